@@ -1,0 +1,124 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+func detect() Set {
+	x := cpu.X86
+	switch {
+	case !x.HasAVX2 || !x.HasFMA:
+		return Go
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL && x.HasBMI2:
+		return AVX512
+	}
+	return AVX2
+}
+
+func dotAsm(x, y []float64) float64 {
+	if active == AVX512 {
+		return dotAVX512(&x[0], &y[0], len(x))
+	}
+	return dotAVX2(&x[0], &y[0], len(x))
+}
+
+func axpyAsm(y []float64, a float64, x []float64) {
+	if active == AVX512 {
+		axpyAVX512(&y[0], a, &x[0], len(x))
+	} else {
+		axpyAVX2(&y[0], a, &x[0], len(x))
+	}
+}
+
+func scaleAsm(x []float64, a float64) {
+	if active == AVX512 {
+		scaleAVX512(&x[0], a, len(x))
+	} else {
+		scaleAVX2(&x[0], a, len(x))
+	}
+}
+
+// starts checks that each of x holds n values.
+func starts(x *[4][]float64, n int) [4]*float64 {
+	return [4]*float64{&x[0][:n][0], &x[1][:n][0], &x[2][:n][0], &x[3][:n][0]}
+}
+
+func dot4Asm(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
+	columns := starts(x, len(r))
+	if active == AVX512 {
+		dot4AVX512(out, &columns, centre, &r[0], len(r))
+	} else {
+		dot4AVX2(out, &columns, centre, &r[0], len(r))
+	}
+}
+
+func axpy4Asm(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
+	columns := starts(x, len(y))
+	if active == AVX512 {
+		axpy4AVX512(&y[0], a, &columns, centre, len(y))
+	} else {
+		axpy4AVX2(&y[0], a, &columns, centre, len(y))
+	}
+}
+
+func momentsAsm(x []float64, centre float64, w []float64) (first, second float64) {
+	if active == AVX512 {
+		return momentsAVX512(&x[0], centre, &w[0], len(x))
+	}
+	return momentsAVX2(&x[0], centre, &w[0], len(x))
+}
+
+func standardizeAsm(dst, x []float64, centre, scale float64, w []float64) {
+	if active == AVX512 {
+		standardizeAVX512(&dst[0], &x[0], centre, scale, &w[0], len(x))
+	} else {
+		standardizeAVX2(&dst[0], &x[0], centre, scale, &w[0], len(x))
+	}
+}
+
+func quantizeAsm(dst []int16, x []float64, scale float64) {
+	if active == AVX512 {
+		quantizeAVX512(&dst[:len(x)][0], &x[0], scale, len(x))
+	} else {
+		quantizeAVX2(&dst[:len(x)][0], &x[0], scale, len(x))
+	}
+}
+
+func dotInt16Asm(out []int32, columns, r []int16) {
+	if active == AVX512 {
+		dotInt16AVX512(&out[0], &columns[0], len(out), &r[0], len(r))
+	} else {
+		dotInt16AVX2(&out[0], &columns[0], len(out), &r[0], len(r))
+	}
+}
+
+func productTileAsm(out *[6][4]float64, a *[4][]float64, b *[6][]float64) {
+	n := Pad(len(b[0]))
+	left := starts(a, n)
+	var right [6]*float64
+	for j := range b {
+		right[j] = &b[j][:n][0]
+	}
+	if active == AVX512 {
+		productTileAVX512(&out[0], &left, &right[0], n)
+	} else {
+		productTileAVX2(&out[0], &left, &right[0], n)
+		productTileAVX2(&out[3], &left, &right[3], n)
+	}
+}
+
+func updateStripAsm(c, a, b []float64, width, depth, stride int) {
+	_, _, _ = c[7*stride+width-1], a[(depth-1)*stride+7], b[(depth-1)*stride+width-1]
+	for j := 0; j < width; j += 8 {
+		switch {
+		case active == AVX2:
+			update4x8AVX2(&c[j], &a[0], &b[j], depth, stride)
+			update4x8AVX2(&c[4*stride+j], &a[4], &b[j], depth, stride)
+		case j+24 <= width:
+			update8x24AVX512(&c[j], &a[0], &b[j], depth, stride)
+			j += 16
+		default:
+			update8x8AVX512(&c[j], &a[0], &b[j], depth, stride)
+		}
+	}
+}

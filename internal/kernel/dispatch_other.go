@@ -1,0 +1,31 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func detect() Set { return Go }
+
+// With no assembly, these names stand for the twins.
+var (
+	dotAsm         = dotGo
+	axpyAsm        = axpyGo
+	scaleAsm       = scaleGo
+	momentsAsm     = momentsGo
+	standardizeAsm = standardizeGo
+	quantizeAsm    = quantizeGo
+	dotInt16Asm    = dotInt16Go
+	updateStripAsm = updateStripGo
+)
+
+// These are functions so that their array arguments stay on the stack.
+
+func dot4Asm(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
+	dot4Go(out, x, centre, r)
+}
+
+func axpy4Asm(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
+	axpy4Go(y, a, x, centre)
+}
+
+func productTileAsm(out *[6][4]float64, a *[4][]float64, b *[6][]float64) {
+	productTileGo(out, a, b)
+}

@@ -1,0 +1,54 @@
+package kernel
+
+// PanelRows is the length of column that AddProducts works on at a time, chosen
+// so that six columns stay in the first-level cache.
+const PanelRows = 512
+
+// AddProducts sets dst[i][j] += a[i]·b[j] for every j < len(dst[i]), so that a
+// triangular dst costs only its triangle. The rows of dst do not shorten as i
+// rises. All columns have one length, a multiple of eight.
+func AddProducts(dst, a, b [][]float64) {
+	if len(a) == 0 {
+		return
+	}
+	const resident = 96 // columns of a that stay in the second-level cache
+	for first := 0; first < len(a); first += resident {
+		last := min(first+resident, len(a))
+		for lo := 0; lo < len(a[0]); lo += PanelRows {
+			addPanel(dst[first:last], a[first:last], b, lo, min(lo+PanelRows, len(a[0])))
+		}
+	}
+}
+
+func addPanel(dst, a, b [][]float64, lo, hi int) {
+	var (
+		tile  [6][4]float64
+		left  [4][]float64
+		right [6][]float64
+	)
+	width := len(dst[len(dst)-1])
+	for j := 0; j < width; j += len(right) {
+		for q := range right {
+			right[q] = b[min(j+q, width-1)][lo:hi]
+		}
+		for i := 0; i < len(a); i += len(left) {
+			rows := dst[i:min(i+len(left), len(a))]
+			if len(rows[len(rows)-1]) <= j {
+				continue
+			}
+			for q := range left {
+				left[q] = a[i+min(q, len(rows)-1)][lo:hi]
+			}
+			if active == Go {
+				productTileGo(&tile, &left, &right)
+			} else {
+				productTileAsm(&tile, &left, &right)
+			}
+			for q, row := range rows {
+				for k := j; k < min(j+len(right), len(row)); k++ {
+					row[k] += tile[k-j][q]
+				}
+			}
+		}
+	}
+}

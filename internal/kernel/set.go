@@ -1,0 +1,34 @@
+package kernel
+
+import "unsafe"
+
+// Set names an instruction set.
+type Set int
+
+// The instruction sets, slowest first.
+const (
+	Go Set = iota
+	AVX2
+	AVX512
+)
+
+func (s Set) String() string { return [...]string{"go", "avx2", "avx512"}[s] }
+
+// active changes only in tests.
+var active = detect()
+
+// Active is the instruction set in use.
+func Active() Set { return active }
+
+// Pad rounds n up to the multiple of eight that the matrix kernels work in.
+func Pad(n int) int { return (n + 7) &^ 7 }
+
+// Aligned returns n zeros that start on a cache line. Kernels accept any slice,
+// but run faster on these.
+func Aligned[T float64 | float32 | int16](n int) []T {
+	const line = 64
+	size := int(unsafe.Sizeof(T(0)))
+	buffer := make([]T, n+line/size)
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0]))%line) / size
+	return buffer[skip : skip+n : skip+n]
+}

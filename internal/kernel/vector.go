@@ -1,0 +1,83 @@
+package kernel
+
+// Dot returns Σ x[i]·y[i].
+func Dot(x, y []float64) float64 {
+	if active == Go || len(x) == 0 {
+		return dotGo(x, y)
+	}
+	return dotAsm(x, y[:len(x)])
+}
+
+// Axpy sets y[i] += a·x[i].
+func Axpy(y []float64, a float64, x []float64) {
+	if active == Go || len(x) == 0 {
+		axpyGo(y, a, x)
+		return
+	}
+	axpyAsm(y[:len(x)], a, x)
+}
+
+// Scale sets x[i] *= a.
+func Scale(x []float64, a float64) {
+	if active == Go || len(x) == 0 {
+		scaleGo(x, a)
+		return
+	}
+	scaleAsm(x, a)
+}
+
+// Dot4 sets out[k] = Σ (x[k][i] − centre[k])·r[i].
+func Dot4(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
+	if active == Go || len(r) == 0 {
+		dot4Go(out, x, centre, r)
+		return
+	}
+	dot4Asm(out, x, centre, r)
+}
+
+// Axpy4 sets y[i] += Σ a[k]·(x[k][i] − centre[k]).
+func Axpy4(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
+	if active == Go || len(y) == 0 {
+		axpy4Go(y, a, x, centre)
+		return
+	}
+	axpy4Asm(y, a, x, centre)
+}
+
+// Moments returns Σ w[i]·(x[i] − centre) and Σ w[i]·(x[i] − centre)².
+func Moments(x []float64, centre float64, w []float64) (first, second float64) {
+	if active == Go || len(x) == 0 {
+		return momentsGo(x, centre, w)
+	}
+	return momentsAsm(x, centre, w[:len(x)])
+}
+
+// Standardize sets dst[i] = (x[i] − centre)·w[i]·scale. dst may be x.
+func Standardize(dst, x []float64, centre, scale float64, w []float64) {
+	if active == Go || len(x) == 0 {
+		standardizeGo(dst, x, centre, scale, w)
+		return
+	}
+	standardizeAsm(dst[:len(x)], x, centre, scale, w[:len(x)])
+}
+
+// Quantize sets dst[i] to the integer nearest x[i]·scale, which must fit.
+// The length of x is a multiple of eight.
+func Quantize(dst []int16, x []float64, scale float64) {
+	if active == Go || len(x) == 0 {
+		quantizeGo(dst, x, scale)
+		return
+	}
+	quantizeAsm(dst[:len(x)], x[:Pad(len(x))], scale)
+}
+
+// DotInt16 sets out[j] = Σ columns[j·len(r) + i]·r[i], modulo 2³². The length of
+// out is a multiple of four, and that of r a positive multiple of 32.
+func DotInt16(out []int32, columns, r []int16) {
+	if active == Go || len(out) == 0 {
+		dotInt16Go(out, columns, r)
+		return
+	}
+	out, r = out[:(len(out)+3)&^3], r[:(len(r)+31)&^31]
+	dotInt16Asm(out, columns[:len(out)*len(r)], r)
+}
