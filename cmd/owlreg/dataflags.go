@@ -1,0 +1,127 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/delimited"
+)
+
+// addTrainingDataFlags adds the flags that say how to read data to fit to.
+func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
+	addResponseFlags(flags, opts, "the last column")
+	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names or globs, with commas between")
+	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
+	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
+	addReadingFlags(flags, opts, "error")
+}
+
+// addNewDataFlags adds the flags that say how to read data for a saved model,
+// which itself says which columns are features, and of what kind.
+func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bool) {
+	if withResponse {
+		addResponseFlags(flags, opts, "the model's")
+	}
+	addReadingFlags(flags, opts, "the model's")
+}
+
+func addResponseFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget string) {
+	flags.StringVarP(&opts.Target, "target", "y", "", "the `column` of the response (default: "+defaultTarget+")")
+	flags.StringVar(&opts.Response, "response", "", "read the response from a `file` of its own")
+}
+
+func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy string) {
+	flags.Var(&parsedFlag[dataio.MissingPolicy]{target: &opts.Missing, parse: parseMissingPolicy}, "missing",
+		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
+	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
+	flags.Var(&parsedFlag[dataio.Format]{target: &opts.Format, parse: parseInputFormat}, "input-format",
+		"`format` of the data: csv, tsv, libsvm, xlsx, npy or mtx (default: detected)")
+	flags.Var(&parsedFlag[byte]{target: &opts.Delimiter, parse: parseDelimiter}, "delimiter",
+		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
+	flags.Var(&parsedFlag[byte]{target: &opts.Decimal, parse: parseDecimal}, "decimal",
+		"decimal `mark`: point or comma (default: detected)")
+	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1251 or gbk (default: detected)")
+	flags.Var(&parsedFlag[delimited.Header]{target: &opts.Header, parse: parseHeader}, "header",
+		"whether the table has a row of names: `yes|no` (default: detected)")
+	flags.IntVar(&opts.Skip, "skip", 0, "pass over `n` lines at the top of the file")
+	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
+}
+
+// parsedFlag is a flag whose text a function turns into a typed value.
+type parsedFlag[T comparable] struct {
+	target *T
+	parse  func(lowerCase string) (T, error)
+	text   string
+}
+
+func (f *parsedFlag[T]) String() string { return f.text }
+func (f *parsedFlag[T]) Type() string   { return "string" }
+
+func (f *parsedFlag[T]) Set(text string) (err error) {
+	f.text = text
+	*f.target, err = f.parse(strings.ToLower(text))
+	return err
+}
+
+func parseMissingPolicy(text string) (dataio.MissingPolicy, error) {
+	switch policy := dataio.MissingPolicy(text); policy {
+	case dataio.MissingError, dataio.MissingDrop, dataio.MissingMean:
+		return policy, nil
+	}
+	return "", errors.New("use error, drop or mean")
+}
+
+func parseInputFormat(text string) (dataio.Format, error) {
+	switch format := dataio.Format(text); format {
+	case dataio.CSV, dataio.TSV, dataio.LIBSVM, dataio.XLSX, dataio.NPY, dataio.MatrixMarket:
+		return format, nil
+	case "svmlight", "svm":
+		return dataio.LIBSVM, nil
+	case "auto":
+		return "", nil
+	}
+	return "", errors.New("use csv, tsv, libsvm, xlsx, npy or mtx")
+}
+
+func parseDelimiter(text string) (byte, error) {
+	names := map[string]byte{
+		"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|',
+		"space": delimited.Spaces, "spaces": delimited.Spaces, "whitespace": delimited.Spaces, "auto": 0,
+	}
+	if delimiter, ok := names[text]; ok {
+		return delimiter, nil
+	}
+	const reserved = `".+-#`
+	if len(text) != 1 || text[0] > '~' || strings.ContainsAny(text, reserved+"\x00\r\n0123456789abcdefghijklmnopqrstuvwxyz") {
+		return 0, fmt.Errorf("use comma, semicolon, tab, pipe, space, or one ASCII sign other than %s", reserved)
+	}
+	return text[0], nil
+}
+
+func parseDecimal(text string) (byte, error) {
+	switch text {
+	case "point", "dot", "period", ".":
+		return '.', nil
+	case "comma", ",":
+		return ',', nil
+	case "auto":
+		return 0, nil
+	}
+	return 0, errors.New("use point or comma")
+}
+
+func parseHeader(text string) (delimited.Header, error) {
+	switch text {
+	case "yes", "true":
+		return delimited.WithHeader, nil
+	case "no", "false", "none":
+		return delimited.WithoutHeader, nil
+	case "auto":
+		return delimited.DetectHeader, nil
+	}
+	return 0, errors.New("use yes or no")
+}

@@ -1,0 +1,176 @@
+package dataio
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/design"
+	"owlreg/internal/usage"
+)
+
+// Batch holds consecutive rows of new data. The receiver may keep it.
+type Batch struct {
+	// X has a column for each of the schema's features.
+	X *design.Matrix
+	// Y is the response or its index in the schema's Classes, if it was asked for.
+	Y []float64
+	// Labels has the row labels, if the file has any, and LabelName their header.
+	Labels    []string
+	LabelName string
+	// Incomplete is nil, or true of the rows that cannot be used: those that
+	// lack the response, or lack a feature under MissingDrop. Missing cells are 0.
+	Incomplete []bool
+}
+
+func (b *Batch) markIncomplete(row, rows int) {
+	if b.Incomplete == nil {
+		b.Incomplete = make([]bool, rows)
+	}
+	b.Incomplete[row] = true
+}
+
+// applier turns a file's rows into batches.
+type applier struct {
+	*file
+	schema       Schema
+	opts         Options
+	withResponse bool
+	each         func(Batch) error
+
+	// response is the --response file, read ahead, and y its values.
+	response *frame
+	y        []float64
+	// rows counts those delivered.
+	rows int
+}
+
+// Apply reads new data as schema's training data was read, and calls each with
+// every row, in order. Text is streamed, so each may have been called when a
+// fault further on is reported. Only the columns that schema uses must be there.
+func Apply(ctx context.Context, src Source, opts Options, schema Schema, withResponse bool, log Logger, each func(Batch) error) error {
+	if err := opts.check(src); err != nil {
+		return err
+	}
+	if opts.Missing == MissingMean && schema.Sparse {
+		return usage.Errorf("--missing mean needs the training means, which a model of sparse data does not keep; use --missing drop")
+	}
+	a := &applier{schema: schema, opts: opts, withResponse: withResponse, each: each}
+	var err error
+	if a.file, err = openFile(ctx, src, opts, a.expectation(), log); err != nil {
+		return err
+	}
+	defer a.close()
+	if withResponse && opts.Response != "" {
+		if err := a.readResponse(ctx, src); err != nil {
+			return err
+		}
+	}
+	if a.info.Format == LIBSVM {
+		err = a.applyLIBSVM()
+	} else {
+		err = a.applyColumns()
+	}
+	switch {
+	case err != nil:
+		return err
+	case a.rows == 0:
+		return a.in.Errorf(0, "the file has no rows of data")
+	case a.response != nil:
+		return a.response.checkResponseRows(a.in.Name, a.rows)
+	}
+	return nil
+}
+
+func (a *applier) expectation() expectation {
+	expect := expectation{layout: a.schema.Layout}
+	if len(a.opts.NA) == 0 {
+		expect.na = a.schema.NA
+	}
+	if a.schema.Layout != Named {
+		return expect
+	}
+	for _, feature := range a.schema.Features {
+		expect.names = append(expect.names, feature.Column)
+	}
+	if len(expect.names) == 0 || a.needsTarget() {
+		expect.names = append(expect.names, a.targetName())
+	}
+	return expect
+}
+
+func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Target) }
+
+// needsTarget reports whether the response must be found in the data file.
+func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response == "" }
+
+func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
+	na := a.na
+	if a.info.Format == LIBSVM {
+		na = a.schema.NA
+	}
+	if a.response, err = readResponse(ctx, src, a.opts, na, a.schema.Classes != nil, a.log); err != nil {
+		return err
+	}
+	target := a.response.column(RoleTarget)
+	if a.y = target.values; !target.isText() {
+		return nil
+	}
+	classes, err := levelIndex(a.schema.Classes)
+	if err != nil {
+		return err
+	}
+	places := make([]float64, len(target.words.spellings))
+	for code, s := range target.words.spellings {
+		place, known := classes[cell.Key(s.name)]
+		if !known {
+			return a.response.cellError(a.response.lines.of(s.row), target.position, "%s", a.unknownClass(s.name))
+		}
+		places[code] = float64(place)
+	}
+	for i, code := range a.y {
+		if !math.IsNaN(code) {
+			a.y[i] = places[int(code)]
+		}
+	}
+	return nil
+}
+
+func (a *applier) unknownClass(name string) string {
+	if a.schema.Classes == nil {
+		return cell.Quote(name) + " is not a number, as the model's response is; check that this is the right column"
+	}
+	return cell.Quote(name) + " is not one of the model's classes (" + listQuoted(a.schema.Classes) + "); correct it, or treat it as missing with --na"
+}
+
+// newBatch starts a batch with its response: y, unless that has a file of its
+// own. Missing values in y are NaN.
+func (a *applier) newBatch(rows int, y []float64) Batch {
+	var batch Batch
+	if !a.withResponse {
+		return batch
+	}
+	if a.response != nil {
+		// A response that runs out is reported at the end, with both counts.
+		y = a.y[min(a.rows, len(a.y)):]
+	}
+	batch.Y = make([]float64, rows)
+	for i := range batch.Y {
+		if i < len(y) && !math.IsNaN(y[i]) {
+			batch.Y[i] = y[i]
+		} else {
+			batch.markIncomplete(i, rows)
+		}
+	}
+	return batch
+}
+
+func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error {
+	if rows == 0 {
+		return nil
+	}
+	a.rows += rows
+	batch.X = design.NewMatrix(rows, columns)
+	return a.each(batch)
+}

@@ -1,0 +1,184 @@
+package dataio
+
+import (
+	"fmt"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/usage"
+)
+
+// binding ties a column of new data to what the schema makes of it.
+type binding struct {
+	name     string
+	position int
+	role     Role
+	// feature and mean are a numeric feature's.
+	feature int
+	mean    float64
+
+	// levels is nil for a numeric column. It maps the key of each level seen in
+	// training to its feature, or to noFeature; for a response, to its class.
+	levels map[string]int
+	// codes remembers the outcome for the spellings met so far.
+	codes map[string]int
+	// unseen has a few of the levels that training lacked, the first at
+	// unseenLine, and unseenRows counts the rows with any.
+	unseen                 []string
+	unseenLine, unseenRows int
+}
+
+// The outcomes for a level that has no feature.
+const (
+	noFeature   = -1
+	unseenLevel = -2
+)
+
+// bind finds the columns that the schema needs, in the order of the file.
+func (a *applier) bind() ([]*binding, error) {
+	bindings, err := a.featureBindings()
+	if err != nil {
+		return nil, err
+	}
+	if a.needsTarget() {
+		if a.schema.SeparateResponse && a.opts.Target == "" && len(a.header.find(a.schema.Target)) == 0 {
+			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
+		}
+		target := &binding{name: a.targetName(), role: RoleTarget}
+		if a.schema.Classes != nil {
+			if target.levels, err = levelIndex(a.schema.Classes); err != nil {
+				return nil, err
+			}
+		}
+		bindings = append(bindings, target)
+	}
+	if a.header.layout == Named {
+		err = a.matchNames(bindings)
+	} else {
+		err = a.matchPositions(bindings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if j := a.header.label; j >= 0 && !slices.ContainsFunc(bindings, func(b *binding) bool { return b.position == j }) {
+		bindings = append(bindings, &binding{position: j, role: RoleLabel})
+	}
+	slices.SortStableFunc(bindings, func(a, b *binding) int { return a.position - b.position })
+	for k := 1; k < len(bindings); k++ {
+		if b, other := bindings[k], bindings[k-1]; b.position == other.position {
+			return nil, a.in.Errorf(0, "column %s would serve as both %s and %s; give each a column, named exactly so",
+				cell.Quote(a.header.name(b.position)), cell.Quote(other.name), cell.Quote(b.name))
+		}
+	}
+	return bindings, nil
+}
+
+func (a *applier) featureBindings() ([]*binding, error) {
+	var bindings []*binding
+	categories := map[string]*binding{}
+	for j := range a.schema.Len() {
+		feature := a.schema.feature(j)
+		b := categories[feature.Column]
+		if b == nil {
+			b = &binding{name: feature.Column, role: RoleFeature, feature: j, mean: feature.Mean}
+			bindings = append(bindings, b)
+		}
+		if feature.Level == "" {
+			continue
+		}
+		if b.levels == nil {
+			var err error
+			if b.levels, err = levelIndex(a.schema.Levels[feature.Column]); err != nil {
+				return nil, err
+			}
+			for key := range b.levels {
+				b.levels[key] = noFeature
+			}
+			categories[feature.Column] = b
+		}
+		b.levels[cell.Key(feature.Level)] = j
+	}
+	return bindings, nil
+}
+
+func (a *applier) matchNames(bindings []*binding) error {
+	h := a.header
+	var absent, inexact []string
+	for _, b := range bindings {
+		found := h.find(b.name)
+		switch {
+		case b.role == RoleTarget && a.opts.Target != "":
+			var err error
+			if b.position, err = h.one("--target", b.name); err != nil {
+				return err
+			}
+		case len(found) == 0 && b.role == RoleTarget && absent == nil:
+			return a.in.Errorf(0, "there is no column %s, the model's response; name it with --target, or give it with --response", cell.Quote(b.name))
+		case len(found) == 0:
+			absent = append(absent, b.name)
+		case len(found) > 1 && h.names[found[0]] != b.name:
+			return a.in.Errorf(a.info.HeaderLine, "the model's column %s could be %s or %s; name one exactly so",
+				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
+		default:
+			if b.position = found[0]; h.names[b.position] != b.name {
+				inexact = append(inexact, cell.Quote(h.names[b.position])+" as "+cell.Quote(b.name))
+			}
+		}
+	}
+	switch {
+	case len(absent) == 0:
+		if len(inexact) > 0 {
+			a.note(a.info.HeaderLine, "reading column %s", cell.List(inexact))
+		}
+		return nil
+	case a.schema.Layout == Indexed:
+		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this table has no columns named by its indices (%s); give new data in LIBSVM format", listQuoted(absent))
+	case a.schema.Layout == Positional:
+		return a.in.Errorf(a.info.HeaderLine, "the model was fitted to columns with no names, and this file has a header; if the columns are the same, pass it with --skip %d", a.info.HeaderLine)
+	}
+	return a.in.Errorf(a.info.HeaderLine, "the model needs %s that the file lacks: %s; %s",
+		cell.Count(len(absent), "column"), listQuoted(absent), h.suggest(absent[0]))
+}
+
+// matchPositions binds a file with no names. It must have the training file's
+// columns, with or without the response.
+func (a *applier) matchPositions(bindings []*binding) error {
+	s, width := a.schema, a.header.width()
+	switch {
+	case len(bindings) == 0:
+		return nil
+	case s.Layout == Indexed:
+		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this is %s, whose columns cannot be matched to indices; give new data in LIBSVM format", a.info.Format.Title())
+	case s.Layout == Named:
+		return a.in.Errorf(0, "the model finds its columns by name (such as %s), and this file has no header; add one, or use --header yes if the first row is one", cell.Quote(bindings[0].name))
+	}
+	target, _ := Positional.number(s.Target)
+	lacksTarget := !s.SeparateResponse && width == s.Span.Count-1
+	switch {
+	case lacksTarget && a.needsTarget():
+		return a.in.Errorf(0, "the file has one column fewer than the training file, so it seems to lack the response %s; add it, or give it with --response", s.Target)
+	case lacksTarget:
+		a.note(0, "the file has one column fewer than the training file; taking it to lack the response %s", s.Target)
+	case width != s.Span.Count && (!s.SeparateResponse || a.opts.Target != Positional.name(s.Span.Count+1) || width != s.Span.Count+1):
+		allowed := ""
+		if !s.SeparateResponse {
+			allowed = fmt.Sprintf(", or %d without the response", s.Span.Count-1)
+		}
+		return a.in.Errorf(0, "the file has %s and no header; to be matched by position it needs the training file's %d%s",
+			cell.Count(width, "column"), s.Span.Count, allowed)
+	}
+	for _, b := range bindings {
+		if b.role == RoleTarget {
+			var err error
+			if b.position, err = a.header.one("--target", b.name); err != nil {
+				return err
+			}
+			continue
+		}
+		number, _ := Positional.number(b.name)
+		if b.position = number - 1; lacksTarget && number > target {
+			b.position--
+		}
+	}
+	return nil
+}

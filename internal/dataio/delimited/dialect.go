@@ -1,0 +1,214 @@
+package delimited
+
+import (
+	"bytes"
+	"strings"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// delimiters are those that are detected. Ties go to the first: the rarer a
+// byte is inside cells, the more its presence says.
+const delimiters = "\t;|, "
+
+// DelimiterName names a delimiter for people.
+func DelimiterName(delimiter byte) string {
+	switch delimiter {
+	case ',':
+		return "commas"
+	case ';':
+		return "semicolons"
+	case '\t':
+		return "tabs"
+	case '|':
+		return "pipes"
+	case Spaces:
+		return "spaces"
+	}
+	return cell.Quote([]byte{delimiter})
+}
+
+// record is a row of the sample that is not empty.
+type record struct {
+	start, end int // in the sample
+	line       int
+	cells      [][]byte
+	// used is the number of cells up to the last that is not empty.
+	used int
+	// comment records hold the cells after the #.
+	comment bool
+}
+
+// at returns cell j, which is empty past the end of the record.
+func (r record) at(j int) []byte {
+	if j < len(r.cells) {
+		return r.cells[j]
+	}
+	return nil
+}
+
+// records splits a sample, up to limit records that are not comments. A line
+// with faulty quotes is one cell; if it is data, Scan reports it.
+func (s syntax) records(sample []byte, line, limit int) []record {
+	var records []record
+	for start, width := 0, 0; start < len(sample) && limit > 0; {
+		r := record{start: start, line: line, comment: isComment(sample[start:])}
+		text, from := sample, start
+		if r.comment {
+			text = sample[:lineEnd(sample, start)]
+			from = len(text) - len(bytes.TrimLeft(text[start:], "#"))
+		}
+		var err error
+		if r.cells, r.end, err = s.split(make([][]byte, 0, width), text, from); err != nil {
+			r.end = lineEnd(sample, start)
+			r.cells = [][]byte{sample[start : r.end-1]}
+		}
+		for r.used = len(r.cells); r.used > 0 && len(r.cells[r.used-1]) == 0; {
+			r.used--
+		}
+		if r.used > 0 {
+			records = append(records, r)
+			if !r.comment {
+				limit--
+			}
+		}
+		line += bytes.Count(sample[start:r.end], []byte{'\n'})
+		start, width = r.end, len(r.cells)
+	}
+	return records
+}
+
+func withoutComments(records []record) []record {
+	var rows []record
+	for _, r := range records {
+		if !r.comment {
+			rows = append(rows, r)
+		}
+	}
+	return rows
+}
+
+// usualWidth returns the width that accounts for the most cells, so that a long
+// preamble of short lines does not outvote the table.
+func usualWidth(rows []record) int {
+	cells, best := map[int]int{}, 0
+	for _, r := range rows {
+		cells[len(r.cells)] += len(r.cells)
+	}
+	for _, r := range rows {
+		if width := len(r.cells); cells[width] > cells[best] {
+			best = width
+		}
+	}
+	return best
+}
+
+// findDelimiter chooses the delimiter that gives rows of one width, with cells
+// that do not look like several cells run together.
+func findDelimiter(sample []byte, decimal byte) byte {
+	const limit = 100
+	best, bestScore := byte(','), 0.0
+	if isOneColumn(withoutComments(syntax{';'}.records(sample, 1, limit)), decimal) {
+		return ';'
+	}
+	for _, delimiter := range []byte(delimiters) {
+		if bytes.IndexByte(sample, delimiter) < 0 {
+			continue
+		}
+		score := regularity(withoutComments(syntax{delimiter}.records(sample, 1, limit)))
+		if delimiter == Spaces {
+			score *= 0.75 // Spaces also occur in text, and beside every other delimiter.
+		}
+		if score > bestScore {
+			best, bestScore = delimiter, score
+		}
+	}
+	return best
+}
+
+// isOneColumn recognises a single column of numbers with commas in them, by its
+// single name or because the user said that commas are decimal marks.
+func isOneColumn(rows []record, decimal byte) bool {
+	if len(rows) < 2 || decimal != ',' && (cell.IsNumber(rows[0].cells[0]) || bytes.IndexByte(rows[0].cells[0], ',') >= 0) {
+		return false
+	}
+	commas := false
+	for i, r := range rows {
+		text := r.cells[0]
+		if len(r.cells) > 1 || i > 0 && !cell.IsNumber(text) && !(cell.Missing{}).Word(text) {
+			return false
+		}
+		commas = commas || bytes.IndexByte(text, ',') >= 0
+	}
+	return commas
+}
+
+// regularity scores a way of splitting the sample, from 0 to 1.
+func regularity(rows []record) float64 {
+	width := usualWidth(rows)
+	if width < 2 {
+		return 0
+	}
+	agreeing, cells, joined := 0, 0, 0
+	for _, r := range rows {
+		if len(r.cells) != width {
+			continue
+		}
+		agreeing++
+		for _, text := range r.cells[:min(width, 200)] {
+			if cells++; looksJoined(text) {
+				joined++
+			}
+		}
+	}
+	// One line among many, such as a title, does not make a table.
+	if agreeing == 1 && len(rows) > 3 {
+		return 0
+	}
+	share := float64(agreeing) / float64(len(rows))
+	return (1 + share) / 2 * (1 - 0.9*float64(joined)/float64(cells))
+}
+
+// looksJoined reports whether text seems to hold more than one cell.
+func looksJoined(text []byte) bool {
+	if cell.IsNumber(text) {
+		return false
+	}
+	if bytes.ContainsAny(text, strings.TrimRight(delimiters, " ")) {
+		return true
+	}
+	first, rest, _ := bytes.Cut(text, []byte(" "))
+	second, _, _ := bytes.Cut(cell.Trim(rest), []byte(" "))
+	return cell.IsNumber(first) && cell.IsNumber(second)
+}
+
+// findStyle chooses the decimal mark by the cells that can be read only one
+// way. If there are none, it also returns a cell that can be read in two.
+func findStyle(rows []record) (style cell.Style, doubtful []byte) {
+	points, commas := 0, 0
+	for _, r := range rows {
+		for _, text := range r.cells {
+			if points > 1000 && bytes.IndexByte(text, ',') < 0 {
+				continue
+			}
+			withPoint, isPoint := cell.DecimalPoint.Parse(text)
+			withComma, isComma := cell.DecimalComma.Parse(text)
+			switch {
+			case isPoint && !isComma:
+				points++
+			case isComma && !isPoint:
+				commas++
+			case withPoint != withComma && isPoint && doubtful == nil:
+				doubtful = text
+			}
+		}
+	}
+	style = cell.Style{Point: '.', Certain: (points == 0) != (commas == 0)}
+	if commas > points {
+		style.Point = ','
+	}
+	if points+commas > 0 {
+		doubtful = nil
+	}
+	return style, doubtful
+}

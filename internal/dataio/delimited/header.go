@@ -1,0 +1,367 @@
+package delimited
+
+import (
+	"bytes"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/usage"
+)
+
+const (
+	// maxPreamble is the number of rows among which the header is sought.
+	maxPreamble = 200
+	// maxUnitRows is the most rows of units or descriptions below a header.
+	maxUnitRows = 2
+)
+
+// top tells apart the rows at the top of a table: titles, names, units and data.
+type top struct {
+	table    *Table
+	opts     Options
+	records  []record // with comments
+	rows     []record // without
+	expected map[string]bool
+
+	// The body of the table is judged by the later half of the sample.
+	width   int    // cells in a usual row
+	used    int    // the same, less trailing columns that are empty
+	filled  int    // columns with any value
+	numeric []bool // columns that hold mostly numbers
+
+	// dataStart is where in the sample the data begins.
+	dataStart int
+}
+
+// tally counts a row's cells.
+type tally struct {
+	filled int
+	// numbers and words are counted in numeric columns only.
+	numbers, words int
+}
+
+func newTop(table *Table, records []record, opts Options) *top {
+	t := &top{table: table, opts: opts, records: records, rows: withoutComments(records), expected: map[string]bool{}}
+	for _, name := range opts.Expected {
+		t.expected[cell.Key(name)] = true
+	}
+	body := t.rows[len(t.rows)/2:]
+	t.width = usualWidth(body)
+	if len(body) < 3 && len(t.rows) > 2 {
+		// In so short a table one faulty row could outvote the rest.
+		t.width = commonestWidth(t.rows)
+	}
+	if opts.Sheet {
+		for _, r := range body {
+			t.width = max(t.width, r.used)
+		}
+	}
+	t.numeric = make([]bool, t.width)
+	for j := range t.width {
+		numbers, words, filled := 0, 0, false
+		for _, r := range body {
+			if numbers+words == 15 {
+				break
+			}
+			text := r.at(j)
+			filled = filled || len(text) > 0
+			if cell.IsNumber(text) {
+				numbers++
+			} else if !table.Missing.Word(text) {
+				words++
+			}
+		}
+		t.numeric[j] = numbers > 0 && numbers >= words
+		if filled {
+			t.used, t.filled = j+1, t.filled+1
+		}
+	}
+	return t
+}
+
+// commonestWidth returns the width of the most rows, the later on a tie.
+func commonestWidth(rows []record) int {
+	counts, best := map[int]int{}, 0
+	for _, r := range rows {
+		width := len(r.cells)
+		if counts[width]++; counts[width] >= counts[best] {
+			best = width
+		}
+	}
+	return best
+}
+
+// fits reports whether r is as wide as a row of data.
+func (t *top) fits(r record) bool {
+	return t.opts.Sheet || len(r.cells) >= t.used && r.used <= t.width
+}
+
+// oneShort reports whether r could name every column but the first.
+func (t *top) oneShort(r record) bool {
+	return !t.opts.Sheet && len(r.cells) == t.used-1 && r.used == len(r.cells)
+}
+
+func (t *top) tally(r record) (count tally) {
+	shift := 0
+	if t.oneShort(r) {
+		shift = 1
+	}
+	for j, text := range r.cells {
+		if len(text) > 0 {
+			count.filled++
+		}
+		switch {
+		case j+shift >= t.width || !t.numeric[j+shift]:
+		case cell.IsNumber(text):
+			count.numbers++
+		case !t.table.Missing.Word(text):
+			count.words++
+		}
+	}
+	return count
+}
+
+// matches counts the expected names in r. A number could be there by chance,
+// so numbers count only if every expected name is present, and several are.
+func (t *top) matches(r record) int {
+	if len(t.expected) == 0 {
+		return 0
+	}
+	words, all := 0, map[string]bool{}
+	for _, text := range r.cells {
+		if key := cell.Key(string(text)); t.expected[key] && !all[key] {
+			if all[key] = true; !cell.IsNumber(text) {
+				words++
+			}
+		}
+	}
+	if len(all) == len(t.expected) && len(all) >= 3 {
+		return len(all)
+	}
+	return words
+}
+
+// resolve finds the header and the start of the data, and fills in the table.
+func (t *top) resolve() error {
+	header, data, err := t.locate()
+	if err != nil {
+		return err
+	}
+	if header != nil {
+		data = t.skipUnits(data)
+	}
+	rows := t.rows[data:]
+	for _, r := range rows {
+		if t.fits(r) {
+			t.used = max(t.used, min(r.used, t.width))
+		}
+	}
+	t.table.Width = max(t.used, 1)
+	if header != nil {
+		if err := t.setNames(*header, rows); err != nil {
+			return err
+		}
+	}
+	if len(rows) > 0 && header == nil {
+		t.dataStart = rows[0].start
+	} else if data > 0 {
+		t.dataStart = t.rows[data-1].end
+	}
+	for first := &t.table.First; *first < t.table.Width-1; *first++ {
+		if header != nil && len(t.table.Names[*first]) > 0 ||
+			slices.ContainsFunc(rows, func(r record) bool { return len(r.at(*first)) > 0 }) {
+			break
+		}
+	}
+	return nil
+}
+
+// locate returns the header, if there is one, and the index of the next row.
+func (t *top) locate() (header *record, next int, err error) {
+	if t.opts.Header == WithoutHeader {
+		return nil, 0, nil
+	}
+	data := t.firstData()
+	if at := t.bestNames(data); at >= 0 {
+		if count := t.tally(t.rows[at]); count.numbers > count.words && t.opts.Header == DetectHeader &&
+			t.matches(t.rows[at]) == 0 && !t.numbersCouldBeNames(at) {
+			return nil, 0, t.doubt(t.rows[at], "has both words and numbers over columns of numbers")
+		}
+		t.noteSkipped(at)
+		return &t.rows[at], at + 1, nil
+	}
+
+	start := 0
+	for start < data && t.isTitle(t.rows[start]) {
+		start++
+	}
+	if start > 0 {
+		if r := t.rows[start-1]; !t.fits(r) && r.used > 1 && 2*r.used >= t.used && (t.table.Delimiter != Spaces || t.matches(r) > 0) {
+			return nil, 0, t.table.in.Errorf(r.line, "the line has %s and the rows below have %s; give each column one name, or pass the line with --skip %d",
+				cell.Count(r.used, "name"), cell.Count(t.used, "field"), r.line)
+		}
+	}
+	if start == len(t.rows) {
+		return nil, 0, nil
+	}
+	t.noteSkipped(start)
+	if comment := t.commentedNames(t.rows[start]); comment != nil {
+		t.table.note(comment.line, "taking the column names from this comment")
+		return comment, start, nil
+	}
+	named, err := t.isHeaderOfNumbers(start)
+	if named {
+		return &t.rows[start], start + 1, nil
+	}
+	return nil, start, err
+}
+
+// firstData returns the index of the first row that is plainly data. In a table
+// of words alone, that is one whose cells all come again further down.
+func (t *top) firstData() int {
+	anyNumeric := slices.Contains(t.numeric, true)
+	rows := t.rows[:min(len(t.rows), maxPreamble)]
+	for i, r := range rows {
+		count := t.tally(r)
+		if !t.fits(r) || 2*count.filled <= t.filled {
+			continue
+		}
+		if anyNumeric && count.numbers > 0 && count.words == 0 || !anyNumeric && t.recurring(i) == count.filled {
+			return i
+		}
+	}
+	return len(rows)
+}
+
+// recurring counts the words of row i that come again in their columns.
+func (t *top) recurring(i int) int {
+	count := 0
+	for j, text := range t.rows[i].cells {
+		if len(text) > 0 && j < t.width && !t.numeric[j] &&
+			slices.ContainsFunc(t.rows[i+1:], func(r record) bool { return bytes.Equal(r.at(j), text) }) {
+			count++
+		}
+	}
+	return count
+}
+
+// bestNames returns the index of the row above the data that is most like a
+// header, or -1. Names beat a row of units or of group names by being distinct.
+func (t *top) bestNames(data int) int {
+	anyNumeric := slices.Contains(t.numeric, true)
+	best, bestScore := -1, []int{0, 0}
+	for i, r := range t.rows[:data] {
+		count := t.tally(r)
+		if !t.fits(r) && !t.oneShort(r) || anyNumeric && count.words == 0 {
+			continue
+		}
+		if best >= 0 && count.numbers > count.words && t.matches(r) == 0 {
+			break // a row of data with a fault in it
+		}
+		if data == 1 && 2*count.filled >= t.filled {
+			return 0
+		}
+		distinct := map[string]bool{}
+		for _, text := range r.cells {
+			distinct[string(text)] = true
+		}
+		delete(distinct, "")
+		score := []int{t.matches(r), len(distinct)}
+		if (score[0] > 0 || 2*count.filled >= t.filled) && slices.Compare(score, bestScore) > 0 {
+			best, bestScore = i, score
+		}
+		if !anyNumeric && best >= 0 && count.filled >= t.filled-1 && !t.oneShort(r) {
+			break // Among words alone, rows of data are as distinct as names.
+		}
+	}
+	return best
+}
+
+// isTitle reports whether r, which is above the data, is no row of the table.
+func (t *top) isTitle(r record) bool {
+	count := t.tally(r)
+	if t.fits(r) {
+		return count.words > 0 && 2*count.filled <= t.filled
+	}
+	words := 0
+	for _, text := range r.cells {
+		if !cell.IsNumber(text) && !t.table.Missing.Word(text) {
+			words++
+		}
+	}
+	return words > 0 && (count.words > 0 || count.numbers == 0)
+}
+
+func (t *top) noteSkipped(count int) {
+	if count > 0 {
+		first := t.rows[0]
+		t.table.note(first.line, "skipped %s above the table, starting with %s",
+			cell.Count(count, "line"), cell.Quote(cell.Trim(bytes.Join(first.cells[:first.used], []byte(" ")))))
+	}
+}
+
+// commentedNames returns the comment just above first if it names each column,
+// as NumPy's savetxt writes a header.
+func (t *top) commentedNames(first record) *record {
+	at := slices.IndexFunc(t.records, func(r record) bool { return r.start == first.start })
+	if at == 0 {
+		return nil
+	}
+	r := &t.records[at-1]
+	count := t.tally(*r)
+	if !r.comment || r.cells[0] != nil && bytes.HasPrefix(r.cells[0], []byte("```")) || r.used != t.used || count.words <= count.numbers {
+		return nil
+	}
+	return r
+}
+
+// skipUnits passes rows below the header that have words where the data has
+// numbers, and returns the index of the next row.
+func (t *top) skipUnits(next int) int {
+	for limit := min(next+maxUnitRows, len(t.rows)-1); next < limit; next++ {
+		r := t.rows[next]
+		count := t.tally(r)
+		bracketed := slices.ContainsFunc(r.cells, func(text []byte) bool { return len(text) > 0 && (text[0] == '(' || text[0] == '[') })
+		if count.numbers > 0 || count.words == 0 || count.words == 1 && !bracketed || t.recurring(next) > 0 {
+			break
+		}
+		t.table.warn(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)",
+			cell.Quote(cell.Trim(bytes.Join(r.cells[:min(r.used, 30)], []byte(" ")))))
+	}
+	return next
+}
+
+func (t *top) setNames(header record, rows []record) error {
+	table := t.table
+	table.HeaderLine = header.line
+	names := header.cells
+	if t.oneShort(header) && len(rows) > 0 {
+		if !areRowNames(rows) {
+			return table.in.Errorf(header.line, "the header has %s and the rows have %s, of which the first is no row name; give each column a name",
+				cell.Count(header.used, "name"), cell.Count(t.used, "field"))
+		}
+		names = append([][]byte{nil}, names...)
+	}
+	table.Width = max(table.Width, header.used)
+	table.Names = make([][]byte, table.Width)
+	copy(table.Names, names)
+	return nil
+}
+
+// areRowNames reports whether the rows start with distinct words or whole numbers.
+func areRowNames(rows []record) bool {
+	seen := map[string]bool{}
+	for _, r := range rows {
+		text := r.cells[0]
+		if seen[string(text)] || cell.IsNumber(text) && bytes.ContainsAny(text, ".,") && !bytes.HasSuffix(text, []byte(".1")) {
+			return false
+		}
+		seen[string(text)] = true
+	}
+	return true
+}
+
+func (t *top) doubt(r record, why string) error {
+	return usage.Errorf("%s: cannot tell whether this line is a header: it %s (%s); say which with --header yes or --header no",
+		t.table.in.At(r.line), why, cell.Quote(bytes.Join(r.cells[:min(r.used, 30)], []byte(" "))))
+}

@@ -1,0 +1,104 @@
+package delimited
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// isHeaderOfNumbers decides whether row i, which could be data, names the
+// columns: with wavelengths, years, or the 0, 1, 2 of a data frame without
+// names. Such names run in order, and are unlike the values below them.
+func (t *top) isHeaderOfNumbers(i int) (bool, error) {
+	r, below := t.rows[i], t.rows[i+1:min(len(t.rows), i+50)]
+	if t.opts.Header == WithHeader || t.matches(r) > 0 {
+		return true, nil
+	}
+	numbers := t.numbers(r)
+	if t.opts.Unnamed || len(below) < 2 || len(numbers) < 2 || !isMonotonic(numbers) {
+		return false, nil
+	}
+	ordered, fractions := 0, false
+	for _, other := range below {
+		values := t.numbers(other)
+		fractions = fractions || !areWhole(values)
+		if isMonotonic(values) {
+			ordered++
+		}
+	}
+	counting := areWhole(numbers) && (numbers[0] == 0 || numbers[0] == 1) && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1)
+	hasWord := len(numbers) < r.used
+	unlike := 2*ordered < len(below)
+	switch {
+	case counting && fractions && len(numbers) >= 3,
+		t.isOutlying(r, below) && (len(numbers) >= 5 || areWhole(numbers) && len(below) >= 4 && (hasWord || len(numbers) >= 3 && unlike)):
+		t.table.warn(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
+		return true, nil
+	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4):
+		return false, t.doubt(r, "holds numbers in order, unlike the rows below")
+	}
+	return false, nil
+}
+
+// numbersCouldBeNames reports whether the numbers in row i, which also has
+// words over columns of numbers, look like names rather than measurements.
+func (t *top) numbersCouldBeNames(i int) bool {
+	r, below := t.rows[i], t.rows[i+1:min(len(t.rows), i+50)]
+	numbers := t.numbers(r)
+	return isMonotonic(numbers) && (len(numbers) >= 10 || len(below) > 1 && t.isOutlying(r, below))
+}
+
+// numbers returns those that r has in numeric columns.
+func (t *top) numbers(r record) []float64 {
+	var numbers []float64
+	for j, text := range r.cells[:min(len(r.cells), t.width)] {
+		if value, ok := t.number(text); ok && t.numeric[j] {
+			numbers = append(numbers, value)
+		}
+	}
+	return numbers
+}
+
+func (t *top) number(text []byte) (float64, bool) {
+	if value, ok := t.table.Style.Parse(text); ok {
+		return value, true
+	}
+	return cell.AnyNumber(text)
+}
+
+// isOutlying reports whether nearly all of r's numbers are further from the
+// values in their columns than those values are from each other.
+func (t *top) isOutlying(r record, below []record) bool {
+	columns, outlying := 0, 0
+	for j, text := range r.cells[:min(len(r.cells), t.width)] {
+		value, ok := t.number(text)
+		if !ok || !t.numeric[j] {
+			continue
+		}
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, other := range below {
+			if v, ok := t.number(other.at(j)); ok {
+				low, high = min(low, v), max(high, v)
+			}
+		}
+		if columns++; low <= high && (value < 2*low-high || value > 2*high-low) {
+			outlying++
+		}
+	}
+	return 5*outlying >= 4*columns
+}
+
+// isMonotonic reports whether values strictly rise, or strictly fall.
+func isMonotonic(values []float64) bool {
+	for i := 1; i < len(values); i++ {
+		if values[i] == values[i-1] || (values[i] > values[i-1]) != (values[1] > values[0]) {
+			return false
+		}
+	}
+	return true
+}
+
+func areWhole(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
+}

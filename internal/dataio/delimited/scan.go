@@ -1,0 +1,202 @@
+package delimited
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/stream"
+)
+
+// Mode says what to make of a column's cells.
+type Mode uint8
+
+const (
+	// Skip passes over the cells.
+	Skip Mode = iota
+	// Value reads numbers and missing values, and hands over the rest as text.
+	Value
+	// Verbatim hands over every cell as text.
+	Verbatim
+)
+
+// Block holds consecutive rows. The columns that are not skipped each have a
+// slot, in their order.
+type Block struct {
+	// Lines has the line on which each row starts.
+	Lines []int
+	// Values is by rows, a value for each slot. It has NaN for missing values
+	// and for the cells in Texts.
+	Values []float64
+	// Texts are in the order of the file.
+	Texts []Text
+	// Empty has the lines that were passed over for having no values.
+	Empty []int
+	// Bytes is the length of the block's text.
+	Bytes int
+
+	line int // being parsed, or of err
+	err  error
+}
+
+// Text is a cell that was not read as a number. It is trimmed and unquoted, and
+// may not be valid UTF-8.
+type Text struct {
+	Row, Slot int32
+	Value     []byte
+}
+
+// parser holds what the workers share. They only read it.
+type parser struct {
+	syntax
+	*Table
+	modes []Mode
+	slots int
+	// point is the decimal mark of unquoted numbers.
+	point byte
+}
+
+// Scan calls each with the table's rows, a block at a time and in order. There
+// is a mode for each column. The block is valid only during the call.
+func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
+	p := &parser{syntax: syntax{t.Delimiter}, Table: t, modes: modes, point: t.Style.Point}
+	if p.point == p.delimiter {
+		p.point = 0xff // matches no text that could be a number
+	}
+	for _, mode := range modes {
+		if mode != Skip {
+			p.slots++
+		}
+	}
+	return stream.Job[Block]{
+		Threads:    threads,
+		LineLength: t.lineLength,
+		Cut:        p.cut,
+		Parse:      p.parse,
+		Consume: func(b *Block) error {
+			// The rows before a fault go first: one of them may hold an earlier one.
+			if err := each(b); err != nil {
+				return err
+			}
+			if b.err != nil {
+				return t.in.Errorf(b.line, "%w", b.err)
+			}
+			return nil
+		},
+	}.Run(t.in)
+}
+
+func (p *parser) parse(b *Block, text []byte, line int) {
+	*b = Block{Lines: b.Lines[:0], Values: b.Values[:0], Texts: b.Texts[:0], Empty: b.Empty[:0], Bytes: len(text), line: line}
+	for start := 0; start < len(text); {
+		if isComment(text[start:]) {
+			start = lineEnd(text, start)
+			b.line++
+			continue
+		}
+		values, texts := len(b.Values), len(b.Texts)
+		b.Values = slices.Grow(b.Values, p.slots)[:values+p.slots]
+		end, filled, err := p.parseRow(b, b.Values[values:], text, start)
+		if err == nil && filled {
+			b.Lines = append(b.Lines, b.line)
+		} else {
+			b.Values, b.Texts = b.Values[:values], b.Texts[:texts]
+		}
+		switch {
+		case err != nil && text[start] == '#' && !bytes.HasPrefix(text[start:], []byte("#N/A")):
+			end = lineEnd(text, start)
+		case err != nil:
+			b.err, end = err, len(text)
+		case !filled:
+			b.Empty = append(b.Empty, b.line)
+		}
+		if b.err == nil {
+			b.line += bytes.Count(text[start:end], []byte{'\n'})
+		}
+		start = end
+	}
+	p.Missing.Blank(b.Values)
+}
+
+// parseRow parses the record at text[start] into row and b.Texts. It returns
+// the index after the record, and whether the record is a row at all.
+func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next int, filled bool, err error) {
+	modes, delimiter, point := p.modes, p.delimiter, p.point
+	column, slot, surplus := 0, 0, false
+	next = start
+	for last := false; !last; column++ {
+		mode := Skip
+		if column < len(modes) {
+			mode = modes[column]
+		}
+		if mode == Value {
+			value, end := cell.Scan(text, next, point)
+			if c := text[end]; end > next && (c == delimiter || c == '\n') {
+				if c == Spaces {
+					end = p.lastOfGap(text, end)
+				}
+				row[slot] = value
+				slot, next, filled, last = slot+1, end+1, true, text[end] == '\n'
+				continue
+			}
+		}
+		value, end, err := p.field(text, next)
+		if err != nil {
+			return 0, false, fmt.Errorf("field %d: %w", column+1, err)
+		}
+		next, last = end+1, text[end] == '\n'
+		filled = filled || len(value) > 0
+		surplus = surplus || len(value) > 0 && column >= len(modes)
+		if mode != Skip {
+			row[slot] = p.convert(b, value, mode, slot)
+			slot++
+		}
+	}
+	switch {
+	case !filled:
+		// In a table of one column, "" is how a missing value is written.
+		return next, len(modes) == 1 && text[start] == '"', nil
+	case surplus || column < len(modes) && !p.ragged:
+		return 0, false, p.wrongWidth(column, text[start:next-1])
+	}
+	for ; column < len(modes); column++ {
+		if modes[column] != Skip {
+			row[slot] = p.convert(b, nil, modes[column], slot)
+			slot++
+		}
+	}
+	return next, true, nil
+}
+
+// convert returns the value of a cell, or NaN. It records text in b.
+func (p *parser) convert(b *Block, text []byte, mode Mode, slot int) float64 {
+	if mode == Value {
+		if value, ok := p.Style.Parse(text); ok {
+			return value
+		}
+		if p.Missing.Word(text) {
+			return math.NaN()
+		}
+		if !utf8.Valid(text) {
+			// Legacy code pages have their own no-break space and minus sign.
+			decoded, _ := cell.Western(text)
+			if value, ok := p.Style.Parse(cell.Trim(decoded)); ok {
+				return value
+			}
+		}
+	}
+	b.Texts = append(b.Texts, Text{Row: int32(len(b.Lines)), Slot: int32(slot), Value: text})
+	return math.NaN()
+}
+
+func (p *parser) wrongWidth(fields int, record []byte) error {
+	remedy := "complete the row or remove it, and start notes with #"
+	if fields > p.Width {
+		remedy = "quote text that holds the delimiter, and give every column a name"
+	}
+	return fmt.Errorf("the row has %s and the table has %s, split at %s (the row is %s); %s",
+		cell.Count(fields, "field"), cell.Count(p.Width, "column"), DelimiterName(p.delimiter), cell.Quote(record), remedy)
+}

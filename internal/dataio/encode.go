@@ -1,0 +1,100 @@
+package dataio
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/design"
+)
+
+// encode turns a dense frame's columns into features, and records them in d.
+func (fr *frame) encode(d *Dataset) []design.Column {
+	columns := make([]design.Column, 0, len(fr.columns))
+	d.Schema.Features = make([]Feature, 0, len(fr.columns))
+	var empty, categories []string
+	for _, c := range fr.columns {
+		name := fr.header.name(c.position)
+		switch {
+		case c.role == RoleEmpty:
+			if fr.table == nil || fr.table.Names == nil || len(fr.table.Names[c.position]) > 0 {
+				empty = append(empty, name)
+			}
+		case c.role == RoleLabel && fr.header.names[c.position] == fr.header.labelName:
+			fr.note(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
+		case c.role != RoleFeature:
+		case c.isText():
+			factor := fr.factor(c)
+			columns = append(columns, d.addIndicators(name, factor)...)
+			categories = append(categories, fmt.Sprintf("%s (%s)", cell.Quote(name), cell.Count(len(factor.Levels), "level")))
+		default:
+			d.addNumeric(name, c.values)
+			columns = append(columns, design.Column{Values: slices.Clip(c.values)})
+		}
+	}
+	if len(empty) > 0 {
+		fr.warn(0, "left out %s with no values: %s", cell.Count(len(empty), "column"), listQuoted(empty))
+	}
+	if len(categories) > 0 {
+		fr.note(0, "reading as categories: %s", cell.List(categories))
+	}
+	return columns
+}
+
+// addNumeric records a feature, and fills its missing cells.
+func (d *Dataset) addNumeric(name string, values []float64) {
+	feature := Feature{Column: name, Mean: mean(values, nil)}
+	if d.Schema.Missing == MissingMean {
+		cells := filledCells{feature: len(d.Schema.Features)}
+		for i, value := range values {
+			if math.IsNaN(value) {
+				cells.rows = append(cells.rows, int32(i))
+			}
+		}
+		if len(cells.rows) > 0 {
+			fill(values, cells.rows, feature.Mean)
+			d.filled = append(d.filled, cells)
+		}
+	}
+	d.Schema.Features = append(d.Schema.Features, feature)
+}
+
+// addIndicators records a category's features, and returns their columns. Of two
+// levels only the last has one, since the other's would add nothing.
+func (d *Dataset) addIndicators(name string, factor *Factor) []design.Column {
+	counts := make([]int, len(factor.Levels))
+	for _, code := range factor.Codes {
+		counts[code]++
+	}
+	columns := make([]design.Column, len(counts))
+	for k, count := range counts {
+		columns[k] = design.Column{Index: make([]int32, 0, count), Values: slices.Repeat([]float64{1}, count)}
+	}
+	for i, code := range factor.Codes {
+		columns[code].Index = append(columns[code].Index, int32(i))
+	}
+	levels := factor.Levels
+	if d.Schema.setLevels(name, levels); len(levels) == 2 {
+		levels, columns = levels[1:], slices.Clone(columns[1:])
+	}
+	for _, level := range levels {
+		d.Schema.Features = append(d.Schema.Features, Feature{Column: name, Level: level})
+	}
+	return columns
+}
+
+// encodeSparse returns the features of a sparse frame, and records them in schema.
+func (fr *frame) encodeSparse(schema *Schema) []design.Column {
+	if schema.WholeSpan = !slices.Contains(fr.feature, false); schema.WholeSpan {
+		return fr.sparse
+	}
+	columns := fr.sparse[:0]
+	for j, c := range fr.sparse {
+		if fr.feature[j] {
+			columns = append(columns, c)
+			schema.Features = append(schema.Features, Feature{Column: fr.header.name(j)})
+		}
+	}
+	return columns
+}

@@ -1,0 +1,214 @@
+package dataio
+
+import (
+	"context"
+	"math"
+	"sort"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/libsvm"
+	"owlreg/internal/dataio/sparse"
+	"owlreg/internal/design"
+)
+
+// libsvmTarget is the name of a LIBSVM file's response.
+const libsvmTarget = "label"
+
+// frame is a whole file in memory, with its columns typed but not yet encoded.
+type frame struct {
+	*file
+	*selection
+	rows  int
+	lines lineMap
+	// columns are those that were read, in order. Of a sparse file they are only
+	// the response and the folds, and sparse has all of the file's.
+	columns []*column
+	sparse  []design.Column
+	// labels holds the row labels, if there are any.
+	labels *labelColumn
+	// firstNumbers has the first number in each column of a table.
+	firstNumbers []numberAt
+	// surveying reads every column, and carries on past a column's fault.
+	surveying bool
+}
+
+type numberAt struct {
+	row   int
+	value float64
+}
+
+// lineMap gives the line of each row. It stores only the rows whose line is not
+// the one after the last row's; the zero lineMap counts rows from 1.
+type lineMap struct{ rows, offsets []int }
+
+func (m *lineMap) add(row, line int) {
+	if n := len(m.rows); n == 0 || m.offsets[n-1] != line-row {
+		m.rows, m.offsets = append(m.rows, row), append(m.offsets, line-row)
+	}
+}
+
+func (m *lineMap) of(row int) int {
+	if k := sort.SearchInts(m.rows, row+1); k > 0 {
+		return row + m.offsets[k-1]
+	}
+	return row + 1
+}
+
+// readFrame reads training data.
+func readFrame(ctx context.Context, src Source, opts Options, surveying bool, log Logger) (*frame, error) {
+	if err := opts.check(src); err != nil {
+		return nil, err
+	}
+	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames()}, log)
+	if err != nil {
+		return nil, err
+	}
+	defer f.close()
+	fr := &frame{file: f, surveying: surveying}
+	if f.info.Format == LIBSVM {
+		if err := fr.readLIBSVM(ctx, opts); err != nil {
+			return nil, err
+		}
+	}
+	if fr.selection, err = f.selectColumns(opts); err != nil {
+		return nil, err
+	}
+	return fr, fr.read(opts)
+}
+
+// read fills in the columns that the selection calls for.
+func (fr *frame) read(opts Options) error {
+	if fr.matrix != nil {
+		if fr.rows = fr.matrix.Rows; fr.matrix.Sparse {
+			fr.sparse = fr.matrix.Columns
+		}
+	}
+	for j := range fr.header.width() {
+		role := fr.role(j)
+		if fr.isSparse() && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && !fr.surveying {
+			continue
+		}
+		// A pattern such as * is not meant to turn the response into classes.
+		categorical := role == RoleFold || fr.categorical[j] == byName || fr.categorical[j] == byPattern && role != RoleTarget
+		fr.columns = append(fr.columns, &column{position: j, role: role, categorical: categorical})
+	}
+	var err error
+	if fr.table != nil {
+		err = fr.readTable(opts)
+	} else {
+		err = fr.adoptMatrix()
+	}
+	if err != nil {
+		return err
+	}
+	if fr.rows == 0 {
+		return fr.in.Errorf(0, "the file has no rows of data")
+	}
+	for _, c := range fr.columns {
+		if c.role == RoleFeature && c.numbers == 0 && !c.isText() {
+			c.role = RoleEmpty
+		}
+		if err := fr.judge(c, fr.checkCells); err != nil {
+			return err
+		}
+		if err := fr.judge(c, fr.checkWords); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// judge runs a check on a column that has no fault yet.
+func (fr *frame) judge(c *column, check func(*column) error) error {
+	if c.fault == nil {
+		c.fault = check(c)
+	}
+	if fr.surveying {
+		return nil
+	}
+	return c.fault
+}
+
+// column returns the column with a role that only one can have, or nil.
+func (fr *frame) column(role Role) *column {
+	for _, c := range fr.columns {
+		if c.role == role {
+			return c
+		}
+	}
+	return nil
+}
+
+// adoptMatrix takes the columns from a matrix that is already in memory.
+func (fr *frame) adoptMatrix() error {
+	for _, c := range fr.columns {
+		switch {
+		case c.values != nil:
+		case fr.isSparse():
+			c.values = sparse.Expand(fr.sparse[c.position], fr.rows)
+		default:
+			c.values = fr.matrix.Columns[c.position].Values
+		}
+		fr.missing.Blank(c.values)
+		if !c.categorical {
+			c.numbers = fr.rows - c.missing()
+			continue
+		}
+		for row, value := range c.values {
+			if math.IsNaN(value) {
+				continue
+			}
+			if err := fr.setText(c, row, []byte(cell.FormatNumber(value))); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// readLIBSVM reads the whole file, since only then are its columns known.
+func (fr *frame) readLIBSVM(ctx context.Context, opts Options) error {
+	var builder sparse.Builder
+	label := &column{position: -1, role: RoleTarget, values: []float64{}}
+	span, highest := Span{First: 1}, 0
+	err := libsvm.Scan(fr.in, opts.Threads, func(b *libsvm.Block) error {
+		first := len(label.values)
+		if first > sparse.MaxRows-len(b.Labels) {
+			return fr.tooManyRows()
+		}
+		label.values = append(label.values, b.Labels...)
+		span.First, highest = min(span.First, b.Lowest), max(highest, b.Highest)
+		for _, e := range b.Entries {
+			e.Row += int32(first)
+			builder.Add(e)
+		}
+		if err := opts.Memory.Check(sparse.Need(float64(builder.Entries()), len(label.values), highest)); err != nil {
+			return fr.in.Errorf(0, "with %d features, %w", highest, err)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	fr.rows, span.Count = len(label.values), highest+1-span.First
+	if fr.sparse, err = builder.Columns(ctx, fr.rows, highest+1); err != nil {
+		return err
+	}
+	fr.sparse, fr.header = fr.sparse[span.First:], numberedHeader(fr.in.Name, Indexed, span)
+	if opts.Response == "" {
+		fr.columns = append(fr.columns, label)
+	}
+	return nil
+}
+
+func (fr *frame) tooManyRows() error {
+	return fr.in.Errorf(0, "the file has more than the limit of %d rows; use a sample of them", sparse.MaxRows)
+}
+
+// nameOf names a column, which may be a LIBSVM file's label.
+func (fr *frame) nameOf(c *column) string {
+	if c.position < 0 {
+		return libsvmTarget
+	}
+	return fr.header.name(c.position)
+}

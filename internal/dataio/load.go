@@ -1,0 +1,151 @@
+package dataio
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/design"
+	"owlreg/internal/usage"
+)
+
+// Dataset is training data, less the rows that could not be used.
+type Dataset struct {
+	// X is finite, and has the features that Schema describes.
+	X *design.Matrix
+	// Y is the response or, if that is text, its index in Schema.Classes.
+	Y      []float64
+	Schema Schema
+	// Fold is nil without Options.Fold.
+	Fold *Factor
+
+	filled []filledCells
+}
+
+// filledCells lists the cells of a dense feature that hold its mean.
+type filledCells struct {
+	feature int
+	rows    []int32
+}
+
+// Load reads training data.
+func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, error) {
+	fr, err := readFrame(ctx, src, opts, false, log)
+	if err != nil {
+		return nil, err
+	}
+	return fr.dataset(ctx, src, opts)
+}
+
+// Imputed returns X with the cells that hold a mean filled again from the rows
+// where train is true, so that held-out rows tell a fold nothing. It returns X
+// itself if no cell was filled.
+func (d *Dataset) Imputed(train []bool) *design.Matrix {
+	if len(d.filled) == 0 {
+		return d.X
+	}
+	columns := slices.Clone(d.X.Columns)
+	for _, cells := range d.filled {
+		values := slices.Clone(columns[cells.feature].Values)
+		fill(values, cells.rows, math.NaN())
+		value := mean(values, train)
+		if math.IsNaN(value) {
+			value = 0 // The column is constant in training, whatever the value.
+		}
+		fill(values, cells.rows, value)
+		columns[cells.feature] = design.Column{Values: values}
+	}
+	return &design.Matrix{Rows: d.X.Rows, Columns: columns}
+}
+
+func fill(values []float64, rows []int32, value float64) {
+	for _, i := range rows {
+		values[i] = value
+	}
+}
+
+// dataset encodes the frame, which it uses up.
+func (fr *frame) dataset(ctx context.Context, src Source, opts Options) (*Dataset, error) {
+	d := &Dataset{Schema: Schema{Layout: fr.header.layout, Span: fr.header.span, Sparse: fr.isSparse(), NA: fr.na}}
+	if !fr.isSparse() {
+		d.Schema.Missing = cmp.Or(opts.Missing, MissingError)
+	}
+	source, err := fr.findResponse(ctx, src, opts, &d.Schema)
+	if err != nil {
+		return nil, err
+	}
+	target := source.column(RoleTarget)
+	keep, err := fr.usableRows(target, d.Schema)
+	if err != nil {
+		return nil, err
+	}
+	if source != fr {
+		target.values = keepValues(target.values, keep)
+	}
+	fr.keepRows(keep)
+
+	if d.Y = target.values; target.isText() {
+		classes := source.factor(target)
+		if d.Schema.Classes = classes.Levels; len(classes.Levels) < 2 {
+			return nil, source.in.Errorf(0, "the response %s is %s in every row; choose another with --target",
+				cell.Quote(d.Schema.Target), cell.Quote(classes.Levels[0]))
+		}
+		for i, code := range classes.Codes {
+			d.Y[i] = float64(code)
+		}
+	}
+	if fold := fr.column(RoleFold); fold != nil {
+		d.Fold = fr.factor(fold)
+	}
+	var columns []design.Column
+	if fr.isSparse() {
+		columns = fr.encodeSparse(&d.Schema)
+	} else {
+		columns = fr.encode(d)
+	}
+	if len(columns) == 0 {
+		return nil, fr.noFeatures(opts)
+	}
+	d.X = design.NewMatrix(fr.rows, columns)
+	return d, ctx.Err()
+}
+
+// findResponse returns the frame that holds the response, and names it in schema.
+func (fr *frame) findResponse(ctx context.Context, src Source, opts Options, schema *Schema) (*frame, error) {
+	if opts.Response == "" {
+		target := fr.column(RoleTarget)
+		if target == nil {
+			return nil, usage.Errorf("%s is a matrix with no column marked as the response; give one with --response FILE, or name a column with --target (%s to %s)",
+				fr.in.Name, fr.header.name(0), fr.header.name(fr.header.width()-1))
+		}
+		schema.Target = fr.nameOf(target)
+		return fr, nil
+	}
+	source, err := readResponse(ctx, src, opts, fr.na, false, fr.log)
+	if err != nil {
+		return nil, err
+	}
+	if err := source.checkResponseRows(fr.in.Name, fr.rows); err != nil {
+		return nil, err
+	}
+	schema.Target, schema.SeparateResponse = source.responseName(), true
+	if fr.labels != nil && source.labels != nil && !fr.labels.equal(source.labels) {
+		source.warn(0, "the row labels are not those of %s; rows are paired in order, not by label", fr.in.Name)
+	}
+	if found := fr.header.find(schema.Target); source.header.layout == Named && len(found) > 0 && fr.feature[found[0]] {
+		fr.warn(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
+	}
+	return source, nil
+}
+
+func (fr *frame) noFeatures(opts Options) error {
+	switch {
+	case len(opts.Features)+len(opts.Drop) > 0:
+		return usage.Errorf("--features and --drop leave no feature in %s", fr.in.Name)
+	case fr.info.Format == CSV && fr.header.width() == 1:
+		return fr.in.Errorf(0, "the table has one column (%s), so there are no features; if it should have more, name the --delimiter", cell.Quote(fr.header.name(0)))
+	}
+	return fr.in.Errorf(0, "the file has no features beside the response")
+}

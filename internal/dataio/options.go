@@ -1,0 +1,153 @@
+package dataio
+
+import (
+	"io"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataio/stream"
+	"owlreg/internal/usage"
+)
+
+// Source is a file, a named pipe or, if Path is "-", Stdin.
+type Source struct {
+	Path  string
+	Stdin io.Reader
+}
+
+// Logger is told what was assumed or left out. Messages are printable, and
+// come from the caller's goroutine.
+type Logger interface {
+	Note(message string)
+	Warn(message string)
+}
+
+// Format is a kind of data file.
+type Format string
+
+// The formats. CSV is any text table; TSV is one with tabs.
+const (
+	CSV          Format = "csv"
+	TSV          Format = "tsv"
+	LIBSVM       Format = "libsvm"
+	XLSX         Format = "xlsx"
+	NPY          Format = "npy"
+	MatrixMarket Format = "mtx"
+)
+
+// MissingPolicy says what to do about a missing value of a numeric feature.
+type MissingPolicy string
+
+// The policies.
+const (
+	MissingError MissingPolicy = "error"
+	MissingDrop  MissingPolicy = "drop"
+	MissingMean  MissingPolicy = "mean"
+)
+
+// Options has a field for each data flag. The zero Options detects everything.
+type Options struct {
+	// Target names the response, in the data or else in the Response file.
+	Target string
+	// Response is the path of a file that holds the response.
+	Response string
+	// Fold names the column that assigns rows to folds.
+	Fold string
+	// Features, Drop and Categorical hold names or glob patterns.
+	Features, Drop, Categorical []string
+
+	// Missing defaults to MissingError in training, and to the schema's after.
+	Missing MissingPolicy
+	// NA has further spellings of a missing value, or lists of them with commas.
+	NA []string
+
+	Format Format
+	// Delimiter may be delimited.Spaces. Decimal is '.' or ','.
+	Delimiter, Decimal byte
+	Encoding           string
+	Header             delimited.Header
+	// Skip is a number of lines, or of a sheet's rows, to pass at the top.
+	Skip  int
+	Sheet string
+
+	// Threads is the most workers to parse with; 0 means one for each core.
+	Threads int
+	// Memory is the size past which data is refused.
+	Memory memory.Budget
+}
+
+// Files names the input files other than the data itself.
+func (o Options) Files() []string {
+	if o.Response == "" {
+		return nil
+	}
+	return []string{o.Response}
+}
+
+// check finds the faults that do not depend on the file's content.
+func (o Options) check(src Source) error {
+	if o.Encoding != "" {
+		if _, err := stream.LookUpEncoding(o.Encoding); err != nil {
+			return usage.Errorf("--encoding: %w", err)
+		}
+	}
+	switch {
+	case o.Skip < 0:
+		return usage.Errorf("--skip must be 0 or more, not %d", o.Skip)
+	case o.Response == "-" && src.Path == "-":
+		return usage.Errorf("the data and --response cannot both come from standard input")
+	case o.Format == TSV && o.Delimiter != 0 && o.Delimiter != '\t':
+		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
+	}
+	return nil
+}
+
+// checkFormat refuses the flags that mean nothing for the format found.
+func (o Options) checkFormat(name string, format Format, sparse bool) error {
+	table := format == CSV || format == XLSX
+	for _, flag := range []struct {
+		name           string
+		given, applies bool
+	}{
+		{"--delimiter", o.Delimiter != 0, format == CSV},
+		{"--decimal", o.Decimal != 0, table},
+		{"--header", o.Header != delimited.DetectHeader, table},
+		{"--encoding", o.Encoding != "", format != XLSX && format != NPY},
+		{"--skip", o.Skip > 0, format != NPY},
+		{"--sheet", o.Sheet != "", format == XLSX},
+		{"--categorical", len(o.Categorical) > 0, !sparse},
+		{"--na", len(o.NA) > 0, !sparse},
+		{"--missing", o.Missing != "" && o.Missing != MissingError, !sparse},
+		{"--target", o.Target != "" && o.Response == "" && o.Target != libsvmTarget, format != LIBSVM},
+	} {
+		if flag.given && !flag.applies {
+			kind := format.Title()
+			if sparse && format == MatrixMarket {
+				kind = "a sparse matrix"
+			}
+			return usage.Errorf("%s has no meaning for %s, which is %s; leave it out", flag.name, name, kind)
+		}
+	}
+	return nil
+}
+
+// Title names the format in a sentence.
+func (f Format) Title() string {
+	switch f {
+	case LIBSVM:
+		return "a LIBSVM file"
+	case XLSX:
+		return "an Excel workbook"
+	case NPY:
+		return "a NumPy array"
+	case MatrixMarket:
+		return "a Matrix Market file"
+	default:
+		return "a text table"
+	}
+}
+
+// Printable makes text safe for a terminal: control characters, direction marks
+// and invalid bytes are escaped.
+func Printable(text string) string { return cell.Printable(text) }

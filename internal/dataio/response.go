@@ -1,0 +1,62 @@
+package dataio
+
+import (
+	"context"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/usage"
+)
+
+// readResponse reads the --response file, whose layout is always detected, into
+// a frame with a target. With asClasses its numbers are levels.
+func readResponse(ctx context.Context, src Source, opts Options, na []string, asClasses bool, log Logger) (*frame, error) {
+	own := Options{Target: opts.Target, Threads: opts.Threads, Memory: opts.Memory}
+	f, err := openFile(ctx, Source{Path: opts.Response, Stdin: src.Stdin}, own, expectation{names: own.expectedNames(), na: na}, log)
+	if err != nil {
+		return nil, err
+	}
+	defer f.close()
+	if f.info.Format == LIBSVM {
+		return nil, usage.Errorf("--response: %s is a LIBSVM file; give a table, .npy or Matrix Market file with one column", f.in.Name)
+	}
+	h := f.header
+	s := &selection{target: h.width() - 1, fold: -1, label: -1, feature: make([]bool, h.width()), categorical: make([]choice, h.width())}
+	if opts.Target != "" {
+		if s.target, err = h.one("--target", opts.Target); err != nil {
+			return nil, err
+		}
+	} else if h.width() > 1 && h.label != h.width()-2 {
+		return nil, usage.Errorf("--response: %s has %d columns; choose one with --target (%s)", f.in.Name, h.width(), h.suggest(""))
+	}
+	if h.label != s.target {
+		s.label = h.label
+	}
+	if asClasses {
+		s.categorical[s.target] = byName
+	}
+	fr := &frame{file: f, selection: s}
+	return fr, fr.read(own)
+}
+
+// responseName is the name of the response in a frame from readResponse.
+func (fr *frame) responseName() string {
+	if fr.header.layout == Named {
+		return fr.header.name(fr.target)
+	}
+	return "y"
+}
+
+// checkResponseRows checks that a frame from readResponse has a value for each
+// row of the data.
+func (fr *frame) checkResponseRows(data string, rows int) error {
+	if fr.rows == rows {
+		return nil
+	}
+	remedy := "give one value for each row, with NA for a missing one"
+	if fr.rows == rows+1 && fr.table != nil && fr.header.layout != Named {
+		remedy = "if its first line is a name, make that a word"
+	} else if fr.rows == rows-1 && fr.header.layout == Named {
+		remedy = "its first line was read as a name, so if that is a value, add a name above it"
+	}
+	return fr.in.Errorf(0, "the response has %s and %s has %s; %s", cell.Count(fr.rows, "value"), data, cell.Count(rows, "row"), remedy)
+}

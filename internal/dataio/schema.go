@@ -1,0 +1,211 @@
+package dataio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/sparse"
+)
+
+// Layout says how a file's columns are identified.
+type Layout string
+
+// The layouts.
+const (
+	// Named columns have a header.
+	Named Layout = "named"
+	// Positional columns have none, and are called x1, x2, ...
+	Positional Layout = "positional"
+	// Indexed columns are LIBSVM features, called by their indices as written.
+	Indexed Layout = "indexed"
+)
+
+func (l Layout) name(number int) string {
+	if l == Positional {
+		return "x" + strconv.Itoa(number)
+	}
+	return strconv.Itoa(number)
+}
+
+// number is the inverse of name.
+func (l Layout) number(name string) (int, bool) {
+	number, err := strconv.Atoi(strings.TrimPrefix(name, "x"))
+	return number, err == nil && l.name(number) == name
+}
+
+// Span is a run of column numbers.
+type Span struct {
+	First int `json:"first"`
+	Count int `json:"count"`
+}
+
+func (s Span) has(number int) bool { return number >= s.First && number-s.First < s.Count }
+
+// MissingLevel is the level of a category's missing values. It sorts first.
+const MissingLevel = "(missing)"
+
+// Feature is a numeric column, or the indicator of one level of a category.
+type Feature struct {
+	Column string `json:"column"`
+	// Level is empty for a numeric column.
+	Level string `json:"level,omitempty"`
+	// Mean is a numeric column's in training. It fills missing cells.
+	Mean float64 `json:"mean,omitempty"`
+}
+
+// Name is the feature's name in results.
+func (f Feature) Name() string {
+	if f.Level == "" {
+		return f.Column
+	}
+	return f.Column + "=" + f.Level
+}
+
+// Schema says how a file's columns become features and a response. Its JSON
+// form is part of the model file, so keys may be added but never changed.
+type Schema struct {
+	Target string `json:"target"`
+	// Classes has the sorted levels of a text response, and is otherwise nil.
+	Classes []string `json:"classes,omitempty"`
+	// SeparateResponse says that Target was not a column of the data file.
+	SeparateResponse bool `json:"separate_response,omitempty"`
+
+	Layout Layout `json:"layout"`
+	// Span covers the training file's columns, unless they were Named.
+	Span Span `json:"span,omitzero"`
+	// Sparse says that the training file was. Its features have no Mean.
+	Sparse bool `json:"sparse,omitempty"`
+
+	// WholeSpan says that each column of Span is a feature. Features is then
+	// empty, which spares a sparse file millions of names.
+	WholeSpan bool      `json:"whole_span,omitempty"`
+	Features  []Feature `json:"features,omitempty"`
+	// Levels has, for each category in Features, all the levels it was seen with.
+	Levels map[string][]string `json:"levels,omitempty"`
+
+	Missing MissingPolicy `json:"missing,omitempty"`
+	// NA has the spellings of a missing value beyond the standard ones.
+	NA []string `json:"na,omitempty"`
+}
+
+// Len is the number of features.
+func (s Schema) Len() int {
+	if s.WholeSpan {
+		return s.Span.Count
+	}
+	return len(s.Features)
+}
+
+// Name is the name of feature j.
+func (s Schema) Name(j int) string { return s.feature(j).Name() }
+
+func (s Schema) feature(j int) Feature {
+	if s.WholeSpan {
+		return Feature{Column: s.Layout.name(s.Span.First + j)}
+	}
+	return s.Features[j]
+}
+
+// Restrict returns the schema of just the given features, in rising order.
+func (s Schema) Restrict(features []int) Schema {
+	restricted := s
+	restricted.WholeSpan, restricted.Features, restricted.Levels = false, nil, nil
+	for _, j := range features {
+		feature := s.feature(j)
+		restricted.Features = append(restricted.Features, feature)
+		if feature.Level != "" {
+			restricted.setLevels(feature.Column, s.Levels[feature.Column])
+		}
+	}
+	return restricted
+}
+
+func (s *Schema) setLevels(column string, levels []string) {
+	if s.Levels == nil {
+		s.Levels = map[string][]string{}
+	}
+	s.Levels[column] = levels
+}
+
+// Validate checks a schema from a model file. Once it passes, the schema is
+// safe to use.
+func (s Schema) Validate() error {
+	switch {
+	case s.Target == "":
+		return errors.New("the response has no name")
+	case s.Layout != Named && s.Layout != Positional && s.Layout != Indexed:
+		return fmt.Errorf("the layout %s is unknown", cell.Quote(string(s.Layout)))
+	case !slices.Contains([]MissingPolicy{"", MissingError, MissingDrop, MissingMean}, s.Missing):
+		return fmt.Errorf("the policy %s for missing values is unknown", cell.Quote(string(s.Missing)))
+	case s.Span.Count < 0 || s.Span.Count > sparse.MaxColumns+1,
+		s.Layout == Positional && s.Span.First != 1,
+		s.Span.First != 0 && s.Span.First != 1:
+		return fmt.Errorf("%d columns from number %d are not possible", s.Span.Count, s.Span.First)
+	case s.WholeSpan && (s.Layout == Named || len(s.Features) > 0):
+		return errors.New("the features are both listed and numbered")
+	case s.Classes != nil && len(s.Classes) < 2:
+		return errors.New("the response has fewer than two classes")
+	}
+	if _, err := levelIndex(s.Classes); err != nil {
+		return fmt.Errorf("the response: %w", err)
+	}
+	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
+		return fmt.Errorf("the response %s is not one of the columns", cell.Quote(s.Target))
+	}
+	return s.validateFeatures()
+}
+
+func (s Schema) validateFeatures() error {
+	known := map[Feature]bool{}
+	for column, levels := range s.Levels {
+		for _, level := range levels {
+			known[Feature{Column: column, Level: level}] = true
+		}
+	}
+	columns, seen := map[string]bool{}, map[Feature]bool{}
+	for _, feature := range s.Features {
+		identity := Feature{Column: feature.Column, Level: feature.Level}
+		levels, isCategory := s.Levels[feature.Column]
+		number, numbered := s.Layout.number(feature.Column)
+		fault := ""
+		switch {
+		case feature.Column == "", s.Layout != Named && (!numbered || !s.Span.has(number)):
+			fault = "is not one of the columns"
+		case !s.SeparateResponse && feature.Column == s.Target:
+			fault = "is also the response"
+		case seen[identity]:
+			fault = "is listed twice"
+		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed):
+			fault = "does not agree with its column's levels"
+		case math.IsNaN(feature.Mean) || math.IsInf(feature.Mean, 0):
+			fault = "has a mean that is not finite"
+		case !columns[feature.Column]:
+			if _, err := levelIndex(levels); err != nil {
+				fault = "has faulty levels: " + err.Error()
+			}
+		}
+		if fault != "" {
+			return fmt.Errorf("the feature %s %s", cell.Quote(feature.Name()), fault)
+		}
+		columns[feature.Column], seen[identity] = true, true
+	}
+	return nil
+}
+
+// levelIndex maps the key of each level to its place.
+func levelIndex(levels []string) (map[string]int, error) {
+	index := make(map[string]int, len(levels))
+	for k, level := range levels {
+		key := cell.Key(level)
+		if _, repeated := index[key]; repeated || key == "" {
+			return nil, fmt.Errorf("the level %s is empty or repeated", cell.Quote(level))
+		}
+		index[key] = k
+	}
+	return index, nil
+}

@@ -1,0 +1,91 @@
+package dataio
+
+import (
+	"bytes"
+	"errors"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/libsvm"
+	"owlreg/internal/dataio/matrixfile"
+)
+
+const rData = "an R data file; load it in R and use write.csv(data, \"data.csv\", row.names = FALSE)"
+
+// foreign lists the formats that are recognised only to say how to convert them.
+var foreign = []struct{ magic, advice string }{
+	{"PAR1\x15", "a Parquet file; convert it with duckdb -c \"COPY (FROM 'data.parquet') TO 'data.csv'\", or with pandas' to_csv"},
+	{"ARROW1\x00", "an Arrow or Feather file; convert it with pandas.read_feather(...).to_csv(..., index=False)"},
+	{"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls) or one with a password; save it as .xlsx or CSV, without a password"},
+	{"RDX2\n", rData}, {"RDX3\n", rData}, {"RDA2\n", rData}, {"RDA3\n", rData}, {"X\n\x00\x00\x00", rData},
+	{"\x89HDF", "an HDF5 file; write the matrix with numpy.save, or as CSV"},
+	{"MATLAB 5.0", "a MATLAB file; write the data with writematrix or writetable"},
+	{"MATLAB 7.3", "a MATLAB file; write the data with writematrix or writetable"},
+	{"SQLite format 3", "an SQLite database; export a table with sqlite3 -header -csv"},
+	{"<stata_dta>", "a Stata file; write it with export delimited"},
+	{"$FL2@", "an SPSS file; save it as CSV"},
+	{"\x80\x04\x95", "a Python pickle; load it in Python and write CSV or .npy"},
+	{"\x80\x05\x95", "a Python pickle; load it in Python and write CSV or .npy"},
+	{"%PDF-", "a PDF document; copy its table into a spreadsheet and save that"},
+	{"7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
+	{"version https://git-lfs", "a Git LFS pointer, not the data; fetch the data with git lfs pull"},
+}
+
+// sniffBinary recognises a format by its first bytes. It returns "" for text.
+func sniffBinary(head []byte) (Format, error) {
+	switch {
+	case bytes.HasPrefix(head, []byte(matrixfile.NPYMagic)):
+		return NPY, nil
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return XLSX, nil
+	case len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0:
+		return "", errors.New("this is a tar archive; unpack it, or pipe one file from it with tar -xO")
+	}
+	for _, known := range foreign {
+		if bytes.HasPrefix(head, []byte(known.magic)) {
+			return "", errors.New("this is " + known.advice)
+		}
+	}
+	return "", nil
+}
+
+// sniffText recognises a format by its first lines.
+func sniffText(sample []byte) (Format, error) {
+	head := bytes.ToLower(cell.Trim(sample[:min(len(sample), 8<<10)]))
+	starts := func(prefixes ...string) bool {
+		for _, prefix := range prefixes {
+			if bytes.HasPrefix(head, []byte(prefix)) {
+				return true
+			}
+		}
+		return false
+	}
+	switch {
+	case starts("%%matrixmarket"):
+		return MatrixMarket, nil
+	case isBinary(sample[:min(len(sample), 8<<10)]):
+		return "", errors.New("this is binary data of an unknown kind; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
+	case starts("<!doctype", "<html", "<?xml", "<table"):
+		return "", errors.New("this is HTML or XML, perhaps the page of a failed download; save the data as CSV")
+	case starts(`{"`, "{\n", `{ "`, "[{", "[\n", "[["):
+		return "", errors.New("this is JSON; if it is a model, it goes before the data; if it is data, convert it to CSV")
+	case starts("@relation") || starts("%") && bytes.Contains(head, []byte("\n@relation")):
+		return "", errors.New("this is an ARFF file; save it as CSV from Weka, or pass the lines down to @data with --skip")
+	case libsvm.Recognize(sample):
+		return LIBSVM, nil
+	}
+	return CSV, nil
+}
+
+// isBinary looks for control characters other than those that pad or colour text.
+func isBinary(head []byte) bool {
+	controls, zeros := 0, 0
+	for _, c := range head {
+		switch {
+		case c == 0:
+			zeros++
+		case c < ' ' && c != '\t' && c != '\n' && c < 0x1a:
+			controls++
+		}
+	}
+	return controls > 2 && 30*controls > len(head) || zeros > 2 && 2*zeros > len(head)
+}
