@@ -89,6 +89,8 @@ func (a *applier) expectation() expectation {
 		expect.na = a.schema.NA
 	}
 	if a.schema.Layout != Named {
+		// Names such as 7 could be in a row of data by chance.
+		expect.names = []string{a.targetName()}
 		return expect
 	}
 	for _, feature := range a.schema.Features {
@@ -106,11 +108,7 @@ func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Ta
 func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response == "" }
 
 func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
-	na := a.na
-	if a.info.Format == LIBSVM {
-		na = a.schema.NA
-	}
-	if a.response, err = readResponse(ctx, src, a.opts, na, a.schema.Classes != nil, a.log); err != nil {
+	if a.response, err = readResponse(ctx, src, a.opts, a.expectation().na, a.schema.Classes != nil, a.log); err != nil {
 		return err
 	}
 	target := a.response.column(RoleTarget)

@@ -52,28 +52,13 @@ func (a *applier) applyTable(bindings []*binding) error {
 			modes[b.position] = delimited.Verbatim
 		}
 	}
-	// Empty lines matter only between rows, where they shift the output.
-	firstEmpty, lastRow := 0, 0
-	err := a.table.Scan(modes, a.opts.Threads, func(block *delimited.Block) error {
-		for _, line := range block.Empty {
-			if firstEmpty == 0 && (lastRow > 0 || len(block.Lines) > 0 && line > block.Lines[0]) {
-				firstEmpty = line
-			}
-		}
-		if len(block.Lines) == 0 {
-			return nil
-		}
-		lastRow = block.Lines[len(block.Lines)-1]
+	return a.table.Scan(modes, a.opts.Threads, func(block *delimited.Block) error {
 		c, err := a.blockChunk(bindings, block)
 		if err != nil {
 			return err
 		}
 		return a.encodeChunk(bindings, c)
 	})
-	if err == nil && firstEmpty > 0 && firstEmpty < lastRow {
-		a.note(firstEmpty, "lines with no values are not rows, and get no result; write NA in a row that should count")
-	}
-	return err
 }
 
 func (a *applier) blockChunk(bindings []*binding, block *delimited.Block) (chunk, error) {
@@ -106,7 +91,7 @@ func (a *applier) applyMatrix(bindings []*binding) error {
 	c := chunk{rows: a.matrix.Rows, columns: make([]design.Column, len(bindings)), line: func(row int) int { return row + 1 }}
 	for slot, b := range bindings {
 		column := a.matrix.Columns[b.position]
-		if !column.Dense() && (b.levels != nil || b.role == RoleTarget || len(a.na) > 0) {
+		if !column.Dense() && (b.levels != nil || b.role == RoleTarget) {
 			column = design.Column{Values: sparse.Expand(column, c.rows)}
 		}
 		a.missing.Blank(column.Values)

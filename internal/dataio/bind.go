@@ -36,6 +36,9 @@ const (
 
 // bind finds the columns that the schema needs, in the order of the file.
 func (a *applier) bind() ([]*binding, error) {
+	if s := a.schema; s.WholeSpan && s.Len() > a.header.width() {
+		return nil, a.in.Errorf(0, "the file has %s, and the model needs %d", cell.Count(a.header.width(), "column"), s.Len())
+	}
 	bindings, err := a.featureBindings()
 	if err != nil {
 		return nil, err
@@ -155,6 +158,8 @@ func (a *applier) matchPositions(bindings []*binding) error {
 	target, _ := Positional.number(s.Target)
 	lacksTarget := !s.SeparateResponse && width == s.Span.Count-1
 	switch {
+	case lacksTarget && target != s.Span.Count && a.table != nil && a.table.Trailing:
+		return a.in.Errorf(0, "the rows end in an empty field, so the file may lack either the response %s or its last column; write NA for missing values, or remove the trailing delimiters", s.Target)
 	case lacksTarget && a.needsTarget():
 		return a.in.Errorf(0, "the file has one column fewer than the training file, so it seems to lack the response %s; add it, or give it with --response", s.Target)
 	case lacksTarget:

@@ -69,7 +69,7 @@ func mean(values []float64, use []bool) float64 {
 		sum += value*scale - origin
 		count++
 	}
-	return (origin + sum/count) / scale
+	return max(-math.MaxFloat64, min((origin+sum/count)/scale, math.MaxFloat64))
 }
 
 // setText reads the text of the cell in a row, which so far counts as missing.
@@ -96,7 +96,8 @@ func (fr *frame) setText(c *column, row int, text []byte) error {
 // levelName returns the name of the level that a cell spells. Numbers are named
 // by value, so that 1 and 1.0 are one level.
 func (f *file) levelName(text []byte, line int) (string, error) {
-	if value, ok := f.style.Parse(text); ok {
+	// Longer identifiers would be rounded, and some merged.
+	if value, ok := f.style.Parse(text); ok && (math.Abs(value) < 1<<53 || f.missing.Number(value)) {
 		return f.numberLevel(value), nil
 	}
 	name, err := f.decode(text, line)

@@ -13,15 +13,18 @@ import (
 func (fr *frame) encode(d *Dataset) []design.Column {
 	columns := make([]design.Column, 0, len(fr.columns))
 	d.Schema.Features = make([]Feature, 0, len(fr.columns))
-	var empty, categories []string
+	var empty, unnamed, categories []string
 	for _, c := range fr.columns {
 		name := fr.header.name(c.position)
+		if c.role == RoleFeature && fr.isUnnamed(c) {
+			unnamed = append(unnamed, name)
+		}
 		switch {
 		case c.role == RoleEmpty:
-			if fr.table == nil || fr.table.Names == nil || len(fr.table.Names[c.position]) > 0 {
+			if !fr.isUnnamed(c) {
 				empty = append(empty, name)
 			}
-		case c.role == RoleLabel && fr.header.names[c.position] == fr.header.labelName:
+		case c.role == RoleLabel && !fr.isUnnamed(c):
 			fr.note(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
 		case c.role != RoleFeature:
 		case c.isText():
@@ -36,10 +39,18 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 	if len(empty) > 0 {
 		fr.warn(0, "left out %s with no values: %s", cell.Count(len(empty), "column"), listQuoted(empty))
 	}
+	if len(unnamed) > 0 {
+		fr.warn(fr.info.HeaderLine, "some features have values but no name, and are called %s; if they are remarks, use --drop", listQuoted(unnamed))
+	}
 	if len(categories) > 0 {
 		fr.note(0, "reading as categories: %s", cell.List(categories))
 	}
 	return columns
+}
+
+// isUnnamed reports whether the file has a header with no name for the column.
+func (fr *frame) isUnnamed(c *column) bool {
+	return fr.header.layout == Named && len(fr.table.Names[c.position]) == 0
 }
 
 // addNumeric records a feature, and fills its missing cells.

@@ -98,8 +98,10 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 		return err
 	}
 	f.header = numberedHeader(f.in.Name, Positional, Span{First: 1, Count: len(f.matrix.Columns)})
-	f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
-	f.missing = cell.NewMissing(f.na)
+	if !f.isSparse() {
+		f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
+		f.missing = cell.NewMissing(f.na)
+	}
 	return opts.checkFormat(f.in.Name, f.info.Format, f.isSparse())
 }
 
@@ -181,15 +183,9 @@ func (f *file) detectTable(opts Options, expect expectation) (err error) {
 	f.table, err = delimited.Detect(f.in, delimited.Options{
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
-	})
+	}, f.log)
 	if err != nil {
 		return err
-	}
-	for _, message := range f.table.Notes {
-		f.log.Note(message)
-	}
-	for _, message := range f.table.Warnings {
-		f.log.Warn(message)
 	}
 	f.style, f.na, f.missing, f.info.HeaderLine = f.table.Style, f.table.NA, f.table.Missing, f.table.HeaderLine
 	if f.info.Format == CSV {

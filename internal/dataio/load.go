@@ -123,7 +123,7 @@ func (fr *frame) findResponse(ctx context.Context, src Source, opts Options, sch
 		schema.Target = fr.nameOf(target)
 		return fr, nil
 	}
-	source, err := readResponse(ctx, src, opts, fr.na, false, fr.log)
+	source, err := readResponse(ctx, src, opts, nil, false, fr.log)
 	if err != nil {
 		return nil, err
 	}
@@ -131,6 +131,9 @@ func (fr *frame) findResponse(ctx context.Context, src Source, opts Options, sch
 		return nil, err
 	}
 	schema.Target, schema.SeparateResponse = source.responseName(), true
+	if fr.isSparse() {
+		schema.NA = source.na
+	}
 	if fr.labels != nil && source.labels != nil && !fr.labels.equal(source.labels) {
 		source.warn(0, "the row labels are not those of %s; rows are paired in order, not by label", fr.in.Name)
 	}

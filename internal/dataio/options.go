@@ -106,20 +106,21 @@ func (o Options) check(src Source) error {
 // checkFormat refuses the flags that mean nothing for the format found.
 func (o Options) checkFormat(name string, format Format, sparse bool) error {
 	table := format == CSV || format == XLSX
+	shared := o.Response != "" // Some flags also describe the response's file.
 	for _, flag := range []struct {
 		name           string
 		given, applies bool
 	}{
 		{"--delimiter", o.Delimiter != 0, format == CSV},
-		{"--decimal", o.Decimal != 0, table},
+		{"--decimal", o.Decimal != 0, table || shared},
 		{"--header", o.Header != delimited.DetectHeader, table},
-		{"--encoding", o.Encoding != "", format != XLSX && format != NPY},
+		{"--encoding", o.Encoding != "", format != XLSX && format != NPY || shared},
 		{"--skip", o.Skip > 0, format != NPY},
 		{"--sheet", o.Sheet != "", format == XLSX},
 		{"--categorical", len(o.Categorical) > 0, !sparse},
-		{"--na", len(o.NA) > 0, !sparse},
+		{"--na", len(o.NA) > 0, !sparse || shared},
 		{"--missing", o.Missing != "" && o.Missing != MissingError, !sparse},
-		{"--target", o.Target != "" && o.Response == "" && o.Target != libsvmTarget, format != LIBSVM},
+		{"--target", o.Target != "" && o.Target != libsvmTarget, format != LIBSVM || shared},
 	} {
 		if flag.given && !flag.applies {
 			kind := format.Title()

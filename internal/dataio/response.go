@@ -7,11 +7,15 @@ import (
 	"owlreg/internal/usage"
 )
 
-// readResponse reads the --response file, whose layout is always detected, into
-// a frame with a target. With asClasses its numbers are levels.
+// readResponse reads the --response file into a frame with a target. Its layout
+// is always detected. With asClasses its numbers are levels.
 func readResponse(ctx context.Context, src Source, opts Options, na []string, asClasses bool, log Logger) (*frame, error) {
-	own := Options{Target: opts.Target, Threads: opts.Threads, Memory: opts.Memory}
-	f, err := openFile(ctx, Source{Path: opts.Response, Stdin: src.Stdin}, own, expectation{names: own.expectedNames(), na: na}, log)
+	own := Options{
+		Response: opts.Response, NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding,
+		Threads: opts.Threads, Memory: opts.Memory,
+	}
+	expect := expectation{names: Options{Target: opts.Target}.expectedNames(), na: na}
+	f, err := openFile(ctx, Source{Path: opts.Response, Stdin: src.Stdin}, own, expect, log)
 	if err != nil {
 		return nil, err
 	}

@@ -52,9 +52,6 @@ func (r *tableReader) add(b *delimited.Block) error {
 		r.lines.add(r.rows, line)
 		r.rows++
 	}
-	if r.rows == first {
-		return nil
-	}
 	for slot, c := range r.columns {
 		c.values = c.values[:r.rows]
 		values := c.values[first:]

@@ -14,6 +14,9 @@ type Style struct {
 	// Certain says that the mark was given or shown beyond doubt. Only then
 	// is 1,234 (or 1.234 beside decimal commas) read as 1234.
 	Certain bool
+	// Stored says that a plain number has a decimal point whatever Point is,
+	// as a workbook's numbers do beside those that were typed as text.
+	Stored bool
 }
 
 // The two styles, when there is no doubt about them.
@@ -26,6 +29,11 @@ var (
 // thousands separators, Unicode minus signs, full-width digits and Fortran's D
 // exponent.
 func (s Style) Parse(text []byte) (float64, bool) {
+	if s.Stored {
+		if value, ok := Plain(text); ok {
+			return value, true
+		}
+	}
 	value, end := Scan(text, 0, s.Point)
 	if end == len(text) {
 		return value, end > 0

@@ -10,7 +10,7 @@ import (
 // The pattern is compiled on first use, to keep start-up short.
 var datePattern = sync.OnceValue(func() *regexp.Regexp {
 	const (
-		month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
+		month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)\.?`
 		clock = `\d{1,2}(:\d\d(:\d\d([.,]\d+)?)?|\.\d\d\.\d\d) ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d*)?`
 		day   = `\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.](\d\d|\d{4})|(19|20)\d\d[-/](0[1-9]|1[0-2])` +
 			`|\d{1,2}[-/. ]*` + month + `([-/, ]*\d{2,4})?|` + month + `[-/ ]\d{1,4}(,? \d{4})?|\d{4}年\d{1,2}月(\d{1,2}日)?`

@@ -58,12 +58,14 @@ func isSimple(text string) bool {
 // reports whether the result is plausible: Western text has its accents among
 // plain letters, whereas other code pages give runs of high bytes.
 func Western(text []byte) (decoded []byte, plausible bool) {
-	run, longest, letters, undefined := 0, 0, 0, false
+	// These are undefined or rare in Windows-1252, and lead Japanese characters.
+	const unlikely = "\x81\x82\x83\x87\x88\x8b\x8d\x8f\x90\x9d"
+	run, longest, letters, foreign := 0, 0, 0, false
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(text[0])
-			undefined = undefined || r == utf8.RuneError || unicode.IsControl(r)
+			foreign = foreign || strings.IndexByte(unlikely, text[0]) >= 0
 			run++
 			longest = max(longest, run)
 		} else {
@@ -75,7 +77,7 @@ func Western(text []byte) (decoded []byte, plausible bool) {
 		decoded = utf8.AppendRune(decoded, r)
 		text = text[size:]
 	}
-	return decoded, !undefined && (longest <= 1 || longest == 2 && letters >= 2)
+	return decoded, !foreign && (longest <= 1 || longest == 2 && letters >= 2)
 }
 
 // Printable escapes what could move the cursor, recolour or reorder a

@@ -21,6 +21,12 @@ const (
 	WithoutHeader
 )
 
+// Logger is told what was passed over or assumed.
+type Logger interface {
+	Note(message string)
+	Warn(message string)
+}
+
 // Options override detection, or help it. The zero Options detects everything.
 type Options struct {
 	Delimiter byte
@@ -53,9 +59,10 @@ type Table struct {
 	HeaderLine int
 	// First is the first column with a name or a value in the sample.
 	First int
-	// Notes and Warnings explain what was passed over or assumed.
-	Notes, Warnings []string
+	// Trailing says that rows have empty fields past Width.
+	Trailing bool
 
+	log        Logger
 	in         *stream.Input
 	ragged     bool
 	lineLength int
@@ -63,8 +70,8 @@ type Table struct {
 
 // Detect finds the layout of the table in the text of in, and consumes the
 // lines above its data.
-func Detect(in *stream.Input, opts Options) (*Table, error) {
-	t := &Table{in: in, Delimiter: opts.Delimiter, ragged: opts.Sheet}
+func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
+	t := &Table{in: in, log: log, Delimiter: opts.Delimiter, ragged: opts.Sheet}
 	sample, err := t.sample()
 	if err != nil {
 		return nil, err
@@ -77,17 +84,18 @@ func Detect(in *stream.Input, opts Options) (*Table, error) {
 	if len(rows) == 0 {
 		return nil, in.Errorf(0, "the file holds no data")
 	}
+	for _, r := range rows {
+		if len(r.cells) > MaxColumns {
+			return nil, in.Errorf(r.line, "the row has more than the limit of %d columns; save the data in LIBSVM format", MaxColumns)
+		}
+	}
 	t.setStyle(rows, opts)
 
 	top := newTop(t, records, opts)
 	if err := top.resolve(); err != nil {
 		return nil, err
 	}
-	if t.Width > MaxColumns {
-		return nil, in.Errorf(0, "the table has %d columns, above the limit of %d; save it in LIBSVM format", t.Width, MaxColumns)
-	}
-	last := rows[len(rows)-1]
-	t.lineLength = last.end - last.start
+	t.lineLength = (rows[len(rows)-1].end - rows[0].start) / len(rows)
 	in.Discard(top.dataStart)
 	return t, nil
 }
@@ -122,19 +130,20 @@ func (t *Table) setStyle(rows []record, opts Options) {
 		var doubtful []byte
 		t.Style, doubtful = findStyle(rows)
 		// Semicolons are the mark of the locales in which 1.234 is a whole number.
-		if t.Delimiter == ';' && bytes.IndexByte(doubtful, '.') >= 0 {
+		if t.Delimiter == ';' && doubtful != nil {
 			t.warn(0, "%s could have a decimal point or a thousands separator; reading a decimal point (--decimal point or --decimal comma settles it)",
 				cell.Quote(doubtful))
 		}
 	}
+	t.Style.Stored = opts.Sheet
 	t.NA = append(cell.SplitSpellings(opts.NA, t.Style), opts.KnownNA...)
 	t.Missing = cell.NewMissing(t.NA)
 }
 
 func (t *Table) note(line int, format string, args ...any) {
-	t.Notes = append(t.Notes, t.in.At(line)+": "+fmt.Sprintf(format, args...))
+	t.log.Note(t.in.At(line) + ": " + fmt.Sprintf(format, args...))
 }
 
 func (t *Table) warn(line int, format string, args ...any) {
-	t.Warnings = append(t.Warnings, t.in.At(line)+": "+fmt.Sprintf(format, args...))
+	t.log.Warn(t.in.At(line) + ": " + fmt.Sprintf(format, args...))
 }

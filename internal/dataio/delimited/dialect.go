@@ -52,6 +52,10 @@ func (r record) at(j int) []byte {
 func (s syntax) records(sample []byte, line, limit int) []record {
 	var records []record
 	for start, width := 0, 0; start < len(sample) && limit > 0; {
+		if sample[start] == '\n' {
+			start, line = start+1, line+1
+			continue
+		}
 		r := record{start: start, line: line, comment: isComment(sample[start:])}
 		text, from := sample, start
 		if r.comment {
@@ -183,31 +187,37 @@ func looksJoined(text []byte) bool {
 }
 
 // findStyle chooses the decimal mark by the cells that can be read only one
-// way. If there are none, it also returns a cell that can be read in two.
+// way. If there are none, it also returns one whose point can be read in two.
 func findStyle(rows []record) (style cell.Style, doubtful []byte) {
-	points, commas := 0, 0
+	// Each counts the cells whose one mark is, or only could be, a decimal mark.
+	var points, commas struct{ sure, unsure int }
 	for _, r := range rows {
 		for _, text := range r.cells {
-			if points > 1000 && bytes.IndexByte(text, ',') < 0 {
+			if points.sure > 1000 && bytes.IndexByte(text, ',') < 0 {
 				continue
 			}
 			withPoint, isPoint := cell.DecimalPoint.Parse(text)
 			withComma, isComma := cell.DecimalComma.Parse(text)
 			switch {
 			case isPoint && !isComma:
-				points++
+				points.sure++
 			case isComma && !isPoint:
-				commas++
-			case withPoint != withComma && isPoint && doubtful == nil:
-				doubtful = text
+				commas.sure++
+			case !isPoint || withPoint == withComma:
+			case bytes.IndexByte(text, ',') >= 0:
+				commas.unsure++
+			default:
+				points.unsure, doubtful = points.unsure+1, text
 			}
 		}
 	}
-	style = cell.Style{Point: '.', Certain: (points == 0) != (commas == 0)}
-	if commas > points {
-		style.Point = ','
+	chosen, other := points, commas
+	if style.Point = '.'; commas.sure > points.sure {
+		style.Point, chosen, other = ',', commas, points
 	}
-	if points+commas > 0 {
+	// A slip or two must not turn a file's decimals into thousands.
+	style.Certain = chosen.sure > 0 && other.sure == 0 && other.unsure <= 5*chosen.sure
+	if chosen.sure > 0 {
 		doubtful = nil
 	}
 	return style, doubtful

@@ -130,17 +130,20 @@ func (s syntax) split(fields [][]byte, text []byte, start int) ([][]byte, int, e
 		if err != nil {
 			return nil, 0, err
 		}
-		if fields, start = append(fields, value), end+1; text[end] == '\n' {
+		if len(fields) <= MaxColumns { // One more than the limit is enough to refuse the table.
+			fields = append(fields, value)
+		}
+		if start = end + 1; text[end] == '\n' {
 			return fields, start, nil
 		}
 	}
 }
 
 // isComment reports whether text starts with a line that cannot be data. Other
-// lines that start with # may be: #N/A, #1 and #ff0000 are all cells.
+// lines that start with # may be: #N/A, #ff0000 and "# of rooms" are all cells.
 func isComment(text []byte) bool {
 	if text[0] == '#' {
-		return text[1] == ' ' || text[1] == '#' || text[1] == '\n'
+		return text[1] == ' ' && !bytes.HasPrefix(text, []byte("# of ")) || text[1] == '#' || text[1] == '\n'
 	}
 	return text[0] == '`' && bytes.HasPrefix(text, []byte("```"))
 }

@@ -15,132 +15,6 @@ const (
 	maxUnitRows = 2
 )
 
-// top tells apart the rows at the top of a table: titles, names, units and data.
-type top struct {
-	table    *Table
-	opts     Options
-	records  []record // with comments
-	rows     []record // without
-	expected map[string]bool
-
-	// The body of the table is judged by the later half of the sample.
-	width   int    // cells in a usual row
-	used    int    // the same, less trailing columns that are empty
-	filled  int    // columns with any value
-	numeric []bool // columns that hold mostly numbers
-
-	// dataStart is where in the sample the data begins.
-	dataStart int
-}
-
-// tally counts a row's cells.
-type tally struct {
-	filled int
-	// numbers and words are counted in numeric columns only.
-	numbers, words int
-}
-
-func newTop(table *Table, records []record, opts Options) *top {
-	t := &top{table: table, opts: opts, records: records, rows: withoutComments(records), expected: map[string]bool{}}
-	for _, name := range opts.Expected {
-		t.expected[cell.Key(name)] = true
-	}
-	body := t.rows[len(t.rows)/2:]
-	t.width = usualWidth(body)
-	if len(body) < 3 && len(t.rows) > 2 {
-		// In so short a table one faulty row could outvote the rest.
-		t.width = commonestWidth(t.rows)
-	}
-	if opts.Sheet {
-		for _, r := range body {
-			t.width = max(t.width, r.used)
-		}
-	}
-	t.numeric = make([]bool, t.width)
-	for j := range t.width {
-		numbers, words, filled := 0, 0, false
-		for _, r := range body {
-			if numbers+words == 15 {
-				break
-			}
-			text := r.at(j)
-			filled = filled || len(text) > 0
-			if cell.IsNumber(text) {
-				numbers++
-			} else if !table.Missing.Word(text) {
-				words++
-			}
-		}
-		t.numeric[j] = numbers > 0 && numbers >= words
-		if filled {
-			t.used, t.filled = j+1, t.filled+1
-		}
-	}
-	return t
-}
-
-// commonestWidth returns the width of the most rows, the later on a tie.
-func commonestWidth(rows []record) int {
-	counts, best := map[int]int{}, 0
-	for _, r := range rows {
-		width := len(r.cells)
-		if counts[width]++; counts[width] >= counts[best] {
-			best = width
-		}
-	}
-	return best
-}
-
-// fits reports whether r is as wide as a row of data.
-func (t *top) fits(r record) bool {
-	return t.opts.Sheet || len(r.cells) >= t.used && r.used <= t.width
-}
-
-// oneShort reports whether r could name every column but the first.
-func (t *top) oneShort(r record) bool {
-	return !t.opts.Sheet && len(r.cells) == t.used-1 && r.used == len(r.cells)
-}
-
-func (t *top) tally(r record) (count tally) {
-	shift := 0
-	if t.oneShort(r) {
-		shift = 1
-	}
-	for j, text := range r.cells {
-		if len(text) > 0 {
-			count.filled++
-		}
-		switch {
-		case j+shift >= t.width || !t.numeric[j+shift]:
-		case cell.IsNumber(text):
-			count.numbers++
-		case !t.table.Missing.Word(text):
-			count.words++
-		}
-	}
-	return count
-}
-
-// matches counts the expected names in r. A number could be there by chance,
-// so numbers count only if every expected name is present, and several are.
-func (t *top) matches(r record) int {
-	if len(t.expected) == 0 {
-		return 0
-	}
-	words, all := 0, map[string]bool{}
-	for _, text := range r.cells {
-		if key := cell.Key(string(text)); t.expected[key] && !all[key] {
-			if all[key] = true; !cell.IsNumber(text) {
-				words++
-			}
-		}
-	}
-	if len(all) == len(t.expected) && len(all) >= 3 {
-		return len(all)
-	}
-	return words
-}
-
 // resolve finds the header and the start of the data, and fills in the table.
 func (t *top) resolve() error {
 	header, data, err := t.locate()
@@ -151,17 +25,19 @@ func (t *top) resolve() error {
 		data = t.skipUnits(data)
 	}
 	rows := t.rows[data:]
-	for _, r := range rows {
-		if t.fits(r) {
-			t.used = max(t.used, min(r.used, t.width))
-		}
-	}
 	t.table.Width = max(t.used, 1)
 	if header != nil {
 		if err := t.setNames(*header, rows); err != nil {
 			return err
 		}
+	} else {
+		for _, r := range rows {
+			if t.fits(r) {
+				t.table.Width = max(t.table.Width, r.used)
+			}
+		}
 	}
+	t.table.Trailing = t.width > t.table.Width
 	if len(rows) > 0 && header == nil {
 		t.dataStart = rows[0].start
 	} else if data > 0 {
@@ -183,7 +59,7 @@ func (t *top) locate() (header *record, next int, err error) {
 	}
 	data := t.firstData()
 	if at := t.bestNames(data); at >= 0 {
-		if count := t.tally(t.rows[at]); count.numbers > count.words && t.opts.Header == DetectHeader &&
+		if count := t.tally(t.rows[at]); count.numbers >= max(count.words, 1) && t.opts.Header == DetectHeader &&
 			t.matches(t.rows[at]) == 0 && !t.numbersCouldBeNames(at) {
 			return nil, 0, t.doubt(t.rows[at], "has both words and numbers over columns of numbers")
 		}
@@ -249,32 +125,35 @@ func (t *top) recurring(i int) int {
 // header, or -1. Names beat a row of units or of group names by being distinct.
 func (t *top) bestNames(data int) int {
 	anyNumeric := slices.Contains(t.numeric, true)
-	best, bestScore := -1, []int{0, 0}
+	best, bestMatches, bestDistinct, settled := -1, 0, 0, false
 	for i, r := range t.rows[:data] {
 		count := t.tally(r)
 		if !t.fits(r) && !t.oneShort(r) || anyNumeric && count.words == 0 {
 			continue
 		}
-		if best >= 0 && count.numbers > count.words && t.matches(r) == 0 {
-			break // a row of data with a fault in it
-		}
 		if data == 1 && 2*count.filled >= t.filled {
-			return 0
+			return 0 // Nothing to compare it with, which spares a wide table the sets below.
 		}
-		distinct := map[string]bool{}
-		for _, text := range r.cells {
-			distinct[string(text)] = true
-		}
-		delete(distinct, "")
-		score := []int{t.matches(r), len(distinct)}
-		if (score[0] > 0 || 2*count.filled >= t.filled) && slices.Compare(score, bestScore) > 0 {
-			best, bestScore = i, score
-		}
-		if !anyNumeric && best >= 0 && count.filled >= t.filled-1 && !t.oneShort(r) {
-			break // Among words alone, rows of data are as distinct as names.
+		matches, distinct := t.matches(r), countDistinct(r)
+		// A gap parts a table from the details of its export.
+		afterGap := i > 0 && r.start > t.rows[i-1].end && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
+		better := !settled && distinct > bestDistinct && (best < 0 || count.numbers <= count.words) || afterGap && distinct >= bestDistinct
+		if matches > bestMatches || matches == bestMatches && better && 2*count.filled >= t.filled {
+			best, bestMatches, bestDistinct = i, matches, distinct
+			// What follows a complete header is units, or data with a fault in it.
+			settled = distinct >= t.filled || distinct == t.filled-1 && (len(r.cells[0]) == 0 || t.oneShort(r)) ||
+				!anyNumeric && count.filled >= t.filled
 		}
 	}
 	return best
+}
+
+func countDistinct(r record) int {
+	distinct := map[string]bool{"": true}
+	for _, text := range r.cells {
+		distinct[string(text)] = true
+	}
+	return len(distinct) - 1
 }
 
 // isTitle reports whether r, which is above the data, is no row of the table.
@@ -340,9 +219,15 @@ func (t *top) setNames(header record, rows []record) error {
 			return table.in.Errorf(header.line, "the header has %s and the rows have %s, of which the first is no row name; give each column a name",
 				cell.Count(header.used, "name"), cell.Count(t.used, "field"))
 		}
+		table.note(header.line, "the header is one name short, so the first column is taken for row names, as R writes them")
 		names = append([][]byte{nil}, names...)
 	}
 	table.Width = max(table.Width, header.used)
+	for _, r := range rows {
+		if r.used <= len(names) || t.opts.Sheet {
+			table.Width = max(table.Width, r.used)
+		}
+	}
 	table.Names = make([][]byte, table.Width)
 	copy(table.Names, names)
 	return nil

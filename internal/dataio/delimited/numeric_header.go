@@ -29,13 +29,15 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 	}
 	counting := areWhole(numbers) && (numbers[0] == 0 || numbers[0] == 1) && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1)
 	hasWord := len(numbers) < r.used
+	// A data frame's index has a value in every row, and no name.
+	cornered := len(r.cells[0]) == 0 && !slices.ContainsFunc(below, func(other record) bool { return len(other.cells[0]) == 0 })
 	unlike := 2*ordered < len(below)
 	switch {
-	case counting && fractions && len(numbers) >= 3,
+	case counting && (fractions && len(numbers) >= 3 || cornered),
 		t.isOutlying(r, below) && (len(numbers) >= 5 || areWhole(numbers) && len(below) >= 4 && (hasWord || len(numbers) >= 3 && unlike)):
 		t.table.warn(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
 		return true, nil
-	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4):
+	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4 || cornered && len(numbers) >= 4):
 		return false, t.doubt(r, "holds numbers in order, unlike the rows below")
 	}
 	return false, nil

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -33,13 +34,19 @@ type Block struct {
 	Values []float64
 	// Texts are in the order of the file.
 	Texts []Text
-	// Empty has the lines that were passed over for having no values.
-	Empty []int
 	// Bytes is the length of the block's text.
 	Bytes int
 
-	line int // being parsed, or of err
-	err  error
+	empty, comments passed
+	line            int // being parsed, or of err
+	err             error
+}
+
+// passed counts the lines of one kind that were not rows.
+type passed struct{ count, first int }
+
+func (p *passed) add(other passed) {
+	p.count, p.first = p.count+other.count, cmp.Or(p.first, other.first)
 }
 
 // Text is a cell that was not read as a number. It is trimmed and unquoted, and
@@ -60,10 +67,12 @@ type parser struct {
 }
 
 // Scan calls each with the table's rows, a block at a time and in order. There
-// is a mode for each column. The block is valid only during the call.
+// is a mode for each column. A block has rows, and is valid only during the call.
 func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 	p := &parser{syntax: syntax{t.Delimiter}, Table: t, modes: modes, point: t.Style.Point}
-	if p.point == p.delimiter {
+	if t.Style.Stored {
+		p.point = '.'
+	} else if p.point == p.delimiter {
 		p.point = 0xff // matches no text that could be a number
 	}
 	for _, mode := range modes {
@@ -71,15 +80,22 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 			p.slots++
 		}
 	}
-	return stream.Job[Block]{
+	var empty, comments passed
+	lastRow := 0
+	err := stream.Job[Block]{
 		Threads:    threads,
 		LineLength: t.lineLength,
 		Cut:        p.cut,
 		Parse:      p.parse,
 		Consume: func(b *Block) error {
+			empty.add(b.empty)
+			comments.add(b.comments)
 			// The rows before a fault go first: one of them may hold an earlier one.
-			if err := each(b); err != nil {
-				return err
+			if len(b.Lines) > 0 {
+				lastRow = b.Lines[len(b.Lines)-1]
+				if err := each(b); err != nil {
+					return err
+				}
 			}
 			if b.err != nil {
 				return t.in.Errorf(b.line, "%w", b.err)
@@ -87,12 +103,28 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 			return nil
 		},
 	}.Run(t.in)
+	if err != nil {
+		return err
+	}
+	if comments.count > 0 {
+		t.note(comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(comments.count, "comment line"))
+	}
+	if empty.count > 0 && empty.first < lastRow {
+		t.note(empty.first, "lines with no values are not rows; write NA in one that should count")
+	}
+	return nil
 }
 
 func (p *parser) parse(b *Block, text []byte, line int) {
-	*b = Block{Lines: b.Lines[:0], Values: b.Values[:0], Texts: b.Texts[:0], Empty: b.Empty[:0], Bytes: len(text), line: line}
+	*b = Block{Lines: b.Lines[:0], Values: b.Values[:0], Texts: b.Texts[:0], Bytes: len(text), line: line}
 	for start := 0; start < len(text); {
-		if isComment(text[start:]) {
+		here := passed{count: 1, first: b.line}
+		if text[start] == '\n' || isComment(text[start:]) {
+			if text[start] == '#' {
+				b.comments.add(here)
+			} else {
+				b.empty.add(here)
+			}
 			start = lineEnd(text, start)
 			b.line++
 			continue
@@ -108,10 +140,11 @@ func (p *parser) parse(b *Block, text []byte, line int) {
 		switch {
 		case err != nil && text[start] == '#' && !bytes.HasPrefix(text[start:], []byte("#N/A")):
 			end = lineEnd(text, start)
+			b.comments.add(here)
 		case err != nil:
 			b.err, end = err, len(text)
 		case !filled:
-			b.Empty = append(b.Empty, b.line)
+			b.empty.add(here)
 		}
 		if b.err == nil {
 			b.line += bytes.Count(text[start:end], []byte{'\n'})

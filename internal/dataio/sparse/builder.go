@@ -90,6 +90,9 @@ func (b *Builder) Columns(ctx context.Context, rows, count int) ([]design.Column
 		}
 		b.full[k], b.open[k] = nil, nil
 		for j := k; j < count; j += buckets {
+			if sizes[j/buckets] == 0 {
+				continue
+			}
 			if row, repeated := sortRows(columns[j]); repeated {
 				return nil, fmt.Errorf("row %d, column %d is given twice; keep one entry, or add them up", row+1, j+1)
 			}

@@ -63,7 +63,7 @@ func (in *Input) decompress() error {
 		if err != nil {
 			return in.wrap(damaged(method, err))
 		}
-		in.reader, in.Size = &expander{method: method, decoder: decoder, packed: packed}, 0
+		in.reader, in.Size = &expander{method: method, decoder: decoder, source: source, packed: packed}, 0
 	}
 }
 
@@ -87,23 +87,29 @@ func damaged(method string, err error) error {
 	return fmt.Errorf("the %s data is cut short or damaged (%w); copy or download the file again", method, err)
 }
 
+// counter counts compressed bytes, and keeps the last two before any padding.
 type counter struct {
 	reader io.Reader
 	count  int64
+	tail   [2]byte
 }
 
 func (c *counter) Read(buffer []byte) (int, error) {
 	n, err := c.reader.Read(buffer)
 	c.count += int64(n)
+	unpadded := bytes.TrimRight(buffer[:n], "\x00")
+	for _, last := range unpadded[max(len(unpadded)-2, 0):] {
+		c.tail = [2]byte{c.tail[1], last}
+	}
 	return n, err
 }
 
 // expander explains a decoder's errors and holds it to the limits.
 type expander struct {
-	method   string
-	decoder  io.Reader
-	packed   *counter
-	expanded int64
+	method         string
+	decoder        io.Reader
+	source, packed *counter
+	expanded       int64
 }
 
 func (e *expander) Read(buffer []byte) (int, error) {
@@ -113,6 +119,9 @@ func (e *expander) Read(buffer []byte) (int, error) {
 	case e.expanded > min(maxExpanded, max(freeExpansion, maxRatio*e.packed.count)):
 		err = fmt.Errorf("the %s data expands past the limit of %d times its size, or 1 TiB; if it is sound, decompress it first",
 			e.method, maxRatio)
+	case errors.Is(err, io.EOF) && e.method == "xz" && string(e.source.tail[:]) != "YZ":
+		// The decoder takes a stream that stops between two blocks for a whole one.
+		err = damaged(e.method, io.ErrUnexpectedEOF)
 	case err != nil && !errors.Is(err, io.EOF):
 		err = damaged(e.method, err)
 	}

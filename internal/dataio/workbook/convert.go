@@ -66,7 +66,7 @@ func appendRow(text []byte, cells []string) []byte {
 		if j > 0 {
 			text = append(text, Delimiter)
 		}
-		if strings.ContainsAny(value, "\"\t\r\n") {
+		if strings.ContainsAny(value, "\"\t\r\n#`") { // The last two could start a comment.
 			value = `"` + strings.ReplaceAll(cell.Clean(value), `"`, `""`) + `"`
 		}
 		text = append(text, value...)

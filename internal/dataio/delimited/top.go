@@ -1,0 +1,145 @@
+package delimited
+
+import (
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// top tells apart the rows at the top of a table: titles, names, units and data.
+type top struct {
+	table    *Table
+	opts     Options
+	records  []record // with comments
+	rows     []record // without
+	expected map[string]bool
+
+	// The body of the table is judged by the later half of the sample.
+	width   int    // cells in a usual row
+	used    int    // the same, less trailing columns that are empty
+	filled  int    // columns with any value
+	numeric []bool // columns that hold mostly numbers
+	// shiftable says that the last column is a real one, not a few remarks.
+	shiftable bool
+
+	// dataStart is where in the sample the data begins.
+	dataStart int
+}
+
+// tally counts a row's cells.
+type tally struct {
+	filled int
+	// numbers and words are counted in numeric columns only.
+	numbers, words int
+}
+
+func newTop(table *Table, records []record, opts Options) *top {
+	t := &top{table: table, opts: opts, records: records, rows: withoutComments(records), expected: map[string]bool{}}
+	for _, name := range opts.Expected {
+		t.expected[cell.Key(name)] = true
+	}
+	body := t.rows[len(t.rows)/2:]
+	t.width = usualWidth(body)
+	if len(body) < 3 && len(t.rows) > 2 {
+		// In so short a table one faulty row could outvote the rest.
+		t.width = commonestWidth(t.rows)
+	}
+	if opts.Sheet {
+		for _, r := range body {
+			t.width = max(t.width, r.used)
+		}
+	}
+	if !opts.Sheet {
+		body = slices.DeleteFunc(slices.Clone(body), func(r record) bool { return len(r.cells) != t.width && r.used != t.width })
+	}
+	t.numeric = make([]bool, t.width)
+	for j := range t.width {
+		numbers, words, filled := 0, 0, false
+		for _, r := range body {
+			if numbers+words == 15 {
+				break
+			}
+			text := r.at(j)
+			filled = filled || len(text) > 0
+			if cell.IsNumber(text) {
+				numbers++
+			} else if !table.Missing.Word(text) {
+				words++
+			}
+		}
+		t.numeric[j] = numbers > 0 && numbers >= words
+		if filled {
+			t.used, t.filled = j+1, t.filled+1
+		}
+	}
+	full := 0
+	for _, r := range body {
+		if r.used == t.used {
+			full++
+		}
+	}
+	t.shiftable = !opts.Sheet && 2*full > len(body)
+	return t
+}
+
+// commonestWidth returns the width of the most rows, the later on a tie.
+func commonestWidth(rows []record) int {
+	counts, best := map[int]int{}, 0
+	for _, r := range rows {
+		width := len(r.cells)
+		if counts[width]++; counts[width] >= counts[best] {
+			best = width
+		}
+	}
+	return best
+}
+
+// fits reports whether r is as wide as a row of data.
+func (t *top) fits(r record) bool {
+	return t.opts.Sheet || len(r.cells) >= t.used && r.used <= t.width
+}
+
+// oneShort reports whether r could name every column but the first.
+func (t *top) oneShort(r record) bool {
+	return t.shiftable && len(r.cells) == t.used-1 && r.used == len(r.cells)
+}
+
+func (t *top) tally(r record) (count tally) {
+	shift := 0
+	if t.oneShort(r) {
+		shift = 1
+	}
+	for j, text := range r.cells {
+		if len(text) > 0 {
+			count.filled++
+		}
+		switch {
+		case j+shift >= t.width || !t.numeric[j+shift]:
+		case cell.IsNumber(text):
+			count.numbers++
+		case !t.table.Missing.Word(text):
+			count.words++
+		}
+	}
+	return count
+}
+
+// matches counts the expected names in r. A number could be there by chance,
+// so numbers count only if every expected name is present, and several are.
+func (t *top) matches(r record) int {
+	if len(t.expected) == 0 {
+		return 0
+	}
+	words, all := 0, map[string]bool{}
+	for _, text := range r.cells {
+		if key := cell.Key(string(text)); t.expected[key] && !all[key] {
+			if all[key] = true; !cell.IsNumber(text) {
+				words++
+			}
+		}
+	}
+	if len(all) == len(t.expected) && len(all) >= 3 {
+		return len(all)
+	}
+	return words
+}

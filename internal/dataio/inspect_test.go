@@ -1,0 +1,49 @@
+package dataio
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func TestInspectShowsEveryColumnAndFault(t *testing.T) {
+	const text = "id;a;c;when;m;e;d;y\nr;1,5;u;2020-01-02;1;;x;3\ns;NA;v;2020-01-03;x;;1;4\nt;-2;u;2020-01-04;2;;2;5\n"
+	s, err := Inspect(t.Context(), piped(compress(t, "gzip", text)), Options{Drop: []string{"d"}}, silent{})
+	must(t, err)
+	want := []ColumnSummary{
+		{Name: "id", Role: RoleLabel, Kind: KindText},
+		{Name: "a", Role: RoleFeature, Kind: KindNumber, Missing: 1, Min: -2, Max: 1.5},
+		{Name: "c", Role: RoleFeature, Kind: KindCategory, Levels: []string{"u", "v"}},
+		{Name: "when", Role: RoleFeature, Kind: KindText},
+		{Name: "m", Role: RoleFeature, Kind: KindMixed},
+		{Name: "e", Role: RoleEmpty, Kind: KindEmpty, Missing: 3},
+		{Name: "d", Role: RoleDropped, Kind: KindMixed},
+		{Name: "y", Role: RoleTarget, Kind: KindNumber, Min: 3, Max: 5},
+	}
+	if diff := cmp.Diff(want, s.Columns); diff != "" {
+		t.Error(diff)
+	}
+	if want := (FileInfo{Name: "stdin", Format: CSV, Compression: "gzip", Delimiter: "semicolons", Decimal: "comma", HeaderLine: 1}); s.File != want {
+		t.Errorf("got %+v, want %+v", s.File, want)
+	}
+	if len(s.Problems) != 2 || !strings.Contains(s.Problems[0].Error(), "dates") || !strings.Contains(s.Problems[1].Error(), `"x" is not a number`) {
+		t.Errorf("the problems are %v", s.Problems)
+	}
+}
+
+func TestInspectSparse(t *testing.T) {
+	s, err := Inspect(t.Context(), piped("1 2:3 9:-1\n? 2:4\n"), Options{}, silent{})
+	must(t, err)
+	want := &Summary{
+		File: FileInfo{Name: "stdin", Format: LIBSVM}, Rows: 2, UsedRows: 1, Features: 9, AllZero: 7,
+		Columns: []ColumnSummary{
+			{Name: "label", Role: RoleTarget, Kind: KindNumber, Missing: 1, Min: 1, Max: 1},
+			{Name: "2", Role: RoleFeature, Kind: KindNumber, Min: 3, Max: 4},
+			{Name: "9", Role: RoleFeature, Kind: KindNumber, Min: -1, Max: 0},
+		},
+	}
+	if diff := cmp.Diff(want, s); diff != "" {
+		t.Error(diff)
+	}
+}

@@ -1,0 +1,77 @@
+package dataio
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// checkAlone asserts a file's content, and that nothing lies beside it.
+func checkAlone(t *testing.T, path, want string) {
+	t.Helper()
+	got, err := os.ReadFile(path)
+	must(t, err)
+	entries, err := os.ReadDir(filepath.Dir(path))
+	must(t, err)
+	if string(got) != want || len(entries) != 1 {
+		t.Errorf("the file holds %q, want %q, and its directory %v", got, want, entries)
+	}
+}
+
+func startOutput(t *testing.T, path, content string) *Output {
+	t.Helper()
+	out, err := NewOutput(path)
+	must(t, err)
+	_, err = io.WriteString(out, content)
+	must(t, err)
+	return out
+}
+
+func TestOutputIsWholeOrAbsent(t *testing.T) {
+	path := writeFile(t, "model.json", "old")
+	out, err := NewOutput(path)
+	must(t, err)
+	checkAlone(t, path, "old")
+	out.Discard()
+
+	out = startOutput(t, path, strings.Repeat("new", 100_000))
+	out.Discard()
+	if out.Commit() == nil {
+		t.Error("a discarded output was committed")
+	}
+	checkAlone(t, path, "old")
+
+	out = startOutput(t, path, "new")
+	must(t, out.Commit())
+	out.Discard()
+	checkAlone(t, path, "new")
+}
+
+func TestFailedWriteKeepsTheOldFile(t *testing.T) {
+	path := writeFile(t, "model.json", "old")
+	out := startOutput(t, path, "new")
+	must(t, out.temporary.Close()) // From here on writes fail, as on a full disk.
+	if err := out.Commit(); err == nil || !strings.Contains(err.Error(), "cannot write "+path) {
+		t.Errorf("got %v", err)
+	}
+	checkAlone(t, path, "old")
+}
+
+func TestOutputIsRefusedEarly(t *testing.T) {
+	input := writeFile(t, "data.csv", "data")
+	dir := filepath.Dir(input)
+	for path, want := range map[string]string{
+		dir:                                 "is a directory",
+		filepath.Join(dir, "new") + "/":     "is a directory",
+		dir + "/./data.csv":                 "is an input",
+		filepath.Join(dir, "absent", "out"): "create its directory",
+		"-":                                 "/dev/stdout",
+	} {
+		if _, err := NewOutput(path, "absent.csv", "-", input); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", path, err, want)
+		}
+	}
+	checkAlone(t, input, "data")
+}
