@@ -29,7 +29,7 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 		case c.role != RoleFeature:
 		case c.isText():
 			factor := fr.factor(c)
-			columns = append(columns, d.addIndicators(name, factor)...)
+			columns = append(columns, d.addIndicators(name, factor, c.values)...)
 			categories = append(categories, fmt.Sprintf("%s (%s)", cell.Quote(name), cell.Count(len(factor.Levels), "level")))
 		default:
 			d.addNumeric(name, c.values)
@@ -72,15 +72,17 @@ func (d *Dataset) addNumeric(name string, values []float64) {
 }
 
 // addIndicators records a category's features, and returns their columns. Of two
-// levels only the last has one, since the other's would add nothing.
-func (d *Dataset) addIndicators(name string, factor *Factor) []design.Column {
+// levels only the last has one, since the other's would add nothing. The columns
+// share their values, which are written into ones, a slice as long as a column.
+func (d *Dataset) addIndicators(name string, factor *Factor, ones []float64) []design.Column {
 	counts := make([]int, len(factor.Levels))
-	for _, code := range factor.Codes {
+	for i, code := range factor.Codes {
 		counts[code]++
+		ones[i] = 1
 	}
 	columns := make([]design.Column, len(counts))
 	for k, count := range counts {
-		columns[k] = design.Column{Index: make([]int32, 0, count), Values: slices.Repeat([]float64{1}, count)}
+		columns[k] = design.Column{Index: make([]int32, 0, count), Values: ones[:count:count]}
 	}
 	for i, code := range factor.Codes {
 		columns[code].Index = append(columns[code].Index, int32(i))

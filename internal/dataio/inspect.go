@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 )
 
@@ -88,12 +87,7 @@ func (fr *frame) summarize(c *column) ColumnSummary {
 	s := ColumnSummary{Name: fr.nameOf(c), Role: c.role, Kind: KindNumber, Missing: c.missing()}
 	switch {
 	case c.role == RoleLabel:
-		s.Kind, s.Missing = KindText, 0
-		for row := range fr.rows {
-			if len(cell.Trim(fr.labels.at(row))) == 0 {
-				s.Missing++
-			}
-		}
+		s.Kind, s.Missing = KindText, fr.labels.empty
 	case s.Missing == fr.rows:
 		s.Kind = KindEmpty
 	case !c.isText():

@@ -3,7 +3,9 @@ package dataio
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"hash/maphash"
+	"iter"
 	"math"
 	"slices"
 
@@ -13,44 +15,71 @@ import (
 // labelColumn holds the cells of a column that is named like row labels. Only
 // at the end is it known whether they are distinct, and so really labels.
 type labelColumn struct {
-	text []byte
-	ends []int
+	// chunks hold each label after its length.
+	chunks      [][]byte
+	last        []byte
+	rows, empty int
+	// unordered is false while each label is longer than the last or sorts
+	// after it, as row numbers do, which proves them distinct.
+	unordered bool
 }
 
 func (l *labelColumn) add(text []byte) {
-	l.text = append(l.text, text...)
-	l.ends = append(l.ends, len(l.text))
+	if l.rows > 0 && cmp.Or(len(text)-len(l.last), bytes.Compare(text, l.last)) <= 0 {
+		l.unordered = true
+	}
+	if l.rows++; len(text) == 0 {
+		l.empty++
+	}
+	n, need := len(l.chunks), len(text)+binary.MaxVarintLen64
+	if n == 0 || cap(l.chunks[n-1])-len(l.chunks[n-1]) < need {
+		l.chunks, n = append(l.chunks, make([]byte, 0, max(need, 64<<10))), n+1
+	}
+	chunk := append(binary.AppendUvarint(l.chunks[n-1], uint64(len(text))), text...)
+	l.chunks[n-1], l.last = chunk, chunk[len(chunk)-len(text):]
 }
 
-func (l *labelColumn) at(row int) []byte {
-	if row == 0 {
-		return l.text[:l.ends[0]]
+// all yields each row with its label.
+func (l *labelColumn) all() iter.Seq2[int, []byte] {
+	return func(yield func(int, []byte) bool) {
+		row := 0
+		for _, chunk := range l.chunks {
+			for ; len(chunk) > 0; row++ {
+				length, size := binary.Uvarint(chunk)
+				if !yield(row, chunk[size:][:length]) {
+					return
+				}
+				chunk = chunk[size:][length:]
+			}
+		}
 	}
-	return l.text[l.ends[row-1]:l.ends[row]]
 }
 
 // repeat returns the first row whose label an earlier row has, or -1.
-func (l *labelColumn) repeat() int {
-	// Sorted hashes settle the usual case in a fraction of a map's memory.
-	seed, hashes := maphash.MakeSeed(), make([]uint64, len(l.ends))
-	for row := range hashes {
-		hashes[row] = maphash.Bytes(seed, l.at(row))
+func (l *labelColumn) repeat() (row int, label []byte) {
+	if !l.unordered {
+		return -1, nil
 	}
-	if slices.Sort(hashes); len(slices.Compact(hashes)) == len(l.ends) {
-		return -1
+	// Sorted hashes settle the usual case in a fraction of a map's memory.
+	seed, hashes := maphash.MakeSeed(), make([]uint64, l.rows)
+	for row, label := range l.all() {
+		hashes[row] = maphash.Bytes(seed, label)
+	}
+	if slices.Sort(hashes); len(slices.Compact(hashes)) == l.rows {
+		return -1, nil
 	}
 	seen := map[string]bool{}
-	for row := range l.ends {
-		if seen[string(l.at(row))] {
-			return row
+	for row, label := range l.all() {
+		if seen[string(label)] {
+			return row, label
 		}
-		seen[string(l.at(row))] = true
+		seen[string(label)] = true
 	}
-	return -1
+	return -1, nil
 }
 
 func (l *labelColumn) equal(other *labelColumn) bool {
-	return bytes.Equal(l.text, other.text) && slices.Equal(l.ends, other.ends)
+	return slices.EqualFunc(l.chunks, other.chunks, bytes.Equal)
 }
 
 // settleLabels makes an ordinary column of would-be labels that repeat.
@@ -59,13 +88,16 @@ func (fr *frame) settleLabels() error {
 		return nil
 	}
 	labels, c := fr.labels, fr.column(RoleLabel)
-	repeat := labels.repeat()
-	if repeat < 0 || !fr.feature[c.position] {
+	if !fr.feature[c.position] {
+		return nil
+	}
+	repeat, repeated := labels.repeat()
+	if repeat < 0 {
 		return nil
 	}
 	fr.labels, fr.label, c.role = nil, -1, RoleFeature
-	for row := range c.values {
-		text := labels.at(row)
+	c.values = slices.Repeat([]float64{math.NaN()}, fr.rows)
+	for row, text := range labels.all() {
 		if value, ok := fr.style.Parse(text); !ok || c.categorical {
 			if err := fr.setText(c, row, text); err != nil {
 				return err
@@ -77,9 +109,9 @@ func (fr *frame) settleLabels() error {
 			c.numbers++
 		}
 	}
-	if name := fr.header.name(c.position); len(labels.text) > 0 {
+	if name := fr.header.name(c.position); labels.empty < fr.rows {
 		fr.warn(fr.lines.of(repeat), "column %s is a feature, not row labels, since %s is repeated; to leave it out, use --drop %s",
-			cell.Quote(name), cell.Quote(labels.at(repeat)), argument(name))
+			cell.Quote(name), cell.Quote(repeated), argument(name))
 	}
 	return nil
 }
@@ -91,7 +123,7 @@ func (fr *frame) warnOfTotals() {
 	}
 	last, word := fr.rows-1, ""
 	if fr.labels != nil {
-		word = string(fr.labels.at(last))
+		word = string(fr.labels.last)
 	}
 	for _, c := range fr.columns {
 		if c.isText() && !math.IsNaN(c.values[last]) {

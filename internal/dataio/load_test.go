@@ -25,6 +25,7 @@ var columnCases = []loadCase{
 	{name: "unnamed labels", content: ",a,y\nr,1,2\n7,3,4\n", want: "a[1 3] -> y[2 4]"},
 	{name: "id labels", content: "ID,a,y\n1,1,2\n2,3,4\n", want: "a[1 3] -> y[2 4]", says: `"ID" holds row labels`},
 	{name: "labels after an empty column", content: ",id,a,y\n,1,1,2\n,2,3,4\n", want: "a[1 3] -> y[2 4]"},
+	{name: "unordered labels", content: "id,a,y\nq,1,2\np,3,4\n", want: "a[1 3] -> y[2 4]"},
 	{name: "repeated id", content: "id,y\n1,2\n1,4\n", want: "id[1 1] -> y[2 4]", says: `warning: stdin:3: column "id" is a feature`},
 	{name: "repeated text id", content: "id,y\nu,2\nv,3\nu,4\n", want: "id=v[0 1 0] -> y[2 3 4]", says: "warning"},
 	{name: "id asked for", content: "id,y\n1,2\n2,4\n", opts: Options{Features: []string{"id"}}, want: "id[1 2] -> y[2 4]"},

@@ -17,6 +17,9 @@ type tableReader struct {
 	capacity int
 	// bytes is the length of the text so far.
 	bytes int
+	// stored are the columns that have values: all but the labels.
+	stored  []*column
+	hasText bool
 }
 
 func (fr *frame) readTable(opts Options) error {
@@ -32,6 +35,7 @@ func (fr *frame) readTable(opts Options) error {
 		fr.labels = &labelColumn{}
 	}
 	reader := &tableReader{frame: fr, budget: opts.Memory}
+	reader.stored = slices.DeleteFunc(slices.Clone(fr.columns), func(c *column) bool { return c.role == RoleLabel })
 	if err := fr.table.Scan(modes, opts.Threads, reader.add); err != nil {
 		return err
 	}
@@ -53,6 +57,9 @@ func (r *tableReader) add(b *delimited.Block) error {
 		r.rows++
 	}
 	for slot, c := range r.columns {
+		if c.role == RoleLabel {
+			continue
+		}
 		c.values = c.values[:r.rows]
 		values := c.values[first:]
 		numbers := gather(values, b.Values[slot:], len(r.columns))
@@ -69,7 +76,10 @@ func (r *tableReader) add(b *delimited.Block) error {
 			return err
 		}
 	}
-	return r.checkBlock()
+	if r.hasText = r.hasText || len(b.Texts) > 0; r.hasText {
+		return r.checkBlock()
+	}
+	return nil
 }
 
 // gather copies every stride-th value, and counts those that are not NaN.
@@ -108,7 +118,7 @@ func (r *tableReader) reserve(need int) error {
 	if need > sparse.MaxRows {
 		return r.tooManyRows()
 	}
-	rowBytes := 8 * float64(max(len(r.columns), 1))
+	rowBytes := 8 * float64(max(len(r.stored), 1))
 	least, capacity := float64(need), 1.3*float64(need)
 	if r.in.Size > 0 {
 		expected := float64(need) * max(1, float64(r.in.Size)/float64(r.bytes))
@@ -125,7 +135,7 @@ func (r *tableReader) reserve(need int) error {
 	// enough that the old ones go while the new ones come.
 	const slabValues = 128 << 10
 	recycler := memory.Recycler{Total: int(rowBytes) * r.rows}
-	for group := range slices.Chunk(r.columns, slabValues/r.capacity+1) {
+	for group := range slices.Chunk(r.stored, slabValues/r.capacity+1) {
 		slab := make([]float64, len(group)*r.capacity)
 		for _, c := range group {
 			c.values, slab = append(slab[:0:r.capacity], c.values...), slab[r.capacity:]
