@@ -14,6 +14,12 @@ func axpyAVX2(y *float64, a float64, x *float64, n int)
 func scaleAVX2(x *float64, a float64, n int)
 
 //go:noescape
+func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+
+//go:noescape
+func dotDifferencesAVX2(x *[4]*float64, n int) float64
+
+//go:noescape
 func dot4AVX2(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 
 //go:noescape
@@ -32,6 +38,15 @@ func quantizeAVX2(dst *int16, x *float64, scale float64, n int)
 func dotInt16AVX2(out *int32, columns *int16, count int, r *int16, n int)
 
 //go:noescape
+func narrowAVX2(dst *float32, x *float64, scale float64, n int)
+
+//go:noescape
+func widenAVX2(dst *float64, x *float32, scale float64, n int)
+
+//go:noescape
+func triangleAVX2(y *float32, cells *float32, v *float32, bands int)
+
+//go:noescape
 func productTileAVX2(out *[4]float64, a *[4]*float64, b **float64, n int)
 
 //go:noescape
@@ -45,6 +60,12 @@ func axpyAVX512(y *float64, a float64, x *float64, n int)
 
 //go:noescape
 func scaleAVX512(x *float64, a float64, n int)
+
+//go:noescape
+func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+
+//go:noescape
+func dotDifferencesAVX512(x *[4]*float64, n int) float64
 
 //go:noescape
 func dot4AVX512(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
@@ -63,6 +84,15 @@ func quantizeAVX512(dst *int16, x *float64, scale float64, n int)
 
 //go:noescape
 func dotInt16AVX512(out *int32, columns *int16, count int, r *int16, n int)
+
+//go:noescape
+func narrowAVX512(dst *float32, x *float64, scale float64, n int)
+
+//go:noescape
+func widenAVX512(dst *float64, x *float32, scale float64, n int)
+
+//go:noescape
+func triangleAVX512(y *float32, cells *float32, v *float32, bands int)
 
 //go:noescape
 func productTileAVX512(out *[4]float64, a *[4]*float64, b **float64, n int)

@@ -190,6 +190,144 @@ swept:
 	VZEROUPPER
 	RET
 
+// func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         z+32(FP), BX
+	MOVSD        a+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+
+by2:
+	CMPQ        SI, $0x00000008
+	JL          after2
+	VMOVUPD     (CX)(DI*8), Y1
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (BX)(DI*8), Y3
+	VSUBPD      Y3, Y2, Y2
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, (AX)(DI*8)
+	VMOVUPD     32(CX)(DI*8), Y1
+	VMOVUPD     32(DX)(DI*8), Y2
+	VMOVUPD     32(BX)(DI*8), Y3
+	VSUBPD      Y3, Y2, Y2
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, 32(AX)(DI*8)
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        SI, $0x00000004
+	JL          after1
+	VMOVUPD     (CX)(DI*8), Y1
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (BX)(DI*8), Y3
+	VSUBPD      Y3, Y2, Y2
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, (AX)(DI*8)
+	ADDQ        $0x00000004, DI
+	SUBQ        $0x00000004, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), R8
+	NEGQ        SI
+	VMOVUPD     32(R8)(SI*8), Y15
+	VMASKMOVPD  (CX)(DI*8), Y15, Y1
+	VMASKMOVPD  (DX)(DI*8), Y15, Y2
+	VMASKMOVPD  (BX)(DI*8), Y15, Y3
+	VSUBPD      Y3, Y2, Y2
+	VFMADD231PD Y0, Y2, Y1
+	VMASKMOVPD  Y1, Y15, (AX)(DI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotDifferencesAVX2(x *[4]*float64, n int) float64
+// Requires: AVX, FMA3
+TEXT ·dotDifferencesAVX2(SB), NOSPLIT, $0-24
+	MOVQ   x+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   8(AX), DX
+	MOVQ   16(AX), BX
+	MOVQ   24(AX), AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   n+8(FP), SI
+	XORQ   DI, DI
+
+by2:
+	CMPQ        SI, $0x00000008
+	JL          after2
+	VMOVUPD     (CX)(DI*8), Y4
+	VMOVUPD     (DX)(DI*8), Y5
+	VMOVUPD     (BX)(DI*8), Y6
+	VMOVUPD     (AX)(DI*8), Y7
+	VSUBPD      Y5, Y4, Y4
+	VSUBPD      Y7, Y6, Y6
+	VFMADD231PD Y4, Y6, Y0
+	VMOVUPD     32(CX)(DI*8), Y4
+	VMOVUPD     32(DX)(DI*8), Y5
+	VMOVUPD     32(BX)(DI*8), Y6
+	VMOVUPD     32(AX)(DI*8), Y7
+	VSUBPD      Y5, Y4, Y4
+	VSUBPD      Y7, Y6, Y6
+	VFMADD231PD Y4, Y6, Y1
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        SI, $0x00000004
+	JL          after1
+	VMOVUPD     (CX)(DI*8), Y4
+	VMOVUPD     (DX)(DI*8), Y5
+	VMOVUPD     (BX)(DI*8), Y6
+	VMOVUPD     (AX)(DI*8), Y7
+	VSUBPD      Y5, Y4, Y4
+	VSUBPD      Y7, Y6, Y6
+	VFMADD231PD Y4, Y6, Y0
+	ADDQ        $0x00000004, DI
+	SUBQ        $0x00000004, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), R8
+	NEGQ        SI
+	VMOVUPD     32(R8)(SI*8), Y15
+	VMASKMOVPD  (CX)(DI*8), Y15, Y4
+	VMASKMOVPD  (DX)(DI*8), Y15, Y5
+	VMASKMOVPD  (BX)(DI*8), Y15, Y6
+	VMASKMOVPD  (AX)(DI*8), Y15, Y7
+	VSUBPD      Y5, Y4, Y4
+	VSUBPD      Y7, Y6, Y6
+	VFMADD231PD Y4, Y6, Y0
+
+swept:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
 // func dot4AVX2(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 // Requires: AVX, FMA3
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-40
@@ -633,6 +771,230 @@ rows:
 	VZEROUPPER
 	RET
 
+// func narrowAVX2(dst *float32, x *float64, scale float64, n int)
+// Requires: AVX, AVX2, SSE2
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVSD        scale+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ       DX, $0x00000008
+	JL         after2
+	VMOVUPD    (CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, (AX)(BX*4)
+	VMOVUPD    32(CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, 16(AX)(BX*4)
+	ADDQ       $0x00000008, BX
+	SUBQ       $0x00000008, DX
+	JMP        by2
+
+after2:
+by1:
+	CMPQ       DX, $0x00000004
+	JL         after1
+	VMOVUPD    (CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, (AX)(BX*4)
+	ADDQ       $0x00000004, BX
+	SUBQ       $0x00000004, DX
+	JMP        by1
+
+after1:
+	TESTQ      DX, DX
+	JZ         swept
+	LEAQ       tailMasks<>+0(SB), SI
+	NEGQ       DX
+	VMOVUPD    32(SI)(DX*8), Y15
+	VMASKMOVPD (CX)(BX*8), Y15, Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, (AX)(BX*4)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func widenAVX2(dst *float64, x *float32, scale float64, n int)
+// Requires: AVX, AVX2, SSE2
+TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVSD        scale+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ      DX, $0x00000008
+	JL        after2
+	VCVTPS2PD (CX)(BX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, (AX)(BX*8)
+	VCVTPS2PD 16(CX)(BX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, 32(AX)(BX*8)
+	ADDQ      $0x00000008, BX
+	SUBQ      $0x00000008, DX
+	JMP       by2
+
+after2:
+by1:
+	CMPQ      DX, $0x00000004
+	JL        after1
+	VCVTPS2PD (CX)(BX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
+	SUBQ      $0x00000004, DX
+	JMP       by1
+
+after1:
+	TESTQ      DX, DX
+	JZ         swept
+	LEAQ       tailMasks<>+0(SB), SI
+	NEGQ       DX
+	VMOVUPD    32(SI)(DX*8), Y15
+	VCVTPS2PD  (CX)(BX*4), Y1
+	VMULPD     Y0, Y1, Y1
+	VMASKMOVPD Y1, Y15, (AX)(BX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func triangleAVX2(y *float32, cells *float32, v *float32, bands int)
+// Requires: AVX, FMA3
+TEXT ·triangleAVX2(SB), NOSPLIT, $0-32
+	MOVQ y+0(FP), AX
+	MOVQ cells+8(FP), CX
+	MOVQ v+16(FP), DX
+	MOVQ bands+24(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+band:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSS (DX)(SI*4), Y4
+	VBROADCASTSS 4(DX)(SI*4), Y5
+	VBROADCASTSS 8(DX)(SI*4), Y6
+	VBROADCASTSS 12(DX)(SI*4), Y7
+	XORQ         DI, DI
+	MOVQ         CX, R8
+
+chunk0:
+	VMOVUPS      (DX)(DI*4), Y8
+	VMOVUPS      (AX)(DI*4), Y9
+	VMOVUPS      (R8), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y4, Y10, Y9
+	VMOVUPS      64(R8), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      128(R8), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y6, Y10, Y9
+	VMOVUPS      192(R8), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y9, (AX)(DI*4)
+	VMOVUPS      32(DX)(DI*4), Y8
+	VMOVUPS      32(AX)(DI*4), Y9
+	VMOVUPS      32(R8), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y4, Y10, Y9
+	VMOVUPS      96(R8), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      160(R8), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y6, Y10, Y9
+	VMOVUPS      224(R8), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y9, 32(AX)(DI*4)
+	ADDQ         $0x00000200, R8
+	ADDQ         $0x10, DI
+	CMPQ         DI, SI
+	JLE          chunk0
+	VHADDPS      Y1, Y0, Y8
+	VHADDPS      Y3, Y2, Y9
+	VHADDPS      Y9, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VADDPS       (AX)(SI*4), X8, X8
+	VMOVUPS      X8, (AX)(SI*4)
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSS 16(DX)(SI*4), Y4
+	VBROADCASTSS 20(DX)(SI*4), Y5
+	VBROADCASTSS 24(DX)(SI*4), Y6
+	VBROADCASTSS 28(DX)(SI*4), Y7
+	XORQ         DI, DI
+	MOVQ         CX, R8
+
+chunk4:
+	VMOVUPS      (DX)(DI*4), Y8
+	VMOVUPS      (AX)(DI*4), Y9
+	VMOVUPS      256(R8), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y4, Y10, Y9
+	VMOVUPS      320(R8), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      384(R8), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y6, Y10, Y9
+	VMOVUPS      448(R8), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y9, (AX)(DI*4)
+	VMOVUPS      32(DX)(DI*4), Y8
+	VMOVUPS      32(AX)(DI*4), Y9
+	VMOVUPS      288(R8), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y4, Y10, Y9
+	VMOVUPS      352(R8), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      416(R8), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y6, Y10, Y9
+	VMOVUPS      480(R8), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y9, 32(AX)(DI*4)
+	ADDQ         $0x00000200, R8
+	ADDQ         $0x10, DI
+	CMPQ         DI, SI
+	JLE          chunk4
+	VHADDPS      Y1, Y0, Y8
+	VHADDPS      Y3, Y2, Y9
+	VHADDPS      Y9, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VADDPS       16(AX)(SI*4), X8, X8
+	VMOVUPS      X8, 16(AX)(SI*4)
+	MOVQ         R8, CX
+	ADDQ         $0x08, SI
+	CMPQ         SI, BX
+	JL           band
+	VZEROUPPER
+	RET
+
 // func productTileAVX2(out *[4]float64, a *[4]*float64, b **float64, n int)
 // Requires: AVX, FMA3
 TEXT ·productTileAVX2(SB), NOSPLIT, $0-32
@@ -941,6 +1303,146 @@ after1:
 	VMOVUPD   Z1, K1, (AX)(DX*8)
 
 swept:
+	VZEROUPPER
+	RET
+
+// func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+// Requires: AVX, AVX512F, BMI2, SSE2
+TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         z+32(FP), BX
+	MOVSD        a+16(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+
+by2:
+	CMPQ        SI, $0x00000010
+	JL          after2
+	VMOVUPD     (CX)(DI*8), Z1
+	VMOVUPD     (DX)(DI*8), Z2
+	VMOVUPD     (BX)(DI*8), Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, (AX)(DI*8)
+	VMOVUPD     64(CX)(DI*8), Z1
+	VMOVUPD     64(DX)(DI*8), Z2
+	VMOVUPD     64(BX)(DI*8), Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, 64(AX)(DI*8)
+	ADDQ        $0x00000010, DI
+	SUBQ        $0x00000010, SI
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        SI, $0x00000008
+	JL          after1
+	VMOVUPD     (CX)(DI*8), Z1
+	VMOVUPD     (DX)(DI*8), Z2
+	VMOVUPD     (BX)(DI*8), Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, (AX)(DI*8)
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	MOVQ        $0x000000ff, R8
+	BZHIQ       SI, R8, R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (CX)(DI*8), K1, Z1
+	VMOVUPD.Z   (DX)(DI*8), K1, Z2
+	VMOVUPD.Z   (BX)(DI*8), K1, Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, K1, (AX)(DI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotDifferencesAVX512(x *[4]*float64, n int) float64
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dotDifferencesAVX512(SB), NOSPLIT, $0-24
+	MOVQ   x+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   8(AX), DX
+	MOVQ   16(AX), BX
+	MOVQ   24(AX), AX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   n+8(FP), SI
+	XORQ   DI, DI
+
+by2:
+	CMPQ        SI, $0x00000010
+	JL          after2
+	VMOVUPD     (CX)(DI*8), Z4
+	VMOVUPD     (DX)(DI*8), Z5
+	VMOVUPD     (BX)(DI*8), Z6
+	VMOVUPD     (AX)(DI*8), Z7
+	VSUBPD      Z5, Z4, Z4
+	VSUBPD      Z7, Z6, Z6
+	VFMADD231PD Z4, Z6, Z0
+	VMOVUPD     64(CX)(DI*8), Z4
+	VMOVUPD     64(DX)(DI*8), Z5
+	VMOVUPD     64(BX)(DI*8), Z6
+	VMOVUPD     64(AX)(DI*8), Z7
+	VSUBPD      Z5, Z4, Z4
+	VSUBPD      Z7, Z6, Z6
+	VFMADD231PD Z4, Z6, Z1
+	ADDQ        $0x00000010, DI
+	SUBQ        $0x00000010, SI
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        SI, $0x00000008
+	JL          after1
+	VMOVUPD     (CX)(DI*8), Z4
+	VMOVUPD     (DX)(DI*8), Z5
+	VMOVUPD     (BX)(DI*8), Z6
+	VMOVUPD     (AX)(DI*8), Z7
+	VSUBPD      Z5, Z4, Z4
+	VSUBPD      Z7, Z6, Z6
+	VFMADD231PD Z4, Z6, Z0
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	MOVQ        $0x000000ff, R8
+	BZHIQ       SI, R8, R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (CX)(DI*8), K1, Z4
+	VMOVUPD.Z   (DX)(DI*8), K1, Z5
+	VMOVUPD.Z   (BX)(DI*8), K1, Z6
+	VMOVUPD.Z   (AX)(DI*8), K1, Z7
+	VSUBPD      Z5, Z4, Z4
+	VSUBPD      Z7, Z6, Z6
+	VFMADD231PD Z4, Z6, Z0
+
+swept:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y14
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X14
+	VADDPD        X14, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, ret+16(FP)
 	VZEROUPPER
 	RET
 
@@ -1403,6 +1905,203 @@ rows:
 	ADDQ          DI, CX
 	SUBQ          $0x04, DX
 	JG            columns
+	VZEROUPPER
+	RET
+
+// func narrowAVX512(dst *float32, x *float64, scale float64, n int)
+// Requires: AVX, AVX512F, BMI2, SSE2
+TEXT ·narrowAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVSD        scale+16(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ      DX, $0x00000010
+	JL        after2
+	VMOVUPD   (CX)(BX*8), Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, (AX)(BX*4)
+	VMOVUPD   64(CX)(BX*8), Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, 32(AX)(BX*4)
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x00000010, DX
+	JMP       by2
+
+after2:
+by1:
+	CMPQ      DX, $0x00000008
+	JL        after1
+	VMOVUPD   (CX)(BX*8), Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, (AX)(BX*4)
+	ADDQ      $0x00000008, BX
+	SUBQ      $0x00000008, DX
+	JMP       by1
+
+after1:
+	TESTQ     DX, DX
+	JZ        swept
+	MOVQ      $0x000000ff, SI
+	BZHIQ     DX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (CX)(BX*8), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, (AX)(BX*4)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func widenAVX512(dst *float64, x *float32, scale float64, n int)
+// Requires: AVX, AVX512F, BMI2, SSE2
+TEXT ·widenAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVSD        scale+16(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ      DX, $0x00000010
+	JL        after2
+	VCVTPS2PD (CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, (AX)(BX*8)
+	VCVTPS2PD 32(CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 64(AX)(BX*8)
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x00000010, DX
+	JMP       by2
+
+after2:
+by1:
+	CMPQ      DX, $0x00000008
+	JL        after1
+	VCVTPS2PD (CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
+	SUBQ      $0x00000008, DX
+	JMP       by1
+
+after1:
+	TESTQ     DX, DX
+	JZ        swept
+	MOVQ      $0x000000ff, SI
+	BZHIQ     DX, SI, SI
+	KMOVW     SI, K1
+	VCVTPS2PD (CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)(BX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func triangleAVX512(y *float32, cells *float32, v *float32, bands int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·triangleAVX512(SB), NOSPLIT, $0-32
+	MOVQ y+0(FP), AX
+	MOVQ cells+8(FP), CX
+	MOVQ v+16(FP), DX
+	MOVQ bands+24(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+band:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSS (DX)(SI*4), Z16
+	VBROADCASTSS 4(DX)(SI*4), Z17
+	VBROADCASTSS 8(DX)(SI*4), Z18
+	VBROADCASTSS 12(DX)(SI*4), Z19
+	VBROADCASTSS 16(DX)(SI*4), Z20
+	VBROADCASTSS 20(DX)(SI*4), Z21
+	VBROADCASTSS 24(DX)(SI*4), Z22
+	VBROADCASTSS 28(DX)(SI*4), Z23
+	XORQ         DI, DI
+
+chunk0:
+	VMOVUPS       (DX)(DI*4), Z8
+	VMOVUPS       (AX)(DI*4), Z9
+	VMOVUPS       (CX), Z10
+	VFMADD231PS   Z8, Z10, Z0
+	VFMADD231PS   Z16, Z10, Z9
+	VMOVUPS       64(CX), Z10
+	VFMADD231PS   Z8, Z10, Z1
+	VFMADD231PS   Z17, Z10, Z9
+	VMOVUPS       128(CX), Z10
+	VFMADD231PS   Z8, Z10, Z2
+	VFMADD231PS   Z18, Z10, Z9
+	VMOVUPS       192(CX), Z10
+	VFMADD231PS   Z8, Z10, Z3
+	VFMADD231PS   Z19, Z10, Z9
+	VMOVUPS       256(CX), Z10
+	VFMADD231PS   Z8, Z10, Z4
+	VFMADD231PS   Z20, Z10, Z9
+	VMOVUPS       320(CX), Z10
+	VFMADD231PS   Z8, Z10, Z5
+	VFMADD231PS   Z21, Z10, Z9
+	VMOVUPS       384(CX), Z10
+	VFMADD231PS   Z8, Z10, Z6
+	VFMADD231PS   Z22, Z10, Z9
+	VMOVUPS       448(CX), Z10
+	VFMADD231PS   Z8, Z10, Z7
+	VFMADD231PS   Z23, Z10, Z9
+	VMOVUPS       Z9, (AX)(DI*4)
+	ADDQ          $0x00000200, CX
+	ADDQ          $0x10, DI
+	CMPQ          DI, SI
+	JLE           chunk0
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPS        Y8, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y8
+	VADDPS        Y8, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPS        Y8, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPS        Y8, Y3, Y3
+	VHADDPS       Y1, Y0, Y8
+	VHADDPS       Y3, Y2, Y9
+	VHADDPS       Y9, Y8, Y8
+	VEXTRACTF128  $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VADDPS        (AX)(SI*4), X8, X8
+	VMOVUPS       X8, (AX)(SI*4)
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPS        Y8, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y8
+	VADDPS        Y8, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPS        Y8, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPS        Y8, Y7, Y7
+	VHADDPS       Y5, Y4, Y8
+	VHADDPS       Y7, Y6, Y9
+	VHADDPS       Y9, Y8, Y8
+	VEXTRACTF128  $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VADDPS        16(AX)(SI*4), X8, X8
+	VMOVUPS       X8, 16(AX)(SI*4)
+	ADDQ          $0x08, SI
+	CMPQ          SI, BX
+	JL            band
 	VZEROUPPER
 	RET
 

@@ -122,3 +122,43 @@ func updateStripAsm(c, a, b []float64, width, depth, stride int) {
 		}
 	}
 }
+
+func addDifferenceAsm(dst, x []float64, a float64, y, z []float64) {
+	if active == AVX512 {
+		addDifferenceAVX512(&dst[0], &x[0], a, &y[0], &z[0], len(x))
+	} else {
+		addDifferenceAVX2(&dst[0], &x[0], a, &y[0], &z[0], len(x))
+	}
+}
+
+func dotDifferencesAsm(a, b, c, d []float64) float64 {
+	vectors := [4]*float64{&a[0], &b[0], &c[0], &d[0]}
+	if active == AVX512 {
+		return dotDifferencesAVX512(&vectors, len(a))
+	}
+	return dotDifferencesAVX2(&vectors, len(a))
+}
+
+func narrowAsm(dst []float32, x []float64, scale float64) {
+	if active == AVX512 {
+		narrowAVX512(&dst[0], &x[0], scale, len(x))
+	} else {
+		narrowAVX2(&dst[0], &x[0], scale, len(x))
+	}
+}
+
+func widenAsm(dst []float64, x []float32, scale float64) {
+	if active == AVX512 {
+		widenAVX512(&dst[0], &x[0], scale, len(dst))
+	} else {
+		widenAVX2(&dst[0], &x[0], scale, len(dst))
+	}
+}
+
+func triangleAsm(y, cells, v []float32, bands int) {
+	if active == AVX512 {
+		triangleAVX512(&y[0], &cells[0], &v[0], bands)
+	} else {
+		triangleAVX2(&y[0], &cells[0], &v[0], bands)
+	}
+}

@@ -56,6 +56,8 @@ func TestVectorKernelsEqualTheirTwins(t *testing.T) {
 			a, centre := [4]float64(random(rng, 4)), [4]float64(random(rng, 4))
 
 			near(t, "Dot", []float64{Dot(x, w)}, []float64{dotGo(x, w)})
+			near(t, "DotDifferences", []float64{DotDifferences(x, w, four[0], four[1])},
+				[]float64{dotDifferencesGo(x, w, four[0], four[1])})
 			var got, want [4]float64
 			Dot4(&got, &four, &centre, x)
 			dot4Go(&want, &four, &centre, x)
@@ -66,6 +68,9 @@ func TestVectorKernelsEqualTheirTwins(t *testing.T) {
 
 			sameWrite(t, rng, "Axpy", n, func(y []float64) { Axpy(y, 1.5, x) }, func(y []float64) { axpyGo(y, 1.5, x) })
 			sameWrite(t, rng, "Scale", n, func(y []float64) { Scale(y, 1.5) }, func(y []float64) { scaleGo(y, 1.5) })
+			sameWrite(t, rng, "AddDifference", n,
+				func(y []float64) { AddDifference(y, x, 1.5, w, y) },
+				func(y []float64) { addDifferenceGo(y, x, 1.5, w, y) })
 			sameWrite(t, rng, "Axpy4", n,
 				func(y []float64) { Axpy4(y, &a, &four, &centre) },
 				func(y []float64) { axpy4Go(y, &a, &four, &centre) })
@@ -178,6 +183,34 @@ func TestCholeskySolves(t *testing.T) {
 	})
 }
 
+func TestTriangleMultiplies(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		const most = 75
+		rows := randomColumns(rng, most, most)
+		var triangle Triangle
+		for i, row := range rows {
+			triangle.Resize(i + 1)
+			triangle.SetRow(i, row, 0.5)
+		}
+		rows[40][17] = 9
+		triangle.Set(40, 17, 4.5)
+		for n := most; n >= 0; n-- {
+			v, got := random(rng, n), random(rng, n)
+			Scale(v, 1e-70) // far outside the range of float32
+			triangle.Multiply(got, v, 2e70)
+			for i := range n {
+				want := 0.0
+				for j := range n {
+					want += rows[max(i, j)][min(i, j)] * v[j] * 1e70
+				}
+				if !(math.Abs(got[i]-want) < 2e-5) {
+					t.Fatalf("size %d: entry %d is %v, want %v", n, i, got[i], want)
+				}
+			}
+		}
+	})
+}
+
 func TestAligned(t *testing.T) {
 	for n := 1; n < 40; n++ {
 		if x := Aligned[int16](n); len(x) != n || uintptr(unsafe.Pointer(&x[0]))%64 != 0 {
@@ -204,6 +237,23 @@ func BenchmarkAxpy(b *testing.B) {
 		Axpy(y, 2, x)
 	}
 	reportFlops(b, 2*len(x))
+}
+
+func BenchmarkTriangle(b *testing.B) {
+	for _, n := range []int{150, 450, 1500} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			var triangle Triangle
+			triangle.Resize(n)
+			v, dst := random(rand.New(rand.NewPCG(1, 2)), n), make([]float64, n)
+			for i := range n {
+				triangle.SetRow(i, v, 1)
+			}
+			for b.Loop() {
+				triangle.Multiply(dst, v, 1)
+			}
+			reportFlops(b, 2*n*n)
+		})
+	}
 }
 
 func BenchmarkCholesky(b *testing.B) {

@@ -102,3 +102,50 @@ func updateStripGo(c, a, b []float64, width, depth, stride int) {
 		}
 	}
 }
+
+func addDifferenceGo(dst, x []float64, a float64, y, z []float64) {
+	dst, y, z = dst[:len(x)], y[:len(x)], z[:len(x)]
+	for i, v := range x {
+		dst[i] = v + a*(y[i]-z[i])
+	}
+}
+
+func dotDifferencesGo(a, b, c, d []float64) float64 {
+	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
+	sum := 0.0
+	for i, v := range a {
+		sum += (v - b[i]) * (c[i] - d[i])
+	}
+	return sum
+}
+
+func narrowGo(dst []float32, x []float64, scale float64) {
+	for i, v := range x {
+		dst[i] = float32(v * scale)
+	}
+}
+
+func widenGo(dst []float64, x []float32, scale float64) {
+	for i := range dst {
+		dst[i] = float64(x[i]) * scale
+	}
+}
+
+func triangleGo(y, cells, v []float32, bands int) {
+	for top := 0; top < 8*bands; top += 8 {
+		for left := 0; left <= top; left, cells = left+16, cells[128:] {
+			in, out := (*[16]float32)(v[left:]), (*[16]float32)(y[left:])
+			for r := 0; r < 8; r += 2 {
+				var upper, lower float32
+				rows, a, b := (*[32]float32)(cells[16*r:]), v[top+r], v[top+r+1]
+				for j := range 16 {
+					upper += rows[j] * in[j]
+					lower += rows[16+j] * in[j]
+					out[j] += a*rows[j] + b*rows[16+j]
+				}
+				y[top+r] += upper
+				y[top+r+1] += lower
+			}
+		}
+	}
+}

@@ -26,6 +26,23 @@ func Scale(x []float64, a float64) {
 	scaleAsm(x, a)
 }
 
+// AddDifference sets dst[i] = x[i] + a·(y[i] − z[i]). dst may be any of them.
+func AddDifference(dst, x []float64, a float64, y, z []float64) {
+	if active == Go || len(x) == 0 {
+		addDifferenceGo(dst, x, a, y, z)
+		return
+	}
+	addDifferenceAsm(dst[:len(x)], x, a, y[:len(x)], z[:len(x)])
+}
+
+// DotDifferences returns Σ (a[i] − b[i])·(c[i] − d[i]).
+func DotDifferences(a, b, c, d []float64) float64 {
+	if active == Go || len(a) == 0 {
+		return dotDifferencesGo(a, b, c, d)
+	}
+	return dotDifferencesAsm(a, b[:len(a)], c[:len(a)], d[:len(a)])
+}
+
 // Dot4 sets out[k] = Σ (x[k][i] − centre[k])·r[i].
 func Dot4(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
 	if active == Go || len(r) == 0 {

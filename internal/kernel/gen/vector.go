@@ -114,3 +114,34 @@ func (s isa) standardize() {
 	})
 	end()
 }
+
+func (s isa) addDifference() {
+	s.begin("addDifference", "func(dst, x *float64, a float64, y, z *float64, n int)")
+	dst, x, y, z := param("dst"), param("x"), param("y"), param("z")
+	s.broadcast("a", 0)
+	s.sweep(2, func(c cursor) {
+		c.load(x, 1)
+		c.load(y, 2)
+		c.load(z, 3)
+		b.VSUBPD(s.v(3), s.v(2), s.v(2))
+		b.VFMADD231PD(s.v(0), s.v(2), s.v(1))
+		c.store(1, dst)
+	})
+	end()
+}
+
+func (s isa) dotDifferences() {
+	s.begin("dotDifferences", "func(x *[4]*float64, n int) float64")
+	x := pointers("x", 4)
+	s.zero(4)
+	s.sweep(2, func(c cursor) {
+		for k := range 4 {
+			c.load(x[k], 4+k)
+		}
+		b.VSUBPD(s.v(5), s.v(4), s.v(4))
+		b.VSUBPD(s.v(7), s.v(6), s.v(6))
+		b.VFMADD231PD(s.v(4), s.v(6), s.v(c.slot))
+	})
+	s.result(0, 0)
+	end()
+}

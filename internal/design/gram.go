@@ -1,0 +1,76 @@
+package design
+
+import (
+	"owlreg/internal/kernel"
+)
+
+// Gram is the problem that Scaled is, held as ZᵀZ, Zᵀy and yᵀy. Its cost does
+// not depend on the number of rows.
+type Gram struct {
+	units Units
+	zz    [][]float64
+	zy    []float64
+	yy    float64
+}
+
+// NewGram prepares the rows that m sums up. The scaling is not MaxAbs. Its error
+// is a *RangeError.
+func NewGram(m *Moments, prep Preparation) (*Gram, error) {
+	p := len(m.origin) - 1
+	centre, factor, left := make([]float64, p+1), make([]float64, p+1), make([]float64, p+1)
+	for j := range p + 1 {
+		column := m.summary(j)
+		if !column.inRange() {
+			return nil, &RangeError{Column: j}
+		}
+		centre[j], factor[j] = prep.centre(column), prep.factor(column, m.rows, nil)
+		left[j] = column.mean - centre[j]
+	}
+	factor[p] = 1
+	rows := new(grid).cut(p+1, p+1)
+	for i, products := range m.products {
+		for j, sum := range products {
+			rows[i][j] = (sum/float64(m.rows) + left[i]*left[j]) * (factor[i] * factor[j])
+			rows[j][i] = rows[i][j]
+		}
+	}
+	return &Gram{
+		units: Units{Rows: m.rows, Centre: centre[:p], Factor: factor[:p], Level: centre[p]},
+		zz:    rows[:p], zy: rows[p][:p], yy: rows[p][p],
+	}, nil
+}
+
+// Units relates the problem to its data.
+func (g *Gram) Units() Units { return g.units }
+
+// Features is the length of β.
+func (g *Gram) Features() int { return len(g.zy) }
+
+// Evaluate returns the loss at beta, and sets descent to the negative gradient.
+func (g *Gram) Evaluate(beta, descent []float64) float64 {
+	combine(descent, g.zz, beta)
+	for j, zy := range g.zy {
+		descent[j] = zy - descent[j]
+	}
+	return max(g.yy-kernel.Dot(beta, g.zy)-kernel.Dot(beta, descent), 0) / 2
+}
+
+// Estimate is Evaluate, and never rough.
+func (g *Gram) Estimate(beta, descent []float64, _ []int) (loss float64, rough bool) {
+	return g.Evaluate(beta, descent), false
+}
+
+// Sharpen has nothing to do.
+func (g *Gram) Sharpen([]float64, []int) {}
+
+// combine sets dst to Σ v[i]·rows[i].
+func combine(dst []float64, rows [][]float64, v []float64) {
+	clear(dst)
+	sum := combination{dst: dst}
+	for i, a := range v {
+		if a != 0 {
+			sum.add(a, rows[i], 0)
+		}
+	}
+	sum.flush()
+}

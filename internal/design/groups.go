@@ -1,0 +1,66 @@
+package design
+
+// Groups is a sparse matrix Q whose columns have no row in common. Each column
+// ties some coefficients together, so that Z·Q has one column per cluster.
+type Groups struct {
+	// Ends[k] is where group k's part of Members stops.
+	Ends    []int
+	Members []Member
+}
+
+// Member is a non-zero of Groups.
+type Member struct {
+	Index  int
+	Weight float64
+}
+
+// Reset leaves no groups, and keeps the storage.
+func (q *Groups) Reset() { q.Ends, q.Members = q.Ends[:0], q.Members[:0] }
+
+// Add puts a member in the open group.
+func (q *Groups) Add(index int, weight float64) {
+	q.Members = append(q.Members, Member{index, weight})
+}
+
+// Close ends the open group.
+func (q *Groups) Close() { q.Ends = append(q.Ends, len(q.Members)) }
+
+// Len is the number of groups.
+func (q *Groups) Len() int { return len(q.Ends) }
+
+// Group returns the members of group k.
+func (q *Groups) Group(k int) []Member { return q.Members[q.start(k):q.Ends[k]] }
+
+func (q *Groups) start(k int) int {
+	if k == 0 {
+		return 0
+	}
+	return q.Ends[k-1]
+}
+
+// Gather sets dst = Qᵀv.
+func (q *Groups) Gather(dst, v []float64) { q.gatherFrom(0, dst, v) }
+
+// gatherFrom sets dst to the entries of Qᵀv from group first on.
+func (q *Groups) gatherFrom(first int, dst, v []float64) {
+	at := q.start(first)
+	for k, end := range q.Ends[first:] {
+		sum := 0.0
+		for _, m := range q.Members[at:end] {
+			sum += m.Weight * v[m.Index]
+		}
+		dst[k], at = sum, end
+	}
+}
+
+// Spread sets dst = Qc.
+func (q *Groups) Spread(dst, c []float64) {
+	clear(dst)
+	at := 0
+	for k, end := range q.Ends {
+		for _, m := range q.Members[at:end] {
+			dst[m.Index] = m.Weight * c[k]
+		}
+		at = end
+	}
+}

@@ -1,0 +1,74 @@
+package design
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/kernel"
+)
+
+// sample is the rows in use, as weights that sum to one. Other rows weigh zero.
+type sample struct {
+	weights []float64
+	count   int
+	first   int // a row in use
+}
+
+// newSample takes the rows where use is true, or all of them if use is nil.
+func newSample(rows int, use []bool) sample {
+	s := sample{weights: kernel.Aligned[float64](rows), first: max(slices.Index(use, true), 0)}
+	for i := range s.weights {
+		if use == nil || use[i] {
+			s.weights[i] = 1
+			s.count++
+		}
+	}
+	kernel.Scale(s.weights, 1/float64(s.count))
+	return s
+}
+
+// summarize takes two passes, the second about the mean, so that a large mean
+// costs the variance no digits.
+func (s sample) summarize(c Column) summary {
+	var out summary
+	if c.Dense() {
+		shift, _ := kernel.Moments(c.Values, c.Values[s.first], s.weights)
+		out.mean = c.Values[s.first] + shift
+		_, out.variance = kernel.Moments(c.Values, out.mean, s.weights)
+	} else {
+		stored := 0.0
+		for k, i := range c.Index {
+			out.mean += s.weights[i] * c.Values[k]
+			stored += s.weights[i]
+		}
+		out.variance = max(1-stored, 0) * out.mean * out.mean
+		for k, i := range c.Index {
+			d := c.Values[k] - out.mean
+			out.variance += s.weights[i] * d * d
+		}
+	}
+	if out.variance <= 1e-12*out.mean*out.mean || out.variance < minSpread*minSpread {
+		if low, high := s.extremes(c); low == high {
+			return summary{mean: low, constant: true}
+		}
+	}
+	return out
+}
+
+func (s sample) extremes(c Column) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	seen := 0
+	for k, x := range c.Values {
+		i := k
+		if !c.Dense() {
+			i = int(c.Index[k])
+		}
+		if s.weights[i] > 0 {
+			low, high, seen = min(low, x), max(high, x), seen+1
+		}
+	}
+	if seen < s.count {
+		low, high = min(low, 0), max(high, 0)
+	}
+	return low, high
+}

@@ -1,0 +1,79 @@
+package prox
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// Jacobian is the derivative of a prox or a projection, in the factored form
+// F·Fᵀ with F = Q·S₁·S₂⋯. Q has a column for each magnitude that is free to
+// move. Each S = I − amount·u·uᵀ damps the movement along a unit vector u.
+type Jacobian struct {
+	Groups  design.Groups
+	Dampers []Damper
+}
+
+// Damper is a factor S of a Jacobian.
+type Damper struct {
+	Unit   []float64
+	Amount float64
+}
+
+// Reset leaves the zero matrix, and keeps the storage.
+func (j *Jacobian) Reset() {
+	j.Groups.Reset()
+	j.Dampers = j.Dampers[:0]
+}
+
+// addDamper appends a damper, whose Unit the caller fills.
+func (j *Jacobian) addDamper(amount float64) []float64 {
+	j.Dampers = slices.Grow(j.Dampers, 1)[:len(j.Dampers)+1]
+	d := &j.Dampers[len(j.Dampers)-1]
+	d.Unit, d.Amount = slices.Grow(d.Unit[:0], j.Groups.Len())[:j.Groups.Len()], amount
+	return d.Unit
+}
+
+// Confine restricts the movement to the plane with the given normal. This turns
+// the Jacobian of a prox into that of the projection with the same result.
+func (j *Jacobian) Confine(normal []float64) {
+	unit := j.addDamper(0)
+	j.Gather(unit, normal)
+	if size := math.Sqrt(kernel.Dot(unit, unit)); size > 0 {
+		kernel.Scale(unit, 1/size)
+		j.Dampers[len(j.Dampers)-1].Amount = 1
+	}
+}
+
+// Gather sets dst = Fᵀv.
+func (j *Jacobian) Gather(dst, v []float64) {
+	j.Groups.Gather(dst, v)
+	for _, d := range j.Dampers {
+		d.apply(dst)
+	}
+}
+
+// Spread sets dst = Fc, and overwrites c.
+func (j *Jacobian) Spread(dst, c []float64) {
+	for _, d := range slices.Backward(j.Dampers) {
+		d.apply(c)
+	}
+	j.Groups.Spread(dst, c)
+}
+
+func (d Damper) apply(c []float64) {
+	if d.Amount != 0 {
+		kernel.Axpy(c, -d.Amount*kernel.Dot(d.Unit, c), d.Unit)
+	}
+}
+
+// Identity sets j to the identity matrix of size n.
+func (j *Jacobian) Identity(n int) {
+	j.Reset()
+	for i := range n {
+		j.Groups.Add(i, 1)
+		j.Groups.Close()
+	}
+}
