@@ -1,0 +1,68 @@
+package algos
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"owlreg/internal/kernel"
+)
+
+// growth is the factor η by which a line search raises the inverse step size.
+const growth = 2
+
+// descend sets next to the proximal gradient step from p of size 1/inverse. It
+// returns ‖Δβ‖² and ‖ZΔβ‖². The second comes from Δβ and Δg: a difference of
+// losses would be lost to rounding long before the gap closes.
+func descend(loss Loss, term Term, next, p *point, inverse float64) (length, curve float64) {
+	next.resize(len(p.beta))
+	copy(next.beta, p.beta)
+	kernel.Axpy(next.beta, 1/inverse, p.g)
+	term.Step(next.beta, next.beta, 1/inverse)
+	next.loss = loss.Evaluate(next.beta, next.g)
+	return displacement(p, next)
+}
+
+// displacement returns ‖Δβ‖² and ‖ZΔβ‖² between two points.
+func displacement(from, to *point) (length, curve float64) {
+	return kernel.DotDifferences(to.beta, from.beta, to.beta, from.beta),
+		kernel.DotDifferences(to.beta, from.beta, from.g, to.g)
+}
+
+// curvature estimates the top eigenvalue of ZᵀZ from below, by at most so many
+// steps of the power method from a direction.
+func curvature(loss Loss, empty *point, direction []float64, steps int) float64 {
+	var p point
+	p.resize(len(direction))
+	copy(p.g, direction)
+	// Steps of the size of a solution keep Δg above the rounding of g.
+	size, estimate := math.Sqrt(kernel.Dot(empty.g, empty.g)), 1.0
+	for step := range steps {
+		length := math.Sqrt(kernel.Dot(p.g, p.g))
+		if length == 0 || size == 0 {
+			break
+		}
+		copy(p.beta, p.g)
+		scale := 2 * empty.loss / size
+		kernel.Scale(p.beta, scale/length)
+		loss.Evaluate(p.beta, p.g)
+		kernel.Axpy(p.g, -1, empty.g)
+		last := estimate
+		if estimate = math.Sqrt(kernel.Dot(p.g, p.g)) / scale; estimate == 0 {
+			return 1
+		}
+		if step > 0 && estimate <= last*(1+1e-4) {
+			break
+		}
+	}
+	return estimate
+}
+
+// lipschitz bounds the top eigenvalue of ZᵀZ, unless the power method is unlucky.
+func lipschitz(loss Loss, empty *point) float64 {
+	rng := rand.New(rand.NewPCG(1, 1))
+	direction := make([]float64, len(empty.g))
+	for j := range direction {
+		direction[j] = rng.NormFloat64()
+	}
+	return 1.05 * curvature(loss, empty, direction, 200)
+}

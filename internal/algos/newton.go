@@ -1,0 +1,161 @@
+package algos
+
+import (
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// newton is the proximal point method, each of whose steps
+//
+//	min L(x) + h(x) + ‖x − centre‖²/2σ
+//
+// is solved by semismooth Newton on its dual (Luo, Sun, Toh and Xiu 2019). A dual
+// point is the residual of some v, and gives the primal point
+//
+//	x = Step(centre + σ·g(v), σ).
+//
+// The dual objective is smooth and convex, and at its minimum Zx = Zv. The Newton
+// system has one unknown for each cluster of x, so one step merges and splits any
+// number of clusters, and the proximal term keeps it regular when there are more
+// clusters than rows.
+type newton struct {
+	loss   Loss
+	set    *design.WorkingSet
+	system system
+
+	sigma, most float64
+	centre      []float64
+	v           point
+	steps       int // since the centre moved; −1 before the first
+
+	// Scratch space.
+	miss, bend, move, turn []float64
+}
+
+// start takes a gradient step of size t from p, which reveals p's clusters.
+func (n *newton) start(term Term, p *point, t float64) {
+	for _, v := range []*[]float64{&n.centre, &n.miss, &n.bend, &n.move, &n.turn} {
+		*v = resize(*v, len(p.beta))
+	}
+	n.sigma, n.most, n.steps = t, 1e11*t, -1
+	n.v.set(p)
+	copy(n.centre, p.beta)
+	n.primal(term, p.beta, 0)
+	p.loss = n.loss.Evaluate(p.beta, p.g)
+}
+
+// settle moves p back to the last centre, the best point that is sure.
+func (n *newton) settle(p *point) {
+	copy(p.beta, n.centre)
+	p.loss = n.loss.Evaluate(p.beta, p.g)
+}
+
+// primal sets x to the primal point of v + s·move.
+func (n *newton) primal(term Term, x []float64, s float64) {
+	copy(x, n.v.g)
+	if s != 0 {
+		kernel.Axpy(x, -s, n.turn)
+	}
+	kernel.Scale(x, n.sigma)
+	kernel.Axpy(x, 1, n.centre)
+	term.Step(x, x, n.sigma)
+	Stats.Prox++
+}
+
+// step solves one Newton system, and moves p to the new primal point. It reports
+// false if the system is too large, or singular to rounding.
+func (n *newton) step(term Term, p *point) bool {
+	term.Jacobian(&n.system.jacobian)
+	Stats.Groups += n.system.jacobian.Groups.Len()
+	// The proximal step is done when its own gap, ‖Z(x − v)‖²/2, is small beside
+	// the progress that it makes.
+	progress := kernel.DotDifferences(p.beta, n.centre, p.beta, n.centre) / n.sigma
+	advance := n.correct
+	if _, curve := displacement(&n.v, p); n.steps < 0 || curve <= TuneDelta*progress {
+		advance = n.recentre
+	}
+	if !advance(term, p) {
+		return false
+	}
+	p.loss = n.loss.Evaluate(p.beta, p.g)
+	return true
+}
+
+// recentre begins the next proximal step at p, with a σ that grows the faster the
+// easier the last one was. Its first dual point is the solution that it would
+// have if p's clusters held.
+func (n *newton) recentre(term Term, p *point) bool {
+	sigma := n.sigma
+	switch {
+	case n.steps < 0:
+		sigma *= TuneSigma
+	case n.steps == 0:
+		sigma *= TuneGrow
+	case n.steps <= 2:
+		sigma *= TuneC
+	default:
+		sigma *= 1.3
+	}
+	sigma = min(sigma, n.most)
+	// (centre − x)/σ + g(v) is the subgradient of h at x, and bend is what g(x) has over it.
+	copy(n.bend, p.g)
+	kernel.Axpy(n.bend, -1, n.v.g)
+	kernel.AddDifference(n.bend, n.bend, 1/n.sigma, p.beta, n.centre)
+	copy(n.centre, p.beta)
+	if !n.system.solve(n.set, sigma, n.sigma, n.move, n.bend) {
+		return false
+	}
+	copy(n.v.beta, p.beta)
+	kernel.Axpy(n.v.beta, 1, n.move)
+	n.loss.Evaluate(n.v.beta, n.v.g)
+	n.sigma, n.steps = sigma, 0
+	n.primal(term, p.beta, 0)
+	Stats.Outer++
+	return true
+}
+
+// correct takes a Newton step on the dual: (I + σ·J·H)·move = x − v.
+func (n *newton) correct(term Term, p *point) bool {
+	copy(n.miss, p.beta)
+	kernel.Axpy(n.miss, -1, n.v.beta)
+	copy(n.bend, p.g)
+	kernel.Axpy(n.bend, -1, n.v.g)
+	if !n.system.solve(n.set, n.sigma, n.sigma, n.move, n.bend) {
+		return false
+	}
+	kernel.Axpy(n.move, 1, n.miss)
+	n.set.Apply(n.turn, n.move)
+	s := n.search(term, p.beta)
+	kernel.Axpy(n.v.beta, s, n.move)
+	kernel.Axpy(n.v.g, -s, n.turn)
+	n.steps++
+	Stats.Newton++
+	return true
+}
+
+// search returns a step length near the dual's minimum along move, and leaves x
+// at its primal point. It uses only slopes, which rounding spares, and which are
+// piecewise linear and rising.
+func (n *newton) search(term Term, x []float64) float64 {
+	curve, initial := kernel.Dot(n.turn, n.move), -kernel.Dot(n.turn, n.miss)
+	low, lowSlope, high, highSlope := 0.0, initial, 1.0, 0.0
+	for trial, s := 0, 1.0; ; trial++ {
+		n.primal(term, x, s)
+		copy(n.miss, x)
+		kernel.Axpy(n.miss, -1, n.v.beta)
+		slope := s*curve - kernel.Dot(n.turn, n.miss)
+		if trial == 20 || !(initial < 0) || slope <= -TuneSlope*initial && (trial == 0 || slope >= TuneSlope2*initial) {
+			return s
+		}
+		// Regula falsi, with the far end's slope halved so that both ends close in.
+		if slope > 0 {
+			high, highSlope = s, slope
+			if trial > 0 {
+				lowSlope /= 2
+			}
+		} else {
+			low, lowSlope, highSlope = s, slope, highSlope/2
+		}
+		s = low + (high-low)*max(lowSlope/(lowSlope-highSlope), 0.1)
+	}
+}

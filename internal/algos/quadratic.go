@@ -1,0 +1,41 @@
+package algos
+
+import (
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// quadratic is the loss on a working set, expanded about a point at which it is
+// known. Its error shrinks with the distance from that point.
+type quadratic struct {
+	base     point
+	multiply func(dst, v []float64) // by the Hessian
+	// follows moves the base to each point evaluated, so that an approximate
+	// Hessian errs only in proportion to each step.
+	follows bool
+	back    []float64
+}
+
+func exactly(set *design.WorkingSet) quadratic {
+	return quadratic{multiply: func(dst, v []float64) { set.Apply(dst, v) }}
+}
+
+func approximately(set *design.WorkingSet) quadratic {
+	return quadratic{multiply: func(dst, v []float64) { set.Approximate(dst, v) }, follows: true}
+}
+
+func (q *quadratic) Features() int { return len(q.base.beta) }
+
+func (q *quadratic) Evaluate(beta, g []float64) float64 {
+	q.back = resize(q.back, len(beta))
+	copy(q.back, q.base.beta)
+	kernel.Axpy(q.back, -1, beta)
+	q.multiply(g, q.back)
+	Stats.Applies++
+	kernel.Axpy(g, 1, q.base.g)
+	loss := q.base.loss + (kernel.Dot(q.back, q.base.g)+kernel.Dot(q.back, g))/2
+	if q.follows {
+		q.base.set(&point{beta, g, loss})
+	}
+	return max(loss, 0)
+}

@@ -1,0 +1,161 @@
+package penalty
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"owlreg/internal/kernel"
+	"owlreg/internal/prox"
+)
+
+// Norm is what a penalty that is a norm has. Dual returns no less than floor.
+type Norm interface {
+	Value(beta []float64) float64
+	Dual(g []float64, floor float64) float64
+	Atom(dst, g []float64)
+}
+
+// Operator is a prox, whose parameter is a strength, or a projection, whose
+// parameter is a radius.
+type Operator interface {
+	Apply(dst, v []float64, parameter float64)
+	Jacobian(j *prox.Jacobian)
+}
+
+// weighted is what the terms of the form α·φ(β) share.
+type weighted struct {
+	Operator
+	alpha float64
+}
+
+func (w *weighted) SetStrength(alpha float64) { w.alpha = alpha }
+
+func (w *weighted) Step(dst, v []float64, t float64) { w.Apply(dst, v, t*w.alpha) }
+
+// linear is α·Ω(β).
+type linear struct {
+	weighted
+	norm Norm
+}
+
+func (l *linear) Gauge(beta []float64) float64 { return l.norm.Value(beta) }
+
+func (l *linear) Value(beta []float64) float64 { return l.alpha * l.norm.Value(beta) }
+
+func (l *linear) Conjugate(g []float64, _ float64) (shrink, value float64) {
+	return l.alpha / l.norm.Dual(g, l.alpha), 0
+}
+
+func (l *linear) Onset(g []float64, _ float64) (strength float64, empty bool) {
+	largest := 0.0
+	for _, x := range g {
+		largest = max(largest, math.Abs(x))
+	}
+	return l.norm.Dual(g, l.norm.Dual([]float64{largest}, 0)), true
+}
+
+// squared is α/2·Ω(β)².
+type squared struct {
+	weighted
+	norm Norm
+}
+
+func (s *squared) Gauge(beta []float64) float64 { return s.norm.Value(beta) }
+
+func (s *squared) Value(beta []float64) float64 {
+	norm := s.norm.Value(beta)
+	return s.alpha / 2 * norm * norm
+}
+
+func (s *squared) Conjugate(g []float64, _ float64) (shrink, value float64) {
+	dual := s.norm.Dual(g, 0)
+	return 1, dual * dual / (2 * s.alpha)
+}
+
+func (s *squared) Onset(g []float64, null float64) (strength float64, empty bool) {
+	return quadraticOnset(s.norm.Dual(g, 0), null), false
+}
+
+// quadraticOnset is the α at which α/2·Ω² lets the loss fall by at most 2%. By
+// convexity the fall is at most Ω*(g)²/α.
+func quadraticOnset(dual, null float64) float64 {
+	if null == 0 {
+		return 0
+	}
+	return dual * dual / (0.02 * null)
+}
+
+// elastic is α·(ρ‖β‖₁ + (1 − ρ)/2·‖β‖²), for ρ < 1.
+type elastic struct {
+	weighted
+	ratio float64
+}
+
+func (e *elastic) Gauge(beta []float64) float64 {
+	return e.ratio*floats.Norm(beta, 1) + (1-e.ratio)*floats.Norm(beta, 2)
+}
+
+func (e *elastic) Value(beta []float64) float64 {
+	sum := 0.0
+	for _, x := range beta {
+		sum += e.ratio*math.Abs(x) + (1-e.ratio)/2*x*x
+	}
+	return e.alpha * sum
+}
+
+func (e *elastic) Conjugate(g []float64, _ float64) (shrink, value float64) {
+	for _, x := range g {
+		if excess := math.Abs(x) - e.alpha*e.ratio; excess > 0 {
+			value += excess * excess
+		}
+	}
+	return 1, value / (2 * e.alpha * (1 - e.ratio))
+}
+
+func (e *elastic) Onset(g []float64, null float64) (strength float64, empty bool) {
+	if e.ratio == 0 {
+		return quadraticOnset(math.Sqrt(kernel.Dot(g, g)), null), false
+	}
+	for _, x := range g {
+		strength = max(strength, math.Abs(x)/e.ratio)
+	}
+	return strength, true
+}
+
+// ball is the constraint Ω(β) ≤ radius.
+type ball struct {
+	Operator
+	norm   Norm
+	radius float64
+}
+
+func (b *ball) SetStrength(radius float64) { b.radius = radius }
+
+func (b *ball) Value([]float64) float64 { return 0 }
+
+func (b *ball) Step(dst, v []float64, _ float64) { b.Apply(dst, v, b.radius) }
+
+func (b *ball) Conjugate(g []float64, inner float64) (shrink, value float64) {
+	if b.radius == 0 {
+		return 1, 0
+	}
+	// A feasible β has ⟨g, β⟩ ≤ radius·Ω*(g), which puts a floor under the dual norm.
+	return 1, b.radius * b.norm.Dual(g, max(inner, 0)/b.radius)
+}
+
+// Onset is the radius within which the loss falls by at most 20%.
+func (b *ball) Onset(g []float64, null float64) (strength float64, empty bool) {
+	dual := b.norm.Dual(g, 0)
+	if dual == 0 {
+		return 0, false
+	}
+	return 0.2 * null / dual, false
+}
+
+func (b *ball) Vertex(dst, g []float64) {
+	b.norm.Atom(dst, g)
+	kernel.Scale(dst, b.radius)
+}
+
+func (b *ball) Gauge(beta []float64) float64 { return b.norm.Value(beta) }
