@@ -1,0 +1,71 @@
+package main
+
+import (
+	"bufio"
+	"io"
+	"os"
+	"runtime"
+
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/report"
+	"owlreg/internal/usage"
+)
+
+// app is what the commands share: the standard streams and the global flags.
+type app struct {
+	stdin io.Reader
+	out   *bufio.Writer
+	log   *logger
+
+	format  report.Format
+	threads int
+
+	// started is set once the command line has been parsed.
+	started bool
+	// unconverged is set if some fit missed its tolerance.
+	unconverged bool
+}
+
+func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
+	a := &app{stdin: stdin, out: bufio.NewWriterSize(stdout, 1<<16), log: newLogger(stderr), format: report.CSV}
+	if isTerminal(stdout) {
+		a.format = report.Table
+	}
+	return a
+}
+
+func isTerminal(stream io.Writer) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func (a *app) addFlags(flags *pflag.FlagSet) {
+	flags.Var(choice(&a.format, report.Table, report.CSV, report.JSON), "format",
+		"`format` of the results: table, csv or json (default: table on a terminal, else csv)")
+	flags.BoolVar(&a.log.quiet, "quiet", false, "leave out notes and progress; keep warnings and errors")
+	flags.IntVar(&a.threads, "threads", 0, "use `n` threads; results do not depend on it (default: all cores)")
+}
+
+func (a *app) start() error {
+	if a.threads < 0 {
+		return usage.Errorf("--threads is %d, but must be at least 1", a.threads)
+	}
+	if a.threads == 0 {
+		a.threads = runtime.GOMAXPROCS(0)
+	}
+	a.threads = min(a.threads, 1024)
+	a.started = true
+	return nil
+}
+
+// printer returns the writer of results, and takes any progress bar away first.
+func (a *app) printer() report.Printer {
+	a.log.endProgress()
+	return report.Printer{Out: a.out, Format: a.format}
+}
+
+// source names a data file, or standard input.
+func (a *app) source(path string) dataio.Source { return dataio.Source{Path: path, Stdin: a.stdin} }

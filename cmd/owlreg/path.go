@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+)
+
+func newPathCommand(app *app) *cobra.Command {
+	j := &job{app: app}
+	command := &cobra.Command{
+		Use:   "path DATA",
+		Short: "Fit models along a grid of strengths",
+		Long: `Fit a model at each of a list of strengths, or along a grid that starts at the
+empty model. Without --steps or a list, the path stops once the fit saturates.`,
+		Example: `  owlreg path data.csv -y outcome
+  owlreg path data.csv -y outcome --alpha 1,0.5,0.1 --format json
+  owlreg path data.svm.bz2 --steps 50 --min-ratio 0.1 > path.csv`,
+		Args: namedArgs("DATA"),
+		RunE: func(command *cobra.Command, args []string) error { return runPath(command.Context(), j, args[0]) },
+	}
+	j.addFlags(command.Flags(), false)
+	j.addGrid(command.Flags())
+	return command
+}
+
+func runPath(ctx context.Context, j *job, path string) error {
+	if err := j.check("path"); err != nil {
+		return err
+	}
+	defer j.discard()
+	if err := j.load(ctx, path); err != nil {
+		return err
+	}
+	problem, err := j.prepare(ctx)
+	if err != nil {
+		return err
+	}
+	planned := 0
+	fits, err := j.fitter(problem, j.candidates[0], j.settings.Mode.Strength()).Follow(ctx, j.grid, func(total int) {
+		planned = total
+		j.log.step(total)
+	})
+	if err != nil {
+		return err
+	}
+	if len(fits) < planned {
+		j.log.Note(fmt.Sprintf("the fit saturated at step %d; --steps %d solves every step", len(fits), planned))
+	}
+	c, err := j.finish(fits...)
+	if err != nil {
+		return err
+	}
+	return j.printer().Path(fits, c)
+}

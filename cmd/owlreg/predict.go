@@ -1,0 +1,84 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/model"
+	"owlreg/internal/usage"
+)
+
+func newPredictCommand(app *app) *cobra.Command {
+	var options dataio.Options
+	command := &cobra.Command{
+		Use:   "predict MODEL DATA",
+		Short: "Predict each row of new data",
+		Long: `Print one prediction for each row of DATA, after the row's label if it has one.
+Columns are matched by name, and only those that the model uses must be there.`,
+		Example: `  owlreg predict model.json new.csv
+  gunzip -c new.svm.gz | owlreg predict model.json - > predictions.csv`,
+		Args: namedArgs("MODEL", "DATA"),
+		RunE: func(command *cobra.Command, args []string) error {
+			return runPredict(command.Context(), app, options, args[0], args[1])
+		},
+	}
+	addNewDataFlags(command.Flags(), &options, false)
+	return command
+}
+
+func runPredict(ctx context.Context, app *app, options dataio.Options, modelPath, dataPath string) error {
+	file, err := app.readModel(ctx, modelPath, dataPath)
+	if err != nil {
+		return err
+	}
+	options.Threads = app.threads
+	predictions := app.printer().Predictions()
+	if err := file.Predict(ctx, app.source(dataPath), options, false, app.log, predictions.Add); err != nil {
+		return err
+	}
+	return predictions.Close()
+}
+
+// readModel reads the model that is to be applied to the data at dataPath.
+func (a *app) readModel(ctx context.Context, path, dataPath string) (*model.File, error) {
+	if path == "-" && dataPath == "-" {
+		return nil, usage.Errorf("MODEL and DATA cannot both come from standard input")
+	}
+	var file *model.File
+	done := make(chan error, 1)
+	go func() { // a pipe may block for ever, and must not hold up an interrupt
+		var err error
+		file, err = a.openModel(path)
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		if err == nil && !file.Training.Converged {
+			a.log.Warn("the model was saved from a fit that did not converge")
+		}
+		return file, err
+	}
+}
+
+func (a *app) openModel(path string) (*model.File, error) {
+	in, name := a.stdin, "standard input"
+	if path != "-" {
+		opened, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = opened.Close() }()
+		in, name = opened, path
+	}
+	file, err := model.ReadFile(in)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return file, nil
+}

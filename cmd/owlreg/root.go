@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"owlreg/internal/kernel"
+	"owlreg/internal/usage"
+)
+
+// The exit statuses.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitUnconverged = 3
+	exitInterrupted = 130
+)
+
+// run carries out one command line, and returns its exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	app := newApp(stdin, stdout, stderr)
+	root := newRootCommand(app)
+	root.SetArgs(args)
+	root.SetOut(app.out)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	app.log.endProgress()
+	if err == nil {
+		err = app.out.Flush()
+	}
+	_, wrongUsage := errors.AsType[*usage.Error](err)
+	switch {
+	case err != nil && ctx.Err() != nil:
+		app.log.line("interrupted", "no file was changed")
+		return exitInterrupted
+	case errors.Is(err, syscall.EPIPE):
+		return exitDone
+	case wrongUsage || err != nil && !app.started:
+		app.log.fail(err, "See '"+command.CommandPath()+" --help'.")
+		return exitUsage
+	case err != nil:
+		app.log.fail(err)
+		return exitFailed
+	case app.unconverged:
+		return exitUnconverged
+	}
+	return exitDone
+}
+
+func newRootCommand(app *app) *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "owlreg",
+		Short: "Regression with the ordered weighted L1 norm and the k-support norm",
+		Long: `owlreg fits regressions that select features and tie correlated ones together:
+SLOPE, OSCAR and other ordered weighted L1 norms, and the k-support norm.
+Every fit is certified by a duality gap.
+
+Exit status: 0 done; 1 bad data or failed I/O; 2 wrong usage; 3 results written,
+but the tolerance was not reached; 130 interrupted.`,
+		Example: `  owlreg fit data.csv -y outcome
+  owlreg cv data.csv -y outcome -o model.json
+  owlreg predict model.json new.csv`,
+		Version:           version(),
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return app.start() },
+	}
+	app.addFlags(root.PersistentFlags())
+	root.AddCommand(
+		newFitCommand(app),
+		newPathCommand(app),
+		newCVCommand(app),
+		newPredictCommand(app),
+		newScoreCommand(app),
+	)
+	for _, command := range root.Commands() {
+		command.Flags().SortFlags = false
+	}
+	return root
+}
+
+func version() string {
+	name := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		name = info.Main.Version
+	}
+	return name + ", " + kernel.Active().String() + " kernels"
+}
+
+// namedArgs requires one argument for each name.
+func namedArgs(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return usage.Errorf("missing %s: give a file, or - for standard input", strings.Join(names[len(args):], " and "))
+		case len(args) > len(names):
+			return usage.Errorf("unexpected argument %q after %s; a list takes commas and no spaces", args[len(names)], names[len(names)-1])
+		}
+		return nil
+	}
+}

@@ -1,0 +1,81 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"owlreg/internal/cv"
+	"owlreg/internal/model"
+)
+
+type gridRowJSON struct {
+	parametersJSON
+	Mean      float64 `json:"mean"`
+	SE        float64 `json:"se"`
+	NonZeros  float64 `json:"nonzeros"`
+	Converged bool    `json:"converged"`
+}
+
+type cvJSON struct {
+	Metric  string        `json:"metric"`
+	Folds   int           `json:"folds"`
+	Grid    []gridRowJSON `json:"grid"`
+	Best    gridRowJSON   `json:"best"`
+	OneSE   gridRowJSON   `json:"one_se"`
+	Rule    cv.Rule       `json:"rule"`
+	Model   fitJSON       `json:"model"`
+	Seconds Seconds       `json:"seconds"`
+}
+
+// CV writes a cross-validated grid, and the model that a rule chose from it.
+func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) error {
+	header := []string{fit.Settings.Mode.Strength(), "mean", "se", "nonzeros"}
+	for _, number := range fit.Settings.Penalty.Numbers() {
+		header = append(header, strings.ReplaceAll(string(number.Parameter), "-", "_"))
+	}
+	cells := func(row cv.Row, style func(float64) string) []string {
+		out := []string{style(row.Strength), style(row.Mean), style(row.SE), style(row.NonZeros)}
+		for _, number := range row.Settings.Penalty.Numbers() {
+			out = append(out, style(number.Value))
+		}
+		return out
+	}
+	switch p.Format {
+	case JSON:
+		out := cvJSON{Metric: "mse", Folds: result.Folds, Rule: rule, Model: newFitJSON(fit, c), Seconds: c.Seconds}
+		for _, row := range result.Rows {
+			out.Grid = append(out.Grid, gridRowJSON{newParametersJSON(row.Settings, row.Strength), row.Mean, row.SE, row.NonZeros, row.Unconverged == nil})
+		}
+		out.Best, out.OneSE = out.Grid[result.Best], out.Grid[result.OneSE]
+		return WriteJSON(p.Out, out)
+	case CSV:
+		w := newCSV(p.Out, slices.Concat(header, []string{"converged", "best", "one_se"})...)
+		for i, row := range result.Rows {
+			w.row(append(cells(row, exact), strconv.FormatBool(row.Unconverged == nil),
+				strconv.FormatBool(i == result.Best), strconv.FormatBool(i == result.OneSE))...)
+		}
+		return w.close()
+	default:
+		t := newTable(strings.Repeat("r", len(header))+"l", header...)
+		for i, row := range result.Rows {
+			t.row(append(cells(row, brief), remark(result, i))...)
+		}
+		if err := t.write(p.Out, fmt.Sprintf("mse on held-out rows, over %d folds", result.Folds)); err != nil {
+			return err
+		}
+		return termTable(fit, c).write(p.Out, append([]string{"", fmt.Sprintf("refitted on all rows, by the rule %q:", rule)}, summary(fit)...)...)
+	}
+}
+
+func remark(result *cv.Result, i int) string {
+	var remarks []string
+	if i == result.Best {
+		remarks = append(remarks, "<- best")
+	}
+	if i == result.OneSE {
+		remarks = append(remarks, "<- 1se")
+	}
+	return strings.Join(append(remarks, warning(result.Rows[i].Unconverged == nil)), " ")
+}

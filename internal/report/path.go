@@ -1,0 +1,46 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+
+	"owlreg/internal/model"
+)
+
+// Path writes one or more models along a grid.
+func (p Printer) Path(fits []*model.Fit, c Context) error {
+	first := fits[0]
+	strength := first.Settings.Mode.Strength()
+	switch p.Format {
+	case JSON:
+		steps := jsonList[fitJSON]{out: p.Out, key: "steps"}
+		for _, fit := range fits {
+			if err := steps.add(newFitJSON(fit, c)); err != nil {
+				return err
+			}
+		}
+		return steps.close(fmt.Sprintf(",\n  \"seconds\": {\"read\": %s, \"solve\": %s}", exact(c.Seconds.Read), exact(c.Seconds.Solve)))
+	case CSV:
+		w := newCSV(p.Out, "step", strength, "term", "coefficient", "cluster")
+		for i, fit := range fits {
+			writeTerms(w, fit, c, strconv.Itoa(i+1), exact(fit.Strength))
+		}
+		return w.close()
+	default:
+		t := newTable("rrrrrrl", "step", strength, "terms", "clusters", "explained", "gap")
+		for i, fit := range fits {
+			t.row(strconv.Itoa(i+1), brief(fit.Strength), strconv.Itoa(len(fit.Terms)), strconv.Itoa(fit.Clusters),
+				fmt.Sprintf("%.2f%%", 100*fit.Explained), gapText(fit.Gap), warning(fit.Converged()))
+		}
+		return t.write(p.Out,
+			fmt.Sprintf("%s, on %s and %s", describePenalty(first.Settings.Penalty), Count(first.Rows, "row"), Count(first.Features, "feature")),
+			"--format csv lists the coefficients of every step")
+	}
+}
+
+func warning(converged bool) string {
+	if converged {
+		return ""
+	}
+	return "NOT converged"
+}
