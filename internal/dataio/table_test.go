@@ -134,6 +134,9 @@ var headerCases = []loadCase{
 	{name: "wavelengths and a word, no target", content: "900,902,y\n.1,.2,85\n.2,.1,88\n", want: "900[0.1 0.2] 902[0.2 0.1] -> y[85 88]"},
 	{name: "data frame's numbers", content: "0,1,2\n" + cleanRows, want: replace(cleanFit, "a", "0", "b", "1", "y", "2"), says: "warning"},
 	{name: "data frame's numbers and index", content: ",0,1\n0,5,3\n1,2,7\n", want: "0[5 2] -> 1[3 7]", says: "warning"},
+	{name: "quoted numbers", content: "\"\",\"7\",\"3\"\n\"p\",5,9\n\"q\",8,1\n", want: "7[5 8] -> 3[9 1]"},
+	{name: "none, all quoted", content: "\"7\",\"3\"\n\"5\",\"9\"\n", want: "x1[7 5] -> x2[3 9]"},
+	{name: "years among like values", content: ",1951,1956,1957\np,1000,2000,3000\nq,90,4000,5000\n", want: "usage: --header yes"},
 	{name: "doubtful numbers", content: "0,1,2,3\n3,1,2,0\n2,2,0,5\n", want: "usage: holds numbers in order"},
 	{name: "repeated names", content: "a,a,y\n" + cleanRows, want: replace(cleanFit, "b", "a.2"), says: `warning: stdin:1: some column names are repeated; the later columns are called "a.2"`},
 	{name: "unnamed feature", content: "a,,y\n" + cleanRows, want: replace(cleanFit, "b", "column2"), says: "warning: stdin:1: some features have values but no name"},
@@ -142,6 +145,14 @@ var headerCases = []loadCase{
 func TestDialects(t *testing.T) { runLoadCases(t, dialectCases) }
 func TestNumbers(t *testing.T)  { runLoadCases(t, numberCases) }
 func TestHeaders(t *testing.T)  { runLoadCases(t, headerCases) }
+
+func TestCommentedHeaderIsNoSkippedComment(t *testing.T) {
+	var log recorder
+	_, err := Load(t.Context(), piped("# a,b,y\n"+cleanRows), Options{}, &log)
+	if must(t, err); strings.Contains(log.String(), "skipped") {
+		t.Error(log.String())
+	}
+}
 
 func TestEncodings(t *testing.T) {
 	const french, frenchFit = "température,y\n1\u00a0000,2\n3,4\n", "température[1000 3] -> y[2 4]"

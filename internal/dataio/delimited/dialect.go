@@ -35,6 +35,8 @@ type record struct {
 	cells      [][]byte
 	// used is the number of cells up to the last that is not empty.
 	used int
+	// quotes counts the quotation marks.
+	quotes int
 	// comment records hold the cells after the #.
 	comment bool
 }
@@ -71,6 +73,7 @@ func (s syntax) records(sample []byte, line, limit int) []record {
 			r.used--
 		}
 		if r.used > 0 {
+			r.quotes = bytes.Count(sample[start:r.end], []byte{'"'})
 			records = append(records, r)
 			if !r.comment {
 				limit--

@@ -38,7 +38,7 @@ func (t *top) resolve() error {
 		}
 	}
 	t.table.Trailing = t.width > t.table.Width
-	if len(rows) > 0 && header == nil {
+	if len(rows) > 0 && (header == nil || header.comment) {
 		t.dataStart = rows[0].start
 	} else if data > 0 {
 		t.dataStart = t.rows[data-1].end

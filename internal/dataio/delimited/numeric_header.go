@@ -16,6 +16,9 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 		return true, nil
 	}
 	numbers := t.numbers(r)
+	if len(numbers) > 0 && isQuotedAlone(r, below, len(numbers)) {
+		return true, nil
+	}
 	if t.opts.Unnamed || len(below) < 2 || len(numbers) < 2 || !isMonotonic(numbers) {
 		return false, nil
 	}
@@ -37,10 +40,17 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 		t.isOutlying(r, below) && (len(numbers) >= 5 || areWhole(numbers) && len(below) >= 4 && (hasWord || len(numbers) >= 3 && unlike)):
 		t.table.warn(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
 		return true, nil
-	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4 || cornered && len(numbers) >= 4):
-		return false, t.doubt(r, "holds numbers in order, unlike the rows below")
+	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4), cornered && len(numbers) >= 3:
+		return false, t.doubt(r, "holds numbers in order, as names would be")
 	}
 	return false, nil
+}
+
+// isQuotedAlone reports whether r has every cell in quotes, and the rows below
+// none of their numbers, which is how R writes names and values.
+func isQuotedAlone(r record, below []record, numbers int) bool {
+	return r.quotes >= 2*len(r.cells) && len(below) > 0 &&
+		!slices.ContainsFunc(below, func(other record) bool { return other.quotes > 2*(len(other.cells)-numbers) })
 }
 
 // numbersCouldBeNames reports whether the numbers in row i, which also has
