@@ -83,6 +83,7 @@ func TestApply(t *testing.T) {
 		{name: "absent column", schema: strict, content: "a,bb\n1,2\n", want: `error: the model needs 1 column that the file lacks: "b"`},
 		{name: "one column for two", schema: cases, content: "a,q\n1,2\n", want: `error: would serve as both "a" and "A"`},
 		{name: "names that are numbers", schema: numbers, content: "904,900,902\n1,2,3\n", want: "900[2] 902[3] 904[1]"},
+		{name: "empty row", schema: strict, content: "a,b\n1,2\n,\n3,4\n", want: "a[1 3] b[2 4]", says: "warning: stdin:3: lines with no values are not rows"},
 		{name: "no rows", schema: strict, content: "a,b\n", want: "error: no rows of data"},
 
 		{name: "response", schema: strict, content: "a,b,y\n1,2,3\n4,NA,NA\n", score: true, want: "a[1 4] b[2 0] -> [3 0] incomplete[false true]"},

@@ -44,7 +44,8 @@ type file struct {
 
 // expectation is what the caller knows of a file, to help detection.
 type expectation struct {
-	names  []string
+	names []string
+	// layout is the training file's, if this one is new data.
 	layout Layout
 	// na has spellings of a missing value that are already split.
 	na []string
@@ -183,6 +184,7 @@ func (f *file) detectTable(opts Options, expect expectation) (err error) {
 	f.table, err = delimited.Detect(f.in, delimited.Options{
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
+		Aligned: expect.layout != "" || opts.Response != "",
 	}, f.log)
 	if err != nil {
 		return err

@@ -187,6 +187,10 @@ func TestWorkbooks(t *testing.T) {
 	day := time.Date(2020, 3, 4, 0, 0, 0, 0, time.UTC)
 	runLoadCases(t, []loadCase{
 		{name: "first table", content: book, want: cleanFit, says: `reading sheet "Data"; choose another with --sheet ("About")`},
+		{
+			name: "a small table before a larger", want: "a[1.5] b[-2] -> y[10]",
+			content: xlsxFile(t, sheet{name: "Small", corner: "A1", rows: rows[:2]}, sheet{name: "Large", corner: "A1", rows: rows}),
+		},
 		{name: "by name", content: book, opts: Options{Sheet: "old"}, want: "x1[1 3 5] -> x2[2 4 6]"},
 		{name: "by number", content: book, opts: Options{Sheet: "4"}, want: cleanFit},
 		{name: "unknown sheet", content: book, opts: Options{Sheet: "New"}, want: `usage: there is no sheet "New"`},

@@ -115,24 +115,3 @@ func (fr *frame) settleLabels() error {
 	}
 	return nil
 }
-
-// warnOfTotals points out a last row that a spreadsheet's author may have added.
-func (fr *frame) warnOfTotals() {
-	if fr.rows < 3 {
-		return
-	}
-	last, word := fr.rows-1, ""
-	if fr.labels != nil {
-		word = string(fr.labels.last)
-	}
-	for _, c := range fr.columns {
-		if c.isText() && !math.IsNaN(c.values[last]) {
-			if s := c.words.spellings[len(c.words.spellings)-1]; s.row == last {
-				word = cmp.Or(word, s.name)
-			}
-		}
-	}
-	if slices.Contains([]string{"total", "totals", "grand total", "sum", "mean", "average"}, cell.Key(word)) {
-		fr.warn(fr.lines.of(last), "the last row is called %s and is read as data; if it sums up the others, remove it", cell.Quote(word))
-	}
-}

@@ -30,6 +30,7 @@ var columnCases = []loadCase{
 	{name: "repeated text id", content: "id,y\nu,2\nv,3\nu,4\n", want: "id=v[0 1 0] -> y[2 3 4]", says: "warning"},
 	{name: "id asked for", content: "id,y\n1,2\n2,4\n", opts: Options{Features: []string{"id"}}, want: "id[1 2] -> y[2 4]"},
 	{name: "totals", content: "id,a,y\n1,1,2\n2,3,4\nTotal,4,6\n", want: "a[1 3 4] -> y[2 4 6]", says: `warning: stdin:4: the last row is called "Total"`},
+	{name: "totals with no label", content: "a,y\n1,2\n3,4\n5,6\n9,12\n", want: "a[1 3 5 9] -> y[2 4 6 12]", says: "warning: stdin:5: the last row holds the sums"},
 
 	{name: "two levels", content: "c,y\nPresent,1\nAbsent,2\n", want: "c=Present[1 0] -> y[1 2]"},
 	{name: "three levels", content: "c,y\nb,1\nC,2\na,3\n", want: "c=a[0 0 1] c=b[1 0 0] c=C[0 1 0] -> y[1 2 3]"},

@@ -85,6 +85,8 @@ var numberCases = []loadCase{
 	{name: "ambiguous comma as decimal", content: "a;y\n1,234;1\n", opts: Options{Decimal: ','}, want: "a[1.234] -> y[1]"},
 	{name: "ambiguous comma as thousands", content: "a;y\n1,234;1\n", opts: Options{Decimal: '.'}, want: "a[1234] -> y[1]"},
 	{name: "ambiguous point", content: "a;y\n1.234;1\n", want: "a[1.234] -> y[1]", says: "warning: stdin: \"1.234\" could have"},
+	{name: "thousands beside decimals", content: "a;y\n955;1,5\n1,046;2,5\n", want: "a[955 1.046] -> y[1.5 2.5]", says: `warning: stdin:3: field 1: reading "1,046"`},
+	{name: "three decimals", content: "a,y\n100,1.5\n123.456,2\n1.046,3\n", want: "a[100 123.456 1.046] -> y[1.5 2 3]"},
 	{name: "one slip is no evidence", content: "a\ty\n1,5\t1\n" + strings.Repeat("1.234\t2\n", 9), want: `error: "1.234" could have`},
 	{name: "both marks", content: "a;b;y\n1.5;1,5;1.5\n2.5;2,5;2.5\n", want: `error: column 2 ("b"): "1,5" has a decimal comma`},
 	{name: "typography", content: "a,y\n−1.5,１２\n+.5,1.5D+02\n", want: "a[-1.5 0.5] -> y[12 150]"},

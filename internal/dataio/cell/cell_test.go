@@ -61,7 +61,7 @@ func TestParse(t *testing.T) {
 		{unsure, "1,234,567", 1234567}, {unsure, "1,234.5", 1234.5}, {unsure, "1,234", refused},
 		{DecimalPoint, "1,5", refused}, {DecimalPoint, "0,123", refused}, {DecimalPoint, "1234,567", refused},
 		{DecimalPoint, "1,2345", refused}, {DecimalPoint, "1,234,56", refused}, {DecimalPoint, "1,234 567", refused},
-		{DecimalComma, "1.5", refused}, {DecimalComma, "18.00.00", refused}, {DecimalComma, "10.03.2004", refused},
+		{DecimalComma, "1.5", refused}, {DecimalComma, "1.360E+03", refused}, {DecimalComma, "18.00.00", refused}, {DecimalComma, "10.03.2004", refused},
 		{DecimalPoint, "3D2", refused}, {DecimalPoint, "1_000", refused}, {DecimalPoint, "inf", refused},
 		{DecimalPoint, "", refused}, {DecimalPoint, "–", refused}, {DecimalPoint, "1–2", refused}, {DecimalPoint, "--1", refused},
 	} {

@@ -97,7 +97,8 @@ func (s Style) ungroup(text []byte) ([]byte, bool) {
 		i, groups = end, groups+1
 	}
 	couldBeDecimal := groups == 1 && (separator == ',' || separator == '.') && (i == len(text) || text[i] != s.Point)
-	if size != 3 || couldBeDecimal && !s.Certain {
+	// Nobody groups the digits before an exponent: 1.360E+03 has a decimal point.
+	if size != 3 || couldBeDecimal && !s.Certain || bytes.ContainsAny(text[i:], "eE") {
 		return nil, false
 	}
 	return append(text[:kept], text[i:]...), true

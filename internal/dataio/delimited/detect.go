@@ -3,6 +3,7 @@ package delimited
 import (
 	"bytes"
 	"fmt"
+	"math"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/stream"
@@ -43,6 +44,9 @@ type Options struct {
 	Unnamed bool
 	// Sheet says that the text is a spreadsheet's, whose rows may end early.
 	Sheet bool
+	// Aligned says that results will be paired with rows by position, so that a
+	// line passed over among them deserves a warning.
+	Aligned bool
 }
 
 // Table is a text table whose layout is known, ready to Scan.
@@ -65,13 +69,14 @@ type Table struct {
 	log        Logger
 	in         *stream.Input
 	ragged     bool
+	aligned    bool
 	lineLength int
 }
 
 // Detect finds the layout of the table in the text of in, and consumes the
 // lines above its data.
 func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
-	t := &Table{in: in, log: log, Delimiter: opts.Delimiter, ragged: opts.Sheet}
+	t := &Table{in: in, log: log, Delimiter: opts.Delimiter, ragged: opts.Sheet, aligned: opts.Aligned}
 	sample, err := t.sample()
 	if err != nil {
 		return nil, err
@@ -94,6 +99,9 @@ func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
 	top := newTop(t, records, opts)
 	if err := top.resolve(); err != nil {
 		return nil, err
+	}
+	if opts.Decimal == 0 && !opts.Sheet {
+		t.warnOfThousands(rows, top.dataStart)
 	}
 	t.lineLength = (rows[len(rows)-1].end - rows[0].start) / len(rows)
 	in.Discard(top.dataStart)
@@ -138,6 +146,40 @@ func (t *Table) setStyle(rows []record, opts Options) {
 	t.Style.Stored = opts.Sheet
 	t.NA = append(cell.SplitSpellings(opts.NA, t.Style), opts.KnownNA...)
 	t.Missing = cell.NewMissing(t.NA)
+}
+
+// warnOfThousands points out a column whose decimal marks seem to group
+// thousands: each has three digits after it, and the numbers with one are all
+// smaller than some with none.
+func (t *Table) warnOfThousands(rows []record, dataStart int) {
+	grouping := cell.DecimalComma
+	if t.Style.Point == ',' {
+		grouping = cell.DecimalPoint
+	}
+columns:
+	for j := range t.Width {
+		var example record
+		marked, whole := 0.0, 0.0
+		for _, r := range rows {
+			value, ok := t.Style.Parse(r.at(j))
+			if !ok || r.start < dataStart || t.Missing.Number(value) {
+				continue
+			}
+			switch other, ok := grouping.Parse(r.at(j)); {
+			case !ok || other == value && math.Abs(value) >= 1000:
+				continue columns
+			case other == value:
+				whole = max(whole, value)
+			case math.Abs(value) > marked:
+				marked, example = math.Abs(value), r
+			}
+		}
+		if marked > 0 && whole >= 100 && whole > marked {
+			t.warn(example.line, "field %d: reading %s with a decimal mark, although beside %s it looks like thousands; if it is, remove the separators",
+				j+1, cell.Quote(example.at(j)), cell.FormatNumber(whole))
+			return
+		}
+	}
 }
 
 func (t *Table) note(line int, format string, args ...any) {

@@ -106,11 +106,15 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 	if err != nil {
 		return err
 	}
+	tell := t.note
+	if t.aligned {
+		tell = t.warn
+	}
 	if comments.count > 0 {
-		t.note(comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(comments.count, "comment line"))
+		tell(comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(comments.count, "comment line"))
 	}
 	if empty.count > 0 && empty.first < lastRow {
-		t.note(empty.first, "lines with no values are not rows; write NA in one that should count")
+		tell(empty.first, "lines with no values are not rows; write NA in one that should count")
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ const (
 	maxExpanded = 1 << 40
 	// Past freeExpansion bytes, it may be at most maxRatio times its
 	// compressed size. Real tables stay far below that.
-	freeExpansion = 1 << 30
+	freeExpansion = 128 << 20
 	maxRatio      = 1000
 	// maxLayers allows for a file that was compressed again on its way.
 	maxLayers = 3

@@ -35,7 +35,23 @@ type Sheet struct {
 
 // Read converts the sheet of the given name or number, or the first visible one
 // with a table if name is empty.
-func Read(ctx context.Context, data []byte, name string) (sheet *Sheet, err error) {
+func Read(ctx context.Context, data []byte, name string) (*Sheet, error) {
+	var sheet *Sheet
+	done := make(chan error, 1)
+	go func() { // Opening a large workbook takes long, and excelize cannot be stopped.
+		var err error
+		sheet, err = read(ctx, data, name)
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		return sheet, err
+	}
+}
+
+func read(ctx context.Context, data []byte, name string) (sheet *Sheet, err error) {
 	if err := checkArchive(data); err != nil {
 		return nil, err
 	}
@@ -152,7 +168,7 @@ func survey(book *excelize.File, name string) (content, error) {
 	if err != nil {
 		return nothing, damaged(err)
 	}
-	found, filled, numeric := nothing, 0, 0
+	found, filled, wide := nothing, 0, 0
 	for filled < 200 && rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -162,13 +178,13 @@ func survey(book *excelize.File, name string) (content, error) {
 			continue
 		}
 		filled, found = filled+1, max(found, notes)
-		if slices.ContainsFunc(cells, func(text string) bool { return cell.IsNumber([]byte(text)) }) {
-			if found = numbers; len(cells) > 1 {
-				numeric++
-			}
+		if len(cells) > 1 {
+			wide++
 		}
-		if numeric == 3 {
-			return table, nil
+		if slices.ContainsFunc(cells, func(text string) bool { return cell.IsNumber([]byte(text)) }) {
+			if found = numbers; len(cells) > 1 && wide > 1 {
+				return table, nil
+			}
 		}
 	}
 	return found, nil

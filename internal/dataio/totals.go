@@ -1,0 +1,54 @@
+package dataio
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// warnOfTotals points out a last row that a spreadsheet's author may have added.
+func (fr *frame) warnOfTotals() {
+	if fr.rows < 3 {
+		return
+	}
+	last, word := fr.rows-1, ""
+	if fr.labels != nil {
+		word = string(fr.labels.last)
+	}
+	for _, c := range fr.columns {
+		if c.isText() && !math.IsNaN(c.values[last]) {
+			if s := c.words.spellings[len(c.words.spellings)-1]; s.row == last {
+				word = cmp.Or(word, s.name)
+			}
+		}
+	}
+	if slices.Contains([]string{"total", "totals", "grand total", "sum", "mean", "average"}, cell.Key(word)) {
+		fr.warn(fr.lines.of(last), "the last row is called %s and is read as data; if it sums up the others, remove it", cell.Quote(word))
+	} else if fr.endsInSums() {
+		fr.warn(fr.lines.of(last), "the last row holds the sums of the others and is read as data; if it is a total, remove it")
+	}
+}
+
+// endsInSums reports whether most of the first few numeric columns end in the
+// sum of three or more values above, give or take rounding.
+func (fr *frame) endsInSums() bool {
+	const most = 8
+	tried, sums := 0, 0
+	for _, c := range fr.columns {
+		if tried == most || c.numbers == 0 || c.isText() || math.IsNaN(c.values[fr.rows-1]) {
+			continue
+		}
+		last, sum, terms := c.values[fr.rows-1], 0.0, 0
+		for _, value := range c.values[:fr.rows-1] {
+			if value != 0 && !math.IsNaN(value) {
+				sum, terms = sum+value, terms+1
+			}
+		}
+		if tried++; terms >= 3 && math.Abs(last-sum) < 1e-3*math.Abs(last) {
+			sums++
+		}
+	}
+	return sums >= 2 && 2*sums > tried
+}
