@@ -15,10 +15,12 @@ type Moments struct {
 	// Each mean is origin + shift, kept apart so that a large origin costs no digits.
 	origin, shift []float64
 	products      [][]float64 // the lower triangle
+	// varies tells a constant column from one whose differences are too small to square.
+	varies []bool
 }
 
 func newMoments(columns int) *Moments {
-	m := &Moments{origin: make([]float64, columns), shift: make([]float64, columns)}
+	m := &Moments{origin: make([]float64, columns), shift: make([]float64, columns), varies: make([]bool, columns)}
 	cells := make([]float64, columns*(columns+1)/2)
 	for j := range columns {
 		m.products, cells = append(m.products, cells[:j+1:j+1]), cells[j+1:]
@@ -141,6 +143,7 @@ func (p *packer) packColumn(packed []float64, j int, window []float64) {
 		kernel.Standardize(dst, values, m.origin[j], 1, p.ones)
 		clear(dst[len(rows):])
 		m.shift[j] += kernel.Dot(dst[:len(rows)], p.ones)
+		m.varies[j] = m.varies[j] || slices.ContainsFunc(dst, func(d float64) bool { return d != 0 })
 	}
 }
 
@@ -165,6 +168,7 @@ func Merge(parts ...*Moments) *Moments {
 	for _, other := range parts {
 		for j, row := range other.products {
 			apart[j] = other.origin[j] - m.origin[j] + other.shift[j] - m.shift[j]
+			m.varies[j] = m.varies[j] || other.varies[j] || apart[j] != 0
 			kernel.Axpy(m.products[j], 1, row)
 		}
 		share := float64(other.rows) / float64(m.rows+other.rows)
@@ -179,7 +183,7 @@ func (m *Moments) summary(j int) summary {
 	return summary{
 		mean:     m.origin[j] + m.shift[j],
 		variance: m.products[j][j] / float64(m.rows),
-		constant: m.products[j][j] == 0 && m.shift[j] == 0,
+		constant: !m.varies[j],
 	}
 }
 

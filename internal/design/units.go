@@ -29,7 +29,7 @@ type Preparation struct {
 type Units struct {
 	Rows   int
 	Centre []float64
-	// Factor is zero for a constant column.
+	// Factor is zero for a column that is constant to fourteen digits.
 	Factor []float64
 	Level  float64
 }
@@ -58,6 +58,10 @@ func (s summary) inRange() bool {
 		(s.constant || s.variance >= minSpread*minSpread && s.variance <= maxSpread*maxSpread)
 }
 
+// flat reports whether a column is constant but for rounding, as a sum of shares
+// is. Scaling would blow that rounding up into a feature.
+func (s summary) flat() bool { return s.constant || s.variance <= 1e-28*s.mean*s.mean }
+
 // centre is what is subtracted from a column.
 func (p Preparation) centre(s summary) float64 {
 	if p.NoIntercept {
@@ -74,7 +78,7 @@ func (p Preparation) meanSquare(s summary) float64 {
 
 // factor is what a centred column is multiplied by. Only MaxAbs calls largest.
 func (p Preparation) factor(s summary, rows int, largest func() float64) float64 {
-	if s.constant {
+	if s.flat() {
 		return 0
 	}
 	switch p.Scaling {
