@@ -1,0 +1,29 @@
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+
+.PHONY: build test lint bench microbench generate
+
+build:
+	CGO_ENABLED=0 go build -trimpath -o owlreg ./cmd/owlreg
+
+test:
+	go test ./...
+
+lint: $(GOLANGCI_LINT)
+	@unformatted=$$(gofmt -l cmd internal tools); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
+	go vet ./...
+	$(GOLANGCI_LINT) run ./...
+	cd internal/kernel/gen && go vet . && $(CURDIR)/$(GOLANGCI_LINT) run .
+
+$(GOLANGCI_LINT):
+	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+# DATA names a folder of real data sets, and ARGS passes on other flags: see docs/performance.md.
+bench: build
+	go run ./tools/speed -binary ./owlreg -data "$(DATA)" $(ARGS)
+
+microbench:
+	go test -run '^$$' -bench . ./internal/...
+
+generate:
+	go generate ./...

@@ -1,0 +1,34 @@
+# Prints the median seconds of glmnet's 100-step lasso path on a file, and of
+# reading it with fread on two threads (0 if that does not apply).
+# Arguments: the file, the ratio of the last lambda to the first, and the runs.
+args <- commandArgs(trailingOnly = TRUE)
+suppressMessages(library(glmnet))
+glmnet.control(fdev = 0, devmax = 1)
+
+seconds <- function(work) {
+  median(replicate(as.integer(args[3]), {
+    gc()
+    began <- Sys.time()
+    work()
+    as.numeric(Sys.time() - began, units = "secs")
+  }))
+}
+
+reading <- 0
+if (grepl("[.]csv$", args[1])) {
+  if (requireNamespace("data.table", quietly = TRUE)) {
+    read <- function() data.table::fread(args[1], nThread = 2, data.table = FALSE, showProgress = FALSE)
+    reading <- seconds(read)
+  } else {
+    read <- function() read.csv(args[1])
+  }
+  table <- read()
+  y <- if (is.character(table[[1]])) as.numeric(factor(table[[1]])) - 1 else table[[1]]
+  x <- as.matrix(table[-1])
+} else {
+  fields <- strsplit(trimws(readLines(args[1])), "[ :]+")
+  y <- as.numeric(sapply(fields, `[`, 1))
+  pairs <- matrix(as.numeric(unlist(lapply(fields, `[`, -1))), nrow = 2)
+  x <- Matrix::sparseMatrix(i = rep(seq_along(y), (lengths(fields) - 1) / 2), j = pairs[1, ], x = pairs[2, ])
+}
+cat(seconds(function() glmnet(x, y, lambda.min.ratio = as.numeric(args[2]))), reading, "\n")

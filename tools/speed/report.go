@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+)
+
+// write prints the results as Markdown tables.
+func write(out io.Writer, rows []row, startUp float64) error {
+	var text strings.Builder
+	table := func(title string, header []string, cells func(row) []string) {
+		fmt.Fprintf(&text, "%s\n\n| Workload | %s |\n|---%s|\n", title, strings.Join(header, " | "), strings.Repeat("|--:", len(header)))
+		for _, r := range rows {
+			fmt.Fprintf(&text, "| %s | %s |\n", r.name, strings.Join(cells(r), " | "))
+		}
+		text.WriteString("\n")
+	}
+	table("A 100-step SLOPE path, in seconds:",
+		[]string{"Shape", "owlreg", "glmnet", "Ratio", "Target", "Worst gap", "Peak MB"},
+		func(r row) []string {
+			return []string{fmt.Sprint(r.path.last.Rows, " × ", r.path.last.Features), figure(r.path.solve), figure(r.glmnet),
+				ratio(r.path.solve, r.glmnet), figure(r.target), fmt.Sprintf("%.2e", r.path.gap), figure(r.path.megabytes)}
+		})
+	table("Other work, as a multiple of that path:",
+		[]string{"Gap 1e-10", "Last fit alone", "Ivanov path", "k-support path", "10-fold cv", "cv peak MB"},
+		func(r row) (cells []string) {
+			for _, t := range []timing{r.tight, r.single, r.ivanov, r.kSupport, r.cv} {
+				cells = append(cells, ratio(t.solve, r.path.solve))
+			}
+			return append(cells, figure(r.cv.megabytes))
+		})
+	table("Reading, in seconds:", []string{"owlreg", "fread"},
+		func(r row) []string { return []string{figure(r.path.read), figure(r.fread)} })
+	fmt.Fprintf(&text, "Start-up: %.1f ms\n", 1000*startUp)
+	_, err := io.WriteString(out, text.String())
+	return err
+}
+
+// figure writes three digits, or a dash for what was not measured.
+func figure(x float64) string {
+	switch {
+	case x == 0:
+		return "–"
+	case x >= 100:
+		return fmt.Sprintf("%.0f", x)
+	}
+	return fmt.Sprintf("%.3g", x)
+}
+
+func ratio(a, b float64) string {
+	if b == 0 {
+		return figure(0)
+	}
+	return fmt.Sprintf("%.2f", a/b)
+}
