@@ -57,6 +57,8 @@ func TestApply(t *testing.T) {
 	separate := mustLoad(t, "1,2\n", Options{Response: writeFile(t, "y", "5\n")}).Schema
 	codes := mustLoad(t, "1,7\n2,8\n", Options{Categorical: []string{"x1", "x2"}}).Schema
 	numbers := mustLoad(t, "y,900,902,904\n1,.1,.2,.3\n", Options{Target: "y"}).Schema
+	indexedClasses := indexed.Restrict(nil)
+	indexedClasses.Classes = []string{"-1", "1"}
 	cases := mustLoad(t, "a,A,y\n1,2,3\n", Options{}).Schema
 
 	for _, c := range []struct {
@@ -111,6 +113,8 @@ func TestApply(t *testing.T) {
 
 		{name: "narrower", schema: indexed, content: "5 1:2\n6\n", score: true, want: "1[2 0] 2[0 0] 3[0 0] -> [5 6]"},
 		{name: "wider", schema: indexed.Restrict([]int{0, 2}), content: "3:2 2:8 9:1\n", want: "1[0] 3[2]", says: "ignored the indices above 3"},
+		{name: "labels as classes", schema: indexedClasses, content: "+1 1:1\n-1.0 1:1\n", score: true, want: " -> [1 0]"},
+		{name: "label of no class", schema: indexedClasses, content: "1 1:1\n0 1:1\n", score: true, want: `error: row 2: the label "0" is not one of`},
 		{name: "labels alone", schema: indexed.Restrict([]int{0}), content: "1\n2\n", want: "1[0 0]"},
 		{name: "counted from 0", schema: indexed.Restrict([]int{0}), content: "1 0:1 1:2\n", want: "1[2]", says: "warning: stdin: index 0 occurs here"},
 		{name: "counted from 1", schema: fromZero, content: "1 1:1 2:2\n", want: "0[0] 1[1]", says: "warning: stdin: the indices run from 1 to 2"},

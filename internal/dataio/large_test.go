@@ -124,9 +124,9 @@ func TestFirstErrorIsTheSameForAnyThreads(t *testing.T) {
 
 func TestEndlessInputIsRefused(t *testing.T) {
 	for want, source := range map[string]*endless{
-		"the data needs about":  {head: "a,y\n", line: "1,2\n"},
-		"features, the data":    {line: "1 1:1 2:1\n"},
-		`"oops" is not a numbe`: {head: clean + "oops,1,2\n", line: "1,2,3\n"},
+		"the data needs about":   {head: "a,y\n", line: "1,2\n"},
+		"features, the data":     {line: "1 1:1 2:1\n"},
+		`"oops" is not a number`: {head: clean + "oops,1,2\n", line: "1,2,3\n"},
 	} {
 		_, err := Load(t.Context(), Source{Path: "-", Stdin: source}, Options{Memory: 4 << 20}, silent{})
 		if err == nil || !strings.Contains(err.Error(), want) {
