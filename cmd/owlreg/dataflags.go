@@ -35,17 +35,17 @@ func addResponseFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget 
 }
 
 func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy string) {
-	flags.Var(&parsedFlag[dataio.MissingPolicy]{target: &opts.Missing, parse: parseMissingPolicy}, "missing",
+	flags.Var(choice(&opts.Missing, dataio.MissingError, dataio.MissingDrop, dataio.MissingMean), "missing",
 		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
-	flags.Var(&parsedFlag[dataio.Format]{target: &opts.Format, parse: parseInputFormat}, "input-format",
+	flags.Var(parsed(&opts.Format, parseInputFormat), "input-format",
 		"`format` of the data: csv, tsv, libsvm, xlsx, npy or mtx (default: detected)")
-	flags.Var(&parsedFlag[byte]{target: &opts.Delimiter, parse: parseDelimiter}, "delimiter",
+	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
-	flags.Var(&parsedFlag[byte]{target: &opts.Decimal, parse: parseDecimal}, "decimal",
+	flags.Var(parsed(&opts.Decimal, parseDecimal), "decimal",
 		"decimal `mark`: point or comma (default: detected)")
 	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1251 or gbk (default: detected)")
-	flags.Var(&parsedFlag[delimited.Header]{target: &opts.Header, parse: parseHeader}, "header",
+	flags.Var(parsed(&opts.Header, parseHeader), "header",
 		"whether the table has a row of names: `yes|no` (default: detected)")
 	flags.IntVar(&opts.Skip, "skip", 0, "pass over `n` lines at the top of the file")
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
@@ -65,14 +65,6 @@ func (f *parsedFlag[T]) Set(text string) (err error) {
 	f.text = text
 	*f.target, err = f.parse(strings.ToLower(text))
 	return err
-}
-
-func parseMissingPolicy(text string) (dataio.MissingPolicy, error) {
-	switch policy := dataio.MissingPolicy(text); policy {
-	case dataio.MissingError, dataio.MissingDrop, dataio.MissingMean:
-		return policy, nil
-	}
-	return "", errors.New("use error, drop or mean")
 }
 
 func parseInputFormat(text string) (dataio.Format, error) {

@@ -80,6 +80,7 @@ but the tolerance was not reached; 130 interrupted.`,
 		newCVCommand(app),
 		newPredictCommand(app),
 		newScoreCommand(app),
+		newInspectCommand(app),
 	)
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false

@@ -1,0 +1,158 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"owlreg/internal/dataio"
+)
+
+type columnJSON struct {
+	Name    string      `json:"name"`
+	Role    dataio.Role `json:"role"`
+	Type    dataio.Kind `json:"type"`
+	Missing int         `json:"missing"`
+	Min     *float64    `json:"min,omitempty"`
+	Max     *float64    `json:"max,omitempty"`
+	Levels  []string    `json:"levels,omitempty"`
+}
+
+func newColumnJSON(c dataio.ColumnSummary) columnJSON {
+	out := columnJSON{Name: c.Name, Role: c.Role, Type: c.Kind, Missing: c.Missing, Levels: c.Levels}
+	if c.Kind == dataio.KindNumber {
+		out.Min, out.Max = &c.Min, &c.Max
+	}
+	return out
+}
+
+type inspectionJSON struct {
+	File dataio.FileInfo `json:"file"`
+	Rows int             `json:"rows"`
+	// UsedRows and Features are left out if there are problems.
+	UsedRows int          `json:"used_rows,omitempty"`
+	Features int          `json:"features,omitempty"`
+	AllZero  int          `json:"all_zero_columns,omitempty"`
+	Problems []string     `json:"problems"`
+	Columns  []columnJSON `json:"columns"`
+}
+
+// Inspection writes how a file was understood. Unless all is set, the table of a
+// wide file has only the columns at its ends and those that deserve a look.
+func (p Printer) Inspection(s *dataio.Summary, all bool) error {
+	switch p.Format {
+	case JSON:
+		out := inspectionJSON{File: s.File, Rows: s.Rows, UsedRows: s.UsedRows, Features: s.Features, AllZero: s.AllZero, Problems: []string{}}
+		for _, problem := range s.Problems {
+			out.Problems = append(out.Problems, problem.Error())
+		}
+		for _, c := range s.Columns {
+			out.Columns = append(out.Columns, newColumnJSON(c))
+		}
+		return WriteJSON(p.Out, out)
+	case CSV:
+		w := newCSV(p.Out, "column", "role", "type", "missing", "min", "max", "levels")
+		for _, c := range s.Columns {
+			row, levels := newColumnJSON(c), absent
+			if c.Levels != nil {
+				levels = strconv.Itoa(len(c.Levels))
+			}
+			w.row(csvText(c.Name), string(c.Role), string(c.Kind), strconv.Itoa(c.Missing), optional(row.Min, exact), optional(row.Max, exact), levels)
+		}
+		return w.close()
+	default:
+		return columnTable(s.Columns, all).write(p.Out, describeFile(s.File), describeShape(s), describeUse(s))
+	}
+}
+
+func describeFile(file dataio.FileInfo) string {
+	parts := []string{file.Format.Title()}
+	add := func(format, value string) {
+		if value != "" {
+			parts = append(parts, fmt.Sprintf(format, value))
+		}
+	}
+	add("compressed with %s", file.Compression)
+	add("in %s", file.Encoding)
+	add("sheet %q", file.Sheet)
+	add("split at %s", file.Delimiter)
+	add("with decimal %ss", file.Decimal)
+	if file.HeaderLine > 0 {
+		add("names on line %s", strconv.Itoa(file.HeaderLine))
+	} else if file.Format == dataio.CSV || file.Format == dataio.XLSX {
+		add("%s", "no header")
+	}
+	return file.Name + " is " + strings.Join(parts, ", ")
+}
+
+func describeShape(s *dataio.Summary) string {
+	kinds, missing := map[dataio.Kind]int{}, 0
+	for _, c := range s.Columns {
+		kinds[c.Kind]++
+		missing += c.Missing
+	}
+	var counts []string
+	for _, kind := range []dataio.Kind{dataio.KindNumber, dataio.KindCategory, dataio.KindText, dataio.KindMixed, dataio.KindEmpty} {
+		if kinds[kind] > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", kinds[kind], kind))
+		}
+	}
+	if s.AllZero > 0 {
+		counts = append(counts, fmt.Sprintf("%d all zero and not listed", s.AllZero))
+	}
+	return fmt.Sprintf("%s and %s (%s), %s", Count(s.Rows, "row"), Count(len(s.Columns)+s.AllZero, "column"),
+		strings.Join(counts, ", "), Count(missing, "missing value"))
+}
+
+func describeUse(s *dataio.Summary) string {
+	if len(s.Problems) > 0 {
+		return "a fit would stop: " + Count(len(s.Problems), "problem")
+	}
+	return fmt.Sprintf("a fit would use %s and %s", Count(s.UsedRows, "row"), Count(s.Features, "feature"))
+}
+
+func columnTable(columns []dataio.ColumnSummary, all bool) *table {
+	const short, ends, mostOfAKind = 60, 5, 10
+	// Each kind of oddity has its own allowance, so that a common one hides no other.
+	type oddity struct {
+		role    dataio.Role
+		kind    dataio.Kind
+		missing bool
+	}
+	shown := map[oddity]int{{role: dataio.RoleFeature, kind: dataio.KindNumber}: mostOfAKind}
+	t := newTable("lllrl", "column", "role", "type", "missing", "values")
+	skipped := 0
+	for j, c := range columns {
+		odd := oddity{c.Role, c.Kind, c.Missing > 0}
+		if !all && len(columns) > short && j >= ends && j < len(columns)-ends && shown[odd] >= mostOfAKind {
+			skipped++
+			continue
+		}
+		if skipped > 0 {
+			t.row("...", "", "", "", Count(skipped, "more column")+"; --all lists every one")
+		}
+		shown[odd], skipped = shown[odd]+1, 0
+		t.row(shorten(c.Name, 40), string(c.Role), string(c.Kind), strconv.Itoa(c.Missing), describeValues(c))
+	}
+	return t
+}
+
+func describeValues(c dataio.ColumnSummary) string {
+	switch {
+	case c.Kind == dataio.KindCategory:
+		return Count(len(c.Levels), "level") + ": " + shorten(strings.Join(c.Levels[:min(len(c.Levels), 30)], ", "), 40)
+	case c.Kind != dataio.KindNumber:
+		return ""
+	case c.Min == c.Max:
+		return "always " + brief(c.Min)
+	}
+	return brief(c.Min) + " to " + brief(c.Max)
+}
+
+// shorten cuts text to at most so many characters.
+func shorten(text string, most int) string {
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most-3]) + "..."
+	}
+	return text
+}
