@@ -17,22 +17,22 @@ type auto struct {
 	inner inner
 	rough bool // whether at.g is only a bound outside the set
 
-	// reached is the strength that at solves, and before solves earlier. solutions
-	// counts how many of the two hold.
+	// reached is the strength that at solves, and earlier the one that before solves.
+	// solutions counts how many of the two hold.
 	reached, earlier float64
 	before           point
 	solutions        int
 
 	// Scratch space.
-	guess       point
-	trial, kept []float64
-	remove, add []int
-	sorter      norms.Sorter
+	guess, members point
+	trial          []float64
+	remove, add    []int
+	sorter         norms.Sorter
 }
 
 func newAuto(s *Solver) runner {
 	a := &auto{Solver: s, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
-	a.inner.init(a.set, curvature(s.loss, &s.empty, s.empty.g, 1))
+	a.inner.init(a.set)
 	if _, ball := s.term.(Ball); ball {
 		a.solutions = 1
 	} else if onset, empty := s.Onset(); empty {
@@ -41,209 +41,102 @@ func newAuto(s *Solver) runner {
 	return a
 }
 
+// loose is the gap that is good enough for a point on the way.
+const loose = 1e-3
+
 func (a *auto) run(m *monitor) {
 	target := a.strength
-	report := func(local *point) bool {
-		m.result.Iterations++
-		m.trace(func() { a.traceAt(m, local, target) })
-		return m.spent()
-	}
-	if m.tracer != nil || a.at.loss == a.empty.loss {
-		if a.finish(m) {
-			m.trace(nil)
+	if atEmpty := a.at.loss == a.empty.loss; atEmpty || m.tracer != nil {
+		m.trace(func() { a.recordAt(m, a.at.beta, nil, target) })
+		if atEmpty && !a.rough && m.record(a.objective, &a.at) {
 			return
 		}
-		m.trace(nil)
 	}
-	for range 40 {
+	iterated := func(local *point) bool {
+		m.result.Iterations++
+		m.trace(func() { a.recordAt(m, local.beta, a.set.Features(), target) })
+		return m.spent()
+	}
+	// Forty waypoints span six orders of magnitude.
+	for passed := 0; passed < 40 && m.result.Stop == Converged; passed++ {
 		next, ok := a.waypoint(target)
-		if !ok || m.result.Stop != Converged {
+		if !ok {
 			break
 		}
 		a.setStrength(next)
-		if a.solve(m, max(m.Tolerance, TuneWayTol), report); m.result.Stop == Stalled {
-			m.result.Stop = Converged
-			break
-		}
+		a.solve(m, max(m.Tolerance, loose), iterated)
 	}
 	a.setStrength(target)
-	if m.result.Stop == Converged {
-		a.solve(m, m.Tolerance, report)
+	if m.result.Stop == Converged || m.result.Stop == Stalled && !m.spent() {
+		m.result.Stop = Converged
+		a.solve(m, m.Tolerance, iterated)
 	} else {
-		a.record(m)
+		m.record(a.objective, &a.at)
 	}
-	if m.result.Gap <= m.Tolerance && m.result.Stop != interrupted {
+	if a.sharpen(m); m.result.Gap <= m.Tolerance && m.result.Stop != interrupted {
 		m.result.Stop = Converged
 	}
-	m.trace(nil)
 }
 
-func (a *auto) finish(m *monitor) bool {
-	a.record(m)
-	return m.result.Gap <= m.Tolerance
-}
-
-// record makes the current point the result. Its gap is the one that a float64
-// pass over all features gives. If at.g is rough, that gap lies between the gap
-// of the working set and the gap of the bounds, and the pass is needed only where
-// those differ.
-func (a *auto) record(m *monitor) {
-	m.record(a.objective, &a.at)
-	a.sharpen(m)
-}
-
+// sharpen makes the recorded gap the one that a float64 pass over all features
+// gives. If at.g is rough, that lies between the gap of the working set and the
+// gap of the bounds, and the pass is needed only where those differ.
 func (a *auto) sharpen(m *monitor) {
 	if !a.rough {
 		return
 	}
-	a.inner.at.gather(&a.at, a.set.Features())
-	if _, least := a.objective.certify(&a.inner.at); m.result.Gap > least+1e-14 {
+	a.members.gather(&a.at, a.set.Features())
+	if _, least := a.objective.certify(&a.members); m.result.Gap > least+1e-14 {
 		a.at.loss, a.rough = a.loss.Evaluate(a.at.beta, a.at.g), false
 		m.record(a.objective, &a.at)
-		Stats.Exact++
 	}
 }
 
-// traceAt records an iterate on the working set, as a solution at target.
-func (a *auto) traceAt(m *monitor, local *point, target float64) {
+// recordAt records beta as a solution at target, and changes nothing that the
+// solve depends on. If features is not nil, beta has only their entries.
+func (a *auto) recordAt(m *monitor, beta []float64, features []int, target float64) {
 	var p point
-	p.resize(len(a.at.beta))
-	for k, j := range a.set.Features() {
-		p.beta[j] = local.beta[k]
+	if p.resize(len(a.at.beta)); features == nil {
+		copy(p.beta, beta)
+	}
+	for k, j := range features {
+		p.beta[j] = beta[k]
 	}
 	p.loss = a.loss.Evaluate(p.beta, p.g)
-	strength := a.strength
+	defer a.setStrength(a.strength)
 	a.setStrength(target)
 	m.record(a.objective, &p)
-	a.setStrength(strength)
-}
-
-// waypoint returns a strength to pass through on the way to a distant target.
-// A few loose solves cost less than the working set that one leap would need.
-func (a *auto) waypoint(target float64) (strength float64, ok bool) {
-	ratio := TuneWayRatio
-	ball, isBall := a.term.(Ball)
-	if a.solutions == 0 || a.reached == 0 {
-		strength, _ = a.Onset()
-		return strength, isBall && target > 2*strength && strength > 0 && a.reached == 0 || !isBall && a.solutions == 0 && target > 0 && target < strength*ratio
-	}
-	if !isBall {
-		return a.reached * ratio, target > 0 && target < a.reached*ratio*0.95
-	}
-	if ball.Gauge(a.at.beta) < 0.99*a.reached {
-		return 0, false
-	}
-	// Aim to lower the constraint's multiplier, ⟨g, β⟩/radius, by the ratio.
-	strength = 2 * a.reached
-	if a.earlier > 0 {
-		now, then := a.at.inner()/a.reached, a.before.inner()/a.earlier
-		strength = min(strength, a.reached+(1-ratio)*(a.reached-a.earlier)*now/(then-now))
-	}
-	return strength, strength > a.reached && target > strength+0.2*(strength-a.reached)
 }
 
 // solve reaches the tolerance at the current strength, or notes why not.
-func (a *auto) solve(m *monitor, tolerance float64, report func(*point) bool) {
+func (a *auto) solve(m *monitor, tolerance float64, iterated func(*point) bool) {
 	start := a.predict()
-	local, best, futile := tolerance*0.9, math.Inf(1), 0
-	for round := 0; ; round++ {
-		added, capped := a.choose(start, round)
-		features := a.set.Features()
-		goal := local
-		if capped {
-			goal = max(goal, 1e-3)
-		}
-		end := a.inner.solve(a.objective, &a.at, start, goal, report)
-		for k, j := range features {
-			a.at.beta[j] = end.beta[k]
-		}
-		a.at.loss, a.rough = a.loss.Estimate(a.at.beta, a.at.g, features)
-		Stats.Rounds++
-		Stats.Size += len(features)
-		m.record(a.objective, &a.at)
-		gap := m.result.Gap
-		if gap <= tolerance || m.spent() {
-			break
-		}
-		if added == 0 {
-			local /= 4
-			if futile++; gap < 0.7*best {
-				best, futile = gap, 0
-			} else if futile == 4 {
-				m.result.Stop = Stalled
-				break
+	goal, best, futile := 0.9*tolerance, math.Inf(1), 0
+	for round := 0; ; round, start = round+1, &a.at {
+		added, more := a.choose(start, round)
+		if features := a.set.Features(); len(features) > 0 {
+			roundGoal := goal
+			if more {
+				roundGoal = max(goal, loose)
 			}
+			end := a.inner.solve(a.objective, &a.at, start, roundGoal, iterated)
+			for k, j := range features {
+				a.at.beta[j] = end.beta[k]
+			}
+			a.at.loss, a.rough = a.loss.Estimate(a.at.beta, a.at.g, features)
 		}
-		start = &a.at
-	}
-	a.sharpen(m)
-}
-
-// predict extends the line through the last two solutions to the current
-// strength. An OWL path is piecewise linear, so this is exact between kinks.
-func (a *auto) predict() *point {
-	reach := (a.strength - a.reached) / (a.reached - a.earlier)
-	if a.solutions == 2 && reach > 0 && reach < 3 {
-		a.guess.extend(&a.at, &a.before, reach*TuneReach)
-	} else {
-		a.guess.set(&a.at)
-	}
-	a.before.set(&a.at)
-	a.earlier, a.reached, a.solutions = a.reached, a.strength, min(a.solutions+1, 2)
-	return &a.guess
-}
-
-// choose updates the working set from a guess at the solution. A feature is wanted
-// if a gradient step would make it non-zero, were its gradient a little larger.
-// This is the strong rule, in a form that needs only the term's Step.
-func (a *auto) choose(guess *point, round int) (added int, capped bool) {
-	t := 1 / a.inner.fista.inverse
-	margin := 1 + TuneMargin*float64(1+round)
-	a.trial = resize(a.trial, len(guess.g))
-	for j, g := range guess.g {
-		a.trial[j] = t * margin * g
-	}
-	members := a.set.Features()
-	for _, j := range members {
-		if a.at.beta[j] != 0 {
-			a.trial[j] = guess.beta[j] + t*guess.g[j]
+		if m.record(a.objective, &a.at); m.result.Gap <= tolerance || m.spent() {
+			return
+		}
+		if added > 0 {
+			continue
+		}
+		goal /= 4
+		if futile++; m.result.Gap < 0.7*best {
+			best, futile = m.result.Gap, 0
+		} else if futile == 4 {
+			m.result.Stop = Stalled
+			return
 		}
 	}
-	a.objective.Step(a.trial, a.trial, t)
-
-	a.remove, a.add = a.remove[:0], a.add[:0]
-	for k, j := range members {
-		switch {
-		case a.trial[j] != 0 || a.at.beta[j] != 0:
-			a.idle[j] = 1
-		case round > 0:
-		case a.idle[j] >= TuneIdle:
-			a.idle[j], a.remove = 0, append(a.remove, k)
-		default:
-			a.idle[j]++
-		}
-		a.trial[j] = 0
-	}
-	for j, x := range a.trial {
-		if x != 0 {
-			a.add = append(a.add, j)
-		}
-	}
-	if room := max(2*len(members), 200); len(a.add) > room {
-		for _, j := range a.add {
-			a.trial[j] = guess.g[j]
-		}
-		a.add, capped = a.add[:0], true
-		for _, e := range a.sorter.Top(a.trial, room) {
-			a.add = append(a.add, e.Index)
-		}
-	}
-	for _, j := range a.add {
-		a.idle[j] = 1
-	}
-	a.set.Change(a.remove, a.add)
-	if a.rough {
-		a.loss.Sharpen(a.at.g, a.add)
-	}
-	return len(a.add), capped
 }

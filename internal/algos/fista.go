@@ -45,7 +45,7 @@ func (f *fista) step(loss Loss, term Term, p *point) {
 		return
 	}
 	if curve > 0 {
-		f.inverse *= TuneShrink
+		f.inverse *= 0.97
 	}
 	f.momentum = 1 - 0.5/(f.t+2)
 	if kernel.DotDifferences(f.ahead.beta, p.beta, p.beta, f.previous.beta) > 0 {

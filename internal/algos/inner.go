@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"owlreg/internal/design"
+	"owlreg/internal/kernel"
 )
 
 // inner solves on a working set. FISTA moves many clusters at once and cheaply,
@@ -19,6 +20,7 @@ type inner struct {
 	// Of the current solve.
 	objective objective
 	goal, gap float64 // gap is that of best
+	trusted   float64 // the least gap that the approximate gradient can show
 	iterated  func(*point) (spent bool)
 	history   []milestone
 }
@@ -29,10 +31,18 @@ type milestone struct {
 	gap        float64
 }
 
-func (in *inner) init(set *design.WorkingSet, curvature float64) {
+func (in *inner) init(set *design.WorkingSet) {
 	in.set, in.exact, in.fast = set, exactly(set), approximately(set)
-	in.fista = fista{inverse: curvature, adaptive: true}
+	in.fista = fista{adaptive: true}
 	in.newton = newton{loss: &in.exact, set: set}
+}
+
+// stepSize is FISTA's, which starts from the curvature along the first gradient.
+func (in *inner) stepSize(s *Solver) float64 {
+	if in.fista.inverse == 0 {
+		in.fista.inverse = curvature(s.loss, &s.empty, s.empty.g, 1)
+	}
+	return 1 / in.fista.inverse
 }
 
 // solve improves on the working set's entries of start, until their gap meets
@@ -42,7 +52,9 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
 	in.exact.base.gather(known, in.set.Features())
 	in.at.gather(start, in.set.Features())
-	in.at.loss = in.fastFrom(&in.exact.base, &in.at)
+	in.fast.base.set(&in.exact.base)
+	in.at.loss = in.fast.Evaluate(in.at.beta, in.at.g)
+	in.trusted = 2e-7
 	for futile := 0; futile < 3; futile++ {
 		before := in.gap
 		if in.accelerate() || in.polish() {
@@ -55,23 +67,11 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 	return &in.best
 }
 
-func (in *inner) fastFrom(base, p *point) float64 {
-	if in.goal < 1e-7 {
-		return in.exact.Evaluate(p.beta, p.g)
-	}
-	in.fast.base.set(base)
-	return in.fast.Evaluate(p.beta, p.g)
-}
-
 // check reports whether the current point meets the goal, and keeps the best.
 func (in *inner) check() bool {
-	if _, gap := in.objective.certify(&in.at); gap < in.gap {
+	if _, gap := in.objective.certify(&in.at); gap < in.gap || math.IsInf(in.gap, 1) {
 		in.gap = gap
 		in.best.set(&in.at)
-	}
-	if Debug {
-		_, gap := in.objective.certify(&in.at)
-		println(len(in.history), "gap", gap, "sigma", in.newton.sigma, "L", in.fista.inverse)
 	}
 	return in.gap <= in.goal
 }
@@ -85,7 +85,6 @@ func (in *inner) accelerate() bool {
 	price := 0.0 // of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.Term, &in.at)
-		Stats.Fista++
 		if in.iterated(&in.at) {
 			in.check()
 			return true
@@ -93,15 +92,18 @@ func (in *inner) accelerate() bool {
 		if done < due {
 			continue
 		}
-		if in.check() {
+		if in.check(); in.gap < in.trusted && in.goal < in.trusted {
+			in.correct()
+		}
+		if in.gap <= in.goal {
 			return true
 		}
 		if done == 4 {
 			price = in.newtonPrice()
 		}
 		in.history = append(in.history, milestone{done, in.gap})
-		left := in.iterationsLeft()
-		if done >= 4 && float64(done) > TuneA*price && left > TuneB*price || done >= 2000 && math.IsInf(left, 1) {
+		pace := in.pace()
+		if done >= 4 && float64(done) > price && in.newtonPays(pace/price) || done >= 2000 && math.IsInf(pace, 1) {
 			in.fista.inverse = min(in.fista.inverse, 64*inverse)
 			return false
 		}
@@ -109,9 +111,27 @@ func (in *inner) accelerate() bool {
 	}
 }
 
-// iterationsLeft extends the rate at which the gap fell over the later half of
+// correct removes the error that the approximate Hessian has left in the gradient,
+// and keeps FISTA's momentum.
+func (in *inner) correct() {
+	in.at.loss = in.exact.Evaluate(in.at.beta, in.at.g)
+	kernel.AddDifference(in.fista.previous.g, in.fista.previous.g, 1, in.at.g, in.fast.base.g)
+	in.fast.base.set(&in.at)
+	in.trusted, in.gap = in.gap*1e-5, math.Inf(1)
+	in.check()
+}
+
+// newtonPays reports whether to turn to Newton's method now, given what FISTA
+// pays, in Newton steps, to cut the gap by a factor of e. Newton needs more steps
+// the more clusters are still wrong, so it can pay to wait.
+func (in *inner) newtonPays(pace float64) bool {
+	repairs := min(2500*math.Sqrt(in.gap), 30) // as measured on SLOPE paths
+	return pace*math.Log(in.gap/in.goal) > 2+repairs && pace > 0.4*repairs
+}
+
+// pace is how many iterations cut the gap by a factor of e, over the later half of
 // FISTA's run.
-func (in *inner) iterationsLeft() float64 {
+func (in *inner) pace() float64 {
 	now, then := in.history[len(in.history)-1], in.history[0]
 	for _, m := range in.history {
 		if 2*m.iterations <= now.iterations {
@@ -121,7 +141,7 @@ func (in *inner) iterationsLeft() float64 {
 	if !(now.gap < then.gap) {
 		return math.Inf(1)
 	}
-	return float64(now.iterations-then.iterations) * math.Log(now.gap/in.goal) / math.Log(then.gap/now.gap)
+	return float64(now.iterations-then.iterations) / math.Log(then.gap/now.gap)
 }
 
 // maxClusters bounds the Newton system, whose memory is their square.
@@ -149,7 +169,7 @@ func (in *inner) polish() bool {
 	in.newton.start(in.objective.Term, &in.at, 1/in.fista.inverse)
 	for idle := 0; idle < 60; idle++ {
 		before := in.gap
-		if !in.newton.step(in.objective.Term, &in.at) {
+		if !in.newton.step(in.objective.Term, &in.at, in.gap) {
 			break
 		}
 		if spent := in.iterated(&in.at); in.check() || spent {

@@ -23,10 +23,10 @@ type newton struct {
 	set    *design.WorkingSet
 	system system
 
-	sigma, most float64
-	centre      []float64
-	v           point
-	steps       int // since the centre moved; −1 before the first
+	sigma, first float64 // σ, and the gradient step that it began as
+	centre       []float64
+	v            point
+	steps        int // since the centre moved; −1 before the first
 
 	// Scratch space.
 	miss, bend, move, turn []float64
@@ -37,7 +37,7 @@ func (n *newton) start(term Term, p *point, t float64) {
 	for _, v := range []*[]float64{&n.centre, &n.miss, &n.bend, &n.move, &n.turn} {
 		*v = resize(*v, len(p.beta))
 	}
-	n.sigma, n.most, n.steps = t, 1e11*t, -1
+	n.sigma, n.first, n.steps = t, t, -1
 	n.v.set(p)
 	copy(n.centre, p.beta)
 	n.primal(term, p.beta, 0)
@@ -59,44 +59,44 @@ func (n *newton) primal(term Term, x []float64, s float64) {
 	kernel.Scale(x, n.sigma)
 	kernel.Axpy(x, 1, n.centre)
 	term.Step(x, x, n.sigma)
-	Stats.Prox++
 }
 
 // step solves one Newton system, and moves p to the new primal point. It reports
-// false if the system is too large, or singular to rounding.
-func (n *newton) step(term Term, p *point) bool {
+// false if the system is too large, or singular to rounding. gap is the best so far.
+func (n *newton) step(term Term, p *point, gap float64) bool {
 	term.Jacobian(&n.system.jacobian)
-	Stats.Groups += n.system.jacobian.Groups.Len()
 	// The proximal step is done when its own gap, ‖Z(x − v)‖²/2, is small beside
 	// the progress that it makes.
 	progress := kernel.DotDifferences(p.beta, n.centre, p.beta, n.centre) / n.sigma
-	advance := n.correct
-	if _, curve := displacement(&n.v, p); n.steps < 0 || curve <= TuneDelta*progress {
-		advance = n.recentre
+	var ok bool
+	if _, curve := displacement(&n.v, p); n.steps < 0 || curve <= 3*progress {
+		ok = n.recentre(term, p, n.nextSigma(gap))
+	} else {
+		ok = n.correct(term, p)
 	}
-	if !advance(term, p) {
-		return false
+	if ok {
+		p.loss = n.loss.Evaluate(p.beta, p.g)
 	}
-	p.loss = n.loss.Evaluate(p.beta, p.g)
-	return true
+	return ok
 }
 
-// recentre begins the next proximal step at p, with a σ that grows the faster the
-// easier the last one was. Its first dual point is the solution that it would
-// have if p's clusters held.
-func (n *newton) recentre(term Term, p *point) bool {
-	sigma := n.sigma
-	switch {
-	case n.steps < 0:
-		sigma *= TuneSigma
-	case n.steps == 0:
-		sigma *= TuneGrow
-	case n.steps <= 2:
-		sigma *= TuneC
-	default:
-		sigma *= 1.3
+// nextSigma trades the progress of a proximal step against the Newton steps that
+// it takes. σ grows the faster the easier the last step was, and is large from the
+// start if the gap is small, since the clusters are then nearly right.
+func (n *newton) nextSigma(gap float64) float64 {
+	factor := 1.3
+	if n.steps == 0 {
+		factor = 5
+	} else if n.steps <= 2 {
+		factor = 2.5
 	}
-	sigma = min(sigma, n.most)
+	least := n.first * min(max(50, 1e-3/gap), 1e6)
+	return min(max(factor*n.sigma, least), 1e11*n.first)
+}
+
+// recentre begins the next proximal step at p. Its first dual point is the
+// solution that it would have if p's clusters held.
+func (n *newton) recentre(term Term, p *point, sigma float64) bool {
 	// (centre − x)/σ + g(v) is the subgradient of h at x, and bend is what g(x) has over it.
 	copy(n.bend, p.g)
 	kernel.Axpy(n.bend, -1, n.v.g)
@@ -110,7 +110,6 @@ func (n *newton) recentre(term Term, p *point) bool {
 	n.loss.Evaluate(n.v.beta, n.v.g)
 	n.sigma, n.steps = sigma, 0
 	n.primal(term, p.beta, 0)
-	Stats.Outer++
 	return true
 }
 
@@ -129,7 +128,6 @@ func (n *newton) correct(term Term, p *point) bool {
 	kernel.Axpy(n.v.beta, s, n.move)
 	kernel.Axpy(n.v.g, -s, n.turn)
 	n.steps++
-	Stats.Newton++
 	return true
 }
 
@@ -144,7 +142,7 @@ func (n *newton) search(term Term, x []float64) float64 {
 		copy(n.miss, x)
 		kernel.Axpy(n.miss, -1, n.v.beta)
 		slope := s*curve - kernel.Dot(n.turn, n.miss)
-		if trial == 20 || !(initial < 0) || slope <= -TuneSlope*initial && (trial == 0 || slope >= TuneSlope2*initial) {
+		if trial == 20 || !(initial < 0) || slope <= -0.2*initial && (trial == 0 || slope >= 0.4*initial) {
 			return s
 		}
 		// Regula falsi, with the far end's slope halved so that both ends close in.

@@ -31,7 +31,6 @@ func (q *quadratic) Evaluate(beta, g []float64) float64 {
 	copy(q.back, q.base.beta)
 	kernel.Axpy(q.back, -1, beta)
 	q.multiply(g, q.back)
-	Stats.Applies++
 	kernel.Axpy(g, 1, q.base.g)
 	loss := q.base.loss + (kernel.Dot(q.back, q.base.g)+kernel.Dot(q.back, g))/2
 	if q.follows {

@@ -7,7 +7,7 @@ import (
 )
 
 // window returns the values of rows [lo, hi). A sparse column writes them to scratch.
-func (c Column) window(scratch []float64, lo, hi int) []float64 {
+func (c *Column) window(scratch []float64, lo, hi int) []float64 {
 	if c.Dense() {
 		return c.Values[lo:hi]
 	}
@@ -21,7 +21,7 @@ func (c Column) window(scratch []float64, lo, hi int) []float64 {
 }
 
 // AddTo adds a times the column to dst.
-func (c Column) AddTo(dst []float64, a float64) {
+func (c *Column) AddTo(dst []float64, a float64) {
 	if c.Dense() {
 		kernel.Axpy(dst, a, c.Values)
 		return

@@ -5,80 +5,46 @@ import (
 	"slices"
 
 	"owlreg/internal/kernel"
-	"owlreg/internal/parallel"
 )
 
 // columnBlock is a Hessian that multiplies by the columns of Z, twice.
 type columnBlock struct {
-	*Scaled
+	crosser
 	features      []int
 	dense, sparse int // entries in columns of each kind
 
 	// Scratch space.
 	product    []float64
 	left       grid
-	right      []grid
 	targets    [][]float64
 	members    []int
 	weights    []float64
 	lowerCells grid
 }
 
-func (b *columnBlock) count(features []int) {
-	b.dense, b.sparse = 0, 0
+// count returns how many entries the dense and the sparse of some columns hold.
+func (s *Scaled) count(features []int) (dense, sparse int) {
 	for _, j := range features {
-		if column := b.x.Columns[j]; column.Dense() {
-			b.dense += len(column.Values)
+		if column := &s.x.Columns[j]; column.Dense() {
+			dense += len(column.Values)
 		} else {
-			b.sparse += len(column.Values)
+			sparse += len(column.Values)
 		}
 	}
+	return dense, sparse
 }
 
-// suitsGram holds while the Gram matrix is not much larger than the columns, and
+// suitsGram holds while the Gram matrix is not much slower than the columns, and
 // small beside the whole matrix.
 func (b *columnBlock) suitsGram(features []int) bool {
-	b.count(features)
+	dense, sparse := b.count(features)
 	cells := len(features) * len(features)
-	return 8*(b.dense+b.sparse) >= b.x.Rows*len(features) &&
-		cells <= max(3*(b.dense+b.sparse), 256*256) && cells <= max(b.entries/5, 2048*2048)
-}
-
-func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
-	const band = 48
-	for k, row := range rows {
-		clear(row[:first+k+1])
-	}
-	threads := parallel.Worth(b.threads, len(rows)*len(features)*b.x.Rows/4)
-	for len(b.right) < threads {
-		b.right = append(b.right, grid{})
-	}
-	for lo := 0; lo < b.x.Rows && len(rows) > 0; lo += kernel.PanelRows {
-		hi := min(lo+kernel.PanelRows, b.x.Rows)
-		added := b.panel(&b.left, features[first:], lo, hi)
-		parallel.Ranges(threads, len(features), band, func(worker, from, to int) {
-			skip := max(from-first, 0) // rows that end before this band
-			targets := make([][]float64, len(rows)-skip)
-			for k := range targets {
-				targets[k] = rows[skip+k][from:min(to, first+skip+k+1)]
-			}
-			kernel.AddProducts(targets, added[skip:], b.panel(&b.right[worker], features[from:to], lo, hi))
-		})
-	}
-}
-
-// panel packs rows [lo, hi) of some columns of Z.
-func (b *columnBlock) panel(space *grid, features []int, lo, hi int) [][]float64 {
-	columns := space.cut(len(features), hi-lo)
-	for k, j := range features {
-		b.column(columns[k], j, lo, hi)
-	}
-	return columns
+	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.entries/5, 2048*2048)
 }
 
 func (b *columnBlock) columns(features []int) Hessian {
 	b.features = features
-	b.count(features)
+	b.dense, b.sparse = b.count(features)
 	if b.product == nil {
 		b.product = b.newColumn()
 	}

@@ -180,7 +180,7 @@ func checkHessian(t *testing.T, rng *rand.Rand, name string, set *design.Working
 			}
 		}
 	}
-	groups.Close()
+	groups.Members = groups.Members[:slices.Max(append([]int{0}, groups.Ends...))]
 	c, v, got := oracle.Normal(rng, groups.Len()), make([]float64, len(members.X)), make([]float64, len(members.X))
 	groups.Spread(v, c)
 	_, want := members.Evaluate(v)
@@ -274,9 +274,7 @@ func TestExtremeColumnsAreRefused(t *testing.T) {
 func benchmarkData(n, p int) oracle.Regression {
 	rng := rand.New(rand.NewPCG(7, 6))
 	data := oracle.Regression{Y: oracle.Normal(rng, n)}
-	for range p {
-		data.X = append(data.X, oracle.Normal(rng, n))
-	}
+	data.X = slices.Collect(slices.Chunk(oracle.Normal(rng, n*p), n))
 	return data
 }
 

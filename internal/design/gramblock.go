@@ -6,9 +6,9 @@ import (
 
 // gramBlock is a Hessian held as a symmetric matrix.
 type gramBlock struct {
-	size int
-	rows [][]float64 // of one length, at least size; those from size on are spare
-	sum  []float64
+	size, threads int
+	rows          [][]float64 // of one length, at least size; those from size on are spare
+	sum           []float64
 
 	single kernel.Triangle // the matrix over unit
 	unit   float64
@@ -78,7 +78,7 @@ func (g *gramBlock) narrow(moved []int, first int) {
 	}
 }
 
-func (g *gramBlock) Approximate(dst, v []float64) { g.single.Multiply(dst, v, g.unit) }
+func (g *gramBlock) Approximate(dst, v []float64) { g.single.Multiply(dst, v, g.unit, g.threads) }
 
 func (g *gramBlock) Apply(dst, v []float64) { combine(dst, g.rows, v) }
 

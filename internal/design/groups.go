@@ -22,7 +22,7 @@ func (q *Groups) Add(index int, weight float64) {
 	q.Members = append(q.Members, Member{index, weight})
 }
 
-// Close ends the open group.
+// Close ends the open group, which has a member.
 func (q *Groups) Close() { q.Ends = append(q.Ends, len(q.Members)) }
 
 // Len is the number of groups.
@@ -45,6 +45,14 @@ func (q *Groups) Gather(dst, v []float64) { q.gatherFrom(0, dst, v) }
 func (q *Groups) gatherFrom(first int, dst, v []float64) {
 	at := q.start(first)
 	for k, end := range q.Ends[first:] {
+		if rest := q.Members[at:]; len(rest) == len(q.Ends)-first-k {
+			// Only groups of one are left.
+			out := dst[k:][:len(rest)]
+			for i := range rest {
+				out[i] = rest[i].Weight * v[rest[i].Index]
+			}
+			return
+		}
 		sum := 0.0
 		for _, m := range q.Members[at:end] {
 			sum += m.Weight * v[m.Index]

@@ -11,7 +11,7 @@ type Column struct {
 }
 
 // Dense reports whether the column holds a value for every row.
-func (c Column) Dense() bool { return len(c.Values) > len(c.Index) }
+func (c *Column) Dense() bool { return len(c.Values) > len(c.Index) }
 
 // Matrix is the data in its own units, by columns. Nothing writes to a Matrix
 // once it is built, so folds and threads share one.

@@ -37,16 +37,18 @@ type source interface {
 	columns(features []int) Hessian
 }
 
-func newWorkingSet(s source) *WorkingSet {
-	gram := &gramBlock{unit: 1e-200}
+func newWorkingSet(s source, threads int) *WorkingSet {
+	gram := &gramBlock{unit: 1e-200, threads: threads}
 	return &WorkingSet{Hessian: gram, gram: gram, source: s}
 }
 
 // WorkingSet returns an empty working set.
-func (s *Scaled) WorkingSet() *WorkingSet { return newWorkingSet(&columnBlock{Scaled: s}) }
+func (s *Scaled) WorkingSet() *WorkingSet {
+	return newWorkingSet(&columnBlock{crosser: crosser{Scaled: s}}, s.threads)
+}
 
 // WorkingSet returns an empty working set.
-func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g) }
+func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, 1) }
 
 // Features lists the members. It is valid until the next Change.
 func (w *WorkingSet) Features() []int { return w.features }

@@ -44,13 +44,16 @@ func narrowAVX2(dst *float32, x *float64, scale float64, n int)
 func widenAVX2(dst *float64, x *float32, scale float64, n int)
 
 //go:noescape
-func triangleAVX2(y *float32, cells *float32, v *float32, bands int)
+func triangleAVX2(y *float32, cells *float32, v *float32, from int, to int)
 
 //go:noescape
 func productTileAVX2(out *[4]float64, a *[4]*float64, b **float64, n int)
 
 //go:noescape
 func update4x8AVX2(c *float64, a *float64, b *float64, depth int, stride int)
+
+//go:noescape
+func sumRowsAVX2(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
 
 //go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
@@ -92,7 +95,7 @@ func narrowAVX512(dst *float32, x *float64, scale float64, n int)
 func widenAVX512(dst *float64, x *float32, scale float64, n int)
 
 //go:noescape
-func triangleAVX512(y *float32, cells *float32, v *float32, bands int)
+func triangleAVX512(y *float32, cells *float32, v *float32, from int, to int)
 
 //go:noescape
 func productTileAVX512(out *[4]float64, a *[4]*float64, b **float64, n int)
@@ -102,3 +105,6 @@ func update8x24AVX512(c *float64, a *float64, b *float64, depth int, stride int)
 
 //go:noescape
 func update8x8AVX512(c *float64, a *float64, b *float64, depth int, stride int)
+
+//go:noescape
+func sumRowsAVX512(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)

@@ -329,7 +329,7 @@ swept:
 	RET
 
 // func dot4AVX2(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
-// Requires: AVX, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-40
 	MOVQ         x+8(FP), AX
 	MOVQ         (AX), CX
@@ -351,79 +351,100 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 16(DI), Y10
 	VBROADCASTSD 24(DI), Y11
 	MOVQ         n+32(FP), DI
-	XORQ         R8, R8
+	SHLQ         $0x02, DI
+	MOVQ         $0x00000100, R8
+	CMPQ         DI, $0x00001000
+	CMOVQGT      R8, DI
+	MOVQ         n+32(FP), R9
+	XORQ         R10, R10
 
 by2:
-	CMPQ        DI, $0x00000008
+	CMPQ        R9, $0x00000008
 	JL          after2
-	VMOVUPD     (SI)(R8*8), Y12
-	VMOVUPD     (CX)(R8*8), Y13
+	VMOVUPD     (SI)(R10*8), Y12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMOVUPD     (CX)(R10*8), Y13
 	VSUBPD      Y8, Y13, Y13
 	VFMADD231PD Y12, Y13, Y0
-	VMOVUPD     (DX)(R8*8), Y13
+	PREFETCHT0  (DX)(R8*8)
+	VMOVUPD     (DX)(R10*8), Y13
 	VSUBPD      Y9, Y13, Y13
 	VFMADD231PD Y12, Y13, Y1
-	VMOVUPD     (BX)(R8*8), Y13
+	PREFETCHT0  (BX)(R8*8)
+	VMOVUPD     (BX)(R10*8), Y13
 	VSUBPD      Y10, Y13, Y13
 	VFMADD231PD Y12, Y13, Y2
-	VMOVUPD     (AX)(R8*8), Y13
+	PREFETCHT0  (AX)(R8*8)
+	VMOVUPD     (AX)(R10*8), Y13
 	VSUBPD      Y11, Y13, Y13
 	VFMADD231PD Y12, Y13, Y3
-	VMOVUPD     32(SI)(R8*8), Y12
-	VMOVUPD     32(CX)(R8*8), Y13
+	VMOVUPD     32(SI)(R10*8), Y12
+	LEAQ        (DI)(R10*1), R8
+	VMOVUPD     32(CX)(R10*8), Y13
 	VSUBPD      Y8, Y13, Y13
 	VFMADD231PD Y12, Y13, Y4
-	VMOVUPD     32(DX)(R8*8), Y13
+	VMOVUPD     32(DX)(R10*8), Y13
 	VSUBPD      Y9, Y13, Y13
 	VFMADD231PD Y12, Y13, Y5
-	VMOVUPD     32(BX)(R8*8), Y13
+	VMOVUPD     32(BX)(R10*8), Y13
 	VSUBPD      Y10, Y13, Y13
 	VFMADD231PD Y12, Y13, Y6
-	VMOVUPD     32(AX)(R8*8), Y13
+	VMOVUPD     32(AX)(R10*8), Y13
 	VSUBPD      Y11, Y13, Y13
 	VFMADD231PD Y12, Y13, Y7
-	ADDQ        $0x00000008, R8
-	SUBQ        $0x00000008, DI
+	ADDQ        $0x00000008, R10
+	SUBQ        $0x00000008, R9
 	JMP         by2
 
 after2:
 by1:
-	CMPQ        DI, $0x00000004
+	CMPQ        R9, $0x00000004
 	JL          after1
-	VMOVUPD     (SI)(R8*8), Y12
-	VMOVUPD     (CX)(R8*8), Y13
+	VMOVUPD     (SI)(R10*8), Y12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMOVUPD     (CX)(R10*8), Y13
 	VSUBPD      Y8, Y13, Y13
 	VFMADD231PD Y12, Y13, Y0
-	VMOVUPD     (DX)(R8*8), Y13
+	PREFETCHT0  (DX)(R8*8)
+	VMOVUPD     (DX)(R10*8), Y13
 	VSUBPD      Y9, Y13, Y13
 	VFMADD231PD Y12, Y13, Y1
-	VMOVUPD     (BX)(R8*8), Y13
+	PREFETCHT0  (BX)(R8*8)
+	VMOVUPD     (BX)(R10*8), Y13
 	VSUBPD      Y10, Y13, Y13
 	VFMADD231PD Y12, Y13, Y2
-	VMOVUPD     (AX)(R8*8), Y13
+	PREFETCHT0  (AX)(R8*8)
+	VMOVUPD     (AX)(R10*8), Y13
 	VSUBPD      Y11, Y13, Y13
 	VFMADD231PD Y12, Y13, Y3
-	ADDQ        $0x00000004, R8
-	SUBQ        $0x00000004, DI
+	ADDQ        $0x00000004, R10
+	SUBQ        $0x00000004, R9
 	JMP         by1
 
 after1:
-	TESTQ       DI, DI
+	TESTQ       R9, R9
 	JZ          swept
-	LEAQ        tailMasks<>+0(SB), R9
-	NEGQ        DI
-	VMOVUPD     32(R9)(DI*8), Y15
-	VMASKMOVPD  (SI)(R8*8), Y15, Y12
-	VMASKMOVPD  (CX)(R8*8), Y15, Y13
+	LEAQ        tailMasks<>+0(SB), R8
+	NEGQ        R9
+	VMOVUPD     32(R8)(R9*8), Y15
+	VMASKMOVPD  (SI)(R10*8), Y15, Y12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMASKMOVPD  (CX)(R10*8), Y15, Y13
 	VSUBPD      Y8, Y13, Y13
 	VFMADD231PD Y12, Y13, Y0
-	VMASKMOVPD  (DX)(R8*8), Y15, Y13
+	PREFETCHT0  (DX)(R8*8)
+	VMASKMOVPD  (DX)(R10*8), Y15, Y13
 	VSUBPD      Y9, Y13, Y13
 	VFMADD231PD Y12, Y13, Y1
-	VMASKMOVPD  (BX)(R8*8), Y15, Y13
+	PREFETCHT0  (BX)(R8*8)
+	VMASKMOVPD  (BX)(R10*8), Y15, Y13
 	VSUBPD      Y10, Y13, Y13
 	VFMADD231PD Y12, Y13, Y2
-	VMASKMOVPD  (AX)(R8*8), Y15, Y13
+	PREFETCHT0  (AX)(R8*8)
+	VMASKMOVPD  (AX)(R10*8), Y15, Y13
 	VSUBPD      Y11, Y13, Y13
 	VFMADD231PD Y12, Y13, Y3
 
@@ -727,7 +748,7 @@ next:
 	RET
 
 // func dotInt16AVX2(out *int32, columns *int16, count int, r *int16, n int)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·dotInt16AVX2(SB), NOSPLIT, $0-40
 	MOVQ out+0(FP), AX
 	MOVQ columns+8(FP), CX
@@ -746,12 +767,16 @@ columns:
 
 rows:
 	VMOVUPD      (BX)(R8*1), Y4
+	PREFETCHT0   8192(CX)
 	VPMADDWD     (CX), Y4, Y5
 	VPADDD       Y5, Y0, Y0
+	PREFETCHT0   8192(CX)(SI*1)
 	VPMADDWD     (CX)(SI*1), Y4, Y5
 	VPADDD       Y5, Y1, Y1
+	PREFETCHT0   8192(CX)(SI*2)
 	VPMADDWD     (CX)(SI*2), Y4, Y5
 	VPADDD       Y5, Y2, Y2
+	PREFETCHT0   8192(CX)(DI*1)
 	VPMADDWD     (CX)(DI*1), Y4, Y5
 	VPADDD       Y5, Y3, Y3
 	ADDQ         $0x20, CX
@@ -871,15 +896,16 @@ swept:
 	VZEROUPPER
 	RET
 
-// func triangleAVX2(y *float32, cells *float32, v *float32, bands int)
+// func triangleAVX2(y *float32, cells *float32, v *float32, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·triangleAVX2(SB), NOSPLIT, $0-32
+TEXT ·triangleAVX2(SB), NOSPLIT, $0-40
 	MOVQ y+0(FP), AX
 	MOVQ cells+8(FP), CX
 	MOVQ v+16(FP), DX
-	MOVQ bands+24(FP), BX
+	MOVQ to+32(FP), BX
 	SHLQ $0x03, BX
-	XORQ SI, SI
+	MOVQ from+24(FP), SI
+	SHLQ $0x03, SI
 
 band:
 	VXORPD       Y0, Y0, Y0
@@ -1125,6 +1151,77 @@ next:
 	VMOVUPD      Y6, (AX)
 	VMOVUPD      Y7, 32(AX)
 	ADDQ         SI, AX
+	VZEROUPPER
+	RET
+
+// func sumRowsAVX2(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ   table+8(FP), AX
+	MOVQ   index+16(FP), CX
+	MOVQ   values+24(FP), DX
+	MOVQ   n+32(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+
+by4:
+	CMPQ         BX, $0x04
+	JL           after4
+	MOVLQSX      (CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  (AX)(SI*1), Y8, Y0
+	VFMADD231PD  32(AX)(SI*1), Y8, Y1
+	MOVLQSX      4(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(DX), Y8
+	VFMADD231PD  (AX)(SI*1), Y8, Y2
+	VFMADD231PD  32(AX)(SI*1), Y8, Y3
+	MOVLQSX      8(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(DX), Y8
+	VFMADD231PD  (AX)(SI*1), Y8, Y4
+	VFMADD231PD  32(AX)(SI*1), Y8, Y5
+	MOVLQSX      12(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(DX), Y8
+	VFMADD231PD  (AX)(SI*1), Y8, Y6
+	VFMADD231PD  32(AX)(SI*1), Y8, Y7
+	ADDQ         $0x10, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x04, BX
+	JMP          by4
+
+after4:
+by1:
+	CMPQ         BX, $0x01
+	JL           after1
+	MOVLQSX      (CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  (AX)(SI*1), Y8, Y0
+	VFMADD231PD  32(AX)(SI*1), Y8, Y1
+	ADDQ         $0x04, CX
+	ADDQ         $0x08, DX
+	SUBQ         $0x01, BX
+	JMP          by1
+
+after1:
+	MOVQ    out+0(FP), AX
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y4, Y0, Y0
+	VADDPD  Y6, Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  Y3, Y1, Y1
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y7, Y1, Y1
+	VMOVUPD Y1, 32(AX)
 	VZEROUPPER
 	RET
 
@@ -1447,7 +1544,7 @@ swept:
 	RET
 
 // func dot4AVX512(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·dot4AVX512(SB), NOSPLIT, $0-40
 	MOVQ         x+8(FP), AX
 	MOVQ         (AX), CX
@@ -1469,79 +1566,104 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD 16(DI), Z10
 	VBROADCASTSD 24(DI), Z11
 	MOVQ         n+32(FP), DI
-	XORQ         R8, R8
+	SHLQ         $0x02, DI
+	MOVQ         $0x00000100, R8
+	CMPQ         DI, $0x00001000
+	CMOVQGT      R8, DI
+	MOVQ         n+32(FP), R9
+	XORQ         R10, R10
 
 by2:
-	CMPQ        DI, $0x00000010
+	CMPQ        R9, $0x00000010
 	JL          after2
-	VMOVUPD     (SI)(R8*8), Z12
-	VMOVUPD     (CX)(R8*8), Z13
+	VMOVUPD     (SI)(R10*8), Z12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMOVUPD     (CX)(R10*8), Z13
 	VSUBPD      Z8, Z13, Z13
 	VFMADD231PD Z12, Z13, Z0
-	VMOVUPD     (DX)(R8*8), Z13
+	PREFETCHT0  (DX)(R8*8)
+	VMOVUPD     (DX)(R10*8), Z13
 	VSUBPD      Z9, Z13, Z13
 	VFMADD231PD Z12, Z13, Z1
-	VMOVUPD     (BX)(R8*8), Z13
+	PREFETCHT0  (BX)(R8*8)
+	VMOVUPD     (BX)(R10*8), Z13
 	VSUBPD      Z10, Z13, Z13
 	VFMADD231PD Z12, Z13, Z2
-	VMOVUPD     (AX)(R8*8), Z13
+	PREFETCHT0  (AX)(R8*8)
+	VMOVUPD     (AX)(R10*8), Z13
 	VSUBPD      Z11, Z13, Z13
 	VFMADD231PD Z12, Z13, Z3
-	VMOVUPD     64(SI)(R8*8), Z12
-	VMOVUPD     64(CX)(R8*8), Z13
+	VMOVUPD     64(SI)(R10*8), Z12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  64(CX)(R8*8)
+	VMOVUPD     64(CX)(R10*8), Z13
 	VSUBPD      Z8, Z13, Z13
 	VFMADD231PD Z12, Z13, Z4
-	VMOVUPD     64(DX)(R8*8), Z13
+	PREFETCHT0  64(DX)(R8*8)
+	VMOVUPD     64(DX)(R10*8), Z13
 	VSUBPD      Z9, Z13, Z13
 	VFMADD231PD Z12, Z13, Z5
-	VMOVUPD     64(BX)(R8*8), Z13
+	PREFETCHT0  64(BX)(R8*8)
+	VMOVUPD     64(BX)(R10*8), Z13
 	VSUBPD      Z10, Z13, Z13
 	VFMADD231PD Z12, Z13, Z6
-	VMOVUPD     64(AX)(R8*8), Z13
+	PREFETCHT0  64(AX)(R8*8)
+	VMOVUPD     64(AX)(R10*8), Z13
 	VSUBPD      Z11, Z13, Z13
 	VFMADD231PD Z12, Z13, Z7
-	ADDQ        $0x00000010, R8
-	SUBQ        $0x00000010, DI
+	ADDQ        $0x00000010, R10
+	SUBQ        $0x00000010, R9
 	JMP         by2
 
 after2:
 by1:
-	CMPQ        DI, $0x00000008
+	CMPQ        R9, $0x00000008
 	JL          after1
-	VMOVUPD     (SI)(R8*8), Z12
-	VMOVUPD     (CX)(R8*8), Z13
+	VMOVUPD     (SI)(R10*8), Z12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMOVUPD     (CX)(R10*8), Z13
 	VSUBPD      Z8, Z13, Z13
 	VFMADD231PD Z12, Z13, Z0
-	VMOVUPD     (DX)(R8*8), Z13
+	PREFETCHT0  (DX)(R8*8)
+	VMOVUPD     (DX)(R10*8), Z13
 	VSUBPD      Z9, Z13, Z13
 	VFMADD231PD Z12, Z13, Z1
-	VMOVUPD     (BX)(R8*8), Z13
+	PREFETCHT0  (BX)(R8*8)
+	VMOVUPD     (BX)(R10*8), Z13
 	VSUBPD      Z10, Z13, Z13
 	VFMADD231PD Z12, Z13, Z2
-	VMOVUPD     (AX)(R8*8), Z13
+	PREFETCHT0  (AX)(R8*8)
+	VMOVUPD     (AX)(R10*8), Z13
 	VSUBPD      Z11, Z13, Z13
 	VFMADD231PD Z12, Z13, Z3
-	ADDQ        $0x00000008, R8
-	SUBQ        $0x00000008, DI
+	ADDQ        $0x00000008, R10
+	SUBQ        $0x00000008, R9
 	JMP         by1
 
 after1:
-	TESTQ       DI, DI
+	TESTQ       R9, R9
 	JZ          swept
-	MOVQ        $0x000000ff, R9
-	BZHIQ       DI, R9, R9
-	KMOVW       R9, K1
-	VMOVUPD.Z   (SI)(R8*8), K1, Z12
-	VMOVUPD.Z   (CX)(R8*8), K1, Z13
+	MOVQ        $0x000000ff, R8
+	BZHIQ       R9, R8, R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (SI)(R10*8), K1, Z12
+	LEAQ        (DI)(R10*1), R8
+	PREFETCHT0  (CX)(R8*8)
+	VMOVUPD.Z   (CX)(R10*8), K1, Z13
 	VSUBPD      Z8, Z13, Z13
 	VFMADD231PD Z12, Z13, Z0
-	VMOVUPD.Z   (DX)(R8*8), K1, Z13
+	PREFETCHT0  (DX)(R8*8)
+	VMOVUPD.Z   (DX)(R10*8), K1, Z13
 	VSUBPD      Z9, Z13, Z13
 	VFMADD231PD Z12, Z13, Z1
-	VMOVUPD.Z   (BX)(R8*8), K1, Z13
+	PREFETCHT0  (BX)(R8*8)
+	VMOVUPD.Z   (BX)(R10*8), K1, Z13
 	VSUBPD      Z10, Z13, Z13
 	VFMADD231PD Z12, Z13, Z2
-	VMOVUPD.Z   (AX)(R8*8), K1, Z13
+	PREFETCHT0  (AX)(R8*8)
+	VMOVUPD.Z   (AX)(R10*8), K1, Z13
 	VSUBPD      Z11, Z13, Z13
 	VFMADD231PD Z12, Z13, Z3
 
@@ -1856,7 +1978,7 @@ next:
 	RET
 
 // func dotInt16AVX512(out *int32, columns *int16, count int, r *int16, n int)
-// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, MMX+
 TEXT ·dotInt16AVX512(SB), NOSPLIT, $0-40
 	MOVQ out+0(FP), AX
 	MOVQ columns+8(FP), CX
@@ -1875,12 +1997,16 @@ columns:
 
 rows:
 	VMOVUPD       (BX)(R8*1), Z4
+	PREFETCHT0    8192(CX)
 	VPMADDWD      (CX), Z4, Z5
 	VPADDD        Z5, Z0, Z0
+	PREFETCHT0    8192(CX)(SI*1)
 	VPMADDWD      (CX)(SI*1), Z4, Z5
 	VPADDD        Z5, Z1, Z1
+	PREFETCHT0    8192(CX)(SI*2)
 	VPMADDWD      (CX)(SI*2), Z4, Z5
 	VPADDD        Z5, Z2, Z2
+	PREFETCHT0    8192(CX)(DI*1)
 	VPMADDWD      (CX)(DI*1), Z4, Z5
 	VPADDD        Z5, Z3, Z3
 	ADDQ          $0x40, CX
@@ -2008,15 +2134,16 @@ swept:
 	VZEROUPPER
 	RET
 
-// func triangleAVX512(y *float32, cells *float32, v *float32, bands int)
+// func triangleAVX512(y *float32, cells *float32, v *float32, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·triangleAVX512(SB), NOSPLIT, $0-32
+TEXT ·triangleAVX512(SB), NOSPLIT, $0-40
 	MOVQ y+0(FP), AX
 	MOVQ cells+8(FP), CX
 	MOVQ v+16(FP), DX
-	MOVQ bands+24(FP), BX
+	MOVQ to+32(FP), BX
 	SHLQ $0x03, BX
-	XORQ SI, SI
+	MOVQ from+24(FP), SI
+	SHLQ $0x03, SI
 
 band:
 	VXORPD       Z0, Z0, Z0
@@ -2464,5 +2591,63 @@ next:
 	ADDQ         SI, AX
 	VMOVUPD      Z7, (AX)
 	ADDQ         SI, AX
+	VZEROUPPER
+	RET
+
+// func sumRowsAVX512(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumRowsAVX512(SB), NOSPLIT, $0-40
+	MOVQ   table+8(FP), AX
+	MOVQ   index+16(FP), CX
+	MOVQ   values+24(FP), DX
+	MOVQ   n+32(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+by4:
+	CMPQ         BX, $0x04
+	JL           after4
+	MOVLQSX      (CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (DX), Z8
+	VFMADD231PD  (AX)(SI*1), Z8, Z0
+	MOVLQSX      4(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(DX), Z8
+	VFMADD231PD  (AX)(SI*1), Z8, Z1
+	MOVLQSX      8(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(DX), Z8
+	VFMADD231PD  (AX)(SI*1), Z8, Z2
+	MOVLQSX      12(CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(DX), Z8
+	VFMADD231PD  (AX)(SI*1), Z8, Z3
+	ADDQ         $0x10, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x04, BX
+	JMP          by4
+
+after4:
+by1:
+	CMPQ         BX, $0x01
+	JL           after1
+	MOVLQSX      (CX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (DX), Z8
+	VFMADD231PD  (AX)(SI*1), Z8, Z0
+	ADDQ         $0x04, CX
+	ADDQ         $0x08, DX
+	SUBQ         $0x01, BX
+	JMP          by1
+
+after1:
+	MOVQ    out+0(FP), AX
+	VADDPD  Z1, Z0, Z0
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z3, Z0, Z0
+	VMOVUPD Z0, (AX)
 	VZEROUPPER
 	RET

@@ -155,10 +155,18 @@ func widenAsm(dst []float64, x []float32, scale float64) {
 	}
 }
 
-func triangleAsm(y, cells, v []float32, bands int) {
+func triangleAsm(y, cells, v []float32, from, to int) {
 	if active == AVX512 {
-		triangleAVX512(&y[0], &cells[0], &v[0], bands)
+		triangleAVX512(&y[0], &cells[0], &v[0], from, to)
 	} else {
-		triangleAVX2(&y[0], &cells[0], &v[0], bands)
+		triangleAVX2(&y[0], &cells[0], &v[0], from, to)
+	}
+}
+
+func sumRowsAsm(out *[8]float64, table []float64, index []int32, values []float64) {
+	if active == AVX512 {
+		sumRowsAVX512(out, (*[8]float64)(table), &index[0], &values[0], len(index))
+	} else {
+		sumRowsAVX2(out, (*[8]float64)(table), &index[0], &values[0], len(index))
 	}
 }

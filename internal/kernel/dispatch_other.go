@@ -34,3 +34,7 @@ func axpy4Asm(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
 func productTileAsm(out *[6][4]float64, a *[4][]float64, b *[6][]float64) {
 	productTileGo(out, a, b)
 }
+
+func sumRowsAsm(out *[8]float64, table []float64, index []int32, values []float64) {
+	sumRowsGo(out, table, index, values)
+}

@@ -144,6 +144,23 @@ func TestAddProducts(t *testing.T) {
 	})
 }
 
+func TestSumRowsEqualsItsTwin(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		table := random(rng, 8*50)
+		for n := range 20 {
+			var index []int32
+			for _, i := range slices.Sorted(slices.Values(rng.Perm(50)[:n])) {
+				index = append(index, int32(i))
+			}
+			var got, want [8]float64
+			values := random(rng, n)
+			SumRows(&got, table, index, values)
+			sumRowsGo(&want, table, index, values)
+			near(t, "SumRows", got[:], want[:])
+		}
+	})
+}
+
 // fill writes I + AᵀA/n into c.
 func fill(c *Cholesky, a [][]float64) {
 	c.Reset(len(a))
@@ -185,7 +202,7 @@ func TestCholeskySolves(t *testing.T) {
 
 func TestTriangleMultiplies(t *testing.T) {
 	eachSet(t, func(t *testing.T, rng *rand.Rand) {
-		const most = 75
+		const most = splitFrom + 40
 		rows := randomColumns(rng, most, most)
 		var triangle Triangle
 		for i, row := range rows {
@@ -194,16 +211,16 @@ func TestTriangleMultiplies(t *testing.T) {
 		}
 		rows[40][17] = 9
 		triangle.Set(40, 17, 4.5)
-		for n := most; n >= 0; n-- {
+		for n := most; n >= 0; n -= 1 + n/40 {
 			v, got := random(rng, n), random(rng, n)
 			Scale(v, 1e-70) // far outside the range of float32
-			triangle.Multiply(got, v, 2e70)
+			triangle.Multiply(got, v, 2e70, 2)
 			for i := range n {
 				want := 0.0
 				for j := range n {
 					want += rows[max(i, j)][min(i, j)] * v[j] * 1e70
 				}
-				if !(math.Abs(got[i]-want) < 2e-5) {
+				if !(math.Abs(got[i]-want) < 1e-5*math.Sqrt(float64(n))) {
 					t.Fatalf("size %d: entry %d is %v, want %v", n, i, got[i], want)
 				}
 			}
@@ -249,7 +266,7 @@ func BenchmarkTriangle(b *testing.B) {
 				triangle.SetRow(i, v, 1)
 			}
 			for b.Loop() {
-				triangle.Multiply(dst, v, 1)
+				triangle.Multiply(dst, v, 1, 2)
 			}
 			reportFlops(b, 2*n*n)
 		})

@@ -52,3 +52,14 @@ func addPanel(dst, a, b [][]float64, lo, hi int) {
 		}
 	}
 }
+
+// SumRows sets out to Σ values[e]·table[8·index[e]:][:8], the products of a sparse
+// column with eight interleaved dense ones. index is rising.
+func SumRows(out *[8]float64, table []float64, index []int32, values []float64) {
+	if active == Go || len(index) == 0 {
+		sumRowsGo(out, table, index, values)
+		return
+	}
+	_, _ = table[8*int(index[0])], table[8*int(index[len(index)-1])+7]
+	sumRowsAsm(out, table, index, values[:len(index)])
+}

@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"owlreg/internal/parallel"
+)
 
 // Triangle is a symmetric matrix held as a float32 lower triangle, so that a
 // product reads a quarter of the bytes. The zero value is ready for Resize.
@@ -8,7 +12,8 @@ import "math"
 // The matrix is L + Lᵀ, so L has half the diagonal. L is stored in bands of 8
 // rows, and each band in chunks of 16 columns, in the order they are read.
 type Triangle struct {
-	cells, v, y []float32
+	cells, v []float32
+	y        [2][]float32
 }
 
 // bandStart is the number of cells before a band.
@@ -22,7 +27,7 @@ func (t *Triangle) Resize(n int) {
 	n = (n + n/4 + 15) &^ 15
 	cells := Aligned[float32](bandStart(n / 8))
 	copy(cells, t.cells)
-	t.cells, t.v, t.y = cells, Aligned[float32](n), Aligned[float32](n)
+	t.cells, t.v, t.y = cells, Aligned[float32](n), [2][]float32{Aligned[float32](n), Aligned[float32](n)}
 }
 
 // Set sets the entry at row i and column j < i.
@@ -41,22 +46,43 @@ func (t *Triangle) SetRow(i int, row []float64, scale float64) {
 
 // Multiply sets dst to scale times the product of v with the first len(v) rows
 // and columns.
-func (t *Triangle) Multiply(dst, v []float64, scale float64) {
+func (t *Triangle) Multiply(dst, v []float64, scale float64, threads int) {
 	length := math.Sqrt(Dot(v, v))
 	if length == 0 {
 		clear(dst)
 		return
 	}
-	bands, padded := Pad(len(v))/8, (len(v)+15)&^15
 	narrow(t.v, v, 1/length)
-	clear(t.v[len(v):padded])
-	clear(t.y[:padded])
-	if active == Go {
-		triangleGo(t.y, t.cells, t.v, bands)
-		widenGo(dst[:len(v)], t.y, scale*length)
+	clear(t.v[len(v) : (len(v)+15)&^15])
+	bands := Pad(len(v)) / 8
+	if len(v) < splitFrom {
+		t.multiplyBands(t.y[0], 0, bands)
 	} else {
-		triangleAsm(t.y, t.cells, t.v, bands)
-		widenAsm(dst[:len(v)], t.y, scale*length)
+		// Two halves of equal area. Each tends to stay in one core's cache.
+		parallel.For(threads, 2, func(_, half int) {
+			cuts := [3]int{bands, bands * 7 / 10, 0}
+			t.multiplyBands(t.y[half], cuts[half+1], cuts[half])
+		})
+		for i, y := range t.y[1][:8*(bands*7/10)] {
+			t.y[0][i] += y
+		}
+	}
+	if active == Go {
+		widenGo(dst[:len(v)], t.y[0], scale*length)
+	} else {
+		widenAsm(dst[:len(v)], t.y[0], scale*length)
+	}
+}
+
+// splitFrom is the size from which a product is shared between two threads.
+const splitFrom = 480
+
+func (t *Triangle) multiplyBands(y []float32, from, to int) {
+	clear(y[:(8*to+15)&^15])
+	if active == Go {
+		triangleGo(y, t.cells[bandStart(from):], t.v, from, to)
+	} else {
+		triangleAsm(y, t.cells[bandStart(from):], t.v, from, to)
 	}
 }
 

@@ -131,8 +131,8 @@ func widenGo(dst []float64, x []float32, scale float64) {
 	}
 }
 
-func triangleGo(y, cells, v []float32, bands int) {
-	for top := 0; top < 8*bands; top += 8 {
+func triangleGo(y, cells, v []float32, from, to int) {
+	for top := 8 * from; top < 8*to; top += 8 {
 		for left := 0; left <= top; left, cells = left+16, cells[128:] {
 			in, out := (*[16]float32)(v[left:]), (*[16]float32)(y[left:])
 			for r := 0; r < 8; r += 2 {
@@ -146,6 +146,15 @@ func triangleGo(y, cells, v []float32, bands int) {
 				y[top+r] += upper
 				y[top+r+1] += lower
 			}
+		}
+	}
+}
+
+func sumRowsGo(out *[8]float64, table []float64, index []int32, values []float64) {
+	clear(out[:])
+	for e, i := range index {
+		for q, x := range (*[8]float64)(table[8*int(i):]) {
+			out[q] += values[e] * x
 		}
 	}
 }

@@ -75,10 +75,11 @@ func (s *Sorter) reorder(v []float64) bool {
 		return false
 	}
 	entries, moves := s.entries, 8*len(v)
-	least := math.Inf(1)
+	least := uint64(math.MaxUint64)
 	for i := range entries {
-		x := math.Abs(v[entries[i].Index])
-		if entries[i].Magnitude = x; x <= least || moves < 0 {
+		e := &entries[i]
+		x := math.Float64bits(v[e.Index]) &^ (1 << 63)
+		if e.Magnitude = math.Float64frombits(x); x <= least || moves < 0 {
 			least = x
 			continue
 		}

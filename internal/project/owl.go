@@ -26,12 +26,12 @@ func (o *OWL) Apply(dst, v []float64, radius float64) {
 	// Starting just under the last root lets the sort skip most of a long vector.
 	theta := 0.9 * o.theta
 	o.prox.Load(v, theta)
-	norm, rate := o.prox.Norm(theta)
+	norm, rate := o.prox.Norm()
 	if norm < radius && theta > 0 {
 		// The tangent of a convex function meets the radius below the root.
 		theta = max(theta+(norm-radius)/rate, 0)
 		o.prox.Load(v, theta)
-		norm, rate = o.prox.Norm(theta)
+		norm, rate = o.prox.Norm()
 	}
 	if norm <= radius && theta == 0 {
 		o.theta = 0
@@ -42,7 +42,7 @@ func (o *OWL) Apply(dst, v []float64, radius float64) {
 		theta += (norm - radius) / rate
 		previous = rate
 		o.prox.Raise(theta)
-		norm, rate = o.prox.Norm(theta)
+		norm, rate = o.prox.Norm()
 	}
 	o.finish(dst, theta, norm, radius)
 }
@@ -53,7 +53,7 @@ func (o *OWL) ApplyBrent(dst, v []float64, radius float64) {
 	o.prox.Load(v, 0)
 	normAt := func(theta float64) float64 {
 		o.prox.Restart(theta)
-		norm, _ := o.prox.Norm(theta)
+		norm, _ := o.prox.Norm()
 		return norm
 	}
 	if normAt(0) <= radius {
@@ -66,7 +66,7 @@ func (o *OWL) ApplyBrent(dst, v []float64, radius float64) {
 
 func (o *OWL) finish(dst []float64, theta, norm, radius float64) {
 	o.theta = theta
-	o.prox.Write(dst, theta)
+	o.prox.Write(dst)
 	if norm == 0 {
 		// The radius is lost in the rounding of v. The limit of the projection is an atom.
 		o.norm.Atom(dst, o.normal)

@@ -15,10 +15,12 @@ type OWL struct {
 	v       []float64
 	ranked  []norms.Entry
 	blocks  []block
+	t       float64
 }
 
-// block is a run of ranks that share one magnitude, (sum − t·weight)/count.
-type block struct{ sum, weight, count float64 }
+// block is a run of ranks that share one magnitude, excess/count. Its excess is
+// the sum of |v| − t·w, and its weight the sum of w.
+type block struct{ excess, weight, count float64 }
 
 // NewOWL returns the prox for weights that pass norms.CheckWeights.
 func NewOWL(weights []float64) *OWL { return &OWL{weights: weights} }
@@ -26,7 +28,7 @@ func NewOWL(weights []float64) *OWL { return &OWL{weights: weights} }
 // Apply sets dst to the prox of v.
 func (o *OWL) Apply(dst, v []float64, t float64) {
 	o.Load(v, t)
-	o.Write(dst, t)
+	o.Write(dst)
 }
 
 // Load sorts v, and finds the blocks of its prox at t.
@@ -38,69 +40,91 @@ func (o *OWL) Load(v []float64, t float64) {
 
 // Restart finds the blocks afresh, for any t no less than that given to Load.
 func (o *OWL) Restart(t float64) {
-	o.blocks = slices.Grow(o.blocks[:0], len(o.ranked))[:len(o.ranked)]
-	for i, e := range o.ranked {
-		o.blocks[i] = block{e.Magnitude, o.weights[i], 1}
+	blocks, m := slices.Grow(o.blocks[:0], len(o.ranked))[:len(o.ranked)], 0
+	weights := o.weights[:len(o.ranked)]
+	for i := range o.ranked {
+		m = pool(blocks, m, o.ranked[i].Magnitude-t*weights[i], weights[i], 1)
 	}
-	o.Raise(t)
+	o.keep(blocks[:m], t)
 }
 
-// Raise moves to a larger t by pooling adjacent violators, and drops the blocks
-// that reach zero. Blocks never split as t grows.
+// Raise moves to a larger t. Blocks never split as t grows.
 func (o *OWL) Raise(t float64) {
 	blocks, m := o.blocks, 0
-	for _, b := range blocks {
-		for m > 0 {
-			top := blocks[m-1]
-			if (top.sum-t*top.weight)*b.count >= (b.sum-t*b.weight)*top.count {
-				break
-			}
-			b = block{b.sum + top.sum, b.weight + top.weight, b.count + top.count}
-			m--
+	for i := range blocks {
+		b := &blocks[i]
+		m = pool(blocks, m, b.excess-(t-o.t)*b.weight, b.weight, b.count)
+	}
+	o.keep(blocks[:m], t)
+}
+
+// pool adds a block after the first m, merges it with those that it would
+// exceed, and returns how many there then are.
+func pool(blocks []block, m int, excess, weight, count float64) int {
+	for ; m > 0; m-- {
+		top := &blocks[m-1]
+		if top.excess*count >= excess*top.count {
+			break
 		}
-		blocks[m] = b
-		m++
+		excess += top.excess
+		weight += top.weight
+		count += top.count
 	}
-	for m > 0 && blocks[m-1].sum <= t*blocks[m-1].weight {
-		m--
+	blocks[m] = block{excess, weight, count}
+	return m + 1
+}
+
+// keep drops the blocks that have reached zero.
+func (o *OWL) keep(blocks []block, t float64) {
+	for len(blocks) > 0 && blocks[len(blocks)-1].excess <= 0 {
+		blocks = blocks[:len(blocks)-1]
 	}
-	o.blocks = blocks[:m]
+	o.blocks, o.t = blocks, t
 }
 
 // Norm returns the OWL norm of the prox at the current t, and the rate at which
 // it falls as t grows.
-func (o *OWL) Norm(t float64) (norm, rate float64) {
-	for _, b := range o.blocks {
+func (o *OWL) Norm() (norm, rate float64) {
+	for i := range o.blocks {
+		b := &o.blocks[i]
 		mean := b.weight / b.count
-		norm += (b.sum - t*b.weight) * mean
+		norm += b.excess * mean
 		rate += b.weight * mean
 	}
 	return norm, rate
 }
 
 // Write sets dst to the prox at the current t.
-func (o *OWL) Write(dst []float64, t float64) {
+func (o *OWL) Write(dst []float64) {
+	const sign = 1 << 63
 	clear(dst)
-	rest := o.ranked
-	for _, b := range o.blocks {
-		magnitude := (b.sum - t*b.weight) / b.count
-		for _, e := range rest[:int(b.count)] {
-			dst[e.Index] = math.Copysign(magnitude, o.v[e.Index])
+	v, ranked, rank := o.v[:len(dst)], o.ranked, 0
+	for i := range o.blocks {
+		b := &o.blocks[i]
+		magnitude := math.Float64bits(b.excess / b.count)
+		for end := rank + int(b.count); rank < end; rank++ {
+			j := ranked[rank].Index
+			dst[j] = math.Float64frombits(magnitude | math.Float64bits(v[j])&sign)
 		}
-		rest = rest[int(b.count):]
 	}
 }
 
 // Jacobian sets j to the derivative of the last prox, which averages each block.
+// The blocks of one come last, where design.Groups is quickest with them.
 func (o *OWL) Jacobian(j *Jacobian) {
 	j.Reset()
-	rest := o.ranked
-	for _, b := range o.blocks {
-		weight := 1 / math.Sqrt(b.count)
-		for _, e := range rest[:int(b.count)] {
-			j.Groups.Add(e.Index, math.Copysign(weight, o.v[e.Index]))
+	for _, single := range [2]bool{false, true} {
+		rest := o.ranked
+		for _, b := range o.blocks {
+			members := rest[:int(b.count)]
+			if rest = rest[len(members):]; single != (len(members) == 1) {
+				continue
+			}
+			weight := 1 / math.Sqrt(b.count)
+			for _, e := range members {
+				j.Groups.Add(e.Index, math.Copysign(weight, o.v[e.Index]))
+			}
+			j.Groups.Close()
 		}
-		j.Groups.Close()
-		rest = rest[int(b.count):]
 	}
 }

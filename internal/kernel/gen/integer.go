@@ -48,6 +48,7 @@ func (s isa) dotInt16() {
 		{Base: x, Index: bytes, Scale: 2},
 		{Base: x, Index: triple, Scale: 1},
 	} {
+		b.PREFETCHT0(column.Offset(8192))
 		b.VPMADDWD(column, s.v(4), s.v(5))
 		b.VPADDD(s.v(5), s.v(k), s.v(k))
 	}

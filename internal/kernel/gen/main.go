@@ -24,6 +24,7 @@ func main() {
 		s.triangle()
 		s.productTile()
 		s.updateTiles()
+		s.sumRows()
 	}
 	build.Generate()
 }

@@ -42,13 +42,13 @@ func (s isa) widen() {
 	end()
 }
 
-// triangle adds (L + Lᵀ)·v to y, for a positive number of bands of L, laid out as
-// kernel.Triangle describes.
+// triangle adds (L + Lᵀ)·v to y, for the bands of L from one to a later one, laid out
+// as kernel.Triangle describes. cells is the start of the first.
 func (s isa) triangle() {
-	s.begin("triangle", "func(y, cells, v *float32, bands int)")
-	y, cells, v, rows := param("y"), param("cells"), param("v"), param("bands")
+	s.begin("triangle", "func(y, cells, v *float32, from, to int)")
+	y, cells, v, rows := param("y"), param("cells"), param("v"), param("to")
 	b.SHLQ(op.U8(3), rows)
-	row, column := b.GP64(), b.GP64()
+	row, column := param("from"), b.GP64()
 	at := func(base, index reg.Register, skip int) op.Mem {
 		return op.Mem{Base: base, Index: index, Scale: 4, Disp: 4 * skip}
 	}
@@ -57,7 +57,7 @@ func (s isa) triangle() {
 	if s.wide() {
 		height, factors = 8, 16
 	}
-	b.XORQ(row, row)
+	b.SHLQ(op.U8(3), row)
 	b.Label("band")
 	cursor := b.GP64()
 	for top := 0; top < 8; top += height {

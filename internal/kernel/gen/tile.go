@@ -87,3 +87,39 @@ func (s isa) updateTile(rows, columns int) {
 	eachOfC(func(cell op.Mem, register int) { b.VMOVUPD(s.v(register), cell) })
 	end()
 }
+
+// sumRows takes a positive number of entries.
+func (s isa) sumRows() {
+	s.begin("sumRows", "func(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)")
+	table, index, values, left := param("table"), param("index"), param("values"), param("n")
+	vectors, row := 8/s.lanes, b.GP64()
+	s.zero(4 * vectors)
+	entries := func(count int, top, done string) {
+		b.Label(top)
+		b.CMPQ(left, op.U8(count))
+		b.JL(op.LabelRef(done))
+		for e := range count {
+			b.MOVLQSX(op.Mem{Base: index, Disp: 4 * e}, row)
+			b.SHLQ(op.U8(6), row)
+			b.VBROADCASTSD(op.Mem{Base: values, Disp: 8 * e}, s.v(8))
+			for k := range vectors {
+				b.VFMADD231PD(op.Mem{Base: table, Index: row, Scale: 1, Disp: 32 * k}, s.v(8), s.v(e*vectors+k))
+			}
+		}
+		b.ADDQ(op.U8(4*count), index)
+		b.ADDQ(op.U8(8*count), values)
+		b.SUBQ(op.U8(count), left)
+		b.JMP(op.LabelRef(top))
+		b.Label(done)
+	}
+	entries(4, "by4", "after4")
+	entries(1, "by1", "after1")
+	out := param("out")
+	for k := range vectors {
+		for e := 1; e < 4; e++ {
+			b.VADDPD(s.v(e*vectors+k), s.v(k), s.v(k))
+		}
+		b.VMOVUPD(s.v(k), op.Mem{Base: out, Disp: 32 * k})
+	}
+	end()
+}

@@ -1,0 +1,47 @@
+package algos
+
+// waypointRatio is the fall in α from one waypoint to the next.
+const waypointRatio = 0.7
+
+// waypoint returns a strength to pass through on the way to a distant target.
+// A few loose solves cost less than the working set that one leap would need.
+func (a *auto) waypoint(target float64) (strength float64, ok bool) {
+	if _, ball := a.term.(Ball); ball {
+		strength = a.nextRadius()
+		return strength, strength > a.reached && target > strength+0.2*(strength-a.reached)
+	}
+	if strength = a.reached * waypointRatio; a.solutions == 0 {
+		strength, _ = a.Onset()
+	}
+	return strength, target > 0 && target < 0.95*strength
+}
+
+// nextRadius aims to lower the constraint's multiplier, ⟨g, β⟩/radius, by the
+// waypoint ratio. It is 0 once the constraint is slack.
+func (a *auto) nextRadius() float64 {
+	switch {
+	case a.reached == 0:
+		radius, _ := a.Onset()
+		return radius
+	case a.term.Gauge(a.at.beta) < 0.99*a.reached:
+		return 0
+	case a.earlier == 0:
+		return 2 * a.reached
+	}
+	now, then := a.at.inner()/a.reached, a.before.inner()/a.earlier
+	return a.reached + min(a.reached, (1-waypointRatio)*(a.reached-a.earlier)*now/(then-now))
+}
+
+// predict extends the line through the last two solutions to the current
+// strength. An OWL path is piecewise linear, so this is exact between kinks.
+func (a *auto) predict() *point {
+	reach := (a.strength - a.reached) / (a.reached - a.earlier)
+	if a.solutions == 2 && reach > 0 && reach < 3 {
+		a.guess.extend(&a.at, &a.before, reach)
+	} else {
+		a.guess.set(&a.at)
+	}
+	a.before.set(&a.at)
+	a.earlier, a.reached, a.solutions = a.reached, a.strength, min(a.solutions+1, 2)
+	return &a.guess
+}

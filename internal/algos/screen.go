@@ -1,0 +1,61 @@
+package algos
+
+import "owlreg/internal/kernel"
+
+const (
+	// margin is how much larger than guessed a gradient is taken to be. The guess
+	// is good, and a feature too many slows every iteration, so it is small.
+	margin = 0.008
+	// idleLimit is how many selections in a row a member may fail before it leaves.
+	idleLimit = 3
+)
+
+// choose updates the working set from a guess at the solution. A feature is wanted
+// if a gradient step would make it non-zero, were its gradient a little larger.
+// This is the strong rule, in a form that needs only the term's Step. The set at
+// most triples, and more reports that further features are wanted.
+func (a *auto) choose(guess *point, round int) (added int, more bool) {
+	t, members := a.inner.stepSize(a.Solver), a.set.Features()
+	a.trial = resize(a.trial, len(guess.g))
+	copy(a.trial, guess.g)
+	kernel.Scale(a.trial, t*(1+margin*float64(1+round)))
+	for _, j := range members {
+		if a.at.beta[j] != 0 {
+			a.trial[j] = guess.beta[j] + t*guess.g[j]
+		}
+	}
+	a.objective.Step(a.trial, a.trial, t)
+
+	a.remove, a.add = a.remove[:0], a.add[:0]
+	for k, j := range members {
+		switch {
+		case a.trial[j] != 0 || a.at.beta[j] != 0:
+			a.idle[j] = 1
+		case round > 0: // within one solve the set only grows, so the solve ends
+		case a.idle[j] >= idleLimit:
+			a.idle[j], a.remove = 0, append(a.remove, k)
+		default:
+			a.idle[j]++
+		}
+		a.trial[j] = 0
+	}
+	for j, x := range a.trial {
+		if x != 0 {
+			a.add, a.trial[j] = append(a.add, j), guess.g[j]
+		}
+	}
+	if room := max(2*len(members), 200); len(a.add) > room {
+		a.add, more = a.add[:0], true
+		for _, e := range a.sorter.Top(a.trial, room) {
+			a.add = append(a.add, e.Index)
+		}
+	}
+	for _, j := range a.add {
+		a.idle[j] = 1
+	}
+	a.set.Change(a.remove, a.add)
+	if a.rough {
+		a.loss.Sharpen(a.at.g, a.add)
+	}
+	return len(a.add), more
+}
