@@ -12,10 +12,12 @@ import (
 // adding those that the certificate objects to.
 type auto struct {
 	*Solver
-	set   *design.WorkingSet
-	idle  []int8 // for each feature: 0 if outside the set, else 1 + the selections it has failed
-	inner inner
-	rough bool // whether at.g is only a bound outside the set
+	set     *design.WorkingSet
+	idle    []int8 // for each feature: 0 if outside the set, else 1 + the selections it has failed
+	margin  float64
+	guessed bool // whether the current solve began from an extended line
+	inner   inner
+	rough   bool // whether at.g is only a bound outside the set
 
 	// reached is the strength that at solves, and earlier the one that before solves.
 	// solutions counts how many of the two hold.
@@ -31,7 +33,7 @@ type auto struct {
 }
 
 func newAuto(s *Solver) runner {
-	a := &auto{Solver: s, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
+	a := &auto{Solver: s, margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.inner.init(a.set)
 	if _, ball := s.term.(Ball); ball {
 		a.solutions = 1

@@ -36,7 +36,7 @@ func (a *auto) nextRadius() float64 {
 // strength. An OWL path is piecewise linear, so this is exact between kinks.
 func (a *auto) predict() *point {
 	reach := (a.strength - a.reached) / (a.reached - a.earlier)
-	if a.solutions == 2 && reach > 0 && reach < 3 {
+	if a.guessed = a.solutions == 2 && reach > 0 && reach < 3; a.guessed {
 		a.guess.extend(&a.at, &a.before, reach)
 	} else {
 		a.guess.set(&a.at)

@@ -67,11 +67,11 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 	return &in.best
 }
 
-// check reports whether the current point meets the goal, and keeps the best.
-func (in *inner) check() bool {
-	if _, gap := in.objective.certify(&in.at); gap < in.gap || math.IsInf(in.gap, 1) {
+// check keeps the best point, and reports whether it meets the goal.
+func (in *inner) check(p *point) bool {
+	if _, gap := in.objective.certify(p); gap < in.gap || math.IsInf(in.gap, 1) {
 		in.gap = gap
-		in.best.set(&in.at)
+		in.best.set(p)
 	}
 	return in.gap <= in.goal
 }
@@ -86,13 +86,13 @@ func (in *inner) accelerate() bool {
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.Term, &in.at)
 		if in.iterated(&in.at) {
-			in.check()
+			in.check(&in.at)
 			return true
 		}
 		if done < due {
 			continue
 		}
-		if in.check(); in.gap < in.trusted && in.goal < in.trusted {
+		if in.check(&in.at); in.gap < in.trusted && in.goal < in.trusted {
 			in.correct()
 		}
 		if in.gap <= in.goal {
@@ -118,7 +118,7 @@ func (in *inner) correct() {
 	kernel.AddDifference(in.fista.previous.g, in.fista.previous.g, 1, in.at.g, in.fast.base.g)
 	in.fast.base.set(&in.at)
 	in.trusted, in.gap = in.gap*1e-5, math.Inf(1)
-	in.check()
+	in.check(&in.at)
 }
 
 // newtonPays reports whether to turn to Newton's method now, given what FISTA
@@ -172,7 +172,11 @@ func (in *inner) polish() bool {
 		if !in.newton.step(in.objective.Term, &in.at, in.gap) {
 			break
 		}
-		if spent := in.iterated(&in.at); in.check() || spent {
+		latest := &in.at
+		if in.newton.hasSharp() && in.check(&in.newton.sharp) {
+			latest = &in.newton.sharp
+		}
+		if spent := in.iterated(latest); in.gap <= in.goal || in.check(latest) || spent {
 			return true
 		}
 		if in.gap < 0.9*before {

@@ -28,6 +28,10 @@ type newton struct {
 	v            point
 	steps        int // since the centre moved; −1 before the first
 
+	// sharp is a short gradient step from v. A large σ magnifies the rounding of g
+	// in x, so that if the clusters are right, sharp has the smaller gap.
+	sharp point
+
 	// Scratch space.
 	miss, bend, move, turn []float64
 }
@@ -107,11 +111,16 @@ func (n *newton) recentre(term Term, p *point, sigma float64) bool {
 	}
 	copy(n.v.beta, p.beta)
 	kernel.Axpy(n.v.beta, 1, n.move)
-	n.loss.Evaluate(n.v.beta, n.v.g)
-	n.sigma, n.steps = sigma, 0
+	n.v.loss = n.loss.Evaluate(n.v.beta, n.v.g)
+	if n.sigma, n.steps = sigma, 0; n.hasSharp() {
+		descend(n.loss, term, &n.sharp, &n.v, 1/n.first)
+	}
 	n.primal(term, p.beta, 0)
 	return true
 }
+
+// hasSharp reports whether the last step made a sharp point.
+func (n *newton) hasSharp() bool { return n.steps == 0 && n.sigma > 1000*n.first }
 
 // correct takes a Newton step on the dual: (I + σ·J·H)·move = x − v.
 func (n *newton) correct(term Term, p *point) bool {

@@ -3,9 +3,10 @@ package algos
 import "owlreg/internal/kernel"
 
 const (
-	// margin is how much larger than guessed a gradient is taken to be. The guess
-	// is good, and a feature too many slows every iteration, so it is small.
-	margin = 0.008
+	// The margin is how much larger than guessed a gradient is taken to be. A
+	// feature too many slows every iteration, so it is small while guesses are good.
+	// One too few costs a second solve, so it grows when they are not.
+	leastMargin, mostMargin = 0.006, 0.5
 	// idleLimit is how many selections in a row a member may fail before it leaves.
 	idleLimit = 3
 )
@@ -18,7 +19,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	t, members := a.inner.stepSize(a.Solver), a.set.Features()
 	a.trial = resize(a.trial, len(guess.g))
 	copy(a.trial, guess.g)
-	kernel.Scale(a.trial, t*(1+margin*float64(1+round)))
+	kernel.Scale(a.trial, t*(1+a.margin*float64(1+round)))
 	for _, j := range members {
 		if a.at.beta[j] != 0 {
 			a.trial[j] = guess.beta[j] + t*guess.g[j]
@@ -54,6 +55,11 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 		a.idle[j] = 1
 	}
 	a.set.Change(a.remove, a.add)
+	if round == 0 {
+		a.margin = max(0.9*a.margin, leastMargin)
+	} else if round == 1 && len(a.add) > 0 && a.guessed {
+		a.margin = min(2*a.margin, mostMargin)
+	}
 	if a.rough {
 		a.loss.Sharpen(a.at.g, a.add)
 	}

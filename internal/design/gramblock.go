@@ -6,9 +6,9 @@ import (
 
 // gramBlock is a Hessian held as a symmetric matrix.
 type gramBlock struct {
-	size, threads int
-	rows          [][]float64 // of one length, at least size; those from size on are spare
-	sum           []float64
+	size, most, threads int
+	rows                [][]float64 // of one length, at least size; those from size on are spare
+	sum                 []float64
 
 	single kernel.Triangle // the matrix over unit
 	unit   float64
@@ -34,15 +34,14 @@ func (g *gramBlock) grow(count int) [][]float64 {
 	first := g.size
 	g.size += count
 	if g.size > len(g.sum) {
-		g.sum = kernel.Aligned[float64](kernel.Pad(g.size*5/4+64) | 8)
-		g.rows = g.rows[:first]
-		for i, old := range g.rows {
-			g.rows[i] = kernel.Aligned[float64](len(g.sum))
-			copy(g.rows[i], old[:first])
+		// Fresh memory is slow, so small blocks grow in leaps.
+		room := max(min(3*g.size, g.size+max(384, g.size/4), g.most), g.size)
+		old, rows := g.rows[:first], new(grid).cut(room+1, room)
+		g.rows, g.sum = rows[:room], rows[room][:room]
+		for i, row := range old {
+			copy(g.rows[i], row[:first])
 		}
-	}
-	for len(g.rows) < g.size {
-		g.rows = append(g.rows, kernel.Aligned[float64](len(g.sum)))
+		g.single.Resize(room)
 	}
 	return g.rows[first:g.size]
 }
@@ -59,7 +58,6 @@ func (g *gramBlock) mirror(first int) {
 // narrow updates the float32 copy at the positions that changed: those listed,
 // and those from first on.
 func (g *gramBlock) narrow(moved []int, first int) {
-	g.single.Resize(g.size)
 	for i := first; i < g.size; i++ {
 		if diagonal := g.rows[i][i]; diagonal > 1e6*g.unit {
 			g.unit, first = diagonal, 0

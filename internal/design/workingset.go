@@ -37,18 +37,18 @@ type source interface {
 	columns(features []int) Hessian
 }
 
-func newWorkingSet(s source, threads int) *WorkingSet {
-	gram := &gramBlock{unit: 1e-200, threads: threads}
+func newWorkingSet(s source, features, threads int) *WorkingSet {
+	gram := &gramBlock{unit: 1e-200, most: features, threads: threads}
 	return &WorkingSet{Hessian: gram, gram: gram, source: s}
 }
 
 // WorkingSet returns an empty working set.
 func (s *Scaled) WorkingSet() *WorkingSet {
-	return newWorkingSet(&columnBlock{crosser: crosser{Scaled: s}}, s.threads)
+	return newWorkingSet(&columnBlock{crosser: crosser{Scaled: s}}, s.Features(), s.threads)
 }
 
 // WorkingSet returns an empty working set.
-func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, 1) }
+func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, g.Features(), 1) }
 
 // Features lists the members. It is valid until the next Change.
 func (w *WorkingSet) Features() []int { return w.features }

@@ -28,8 +28,9 @@ type Fitter struct {
 	term                   algos.Term
 
 	// Scratch space.
-	scaled []float64
-	sorter norms.Sorter
+	support []int
+	scaled  []float64
+	sorter  norms.Sorter
 }
 
 // TraceRow is the state of a fit after one iteration.
@@ -113,14 +114,16 @@ func (f *Fitter) describe(strength float64, p algos.Progress) *Fit {
 	if null := f.solver.Null(); null > 0 {
 		fit.Explained = 1 - p.Loss/null
 	}
-	f.scaled = f.scaled[:0]
+	f.support, f.scaled = f.support[:0], f.scaled[:0]
 	for j, b := range p.Beta {
 		if b != 0 && f.units.Factor[j] != 0 {
-			coefficient := b * f.units.Factor[j]
-			fit.Terms = append(fit.Terms, Term{Feature: j, Coefficient: coefficient})
-			fit.Intercept -= coefficient * f.units.Centre[j]
-			f.scaled = append(f.scaled, b)
+			f.support, f.scaled = append(f.support, j), append(f.scaled, b)
 		}
+	}
+	fit.Terms = make([]Term, len(f.support))
+	for k, j := range f.support {
+		fit.Terms[k] = Term{Feature: j, Coefficient: f.scaled[k] * f.units.Factor[j]}
+		fit.Intercept -= fit.Terms[k].Coefficient * f.units.Centre[j]
 	}
 	leader := math.Inf(1)
 	for _, e := range f.sorter.NonZero(f.scaled) {
