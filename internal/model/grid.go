@@ -24,8 +24,8 @@ type Grid struct {
 //
 // In Tikhonov mode it is geometric, from the first alpha that gives the empty
 // model down by the ratio. A penalty with no such alpha starts where the model is
-// nearly empty, and falls a thousand times further. In Ivanov mode it is even,
-// from radius 0 to the norm of the fit that ends the Tikhonov grid.
+// nearly empty, and falls 200 times further, to end at about the same fit.
+// In Ivanov mode it is even, from radius 0 to the norm of the fit that ends the Tikhonov grid.
 func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 	if len(grid.Values) > 0 {
 		return grid.Values, nil
@@ -52,7 +52,7 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 		return nil, errors.New("there is no path to follow: the response is constant, or no feature is correlated with it")
 	}
 	if !empty {
-		grid.MinRatio /= 1000
+		grid.MinRatio /= 200
 	}
 	for i := range strengths {
 		strengths[i] = first * f.strengthUnit * math.Pow(grid.MinRatio, place(i))

@@ -24,7 +24,7 @@ func NewOWL(weights []float64) *OWL {
 func (o *OWL) Apply(dst, v []float64, radius float64) {
 	o.begin(v)
 	// Starting just under the last root lets the sort skip most of a long vector.
-	theta := 0.9 * o.theta
+	theta := 0.999 * o.theta
 	o.prox.Load(v, theta)
 	norm, rate := o.prox.Norm()
 	if norm < radius && theta > 0 {
