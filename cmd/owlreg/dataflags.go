@@ -17,6 +17,9 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names or globs, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
+	flags.StringSliceVar(&opts.Unpenalized, "unpenalized", nil, "keep these `columns` out of the penalty")
+	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
+	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")
 	addReadingFlags(flags, opts, "error")
 }
 
@@ -25,7 +28,9 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bool) {
 	if withResponse {
 		addResponseFlags(flags, opts, "the model's")
+		flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` that weights the rows in the metrics (default: equal weights)")
 	}
+	flags.StringVar(&opts.Offset, "offset", "", "the `column` of the offset, if the model has one (default: the model's)")
 	addReadingFlags(flags, opts, "the model's")
 }
 

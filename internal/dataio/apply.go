@@ -16,11 +16,15 @@ type Batch struct {
 	X *design.Matrix
 	// Y is the response or its index in the schema's Classes, if it was asked for.
 	Y []float64
+	// Offset is nil unless the schema has one. Weights is nil unless the response
+	// was asked for and the options name a column of weights.
+	Offset, Weights []float64
 	// Labels has the row labels, if the file has any, and LabelName their header.
 	Labels    []string
 	LabelName string
 	// Incomplete is nil, or true of the rows that cannot be used: those that
-	// lack the response, or lack a feature under MissingDrop. Missing cells are 0.
+	// lack the response or, under MissingDrop, a feature, the offset or the weight.
+	// Missing cells are 0.
 	Incomplete []bool
 }
 
@@ -44,14 +48,25 @@ type applier struct {
 	y        []float64
 	// rows counts those delivered.
 	rows int
+	// weighed says that a usable row had a weight, and weighty that one was above 0.
+	weighed, weighty bool
 }
 
 // Apply reads new data as schema's training data was read, and calls each with
 // every row, in order. Text is streamed, so each may have been called when a
 // fault further on is reported. Only the columns that schema uses must be there.
+// The options that concern only training are ignored, as is RowWeights unless
+// withResponse is set.
 func Apply(ctx context.Context, src Source, opts Options, schema Schema, withResponse bool, log Logger, each func(Batch) error) error {
+	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Fold, opts.Group = nil, nil, nil, nil, "", ""
+	if !withResponse {
+		opts.RowWeights = ""
+	}
 	if err := opts.check(src); err != nil {
 		return err
+	}
+	if opts.Offset != "" && schema.Offset == "" {
+		return usage.Errorf("--offset has no meaning for this model, which was fitted without an offset; leave it out")
 	}
 	if opts.Missing == MissingMean && schema.Sparse {
 		return usage.Errorf("--missing mean needs the training means, which a model of sparse data does not keep; use --missing drop")
@@ -78,9 +93,12 @@ func Apply(ctx context.Context, src Source, opts Options, schema Schema, withRes
 	case a.rows == 0:
 		return a.in.Errorf(0, "the file has no rows of data")
 	case a.response != nil:
-		return a.response.checkResponseRows(a.in.Name, a.rows)
+		err = a.response.checkResponseRows(a.in.Name, a.rows)
 	}
-	return nil
+	if err == nil && a.weighed && !a.weighty {
+		return a.allWeightsZero(opts.RowWeights)
+	}
+	return err
 }
 
 func (a *applier) expectation() expectation {
@@ -99,8 +117,16 @@ func (a *applier) expectation() expectation {
 	if len(expect.names) == 0 || a.needsTarget() {
 		expect.names = append(expect.names, a.targetName())
 	}
+	for _, name := range []string{a.offsetName(), a.opts.RowWeights} {
+		if name != "" {
+			expect.names = append(expect.names, name)
+		}
+	}
 	return expect
 }
+
+// offsetName is empty if the model has no offset.
+func (a *applier) offsetName() string { return cmp.Or(a.opts.Offset, a.schema.Offset) }
 
 func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Target) }
 
@@ -169,6 +195,11 @@ func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error 
 		return nil
 	}
 	a.rows += rows
+	for i, weight := range batch.Weights {
+		if batch.Incomplete == nil || !batch.Incomplete[i] {
+			a.weighed, a.weighty = true, a.weighty || weight > 0
+		}
+	}
 	batch.X = design.NewMatrix(rows, columns)
 	return a.each(batch)
 }

@@ -155,6 +155,9 @@ func (a *applier) encodeChunk(bindings []*binding, c chunk) error {
 		batch.Labels, batch.LabelName = c.labels, a.header.labelName
 	}
 	policy := cmp.Or(a.opts.Missing, a.schema.Missing, MissingError)
+	if err := a.takeWeightsAndOffset(&batch, bindings, c, policy); err != nil {
+		return err
+	}
 	columns := make([]design.Column, a.schema.Len())
 	faultRow, faultColumn := c.rows, 0
 	for slot, b := range bindings {

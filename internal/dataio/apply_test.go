@@ -26,6 +26,7 @@ func applyAll(t testing.TB, content string, opts Options, schema Schema, withRes
 		}
 		all.X.Rows += b.X.Rows
 		all.Y, all.Incomplete = append(all.Y, b.Y...), append(all.Incomplete, b.Incomplete...)
+		all.Offset, all.Weights = append(all.Offset, b.Offset...), append(all.Weights, b.Weights...)
 		all.Labels, all.LabelName = append(all.Labels, b.Labels...), b.LabelName
 		return nil
 	})
@@ -37,6 +38,7 @@ func showBatch(b Batch, schema Schema) string {
 	if b.Y != nil {
 		text += fmt.Sprint(" -> ", b.Y)
 	}
+	text += showWeightsAndOffset(b.Weights, b.Offset)
 	if b.Labels != nil {
 		text += fmt.Sprint(" ", b.LabelName, b.Labels)
 	}
@@ -114,7 +116,7 @@ func TestApply(t *testing.T) {
 		{name: "narrower", schema: indexed, content: "5 1:2\n6\n", score: true, want: "1[2 0] 2[0 0] 3[0 0] -> [5 6]"},
 		{name: "wider", schema: indexed.Restrict([]int{0, 2}), content: "3:2 2:8 9:1\n", want: "1[0] 3[2]", says: "ignored the indices above 3"},
 		{name: "labels as classes", schema: indexedClasses, content: "+1 1:1\n-1.0 1:1\n", score: true, want: " -> [1 0]"},
-		{name: "label of no class", schema: indexedClasses, content: "1 1:1\n0 1:1\n", score: true, want: `error: row 2: the label "0" is not one of`},
+		{name: "label of no class", schema: indexedClasses, content: "1 1:1\n0 1:1\n", score: true, want: `error: stdin:2: the label "0" is not one of`},
 		{name: "labels alone", schema: indexed.Restrict([]int{0}), content: "1\n2\n", want: "1[0 0]"},
 		{name: "counted from 0", schema: indexed.Restrict([]int{0}), content: "1 0:1 1:2\n", want: "1[2]", says: "warning: stdin: index 0 occurs here"},
 		{name: "counted from 1", schema: fromZero, content: "1 1:1 2:2\n", want: "0[0] 1[1]", says: "warning: stdin: the indices run from 1 to 2"},

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -13,6 +14,10 @@ type binding struct {
 	name     string
 	position int
 	role     Role
+	// flag is the one that gave the name, if the schema did not.
+	flag string
+	// weighs says that the column holds the weights, whatever its role.
+	weighs bool
 	// feature and mean are a numeric feature's.
 	feature int
 	mean    float64
@@ -48,12 +53,25 @@ func (a *applier) bind() ([]*binding, error) {
 			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
 		}
 		target := &binding{name: a.targetName(), role: RoleTarget}
+		if a.opts.Target != "" {
+			target.flag = "--target"
+		}
 		if a.schema.Classes != nil {
 			if target.levels, err = levelIndex(a.schema.Classes); err != nil {
 				return nil, err
 			}
 		}
 		bindings = append(bindings, target)
+	}
+	if a.schema.Offset != "" {
+		offset := &binding{name: a.offsetName(), role: RoleOffset}
+		if a.opts.Offset != "" {
+			offset.flag = "--offset"
+		}
+		bindings = append(bindings, offset)
+	}
+	if a.opts.RowWeights != "" {
+		bindings = append(bindings, &binding{name: a.opts.RowWeights, role: RoleWeight, flag: "--row-weights", weighs: true})
 	}
 	if a.header.layout == Named {
 		err = a.matchNames(bindings)
@@ -67,13 +85,43 @@ func (a *applier) bind() ([]*binding, error) {
 		bindings = append(bindings, &binding{position: j, role: RoleLabel})
 	}
 	slices.SortStableFunc(bindings, func(a, b *binding) int { return a.position - b.position })
-	for k := 1; k < len(bindings); k++ {
-		if b, other := bindings[k], bindings[k-1]; b.position == other.position {
+	return a.shareColumns(bindings)
+}
+
+// shareColumns leaves one of the sorted bindings for each column. Only the
+// weights can share one: with the offset, or with a numeric feature.
+func (a *applier) shareColumns(bindings []*binding) ([]*binding, error) {
+	var distinct []*binding
+	for k, b := range bindings {
+		if k == 0 || b.position != bindings[k-1].position {
+			distinct = append(distinct, b)
+			continue
+		}
+		other, name := distinct[len(distinct)-1], cell.Quote(a.header.name(b.position))
+		switch {
+		case b.role == RoleWeight && other.role != RoleTarget && other.levels == nil:
+			other.weighs = true
+		case b.role.isWeightOrOffset() && b.flag != "":
+			return nil, usage.Errorf("%s: column %s of %s is the model's %s; choose another column", b.flag, name, a.in.Name, other.purpose())
+		case b.role == RoleOffset:
+			return nil, a.in.Errorf(0, "column %s would serve as both the %s and the offset; give each a column of its own", name, other.purpose())
+		default:
 			return nil, a.in.Errorf(0, "column %s would serve as both %s and %s; give each a column, named exactly so",
-				cell.Quote(a.header.name(b.position)), cell.Quote(other.name), cell.Quote(b.name))
+				name, cell.Quote(other.name), cell.Quote(b.name))
 		}
 	}
-	return bindings, nil
+	return distinct, nil
+}
+
+// purpose names what a feature's or the response's binding is for.
+func (b *binding) purpose() string {
+	switch {
+	case b.role == RoleTarget:
+		return "response"
+	case b.levels != nil:
+		return "category " + cell.Quote(b.name)
+	}
+	return "feature " + cell.Quote(b.name)
 }
 
 func (a *applier) featureBindings() ([]*binding, error) {
@@ -110,11 +158,14 @@ func (a *applier) matchNames(bindings []*binding) error {
 	for _, b := range bindings {
 		found := h.find(b.name)
 		switch {
-		case b.role == RoleTarget && a.opts.Target != "":
+		case b.flag != "" && (b.role == RoleTarget || absent == nil):
 			var err error
-			if b.position, err = h.one("--target", b.name); err != nil {
+			if b.position, err = h.one(b.flag, b.name); err != nil {
 				return err
 			}
+		case b.flag != "": // The features that are absent are reported first.
+		case len(found) == 0 && b.role == RoleOffset && absent == nil && a.schema.Layout == Named:
+			return a.in.Errorf(0, "there is no column %s, the model's offset; add it, or name another with --offset", cell.Quote(b.name))
 		case len(found) == 0 && b.role == RoleTarget && absent == nil:
 			return a.in.Errorf(0, "there is no column %s, the model's response; name it with --target, or give it with --response", cell.Quote(b.name))
 		case len(found) == 0:
@@ -162,6 +213,8 @@ func (a *applier) matchPositions(bindings []*binding) error {
 		return a.in.Errorf(0, "the rows end in an empty field, so the file may lack either the response %s or its last column; write NA for missing values, or remove the trailing delimiters", s.Target)
 	case lacksTarget && a.needsTarget():
 		return a.in.Errorf(0, "the file has one column fewer than the training file, so it seems to lack the response %s; add it, or give it with --response", s.Target)
+	case lacksTarget && s.Offset != "":
+		a.note(0, "the file has one column fewer than the training file; taking it to lack the response %s, and to have the offset %s", s.Target, s.Offset)
 	case lacksTarget:
 		a.note(0, "the file has one column fewer than the training file; taking it to lack the response %s", s.Target)
 	case width != s.Span.Count && (!s.SeparateResponse || a.opts.Target != Positional.name(s.Span.Count+1) || width != s.Span.Count+1):
@@ -173,9 +226,13 @@ func (a *applier) matchPositions(bindings []*binding) error {
 			cell.Count(width, "column"), s.Span.Count, allowed)
 	}
 	for _, b := range bindings {
-		if b.role == RoleTarget {
+		if b.role == RoleTarget || b.flag != "" {
+			if number, _ := Positional.number(cell.Key(b.name)); lacksTarget && number >= target && target < s.Span.Count {
+				return usage.Errorf("%s %s could count the columns of %s or those of the training file, which also had the response %s; add that column (NA will do)",
+					b.flag, argument(b.name), a.in.Name, s.Target)
+			}
 			var err error
-			if b.position, err = a.header.one("--target", b.name); err != nil {
+			if b.position, err = a.header.one(cmp.Or(b.flag, "--target"), b.name); err != nil {
 				return err
 			}
 			continue

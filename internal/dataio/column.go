@@ -15,12 +15,23 @@ type Role string
 const (
 	RoleFeature Role = "feature"
 	RoleTarget  Role = "target"
+	RoleWeight  Role = "weight"
+	RoleOffset  Role = "offset"
 	RoleFold    Role = "fold"
+	RoleGroup   Role = "group"
 	RoleLabel   Role = "label"
 	RoleDropped Role = "dropped"
 	// RoleEmpty is that of a would-be feature with no values.
 	RoleEmpty Role = "empty"
+	// RoleWeightAndOffset is that of a column that serves as both.
+	RoleWeightAndOffset Role = "weight+offset"
+	// RoleUnpenalized is what a Summary calls a feature that is not penalised.
+	RoleUnpenalized Role = "unpenalized"
 )
+
+func (r Role) isWeightOrOffset() bool {
+	return r == RoleWeight || r == RoleOffset || r == RoleWeightAndOffset
+}
 
 // column is one column of a table in memory.
 type column struct {
@@ -49,27 +60,6 @@ func (c *column) missing() int {
 		}
 	}
 	return count
-}
-
-// mean is that of the values that are present, in the rows where use is true or,
-// if use is nil, in all. It is NaN if there are none.
-func mean(values []float64, use []bool) float64 {
-	// Summing differences from one of the values keeps a large offset from
-	// swamping them, and gives a constant column exactly its constant. The
-	// scale keeps the sum finite.
-	const scale = 0x1p-34
-	origin, sum, count := math.NaN(), 0.0, 0.0
-	for i, value := range values {
-		if math.IsNaN(value) || use != nil && !use[i] {
-			continue
-		}
-		if count == 0 {
-			origin = value * scale
-		}
-		sum += value*scale - origin
-		count++
-	}
-	return max(-math.MaxFloat64, min((origin+sum/count)/scale, math.MaxFloat64))
 }
 
 // setText reads the text of the cell in a row, which so far counts as missing.
@@ -122,6 +112,8 @@ func (fr *frame) checkCells(c *column) error {
 	}
 	first := c.words.spellings[0]
 	switch {
+	case c.role.isWeightOrOffset():
+		return fr.cellError(fr.lines.of(first.row), c.position, "a column used as %s must hold numbers: %s", c.role, fr.notANumber(first.name, c.position, false))
 	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.name)):
 		return fr.cellError(fr.lines.of(first.row), c.position, "%s", fr.notANumber(first.name, c.position, true))
 	case c.numbers > 0:

@@ -19,6 +19,7 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 		if c.role == RoleFeature && fr.isUnnamed(c) {
 			unnamed = append(unnamed, name)
 		}
+		first := len(columns)
 		switch {
 		case c.role == RoleEmpty:
 			if !fr.isUnnamed(c) {
@@ -34,6 +35,9 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 		default:
 			d.addNumeric(name, c.values)
 			columns = append(columns, design.Column{Values: slices.Clip(c.values)})
+		}
+		for j := first; j < len(columns) && fr.isUnpenalized(c.position); j++ {
+			d.Unpenalized = append(d.Unpenalized, j)
 		}
 	}
 	if len(empty) > 0 {
@@ -55,7 +59,7 @@ func (fr *frame) isUnnamed(c *column) bool {
 
 // addNumeric records a feature, and fills its missing cells.
 func (d *Dataset) addNumeric(name string, values []float64) {
-	feature := Feature{Column: name, Mean: mean(values, nil)}
+	feature := Feature{Column: name, Mean: mean(values, d.Weights, nil)}
 	if d.Schema.Missing == MissingMean {
 		cells := filledCells{feature: len(d.Schema.Features)}
 		for i, value := range values {
@@ -97,8 +101,18 @@ func (d *Dataset) addIndicators(name string, factor *Factor, ones []float64) []d
 	return columns
 }
 
-// encodeSparse returns the features of a sparse frame, and records them in schema.
-func (fr *frame) encodeSparse(schema *Schema) []design.Column {
+// encodeSparse returns the features of a sparse frame, and records them in d.
+func (fr *frame) encodeSparse(d *Dataset) []design.Column {
+	features := 0
+	for j := range fr.unpenalized {
+		if fr.feature[j] {
+			if fr.isUnpenalized(j) {
+				d.Unpenalized = append(d.Unpenalized, features)
+			}
+			features++
+		}
+	}
+	schema := &d.Schema
 	if schema.WholeSpan = !slices.Contains(fr.feature, false); schema.WholeSpan {
 		return fr.sparse
 	}

@@ -156,12 +156,15 @@ func isLabelsOnly(sample []byte) bool {
 	return true
 }
 
+// maxWorkbook bounds the size of a workbook's file. It is a power of 2. Tests lower it.
+var maxWorkbook = 512 << 20
+
 // openSheet replaces the workbook with the text of one sheet.
 func (f *file) openSheet(ctx context.Context, opts Options) error {
 	var data []byte
 	for size := 1 << 20; len(data) == 0 || len(data) == size/2; size *= 2 {
-		if size > workbook.MaxSize/2 {
-			return f.in.Errorf(0, "the workbook is larger than the limit of 512 MiB; save the sheet as CSV")
+		if size > maxWorkbook {
+			return f.in.Errorf(0, "the workbook is larger than the limit of %d MiB; save the sheet as CSV", maxWorkbook>>20)
 		}
 		var err error
 		if data, err = f.in.Peek(size); err != nil {
@@ -241,11 +244,19 @@ func (f *file) warn(line int, format string, args ...any) {
 // cellError reports a fault in a column of the row at a line. A matrix has no
 // lines, so there the number is the row's.
 func (f *file) cellError(line, position int, format string, args ...any) error {
+	if f.info.Format == LIBSVM {
+		return f.indexError(line, f.header.span.First+position, fmt.Sprintf(format, args...))
+	}
 	where := f.in.At(line) + ":"
 	if f.matrix != nil {
 		where = fmt.Sprintf("%s: row %d,", f.in.Name, line)
 	}
 	return fmt.Errorf("%s column %d (%s): %s", where, position+1, cell.Quote(f.header.name(position)), fmt.Sprintf(format, args...))
+}
+
+// indexError reports a fault in the value at an index of a LIBSVM row.
+func (f *file) indexError(line, index int, fault string) error {
+	return f.in.Errorf(line, "index %d: %s", index, fault)
 }
 
 func listQuoted(texts []string) string {

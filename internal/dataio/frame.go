@@ -14,6 +14,9 @@ import (
 // libsvmTarget is the name of a LIBSVM file's response.
 const libsvmTarget = "label"
 
+// maxRows is the most rows of training data. Tests lower it.
+var maxRows = sparse.MaxRows
+
 // frame is a whole file in memory, with its columns typed but not yet encoded.
 type frame struct {
 	*file
@@ -21,7 +24,7 @@ type frame struct {
 	rows  int
 	lines lineMap
 	// columns are those that were read, in order. Of a sparse file they are only
-	// the response and the folds, and sparse has all of the file's.
+	// those that are no features, and sparse has all of the file's.
 	columns []*column
 	sparse  []design.Column
 	// labels holds the row labels, if there are any.
@@ -88,8 +91,9 @@ func (fr *frame) read(opts Options) error {
 		if fr.isSparse() && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && !fr.surveying {
 			continue
 		}
-		// A pattern such as * is not meant to turn the response into classes.
-		categorical := role == RoleFold || fr.categorical[j] == byName || fr.categorical[j] == byPattern && role != RoleTarget
+		// A pattern such as * is not meant to turn the response or the weights into levels.
+		categorical := role == RoleFold || role == RoleGroup || fr.categorical[j] == byName ||
+			fr.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
 		fr.columns = append(fr.columns, &column{position: j, role: role, categorical: categorical})
 	}
 	var err error
@@ -114,6 +118,9 @@ func (fr *frame) read(opts Options) error {
 		if err := fr.judge(c, fr.checkWords); err != nil {
 			return err
 		}
+		if err := fr.judge(c, fr.checkWeights); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -133,6 +140,16 @@ func (fr *frame) judge(c *column, check func(*column) error) error {
 func (fr *frame) column(role Role) *column {
 	for _, c := range fr.columns {
 		if c.role == role {
+			return c
+		}
+	}
+	return nil
+}
+
+// columnAt returns the column that was read from a position, or nil if that is -1.
+func (fr *frame) columnAt(position int) *column {
+	for _, c := range fr.columns {
+		if c.position == position && position >= 0 {
 			return c
 		}
 	}
@@ -173,10 +190,13 @@ func (fr *frame) readLIBSVM(ctx context.Context, opts Options) error {
 	span, highest := Span{First: 1}, 0
 	err := libsvm.Scan(fr.in, opts.Threads, func(b *libsvm.Block) error {
 		first := len(label.values)
-		if first > sparse.MaxRows-len(b.Labels) {
+		if first > maxRows-len(b.Labels) {
 			return fr.tooManyRows()
 		}
 		label.values = append(label.values, b.Labels...)
+		for i, line := range b.Lines {
+			fr.lines.add(first+i, line)
+		}
 		span.First, highest = min(span.First, b.Lowest), max(highest, b.Highest)
 		for _, e := range b.Entries {
 			e.Row += int32(first)
@@ -202,7 +222,7 @@ func (fr *frame) readLIBSVM(ctx context.Context, opts Options) error {
 }
 
 func (fr *frame) tooManyRows() error {
-	return fr.in.Errorf(0, "the file has more than the limit of %d rows; use a sample of them", sparse.MaxRows)
+	return fr.in.Errorf(0, "the file has more than the limit of %d rows; use a sample of them", maxRows)
 }
 
 // nameOf names a column, which may be a LIBSVM file's label.

@@ -48,11 +48,29 @@ func showColumns(x *design.Matrix, schema Schema) string {
 	return strings.Join(parts, " ")
 }
 
-// show writes a data set as "a[1 2] b[3 4] -> y[5 6]", and then any classes.
+// show writes a data set as "a[1 2] b[3 4] -> y[5 6]", and then whatever else it has.
 func show(d *Dataset) string {
 	text := fmt.Sprint(showColumns(d.X, d.Schema), " -> ", d.Schema.Target, d.Y)
 	if d.Schema.Classes != nil {
 		text += fmt.Sprintf(" of %v", d.Schema.Classes)
+	}
+	text += showWeightsAndOffset(d.Weights, d.Offset)
+	if d.Group != nil {
+		text += fmt.Sprint(" groups", d.Group.Levels, d.Group.Codes)
+	}
+	if d.Unpenalized != nil {
+		text += fmt.Sprint(" unpenalized", d.Unpenalized)
+	}
+	return text
+}
+
+func showWeightsAndOffset(weights, offset []float64) string {
+	text := ""
+	if weights != nil {
+		text += fmt.Sprint(" weights", weights)
+	}
+	if offset != nil {
+		text += fmt.Sprint(" offset", offset)
 	}
 	return text
 }

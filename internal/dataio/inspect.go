@@ -67,7 +67,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 		case len(c.Values) == 0:
 			s.AllZero++
 		default:
-			summary := ColumnSummary{Name: fr.header.name(j), Role: role, Kind: KindNumber}
+			summary := ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber}
 			summary.Min, summary.Max = extent(c, fr.rows)
 			s.Columns = append(s.Columns, summary)
 		}
@@ -83,8 +83,16 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 	return s, ctx.Err()
 }
 
+// shownRole tells the unpenalised features from the others.
+func (fr *frame) shownRole(position int, role Role) Role {
+	if role == RoleFeature && fr.isUnpenalized(position) {
+		return RoleUnpenalized
+	}
+	return role
+}
+
 func (fr *frame) summarize(c *column) ColumnSummary {
-	s := ColumnSummary{Name: fr.nameOf(c), Role: c.role, Kind: KindNumber, Missing: c.missing()}
+	s := ColumnSummary{Name: fr.nameOf(c), Role: fr.shownRole(c.position, c.role), Kind: KindNumber, Missing: c.missing()}
 	switch {
 	case c.role == RoleLabel:
 		s.Kind, s.Missing = KindText, fr.labels.empty

@@ -18,8 +18,13 @@ type Dataset struct {
 	// Y is the response or, if that is text, its index in Schema.Classes.
 	Y      []float64
 	Schema Schema
-	// Fold is nil without Options.Fold.
-	Fold *Factor
+	// Weights and Offset are nil unless the options name their columns. Both are
+	// finite. Weights lie between 0 and 1e60, and are not all 0.
+	Weights, Offset []float64
+	// Fold and Group are nil unless the options name their columns.
+	Fold, Group *Factor
+	// Unpenalized has the features that Options.Unpenalized names, in rising order.
+	Unpenalized []int
 
 	filled []filledCells
 }
@@ -40,8 +45,8 @@ func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, 
 }
 
 // Imputed returns X with the cells that hold a mean filled again from the rows
-// where train is true, so that held-out rows tell a fold nothing. It returns X
-// itself if no cell was filled.
+// where train is true, so that held-out rows tell a fold nothing. The means are
+// weighted by Weights. It returns X itself if no cell was filled.
 func (d *Dataset) Imputed(train []bool) *design.Matrix {
 	if len(d.filled) == 0 {
 		return d.X
@@ -50,11 +55,7 @@ func (d *Dataset) Imputed(train []bool) *design.Matrix {
 	for _, cells := range d.filled {
 		values := slices.Clone(columns[cells.feature].Values)
 		fill(values, cells.rows, math.NaN())
-		value := mean(values, train)
-		if math.IsNaN(value) {
-			value = 0 // The column is constant in training, whatever the value.
-		}
-		fill(values, cells.rows, value)
+		fill(values, cells.rows, mean(values, d.Weights, train))
 		columns[cells.feature] = design.Column{Values: values}
 	}
 	return &design.Matrix{Rows: d.X.Rows, Columns: columns}
@@ -99,9 +100,18 @@ func (fr *frame) dataset(ctx context.Context, src Source, opts Options) (*Datase
 	if fold := fr.column(RoleFold); fold != nil {
 		d.Fold = fr.factor(fold)
 	}
+	if group := fr.column(RoleGroup); group != nil {
+		d.Group = fr.factor(group)
+	}
+	if err := fr.takeWeightsAndOffset(d); err != nil {
+		return nil, err
+	}
+	if err := fr.checkUnpenalized(opts.Unpenalized); err != nil {
+		return nil, err
+	}
 	var columns []design.Column
 	if fr.isSparse() {
-		columns = fr.encodeSparse(&d.Schema)
+		columns = fr.encodeSparse(d)
 	} else {
 		columns = fr.encode(d)
 	}

@@ -146,11 +146,11 @@ func TestImputedUsesTrainingRowsOnly(t *testing.T) {
 
 func TestMeanKeepsConstantsAndRange(t *testing.T) {
 	for _, value := range []float64{0.1, 1e9 + 0.1, -1.7e308} {
-		if got := mean(slices.Repeat([]float64{value}, 1001), nil); got != value {
+		if got := mean(slices.Repeat([]float64{value}, 1001), nil, nil); got != value {
 			t.Errorf("the mean of %g repeated is %g", value, got)
 		}
 	}
-	if got := mean([]float64{1.5e308, -1.5e308}, nil); got != 0 {
+	if got := mean([]float64{1.5e308, -1.5e308}, nil, nil); got != 0 {
 		t.Errorf("the mean of opposites is %g", got)
 	}
 }

@@ -54,8 +54,11 @@ type Options struct {
 	Response string
 	// Fold names the column that assigns rows to folds.
 	Fold string
-	// Features, Drop and Categorical hold names or glob patterns.
-	Features, Drop, Categorical []string
+	// RowWeights and Offset name the columns of the rows' weights and offsets,
+	// and Group the one whose rows with equal values belong together.
+	RowWeights, Offset, Group string
+	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
+	Features, Drop, Categorical, Unpenalized []string
 
 	// Missing defaults to MissingError in training, and to the schema's after.
 	Missing MissingPolicy

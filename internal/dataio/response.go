@@ -24,7 +24,8 @@ func readResponse(ctx context.Context, src Source, opts Options, na []string, as
 		return nil, usage.Errorf("--response: %s is a LIBSVM file; give a table, .npy or Matrix Market file with one column", f.in.Name)
 	}
 	h := f.header
-	s := &selection{target: h.width() - 1, fold: -1, label: -1, feature: make([]bool, h.width()), categorical: make([]choice, h.width())}
+	s := newSelection(h.width())
+	s.target, s.categorical = h.width()-1, make([]choice, h.width())
 	if opts.Target != "" {
 		if s.target, err = h.one("--target", opts.Target); err != nil {
 			return nil, err

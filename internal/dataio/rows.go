@@ -25,6 +25,11 @@ func (fr *frame) usableRows(target *column, schema Schema) ([]bool, error) {
 		fr.note(0, "left out %d of %d rows, which have no value for the response %s", fr.rows-kept, fr.rows, name)
 	}
 
+	kept, err := fr.requireWeightsAndOffset(keep, kept, schema.Missing)
+	if err != nil {
+		return nil, err
+	}
+
 	incomplete := fr.findMissing(keep, kept)
 	switch {
 	case len(incomplete.counts) == 0:
@@ -43,10 +48,13 @@ func (fr *frame) usableRows(target *column, schema Schema) ([]bool, error) {
 		}
 	}
 
-	if fold := fr.column(RoleFold); fold != nil {
-		for i, value := range fold.values {
+	for _, c := range fr.columns {
+		if c.role != RoleFold && c.role != RoleGroup {
+			continue
+		}
+		for i, value := range c.values {
 			if keep[i] && math.IsNaN(value) {
-				return nil, fr.cellError(fr.lines.of(i), fold.position, "the row has no fold; give it one, or remove it")
+				return nil, fr.cellError(fr.lines.of(i), c.position, "the row has no %s; give it one, or remove it", c.role)
 			}
 		}
 	}

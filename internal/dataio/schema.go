@@ -74,6 +74,8 @@ type Schema struct {
 	Classes []string `json:"classes,omitempty"`
 	// SeparateResponse says that Target was not a column of the data file.
 	SeparateResponse bool `json:"separate_response,omitempty"`
+	// Offset names the column that is added to the linear predictor, if any.
+	Offset string `json:"offset,omitempty"`
 
 	Layout Layout `json:"layout"`
 	// Span covers the training file's columns, unless they were Named.
@@ -157,7 +159,28 @@ func (s Schema) Validate() error {
 	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
 		return fmt.Errorf("the response %s is not one of the columns", cell.Quote(s.Target))
 	}
+	if err := s.validateOffset(); err != nil {
+		return err
+	}
 	return s.validateFeatures()
+}
+
+func (s Schema) validateOffset() error {
+	number, numbered := s.Layout.number(s.Offset)
+	var fault string
+	switch {
+	case s.Offset == "":
+		return nil
+	case s.Layout != Named && (!numbered || !s.Span.has(number)):
+		fault = "is not one of the columns"
+	case !s.SeparateResponse && s.Offset == s.Target:
+		fault = "is also the response"
+	case s.WholeSpan || slices.ContainsFunc(s.Features, func(f Feature) bool { return f.Column == s.Offset }):
+		fault = "is also a feature"
+	default:
+		return nil
+	}
+	return fmt.Errorf("the offset %s %s", cell.Quote(s.Offset), fault)
 }
 
 func (s Schema) validateFeatures() error {

@@ -15,6 +15,7 @@ const (
 	indexedJSON = `{"target":"label","layout":"indexed","span":{"first":0,"count":1000001},"sparse":true,"whole_span":true}`
 	chosenJSON  = `{"target":"label","layout":"indexed","span":{"first":0,"count":1000001},"sparse":true,"features":[{"column":"7"}]}`
 	placedJSON  = `{"target":"x2","layout":"positional","span":{"first":1,"count":2},"features":[{"column":"x1","mean":1}],"missing":"error"}`
+	offsetJSON  = `{"target":"x3","offset":"x2","layout":"positional","span":{"first":1,"count":3},"features":[{"column":"x1","mean":1}],"missing":"error"}`
 )
 
 func TestSchemaJSON(t *testing.T) {
@@ -24,6 +25,7 @@ func TestSchemaJSON(t *testing.T) {
 		indexedJSON: indexed,
 		chosenJSON:  indexed.Restrict([]int{7}),
 		placedJSON:  mustLoad(t, "1,2\n", Options{}).Schema,
+		offsetJSON:  mustLoad(t, "1,2,3\n", Options{Offset: "x2"}).Schema.Restrict([]int{0}),
 	} {
 		got, err := json.Marshal(schema)
 		if must(t, err); string(got) != want {
@@ -69,6 +71,10 @@ func TestValidateFindsDamage(t *testing.T) {
 		{chosenJSON, `"7"`, `"x7"`, "not one of the columns"},
 		{placedJSON, `"x1"`, `"x3"`, "not one of the columns"},
 		{placedJSON, `"x2"`, `"y"`, "not one of the columns"},
+		{offsetJSON, `"x2"`, `"x4"`, `the offset "x4" is not one of the columns`},
+		{offsetJSON, `"x2"`, `"x3"`, "is also the response"},
+		{offsetJSON, `"x2"`, `"x1"`, "is also a feature"},
+		{indexedJSON, `"layout"`, `"offset":"7","layout"`, "is also a feature"},
 	} {
 		var schema Schema
 		must(t, json.Unmarshal([]byte(strings.Replace(c.sound, c.from, c.to, 1)), &schema))

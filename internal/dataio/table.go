@@ -115,7 +115,7 @@ func (r *tableReader) reserve(need int) error {
 	if need <= r.capacity {
 		return nil
 	}
-	if need > sparse.MaxRows {
+	if need > maxRows {
 		return r.tooManyRows()
 	}
 	rowBytes := 8 * float64(max(len(r.stored), 1))

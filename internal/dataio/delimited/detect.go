@@ -12,6 +12,9 @@ import (
 // MaxColumns is the most columns that a table may have.
 const MaxColumns = 5_000_000
 
+// columnLimit is MaxColumns, unless a test lowers it.
+var columnLimit = MaxColumns
+
 // Header says whether a table starts with a row of names.
 type Header uint8
 
@@ -90,8 +93,8 @@ func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
 		return nil, in.Errorf(0, "the file holds no data")
 	}
 	for _, r := range rows {
-		if len(r.cells) > MaxColumns {
-			return nil, in.Errorf(r.line, "the row has more than the limit of %d columns; save the data in LIBSVM format", MaxColumns)
+		if len(r.cells) > columnLimit {
+			return nil, in.Errorf(r.line, "the row has more than the limit of %d columns; save the data in LIBSVM format", columnLimit)
 		}
 	}
 	t.setStyle(rows, opts)

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"owlreg/internal/dataio/cell"
@@ -118,10 +119,11 @@ func findDelimiter(sample []byte, decimal byte) byte {
 	if isOneColumn(withoutComments(syntax{';'}.records(sample, 1, limit)), decimal) {
 		return ';'
 	}
-	for _, delimiter := range []byte(delimiters) {
-		if bytes.IndexByte(sample, delimiter) < 0 {
-			continue
-		}
+	present := slices.DeleteFunc([]byte(delimiters), func(delimiter byte) bool { return bytes.IndexByte(sample, delimiter) < 0 })
+	if string(present) == "," {
+		return ','
+	}
+	for _, delimiter := range present {
 		score := regularity(withoutComments(syntax{delimiter}.records(sample, 1, limit)))
 		if delimiter == Spaces {
 			score *= 0.75 // Spaces also occur in text, and beside every other delimiter.

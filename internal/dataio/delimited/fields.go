@@ -130,7 +130,7 @@ func (s syntax) split(fields [][]byte, text []byte, start int) ([][]byte, int, e
 		if err != nil {
 			return nil, 0, err
 		}
-		if len(fields) <= MaxColumns { // One more than the limit is enough to refuse the table.
+		if len(fields) <= columnLimit { // One more than the limit is enough to refuse the table.
 			fields = append(fields, value)
 		}
 		if start = end + 1; text[end] == '\n' {

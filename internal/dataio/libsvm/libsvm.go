@@ -15,6 +15,8 @@ import (
 type Block struct {
 	// Labels has NaN for a row whose label is absent or spells a missing value.
 	Labels []float64
+	// Lines has the line of each row.
+	Lines []int
 	// Entries are the values other than 0, by row. Rows count from the start of
 	// the block, and a column is the index as written.
 	Entries []sparse.Entry
@@ -30,6 +32,9 @@ type Block struct {
 // Recognize reports whether sample looks like LIBSVM data. It goes by most of
 // the tokens, so that a faulty file is still reported as a faulty LIBSVM file.
 func Recognize(sample []byte) bool {
+	if bytes.IndexByte(sample, ':') < 0 {
+		return false // Spares parsing each row of a table as a list of labels.
+	}
 	pairs, others := 0, 0
 	for line := range bytes.Lines(sample) {
 		line, _, _ = bytes.Cut(line, []byte("#"))
@@ -76,7 +81,7 @@ func Scan(in *stream.Input, threads int, each func(*Block) error) error {
 }
 
 func (b *Block) parse(text []byte, line int) {
-	b.Labels, b.Entries, b.err = b.Labels[:0], b.Entries[:0], nil
+	b.Labels, b.Lines, b.Entries, b.err = b.Labels[:0], b.Lines[:0], b.Entries[:0], nil
 	b.Lowest, b.Highest, b.line = math.MaxInt32, -1, line
 	for row := range bytes.Lines(text) {
 		if b.err = b.parseRow(row); b.err != nil {
@@ -149,7 +154,7 @@ func (b *Block) parseRow(row []byte) error {
 		b.indices = append(b.indices, int32(index))
 		rising, previous, i = rising && index > previous, index, end
 	}
-	b.Labels = append(b.Labels, label)
+	b.Labels, b.Lines = append(b.Labels, label), append(b.Lines, b.line)
 	return b.checkIndices(rising)
 }
 

@@ -134,7 +134,7 @@ func (s *splitter) next(buffer []byte) ([]byte, error) {
 			s.in.Line += bytes.Count(buffer[:end], newline)
 			return buffer[:end], nil
 		}
-		if size >= MaxLine {
+		if size >= maxLine {
 			return nil, s.in.lineTooLong(s.in.Line)
 		}
 	}

@@ -61,3 +61,21 @@ func TestExpansionIsLimited(t *testing.T) {
 		}
 	}
 }
+
+func TestLineLengthIsLimited(t *testing.T) {
+	defer func(was int) { maxLine = was }(maxLine)
+	maxLine = 1 << 20
+	for length, refused := range map[int]bool{maxLine / 2: false, 2 * maxLine: true} {
+		text := []byte("short\n" + strings.Repeat("x", length) + "\nshort\n")
+		_, _, sampleErr := FromBytes(t.Context(), "text", text).Sample()
+		runErr := Job[int]{
+			Parse:   func(*int, []byte, int) {},
+			Consume: func(*int) error { return nil },
+		}.Run(FromBytes(t.Context(), "text", text))
+		for _, err := range []error{sampleErr, runErr} {
+			if (err != nil) != refused || refused && !strings.Contains(err.Error(), "text:2: the line is longer than the limit of 1 MiB") {
+				t.Errorf("a line of %d bytes: got %v", length, err)
+			}
+		}
+	}
+}

@@ -15,8 +15,8 @@ import (
 	"owlreg/internal/dataio/cell"
 )
 
-// MaxLine is the length of the longest line, in bytes.
-const MaxLine = 256 << 20
+// maxLine is the length of the longest line, in bytes. Tests lower it.
+var maxLine = 256 << 20
 
 var newline = []byte{'\n'}
 
@@ -147,19 +147,19 @@ func (in *Input) Sample() (lines []byte, whole bool, err error) {
 		}
 		longest, line := 0, in.Line
 		for text := range bytes.Lines(text) {
-			if longest = max(longest, len(text)); longest >= MaxLine {
+			if longest = max(longest, len(text)); longest >= maxLine {
 				return nil, false, in.lineTooLong(line)
 			}
 			line++
 		}
-		if 4*longest <= size || size >= 2*MaxLine {
+		if 4*longest <= size || size >= 2*maxLine {
 			return text[:bytes.LastIndexByte(text, '\n')+1], false, nil
 		}
 	}
 }
 
 func (in *Input) lineTooLong(line int) error {
-	return in.Errorf(line, "the line is longer than the limit of %d MiB; look for a quote that is never closed, or missing line ends", MaxLine>>20)
+	return in.Errorf(line, "the line is longer than the limit of %d MiB; look for a quote that is never closed, or missing line ends", maxLine>>20)
 }
 
 // SkipLines consumes count lines, or all if there are fewer.

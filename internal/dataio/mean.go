@@ -1,0 +1,44 @@
+package dataio
+
+import "math"
+
+// mean is that of the values that are present, in the rows where use is true or,
+// if use is nil, in all. Nil weights are equal. If no value counts, the mean is
+// 0: the column is then constant in those rows, whatever fills it.
+func mean(values, weights []float64, use []bool) float64 {
+	weight := func(i int) float64 {
+		switch {
+		case math.IsNaN(values[i]) || use != nil && !use[i]:
+			return 0
+		case weights == nil:
+			return 1
+		}
+		return weights[i]
+	}
+	// Summing differences from the heaviest value keeps a large offset from
+	// swamping them, and gives a constant column exactly its constant. The
+	// scale, and weights of at most 1, keep the sum finite.
+	const scale = 0x1p-34
+	origin, heaviest := 0.0, 0.0
+	for i, value := range values {
+		if w := weight(i); w > heaviest {
+			if origin, heaviest = value*scale, w; weights == nil {
+				break
+			}
+		}
+	}
+	if heaviest == 0 {
+		return 0
+	}
+	sum, total := 0.0, 0.0
+	for i, value := range values {
+		if w := weight(i); w > 0 {
+			if weights != nil {
+				w /= heaviest
+			}
+			sum += w * (value*scale - origin)
+			total += w
+		}
+	}
+	return max(-math.MaxFloat64, min((origin+sum/total)/scale, math.MaxFloat64))
+}

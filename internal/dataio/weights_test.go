@@ -1,0 +1,143 @@
+package dataio
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+)
+
+func TestWeightsAndOffset(t *testing.T) {
+	const table = "a,y,w,o\n1,10,2,-1\n2,20,0,0.5\n"
+	const holes = "a,y,w,o\n1,10,2,3\n2,20,NA,4\n3,30,1,\n4,NA,,\n"
+	both := Options{RowWeights: "w", Offset: "o"}
+	with := func(policy MissingPolicy) Options { return Options{RowWeights: "w", Offset: "o", Missing: policy} }
+	runLoadCases(t, []loadCase{
+		{name: "no features, nor the default target", content: table, opts: both, want: "a[1 2] -> y[10 20] weights[2 0] offset[-1 0.5]"},
+		{name: "one column for both", content: table, opts: Options{RowWeights: "w", Offset: "W", Target: "y"}, want: "a[1 2] o[-1 0.5] -> y[10 20] weights[2 0] offset[2 0]"},
+		{name: "no header", content: "1,10,2\n2,20,3\n", opts: Options{RowWeights: "x3"}, want: "x1[1 2] -> x2[10 20] weights[2 3]"},
+		{name: "named like labels", content: "id,a,y\n1,5,6\n2,7,8\n", opts: Options{RowWeights: "id"}, want: "a[5 7] -> y[6 8] weights[1 2]"},
+		{name: "beside a response file", content: "a,w\n1,2\n3,4\n", response: "y\n5\nNA\n", opts: Options{RowWeights: "w"}, want: "a[1] -> y[5] weights[2]"},
+		{name: "patterns pass them by", content: table, opts: Options{RowWeights: "w", Offset: "o", Categorical: []string{"*"}}, want: "a=2[0 1] -> y[10 20] weights[2 0] offset[-1 0.5]"},
+		{name: "asked for as a feature", content: table, opts: Options{RowWeights: "w", Target: "y", Features: []string{"a", "w"}}, want: "a[1 2] -> y[10 20] weights[2 0]", says: `warning: stdin: --features names "w"`},
+		{name: "as a category", content: table, opts: Options{Offset: "o", Categorical: []string{"o"}}, want: "usage: --offset and --categorical both name"},
+		{name: "weights as the target", content: table, opts: Options{RowWeights: "y", Target: "y"}, want: "usage: --row-weights and --target both name"},
+		{name: "offset as the target", content: table, opts: Options{Offset: "y", Target: "y"}, want: "usage: --offset and --target both name"},
+		{name: "weights as folds", content: table, opts: Options{RowWeights: "w", Fold: "w"}, want: "usage: --fold-column and --row-weights both name"},
+		{name: "unknown", content: table, opts: Options{RowWeights: "q"}, want: `usage: --row-weights: stdin has no column "q"`},
+
+		{name: "negative", content: table + "3,30,-2,0\n", opts: both, want: `error: stdin:4: column 3 ("w"): the weight -2 is negative`},
+		{name: "huge", content: table + "3,30,2e60,0\n", opts: both, want: `error: stdin:4: column 3 ("w"): the weight 2e+60 is above the limit`},
+		{name: "infinite", content: table + "3,30,1,-inf\n", opts: both, want: `error: stdin:4: column 4 ("o"): a column used as offset must hold numbers: "-inf" is infinite`},
+		{name: "words", content: "a,y,w\n1,2,u\n3,4,v\n", opts: Options{RowWeights: "w"}, want: `error: stdin:2: column 3 ("w"): a column used as weight must hold numbers: "u"`},
+		{name: "zero in the rows kept", content: "a,y,w\n1,2,0\n3,NA,1\n", opts: Options{RowWeights: "w"}, want: "error: are 0 in every usable row"},
+
+		{name: "missing", content: holes, opts: both, want: `error: stdin:3: column 3 ("w"): the weight is missing`},
+		{name: "never imputed", content: holes, opts: Options{Offset: "o", Target: "y", Missing: MissingMean}, want: `error: stdin:4: column 4 ("o"): the offset is missing`},
+		{name: "dropped", content: holes, opts: with(MissingDrop), want: "a[1] -> y[10] weights[2] offset[3]", says: `left out 1 of 2 rows, which have no value for the offset "o"`},
+		{name: "all missing", content: "a,y,w,o\n1,2,,1\n", opts: with(MissingDrop), want: `error: the weight "w" has no value`},
+		{name: "missing with the response", content: "a,y,w,o\n1,2,3,4\n5,,,\n", opts: both, want: "a[1] -> y[2] weights[3] offset[4]"},
+		{name: "mean of weightless rows", content: "a,y,w,o\n7,1,0,0\n,2,1,0\n", opts: with(MissingMean), want: "a[7 0] -> y[1 2] weights[0 1] offset[0 0]"},
+
+		{name: "LIBSVM", content: "1 1:5 2:3 3:1\n2 1:6\n", opts: Options{RowWeights: "2", Offset: "3"}, want: "1[5 6] -> label[1 2] weights[3 0] offset[1 0]"},
+		{name: "LIBSVM, negative", content: "# top\n1 0:5 2:3\n\n2 2:-1\n", opts: Options{RowWeights: "2"}, want: "error: stdin:4: index 2: the weight -1 is negative"},
+		{name: "sparse matrix", content: coordinates + "2 3 3\n1 1 4\n2 2 5\n1 3 6\n", opts: Options{Target: "x1", RowWeights: "x2"}, want: "x3[6 0] -> x1[4 0] weights[0 5]"},
+		{name: "array, negative", content: npyFile("<f8", false, "(2, 3)", 1, 2, 3, 4, 5, -6), opts: Options{Target: "x1", RowWeights: "x3"}, want: `error: row 2, column 3 ("x3"): the weight -6`},
+	})
+}
+
+func TestWeightsAndOffsetShareNoMemory(t *testing.T) {
+	d := mustLoad(t, "a,y,w\n1,2,3\n", Options{RowWeights: "w", Offset: "w"})
+	if d.Weights[0] = 9; d.Offset[0] != 3 {
+		t.Errorf("the offset became %v", d.Offset)
+	}
+}
+
+func TestIntegerWeightsFillAsRepeatedRows(t *testing.T) {
+	weighted := mustLoad(t, "a,y,w\n,0,2\n1,0,3\n6,0,1\n900,0,0\n50,0,2\n", Options{RowWeights: "w", Missing: MissingMean})
+	repeated := mustLoad(t, "a,y\n,0\n,0\n1,0\n1,0\n1,0\n6,0\n50,0\n50,0\n", Options{Missing: MissingMean})
+	means := func(d *Dataset, train []bool) []float64 {
+		return []float64{d.Schema.Features[0].Mean, d.X.Columns[0].Values[0], d.Imputed(train).Columns[0].Values[0]}
+	}
+	got := means(weighted, []bool{true, true, true, true, false})
+	want := means(repeated, []bool{true, true, true, true, true, true, false, false})
+	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-14, 0)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestWeightedMeanKeepsItsRange(t *testing.T) {
+	for _, c := range []struct {
+		values, weights []float64
+		want            float64
+	}{
+		{[]float64{1.5e308, -1.5e308}, []float64{maxWeight, maxWeight}, 0},
+		{[]float64{1, 3}, []float64{5e-324, 5e-324}, 2},
+		{[]float64{1e30, 2, math.NaN()}, []float64{1e-60, 1, maxWeight}, 2},
+	} {
+		if got := mean(c.values, c.weights, nil); got != c.want {
+			t.Errorf("%+v: got %g", c, got)
+		}
+	}
+}
+
+func TestGroupColumn(t *testing.T) {
+	group := Options{Group: "g"}
+	runLoadCases(t, []loadCase{
+		{name: "words", content: "a,y,g\n1,2,v\n3,NA,w\n5,6,u\n7,8,V\n", opts: group, want: "a[1 5 7] -> y[2 6 8] groups[u v] [1 0 1]"},
+		{name: "named like labels", content: "id,a,y\n10,1,2\n9,3,4\n", opts: Options{Group: "id"}, want: "a[1 3] -> y[2 4] groups[9 10] [1 0]"},
+		{name: "missing", content: "a,y,g\n1,2,1\n3,4,\n", opts: group, want: `error: stdin:3: column 3 ("g"): the row has no group`},
+		{name: "also the folds", content: "a,y,g\n1,2,1\n", opts: Options{Group: "g", Fold: "g"}, want: "usage: --group-column and --fold-column both name"},
+		{name: "sparse", content: "1 1:5 2:1\n2 1:6\n", opts: Options{Group: "2"}, want: "1[5 6] -> label[1 2] groups[0 1] [1 0]"},
+	})
+	if d := mustLoad(t, "a,y,g\n"+numbered("1,2,p{}\n", 2*maxFoundLevels), group); len(d.Group.Levels) != 2*maxFoundLevels {
+		t.Errorf("got %d groups", len(d.Group.Levels))
+	}
+}
+
+func TestUnpenalized(t *testing.T) {
+	const table = "id,e,a,c,b,y\n1,,1,u,4,7\n2,,2,v,5,8\n3,,3,w,6,9\n"
+	const read = "a[1 2 3] c=u[1 0 0] c=v[0 1 0] c=w[0 0 1] b[4 5 6] -> y[7 8 9]"
+	names := func(names ...string) Options { return Options{Unpenalized: names} }
+	runLoadCases(t, []loadCase{
+		{name: "rising, and once each", content: table, opts: names("b", "A", "b"), want: read + " unpenalized[0 4]", says: "warning"},
+		{name: "category", content: table, opts: names("c"), want: read + " unpenalized[1 2 3]", says: "warning"},
+		{name: "a pattern takes only features", content: table, opts: names("[bey]"), want: read + " unpenalized[4]", says: "warning"},
+		{name: "a pattern with no feature", content: table, opts: names("a", "y*"), want: `usage: no column of stdin that matches "y*" is a feature`},
+		{name: "response", content: table, opts: names("y"), want: "usage: is not a feature (its role is: target)"},
+		{name: "labels", content: table, opts: names("id"), want: "usage: its role is: label"},
+		{name: "empty", content: table, opts: names("e"), want: "usage: its role is: empty"},
+		{name: "dropped", content: table, opts: Options{Unpenalized: []string{"a"}, Drop: []string{"a"}}, want: "usage: its role is: dropped"},
+		{name: "offset", content: table, opts: Options{Unpenalized: []string{"a"}, Offset: "a"}, want: "usage: its role is: offset"},
+		{name: "unknown", content: table, opts: names("q"), want: `usage: --unpenalized: stdin has no column "q"`},
+		{name: "indices from 0", content: "1 0:1 2:2\n", opts: names("2"), want: "0[1] 1[0] 2[2] -> label[1] unpenalized[2]"},
+		{name: "indices after a gap", content: "1 1:1 2:2 3:3\n", opts: Options{Unpenalized: []string{"3"}, RowWeights: "1"}, want: "2[2] 3[3] -> label[1] weights[1] unpenalized[1]"},
+		{name: "index of the weights", content: "1 1:1 2:2\n", opts: Options{Unpenalized: []string{"1"}, RowWeights: "1"}, want: "usage: its role is: weight"},
+	})
+}
+
+func TestInspectShowsRoles(t *testing.T) {
+	const table = "a,b,y,w,o,g\n1,2,3,-4,5,u\n"
+	for _, c := range []struct {
+		content  string
+		opts     Options
+		want     []Role
+		problems int
+	}{
+		{table, Options{RowWeights: "w", Offset: "o", Group: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleGroup}, 1},
+		{"1 1:1 2:2 3:3\n", Options{RowWeights: "1", Offset: "1", Unpenalized: []string{"3"}}, []Role{RoleTarget, RoleWeightAndOffset, RoleFeature, RoleUnpenalized}, 0},
+	} {
+		s, err := Inspect(t.Context(), piped(c.content), c.opts, silent{})
+		must(t, err)
+		var got []Role
+		for _, column := range s.Columns {
+			got = append(got, column.Role)
+		}
+		if !slices.Equal(got, c.want) || len(s.Problems) != c.problems {
+			t.Errorf("%s: got %v and %v, want %v and %d problems", strings.TrimSpace(c.content), got, s.Problems, c.want, c.problems)
+		}
+	}
+}
