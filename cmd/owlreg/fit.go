@@ -9,6 +9,7 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
+	"owlreg/internal/report/plot"
 	"owlreg/internal/usage"
 )
 
@@ -21,6 +22,8 @@ func newFitCommand(app *app) *cobra.Command {
 With no --alpha or --radius, the strength is chosen by 10-fold cross-validation.`,
 		Example: `  owlreg fit data.csv -y outcome
   owlreg fit data.csv -y outcome --penalty oscar --lambda2 0.5 --alpha 2 -o model.json
+  owlreg fit data.csv -y outcome --alpha estimate --q 0.05 --plot clusters.svg
+  owlreg fit claims.csv -y count --loss poisson --offset log_years --unpenalized age
   owlreg fit data.svm.gz --penalty k-support --k 20 --radius 3 --format json
   cat data.csv | owlreg fit - -y outcome --alpha 1 --solver sparsa --trace trace.csv`,
 		Args: namedArgs("DATA"),
@@ -46,7 +49,7 @@ func runFit(ctx context.Context, j *job, path string) error {
 	if err != nil {
 		return err
 	}
-	c, err := j.finish(fit)
+	c, err := j.finish(ctx, func() plot.Figure { return report.FitFigure(fit, j.data.Schema) }, fit)
 	if err != nil {
 		return err
 	}
@@ -54,17 +57,40 @@ func runFit(ctx context.Context, j *job, path string) error {
 }
 
 func (j *job) fitOne(ctx context.Context) (*model.Fit, error) {
-	if j.grid.Values == nil {
+	if j.grid.Values == nil && !j.estimate {
 		result, fit, err := j.crossValidate(ctx, cvFlags{rule: cv.Best})
 		if err == nil {
 			j.log.Note(fmt.Sprintf("no strength was given, so %d-fold cross-validation chose %s",
-				result.Folds, report.Describe(fit.Settings, fit.Strength)))
+				result.Plan.Folds.Count, report.Describe(fit.Settings, fit.Strength)))
 		}
 		return fit, err
 	}
-	problem, err := j.prepare(ctx)
+	fitter, err := j.soleFitter(ctx, "")
 	if err != nil {
 		return nil, err
 	}
-	return j.fitter(problem, j.candidates[0], "").Fit(ctx, j.grid.Values[0])
+	if !j.estimate {
+		return fitter.Fit(ctx, j.grid.Values[0])
+	}
+	estimate, err := fitter.EstimateAlpha(ctx)
+	if err != nil {
+		return nil, err
+	}
+	j.noteEstimate(estimate)
+	fit, err := fitter.Fit(ctx, estimate.Alpha)
+	if err == nil {
+		fit.Estimate = &estimate
+	}
+	return fit, err
+}
+
+func (j *job) noteEstimate(estimate model.Estimate) {
+	source := "least squares on all features"
+	if estimate.Rounds > 0 {
+		source = "least squares on the selected features, after " + report.Count(estimate.Rounds, "round")
+	}
+	j.log.Note(fmt.Sprintf("alpha is %.6g, for a noise level of %.6g from %s", estimate.Alpha, estimate.Sigma, source))
+	if estimate.Cycle > 0 {
+		j.log.Warn(fmt.Sprintf("the selection does not settle, but cycles through %d sets; alpha is the largest of the cycle", estimate.Cycle))
+	}
 }

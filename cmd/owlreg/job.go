@@ -3,16 +3,16 @@ package main
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
+	"owlreg/internal/report/plot"
 	"owlreg/internal/usage"
 )
 
@@ -20,122 +20,103 @@ import (
 type job struct {
 	*app
 	modelFlags
-	options              dataio.Options
-	modelPath, tracePath string
-	all                  bool
-	seed                 uint64
+	outputs
+	options dataio.Options
+	all     bool
+	seed    uint64
 
-	candidates           []model.Settings
-	data                 *dataio.Dataset
-	modelFile, traceFile *dataio.Output
-	trace                *report.Trace
-	began, loaded        time.Time
+	candidates    []model.Settings
+	data          *model.Data
+	began, loaded time.Time
 }
 
 func (j *job) addFlags(flags *pflag.FlagSet, gridOfParameters bool) {
 	addTrainingDataFlags(flags, &j.options)
 	j.add(flags, gridOfParameters)
 	flags.BoolVar(&j.all, "all", false, "list the zero coefficients too")
-	flags.StringVar(&j.tracePath, "trace", "", "write a row for each iteration to this CSV `file`")
+	flags.StringVar(&j.traceFile.path, "trace", "", "write a row for each iteration to this CSV `file`")
+	flags.StringVar(&j.plotFile.path, "plot", "", "draw the result in this .svg, .png or .pdf `file`")
 	flags.Uint64Var(&j.seed, "seed", 1, "`seed` of the random folds")
 }
 
 func (j *job) addModelFlag(flags *pflag.FlagSet) {
-	flags.StringVarP(&j.modelPath, "model", "o", "", "save the model to this JSON `file`")
+	flags.StringVarP(&j.modelFile.path, "model", "o", "", "save the model to this JSON `file`")
 }
 
-// check finds the faults of the flags. one names the command if it takes only one
-// value of each parameter.
-func (j *job) check(one string) (err error) {
-	if j.candidates, err = j.modelFlags.candidates(); err == nil && one != "" && len(j.candidates) > 1 {
-		return usage.Errorf("%s takes one value for each of the penalty's parameters: use cv to compare several", one)
+// check finds the faults of a command's flags that need no data to be seen.
+func (j *job) check(command string) (err error) {
+	if j.candidates, err = j.modelFlags.candidates(); err != nil {
+		return err
 	}
-	return err
+	switch {
+	case command != "cv" && (len(j.candidates) > 1 || len(j.relax) > 1):
+		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", command)
+	case command != "fit" && j.estimate:
+		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
+	case j.loss == loss.Poisson && j.settings.Method.NeedsBound:
+		return usage.Errorf("--solver %s needs a loss of bounded curvature, which poisson is not: use fista-bt", j.solver)
+	}
+	return j.checkEstimate(j.loss)
+}
+
+func (j *job) checkEstimate(name loss.Name) error {
+	if j.estimate && (j.settings.Penalty.Name != "slope" || name != "" && name != loss.Squared) {
+		return usage.Errorf("--alpha estimate is for --penalty slope with the squared loss: otherwise choose alpha with cv")
+	}
+	return nil
 }
 
 // load opens the outputs and reads the data. Follow it with discard.
-func (j *job) load(ctx context.Context, path string) (err error) {
-	if err := j.openOutputs(append(j.options.Files(), path, j.weightsFile)); err != nil {
+func (j *job) load(ctx context.Context, path string, otherInputs ...string) error {
+	if err := j.open(append(append(j.options.Files(), path, j.weightsFile), otherInputs...)); err != nil {
 		return err
 	}
 	j.log.begin("reading")
 	j.began, j.options.Threads = time.Now(), j.threads
-	if j.data, err = dataio.Load(ctx, j.source(path), j.options, j.log); err != nil {
+	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)
+	if err != nil {
 		return err
 	}
 	j.loaded = time.Now()
 	j.log.begin("fitting")
-	if err := j.checkResponse(); err != nil {
+	if j.data, err = model.NewData(set, j.loss, j.log); err != nil {
 		return err
 	}
 	for c := range j.candidates {
-		settings := &j.candidates[c]
-		settings.Loss = model.Squared
-		if settings.Penalty, err = settings.Penalty.Resolve(j.data.Schema.Len()); err != nil {
+		if j.candidates[c].Penalty, err = j.candidates[c].Penalty.Resolve(j.data.Penalized()); err != nil {
 			return err
 		}
 	}
-	return nil
+	return j.checkEstimate(j.data.Loss)
 }
 
-func (j *job) checkResponse() error {
-	switch schema := j.data.Schema; {
-	case schema.Classes == nil:
-	case len(schema.Classes) != 2:
-		return fmt.Errorf("the response %q is text with %s, and the squared loss needs numbers: choose another with --target",
-			schema.Target, report.Count(len(schema.Classes), "value"))
-	case j.settings.Loss == "":
-		return usage.Errorf("the response %q is text: add --loss squared to fit its two values as 0 and 1", schema.Target)
-	default:
-		j.log.Note(fmt.Sprintf("the response is 0 for %q and 1 for %q", schema.Classes[0], schema.Classes[1]))
+// soleFitter returns the Fitter of all the rows, for a command with one candidate.
+func (j *job) soleFitter(ctx context.Context, strengthColumn string) (*model.Fitter, error) {
+	problem, err := model.Prepare(ctx, j.data, nil, j.settings.Preparation, j.threads)
+	if err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-func (j *job) openOutputs(inputs []string) (err error) {
-	taken := map[string]bool{}
-	for _, output := range []struct {
-		path string
-		file **dataio.Output
-	}{{j.modelPath, &j.modelFile}, {j.tracePath, &j.traceFile}} {
-		if output.path == "" {
-			continue
-		}
-		absolute, _ := filepath.Abs(output.path)
-		if taken[absolute] {
-			return usage.Errorf("%s is named for two outputs: give each its own file", output.path)
-		}
-		taken[absolute] = true
-		if *output.file, err = dataio.NewOutput(output.path, inputs...); err != nil {
-			return err
-		}
+	settings := j.candidates[0]
+	if j.relax != nil {
+		settings.Relax = j.relax[0]
 	}
-	return nil
-}
-
-func (j *job) discard() {
-	j.modelFile.Discard()
-	j.traceFile.Discard()
-}
-
-// prepare makes the problem of all the rows.
-func (j *job) prepare(ctx context.Context) (*model.Problem, error) {
-	return model.Prepare(ctx, j.data, nil, j.settings.Preparation, j.threads)
+	return j.fitter(problem, settings, strengthColumn), nil
 }
 
 // fitter returns the Fitter of the final results, which is the one that is traced.
 // strengthColumn is as for report.NewTrace.
 func (j *job) fitter(problem *model.Problem, settings model.Settings, strengthColumn string) *model.Fitter {
-	j.noteConstant(problem.Constant())
+	j.noteZero(problem.Constant(), "constant column")
+	j.noteZero(problem.Redundant(), "redundant unpenalised column")
 	fitter := problem.Fitter(settings)
-	if j.traceFile != nil {
+	if j.traceFile.Output != nil {
 		j.trace = report.NewTrace(j.traceFile, strengthColumn)
 		fitter.Trace = j.trace.Add
 	}
 	return fitter
 }
 
-func (j *job) noteConstant(features []int) {
+func (j *job) noteZero(features []int, kind string) {
 	const shown = 5
 	var names []string
 	for _, feature := range features[:min(len(features), shown)] {
@@ -145,66 +126,16 @@ func (j *job) noteConstant(features []int) {
 		names = append(names, "...")
 	}
 	if len(features) > 0 {
-		j.log.Note(fmt.Sprintf("coefficient 0 for %s: %s", report.Count(len(features), "constant column"), strings.Join(names, ", ")))
+		j.log.Note(fmt.Sprintf("coefficient 0 for %s: %s", report.Count(len(features), kind), strings.Join(names, ", ")))
 	}
 }
 
-// finish warns of fits that missed the tolerance, writes the output files, with
-// the first fit as the model, and returns what a report needs.
-func (j *job) finish(fits ...*model.Fit) (report.Context, error) {
+// finish warns of doubtful fits, writes the output files, with the first fit as
+// the model, and returns what a report needs.
+func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*model.Fit) (report.Context, error) {
 	c := report.Context{Schema: j.data.Schema, All: j.all, Seconds: report.Seconds{
 		Read: j.loaded.Sub(j.began).Seconds(), Solve: time.Since(j.loaded).Seconds(),
 	}}
-	var missed []*model.Fit
-	for _, fit := range fits {
-		if !fit.Converged() {
-			missed = append(missed, fit)
-		}
-	}
-	if len(fits) == 1 {
-		j.warnUnconverged("the fit did not converge", missed)
-	} else {
-		j.warnUnconverged(fmt.Sprintf("%d of %d steps did not converge", len(missed), len(fits)), missed)
-	}
-	if j.trace != nil {
-		if err := j.trace.Close(); err != nil {
-			return c, err
-		}
-		if err := j.traceFile.Commit(); err != nil {
-			return c, err
-		}
-	}
-	if j.modelFile == nil {
-		return c, nil
-	}
-	if err := report.WriteJSON(j.modelFile, model.NewFile(fits[0], j.data.Schema)); err != nil {
-		return c, err
-	}
-	return c, j.modelFile.Commit()
-}
-
-// warnUnconverged gives the cause and remedy for the worst of the missed fits, if any.
-func (j *job) warnUnconverged(headline string, missed []*model.Fit) {
-	if len(missed) == 0 {
-		return
-	}
-	worst := missed[0]
-	for _, fit := range missed {
-		if fit.Gap.Value > worst.Gap.Value {
-			worst = fit
-		}
-	}
-	measure := "gap"
-	if !worst.Gap.Certified {
-		measure = "relative gradient"
-	}
-	remedy := map[algos.Stop]string{
-		algos.IterationLimit: "raise --max-iter or --tol",
-		algos.TimeLimit:      "raise --max-time or --tol",
-		algos.Stalled:        "rounding error allows no less, so raise --tol or regularise more",
-	}[worst.Stop]
-	j.unconverged = true
-	j.log.Warn(fmt.Sprintf("%s: at %s %.6g the %s is %.2g after %s, above the tolerance %g; %s",
-		headline, worst.Settings.Mode.Strength(), worst.Strength, measure, worst.Gap.Value,
-		report.Count(worst.Iterations, "iteration"), worst.Settings.Limits.Tolerance, remedy))
+	j.warnOfFits(fits)
+	return c, j.write(ctx, figure, func() *model.File { return model.NewFile(fits[0], j.data, j.options.RowWeights) })
 }

@@ -12,6 +12,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/usage"
@@ -26,6 +27,9 @@ type modelFlags struct {
 	weights                      string
 	weightsFile                  string // set if weights names one
 	alpha, radius                []float64
+	estimate                     bool // of alpha
+	relax                        []float64
+	loss                         loss.Name
 	solver                       string
 	grid                         model.Grid
 }
@@ -55,10 +59,16 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	flags.StringVar(&m.weights, "weights", "", "owl: one weight for each feature, never rising, as a `list|file`")
 	flags.Var(listFlag[int]{&m.k, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" of k")
 	flags.Var(numbers(&m.l1Ratio), "l1-ratio", "elastic-net: "+value+" of the L1 norm's share (default: 0.5)")
-	flags.Var(listFlag[float64]{&m.alpha, parseStrength}, "alpha", "`strength` of the penalty (tikhonov mode)")
+	flags.Func("alpha", "`strength` of the penalty (tikhonov mode); fit also takes estimate, for slope", func(text string) error {
+		if m.alpha, m.estimate = nil, text == "estimate"; m.estimate {
+			return nil
+		}
+		return listFlag[float64]{&m.alpha, parseStrength}.Set(text)
+	})
 	flags.Var(listFlag[float64]{&m.radius, parseStrength}, "radius", "`bound` on the penalty's norm (ivanov mode)")
 	flags.Var(parsed(&s.Mode, parseMode), "mode", "`name`, if no strength is given: tikhonov (owl-t) or ivanov (owl-i)")
-	flags.Var(choice(&s.Loss, model.Squared), "loss", "`name` of the loss: squared")
+	flags.Var(listFlag[float64]{&m.relax, parseShare}, "relax", value+" of the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
+	flags.Var(choice(&m.loss, loss.Names...), "loss", "`name`: "+usage.Or(loss.Names)+" (default: squared, unless the response is text)")
 	flags.Var(choice(&s.LossScale, model.Mean, model.Sum), "loss-scale", "`mean|sum` of the rows' losses (default: mean)")
 	flags.Var(choice(&s.Preparation.Scaling, design.SD, design.L2, design.MaxAbs, design.Unscaled), "scale",
 		"`divisor` of each centred column: sd, l2, max-abs or none (default: sd)")
@@ -134,8 +144,8 @@ func (m *modelFlags) settleMode() error {
 	if m.grid.Values = m.alpha; m.radius != nil {
 		mode, m.grid.Values = penalty.Ivanov, m.radius
 	}
-	switch given := m.grid.Values != nil; {
-	case m.alpha != nil && m.radius != nil:
+	switch given := m.grid.Values != nil || m.estimate; {
+	case (m.alpha != nil || m.estimate) && m.radius != nil:
 		return usage.Errorf("--alpha and --radius are two ways to set the strength: give one")
 	case given && m.settings.Mode != "" && m.settings.Mode != mode:
 		return usage.Errorf("--%s has no meaning in %s mode: use --%s", mode.Strength(), m.settings.Mode, m.settings.Mode.Strength())

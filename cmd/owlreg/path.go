@@ -5,6 +5,9 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"owlreg/internal/report"
+	"owlreg/internal/report/plot"
 )
 
 func newPathCommand(app *app) *cobra.Command {
@@ -14,7 +17,7 @@ func newPathCommand(app *app) *cobra.Command {
 		Short: "Fit models along a grid of strengths",
 		Long: `Fit a model at each of a list of strengths, or along a grid that starts at the
 empty model. Without --steps or a list, the path stops once the fit saturates.`,
-		Example: `  owlreg path data.csv -y outcome
+		Example: `  owlreg path data.csv -y outcome --plot path.svg
   owlreg path data.csv -y outcome --alpha 1,0.5,0.1 --format json
   owlreg path data.svm.bz2 --steps 50 --min-ratio 0.1 > path.csv`,
 		Args: namedArgs("DATA"),
@@ -33,12 +36,12 @@ func runPath(ctx context.Context, j *job, path string) error {
 	if err := j.load(ctx, path); err != nil {
 		return err
 	}
-	problem, err := j.prepare(ctx)
+	fitter, err := j.soleFitter(ctx, j.settings.Mode.Strength())
 	if err != nil {
 		return err
 	}
 	planned := 0
-	fits, err := j.fitter(problem, j.candidates[0], j.settings.Mode.Strength()).Follow(ctx, j.grid, func(total int) {
+	fits, err := fitter.Follow(ctx, j.grid, func(total int) {
 		planned = total
 		j.log.step(total)
 	})
@@ -48,7 +51,7 @@ func runPath(ctx context.Context, j *job, path string) error {
 	if len(fits) < planned {
 		j.log.Note(fmt.Sprintf("the fit saturated at step %d; --steps %d solves every step", len(fits), planned))
 	}
-	c, err := j.finish(fits...)
+	c, err := j.finish(ctx, func() plot.Figure { return report.PathFigure(fits, j.data.Schema) }, fits...)
 	if err != nil {
 		return err
 	}

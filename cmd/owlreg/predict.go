@@ -18,6 +18,7 @@ func newPredictCommand(app *app) *cobra.Command {
 		Use:   "predict MODEL DATA",
 		Short: "Predict each row of new data",
 		Long: `Print one prediction for each row of DATA, after the row's label if it has one.
+A classifier prints the likeliest class, and then each class's probability.
 Columns are matched by name, and only those that the model uses must be there.`,
 		Example: `  owlreg predict model.json new.csv
   gunzip -c new.svm.gz | owlreg predict model.json - > predictions.csv`,
@@ -36,7 +37,7 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, modelPath
 		return err
 	}
 	options.Threads = app.threads
-	predictions := app.printer().Predictions()
+	predictions := app.printer().Predictions(file.Linear())
 	if err := file.Predict(ctx, app.source(dataPath), options, false, app.log, predictions.Add); err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	_, wrongUsage := errors.AsType[*usage.Error](err)
 	switch {
 	case err != nil && ctx.Err() != nil:
-		app.log.line("interrupted", "no file was changed")
+		app.log.line("interrupted", "stopped before the end")
 		return exitInterrupted
 	case errors.Is(err, syscall.EPIPE):
 		return exitDone

@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/model"
 )
 
 func newScoreCommand(app *app) *cobra.Command {
@@ -15,8 +17,8 @@ func newScoreCommand(app *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "score MODEL DATA",
 		Short: "Measure a model's errors on labelled data",
-		Long: `Print the mean squared error, its root, the mean absolute error and R² of a
-model's predictions. Rows with no response are left out.`,
+		Long: `Print a model's squared and absolute errors and its deviance, and for classes its
+accuracy and AUC. Rows with no response are left out.`,
 		Example: `  owlreg score model.json test.csv
   owlreg score model.json test.svm --format json`,
 		Args: namedArgs("MODEL", "DATA"),
@@ -35,20 +37,29 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 	}
 	options.Threads = app.threads
 	app.log.begin("scoring")
-	var errors cv.Errors
-	err = file.Predict(ctx, app.source(dataPath), options, true, app.log, func(batch dataio.Batch, predictions []float64) error {
-		for i, prediction := range predictions {
-			if batch.Incomplete == nil || !batch.Incomplete[i] {
-				errors.Add(batch.Y[i], prediction)
-			}
+	linear := file.Linear()
+	var tallies []*cv.Tally
+	for _, metric := range cv.Metrics {
+		if metric.Check(linear.Classes) == nil {
+			tallies = append(tallies, &cv.Tally{Metric: metric})
 		}
-		return nil
+	}
+	err = file.Predict(ctx, app.source(dataPath), options, true, app.log, func(batch dataio.Batch, predictions *model.Predictions) (err error) {
+		tallies = slices.DeleteFunc(tallies, func(tally *cv.Tally) bool {
+			// A number that had just two values in training may have others here.
+			fault := tally.AddBatch(batch, predictions)
+			if fault != nil && !tally.Metric.OfClasses() {
+				err = fmt.Errorf("%s: %w", dataPath, fault)
+			}
+			return fault != nil
+		})
+		return err
 	})
 	if err != nil {
 		return err
 	}
-	if errors.Rows == 0 {
+	if tallies[0].Rows == 0 {
 		return fmt.Errorf("%s: no row has the response and all the model's features", dataPath)
 	}
-	return app.printer().Score(&errors)
+	return app.printer().Score(linear.Loss, tallies)
 }

@@ -77,6 +77,14 @@ func parseFraction(text string) (float64, error) {
 	return x, err
 }
 
+func parseShare(text string) (float64, error) {
+	x, err := parseNumber(text)
+	if err == nil && (x < 0 || x > 1) {
+		err = errors.New("use a number from 0 to 1")
+	}
+	return x, err
+}
+
 // wholeNumber returns a parser of integers in a range. They may be written as 1e6.
 func wholeNumber(least, most int) func(string) (int, error) {
 	return func(text string) (int, error) {

@@ -12,12 +12,13 @@ import (
 // adding those that the certificate objects to.
 type auto struct {
 	*Solver
-	set     *design.WorkingSet
-	idle    []int8 // for each feature: 0 if outside the set, else 1 + the selections it has failed
-	margin  float64
-	guessed bool // whether the current solve began from an extended line
-	inner   inner
-	rough   bool // whether at.g is only a bound outside the set
+	set      *design.WorkingSet
+	idle     []int8 // for each feature: 0 if outside the set, else 1 + the selections it has failed
+	margin   float64
+	guessed  bool // whether the current solve began from an extended line
+	inner    inner
+	solveSet func(o objective, known, start *point, goal float64, iterated func(*point) bool) *point
+	rough    bool // whether at.g is only a bound outside the set
 
 	// reached is the strength that at solves, and earlier the one that before solves.
 	// solutions counts how many of the two hold.
@@ -33,8 +34,12 @@ type auto struct {
 }
 
 func newAuto(s *Solver) runner {
+	_, curved := s.loss.(Curved)
 	a := &auto{Solver: s, margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.inner.init(a.set)
+	if a.solveSet = a.inner.solve; curved {
+		a.solveSet = (&proximalNewton{loss: s.loss.(Curved), inner: &a.inner}).solve
+	}
 	if _, ball := s.term.(Ball); ball {
 		a.solutions = 1
 	} else if onset, empty := s.Onset(); empty {
@@ -89,7 +94,8 @@ func (a *auto) sharpen(m *monitor) {
 	}
 	a.members.gather(&a.at, a.set.Features())
 	if _, least := a.objective.certify(&a.members); m.result.Gap > least+1e-14 {
-		a.at.loss, a.rough = a.loss.Evaluate(a.at.beta, a.at.g), false
+		a.at.evaluate(a.loss)
+		a.rough = false
 		m.record(a.objective, &a.at)
 	}
 }
@@ -104,7 +110,7 @@ func (a *auto) recordAt(m *monitor, beta []float64, features []int, target float
 	for k, j := range features {
 		p.beta[j] = beta[k]
 	}
-	p.loss = a.loss.Evaluate(p.beta, p.g)
+	p.evaluate(a.loss)
 	defer a.setStrength(a.strength)
 	a.setStrength(target)
 	m.record(a.objective, &p)
@@ -121,11 +127,12 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated func(*point) bool) 
 			if more {
 				roundGoal = max(goal, loose)
 			}
-			end := a.inner.solve(a.objective, &a.at, start, roundGoal, iterated)
+			end := a.solveSet(a.objective, &a.at, start, roundGoal, iterated)
 			for k, j := range features {
 				a.at.beta[j] = end.beta[k]
 			}
 			a.at.loss, a.rough = a.loss.Estimate(a.at.beta, a.at.g, features)
+			a.at.setMisfit(a.loss)
 		}
 		if m.record(a.objective, &a.at); m.result.Gap <= tolerance || m.spent() {
 			return

@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/norms"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
@@ -47,15 +48,17 @@ func (c instance) loss(t testing.TB, threads int) algos.Screened {
 	t.Helper()
 	x := c.data.Sparse()
 	if design.Tall(x, design.Preparation{}) {
-		moments, err := design.PartMoments(t.Context(), x, c.data.Y, nil, 1, threads)
+		moments, err := design.PartMoments(t.Context(), x, c.data.Y, nil, nil, 1, threads)
 		must(t, err)
 		gram, err := design.NewGram(moments[0], design.Preparation{})
 		must(t, err)
 		return gram
 	}
-	scaled, err := design.NewScaled(x, c.data.Y, nil, design.Preparation{}, threads)
+	scaled, err := design.NewScaled(x, nil, design.Preparation{}, threads)
 	must(t, err)
-	return scaled
+	squared, err := loss.New(loss.Squared, scaled, loss.Data{Y: c.data.Y, Classes: 1})
+	must(t, err)
+	return squared
 }
 
 func (c instance) term(mode penalty.Mode) algos.Term {

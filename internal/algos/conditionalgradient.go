@@ -1,9 +1,13 @@
 package algos
 
-import "owlreg/internal/kernel"
+import (
+	"math"
+
+	"owlreg/internal/kernel"
+)
 
 // conditionalGradient is the Frank–Wolfe method, with exact line search.
-type conditionalGradient struct{ vertex point }
+type conditionalGradient struct{ vertex, from point }
 
 func newConditionalGradient(*Solver) stepper { return new(conditionalGradient) }
 
@@ -12,9 +16,33 @@ func (c *conditionalGradient) reset() {}
 func (c *conditionalGradient) step(loss Loss, term Term, p *point) {
 	c.vertex.resize(len(p.beta))
 	term.(Ball).Vertex(c.vertex.beta, p.g)
-	c.vertex.loss = loss.Evaluate(c.vertex.beta, c.vertex.g)
+	c.vertex.evaluate(loss)
 	slope := kernel.Dot(p.g, c.vertex.beta) - kernel.Dot(p.g, p.beta)
 	if _, curve := displacement(p, &c.vertex); slope > 0 {
-		p.extend(p, &c.vertex, -slope/max(curve, slope))
+		switch _, curved := loss.(Curved); {
+		case curve <= slope:
+			p.set(&c.vertex)
+		case curved:
+			c.search(loss, p, slope, slope-curve)
+		default:
+			p.extend(p, &c.vertex, -slope/curve)
+		}
+	}
+}
+
+// search moves p to where a Curved loss stops falling on the way to the vertex,
+// given its rates of fall at the two ends.
+func (c *conditionalGradient) search(loss Loss, p *point, first, last float64) {
+	c.from.set(p)
+	bracket := bracket{high: 1, lowSlope: -first, highSlope: -last}
+	for range 60 {
+		length := bracket.next(1e-3)
+		kernel.AddDifference(p.beta, c.from.beta, length, c.vertex.beta, c.from.beta)
+		p.evaluate(loss)
+		slope := kernel.Dot(p.g, c.from.beta) - kernel.Dot(p.g, c.vertex.beta)
+		if math.Abs(slope) <= 1e-4*first {
+			return
+		}
+		bracket.narrow(length, slope)
 	}
 }

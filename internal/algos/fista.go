@@ -32,6 +32,9 @@ func (f *fista) step(loss Loss, term Term, p *point) {
 		f.ahead.set(p)
 	} else {
 		f.ahead.extend(p, &f.previous, f.momentum)
+		if _, curved := loss.(Curved); curved {
+			f.ahead.evaluate(loss)
+		}
 	}
 	*p, f.previous = f.previous, *p
 	length, curve := descend(loss, term, p, &f.ahead, f.inverse)

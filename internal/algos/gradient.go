@@ -11,24 +11,32 @@ import (
 const growth = 2
 
 // descend sets next to the proximal gradient step from p of size 1/inverse. It
-// returns ‖Δβ‖² and ‖ZΔβ‖². The second comes from Δβ and Δg: a difference of
+// returns ‖Δβ‖² and ΔβᵀHΔβ, for the Hessian H. The second comes from Δβ and Δg: a difference of
 // losses would be lost to rounding long before the gap closes.
 func descend(loss Loss, term Term, next, p *point, inverse float64) (length, curve float64) {
 	next.resize(len(p.beta))
 	copy(next.beta, p.beta)
 	kernel.Axpy(next.beta, 1/inverse, p.g)
 	term.Step(next.beta, next.beta, 1/inverse)
-	next.loss = loss.Evaluate(next.beta, next.g)
-	return displacement(p, next)
+	next.evaluate(loss)
+	length, curve = displacement(p, next)
+	if _, curved := loss.(Curved); curved {
+		// Over a long step the curvature varies, and the losses do show it.
+		above := next.loss - p.loss + kernel.Dot(p.g, next.beta) - kernel.Dot(p.g, p.beta)
+		if above > 1e-8*p.loss {
+			curve = 2 * above
+		}
+	}
+	return length, curve
 }
 
-// displacement returns ‖Δβ‖² and ‖ZΔβ‖² between two points.
+// displacement returns ‖Δβ‖² and ΔβᵀHΔβ between two points.
 func displacement(from, to *point) (length, curve float64) {
 	return kernel.DotDifferences(to.beta, from.beta, to.beta, from.beta),
 		kernel.DotDifferences(to.beta, from.beta, from.g, to.g)
 }
 
-// curvature estimates the top eigenvalue of ZᵀZ from below, by at most so many
+// curvature estimates the top eigenvalue of the Hessian from below, by at most so many
 // steps of the power method from a direction.
 func curvature(loss Loss, empty *point, direction []float64, steps int) float64 {
 	var p point
@@ -43,6 +51,9 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 		}
 		copy(p.beta, p.g)
 		scale := 2 * empty.loss / size
+		if _, curved := loss.(Curved); curved {
+			scale *= 1e-6 // short enough to see the curvature at the empty model
+		}
 		kernel.Scale(p.beta, scale/length)
 		loss.Evaluate(p.beta, p.g)
 		kernel.Axpy(p.g, -1, empty.g)
@@ -57,8 +68,11 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 	return estimate
 }
 
-// lipschitz bounds the top eigenvalue of ZᵀZ, unless the power method is unlucky.
+// lipschitz bounds the top eigenvalue of the Hessian, unless the power method is unlucky.
 func lipschitz(loss Loss, empty *point) float64 {
+	if curved, ok := loss.(Curved); ok {
+		loss = &quadratic{base: *empty, multiply: curved.Majorize}
+	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	direction := make([]float64, len(empty.g))
 	for j := range direction {

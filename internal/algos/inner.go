@@ -23,6 +23,7 @@ type inner struct {
 	trusted   float64 // the least gap that the approximate gradient can show
 	iterated  func(*point) (spent bool)
 	history   []milestone
+	work      float64 // FISTA's, in the units of design.Hessian.Costs
 }
 
 // milestone is the best gap after so many iterations.
@@ -49,12 +50,23 @@ func (in *inner) stepSize(s *Solver) float64 {
 // the goal or stops falling. known is a point whose g is exact on the set. It
 // calls iterated with each iterate, and returns the best.
 func (in *inner) solve(o objective, known, start *point, goal float64, iterated func(*point) bool) *point {
-	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
 	in.exact.base.gather(known, in.set.Features())
 	in.at.gather(start, in.set.Features())
 	in.fast.base.set(&in.exact.base)
-	in.at.loss = in.fast.Evaluate(in.at.beta, in.at.g)
-	in.trusted = 2e-7
+	in.at.evaluate(&in.fast)
+	return in.run(o, goal, iterated)
+}
+
+// solveOn is solve for the quadratic model about a point of the working set.
+func (in *inner) solveOn(o objective, at *point, goal float64, iterated func(*point) bool) *point {
+	in.exact.base.set(at)
+	in.at.set(at)
+	return in.run(o, goal, iterated)
+}
+
+func (in *inner) run(o objective, goal float64, iterated func(*point) bool) *point {
+	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
+	in.trusted, in.work = 2e-7, 0
 	for futile := 0; futile < 3; futile++ {
 		before := in.gap
 		if in.accelerate() || in.polish() {
@@ -82,10 +94,11 @@ func (in *inner) accelerate() bool {
 	inverse := in.fista.inverse
 	in.fista.reset()
 	in.history = in.history[:0]
+	approximate, _, _ := in.set.Costs(new(design.Groups))
 	price := 0.0 // of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.Term, &in.at)
-		if in.iterated(&in.at) {
+		if in.work += approximate + in.stepCost(); in.iterated(&in.at) {
 			in.check(&in.at)
 			return true
 		}
@@ -147,11 +160,14 @@ func (in *inner) pace() float64 {
 // maxClusters bounds the Newton system, whose memory is their square.
 const maxClusters = 4096
 
+// stepCost estimates the work of a term's Step.
+func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()) }
+
 // newtonPrice estimates the cost of a Newton step over that of a FISTA iteration.
 func (in *inner) newtonPrice() float64 {
 	jacobian := &in.newton.system.jacobian
 	in.objective.Jacobian(jacobian)
-	clusters, step := float64(jacobian.Groups.Len()), 200+7*float64(in.exact.Features())
+	clusters, step := float64(jacobian.Groups.Len()), in.stepCost()
 	if clusters > maxClusters {
 		return math.Inf(1)
 	}

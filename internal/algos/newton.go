@@ -145,7 +145,7 @@ func (n *newton) correct(term Term, p *point) bool {
 // piecewise linear and rising.
 func (n *newton) search(term Term, x []float64) float64 {
 	curve, initial := kernel.Dot(n.turn, n.move), -kernel.Dot(n.turn, n.miss)
-	low, lowSlope, high, highSlope := 0.0, initial, 1.0, 0.0
+	bracket := bracket{lowSlope: initial}
 	for trial, s := 0, 1.0; ; trial++ {
 		n.primal(term, x, s)
 		copy(n.miss, x)
@@ -154,15 +154,7 @@ func (n *newton) search(term Term, x []float64) float64 {
 		if trial == 20 || !(initial < 0) || slope <= -0.2*initial && (trial == 0 || slope >= 0.4*initial) {
 			return s
 		}
-		// Regula falsi, with the far end's slope halved so that both ends close in.
-		if slope > 0 {
-			high, highSlope = s, slope
-			if trial > 0 {
-				lowSlope /= 2
-			}
-		} else {
-			low, lowSlope, highSlope = s, slope, highSlope/2
-		}
-		s = low + (high-low)*max(lowSlope/(lowSlope-highSlope), 0.1)
+		bracket.narrow(s, slope)
+		s = bracket.next(0.1)
 	}
 }

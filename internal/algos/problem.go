@@ -7,7 +7,8 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Loss is a least-squares loss.
+// Loss is a smooth convex loss, whose least value is not negative. It is
+// quadratic unless it is Curved.
 type Loss interface {
 	Features() int
 	// Evaluate returns the loss at beta, and sets g.
@@ -17,12 +18,27 @@ type Loss interface {
 // Screened is a Loss that can be solved a working set at a time.
 type Screened interface {
 	Loss
+	// EvaluateOn is Evaluate for vectors that have only the listed features' entries.
+	EvaluateOn(features []int, beta, g []float64) float64
 	// Estimate is Evaluate for a beta that is zero outside the listed features. If
 	// it reports rough, the other entries of g only bound the true magnitudes.
 	Estimate(beta, g []float64, features []int) (loss float64, rough bool)
 	// Sharpen makes the listed entries of g exact, after a rough Estimate.
 	Sharpen(g []float64, features []int)
 	WorkingSet() *design.WorkingSet
+}
+
+// Curved is a loss that is not quadratic: a mean of half deviances.
+type Curved interface {
+	Screened
+	// Misfit is Pearson's χ² at the point last evaluated. It reports false if the
+	// residual there is no dual point.
+	Misfit() (float64, bool)
+	// Metric gives a working set the Hessian at the point last evaluated.
+	Metric() design.Metric
+	// Majorize sets dst to v times a matrix that the Hessian never exceeds. Only a
+	// Method that NeedsBound calls it.
+	Majorize(dst, v []float64)
 }
 
 // Term is h: a penalty, or a constraint. It ignores order and signs, and reads a

@@ -34,7 +34,7 @@ func (q *quadratic) Evaluate(beta, g []float64) float64 {
 	kernel.Axpy(g, 1, q.base.g)
 	loss := q.base.loss + (kernel.Dot(q.back, q.base.g)+kernel.Dot(q.back, g))/2
 	if q.follows {
-		q.base.set(&point{beta, g, loss})
+		q.base.set(&point{beta: beta, g: g, loss: loss})
 	}
 	return max(loss, 0)
 }

@@ -10,7 +10,9 @@ type Method struct {
 	Name string
 	// NeedsBall is set if the method works only on a Ball.
 	NeedsBall bool
-	start     func(*Solver) runner
+	// NeedsBound is set if the method needs a loss of bounded curvature.
+	NeedsBound bool
+	start      func(*Solver) runner
 }
 
 // runner improves its Solver's point until the monitor stops it.
@@ -19,7 +21,7 @@ type runner interface{ run(m *monitor) }
 // Methods lists the solvers, the default first.
 var Methods = []Method{
 	{Name: "auto", start: newAuto},
-	{Name: "fista", start: plainly(newFixedFISTA)},
+	{Name: "fista", NeedsBound: true, start: plainly(newFixedFISTA)},
 	{Name: "fista-bt", start: plainly(newBacktrackingFISTA)},
 	{Name: "sparsa", start: plainly(newSpaRSA)},
 	{Name: "cg", NeedsBall: true, start: plainly(newConditionalGradient)},
@@ -41,7 +43,7 @@ type Solver struct {
 func NewSolver(method Method, loss Screened, term Term) *Solver {
 	s := &Solver{method: method, loss: loss, term: term}
 	s.empty.resize(loss.Features())
-	s.empty.loss = loss.Evaluate(s.empty.beta, s.empty.g)
+	s.empty.evaluate(loss)
 	s.restart()
 	return s
 }
@@ -158,7 +160,7 @@ func (r plain) run(m *monitor) {
 		done := m.record(r.objective, &r.at)
 		if done || m.spent() {
 			// A stepper may update g rather than evaluate it. The certificate may not.
-			r.at.loss = r.loss.Evaluate(r.at.beta, r.at.g)
+			r.at.evaluate(r.loss)
 			done = m.record(r.objective, &r.at)
 		}
 		m.trace(nil)

@@ -1,8 +1,11 @@
 package cv
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 )
 
 // Rule says which row of a Result to refit.
@@ -22,31 +25,31 @@ func (r *Result) Chosen(rule Rule) Row {
 	return r.Rows[r.Best]
 }
 
-// summarize weighs the folds by size, as cv.glmnet does, and makes both choices.
-func (r *Result) summarize(outcomes [][]outcome, folds Folds) error {
-	shares := make([]float64, folds.Count)
-	for _, part := range folds.Part {
-		shares[part]++
-	}
-	for k := range shares {
-		shares[k] /= float64(len(folds.Part))
-	}
+// summarize averages each row's outcomes, and makes both choices.
+func (r *Result) summarize(outcomes [][]outcome) error {
+	scores := make([]Score, len(outcomes))
 	for i := range r.Rows {
 		row := &r.Rows[i]
-		for k, share := range shares {
-			row.Mean += share * outcomes[k][i].score
-			row.NonZeros += float64(outcomes[k][i].nonZeros)
-			if row.Unconverged == nil {
-				row.Unconverged = outcomes[k][i].unconverged
+		r.Unscored = 0
+		for split := range outcomes {
+			o := outcomes[split][i]
+			if scores[split] = o.Score; o.Weight == 0 {
+				r.Unscored++
 			}
+			row.NonZeros += float64(o.nonZeros)
+			row.Unconverged = cmp.Or(row.Unconverged, o.unconverged)
 		}
-		variance := 0.0
-		for k, share := range shares {
-			d := outcomes[k][i].score - row.Mean
-			variance += share * d * d
+		row.NonZeros /= float64(len(outcomes))
+		var ok bool
+		if r.Plan.Validation != nil {
+			row.Mean, row.SE, ok = scores[0].Value, scores[0].SE, scores[0].Weight > 0
+		} else {
+			row.Mean, row.SE, ok = pool(scores, r.Plan.Folds.Count)
 		}
-		row.SE, row.NonZeros = math.Sqrt(variance/float64(folds.Count-1)), row.NonZeros/float64(folds.Count)
-		if math.IsNaN(row.SE) || math.IsInf(row.SE, 0) {
+		if !ok {
+			return fmt.Errorf("too few held-out sets have a score: the %s needs rows of positive weight, and the auc needs both classes; use fewer --folds or another --metric", r.Plan.Metric)
+		}
+		if sum := row.Mean + row.SE; math.IsNaN(sum) || math.IsInf(sum, 0) {
 			return errors.New("the error on held-out rows overflowed: look for extreme values with `owlreg inspect`")
 		}
 	}
@@ -54,25 +57,51 @@ func (r *Result) summarize(outcomes [][]outcome, folds Folds) error {
 	return nil
 }
 
+// pool weighs each repeat's folds by size, as cv.glmnet does, and averages the
+// repeats' means and variances. Repeats reuse the same rows, so they do not shrink
+// the standard error. It reports false unless some repeat has two scored folds.
+func pool(scores []Score, folds int) (mean, se float64, ok bool) {
+	var means, variances moments
+	for repeat := range slices.Chunk(scores, folds) {
+		var m moments
+		scored := 0
+		for _, score := range repeat {
+			if score.Weight > 0 {
+				m.add(score.Value, score.Weight)
+				scored++
+			}
+		}
+		if scored > 1 {
+			means.add(m.mean, 1)
+			variances.add(m.squares/m.weight/float64(scored-1), 1)
+		}
+	}
+	return means.mean, math.Sqrt(max(variances.mean, 0)), means.weight > 0
+}
+
 // choose finds the best row, and the most regularised row within one standard
 // error of it. Strengths compare only along one path, so that is the best's.
 func (r *Result) choose() {
+	sign := 1.0
+	if r.Plan.Metric.OfClasses() {
+		sign = -1
+	}
 	for i, row := range r.Rows {
 		best := r.Rows[r.Best]
-		if row.Mean < best.Mean || row.Mean == best.Mean && row.stronger(best) {
+		if sign*row.Mean < sign*best.Mean || row.Mean == best.Mean && row.stronger(best) {
 			r.Best = i
 		}
 	}
 	r.OneSE = r.Best
 	for i, row := range r.Rows {
-		if best := r.Rows[r.Best]; row.Mean <= best.Mean+best.SE && row.stronger(r.Rows[r.OneSE]) {
+		if best := r.Rows[r.Best]; sign*row.Mean <= sign*best.Mean+best.SE && row.stronger(r.Rows[r.OneSE]) {
 			r.OneSE = i
 		}
 	}
 }
 
 func (r Row) stronger(other Row) bool {
-	return r.Candidate == other.Candidate && r.Settings.Mode.Stronger(r.Strength, other.Strength)
+	return r.Path == other.Path && r.Settings.Mode.Stronger(r.Strength, other.Strength)
 }
 
 // Edges reports whether the best row is the strongest of its path, and whether

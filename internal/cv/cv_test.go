@@ -1,13 +1,18 @@
 package cv
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
+	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
@@ -27,21 +32,29 @@ func slope(q float64) model.Settings {
 	}
 }
 
+func squared(x *design.Matrix, y []float64) *model.Data {
+	return &model.Data{Dataset: &dataio.Dataset{X: x, Y: y}, Loss: loss.Squared}
+}
+
 // byHand fits a copy of each fold's training rows, and scores it on a copy of the rest.
 func byHand(t *testing.T, data oracle.Regression, folds Folds, row Row) (mean, se float64) {
 	var scores, shares []float64
 	for k := range folds.Count {
 		train, test := make([]bool, len(data.Y)), make([]bool, len(data.Y))
-		for i, part := range folds.Part {
+		for i, part := range folds.Repeats[0] {
 			train[i], test[i] = int(part) != k, int(part) == k
 		}
 		in, out := data.Rows(train), data.Rows(test)
-		problem, err := model.Prepare(t.Context(), &dataio.Dataset{X: in.Dense(), Y: in.Y}, nil, row.Settings.Preparation, 1)
+		problem, err := model.Prepare(t.Context(), squared(in.Dense(), in.Y), nil, row.Settings.Preparation, 1)
 		must(t, err)
 		fit, err := problem.Fitter(row.Settings).Fit(t.Context(), row.Strength)
 		must(t, err)
-		predictions := make([]float64, len(out.Y))
-		fit.Predict(predictions, out.Dense())
+		predictions := slices.Repeat(fit.Intercepts, len(out.Y))
+		for _, term := range fit.Terms {
+			for i, x := range out.X[term.Feature] {
+				predictions[i] += term.Coefficient * x
+			}
+		}
 		scores = append(scores, math.Pow(oracle.Distance(predictions, out.Y), 2)/float64(len(out.Y)))
 		shares = append(shares, float64(len(out.Y))/float64(len(data.Y)))
 	}
@@ -56,18 +69,18 @@ func TestRunEqualsSeparateFits(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 1))
 	for _, shape := range [][2]int{{103, 8}, {103, 8}, {23, 70}, {23, 70}} {
 		data := oracle.Awkward(rng, shape[0], shape[1])
-		folds, err := Random(shape[0], 4, 1)
+		folds, err := Deal{Rows: shape[0], Count: 4, Repeats: 1, Seed: 1}.Folds()
 		must(t, err)
 		run := func(threads int) *Result {
-			result, err := Run(t.Context(), &dataio.Dataset{X: data.Sparse(), Y: data.Y}, Plan{
+			result, err := Run(t.Context(), squared(data.Sparse(), data.Y), Plan{
 				Candidates: []model.Settings{slope(0.05), slope(0.4)}, Grid: model.Grid{Steps: 4, MinRatio: 0.05},
-				Folds: folds, Threads: threads, Step: func(int) {},
+				Blends: []float64{0, 0.5}, Metric: MSE, Folds: folds, Threads: threads, Step: func(int) {},
 			})
 			must(t, err)
 			return result
 		}
 		result, other := run(1), run(5)
-		if len(result.Rows) != 8 {
+		if len(result.Rows) != 16 {
 			t.Fatalf("got %d rows", len(result.Rows))
 		}
 		for i, row := range result.Rows {
@@ -81,22 +94,30 @@ func TestRunEqualsSeparateFits(t *testing.T) {
 
 func TestChoices(t *testing.T) {
 	for mode, want := range map[penalty.Mode]int{penalty.Tikhonov: 3, penalty.Ivanov: 2} {
-		row := func(candidate int, strength, mean float64) Row {
-			return Row{Candidate: candidate, Settings: model.Settings{Mode: mode}, Strength: strength, Mean: mean, SE: 1}
+		row := func(path int, strength, mean float64) Row {
+			return Row{Path: path, Settings: model.Settings{Mode: mode}, Strength: strength, Mean: mean, SE: 1}
 		}
 		result := Result{Rows: []Row{row(0, 9, 5.5), row(1, 3, 5), row(1, 2, 5.9), row(1, 4, 6), row(1, 5, 6.1), row(1, 1, 7)}}
 		result.choose()
 		if strongest, weakest := result.Edges(); result.Best != 1 || result.OneSE != want || strongest || weakest {
 			t.Errorf("%s: chose rows %d and %d", mode, result.Best, result.OneSE)
 		}
+		// The same scores, for a metric that points the other way.
+		for i := range result.Rows {
+			result.Rows[i].Mean *= -1
+		}
+		result.Plan.Metric, result.Best = AUC, 0
+		if result.choose(); result.Best != 1 || result.OneSE != want {
+			t.Errorf("%s: chose rows %d and %d by auc", mode, result.Best, result.OneSE)
+		}
 	}
 }
 
 func TestRandomFoldsAreBalancedAndSeeded(t *testing.T) {
 	deal := func(seed uint64) []int32 {
-		folds, err := Random(11, 3, seed)
+		folds, err := Deal{Rows: 11, Count: 3, Repeats: 1, Seed: seed}.Folds()
 		must(t, err)
-		return folds.Part
+		return folds.Repeats[0]
 	}
 	if !slices.Equal(slices.Sorted(slices.Values(deal(1))), []int32{0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2}) ||
 		!slices.Equal(deal(1), deal(1)) || slices.Equal(deal(1), deal(2)) {
@@ -104,14 +125,96 @@ func TestRandomFoldsAreBalancedAndSeeded(t *testing.T) {
 	}
 }
 
-func TestErrors(t *testing.T) {
-	var e Errors
-	if e.Add(1, 2); e.R2() != nil {
-		t.Error("a constant response has an R²")
+func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 2))
+	deal := Deal{Rows: 120, Count: 4, Repeats: 2, Seed: 1, Strata: make([]int, 120)}
+	groups := &dataio.Factor{Levels: make([]string, 50)}
+	for i := range deal.Rows {
+		group := rng.IntN(40)
+		if groups.Codes = append(groups.Codes, int32(group)); group < 8 {
+			deal.Strata[i] = 1
+		}
 	}
-	e.Add(3, 3)
-	e.Add(8, 5)
-	if !oracle.Near(e.MSE(), 10.0/3, 1e-15) || !oracle.Near(e.MAE(), 4.0/3, 1e-15) || !oracle.Near(*e.R2(), 1-10.0/26, 1e-15) {
-		t.Errorf("got %v, %v and %v", e.MSE(), e.MAE(), *e.R2())
+	for _, deal.Groups = range []*dataio.Factor{nil, groups} {
+		folds, err := deal.Folds()
+		must(t, err)
+		if len(folds.Repeats) != 2 || slices.Equal(folds.Repeats[0], folds.Repeats[1]) {
+			t.Fatal("the repeats are not two different deals")
+		}
+		for _, part := range folds.Repeats {
+			counts, foldOf, slack := [2][4]int{}, map[int32]int32{}, 1
+			for i, fold := range part {
+				counts[deal.Strata[i]][fold]++
+				if earlier, seen := foldOf[groups.Codes[i]]; deal.Groups != nil && seen && earlier != fold {
+					t.Fatalf("group %d is split", groups.Codes[i])
+				}
+				if foldOf[groups.Codes[i]] = fold; deal.Groups != nil {
+					slack = 3
+				}
+			}
+			for _, class := range counts {
+				if slices.Max(class[:])-slices.Min(class[:]) > slack {
+					t.Errorf("the classes are dealt %v", counts)
+				}
+			}
+		}
 	}
 }
+
+// Whatever a fold's held-out rows hold, the model fitted to the others is the same.
+func TestNothingLeaksFromHeldOutRows(t *testing.T) {
+	for _, name := range loss.Names {
+		for _, shape := range [][2]int{{60, 4}, {30, 50}} {
+			for _, holes := range []bool{false, true} {
+				fitWith := func(seed uint64) model.Linear {
+					data := table(t, name, shape, holes, rand.New(rand.NewPCG(9, seed)))
+					folds, err := FromColumn(data.Fold)
+					must(t, err)
+					source, err := newSource(t.Context(), data, Plan{Candidates: []model.Settings{slope(0.1)}, Folds: folds, Metric: MSE, Threads: 1})
+					must(t, err)
+					problem, _, err := source.split(t.Context(), 0, 1)
+					must(t, err)
+					fit, err := problem.Fitter(slope(0.1)).Fit(t.Context(), 0.01)
+					must(t, err)
+					return fit.Linear
+				}
+				if one, other := fitWith(1), fitWith(2); len(one.Terms) == 0 || !reflect.DeepEqual(one, other) {
+					t.Errorf("%s, %v, holes %t: %v became %v", name, shape, holes, one, other)
+				}
+			}
+		}
+	}
+}
+
+// table loads a file in which only the rows of the first fold depend on held.
+func table(t *testing.T, name loss.Name, shape [2]int, holes bool, held *rand.Rand) *model.Data {
+	text, fixed := "fold,w,y", rand.New(rand.NewPCG(9, 0))
+	for j := range shape[1] {
+		text += fmt.Sprint(",x", j)
+	}
+	for i := range shape[0] {
+		rng, size := fixed, 1.0
+		if i%3 == 0 {
+			rng, size = held, 1000
+		}
+		text += fmt.Sprint("\n", i%3, ",", 1+rng.IntN(3), ",", rng.IntN(2))
+		for j := range shape[1] {
+			if holes && j == 0 && i%5 == 1 {
+				text += ",NA"
+			} else {
+				text += fmt.Sprint(",", size*rng.NormFloat64())
+			}
+		}
+	}
+	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)},
+		dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}, silent{})
+	must(t, err)
+	data, err := model.NewData(set, name, silent{})
+	must(t, err)
+	return data
+}
+
+type silent struct{}
+
+func (silent) Note(string) {}
+func (silent) Warn(string) {}

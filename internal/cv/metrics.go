@@ -1,36 +1,209 @@
 package cv
 
-import "math"
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
 
-// Errors adds up the errors of numeric predictions, a row at a time.
-type Errors struct {
-	Rows              int
-	squared, absolute float64
-	// mean and spread follow the response, by Welford's method.
-	mean, spread float64
+	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
+	"owlreg/internal/model"
+	"owlreg/internal/usage"
+)
+
+// Metric is a way to score predictions.
+type Metric string
+
+// The metrics.
+const (
+	MSE      Metric = "mse"
+	MAE      Metric = "mae"
+	Deviance Metric = "deviance"
+	Accuracy Metric = "accuracy"
+	AUC      Metric = "auc"
+)
+
+// Metrics lists them.
+var Metrics = []Metric{MSE, MAE, Deviance, Accuracy, AUC}
+
+// DefaultMetric is the one that a loss minimises.
+func DefaultMetric(name loss.Name) Metric {
+	if name == loss.Squared {
+		return MSE
+	}
+	return Deviance
 }
 
-// Add counts a row.
-func (e *Errors) Add(y, prediction float64) {
-	e.Rows++
-	e.squared += (y - prediction) * (y - prediction)
-	e.absolute += math.Abs(y - prediction)
-	d := y - e.mean
-	e.mean += d / float64(e.Rows)
-	e.spread += d * (y - e.mean)
+// OfClasses reports whether the metric scores classes. More of it is then better.
+func (m Metric) OfClasses() bool { return m == Accuracy || m == AUC }
+
+// Check explains why the metric does not apply to a response with these classes.
+func (m Metric) Check(classes model.Classes) error {
+	switch {
+	case m == Accuracy && classes == nil:
+		return usage.Errorf("--metric accuracy needs classes: a two-valued response, or --loss multinomial")
+	case m == AUC && len(classes) != 2:
+		return usage.Errorf("--metric auc needs a response with two classes")
+	}
+	return nil
 }
 
-// MSE is the mean squared error.
-func (e *Errors) MSE() float64 { return e.squared / float64(e.Rows) }
+// moments follows a weighted mean and the squares about it, by Welford's method.
+type moments struct{ weight, mean, squares float64 }
 
-// MAE is the mean absolute error.
-func (e *Errors) MAE() float64 { return e.absolute / float64(e.Rows) }
+func (m *moments) add(x, weight float64) {
+	d := x - m.mean
+	m.weight += weight
+	m.mean += d * (weight / m.weight)
+	m.squares += weight * d * (x - m.mean)
+}
 
-// R2 is one less the squared error over that of the response's own mean. It is
-// nil if the response is constant.
-func (e *Errors) R2() *float64 {
-	if e.spread == 0 {
+// Tally adds up one metric, a row at a time.
+type Tally struct {
+	Metric Metric
+	// Clip keeps probabilities from 1e-5 to 1 − 1e-5 in the deviance, as cv.glmnet
+	// does, so that one confident mistake cannot decide a choice.
+	Clip bool
+	// Rows counts those of positive weight.
+	Rows int
+
+	scores, response moments
+	ranked           []ranked // for AUC
+}
+
+type ranked struct {
+	score, weight float64
+	positive      bool
+}
+
+// AddBatch adds the complete rows of a batch.
+func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
+	for i, y := range batch.Y {
+		weight := 1.0
+		if batch.Weights != nil {
+			weight = batch.Weights[i]
+		}
+		if batch.Incomplete == nil || !batch.Incomplete[i] {
+			if err := t.Add(p, i, y, weight); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Add adds row i of some predictions, whose response is y.
+func (t *Tally) Add(p *model.Predictions, i int, y, weight float64) error {
+	if weight == 0 {
 		return nil
 	}
-	return new(1 - e.squared/e.spread)
+	class, known := p.Classes.Index(y)
+	switch {
+	case !known && (p.Loss.Classifies() || t.Metric.OfClasses()):
+		return fmt.Errorf("the response has the value %v, but the model's classes are %s", y, usage.Or(p.Classes.Labels()))
+	case y < 0 && p.Loss == loss.Poisson:
+		return fmt.Errorf("the response has the value %v, but counts are never negative", y)
+	case p.Loss.Classifies():
+		y = float64(class)
+	}
+	t.Rows++
+	t.response.add(y, weight)
+	score := 0.0
+	switch t.Metric {
+	case MSE, MAE:
+		score = t.distance(p, i, y)
+	case Deviance:
+		if score = 2 * p.Loss.HalfDeviance(y, p.Predictors(i)); t.Clip && p.Loss.Classifies() {
+			score = min(max(score, -2*math.Log1p(-1e-5)), -2*math.Log(1e-5))
+		}
+	case Accuracy:
+		if p.Class(i) == class {
+			score = 1
+		}
+	case AUC:
+		eta := p.Predictors(i)
+		if score = eta[0]; len(eta) == 2 {
+			score = eta[1] - eta[0]
+		}
+		t.ranked = append(t.ranked, ranked{score, weight, class == 1})
+	}
+	t.scores.add(score, weight)
+	return nil
+}
+
+// distance is a row's squared or absolute error. For classes it is summed over
+// their probabilities, as in cv.glmnet.
+func (t *Tally) distance(p *model.Predictions, i int, y float64) (sum float64) {
+	for k, mean := range p.Mean(i) {
+		d := math.Abs(y - mean)
+		if p.Loss == loss.Multinomial {
+			if d = mean; k == int(y) {
+				d = 1 - mean
+			}
+		}
+		if t.Metric == MSE {
+			d *= d
+		}
+		sum += d
+	}
+	if p.Loss == loss.Logistic {
+		return 2 * sum
+	}
+	return sum
+}
+
+// Score is a metric's value on some rows.
+type Score struct {
+	Value float64
+	// SE is the standard error of Value, from its spread over the rows.
+	SE float64
+	// Weight is the rows' total, or 0 if the metric does not exist on them.
+	Weight float64
+}
+
+// Score returns the metric on the rows so far.
+func (t *Tally) Score() Score {
+	if t.Metric == AUC {
+		return t.area()
+	}
+	if t.Rows == 0 {
+		return Score{}
+	}
+	s := t.scores
+	return Score{s.mean, math.Sqrt(s.squares / s.weight / max(s.weight-1, 1)), s.weight}
+}
+
+// area is the chance that a positive row outranks a negative one, with ties
+// counting half. Its standard error is Hanley and McNeil's (1982).
+func (t *Tally) area() Score {
+	slices.SortFunc(t.ranked, func(a, b ranked) int { return cmp.Compare(a.score, b.score) })
+	var positives, negatives, wins float64
+	for rest := t.ranked; len(rest) > 0; {
+		var up, down float64
+		for first := true; len(rest) > 0 && (first || rest[0].score == t.ranked[len(t.ranked)-len(rest)-1].score); rest, first = rest[1:], false {
+			if rest[0].positive {
+				up += rest[0].weight
+			} else {
+				down += rest[0].weight
+			}
+		}
+		wins += up * (negatives + down/2)
+		positives, negatives = positives+up, negatives+down
+	}
+	if positives == 0 || negatives == 0 {
+		return Score{}
+	}
+	a := wins / (positives * negatives)
+	variance := a*(1-a) + (positives-1)*(a/(2-a)-a*a) + (negatives-1)*(2*a*a/(1+a)-a*a)
+	return Score{a, math.Sqrt(max(variance, 0) / (positives * negatives)), positives + negatives}
+}
+
+// R2 is, for an MSE tally, one less its value over the variance of the response.
+// It is nil if the response is constant.
+func (t *Tally) R2() *float64 {
+	if t.response.squares == 0 {
+		return nil
+	}
+	return new(1 - t.scores.mean*t.response.weight/t.response.squares)
 }

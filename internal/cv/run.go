@@ -2,20 +2,23 @@ package cv
 
 import (
 	"context"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/design"
 	"owlreg/internal/model"
 )
 
 // Plan says what to cross-validate.
 type Plan struct {
-	// Candidates differ only in their penalty's parameters. Each gets a path.
+	// Candidates differ only in their penalty's parameters, and are not relaxed.
 	Candidates []model.Settings
-	Grid       model.Grid
+	// Blends, if not nil, are the values of Relax to try with each.
+	Blends []float64
+	Grid   model.Grid
+	Metric Metric
+	// Validation, if not nil, is held-out rows to use in place of Folds.
+	Validation []dataio.Batch
 	Folds      Folds
 	Threads    int
 	// Step is called, from any goroutine, after each of the total fits.
@@ -24,145 +27,98 @@ type Plan struct {
 
 // Result is the outcome of cross-validation.
 type Result struct {
-	// Rows has each candidate's path in turn.
+	Plan Plan
+	// Rows has a path for each candidate and blend in turn.
 	Rows []Row
 	// Best and OneSE index Rows.
 	Best, OneSE int
-	Folds       int
+	// Unscored counts the splits on whose held-out rows the metric does not exist.
+	Unscored int
 	// Whole is all the rows, for the refit.
 	Whole *model.Problem
 }
 
 // Row is the score of one setting.
 type Row struct {
-	Candidate int
-	Settings  model.Settings
-	Strength  float64
-	Mean, SE  float64
-	// NonZeros is the mean over the folds.
+	// Path numbers the settings, which its rows share.
+	Path     int
+	Settings model.Settings
+	Strength float64
+	Mean, SE float64
+	// NonZeros is the mean over the splits.
 	NonZeros float64
-	// Unconverged is one of the folds' fits that missed the tolerance, or nil.
+	// Unconverged is one of the splits' fits that missed the tolerance, or nil.
 	Unconverged *model.Fit
 }
 
-// outcome is the result of one fit to one fold.
+// outcome is the result of one fit to one split.
 type outcome struct {
-	score       float64
+	Score
 	nonZeros    int
 	unconverged *model.Fit
 }
 
-// Run cross-validates. Every statistic of the data comes from a fold's training
-// rows, but for the grid of strengths, which the folds share.
-func Run(ctx context.Context, data *dataio.Dataset, plan Plan) (*Result, error) {
+// Run cross-validates. Every statistic of the data comes from a split's training
+// rows, but for the grid of strengths, which the splits share.
+func Run(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {
+	result := &Result{Plan: plan}
+	if plan.Blends == nil {
+		plan.Blends = []float64{0}
+	}
 	source, err := newSource(ctx, data, plan)
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Folds: plan.Folds.Count, Whole: source.whole}
+	result.Whole = source.whole
 	grids := make([][]float64, len(plan.Candidates))
 	for c, settings := range plan.Candidates {
 		if grids[c], err = source.whole.Fitter(settings).Strengths(ctx, plan.Grid); err != nil {
 			return nil, err
 		}
-		for _, strength := range grids[c] {
-			result.Rows = append(result.Rows, Row{Candidate: c, Settings: settings, Strength: strength})
+		for b, blend := range plan.Blends {
+			settings.Relax = blend
+			for _, strength := range grids[c] {
+				result.Rows = append(result.Rows, Row{Path: c*len(plan.Blends) + b, Settings: settings, Strength: strength})
+			}
 		}
 	}
 
-	outcomes := make([][]outcome, plan.Folds.Count) // by fold, then by row
-	workers := min(plan.Threads, plan.Folds.Count*len(grids), source.room())
+	outcomes := make([][]outcome, source.splits()) // by split, then by row
+	workers := min(plan.Threads, len(outcomes)*len(grids), source.room())
+	step := func() { plan.Step(len(outcomes) * len(result.Rows) / len(plan.Blends)) }
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
-	for k := range outcomes {
-		outcomes[k] = make([]outcome, len(result.Rows))
-		rest := outcomes[k]
+	for split := range outcomes {
+		outcomes[split] = make([]outcome, len(result.Rows))
 		for c, grid := range grids {
-			mine := rest[:len(grid)]
-			rest = rest[len(grid):]
+			mine := outcomes[split][c*len(plan.Blends)*len(grid):]
 			group.Go(func() error {
-				problem, score, err := source.fold(ctx, k, plan.Threads/workers)
+				problem, score, err := source.split(ctx, split, plan.Threads/workers)
 				if err != nil {
 					return err
 				}
-				return problem.Fitter(plan.Candidates[c]).Path(ctx, grid, func(i int, fit *model.Fit) bool {
-					if mine[i] = (outcome{score: score(fit), nonZeros: len(fit.Terms)}); !fit.Converged() {
-						mine[i].unconverged = fit
-					}
-					plan.Step(len(outcomes) * len(result.Rows))
-					return true
-				})
+				return follow(ctx, problem.Fitter(plan.Candidates[c]), grid, plan.Blends, score, mine, step)
 			})
 		}
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	return result, result.summarize(outcomes, plan.Folds)
+	return result, result.summarize(outcomes)
 }
 
-// source prepares the folds of a data set.
-type source struct {
-	data  *dataio.Dataset
-	folds Folds
-	prep  design.Preparation
-	whole *model.Problem
-	// parts, if not nil, sums up each fold, so that no fold need read the rows again.
-	parts []*design.Moments
-}
-
-func newSource(ctx context.Context, data *dataio.Dataset, plan Plan) (s *source, err error) {
-	s = &source{data: data, folds: plan.Folds, prep: plan.Candidates[0].Preparation}
-	p := len(data.X.Columns)
-	train, _ := s.folds.split(0)
-	if design.Tall(data.X, s.prep) && data.Imputed(train) == data.X &&
-		s.folds.Count <= 100 && s.folds.Count*p*p <= max(data.X.Entries(), 1<<23) {
-		if s.parts, err = design.PartMoments(ctx, data.X, data.Y, s.folds.Part, s.folds.Count, plan.Threads); err != nil {
-			return nil, err
-		}
-		s.whole, err = model.FromMoments(design.Merge(s.parts...), data.Schema, s.prep)
-		return s, err
-	}
-	s.whole, err = model.Prepare(ctx, data, nil, s.prep, plan.Threads)
-	return s, err
-}
-
-// room is how many folds to work on at once. Each takes up to a third of the
-// matrix's memory, unless it is made from parts.
-func (s *source) room() int {
-	if s.parts != nil {
-		return s.folds.Count
-	}
-	return 3 + (100<<20)/(3*s.data.X.Entries()+1)
-}
-
-// fold returns a fold's training problem, and a function that scores a fit on
-// its held-out rows.
-func (s *source) fold(ctx context.Context, k, threads int) (*model.Problem, func(*model.Fit) float64, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, nil, err
-	}
-	if s.parts != nil {
-		others := slices.Delete(slices.Clone(s.parts), k, k+1)
-		problem, err := model.FromMoments(design.Merge(others...), s.data.Schema, s.prep)
-		coefficients := make([]float64, len(s.data.X.Columns))
-		return problem, func(fit *model.Fit) float64 {
-			clear(coefficients)
-			for _, term := range fit.Terms {
-				coefficients[term.Feature] = term.Coefficient
+// follow scores one path at each blend, into out.
+func follow(ctx context.Context, fitter *model.Fitter, grid, blends []float64, score scorer, out []outcome, step func()) error {
+	return fitter.Path(ctx, grid, func(i int, fit *model.Fit) error {
+		fits, err := fitter.Relax(ctx, fit, blends)
+		for b := 0; b < len(fits) && err == nil; b++ {
+			o := &out[b*len(grid)+i]
+			o.Score, err = score(fits[b])
+			if o.nonZeros = len(fit.Terms); !fit.Converged() {
+				o.unconverged = fit
 			}
-			return s.parts[k].MeanSquaredError(fit.Intercept, coefficients)
-		}, err
-	}
-	train, test := s.folds.split(k)
-	problem, err := model.Prepare(ctx, s.data, train, s.prep, threads)
-	x, predictions := s.data.Imputed(train), make([]float64, len(train))
-	return problem, func(fit *model.Fit) float64 {
-		fit.Predict(predictions, x)
-		var errors Errors
-		for _, i := range test {
-			errors.Add(s.data.Y[i], predictions[i])
 		}
-		return errors.MSE()
-	}, err
+		step()
+		return err
+	})
 }

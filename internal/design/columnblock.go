@@ -5,31 +5,35 @@ import (
 	"slices"
 
 	"owlreg/internal/kernel"
+	"owlreg/internal/parallel"
 )
 
-// columnBlock is a Hessian that multiplies by the columns of Z, twice.
-type columnBlock struct {
-	crosser
-	features      []int
-	dense, sparse int // entries in columns of each kind
-
-	// Scratch space.
-	product    []float64
-	left       grid
-	targets    [][]float64
-	members    []int
-	weights    []float64
-	lowerCells grid
+// Metric is the Hessian of a loss with respect to the linear predictors.
+type Metric interface {
+	// Apply sets dst to the Hessian times src, and may overwrite src. Each has a
+	// vector of rows for each class. Several threads may call it at once.
+	Apply(dst, src [][]float64)
 }
 
-// count returns how many entries the dense and the sparse of some columns hold.
-func (s *Scaled) count(features []int) (dense, sparse int) {
-	for _, j := range features {
-		if column := &s.x.Columns[j]; column.Dense() {
-			dense += len(column.Values)
-		} else {
-			sparse += len(column.Values)
-		}
+// columnBlock makes a working set's Hessian from the columns of Z: as rows of a
+// Gram matrix, or as an operator that multiplies by them twice.
+type columnBlock struct {
+	crosser
+	metric        Metric
+	features      []int
+	split         Split // of features
+	dense, sparse int   // entries in columns of each kind
+
+	// Scratch space.
+	plain, weighed, cells grid
+	vectors, targets      [][]float64
+}
+
+func (b *columnBlock) entriesOf(features []int) (dense, sparse int) {
+	b.split.Set(features)
+	for _, class := range b.split.Classes {
+		d, s := b.count(class.Columns)
+		dense, sparse = dense+d, sparse+s
 	}
 	return dense, sparse
 }
@@ -37,47 +41,103 @@ func (s *Scaled) count(features []int) (dense, sparse int) {
 // suitsGram holds while the Gram matrix is not much slower than the columns, and
 // small beside the whole matrix.
 func (b *columnBlock) suitsGram(features []int) bool {
-	dense, sparse := b.count(features)
+	dense, sparse := b.entriesOf(features)
 	cells := len(features) * len(features)
 	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.entries/5, 2048*2048)
 }
 
+// byClass cuts a stack, which has a padded vector for each class, into vectors of
+// the rows alone. It appends them to dst.
+func (b *columnBlock) byClass(dst [][]float64, stack []float64) [][]float64 {
+	for vector := range slices.Chunk(stack, kernel.Pad(b.x.Rows)) {
+		clear(vector[b.x.Rows:])
+		dst = append(dst, vector[:b.x.Rows])
+	}
+	return dst
+}
+
+func (b *columnBlock) stackLength() int { return len(b.split.Classes) * kernel.Pad(b.x.Rows) }
+
+func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
+	p, length := len(b.all), b.stackLength()
+	b.split.Set(features)
+	// The new members are taken a few at a time, which bounds the memory, and leaves
+	// out most of what lies above the diagonal.
+	batch := min(max(1<<19/length&^15, 16), 96)
+	for from := 0; from < len(rows); from += batch {
+		added := features[first+from : first+min(from+batch, len(rows))]
+		plain, weighed := b.plain.cut(b.threads, length), b.weighed.cut(len(added), length)
+		parallel.For(parallel.Worth(b.threads, 4*len(added)*length), len(added), func(worker, a int) {
+			src := b.byClass(nil, plain[worker])
+			for k, vector := range src {
+				if k == added[a]/p {
+					b.column(vector, added[a]%p, 0, len(vector), b.rows.ones)
+				} else {
+					clear(vector)
+				}
+			}
+			b.metric.Apply(b.byClass(nil, weighed[a]), src)
+		})
+		for k, class := range b.split.Classes {
+			count, _ := slices.BinarySearch(class.Places, first+from+len(added))
+			b.vectors = b.vectors[:0]
+			for _, stack := range weighed {
+				b.vectors = append(b.vectors, stack[k*kernel.Pad(b.x.Rows):][:kernel.Pad(b.x.Rows)])
+			}
+			if len(b.split.Classes) == 1 {
+				b.products(rows[from:], b.vectors, class.Columns[:count])
+				continue
+			}
+			cells := b.cells.cut(len(added), count)
+			b.products(cells, b.vectors, class.Columns[:count])
+			for a, row := range cells {
+				for i, place := range class.Places[:count] {
+					rows[from+a][place] = row[i]
+				}
+			}
+		}
+	}
+}
+
 func (b *columnBlock) columns(features []int) Hessian {
 	b.features = features
-	b.dense, b.sparse = b.count(features)
-	if b.product == nil {
-		b.product = b.newColumn()
-	}
+	b.dense, b.sparse = b.entriesOf(features)
 	return b
 }
 
 func (b *columnBlock) Apply(dst, v []float64) {
-	b.multiply(b.product, b.features, v)
-	b.correlate(dst, b.features, b.product, b.dense+4*b.sparse)
+	for _, class := range b.split.Classes {
+		for i, place := range class.Places {
+			class.Values[i] = v[place]
+		}
+	}
+	stacks := b.plain.cut(2, b.stackLength())
+	b.vectors, b.targets = b.byClass(b.vectors[:0], stacks[0]), b.byClass(b.targets[:0], stacks[1])
+	b.split.Multiply(b.Scaled, b.vectors)
+	b.metric.Apply(b.targets, b.vectors)
+	b.split.Correlate(b.Scaled, dst, b.targets)
 }
 
-// groupColumn sets dst to a column of Z·Q.
-func (b *columnBlock) groupColumn(dst []float64, group []Member) {
-	b.members, b.weights = b.members[:0], b.weights[:0]
-	for _, m := range group {
-		b.members, b.weights = append(b.members, b.features[m.Index]), append(b.weights, m.Weight)
-	}
-	b.multiply(dst[:b.x.Rows], b.members, b.weights)
-	clear(dst[b.x.Rows:])
-}
+func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
 
 func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Groups) {
 	c.Reset(q.Len())
-	columns := b.left.cut(q.Len(), b.x.Rows)
-	lower := b.lowerCells.cut(q.Len(), q.Len())
-	b.targets = slices.Grow(b.targets[:0], q.Len())
-	for k, column := range columns {
-		b.groupColumn(column, q.Group(k))
-		b.targets = append(b.targets, lower[k][:k+1])
-		clear(b.targets[k])
+	plain, weighed := b.plain.cut(q.Len()+1, b.stackLength()), b.weighed.cut(q.Len(), b.stackLength())
+	group, spare := NewSplit(len(b.all), len(b.split.Classes)), plain[q.Len()]
+	lower := b.cells.cut(q.Len(), q.Len())
+	for k := range lower {
+		group.Reset()
+		for _, m := range q.Group(k) {
+			group.Add(b.features[m.Index], 0, m.Weight)
+		}
+		group.Multiply(b.Scaled, b.byClass(nil, plain[k]))
+		copy(spare, plain[k])
+		b.metric.Apply(b.byClass(nil, weighed[k]), b.byClass(nil, spare))
+		lower[k] = lower[k][:k+1]
+		clear(lower[k])
 	}
-	kernel.AddProducts(b.targets, columns, columns)
-	for k := range columns {
+	kernel.AddProducts(lower, weighed, plain)
+	for k := range lower {
 		row := c.Row(k)
 		for i := range row {
 			row[i] = lower[k+i][k]
@@ -85,13 +145,11 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Groups) {
 	}
 }
 
-func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
-
 func (b *columnBlock) Costs(q *Groups) (approximate, exact, reduce float64) {
-	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features))
-	groups, rows := float64(q.Len()), float64(b.x.Rows)
+	groups, rows := float64(q.Len()), float64(b.stackLength())
+	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features)) + rows
 	if groups*rows > max(float64(b.entries)/4, 1<<22) {
 		return exact, exact, math.Inf(1) // Z·Q would take too much memory
 	}
-	return exact, exact, exact/2 + groups*rows/4 + groups*groups*(0.014*rows+1)
+	return exact, exact, exact/2 + groups*rows + groups*groups*(0.014*rows+1)
 }

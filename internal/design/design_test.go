@@ -10,12 +10,12 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/loss"
 	"owlreg/internal/oracle"
 )
 
 type problem interface {
 	Evaluate(beta, g []float64) float64
-	Units() design.Units
 	WorkingSet() *design.WorkingSet
 }
 
@@ -24,9 +24,7 @@ func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Prepara
 	t.Helper()
 	out := map[string]problem{}
 	for name, x := range map[string]*design.Matrix{"dense": data.Dense(), "sparse": data.Sparse()} {
-		scaled, err := design.NewScaled(x, data.Y, use, prep, 2)
-		must(t, err)
-		if out[name] = scaled; prep.Scaling == design.MaxAbs {
+		if out[name] = leastSquares(t, x, data.Y, use, prep); prep.Scaling == design.MaxAbs {
 			continue
 		}
 		// Parts 0 and 1 are the rows in use.
@@ -36,12 +34,24 @@ func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Prepara
 				part[i], used = used%2, used+1
 			}
 		}
-		moments, err := design.PartMoments(t.Context(), x, data.Y, part, 3, 2)
+		moments, err := design.PartMoments(t.Context(), x, data.Y, nil, part, 3, 2)
 		must(t, err)
 		out[name+" moments"], err = design.NewGram(design.Merge(moments[:2]...), prep)
 		must(t, err)
 	}
 	return out
+}
+
+func leastSquares(t testing.TB, x *design.Matrix, y []float64, use []bool, prep design.Preparation) *loss.Model {
+	var weights []float64
+	for _, used := range use {
+		weights = append(weights, map[bool]float64{true: 1}[used])
+	}
+	scaled, err := design.NewScaled(x, weights, prep, 2)
+	must(t, err)
+	squared, err := loss.New(loss.Squared, scaled, loss.Data{Y: y, Classes: 1, NoIntercept: prep.NoIntercept})
+	must(t, err)
+	return squared
 }
 
 func must(t testing.TB, err error) {
@@ -211,8 +221,7 @@ func TestEstimateBoundsTheGradient(t *testing.T) {
 	for range 20 {
 		n, p := 20+rng.IntN(300), 1001
 		data := oracle.Awkward(rng, n, p)
-		scaled, err := design.NewScaled(data.Dense(), data.Y, someRows(rng, n), design.Preparation{}, 2)
-		must(t, err)
+		scaled := leastSquares(t, data.Dense(), data.Y, someRows(rng, n), design.Preparation{})
 		beta, got, want, features := make([]float64, p), make([]float64, p), make([]float64, p), []int{3, 500, 8}
 		for range 6 {
 			beta[3], beta[8] = rng.NormFloat64(), rng.NormFloat64()
@@ -240,7 +249,7 @@ func TestEstimateBoundsTheGradient(t *testing.T) {
 func TestMeanSquaredErrorFromMoments(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 5))
 	data, beta := oracle.Awkward(rng, 700, 9), oracle.Vector(rng, 9)
-	moments, err := design.PartMoments(t.Context(), data.Sparse(), data.Y, nil, 1, 1)
+	moments, err := design.PartMoments(t.Context(), data.Sparse(), data.Y, nil, nil, 1, 1)
 	must(t, err)
 	residual := oracle.Minus(data.Residual(beta), slices.Repeat([]float64{2.5}, 700))
 	near(t, "the error", []float64{moments[0].MeanSquaredError(2.5, beta)}, []float64{oracle.Dot(residual, residual) / 700}, 1e-12)
@@ -250,8 +259,9 @@ func TestColumnsConstantButForRoundingAreConstant(t *testing.T) {
 	almost := math.Nextafter(0.1, 1)
 	data := oracle.Regression{X: [][]float64{{0.1, almost, 0.1, almost}, {1, 2, 3, 5}}, Y: []float64{1, 2, 1, 2}}
 	for name, form := range forms(t, data, []bool{true, true, true, true}, design.Preparation{}) {
-		if factor := form.Units().Factor; factor[0] != 0 || factor[1] == 0 {
-			t.Errorf("%s: the factors are %v", name, factor)
+		g := make([]float64, 2)
+		if form.Evaluate([]float64{0, 0}, g); g[0] != 0 || g[1] == 0 {
+			t.Errorf("%s: the gradient is %v", name, g)
 		}
 	}
 }
@@ -259,8 +269,8 @@ func TestColumnsConstantButForRoundingAreConstant(t *testing.T) {
 func TestExtremeColumnsAreRefused(t *testing.T) {
 	for _, size := range []float64{1e300, 1e70, 1e-70, 1e-300} {
 		data := oracle.Regression{X: [][]float64{{1, 2, 4}, {size, -size, 0}}, Y: []float64{1, 2, 3}}
-		_, fromRows := design.NewScaled(data.Dense(), data.Y, nil, design.Preparation{}, 1)
-		moments, err := design.PartMoments(t.Context(), data.Dense(), data.Y, nil, 1, 1)
+		_, fromRows := design.NewScaled(data.Dense(), nil, design.Preparation{}, 1)
+		moments, err := design.PartMoments(t.Context(), data.Dense(), data.Y, nil, nil, 1, 1)
 		must(t, err)
 		_, fromMoments := design.NewGram(moments[0], design.Preparation{})
 		for _, err := range []error{fromRows, fromMoments} {
@@ -281,7 +291,7 @@ func benchmarkData(n, p int) oracle.Regression {
 func BenchmarkGramMatrix(b *testing.B) {
 	data := benchmarkData(20_000, 500)
 	for b.Loop() {
-		_, err := design.PartMoments(b.Context(), data.Dense(), data.Y, nil, 1, 2)
+		_, err := design.PartMoments(b.Context(), data.Dense(), data.Y, nil, nil, 1, 2)
 		must(b, err)
 	}
 }
@@ -290,11 +300,11 @@ func BenchmarkMatrixVector(b *testing.B) {
 	for _, shape := range [][2]int{{20_000, 500}, {200, 20_000}, {1000, 5000}} {
 		b.Run(fmt.Sprint(shape[0], "x", shape[1]), func(b *testing.B) {
 			data := benchmarkData(shape[0], shape[1])
-			scaled, err := design.NewScaled(data.Dense(), data.Y, nil, design.Preparation{}, 2)
+			scaled, err := design.NewScaled(data.Dense(), nil, design.Preparation{}, 2)
 			must(b, err)
-			beta, g := make([]float64, shape[1]), make([]float64, shape[1])
+			g := make([]float64, shape[1])
 			for b.Loop() {
-				scaled.Evaluate(beta, g)
+				scaled.Correlate(g, scaled.All(), data.Y)
 			}
 		})
 	}

@@ -1,16 +1,18 @@
 package design
 
 import (
+	"math"
+
 	"owlreg/internal/kernel"
 )
 
-// Gram is the problem that Scaled is, held as ZᵀZ, Zᵀy and yᵀy. Its cost does
+// Gram is the least-squares loss ½·mean(y − Zβ)², held as ZᵀZ, Zᵀy and yᵀy. Its cost does
 // not depend on the number of rows.
 type Gram struct {
-	units Units
-	zz    [][]float64
-	zy    []float64
-	yy    float64
+	units     Units
+	zz        [][]float64
+	zy        []float64
+	yy, level float64
 }
 
 // NewGram prepares the rows that m sums up. The scaling is not MaxAbs. Its error
@@ -21,22 +23,29 @@ func NewGram(m *Moments, prep Preparation) (*Gram, error) {
 	for j := range p + 1 {
 		column := m.summary(j)
 		if !column.inRange() {
+			if j == p {
+				j = Response
+			}
 			return nil, &RangeError{Column: j}
 		}
-		centre[j], factor[j] = prep.centre(column), prep.factor(column, m.rows, nil)
+		centre[j], factor[j] = prep.centre(column), prep.factor(column, m.weight, nil)
 		left[j] = column.mean - centre[j]
 	}
 	factor[p] = 1
 	rows := new(grid).cut(p+1, p+1)
 	for i, products := range m.products {
 		for j, sum := range products {
-			rows[i][j] = (sum/float64(m.rows) + left[i]*left[j]) * (factor[i] * factor[j])
+			rows[i][j] = (sum/m.weight + left[i]*left[j]) * (factor[i] * factor[j])
 			rows[j][i] = rows[i][j]
 		}
 	}
+	lengths := make([]float64, p)
+	for j := range lengths {
+		lengths[j] = math.Sqrt(rows[j][j])
+	}
 	return &Gram{
-		units: Units{Rows: m.rows, Centre: centre[:p], Factor: factor[:p], Level: centre[p]},
-		zz:    rows[:p], zy: rows[p][:p], yy: rows[p][p],
+		units: Units{Rows: m.rows, Weight: m.weight, Centre: centre[:p], Factor: factor[:p], Length: typical(lengths)},
+		zz:    rows[:p], zy: rows[p][:p], yy: rows[p][p], level: centre[p],
 	}, nil
 }
 
@@ -54,6 +63,22 @@ func (g *Gram) Evaluate(beta, descent []float64) float64 {
 	}
 	return max(g.yy-kernel.Dot(beta, g.zy)-kernel.Dot(beta, descent), 0) / 2
 }
+
+// EvaluateOn is Evaluate for vectors that have only the listed features' entries.
+func (g *Gram) EvaluateOn(features []int, beta, descent []float64) float64 {
+	whole, wholeDescent := make([]float64, len(g.zy)), make([]float64, len(g.zy))
+	for k, j := range features {
+		whole[j] = beta[k]
+	}
+	loss := g.Evaluate(whole, wholeDescent)
+	for k, j := range features {
+		descent[k] = wholeDescent[j]
+	}
+	return loss
+}
+
+// Free returns the intercept that goes with Z, which is the same for every β.
+func (g *Gram) Free([]int, []float64) []float64 { return []float64{g.level} }
 
 // Estimate is Evaluate, and never rough.
 func (g *Gram) Estimate(beta, descent []float64, _ []int) (loss float64, rough bool) {

@@ -8,40 +8,34 @@ import (
 	"owlreg/internal/parallel"
 )
 
-// Scaled is the least-squares problem ½‖y − Zβ‖² on some rows of a Matrix. Z is
-// centred and scaled, and its rows are multiplied by the roots of their weights,
-// all on the fly. A row that is left out has weight zero, so a fold copies nothing.
+// Scaled is Z: a Matrix centred and scaled on the fly, by the statistics of its
+// weighted rows. A row that is left out has weight zero, so a fold copies nothing.
 type Scaled struct {
 	x       *Matrix
+	rows    sample
+	prep    Preparation
 	units   Units
 	threads int
-	roots   []float64 // of the row weights
-	lengths []float64 // ‖z‖ of each column
-	y       []float64
-	all     []int // every feature
+	lengths []float64 // the root mean square of each column of Z
+	all     []int     // every feature
 	entries int
 	sketch  *sketch
-	passes  int // over the whole matrix
-
-	// Scratch space.
-	residual, weighted, coefficients []float64
-	support                          []int
 }
 
-// NewScaled prepares the rows where use is true, or all rows if use is nil. Its
-// error is a *RangeError.
-func NewScaled(x *Matrix, y []float64, use []bool, prep Preparation, threads int) (*Scaled, error) {
-	rows, p := newSample(x.Rows, use), len(x.Columns)
+// NewScaled prepares a matrix whose rows have the given weights, of which some
+// are positive. Nil weights are all 1. Its error is a *RangeError.
+func NewScaled(x *Matrix, weights []float64, prep Preparation, threads int) (*Scaled, error) {
+	rows, p := newSample(x.Rows, weights), len(x.Columns)
 	s := &Scaled{
-		x: x, threads: max(threads, 1), entries: x.Entries(),
-		units:   Units{Rows: rows.count, Centre: make([]float64, p), Factor: make([]float64, p)},
+		x: x, rows: rows, prep: prep, threads: max(threads, 1), entries: x.Entries(),
+		units:   Units{Rows: rows.count, Weight: rows.total, Centre: make([]float64, p), Factor: make([]float64, p)},
 		lengths: make([]float64, p), all: make([]int, p),
 	}
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			column := rows.summarize(x.Columns[j])
 			centre := prep.centre(column)
-			factor := prep.factor(column, rows.count, func() float64 {
+			factor := prep.factor(column, rows.total, func() float64 {
 				low, high := rows.extremes(x.Columns[j])
 				return max(high-centre, centre-low)
 			})
@@ -54,75 +48,45 @@ func NewScaled(x *Matrix, y []float64, use []bool, prep Preparation, threads int
 	if j := slices.Index(s.lengths, -1); j >= 0 {
 		return nil, &RangeError{Column: j}
 	}
-	response := rows.summarize(Column{Values: y})
-	if !response.inRange() {
-		return nil, &RangeError{Column: p}
-	}
-	s.roots = rows.weights
-	for i, w := range s.roots {
-		s.roots[i] = math.Sqrt(w)
-	}
-	s.units.Level = prep.centre(response)
-	s.y, s.residual, s.weighted = s.newColumn(), s.newColumn(), s.newColumn()
-	kernel.Standardize(s.y, y, s.units.Level, 1, s.roots)
+	s.units.Length = typical(s.lengths)
 	return s, nil
 }
 
-func (s *Scaled) newColumn() []float64 { return kernel.Aligned[float64](s.x.Rows) }
-
-// Units relates the problem to its data.
+// Units relates Z to its data.
 func (s *Scaled) Units() Units { return s.units }
 
-// Features is the length of β.
-func (s *Scaled) Features() int { return len(s.all) }
+// Weights has each row's share of the total weight.
+func (s *Scaled) Weights() []float64 { return s.rows.weights }
 
-// Evaluate returns the loss at beta, and sets g to the negative gradient Zᵀ(y − Zβ).
-func (s *Scaled) Evaluate(beta, g []float64) float64 {
-	loss := s.setResidual(beta, s.all)
-	s.correlate(g, s.all, s.residual, s.entries)
-	return loss
+// All lists every column.
+func (s *Scaled) All() []int { return s.all }
+
+// Threads is how many threads Z's products may use.
+func (s *Scaled) Threads() int { return s.threads }
+
+// Level is what centring subtracts from a response. Its error is a *RangeError.
+func (s *Scaled) Level(y []float64) (float64, error) {
+	response := s.rows.summarize(Column{Values: y})
+	if !response.inRange() {
+		return 0, &RangeError{Column: Response}
+	}
+	return s.prep.centre(response), nil
 }
 
-// Estimate is Evaluate for a beta that is zero outside the listed features. If
-// it reports rough, the other entries of g are slightly too large in magnitude.
-func (s *Scaled) Estimate(beta, g []float64, features []int) (loss float64, rough bool) {
-	if !s.wantsSketch(len(features)) {
-		s.passes++
-		return s.Evaluate(beta, g), false
-	}
-	if s.sketch == nil {
-		s.sketch = newSketch(s)
-	}
-	loss = s.setResidual(beta, features)
-	s.sketch.bound(g, s.residual, s.threads)
-	s.Sharpen(g, features)
-	return loss, true
-}
-
-// Sharpen makes the listed entries of g exact, after a rough Estimate.
-func (s *Scaled) Sharpen(g []float64, features []int) {
-	exact := slices.Grow(s.coefficients[:0], len(features))[:len(features)]
-	s.correlate(exact, features, s.sketch.padded[:s.x.Rows], len(features)*s.x.Rows)
-	for k, j := range features {
-		g[j] = exact[k]
-	}
-	s.coefficients = exact
-}
-
-func (s *Scaled) setResidual(beta []float64, features []int) (loss float64) {
-	s.support, s.coefficients = s.support[:0], s.coefficients[:0]
+// count returns how many entries the dense and the sparse of some columns hold.
+func (s *Scaled) count(features []int) (dense, sparse int) {
 	for _, j := range features {
-		if beta[j] != 0 {
-			s.support, s.coefficients = append(s.support, j), append(s.coefficients, -beta[j])
+		if column := &s.x.Columns[j]; column.Dense() {
+			dense += len(column.Values)
+		} else {
+			sparse += len(column.Values)
 		}
 	}
-	s.multiply(s.residual, s.support, s.coefficients)
-	kernel.Axpy(s.residual, 1, s.y)
-	return kernel.Dot(s.residual, s.residual) / 2
+	return dense, sparse
 }
 
-// multiply sets dst to the sum of the listed columns of Z, times coefficients.
-func (s *Scaled) multiply(dst []float64, features []int, coefficients []float64) {
+// Multiply sets dst to the sum of the listed columns of Z, times coefficients.
+func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64) {
 	clear(dst)
 	offset, dense := 0.0, 0
 	for k, j := range features {
@@ -150,10 +114,12 @@ func (s *Scaled) multiply(dst []float64, features []int, coefficients []float64)
 	} else if dense > 0 {
 		s.addDense(dst, 0, features, coefficients)
 	}
-	kernel.Standardize(dst, dst, offset, 1, s.roots)
+	if offset != 0 {
+		kernel.Standardize(dst, dst, offset, 1, s.rows.ones)
+	}
 }
 
-// addDense adds the dense columns' part of multiply, from row lo on.
+// addDense adds the dense columns' part of Multiply, from row lo on.
 func (s *Scaled) addDense(dst []float64, lo int, features []int, coefficients []float64) {
 	sum := combination{dst: dst}
 	for k, j := range features {
@@ -164,27 +130,29 @@ func (s *Scaled) addDense(dst []float64, lo int, features []int, coefficients []
 	sum.flush()
 }
 
-// correlate sets dst[k] to the product of r with column features[k] of Z. The
-// columns hold about so many entries.
-func (s *Scaled) correlate(dst []float64, features []int, r []float64, entries int) {
-	total := kernel.Dot(r, s.roots)
-	kernel.Standardize(s.weighted, r, 0, 1, s.roots)
+// Correlate sets dst[k] to the product of r with column features[k] of Z.
+func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
+	total, entries := kernel.Dot(r, s.rows.ones), s.entries
+	if len(features) < len(s.all) {
+		dense, sparse := s.count(features)
+		entries = dense + sparse
+	}
 	if threads := parallel.Worth(s.threads, entries); threads > 1 {
-		parallel.Ranges(threads, len(features), (len(features)/(8*threads)+4)&^3, func(_, lo, hi int) {
-			s.correlateSome(dst[lo:hi], features[lo:hi], total)
+		parallel.Ranges(threads, len(features), (len(features)/(16*threads)+4)&^3, func(_, lo, hi int) {
+			s.correlateSome(dst[lo:hi], features[lo:hi], r, total)
 		})
 	} else {
-		s.correlateSome(dst, features, total)
+		s.correlateSome(dst, features, r, total)
 	}
 }
 
-func (s *Scaled) correlateSome(dst []float64, features []int, total float64) {
+func (s *Scaled) correlateSome(dst []float64, features []int, r []float64, total float64) {
 	var (
 		columns       [4][]float64
 		centres, dots [4]float64
 		places        [4]int
 	)
-	r, waiting := s.weighted, 0
+	waiting := 0
 	flush := func() {
 		for q := waiting; q < 4; q++ {
 			columns[q] = columns[0]
@@ -204,46 +172,30 @@ func (s *Scaled) correlateSome(dst []float64, features []int, total float64) {
 			}
 			continue
 		}
-		sum, values := 0.0, column.Values[:len(column.Index)]
-		for e, i := range column.Index {
-			sum += values[e] * r[i]
-		}
-		dst[k] = (sum - s.units.Centre[j]*total) * s.units.Factor[j]
+		dst[k] = (sparseDot(column, r) - s.units.Centre[j]*total) * s.units.Factor[j]
 	}
 	if waiting > 0 {
 		flush()
 	}
 }
 
-// column writes rows [lo, hi) of column j of Z to dst, and zeros after them.
-func (s *Scaled) column(dst []float64, j, lo, hi int) {
+func sparseDot(c *Column, r []float64) float64 {
+	var even, odd float64 // two sums, so that one addition need not wait for the last
+	index, values := c.Index, c.Values[:len(c.Index)]
+	for e := 1; e < len(index); e += 2 {
+		even += values[e-1] * r[index[e-1]]
+		odd += values[e] * r[index[e]]
+	}
+	if last := len(index) - 1; last%2 == 0 {
+		even += values[last] * r[index[last]]
+	}
+	return even + odd
+}
+
+// column writes rows [lo, hi) of column j of Z, each times its factor, to dst,
+// and zeros after them.
+func (s *Scaled) column(dst []float64, j, lo, hi int, factors []float64) {
 	values := s.x.Columns[j].window(dst, lo, hi)
-	kernel.Standardize(dst, values, s.units.Centre[j], s.units.Factor[j], s.roots[lo:hi])
+	kernel.Standardize(dst, values, s.units.Centre[j], s.units.Factor[j], factors[lo:hi])
 	clear(dst[hi-lo:])
-}
-
-// combination adds multiples of centred columns to dst, four at a time.
-type combination struct {
-	dst              []float64
-	columns          [4][]float64
-	factors, centres [4]float64
-	waiting          int
-}
-
-func (c *combination) add(factor float64, column []float64, centre float64) {
-	c.columns[c.waiting], c.factors[c.waiting], c.centres[c.waiting] = column, factor, centre
-	if c.waiting++; c.waiting == 4 {
-		c.flush()
-	}
-}
-
-func (c *combination) flush() {
-	if c.waiting == 0 {
-		return
-	}
-	for q := c.waiting; q < 4; q++ {
-		c.columns[q], c.factors[q] = c.columns[0], 0
-	}
-	kernel.Axpy4(c.dst, &c.factors, &c.columns, &c.centres)
-	c.waiting = 0
 }

@@ -7,8 +7,8 @@ import (
 	"owlreg/internal/parallel"
 )
 
-// sketch is Z in 16-bit integers. A pass over it reads a quarter of the bytes,
-// and bounds every entry of the gradient.
+// sketch is Z, with each row times the root of its weight, in 16-bit integers.
+// A pass over it reads a quarter of the bytes, and bounds every entry of the gradient.
 //
 // Each column, and the residual, is scaled to the length sketchLength and
 // rounded. By Cauchy–Schwarz no sum then overflows 32 bits. Rounding moves a
@@ -16,32 +16,34 @@ import (
 type sketch struct {
 	rows     int // padded to 32
 	cells    []int16
-	lengths  []float64
-	padded   []float64 // the last residual
+	roots    []float64 // of the row weights
+	padded   []float64
 	residual []int16
 	dots     []int32
 }
 
 const sketchLength = 32000
 
-// wantsSketch reports whether the sketch repays its making: the matrix is mostly
-// dense, it is short enough for tight bounds, and it has been read a few times.
-func (s *Scaled) wantsSketch(working int) bool {
-	return s.passes >= 3 && s.x.Rows <= 8192 && 2*working < len(s.all) &&
-		s.entries >= 16384 && 2*s.entries >= s.x.Rows*len(s.all)
+// Sketchable reports whether Bound is worth using: the matrix is mostly dense,
+// not tiny, and short enough for tight bounds.
+func (s *Scaled) Sketchable() bool {
+	return s.x.Rows <= 8192 && s.entries >= 16384 && 2*s.entries >= s.x.Rows*len(s.all)
 }
 
 func newSketch(s *Scaled) *sketch {
 	rows, count := (s.x.Rows+31)&^31, (len(s.all)+3)&^3
 	k := &sketch{
-		rows: rows, lengths: s.lengths, cells: kernel.Aligned[int16](rows * count),
+		rows: rows, cells: kernel.Aligned[int16](rows * count),
 		padded: make([]float64, rows), residual: kernel.Aligned[int16](rows), dots: make([]int32, count),
+	}
+	for _, w := range s.rows.weights {
+		k.roots = append(k.roots, math.Sqrt(w))
 	}
 	parallel.Ranges(parallel.Worth(s.threads, s.entries), len(s.all), 512, func(_, lo, hi int) {
 		column := kernel.Aligned[float64](rows)
 		for j := lo; j < hi; j++ {
 			if s.lengths[j] > 0 {
-				s.column(column, j, 0, s.x.Rows)
+				s.column(column, j, 0, s.x.Rows, k.roots)
 				kernel.Quantize(k.cells[j*rows:], column, sketchLength/s.lengths[j])
 			}
 		}
@@ -49,11 +51,19 @@ func newSketch(s *Scaled) *sketch {
 	return k
 }
 
-// bound sets g[j] to a value with the sign of zⱼ·r, as far as the sketch can
-// tell, and at least its magnitude.
-func (k *sketch) bound(g, r []float64, threads int) {
-	length := math.Sqrt(kernel.Dot(r, r))
-	copy(k.padded, r)
+// Bound sets g[j] to a value a little larger in magnitude than zⱼ·r, and of its
+// sign unless it is near zero. r is zero in the rows of weight zero.
+func (s *Scaled) Bound(g, r []float64) {
+	if s.sketch == nil {
+		s.sketch = newSketch(s)
+	}
+	k := s.sketch
+	for i, root := range k.roots {
+		if root > 0 {
+			k.padded[i] = r[i] / root
+		}
+	}
+	length := math.Sqrt(kernel.Dot(k.padded, k.padded))
 	if length == 0 {
 		clear(g)
 		return
@@ -62,11 +72,11 @@ func (k *sketch) bound(g, r []float64, threads int) {
 	moved := math.Sqrt(float64(len(r))) / 2
 	slack := 2*moved*(sketchLength+1) + moved*moved // the 1 covers floating-point error
 	unit := length / (sketchLength * sketchLength)
-	parallel.Ranges(parallel.Worth(threads, len(k.cells)/4), len(k.dots), 512, func(_, lo, hi int) {
+	parallel.Ranges(parallel.Worth(s.threads, len(k.cells)/4), len(k.dots), 512, func(_, lo, hi int) {
 		kernel.DotInt16(k.dots[lo:hi], k.cells[lo*k.rows:], k.residual)
 		for j := lo; j < min(hi, len(g)); j++ {
 			dot := float64(k.dots[j])
-			g[j] = (dot + math.Copysign(slack, dot)) * unit * k.lengths[j]
+			g[j] = (dot + math.Copysign(slack, dot)) * unit * s.lengths[j]
 		}
 	})
 }

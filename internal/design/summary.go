@@ -2,28 +2,31 @@ package design
 
 import (
 	"math"
-	"slices"
 
 	"owlreg/internal/kernel"
 )
 
 // sample is the rows in use, as weights that sum to one. Other rows weigh zero.
 type sample struct {
-	weights []float64
-	count   int
-	first   int // a row in use
+	weights, ones []float64
+	total         float64 // of the weights as given
+	count         int
+	first         int // a row in use
 }
 
-// newSample takes the rows where use is true, or all of them if use is nil.
-func newSample(rows int, use []bool) sample {
-	s := sample{weights: kernel.Aligned[float64](rows), first: max(slices.Index(use, true), 0)}
-	for i := range s.weights {
-		if use == nil || use[i] {
-			s.weights[i] = 1
-			s.count++
+func newSample(rows int, weights []float64) sample {
+	s := sample{weights: kernel.Aligned[float64](rows), ones: kernel.Aligned[float64](rows)}
+	for i := rows - 1; i >= 0; i-- {
+		if s.ones[i], s.weights[i] = 1, 1; weights != nil {
+			s.weights[i] = weights[i]
+		}
+		if s.weights[i] > 0 {
+			s.total, s.count, s.first = s.total+s.weights[i], s.count+1, i
 		}
 	}
-	kernel.Scale(s.weights, 1/float64(s.count))
+	for i := range s.weights {
+		s.weights[i] /= s.total
+	}
 	return s
 }
 

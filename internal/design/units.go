@@ -24,14 +24,27 @@ type Preparation struct {
 	NoIntercept bool
 }
 
-// Units relates a problem to its data: column j of Z is (x − Centre[j])·Factor[j],
-// and the response is y − Level.
+// Units relates a problem to its data: column j of Z is (x − Centre[j])·Factor[j].
 type Units struct {
+	// Rows counts those of positive weight, and Weight is their total.
 	Rows   int
+	Weight float64
 	Centre []float64
 	// Factor is zero for a column that is constant to fourteen digits.
 	Factor []float64
-	Level  float64
+	// Length is the root mean square of the entries of Z, constant columns aside.
+	Length float64
+}
+
+// typical is the root mean square of the lengths that are not zero.
+func typical(lengths []float64) float64 {
+	squares, count := 0.0, 0
+	for _, length := range lengths {
+		if length > 0 {
+			squares, count = squares+length*length, count+1
+		}
+	}
+	return math.Sqrt(squares / float64(max(count, 1)))
 }
 
 // Spreads outside this range would overflow or vanish in the products of a fit.
@@ -39,9 +52,12 @@ const minSpread, maxSpread = 1e-60, 1e60
 
 // RangeError reports a column whose values are too large or vary too little.
 type RangeError struct {
-	// Column is the feature's index, or the feature count for the response.
+	// Column is the feature's index, or Response.
 	Column int
 }
+
+// Response stands for the response in a RangeError.
+const Response = -1
 
 func (e *RangeError) Error() string {
 	return fmt.Sprintf("its values exceed %g, or differ by less than %g; rescale it", maxSpread, minSpread)
@@ -77,7 +93,7 @@ func (p Preparation) meanSquare(s summary) float64 {
 }
 
 // factor is what a centred column is multiplied by. Only MaxAbs calls largest.
-func (p Preparation) factor(s summary, rows int, largest func() float64) float64 {
+func (p Preparation) factor(s summary, weight float64, largest func() float64) float64 {
 	if s.flat() {
 		return 0
 	}
@@ -85,7 +101,7 @@ func (p Preparation) factor(s summary, rows int, largest func() float64) float64
 	case Unscaled:
 		return 1
 	case L2:
-		return 1 / math.Sqrt(p.meanSquare(s)*float64(rows))
+		return 1 / math.Sqrt(p.meanSquare(s)*weight)
 	case MaxAbs:
 		return 1 / largest()
 	default:

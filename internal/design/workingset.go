@@ -4,7 +4,7 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Hessian is H = ZᵀZ on the features of a working set, in their order.
+// Hessian is H = ZᵀMZ, for a Metric M, on the features of a working set, in their order.
 type Hessian interface {
 	// Approximate is Apply to about seven digits, and may be faster.
 	Approximate(dst, v []float64)
@@ -42,9 +42,11 @@ func newWorkingSet(s source, features, threads int) *WorkingSet {
 	return &WorkingSet{Hessian: gram, gram: gram, source: s}
 }
 
-// WorkingSet returns an empty working set.
-func (s *Scaled) WorkingSet() *WorkingSet {
-	return newWorkingSet(&columnBlock{crosser: crosser{Scaled: s}}, s.Features(), s.threads)
+// WorkingSet returns an empty working set for so many vectors of coefficients.
+// Its feature k·p + j is column j in vector k.
+func (s *Scaled) WorkingSet(classes int, metric Metric) *WorkingSet {
+	b := &columnBlock{crosser: crosser{Scaled: s}, metric: metric, split: NewSplit(len(s.all), classes)}
+	return newWorkingSet(b, classes*len(s.all), s.threads)
 }
 
 // WorkingSet returns an empty working set.
@@ -71,6 +73,34 @@ func (w *WorkingSet) Change(remove, add []int) {
 	w.source.cross(w.gram.grow(len(add)), w.features, first)
 	w.gram.mirror(first)
 	w.gram.narrow(remove, first)
+}
+
+// SetMetric replaces the Metric of a working set that came from a Scaled.
+func (w *WorkingSet) SetMetric(metric Metric) {
+	w.source.(*columnBlock).metric = metric
+	if w.gram != nil {
+		w.source.cross(w.gram.rows[:w.gram.size], w.features, 0)
+		w.gram.mirror(0)
+		w.gram.narrow(nil, 0)
+	}
+}
+
+// PassCost estimates the work of evaluating a loss that is not quadratic on the
+// members, as Costs does.
+func (w *WorkingSet) PassCost() float64 {
+	b := w.source.(*columnBlock)
+	dense, sparse := b.entriesOf(w.features)
+	return 0.2*float64(dense) + float64(sparse) + 30*float64(b.stackLength())
+}
+
+// MetricCost estimates the work of SetMetric, as Costs does.
+func (w *WorkingSet) MetricCost() float64 {
+	if w.gram == nil {
+		return 0
+	}
+	b, size := w.source.(*columnBlock), float64(len(w.features))
+	dense, sparse := b.entriesOf(w.features)
+	return size * (0.012*float64(dense) + 0.05*float64(sparse) + float64(b.x.Rows*len(b.split.Classes)) + size)
 }
 
 func (g *Gram) suitsGram([]int) bool { return true }

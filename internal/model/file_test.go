@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -17,14 +18,28 @@ func savedModel(t testing.TB) string {
 	return string(text)
 }
 
-func TestVersion1OpensWhole(t *testing.T) {
-	text := savedModel(t)
-	file, err := model.ReadFile(strings.NewReader(text))
-	must(t, err)
-	again, err := json.MarshalIndent(file, "", "  ")
-	must(t, err)
-	if string(again) != strings.TrimSpace(text) {
-		t.Errorf("the file reads back as\n%s", again)
+func savedModels(t testing.TB) (texts []string) {
+	paths, err := filepath.Glob("../../testdata/model-v*.json")
+	if err != nil || len(paths) == 0 {
+		t.Fatal("no saved models", err)
+	}
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		must(t, err)
+		texts = append(texts, strings.ReplaceAll(string(text), "\r", ""))
+	}
+	return texts
+}
+
+func TestReleasedFormatsOpenWhole(t *testing.T) {
+	for _, text := range savedModels(t) {
+		file, err := model.ReadFile(strings.NewReader(text))
+		must(t, err)
+		again, err := json.MarshalIndent(file, "", "  ")
+		must(t, err)
+		if string(again) != strings.TrimSpace(text) {
+			t.Errorf("the file reads back as\n%s", again)
+		}
 	}
 }
 
@@ -32,19 +47,21 @@ func TestDamagedModelsAreExplained(t *testing.T) {
 	text := savedModel(t)
 	edit := func(from, to string) string { return strings.Replace(text, from, to, 1) }
 	for damaged, want := range map[string]string{
-		"":                                       "empty",
-		"age,sex\n1,2\n":                         "not a model file",
-		`{"rows": 442}`:                          "not a model file",
-		text[:len(text)/2]:                       "cut short",
-		text + text:                              "damaged",
-		edit(`"version": 1`, `"version": 99`):    "use a newer owlreg",
-		edit(`"version": 1,`, ``):                "no version",
-		edit(`"squared"`, `"hinge"`):             "unknown loss",
-		edit(`"name": "bmi"`, `"name": "BMI"`):   `term 2 is "BMI"`,
-		edit(`"coefficient"`, `"coeficient"`):    "unknown field",
-		edit(`"coefficient"`, `"cluster":1,"x"`): "unknown field",
+		"":                                                   "empty",
+		"age,sex\n1,2\n":                                     "not a model file",
+		`{"rows": 442}`:                                      "not a model file",
+		text[:len(text)/2]:                                   "cut short",
+		text + text:                                          "damaged",
+		edit(`"version": 1`, `"version": 99`):                "use a newer owlreg",
+		edit(`"squared"`, `"logistic"`):                      "classes do not suit",
+		edit(`"name": "bmi"`, `"name": "sex"`):               "is repeated",
+		edit(`"version": 1,`, ``):                            "no version",
+		edit(`"squared"`, `"hinge"`):                         "unknown loss",
+		edit(`"name": "bmi"`, `"name": "BMI"`):               `term 2, "BMI"`,
+		edit(`"coefficient"`, `"coeficient"`):                "unknown field",
+		edit(`"coefficient"`, `"cluster":1,"x"`):             "unknown field",
 		edit(`"cluster"`, `"coefficient": null, "cluster"`):  "no coefficient",
-		edit(`"terms"`, `"intercept": null, "terms"`):        "lacks the intercept",
+		edit(`"terms"`, `"intercept": null, "terms"`):        "lacks an intercept",
 		edit(`"cluster"`, `"coefficient": 1e999, "cluster"`): "damaged",
 	} {
 		if _, err := model.ReadFile(strings.NewReader(damaged)); err == nil || !strings.Contains(err.Error(), want) {
@@ -60,7 +77,9 @@ func (silent) Warn(string) {}
 
 // A file that loads gives an error, or one prediction for each row.
 func FuzzReadFile(f *testing.F) {
-	f.Add([]byte(savedModel(f)))
+	for _, text := range savedModels(f) {
+		f.Add([]byte(text))
+	}
 	f.Add([]byte(`{"format":"owlreg-model","version":1,"settings":{"loss":"squared"},"intercept":1,` +
 		`"input":{"target":"y","layout":"indexed","span":{"first":1,"count":9},"sparse":true,"features":[{"column":"2"}]},` +
 		`"terms":[{"name":"2","coefficient":3}]}`))
@@ -72,8 +91,8 @@ func FuzzReadFile(f *testing.F) {
 		for _, data := range []string{"sex,bmi,bp,s3,s5,s6\n1,2,3,4,5,6\n2,3,4,5,6,7\n", "1 2:1\n0 1:1 7:2\n"} {
 			rows := 0
 			err := file.Predict(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(data)}, dataio.Options{}, false, silent{},
-				func(_ dataio.Batch, predictions []float64) error {
-					rows += len(predictions)
+				func(_ dataio.Batch, predictions *model.Predictions) error {
+					rows += predictions.Rows
 					return nil
 				})
 			if err == nil && rows != 2 {

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/design"
 )
 
 // Fit is a solution, in the data's units.
@@ -13,11 +12,17 @@ type Fit struct {
 	Strength       float64
 	Rows, Features int
 
-	Intercept float64
-	// Terms are the non-zero coefficients, by rising feature.
-	Terms    []Term
+	Linear
 	Clusters int
+	solution solution
+	// Separable says that the classes are, and that nothing but a limit on the
+	// search keeps the coefficients finite.
+	Separable bool
+	// Estimate is set if the strength is one.
+	Estimate *Estimate
 
+	// Objective, Gap, Stop and Iterations are those of the penalised fit, even if it
+	// was then relaxed.
 	Objective float64
 	// Norm is the penalty's norm of the scaled coefficients: the radius at which
 	// Ivanov mode gives this fit. For the elastic net it is ρ‖β‖₁ + (1 − ρ)‖β‖₂.
@@ -28,14 +33,6 @@ type Fit struct {
 	Stop       algos.Stop
 	Iterations int
 	Elapsed    time.Duration
-}
-
-// Term is a feature's coefficient.
-type Term struct {
-	Feature     int
-	Coefficient float64
-	// Cluster counts the distinct magnitudes on the penalised scale, from the largest.
-	Cluster int
 }
 
 // Gap is what a fit is stopped on.
@@ -56,15 +53,3 @@ func (g Gap) Duality() *float64 {
 
 // Converged reports whether the fit reached its tolerance.
 func (f *Fit) Converged() bool { return f.Stop == algos.Converged }
-
-// Predict sets dst to the prediction for each row of x.
-func (f *Fit) Predict(dst []float64, x *design.Matrix) { predict(dst, x, f.Intercept, f.Terms) }
-
-func predict(dst []float64, x *design.Matrix, intercept float64, terms []Term) {
-	for i := range dst {
-		dst[i] = intercept
-	}
-	for _, term := range terms {
-		x.Columns[term.Feature].AddTo(dst, term.Coefficient)
-	}
-}

@@ -10,6 +10,7 @@ import (
 	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
@@ -24,7 +25,7 @@ func must(t testing.TB, err error) {
 
 func settings(spec penalty.Spec, mode penalty.Mode) model.Settings {
 	return model.Settings{
-		Penalty: spec, Mode: mode, Loss: model.Squared, LossScale: model.Mean, Preparation: design.Preparation{Scaling: design.SD},
+		Penalty: spec, Mode: mode, LossScale: model.Mean, Preparation: design.Preparation{Scaling: design.SD},
 		Method: algos.Methods[0], Limits: algos.Limits{Tolerance: 1e-12, MaxIterations: 100_000},
 	}
 }
@@ -35,7 +36,7 @@ func fitter(t *testing.T, x *design.Matrix, y []float64, s model.Settings) *mode
 	var err error
 	s.Penalty, err = s.Penalty.Resolve(len(x.Columns))
 	must(t, err)
-	problem, err := model.Prepare(t.Context(), &dataio.Dataset{X: x, Y: y}, nil, s.Preparation, 2)
+	problem, err := model.Prepare(t.Context(), &model.Data{Dataset: &dataio.Dataset{X: x, Y: y}, Loss: loss.Squared}, nil, s.Preparation, 2)
 	must(t, err)
 	return problem.Fitter(s)
 }
@@ -100,7 +101,7 @@ func eachCase(t *testing.T, test func(t *testing.T, data oracle.Regression, s mo
 func TestDenseEqualsSparse(t *testing.T) {
 	eachCase(t, func(t *testing.T, data oracle.Regression, s model.Settings, strength float64) {
 		dense, sparse := fit(t, data.Dense(), data.Y, s, strength), fit(t, data.Sparse(), data.Y, s, strength)
-		same(t, append(coefficients(sparse, 1), sparse.Intercept), append(coefficients(dense, 1), dense.Intercept))
+		same(t, append(coefficients(sparse, 1), sparse.Intercepts[0]), append(coefficients(dense, 1), dense.Intercepts[0]))
 	})
 }
 
@@ -129,16 +130,19 @@ func TestShiftingAColumnMovesOnlyTheIntercept(t *testing.T) {
 		for _, x := range []*design.Matrix{data.Dense(), data.Sparse()} {
 			got := fit(t, x, data.Y, s, strength)
 			beta := coefficients(got, 1)
-			same(t, append(beta, got.Intercept+1e9*beta[2]), append(coefficients(want, 1), want.Intercept))
+			same(t, append(beta, got.Intercepts[0]+1e9*beta[2]), append(coefficients(want, 1), want.Intercepts[0]))
 		}
 	})
 }
 
 func TestResidualsHaveMeanZeroAndGiveTheObjective(t *testing.T) {
 	eachCase(t, func(t *testing.T, data oracle.Regression, s model.Settings, strength float64) {
-		got, predictions := fit(t, data.Sparse(), data.Y, s, strength), make([]float64, len(data.Y))
-		got.Predict(predictions, data.Sparse())
-		residual := oracle.Minus(data.Y, predictions)
+		got, residual := fit(t, data.Sparse(), data.Y, s, strength), slices.Clone(data.Y)
+		var predictions model.Predictions
+		got.Predict(&predictions, data.Sparse(), nil)
+		for i := range residual {
+			residual[i] -= predictions.Mean(i)[0]
+		}
 		loss := oracle.Dot(residual, residual) / float64(2*len(residual))
 		if !oracle.Near(oracle.Mean(residual), 0, 1e-12) || !oracle.Near(got.Explained, 1-2*loss/math.Pow(oracle.SD(data.Y), 2), 1e-12) ||
 			s.Mode == penalty.Ivanov && !(oracle.Near(got.Objective, loss, 1e-12) && oracle.Near(got.Norm, strength, 1e-12)) {

@@ -16,9 +16,13 @@ type Grid struct {
 	Values []float64
 	// Steps defaults to 100.
 	Steps int
-	// MinRatio defaults to 0.01 with more features than rows, else 0.0001.
+	// MinRatio defaults to 0.01 with more features than rows, else 0.0001, and to a
+	// tenth of that for a penalty that never gives the empty model.
 	MinRatio float64
 }
+
+// ErrNoPath reports that the empty model is the best at every strength.
+var ErrNoPath = errors.New("there is no path to follow: the response is constant, or no feature is correlated with it")
 
 // Strengths lays out a grid.
 //
@@ -33,11 +37,6 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 	if grid.Steps == 0 {
 		grid.Steps = 100
 	}
-	if grid.MinRatio == 0 {
-		if grid.MinRatio = 1e-4; len(f.units.Factor) > f.units.Rows {
-			grid.MinRatio = 0.01
-		}
-	}
 	strengths := make([]float64, grid.Steps)
 	place := func(i int) float64 { return float64(i) / float64(max(grid.Steps-1, 1)) }
 	if f.settings.Mode == penalty.Ivanov {
@@ -49,7 +48,15 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 	}
 	first, empty := f.solver.Onset()
 	if !(first > 0) || math.IsInf(first, 1) {
-		return nil, errors.New("there is no path to follow: the response is constant, or no feature is correlated with it")
+		return nil, ErrNoPath
+	}
+	if grid.MinRatio == 0 {
+		if grid.MinRatio = 1e-4; float64(len(f.units.Factor)) > f.units.Weight {
+			grid.MinRatio = 0.01
+		}
+		if !empty {
+			grid.MinRatio /= 10 // such a penalty often does best when very weak
+		}
 	}
 	if !empty {
 		grid.MinRatio /= 200
@@ -63,7 +70,7 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 // lastRadius is the norm of a rough Tikhonov fit, cut to three digits.
 func (f *Fitter) lastRadius(ctx context.Context, minRatio float64) (float64, error) {
 	settings := f.settings
-	settings.Mode, settings.Method = penalty.Tikhonov, algos.Methods[0]
+	settings.Mode, settings.Method, settings.Relax = penalty.Tikhonov, algos.Methods[0], 0
 	settings.Limits = algos.Limits{Tolerance: 1e-3, MaxIterations: 100_000}
 	pilot := f.problem.Fitter(settings)
 	ends, err := pilot.Strengths(ctx, Grid{Steps: 2, MinRatio: minRatio})
@@ -77,6 +84,8 @@ func (f *Fitter) lastRadius(ctx context.Context, minRatio float64) (float64, err
 	return strconv.ParseFloat(strconv.FormatFloat(fit.Norm, 'e', 2, 64), 64)
 }
 
+var errSaturated = errors.New("the path has saturated")
+
 // Follow fits along a grid, and calls step after each fit with the grid's length.
 // Only the default grid stops early: once a fit explains 99.9% of the loss, or
 // gains less than one part in 10⁵ on the last.
@@ -86,16 +95,19 @@ func (f *Fitter) Follow(ctx context.Context, grid Grid, step func(total int)) ([
 		return nil, err
 	}
 	fits := make([]*Fit, len(strengths))
-	mayStop := len(grid.Values) == 0 && grid.Steps == 0
-	err = f.Path(ctx, strengths, func(i int, fit *Fit) bool {
+	mayStop := f.settings.Relax == 0 && len(grid.Values) == 0 && grid.Steps == 0
+	err = f.Path(ctx, strengths, func(i int, fit *Fit) error {
 		fits[i] = fit
 		step(len(strengths))
 		if mayStop && i >= 5 && fit.Converged() &&
 			(fit.Explained >= 0.999 || fit.Explained-fits[i-1].Explained < 1e-5*fit.Explained) {
 			fits = fits[:i+1]
-			return false
+			return errSaturated
 		}
-		return true
+		return nil
 	})
+	if errors.Is(err, errSaturated) {
+		return fits, nil
+	}
 	return fits, err
 }

@@ -7,12 +7,6 @@ import (
 	"owlreg/internal/usage"
 )
 
-// Loss names a loss function.
-type Loss string
-
-// Squared is half the squared error.
-const Squared Loss = "squared"
-
 // LossScale says how the rows' losses are put together.
 type LossScale string
 
@@ -26,11 +20,12 @@ const (
 type Settings struct {
 	Penalty     penalty.Spec
 	Mode        penalty.Mode
-	Loss        Loss
 	LossScale   LossScale
 	Preparation design.Preparation
-	Method      algos.Method
-	Limits      algos.Limits
+	// Relax blends in the refit with no penalty: from 0, none, to 1, all.
+	Relax  float64
+	Method algos.Method
+	Limits algos.Limits
 }
 
 // Check finds the faults that need no data to be seen.

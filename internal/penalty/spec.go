@@ -132,7 +132,8 @@ func (s Spec) Check(mode Mode) error {
 
 func (s Spec) checkValues() error {
 	for _, number := range s.Numbers() {
-		x, want := number.Value, ""
+		var want string
+		x := number.Value
 		switch p := number.Parameter; {
 		case p == ParamQ && !(x >= 1e-100 && x < 1):
 			want = "between 0 and 1"

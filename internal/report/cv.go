@@ -19,8 +19,9 @@ type gridRowJSON struct {
 }
 
 type cvJSON struct {
-	Metric  string        `json:"metric"`
+	Metric  cv.Metric     `json:"metric"`
 	Folds   int           `json:"folds"`
+	Repeats int           `json:"repeats"`
 	Grid    []gridRowJSON `json:"grid"`
 	Best    gridRowJSON   `json:"best"`
 	OneSE   gridRowJSON   `json:"one_se"`
@@ -35,16 +36,22 @@ func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) 
 	for _, number := range fit.Settings.Penalty.Numbers() {
 		header = append(header, strings.ReplaceAll(string(number.Parameter), "-", "_"))
 	}
+	if result.Plan.Blends != nil {
+		header = append(header, "relax")
+	}
 	cells := func(row cv.Row, style func(float64) string) []string {
 		out := []string{style(row.Strength), style(row.Mean), style(row.SE), style(row.NonZeros)}
 		for _, number := range row.Settings.Penalty.Numbers() {
 			out = append(out, style(number.Value))
 		}
+		if result.Plan.Blends != nil {
+			out = append(out, style(row.Settings.Relax))
+		}
 		return out
 	}
 	switch p.Format {
 	case JSON:
-		out := cvJSON{Metric: "mse", Folds: result.Folds, Rule: rule, Model: newFitJSON(fit, c), Seconds: c.Seconds}
+		out := cvJSON{Metric: result.Plan.Metric, Folds: result.Plan.Folds.Count, Repeats: len(result.Plan.Folds.Repeats), Rule: rule, Model: newFitJSON(fit, c), Seconds: c.Seconds}
 		for _, row := range result.Rows {
 			out.Grid = append(out.Grid, gridRowJSON{newParametersJSON(row.Settings, row.Strength), row.Mean, row.SE, row.NonZeros, row.Unconverged == nil})
 		}
@@ -62,10 +69,22 @@ func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) 
 		for i, row := range result.Rows {
 			t.row(append(cells(row, brief), remark(result, i))...)
 		}
-		if err := t.write(p.Out, fmt.Sprintf("mse on held-out rows, over %d folds", result.Folds)); err != nil {
+		if err := t.write(p.Out, string(result.Plan.Metric)+" "+heldOut(result)); err != nil {
 			return err
 		}
 		return termTable(fit, c).write(p.Out, append([]string{"", fmt.Sprintf("refitted on all rows, by the rule %q:", rule)}, summary(fit)...)...)
+	}
+}
+
+// heldOut says what a result was scored on.
+func heldOut(result *cv.Result) string {
+	switch folds := result.Plan.Folds; {
+	case result.Plan.Validation != nil:
+		return "on the validation rows"
+	case len(folds.Repeats) > 1:
+		return fmt.Sprintf("over %d folds, %d times", folds.Count, len(folds.Repeats))
+	default:
+		return fmt.Sprintf("over %d folds", folds.Count)
 	}
 }
 

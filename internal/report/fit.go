@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 )
@@ -35,45 +36,55 @@ type parametersJSON struct {
 	Lambda2 *float64 `json:"lambda2,omitempty"`
 	K       *int     `json:"k,omitempty"`
 	L1Ratio *float64 `json:"l1_ratio,omitempty"`
+	Relax   float64  `json:"relax"`
 }
 
 func newParametersJSON(settings model.Settings, strength float64) parametersJSON {
 	alpha, radius := model.Strengths(settings.Mode, strength)
 	p := settings.Penalty
-	return parametersJSON{alpha, radius, p.Q, p.Lambda1, p.Lambda2, p.K, p.L1Ratio}
+	return parametersJSON{alpha, radius, p.Q, p.Lambda1, p.Lambda2, p.K, p.L1Ratio, settings.Relax}
 }
 
 type fitJSON struct {
 	Rows     int          `json:"rows"`
 	Features int          `json:"features"`
-	Loss     model.Loss   `json:"loss"`
+	Loss     loss.Name    `json:"loss"`
 	Penalty  string       `json:"penalty"`
 	Mode     penalty.Mode `json:"mode"`
 	parametersJSON
-	Intercept  float64           `json:"intercept"`
-	Terms      []model.NamedTerm `json:"terms"`
-	NonZeros   int               `json:"nonzeros"`
-	Clusters   int               `json:"clusters"`
-	Norm       float64           `json:"norm"`
-	Explained  float64           `json:"explained"`
-	Objective  float64           `json:"objective"`
-	Gap        *float64          `json:"gap"`
-	Converged  bool              `json:"converged"`
-	Solver     string            `json:"solver"`
-	Iterations int               `json:"iterations"`
-	Seconds    Seconds           `json:"seconds"`
+	Sigma    *float64 `json:"sigma,omitempty"`
+	Classes  []string `json:"classes,omitempty"`
+	Positive *string  `json:"positive_class,omitempty"`
+	model.Coefficients
+	NonZeros   int      `json:"nonzeros"`
+	Clusters   int      `json:"clusters"`
+	Norm       float64  `json:"norm"`
+	Explained  float64  `json:"explained"`
+	Objective  float64  `json:"objective"`
+	Gap        *float64 `json:"gap"`
+	Converged  bool     `json:"converged"`
+	Solver     string   `json:"solver"`
+	Iterations int      `json:"iterations"`
+	Seconds    Seconds  `json:"seconds"`
 }
 
 func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	s := fit.Settings
-	return fitJSON{
-		Rows: fit.Rows, Features: fit.Features, Loss: s.Loss, Penalty: s.Penalty.Name, Mode: s.Mode,
+	out := fitJSON{
+		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss, Penalty: s.Penalty.Name, Mode: s.Mode,
 		parametersJSON: newParametersJSON(s, fit.Strength),
-		Intercept:      fit.Intercept, Terms: fit.NamedTerms(c.Schema, c.All),
+		Classes:        fit.Classes.Labels(), Coefficients: fit.Named(c.Schema, c.All),
 		NonZeros: len(fit.Terms), Clusters: fit.Clusters, Norm: fit.Norm, Explained: fit.Explained,
 		Objective: fit.Objective, Gap: fit.Gap.Duality(), Converged: fit.Converged(),
 		Solver: s.Method.Name, Iterations: fit.Iterations, Seconds: Seconds{Solve: fit.Elapsed.Seconds()},
 	}
+	if len(fit.Classes) == 2 && fit.Loss != loss.Multinomial {
+		out.Positive = &fit.Classes[1].Label
+	}
+	if fit.Estimate != nil {
+		out.Sigma = &fit.Estimate.Sigma
+	}
+	return out
 }
 
 const interceptName = "(intercept)"
@@ -86,7 +97,7 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 		out.Seconds = c.Seconds
 		return WriteJSON(p.Out, out)
 	case CSV:
-		w := newCSV(p.Out, "term", "coefficient", "cluster")
+		w := newCSV(p.Out, termHeader(fit)...)
 		writeTerms(w, fit, c)
 		return w.close()
 	default:
@@ -94,28 +105,70 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 	}
 }
 
-// writeTerms writes a row for the intercept and for each term, after the leading cells.
+// intercepts returns them as terms.
+func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
+	for k, intercept := range fit.Intercepts {
+		if terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept}); fit.Loss == loss.Multinomial {
+			terms[k].Class = fit.Classes[k].Label
+		}
+	}
+	return terms
+}
+
+// withClass adds a last cell to the row of a multinomial model.
+func withClass(fit *model.Fit, class string, cells ...string) []string {
+	if fit.Loss == loss.Multinomial {
+		return append(cells, class)
+	}
+	return cells
+}
+
+func termHeader(fit *model.Fit, leading ...string) []string {
+	return withClass(fit, "class", append(leading, "term", "coefficient", "cluster")...)
+}
+
+// writeTerms writes a row for each intercept and each term, after the leading cells.
 func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
-	w.row(append(leading, interceptName, exact(fit.Intercept), "")...)
-	for _, term := range fit.NamedTerms(c.Schema, c.All) {
-		w.row(append(leading, csvText(term.Name), exact(term.Coefficient), strconv.Itoa(term.Cluster))...)
+	for k, term := range append(intercepts(fit), fit.Named(c.Schema, c.All).Terms...) {
+		cluster := ""
+		if k >= len(fit.Intercepts) {
+			cluster = strconv.Itoa(term.Cluster)
+		}
+		w.row(withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)...)
 	}
 }
 
-// termTable lists the terms cluster by cluster, and any zeros last.
+// termTable lists the unpenalised terms, then the clusters, and any zeros last.
 func termTable(fit *model.Fit, c Context) *table {
-	terms := fit.NamedTerms(c.Schema, c.All)
-	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(uint(a.Cluster-1), uint(b.Cluster-1)) })
-	t := newTable("rlr", "cluster", "term", "coefficient")
-	t.row("", interceptName, brief(fit.Intercept))
-	for k, term := range terms {
-		cluster := ""
-		if k == 0 || terms[k-1].Cluster != term.Cluster {
-			cluster = strconv.Itoa(term.Cluster)
+	terms := fit.Named(c.Schema, c.All).Terms
+	rank := func(term model.NamedTerm) int {
+		if term.Coefficient == 0 {
+			return fit.Clusters + 1
 		}
-		t.row(cluster, term.Name, brief(term.Coefficient))
+		return term.Cluster
+	}
+	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(rank(a), rank(b)) })
+	t, last := newTable("rlrl", withClass(fit, "class", "cluster", "term", "coefficient")...), 0
+	for _, term := range append(intercepts(fit), terms...) {
+		cluster := ""
+		if term.Cluster != last && term.Cluster != 0 {
+			cluster, last = strconv.Itoa(term.Cluster), term.Cluster
+		}
+		t.row(withClass(fit, term.Class, cluster, term.Name, brief(term.Coefficient))...)
 	}
 	return t
+}
+
+// subject says what a fit was made on.
+func subject(fit *model.Fit) string {
+	text := fmt.Sprintf("on %s and %s", Count(fit.Rows, "row"), Count(fit.Features, "feature"))
+	if fit.Loss != loss.Squared {
+		text += fmt.Sprintf(", %s loss", fit.Loss)
+	}
+	if fit.Loss == loss.Logistic {
+		text += fmt.Sprintf(" for %q against %q", fit.Classes[1].Label, fit.Classes[0].Label)
+	}
+	return text
 }
 
 func summary(fit *model.Fit) []string {
@@ -124,7 +177,7 @@ func summary(fit *model.Fit) []string {
 		verdict = "NOT converged"
 	}
 	return []string{
-		fmt.Sprintf("%s, on %s and %s", Describe(fit.Settings, fit.Strength), Count(fit.Rows, "row"), Count(fit.Features, "feature")),
+		Describe(fit.Settings, fit.Strength) + ", " + subject(fit),
 		fmt.Sprintf("%s in %s, explaining %.1f%% of the deviance", Count(len(fit.Terms), "term"), Count(fit.Clusters, "cluster"), 100*fit.Explained),
 		fmt.Sprintf("objective %s, gap %s, %s after %s", brief(fit.Objective), gapText(fit.Gap), verdict, Count(fit.Iterations, "iteration")),
 	}
@@ -136,16 +189,23 @@ func gapText(gap model.Gap) string {
 
 // Describe names a penalty with its parameters and strength.
 func Describe(settings model.Settings, strength float64) string {
-	return fmt.Sprintf("%s at %s %s", describePenalty(settings.Penalty), settings.Mode.Strength(), brief(strength))
+	return fmt.Sprintf("%s at %s %s", describeSettings(settings), settings.Mode.Strength(), brief(strength))
 }
 
-func describePenalty(spec penalty.Spec) string {
+func describeSettings(settings model.Settings) string {
+	if parameters := describeParameters(settings); parameters != "" {
+		return fmt.Sprintf("%s (%s)", settings.Penalty.Name, parameters)
+	}
+	return settings.Penalty.Name
+}
+
+func describeParameters(settings model.Settings) string {
 	var parts []string
-	for _, number := range spec.Numbers() {
+	for _, number := range settings.Penalty.Numbers() {
 		parts = append(parts, fmt.Sprintf("%s %s", number.Parameter, brief(number.Value)))
 	}
-	if len(parts) == 0 {
-		return spec.Name
+	if settings.Relax != 0 {
+		parts = append(parts, "relax "+brief(settings.Relax))
 	}
-	return fmt.Sprintf("%s (%s)", spec.Name, strings.Join(parts, ", "))
+	return strings.Join(parts, ", ")
 }

@@ -21,7 +21,7 @@ func (p Printer) Path(fits []*model.Fit, c Context) error {
 		}
 		return steps.close(fmt.Sprintf(",\n  \"seconds\": {\"read\": %s, \"solve\": %s}", exact(c.Seconds.Read), exact(c.Seconds.Solve)))
 	case CSV:
-		w := newCSV(p.Out, "step", strength, "term", "coefficient", "cluster")
+		w := newCSV(p.Out, termHeader(first, "step", strength)...)
 		for i, fit := range fits {
 			writeTerms(w, fit, c, strconv.Itoa(i+1), exact(fit.Strength))
 		}
@@ -33,7 +33,7 @@ func (p Printer) Path(fits []*model.Fit, c Context) error {
 				fmt.Sprintf("%.2f%%", 100*fit.Explained), gapText(fit.Gap), warning(fit.Converged()))
 		}
 		return t.write(p.Out,
-			fmt.Sprintf("%s, on %s and %s", describePenalty(first.Settings.Penalty), Count(first.Rows, "row"), Count(first.Features, "feature")),
+			describeSettings(first.Settings)+", "+subject(first),
 			"--format csv lists the coefficients of every step")
 	}
 }

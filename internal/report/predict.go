@@ -2,26 +2,62 @@ package report
 
 import (
 	"cmp"
+	"strings"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
+	"owlreg/internal/model"
 )
 
 // Predictions writes predictions as they come, one for each input row.
 type Predictions struct {
 	Printer
-	csv   *csvWriter
-	table *table
-	list  jsonList[predictionJSON]
+	// labels are those of the classes, if the predictions are classes.
+	labels []string
+
+	csv     *csvWriter
+	table   *table
+	numbers jsonList[predictionJSON[float64]]
+	classes jsonList[predictionJSON[string]]
 }
 
-type predictionJSON struct {
-	Label      *string  `json:"label,omitempty"`
-	Prediction *float64 `json:"prediction"`
+type predictionJSON[T float64 | string] struct {
+	Label         *string            `json:"label,omitempty"`
+	Prediction    *T                 `json:"prediction"`
+	Probabilities map[string]float64 `json:"probabilities,omitempty"`
 }
 
-// Predictions begins a list of predictions.
-func (p Printer) Predictions() *Predictions {
-	return &Predictions{Printer: p, list: jsonList[predictionJSON]{out: p.Out, key: "predictions"}}
+// prediction is one row's. An incomplete row has no number, class or probabilities.
+type prediction struct {
+	label, class  *string
+	number        *float64
+	probabilities []float64
+}
+
+// Predictions begins a list of a model's predictions.
+func (p Printer) Predictions(linear *model.Linear) *Predictions {
+	const key = "predictions"
+	out := &Predictions{Printer: p}
+	out.numbers.out, out.numbers.key, out.classes.out, out.classes.key = p.Out, key, p.Out, key
+	if linear.Loss.Classifies() {
+		out.labels = linear.Classes.Labels()
+	}
+	return out
+}
+
+// text and number write a cell in the style of the format.
+func (p *Predictions) text(s string) string {
+	if p.Format == CSV {
+		return csvText(s)
+	}
+	return s
+}
+
+func (p *Predictions) number(x *float64) string {
+	if p.Format == CSV {
+		return optional(x, exact)
+	}
+	return optional(x, brief)
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.
@@ -29,9 +65,14 @@ func (p *Predictions) begin(batch dataio.Batch) {
 	if p.csv != nil || p.table != nil {
 		return
 	}
-	header, align := []string{"prediction"}, "r"
+	var header []string
 	if batch.Labels != nil {
-		header, align = []string{csvText(cmp.Or(batch.LabelName, "label")), "prediction"}, "lr"
+		header = append(header, p.text(cmp.Or(batch.LabelName, "label")))
+	}
+	align := strings.Repeat("l", len(header)) + strings.Repeat("r", 1+len(p.labels))
+	header = append(header, "prediction")
+	for _, label := range p.labels {
+		header = append(header, p.text("probability_"+label))
 	}
 	if p.Format == CSV {
 		p.csv = new(newCSV(p.Out, header...))
@@ -40,18 +81,31 @@ func (p *Predictions) begin(batch dataio.Batch) {
 	}
 }
 
-// Add writes the predictions for a batch. An incomplete row's is absent.
-func (p *Predictions) Add(batch dataio.Batch, values []float64) error {
+// Add writes the predictions for a batch.
+func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 	p.begin(batch)
-	for i := range values {
-		row := predictionJSON{Prediction: &values[i]}
-		if batch.Incomplete != nil && batch.Incomplete[i] {
-			row.Prediction = nil
-		}
+	for i := range values.Rows {
+		var row prediction
 		if batch.Labels != nil {
-			row.Label = &batch.Labels[i]
+			row.label = &batch.Labels[i]
 		}
-		if err := p.add(row); err != nil {
+		switch {
+		case batch.Incomplete != nil && batch.Incomplete[i]:
+		case values.Loss == loss.Logistic:
+			row.class = &p.labels[values.Class(i)]
+			eta := values.Predictors(i)[0]
+			row.probabilities = []float64{-eta, eta}
+			loss.Logistic.Mean(row.probabilities[:1], row.probabilities[:1])
+			loss.Logistic.Mean(row.probabilities[1:], row.probabilities[1:])
+		case values.Loss == loss.Multinomial:
+			row.class = &p.labels[values.Class(i)]
+			row.probabilities = values.Mean(i)
+		default:
+			row.number = &values.Mean(i)[0]
+		}
+		if p.Format != JSON {
+			p.addCells(row)
+		} else if err := p.addJSON(row); err != nil {
 			return err
 		}
 	}
@@ -61,31 +115,51 @@ func (p *Predictions) Add(batch dataio.Batch, values []float64) error {
 	return nil
 }
 
-func (p *Predictions) add(row predictionJSON) error {
-	switch {
-	case p.Format == JSON:
-		return p.list.add(row)
-	case p.Format == CSV && row.Label != nil:
-		p.csv.row(csvText(*row.Label), optional(row.Prediction, exact))
-	case p.Format == CSV:
-		p.csv.row(optional(row.Prediction, exact))
-	case row.Label != nil:
-		p.table.row(*row.Label, optional(row.Prediction, brief))
-	default:
-		p.table.row(optional(row.Prediction, brief))
+func (p *Predictions) addJSON(row prediction) error {
+	if p.labels == nil {
+		return p.numbers.add(predictionJSON[float64]{Label: row.label, Prediction: row.number})
 	}
-	return nil
+	probabilities := map[string]float64{}
+	for k, probability := range row.probabilities {
+		probabilities[p.labels[k]] = probability
+	}
+	return p.classes.add(predictionJSON[string]{row.label, row.class, probabilities})
+}
+
+func (p *Predictions) addCells(row prediction) {
+	cells := make([]string, 0, 2+len(p.labels))
+	if row.label != nil {
+		cells = append(cells, p.text(*row.label))
+	}
+	if row.class != nil {
+		cells = append(cells, p.text(*row.class))
+	} else {
+		cells = append(cells, p.number(row.number))
+	}
+	for k := range p.labels {
+		if row.probabilities == nil {
+			cells = append(cells, absent)
+		} else {
+			cells = append(cells, p.number(&row.probabilities[k]))
+		}
+	}
+	if p.csv != nil {
+		p.csv.row(cells...)
+	} else {
+		p.table.row(cells...)
+	}
 }
 
 // Close ends the list.
 func (p *Predictions) Close() error {
 	p.begin(dataio.Batch{})
-	switch p.Format {
-	case JSON:
-		return p.list.close("")
-	case CSV:
+	switch {
+	case p.Format == CSV:
 		return p.csv.close()
-	default:
+	case p.Format == Table:
 		return p.table.write(p.Out)
+	case p.labels == nil:
+		return p.numbers.close("")
 	}
+	return p.classes.close("")
 }

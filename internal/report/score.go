@@ -7,22 +7,38 @@ import (
 	"strings"
 
 	"owlreg/internal/cv"
+	"owlreg/internal/loss"
 )
 
-// Score writes the metrics of a model on labelled data.
-func (p Printer) Score(errors *cv.Errors) error {
-	metrics := []struct {
-		name  string
-		value *float64
-	}{
-		{"mse", new(errors.MSE())}, {"rmse", new(math.Sqrt(errors.MSE()))}, {"mae", new(errors.MAE())}, {"r2", errors.R2()},
+type figure struct {
+	name  string
+	value *float64
+}
+
+// figures lists the tallies' values, with those that follow from the squared error
+// of a number.
+func figures(name loss.Name, tallies []*cv.Tally) (out []figure) {
+	for _, tally := range tallies {
+		score := tally.Score()
+		if out = append(out, figure{string(tally.Metric), &score.Value}); score.Weight == 0 {
+			out[len(out)-1].value = nil
+		}
+		if tally.Metric == cv.MSE && !name.Classifies() {
+			out = append(out, figure{"rmse", new(math.Sqrt(score.Value))}, figure{"r2", tally.R2()})
+		}
 	}
+	return out
+}
+
+// Score writes the metrics of a model with some loss on labelled data.
+func (p Printer) Score(name loss.Name, tallies []*cv.Tally) error {
+	metrics := figures(name, tallies)
 	for _, m := range metrics {
 		if m.value != nil && (math.IsNaN(*m.value) || math.IsInf(*m.value, 0)) {
 			return fmt.Errorf("the %s overflows: look for extreme values with `owlreg inspect`", m.name)
 		}
 	}
-	rows := strconv.Itoa(errors.Rows)
+	rows := strconv.Itoa(tallies[0].Rows)
 	switch p.Format {
 	case JSON:
 		var members strings.Builder

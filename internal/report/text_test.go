@@ -22,7 +22,7 @@ func TestNumbersReadBackExactly(t *testing.T) {
 func TestTextNeverBecomesAFormula(t *testing.T) {
 	for text, want := range map[string]string{
 		"bmi": "bmi", "": "", "a=b": "a=b", "-1.5e3": "-1.5e3", "+7": "+7",
-		"=1+1": "'=1+1", "-x": "'-x", "+1+1": "'+1+1", "@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "-inf": "'-inf",
+		"=1+1": "'=1+1", "-x": "'-x", "+1+1": "'+1+1", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "-inf": "'-inf",
 	} {
 		if got := csvText(text); got != want {
 			t.Errorf("%q is written %q, want %q", text, got, want)

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"path/filepath"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/model"
+	"owlreg/internal/report"
+	"owlreg/internal/report/plot"
+	"owlreg/internal/usage"
+)
+
+// output is a file that a flag may name. Output is nil if it does not.
+type output struct {
+	path string
+	*dataio.Output
+}
+
+// outputs are the files that a job writes.
+type outputs struct {
+	modelFile, traceFile, plotFile output
+	trace                          *report.Trace
+	plotFormat                     plot.Format
+}
+
+func (o *outputs) files() []*output { return []*output{&o.traceFile, &o.plotFile, &o.modelFile} }
+
+// open refuses paths that cannot be written, before the work starts.
+func (o *outputs) open(inputs []string) (err error) {
+	if o.plotFile.path != "" {
+		if o.plotFormat, err = plot.FormatOf(o.plotFile.path); err != nil {
+			return usage.Errorf("--plot: %w", err)
+		}
+	}
+	taken := map[string]bool{}
+	for _, file := range o.files() {
+		if file.path == "" {
+			continue
+		}
+		absolute, _ := filepath.Abs(file.path)
+		if taken[absolute] {
+			return usage.Errorf("%s is named for two outputs: give each its own file", file.path)
+		}
+		taken[absolute] = true
+		if file.Output, err = dataio.NewOutput(file.path, inputs...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// write fills every file before it puts any in place.
+func (o *outputs) write(ctx context.Context, figure func() plot.Figure, saved func() *model.File) (err error) {
+	if o.trace != nil {
+		err = o.trace.Close()
+	}
+	if err == nil && o.plotFile.Output != nil {
+		err = figure().Write(o.plotFile, o.plotFormat)
+	}
+	if err == nil && o.modelFile.Output != nil {
+		err = report.WriteJSON(o.modelFile, saved())
+	}
+	if err == nil {
+		err = ctx.Err()
+	}
+	for _, file := range o.files() {
+		if err == nil && file.Output != nil {
+			err = file.Commit()
+		}
+	}
+	return err
+}
+
+func (o *outputs) discard() {
+	for _, file := range o.files() {
+		file.Discard()
+	}
+}

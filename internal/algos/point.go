@@ -1,0 +1,68 @@
+package algos
+
+import "owlreg/internal/kernel"
+
+// point is a β with its loss and negative gradient.
+type point struct {
+	beta, g []float64
+	loss    float64
+	// misfit is that of a Curved loss, or −1 if there is no dual point. It is 0 for
+	// a quadratic one.
+	misfit float64
+}
+
+func (p *point) evaluate(loss Loss) {
+	p.loss = loss.Evaluate(p.beta, p.g)
+	p.setMisfit(loss)
+}
+
+// setMisfit follows an evaluation at p.
+func (p *point) setMisfit(loss Loss) {
+	p.misfit = 0
+	if curved, ok := loss.(Curved); ok {
+		if misfit, dual := curved.Misfit(); dual {
+			p.misfit = misfit
+		} else {
+			p.misfit = -1
+		}
+	}
+}
+
+// resize gives p room for n features. Its contents become arbitrary.
+func (p *point) resize(n int) { p.beta, p.g = resize(p.beta, n), resize(p.g, n) }
+
+func (p *point) set(q *point) {
+	p.resize(len(q.beta))
+	copy(p.beta, q.beta)
+	copy(p.g, q.g)
+	p.loss, p.misfit = q.loss, q.misfit
+}
+
+// extend sets p to a + s·(a − b). Its loss and g are exact if the loss is quadratic.
+func (p *point) extend(a, b *point, s float64) {
+	p.resize(len(a.beta))
+	// The loss falls by ⟨Δβ, g⟩ − ‖ZΔβ‖²/2.
+	slope, curve := kernel.Dot(a.g, a.beta)-kernel.Dot(a.g, b.beta), kernel.DotDifferences(a.beta, b.beta, b.g, a.g)
+	p.loss = a.loss - s*slope + s*s*curve/2
+	kernel.AddDifference(p.beta, a.beta, s, a.beta, b.beta)
+	kernel.AddDifference(p.g, a.g, s, a.g, b.g)
+}
+
+func resize(v []float64, n int) []float64 {
+	if n > cap(v) {
+		v = kernel.Aligned[float64](n + min(n/4, 1024))
+	}
+	return v[:n]
+}
+
+// gather sets p to the listed entries of q.
+func (p *point) gather(q *point, features []int) {
+	p.resize(len(features))
+	for k, j := range features {
+		p.beta[k], p.g[k] = q.beta[j], q.g[j]
+	}
+	p.loss, p.misfit = q.loss, q.misfit
+}
+
+// inner is ⟨g, β⟩.
+func (p *point) inner() float64 { return kernel.Dot(p.g, p.beta) }

@@ -1,0 +1,91 @@
+package algos
+
+import (
+	"math"
+
+	"owlreg/internal/kernel"
+)
+
+// proximalNewton solves a Curved loss on a working set, by handing inner one
+// quadratic model after another. The gradient of each model is exact. Its Hessian
+// is kept from earlier points, and from earlier strengths, until the steps that it
+// has wasted would have paid for a new one.
+type proximalNewton struct {
+	loss     Curved
+	inner    *inner
+	at, next point
+	waste    float64
+	fresh    bool // whether the Hessian is that of at
+}
+
+// forcing is the share of the gap that each model is solved to.
+const forcing = 0.02
+
+func (n *proximalNewton) evaluate(p *point) {
+	p.loss = n.loss.EvaluateOn(n.inner.set.Features(), p.beta, p.g)
+	p.setMisfit(n.loss)
+}
+
+// solve is as inner's, but known must be feasible.
+func (n *proximalNewton) solve(o objective, known, start *point, goal float64, iterated func(*point) bool) *point {
+	n.next.gather(known, n.inner.set.Features())
+	n.at.gather(start, n.inner.set.Features())
+	if _, ball := o.Term.(Ball); ball {
+		o.Step(n.at.beta, n.at.beta, 0)
+	}
+	n.evaluate(&n.at)
+	if !(n.at.loss+o.Value(n.at.beta) <= n.next.loss+o.Value(n.next.beta)) {
+		n.at.set(&n.next) // the guess was a bad one
+	}
+	spent := false
+	watch := func(p *point) bool { spent = iterated(p); return spent }
+	value, gap := o.certify(&n.at)
+	n.fresh = false
+	for futile := 0; futile < 5; futile++ {
+		if n.waste > n.inner.set.MetricCost() {
+			n.refresh()
+		}
+		modelGoal := max(forcing*min(gap, 1), 0.7*goal)
+		n.next.set(n.inner.solveOn(o, &n.at, modelGoal, watch))
+		nextValue, nextGap, moved := n.search(o, value, gap)
+		if !moved && !n.fresh || nextGap > gap/2 && nextGap > goal {
+			n.waste = math.Inf(1)
+		} else if nextGap > 2*modelGoal && !n.fresh {
+			n.waste += n.inner.work + n.inner.set.PassCost()
+		}
+		if moved {
+			if nextGap < 0.9*gap || nextValue < value*(1-1e-9) {
+				futile = -1
+			}
+			n.at, n.next, value, gap, n.fresh = n.next, n.at, nextValue, nextGap, false
+		}
+		if gap <= goal || spent || !moved && n.fresh {
+			break
+		}
+	}
+	return &n.at
+}
+
+func (n *proximalNewton) refresh() {
+	n.evaluate(&n.at)
+	n.inner.set.SetMetric(n.loss.Metric())
+	n.waste, n.fresh = 0, true
+}
+
+// search moves next back towards at until it is better. Near the solution the
+// objective's fall is lost to rounding, and the gap's shows it instead. A step
+// from an old Hessian is not worth shortening.
+func (n *proximalNewton) search(o objective, value, gap float64) (nextValue, nextGap float64, ok bool) {
+	for range 50 {
+		n.evaluate(&n.next)
+		nextValue, nextGap = o.certify(&n.next)
+		if nextValue < value*(1-1e-14) || nextGap < gap && nextValue < value*(1+1e-9) {
+			return nextValue, nextGap, true
+		}
+		if !n.fresh || nextValue < value*(1+1e-14) {
+			break
+		}
+		kernel.AddDifference(n.next.beta, n.at.beta, 0.5, n.next.beta, n.at.beta)
+	}
+	return value, gap, false
+}

@@ -1,0 +1,120 @@
+package cv
+
+import (
+	"context"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/model"
+)
+
+// source prepares the splits of a data set.
+type source struct {
+	Plan
+	data  *model.Data
+	prep  design.Preparation
+	whole *model.Problem
+	// parts, if not nil, sums up each fold of each repeat, so that no split need
+	// read the rows again.
+	parts [][]*design.Moments
+}
+
+// scorer scores a fit on a split's held-out rows.
+type scorer func(*model.Fit) (Score, error)
+
+func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err error) {
+	s = &source{Plan: plan, data: data, prep: plan.Candidates[0].Preparation}
+	if !s.suitsParts() {
+		s.whole, err = model.Prepare(ctx, data, nil, s.prep, plan.Threads)
+		return s, err
+	}
+	for _, part := range s.Folds.Repeats {
+		parts, err := design.PartMoments(ctx, data.X, data.LessOffset(), data.Weights, part, s.Folds.Count, plan.Threads)
+		if err != nil {
+			return nil, err
+		}
+		s.parts = append(s.parts, parts)
+	}
+	s.whole, err = model.FromMoments(data, design.Merge(s.parts[0]...), s.prep)
+	return s, err
+}
+
+// suitsParts holds if moments give all that is needed, and take less memory than
+// half the matrix.
+func (s *source) suitsParts() bool {
+	if s.Validation != nil || !s.data.Tall(s.prep) || s.Metric != MSE && s.Metric != Deviance {
+		return false
+	}
+	train, _ := s.Folds.split(0)
+	p := len(s.data.X.Columns)
+	return s.data.Imputed(train) == s.data.X && s.Folds.Count <= 100 && s.splits()*p*p <= max(s.data.X.Entries(), 1<<23)
+}
+
+func (s *source) splits() int {
+	if s.Validation != nil {
+		return 1
+	}
+	return len(s.Folds.Repeats) * s.Folds.Count
+}
+
+// room is how many splits to work on at once. Each takes up to a third of the
+// matrix's memory, unless it is made from parts.
+func (s *source) room() int {
+	if s.parts != nil {
+		return s.splits()
+	}
+	return 3 + (100<<20)/(3*s.data.X.Entries()+1)
+}
+
+// split returns a split's training problem and its scorer.
+func (s *source) split(ctx context.Context, index, threads int) (*model.Problem, scorer, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
+	if s.parts != nil {
+		return s.splitParts(s.parts[index/s.Folds.Count], index%s.Folds.Count)
+	}
+	var predictions model.Predictions
+	if s.Validation != nil {
+		problem, err := model.Prepare(ctx, s.data, nil, s.prep, threads)
+		return problem, func(fit *model.Fit) (Score, error) {
+			tally := Tally{Metric: s.Metric, Clip: true}
+			for _, batch := range s.Validation {
+				fit.Predict(&predictions, batch.X, batch.Offset)
+				if err := tally.AddBatch(batch, &predictions); err != nil {
+					return Score{}, err
+				}
+			}
+			return tally.Score(), nil
+		}, err
+	}
+	train, test := s.Folds.split(index)
+	problem, err := model.Prepare(ctx, s.data, train, s.prep, threads)
+	x := s.data.Imputed(train)
+	return problem, func(fit *model.Fit) (Score, error) {
+		fit.Predict(&predictions, x, s.data.Offset)
+		tally := Tally{Metric: s.Metric, Clip: true}
+		for _, i := range test {
+			if err := tally.Add(&predictions, i, s.data.Y[i], s.data.Weight(i)); err != nil {
+				return Score{}, err
+			}
+		}
+		return tally.Score(), nil
+	}, err
+}
+
+func (s *source) splitParts(parts []*design.Moments, fold int) (*model.Problem, scorer, error) {
+	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
+	problem, err := model.FromMoments(s.data, others, s.prep)
+	held, coefficients := parts[fold], make([]float64, len(s.data.X.Columns))
+	return problem, func(fit *model.Fit) (Score, error) {
+		if held.Weight() == 0 {
+			return Score{}, nil
+		}
+		clear(coefficients)
+		for _, term := range fit.Terms {
+			coefficients[term.Feature] = term.Coefficient
+		}
+		return Score{Value: held.MeanSquaredError(fit.Intercepts[0], coefficients), Weight: held.Weight()}, nil
+	}, err
+}

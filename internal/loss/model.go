@@ -1,0 +1,231 @@
+package loss
+
+import (
+	"errors"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// Data is what a loss needs beside Z. All of it has Z's rows.
+type Data struct {
+	// Y is a number, or a class counted from 0.
+	Y []float64
+	// Classes is the number of linear predictors: 1 but for Multinomial, for which
+	// each class must have some weight.
+	Classes int
+	// Offset and Unpenalized may be nil.
+	Offset      []float64
+	Unpenalized *design.Scaled
+	NoIntercept bool
+}
+
+// ErrSeparated reports that the free parameters have no finite optimum.
+var ErrSeparated = errors.New("the unpenalised columns predict some rows perfectly, so their coefficients are infinite: penalise or drop the column responsible")
+
+// Model is a loss as a function of β, whose entry k·p + j is column j's in class k.
+// It remembers the point last evaluated, and belongs to one goroutine.
+type Model struct {
+	rows
+	z         *design.Scaled
+	offset    []float64
+	intercept bool
+	level     float64 // the intercept's part that is not in free
+	// certain is set if the intercept alone fits every row, at infinity. The loss is then 0.
+	certain bool
+
+	basis  basis
+	width  int       // 1 + the unpenalised columns
+	free   []float64 // in the basis
+	metric metric    // at the current point
+
+	beta         []float64 // the current point
+	support      []int
+	loss, misfit float64
+	settled      bool
+
+	passes    int         // over all of Z, by Estimate
+	estimated [][]float64 // the residual of the last rough Estimate
+
+	// Scratch space.
+	all          []int
+	split        design.Split
+	step, values []float64
+	spare        [2][][]float64
+}
+
+// New returns a loss at β = 0. Its error is ErrSeparated or a *design.RangeError.
+func New(name Name, z *design.Scaled, data Data) (*Model, error) {
+	n, p, classes := len(data.Y), len(z.All()), data.Classes
+	m := &Model{
+		rows: rows{name: name, y: data.Y, weights: z.Weights(), threads: z.Threads(),
+			eta: vectors(classes, n), residual: vectors(classes, n), variance: vectors(classes, n)},
+		z: z, offset: data.Offset, intercept: !data.NoIntercept, all: z.All(),
+		beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
+	}
+	for f := p; f < len(m.beta); f++ {
+		m.all = append(m.all, f) // z.All is full, so the first of these copies it
+	}
+	if err := m.centre(); err != nil {
+		return nil, err
+	}
+	// Centring has already minimised out a least-squares intercept.
+	m.intercept = m.intercept && name != Squared
+	m.basis, m.width = newBasis(m.weights, m.intercept, data.Unpenalized)
+	m.free, m.step = make([]float64, classes*len(m.basis.columns)), make([]float64, classes*len(m.basis.columns))
+	m.metric = metric{weights: m.weights, basis: m.basis.columns, variance: m.variance}
+	if name == Squared {
+		m.metric.variance = nil
+		m.metric.prepare(m.spare[0], m.spare[1])
+	}
+	if m.evaluate(); !m.settled {
+		return nil, ErrSeparated
+	}
+	return m, nil
+}
+
+// centre checks the response's range, and sets the level.
+func (m *Model) centre() (err error) {
+	if m.name == Squared && m.offset != nil {
+		m.y = slices.Clone(m.y)
+		kernel.Axpy(m.y, -1, m.offset)
+		m.offset = nil
+	}
+	mean, err := m.z.Level(m.y)
+	const sure = 40 // log-odds that round to certainty
+	switch {
+	case m.name == Squared:
+		m.level, m.y = mean, slices.Clone(m.y)
+		for i := range m.y {
+			m.y[i] -= mean
+		}
+	case m.name == Multinomial:
+		m.certain = len(m.eta) == 1
+	case m.intercept && mean == 0:
+		m.certain, m.level = true, -sure
+	case m.intercept && mean == 1 && m.name == Logistic:
+		m.certain, m.level = true, sure
+	}
+	return err
+}
+
+// Redundant lists the unpenalised columns that add nothing to those before them.
+// Their coefficients are zero.
+func (m *Model) Redundant() []int { return m.basis.redundant }
+
+// Features is the length of β.
+func (m *Model) Features() int { return len(m.beta) }
+
+// moveTo makes current the β with the listed entries, and zeros elsewhere.
+func (m *Model) moveTo(features []int, values []float64) {
+	count, same := 0, true
+	for k, value := range values {
+		if value != 0 {
+			count, same = count+1, same && m.beta[features[k]] == value
+		}
+	}
+	if same && count == len(m.support) {
+		return
+	}
+	for _, f := range m.support {
+		m.beta[f] = 0
+	}
+	m.support = m.support[:0]
+	for k, value := range values {
+		if value != 0 {
+			m.beta[features[k]], m.support = value, append(m.support, features[k])
+		}
+	}
+	slices.Sort(m.support) // so that the sums do not depend on who asked
+	m.evaluate()
+}
+
+func (m *Model) evaluate() {
+	if m.certain {
+		m.settled = true
+		return
+	}
+	if !m.settled {
+		clear(m.free) // the last point was a wild one
+	}
+	m.split.Reset()
+	for _, f := range m.support {
+		m.split.Add(f, 0, m.beta[f])
+	}
+	m.split.Multiply(m.z, m.eta)
+	if m.metric.add(m.eta, 1, m.free); m.offset != nil {
+		kernel.Axpy(m.eta[0], 1, m.offset)
+	}
+	m.settled = m.settle()
+	m.loss, m.misfit = m.measure()
+}
+
+// Evaluate returns the loss at beta, and sets g to the negative gradient.
+func (m *Model) Evaluate(beta, g []float64) float64 {
+	m.moveTo(m.all, beta)
+	for k, residual := range m.residual {
+		m.z.Correlate(g[k*len(m.z.All()):], m.z.All(), residual)
+	}
+	return m.loss
+}
+
+// EvaluateOn is Evaluate for vectors that have only the listed features' entries.
+func (m *Model) EvaluateOn(features []int, beta, g []float64) float64 {
+	m.moveTo(features, beta)
+	m.split.Set(features)
+	m.split.Correlate(m.z, g, m.residual)
+	return m.loss
+}
+
+// Estimate is Evaluate for a beta that is zero outside the listed features. If it
+// reports rough, the other entries of g are slightly too large in magnitude.
+func (m *Model) Estimate(beta, g []float64, features []int) (loss float64, rough bool) {
+	// A sketch costs about two passes to make, so a short solve does without.
+	if m.passes++; m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
+		return m.Evaluate(beta, g), false
+	}
+	m.values = m.values[:0]
+	for _, f := range features {
+		m.values = append(m.values, beta[f])
+	}
+	if m.moveTo(features, m.values); m.estimated == nil {
+		m.estimated = vectors(len(m.residual), len(m.y))
+	}
+	p := len(m.z.All())
+	for k, residual := range m.residual {
+		copy(m.estimated[k], residual)
+		m.z.Bound(g[k*p:][:p], residual)
+	}
+	m.Sharpen(g, features)
+	return m.loss, true
+}
+
+// Sharpen makes the listed entries of g exact, after a rough Estimate.
+func (m *Model) Sharpen(g []float64, features []int) {
+	m.split.Reset()
+	for _, f := range features {
+		m.split.Add(f, f, 0)
+	}
+	m.split.Correlate(m.z, g, m.estimated)
+}
+
+// WorkingSet returns an empty working set, with the Hessian at the current point.
+func (m *Model) WorkingSet() *design.WorkingSet { return m.z.WorkingSet(len(m.eta), m.Metric()) }
+
+// Metric is the Hessian in the linear predictors at the current point.
+func (m *Model) Metric() design.Metric { return m.metric.frozen(m.spare[0], m.spare[1]) }
+
+// Free returns the free parameters that are best for the listed coefficients: for
+// each class, the intercept that goes with Z, and the scaled unpenalised columns'.
+func (m *Model) Free(features []int, beta []float64) []float64 {
+	m.moveTo(features, beta)
+	out, u := make([]float64, len(m.eta)*m.width), len(m.basis.columns)
+	for k := range m.eta {
+		out[k*m.width] = m.level
+		for a, recipe := range m.basis.recipes {
+			kernel.Axpy(out[k*m.width:], m.free[k*u+a], recipe)
+		}
+	}
+	return out
+}

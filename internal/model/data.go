@@ -1,0 +1,145 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
+	"owlreg/internal/usage"
+)
+
+// Class is a value of a categorical response.
+type Class struct {
+	// Label is the user's own name for it.
+	Label string `json:"label"`
+	// Value is its number in the data or, if the response is text, its rank.
+	Value float64 `json:"value"`
+}
+
+// Classes are sorted by value. Of two, the last is positive.
+type Classes []Class
+
+// Index finds the class of a response's value.
+func (c Classes) Index(y float64) (int, bool) {
+	return slices.BinarySearchFunc(c, y, func(class Class, y float64) int {
+		if class.Value == y {
+			return 0
+		}
+		return int(math.Copysign(1, class.Value-y))
+	})
+}
+
+// Labels lists the classes' labels.
+func (c Classes) Labels() (labels []string) {
+	for _, class := range c {
+		labels = append(labels, class.Label)
+	}
+	return labels
+}
+
+// Data is a data set whose response suits a loss.
+type Data struct {
+	*dataio.Dataset
+	Loss loss.Name
+	// Classes is set if the loss classifies, or is Squared on a two-valued response.
+	Classes Classes
+}
+
+const (
+	maxClasses = 200
+	// maxFree bounds the intercepts and unpenalised coefficients, which are solved
+	// for by Newton's method in every evaluation.
+	maxFree = 2000
+)
+
+// NewData checks a response against a loss. If none is named it picks one.
+func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, error) {
+	d, target, text := &Data{Dataset: set, Loss: name}, set.Schema.Target, set.Schema.Classes != nil
+	classes := findClasses(set)
+	if name == "" {
+		if d.Loss = loss.Squared; text {
+			if d.Loss = loss.Logistic; len(classes) != 2 {
+				d.Loss = loss.Multinomial
+			}
+			log.Note(fmt.Sprintf("the response %q is text, so the loss is %s", target, d.Loss))
+		}
+	}
+	switch {
+	case text && (d.Loss == loss.Poisson || d.Loss == loss.Squared && len(classes) != 2):
+		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
+	case d.Loss.Classifies() && classes == nil:
+		return nil, usage.Errorf("the response %q has over %d values, too many to be classes: choose another --loss or --target", target, maxClasses)
+	case d.Loss.Classifies() && len(classes) == 1:
+		return nil, fmt.Errorf("the response %q is %s in every row, so there is nothing to tell apart", target, classes[0].Label)
+	case d.Loss == loss.Logistic && len(classes) > 2:
+		return nil, usage.Errorf("the response %q has %d values, and the logistic loss needs two: use --loss multinomial", target, len(classes))
+	case d.Loss == loss.Multinomial && set.Offset != nil:
+		return nil, usage.Errorf("--offset has no meaning for the multinomial loss: it would move every class alike")
+	case d.Loss == loss.Poisson:
+		if i := slices.IndexFunc(set.Y, func(y float64) bool { return y < 0 }); i >= 0 {
+			return nil, fmt.Errorf("the response %q is %v in row %d, and the poisson loss needs counts, which are never negative", target, set.Y[i], i+1)
+		}
+	case d.Loss == loss.Logistic:
+		d.Classes = classes
+		log.Note(fmt.Sprintf("the positive class is %q, against %q", classes[1].Label, classes[0].Label))
+	case d.Loss == loss.Multinomial || len(classes) == 2:
+		if d.Classes = classes; text && d.Loss == loss.Squared {
+			log.Note(fmt.Sprintf("the response is 0 for %q and 1 for %q", classes[0].Label, classes[1].Label))
+		}
+	}
+	switch free := d.Predictors() * (1 + len(set.Unpenalized)); {
+	case d.Penalized() == 0:
+		return nil, usage.Errorf("--unpenalized leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
+	case free > maxFree:
+		return nil, usage.Errorf("--unpenalized makes %d free parameters, and the limit is %d", free, maxFree)
+	}
+	return d, nil
+}
+
+// findClasses returns the response's values, or nil if there are too many.
+func findClasses(set *dataio.Dataset) (classes Classes) {
+	for _, y := range set.Y {
+		if at, found := classes.Index(y); !found {
+			if len(classes) == maxClasses {
+				return nil
+			}
+			class := Class{strconv.FormatFloat(y+0, 'f', -1, 64), y + 0} // the sum turns −0 into 0
+			if set.Schema.Classes != nil {
+				class.Label = set.Schema.Classes[int(y)]
+			}
+			classes = slices.Insert(classes, at, class)
+		}
+	}
+	return classes
+}
+
+// Predictors is the number of linear predictors.
+func (d *Data) Predictors() int {
+	if d.Loss == loss.Multinomial {
+		return len(d.Classes)
+	}
+	return 1
+}
+
+// Penalized is the number of coefficients under the penalty.
+func (d *Data) Penalized() int { return d.Predictors() * (len(d.X.Columns) - len(d.Unpenalized)) }
+
+// Weight is that of row i.
+func (d *Data) Weight(i int) float64 {
+	if d.Weights == nil {
+		return 1
+	}
+	return d.Weights[i]
+}
+
+// Codes has each row's place in Classes.
+func (d *Data) Codes() []int {
+	codes := make([]int, len(d.Y))
+	for i, y := range d.Y {
+		codes[i], _ = d.Classes.Index(y)
+	}
+	return codes
+}

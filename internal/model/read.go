@@ -1,0 +1,134 @@
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"owlreg/internal/loss"
+)
+
+// maxFileSize is above the size of a model with ten million terms.
+const maxFileSize = 1 << 31
+
+// ReadFile reads and checks a saved model.
+func ReadFile(r io.Reader) (*File, error) {
+	text, err := readObject(r)
+	if err != nil {
+		return nil, err
+	}
+	var head struct {
+		Format  string `json:"format"`
+		Version int    `json:"version"`
+		Terms   []struct {
+			Coefficient *float64 `json:"coefficient"`
+		} `json:"terms"`
+	}
+	err = json.Unmarshal(text, &head)
+	switch _, syntax := errors.AsType[*json.SyntaxError](err); {
+	case syntax:
+		return nil, fmt.Errorf("the model file is damaged or cut short: %w", err)
+	case head.Format != fileFormat:
+		return nil, errNotModel
+	case head.Version > fileVersion:
+		return nil, fmt.Errorf("the model file has format version %d, and this owlreg reads up to version %d: use a newer owlreg", head.Version, fileVersion)
+	}
+	file := new(File)
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if err = decoder.Decode(file); err == nil {
+		err = file.link()
+	}
+	for k, term := range head.Terms {
+		if err == nil && term.Coefficient == nil {
+			err = fmt.Errorf("term %d has no coefficient", k+1)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the model file is damaged: %w", err)
+	}
+	return file, nil
+}
+
+var errNotModel = errors.New("this is not a model file: give the file that `owlreg fit -o` or `owlreg cv -o` saved, and then the data")
+
+// readObject reads a JSON object, and gives up at once on a large file that is none.
+func readObject(r io.Reader) ([]byte, error) {
+	start, err := io.ReadAll(io.LimitReader(r, 4096))
+	if err != nil {
+		return nil, err
+	}
+	start = bytes.TrimLeft(start, "\ufeff \t\r\n")
+	if len(start) == 0 {
+		return nil, errors.New("the model file is empty")
+	}
+	if start[0] != '{' {
+		return nil, errNotModel
+	}
+	return io.ReadAll(io.MultiReader(bytes.NewReader(start), io.LimitReader(r, maxFileSize)))
+}
+
+// link checks the file, and builds the model that it describes.
+func (f *File) link() error {
+	switch {
+	case f.Version < 1:
+		return errors.New("it has no version")
+	case !slices.Contains(loss.Names, f.Settings.Loss):
+		return fmt.Errorf("it has the unknown loss %q", f.Settings.Loss)
+	}
+	if err := errors.Join(f.Input.Validate(), f.checkClasses()); err != nil {
+		return err
+	}
+	f.linear = Linear{Loss: f.Settings.Loss, Classes: f.Classes, Intercepts: f.Intercepts}
+	predictors := []string{""}
+	if f.Settings.Loss == loss.Multinomial {
+		predictors = f.Classes.Labels()
+	} else if f.Intercept != nil {
+		f.linear.Intercepts = []float64{*f.Intercept}
+	}
+	if len(f.linear.Intercepts) != len(predictors) || f.Terms == nil {
+		return errors.New("it lacks an intercept or the terms")
+	}
+	if f.Input.Len() > len(f.Terms) {
+		return fmt.Errorf("it has %d terms for %d features", len(f.Terms), f.Input.Len())
+	}
+	features := make(map[string]int, f.Input.Len())
+	for j := range f.Input.Len() {
+		features[f.Input.Name(j)] = j
+	}
+	unused, seen := f.Input.Len(), map[[2]int]bool{}
+	for k, term := range f.Terms {
+		feature, known := features[term.Name]
+		predictor := slices.Index(predictors, term.Class)
+		if !known || predictor < 0 || seen[[2]int{feature, predictor}] {
+			return fmt.Errorf("term %d, %q, is repeated, or of no feature or class", k+1, term.Name)
+		}
+		if !seen[[2]int{feature, -1}] {
+			unused--
+		}
+		seen[[2]int{feature, predictor}], seen[[2]int{feature, -1}] = true, true
+		f.linear.Terms = append(f.linear.Terms, Term{Feature: feature, Predictor: predictor, Coefficient: term.Coefficient})
+	}
+	if unused > 0 {
+		return errors.New("a feature has no term")
+	}
+	return nil
+}
+
+func (f *File) checkClasses() error {
+	count, name := len(f.Classes), f.Settings.Loss
+	fits := map[loss.Name]bool{
+		loss.Squared: count == 0 || count == 2, loss.Logistic: count == 2,
+		loss.Poisson: count == 0, loss.Multinomial: count >= 2 && f.Input.Offset == "",
+	}[name]
+	for k, class := range f.Classes {
+		fits = fits && (k == 0 || class.Value > f.Classes[k-1].Value)
+	}
+	if !fits || f.Input.Classes != nil && !slices.Equal(f.Input.Classes, f.Classes.Labels()) {
+		return fmt.Errorf("its classes do not suit the %s loss and the response", name)
+	}
+	return nil
+}
