@@ -54,7 +54,7 @@ func near(ts *testscript.TestScript, negated bool, args []string) {
 	}
 	value := json.RawMessage(ts.ReadFile("stdout"))
 	for step := range strings.SplitSeq(args[0], ".") {
-		if index, err := strconv.Atoi(step); err == nil {
+		if index, err := strconv.Atoi(step); err == nil && value[0] == '[' {
 			var list []json.RawMessage
 			ts.Check(json.Unmarshal(value, &list))
 			value = list[index]

@@ -41,7 +41,7 @@ func (j *job) warnUnconverged(headline string, missed []*model.Fit) {
 	remedy := map[algos.Stop]string{
 		algos.IterationLimit: "raise --max-iter or --tol",
 		algos.TimeLimit:      "raise --max-time or --tol",
-		algos.Stalled:        "rounding error allows no less, so raise --tol or regularise more",
+		algos.Stalled:        "rounding error allows no less, so raise --tol, regularise more, or centre and scale the columns",
 	}[worst.Stop]
 	j.unconverged = true
 	j.log.Warn(fmt.Sprintf("%s: at %s %.6g the %s is %.2g after %s, above the tolerance %g; %s",

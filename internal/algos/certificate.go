@@ -33,6 +33,8 @@ func (o objective) certify(p *point) (value, gap float64) {
 	}
 	if gap = (1-shrink)*slack + (penalty + conjugate - shrink*inner); p.misfit < 0 {
 		gap = value // the optimum is not negative
+	} else if value < 1e-4*o.empty.loss {
+		gap = min(gap, value) // for an exact fit within a huge radius, rounding spoils all but this bound
 	}
 	return value, ratio(max(gap, 0), max(value, 1e-4*o.empty.loss))
 }

@@ -61,6 +61,7 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 func (in *inner) solveOn(o objective, at *point, goal float64, iterated func(*point) bool) *point {
 	in.exact.base.set(at)
 	in.at.set(at)
+	in.at.misfit = 0
 	return in.run(o, goal, iterated)
 }
 

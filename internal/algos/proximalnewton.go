@@ -45,12 +45,14 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 		if n.waste > n.inner.set.MetricCost() {
 			n.refresh()
 		}
-		modelGoal := max(forcing*min(gap, 1), 0.7*goal)
-		n.next.set(n.inner.solveOn(o, &n.at, modelGoal, watch))
+		// The model's gap is on a scale of its own, as it knows nothing of the misfit.
+		aim := max(forcing*min(gap, 1), 0.7*goal)
+		_, modelGap := o.certify(&point{beta: n.at.beta, g: n.at.g, loss: n.at.loss})
+		n.next.set(n.inner.solveOn(o, &n.at, aim*min(ratio(modelGap, gap), 1), watch))
 		nextValue, nextGap, moved := n.search(o, value, gap)
 		if !moved && !n.fresh || nextGap > gap/2 && nextGap > goal {
 			n.waste = math.Inf(1)
-		} else if nextGap > 2*modelGoal && !n.fresh {
+		} else if nextGap > 2*aim && !n.fresh {
 			n.waste += n.inner.work + n.inner.set.PassCost()
 		}
 		if moved {

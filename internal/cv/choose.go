@@ -88,7 +88,9 @@ func (r *Result) choose() {
 	}
 	for i, row := range r.Rows {
 		best := r.Rows[r.Best]
-		if sign*row.Mean < sign*best.Mean || row.Mean == best.Mean && row.stronger(best) {
+		// Equal counts of right answers can differ by rounding.
+		tied := math.Abs(row.Mean-best.Mean) <= 1e-13*math.Abs(best.Mean)
+		if tied && row.stronger(best) || !tied && sign*row.Mean < sign*best.Mean {
 			r.Best = i
 		}
 	}

@@ -113,6 +113,13 @@ func TestChoices(t *testing.T) {
 	}
 }
 
+func TestATieGoesToTheStrongerModel(t *testing.T) {
+	result := Result{Plan: Plan{Metric: Accuracy}, Rows: []Row{{Strength: 2, Mean: 0.97}, {Strength: 1, Mean: 0.9700000000000003}}}
+	if result.choose(); result.Best != 0 {
+		t.Error("rounding broke the tie")
+	}
+}
+
 func TestRandomFoldsAreBalancedAndSeeded(t *testing.T) {
 	deal := func(seed uint64) []int32 {
 		folds, err := Deal{Rows: 11, Count: 3, Repeats: 1, Seed: seed}.Folds()

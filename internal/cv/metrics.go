@@ -50,13 +50,14 @@ func (m Metric) Check(classes model.Classes) error {
 }
 
 // moments follows a weighted mean and the squares about it, by Welford's method.
-type moments struct{ weight, mean, squares float64 }
+// The mean is taken from a plain sum, so that a share of counts is exact.
+type moments struct{ weight, sum, mean, squares float64 }
 
 func (m *moments) add(x, weight float64) {
 	d := x - m.mean
-	m.weight += weight
-	m.mean += d * (weight / m.weight)
-	m.squares += weight * d * (x - m.mean)
+	m.squares += d * d * (weight * m.weight / (m.weight + weight))
+	m.weight, m.sum = m.weight+weight, m.sum+weight*x
+	m.mean = m.sum / m.weight
 }
 
 // Tally adds up one metric, a row at a time.
@@ -202,7 +203,7 @@ func (t *Tally) area() Score {
 // R2 is, for an MSE tally, one less its value over the variance of the response.
 // It is nil if the response is constant.
 func (t *Tally) R2() *float64 {
-	if t.response.squares == 0 {
+	if t.response.squares <= 1e-26*t.response.sum*t.response.mean {
 		return nil
 	}
 	return new(1 - t.scores.mean*t.response.weight/t.response.squares)

@@ -56,10 +56,6 @@ func newBasis(weights []float64, ones bool, unpenalized *design.Scaled) (b basis
 
 // settle minimises over the free parameters by Newton's method, from their last
 // values, which eta includes. It reports whether it converged.
-//
-// The curvature of these losses changes by at most a factor e^δ when no predictor
-// moves by more than δ. So the step cut to log(1 + δ)/δ always descends, and needs
-// no line search.
 func (m *Model) settle() bool {
 	move, change := m.spare[0], m.spare[1]
 	for range 100 {
@@ -72,8 +68,12 @@ func (m *Model) settle() bool {
 			}
 			m.metric.prepare(move, change)
 		}
-		m.metric.correlate(m.step, m.residual)
+		m.metric.correlate(m.gradient, m.residual)
+		copy(m.step, m.gradient)
 		m.metric.factor.Solve(m.step)
+		if len(m.support) > 0 && kernel.Dot(m.step, m.gradient) <= 1e-26*m.null {
+			return true // where classes are all but separated, further steps are rounding error
+		}
 		for _, vector := range move {
 			clear(vector)
 		}
@@ -81,7 +81,7 @@ func (m *Model) settle() bool {
 		reach, length := m.reach(move), 1.0
 		last := reach < 1e-7 || m.name == Squared
 		if reach > 0.1 && !last {
-			length = math.Log1p(reach) / reach
+			length = m.search(move, reach)
 		}
 		kernel.Axpy(m.free, length, m.step)
 		for k, eta := range m.eta {
@@ -98,6 +98,38 @@ func (m *Model) settle() bool {
 	}
 	m.respond()
 	return false
+}
+
+// search returns the length of a long step. The curvature of these losses changes
+// by at most a factor e^δ when no predictor moves by more than δ, so the length
+// log(1 + δ)/δ always descends. But one outlying row can make that very short, so
+// longer steps are tried while they go on gaining.
+func (m *Model) search(move [][]float64, reach float64) float64 {
+	row := make([]float64, len(m.eta))
+	lossAt := func(length float64) (sum float64) {
+		for i, w := range m.weights {
+			for k := range row {
+				row[k] = m.eta[k][i] + length*move[k][i]
+			}
+			if w > 0 {
+				sum += w * m.name.HalfDeviance(m.y[i], row)
+			}
+		}
+		return sum
+	}
+	length := math.Log1p(reach) / reach
+	if length > 0.5 {
+		return length
+	}
+	for least := lossAt(length); length < 1; {
+		longer := min(4*length, 1)
+		loss := lossAt(longer)
+		if !(loss < least) {
+			break
+		}
+		length, least = longer, loss
+	}
+	return length
 }
 
 // reach is δ for a move of the predictors. Between classes a difference counts.

@@ -32,7 +32,9 @@ type Model struct {
 	offset    []float64
 	intercept bool
 	level     float64 // the intercept's part that is not in free
-	// certain is set if the intercept alone fits every row, at infinity. The loss is then 0.
+	null      float64 // the loss at β = 0
+	// certain is set if the free parameters alone fit every row, perhaps at infinity.
+	// The loss is then 0.
 	certain bool
 
 	basis  basis
@@ -49,10 +51,10 @@ type Model struct {
 	estimated [][]float64 // the residual of the last rough Estimate
 
 	// Scratch space.
-	all          []int
-	split        design.Split
-	step, values []float64
-	spare        [2][][]float64
+	all                    []int
+	split                  design.Split
+	gradient, step, values []float64
+	spare                  [2][][]float64
 }
 
 // New returns a loss at β = 0. Its error is ErrSeparated or a *design.RangeError.
@@ -73,7 +75,8 @@ func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 	// Centring has already minimised out a least-squares intercept.
 	m.intercept = m.intercept && name != Squared
 	m.basis, m.width = newBasis(m.weights, m.intercept, data.Unpenalized)
-	m.free, m.step = make([]float64, classes*len(m.basis.columns)), make([]float64, classes*len(m.basis.columns))
+	free := vectors(3, classes*len(m.basis.columns))
+	m.free, m.gradient, m.step = free[0], free[1], free[2]
 	m.metric = metric{weights: m.weights, basis: m.basis.columns, variance: m.variance}
 	if name == Squared {
 		m.metric.variance = nil
@@ -81,6 +84,12 @@ func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 	}
 	if m.evaluate(); !m.settled {
 		return nil, ErrSeparated
+	}
+	m.null = m.loss
+	if kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights); m.loss <= 1e-24*kernel.Dot(m.spare[0][0], m.y) {
+		// What is left is rounding error, which is nothing to fit.
+		m.certain, m.loss, m.misfit = true, 0, 0
+		clear(m.residual[0])
 	}
 	return m, nil
 }

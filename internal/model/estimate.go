@@ -36,7 +36,7 @@ func (f *Fitter) EstimateAlpha(ctx context.Context) (Estimate, error) {
 	estimate := func(loss float64, parameters int) (Estimate, error) {
 		freedom := weight - float64(fixed+parameters)
 		if freedom < 1 || loss <= 1e-14*f.solver.Null() {
-			return Estimate{}, errors.New("--alpha estimate: the selected features fit the rows exactly, so the noise cannot be estimated; choose alpha with cv")
+			return Estimate{}, errors.New("--alpha estimate: the selected features fit the rows exactly, so the noise cannot be estimated; try --sequence gaussian or a lower --q, or choose alpha with cv")
 		}
 		sigma := math.Sqrt(2 * loss * weight / freedom)
 		return Estimate{Alpha: sigma * f.units.Length / math.Sqrt(weight) * f.strengthUnit, Sigma: sigma}, nil

@@ -22,7 +22,7 @@ type Grid struct {
 }
 
 // ErrNoPath reports that the empty model is the best at every strength.
-var ErrNoPath = errors.New("there is no path to follow: the response is constant, or no feature is correlated with it")
+var ErrNoPath = errors.New("there is no path to follow: the response is constant, or no penalised feature is correlated with it")
 
 // Strengths lays out a grid.
 //

@@ -139,7 +139,7 @@ func (c glm) audit(fit *model.Fit) audit {
 				variance += a.shares[i] * x * x
 			}
 			g := oracle.Dot(centred, residual) / math.Sqrt(variance)
-			if variance < 1e-26 {
+			if mean := oracle.Dot(column, a.shares); variance <= 1e-28*mean*mean {
 				g = 0
 			}
 			if slices.Contains(c.Unpenalized, j) {
@@ -176,7 +176,7 @@ func (c glm) gap(a audit, mode penalty.Mode, strength float64) (objective, gap f
 			bound += a.shares[i] * c.Offset[i] * (mean[0] - y[0])
 		}
 	}
-	return objective, objective - bound
+	return objective, objective - max(bound, 0)
 }
 
 // check requires convergence, and that the true gap is no more than the reported one.
@@ -213,17 +213,23 @@ func (c glm) path(t *testing.T, s model.Settings, grid model.Grid) []*model.Fit 
 	return fits
 }
 
-func TestEveryLossIsCertifiedAlongPaths(t *testing.T) {
-	eachProblem(t, *problems, func(t *testing.T, rng *rand.Rand, name loss.Name) {
-		c := newGLM(t, rng, name, 14+rng.IntN(100), 1+rng.IntN(1+rng.IntN(250)))
-		for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
-			s := settings(c.spec, mode)
-			s.Limits.Tolerance = []float64{1e-6, 1e-8}[rng.IntN(2)]
-			for _, fit := range c.path(t, s, model.Grid{Steps: 2 + rng.IntN(10), MinRatio: []float64{0.1, 0.01, 0.001}[rng.IntN(3)]}) {
-				c.check(t, fit)
-			}
+func checkPaths(t *testing.T, rng *rand.Rand, name loss.Name) {
+	c := newGLM(t, rng, name, 14+rng.IntN(100), 1+rng.IntN(1+rng.IntN(250)))
+	for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
+		s := settings(c.spec, mode)
+		s.Limits.Tolerance = []float64{1e-6, 1e-8}[rng.IntN(2)]
+		for _, fit := range c.path(t, s, model.Grid{Steps: 2 + rng.IntN(10), MinRatio: []float64{0.1, 0.01, 0.001}[rng.IntN(3)]}) {
+			c.check(t, fit)
 		}
-	})
+	}
+}
+
+func TestEveryLossIsCertifiedAlongPaths(t *testing.T) { eachProblem(t, *problems, checkPaths) }
+
+// Here some row's own class is given almost no chance, so that the true gap is
+// fifty times that of the quadratic model.
+func TestAHugeMisfitDoesNotStall(t *testing.T) {
+	checkPaths(t, rand.New(rand.NewPCG(11, 2899)), loss.Multinomial)
 }
 
 func TestEveryMethodSolvesEveryLoss(t *testing.T) {

@@ -124,5 +124,9 @@ func (r Regression) Gap(beta []float64, penalty float64, dual func(g []float64) 
 	n := float64(len(r.Y))
 	bound := shrink*Dot(r.Residual(beta), r.Y)/n - shrink*shrink*loss - conjugate
 	objective = loss + penalty
-	return objective, (objective - bound) / max(objective, 1e-4*Dot(r.Y, r.Y)/(2*n))
+	floor := 1e-4 * Dot(r.Y, r.Y) / (2 * n)
+	if objective < floor {
+		bound = max(bound, 0)
+	}
+	return objective, (objective - bound) / max(objective, floor)
 }

@@ -34,6 +34,7 @@ func main() {
 }
 
 func (b *bench) run(only string, large bool) (err error) {
+	b.runs = max(b.runs, 1)
 	if b.only, err = regexp.Compile(only); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"encoding/json"
 	"errors"
@@ -15,9 +16,9 @@ import (
 	"time"
 )
 
-// timing is the median time of a command's runs, and the worst of the rest.
+// timing has the times of a command's runs, and the worst of their other figures.
 type timing struct {
-	read, solve    float64
+	reads, solves  []float64
 	gap, megabytes float64
 	last           fit
 }
@@ -38,56 +39,59 @@ type row struct {
 
 func (b *bench) measure(w workload, file string) (r row, err error) {
 	r.workload = w
-	common := []string{file, "--loss", "squared", "--format", "json", "--quiet"}
+	common := []string{file, "--loss", w.loss(), "--format", "json", "--quiet"}
 	if w.response != "" {
 		common = append(common, "-y", w.response)
 	}
 	grid := slices.Concat(common, []string{"--steps", "100", "--min-ratio", w.minRatio})
-	run := func(command string, args []string, more ...string) (t timing) {
-		if err == nil {
-			t, err = b.time(slices.Concat([]string{command}, args, more))
+	// The commands take turns, so that a machine whose speed drifts slows them alike.
+	for range b.runs {
+		if err := r.path.run(b.binary, "path", grid); err != nil {
+			return r, err
 		}
-		return t
+		err = cmp.Or(
+			r.tight.run(b.binary, "path", grid, "--tol", "1e-10"),
+			r.single.run(b.binary, "fit", common, "--alpha", strconv.FormatFloat(r.path.last.Alpha, 'g', -1, 64)),
+			r.ivanov.run(b.binary, "path", grid, "--mode", "ivanov"),
+			r.kSupport.run(b.binary, "path", grid, "--penalty", "k-support", "--k", "20"),
+			r.cv.run(b.binary, "cv", grid),
+		)
+		if err != nil {
+			return r, err
+		}
 	}
-	r.path = run("path", grid)
-	r.tight = run("path", grid, "--tol", "1e-10")
-	r.single = run("fit", common, "--alpha", strconv.FormatFloat(r.path.last.Alpha, 'g', -1, 64))
-	r.ivanov = run("path", grid, "--mode", "ivanov")
-	r.kSupport = run("path", grid, "--penalty", "k-support", "--k", "20")
-	r.cv = run("cv", grid)
 	r.glmnet, r.fread = b.peers(w, file)
-	return r, err
+	return r, nil
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
-func (b *bench) time(args []string) (t timing, err error) {
-	var reads, solves []float64
-	for range max(b.runs, 1) {
-		var stderr bytes.Buffer
-		command := exec.Command(b.binary, args...)
-		command.Stderr = &stderr
-		stdout, err := command.StdoutPipe()
-		if err != nil {
-			return t, err
-		}
-		if err := command.Start(); err != nil {
-			return t, err
-		}
-		seconds, fits, err := decode(stdout)
-		_, _ = io.Copy(io.Discard, stdout)
-		if err := errors.Join(command.Wait(), err); err != nil {
-			return t, fmt.Errorf("%s: %w: %s", strings.Join(args, " "), err, &stderr)
-		}
-		reads, solves = append(reads, seconds.Read), append(solves, seconds.Solve)
-		t.megabytes = max(t.megabytes, peakBytes(command.ProcessState)/1e6)
-		for _, t.last = range fits {
-			t.gap = max(t.gap, t.last.Gap)
-		}
+func (t *timing) run(binary, name string, args []string, more ...string) error {
+	var stderr bytes.Buffer
+	command := exec.Command(binary, slices.Concat([]string{name}, args, more)...)
+	command.Stderr = &stderr
+	stdout, err := command.StdoutPipe()
+	if err != nil {
+		return err
 	}
-	t.read, t.solve = median(reads), median(solves)
-	return t, nil
+	if err := command.Start(); err != nil {
+		return err
+	}
+	seconds, fits, err := decode(stdout)
+	_, _ = io.Copy(io.Discard, stdout)
+	if err := errors.Join(command.Wait(), err); err != nil {
+		return fmt.Errorf("%s: %w: %s", command, err, &stderr)
+	}
+	t.reads, t.solves = append(t.reads, seconds.Read), append(t.solves, seconds.Solve)
+	t.megabytes = max(t.megabytes, peakBytes(command.ProcessState)/1e6)
+	for _, t.last = range fits {
+		t.gap = max(t.gap, t.last.Gap)
+	}
+	return nil
 }
+
+func (t *timing) read() float64  { return median(t.reads) }
+func (t *timing) solve() float64 { return median(t.solves) }
 
 type seconds struct{ Read, Solve float64 }
 
@@ -121,7 +125,7 @@ var peersScript string
 
 // peers times glmnet's lasso path and data.table's reader, where R has them.
 func (b *bench) peers(w workload, file string) (glmnet, fread float64) {
-	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs))
+	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), w.loss())
 	command.Stdin, command.Stderr = strings.NewReader(peersScript), os.Stderr
 	out, err := command.Output()
 	if err == nil {

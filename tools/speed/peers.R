@@ -1,11 +1,12 @@
 # Prints the median seconds of glmnet's 100-step lasso path on a file, and of
 # reading it with fread on two threads (0 if that does not apply).
-# Arguments: the file, the ratio of the last lambda to the first, and the runs.
+# Arguments: the file, the ratio of the last lambda to the first, the runs, and the loss.
 args <- commandArgs(trailingOnly = TRUE)
 suppressMessages(library(glmnet))
 glmnet.control(fdev = 0, devmax = 1)
 
 seconds <- function(work) {
+  work() # the first call also loads code
   median(replicate(as.integer(args[3]), {
     gc()
     began <- Sys.time()
@@ -31,4 +32,5 @@ if (grepl("[.]csv$", args[1])) {
   pairs <- matrix(as.numeric(unlist(lapply(fields, `[`, -1))), nrow = 2)
   x <- Matrix::sparseMatrix(i = rep(seq_along(y), (lengths(fields) - 1) / 2), j = pairs[1, ], x = pairs[2, ])
 }
-cat(seconds(function() glmnet(x, y, lambda.min.ratio = as.numeric(args[2]))), reading, "\n")
+family <- if (args[4] == "logistic") "binomial" else "gaussian"
+cat(seconds(function() glmnet(x, y, family = family, lambda.min.ratio = as.numeric(args[2]))), reading, "\n")

@@ -19,19 +19,19 @@ func write(out io.Writer, rows []row, startUp float64) error {
 	table("A 100-step SLOPE path, in seconds:",
 		[]string{"Shape", "owlreg", "glmnet", "Ratio", "Target", "Worst gap", "Peak MB"},
 		func(r row) []string {
-			return []string{fmt.Sprint(r.path.last.Rows, " × ", r.path.last.Features), figure(r.path.solve), figure(r.glmnet),
-				ratio(r.path.solve, r.glmnet), figure(r.target), fmt.Sprintf("%.2e", r.path.gap), figure(r.path.megabytes)}
+			return []string{fmt.Sprint(r.path.last.Rows, " × ", r.path.last.Features), figure(r.path.solve()), figure(r.glmnet),
+				ratio(r.path.solve(), r.glmnet), figure(r.target), fmt.Sprintf("%.2e", r.path.gap), figure(r.path.megabytes)}
 		})
 	table("Other work, as a multiple of that path:",
 		[]string{"Gap 1e-10", "Last fit alone", "Ivanov path", "k-support path", "10-fold cv", "cv peak MB"},
 		func(r row) (cells []string) {
 			for _, t := range []timing{r.tight, r.single, r.ivanov, r.kSupport, r.cv} {
-				cells = append(cells, ratio(t.solve, r.path.solve))
+				cells = append(cells, ratio(t.solve(), r.path.solve()))
 			}
 			return append(cells, figure(r.cv.megabytes))
 		})
 	table("Reading, in seconds:", []string{"owlreg", "fread"},
-		func(r row) []string { return []string{figure(r.path.read), figure(r.fread)} })
+		func(r row) []string { return []string{figure(r.path.read()), figure(r.fread)} })
 	fmt.Fprintf(&text, "Start-up: %.1f ms\n", 1000*startUp)
 	_, err := io.WriteString(out, text.String())
 	return err

@@ -14,6 +14,7 @@ import (
 type workload struct {
 	name     string
 	minRatio string
+	logistic bool
 	// target is the most that our time may be over glmnet's, or 0 for no target.
 	target float64
 	// A workload is a file in the caller's folder, or else synthetic. A CSV file has
@@ -37,6 +38,8 @@ var workloads = []workload{
 	{name: "tall", minRatio: "0.001", target: 0.35, response: "y", synthetic: design{20_000, 500, 0.6, 40}},
 	{name: "correlated", minRatio: "0.01", target: 5, response: "y", synthetic: design{1000, 5000, 0.8, 50}},
 	{name: "reuters", minRatio: "0.05", target: 10, file: "reuters-train.svm"},
+	{name: "nki-logistic", minRatio: "0.01", target: 6, logistic: true, file: "nki.csv", response: "eventdeath"},
+	{name: "newsgroups-logistic", minRatio: "0.1", target: 3, logistic: true, file: "newsgroups.svm.bz2"},
 	{name: "golub", minRatio: "0.01", file: "golub.csv", response: "y"},
 	{name: "nki", minRatio: "0.01", file: "nki.csv", response: "eventdeath"},
 	{name: "square", minRatio: "0.001", response: "y", synthetic: design{800, 800, 0.3, 100}},
@@ -46,6 +49,13 @@ var workloads = []workload{
 var largeWorkloads = []workload{
 	{name: "wide-x10", minRatio: "0.02", response: "y", synthetic: design{200, 200_000, 0.6, 20}},
 	{name: "tall-x10", minRatio: "0.001", response: "y", synthetic: design{200_000, 500, 0.6, 40}},
+}
+
+func (w workload) loss() string {
+	if w.logistic {
+		return "logistic"
+	}
+	return "squared"
 }
 
 // locate returns the path of a workload's file, which it writes if it is synthetic.
