@@ -6,9 +6,10 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 	"syscall"
+	"time"
 )
 
 func main() {
@@ -21,10 +22,16 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-// paceCollector puts off the first collection until the heap reaches about 56 MB,
-// which small problems never do. From then on it collects early. That is cheap,
-// as the heap is mostly numbers, and it keeps the peak near the size of the data.
+// paceCollector spares a short run any collection. After that the heap is collected
+// at 15% growth, which is cheap as it is mostly numbers, and keeps the peak near the
+// size of the data. The ballast is never touched, and so takes no memory, but adds
+// 19 MB to that allowance.
 func paceCollector() {
-	debug.SetGCPercent(1400) // of the 4 MB that the runtime starts from
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, 15)
+	debug.SetGCPercent(-1)
+	time.AfterFunc(30*time.Millisecond, func() {
+		ballast.Store(new([128 << 20]byte))
+		debug.SetGCPercent(15)
+	})
 }
+
+var ballast atomic.Pointer[[128 << 20]byte]

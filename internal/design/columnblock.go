@@ -63,7 +63,7 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	b.split.Set(features)
 	// The new members are taken a few at a time, which bounds the memory, and leaves
 	// out most of what lies above the diagonal.
-	batch := min(max(1<<19/length&^15, 16), 96)
+	batch := min(max(1<<19/length&^15, 16), batchSize)
 	for from := 0; from < len(rows); from += batch {
 		added := features[first+from : first+min(from+batch, len(rows))]
 		plain, weighed := b.plain.cut(b.threads, length), b.weighed.cut(len(added), length)

@@ -146,8 +146,11 @@ func TestHeldOutRowsLeaveNoTrace(t *testing.T) {
 
 func TestWorkingSetFollowsItsMembers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 3))
-	for range 12 {
+	for round := range 12 {
 		n, p := []int{9, 70, 600}[rng.IntN(3)], 20+rng.IntN(400)
+		if round == 0 {
+			n, p = 150, 1400 // a Gram matrix too large to unfold
+		}
 		data, use := oracle.Awkward(rng, n, p), someRows(rng, n)
 		z := data.Rows(use).Standardized()
 		clear(z.Y)

@@ -6,58 +6,53 @@ import (
 
 // gramBlock is a Hessian held as a symmetric matrix.
 type gramBlock struct {
-	size, most, threads int
-	rows                [][]float64 // of one length, at least size; those from size on are spare
-	sum                 []float64
+	size, threads int
+	// rows is the lower triangle, which grows without being copied. Each row has room
+	// for batchSize more entries, and those from size on are spare.
+	rows [][]float64
 
 	single kernel.Triangle // the matrix over unit
 	unit   float64
+
+	// square is the whole matrix, or nil. Reduce is quicker from it, and so makes it.
+	square [][]float64
+
+	// Scratch space.
+	sum   []float64
+	space grid
 }
+
+// batchSize is the most rows that a source fills at once, as a rectangle.
+const batchSize = 96
 
 // remove deletes the given rising positions, from the last to the first, each
 // by moving the last member into its place.
 func (g *gramBlock) remove(positions []int) {
-	size := g.size
 	for k := len(positions) - 1; k >= 0; k-- {
 		g.size--
-		g.rows[positions[k]], g.rows[g.size] = g.rows[g.size], g.rows[positions[k]]
-	}
-	for _, row := range g.rows[:g.size] {
-		for k := len(positions) - 1; k >= 0; k-- {
-			row[positions[k]] = row[size-len(positions)+k]
+		at, last := positions[k], g.rows[g.size]
+		copy(g.rows[at][:at], last)
+		for i := at + 1; i < g.size; i++ {
+			g.rows[i][at] = last[i]
 		}
+		g.rows[at][at] = last[g.size]
 	}
 }
 
 // grow adds count members, and returns their rows.
 func (g *gramBlock) grow(count int) [][]float64 {
-	first := g.size
-	g.size += count
-	if g.size > len(g.sum) {
-		// Fresh memory is slow, so small blocks grow in leaps.
-		room := max(min(3*g.size, g.size+max(384, g.size/4), g.most), g.size)
-		old, rows := g.rows[:first], new(grid).cut(room+1, room)
-		g.rows, g.sum = rows[:room], rows[room][:room]
-		for i, row := range old {
-			copy(g.rows[i], row[:first])
-		}
-		g.single.Resize(room)
+	const band = 32
+	for g.size += count; len(g.rows) < g.size; {
+		g.rows = append(g.rows, new(grid).cut(band, len(g.rows)+band+batchSize)...)
 	}
-	return g.rows[first:g.size]
+	g.single.Resize(g.size)
+	return g.rows[g.size-count : g.size]
 }
 
-// mirror copies the lower triangle of the rows from first on into their columns.
-func (g *gramBlock) mirror(first int) {
-	for j, row := range g.rows[:g.size] {
-		for i := max(first, j+1); i < g.size; i++ {
-			row[i] = g.rows[i][j]
-		}
-	}
-}
-
-// narrow updates the float32 copy at the positions that changed: those listed,
-// and those from first on.
-func (g *gramBlock) narrow(moved []int, first int) {
+// update follows a change to the rows at the positions listed, and to those from
+// first on.
+func (g *gramBlock) update(moved []int, first int) {
+	g.square = nil
 	for i := first; i < g.size; i++ {
 		if diagonal := g.rows[i][i]; diagonal > 1e6*g.unit {
 			g.unit, first = diagonal, 0
@@ -78,24 +73,83 @@ func (g *gramBlock) narrow(moved []int, first int) {
 
 func (g *gramBlock) Approximate(dst, v []float64) { g.single.Multiply(dst, v, g.unit, g.threads) }
 
-func (g *gramBlock) Apply(dst, v []float64) { combine(dst, g.rows, v) }
+func (g *gramBlock) Apply(dst, v []float64) {
+	if g.square != nil {
+		combine(dst, g.square, v)
+		return
+	}
+	for i, row := range g.rows[:g.size] {
+		if dst[i] = kernel.Dot(row[:i+1], v); v[i] != 0 {
+			kernel.Axpy(dst, v[i], row[:i])
+		}
+	}
+}
+
+// maxSquare is the largest size at which a square copy is worth its memory.
+const maxSquare = 800
 
 func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Groups) {
 	c.Reset(q.Len())
+	if len(g.sum) < g.size {
+		g.sum = kernel.Aligned[float64](2 * g.size)
+	}
+	if g.size > maxSquare {
+		g.reduceTriangle(c, q)
+		return
+	}
+	if g.square == nil {
+		g.unfold()
+	}
 	for k := range q.Len() {
 		members := q.Group(k)
 		if len(members) == 1 {
-			q.gatherFrom(k, c.Row(k), g.rows[members[0].Index])
+			q.gatherFrom(k, c.Row(k), g.square[members[0].Index])
 			kernel.Scale(c.Row(k), members[0].Weight)
 			continue
 		}
 		sum := combination{dst: g.sum[:g.size]}
 		clear(sum.dst)
 		for _, m := range members {
-			sum.add(m.Weight, g.rows[m.Index], 0)
+			sum.add(m.Weight, g.square[m.Index], 0)
 		}
 		sum.flush()
 		q.gatherFrom(k, c.Row(k), sum.dst)
+	}
+}
+
+// unfold makes square, eight rows at a time so that it writes whole cache lines.
+func (g *gramBlock) unfold() {
+	g.square = g.space.cut(g.size, g.size)
+	for top := 0; top < g.size; top += 8 {
+		band := g.rows[top:min(top+8, g.size)]
+		for r, row := range band {
+			copy(g.square[top+r], row[:top+r+1])
+		}
+		for j, row := range g.square[:top+len(band)] {
+			for r := max(j+1-top, 0); r < len(band); r++ {
+				row[top+r] = band[r][j]
+			}
+		}
+	}
+}
+
+// reduceTriangle writes T + Tᵀ, for T = QᵀLQ and L the triangle with half its diagonal.
+func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Groups) {
+	space := g.space.cut(q.Len(), q.Len())
+	for k, t := range space {
+		clear(g.sum[:g.size])
+		for _, m := range q.Group(k) {
+			row := g.rows[m.Index]
+			kernel.Axpy(g.sum, m.Weight, row[:m.Index])
+			g.sum[m.Index] += m.Weight / 2 * row[m.Index]
+		}
+		q.Gather(t, g.sum)
+	}
+	for k := range q.Len() {
+		row := c.Row(k)
+		for i := range row {
+			row[i] = space[k][k+i] + space[k+i][k]
+		}
 	}
 }
 

@@ -31,14 +31,14 @@ type source interface {
 	// suitsGram reports whether to keep a Gram matrix of these features.
 	suitsGram(features []int) bool
 	// cross sets rows[k][i] to the product of columns features[first+k] and
-	// features[i], for i ≤ first+k.
+	// features[i], for i ≤ first+k. It may write up to batchSize entries further.
 	cross(rows [][]float64, features []int, first int)
 	// columns returns the Hessian of the features, by way of their columns.
 	columns(features []int) Hessian
 }
 
-func newWorkingSet(s source, features, threads int) *WorkingSet {
-	gram := &gramBlock{unit: 1e-200, most: features, threads: threads}
+func newWorkingSet(s source, threads int) *WorkingSet {
+	gram := &gramBlock{unit: 1e-200, threads: threads}
 	return &WorkingSet{Hessian: gram, gram: gram, source: s}
 }
 
@@ -46,11 +46,11 @@ func newWorkingSet(s source, features, threads int) *WorkingSet {
 // Its feature k·p + j is column j in vector k.
 func (s *Scaled) WorkingSet(classes int, metric Metric) *WorkingSet {
 	b := &columnBlock{crosser: crosser{Scaled: s}, metric: metric, split: NewSplit(len(s.all), classes)}
-	return newWorkingSet(b, classes*len(s.all), s.threads)
+	return newWorkingSet(b, s.threads)
 }
 
 // WorkingSet returns an empty working set.
-func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, g.Features(), 1) }
+func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, 1) }
 
 // Features lists the members. It is valid until the next Change.
 func (w *WorkingSet) Features() []int { return w.features }
@@ -71,8 +71,7 @@ func (w *WorkingSet) Change(remove, add []int) {
 	}
 	w.gram.remove(remove)
 	w.source.cross(w.gram.grow(len(add)), w.features, first)
-	w.gram.mirror(first)
-	w.gram.narrow(remove, first)
+	w.gram.update(remove, first)
 }
 
 // SetMetric replaces the Metric of a working set that came from a Scaled.
@@ -80,8 +79,7 @@ func (w *WorkingSet) SetMetric(metric Metric) {
 	w.source.(*columnBlock).metric = metric
 	if w.gram != nil {
 		w.source.cross(w.gram.rows[:w.gram.size], w.features, 0)
-		w.gram.mirror(0)
-		w.gram.narrow(nil, 0)
+		w.gram.update(nil, 0)
 	}
 }
 

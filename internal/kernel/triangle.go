@@ -24,7 +24,7 @@ func (t *Triangle) Resize(n int) {
 	if n <= len(t.v) {
 		return
 	}
-	n = (n + 15) &^ 15
+	n = (max(n, min(2*len(t.v), len(t.v)+320)) + 15) &^ 15
 	cells := Aligned[float32](bandStart(n / 8))
 	copy(cells, t.cells)
 	t.cells, t.v, t.y = cells, Aligned[float32](n), [2][]float32{Aligned[float32](n), Aligned[float32](n)}
