@@ -64,8 +64,8 @@ func (a *auto) run(m *monitor) {
 		m.trace(func() { a.recordAt(m, local.beta, a.set.Features(), target) })
 		return m.spent()
 	}
-	// Forty waypoints span six orders of magnitude.
-	for passed := 0; passed < 40 && m.result.Stop == Converged; passed++ {
+	// Sixty waypoints span six orders of magnitude.
+	for passed := 0; passed < 60 && m.result.Stop == Converged; passed++ {
 		next, ok := a.waypoint(target)
 		if !ok {
 			break

@@ -1,7 +1,7 @@
 package algos
 
 // waypointRatio is the fall in α from one waypoint to the next.
-const waypointRatio = 0.7
+const waypointRatio = 0.8
 
 // waypoint returns a strength to pass through on the way to a distant target.
 // A few loose solves cost less than the working set that one leap would need.

@@ -13,8 +13,8 @@ const (
 
 // choose updates the working set from a guess at the solution. A feature is wanted
 // if a gradient step would make it non-zero, were its gradient a little larger.
-// This is the strong rule, in a form that needs only the term's Step. The set at
-// most triples, and more reports that further features are wanted.
+// This is the strong rule, in a form that needs only the term's Step. The set grows
+// by at most two thirds, and more reports that further features are wanted.
 func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	t, members := a.inner.stepSize(a.Solver), a.set.Features()
 	a.trial = resize(a.trial, len(guess.g))
@@ -45,7 +45,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 			a.add, a.trial[j] = append(a.add, j), guess.g[j]
 		}
 	}
-	if room := max(2*len(members), 200); len(a.add) > room {
+	if room := max(2*len(members)/3, 200); len(a.add) > room {
 		a.add, more = a.add[:0], true
 		for _, e := range a.sorter.Top(a.trial, room) {
 			a.add = append(a.add, e.Index)
