@@ -26,9 +26,7 @@ func (c *Column) AddTo(dst []float64, a float64) {
 		kernel.Axpy(dst, a, c.Values)
 		return
 	}
-	for k, i := range c.Index {
-		dst[i] += a * c.Values[k]
-	}
+	kernel.SparseAxpy(dst, a, (*kernel.Sparse)(c), (*kernel.Sparse)(c))
 }
 
 // grid is scratch space cut into aligned vectors of one length.

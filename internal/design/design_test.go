@@ -114,6 +114,27 @@ func TestEveryFormEqualsExplicitScaling(t *testing.T) {
 	}
 }
 
+func TestLongSparseProductsDoNotDependOnThreads(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	data, beta := benchmarkData(300, 900), oracle.Normal(rng, 900)
+	for _, column := range data.X[1:] {
+		for i := range column {
+			column[i] *= float64(rng.IntN(2))
+		}
+	}
+	var products [2][]float64
+	for k, threads := range []int{1, 3} {
+		z, err := design.NewScaled(data.Sparse(), nil, design.Preparation{}, threads)
+		must(t, err)
+		products[k] = make([]float64, 300)
+		z.Multiply(products[k], z.All(), beta)
+	}
+	z := data.Standardized()
+	if near(t, "the product", products[0], oracle.Minus(z.Y, z.Residual(beta)), 1e-13); !slices.Equal(products[0], products[1]) {
+		t.Error("the products differ")
+	}
+}
+
 func TestHeldOutRowsLeaveNoTrace(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 2))
 	data, use, beta := oracle.Regression{Y: oracle.Normal(rng, 50)}, someRows(rng, 50), oracle.Normal(rng, 6)

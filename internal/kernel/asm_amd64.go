@@ -56,6 +56,12 @@ func update4x8AVX2(c *float64, a *float64, b *float64, depth int, stride int)
 func sumRowsAVX2(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
 
 //go:noescape
+func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) float64
+
+//go:noescape
+func sparseAxpyAVX2(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
+
+//go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
 
 //go:noescape

@@ -1225,6 +1225,121 @@ after1:
 	VZEROUPPER
 	RET
 
+// func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) float64
+// Requires: AVX, FMA3, MMX+
+TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   r+0(FP), AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   index+8(FP), CX
+	MOVQ   values+16(FP), DX
+	MOVQ   n+24(FP), BX
+	MOVQ   nextIndex+32(FP), SI
+	MOVQ   nextValues+40(FP), DI
+	XORQ   R8, R8
+
+by4:
+	CMPQ        BX, $0x04
+	JL          after4
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X0
+	MOVLQSX     4(CX)(R8*4), R9
+	VMOVSD      8(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X1
+	MOVLQSX     8(CX)(R8*4), R9
+	VMOVSD      16(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X2
+	MOVLQSX     12(CX)(R8*4), R9
+	VMOVSD      24(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X3
+	ADDQ        $0x04, R8
+	SUBQ        $0x04, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x01
+	JL          after1
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X0
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, BX
+	JMP         by1
+
+after1:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func sparseAxpyAVX2(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
+// Requires: AVX, FMA3, MMX+, SSE2
+TEXT ·sparseAxpyAVX2(SB), NOSPLIT, $0-56
+	MOVQ  y+0(FP), AX
+	MOVSD a+8(FP), X0
+	MOVQ  index+16(FP), CX
+	MOVQ  values+24(FP), DX
+	MOVQ  n+32(FP), BX
+	MOVQ  nextIndex+40(FP), SI
+	MOVQ  nextValues+48(FP), DI
+	XORQ  R8, R8
+
+by4:
+	CMPQ        BX, $0x04
+	JL          after4
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     4(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 8(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     8(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 16(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     12(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 24(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x04, R8
+	SUBQ        $0x04, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x01
+	JL          after1
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, BX
+	JMP         by1
+
+after1:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x *float64, y *float64, n int) float64
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-32

@@ -2,7 +2,11 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 func detect() Set {
 	x := cpu.X86
@@ -169,4 +173,19 @@ func sumRowsAsm(out *[8]float64, table []float64, index []int32, values []float6
 	} else {
 		sumRowsAVX2(out, (*[8]float64)(table), &index[0], &values[0], len(index))
 	}
+}
+
+// within checks that x's positions lie in v, and returns its length.
+func within(v []float64, x *Sparse) int {
+	last := len(x.Index) - 1
+	_, _, _ = v[x.Index[0]], v[x.Index[last]], x.Values[last]
+	return last + 1
+}
+
+func sparseDotAsm(r []float64, x, next *Sparse) float64 {
+	return sparseDotAVX2(&r[0], &x.Index[0], &x.Values[0], within(r, x), unsafe.SliceData(next.Index), unsafe.SliceData(next.Values))
+}
+
+func sparseAxpyAsm(y []float64, a float64, x, next *Sparse) {
+	sparseAxpyAVX2(&y[0], a, &x.Index[0], &x.Values[0], within(y, x), unsafe.SliceData(next.Index), unsafe.SliceData(next.Values))
 }

@@ -38,3 +38,7 @@ func productTileAsm(out *[6][4]float64, a *[4][]float64, b *[6][]float64) {
 func sumRowsAsm(out *[8]float64, table []float64, index []int32, values []float64) {
 	sumRowsGo(out, table, index, values)
 }
+
+func sparseDotAsm(r []float64, x, _ *Sparse) float64 { return sparseDotGo(r, x) }
+
+func sparseAxpyAsm(y []float64, a float64, x, _ *Sparse) { sparseAxpyGo(y, a, x) }

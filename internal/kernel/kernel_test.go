@@ -144,7 +144,7 @@ func TestAddProducts(t *testing.T) {
 	})
 }
 
-func TestSumRowsEqualsItsTwin(t *testing.T) {
+func TestSparseKernelsEqualTheirTwins(t *testing.T) {
 	eachSet(t, func(t *testing.T, rng *rand.Rand) {
 		table := random(rng, 8*50)
 		for n := range 20 {
@@ -157,6 +157,11 @@ func TestSumRowsEqualsItsTwin(t *testing.T) {
 			SumRows(&got, table, index, values)
 			sumRowsGo(&want, table, index, values)
 			near(t, "SumRows", got[:], want[:])
+			x := &Sparse{index, values}
+			near(t, "SparseDot", []float64{SparseDot(table, x, x)}, []float64{sparseDotGo(table, x)})
+			sameWrite(t, rng, "SparseAxpy", 50,
+				func(y []float64) { SparseAxpy(y, 1.5, x, &Sparse{}) },
+				func(y []float64) { sparseAxpyGo(y, 1.5, x) })
 		}
 	})
 }

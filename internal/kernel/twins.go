@@ -158,3 +158,18 @@ func sumRowsGo(out *[8]float64, table []float64, index []int32, values []float64
 		}
 	}
 }
+
+func sparseDotGo(r []float64, x *Sparse) (sum float64) {
+	values := x.Values[:len(x.Index)]
+	for e, i := range x.Index {
+		sum += values[e] * r[i]
+	}
+	return sum
+}
+
+func sparseAxpyGo(y []float64, a float64, x *Sparse) {
+	values := x.Values[:len(x.Index)]
+	for e, i := range x.Index {
+		y[i] += a * values[e]
+	}
+}

@@ -25,6 +25,10 @@ func main() {
 		s.productTile()
 		s.updateTiles()
 		s.sumRows()
+		if !s.wide() {
+			s.sparseDot()
+			s.sparseAxpy()
+		}
 	}
 	build.Generate()
 }

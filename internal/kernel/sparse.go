@@ -1,0 +1,28 @@
+package kernel
+
+// Sparse is a vector with Values at the rising positions Index, and zeros elsewhere.
+type Sparse struct {
+	Index  []int32
+	Values []float64
+}
+
+// shortSparse is the length below which a call into assembly does not pay.
+const shortSparse = 8
+
+// SparseDot returns Σ x.Values[e]·r[x.Index[e]]. next is the vector likely to be
+// used after x, which is fetched into the cache meanwhile.
+func SparseDot(r []float64, x, next *Sparse) float64 {
+	if active == Go || len(x.Index) < shortSparse {
+		return sparseDotGo(r, x)
+	}
+	return sparseDotAsm(r, x, next)
+}
+
+// SparseAxpy sets y[x.Index[e]] += a·x.Values[e]. next is as for SparseDot.
+func SparseAxpy(y []float64, a float64, x, next *Sparse) {
+	if active == Go || len(x.Index) < shortSparse {
+		sparseAxpyGo(y, a, x)
+		return
+	}
+	sparseAxpyAsm(y, a, x, next)
+}
