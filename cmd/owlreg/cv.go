@@ -46,7 +46,7 @@ Print the grid, and refit the chosen setting on all rows.`,
 	flags.StringVar(&j.options.Group, "group-column", "", "keep the rows that share a value of this `column` in one fold")
 	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
 	flags.StringVar(&own.validation, "validation", "", "score on the rows of this `file`, not on folds")
-	flags.Var(choice(&own.metric, cv.Metrics...), "metric", "`name`: "+usage.Or(cv.Metrics)+" (default: mse for the squared loss, else deviance)")
+	flags.Var(choice(&own.metric, cv.Metrics...), "metric", "the score's `name`: "+usage.Or(cv.Metrics)+" (default: mse for the squared loss, else deviance)")
 	flags.Var(choice(&own.rule, cv.Best, cv.OneSE), "rule",
 		"`best|1se`: refit the best setting, or the most regularised within one standard error of it (default: best)")
 	j.addModelFlag(flags)

@@ -56,22 +56,6 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
 }
 
-// parsedFlag is a flag whose text a function turns into a typed value.
-type parsedFlag[T comparable] struct {
-	target *T
-	parse  func(lowerCase string) (T, error)
-	text   string
-}
-
-func (f *parsedFlag[T]) String() string { return f.text }
-func (f *parsedFlag[T]) Type() string   { return "string" }
-
-func (f *parsedFlag[T]) Set(text string) (err error) {
-	f.text = text
-	*f.target, err = f.parse(strings.ToLower(text))
-	return err
-}
-
 func parseInputFormat(text string) (dataio.Format, error) {
 	switch format := dataio.Format(text); format {
 	case dataio.CSV, dataio.TSV, dataio.LIBSVM, dataio.XLSX, dataio.NPY, dataio.MatrixMarket:

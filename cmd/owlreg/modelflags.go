@@ -46,19 +46,19 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 		solvers = append(solvers, method.Name)
 	}
 	m.solver = solvers[0]
-	value := "`value`"
+	value := "a `value` for"
 	if gridOfParameters {
-		value = "`values`"
+		value = "a `list` for"
 	}
 
-	flags.Var(choice(&s.Penalty.Name, penalty.Names()...), "penalty", "`name`: "+usage.Or(penalty.Names())+" (default: slope)")
-	flags.Var(numbers(&m.q), "q", "slope: "+value+" of the false discovery rate that shapes the weights (default: 0.1)")
+	flags.Var(choice(&s.Penalty.Name, penalty.Names()...), "penalty", "the penalty's `name`: "+usage.Or(penalty.Names())+" (default: slope)")
+	flags.Var(numbers(&m.q), "q", "slope: "+value+" the false discovery rate that shapes the weights (default: 0.1)")
 	flags.Var(choice(&s.Penalty.Sequence, penalty.BH, penalty.Gaussian), "sequence", "slope: `name` of the weights, bh or gaussian (default: bh)")
-	flags.Var(numbers(&m.lambda1), "lambda1", "oscar: "+value+" of the smallest weight (default: 1)")
-	flags.Var(numbers(&m.lambda2), "lambda2", "oscar: "+value+" of the step between weights (default: 1/(p-1))")
+	flags.Var(numbers(&m.lambda1), "lambda1", "oscar: "+value+" the smallest weight (default: 1)")
+	flags.Var(numbers(&m.lambda2), "lambda2", "oscar: "+value+" the step between weights (default: 1/(p-1))")
 	flags.StringVar(&m.weights, "weights", "", "owl: one weight for each feature, never rising, as a `list|file`")
-	flags.Var(listFlag[int]{&m.k, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" of k")
-	flags.Var(numbers(&m.l1Ratio), "l1-ratio", "elastic-net: "+value+" of the L1 norm's share (default: 0.5)")
+	flags.Var(listFlag[int]{&m.k, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" k, the number of features to aim for")
+	flags.Var(numbers(&m.l1Ratio), "l1-ratio", "elastic-net: "+value+" the L1 norm's share (default: 0.5)")
 	flags.Func("alpha", "`strength` of the penalty (tikhonov mode); fit also takes estimate, for slope", func(text string) error {
 		if m.alpha, m.estimate = nil, text == "estimate"; m.estimate {
 			return nil
@@ -66,14 +66,14 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 		return listFlag[float64]{&m.alpha, parseStrength}.Set(text)
 	})
 	flags.Var(listFlag[float64]{&m.radius, parseStrength}, "radius", "`bound` on the penalty's norm (ivanov mode)")
-	flags.Var(parsed(&s.Mode, parseMode), "mode", "`name`, if no strength is given: tikhonov (owl-t) or ivanov (owl-i)")
-	flags.Var(listFlag[float64]{&m.relax, parseShare}, "relax", value+" of the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
-	flags.Var(choice(&m.loss, loss.Names...), "loss", "`name`: "+usage.Or(loss.Names)+" (default: squared, unless the response is text)")
+	flags.Var(parsed(&s.Mode, parseMode), "mode", "the mode's `name`, if no strength is given: tikhonov (owl-t) or ivanov (owl-i)")
+	flags.Var(listFlag[float64]{&m.relax, parseShare}, "relax", value+" the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
+	flags.Var(choice(&m.loss, loss.Names...), "loss", "the loss's `name`: "+usage.Or(loss.Names)+" (default: squared, unless the response is text)")
 	flags.Var(choice(&s.LossScale, model.Mean, model.Sum), "loss-scale", "`mean|sum` of the rows' losses (default: mean)")
 	flags.Var(choice(&s.Preparation.Scaling, design.SD, design.L2, design.MaxAbs, design.Unscaled), "scale",
 		"`divisor` of each centred column: sd, l2, max-abs or none (default: sd)")
 	flags.BoolVar(&s.Preparation.NoIntercept, "no-intercept", false, "fit no intercept, and centre nothing")
-	flags.Var(choice(&m.solver, solvers...), "solver", "`name`: "+usage.Or(solvers)+" (default: auto)")
+	flags.Var(choice(&m.solver, solvers...), "solver", "the solver's `name`: "+usage.Or(solvers)+" (default: auto)")
 	flags.Var(parsed(&s.Limits.Tolerance, parseFraction), "tol", "relative duality `gap` to reach (default: 1e-6)")
 	flags.Var(parsed(&s.Limits.MaxIterations, wholeNumber(1, math.MaxInt32)), "max-iter", "stop each fit after `n` iterations (default: 1000000)")
 	flags.Var(parsed(&s.Limits.MaxTime, parseDuration), "max-time", "stop each fit after this `time`: seconds, or as 500ms or 2m")

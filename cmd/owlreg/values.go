@@ -14,6 +14,22 @@ import (
 	"owlreg/internal/usage"
 )
 
+// parsedFlag is a flag whose text a function turns into a typed value.
+type parsedFlag[T comparable] struct {
+	target *T
+	parse  func(lowerCase string) (T, error)
+	text   string
+}
+
+func (f *parsedFlag[T]) String() string { return f.text }
+func (f *parsedFlag[T]) Type() string   { return "string" }
+
+func (f *parsedFlag[T]) Set(text string) (err error) {
+	f.text = text
+	*f.target, err = f.parse(strings.ToLower(text))
+	return err
+}
+
 // parsed is a flag whose text, in lower case, a function turns into a value.
 func parsed[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
 	return &parsedFlag[T]{target: target, parse: parse}

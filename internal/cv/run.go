@@ -2,6 +2,7 @@ package cv
 
 import (
 	"context"
+	"fmt"
 
 	"golang.org/x/sync/errgroup"
 
@@ -95,7 +96,7 @@ func Run(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {
 			group.Go(func() error {
 				problem, score, err := source.split(ctx, split, plan.Threads/workers)
 				if err != nil {
-					return err
+					return fmt.Errorf("with fold %d held out: %w", split%max(plan.Folds.Count, 1)+1, err)
 				}
 				return follow(ctx, problem.Fitter(plan.Candidates[c]), grid, plan.Blends, score, mine, step)
 			})

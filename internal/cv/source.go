@@ -57,13 +57,13 @@ func (s *source) splits() int {
 	return len(s.Folds.Repeats) * s.Folds.Count
 }
 
-// room is how many splits to work on at once. Each takes up to a third of the
-// matrix's memory, unless it is made from parts.
+// room is how many splits to work on at once. Together they should take no more
+// than the matrix itself and 100 MB. One that is made from parts is small.
 func (s *source) room() int {
 	if s.parts != nil {
 		return s.splits()
 	}
-	return 3 + (100<<20)/(3*s.data.X.Entries()+1)
+	return max(int((8*float64(s.data.X.Entries())+100e6)/s.data.Workspace()), 1)
 }
 
 // split returns a split's training problem and its scorer.

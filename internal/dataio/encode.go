@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
@@ -33,6 +34,9 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 			columns = append(columns, d.addIndicators(name, factor, c.values)...)
 			categories = append(categories, fmt.Sprintf("%s (%s)", cell.Quote(name), cell.Count(len(factor.Levels), "level")))
 		default:
+			if c.position > 0 && looksLikeLabels(name, c.values) {
+				fr.warn(0, "column %s looks like row labels, but is not the first, so it is a feature; if they are labels, use --drop %s", cell.Quote(name), argument(name))
+			}
 			d.addNumeric(name, c.values)
 			columns = append(columns, design.Column{Values: slices.Clip(c.values)})
 		}
@@ -50,6 +54,13 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 		fr.note(0, "reading as categories: %s", cell.List(categories))
 	}
 	return columns
+}
+
+// looksLikeLabels reports whether a column has the name and the distinct values
+// that would make it row labels if it came first.
+func looksLikeLabels(name string, values []float64) bool {
+	return slices.ContainsFunc(labelNames, func(label string) bool { return strings.EqualFold(label, name) }) &&
+		len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
 }
 
 // isUnnamed reports whether the file has a header with no name for the column.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/memory"
 	"owlreg/internal/loss"
 	"owlreg/internal/usage"
 )
@@ -96,6 +97,9 @@ func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, err
 	case free > maxFree:
 		return nil, usage.Errorf("--unpenalized makes %d free parameters, and the limit is %d", free, maxFree)
 	}
+	if err := memory.Budget(0).Check(float64(8*set.X.Entries()) + d.Workspace()); err != nil {
+		return nil, err
+	}
 	return d, nil
 }
 
@@ -126,6 +130,12 @@ func (d *Data) Predictors() int {
 
 // Penalized is the number of coefficients under the penalty.
 func (d *Data) Penalized() int { return d.Predictors() * (len(d.X.Columns) - len(d.Unpenalized)) }
+
+// Workspace is about how many bytes one Problem and its Fitter take: a sketch of
+// the matrix, and vectors of coefficients and of rows.
+func (d *Data) Workspace() float64 {
+	return 2.7*float64(d.X.Entries()) + float64(d.Predictors())*(130*float64(len(d.X.Columns))+80*float64(d.X.Rows))
+}
 
 // Weight is that of row i.
 func (d *Data) Weight(i int) float64 {

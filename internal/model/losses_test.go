@@ -7,10 +7,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
+	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/norms"
@@ -325,5 +327,16 @@ func TestAClassThatIsLeftOutIsNeverPredicted(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAModelTooLargeForMemoryIsRefused(t *testing.T) {
+	// Nothing is stored for these rows, but 200 classes would need terabytes for them.
+	set := &dataio.Dataset{X: &design.Matrix{Rows: math.MaxInt32, Columns: make([]design.Column, 1)}}
+	for class := range 200 {
+		set.Y = append(set.Y, float64(class))
+	}
+	if _, err := model.NewData(set, loss.Multinomial, silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
+		t.Errorf("got error %v", err)
 	}
 }

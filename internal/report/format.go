@@ -4,6 +4,8 @@ import (
 	"io"
 	"math"
 	"strconv"
+
+	"owlreg/internal/dataio/cell"
 )
 
 // Format is a way to write results.
@@ -45,9 +47,4 @@ func optional(x *float64, style func(float64) string) string {
 }
 
 // Count writes a number with its noun, as "1 row" or "2 rows".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
+func Count(n int, noun string) string { return cell.Count(n, noun) }
