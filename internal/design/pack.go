@@ -54,7 +54,12 @@ func (p *packer) add(part []int32, lo, hi int) {
 	windows := p.windows.cut(p.threads, hi-lo)
 	parallel.Ranges(p.threads, len(p.columns), 16, func(worker, first, last int) {
 		for j := first; j < last; j++ {
-			p.packColumn(packed[j], j, p.columns[j].window(windows[worker], lo, hi))
+			window := p.columns[j].window(windows[worker], lo, hi)
+			if len(p.sums) > 1 {
+				// Memory is read much faster in order than part by part.
+				window = windows[worker][:copy(windows[worker], window)]
+			}
+			p.packColumn(packed[j], j, window)
 		}
 	})
 	for k, m := range p.sums {

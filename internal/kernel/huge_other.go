@@ -2,5 +2,5 @@
 
 package kernel
 
-// Huge does nothing on this system.
-func Huge[T float64 | float32 | int16]([]T) {}
+// adviseHuge does nothing on this system.
+func adviseHuge[T float64 | float32 | int16]([]T) {}
