@@ -3,6 +3,7 @@ package cv
 import (
 	"context"
 	"fmt"
+	"runtime"
 
 	"golang.org/x/sync/errgroup"
 
@@ -94,6 +95,9 @@ func Run(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {
 		for c, grid := range grids {
 			mine := outcomes[split][c*len(plan.Blends)*len(grid):]
 			group.Go(func() error {
+				if source.parts == nil && data.Workspace() > 32<<20 {
+					runtime.GC() // so that this split reuses the memory of the last
+				}
 				problem, score, err := source.split(ctx, split, plan.Threads/workers)
 				if err != nil {
 					return fmt.Errorf("with fold %d held out: %w", split%max(plan.Folds.Count, 1)+1, err)
