@@ -23,15 +23,15 @@ func main() {
 }
 
 // paceCollector spares a short run any collection. After that the heap is collected
-// at 15% growth, which is cheap as it is mostly numbers, and keeps the peak near the
+// at 6% growth, which is cheap as it is mostly numbers, and keeps the peak near the
 // size of the data. The ballast is never touched, and so takes no memory, but adds
-// 10 MB to that allowance.
+// 8 MB to that allowance.
 func paceCollector() {
 	debug.SetGCPercent(-1)
 	time.AfterFunc(30*time.Millisecond, func() {
-		ballast.Store(new([64 << 20]byte))
-		debug.SetGCPercent(15)
+		ballast.Store(new([128 << 20]byte))
+		debug.SetGCPercent(6)
 	})
 }
 
-var ballast atomic.Pointer[[64 << 20]byte]
+var ballast atomic.Pointer[[128 << 20]byte]
