@@ -53,11 +53,9 @@ const loose = 1e-3
 
 func (a *auto) run(m *monitor) {
 	target := a.strength
-	if atEmpty := a.at.loss == a.empty.loss; atEmpty || m.tracer != nil {
-		m.trace(func() { a.recordAt(m, a.at.beta, nil, target) })
-		if atEmpty && !a.rough && m.record(a.objective, &a.at) {
-			return
-		}
+	m.trace(func() { a.recordAt(m, a.at.beta, nil, target) })
+	if a.at.loss == a.empty.loss && !a.rough && m.record(a.objective, &a.at) {
+		return
 	}
 	iterated := func(local *point) bool {
 		m.result.Iterations++

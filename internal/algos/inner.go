@@ -158,9 +158,6 @@ func (in *inner) pace() float64 {
 	return float64(now.iterations-then.iterations) / math.Log(then.gap/now.gap)
 }
 
-// maxClusters bounds the Newton system, whose memory is their square.
-const maxClusters = 4096
-
 // stepCost estimates the work of a term's Step.
 func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()) }
 
@@ -169,7 +166,7 @@ func (in *inner) newtonPrice() float64 {
 	jacobian := &in.newton.system.jacobian
 	in.objective.Jacobian(jacobian)
 	clusters, step := float64(jacobian.Groups.Len()), in.stepCost()
-	if clusters > maxClusters {
+	if tooLarge(in.set, &jacobian.Groups) {
 		return math.Inf(1)
 	}
 	approximate, exact, reduce := in.set.Costs(&jacobian.Groups)

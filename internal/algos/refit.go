@@ -35,7 +35,7 @@ var ErrTooManyClusters = errors.New("the model has too many clusters to refit wi
 // stops where the loss has fallen to floor times that of the empty model.
 func (r *Refitter) Refit(ctx context.Context, features []int, values []float64, clusters []int, floor float64) (out []float64, finite bool, err error) {
 	places := r.arrange(features, values, clusters)
-	if _, _, cost := r.set.Costs(&r.groups); r.groups.Len() > maxClusters || math.IsInf(cost, 1) {
+	if tooLarge(r.set, &r.groups) {
 		return nil, false, ErrTooManyClusters
 	}
 	var at, next point

@@ -16,13 +16,22 @@ type system struct {
 	reduced  []float64
 }
 
+// maxClusters bounds a system on the clusters, whose memory is their square.
+const maxClusters = 4096
+
+// tooLarge reports whether the system on some groups would take too much memory.
+func tooLarge(h design.Hessian, groups *design.Groups) bool {
+	_, _, reduce := h.Costs(groups)
+	return groups.Len() > maxClusters || math.IsInf(reduce, 1)
+}
+
 // solve sets dst to the move d = F·c that solves (H + h″ + I/sigma)·d = b on the
 // clusters. The Jacobian is that of a Step of size t, from which the term's own
 // curvature follows: Fᵀh″F = (I − FᵀF)/t. It reports false if the system is too
 // large, or singular to rounding.
 func (s *system) solve(h design.Hessian, sigma, t float64, dst, b []float64) bool {
 	groups := &s.jacobian.Groups
-	if _, _, reduce := h.Costs(groups); groups.Len() > maxClusters || math.IsInf(reduce, 1) {
+	if tooLarge(h, groups) {
 		return false
 	}
 	s.reduced = resize(s.reduced, groups.Len())

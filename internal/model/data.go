@@ -1,8 +1,8 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -25,12 +25,7 @@ type Classes []Class
 
 // Index finds the class of a response's value.
 func (c Classes) Index(y float64) (int, bool) {
-	return slices.BinarySearchFunc(c, y, func(class Class, y float64) int {
-		if class.Value == y {
-			return 0
-		}
-		return int(math.Copysign(1, class.Value-y))
-	})
+	return slices.BinarySearchFunc(c, y, func(class Class, y float64) int { return cmp.Compare(class.Value, y) })
 }
 
 // Labels lists the classes' labels.

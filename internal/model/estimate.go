@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"slices"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/penalty"
 )
 
 // Estimate is an alpha that was taken from the noise level.
@@ -42,10 +42,7 @@ func (f *Fitter) EstimateAlpha(ctx context.Context) (Estimate, error) {
 		return Estimate{Alpha: sigma * f.units.Length / math.Sqrt(weight) * f.strengthUnit, Sigma: sigma}, nil
 	}
 
-	settings := f.settings
-	settings.Mode, settings.Method, settings.Relax = penalty.Tikhonov, algos.Methods[0], 0
-	settings.Limits = algos.Limits{Tolerance: 1e-8, MaxIterations: 1_000_000}
-	pilot := p.Fitter(settings)
+	pilot := f.pilot(algos.Limits{Tolerance: 1e-8, MaxIterations: 1_000_000})
 	varying := 0
 	for _, factor := range f.units.Factor {
 		if factor != 0 {
@@ -92,7 +89,7 @@ func (f *Fitter) EstimateAlpha(ctx context.Context) (Estimate, error) {
 // settle ends an iteration whose next set is the one it had at an earlier round.
 func settle(estimates []Estimate, earlier int) Estimate {
 	cycle := estimates[earlier:]
-	best := slices.MaxFunc(cycle, func(a, b Estimate) int { return int(math.Copysign(1, a.Alpha-b.Alpha)) })
+	best := slices.MaxFunc(cycle, func(a, b Estimate) int { return cmp.Compare(a.Alpha, b.Alpha) })
 	if best.Rounds = len(estimates); len(cycle) > 1 {
 		best.Cycle = len(cycle)
 	}

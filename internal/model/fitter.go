@@ -54,6 +54,14 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 	return f
 }
 
+// pilot returns a Fitter for the fits that choose a strength: the same penalty in
+// Tikhonov mode, on the tuned solver, and not relaxed.
+func (f *Fitter) pilot(limits algos.Limits) *Fitter {
+	settings := f.settings
+	settings.Mode, settings.Method, settings.Relax, settings.Limits = penalty.Tikhonov, algos.Methods[0], 0, limits
+	return f.problem.Fitter(settings)
+}
+
 // Fit solves at one strength.
 func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	var trace func(algos.Progress)

@@ -69,10 +69,7 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 
 // lastRadius is the norm of a rough Tikhonov fit, cut to three digits.
 func (f *Fitter) lastRadius(ctx context.Context, minRatio float64) (float64, error) {
-	settings := f.settings
-	settings.Mode, settings.Method, settings.Relax = penalty.Tikhonov, algos.Methods[0], 0
-	settings.Limits = algos.Limits{Tolerance: 1e-3, MaxIterations: 100_000}
-	pilot := f.problem.Fitter(settings)
+	pilot := f.pilot(algos.Limits{Tolerance: 1e-3, MaxIterations: 100_000})
 	ends, err := pilot.Strengths(ctx, Grid{Steps: 2, MinRatio: minRatio})
 	if err != nil {
 		return 0, err
