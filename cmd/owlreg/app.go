@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -34,11 +35,27 @@ type app struct {
 }
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
-	a := &app{stdin: stdin, out: bufio.NewWriterSize(stdout, 1<<16), log: newLogger(stderr), format: report.CSV}
+	a := &app{stdin: stdin, out: bufio.NewWriterSize(resultWriter{stdout}, 1<<16), log: newLogger(stderr), format: report.CSV}
 	if isTerminal(stdout) {
 		a.format = report.Table
 	}
 	return a
+}
+
+// errReaderLeft ends a command quietly once nobody reads its results. Every command
+// therefore saves its files, and gives its warnings, before it prints.
+var errReaderLeft = errors.New("the reader closed standard output")
+
+// resultWriter is standard output. It reports a closed pipe as errReaderLeft, so that
+// the same failure of any other file is not mistaken for it.
+type resultWriter struct{ out io.Writer }
+
+func (w resultWriter) Write(text []byte) (int, error) {
+	n, err := w.out.Write(text)
+	if dataio.IsClosedPipe(err) {
+		return n, errReaderLeft
+	}
+	return n, err
 }
 
 func isTerminal[T any](stream T) bool {

@@ -53,7 +53,7 @@ func (m *merger) mergeBench(ctx context.Context, files []shard.File) error {
 			works[k].Results = append(works[k].Results, payload.Works[k].Results...)
 		}
 	}
-	writer := &benchWriter{app: m.app, folder: m.folder, formats: payloads[0].Formats}
+	writer := &benchWriter{app: m.app, folder: m.folder, formats: payloads[0].Formats, inputs: m.filesRead}
 	if err := writer.open(works); err != nil {
 		return err
 	}

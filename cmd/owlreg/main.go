@@ -3,12 +3,9 @@
 package main
 
 import (
-	"context"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"sync/atomic"
-	"syscall"
 	"time"
 )
 
@@ -16,10 +13,7 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		paceCollector()
 	}
-	signal.Ignore(syscall.SIGPIPE) // a closed pipe is an error that run ends on quietly
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(run(handleSignals(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
 // paceCollector spares a short run any collection. After that the heap is collected

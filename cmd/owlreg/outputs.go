@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -19,37 +20,52 @@ type output struct {
 	*dataio.Output
 }
 
+func (o *output) absolutePath() string {
+	if absolute, err := filepath.Abs(o.path); err == nil {
+		return absolute
+	}
+	return o.path
+}
+
 // outputSet is files that are put in place together.
 type outputSet []*output
 
 // open refuses paths that cannot be written, before the work starts. Follow it with discard.
 func (s outputSet) open(inputs ...string) (err error) {
-	taken := map[string]bool{}
-	for _, file := range s {
+	for k, file := range s {
 		if file.path == "" {
 			continue
 		}
-		absolute, _ := filepath.Abs(file.path)
-		if taken[absolute] {
-			return usage.Errorf("%s is named for two outputs: give each its own file", file.path)
-		}
-		taken[absolute] = true
 		if file.Output, err = dataio.NewOutput(file.path, inputs...); err != nil {
 			return err
+		}
+		for _, earlier := range s[:k].opened() {
+			if earlier.absolutePath() == file.absolutePath() {
+				return usage.Errorf("%s is named for two outputs: give each its own file", file.path)
+			}
+			if file.Overwrites(earlier.Output) {
+				return usage.Errorf("%s and %s are one file, named for two outputs: give each its own file", earlier.path, file.path)
+			}
 		}
 	}
 	return nil
 }
 
-// commit puts the files in place, in order, unless the work was interrupted.
+// opened leaves out the files that no flag named.
+func (s outputSet) opened() outputSet {
+	return slices.DeleteFunc(slices.Clone(s), func(file *output) bool { return file.Output == nil })
+}
+
+// commit puts the files in place, unless the work was interrupted.
 func (s outputSet) commit(ctx context.Context) error {
-	err := ctx.Err()
-	for _, file := range s {
-		if err == nil && file.Output != nil {
-			err = file.Commit()
-		}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	return err
+	var all []*dataio.Output
+	for _, file := range s.opened() {
+		all = append(all, file.Output)
+	}
+	return dataio.CommitAll(all...)
 }
 
 func (s outputSet) discard() {

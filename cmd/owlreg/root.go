@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -39,7 +38,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case err != nil && ctx.Err() != nil:
 		app.log.line("interrupted", "stopped before the end")
 		return exitInterrupted
-	case errors.Is(err, syscall.EPIPE):
+	case errors.Is(err, errReaderLeft) && app.unconverged:
+		return exitUnconverged
+	case errors.Is(err, errReaderLeft):
 		return exitDone
 	case wrongUsage || err != nil && !app.started:
 		app.log.fail(err, "See '"+command.CommandPath()+" --help'.")

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -28,7 +30,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("TESTDATA", testdata)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "near": near},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "near": near, "unread": unread},
 	})
 }
 
@@ -43,6 +45,23 @@ func status(ts *testscript.TestScript, negated bool, args []string) {
 	}
 	if got != "exit status "+args[0] {
 		ts.Fatalf("%s, want %s", got, args[0])
+	}
+}
+
+// unread N ARG... is like status, but standard output is a pipe whose reader has gone.
+func unread(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) < 1 {
+		ts.Fatalf("usage: unread N ARG...")
+	}
+	reader, writer, err := os.Pipe()
+	ts.Check(err)
+	ts.Check(reader.Close())
+	process := exec.Command("owlreg", args[1:]...)
+	process.Dir, process.Stdout, process.Stderr = ts.MkAbs("."), writer, ts.Stderr()
+	err = process.Run()
+	ts.Check(writer.Close())
+	if strconv.Itoa(process.ProcessState.ExitCode()) != args[0] {
+		ts.Fatalf("%v, want exit status %s", err, args[0])
 	}
 }
 

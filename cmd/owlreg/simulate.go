@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -90,16 +91,20 @@ func (s *simulation) run(ctx context.Context, app *app) error {
 			return err
 		}
 	}
-	if s.dataFile.Output != nil {
-		if err := sample.Write(ctx, s.dataFile, s.format, app.threads, app.log.step); err != nil {
+	writeData := func(out io.Writer) error { return sample.Write(ctx, out, s.format, app.threads, app.log.step) }
+	if s.dataFile.Output != nil && !s.dataFile.IsStream() {
+		if err := writeData(s.dataFile); err != nil {
 			return err
 		}
 		return files.commit(ctx)
 	}
 	// The truth comes first, as the reader may close the pipe. A bar would cross the data or the reader's own.
 	app.log.endProgress()
-	if err := files.commit(ctx); err != nil {
+	if err := (outputSet{&s.truthFile}).commit(ctx); err != nil {
 		return err
 	}
-	return sample.Write(ctx, app.out, s.format, app.threads, app.log.step)
+	if s.dataFile.Output != nil {
+		return s.dataFile.Send(writeData)
+	}
+	return writeData(app.out)
 }

@@ -5,12 +5,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
-
-	"github.com/natefinch/atomic"
 
 	"owlreg/internal/usage"
 )
@@ -65,6 +63,9 @@ func NewOutput(path string, inputs ...string) (*Output, error) {
 	if o.path, err = followLinks(path); err != nil {
 		return nil, o.failure(err)
 	}
+	if err := checkReplaceable(o.path); err != nil {
+		return nil, o.failure(err)
+	}
 	if err := o.create(); err != nil {
 		return nil, o.failure(err)
 	}
@@ -116,15 +117,36 @@ func followLinks(path string) (string, error) {
 	return "", errors.New("too many links")
 }
 
-// create opens the temporary file with the permissions of the file it will
-// replace, or else with those that the umask gives a new one.
+// IsStream reports whether the output is a device, a pipe or a standard stream, which
+// is written to and not replaced.
+func (o *Output) IsStream() bool { return o.held != nil }
+
+// Overwrites reports whether both outputs would replace one file, under whatever names.
+func (o *Output) Overwrites(other *Output) bool {
+	if o.IsStream() || other.IsStream() {
+		return false
+	}
+	same := func(a, b string) bool {
+		info, err := os.Stat(a)
+		return err == nil && isAmong(info, []string{b})
+	}
+	return same(o.path, other.path) ||
+		filepath.Base(o.path) == filepath.Base(other.path) && same(filepath.Dir(o.path), filepath.Dir(other.path))
+}
+
+// create opens the temporary file with the owner, group and permissions of the file
+// it will replace, or else with those that any new file gets.
 func (o *Output) create() (err error) {
-	name := filepath.Join(filepath.Dir(o.path), fmt.Sprintf(".owlreg-%016x.tmp", rand.Uint64()))
-	if o.temporary, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	old, statErr := os.Stat(o.path)
+	mode := fs.FileMode(0o666)
+	if statErr == nil {
+		mode = 0o600 // Nobody else may open it before it has the old file's permissions.
+	}
+	if o.temporary, err = temporaries.create(filepath.Dir(o.path), mode); err != nil {
 		return err
 	}
-	if info, err := os.Stat(o.path); err == nil {
-		_ = o.temporary.Chmod(info.Mode().Perm()) // Some file systems have no permissions.
+	if statErr == nil {
+		inheritAccess(o.temporary, o.path, old)
 	}
 	o.buffered = bufio.NewWriterSize(o.temporary, 64<<10)
 	return nil
@@ -150,49 +172,74 @@ func (o *Output) Write(data []byte) (n int, err error) {
 }
 
 // Commit puts the content in place.
-func (o *Output) Commit() error {
-	defer o.Discard()
-	if _, err := o.Write(nil); err != nil {
+func (o *Output) Commit() error { return CommitAll(o) }
+
+// CommitAll puts several outputs in place. No file is replaced until all are safely on
+// the disk. Streams come last, so that a reader who stalls or leaves costs no file.
+func CommitAll(outputs ...*Output) error {
+	var files, streams []*Output
+	for _, o := range outputs {
+		defer o.Discard()
+		if err := o.complete(); err != nil {
+			return err
+		}
+		if o.IsStream() {
+			streams = append(streams, o)
+		} else {
+			files = append(files, o)
+		}
+	}
+	if err := temporaries.rename(files); err != nil {
 		return err
 	}
-	commit := o.replace
-	if o.held != nil {
-		commit = o.send
+	var faults []error
+	for _, o := range streams {
+		faults = append(faults, o.Send(func(out io.Writer) error {
+			_, err := o.held.WriteTo(out)
+			return err
+		}))
 	}
-	if err := commit(); err != nil {
+	return errors.Join(faults...)
+}
+
+// complete reports any earlier failure, and closes a temporary file with all its content on the disk.
+func (o *Output) complete() error {
+	if _, err := o.Write(nil); err != nil || o.IsStream() {
+		return err
+	}
+	if err := o.buffered.Flush(); err != nil {
+		return o.failure(err)
+	}
+	if err := o.temporary.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return o.failure(err)
+	}
+	if err := o.temporary.Close(); err != nil {
 		return o.failure(err)
 	}
 	return nil
 }
 
-func (o *Output) replace() error {
-	if err := o.buffered.Flush(); err != nil {
-		return err
+// Send lets write fill a stream directly, for content that is too large to hold back.
+// It takes the place of Write and Commit. A reader may close its pipe once it has seen
+// enough, so that is no failure.
+func (o *Output) Send(write func(io.Writer) error) (err error) {
+	device := o.stream
+	if device == nil {
+		if device, err = os.OpenFile(o.path, os.O_WRONLY, 0); err != nil {
+			return o.failure(err)
+		}
 	}
-	if err := o.temporary.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return err
+	err = write(device)
+	if IsClosedPipe(err) {
+		err = nil
 	}
-	if err := o.temporary.Close(); err != nil {
-		return err
+	if device != o.stream {
+		err = errors.Join(err, device.Close())
 	}
-	if err := atomic.ReplaceFile(o.temporary.Name(), o.path); err != nil {
-		return err
-	}
-	o.temporary = nil
-	return nil
-}
-
-func (o *Output) send() error {
-	if o.stream != nil {
-		_, err := o.held.WriteTo(o.stream)
-		return err
-	}
-	device, err := os.OpenFile(o.path, os.O_WRONLY, 0)
 	if err != nil {
-		return err
+		return o.failure(err)
 	}
-	_, err = o.held.WriteTo(device)
-	return errors.Join(err, device.Close())
+	return nil
 }
 
 // Discard drops the content. It does nothing after Commit, or to a nil Output.
@@ -205,9 +252,7 @@ func (o *Output) Discard() {
 
 func (o *Output) removeTemporary() {
 	if o.temporary != nil {
-		// The content is not wanted, so neither failure loses anything.
-		_ = o.temporary.Close()
-		_ = os.Remove(o.temporary.Name())
+		temporaries.remove(o.temporary)
 		o.temporary = nil
 	}
 }

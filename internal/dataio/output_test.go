@@ -75,3 +75,41 @@ func TestOutputIsRefusedEarly(t *testing.T) {
 	}
 	checkAlone(t, input, "data")
 }
+
+func TestNoFileIsReplacedUnlessAllCanBe(t *testing.T) {
+	first, second := writeFile(t, "program.lp", "old"), writeFile(t, "names.csv", "old")
+	sound, failing := startOutput(t, first, "new"), startOutput(t, second, "new")
+	must(t, failing.temporary.Close())
+	if err := CommitAll(sound, failing); err == nil || !strings.Contains(err.Error(), "cannot write "+second) {
+		t.Errorf("got %v", err)
+	}
+	checkAlone(t, first, "old")
+	checkAlone(t, second, "old")
+}
+
+func TestAbandonedOutputsLeaveNothing(t *testing.T) {
+	path := writeFile(t, "model.json", "old")
+	started := startOutput(t, path, "new")
+	waiting, err := NewOutput(path)
+	must(t, err)
+	AbandonOutputs()
+	t.Cleanup(func() { temporaries.abandoned = false })
+	checkAlone(t, path, "old")
+	if started.Commit() == nil || waiting.Commit() == nil {
+		t.Error("an abandoned output was committed")
+	}
+	checkAlone(t, path, "old")
+}
+
+func TestAClosedPipeIsRecognised(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	must(t, err)
+	must(t, reader.Close())
+	if _, err := writer.WriteString("lost"); !IsClosedPipe(err) {
+		t.Errorf("%v is not taken for a closed pipe", err)
+	}
+	must(t, writer.Close())
+	if _, err := writer.WriteString("lost"); IsClosedPipe(err) {
+		t.Errorf("%v is taken for a closed pipe", err)
+	}
+}
