@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/cv"
+	"owlreg/internal/dataio/memory"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
@@ -67,19 +67,8 @@ would have. For cv that includes the refit, so the data is read again.`,
 }
 
 func (m *merger) run(ctx context.Context, flags *pflag.FlagSet, paths []string) error {
-	var files []shard.File
-	var faults []error
-	for _, path := range paths {
-		text, err := m.readText(ctx, path)
-		if err == nil {
-			var some []shard.File
-			some, err = shard.Read(inputName(path), []byte(text))
-			files = append(files, some...)
-		}
-		faults = append(faults, err)
-	}
-	files, err := shard.Join(files)
-	if err := errors.Join(append(faults, err)...); err != nil {
+	files, err := m.readShards(ctx, paths, memory.Budget(0))
+	if err != nil {
 		return err
 	}
 	kind := files[0].Kind

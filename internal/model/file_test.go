@@ -70,6 +70,33 @@ func TestDamagedModelsAreExplained(t *testing.T) {
 	}
 }
 
+func TestDamagedClassesAreExplained(t *testing.T) {
+	for _, c := range []struct{ file, from, to, want string }{
+		{"libsvm", `"label": "-1",`, ``, "class 1 has no label"},
+		{"libsvm", `"label": "-1"`, `"label": "1"`, `the class "1" has the value -1`},
+		{"libsvm", `"value": -1`, `"value": null`, "class 1 has no value"},
+		{"libsvm", `"first": 0,`, ``, "no first number"},
+		{"multinomial", `"value": 2`, `"value": 3`, "not its rank"},
+		{"multinomial", `2.529662561113194`, `null`, "intercept 1 is null"},
+		{"multinomial", `"mean": 3.5`, `"mean": null`, `under "input" is null`},
+	} {
+		text, err := os.ReadFile("../../testdata/model-v1-" + c.file + ".json")
+		must(t, err)
+		_, err = model.ReadFile(strings.NewReader(strings.Replace(string(text), c.from, c.to, 1)))
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got error %v, want %q", err, c.want)
+		}
+	}
+}
+
+func TestAColumnMayBeNamedNull(t *testing.T) {
+	file, err := model.ReadFile(strings.NewReader(strings.ReplaceAll(savedModel(t), `"sex"`, `"null"`)))
+	must(t, err)
+	if name := file.Input.Name(0); name != "null" {
+		t.Errorf("the first feature is %q", name)
+	}
+}
+
 type silent struct{}
 
 func (silent) Note(string) {}

@@ -2,11 +2,13 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 
 	"owlreg/internal/loss"
 )
@@ -20,13 +22,7 @@ func ReadFile(r io.Reader) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	var head struct {
-		Format  string `json:"format"`
-		Version int    `json:"version"`
-		Terms   []struct {
-			Coefficient *float64 `json:"coefficient"`
-		} `json:"terms"`
-	}
+	var head outline
 	err = json.Unmarshal(text, &head)
 	switch _, syntax := errors.AsType[*json.SyntaxError](err); {
 	case syntax:
@@ -40,17 +36,76 @@ func ReadFile(r io.Reader) (*File, error) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	if err = decoder.Decode(file); err == nil {
-		err = file.link()
-	}
-	for k, term := range head.Terms {
-		if err == nil && term.Coefficient == nil {
-			err = fmt.Errorf("term %d has no coefficient", k+1)
-		}
+		err = cmp.Or(head.check(), file.link())
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the model file is damaged: %w", err)
+		return nil, fmt.Errorf("the model file is damaged: %w; restore it, or fit the model again", err)
 	}
 	return file, nil
+}
+
+// outline is the parts of a file that need a second look. In a File, a key that is absent
+// or null cannot be told from one that is zero.
+type outline struct {
+	Format     string          `json:"format"`
+	Version    int             `json:"version"`
+	Input      json.RawMessage `json:"input"`
+	Classes    json.RawMessage `json:"classes"`
+	Intercepts []*float64      `json:"intercepts"`
+	Terms      []struct {
+		Coefficient *float64 `json:"coefficient"`
+	} `json:"terms"`
+}
+
+// check refuses a file that has lost a value on which predictions depend.
+func (o outline) check() error {
+	for k, term := range o.Terms {
+		if term.Coefficient == nil {
+			return fmt.Errorf("term %d has no coefficient", k+1)
+		}
+	}
+	if k := slices.Index(o.Intercepts, nil); k >= 0 {
+		return fmt.Errorf("intercept %d is null", k+1)
+	}
+	if o.Classes != nil {
+		var classes []struct {
+			Value *float64 `json:"value"`
+		}
+		if err := json.Unmarshal(o.Classes, &classes); err != nil || classes == nil {
+			return errors.New("its classes are null")
+		}
+		for k, class := range classes {
+			if class.Value == nil {
+				return fmt.Errorf("class %d has no value", k+1)
+			}
+		}
+	}
+	if hasNull(o.Input) {
+		return errors.New(`a value under "input" is null`)
+	}
+	var input struct {
+		Span *struct {
+			First *int `json:"first"`
+		} `json:"span"`
+	}
+	if json.Unmarshal(o.Input, &input) == nil && input.Span != nil && input.Span.First == nil {
+		return errors.New("the span of its columns has no first number")
+	}
+	return nil
+}
+
+// hasNull reports whether valid JSON has a null at any depth.
+func hasNull(text json.RawMessage) bool {
+	if !bytes.Contains(text, []byte("null")) {
+		return false // Reading the tokens of a million features is slow.
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	for {
+		token, err := decoder.Token()
+		if err != nil || token == nil {
+			return err == nil
+		}
+	}
 }
 
 var errNotModel = errors.New("this is not a model file: give the file that `owlreg fit -o` or `owlreg cv -o` saved, and then the data")
@@ -78,8 +133,10 @@ func (f *File) link() error {
 		return errors.New("it has no version")
 	case !slices.Contains(loss.Names, f.Settings.Loss):
 		return fmt.Errorf("it has the unknown loss %q", f.Settings.Loss)
+	case !f.Input.Sparse && f.Input.Missing == "":
+		return errors.New(`"input" has neither "missing" nor "sparse"`)
 	}
-	if err := errors.Join(f.Input.Validate(), f.checkClasses()); err != nil {
+	if err := cmp.Or(f.Input.Validate(), f.checkLabels(), f.checkClasses()); err != nil {
 		return err
 	}
 	f.linear = Linear{Loss: f.Settings.Loss, Classes: f.Classes, Intercepts: f.Intercepts}
@@ -114,6 +171,23 @@ func (f *File) link() error {
 	}
 	if unused > 0 {
 		return errors.New("a feature has no term")
+	}
+	return nil
+}
+
+// checkLabels requires each class's label and value to agree. The value is the label's rank
+// if the response is text, and otherwise the number that the label spells.
+func (f *File) checkLabels() error {
+	for k, class := range f.Classes {
+		number, err := strconv.ParseFloat(class.Label, 64)
+		switch text := f.Input.Classes != nil; {
+		case class.Label == "":
+			return fmt.Errorf("class %d has no label", k+1)
+		case text && class.Value != float64(k):
+			return fmt.Errorf("the class %q has the value %v, and not its rank, %d", class.Label, class.Value, k)
+		case !text && (err != nil || number != class.Value):
+			return fmt.Errorf(`the class %q has the value %v, and "input" does not list it as text`, class.Label, class.Value)
+		}
 	}
 	return nil
 }

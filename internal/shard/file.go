@@ -1,7 +1,9 @@
 package shard
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -51,43 +53,60 @@ type envelope struct {
 	SHA256 string `json:"sha256"`
 }
 
-// Write writes a shard as one line of JSON.
+// Write writes a shard as one line of JSON. The payload may be large, so the body and the
+// envelope are written around it, and not encoded into copies of it.
 func Write[T any](out io.Writer, header Header, payload T) error {
+	head, headErr := json.Marshal(header)
 	text, err := json.Marshal(payload)
-	if err == nil {
-		text, err = json.Marshal(File{Header: header, Payload: text})
-	}
-	if err != nil {
+	if err := cmp.Or(headErr, err); err != nil {
 		return err
 	}
-	return json.NewEncoder(out).Encode(envelope{fileFormat, fileVersion, text, fmt.Sprintf("%x", sha256.Sum256(text))})
+	buffered, hash := bufio.NewWriter(out), sha256.New()
+	// The buffer keeps the first failure for Flush.
+	_, _ = fmt.Fprintf(buffered, `{"format":%q,"version":%d,"body":`, fileFormat, fileVersion)
+	for _, piece := range [][]byte{bytes.TrimSuffix(head, []byte("}")), []byte(`,"payload":`), text, []byte("}")} {
+		_, _ = io.MultiWriter(hash, buffered).Write(piece)
+	}
+	_, _ = fmt.Fprintf(buffered, `,"sha256":"%x"}`+"\n", hash.Sum(nil))
+	return buffered.Flush()
 }
 
-// Read returns the shards in a text, which has several if they were written to one
-// stream. With an error it returns those before the fault.
-func Read(name string, text []byte) (files []File, err error) {
-	decoder := json.NewDecoder(bytes.NewReader(text))
+// Read returns the shards in a stream, which may have several. With an error it returns
+// those before the fault.
+func Read(name string, in io.Reader) (files []File, err error) {
+	decoder := json.NewDecoder(in)
 	for {
 		var e envelope
-		var body bytes.Buffer
-		file := File{Name: name}
-		switch err := decoder.Decode(&e); {
+		err := decoder.Decode(&e)
+		_, badSyntax := errors.AsType[*json.SyntaxError](err)
+		_, badType := errors.AsType[*json.UnmarshalTypeError](err)
+		switch {
 		case errors.Is(err, io.EOF) && files != nil:
 			return files, nil
 		case errors.Is(err, io.EOF):
 			return nil, fmt.Errorf("%s is empty: its task did not finish", name)
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return files, fmt.Errorf("%s is cut short: its task did not finish", name)
-		case err != nil || e.Format != fileFormat:
+		case err != nil && !badSyntax && !badType:
+			return files, err
+		case err != nil || e.Format != fileFormat || e.Version < 1:
 			return files, fmt.Errorf("%s is damaged, or is not what --shard prints on standard output", name)
 		case e.Version > fileVersion:
 			return files, fmt.Errorf("%s has format version %d, and this owlreg reads up to version %d: use a newer owlreg", name, e.Version, fileVersion)
-		case json.Compact(&body, e.Body) != nil || fmt.Sprintf("%x", sha256.Sum256(body.Bytes())) != e.SHA256 ||
-			json.Unmarshal(e.Body, &file) != nil || !file.valid():
-			return files, fmt.Errorf("%s is damaged: it does not match its checksum", name)
+		}
+		file := File{Name: name}
+		if !e.matchesChecksum() || json.Unmarshal(e.Body, &file) != nil || !file.valid() {
+			return files, fmt.Errorf("%s is damaged: it does not match its checksum; run that shard again", name)
 		}
 		files = append(files, file)
 	}
+}
+
+// matchesChecksum copies the body, to take out white space, only if it differs as it stands.
+func (e envelope) matchesChecksum() bool {
+	matches := func(body []byte) bool { return fmt.Sprintf("%x", sha256.Sum256(body)) == e.SHA256 }
+	var compact bytes.Buffer
+	return matches(e.Body) || json.Compact(&compact, e.Body) == nil && matches(compact.Bytes())
 }
 
 // Payloads decodes those of some files.

@@ -21,7 +21,7 @@ func written(t *testing.T, index, count int, seed string) []byte {
 func join(texts ...[]byte) ([]shard.File, error) {
 	var all []shard.File
 	for i, text := range texts {
-		files, err := shard.Read(string(rune('a'+i)), text)
+		files, err := shard.Read(string(rune('a'+i)), bytes.NewReader(text))
 		if err != nil {
 			return nil, err
 		}
