@@ -17,7 +17,7 @@ func (a *app) readText(ctx context.Context, path string) (string, error) {
 		return "", err
 	}
 	a.filesRead = append(a.filesRead, path)
-	in, err := stream.Open(ctx, path, a.stdin)
+	in, err := stream.Open(ctx, path, a.stdin, 0)
 	if err != nil {
 		return "", err
 	}

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"strings"
@@ -57,7 +58,7 @@ type expectation struct {
 
 // openFile reads as far as the first row, or all of a Matrix Market file.
 func openFile(ctx context.Context, src Source, opts Options, expect expectation, log Logger) (*file, error) {
-	in, err := stream.Open(ctx, src.Path, src.Stdin)
+	in, err := stream.Open(ctx, src.Path, src.Stdin, opts.Memory)
 	if err != nil {
 		return nil, err
 	}
@@ -246,7 +247,11 @@ func (f *file) decode(text []byte, line int) (string, error) {
 	}
 	const guess = "windows-1252"
 	decoded, plausible := cell.Western(text)
-	if !plausible {
+	switch {
+	case plausible:
+	case bytes.ContainsAny(text, "\x01\x02\x03\x04\x05\x06\x07\x08"):
+		return "", f.in.Errorf(line, "%s is binary data, not text, so the file is damaged or of an unknown kind; copy it again, or save it as CSV", cell.Quote(text))
+	default:
 		return "", f.in.Errorf(line, "the text %s is not UTF-8; name the file's code page with --encoding (cp1251, gbk, shift_jis, euc-kr, cp1252, ...)",
 			cell.Quote(text))
 	}

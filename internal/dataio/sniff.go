@@ -26,6 +26,10 @@ var foreign = []struct{ magic, advice string }{
 	{"\x80\x04\x95", "a Python pickle; load it in Python and write CSV or .npy"},
 	{"\x80\x05\x95", "a Python pickle; load it in Python and write CSV or .npy"},
 	{"%PDF-", "a PDF document; copy its table into a spreadsheet and save that"},
+	{"\x04\x22\x4d\x18", "an LZ4 file; pipe it in with lz4 -dc"},
+	{"\x5d\x00\x00", "an old LZMA file (.lzma); pipe it in with xz -dc"},
+	{"LZIP\x01", "an lzip file; pipe it in with lzip -dc"},
+	{"\x1f\x9d", "a file from Unix compress (.Z); pipe it in with gzip -dc"},
 	{"7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
 	{"version https://git-lfs", "a Git LFS pointer, not the data; fetch the data with git lfs pull"},
 }
@@ -63,7 +67,7 @@ func sniffText(sample []byte) (Format, error) {
 	case starts("%%matrixmarket"):
 		return MatrixMarket, nil
 	case isBinary(sample[:min(len(sample), 8<<10)]):
-		return "", errors.New("this is binary data of an unknown kind; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
+		return "", errors.New("this is binary data of an unknown kind, or a damaged file; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
 	case starts("<!doctype", "<html", "<?xml", "<table"):
 		return "", errors.New("this is HTML or XML, perhaps the page of a failed download; save the data as CSV")
 	case starts(`{"`, "{\n", `{ "`, "[{", "[\n", "[["):

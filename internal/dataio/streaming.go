@@ -52,7 +52,7 @@ const (
 	maxSummed = 5000
 	// leastSums is the memory that sums may take whatever the budget: about that of
 	// the program itself.
-	leastSums = 32e6
+	leastSums = memory.Program
 )
 
 // holding is the size of the rows in memory.
@@ -105,7 +105,7 @@ func (fr *frame) mostHeld(columns int) float64 {
 // shouldStream reports whether to sum up the rows from now on. It waits as long
 // as sums would be slower than the rows, or larger, unless memory runs short.
 func (fr *frame) shouldStream(h holding) (bool, error) {
-	short := h.need > fr.budget.Bytes()*keptShare
+	short := h.need > fr.spareBytes()*keptShare
 	if fr.stream == nil || !short && (h.bytes <= fr.mostHeld(h.features) || !design.TallShape(h.rows, h.features, h.entries)) {
 		return false, nil
 	}
@@ -152,7 +152,7 @@ func (fr *frame) sumsSize(features, parts int) (bytes float64, obstacle string) 
 		return 0, ""
 	case features > maxSummed:
 		return bytes, tooWide(features)
-	case bytes > max(fr.budget.Bytes()/2, leastSums):
+	case bytes > max(fr.spareBytes()/2, leastSums):
 		return bytes, fmt.Sprintf("the sums for %s in %s would take %s, over half the memory; %s",
 			cell.Count(features, "feature"), cell.Count(parts, "part"), memory.Size(bytes), remedy)
 	}
@@ -222,7 +222,20 @@ func (fr *frame) lateObstacle(obstacle string) error {
 
 // checkMemory refuses rows that must be kept and do not fit.
 func (fr *frame) checkMemory(need float64) error {
-	return explainShortage(fr.budget.Check(need), fr.obstacle)
+	return explainShortage(fr.in.CheckMemory(fr.budget, need, fr.decompressed()), fr.obstacle)
+}
+
+// spareBytes is the budget, less what decompression holds.
+func (fr *frame) spareBytes() float64 {
+	return fr.budget.Bytes() - fr.in.WindowBytes(fr.decompressed())
+}
+
+// decompressed is the length of the text so far, or about that of a whole array.
+func (fr *frame) decompressed() float64 {
+	if fr.array != nil {
+		return fr.array.Bytes()
+	}
+	return float64(fr.in.Parsed)
 }
 
 // CheckMemory returns an error if need bytes exceed the budget that the data was

@@ -79,7 +79,9 @@ func (h *marketHeader) readCoordinates(ctx context.Context, in *stream.Input, th
 	if err := checkShape(in, h.line, h.rows, h.columns, sparse.MaxColumns); err != nil {
 		return nil, err
 	}
-	if err := budget.Check(sparse.Need(float64(h.count)*(1+math.Abs(h.mirror)), int(h.rows), int(h.columns))); err != nil {
+	const entryText = 16 // This is the length of a typical line.
+	need := sparse.Need(float64(h.count)*(1+math.Abs(h.mirror)), int(h.rows), int(h.columns))
+	if err := in.CheckMemory(budget, need, entryText*float64(h.count)); err != nil {
 		return nil, in.Errorf(h.line, "%w", err)
 	}
 	var builder sparse.Builder

@@ -43,7 +43,8 @@ func newDense(in *stream.Input, line int, rows, columns int64, cellBytes float64
 	if err := checkDense(in, line, rows, columns, cellBytes); err != nil {
 		return nil, err
 	}
-	if err := budget.Check(8 * float64(rows) * float64(columns)); err != nil {
+	cells := float64(rows) * float64(columns)
+	if err := in.CheckMemory(budget, 8*cells, max(cellBytes, 2)*cells); err != nil {
 		return nil, in.Errorf(line, "%w", err)
 	}
 	m := &Matrix{Rows: int(rows), Columns: make([]design.Column, columns)}

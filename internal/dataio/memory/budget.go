@@ -15,6 +15,10 @@ import (
 // container's.
 type Budget int64
 
+// Program is about the memory that the program itself takes. A reader may use as much
+// whatever the budget.
+const Program = 32e6
+
 var machine = sync.OnceValue(func() int64 {
 	if total := installed(); total > 0 {
 		return int64(min(total, math.MaxInt))
@@ -36,14 +40,19 @@ func (b Budget) Check(need float64) error {
 	if need <= b.Bytes() {
 		return nil
 	}
-	amount, remedy := "about "+Size(need), "a larger machine"
-	if b > 0 {
-		remedy = "a larger --memory"
-	}
+	amount := "about " + Size(need)
 	if need < 1.1*b.Bytes() { // as when a pipe is stopped, with more to come
 		amount += " or more"
 	}
-	return Shortage(fmt.Sprintf("the data needs %s of memory and there is %s; use fewer rows or columns, or %s", amount, Size(b.Bytes()), remedy))
+	return Shortage(fmt.Sprintf("the data needs %s of memory and there is %s; use fewer rows or columns, or %s", amount, Size(b.Bytes()), b.Remedy()))
+}
+
+// Remedy names what would give more memory, to follow the word "use".
+func (b Budget) Remedy() string {
+	if b > 0 {
+		return "a larger --memory"
+	}
+	return "a larger machine"
 }
 
 // Shortage is the error of Check.

@@ -3,14 +3,10 @@ package stream
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"io/fs"
 )
 
 const (
@@ -22,21 +18,33 @@ const (
 	maxRatio      = 1000
 	// maxLayers allows for a file that was compressed again on its way.
 	maxLayers = 3
+	// magicSize is enough bytes to recognise any compression.
+	magicSize = 10
 )
 
-// compressionOf names the compression that starts with head, or returns "".
-func compressionOf(head []byte) string {
+// compression is a method of compression. Its zero value stands for none.
+type compression string
+
+const (
+	gzipMethod  compression = "gzip"
+	bzip2Method compression = "bzip2"
+	zstdMethod  compression = "zstd"
+	xzMethod    compression = "xz"
+)
+
+// compressionOf recognises the compression that starts with head.
+func compressionOf(head []byte) compression {
 	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return "gzip"
-	case len(head) >= 10 && string(head[:3]) == "BZh" &&
+		return gzipMethod
+	case len(head) >= magicSize && string(head[:3]) == "BZh" &&
 		(string(head[4:10]) == "1AY&SY" || string(head[4:10]) == "\x17\x72\x45\x38\x50\x90"):
-		return "bzip2"
+		return bzip2Method
 	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
 		len(head) >= 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18":
-		return "zstd"
+		return zstdMethod
 	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
-		return "xz"
+		return xzMethod
 	}
 	return ""
 }
@@ -44,7 +52,7 @@ func compressionOf(head []byte) string {
 func (in *Input) decompress() error {
 	var packed *counter // the outermost layer, against which every ratio is taken
 	for layer := 0; ; layer++ {
-		head, err := in.Peek(10)
+		head, err := in.Peek(magicSize)
 		if err != nil {
 			return err
 		}
@@ -57,73 +65,80 @@ func (in *Input) decompress() error {
 		}
 		source := &counter{reader: in.detach()}
 		if layer == 0 {
-			packed, in.Compression = source, method
+			packed, in.Compression = source, string(method)
 		}
-		decoder, err := in.newDecoder(method, bufio.NewReaderSize(source, 64<<10))
-		if err != nil {
-			return in.wrap(damaged(method, err))
-		}
-		in.reader, in.Size = &expander{method: method, decoder: decoder, source: source, packed: packed}, 0
+		decoder := in.newDecoder(method, bufio.NewReaderSize(source, 64<<10))
+		in.reader, in.Size = &expander{method: method, decoder: decoder, packed: packed}, 0
 	}
 }
 
-func (in *Input) newDecoder(method string, source io.Reader) (io.Reader, error) {
+func (in *Input) newDecoder(method compression, source *bufio.Reader) io.Reader {
+	joined := &members{method: method, source: source}
 	switch method {
-	case "gzip":
-		return gzip.NewReader(source)
-	case "bzip2":
-		return bzip2.NewReader(source), nil
-	case "xz":
-		return xz.NewReader(source)
+	case gzipMethod:
+		joined.open = new(gzipMember).open
+	case bzip2Method:
+		joined.open = openBzip2
+	case xzMethod:
+		joined.open = in.newWindow(method).openXZ
+	case zstdMethod:
+		frames := &zstdFrames{window: in.newWindow(method)}
+		joined.open, in.closers = frames.open, append(in.closers, frames.close)
 	}
-	decoder, err := zstd.NewReader(source, zstd.WithDecoderConcurrency(1))
-	if err == nil {
-		in.closers = append(in.closers, decoder.Close)
-	}
-	return decoder, err
+	return joined
 }
 
-func damaged(method string, err error) error {
-	return fmt.Errorf("the %s data is cut short or damaged (%w); copy or download the file again", method, err)
+// refusal is an error that gives its own cause, which is not just damage.
+type refusal string
+
+func (r refusal) Error() string { return string(r) }
+
+// explain turns a decoder's error into one for the user.
+func explain(method compression, err error) error {
+	if _, explained := errors.AsType[refusal](err); explained {
+		return err
+	}
+	if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
+		return err
+	}
+	return refusal(fmt.Sprintf("the %s data is cut short or damaged (%v); copy or download the file again", method, err))
 }
 
-// counter counts compressed bytes, and keeps the last two before any padding.
+// counter counts compressed bytes.
 type counter struct {
 	reader io.Reader
 	count  int64
-	tail   [2]byte
 }
 
 func (c *counter) Read(buffer []byte) (int, error) {
 	n, err := c.reader.Read(buffer)
 	c.count += int64(n)
-	unpadded := bytes.TrimRight(buffer[:n], "\x00")
-	for _, last := range unpadded[max(len(unpadded)-2, 0):] {
-		c.tail = [2]byte{c.tail[1], last}
-	}
 	return n, err
 }
 
 // expander explains a decoder's errors and holds it to the limits.
 type expander struct {
-	method         string
-	decoder        io.Reader
-	source, packed *counter
-	expanded       int64
+	method   compression
+	decoder  io.Reader
+	packed   *counter
+	expanded int64
+	// err is what ended the data. A decoder is not read again after it.
+	err error
 }
 
 func (e *expander) Read(buffer []byte) (int, error) {
+	if e.err != nil {
+		return 0, e.err
+	}
 	n, err := e.decoder.Read(buffer)
 	e.expanded += int64(n)
 	switch {
 	case e.expanded > min(maxExpanded, max(freeExpansion, maxRatio*e.packed.count)):
-		err = fmt.Errorf("the %s data expands past the limit of %d times its size, or 1 TiB; if it is sound, decompress it first",
-			e.method, maxRatio)
-	case errors.Is(err, io.EOF) && e.method == "xz" && string(e.source.tail[:]) != "YZ":
-		// The decoder takes a stream that stops between two blocks for a whole one.
-		err = damaged(e.method, io.ErrUnexpectedEOF)
+		err = refusal(fmt.Sprintf("the %s data expands past the limit of %d times its size, or 1 TiB; if it is sound, decompress it first",
+			e.method, maxRatio))
 	case err != nil && !errors.Is(err, io.EOF):
-		err = damaged(e.method, err)
+		err = explain(e.method, err)
 	}
+	e.err = err
 	return n, err
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/memory"
 )
 
 // Input is an open source with unlimited look-ahead.
@@ -23,7 +24,11 @@ type Input struct {
 	Size int64
 	// Line is the number of the next line.
 	Line int
+	// Parsed counts the bytes of the blocks that a Job has handed to its Consume.
+	Parsed int64
 
+	budget  memory.Budget
+	windows []*window
 	reader  io.Reader
 	ahead   []byte // read from reader, not yet consumed
 	err     error  // what ended reader
@@ -33,9 +38,11 @@ type Input struct {
 }
 
 // Open opens path, or stdin if path is "-", and undoes any compression. Once
-// ctx is cancelled every read fails, even one that is waiting on a pipe.
-func Open(ctx context.Context, path string, stdin io.Reader) (*Input, error) {
+// ctx is cancelled every read fails, even one that is waiting on a pipe. The
+// budget bounds the length of a line, and the memory of decompression.
+func Open(ctx context.Context, path string, stdin io.Reader, budget memory.Budget) (*Input, error) {
 	in := newInput(ctx, cell.Printable(path))
+	in.budget = budget
 	if path == "-" {
 		in.Name = "stdin"
 	}

@@ -1,0 +1,65 @@
+package stream
+
+import (
+	"bufio"
+	"compress/bzip2"
+	"errors"
+	"io"
+)
+
+// bzip2Member reads bzip2 streams until something else follows one. The decoder reports
+// that as damage, after taking one or two more bytes. The bytes before those show
+// whether a stream had in fact ended.
+type bzip2Member struct {
+	decoder io.Reader
+	source  *recentBytes
+}
+
+func openBzip2(source *bufio.Reader) (io.Reader, error) {
+	recent := &recentBytes{Reader: source}
+	return bzip2Member{decoder: bzip2.NewReader(recent), source: recent}, nil
+}
+
+func (b bzip2Member) Read(buffer []byte) (int, error) {
+	n, err := b.decoder.Read(buffer)
+	if err == nil || errors.Is(err, io.EOF) {
+		return n, err
+	}
+	for _, extraBits := range []int{8, 16} {
+		if !b.source.endedStream(extraBits) {
+			continue
+		}
+		if b.source.low&(1<<extraBits-1) != 0 {
+			return n, trailingBytes(bzip2Method)
+		}
+		return n, io.EOF
+	}
+	return n, err
+}
+
+// recentBytes keeps the last 128 bits that ReadByte returned.
+type recentBytes struct {
+	*bufio.Reader
+	high, low uint64
+}
+
+func (r *recentBytes) ReadByte() (byte, error) {
+	c, err := r.Reader.ReadByte()
+	if err == nil {
+		r.high, r.low = r.high<<8|r.low>>56, r.low<<8|uint64(c)
+	}
+	return c, err
+}
+
+// endedStream reports whether a stream ended so many bits ago. A stream ends with a
+// mark of 48 bits, a checksum of 32, and up to 7 more that fill the last byte.
+func (r *recentBytes) endedStream(bitsAgo int) bool {
+	const endMark = 0x177245385090
+	for filling := range 8 {
+		shift := bitsAgo + filling + 32
+		if (r.high<<(64-shift)|r.low>>shift)&(1<<48-1) == endMark {
+			return true
+		}
+	}
+	return false
+}
