@@ -25,7 +25,7 @@ func (a *app) readText(ctx context.Context, path string) (string, error) {
 	if err := in.DecodeText(""); err != nil {
 		return "", err
 	}
-	for size := 1 << 16; size <= maxText; size *= 4 {
+	for size := 1 << 16; size <= maxText && in.Size < maxText; size *= 4 {
 		if text, err := in.Peek(size); err != nil || len(text) < size {
 			return string(text), err
 		}

@@ -114,12 +114,12 @@ func TestZstdFrames(t *testing.T) {
 	const skippable = "\x50\x2a\x4d\x18\x03\x00\x00\x00abc"
 	frame := compress(t, "zstd", clean)
 	runLoadCases(t, []loadCase{
-		{name: "long window", content: withWindow(t, clean, 31), want: cleanFit},
+		{name: "long window", content: withWindow(t, clean, 31), opts: Options{Memory: 1e9}, want: cleanFit},
 		{name: "long window, hardly filled", content: withWindow(t, clean, 30), opts: Options{Memory: 1e6}, want: cleanFit},
 		{name: "absurd window", content: withWindow(t, clean, 40), want: "error: damaged (it declares a window"},
 		{name: "skippable frames", content: skippable + frame + skippable, want: cleanFit},
 		{name: "skippable frame cut short", content: frame + skippable[:9], want: "error: cut short"},
-		{name: "blocks of one byte", content: compress(t, "zstd", clean+strings.Repeat("\n", 400_000)) + skippable, want: cleanFit},
+		{name: "blocks of one byte", content: compress(t, "zstd", clean+strings.Repeat("\n", 400_000)) + skippable, opts: Options{Memory: 1e9}, want: cleanFit},
 		{name: "dictionary", content: "\x28\xb5\x2f\xfd\x01\x00\x07\x01\x00\x00", want: "error: separate dictionary"},
 	})
 }

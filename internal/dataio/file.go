@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"strings"
 	"unicode/utf8"
 
 	"owlreg/internal/dataio/cell"
@@ -171,9 +170,9 @@ func (f *file) identify(opts Options, expect expectation) (Format, error) {
 
 // isLabelsOnly reports whether sample could be LIBSVM rows that are all zeros.
 func isLabelsOnly(sample []byte) bool {
-	for line := range strings.Lines(string(sample)) {
-		line, _, _ = strings.Cut(line, "#")
-		text := cell.Trim([]byte(line))
+	for line := range bytes.Lines(sample) {
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		text := cell.Trim(line)
 		if _, ok := cell.Plain(text); !ok && len(text) > 0 {
 			return false
 		}
@@ -242,6 +241,10 @@ func (f *file) detectTable(opts Options, expect expectation) (err error) {
 
 // decode returns the clean form of a name or word found at a line.
 func (f *file) decode(text []byte, line int) (string, error) {
+	if len(text) > cell.MaxText {
+		return "", f.in.Errorf(line, "the cell %s is longer than the limit of %d MiB for a name or a level; look for missing line ends or delimiters, or leave its column out with --drop",
+			cell.Quote(text), cell.MaxText>>20)
+	}
 	if utf8.Valid(text) {
 		return cell.Clean(string(text)), nil
 	}

@@ -29,6 +29,9 @@ var (
 // thousands separators, Unicode minus signs, full-width digits and Fortran's D
 // exponent.
 func (s Style) Parse(text []byte) (float64, bool) {
+	if len(text) > MaxText {
+		return 0, false
+	}
 	if s.Stored {
 		if value, ok := Plain(text); ok {
 			return value, true

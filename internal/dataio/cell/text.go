@@ -13,6 +13,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+// MaxText is the length in bytes of the longest name, level or row label.
+const MaxText = 1 << 20
+
 // Trim removes padding: spaces of any width, and the NUL, end-of-file and
 // byte-order marks that exports leave behind.
 func Trim(text []byte) []byte {

@@ -12,6 +12,9 @@ import (
 // MaxColumns is the most columns that a table may have.
 const MaxColumns = 5_000_000
 
+// columnBytes is less than the memory that any command takes for a column, apart from its values.
+const columnBytes = 200
+
 // columnLimit is MaxColumns, unless a test lowers it.
 var columnLimit = MaxColumns
 
@@ -87,15 +90,13 @@ func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
 	if t.Delimiter == 0 {
 		t.Delimiter = findDelimiter(sample, opts.Decimal)
 	}
-	records := syntax{t.Delimiter}.records(sample, in.Line, 2000)
+	records := sample.records(t.Delimiter, 2000)
 	rows := withoutComments(records)
 	if len(rows) == 0 {
 		return nil, in.Errorf(0, "the file holds no data")
 	}
-	for _, r := range rows {
-		if len(r.cells) > columnLimit {
-			return nil, in.Errorf(r.line, "the row has more than the limit of %d columns; save the data in LIBSVM format", columnLimit)
-		}
+	if last := rows[len(rows)-1]; len(last.cells) > sample.widest {
+		return nil, t.tooWide(last.line, sample.widest)
 	}
 	t.setStyle(rows, opts)
 
@@ -111,13 +112,22 @@ func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
 	return t, nil
 }
 
+func (t *Table) tooWide(line, widest int) error {
+	if widest == columnLimit {
+		return t.in.Errorf(line, "the row has more than the limit of %d columns; look for missing line ends, or save the data in LIBSVM format", widest)
+	}
+	return t.in.Errorf(line, "the row has more than %d columns, the most that the memory allows; look for missing line ends, or use %s",
+		widest, t.in.Budget().Remedy())
+}
+
 // sample returns the first lines, past any that hold no row, and obeys the
 // line with which Excel is told the delimiter.
-func (t *Table) sample() ([]byte, error) {
+func (t *Table) sample() (excerpt, error) {
+	widest := int(min(float64(columnLimit), t.in.Budget().Bytes()/columnBytes))
 	for {
 		sample, whole, err := t.in.Sample()
 		if err != nil {
-			return nil, err
+			return excerpt{}, err
 		}
 		first, _, _ := bytes.Cut(sample, []byte{'\n'})
 		if declared := bytes.Trim(first, `" `); len(declared) >= 5 && bytes.EqualFold(declared[:4], []byte("sep=")) &&
@@ -128,8 +138,9 @@ func (t *Table) sample() ([]byte, error) {
 			t.in.Discard(len(first) + 1)
 			continue
 		}
-		if whole || len(withoutComments(syntax{','}.records(sample, 1, 1))) > 0 {
-			return sample, nil
+		found := excerpt{text: sample, line: t.in.Line, widest: widest}
+		if whole || len(withoutComments(found.records(',', 1))) > 0 {
+			return found, nil
 		}
 		t.in.Discard(len(sample))
 	}

@@ -50,10 +50,20 @@ func (r record) at(j int) []byte {
 	return nil
 }
 
-// records splits a sample, up to limit records that are not comments. A line
-// with faulty quotes is one cell; if it is data, Scan reports it.
-func (s syntax) records(sample []byte, line, limit int) []record {
+// excerpt is the text from which a layout is detected.
+type excerpt struct {
+	text []byte
+	// line is the number of its first line.
+	line int
+	// widest is the most fields that a row may have.
+	widest int
+}
+
+// records splits the text, up to limit records that are not comments, or up to one that
+// is too wide. A line with faulty quotes is one cell; if it is data, Scan reports it.
+func (e excerpt) records(delimiter byte, limit int) []record {
 	var records []record
+	s, sample, line := syntax{delimiter}, e.text, e.line
 	for start, width := 0, 0; start < len(sample) && limit > 0; {
 		if sample[start] == '\n' {
 			start, line = start+1, line+1
@@ -66,9 +76,12 @@ func (s syntax) records(sample []byte, line, limit int) []record {
 			from = len(text) - len(bytes.TrimLeft(text[start:], "#"))
 		}
 		var err error
-		if r.cells, r.end, err = s.split(make([][]byte, 0, width), text, from); err != nil {
+		if r.cells, r.end, err = s.split(make([][]byte, 0, width), text, from, e.widest); err != nil {
 			r.end = lineEnd(sample, start)
-			r.cells = [][]byte{sample[start : r.end-1]}
+			r.cells = [][]byte{sample[start:min(r.end-1, start+cell.MaxText+1)]}
+		}
+		if len(r.cells) > e.widest && !r.comment {
+			return append(records, r)
 		}
 		for r.used = len(r.cells); r.used > 0 && len(r.cells[r.used-1]) == 0; {
 			r.used--
@@ -113,18 +126,18 @@ func usualWidth(rows []record) int {
 
 // findDelimiter chooses the delimiter that gives rows of one width, with cells
 // that do not look like several cells run together.
-func findDelimiter(sample []byte, decimal byte) byte {
+func findDelimiter(sample excerpt, decimal byte) byte {
 	const limit = 100
 	best, bestScore := byte(','), 0.0
-	if isOneColumn(withoutComments(syntax{';'}.records(sample, 1, limit)), decimal) {
+	if isOneColumn(withoutComments(sample.records(';', limit)), decimal) {
 		return ';'
 	}
-	present := slices.DeleteFunc([]byte(delimiters), func(delimiter byte) bool { return bytes.IndexByte(sample, delimiter) < 0 })
+	present := slices.DeleteFunc([]byte(delimiters), func(delimiter byte) bool { return bytes.IndexByte(sample.text, delimiter) < 0 })
 	if string(present) == "," {
 		return ','
 	}
 	for _, delimiter := range present {
-		score := regularity(withoutComments(syntax{delimiter}.records(sample, 1, limit)))
+		score := regularity(withoutComments(sample.records(delimiter, limit)))
 		if delimiter == Spaces {
 			score *= 0.75 // Spaces also occur in text, and beside every other delimiter.
 		}

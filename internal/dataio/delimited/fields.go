@@ -123,18 +123,17 @@ func (s syntax) startsField(text []byte, i int) bool {
 }
 
 // split appends to fields those of the record at text[start], and returns the
-// index after the record.
-func (s syntax) split(fields [][]byte, text []byte, start int) ([][]byte, int, error) {
+// index after the record. It gives up at the end of the line once it has more than
+// widest fields, and it keeps no more of a field than shows that it is too long.
+func (s syntax) split(fields [][]byte, text []byte, start, widest int) ([][]byte, int, error) {
 	for {
 		value, end, err := s.field(text, start)
 		if err != nil {
 			return nil, 0, err
 		}
-		if len(fields) <= columnLimit { // One more than the limit is enough to refuse the table.
-			fields = append(fields, value)
-		}
-		if start = end + 1; text[end] == '\n' {
-			return fields, start, nil
+		fields, start = append(fields, value[:min(len(value), cell.MaxText+1)]), end+1
+		if text[end] == '\n' || len(fields) > widest {
+			return fields, lineEnd(text, end), nil
 		}
 	}
 }

@@ -37,6 +37,7 @@ func Recognize(sample []byte) bool {
 	}
 	pairs, others := 0, 0
 	for line := range bytes.Lines(sample) {
+		line = line[:min(len(line), cell.MaxText)]
 		line, _, _ = bytes.Cut(line, []byte("#"))
 		first := true
 		for token := range bytes.FieldsSeq(line) {
@@ -153,6 +154,12 @@ func (b *Block) parseRow(row []byte) error {
 		}
 		b.indices = append(b.indices, int32(index))
 		rising, previous, i = rising && index > previous, index, end
+		// A vast row with a repeated index is refused before its entries fill the memory.
+		if n := len(b.indices); !rising && n >= 1<<16 && n&(n-1) == 0 {
+			if err := b.checkIndices(false); err != nil {
+				return err
+			}
+		}
 	}
 	b.Labels, b.Lines = append(b.Labels, label), append(b.Lines, b.line)
 	return b.checkIndices(rising)
@@ -180,7 +187,7 @@ func parseLabel(token []byte) (float64, error) {
 	if (cell.Missing{}).Word(token) {
 		return math.NaN(), nil
 	}
-	if isLabelList(token) {
+	if isLabelList(token[:min(len(token), cell.MaxText)]) {
 		return 0, fmt.Errorf("the row has several labels (%s); multi-label data needs a file for each label", cell.Quote(token))
 	}
 	return 0, fmt.Errorf("the label %s is not a finite number; correct it, or pass lines above the data with --skip", cell.Quote(token))

@@ -194,7 +194,7 @@ func readMarketHeader(in *stream.Input) (*marketHeader, error) {
 			in.Discard(len(line))
 			switch {
 			case h == nil:
-				if h, err = parseBanner(string(text)); err != nil {
+				if h, err = parseBanner(string(text[:min(len(text), cell.MaxText)])); err != nil {
 					return nil, in.Errorf(number, "%w", err)
 				}
 			case len(text) > 0 && text[0] != '%':

@@ -110,7 +110,8 @@ type splitter struct {
 func (s *splitter) next(buffer []byte) ([]byte, error) {
 	buffer = append(buffer[:0], s.rest...)
 	s.rest = s.rest[:0]
-	for size := s.size; ; size *= 2 {
+	limit := s.in.lineLimit()
+	for size := s.size; ; size = grown(size, limit) {
 		have := len(buffer)
 		if have >= size {
 			continue
@@ -135,7 +136,7 @@ func (s *splitter) next(buffer []byte) ([]byte, error) {
 			s.in.Line += bytes.Count(buffer[:end], newline)
 			return buffer[:end], nil
 		}
-		if size >= maxLine {
+		if size >= limit {
 			return nil, s.in.lineTooLong(s.in.Line)
 		}
 	}

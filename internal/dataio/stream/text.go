@@ -15,9 +15,6 @@ import (
 	"owlreg/internal/dataio/cell"
 )
 
-// maxLine is the length of the longest line, in bytes. Tests lower it.
-var maxLine = 256 << 20
-
 var newline = []byte{'\n'}
 
 // byteOrderMarks has UTF-32 first, since its mark begins with UTF-16's.
@@ -128,52 +125,4 @@ func (l *lineEnds) Read(buffer []byte) (int, error) {
 		}
 	}
 	return kept, err
-}
-
-// Sample returns whole lines from the start of the rest of the text, without
-// consuming them: 256 KiB of them, or at least four if they are long. It
-// reports whether they are all that is left.
-func (in *Input) Sample() (lines []byte, whole bool, err error) {
-	for size := 256 << 10; ; size *= 2 {
-		text, err := in.Peek(size)
-		if err != nil {
-			return nil, false, err
-		}
-		if len(text) < size {
-			if len(text) > 0 && text[len(text)-1] != '\n' {
-				text = append(text[:len(text):len(text)], '\n')
-			}
-			return text, true, nil
-		}
-		longest, line := 0, in.Line
-		for text := range bytes.Lines(text) {
-			if longest = max(longest, len(text)); longest >= maxLine {
-				return nil, false, in.lineTooLong(line)
-			}
-			line++
-		}
-		if 4*longest <= size || size >= 2*maxLine {
-			return text[:bytes.LastIndexByte(text, '\n')+1], false, nil
-		}
-	}
-}
-
-func (in *Input) lineTooLong(line int) error {
-	return in.Errorf(line, "the line is longer than the limit of %d MiB; look for a quote that is never closed, or missing line ends", maxLine>>20)
-}
-
-// SkipLines consumes count lines, or all if there are fewer.
-func (in *Input) SkipLines(count int) error {
-	for target := in.Line + count; in.Line < target; {
-		text, err := in.Peek(64 << 10)
-		if err != nil || len(text) == 0 {
-			return err
-		}
-		for line := range bytes.Lines(text) {
-			if in.Line < target {
-				in.Discard(len(line))
-			}
-		}
-	}
-	return nil
 }
