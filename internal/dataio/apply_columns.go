@@ -50,6 +50,9 @@ func (a *applier) applyColumns() error {
 func (a *applier) applyTable(bindings []*binding) error {
 	modes := make([]delimited.Mode, a.table.Width)
 	for _, b := range bindings {
+		if err := a.checkFormulas(b.position, b.role); err != nil && b.role != RoleLabel {
+			return err
+		}
 		modes[b.position] = delimited.Value
 		if b.levels != nil || b.role == RoleLabel {
 			modes[b.position] = delimited.Verbatim

@@ -39,6 +39,8 @@ type file struct {
 	array *matrixfile.NPY
 	// header is nil for LIBSVM, whose columns are known only at its end.
 	header *header
+	// uncalculated has, by column of a workbook's table, the first formula with no saved value.
+	uncalculated map[int]workbook.Place
 	// style, na and missing are how the file writes numbers and missing values.
 	style   cell.Style
 	na      []string
@@ -93,11 +95,7 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 	case MatrixMarket:
 		f.matrix, err = matrixfile.ReadMarket(ctx, f.in, opts.Threads, opts.Memory)
 	case XLSX:
-		if err := f.openSheet(ctx, opts); err != nil {
-			return err
-		}
-		opts.Delimiter = workbook.Delimiter
-		fallthrough
+		return f.openSheet(ctx, opts, expect)
 	default:
 		return f.detectTable(opts, expect)
 	}
@@ -178,33 +176,6 @@ func isLabelsOnly(sample []byte) bool {
 		}
 	}
 	return true
-}
-
-// maxWorkbook bounds the size of a workbook's file. It is a power of 2. Tests lower it.
-var maxWorkbook = 512 << 20
-
-// openSheet replaces the workbook with the text of one sheet.
-func (f *file) openSheet(ctx context.Context, opts Options) error {
-	var data []byte
-	for size := 1 << 20; len(data) == 0 || len(data) == size/2; size *= 2 {
-		if size > maxWorkbook {
-			return f.in.Errorf(0, "the workbook is larger than the limit of %d MiB; save the sheet as CSV", maxWorkbook>>20)
-		}
-		var err error
-		if data, err = f.in.Peek(size); err != nil {
-			return err
-		}
-	}
-	sheet, err := workbook.Read(ctx, data, opts.Sheet)
-	if err != nil {
-		return f.in.Errorf(0, "%w", err)
-	}
-	if len(sheet.Others) > 0 {
-		f.note(0, "reading sheet %s; choose another with --sheet (%s)", cell.Quote(sheet.Name), listQuoted(sheet.Others))
-	}
-	f.close()
-	f.in, f.info.Sheet = stream.FromBytes(ctx, f.in.Name, sheet.Text), sheet.Name
-	return f.in.SkipLines(opts.Skip)
 }
 
 func (f *file) detectTable(opts Options, expect expectation) (err error) {

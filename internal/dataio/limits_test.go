@@ -80,7 +80,7 @@ func TestWorkbookLimits(t *testing.T) {
 	lower(t, &maxWorkbook, 1<<20)
 	var bomb strings.Builder
 	archive := zip.NewWriter(&bomb)
-	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: workbook.MaxSize + 1})
+	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, CompressedSize64: 1 << 30, UncompressedSize64: workbook.MaxSize + 1})
 	must(t, err)
 	must(t, archive.Close())
 	xlsx := Options{Format: XLSX}

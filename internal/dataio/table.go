@@ -27,6 +27,9 @@ type tableReader struct {
 func (fr *frame) readTable(opts Options) error {
 	modes := make([]delimited.Mode, fr.table.Width)
 	for _, c := range fr.columns {
+		if err := fr.judge(c, func(c *column) error { return fr.checkFormulas(c.position, c.role) }); err != nil {
+			return err
+		}
 		modes[c.position] = delimited.Value
 		if c.categorical || c.role == RoleLabel {
 			modes[c.position] = delimited.Verbatim

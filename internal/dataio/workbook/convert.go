@@ -1,75 +1,54 @@
 package workbook
 
 import (
-	"context"
+	"bytes"
 	"errors"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"owlreg/internal/dataio/cell"
 )
 
-// formatProbe is the number of filled rows in which dates and truth values are
-// looked for. Formatting cells more than doubles the time, so it goes on past
-// these rows only if it found any.
-const formatProbe = 500
+// maxText bounds the length of Sheet.Text.
+const maxText = MaxSize / 2
 
-// convert writes the sheet as text. Numbers are the stored values, whatever is
-// shown. Dates and truth values are stored as numbers too, but are written as
-// shown, lest they pass for measurements.
-func convert(ctx context.Context, book *excelize.File, name string) ([]byte, error) {
-	stored, err := book.Rows(name)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	shown, err := book.Rows(name)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	var text []byte
-	for filled, needed := 0, false; stored.Next(); {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+var errTooLarge = errors.New("the sheet's cells take more than the limit of 1 GiB; save it as CSV")
+
+// convert writes a sheet as text.
+func (b *book) convert(entry sheetEntry) (*Sheet, error) {
+	sheet := &Sheet{Name: entry.Name}
+	var formulas formulaSurvey
+	lines := 0
+	merged, err := b.readRows(entry, func(r *row) error {
+		formulas.add(r)
+		if len(r.cells) == 0 {
+			return nil
 		}
-		cells, err := stored.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return nil, damaged(err)
-		}
-		if (needed || filled < formatProbe) && shown.Next() {
-			formatted, err := shown.Columns(excelize.Options{RawCellValue: false})
-			if err != nil {
-				return nil, damaged(err)
+		sheet.Text = append(sheet.Text, bytes.Repeat([]byte{'\n'}, r.number-lines-1)...)
+		lines = r.number
+		for j, value := range r.cells {
+			if j > 0 {
+				sheet.Text = append(sheet.Text, Delimiter)
 			}
-			for j := range min(len(cells), len(formatted)) {
-				if look := formatted[j]; look != cells[j] && (look == "TRUE" || look == "FALSE" || cell.IsDate(look)) {
-					cells[j], needed = look, true
-				}
+			sheet.Text = append(sheet.Text, field(value)...)
+			if len(sheet.Text) > maxText {
+				return errTooLarge
 			}
 		}
-		if len(cells) > 0 {
-			filled++
-		}
-		if text = appendRow(text, cells); len(text) > MaxSize/2 {
-			return nil, errors.New("the sheet's cells take more than the limit of 1 GiB; save it as CSV")
-		}
+		sheet.Text = append(sheet.Text, '\n')
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	if err := stored.Error(); err != nil {
-		return nil, damaged(err)
-	}
-	return text, nil
+	formulas.report(sheet, b.recalculates)
+	return sheet, sheet.fillMerged(b.ctx, merged)
 }
 
-// appendRow writes one line, so that line numbers are the sheet's row numbers.
-func appendRow(text []byte, cells []string) []byte {
-	for j, value := range cells {
-		if j > 0 {
-			text = append(text, Delimiter)
-		}
-		if strings.ContainsAny(value, "\"\t\r\n#`") { // The last two could start a comment.
-			value = `"` + strings.ReplaceAll(cell.Clean(value), `"`, `""`) + `"`
-		}
-		text = append(text, value...)
+// field quotes a value if need be. The result holds no delimiter and no line end, so that
+// line numbers are the sheet's row numbers.
+func field(value string) string {
+	if strings.ContainsAny(value, "\"\t\r\n#`") { // The last two could start a comment.
+		return `"` + strings.ReplaceAll(cell.Clean(value), `"`, `""`) + `"`
 	}
-	return append(text, '\n')
+	return value
 }

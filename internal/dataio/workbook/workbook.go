@@ -1,23 +1,17 @@
 package workbook
 
 import (
-	"archive/zip"
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
-	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
 )
 
 const (
-	// MaxSize is the most that a workbook may hold, packed or unpacked.
+	// MaxSize is the most that a part of a workbook may unpack to.
 	MaxSize = 2<<30 - 1
 	// Delimiter separates the fields of Sheet.Text.
 	Delimiter = '\t'
@@ -26,131 +20,88 @@ const (
 // Sheet is one sheet of a workbook.
 type Sheet struct {
 	Name string
-	// Text has a line for each row, which ends at its last value.
+	// Text has a line for each row, which ends at its last value. Numbers are the stored
+	// values, whatever is shown. Dates and truth values are written as text.
 	Text []byte
 	// Others names the other visible sheets that hold data, unless the sheet
 	// was asked for.
 	Others []string
+	// Filled counts the cells that were given the value of one that they are merged with.
+	// The first such value is at FirstFilled.
+	Filled      int
+	FirstFilled Place
+	// Uncalculated lists the formulas that have no true saved value, by row.
+	Uncalculated []Place
+	// TotalsRow is the last row if that has no saved number, and otherwise 0. Uncalculated
+	// formulas there are taken for totals.
+	TotalsRow int
 }
 
 // Read converts the sheet of the given name or number, or the first visible one
-// with a table if name is empty.
+// with a table if name is empty. All that the result depends on has passed its checksum.
 func Read(ctx context.Context, data []byte, name string) (*Sheet, error) {
-	var sheet *Sheet
-	done := make(chan error, 1)
-	go func() { // Opening a large workbook takes long, and excelize cannot be stopped.
-		var err error
-		sheet, err = read(ctx, data, name)
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case err := <-done:
-		return sheet, err
-	}
-}
-
-func read(ctx context.Context, data []byte, name string) (sheet *Sheet, err error) {
-	if err := checkArchive(data); err != nil {
+	b, err := openBook(ctx, data)
+	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		// excelize indexes tables with numbers taken from the file.
-		if failure := recover(); failure != nil {
-			sheet, err = nil, damaged(fmt.Errorf("%v", failure))
-		}
-	}()
-	// With equal limits excelize writes no temporary files.
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxSize, UnzipXMLSizeLimit: MaxSize})
-	if err != nil {
-		return nil, damaged(err)
-	}
-	defer func() { _ = book.Close() }() // Nothing was written.
-
-	sheet = &Sheet{}
+	var chosen sheetEntry
+	var others []sheetEntry
 	if name != "" {
-		sheet.Name, err = findSheet(book.GetSheetList(), name)
+		chosen, err = b.findSheet(name)
 	} else {
-		sheet.Name, sheet.Others, err = firstTable(book)
+		chosen, others, err = b.firstTable()
 	}
 	if err != nil {
 		return nil, err
 	}
-	sheet.Text, err = convert(ctx, book, sheet.Name)
-	return sheet, err
-}
-
-func damaged(err error) error {
-	return fmt.Errorf("the workbook is cut short or damaged (%s); save it again, as .xlsx or CSV", cell.Printable(err.Error()))
-}
-
-// checkArchive says what a zip archive is, if it is no .xlsx workbook.
-func checkArchive(data []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	sheet, err := b.convert(chosen)
 	if err != nil {
-		return damaged(err)
+		return nil, err
 	}
-	has := func(suffix string) bool {
-		return slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), suffix) })
+	for _, other := range others {
+		sheet.Others = append(sheet.Others, other.Name)
 	}
-	unpacked := 0.0
-	for _, file := range archive.File {
-		unpacked += float64(file.UncompressedSize64)
-	}
-	switch {
-	case has("workbook.bin"):
-		return errors.New("this is a binary Excel workbook (.xlsb); save it as .xlsx or CSV")
-	case has("content.xml"):
-		return errors.New("this is an OpenDocument file (.ods); save it as .xlsx or CSV")
-	case has(".npy"):
-		return errors.New("this is a NumPy archive (.npz); unzip it, or write a sparse matrix with scipy.io.mmwrite")
-	case !has("workbook.xml"):
-		return errors.New("this is a zip archive, not a workbook; unzip it, or pipe one file from it with unzip -p")
-	case unpacked > MaxSize:
-		return errors.New("the workbook unpacks to more than the limit of 2 GiB; save the sheet as CSV")
-	}
-	return nil
+	return sheet, nil
 }
 
-func findSheet(names []string, wanted string) (string, error) {
-	if at := slices.IndexFunc(names, func(name string) bool { return cell.Key(name) == cell.Key(wanted) }); at >= 0 {
-		return names[at], nil
+func (b *book) findSheet(wanted string) (sheetEntry, error) {
+	if at := slices.IndexFunc(b.sheets, func(s sheetEntry) bool { return cell.Key(s.Name) == cell.Key(wanted) }); at >= 0 {
+		return b.sheets[at], nil
 	}
-	if number, err := strconv.Atoi(wanted); err == nil && 1 <= number && number <= len(names) {
-		return names[number-1], nil
+	if number, err := strconv.Atoi(wanted); err == nil && 1 <= number && number <= len(b.sheets) {
+		return b.sheets[number-1], nil
 	}
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = cell.Quote(name)
+	quoted := make([]string, len(b.sheets))
+	for i, sheet := range b.sheets {
+		quoted[i] = cell.Quote(sheet.Name)
 	}
-	return "", usage.Errorf("--sheet: there is no sheet %s; the workbook has %s", cell.Quote(wanted), cell.List(quoted))
+	return sheetEntry{}, usage.Errorf("--sheet: there is no sheet %s; the workbook has %s", cell.Quote(wanted), cell.List(quoted))
 }
 
 // firstTable prefers a sheet with a table to one with only a few notes on it.
-func firstTable(book *excelize.File) (first string, others []string, err error) {
-	var filled []string
-	best, bestRank := 0, content(0)
-	for _, name := range book.GetSheetList() {
-		if visible, err := book.GetSheetVisible(name); err != nil || !visible {
+func (b *book) firstTable() (first sheetEntry, others []sheetEntry, err error) {
+	var filled []sheetEntry
+	best, bestRank := 0, nothing
+	for _, sheet := range b.sheets {
+		if !sheet.isVisible() {
 			continue
 		}
-		rank, err := survey(book, name)
-		if err != nil {
-			return "", nil, err
+		rank, err := b.survey(sheet)
+		if err != nil && bestRank < table { // Past the first table, no sheet can change the choice.
+			return first, nil, err
 		}
 		if rank > bestRank {
 			best, bestRank = len(filled), rank
 		}
 		if rank > nothing {
-			filled = append(filled, name)
+			filled = append(filled, sheet)
 		}
 	}
 	if len(filled) == 0 {
-		return "", nil, errors.New("no visible sheet of the workbook holds data")
+		return first, nil, errors.New("no visible sheet of the workbook holds data")
 	}
 	first = filled[best]
-	return first, slices.Delete(filled, best, best+1), nil
+	return first, slices.Delete(filled, best, best+1), b.ctx.Err()
 }
 
 // content ranks what a sheet holds.
@@ -163,29 +114,32 @@ const (
 	table
 )
 
-func survey(book *excelize.File, name string) (content, error) {
-	rows, err := book.Rows(name)
-	if err != nil {
-		return nothing, damaged(err)
-	}
+// survey ranks a sheet by its first rows. A formula with no saved value counts as a number.
+func (b *book) survey(sheet sheetEntry) (content, error) {
+	const mostRows = 200
 	found, filled, wide := nothing, 0, 0
-	for filled < 200 && rows.Next() {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return nothing, damaged(err)
-		}
-		if cells = slices.DeleteFunc(cells, func(text string) bool { return text == "" }); len(cells) == 0 {
-			continue
+	_, err := b.readRows(sheet, func(r *row) error {
+		unsaved := len(slices.DeleteFunc(r.formulas, func(f formula) bool { return f.result != noResult }))
+		r.cells = slices.DeleteFunc(r.cells, func(text string) bool { return text == "" })
+		width := len(r.cells) + unsaved
+		if width == 0 {
+			return nil
 		}
 		filled, found = filled+1, max(found, notes)
-		if len(cells) > 1 {
+		if width > 1 {
 			wide++
 		}
-		if slices.ContainsFunc(cells, func(text string) bool { return cell.IsNumber([]byte(text)) }) {
-			if found = numbers; len(cells) > 1 && wide > 1 {
-				return table, nil
+		if unsaved > 0 || r.hasNumber() {
+			found = numbers
+			if width > 1 && wide > 1 {
+				found = table
+				return errEnough
 			}
 		}
-	}
-	return found, nil
+		if filled == mostRows {
+			return errEnough
+		}
+		return nil
+	})
+	return found, err
 }
