@@ -142,6 +142,7 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		}
 	}
 	j.outputs, j.rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.rule), m.all || j.all, files[0].Part
+	j.folding.merging = true
 	path := cmp.Or(m.data, first.locate(first.Data))
 	if info, err := os.Stat(path); m.data == "" && (err != nil || !info.Mode().IsRegular()) {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)

@@ -18,6 +18,8 @@ type foldFlags struct {
 	folds, repeats int
 	validation     string
 	metric         cv.Metric
+	// merging is set if shards have already scored the held-out rows.
+	merging bool
 }
 
 func (own *foldFlags) add(flags *pflag.FlagSet, options *dataio.Options) {
@@ -50,7 +52,7 @@ func (j *job) plan(ctx context.Context) (cv.Plan, error) {
 		Candidates: j.candidates, Blends: j.relax, Grid: j.grid,
 		Metric: cmp.Or(j.folding.metric, cv.DefaultMetric(j.data.Loss)), Threads: j.threads, Step: j.log.step,
 	}
-	err := plan.Metric.Check(j.data.Classes)
+	err := cmp.Or(plan.Metric.Check(j.data.Classes), plan.CheckMemory(j.data, j.extent()))
 	switch {
 	case err != nil:
 	case j.folding.validation != "":
@@ -70,14 +72,37 @@ func (j *job) dealer() cv.Deal {
 	return cv.Deal{Count: cmp.Or(j.folding.folds, 10), Repeats: max(j.folding.repeats, 1), Seed: j.seed}
 }
 
+// extent is the size of the cross-validation, once the data is read.
+func (j *job) extent() cv.Extent {
+	extent := cv.Extent{Part: j.part, Memory: j.options.Memory}
+	if j.folding.merging {
+		// The scores exist by now, so only the machine's own memory is a reason to refuse them.
+		extent = cv.Extent{}
+	}
+	switch {
+	case j.folding.validation != "":
+	case j.data.Fold != nil:
+		extent.Folds, extent.Repeats = cv.Distinct(j.data.Fold), 1
+	default:
+		// More folds than rows or groups are refused for that reason, when they are dealt.
+		deal := j.dealer()
+		extent.Folds, extent.Repeats = min(deal.Count, j.dealtUnits()), deal.Repeats
+	}
+	return extent
+}
+
+// dealtUnits is the number of groups to deal into folds or, without groups, of rows.
+func (j *job) dealtUnits() int {
+	if j.data.Group != nil {
+		return cv.Distinct(j.data.Group)
+	}
+	return j.data.X.Rows
+}
+
 func (j *job) deal(metric cv.Metric) (cv.Folds, error) {
 	deal := j.dealer()
 	deal.Rows, deal.Groups, deal.Sums = j.data.X.Rows, j.data.Group, j.data.Sums
-	units := deal.Rows
-	if deal.Groups != nil {
-		units = cv.Distinct(deal.Groups)
-	}
-	deal.Count = cmp.Or(j.folding.folds, max(min(units, deal.Count), 2))
+	deal.Count = cmp.Or(j.folding.folds, max(min(j.dealtUnits(), deal.Count), 2))
 	if j.data.Loss.Classifies() || metric.OfClasses() {
 		deal.Strata = j.data.Codes()
 		j.warnOfRareClass(deal.Strata, deal.Count)
