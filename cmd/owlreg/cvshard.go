@@ -143,8 +143,11 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	}
 	j.outputs, j.rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.rule), m.all || j.all, files[0].Part
 	j.folding.merging = true
+	if j.folding.validation, err = m.findValidation(j.folding.validation); err != nil {
+		return err
+	}
 	path := cmp.Or(m.data, first.locate(first.Data))
-	if info, err := os.Stat(path); m.data == "" && (err != nil || !info.Mode().IsRegular()) {
+	if m.data == "" && !isPlainFile(path) {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)
 	}
 	defer j.discard()
@@ -164,6 +167,25 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		}
 		return shares, nil
 	})
+}
+
+// findValidation returns the path of the validation file, given the one that the shards
+// recorded. It is empty if they were scored on folds.
+func (m *merger) findValidation(recorded string) (string, error) {
+	switch {
+	case recorded == "" && m.validation != "":
+		return "", usage.Errorf("--validation has no meaning here: these shards were scored on folds")
+	case m.validation != "" && !isPlainFile(m.validation):
+		return "", usage.Errorf("--validation %s must be a plain file: give the one that the shards read", m.validation)
+	case m.validation == "" && recorded != "" && !isPlainFile(recorded):
+		return "", usage.Errorf("merge checks the validation file, which the shards read from %q: say with --validation where it is now", recorded)
+	}
+	return cmp.Or(m.validation, recorded), nil
+}
+
+func isPlainFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // locate finds a file in the folder where a shard ran or, failing that, leaves its

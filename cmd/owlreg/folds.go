@@ -55,6 +55,8 @@ func (j *job) plan(ctx context.Context) (cv.Plan, error) {
 	err := cmp.Or(plan.Metric.Check(j.data.Classes), plan.CheckMemory(j.data, j.extent()))
 	switch {
 	case err != nil:
+	case j.folding.validation != "" && j.folding.merging:
+		plan.Validation = []dataio.Batch{} // The shards have scored its rows, so they are not read again.
 	case j.folding.validation != "":
 		err = plan.Validate(ctx, j.data, j.log, func(each func(dataio.Batch) error) error {
 			return dataio.Apply(ctx, j.source(j.folding.validation), j.options, j.data.Schema, true, j.log, each)

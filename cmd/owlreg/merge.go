@@ -19,9 +19,9 @@ type merger struct {
 	*app
 	// For shards of cv.
 	outputs
-	data string
-	rule cv.Rule
-	all  bool
+	data, validation string
+	rule             cv.Rule
+	all              bool
 	// For shards of bench.
 	folder string
 }
@@ -32,7 +32,7 @@ var mergers = map[shard.Kind]struct {
 	flags []string
 	merge func(*merger, context.Context, []shard.File) error
 }{
-	shard.CV:    {[]string{"model", "plot", "trace", "data", "rule", "all"}, (*merger).mergeCV},
+	shard.CV:    {[]string{"model", "plot", "trace", "data", "validation", "rule", "all"}, (*merger).mergeCV},
 	shard.Bench: {[]string{"out"}, (*merger).mergeBench},
 }
 
@@ -58,6 +58,7 @@ would have. For cv that includes the refit, so the data is read again.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&m.data, "data", "", "cv: the data's `file`, if it has moved or came from a pipe")
+	flags.StringVar(&m.validation, "validation", "", "cv: the validation `file`, if it has moved")
 	addRuleFlag(flags, &m.rule)
 	flags.BoolVar(&m.all, "all", false, "list the zero coefficients too")
 	m.addTraceAndPlotFlags(flags)
