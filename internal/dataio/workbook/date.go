@@ -20,6 +20,8 @@ type dateWriter struct {
 	// made at the first date, and styles has its style for each format so far.
 	scratch *excelize.File
 	styles  map[numberFormat]int
+	// showable has the answers of canShow.
+	showable map[numberFormat]bool
 	// recent spares formatting a date again for each row that has it.
 	recent map[formattedDate]string
 }
@@ -33,12 +35,15 @@ type formattedDate struct {
 // If that would not be known for a date, as "Mon" or "2020" would not, it is in ISO form.
 func (w *dateWriter) text(days float64, format numberFormat) string {
 	const mostRecent = 1 << 14
+	if !w.canShow(format) {
+		return w.iso(days)
+	}
 	key := formattedDate{days, format}
 	if text, known := w.recent[key]; known {
 		return text
 	}
-	text, err := w.shown(days, format)
-	if err != nil || cell.IsNumber([]byte(text)) || !cell.IsDate(text) {
+	text, ok := w.recognised(days, format)
+	if !ok {
 		text = w.iso(days)
 	}
 	if w.recent == nil || len(w.recent) == mostRecent {
@@ -46,6 +51,26 @@ func (w *dateWriter) text(days float64, format numberFormat) string {
 	}
 	w.recent[key] = text
 	return text
+}
+
+// canShow tries a format on a date and on a time of day, once, because formatting is slow.
+func (w *dateWriter) canShow(format numberFormat) bool {
+	const someDate, someTime = 44190.57, 0.57
+	if _, known := w.showable[format]; !known {
+		if w.showable == nil {
+			w.showable = map[numberFormat]bool{}
+		}
+		_, showsDate := w.recognised(someDate, format)
+		_, showsTime := w.recognised(someTime, format)
+		w.showable[format] = showsDate || showsTime
+	}
+	return w.showable[format]
+}
+
+// recognised returns a date as it is shown, and whether that would be known for a date.
+func (w *dateWriter) recognised(days float64, format numberFormat) (string, bool) {
+	text, err := w.shown(days, format)
+	return text, err == nil && cell.IsDate(text) && !cell.IsNumber([]byte(text))
 }
 
 func (w *dateWriter) shown(days float64, format numberFormat) (text string, err error) {
