@@ -134,20 +134,22 @@ func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Ta
 func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response == "" }
 
 func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
-	if a.response, err = readResponse(ctx, src, a.opts, a.expectation().na, a.schema.Classes != nil, a.log); err != nil {
+	opts := a.opts
+	opts.LevelCase = KeepCase // Each spelling is matched to the schema's classes below.
+	if a.response, err = readResponse(ctx, src, opts, a.expectation().na, a.schema.Classes != nil, a.log); err != nil {
 		return err
 	}
 	target := a.response.column(RoleTarget)
 	if a.y = target.values; !target.isText() {
 		return nil
 	}
-	classes, err := levelIndex(a.schema.Classes)
+	classes, err := a.schema.levelIndex(a.schema.Classes)
 	if err != nil {
 		return err
 	}
 	places := make([]float64, len(target.words.spellings))
 	for code, s := range target.words.spellings {
-		place, known := classes[cell.Key(s.name)]
+		place, known := classes[a.schema.levelKey(s.name)]
 		if !known {
 			return a.response.cellError(s.line, target.position, "%s", a.unknownClass(s.name))
 		}

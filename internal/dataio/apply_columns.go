@@ -123,9 +123,10 @@ func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		code, known = b.levels[cell.Key(name)]
+		code, known = b.levels[a.schema.levelKey(name)]
 		switch {
 		case known:
+			a.warnOfGenotype(b, name, line)
 		case name == MissingLevel && (b.levels == nil || b.role == RoleTarget):
 			return math.NaN(), nil
 		case b.levels == nil:

@@ -82,7 +82,7 @@ func (a *applier) applyLIBSVM() error {
 
 // classify replaces numeric labels with their places among the classes.
 func (a *applier) classify(b *libsvm.Block) error {
-	classes, err := levelIndex(a.schema.Classes)
+	classes, err := a.schema.levelIndex(a.schema.Classes)
 	if err != nil {
 		return err
 	}

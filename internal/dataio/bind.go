@@ -31,6 +31,8 @@ type binding struct {
 	// unseenLine, and unseenRows counts the rows with any.
 	unseen                 []string
 	unseenLine, unseenRows int
+	// warnedOfCase says that the user has been told that genotypes are merged.
+	warnedOfCase bool
 }
 
 // The outcomes for a level that has no feature.
@@ -57,7 +59,7 @@ func (a *applier) bind() ([]*binding, error) {
 			target.flag = "--target"
 		}
 		if a.schema.Classes != nil {
-			if target.levels, err = levelIndex(a.schema.Classes); err != nil {
+			if target.levels, err = a.schema.levelIndex(a.schema.Classes); err != nil {
 				return nil, err
 			}
 		}
@@ -139,7 +141,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		}
 		if b.levels == nil {
 			var err error
-			if b.levels, err = levelIndex(a.schema.Levels[feature.Column]); err != nil {
+			if b.levels, err = a.schema.levelIndex(a.schema.Levels[feature.Column]); err != nil {
 				return nil, err
 			}
 			for key := range b.levels {
@@ -147,7 +149,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 			}
 			categories[feature.Column] = b
 		}
-		b.levels[cell.Key(feature.Level)] = j
+		b.levels[a.schema.levelKey(feature.Level)] = j
 	}
 	return bindings, nil
 }

@@ -15,35 +15,44 @@ type coder struct {
 	// cells, which are summed up as standIn. Each is 0 until it is needed.
 	place, gap int
 	standIn    float64
-	// levels has a number for each level so far: a feature's column, a class, or a
-	// part. bySpelling has one more than that number for each spelling, after the
-	// missing one.
-	levels     map[levelOrder]int
-	bySpelling []int
+	// distinct has a number for the identity of each level so far: a feature's column, a
+	// class, or a part. levels has that number for each name of a level. bySpelling has one
+	// more than it for each spelling, after the missing one.
+	distinct, levels map[levelOrder]int
+	bySpelling       []int
 }
 
 // level returns the number of a value's level. For a new level it is what add gives.
-func (c *coder) level(value float64, add func(levelOrder) int) int {
+func (s *summer) level(c *coder, value float64, add func(levelOrder) int) int {
 	code := spellingCode(value)
 	if code >= len(c.bySpelling) {
 		c.bySpelling = append(c.bySpelling, make([]int, code+1-len(c.bySpelling))...)
 	}
 	if c.bySpelling[code] == 0 {
 		order := orderOf(c.spelling(code))
-		if _, known := c.levels[order]; !known {
-			number := add(order)
-			c.levels[order] = number
+		identity := s.fr.levelCase.identity(order)
+		number, known := c.distinct[identity]
+		if !known {
+			number = add(identity)
 		}
-		c.bySpelling[code] = c.levels[order] + 1
+		s.setLevel(c, order, number)
+		c.bySpelling[code] = number + 1
 	}
 	return c.bySpelling[code] - 1
+}
+
+func (s *summer) setLevel(c *coder, order levelOrder, number int) {
+	if c.distinct == nil {
+		c.distinct = map[levelOrder]int{}
+	}
+	c.levels[order], c.distinct[s.fr.levelCase.identity(order)] = number, number
 }
 
 func (s *summer) encodeResponse(c *coder) {
 	for i, value := range c.staged {
 		if c.isText() {
 			// A third class is an error for least squares, so any value will do.
-			c.staged[i] = float64(min(c.level(value, s.addClass(c)), 1)) * s.secondClass
+			c.staged[i] = float64(min(s.level(c, value, s.addClass(c)), 1)) * s.secondClass
 		} else if len(s.responses) < 3 && !slices.Contains(s.responses, value) {
 			s.responses = append(s.responses, value)
 		}
@@ -56,12 +65,12 @@ func (s *summer) encodeResponse(c *coder) {
 
 func (s *summer) addClass(c *coder) func(levelOrder) int {
 	return func(order levelOrder) int {
-		for first := range c.levels {
-			if len(c.levels) == 1 {
+		for first := range c.distinct {
+			if len(c.distinct) == 1 {
 				s.secondClass = float64(order.compare(first))
 			}
 		}
-		return len(c.levels)
+		return len(c.distinct)
 	}
 }
 
@@ -72,7 +81,7 @@ func (s *summer) divide(c *coder, part []int32) {
 		return len(s.sizes) - 1
 	}
 	for i, value := range c.staged {
-		part[i] = int32(c.level(value, add))
+		part[i] = int32(s.level(c, value, add))
 		s.sizes[part[i]]++
 	}
 }
@@ -91,7 +100,7 @@ func (s *summer) encodeLevels(c *coder) (err error) {
 		return s.addColumn(0)
 	}
 	for i, value := range c.staged {
-		place := c.level(value, add)
+		place := s.level(c, value, add)
 		if err != nil {
 			return err
 		}
@@ -104,7 +113,7 @@ func (s *summer) encodeLevels(c *coder) (err error) {
 // so has had the missing level in all of them.
 func (s *summer) beginLevels(c *coder) {
 	if s.rows > 0 {
-		c.levels[orderOf(MissingLevel)] = s.addColumn(1)
+		s.setLevel(c, orderOf(MissingLevel), s.addColumn(1))
 	}
 }
 

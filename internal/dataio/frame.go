@@ -48,8 +48,9 @@ type frame struct {
 	answers  *column
 	unpaired []float64
 
-	policy MissingPolicy
-	census census
+	policy    MissingPolicy
+	levelCase LevelCase
+	census    census
 
 	budget  memory.Budget
 	threads int
@@ -93,7 +94,7 @@ func readFrame(ctx context.Context, src Source, opts Options, surveying bool, lo
 		return nil, err
 	}
 	defer f.close()
-	fr := &frame{file: f, surveying: surveying, interrupted: ctx.Err}
+	fr := &frame{file: f, surveying: surveying, levelCase: opts.LevelCase, interrupted: ctx.Err}
 	fr.response = sync.OnceValues(func() (*frame, error) {
 		if opts.Response == "" {
 			return fr, nil
@@ -145,6 +146,9 @@ func (fr *frame) read(opts Options) error {
 			return err
 		}
 		if err := fr.judge(c, fr.checkWords); err != nil {
+			return err
+		}
+		if err := fr.judge(c, fr.checkGenotypes); err != nil {
 			return err
 		}
 		if err := fr.judge(c, fr.checkWeights); err != nil {

@@ -117,21 +117,29 @@ func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, pla
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int {
-		return cmp.Or(a.order.compare(b.order), counts[b.code]-counts[a.code])
+		return cmp.Or(fr.levelCase.identity(a.order).compare(fr.levelCase.identity(b.order)), counts[b.code]-counts[a.code])
 	})
 	places = make([]int32, len(counts))
 	var merged []string
+	doubtful := false
 	for k, e := range entries {
 		name := c.spelling(e.code)
-		if k == 0 || e.order != entries[k-1].order {
+		if k == 0 || fr.levelCase.identity(e.order) != fr.levelCase.identity(entries[k-1].order) {
 			levels = append(levels, name)
 		} else if level := levels[len(levels)-1]; name != level {
 			merged = append(merged, cell.Quote(name)+" as "+cell.Quote(level))
+			isGenotype, _ := genotype(name)
+			doubtful = doubtful || isGenotype
 		}
 		places[e.code] = int32(len(levels) - 1)
 	}
 	if len(merged) > 0 {
-		fr.note(0, "column %s: levels that differ only in case or spacing are one; reading %s", cell.Quote(fr.header.name(c.position)), cell.List(merged))
+		tell := fr.note
+		if doubtful && fr.levelCase != MergeCase {
+			tell = fr.warn
+		}
+		tell(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --level-case keep",
+			cell.Quote(fr.header.name(c.position)), cell.List(merged))
 	}
 	fr.warnOfNearLevels(c, levels)
 	return levels, places
@@ -140,7 +148,7 @@ func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, pla
 // warnOfNearLevels points out a level that is another with punctuation after it.
 func (fr *frame) warnOfNearLevels(c *column, levels []string) {
 	for k := 1; k < len(levels); k++ {
-		if cell.Key(strings.TrimRight(levels[k], ".,;:!")) == cell.Key(levels[k-1]) {
+		if bare := strings.TrimRight(levels[k], ".,;:!"); bare != levels[k] && cell.Key(bare) == cell.Key(levels[k-1]) {
 			fr.warn(0, "column %s: %s and %s are separate levels; if they are meant as one, correct the file",
 				cell.Quote(fr.header.name(c.position)), cell.Quote(levels[k-1]), cell.Quote(levels[k]))
 			return
@@ -148,15 +156,15 @@ func (fr *frame) warnOfNearLevels(c *column, levels []string) {
 	}
 }
 
-// levelOrder is the same for the spellings of one level, and sorts levels.
+// levelOrder sorts the names of levels: without regard to case, and then with it.
 type levelOrder struct {
 	// number is -Inf for the missing level and +Inf for a word.
-	number float64
-	key    string
+	number    float64
+	key, name string
 }
 
 func orderOf(name string) levelOrder {
-	order := levelOrder{number: math.Inf(1), key: cell.Key(name)}
+	order := levelOrder{number: math.Inf(1), key: cell.Key(name), name: name}
 	if value, ok := cell.Plain([]byte(order.key)); ok {
 		order.number = value
 	} else if name == MissingLevel {
@@ -166,5 +174,5 @@ func orderOf(name string) levelOrder {
 }
 
 func (a levelOrder) compare(b levelOrder) int {
-	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.key, b.key))
+	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.key, b.key), strings.Compare(a.name, b.name))
 }

@@ -92,6 +92,8 @@ type Schema struct {
 	Features  []Feature `json:"features,omitempty"`
 	// Levels has, for each category in Features, all the levels it was seen with.
 	Levels map[string][]string `json:"levels,omitempty"`
+	// KeepsCase says that levels and classes which differ only in case are distinct.
+	KeepsCase bool `json:"keeps_case,omitempty"`
 
 	Missing MissingPolicy `json:"missing,omitempty"`
 	// NA has the spellings of a missing value beyond the standard ones.
@@ -156,7 +158,7 @@ func (s Schema) Validate() error {
 	case s.Classes != nil && len(s.Classes) < 2:
 		return errors.New("the response has fewer than two classes")
 	}
-	if _, err := levelIndex(s.Classes); err != nil {
+	if _, err := s.levelIndex(s.Classes); err != nil {
 		return fmt.Errorf("the response: %w", err)
 	}
 	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
@@ -211,7 +213,7 @@ func (s Schema) validateFeatures() error {
 		case math.IsNaN(feature.Mean) || math.IsInf(feature.Mean, 0):
 			fault = "has a mean that is not finite"
 		case !columns[feature.Column]:
-			if _, err := levelIndex(levels); err != nil {
+			if _, err := s.levelIndex(levels); err != nil {
 				fault = "has faulty levels: " + err.Error()
 			}
 		}
@@ -223,11 +225,19 @@ func (s Schema) validateFeatures() error {
 	return nil
 }
 
+// levelKey is the same for all the spellings of a level.
+func (s Schema) levelKey(name string) string {
+	if s.KeepsCase {
+		return cell.Clean(name)
+	}
+	return cell.Key(name)
+}
+
 // levelIndex maps the key of each level to its place.
-func levelIndex(levels []string) (map[string]int, error) {
+func (s Schema) levelIndex(levels []string) (map[string]int, error) {
 	index := make(map[string]int, len(levels))
 	for k, level := range levels {
-		key := cell.Key(level)
+		key := s.levelKey(level)
 		if _, repeated := index[key]; repeated || key == "" {
 			return nil, fmt.Errorf("the level %s is empty or repeated", cell.Quote(level))
 		}
