@@ -104,8 +104,8 @@ func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
 	if err := top.resolve(); err != nil {
 		return nil, err
 	}
-	if opts.Decimal == 0 && !opts.Sheet {
-		t.warnOfThousands(rows, top.dataStart)
+	if opts.Decimal == 0 && (!opts.Sheet || t.Style.Point == '.') {
+		t.warnOfThousands(sample.text, rows, top.dataStart)
 	}
 	t.lineLength = (rows[len(rows)-1].end - rows[0].start) / len(rows)
 	in.Discard(top.dataStart)
@@ -165,7 +165,7 @@ func (t *Table) setStyle(rows []record, opts Options) {
 // warnOfThousands points out a column whose decimal marks seem to group
 // thousands: each has three digits after it, and the numbers with one are all
 // smaller than some with none.
-func (t *Table) warnOfThousands(rows []record, dataStart int) {
+func (t *Table) warnOfThousands(sample []byte, rows []record, dataStart int) {
 	grouping := cell.DecimalComma
 	if t.Style.Point == ',' {
 		grouping = cell.DecimalPoint
@@ -188,7 +188,9 @@ columns:
 				marked, example = math.Abs(value), r
 			}
 		}
-		if marked > 0 && whole >= 100 && whole > marked {
+		// In a sheet only quoted numbers were typed as text. The others are beyond doubt.
+		typed := !t.Style.Stored || example.hasQuoted(j, sample)
+		if marked > 0 && whole >= 100 && whole > marked && typed {
 			t.warn(example.line, "field %d: reading %s with a decimal mark, although beside %s it looks like thousands; if it is, remove the separators",
 				j+1, cell.Quote(example.at(j)), cell.FormatNumber(whole))
 			return

@@ -50,6 +50,11 @@ func (r record) at(j int) []byte {
 	return nil
 }
 
+// hasQuoted reports whether the record has the text of cell j in quotes.
+func (r record) hasQuoted(j int, sample []byte) bool {
+	return r.quotes > 0 && bytes.Contains(sample[r.start:r.end], []byte(`"`+string(r.at(j))+`"`))
+}
+
 // excerpt is the text from which a layout is detected.
 type excerpt struct {
 	text []byte

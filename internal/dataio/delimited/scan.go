@@ -184,11 +184,13 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 		if err != nil {
 			return 0, false, fmt.Errorf("field %d: %w", column+1, err)
 		}
+		style := p.Style
+		style.Stored = style.Stored && text[next] != '"' // A sheet's stored numbers are never quoted.
 		next, last = end+1, text[end] == '\n'
 		filled = filled || len(value) > 0
 		surplus = surplus || len(value) > 0 && column >= len(modes)
 		if mode != Skip {
-			row[slot] = p.convert(b, value, mode, slot)
+			row[slot] = p.convert(b, value, style, mode, slot)
 			slot++
 		}
 	}
@@ -201,7 +203,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 	}
 	for ; column < len(modes); column++ {
 		if modes[column] != Skip {
-			row[slot] = p.convert(b, nil, modes[column], slot)
+			row[slot] = p.convert(b, nil, p.Style, modes[column], slot)
 			slot++
 		}
 	}
@@ -209,9 +211,9 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 }
 
 // convert returns the value of a cell, or NaN. It records text in b.
-func (p *parser) convert(b *Block, text []byte, mode Mode, slot int) float64 {
+func (p *parser) convert(b *Block, text []byte, style cell.Style, mode Mode, slot int) float64 {
 	if mode == Value {
-		if value, ok := p.Style.Parse(text); ok {
+		if value, ok := style.Parse(text); ok {
 			return value
 		}
 		if p.Missing.Word(text) {
@@ -220,7 +222,7 @@ func (p *parser) convert(b *Block, text []byte, mode Mode, slot int) float64 {
 		if !utf8.Valid(text) {
 			// Legacy code pages have their own no-break space and minus sign.
 			decoded, _ := cell.Western(text)
-			if value, ok := p.Style.Parse(cell.Trim(decoded)); ok {
+			if value, ok := style.Parse(cell.Trim(decoded)); ok {
 				return value
 			}
 		}

@@ -29,7 +29,7 @@ func (b *book) convert(entry sheetEntry) (*Sheet, error) {
 			if j > 0 {
 				sheet.Text = append(sheet.Text, Delimiter)
 			}
-			sheet.Text = append(sheet.Text, field(value)...)
+			sheet.Text = append(sheet.Text, value...)
 			if len(sheet.Text) > maxText {
 				return errTooLarge
 			}
@@ -45,10 +45,23 @@ func (b *book) convert(entry sheetEntry) (*Sheet, error) {
 }
 
 // field quotes a value if need be. The result holds no delimiter and no line end, so that
-// line numbers are the sheet's row numbers.
-func field(value string) string {
-	if strings.ContainsAny(value, "\"\t\r\n#`") { // The last two could start a comment.
+// line numbers are the sheet's row numbers. Text such as 1.234 is quoted too, to tell it
+// from a stored number, since its point may separate thousands.
+func field(value string, isText bool) string {
+	// A # or a backtick could start a comment.
+	if strings.ContainsAny(value, "\"\t\r\n#`") || isText && readsInTwoWays(value) {
 		return `"` + strings.ReplaceAll(cell.Clean(value), `"`, `""`) + `"`
 	}
 	return value
+}
+
+// readsInTwoWays reports whether text is a plain number, and another beside decimal commas.
+func readsInTwoWays(text string) bool {
+	if !strings.Contains(text, ".") {
+		return false
+	}
+	trimmed := cell.Trim([]byte(text))
+	_, isPlain := cell.Plain(trimmed)
+	_, isGrouped := cell.DecimalComma.Parse(trimmed)
+	return isPlain && isGrouped
 }

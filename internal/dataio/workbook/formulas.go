@@ -3,6 +3,7 @@ package workbook
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 )
@@ -62,7 +63,7 @@ func (s *formulaSurvey) add(r *row) {
 }
 
 func (r *row) hasNumber() bool {
-	return slices.ContainsFunc(r.cells, func(text string) bool { return cell.IsNumber([]byte(text)) })
+	return slices.ContainsFunc(r.cells, func(text string) bool { return cell.IsNumber([]byte(strings.Trim(text, `"`))) })
 }
 
 // report sets the sheet's Uncalculated and TotalsRow.

@@ -13,7 +13,7 @@ import (
 // row is one row of a sheet.
 type row struct {
 	number int
-	// cells has the text of each, up to the last that is not empty.
+	// cells has the field of each, up to the last that is not empty.
 	cells []string
 	// formulas has those of the row's cells that hold one.
 	formulas []formula
@@ -139,7 +139,7 @@ func (r *rowReader) readCell(element xml.StartElement) error {
 	if r.row.cells[r.at.Column] != "" {
 		return errors.New("the cell is given twice")
 	}
-	r.row.cells[r.at.Column] = text
+	r.row.cells[r.at.Column] = field(text, kind == sharedText || kind.isText())
 	return nil
 }
 
