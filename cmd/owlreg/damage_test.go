@@ -63,17 +63,17 @@ func damages(t *testing.T, path string, value json.RawMessage) (all []damage) {
 	return all
 }
 
-// outcome is a command's exit status and standard output.
-type outcome struct {
+// commandResult is a command's exit status and standard output.
+type commandResult struct {
 	status int
 	stdout string
 }
 
 // runOn runs a command with a text on standard input. It also returns the messages.
-func runOn(t *testing.T, stdin []byte, args ...string) (outcome, string) {
+func runOn(t *testing.T, stdin []byte, args ...string) (commandResult, string) {
 	var stdout, stderr strings.Builder
 	status := run(t.Context(), append(args, "--threads", "1"), bytes.NewReader(stdin), &stdout, &stderr)
-	return outcome{status, stdout.String()}, stderr.String()
+	return commandResult{status, stdout.String()}, stderr.String()
 }
 
 func releasedFiles(t *testing.T, pattern string) map[string][]byte {
@@ -124,7 +124,7 @@ func TestAModelThatLostAValueIsRefusedOrPredictsTheSame(t *testing.T) {
 				for _, d := range all {
 					got, messages := runOn(t, d.text, command, "-", data)
 					switch {
-					case got == outcome{status: exitFailed} && strings.Contains(messages, "model file"):
+					case got == commandResult{status: exitFailed} && strings.Contains(messages, "model file"):
 						refusals++
 					case got != want && (!strings.HasPrefix(name, "model-v1") || !optionalInVersion1.MatchString(d.name)):
 						t.Errorf("%s: %s has status %d, and prints %.200s%s", d.name, command, got.status, got.stdout, messages)
@@ -150,7 +150,7 @@ func TestAShardThatLostAValueIsRefused(t *testing.T) {
 			all := damages(t, "", bytes.TrimSpace(first))
 			for _, d := range all {
 				got, messages := runOn(t, slices.Concat(d.text, others), merge...)
-				if got != (outcome{status: exitFailed}) || !strings.Contains(messages, "stdin is damaged") {
+				if got != (commandResult{status: exitFailed}) || !strings.Contains(messages, "stdin is damaged") {
 					t.Errorf("%s: status %d: %s", d.name, got.status, messages)
 				}
 			}

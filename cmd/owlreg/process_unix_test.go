@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -16,7 +17,7 @@ import (
 
 // These tests need what a script cannot arrange: signals at a known point, and other users.
 
-func must(t *testing.T, err error) {
+func mustSucceed(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -26,10 +27,10 @@ func must(t *testing.T, err error) {
 // startWriting starts a simulation that never ends, and returns once its temporary
 // file is in the folder. TestMain has put owlreg on the PATH.
 func startWriting(t *testing.T, folder string, launcher ...string) *exec.Cmd {
-	line := append(launcher, "owlreg", "simulate", "gaussian", "--rows", "1e12", "--threads", "1", "-o", "data.csv", "--truth", "truth.csv")
+	line := slices.Concat(launcher, []string{"owlreg", "simulate", "gaussian", "--rows", "1e12", "--threads", "1", "-o", "data.csv", "--truth", "truth.csv"})
 	process := exec.CommandContext(t.Context(), line[0], line[1:]...)
 	process.Dir = folder
-	must(t, process.Start())
+	mustSucceed(t, process.Start())
 	awaitGrowth(t, folder, 0)
 	return process
 }
@@ -38,7 +39,7 @@ func startWriting(t *testing.T, folder string, launcher ...string) *exec.Cmd {
 func awaitGrowth(t *testing.T, folder string, size int64) int64 {
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		entries, err := os.ReadDir(folder)
-		must(t, err)
+		mustSucceed(t, err)
 		for _, entry := range entries {
 			if info, err := entry.Info(); err == nil && info.Size() > size {
 				return info.Size()
@@ -80,42 +81,42 @@ func TestAnIgnoredHangupStaysIgnored(t *testing.T) {
 	}
 	folder := t.TempDir()
 	process := startWriting(t, folder, "sh", "-c", `trap '' HUP; exec "$@"`, "nohup")
-	must(t, process.Process.Signal(syscall.SIGHUP))
+	mustSucceed(t, process.Process.Signal(syscall.SIGHUP))
 	awaitGrowth(t, folder, awaitGrowth(t, folder, 0)+20<<20)
-	must(t, process.Process.Signal(syscall.SIGTERM))
+	mustSucceed(t, process.Process.Signal(syscall.SIGTERM))
 	checkInterrupted(t, process, folder, 0)
 }
 
 func TestASecondSignalEndsAStalledCommandAndKeepsItsModel(t *testing.T) {
 	data, err := filepath.Abs(diabetes)
-	must(t, err)
+	mustSucceed(t, err)
 	folder := t.TempDir()
-	must(t, syscall.Mkfifo(filepath.Join(folder, "pipe"), 0o600)) // Nothing ever reads it.
+	mustSucceed(t, syscall.Mkfifo(filepath.Join(folder, "pipe"), 0o600)) // Nothing ever reads it.
 	process := exec.CommandContext(t.Context(), "owlreg", "fit", data, "--alpha", "1", "--trace", "pipe", "-o", "model.json")
 	process.Dir = folder
-	must(t, process.Start())
+	mustSucceed(t, process.Start())
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		if _, err = os.Stat(filepath.Join(folder, "model.json")); err == nil {
 			break
 		}
 	}
-	must(t, err)
-	must(t, process.Process.Signal(syscall.SIGINT))
-	must(t, process.Process.Signal(syscall.SIGTERM))
+	mustSucceed(t, err)
+	mustSucceed(t, process.Process.Signal(syscall.SIGINT))
+	mustSucceed(t, process.Process.Signal(syscall.SIGTERM))
 	checkInterrupted(t, process, folder, 2)
 }
 
 // publicFolder returns a folder that any user may enter, with a copy of owlreg in it.
 func publicFolder(t *testing.T) string {
 	folder, err := os.MkdirTemp("/tmp", "owlreg-test-")
-	must(t, err)
-	t.Cleanup(func() { must(t, os.RemoveAll(folder)) })
+	mustSucceed(t, err)
+	t.Cleanup(func() { mustSucceed(t, os.RemoveAll(folder)) })
 	path, err := exec.LookPath("owlreg")
-	must(t, err)
+	mustSucceed(t, err)
 	program, err := os.ReadFile(path)
-	must(t, err)
-	must(t, os.WriteFile(filepath.Join(folder, "owlreg"), program, 0o700))
-	must(t, os.Chmod(filepath.Join(folder, "owlreg"), 0o755))
+	mustSucceed(t, err)
+	mustSucceed(t, os.WriteFile(filepath.Join(folder, "owlreg"), program, 0o700))
+	mustSucceed(t, os.Chmod(filepath.Join(folder, "owlreg"), 0o755))
 	return folder
 }
 
@@ -141,10 +142,10 @@ func TestAReplacedFileKeepsItsOwnerAndGroup(t *testing.T) {
 		{"another group gains no rights", asBob, 0o777, access{bob, strangers, 0o664}, access{bob, bob, 0o644}, ""},
 		{"a sticky folder", asBob, 0o777 | os.ModeSticky, access{alice, team, 0o666}, access{alice, team, 0o666}, "belongs to another user"},
 	} {
-		must(t, os.RemoveAll(path))
-		must(t, os.WriteFile(path, []byte("old"), 0o600))
-		must(t, os.Chmod(path, c.before.mode))
-		must(t, os.Chmod(folder, c.folderMode))
+		mustSucceed(t, os.RemoveAll(path))
+		mustSucceed(t, os.WriteFile(path, []byte("old"), 0o600))
+		mustSucceed(t, os.Chmod(path, c.before.mode))
+		mustSucceed(t, os.Chmod(folder, c.folderMode))
 		if err := os.Chown(path, int(c.before.user), int(c.before.group)); err != nil {
 			t.Skip("only root can make the files of other users:", err)
 		}
@@ -158,7 +159,7 @@ func TestAReplacedFileKeepsItsOwnerAndGroup(t *testing.T) {
 			t.Errorf("%s: %v: %s", c.name, err, &stderr)
 		}
 		info, err := os.Stat(path)
-		must(t, err)
+		mustSucceed(t, err)
 		stat := info.Sys().(*syscall.Stat_t)
 		if got := (access{stat.Uid, stat.Gid, info.Mode()}); got != c.after || (info.Size() == 3) != (c.refusal != "") {
 			t.Errorf("%s: the file has %d bytes and %v, want %v", c.name, info.Size(), got, c.after)
