@@ -44,6 +44,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
+MaxArraySize=5
 MailProg=/bin/true
 StateSaveLocation=$top/state
 SlurmdSpoolDir=$top/spool
@@ -92,6 +93,43 @@ before=$(stat -c %y second/shard-[124].json)
 cmp second/result.txt whole.csv
 cmp second.json whole.json
 if "$slurm" 4 second "${run[@]}" --seed 2; then fail "another command took the folder"; fi
+
+echo "== more shards than MaxArraySize, after a command that was refused"
+if SBATCH_PARTITION=absent "$slurm" 3 large "${run[@]}"; then fail "sbatch took an unknown partition"; fi
+"$slurm" --wait 6 large "${run[@]}"
+cmp large/result.txt whole.csv
+[ -e large/shard-4+2.log ] || fail "shard 6 has no log"
+
+echo "== a rerun submits no queued task again"
+scontrol update PartitionName=all State=DOWN # Jobs are taken, but none starts.
+"$slurm" 6 queued "${run[@]}"
+"$slurm" 6 queued "${run[@]}" 2>&1 | grep '6 of 6 shards are already in the queue'
+scancel "$(tail -n 1 queued/jobs.txt | cut -d ' ' -f 1)_1"
+"$slurm" 6 queued "${run[@]}" 2>&1 | grep 'runs shards 5 of 6'
+[ "$(squeue --noheader --array --name owlreg | wc -l)" = 6 ] || fail "the queue does not have each task once"
+if "$slurm" 6 queued "${run[@]}" --seed 2; then fail "another command took the folder of queued tasks"; fi
+
+echo "== a merge that is cancelled before it starts is no success"
+merges() { squeue --noheader --sort i --format '%A %j' | awk '/owlreg-merge/ { print $1 }'; }
+four_merges() { [ "$(merges | wc -l)" = 4 ]; }
+"$slurm" --wait 6 queued "${run[@]}" &
+await four_merges
+scancel "$(merges | tail -n 1)"
+if wait $!; then fail "the status was 0"; fi
+scontrol update PartitionName=all State=UP
+await drained
+cmp queued/result.txt whole.csv
+
+echo "== a shard that exits with status 3 is kept"
+cat >short <<SHORT
+#!/bin/sh
+"$OWLREG" "\$@" && exit 3
+SHORT
+chmod +x short
+status=0
+OWLREG=$PWD/short "$slurm" --wait 2 missed "${run[@]}" || status=$?
+[ $status = 3 ] || fail "the status was $status"
+cmp missed/result.txt whole.csv
 
 echo "== bench"
 "$OWLREG" bench fdr --tiny --quiet --out whole >whole.csv
