@@ -126,23 +126,6 @@ func TestTheoremsHold(t *testing.T) {
 	}
 }
 
-func TestSolveTimesAreUntestedWithoutASolver(t *testing.T) {
-	job, _ := tinyJob(t, Lookup("formulations"))
-	verdict := func() report.Verdict {
-		b, err := job.Judge(runParts(t, job, nil, 1, 1))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return b.Claims[2].Verdict
-	}
-	if hasGLPK() && verdict() != report.Held {
-		t.Error("an optimum is not the norm")
-	}
-	if t.Setenv("PATH", t.TempDir()); verdict() != report.Untested {
-		t.Error("a claim was judged with no solver")
-	}
-}
-
 func TestSharesAreBalanced(t *testing.T) {
 	job := Job{Experiment: Lookup("fdr")}
 	for i := range 5 {

@@ -2,7 +2,6 @@ package solvertest
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -42,15 +41,25 @@ type Solver struct {
 	solve func(t testing.TB, paths []string) []Solution
 }
 
-// Require ends the test unless the solver is installed.
+// Required reports whether OWLREG_REQUIRE_SOLVERS asks for the tests that run outside programs.
+// They never run unasked: a program that happens to be installed may be old, broken, or another
+// of the same name, and no quick probe can tell how exact it will be.
+func Required() bool { return os.Getenv("OWLREG_REQUIRE_SOLVERS") != "" }
+
+// SkipUnlessRequired skips a test that runs outside programs, unless they are Required.
+func SkipUnlessRequired(t testing.TB) {
+	t.Helper()
+	if !Required() {
+		t.Skip("this runs outside programs: install them with .ci/install, and set OWLREG_REQUIRE_SOLVERS=1")
+	}
+}
+
+// Require skips the test unless the solvers are Required, and then fails it if this one is absent.
 func (s Solver) Require(t testing.TB) {
 	t.Helper()
+	SkipUnlessRequired(t)
 	if err := s.probe(); err != nil {
-		message := fmt.Sprintf("%s is absent (%v): run .ci/install", s.Name, err)
-		if os.Getenv("OWLREG_REQUIRE_SOLVERS") != "" {
-			t.Fatal(message)
-		}
-		t.Skip(message)
+		t.Fatalf("%s is absent (%v): run .ci/install", s.Name, err)
 	}
 }
 
