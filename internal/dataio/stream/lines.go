@@ -50,7 +50,7 @@ func (in *Input) Sample() (lines []byte, whole bool, err error) {
 		}
 		if len(text) < size {
 			if len(text) > 0 && text[len(text)-1] != '\n' {
-				in.ahead = append(text, '\n')
+				in.ahead = append(in.ahead, '\n')
 			}
 			return in.ahead, true, nil
 		}
