@@ -82,11 +82,11 @@ func (n *dualNewton) multiply(w *Within) {
 	n.spread, n.reduced = sized(n.spread, len(w.v)), sized(n.reduced, w.jacobian.Groups.Len())
 	clear(n.spread)
 	for k, i := range n.free {
-		w.rows[i].addTo(n.spread, n.p[k])
+		w.rows[i].AddTo(n.spread, n.p[k])
 	}
 	w.jacobian.Gather(n.reduced, n.spread)
 	w.jacobian.Spread(n.spread, n.reduced)
 	for k, i := range n.free {
-		n.product[k] = w.rows[i].dot(n.spread)
+		n.product[k] = w.rows[i].Dot(n.spread)
 	}
 }

@@ -45,7 +45,7 @@ func (w *Within) evaluate(p *dualPoint) {
 	w.input = append(w.input[:0], w.v...)
 	for i, y := range p.y {
 		if y != 0 {
-			rows[i].addTo(w.input, -y)
+			rows[i].AddTo(w.input, -y)
 		}
 	}
 	if w.boxed == nil {
@@ -55,7 +55,7 @@ func (w *Within) evaluate(p *dualPoint) {
 	w.stepper.Step(p.x, w.input, w.t)
 	for i, y := range p.y {
 		row := &rows[i]
-		level := row.dot(p.x)
+		level := row.Dot(p.x)
 		switch p.level[i] = level; {
 		case y > 0 || y == 0 && level > row.Upper:
 			p.residual[i] = level - row.Upper

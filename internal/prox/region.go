@@ -62,8 +62,7 @@ func (r *Region) Add(index []int, values []float64, lower, upper float64) bool {
 			upper = math.Inf(1)
 		}
 		values[0], lower, upper = 1, lower/values[0], upper/values[0]
-		if at, ok := r.bounds[index[0]]; ok && lower <= r.Rows[at].Upper && upper >= r.Rows[at].Lower {
-			r.Rows[at].Lower, r.Rows[at].Upper = max(r.Rows[at].Lower, lower), min(r.Rows[at].Upper, upper)
+		if at, ok := r.bounds[index[0]]; ok && r.Rows[at].narrow(lower, upper) {
 			return true
 		}
 	}
@@ -76,6 +75,17 @@ func (r *Region) Add(index []int, values []float64, lower, upper float64) bool {
 		r.Rows = append(r.Rows, row)
 	}
 	return len(index) > 0 || lower <= 0 && upper >= 0
+}
+
+// narrow intersects a row's limits with others, and reports whether any value is left. Limits
+// that cross only by rounding, as 0.1 and 0.3/3 do, leave one.
+func (r *Row) narrow(lower, upper float64) bool {
+	lower, upper = max(r.Lower, lower), min(r.Upper, upper)
+	if lower-upper > 1e-14*math.Abs(lower) {
+		return false
+	}
+	r.Lower, r.Upper = min(lower, upper), upper
+	return true
 }
 
 func (r *Row) normalize() {
@@ -118,8 +128,8 @@ func (r *Region) On(features []int) *Region {
 	return out
 }
 
-// split returns the signs and the bounds as a Box, and the other rows.
-func (r *Region) split() (box Box, others []Row) {
+// Split returns the signs and the bounds as a Box, and the other rows.
+func (r *Region) Split() (box Box, others []Row) {
 	for _, sign := range r.Signs {
 		lower, upper := math.Inf(-1), math.Inf(1)
 		if sign&NotNegative != 0 {
@@ -152,24 +162,56 @@ func (r *Region) Clip(v []float64) {
 	}
 }
 
+// Repair moves x into the region, which it misses by rounding error, by projecting onto
+// one row after another. Each row is then met to the last digit of its own terms, however
+// small they are beside the rest of x.
+func (r *Region) Repair(x []float64) {
+	box, rows := r.Split()
+	clamp := func(j int) { x[j] = min(max(x[j], box.Lower[j]), box.Upper[j]) }
+	for j := range x {
+		clamp(j)
+	}
+	for range 50 {
+		for _, row := range rows {
+			level := row.Dot(x)
+			miss, square := min(max(level, row.Lower), row.Upper)-level, 0.0
+			var movable []int
+			for k, j := range row.Index {
+				if pull := row.Values[k] * miss; pull > 0 && x[j] < box.Upper[j] || pull < 0 && x[j] > box.Lower[j] {
+					movable, square = append(movable, k), square+row.Values[k]*row.Values[k]
+				}
+			}
+			// A zero stays one unless it does a real share of the work.
+			for _, k := range movable {
+				if j, a := row.Index[k], row.Values[k]; x[j] != 0 || a*a > square/float64(2*len(movable)) {
+					x[j] += miss * a / square
+					clamp(j)
+				}
+			}
+		}
+	}
+}
+
 // Distance is the greatest distance by which x misses a row.
 func (r *Region) Distance(x []float64) (distance float64) {
 	for i := range r.Rows {
 		row := &r.Rows[i]
-		at := row.dot(x)
+		at := row.Dot(x)
 		distance = max(distance, at-row.Upper, row.Lower-at)
 	}
 	return distance
 }
 
-func (r *Row) dot(x []float64) (sum float64) {
+// Dot is the row's sum at x.
+func (r *Row) Dot(x []float64) (sum float64) {
 	for k, j := range r.Index {
 		sum += r.Values[k] * x[j]
 	}
 	return sum
 }
 
-func (r *Row) addTo(x []float64, a float64) {
+// AddTo adds a times the row to x.
+func (r *Row) AddTo(x []float64, a float64) {
 	for k, j := range r.Index {
 		x[j] += a * r.Values[k]
 	}

@@ -78,7 +78,16 @@ func (w *Within) Step(s Stepper, dst, v []float64, t float64) bool {
 	for i := range rows {
 		w.at.y[i] = t * w.prices[rows[i].ID] * rows[i].unit
 	}
-	met := w.solve()
+	warm, met := largest(w.at.y) > 0, w.solve()
+	if warm && largest(w.at.y) > 1e6*largest(w.v) {
+		// Multipliers of rows that depend on each other can drift apart until they drown v.
+		drifted := slices.Clone(w.at.y)
+		clear(w.at.y)
+		if met = w.solve(); !met || largest(w.at.y) > largest(drifted)/2 {
+			copy(w.at.y, drifted) // they were needed
+			met = w.solve()
+		}
+	}
 	for i := range rows {
 		if met && t > 0 {
 			w.prices[rows[i].ID] = w.at.y[i] / rows[i].unit / t
@@ -95,7 +104,7 @@ func (w *Within) Step(s Stepper, dst, v []float64, t float64) bool {
 func (w *Within) adopt(s Stepper) {
 	w.given, w.stepper, w.boxed, w.rows = s, s, nil, w.region.Rows
 	if boxer, ok := s.(Boxer); ok && slices.ContainsFunc(w.rows, func(row Row) bool { return row.bound }) {
-		box, others := w.region.split()
+		box, others := w.region.Split()
 		w.boxed = boxer.InBox(box)
 		w.stepper, w.rows = w.boxed, others
 	}
@@ -121,7 +130,7 @@ func (w *Within) Jacobian(j *Jacobian) {
 	for i, y := range w.at.y {
 		if row := &rows[i]; (y != 0 || row.Lower == row.Upper) && (len(row.Index) > 1 || !simple) {
 			clear(normal)
-			row.addTo(normal, 1)
+			row.AddTo(normal, 1)
 			j.Confine(normal)
 		}
 	}
@@ -148,7 +157,7 @@ func (w *Within) Discount(g []float64) (support float64) {
 		} else if price < 0 {
 			support += price * row.Lower
 		}
-		row.addTo(g, -price)
+		row.AddTo(g, -price)
 	}
 	w.region.Clip(g)
 	return support
