@@ -97,7 +97,7 @@ var (
 		"-y y --radius 3 --penalty oscar --loss-scale sum --row-weights weight --offset shift",
 		"-y y --alpha 0.1 --penalty owl --weights 5,3,3,1,0,0,0,0 --scale max-abs --drop site",
 		"-y y --alpha 0.1 --penalty lasso --scale none",
-		"-y y --alpha 0.5 --penalty linf --no-intercept --drop year",
+		"-y y --alpha 0.5 --penalty linf --no-intercept --drop year,site",
 		"-y y --alpha 0.1 --unpenalized site,flat,year --row-weights weight --offset shift",
 		"-y y --alpha 0.1 --lower 0 --upper a=0.5",
 		"-y y --radius 4 --constraints rules.txt --lower End=3 --upper End=3",

@@ -96,6 +96,9 @@ func (j *job) noteEstimate(estimate model.Estimate) {
 		source = "least squares on the selected features, after " + report.Count(estimate.Rounds, "round")
 	}
 	j.log.Note(fmt.Sprintf("alpha is %.6g, for a noise level of %.6g from %s", estimate.Alpha, estimate.Sigma, source))
+	if estimate.RankAssumed {
+		j.log.Warn("the features are too many to find their rank, so each counts as a parameter; if some are collinear, the noise level is too high")
+	}
 	if estimate.Cycle > 0 {
 		j.log.Warn(fmt.Sprintf("the selection does not settle, but cycles through %d sets; alpha is the largest of the cycle", estimate.Cycle))
 	}

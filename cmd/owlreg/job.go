@@ -13,6 +13,7 @@ import (
 	"owlreg/internal/dataio"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
+	"owlreg/internal/penalty"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/shard"
@@ -116,8 +117,11 @@ func (j *job) soleFitter(ctx context.Context, strengthColumn string) (*model.Fit
 // fitter returns the Fitter of the final results, which is the one that is traced.
 // strengthColumn is as for report.NewTrace.
 func (j *job) fitter(problem *model.Problem, settings model.Settings, strengthColumn string) *model.Fitter {
-	j.noteZero(problem.Constant(), "constant column")
+	j.noteZero(problem.Constant(settings.Penalty), "constant column")
 	j.noteZero(problem.Redundant(), "redundant unpenalised column")
+	if rows, weight := problem.Size(); settings.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
+		j.log.Warn(fmt.Sprintf("the row weights are frequencies, so --sequence gaussian takes their sum, %.6g, for the number of rows; scale them to sum to %d if they are shares", weight, rows))
+	}
 	fitter := problem.Fitter(settings)
 	if j.traceFile.Output != nil {
 		j.trace = report.NewTrace(j.traceFile, strengthColumn)

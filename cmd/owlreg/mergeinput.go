@@ -33,7 +33,7 @@ func (a *app) readShardFile(ctx context.Context, path string, text *shardText) (
 		return nil, err
 	}
 	a.filesRead = append(a.filesRead, path)
-	if text.in, err = stream.Open(ctx, path, a.stdin); err != nil {
+	if text.in, err = stream.Open(ctx, path, a.stdin, 0); err != nil {
 		return nil, err
 	}
 	defer text.in.Close()

@@ -56,6 +56,9 @@ func parseShape(text string) (shape penalty.Shape, err error) {
 	return shape, err
 }
 
+// maxCombinations bounds the settings that are laid out before their memory can be checked.
+const maxCombinations = 100_000
+
 // specs returns the penalty, unchecked, for each combination of its parameters.
 func (p *penaltyFlags) specs(ctx context.Context, app *app) (all []penalty.Spec, err error) {
 	if p.spec.Weights, err = app.readVector(ctx, "--weights", p.weights); err != nil {
@@ -63,6 +66,13 @@ func (p *penaltyFlags) specs(ctx context.Context, app *app) (all []penalty.Spec,
 	}
 	if p.spec.Seed, err = app.readVector(ctx, "--orbit-seed", p.orbitSeed); err != nil {
 		return nil, err
+	}
+	combinations := 1.0
+	for _, count := range []int{len(p.q), len(p.lambda1), len(p.lambda2), len(p.k), len(p.l1Ratio), len(p.growth), len(p.inertia)} {
+		combinations *= float64(max(count, 1))
+	}
+	if combinations > maxCombinations {
+		return nil, usage.Errorf("the lists of the penalty's parameters make %.0f combinations, and the limit is %d", combinations, maxCombinations)
 	}
 	all = vary([]penalty.Spec{p.spec}, p.q, func(s *penalty.Spec, x *float64) { s.Q = x })
 	all = vary(all, p.lambda1, func(s *penalty.Spec, x *float64) { s.Lambda1 = x })

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"owlreg/internal/algos"
 	"owlreg/internal/cv"
@@ -21,10 +24,8 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 	} else {
 		j.warnUnconverged(fmt.Sprintf("%d of %d steps did not converge", len(missed), len(fits)), missed)
 	}
-	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Broken != "" }); i >= 0 {
-		j.unconverged = true
-		j.log.Warn(fmt.Sprintf("at %s %.6g rounding keeps the fit from meeting %s: bring the spreads of its columns nearer to each other",
-			j.settings.Mode.Strength(), fits[i].Strength, fits[i].Broken))
+	if j.constraints.Given() && j.data.Unpenalized == nil && j.grid.Values == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
+		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
 	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Separable }); i >= 0 {
 		j.log.Warn(fmt.Sprintf("at %s %.6g the features predict some rows perfectly, so no finite fit exists without the penalty; "+
@@ -37,28 +38,68 @@ func (j *job) warnUnconverged(headline string, missed []*model.Fit) {
 	if len(missed) == 0 {
 		return
 	}
-	worst := missed[0]
-	for _, fit := range missed {
-		if fit.Gap.Value > worst.Gap.Value {
-			worst = fit
+	worst := slices.MaxFunc(missed, func(a, b *model.Fit) int { return cmp.Compare(a.Gap.Value, b.Gap.Value) })
+	j.unconverged = true
+	j.log.Warn(fmt.Sprintf("%s: at %s %.6g %s; %s", headline, worst.Settings.Mode.Strength(), worst.Strength, shortfall(worst), j.remedy(worst)))
+}
+
+// shortfall says what is wrong with a fit that did not converge.
+func shortfall(fit *model.Fit) string {
+	after := "after " + report.Count(fit.Iterations, "iteration")
+	switch morozov := fit.Settings.Mode == penalty.Morozov; {
+	case fit.Stop == algos.NotRefitted:
+		return "the refit of --relax did not reach its minimum"
+	case fit.Stop == algos.Diverged:
+		return fmt.Sprintf("the iterates overflowed %s, so the result is the starting point", after)
+	case morozov && fit.RMSE > fit.Strength:
+		return fmt.Sprintf("its error, %s, is still above the target %s", digitsToTell(fit.RMSE, fit.Strength), after)
+	case fit.Broken != "" && fit.Broken != "--max-rmse":
+		return "rounding keeps the fit from meeting " + fit.Broken
+	case fit.Stop == algos.Infeasible || morozov && !fit.Gap.Certified:
+		return "the fit misses its target or a constraint " + after
+	}
+	measure, tolerance := "gap", fit.Settings.Limits.Tolerance
+	if !fit.Gap.Certified {
+		measure = "stationarity"
+	}
+	return fmt.Sprintf("the %s is %s %s, above the tolerance %g", measure, digitsToTell(fit.Gap.Value, tolerance), after, tolerance)
+}
+
+// digitsToTell writes x with as few digits as show that it is above a limit.
+func digitsToTell(x, limit float64) string {
+	for digits := 2; digits < 17; digits++ {
+		text := strconv.FormatFloat(x, 'g', digits, 64)
+		if shown, _ := strconv.ParseFloat(text, 64); shown > limit && math.Abs(shown-x) < (x-limit)/2 {
+			return text
 		}
 	}
-	measure := "gap"
-	if !worst.Gap.Certified {
-		measure = "relative gradient"
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+// remedy says what to do about a fit that did not converge.
+func (j *job) remedy(fit *model.Fit) string {
+	switch fit.Stop {
+	case algos.IterationLimit:
+		return "raise --max-iter or --tol"
+	case algos.TimeLimit:
+		return "raise --max-time or --tol"
+	case algos.Diverged:
+		return "try another --solver"
+	default:
 	}
-	remedy := map[algos.Stop]string{
-		algos.IterationLimit: "raise --max-iter or --tol",
-		algos.TimeLimit:      "raise --max-time or --tol",
-		algos.Stalled:        "rounding error allows no less, so raise --tol, regularise more, or centre and scale the columns",
-	}[worst.Stop]
-	if worst.Settings.Mode == penalty.Morozov && worst.RMSE > worst.Strength {
-		remedy = fmt.Sprintf("its error, %.6g, is still above the target; %s", worst.RMSE, remedy)
+	remedy := "rounding error allows no less, so raise --tol, regularise more, or centre and scale the columns"
+	switch {
+	case fit.Stop == algos.Infeasible || fit.Broken != "" && fit.Settings.Mode != penalty.Morozov:
+		remedy = "centre the columns, and bring their spreads nearer to each other"
+	case fit.Settings.Limits.Tolerance < 1e-12:
+		remedy = "rounding error allows no less, so raise --tol"
+	case fit.Stop == algos.Rounded || fit.Stop == algos.NotRefitted:
+		remedy = "rounding error hides the objective, as it does when columns are nearly collinear or far from zero: drop or centre them, regularise more, or raise --tol"
 	}
-	j.unconverged = true
-	j.log.Warn(fmt.Sprintf("%s: at %s %.6g the %s is %.2g after %s, above the tolerance %g; %s",
-		headline, worst.Settings.Mode.Strength(), worst.Strength, measure, worst.Gap.Value,
-		report.Count(worst.Iterations, "iteration"), worst.Settings.Limits.Tolerance, remedy))
+	if j.data.Sums != nil {
+		remedy += "; the sums of streamed rows lose twice the digits that rows do, and a larger --memory keeps the rows"
+	}
+	return remedy
 }
 
 func (j *job) warnOfGrid(result *cv.Result) {
@@ -70,6 +111,11 @@ func (j *job) warnOfGrid(result *cv.Result) {
 	}
 	j.warnUnconverged(fmt.Sprintf("some fold did not converge at %d of %d settings", len(missed), len(result.Rows)), missed)
 
+	if result.Separated != nil {
+		j.log.Warn(fmt.Sprintf("in %s, first with fold %d held out, the unpenalised columns predict some training rows perfectly; "+
+			"their coefficients there are arbitrarily large, and a held-out row that they get wrong weighs heavily in the score",
+			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1))
+	}
 	if result.Unscored > 0 {
 		j.log.Warn(fmt.Sprintf("the %s does not exist on %s, left out of the mean", result.Plan.Metric, report.Count(result.Unscored, "fold")))
 	}

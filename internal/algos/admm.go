@@ -63,6 +63,26 @@ func (a *admm) balance(z []float64) {
 	}
 }
 
+// search moves x along the direction by at most a length, and reports whether it could. The
+// curvature of a loss that is not quadratic can grow without bound along a step, so the step
+// is shortened until it lowers L(x) + ρ/2·‖x − centre‖².
+func (a *admm) search(loss Loss, length float64) bool {
+	value := func(p *point) float64 {
+		return p.loss + a.rho/2*kernel.DotDifferences(p.beta, a.centre, p.beta, a.centre)
+	}
+	for range 30 {
+		copy(a.trial.beta, a.x.beta)
+		kernel.Axpy(a.trial.beta, length, a.direction)
+		a.trial.evaluate(loss)
+		if value(&a.trial) <= value(&a.x)*(1+1e-12) {
+			a.x, a.trial = a.trial, a.x
+			return true
+		}
+		length /= 4
+	}
+	return false
+}
+
 // update moves x towards argmin L(x) + ρ/2·‖x − centre‖², until the gradient of that
 // has fallen tenfold. The method is Polak and Ribière's, which on a quadratic is
 // plain conjugate gradients.
@@ -83,9 +103,10 @@ func (a *admm) update(loss Loss) {
 		if !(share > 0) || math.IsInf(share, 1) {
 			break
 		}
-		a.x.extend(&a.x, &a.trial, -share)
-		if curved {
-			a.x.evaluate(loss)
+		if !curved {
+			a.x.extend(&a.x, &a.trial, -share)
+		} else if !a.search(loss, share*reach) {
+			break
 		}
 		copy(a.last, a.residual)
 		kernel.AddDifference(a.residual, a.x.g, a.rho, a.centre, a.x.beta)

@@ -46,14 +46,7 @@ func newAuto(s *Solver) runner {
 	} else if a.solveSet = a.inner.solve; ok {
 		a.solveSet = (&proximalNewton{loss: curved, inner: &a.inner}).solve
 	}
-	for j, x := range s.at.beta {
-		if x != 0 {
-			a.add, a.idle[j] = append(a.add, j), 1
-		}
-	}
-	if a.add != nil {
-		a.set.Change(nil, a.add)
-	}
+	a.resume()
 	if _, ball := s.term.(Ball); ball {
 		a.reached, _ = s.Floor()
 		a.solutions = 1
@@ -61,6 +54,19 @@ func newAuto(s *Solver) runner {
 		a.reached, a.solutions = onset, 1
 	}
 	return a
+}
+
+// resume takes up a point that was evaluated in full by another method.
+func (a *auto) resume() {
+	a.add, a.rough = nil, false
+	for j, x := range a.at.beta {
+		if x != 0 && a.idle[j] == 0 {
+			a.add, a.idle[j] = append(a.add, j), 1
+		}
+	}
+	if a.add != nil {
+		a.set.Change(nil, a.add)
+	}
 }
 
 // loose is the gap that is good enough for a point on the way.
@@ -106,7 +112,7 @@ func (a *auto) sharpen(m *monitor) {
 		return
 	}
 	a.members.gather(&a.at, a.set.Features())
-	if _, least := a.objective.certify(&a.members); m.result.Gap > least+1e-14 {
+	if _, least := a.objective.on(a.set.Features()).certify(&a.members); m.result.Gap > least+1e-14 {
 		a.at.evaluate(a.loss)
 		a.rough = false
 		m.record(a.objective, &a.at)

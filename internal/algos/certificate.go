@@ -2,6 +2,7 @@ package algos
 
 import (
 	"math"
+	"slices"
 
 	"owlreg/internal/kernel"
 	"owlreg/internal/prox"
@@ -23,24 +24,106 @@ type objective struct {
 // shrink·⟨g, β⟩. The loss's is (1 − shrink)²·L if it is quadratic. Otherwise it is
 // the Kullback–Leibler divergence between the two points' means, which is at most
 // (1 − shrink)²·χ², and by convexity at most (1 − shrink)·L.
-func (o objective) certify(p *point) (value, gap float64) {
+func (o objective) certify(p *point) (value, gap float64) { return o.certifyWithin(p, nil) }
+
+// certifyWithin is certify for a gradient whose entries may each be off by their margin.
+// Nil margins are zero.
+func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64) {
 	penalty := o.Value(p.beta)
-	if value = p.loss + penalty; math.IsInf(penalty, 1) {
+	value = p.loss + penalty
+	if math.IsInf(penalty, 1) {
 		return value, penalty
-	} else if !o.certified {
-		return value, ratio(o.Term.(NonConvex).Imbalance(p.g, p.beta), length(o.empty.g))
 	}
-	shrink, conjugate := o.Term.(Convex).Conjugate(p.g, p.beta)
+	if !o.certified {
+		return value, ratio(o.Term.(stationary).Imbalance(p.g, p.beta), length(o.empty.g))
+	}
+	var shrink, conjugate float64
+	if margins == nil {
+		shrink, conjugate = o.Term.(Convex).Conjugate(p.g, p.beta)
+	} else {
+		shrink, conjugate = o.conjugateWithin(p, margins)
+	}
 	slack := (1 - shrink) * p.loss
 	if p.misfit > 0 && shrink < 1 {
 		slack = min((1-shrink)*p.misfit, p.loss)
 	}
-	if gap = (1-shrink)*slack + (penalty + conjugate - shrink*p.inner()); p.misfit < 0 {
+	// A true gap is never negative. One that seems to be is at least that uncertain.
+	gap = math.Abs((1-shrink)*slack + (penalty + conjugate - shrink*p.inner()))
+	if p.misfit < 0 {
 		gap = value // the optimum is not negative
 	} else if value < 1e-4*o.empty.loss {
 		gap = min(gap, value) // for an exact fit within a huge radius, rounding spoils all but this bound
 	}
-	return value, ratio(max(gap, 0), max(value, 1e-4*o.empty.loss))
+	return value, ratio(math.Abs(gap), o.scale(value))
+}
+
+// scale is the divisor of the gap at an objective.
+func (o objective) scale(value float64) float64 { return GapScale(value, o.empty.loss) }
+
+// GapScale is the divisor of a relative gap, given the objective and that of the empty model.
+func GapScale(objective, null float64) float64 { return max(objective, 1e-4*null) }
+
+// conjugateWithin is the term's Conjugate at the worst gradient within the margins, raised
+// by the most that they can take from ⟨g, β⟩.
+func (o objective) conjugateWithin(p *point, margins *margins) (shrink, value float64) {
+	term, left, support := o.split(p)
+	if _, clustered := term.(Clustered); clustered {
+		shrink, value = term.Conjugate(o.widen(p.g, margins), p.beta)
+	} else { // such a term may heed signs, and has a vertex that shows how
+		vertex := make([]float64, len(left))
+		term.(Ball).Vertex(vertex, left)
+		shrink, value = term.Conjugate(left, p.beta)
+		value += margins.on(vertex)
+	}
+	return shrink, value + shrink*(support+margins.on(p.beta))
+}
+
+// split returns the term without its constraints, the part of g that they leave to it,
+// and the most that the rest of g can earn within them.
+func (o objective) split(p *point) (term Convex, left []float64, support float64) {
+	if c, ok := o.Term.(*constrained); ok {
+		left, support = c.discount(p.g, p.beta)
+		return c.Clustered, left, support
+	}
+	return o.Term.(Convex), p.g, 0
+}
+
+// widen returns the largest magnitudes that the term can be left with by a gradient within
+// the margins of g. It uses the multipliers of the last split.
+func (o objective) widen(g []float64, margins *margins) []float64 {
+	high, sizes := margins.scratch[:len(g)], margins.sizes[:len(g)]
+	c, ok := o.Term.(*constrained)
+	if !ok {
+		for j, x := range g {
+			high[j] = math.Abs(x) + margins.share*sizes[j]
+		}
+		return high
+	}
+	low := slices.Clone(g)
+	copy(high, g)
+	kernel.Axpy(high, margins.share, sizes)
+	kernel.Axpy(low, -margins.share, sizes)
+	c.pricing.Discount(high)
+	c.pricing.Discount(low)
+	for j := range high {
+		high[j] = max(math.Abs(high[j]), math.Abs(low[j]))
+	}
+	return high
+}
+
+// uncertainty is the most by which errors of some sizes can change a product with v.
+func uncertainty(v, sizes []float64) (sum float64) {
+	for j, x := range v {
+		if x != 0 {
+			sum += math.Abs(x) * sizes[j]
+		}
+	}
+	return sum
+}
+
+// stationary is a term that has no duality gap, and is stopped on its gradient.
+type stationary interface {
+	Imbalance(g, beta []float64) float64
 }
 
 func length(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }

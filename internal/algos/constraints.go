@@ -2,6 +2,7 @@ package algos
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -80,6 +81,13 @@ func (s *Solver) adopt(c *Constraints) {
 	c.size = c.step * length(s.empty.g)
 }
 
+// Repair returns a point that meets the constraints, near one that rounding left outside them.
+func (s *Solver) Repair(beta []float64) []float64 {
+	beta = slices.Clone(beta)
+	s.constraints.region.Repair(beta)
+	return beta
+}
+
 // constrainedOnset lowers the term's own onset, by bisection, to the least α at
 // which a step from the empty model stays there.
 func (s *Solver) constrainedOnset(high float64) float64 {
@@ -121,11 +129,20 @@ func (c *Constraints) confine(term Clustered, radius float64) Term {
 
 // on returns the objective for vectors that have only the listed features' entries.
 func (o objective) on(features []int) objective {
-	if whole, ok := o.Term.(*constrained); ok {
+	restrict := func(term Clustered) Clustered {
+		if whole, ok := term.(Restrictable); ok {
+			return whole.On(features)
+		}
+		return term
+	}
+	switch whole := o.Term.(type) {
+	case *constrained:
 		part := whole.Constraints
 		part.region = part.region.On(features)
 		part.stepping, part.pricing = part.stepping.On(part.region), part.pricing.On(part.region)
-		o.Term = part.confine(whole.Clustered, whole.radius)
+		o.Term = part.confine(restrict(whole.Clustered), whole.radius)
+	case Clustered:
+		o.Term = restrict(whole)
 	}
 	return o
 }

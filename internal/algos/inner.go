@@ -24,6 +24,7 @@ type inner struct {
 	iterated  func(*point) (spent bool)
 	history   []milestone
 	work      float64 // FISTA's, in the units of design.Hessian.Costs
+	singular  bool    // whether Newton's first system could not be factored
 }
 
 // milestone is the best gap after so many iterations.
@@ -67,7 +68,7 @@ func (in *inner) solveOn(o objective, at *point, goal float64, iterated func(*po
 
 func (in *inner) run(o objective, goal float64, iterated func(*point) bool) *point {
 	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
-	in.trusted, in.work = 2e-7, 0
+	in.trusted, in.work, in.singular = 2e-7, 0, false
 	for futile := 0; futile < 3; futile++ {
 		before := in.gap
 		if in.accelerate() || in.polish() {
@@ -166,7 +167,7 @@ func (in *inner) newtonPrice() float64 {
 	jacobian := &in.newton.system.jacobian
 	in.objective.Term.(Clustered).Jacobian(jacobian)
 	clusters, step := float64(jacobian.Groups.Len()), in.stepCost()
-	if tooLarge(in.set, &jacobian.Groups) {
+	if in.singular || tooLarge(in.set, &jacobian.Groups) {
 		return math.Inf(1)
 	}
 	approximate, exact, reduce := in.set.Costs(&jacobian.Groups)
@@ -189,6 +190,7 @@ func (in *inner) polish() bool {
 	for idle := 0; idle < 60; idle++ {
 		before := in.gap
 		if !in.newton.step(in.objective.Term, &in.at, in.gap) {
+			in.singular = in.newton.steps < 0 // FISTA must then go all the way
 			break
 		}
 		latest := &in.at

@@ -52,6 +52,11 @@ func (m *monitor) trace(prepare func()) {
 	m.began = time.Now().Add(-elapsed)
 }
 
+// expired is spent for work that is not counted in iterations.
+func (m *monitor) expired() bool {
+	return (m.ctx.Err() != nil || m.MaxTime > 0 && m.elapsed() >= m.MaxTime) && m.spent()
+}
+
 // spent reports whether a limit has been reached, and notes which.
 func (m *monitor) spent() bool {
 	switch {

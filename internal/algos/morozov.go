@@ -3,6 +3,9 @@ package algos
 import (
 	"context"
 	"math"
+	"slices"
+
+	"owlreg/internal/kernel"
 )
 
 // Meet solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Clustered Ball.
@@ -27,9 +30,16 @@ func (s *Solver) Meet(ctx context.Context, rmse float64, limits Limits, trace fu
 		s.restart()
 	}
 	stop := z.search(m, floor*(1+headroom))
+	if stop == Stalled && math.Sqrt(2*s.at.loss) > rmse {
+		stop = z.unreachable(m)
+	}
 	m.result.Beta, m.result.Loss, m.result.Stop = s.at.beta, s.at.loss, stop
 	m.trace(nil)
 	m.result.Progress = z.judge(m.result.Progress)
+	m.result.Rounding = s.loss.Rounding(nonZeros(s.at.beta)).Loss
+	if stop == Stalled && m.result.Rounding > limits.Tolerance*s.at.loss/2 {
+		m.result.Stop = Rounded
+	}
 	return m.finish()
 }
 
@@ -40,14 +50,14 @@ type morozov struct {
 	slope           float64 // at which the loss last fell with the radius
 }
 
-// judge restates the progress of an Ivanov solve. The gap of a point that is not yet
-// feasible is the share by which its norm still has to grow, to first order.
+// judge restates the progress of an Ivanov solve. A point that is not yet feasible has no
+// gap. In its place stands the share by which its norm still has to grow, to first order.
 func (z *morozov) judge(p Progress) Progress {
 	p.Objective, p.Certified = z.term.Gauge(p.Beta), true
-	p.Gap = ratio(max(p.Objective-z.bound, 0), p.Objective)
+	p.Gap = ratio(math.Abs(p.Objective-z.bound), p.Objective)
 	if have := math.Sqrt(2 * p.Loss); have > z.rmse {
 		excess := have * (have - z.rmse)
-		p.Gap = max(excess/(excess+z.slope*p.Objective), 1-ratio(p.Objective, z.bound), p.Gap)
+		p.Gap, p.Certified = max(excess/(excess+z.slope*p.Objective), 1-ratio(p.Objective, z.bound)), false
 	}
 	return p
 }
@@ -56,14 +66,22 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 	care, solved := 1.0, false
 	for futile := 0; futile < 6; futile++ {
 		have, norm, before := math.Sqrt(2*z.at.loss), z.term.Gauge(z.at.beta), z.bound
-		z.raiseBound(have)
+		met := func() bool { return have <= z.rmse && math.Abs(norm-z.bound) <= z.tolerance*norm }
+		rounding := z.loss.Rounding(nonZeros(z.at.beta))
+		z.raiseBound(&z.at, z.margins(rounding.Gradient), rounding.Loss)
+		if solved && (m.result.Stop == Stalled || futile > 0) && !met() {
+			z.correctDual(m, func(c correction) bool {
+				z.raiseBound(c.point(), c.margins, rounding.Loss)
+				return met()
+			})
+		}
 		switch {
-		case have <= z.rmse && norm-z.bound <= z.tolerance*norm:
+		case met():
 			return Converged
-		case m.spent():
+		case m.result.Stop == Diverged || m.spent():
 			return m.result.Stop
 		case z.slope == 0 && have > z.rmse:
-			return Unreachable
+			return Stalled
 		case z.bound > before*(1+z.tolerance/100):
 			futile = -1
 		default:
@@ -73,10 +91,11 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 		radius := max(z.bound*(1+z.tolerance/2), floor)
 		far := ratio(math.Abs(radius-norm), max(radius, norm))
 		m.Tolerance = care * max(z.tolerance/10, far*min(far, 0.2)) * z.slope * radius / max(z.at.loss, 1e-4*z.empty.loss)
-		if slack := solved && have > z.rmse && norm < 0.9*z.strength; slack && !z.binds(m) {
-			return z.leastSquares(m)
-		} else if slack {
-			continue
+		if slack := solved && have > z.rmse && norm < 0.9*z.strength; slack {
+			if stop := z.unreachable(m); stop != Stalled {
+				return stop
+			}
+			radius, m.Tolerance = z.strength, min(m.Tolerance, 1e-6*care) // the solve was too loose
 		}
 		if norm > 0 && radius > 4*norm { // near least squares the bound is huge
 			radius, m.Tolerance = 4*norm, loose*care
@@ -88,33 +107,47 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 	return Stalled
 }
 
-// raiseBound uses the current residual r, of size have, as a dual point. Any β′ within
-// the target has ⟨g, β′⟩ = ⟨r, y − r′⟩ ≥ ⟨g, β⟩ + have·(have − rmse).
-func (z *morozov) raiseBound(have float64) {
-	left, support := z.at.g, 0.0
-	if c, ok := z.objective.Term.(*constrained); ok {
-		left, support = c.discount(z.at.g, z.at.beta)
-	}
-	if z.slope = z.term.(Ball).Dual(left); z.slope > 0 {
-		z.bound = max(z.bound, (z.at.inner()+have*(have-z.rmse)-support)/z.slope)
+// raiseBound uses the residual r of a point, of size have, as a dual point. Any β′ within
+// the target has ⟨g, β′⟩ = ⟨r, y − r′⟩ ≥ ⟨g, β⟩ + have·(have − rmse). The errors of g and
+// of the loss are given.
+func (z *morozov) raiseBound(p *point, margins *margins, lossError float64) {
+	_, left, support := z.objective.split(p)
+	have, ball := math.Sqrt(2*p.loss), z.term.(Ball)
+	if z.slope = ball.Dual(left); z.slope > 0 {
+		earned := p.inner() + have*(have-z.rmse) - support - margins.on(p.beta) - lossError
+		z.bound = max(z.bound, earned/ball.Dual(z.objective.widen(p.g, margins)))
 	}
 }
 
-// binds solves again, closely, at a radius that seemed slack. It reports whether the
-// search can go on.
-func (z *morozov) binds(m *monitor) bool {
-	m.Tolerance, m.result.Stop = 1e-10, Converged
-	z.run(m, z.strength)
-	return math.Sqrt(2*z.at.loss) <= z.rmse || z.term.Gauge(z.at.beta) >= 0.9*z.strength
+// point returns the corrected point of a quadratic loss.
+func (c correction) point() *point {
+	p := &point{beta: slices.Clone(c.from.beta), g: c.g, loss: max(c.from.loss-kernel.Dot(c.from.g, c.move)+c.curve/2, 0)}
+	kernel.Axpy(p.beta, 1, c.move)
+	return p
 }
 
-// leastSquares says how a search ends whose radius is slack.
-func (z *morozov) leastSquares(m *monitor) Stop {
-	switch {
-	case m.spent():
-		return m.result.Stop
-	case z.at.loss < 1e-12*z.empty.loss:
-		return Stalled // the fit may be exact
+// unreachable compares the target with the error of least squares. If the target is below
+// it, that fit becomes the solver's point, and the result is Unreachable. Otherwise it is
+// Stalled, or the limit that was met.
+func (z *morozov) unreachable(m *monitor) Stop {
+	if z.leastSquares == nil {
+		var at point
+		at.set(&z.at)
+		own := newMonitor(m.ctx, Limits{Tolerance: 1e-6, MaxIterations: m.MaxIterations, MaxTime: m.MaxTime}, nil)
+		z.finishByNewton(own, objective{&unpenalized{Term: z.term}, &z.empty, false, false}, &at)
+		if own.result.Stop == interrupted {
+			return interrupted
+		}
+		z.leastSquares = &own.result
 	}
+	fit := z.leastSquares
+	least := fit.Loss - fit.Gap*GapScale(fit.Loss, z.empty.loss)
+	if fit.Stop != Converged || !(least > z.rmse*z.rmse/2) {
+		return Stalled
+	}
+	copy(z.at.beta, fit.Beta)
+	z.at.evaluate(z.loss)
+	z.setStrength(z.term.Gauge(z.at.beta) * (1 + headroom))
+	z.moved = true
 	return Unreachable
 }

@@ -14,7 +14,7 @@ import (
 func (c instance) meet(t *testing.T, s *algos.Solver, rmse, least, tolerance float64) {
 	t.Helper()
 	result, err := s.Meet(t.Context(), rmse, algos.Limits{Tolerance: tolerance, MaxIterations: 300_000}, func(p algos.Progress) {
-		if p.Objective*(1-p.Gap) > least*(1+tolerance/10) {
+		if feasible := math.Sqrt(2*p.Loss) <= rmse; p.Certified != feasible || feasible && p.Objective*(1-p.Gap) > least*(1+tolerance/10) {
 			t.Fatalf("%v: %+v claims a bound above the least norm, %v", c, p, least)
 		}
 	})

@@ -1,5 +1,7 @@
 package algos
 
+import "math"
+
 // stepper is an iterative method.
 type stepper interface {
 	// reset forgets the iterations so far.
@@ -18,6 +20,8 @@ func plainly(start func(*Solver) stepper) func(*Solver) runner {
 	return func(s *Solver) runner { return plain{s, start(s)} }
 }
 
+func (plain) resume() {}
+
 func (r plain) run(m *monitor) {
 	r.stepper.reset()
 	for ; ; m.result.Iterations++ {
@@ -30,6 +34,8 @@ func (r plain) run(m *monitor) {
 		m.trace(nil)
 		if done {
 			m.result.Stop = Converged
+		} else if math.IsNaN(r.at.loss) {
+			m.result.Stop = Diverged
 		}
 		if done || m.result.Stop != Converged {
 			return

@@ -26,6 +26,16 @@ type Screened interface {
 	// Sharpen makes the listed entries of g exact, after a rough Estimate.
 	Sharpen(g []float64, features []int)
 	WorkingSet() *design.WorkingSet
+
+	// Bend sets dst to the entries, for the features onto, of the Hessian at the point last
+	// evaluated times the vector that has the listed entries v. It is as exact as the loss
+	// can make it. It returns the largest share of a row's fitted mean or probability that
+	// the move v takes away, to first order: its depletion.
+	Bend(dst []float64, onto, features []int, v []float64) (depletion float64)
+	// Rounding estimates the errors of an evaluation at the listed coefficients, and makes
+	// them the point last evaluated.
+	Rounding(features []int, beta []float64) design.Rounding
+	Noise() design.Noise
 }
 
 // Curved is a loss that is not quadratic: a mean of half deviances.
@@ -73,13 +83,23 @@ type Clustered interface {
 	Jacobian(j *prox.Jacobian)
 }
 
-// NonConvex is a Term that has no duality gap. It reads a short vector as if padded
-// with zeros.
+// Restrictable is a Clustered term that does not treat all features alike, and so must be
+// told which of them a short vector has.
+type Restrictable interface {
+	Clustered
+	// On returns the term for vectors of the listed features. It shares the strength.
+	On(features []int) Clustered
+}
+
+// NonConvex is a Term that has no duality gap, and is linear wherever the signs and the
+// order of the magnitudes hold. It reads a short vector as if padded with zeros.
 type NonConvex interface {
 	Term
 	// Imbalance is the distance of g from the subgradients of h at beta. It is zero
 	// at a stationary point.
 	Imbalance(g, beta []float64) float64
+	// Slopes sets dst to the rate at which h grows with each magnitude at beta.
+	Slopes(dst, beta []float64)
 }
 
 // Ball is a Term that confines β to a convex set, scaled by its strength: the radius.
@@ -108,9 +128,9 @@ type Progress struct {
 	// Beta belongs to the solver, and is valid until it goes on.
 	Beta            []float64
 	Loss, Objective float64
-	// Gap is the relative duality gap over all features. If Certified is false no
-	// gap exists, and Gap is the part of g that the term and the constraints do not
-	// balance, over g at the empty model, in the ℓ₂ norm.
+	// Gap is the relative duality gap over all features. If Certified is false no gap
+	// exists. The Gap of a Result is then the fall in the objective that Newton's method
+	// still expects, on the same scale.
 	Gap       float64
 	Certified bool
 }
@@ -123,11 +143,19 @@ const (
 	Converged Stop = iota
 	IterationLimit
 	TimeLimit
-	// Stalled means that rounding error keeps the gap above the tolerance.
+	// Stalled means that the gap has stopped falling, above the tolerance.
 	Stalled
 	// Unreachable means that no point meets the constraint at this strength. The result
 	// is the solution at the nearest strength that can be met.
 	Unreachable
+	// Rounded means that the rounding error of the objective itself exceeds the tolerance.
+	Rounded
+	// Infeasible means that the result misses a constraint, and so has no gap.
+	Infeasible
+	// Diverged means that the iterates overflowed. The result is the starting point.
+	Diverged
+	// NotRefitted means that the penalised fit converged, and its refit did not.
+	NotRefitted
 	interrupted
 )
 
@@ -135,4 +163,9 @@ const (
 type Result struct {
 	Progress
 	Stop Stop
+	// Rounding estimates the error of Loss, which Gap allows for.
+	Rounding float64
+	// Separated says that no finite minimum exists. The result is then far along the way
+	// to infinity, where the loss is within the tolerance of its limit.
+	Separated bool
 }

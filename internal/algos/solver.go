@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"owlreg/internal/design"
 )
 
 // Method is a way to solve.
@@ -20,7 +22,11 @@ type Method struct {
 }
 
 // runner improves its Solver's point until the monitor stops it.
-type runner interface{ run(m *monitor) }
+type runner interface {
+	run(m *monitor)
+	// resume precedes a run from a point that the runner did not leave.
+	resume()
+}
 
 // Methods lists the solvers, the default first.
 var Methods = []Method{
@@ -50,6 +56,12 @@ type Solver struct {
 	// empty is β = 0, and first the point of least norm that meets the constraints.
 	empty, first, at point
 	runner           runner
+	// moved says that at is not where the runner left it.
+	moved bool
+	exact *exactNewton // made when it is first needed
+	// leastSquares is the fit with no term, once Morozov mode has needed it.
+	leastSquares *Result
+	scratch      []float64
 }
 
 // NewSolver starts at the empty model, or as near as the constraints allow. They may
@@ -58,6 +70,9 @@ func NewSolver(method Method, loss Screened, term Term, constraints *Constraints
 	s := &Solver{method: method, loss: loss, term: term, constraints: constraints}
 	s.empty.resize(loss.Features())
 	s.empty.evaluate(loss)
+	if isNoise(s.empty.g, design.Margin*loss.Rounding(nil, nil).Gradient, loss.Noise().Exposure) {
+		clear(s.empty.g) // no feature is correlated with the response, and none has a scale to offer
+	}
 	if s.first = s.empty; constraints != nil {
 		s.adopt(constraints)
 	}
@@ -67,7 +82,7 @@ func NewSolver(method Method, loss Screened, term Term, constraints *Constraints
 
 func (s *Solver) restart() {
 	s.at.set(&s.first)
-	s.runner = s.method.start(s)
+	s.runner, s.moved = s.method.start(s), false
 }
 
 // Null is the loss of the empty model.
@@ -91,6 +106,12 @@ func (s *Solver) Onset() (strength float64, empty bool) {
 	return strength, empty
 }
 
+// UnconstrainedOnset is the Onset that the term would have with no constraints.
+func (s *Solver) UnconstrainedOnset() float64 {
+	strength, _ := s.term.Onset(s.empty.g, s.empty.loss)
+	return strength
+}
+
 // Solve solves at a strength. Its only error is that of ctx. trace, if not nil,
 // is called at the start and after each iteration, with the clock stopped.
 func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, trace func(Progress)) (Result, error) {
@@ -101,7 +122,13 @@ func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, tra
 	if ball {
 		strength = max(strength, floor*(1+headroom))
 	}
-	if s.run(m, strength); !reachable && m.result.Stop == Converged {
+	s.setStrength(strength)
+	if s.objective.certified {
+		s.solveWithGap(m)
+	} else {
+		s.solveWithoutGap(m)
+	}
+	if !reachable && m.result.Stop == Converged {
 		m.result.Stop = Unreachable
 	}
 	return m.finish()
@@ -117,7 +144,20 @@ func (s *Solver) run(m *monitor, strength float64) {
 	} else if ball && s.term.Gauge(s.at.beta) > strength*(1+1e-12) {
 		s.restart()
 	}
+	if s.moved {
+		s.runner.resume()
+		s.moved = false
+	}
 	s.runner.run(m)
+	if sum := s.at.loss + length(s.at.beta) + length(s.at.g); m.result.Stop != interrupted && (math.IsNaN(sum) || math.IsInf(sum, 0)) {
+		s.restart()
+		if _, clustered := s.term.(Clustered); ball && !clustered {
+			s.term.Step(s.at.beta, s.at.beta, 0)
+			s.at.evaluate(s.loss)
+		}
+		m.record(s.objective, &s.at)
+		m.result.Stop = Diverged
+	}
 }
 
 func (s *Solver) setStrength(strength float64) {

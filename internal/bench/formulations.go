@@ -141,7 +141,7 @@ func judgeFormulations(rows []program, p page) {
 	similar := claim{"The two sorting networks take about as long", "within a factor of 1.5", "their times are within a factor of 1.5 at the largest n"}
 	if !every(rows, func(r program) bool { return r.Seconds != nil || r.Exponent == extform.Two.String() }) {
 		for _, c := range []claim{exact, slower, similar} {
-			p.verdict(c, report.Untested, "glpsol was not on the PATH")
+			p.verdict(c, report.Untested, "no working glpsol was on the PATH")
 		}
 		return
 	}

@@ -40,6 +40,8 @@ type Result struct {
 	Best, OneSE int
 	// Unscored counts the splits on whose held-out rows the metric does not exist.
 	Unscored int
+	// Separated lists the splits whose training rows the unpenalised columns separate.
+	Separated []int
 	// Whole is all the rows, for the refit.
 	Whole *model.Problem
 }
@@ -109,14 +111,15 @@ func (w *Work) Score(ctx context.Context, part shard.Part) (Share, error) {
 	share, plan, fits := Share{Grids: w.grids}, w.source.Plan, 0
 	for number := range w.Units() {
 		if c, _ := w.unit(number); part.Has(number) {
-			share.Units = append(share.Units, Unit{number, make([]Outcome, len(w.blends)*len(w.grids[c]))})
+			share.Units = append(share.Units, Unit{Number: number, Outcomes: make([]Outcome, len(w.blends)*len(w.grids[c]))})
 			fits += len(w.grids[c])
 		}
 	}
 	workers := max(min(plan.Threads, len(share.Units), w.source.room()), 1)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
-	for _, unit := range share.Units {
+	for u := range share.Units {
+		unit := &share.Units[u]
 		group.Go(func() error {
 			c, split := w.unit(unit.Number)
 			if plan.ahead != nil {
@@ -127,10 +130,11 @@ func (w *Work) Score(ctx context.Context, part shard.Part) (Share, error) {
 			}
 			problem, scoreOf, err := w.source.split(ctx, split, plan.Threads/workers)
 			if err == nil {
+				unit.Separated = problem.Separated()
 				err = w.follow(ctx, c, problem, func() { plan.Step(fits) }, func(at int, fit, blended *model.Fit) error {
 					score, err := scoreOf(blended)
 					if err == nil {
-						unit.Outcomes[at], err = newOutcome(score, fit)
+						unit.Outcomes[at], err = newOutcome(score, fit, blended)
 					}
 					return err
 				})

@@ -20,6 +20,8 @@ type Share struct {
 type Unit struct {
 	Number   int       `json:"number"`
 	Outcomes []Outcome `json:"outcomes"`
+	// Separated says that the unpenalised columns predict some training rows perfectly.
+	Separated bool `json:"separated,omitempty"`
 }
 
 // Outcome is the result of one fit to one split. Value, SE and Weight are its Score.
@@ -41,10 +43,11 @@ type Miss struct {
 
 var errOverflow = errors.New("the error on held-out rows overflowed: look for extreme values with `owlreg inspect`")
 
-func newOutcome(score Score, fit *model.Fit) (Outcome, error) {
+// newOutcome is that of one blend of a penalised fit.
+func newOutcome(score Score, fit, blended *model.Fit) (Outcome, error) {
 	o := Outcome{score.Value, score.SE, score.Weight, len(fit.Terms), nil}
-	if !fit.Converged() {
-		o.Miss = &Miss{fit.Stop, fit.Gap.Value, fit.Gap.Certified, fit.Iterations}
+	if !blended.Converged() {
+		o.Miss = &Miss{blended.Stop, fit.Gap.Value, fit.Gap.Certified, fit.Iterations}
 	}
 	if sum := o.Value + o.SE; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return o, errOverflow
@@ -56,7 +59,7 @@ var errOtherWork = errors.New("the shards were scored on another grid than this 
 
 // Finish puts together the shares of all the parts.
 func (w *Work) Finish(shares []Share) (*Result, error) {
-	units := make([][]Outcome, w.Units())
+	units, result := make([][]Outcome, w.Units()), &Result{Plan: w.source.Plan, Whole: w.source.whole}
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*a }
 	for _, share := range shares {
 		if !slices.EqualFunc(share.Grids, w.grids, func(a, b []float64) bool { return slices.EqualFunc(a, b, near) }) {
@@ -66,9 +69,12 @@ func (w *Work) Finish(shares []Share) (*Result, error) {
 			if unit.Number >= 0 && unit.Number < len(units) {
 				units[unit.Number] = unit.Outcomes
 			}
+			if unit.Separated && unit.Number < w.source.splits() { // every candidate has the same splits
+				result.Separated = append(result.Separated, unit.Number)
+			}
 		}
 	}
-	result := &Result{Plan: w.source.Plan, Whole: w.source.whole}
+	slices.Sort(result.Separated)
 	for c, paths := range slices.Collect(slices.Chunk(units, w.source.splits())) {
 		grid := w.grids[c]
 		if slices.ContainsFunc(paths, func(path []Outcome) bool { return len(path) != len(w.blends)*len(grid) }) {

@@ -47,7 +47,7 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		}
 		s.parts = append(s.parts, parts)
 	}
-	s.whole, err = model.FromMoments(data, design.Merge(s.parts[0]...), s.prep)
+	s.whole, err = model.FromMoments(data, design.Merge(s.parts[0]...), nil, s.prep, plan.Threads)
 	return s, err
 }
 
@@ -88,7 +88,7 @@ func (s *source) split(ctx context.Context, index, threads int) (*model.Problem,
 		return nil, nil, err
 	}
 	if s.parts != nil {
-		return s.splitParts(s.parts[index/s.Folds.Count], index%s.Folds.Count)
+		return s.splitParts(index, threads)
 	}
 	var predictions model.Predictions
 	if s.Validation != nil {
@@ -102,21 +102,30 @@ func (s *source) split(ctx context.Context, index, threads int) (*model.Problem,
 	train, test := s.Folds.split(index)
 	x := s.data.Imputed(train)
 	problem, err := model.PrepareImputed(ctx, s.data, x, train, s.prep, threads)
-	return problem, func(fit *model.Fit) (Score, error) {
-		fit.Predict(&predictions, x, s.data.Offset)
-		tally := Tally{Metric: s.Metric, Clip: true}
-		for _, i := range test {
-			if err := tally.Add(&predictions, i, s.data.Y[i], s.data.Weight(i)); err != nil {
-				return Score{}, err
-			}
-		}
-		return tally.Score(), nil
-	}, err
+	return problem, func(fit *model.Fit) (Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
 }
 
-func (s *source) splitParts(parts []*design.Moments, fold int) (*model.Problem, scorer, error) {
+// scoreRows scores a fit on the listed rows of x.
+func (s *source) scoreRows(fit *model.Fit, x *design.Matrix, rows []int, scratch *model.Predictions) (Score, error) {
+	fit.Predict(scratch, x, s.data.Offset)
+	tally := Tally{Metric: s.Metric, Clip: true}
+	for _, i := range rows {
+		if err := tally.Add(scratch, i, s.data.Y[i], s.data.Weight(i)); err != nil {
+			return Score{}, err
+		}
+	}
+	return tally.Score(), nil
+}
+
+// splitParts is split for rows that are summed up by fold.
+func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) {
+	parts, fold := s.parts[index/s.Folds.Count], index%s.Folds.Count
 	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
-	problem, err := model.FromMoments(s.data, others.Filled(s.gaps, others), s.prep)
+	train := func() []bool {
+		train, _ := s.Folds.split(index)
+		return train
+	}
+	problem, err := model.FromMoments(s.data, others.Filled(s.gaps, others), train, s.prep, threads)
 	held, coefficients := parts[fold].Filled(s.gaps, others), make([]float64, len(s.data.X.Columns))
 	return problem, func(fit *model.Fit) (Score, error) {
 		if held.Weight() == 0 {
@@ -126,6 +135,11 @@ func (s *source) splitParts(parts []*design.Moments, fold int) (*model.Problem, 
 		for _, term := range fit.Terms {
 			coefficients[term.Feature] = term.Coefficient
 		}
-		return Score{Value: held.MeanSquaredError(fit.Intercepts[0], coefficients), Weight: held.Weight()}, nil
+		mse := held.MeanSquaredError(fit.Intercepts[0], coefficients)
+		if held.ErrorRounding(coefficients) <= 1e-9*mse || s.data.Sums != nil { // a streamed fit with large coefficients has failed its own check
+			return Score{Value: mse, Weight: held.Weight()}, nil
+		}
+		_, test := s.Folds.split(index)
+		return s.scoreRows(fit, s.data.X, test, new(model.Predictions))
 	}, err
 }

@@ -82,12 +82,13 @@ func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, e
 		return nil, err
 	}
 	a := &scoresAhead{scratch: make([]model.Predictions, max(plan.Threads, 1))}
+	kept := model.Ledger{Data: data}
 	for c := range work.grids {
 		problem, _, err := work.source.split(ctx, 0, plan.Threads)
 		if err == nil {
 			err = work.follow(ctx, c, problem, func() {}, func(at int, fit, blended *model.Fit) error {
 				a.entries = append(a.entries, entry{c, at, fit, blended, Tally{Metric: plan.Metric, Clip: true}})
-				return nil
+				return kept.Keep(blended)
 			})
 		}
 		if err != nil {
@@ -118,7 +119,7 @@ func (a *scoresAhead) check(most float64) error {
 func (a *scoresAhead) fill(outcomes []Outcome, candidate int) (err error) {
 	for k := 0; k < len(a.entries) && err == nil; k++ {
 		if e := &a.entries[k]; e.candidate == candidate {
-			outcomes[e.at], err = newOutcome(e.tally.Score(), e.fit)
+			outcomes[e.at], err = newOutcome(e.tally.Score(), e.fit, e.blended)
 		}
 	}
 	return err

@@ -13,6 +13,7 @@ import (
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
+	"owlreg/internal/penalty"
 )
 
 type quiet struct{}
@@ -107,7 +108,7 @@ func figures(result *Result, fit *model.Fit) []float64 {
 	for _, term := range fit.Terms {
 		all = append(all, float64(term.Feature), term.Coefficient)
 	}
-	for _, j := range slices.Concat(result.Whole.Constant(), result.Whole.Redundant()) {
+	for _, j := range slices.Concat(result.Whole.Constant(penalty.Spec{}), result.Whole.Redundant()) {
 		all = append(all, float64(j))
 	}
 	return append(all, float64(fit.Rows), fit.Objective, fit.Intercepts[0])

@@ -81,8 +81,12 @@ func prepared(data oracle.Regression, prep design.Preparation) oracle.Regression
 		divisor := map[design.Scaling]float64{
 			design.SD: sd, design.L2: math.Sqrt(oracle.Dot(z, z)), design.MaxAbs: oracle.Ranked(z)[0], design.Unscaled: 1,
 		}[prep.Scaling]
+		empty := sd == 0 && (!prep.NoIntercept || column[0] == 0)
+		if divisor == 0 {
+			divisor = math.Abs(column[0])
+		}
 		for i := range z {
-			if z[i] /= divisor; sd == 0 {
+			if z[i] /= divisor; empty {
 				z[i] = 0
 			}
 		}

@@ -16,6 +16,14 @@ type elimination struct {
 	// rows are those of the Cholesky factor, one for each such coefficient, over the
 	// penalised columns, the response, and those coefficients. A redundant one has nil.
 	rows [][]float64
+	// places has each such coefficient's row in Gram.whole.
+	places []int
+
+	// exact says that the eliminated columns span the response.
+	exact bool
+	// lost says that an eliminated column was taken to be spanned by the others, though its
+	// products show that it is not.
+	lost bool
 }
 
 // Eliminate minimises the loss over the coefficients of some columns, in rising
@@ -24,56 +32,75 @@ type elimination struct {
 // the earlier ones span.
 func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	p := len(g.zy)
-	var order []int
-	for j := range p {
-		if _, found := slices.BinarySearch(free, j); !found {
-			order = append(order, j)
-		}
-	}
-	kept := len(order)
-	whole := append(slices.Clip(g.zz), append(slices.Clip(g.zy), g.yy))
-	units, g.units = g.units.of(free, whole), g.units.of(order, whole)
-	order = append(append(order, p), free...)
+	g.free.places = free
+	g.places = slices.DeleteFunc(g.places, func(j int) bool {
+		_, found := slices.BinarySearch(free, j)
+		return found
+	})
+	units, g.units = g.units.of(free), g.units.of(g.places)
+	kept, order := len(g.places), slices.Concat(g.places, []int{p}, free)
 
-	a := new(grid).cut(p+1, p+1)
+	a, lengths := new(grid).cut(p+1, p+1), make([]float64, p+1)
 	for k, i := range order {
 		for l, j := range order {
-			a[k][l] = whole[i][j]
+			a[k][l] = g.whole[i][j]
 		}
+		lengths[k] = math.Sqrt(a[k][k])
 	}
-	spanned := func(k int) bool { return a[k][k] <= lost*whole[order[k]][order[k]] }
+	// Subtracting a multiple of a column adds that multiple of its rounding error.
+	exposure := slices.Clone(lengths)
+	spanned := func(k int) bool { return a[k][k] <= lost*lengths[k]*lengths[k] }
+	// What a spanned column has left in common with the others is linear in what is left
+	// of it, and so shows far less than its square does.
+	largestProduct := func(k int) (largest float64) {
+		for i, product := range a[k][:p+1] {
+			if i != k && product != 0 {
+				largest = max(largest, math.Abs(product)/(exposure[i]*exposure[k]))
+			}
+		}
+		return largest
+	}
 	for f := range free {
 		k := kept + 1 + f
 		if spanned(k) {
+			g.free.lost = g.free.lost || largestProduct(k) > Margin*productError(g.units.Rows)
 			g.free.rows, redundant = append(g.free.rows, nil), append(redundant, f)
 			continue
 		}
-		row := slices.Clone(a[k][:p+1])
+		row, own := slices.Clone(a[k][:p+1]), exposure[k]
 		kernel.Scale(row, 1/math.Sqrt(row[k]))
 		for i, along := range row {
 			kernel.Axpy(a[i], -along, row)
+			exposure[i] = math.Hypot(exposure[i], own*along/row[k])
 		}
 		g.free.rows = append(g.free.rows, row)
 	}
 	for k := range kept + 1 {
-		if spanned(k) {
-			for i := range kept + 1 {
-				a[k][i], a[i][k] = 0, 0
-			}
+		noise := productError(g.units.Rows) * exposure[k] * exposure[k]
+		if a[k][k] > Margin*noise || largestProduct(k) > Margin*productError(g.units.Rows) {
+			a[k][k] = max(a[k][k], noise)
+			continue
+		}
+		for i := range kept + 1 {
+			a[k][i], a[i][k] = 0, 0
 		}
 	}
+	g.free.exact = a[kept][kept] == 0
 	g.zz, g.zy, g.yy = a[:kept], a[kept][:kept], a[kept][kept]
+	g.noise = g.units.Noise(1)
+	g.noise.Exposure = exposure[:kept]
 	return units, redundant
 }
 
-// of returns the units of some columns, whose Gram matrix is part of whole.
-func (u Units) of(columns []int, whole [][]float64) Units {
+// of returns the units of some columns.
+func (u Units) of(columns []int) Units {
 	out := Units{Rows: u.Rows, Weight: u.Weight}
-	var lengths []float64
 	for _, j := range columns {
-		out.Centre, out.Factor, lengths = append(out.Centre, u.Centre[j]), append(out.Factor, u.Factor[j]), append(lengths, math.Sqrt(whole[j][j]))
+		out.Centre, out.Factor, out.Lengths = append(out.Centre, u.Centre[j]), append(out.Factor, u.Factor[j]), append(out.Lengths, u.Lengths[j])
+		if u.Balance != nil {
+			out.Balance = append(out.Balance, u.Balance[j])
+		}
 	}
-	out.Length = typical(lengths)
 	return out
 }
 

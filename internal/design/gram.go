@@ -2,6 +2,7 @@ package design
 
 import (
 	"math"
+	"slices"
 
 	"owlreg/internal/kernel"
 )
@@ -13,42 +14,42 @@ type Gram struct {
 	zz        [][]float64
 	zy        []float64
 	yy, level float64
-	free      elimination
+	// whole has the products of all the columns, with the response last, and is not
+	// changed by Eliminate. places gives each feature's row in it.
+	whole  [][]float64
+	places []int
+	free   elimination
+	noise  Noise
 }
 
 // NewGram prepares the rows that m sums up. MaxAbs needs Moments with extremes.
 // Its error is a *RangeError.
 func NewGram(m *Moments, prep Preparation) (*Gram, error) {
-	p := len(m.origin) - 1
-	centre, factor, left := make([]float64, p+1), make([]float64, p+1), make([]float64, p+1)
-	for j := range p + 1 {
+	p, response := len(m.origin)-1, m.summary(len(m.origin)-1)
+	g := &Gram{units: newUnits(m.rows, m.weight, p, prep), level: prep.centre(response), whole: new(grid).cut(p+1, p+1)}
+	left := make([]float64, p, p+1) // the mean that centring leaves in each column
+	for j := range p {
 		column := m.summary(j)
-		if !column.inRange() {
-			if j == p {
-				j = Response
-			}
+		if !prep.inRange(column) {
 			return nil, &RangeError{Column: j}
 		}
-		centre[j] = prep.centre(column)
-		factor[j] = prep.factor(column, m.weight, func() float64 { return max(m.high[j]-centre[j], centre[j]-m.low[j]) })
-		left[j] = column.mean - centre[j]
+		g.units.set(j, column, prep, func() (low, high float64) { return m.low[j], m.high[j] })
+		left[j], g.places = column.mean-g.units.Centre[j], append(g.places, j)
 	}
-	factor[p] = 1
-	rows := new(grid).cut(p+1, p+1)
+	if !response.inRange() {
+		return nil, &RangeError{Column: Response}
+	}
+	left = append(left, response.mean-g.level)
+	factor := append(slices.Clone(g.units.Factor), 1)
 	for i, products := range m.products {
 		for j, sum := range products {
-			rows[i][j] = (sum/m.weight + left[i]*left[j]) * (factor[i] * factor[j])
-			rows[j][i] = rows[i][j]
+			g.whole[i][j] = (sum/m.weight + left[i]*left[j]) * (factor[i] * factor[j])
+			g.whole[j][i] = g.whole[i][j]
 		}
 	}
-	lengths := make([]float64, p)
-	for j := range lengths {
-		lengths[j] = math.Sqrt(rows[j][j])
-	}
-	return &Gram{
-		units: Units{Rows: m.rows, Weight: m.weight, Centre: centre[:p], Factor: factor[:p], Length: typical(lengths)},
-		zz:    rows[:p], zy: rows[p][:p], yy: rows[p][p], level: centre[p],
-	}, nil
+	g.zz, g.zy, g.yy = g.whole[:p], g.whole[p][:p], g.whole[p][p]
+	g.noise = g.units.Noise(1)
+	return g, nil
 }
 
 // Units relates the problem to its data.
@@ -83,6 +84,64 @@ func (g *Gram) EvaluateOn(features []int, beta, descent []float64) float64 {
 // then any coefficients that were eliminated.
 func (g *Gram) Free(features []int, beta []float64) []float64 {
 	return append([]float64{g.level}, g.free.solve(len(g.zy), features, beta)...)
+}
+
+// LossAt is the loss of the model with these free parameters, as Free lays them out, and
+// the listed coefficients. It uses nothing that Eliminate made.
+func (g *Gram) LossAt(free []float64, features []int, beta []float64) float64 {
+	v, product := g.expand(free[1:], features, beta), make([]float64, len(g.whole))
+	combine(product, g.whole, v)
+	bias := free[0] - g.level
+	return (max(kernel.Dot(v, product), 0) + bias*bias) / 2
+}
+
+// expand returns the combination of the whole columns that is the residual, but for its sign.
+func (g *Gram) expand(eliminated []float64, features []int, beta []float64) []float64 {
+	v := make([]float64, len(g.whole))
+	for k, j := range features {
+		v[g.places[j]] = beta[k]
+	}
+	for f, place := range g.free.places {
+		v[place] = eliminated[f]
+	}
+	v[len(v)-1] = -1
+	return v
+}
+
+// Bend sets dst to the entries, for the features onto, of the Hessian times the vector
+// that has the listed entries v. A quadratic loss has no boundary to approach, so it
+// returns 0.
+func (g *Gram) Bend(dst []float64, onto, features []int, v []float64) float64 {
+	whole, product := make([]float64, len(g.zy)), make([]float64, len(g.zy))
+	for k, j := range features {
+		whole[j] = v[k]
+	}
+	combine(product, g.zz, whole)
+	for k, j := range onto {
+		dst[k] = product[j]
+	}
+	return 0
+}
+
+// Noise describes the features for the purposes of Rounding.
+func (g *Gram) Noise() Noise { return g.noise }
+
+// Rounding estimates the errors of an evaluation at the listed coefficients. Each product
+// of two columns has an error of its own, which the coefficients magnify.
+func (g *Gram) Rounding(features []int, beta []float64) Rounding {
+	square := 0.0
+	for i, x := range g.expand(g.free.solve(len(g.zy), features, beta), features, beta) {
+		square += x * x * g.whole[i][i]
+	}
+	share, residual := productError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger
+	out := Rounding{Loss: share * square, Gradient: share * math.Sqrt(square), Curvature: share, Residual: residual, Variance: 1}
+	if g.free.exact && !slices.ContainsFunc(beta, func(x float64) bool { return x != 0 }) {
+		out = Rounding{Curvature: share, Variance: 1}
+	}
+	if g.free.lost {
+		out.Loss = math.Inf(1)
+	}
+	return out
 }
 
 // Estimate is Evaluate, and never rough.

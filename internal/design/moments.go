@@ -111,3 +111,12 @@ func (m *Moments) MeanSquaredError(intercept float64, coefficients []float64) fl
 	}
 	return max(squares, 0)/m.weight + bias*bias
 }
+
+// ErrorRounding estimates the rounding error of MeanSquaredError.
+func (m *Moments) ErrorRounding(coefficients []float64) float64 {
+	size := m.products[len(coefficients)][len(coefficients)]
+	for j, b := range coefficients {
+		size += m.products[j][j] * b * b
+	}
+	return productError(m.rows) * size / m.weight
+}

@@ -1,7 +1,6 @@
 package design
 
 import (
-	"math"
 	"slices"
 
 	"owlreg/internal/parallel"
@@ -15,8 +14,7 @@ type Scaled struct {
 	prep    Preparation
 	units   Units
 	threads int
-	lengths []float64 // the root mean square of each column of Z
-	all     []int     // every feature
+	all     []int // every feature
 	entries int
 	sketch  *sketch
 	sums    grid // scratch space
@@ -28,27 +26,19 @@ func NewScaled(x *Matrix, weights []float64, prep Preparation, threads int) (*Sc
 	rows, p := newSample(x.Rows, weights), len(x.Columns)
 	s := &Scaled{
 		x: x, rows: rows, prep: prep, threads: max(threads, 1), entries: x.Entries(),
-		units:   Units{Rows: rows.count, Weight: rows.total, Centre: make([]float64, p), Factor: make([]float64, p)},
-		lengths: make([]float64, p), all: make([]int, p),
+		units: newUnits(rows.count, rows.total, p, prep), all: make([]int, p),
 	}
+	outOfRange := make([]bool, p)
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			column := rows.summarize(x.Columns[j])
-			centre := prep.centre(column)
-			factor := prep.factor(column, rows.total, func() float64 {
-				low, high := rows.extremes(x.Columns[j])
-				return max(high-centre, centre-low)
-			})
-			s.all[j], s.units.Centre[j], s.units.Factor[j] = j, centre, factor
-			if s.lengths[j] = factor * math.Sqrt(prep.meanSquare(column)); !column.inRange() {
-				s.lengths[j] = -1
-			}
+			s.all[j], outOfRange[j] = j, !prep.inRange(column)
+			s.units.set(j, column, prep, func() (low, high float64) { return rows.extremes(x.Columns[j]) })
 		}
 	})
-	if j := slices.Index(s.lengths, -1); j >= 0 {
+	if j := slices.Index(outOfRange, true); j >= 0 {
 		return nil, &RangeError{Column: j}
 	}
-	s.units.Length = typical(s.lengths)
 	return s, nil
 }
 

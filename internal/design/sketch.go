@@ -42,9 +42,9 @@ func newSketch(s *Scaled) *sketch {
 	parallel.Ranges(parallel.Worth(s.threads, s.entries), len(s.all), 512, func(_, lo, hi int) {
 		column := kernel.Aligned[float64](rows)
 		for j := lo; j < hi; j++ {
-			if s.lengths[j] > 0 {
+			if s.units.Lengths[j] > 0 {
 				s.column(column, j, 0, s.x.Rows, k.roots)
-				kernel.Quantize(k.cells[j*rows:], column, sketchLength/s.lengths[j])
+				kernel.Quantize(k.cells[j*rows:], column, sketchLength/s.units.Lengths[j])
 			}
 		}
 	})
@@ -76,7 +76,7 @@ func (s *Scaled) Bound(g, r []float64) {
 		kernel.DotInt16(k.dots[lo:hi], k.cells[lo*k.rows:], k.residual)
 		for j := lo; j < min(hi, len(g)); j++ {
 			dot := float64(k.dots[j])
-			g[j] = (dot + math.Copysign(slack, dot)) * unit * s.lengths[j]
+			g[j] = (dot + math.Copysign(slack, dot)) * unit * s.units.Lengths[j]
 		}
 	})
 }

@@ -3,6 +3,7 @@ package design
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Scaling says what each centred column is divided by.
@@ -22,6 +23,9 @@ type Preparation struct {
 	Scaling Scaling
 	// NoIntercept leaves the columns and the response uncentred.
 	NoIntercept bool
+	// Balanced multiplies each scaled column by the power of two that brings its length
+	// nearest to 1. Units.Balance records those powers, so the penalty need not change.
+	Balanced bool
 }
 
 // Units relates a problem to its data: column j of Z is (x − Centre[j])·Factor[j].
@@ -30,21 +34,74 @@ type Units struct {
 	Rows   int
 	Weight float64
 	Centre []float64
-	// Factor is zero for a column that is constant to fourteen digits.
+	// Factor is zero for a column that centring leaves empty: one that is constant to
+	// fourteen digits or, with no intercept, zero.
 	Factor []float64
-	// Length is the root mean square of the entries of Z, constant columns aside.
-	Length float64
+	// Lengths has the root mean square of each column of Z.
+	Lengths []float64
+	// Balance is nil unless the Preparation is Balanced. The penalty then applies to
+	// Balance[j] times the coefficient of column j of Z.
+	Balance []float64
 }
 
-// typical is the root mean square of the lengths that are not zero.
-func typical(lengths []float64) float64 {
+// newUnits has room for so many columns.
+func newUnits(rows int, weight float64, columns int, prep Preparation) Units {
+	u := Units{Rows: rows, Weight: weight, Centre: make([]float64, columns), Factor: make([]float64, columns), Lengths: make([]float64, columns)}
+	if prep.Balanced {
+		u.Balance = slices.Repeat([]float64{1}, columns)
+	}
+	return u
+}
+
+// set prepares column j. Only MaxAbs calls extremes.
+func (u *Units) set(j int, column summary, prep Preparation, extremes func() (low, high float64)) {
+	u.Centre[j] = prep.centre(column)
+	u.Factor[j] = prep.factor(column, u.Weight, func() float64 {
+		low, high := extremes()
+		return max(high-u.Centre[j], u.Centre[j]-low)
+	})
+	u.Lengths[j] = u.Factor[j] * math.Sqrt(prep.meanSquare(column))
+	if prep.Balanced && u.Lengths[j] > 0 {
+		// Rounding at one half would let the last digit of a length such as √2 decide.
+		u.Balance[j] = math.Exp2(-math.Floor(math.Log2(u.Lengths[j]) + 0.49123))
+		u.Factor[j] *= u.Balance[j]
+		u.Lengths[j] *= u.Balance[j]
+	}
+}
+
+// Penalized converts a coefficient of column j of Z to the scale that the penalty sees.
+func (u Units) Penalized(j int, coefficient float64) float64 {
+	if u.Balance == nil {
+		return coefficient
+	}
+	return coefficient * u.Balance[j]
+}
+
+// Magnitude is the root mean square of column j of Z before it was centred.
+func (u Units) Magnitude(j int) float64 { return math.Hypot(u.Lengths[j], u.Centre[j]*u.Factor[j]) }
+
+// TypicalLength is the root mean square of the scaled columns' entries, on the scale that
+// the penalty sees. Empty columns do not count.
+func (u Units) TypicalLength() float64 {
 	squares, count := 0.0, 0
-	for _, length := range lengths {
-		if length > 0 {
+	for j, length := range u.Lengths {
+		if length /= u.Penalized(j, 1); length > 0 {
 			squares, count = squares+length*length, count+1
 		}
 	}
 	return math.Sqrt(squares / float64(max(count, 1)))
+}
+
+// Imbalance is the length of the longest column of Z over that of the shortest that is
+// not empty.
+func (u Units) Imbalance() float64 {
+	shortest, longest := math.Inf(1), 0.0
+	for _, length := range u.Lengths {
+		if length > 0 {
+			shortest, longest = min(shortest, length), max(longest, length)
+		}
+	}
+	return longest / shortest
 }
 
 // Spreads outside this range would overflow or vanish in the products of a fit.
@@ -94,7 +151,7 @@ func (p Preparation) meanSquare(s summary) float64 {
 
 // factor is what a centred column is multiplied by. Only MaxAbs calls largest.
 func (p Preparation) factor(s summary, weight float64, largest func() float64) float64 {
-	if s.flat() {
+	if s.flat() && (!p.NoIntercept || s.mean == 0) {
 		return 0
 	}
 	switch p.Scaling {
@@ -105,6 +162,26 @@ func (p Preparation) factor(s summary, weight float64, largest func() float64) f
 	case MaxAbs:
 		return 1 / largest()
 	default:
+		if s.flat() {
+			return 1 / math.Abs(s.mean) // its magnitude stands in for a standard deviation of 0
+		}
 		return 1 / math.Sqrt(s.variance)
 	}
+}
+
+// ConstantFactor is the factor that a constant column would have with no intercept, or
+// 1 if it is zero. It serves a penalty under which such a column still has a coefficient.
+func (p Preparation) ConstantFactor(value, weight float64) float64 {
+	column := summary{mean: value, constant: true}
+	p.NoIntercept = true
+	if value == 0 || !p.inRange(column) {
+		return 1
+	}
+	return p.factor(column, weight, func() float64 { return math.Abs(value) })
+}
+
+// inRange reports whether a feature can be fitted. With no intercept, the value of a
+// constant one is its spread.
+func (p Preparation) inRange(s summary) bool {
+	return s.inRange() && !(p.NoIntercept && s.constant && s.mean != 0 && math.Abs(s.mean) < minSpread)
 }

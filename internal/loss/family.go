@@ -45,16 +45,16 @@ func (n Name) HalfDeviance(y float64, eta []float64) float64 {
 		margin := (2*y - 1) * eta[0]
 		return math.Log1p(math.Exp(-math.Abs(margin))) + max(-margin, 0)
 	case Poisson:
-		beyond := max(eta[0]-maxLog, 0)
+		within, beyond := min(eta[0], maxLog), max(eta[0]-maxLog, 0)
 		if y == 0 {
-			return math.Exp(eta[0]-beyond) * (1 + beyond)
+			return math.Exp(within) * (1 + beyond)
 		}
 		// In terms of log(μ/y), so that large counts cancel no digits.
-		d := eta[0] - beyond - math.Log(y)
+		d := within - math.Log(y)
 		return y * (math.Expm1(d)*(1+beyond) - d)
 	case Multinomial:
 		top, rest := spread(eta)
-		return math.Log1p(rest) + eta[top] - eta[int(y)]
+		return math.Log1p(rest) + (eta[top] - eta[int(y)])
 	default:
 		return (y - eta[0]) * (y - eta[0]) / 2
 	}

@@ -2,86 +2,123 @@ package loss
 
 import (
 	"math"
-	"slices"
 
-	"owlreg/internal/design"
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/kernel"
 )
 
-// basis is the free columns, made orthonormal under the row weights.
-type basis struct {
-	columns [][]float64
-	// recipes[a] gives column a in terms of the intercept and the unpenalised columns.
-	recipes [][]float64
-	// redundant lists the unpenalised columns that the earlier ones span.
-	redundant []int
+// Gains are the falls in the loss that Newton's method predicts, as shares of its scale.
+const (
+	// RunawayGain is the gain below which a Newton step that is still long shows that the
+	// optimum lies at infinity.
+	RunawayGain = 1e-12
+	// negligibleGain is the gain that rounding hides.
+	negligibleGain = 1e-16
+)
+
+// Runaway is the depletion from which a Newton step is long. If a step depletes no row
+// fully, the means that it predicts are a dual point, which proves that a finite optimum
+// exists. On the way to an infinite one every step has a depletion of 1 or more.
+const Runaway = 0.5
+
+// solveFree sets the free parameters and the predictors for the current β, starting from
+// those of the last point if warm is set. It reports whether it converged.
+func (m *Model) solveFree(warm bool) bool {
+	if m.name == Squared {
+		clear(m.free)
+		m.predict()
+		return m.minimizeFree()
+	}
+	if !warm {
+		clear(m.free)
+		for _, eta := range m.eta {
+			clear(eta)
+		}
+	}
+	if m.unpenalized == nil {
+		m.predict()
+	} else {
+		// The start cancels whatever the change of β has added along the free columns.
+		m.alongFree(m.step)
+		m.predict()
+		m.alongFree(m.gradient)
+		kernel.Axpy(m.step, -1, m.gradient)
+		kernel.Axpy(m.free, 1, m.step)
+		m.metric.add(m.eta, 1, m.step)
+	}
+	copy(m.start, m.free)
+	if !m.minimizeFree() {
+		return false
+	}
+	if floats.Distance(m.start, m.free, math.Inf(1)) < 100 {
+		return true
+	}
+	m.predict() // a long way leaves its rounding error in the predictors
+	return m.minimizeFree()
 }
 
-// newBasis takes the unpenalised columns, which may be nil, after a column of ones
-// if asked for. It uses Gram–Schmidt, twice over for accuracy.
-func newBasis(weights []float64, ones bool, unpenalized *design.Scaled) (b basis, width int) {
-	if width = 1; unpenalized != nil {
-		width += len(unpenalized.All())
+// alongFree sets dst to the predictors' coordinates in the basis of the free columns.
+func (m *Model) alongFree(dst []float64) {
+	for k, eta := range m.eta {
+		kernel.Standardize(m.spare[0][k], eta, 0, 1, m.weights)
 	}
-	weighted := make([]float64, len(weights))
-	dot := func(x, y []float64) float64 {
-		kernel.Standardize(weighted, x, 0, 1, weights)
-		return kernel.Dot(weighted, y)
-	}
-	for f := range width {
-		column, recipe := slices.Repeat([]float64{1}, len(weights)), make([]float64, width)
-		if recipe[f] = 1; f > 0 {
-			unpenalized.Multiply(column, []int{f - 1}, []float64{1})
-		} else if !ones {
-			continue
-		}
-		before := dot(column, column)
-		for pass := range 2 * len(b.columns) {
-			a := pass % len(b.columns)
-			along := dot(column, b.columns[a])
-			kernel.Axpy(column, -along, b.columns[a])
-			kernel.Axpy(recipe, -along, b.recipes[a])
-		}
-		after := dot(column, column)
-		if after <= 1e-18*before {
-			b.redundant = append(b.redundant, f-1)
-			continue
-		}
-		kernel.Scale(column, 1/math.Sqrt(after))
-		kernel.Scale(recipe, 1/math.Sqrt(after))
-		b.columns, b.recipes = append(b.columns, column), append(b.recipes, recipe)
-	}
-	return b, width
+	m.metric.correlate(dst, m.spare[0])
 }
 
-// settle minimises over the free parameters by Newton's method, from their last
+// predict sets the linear predictors from the current β and free parameters.
+func (m *Model) predict() {
+	m.split.Reset()
+	for _, f := range m.support {
+		m.split.Add(f, 0, m.beta[f])
+	}
+	m.split.Multiply(m.z, m.eta)
+	m.metric.add(m.eta, 1, m.free)
+	if m.offset != nil {
+		kernel.Axpy(m.eta[0], 1, m.offset)
+	}
+}
+
+// minimizeFree minimises over the free parameters by Newton's method, from their last
 // values, which eta includes. It reports whether it converged.
-func (m *Model) settle() bool {
+func (m *Model) minimizeFree() bool {
 	move, change := m.spare[0], m.spare[1]
-	for range 100 {
-		if m.respond(); len(m.free) == 0 {
+	radius, lastGain := 4.0, math.Inf(1)
+	for iteration := range 500 {
+		m.respond()
+		if len(m.free) == 0 {
 			return true
 		}
-		if m.name != Squared {
-			if m.rescale() {
-				continue
-			}
-			m.metric.prepare(move, change)
+		if m.rescale() {
+			m.respond()
 		}
 		m.metric.correlate(m.gradient, m.residual)
-		copy(m.step, m.gradient)
-		m.metric.factor.Solve(m.step)
-		if len(m.support) > 0 && kernel.Dot(m.step, m.gradient) <= 1e-26*m.null {
+		gain, solved := m.newtonStep(0)
+		reach := m.reach(move)
+		small := solved && gain <= RunawayGain*m.scale
+		if small && reach >= Runaway && m.depletion(move) >= Runaway {
+			m.runaway = true
+		}
+		hidden := small && (gain <= negligibleGain*m.scale || gain > lastGain/2)
+		length, last := 1.0, hidden || solved && reach < 1e-7
+		switch {
+		case m.name == Squared:
+			last = iteration > 0 // the second step removes the rounding error of the first
+		case hidden && reach > 1e-3:
 			return true // where classes are all but separated, further steps are rounding error
+		case !solved:
+			length = 0
+		default:
+			length = m.search(move, reach, gain)
 		}
-		for _, vector := range move {
-			clear(vector)
-		}
-		m.metric.add(move, 1, m.step)
-		reach, length := m.reach(move), 1.0
-		last := reach < 1e-7 || m.name == Squared
-		if reach > 0.1 && !last {
-			length = m.search(move, reach)
+		if length < 0.1 {
+			// Where rows are predicted with near certainty the Hessian all but vanishes, and
+			// only its flattest direction counts in the step. Damping limits it to the radius.
+			if _, solved := m.newtonStep(math.Sqrt(kernel.Dot(m.gradient, m.gradient)) / radius); !solved {
+				return false
+			}
+			length = m.search(move, m.reach(move), 0)
+			radius = min(max(4*length*radius, 1e-3), 1e100)
 		}
 		kernel.Axpy(m.free, length, m.step)
 		for k, eta := range m.eta {
@@ -95,16 +132,33 @@ func (m *Model) settle() bool {
 			}
 			return true
 		}
+		lastGain = gain
 	}
 	m.respond()
 	return false
+}
+
+// newtonStep sets step from gradient, and the first spare vectors to the move of the
+// predictors. It returns twice the fall in the loss that it predicts, and whether the
+// system could be solved.
+func (m *Model) newtonStep(damping float64) (gain float64, ok bool) {
+	move := m.spare[0]
+	ok = m.name == Squared || m.metric.prepare(move, m.spare[1], damping)
+	copy(m.step, m.gradient)
+	m.metric.factor.Solve(m.step)
+	for _, vector := range move {
+		clear(vector)
+	}
+	m.metric.add(move, 1, m.step)
+	gain = kernel.Dot(m.step, m.gradient)
+	return gain, ok && !math.IsNaN(gain)
 }
 
 // search returns the length of a long step. The curvature of these losses changes
 // by at most a factor e^δ when no predictor moves by more than δ, so the length
 // log(1 + δ)/δ always descends. But one outlying row can make that very short, so
 // longer steps are tried while they go on gaining.
-func (m *Model) search(move [][]float64, reach float64) float64 {
+func (m *Model) search(move [][]float64, reach, gain float64) float64 {
 	row := make([]float64, len(m.eta))
 	lossAt := func(length float64) (sum float64) {
 		for i, w := range m.weights {
@@ -117,12 +171,18 @@ func (m *Model) search(move [][]float64, reach float64) float64 {
 		}
 		return sum
 	}
+	if reach < 0.1 {
+		return 1
+	}
 	length := math.Log1p(reach) / reach
-	if length > 0.5 {
+	longest := 1.0
+	if m.name == Poisson && gain > 100*m.scale {
+		longest = 1e100 // from far above, a whole step lowers an exponential's argument by only 1
+	} else if length > 0.5 {
 		return length
 	}
-	for least := lossAt(length); length < 1; {
-		longer := min(4*length, 1)
+	for least := lossAt(length); length < longest; {
+		longer := min(4*length, longest)
 		loss := lossAt(longer)
 		if !(loss < least) {
 			break
@@ -158,7 +218,19 @@ func (m *Model) rescale() bool {
 	if expected < 2*observed && expected > observed/2 {
 		return false
 	}
-	shift := math.Log(observed / max(expected, 1e-200))
+	// The means are summed relative to the largest, which may itself overflow.
+	top, relative := math.Inf(-1), 0.0
+	for i, eta := range m.eta[0] {
+		if m.weights[i] > 0 {
+			top = max(top, eta)
+		}
+	}
+	for i, eta := range m.eta[0] {
+		if m.weights[i] > 0 {
+			relative += m.weights[i] * math.Exp(eta-top)
+		}
+	}
+	shift := math.Log(observed/relative) - top
 	m.free[0] += shift
 	kernel.Axpy(m.eta[0], shift, m.basis.columns[0])
 	return true

@@ -24,14 +24,21 @@ func (m *metric) weigh(dst, src [][]float64) {
 		kernel.Standardize(dst[0], src[0], 0, 1, m.weights)
 		kernel.Standardize(dst[0], dst[0], 0, 1, m.variance[0])
 	default:
-		// A row's D is diag(μ) − μμᵀ.
+		// A row's D is diag(μ) − μμᵀ. Measuring src from the likeliest class keeps the digits
+		// of a probability that rounds to 1.
 		for i, w := range m.weights {
+			likeliest, origin := 0.0, 0.0
+			for k, probability := range m.variance {
+				if probability[i] > likeliest {
+					likeliest, origin = probability[i], src[k][i]
+				}
+			}
 			mean := 0.0
 			for k, probability := range m.variance {
-				mean += probability[i] * src[k][i]
+				mean += probability[i] * (src[k][i] - origin)
 			}
 			for k, probability := range m.variance {
-				dst[k][i] = w * probability[i] * (src[k][i] - mean)
+				dst[k][i] = w * probability[i] * (src[k][i] - origin - mean)
 			}
 		}
 	}
@@ -55,8 +62,10 @@ func (m *metric) add(v [][]float64, scale float64, free []float64) {
 	}
 }
 
-// prepare factors FᵀDF. It overwrites two scratch vectors for each class.
-func (m *metric) prepare(src, dst [][]float64) {
+// prepare factors FᵀDF, with the damping added to its diagonal. It overwrites two scratch
+// vectors for each class. It reports false if the matrix has overflowed, and then leaves
+// the factor of the identity.
+func (m *metric) prepare(src, dst [][]float64, damping float64) bool {
 	u, size := len(m.basis), len(m.basis)*len(src)
 	matrix := make([]float64, size*size)
 	for f := range size {
@@ -85,12 +94,19 @@ func (m *metric) prepare(src, dst [][]float64) {
 		for f := range size {
 			row := m.factor.Row(f)
 			copy(row, matrix[f*size+f:])
-			row[0] += ridge*row[0] + 1e-200
+			row[0] += ridge*row[0] + damping + 1e-200
 		}
 		if m.factor.Factor() {
-			return
+			return true
 		}
 	}
+	m.factor.Reset(size)
+	for f := range size {
+		clear(m.factor.Row(f))
+		m.factor.Row(f)[0] = 1
+	}
+	m.factor.Factor()
+	return false
 }
 
 // Apply implements design.Metric.
@@ -111,6 +127,6 @@ func (m *metric) frozen(src, dst [][]float64) *metric {
 	for _, variance := range m.variance {
 		out.variance = append(out.variance, slices.Clone(variance))
 	}
-	out.prepare(src, dst)
+	out.prepare(src, dst, 0) // it fails only where the loss has reported no dual point
 	return out
 }

@@ -21,8 +21,8 @@ type Data struct {
 	NoIntercept bool
 }
 
-// ErrSeparated reports that the free parameters have no finite optimum.
-var ErrSeparated = errors.New("the unpenalised columns predict some rows perfectly, so their coefficients are infinite: penalise or drop the column responsible")
+// ErrNoStart reports that the free parameters of the empty model could not be found.
+var ErrNoStart = errors.New("the model with no penalised features could not be fitted")
 
 // Model is a loss as a function of β, whose entry k·p + j is column j's in class k.
 // It remembers the point last evaluated, and belongs to one goroutine.
@@ -32,10 +32,16 @@ type Model struct {
 	offset    []float64
 	intercept bool
 	level     float64 // the intercept's part that is not in free
-	null      float64 // the loss at β = 0
-	// certain is set if the free parameters alone fit every row, perhaps at infinity.
-	// The loss is then 0.
-	certain bool
+	scale     float64 // a typical size of the loss
+	// certain is set if there is one class, or no count above zero, so that the intercept
+	// fits every row whatever β is. exact is set if the free parameters fit them at β = 0.
+	certain, exact bool
+	// runaway is set once the free parameters have been seen to head for infinity, and
+	// separated if that happened at β = 0.
+	runaway, separated bool
+
+	unpenalized *design.Scaled // may be nil
+	noise       design.Noise   // made when it is first asked for
 
 	basis  basis
 	width  int       // 1 + the unpenalised columns
@@ -51,19 +57,19 @@ type Model struct {
 	estimated [][]float64 // the residual of the last rough Estimate
 
 	// Scratch space.
-	all                    []int
-	split                  design.Split
-	gradient, step, values []float64
-	spare                  [2][][]float64
+	all                           []int
+	split                         design.Split
+	gradient, step, start, values []float64
+	spare                         [2][][]float64
 }
 
-// New returns a loss at β = 0. Its error is ErrSeparated or a *design.RangeError.
+// New returns a loss at β = 0. Its error is ErrNoStart or a *design.RangeError.
 func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 	n, p, classes := len(data.Y), len(z.All()), data.Classes
 	m := &Model{
 		rows: rows{name: name, y: data.Y, weights: z.Weights(), threads: z.Threads(),
 			eta: vectors(classes, n), residual: vectors(classes, n), variance: vectors(classes, n)},
-		z: z, offset: data.Offset, intercept: !data.NoIntercept, all: z.All(),
+		z: z, unpenalized: data.Unpenalized, offset: data.Offset, intercept: !data.NoIntercept, all: z.All(),
 		beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
 	}
 	for f := p; f < len(m.beta); f++ {
@@ -75,24 +81,39 @@ func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 	// Centring has already minimised out a least-squares intercept.
 	m.intercept = m.intercept && name != Squared
 	m.basis, m.width = newBasis(m.weights, m.intercept, data.Unpenalized)
-	free := vectors(3, classes*len(m.basis.columns))
-	m.free, m.gradient, m.step = free[0], free[1], free[2]
+	free := vectors(4, classes*len(m.basis.columns))
+	m.free, m.gradient, m.step, m.start = free[0], free[1], free[2], free[3]
 	m.metric = metric{weights: m.weights, basis: m.basis.columns, variance: m.variance}
 	if name == Squared {
 		m.metric.variance = nil
-		m.metric.prepare(m.spare[0], m.spare[1])
+		m.metric.prepare(m.spare[0], m.spare[1], 0) // the basis is orthonormal, so this is the identity
 	}
-	if m.evaluate(); !m.settled {
-		return nil, ErrSeparated
+	m.scale = 1
+	if name == Poisson {
+		m.scale = max(kernel.Dot(m.weights, m.y), 1e-60)
 	}
-	m.null = m.loss
-	if kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights); m.loss <= 1e-24*kernel.Dot(m.spare[0][0], m.y) {
-		// What is left is rounding error, which is nothing to fit.
-		m.certain, m.loss, m.misfit = true, 0, 0
-		clear(m.residual[0])
+	m.evaluate()
+	if !m.settled {
+		return nil, ErrNoStart
+	}
+	m.separated = m.runaway
+	kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights)
+	size := kernel.Dot(m.spare[0][0], m.y)
+	if name == Poisson {
+		size = m.scale
+	}
+	if m.loss <= 1e-24*size || m.separated && m.loss <= RunawayGain*m.scale {
+		m.exact = true
+		m.evaluate()
+	} else if !m.separated {
+		m.scale = min(m.scale, m.loss)
 	}
 	return m, nil
 }
+
+// Separated reports whether the unpenalised columns predict some rows perfectly. Their
+// best coefficients are then infinite, and large ones stand in for them.
+func (m *Model) Separated() bool { return m.separated }
 
 // centre checks the response's range, and sets the level.
 func (m *Model) centre() (err error) {
@@ -155,19 +176,19 @@ func (m *Model) evaluate() {
 		m.settled = true
 		return
 	}
-	if !m.settled {
-		clear(m.free) // the last point was a wild one
+	warm := m.settled
+	m.settled = m.solveFree(warm)
+	if !m.settled && warm { // the last point may have been a wild one
+		m.settled = m.solveFree(false)
 	}
-	m.split.Reset()
-	for _, f := range m.support {
-		m.split.Add(f, 0, m.beta[f])
-	}
-	m.split.Multiply(m.z, m.eta)
-	if m.metric.add(m.eta, 1, m.free); m.offset != nil {
-		kernel.Axpy(m.eta[0], 1, m.offset)
-	}
-	m.settled = m.settle()
 	m.loss, m.misfit = m.measure()
+	if m.exact && len(m.support) == 0 {
+		// What is left is rounding error, which is nothing to fit.
+		m.loss, m.misfit = 0, 0
+		for _, residual := range m.residual {
+			clear(residual)
+		}
+	}
 }
 
 // Evaluate returns the loss at beta, and sets g to the negative gradient.

@@ -3,6 +3,8 @@ package loss
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
 )
@@ -112,4 +114,55 @@ func (r *rows) measure() (loss, misfit float64) {
 		loss, misfit = loss+sum[0], misfit+sum[1]
 	}
 	return loss, misfit
+}
+
+// depletion is the largest share of a row's fitted mean, or of one of its fitted
+// probabilities, that a move of the predictors takes away, to first order.
+func (r *rows) depletion(move [][]float64) (largest float64) {
+	if r.name == Squared {
+		return 0
+	}
+	for i, w := range r.weights {
+		if w == 0 {
+			continue
+		}
+		switch x := move[0][i]; r.name {
+		case Logistic:
+			mean := r.y[i] - r.residual[0][i]/w
+			largest = max(largest, mean*x, (mean-1)*x)
+		case Poisson:
+			largest = max(largest, -x)
+		default:
+			mean := 0.0
+			for k, probability := range r.variance {
+				mean += probability[i] * move[k][i]
+			}
+			for k := range move {
+				largest = max(largest, mean-move[k][i])
+			}
+		}
+	}
+	return largest
+}
+
+// lossOf returns the loss at other linear predictors than the current ones. Its Poisson
+// means are the true ones, even beyond maxLog.
+func (r *rows) lossOf(eta [][]float64) float64 {
+	sums := make([]float64, (len(r.y)+block-1)/block)
+	r.each(func(lo, hi int) {
+		row, sum := make([]float64, len(eta)), 0.0
+		for i := lo; i < hi; i++ {
+			if w := r.weights[i]; w > 0 {
+				for k := range row {
+					row[k] = eta[k][i]
+				}
+				sum += w * r.name.HalfDeviance(r.y[i], row)
+				if r.name == Poisson && row[0] > maxLog {
+					sum += w * (math.Exp(row[0]) - math.Exp(maxLog)*(1+row[0]-maxLog))
+				}
+			}
+		}
+		sums[lo/block] = sum
+	})
+	return floats.Sum(sums)
 }

@@ -57,22 +57,20 @@ func newRegion(data *Data, set constraint.Set, features []int, factors []float64
 
 const bounds = "--lower and --upper"
 
-// explain adds to an *algos.InfeasibleError the constraints that conflict.
-func (b regionBuilder) explain(err error, advice string) error {
-	infeasible, ok := errors.AsType[*algos.InfeasibleError](err)
-	if !ok {
-		return err
-	}
+// conflicts names the constraints that an *algos.InfeasibleError lists.
+func (b regionBuilder) conflicts(err error) string {
 	var origins []string
-	for _, row := range infeasible.Rows {
-		if origin := b.origins[row]; !slices.Contains(origins, origin) && len(origins) < 10 {
-			origins = append(origins, origin)
+	if infeasible, ok := errors.AsType[*algos.InfeasibleError](err); ok {
+		for _, row := range infeasible.Rows {
+			if origin := b.origins[row]; !slices.Contains(origins, origin) && len(origins) < 10 {
+				origins = append(origins, origin)
+			}
 		}
 	}
 	if slices.Max(b.Signs) != 0 && !slices.Contains(origins, bounds) {
 		origins = append(origins, "the limits on signs")
 	}
-	return usage.Errorf("%w%s: see %s", err, advice, strings.Join(origins, ", "))
+	return strings.Join(origins, ", ")
 }
 
 // CheckConstraints refuses a set that no coefficients meet, whatever the rows are.
@@ -81,11 +79,20 @@ func (d *Data) CheckConstraints(set constraint.Set) error {
 		return nil
 	}
 	features := newProblem(d).penalized.features
-	b, err := newRegion(d, set, features, slices.Repeat([]float64{1}, len(features)), 1)
-	if err == nil {
-		_, err = algos.Nearest(b.Region)
+	return d.checkFeasible(set, features, slices.Repeat([]float64{1}, len(features)), "")
+}
+
+// checkFeasible refuses a set that no coefficients meet. Its arguments are those of
+// newRegion, and a condition to add to the message.
+func (d *Data) checkFeasible(set constraint.Set, features []int, factors []float64, condition string) error {
+	b, err := newRegion(d, set, features, factors, 1)
+	if err != nil {
+		return err
 	}
-	return b.explain(err, "")
+	if _, err := algos.Nearest(b.Region); err != nil {
+		return usage.Errorf("%w%s: see %s", err, condition, b.conflicts(err))
+	}
+	return nil
 }
 
 // constraints returns those of a solver, or nil if there are none.
@@ -98,7 +105,20 @@ func (p *Problem) constraints(set constraint.Set, penalty func() algos.Term) (*a
 		return nil, err
 	}
 	constraints, err := algos.NewConstraints(b.Region, penalty().(algos.Clustered))
-	return constraints, b.explain(err, " while constant columns get 0, unless the columns' scales are too far apart to tell")
+	if err == nil {
+		return constraints, nil
+	}
+	// In the data's units the columns' spreads play no part.
+	factors := slices.Clone(p.penalized.Factor)
+	for k, factor := range factors {
+		if factor != 0 {
+			factors[k] = 1
+		}
+	}
+	if err := p.data.checkFeasible(set, p.penalized.features, factors, " while constant columns get 0"); err != nil {
+		return nil, err
+	}
+	return nil, usage.Errorf("the constraints can be met, but the spreads of their columns are so far apart that rounding hides how: bring them nearer to each other, see %s", b.conflicts(err))
 }
 
 // snap makes exact the coefficients that lie at their bounds but for rounding.
@@ -117,26 +137,35 @@ func snap(terms []Term, set constraint.Set) {
 	}
 }
 
-// broken returns the origin of a row that a fit misses by over a millionth of the largest
-// coefficient, or "". The solver works on the penalised scale, where the coefficient of a
-// column of tiny spread can be lost in the rounding of the others.
-func broken(l Linear, rows []constraint.Row) string {
-	if rows == nil {
-		return ""
+// missed returns the origin of a bound that a model misses, or of a row that it misses by
+// over a share of the row's largest term, or "". The solver works on the penalised scale,
+// where the coefficient of a column of tiny spread can be lost in the rounding of the others.
+func missed(l Linear, set constraint.Set, share float64) string {
+	if set.Rows == nil && !slices.ContainsFunc(set.Bounds, func(b constraint.Bound) bool { return b.Lower > 0 || b.Upper < 0 }) {
+		return "" // snap has put the terms within their bounds
 	}
-	coefficients, largest := make(map[[2]int]float64, len(l.Terms)), 0.0
+	coefficients := make(map[[2]int]float64, len(l.Terms))
 	for _, term := range l.Terms {
 		coefficients[[2]int{term.Predictor, term.Feature}] = term.Coefficient
-		largest = max(largest, math.Abs(term.Coefficient))
 	}
-	for at := range len(l.Intercepts) * len(rows) {
-		row, predictor, sum, size := rows[at%len(rows)], at/len(rows), 0.0, 0.0
-		for _, term := range row.Terms {
-			sum += term.Coefficient * coefficients[[2]int{predictor, term.Feature}]
-			size = max(size, largest*math.Abs(term.Coefficient))
+	for predictor, intercept := range l.Intercepts {
+		if intercept == never {
+			continue
 		}
-		if l.Intercepts[predictor] != never && max(row.Lower-sum, sum-row.Upper) > 1e-6*size {
-			return row.Origin
+		for _, bound := range set.Bounds {
+			if x := coefficients[[2]int{predictor, bound.Feature}]; x < bound.Lower || x > bound.Upper {
+				return bounds
+			}
+		}
+		for _, row := range set.Rows {
+			sum, size := 0.0, 0.0
+			for _, term := range row.Terms {
+				addend := term.Coefficient * coefficients[[2]int{predictor, term.Feature}]
+				sum, size = sum+addend, max(size, math.Abs(addend))
+			}
+			if max(row.Lower-sum, sum-row.Upper) > share*size {
+				return row.Origin
+			}
 		}
 	}
 	return ""

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -86,6 +87,9 @@ func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, err
 			log.Note(fmt.Sprintf("the response is 0 for %q and 1 for %q", classes[0].Label, classes[1].Label))
 		}
 	}
+	if doubt := d.offsetDoubt(); doubt != "" {
+		log.Warn(doubt)
+	}
 	switch free := d.Predictors() * (1 + len(set.Unpenalized)); {
 	case d.Penalized() == 0:
 		return nil, usage.Errorf("--unpenalized leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
@@ -99,6 +103,28 @@ func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, err
 		return nil, fmt.Errorf("the response %q turned out to be text after its rows were streamed, and the %s loss needs them: name the --loss", target, d.Loss)
 	}
 	return d, nil
+}
+
+// offsetDoubt says why the offset seems not to be on the scale of the linear predictor, or
+// returns "". An exposure that is right rarely varies by a factor of e²⁰.
+func (d *Data) offsetDoubt() string {
+	if d.Offset == nil || d.Loss == loss.Squared {
+		return ""
+	}
+	low, high := math.Inf(1), math.Inf(-1)
+	for i, x := range d.Offset {
+		if d.Weight(i) > 0 {
+			low, high = min(low, x), max(high, x)
+		}
+	}
+	if high-low <= 20 && max(high, -low) <= 100 {
+		return ""
+	}
+	scale := "a logarithm: give the log of an exposure"
+	if d.Loss == loss.Logistic {
+		scale = "log-odds: give log(p/(1 - p)) for a probability p"
+	}
+	return fmt.Sprintf("the offset %q runs from %.6g to %.6g, but the %s loss takes it as %s", d.Schema.Offset, low, high, d.Loss, scale)
 }
 
 // findClasses returns the response's values, or nil if there are too many.

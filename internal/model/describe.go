@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"owlreg/internal/loss"
-	"owlreg/internal/norms"
 )
 
 // solution is the non-zeros of a solver's β.
@@ -21,22 +20,48 @@ type solution struct {
 // cluster. A prox ties them exactly; this allows for the methods that mix points.
 const sameMagnitude = 1e-10
 
-func (p *Problem) solution(beta []float64, sorter *norms.Sorter) solution {
+// solution finds the non-zeros of a solver's β. Only under an orbit do those of constant
+// columns count.
+func (f *Fitter) solution(beta []float64) solution {
 	var s solution
-	for f, b := range beta {
-		if b != 0 && p.penalized.Factor[f%len(p.penalized.features)] != 0 {
-			s.support, s.values = append(s.support, f), append(s.values, b)
+	for feature, b := range beta {
+		if b != 0 && f.factor(feature) != 0 {
+			s.support, s.values = append(s.support, feature), append(s.values, b)
 		}
 	}
-	s.number(sorter)
+	f.number(&s)
 	return s
 }
 
-// number finds the clusters of the values.
-func (s *solution) number(sorter *norms.Sorter) {
+// factor turns a solver's coefficient of a feature into the data's units. Under an orbit a
+// constant column takes its share of the seed, though the intercept cancels its effect.
+func (f *Fitter) factor(feature int) float64 {
+	units := &f.problem.penalized.Units
+	j := feature % len(units.Factor)
+	if units.Factor[j] == 0 && f.settings.Penalty.Orbit != "" {
+		return f.settings.Preparation.ConstantFactor(units.Centre[j], units.Weight)
+	}
+	return units.Factor[j]
+}
+
+// penalized returns a solution's values on the scale that the penalty sees. It may return
+// the values themselves.
+func (f *Fitter) penalized(s solution) []float64 {
+	if f.problem.penalized.Balance == nil {
+		return s.values
+	}
+	units, values := &f.problem.penalized.Units, make([]float64, len(s.values))
+	for i, feature := range s.support {
+		values[i] = units.Penalized(feature%len(units.Factor), s.values[i])
+	}
+	return values
+}
+
+// number finds the clusters of a solution.
+func (f *Fitter) number(s *solution) {
 	s.clusters, s.count = make([]int, len(s.values)), 0
 	leader := math.Inf(1)
-	for _, e := range sorter.NonZero(s.values) {
+	for _, e := range f.sorter.NonZero(f.penalized(*s)) {
 		if e.Magnitude < leader*(1-sameMagnitude) {
 			leader = e.Magnitude
 			s.count++
@@ -49,42 +74,59 @@ func (s *solution) number(sorter *norms.Sorter) {
 const never = -1000
 
 // linear puts a solution, and the free parameters that go with it, in the data's units.
-func (p *Problem) linear(s solution) Linear {
+func (f *Fitter) linear(s solution) Linear {
+	p := f.problem
 	l := Linear{
 		Loss: p.data.Loss, Classes: p.data.Classes,
 		Intercepts: slices.Repeat([]float64{never}, p.data.Predictors()), Terms: make([]Term, 0, len(s.support)),
 	}
-	add := func(c *columns, k, predictor int, scaled float64, cluster int) {
-		if coefficient := scaled * c.Factor[k]; coefficient != 0 {
-			l.Terms = append(l.Terms, Term{c.features[k], predictor, coefficient, scaled, cluster})
-			l.Intercepts[predictor] -= coefficient * c.Centre[k]
+	intercepts := make([]exactSum, len(l.Intercepts))
+	add := func(c *columns, k, predictor int, scaled, factor float64, cluster int) {
+		if coefficient := scaled * factor; coefficient != 0 {
+			l.Terms = append(l.Terms, Term{c.features[k], predictor, coefficient, c.Penalized(k, scaled), cluster})
+			intercepts[predictor].add(-coefficient, c.Centre[k])
 		}
 	}
 	free, width := p.loss.Free(s.support, s.values), 1+len(p.unpenalized.features)
 	for fitted, predictor := range p.classes {
-		l.Intercepts[predictor] = free[fitted*width]
+		intercepts[predictor].add(free[fitted*width], 1)
 		for k, scaled := range free[fitted*width:][1:width] {
-			add(&p.unpenalized, k, predictor, scaled, 0)
+			add(&p.unpenalized, k, predictor, scaled, p.unpenalized.Factor[k], 0)
 		}
 	}
-	for i, f := range s.support {
+	for i, feature := range s.support {
 		count := len(p.penalized.features)
-		add(&p.penalized, f%count, p.classes[f/count], s.values[i], s.clusters[i])
+		add(&p.penalized, feature%count, p.classes[feature/count], s.values[i], f.factor(feature), s.clusters[i])
 	}
 	if width > 1 {
 		slices.SortFunc(l.Terms, func(a, b Term) int {
 			return cmp.Or(cmp.Compare(a.Predictor, b.Predictor), cmp.Compare(a.Feature, b.Feature))
 		})
 	}
-	if l.Loss == loss.Multinomial {
-		// Only differences between classes matter. As in glmnet, the intercepts sum to zero.
-		mean := 0.0
-		for _, class := range p.classes {
-			mean += l.Intercepts[class] / float64(len(p.classes))
+	// Only differences between classes matter. As in glmnet, the intercepts sum to zero.
+	mean := 0.0
+	for _, class := range p.classes {
+		if l.Loss == loss.Multinomial {
+			mean += intercepts[class].value() / float64(len(p.classes))
 		}
-		for _, class := range p.classes {
-			l.Intercepts[class] -= mean
-		}
+	}
+	for _, class := range p.classes {
+		intercepts[class].add(mean, -1)
+		l.Intercepts[class] = intercepts[class].value()
 	}
 	return l
 }
+
+// exactSum adds up products with twice the digits of a float64 (Ogita, Rump and Oishi 2005).
+// The terms of an intercept can be many orders of magnitude larger than their sum.
+type exactSum struct{ high, low float64 }
+
+func (s *exactSum) add(a, b float64) {
+	product := float64(a * b) // the conversion keeps it from being fused with the sum
+	sum := s.high + product
+	part := sum - s.high
+	s.low += (s.high - (sum - part)) + (product - part) + math.FMA(a, b, -product)
+	s.high = sum
+}
+
+func (s *exactSum) value() float64 { return s.high + s.low }

@@ -85,7 +85,7 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 	if f.err != nil {
 		return nil, f.err
 	}
-	p, data, settings, total := f.problem, f.problem.data, f.settings, f.units.Weight
+	p, data, settings, total := f.problem, f.problem.data, f.settings, f.problem.penalized.Weight
 	h := e.penalty(settings.Penalty, f.observations(), data.Penalized())
 	r := extform.Regression{
 		Loss: data.Loss, Y: p.encode(data.Weights), Offset: data.Offset, Weights: make([]float64, len(data.Y)),
@@ -113,7 +113,7 @@ func (p *Problem) exportedFeatures() []extform.Feature {
 		for k, j := range c.features {
 			_, free := slices.BinarySearch(p.data.Unpenalized, j)
 			features[j] = extform.Feature{
-				Name: p.data.Schema.Name(j), Column: p.data.X.Columns[j], Centre: c.Centre[k], Factor: c.Factor[k], Unpenalized: free,
+				Name: p.data.Schema.Name(j), Column: p.data.X.Columns[j], Centre: c.Centre[k], Factor: c.Factor[k] / c.Penalized(k, 1), Unpenalized: free,
 			}
 		}
 	}

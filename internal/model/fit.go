@@ -15,16 +15,16 @@ type Fit struct {
 	Linear
 	Clusters int
 	solution solution
-	// Separable says that the classes are, and that nothing but a limit on the
-	// search keeps the coefficients finite.
+	// Separable says that the features predict some rows perfectly, so that nothing but a
+	// limit on the search keeps the coefficients finite.
 	Separable bool
-	// Broken is the origin of a constraint that rounding keeps the fit from meeting.
+	// Broken names a constraint that the fit misses. Such a fit has no gap.
 	Broken string
 	// Estimate is set if the strength is one.
 	Estimate *Estimate
 
-	// Objective, Gap, Stop and Iterations are those of the penalised fit, even if it
-	// was then relaxed.
+	// Objective, Gap and Iterations are those of the penalised fit, even if it was then
+	// relaxed.
 	Objective float64
 	// Norm is the penalty's norm of the scaled coefficients: the radius at which
 	// Ivanov mode gives this fit. For the elastic net it is ρ‖β‖₁ + (1 − ρ)‖β‖₂.
@@ -43,8 +43,8 @@ type Fit struct {
 type Gap struct {
 	Value float64
 	// Certified says that Value is a relative duality gap. Otherwise none exists,
-	// and Value is the part of the gradient that nothing balances, over the gradient of
-	// the empty model.
+	// and Value is the fall in the objective that Newton's method still expects, on the
+	// same scale.
 	Certified bool
 }
 

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/algos"
-	"owlreg/internal/design"
-	"owlreg/internal/loss"
 	"owlreg/internal/norms"
 	"owlreg/internal/penalty"
 )
@@ -22,17 +22,18 @@ type Fitter struct {
 	// too small for the constraints or an error too small for least squares.
 	Lenient bool
 
-	problem  *Problem
+	given *Problem
+	// form is the one in use, and others are those to try if a fit fails in it.
+	form
+	others   []form
 	settings Settings
-	units    design.Units
-	solver   *algos.Solver
 	// lossUnit and strengthUnit turn the solver's figures, which are for the mean
 	// loss, into the user's.
 	lossUnit, strengthUnit float64
-	term                   algos.Term
-	refitter               *algos.Refitter
-	sorter                 norms.Sorter
-	// err says why the constraints leave no solver.
+	// term is the penalty on its own scale, which is the solver's unless the problem is balanced.
+	term   algos.Term
+	sorter norms.Sorter
+	// err says why there is no solver.
 	err error
 }
 
@@ -50,37 +51,35 @@ type TraceRow struct {
 
 // Fitter returns a Fitter for checked settings, whose penalty is resolved.
 func (p *Problem) Fitter(settings Settings) *Fitter {
-	f := &Fitter{problem: p, settings: settings, units: p.penalized.Units, lossUnit: 1, strengthUnit: 1}
+	f := &Fitter{given: p, form: form{problem: p}, settings: settings, lossUnit: 1, strengthUnit: 1}
 	if settings.LossScale == Sum {
-		f.lossUnit = f.units.Weight
+		f.lossUnit = p.penalized.Weight
 		if settings.Mode == penalty.Tikhonov {
 			f.strengthUnit = f.lossUnit
 		}
 	}
-	term := func(mode penalty.Mode) algos.Term {
-		return settings.Penalty.Term(mode, f.observations(), p.data.Penalized())
-	}
-	constraints, err := p.constraints(settings.Constraints, func() algos.Term { return term(penalty.Tikhonov) })
-	if f.term, f.err = term(settings.Mode), err; err != nil {
-		return f
-	}
+	f.term = settings.Penalty.Term(settings.Mode, f.observations(), p.data.Penalized())
 	if settings.Penalty.Orbit != "" && len(p.classes) < p.data.Predictors() {
 		f.err = errors.New("a class is missing from these rows, and an orbit needs the coefficients of all: use fewer folds, or leave out that class")
 		return f
 	}
-	f.solver = algos.NewSolver(settings.Method, p.loss, f.term, constraints)
+	f.others = p.forms(settings.Penalty)
+	f.err = f.turn()
+	for f.err != nil && len(f.others) > 0 { // rounding may hide the constraints in just one form
+		f.err = f.turn()
+	}
 	return f
 }
 
 // observations is the rows' total weight, as the count that a weight sequence takes.
-func (f *Fitter) observations() int { return int(min(math.Round(f.units.Weight), 1e15)) }
+func (f *Fitter) observations() int { return int(min(math.Round(f.problem.penalized.Weight), 1e15)) }
 
 // pilot returns a Fitter for the fits that choose a strength: the same penalty in
 // its first mode, on the tuned solver, and not relaxed.
 func (f *Fitter) pilot(limits algos.Limits) *Fitter {
 	settings := f.settings
 	settings.Mode, settings.Method, settings.Relax, settings.Limits = settings.Penalty.Modes()[0], algos.Methods[0], 0, limits
-	return f.problem.Fitter(settings)
+	return f.given.Fitter(settings)
 }
 
 // Fit solves at one strength.
@@ -88,31 +87,15 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	if f.err != nil {
 		return nil, f.err
 	}
-	var trace func(algos.Progress)
-	if f.Trace != nil {
-		trace = func(p algos.Progress) {
-			s := f.problem.solution(p.Beta, &f.sorter)
-			f.Trace(TraceRow{strength, p.Iterations, p.Elapsed.Seconds(), p.Objective * f.lossUnit, Gap{p.Gap, p.Certified}, len(s.support), s.count, p.Beta})
-		}
+	if floor, _ := f.solver.Floor(); f.settings.Mode == penalty.Ivanov && strength < floor*(1-1e-12) && !f.Lenient {
+		return nil, f.unreachable(&Fit{Strength: strength})
 	}
-	solve := f.solver.Solve
-	if f.settings.Mode == penalty.Morozov {
-		solve = f.solver.Meet
-	}
-	result, err := solve(ctx, strength/f.strengthUnit, f.settings.Limits, trace)
+	fit, beta, err := f.solveInSomeForm(ctx, strength)
 	if err != nil {
 		return nil, err
 	}
-	fit := &Fit{
-		Settings: f.settings, Strength: strength, Rows: f.units.Rows, Features: len(f.problem.data.X.Columns),
-		Objective: result.Objective * f.lossUnit, Gap: Gap{result.Gap, result.Certified},
-		Stop: result.Stop, Iterations: result.Iterations, Elapsed: result.Elapsed,
-	}
-	f.describe(fit, f.problem.solution(result.Beta, &f.sorter), result.Loss)
-	if orbitope, ok := f.term.(*penalty.Orbitope); ok {
-		if fit.Norm = orbitope.Gauge(result.Beta); f.settings.Penalty.Continuation {
-			orbitope.Follow(result.Beta, *f.settings.Penalty.Inertia)
-		}
+	if f.settings.Penalty.Continuation {
+		f.term.(*penalty.Orbitope).Follow(beta, *f.settings.Penalty.Inertia)
 	}
 	if fit.Stop == algos.Unreachable {
 		if !f.Lenient {
@@ -120,18 +103,55 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 		}
 		fit.Stop = algos.Converged
 	}
-	if math.IsInf(fit.Objective, 1) && !math.IsInf(result.Loss, 1) && f.settings.Constraints.Given() {
-		return nil, errors.New("rounding keeps the fit from meeting the constraints: bring the spreads of their columns nearer to each other")
-	}
-	if sum := fit.Objective + fit.Gap.Value + fit.Intercepts[0]; math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return nil, errors.New("the fit overflowed: bring the strength, the weights and the data nearer to 1")
-	}
-	fit.Separable = fit.Loss.Classifies() && !result.Certified && strength == 0 && fit.Explained > 1-saturated
 	relaxed, err := f.Relax(ctx, fit, []float64{f.settings.Relax})
 	if err != nil {
 		return nil, err
 	}
 	return relaxed[0], nil
+}
+
+// solve runs the solver, and checks its result. The iterations and the time count on from
+// those of an earlier attempt. It also returns the coefficients on the penalty's scale.
+func (f *Fitter) solve(ctx context.Context, strength float64, earlier *Fit) (*Fit, []float64, error) {
+	var trace func(algos.Progress)
+	if f.Trace != nil {
+		trace = func(p algos.Progress) {
+			if p.Iterations == 0 && earlier.Intercepts != nil {
+				return // the earlier attempt's last row has this number
+			}
+			s := f.solution(p.Beta)
+			f.Trace(TraceRow{
+				strength, earlier.Iterations + p.Iterations, (earlier.Elapsed + p.Elapsed).Seconds(),
+				p.Objective * f.lossUnit, Gap{p.Gap, p.Certified}, len(s.support), s.count, f.onPenaltyScale(p.Beta),
+			})
+		}
+	}
+	solve, limits := f.solver.Solve, f.settings.Limits
+	if f.settings.Mode == penalty.Morozov {
+		solve = f.solver.Meet
+	}
+	limits.MaxIterations -= earlier.Iterations
+	if limits.MaxTime > 0 {
+		limits.MaxTime = max(limits.MaxTime-earlier.Elapsed, 1)
+	}
+	result, err := solve(ctx, strength/f.strengthUnit, limits, trace)
+	if err != nil {
+		return nil, nil, err
+	}
+	fit := &Fit{
+		Settings: f.settings, Strength: strength, Rows: f.problem.penalized.Rows, Features: len(f.problem.data.X.Columns),
+		Iterations: earlier.Iterations + result.Iterations, Elapsed: earlier.Elapsed + result.Elapsed,
+	}
+	return fit, f.onPenaltyScale(result.Beta), f.check(fit, result)
+}
+
+// onPenaltyScale converts all of a solver's coefficients. It may return beta itself.
+func (f *Fitter) onPenaltyScale(beta []float64) []float64 {
+	balance := f.problem.penalized.Balance
+	if balance == nil {
+		return beta
+	}
+	return floats.MulTo(make([]float64, len(beta)), beta, slices.Repeat(balance, len(f.problem.classes)))
 }
 
 // Path solves at each strength, the strongest first, and passes each fit to
@@ -172,20 +192,4 @@ func (f *Fitter) Reach(ctx context.Context, strengths []float64, strength float6
 		f.Trace = trace
 	}
 	return f.Fit(ctx, strength)
-}
-
-// describe sets the parts of a fit that follow from a solution and its loss.
-func (f *Fitter) describe(fit *Fit, s solution, value float64) {
-	fit.solution, fit.Linear, fit.Clusters = s, f.problem.linear(s), s.count
-	snap(fit.Terms, f.settings.Constraints)
-	fit.Broken = broken(fit.Linear, f.settings.Constraints.Rows)
-	if f.settings.Penalty.Orbit == "" { // whose gauge needs the zeros too
-		fit.Norm = f.term.Gauge(s.values)
-	}
-	if f.solver.Null() > 0 {
-		fit.Explained = 1 - value/f.solver.Null()
-	}
-	if fit.Loss == loss.Squared {
-		fit.RMSE = math.Sqrt(2 * value)
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"owlreg/internal/algos"
+	"owlreg/internal/dataio/memory"
 	"owlreg/internal/usage"
 )
 
@@ -23,7 +24,7 @@ func (f *Fitter) Follow(ctx context.Context, grid Grid, step func(total int)) ([
 	if err != nil {
 		return nil, err
 	}
-	fits := make([]*Fit, len(strengths))
+	fits, kept := make([]*Fit, len(strengths)), Ledger{Data: f.problem.data}
 	mayStop := f.settings.Relax == 0 && grid.Steps == 0 && (len(grid.Values) == 0 || f.settings.Penalty.Continuation)
 	err = f.Path(ctx, strengths, func(i int, fit *Fit) error {
 		fits[i] = fit
@@ -32,7 +33,7 @@ func (f *Fitter) Follow(ctx context.Context, grid Grid, step func(total int)) ([
 			fits = fits[:i+1]
 			return errSaturated
 		}
-		return nil
+		return kept.Keep(fit)
 	})
 	if errors.Is(err, errSaturated) {
 		return fits, nil
@@ -85,4 +86,24 @@ func (f *Fitter) continuation(ctx context.Context, grid Grid) ([]float64, error)
 	}
 	fits, err := f.pilot(algos.Limits{Tolerance: 1e-4, MaxIterations: 100_000}).Follow(ctx, grid, func(int) {})
 	return radii[:len(fits)], err
+}
+
+// Ledger counts the memory of fits that are kept.
+type Ledger struct {
+	Data  *Data
+	count int
+	bytes float64
+}
+
+// Keep adds a fit. It returns an error once the fits take more than the data leaves of its
+// budget. They may always take 64 MB, since a tiny budget is a way to ask for streaming.
+func (l *Ledger) Keep(fit *Fit) error {
+	const fitBytes, termBytes = 600, 70
+	l.count, l.bytes = l.count+1, l.bytes+fitBytes+termBytes*float64(len(fit.Terms))
+	spare := max(l.Data.Memory.Bytes()-8*float64(l.Data.X.Entries()), 64e6)
+	if l.bytes <= spare {
+		return nil
+	}
+	return usage.Errorf("the coefficients of the first %d fits take over %s of memory, which is all there is for them; use fewer --steps, or a larger --memory",
+		l.count, memory.Size(spare))
 }

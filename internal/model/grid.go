@@ -69,8 +69,12 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 	}
 	floor, loss := f.solver.Floor()
 	if first := math.Sqrt(2 * loss); f.settings.Mode == penalty.Morozov {
+		fall := first - last.RMSE
+		if fall < 1e-12*first {
+			fall = 0 // the constraints leave one fit, and the rest is rounding error
+		}
 		// Near least squares the error is quadratic in the radius.
-		return func(share float64) float64 { return first - max(first-last.RMSE, 0)*share*(2-share) }, nil
+		return func(share float64) float64 { return first - fall*share*(2-share) }, nil
 	}
 	radius := last.Norm
 	if last.Settings.Mode == penalty.Ivanov {
@@ -81,14 +85,21 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 }
 
 func (f *Fitter) onset() (strength float64, empty bool, err error) {
-	if strength, empty = f.solver.Onset(); !(strength > 0) || math.IsInf(strength, 1) {
+	strength, empty = f.solver.Onset()
+	if strength == 0 {
+		strength = f.solver.UnconstrainedOnset() // the constraints keep every feature out, so any grid will do
+	}
+	switch {
+	case math.IsInf(strength, 1):
+		err = errOverflow
+	case !(strength > 0):
 		err = ErrNoPath
 	}
 	return strength, empty, err
 }
 
 func (f *Fitter) defaultRatio() float64 {
-	if float64(len(f.units.Factor)) > f.units.Weight {
+	if units := f.problem.penalized; float64(len(units.Factor)) > units.Weight {
 		return 0.01
 	}
 	return 1e-4

@@ -10,22 +10,39 @@ import (
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
+	"owlreg/internal/penalty"
 )
 
 // Problem is some rows of a data set, prepared for fitting. It belongs to one
 // goroutine.
 type Problem struct {
-	data *Data
-	loss interface {
+	data   *Data
+	source source
+	loss   interface {
 		algos.Screened
 		// Free has, for each of classes, the intercept and the unpenalised coefficients.
 		Free(features []int, beta []float64) []float64
+		// LossAt is the loss at given free parameters and coefficients.
+		LossAt(free []float64, features []int, beta []float64) float64
 	}
 	penalized, unpenalized columns
 	// classes lists the linear predictors that are fitted: those of the classes that
 	// occur in these rows.
 	classes   []int
 	redundant []int
+	separated bool
+	// variants has the other forms of the same problem, made when first needed.
+	variants map[variant]*Problem
+}
+
+// source is what a Problem is made from.
+type source struct {
+	// moments, if not nil, sums up the rows, and is used in their place.
+	moments *design.Moments
+	// rows returns the matrix and the rows' weights. It is nil if they were streamed.
+	rows    func() (*design.Matrix, []float64)
+	prep    design.Preparation
+	threads int
 }
 
 // columns is some of the data's features, with their scaling.
@@ -36,63 +53,134 @@ type columns struct {
 
 var errNoWeight = errors.New("all the rows of positive weight lie in one fold")
 
+// ErrSeparated reports that the unpenalised coefficients have no finite optimum.
+var ErrSeparated = errors.New("the unpenalised columns predict some rows perfectly, so their coefficients are infinite: penalise or drop the column responsible")
+
 // Prepare takes the rows where use is true, or all rows if use is nil. Nothing
-// in the other rows affects the Problem. Of streamed rows it can take only all.
+// in the other rows affects the Problem. Of streamed rows it can take only all. It refuses
+// all the rows, but not a part of them, if they are Separated.
 func Prepare(ctx context.Context, data *Data, use []bool, prep design.Preparation, threads int) (*Problem, error) {
 	switch {
 	case data.Sums != nil && use != nil:
 		return nil, errors.New("the rows were streamed, so they cannot be chosen from")
 	case data.Sums != nil:
-		return FromMoments(data, data.Sums.Whole(), prep)
+		return FromMoments(data, data.Sums.Whole(), nil, prep, threads)
 	case use != nil:
 		return PrepareImputed(ctx, data, data.Imputed(use), use, prep, threads)
 	}
-	return PrepareImputed(ctx, data, data.X, nil, prep, threads)
+	p, err := PrepareImputed(ctx, data, data.X, nil, prep, threads)
+	if err == nil && p.separated {
+		return nil, ErrSeparated
+	}
+	return p, err
 }
 
 // PrepareImputed is Prepare for a caller that already has x = data.Imputed(use).
 func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, use []bool, prep design.Preparation, threads int) (*Problem, error) {
-	weights := data.Weights
-	if use != nil {
-		weights = make([]float64, len(use))
-		for i, used := range use {
-			if used {
-				weights[i] = data.Weight(i)
-			}
-		}
-		if slices.Max(weights) == 0 {
-			return nil, errNoWeight
-		}
+	weights := data.weightsOf(use)
+	if use != nil && slices.Max(weights) == 0 {
+		return nil, errNoWeight
 	}
+	from := source{rows: func() (*design.Matrix, []float64) { return x, weights }, prep: prep, threads: threads}
 	if data.Tall(prep) {
 		moments, err := design.PartMoments(ctx, x, data.LessOffset(), weights, nil, 1, threads)
 		if err != nil {
 			return nil, err
 		}
-		return FromMoments(data, moments[0], prep)
+		from.moments = moments[0]
 	}
+	return from.prepare(data)
+}
 
+// FromMoments is Prepare for the rows that some Moments of Tall or streamed data sum up.
+// If the rows are kept, use says which they are, in case the sums turn out to be too
+// rounded. A nil use is all of them.
+func FromMoments(data *Data, moments *design.Moments, use func() []bool, prep design.Preparation, threads int) (*Problem, error) {
+	from := source{moments: moments, prep: prep, threads: threads}
+	if data.Sums == nil {
+		from.rows = func() (*design.Matrix, []float64) {
+			if use == nil {
+				return data.X, data.Weights
+			}
+			return data.X, data.weightsOf(use())
+		}
+	}
+	return from.prepare(data)
+}
+
+// weightsOf gives the rows that are not in use the weight 0. A nil use is all the rows.
+func (d *Data) weightsOf(use []bool) []float64 {
+	if use == nil {
+		return d.Weights
+	}
+	weights := make([]float64, len(use))
+	for i, used := range use {
+		if used {
+			weights[i] = d.Weight(i)
+		}
+	}
+	return weights
+}
+
+func (s source) prepare(data *Data) (*Problem, error) {
 	p := newProblem(data)
+	p.source = s
+	if s.moments != nil {
+		return p, p.prepareSums()
+	}
+	return p, p.prepareRows()
+}
+
+func (p *Problem) prepareSums() error {
+	if p.source.moments.Weight() == 0 {
+		return errNoWeight
+	}
+	gram, err := design.NewGram(p.source.moments, p.source.prep)
+	if err != nil {
+		return p.nameColumn(err, nil)
+	}
+	if p.data.Unpenalized != nil {
+		p.unpenalized.Units, p.redundant = gram.Eliminate(p.data.Unpenalized)
+	}
+	p.loss, p.penalized.Units = gram, gram.Units()
+	return nil
+}
+
+func (p *Problem) prepareRows() error {
+	data, prep, threads := p.data, p.source.prep, p.source.threads
+	x, weights := p.source.rows()
 	z, err := p.scale(&p.penalized, x, weights, prep, threads)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	rows := loss.Data{Y: p.encode(weights), Offset: data.Offset, NoIntercept: prep.NoIntercept}
-	if rows.Classes = len(p.classes); data.Unpenalized != nil {
+	rows.Classes = len(p.classes)
+	if data.Unpenalized != nil {
 		if rows.Unpenalized, err = p.scale(&p.unpenalized, x, weights, prep, threads); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	fitted, err := loss.New(data.Loss, z, rows)
-	if err != nil {
-		return nil, p.nameColumn(err, nil)
+	// An offset that is far out of range can pass for separation too.
+	if doubt := data.offsetDoubt(); doubt != "" && (errors.Is(err, loss.ErrNoStart) || err == nil && fitted.Separated()) {
+		return fmt.Errorf("%w: %s", loss.ErrNoStart, doubt)
 	}
-	if p.loss = fitted; data.Loss != loss.Squared {
+	if err != nil {
+		return p.nameColumn(err, nil)
+	}
+	p.loss, p.redundant, p.separated = fitted, fitted.Redundant(), fitted.Separated()
+	if data.Loss != loss.Squared {
 		p.loss = loss.Curved{Model: fitted}
 	}
-	p.redundant = fitted.Redundant()
-	return p, nil
+	return nil
 }
+
+// Size returns the number of rows of positive weight, and their total weight.
+func (p *Problem) Size() (rows int, weight float64) { return p.penalized.Rows, p.penalized.Weight }
+
+// Separated reports whether the unpenalised columns predict some of these rows perfectly.
+// Large coefficients then stand in for infinite ones.
+func (p *Problem) Separated() bool { return p.separated }
 
 // Tall reports whether the data is best fitted from its design.Moments, with
 // LessOffset as the response.
@@ -108,23 +196,6 @@ func (d *Data) LessOffset() []float64 {
 	y := slices.Clone(d.Y)
 	kernel.Axpy(y, -1, d.Offset)
 	return y
-}
-
-// FromMoments is Prepare for the rows that some Moments of Tall or streamed data sum up.
-func FromMoments(data *Data, moments *design.Moments, prep design.Preparation) (*Problem, error) {
-	if moments.Weight() == 0 {
-		return nil, errNoWeight
-	}
-	p := newProblem(data)
-	gram, err := design.NewGram(moments, prep)
-	if err != nil {
-		return nil, p.nameColumn(err, nil)
-	}
-	if data.Unpenalized != nil {
-		p.unpenalized.Units, p.redundant = gram.Eliminate(data.Unpenalized)
-	}
-	p.loss, p.penalized.Units = gram, gram.Units()
-	return p, nil
 }
 
 func newProblem(data *Data) *Problem {
@@ -200,9 +271,14 @@ func (p *Problem) nameColumn(err error, features []int) error {
 	return fmt.Errorf("column %q: %w", name, err)
 }
 
-// Constant lists the features that have one value in every row.
-func (p *Problem) Constant() (features []int) {
-	for _, c := range []columns{p.penalized, p.unpenalized} {
+// Constant lists the features whose coefficient is 0 under a penalty because they have one
+// value in every row, which the intercept fits or which is zero.
+func (p *Problem) Constant(spec penalty.Spec) (features []int) {
+	all := []columns{p.unpenalized, p.penalized}
+	if spec.Orbit != "" {
+		all = all[:1] // an orbit gives every column a share
+	}
+	for _, c := range all {
 		for k, factor := range c.Factor {
 			if factor == 0 {
 				features = append(features, c.features[k])

@@ -2,9 +2,9 @@ package model
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
+	"owlreg/internal/algos"
 	"owlreg/internal/kernel"
 )
 
@@ -19,36 +19,46 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 	if slices.Max(blends) == 0 {
 		return fits, nil
 	}
-	refitted, finite, err := f.refit(ctx, fit.solution)
+	refit, err := f.refit(ctx, fit.solution)
 	if err != nil {
-		return nil, fmt.Errorf("--relax: %w", err)
+		return nil, err
 	}
 	for i, blend := range blends {
 		if blend == 0 {
 			continue
 		}
 		relaxed := *fit
-		s := solution{support: fit.solution.support, values: make([]float64, len(refitted))}
-		kernel.AddDifference(s.values, fit.solution.values, blend, refitted, fit.solution.values)
-		s.number(&f.sorter)
-		relaxed.Settings.Relax, relaxed.Separable = blend, !finite
-		f.describe(&relaxed, s, f.lossAt(s))
+		s := solution{support: fit.solution.support, values: make([]float64, len(refit.Beta))}
+		kernel.AddDifference(s.values, fit.solution.values, blend, refit.Beta, fit.solution.values)
+		f.number(&s)
+		relaxed.Settings.Relax, relaxed.Separable = blend, fit.Separable || refit.Separated
+		have, err := f.describe(&relaxed, s)
+		if err != nil {
+			return nil, err
+		}
+		// The printed coefficients must have the loss that the solver's have.
+		solved := f.problem.loss.EvaluateOn(s.support, s.values, make([]float64, len(s.values)))
+		doubt := f.disagreement(have.loss, solved, 2*refit.Rounding, algos.GapScale(solved, f.solver.Null()))
+		if fit.Converged() && (refit.Stop != algos.Converged || doubt > f.settings.Limits.Tolerance) {
+			relaxed.Stop = algos.NotRefitted
+		}
 		fits[i] = &relaxed
 	}
 	return fits, nil
 }
 
-func (f *Fitter) refit(ctx context.Context, s solution) (values []float64, finite bool, err error) {
-	if f.refitter == nil {
-		f.refitter = f.solver.Refitter()
-	}
-	floor := 0.0
+// refit minimises the loss over the magnitudes of a solution's clusters.
+func (f *Fitter) refit(ctx context.Context, s solution) (algos.Result, error) {
+	saturation := 0.0
 	if f.problem.data.Loss.Classifies() {
-		floor = saturated
+		saturation = saturated
 	}
-	return f.refitter.Refit(ctx, s.support, s.values, s.clusters, floor)
-}
-
-func (f *Fitter) lossAt(s solution) float64 {
-	return f.problem.loss.EvaluateOn(s.support, s.values, make([]float64, len(s.values)))
+	refit := func() (algos.Result, error) {
+		return f.solver.Refit(ctx, s.support, s.values, s.clusters, saturation, f.settings.Limits.Tolerance)
+	}
+	result, err := refit()
+	if err == nil && result.Stop != algos.Converged && f.turnTo(variant{f.balanced, true}) {
+		return refit()
+	}
+	return result, err
 }

@@ -64,3 +64,14 @@ func (s *smap) Imbalance(g, beta []float64) float64 {
 	}
 	return math.Sqrt(squares)
 }
+
+// Slopes is part of algos.NonConvex.
+func (s *smap) Slopes(dst, beta []float64) {
+	ranked := s.sorter.NonZero(beta)
+	for j := range dst {
+		dst[j] = s.alpha * s.weights[min(len(ranked), len(s.weights)-1)]
+	}
+	for i, e := range ranked {
+		dst[e.Index] = s.alpha * s.weights[i]
+	}
+}

@@ -24,6 +24,8 @@ type operators struct {
 	ball      maker[algos.Ball]      // Ivanov and Morozov modes; it is Clustered too
 	orbitope  maker[algos.Ball]      // Ivanov mode, by projection alone
 	nonConvex maker[algos.NonConvex] // Tikhonov mode, to a stationary point
+	// balanced is the operator of one of those terms, for columns of very unequal lengths.
+	balanced func(s Spec, term algos.Term, rows, features int) prox.Balanced
 }
 
 type maker[T any] func(s Spec, rows, features int) T
@@ -39,16 +41,25 @@ var kinds = []kind{
 			return &squared{weighted{Operator: prox.NewKSupport(*s.K)}, norms.NewKSupport(*s.K)}
 		},
 		ball: func(s Spec, _, _ int) algos.Ball { return kSupportBall(*s.K) },
+		balanced: func(s Spec, term algos.Term, _, _ int) prox.Balanced {
+			return balancedNorm(term, prox.NewBalancedKSupport(*s.K))
+		},
 	}},
 	{"elastic-net", []Parameter{ParamL1Ratio}, operators{
 		penalty: func(s Spec, _, p int) algos.Clustered { return elasticNet(*s.L1Ratio, p) },
+		balanced: func(s Spec, _ algos.Term, _, _ int) prox.Balanced {
+			return &prox.BalancedElasticNet{L1Ratio: *s.L1Ratio}
+		},
 	}},
 	{"ridge", nil, operators{
 		penalty: func(_ Spec, _, p int) algos.Clustered { return elasticNet(0, p) },
 		ball:    func(_ Spec, _, p int) algos.Ball { return kSupportBall(p) }, // the ℓ₂ ball
+		balanced: func(_ Spec, term algos.Term, _, p int) prox.Balanced {
+			return balancedNorm(term, prox.NewBalancedKSupport(p))
+		},
 	}},
 	{"smap", []Parameter{ParamLambda1, ParamLambda2}, operators{weights: smapWeights, nonConvex: newSMAP}},
-	{"orbit", []Parameter{ParamOrbit, ParamSeed, ParamShape, ParamContinuation, ParamGrowth, ParamInertia}, operators{orbitope: newOrbitope}},
+	{"orbit", []Parameter{ParamOrbit, ParamSeed, ParamShape, ParamContinuation, ParamGrowth, ParamInertia}, operators{orbitope: newOrbitope, balanced: balancedOrbit}},
 }
 
 func owl(weights maker[[]float64]) operators {
@@ -61,6 +72,9 @@ func owl(weights maker[[]float64]) operators {
 		ball: func(s Spec, rows, features int) algos.Ball {
 			w := weights(s, rows, features)
 			return &owlBall{ball{Operator: project.NewOWL(w), norm: norms.NewOWL(w)}, w}
+		},
+		balanced: func(s Spec, term algos.Term, rows, features int) prox.Balanced {
+			return balancedNorm(term, prox.NewBalancedOWL(weights(s, rows, features)))
 		},
 	}
 }

@@ -87,7 +87,7 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	if fit.Loss == loss.Squared {
 		out.RMSE = &fit.RMSE
 	}
-	if !fit.Gap.Certified {
+	if !fit.Gap.Certified && fit.Broken == "" {
 		out.Stationarity = &fit.Gap.Value
 	}
 	if fit.Estimate != nil {

@@ -1,0 +1,105 @@
+package algos
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// face is an affine set of coefficients, on which the objective is smooth. Its own
+// coordinates are one for each cluster, in units that give the cluster's column length 1.
+type face struct {
+	// features are those that are not zero or may move, and beta is their values.
+	features []int
+	beta     []float64
+	// groups turns coordinates into moves of the features.
+	groups design.Groups
+	// exposure and magnitude are those of design.Noise, for each coordinate.
+	exposure, magnitude []float64
+	// normals are orthonormal, and no move has a part along them.
+	normals [][]float64
+	// slopes is the gradient of the penalty, or nil.
+	slopes []float64
+}
+
+// newFace lets the features move in the given clusters, which count from 1. A feature in
+// cluster 0 stays where it is. If clusters is nil each feature is its own.
+func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *face {
+	f, noise := &face{features: features, beta: slices.Clone(beta)}, n.loss.Noise()
+	members := make([][]int, len(features)+1)
+	for k, j := range features {
+		cluster := k + 1
+		if clusters != nil {
+			cluster = clusters[k]
+		}
+		if noise.Length[j] > 0 {
+			members[cluster] = append(members[cluster], k)
+		}
+	}
+	for _, cluster := range members[1:] {
+		// The members of a cluster keep their ratios, which are powers of two.
+		shares := make([]float64, len(cluster))
+		var length, exposure, magnitude float64
+		for i, k := range cluster {
+			j := features[k]
+			shares[i] = 1
+			if i > 0 {
+				shares[i] = math.Copysign(math.Exp2(math.Round(math.Log2(math.Abs(beta[k]/beta[cluster[0]])))), beta[k]/beta[cluster[0]])
+			}
+			length = math.Hypot(length, shares[i]*noise.Length[j])
+			exposure = math.Hypot(exposure, shares[i]*noise.Exposure[j])
+			magnitude = math.Hypot(magnitude, shares[i]*noise.Magnitude[j])
+		}
+		for i, k := range cluster {
+			f.groups.Add(k, shares[i]/length)
+		}
+		if len(cluster) > 0 {
+			f.groups.Close()
+			f.exposure, f.magnitude = append(f.exposure, exposure/length), append(f.magnitude, magnitude/length)
+		}
+	}
+	return f
+}
+
+// project removes from a direction its parts along the normals.
+func (f *face) project(q []float64) {
+	for range 2 {
+		for _, normal := range f.normals {
+			kernel.Axpy(q, -kernel.Dot(normal, q), normal)
+		}
+	}
+}
+
+// hold keeps the product of the features with a row constant. It returns the row in the
+// face's coordinates, or nil if the earlier rows hold it already.
+func (f *face) hold(row []float64) []float64 {
+	reduced := make([]float64, f.groups.Len())
+	f.groups.Gather(reduced, row)
+	normal := slices.Clone(reduced)
+	f.project(normal)
+	left := length(normal)
+	if !(left > 1e-13*length(reduced)) {
+		return nil
+	}
+	kernel.Scale(normal, 1/left)
+	f.normals = append(f.normals, normal)
+	return reduced
+}
+
+// objective adds the penalty at beta to a loss.
+func (f *face) objective(loss float64, beta []float64) float64 {
+	if f.slopes == nil {
+		return loss
+	}
+	return loss + kernel.Dot(f.slopes, beta)
+}
+
+// lessSlopes turns the loss's negative gradient into the objective's.
+func (f *face) lessSlopes(g []float64) []float64 {
+	if f.slopes != nil {
+		kernel.Axpy(g, -1, f.slopes)
+	}
+	return g
+}

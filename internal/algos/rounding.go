@@ -1,0 +1,167 @@
+package algos
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+)
+
+// solveWithGap runs the method at the current strength, and then allows for rounding in
+// the gap that it ends on.
+func (s *Solver) solveWithGap(m *monitor) {
+	tolerance := m.Tolerance
+	s.run(m, s.strength)
+	if m.result.Stop == interrupted {
+		return
+	}
+	allowance := s.allowForRounding(m)
+	if m.result.Stop == Converged && m.result.Gap > tolerance && allowance < tolerance/2 {
+		m.Tolerance = (tolerance - allowance) / 2
+		s.run(m, s.strength)
+		m.Tolerance = tolerance
+		s.allowForRounding(m)
+	}
+	r := &m.result
+	if r.Gap > tolerance && (r.Stop == Converged || r.Stop == Stalled) {
+		scale := s.objective.scale(r.Objective)
+		s.correctDual(m, func(c correction) bool {
+			// The loss's part of the gap is a sum of squares, and (a + b)² ≤ 2a² + 2b².
+			_, gap := s.objective.certifyWithin(&point{s.at.beta, c.g, c.from.loss, c.from.misfit}, c.margins)
+			r.Gap = min(r.Gap, 2*gap+(2*c.curve+r.Rounding)/scale)
+			return r.Gap <= tolerance
+		})
+	}
+	m.conclude(s.objective.scale(r.Objective))
+}
+
+// conclude makes the reason to stop agree with a gap that allows for rounding, whose
+// divisor is scale.
+func (m *monitor) conclude(scale float64) {
+	switch r := &m.result; {
+	case r.Stop == interrupted || r.Stop == Diverged:
+	case r.Gap <= m.Tolerance:
+		r.Stop = Converged
+	case r.Rounding > m.Tolerance*scale/2:
+		r.Stop = Rounded
+	case r.Stop == Converged:
+		r.Stop = Stalled
+	}
+}
+
+// allowForRounding raises the recorded gap by what rounding may hide, and returns how much.
+func (s *Solver) allowForRounding(m *monitor) (allowance float64) {
+	features, values := nonZeros(s.at.beta)
+	rounding, r := s.loss.Rounding(features, values), &m.result
+	value, gap := s.objective.certifyWithin(&s.at, s.margins(rounding.Gradient))
+	gap = max(gap, r.Gap) + ratio(rounding.Loss, s.objective.scale(value))
+	allowance, r.Gap, r.Rounding = gap-r.Gap, gap, rounding.Loss
+	return allowance
+}
+
+// margins is the error of each entry of a gradient: a share of its size.
+type margins struct {
+	share float64
+	sizes []float64
+	// scratch has room for a gradient.
+	scratch []float64
+}
+
+// margins returns those of a Rounding's Gradient.
+func (s *Solver) margins(gradient float64) *margins {
+	s.scratch = resize(s.scratch, len(s.at.g))
+	return &margins{gradient, s.loss.Noise().Exposure, s.scratch}
+}
+
+// on is the most by which the errors can change a product with v.
+func (m *margins) on(v []float64) float64 { return m.share * uncertainty(v, m.sizes) }
+
+// nonZeros lists those of beta.
+func nonZeros(beta []float64) (features []int, values []float64) {
+	features, values = make([]int, 0, 64), make([]float64, 0, 64)
+	for j, x := range beta {
+		if x != 0 {
+			features, values = append(features, j), append(values, x)
+		}
+	}
+	return features, values
+}
+
+// correction is the dual point of from.beta + move, for a move that is too small to add to
+// from.beta. It is found to first order, which for a quadratic loss is exact.
+type correction struct {
+	from *point
+	// move and g have all the features, and margins is the error of g.
+	move, g []float64
+	margins *margins
+	// curve is moveᵀ·H·move.
+	curve float64
+}
+
+// correctDual offers better dual points than the current residual, until visit accepts one.
+//
+// The last digit of a coefficient moves the gradient of a long column, or of nearly
+// collinear ones, by more than a weak penalty allows. Shrinking the whole residual to make
+// up for that costs far more than moving it a little, to lower just those gradients.
+func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
+	features, values := nonZeros(s.at.beta)
+	if len(features) == 0 || len(features) > maxClusters {
+		return
+	}
+	var from point
+	from.set(&s.at)
+	from.evaluate(s.loss)
+	if from.misfit < 0 {
+		return
+	}
+	n, noise, rounding := s.newton(), s.loss.Noise(), s.loss.Rounding(features, values)
+	f := n.newFace(features, values, nil)
+	n.precondition(f, rounding)
+	_, left, _ := s.objective.split(&from)
+	left = slices.Clone(left)
+	size := rounding.Residual
+	for k, j := range features {
+		size = math.Hypot(size, values[k]*noise.Length[j]*rounding.Variance)
+	}
+	exact := rounding // The targets are not products with the residual, and have none of their errors.
+	exact.Residual = 0
+	all, target := everyFeature(len(from.g)), make([]float64, len(features))
+	for level := 4 * (rounding.Gradient + design.Epsilon*size); level < 1e-8*size; level *= 16 {
+		for k, j := range f.features {
+			most := level * noise.Exposure[j]
+			target[k] = min(max(left[j], -most), most)
+		}
+		step := n.solve(m, f, target, accuracy{rounding: exact, slope: 1e-4 * level, iterations: 100})
+		c := correction{from: &from, move: make([]float64, len(all)), g: make([]float64, len(all))}
+		depletion, moved := s.loss.Bend(c.g, all, f.features, step.move), 0.0
+		for k, j := range f.features {
+			c.move[j], moved = step.move[k], math.Hypot(moved, step.move[k]*noise.Exposure[j])
+		}
+		c.curve = math.Abs(kernel.Dot(c.move, c.g)) + rounding.Curvature*moved*moved
+		c.margins = s.margins(rounding.Gradient + rounding.Curvature*moved)
+		kernel.Scale(c.g, -1)
+		kernel.Axpy(c.g, 1, from.g)
+		if depletion < 1 && visit(c) || m.expired() {
+			return
+		}
+	}
+}
+
+func everyFeature(count int) []int {
+	all := make([]int, count)
+	for j := range all {
+		all[j] = j
+	}
+	return all
+}
+
+// isNoise reports whether every entry of g is within a share of its size from zero.
+func isNoise(g []float64, share float64, sizes []float64) bool {
+	for j, x := range g {
+		if math.Abs(x) > share*sizes[j] {
+			return false
+		}
+	}
+	return true
+}

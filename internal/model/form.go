@@ -1,0 +1,148 @@
+package model
+
+import (
+	"context"
+	"slices"
+
+	"owlreg/internal/algos"
+	"owlreg/internal/penalty"
+)
+
+// variant says how a form of a problem differs from the one that was prepared. All forms have
+// the same solution, but not the same rounding errors.
+type variant struct {
+	// balanced gives the columns like lengths, and makes up for it in the penalty.
+	balanced bool
+	// rows works on the rows in place of their sums of products, which lose twice the digits
+	// on nearly collinear columns.
+	rows bool
+}
+
+// form is a variant with its problem and solver, which are nil until it is first used.
+type form struct {
+	variant
+	problem *Problem
+	solver  *algos.Solver
+}
+
+// mostImbalance is the ratio of two columns' lengths up to which one step size serves both.
+const mostImbalance = 1000
+
+// forms lists those that a penalty can be solved in, the likeliest to succeed quickly first.
+func (p *Problem) forms(spec penalty.Spec) (forms []form) {
+	for _, balanced := range []bool{true, false} {
+		if balanced && !(spec.Balances() && p.penalized.Imbalance() > mostImbalance) {
+			continue
+		}
+		forms = append(forms, form{variant: variant{balanced, false}})
+		if p.source.moments != nil && p.source.rows != nil {
+			forms = append(forms, form{variant: variant{balanced, true}})
+		}
+	}
+	return forms
+}
+
+// in returns a variant of the problem.
+func (p *Problem) in(v variant) (*Problem, error) {
+	if v == (variant{}) {
+		return p, nil
+	}
+	if other, made := p.variants[v]; made {
+		return other, nil
+	}
+	from := p.source
+	from.prep.Balanced = v.balanced
+	if v.rows {
+		from.moments = nil
+	}
+	other, err := from.prepare(p.data)
+	if err != nil {
+		return nil, err
+	}
+	if p.variants == nil {
+		p.variants = map[variant]*Problem{}
+	}
+	p.variants[v] = other
+	return other, nil
+}
+
+// turn takes up the first of the other forms, and puts the one in use last. A form that
+// cannot be started is dropped.
+func (f *Fitter) turn() (err error) {
+	next := f.others[0]
+	f.others = f.others[1:]
+	if next.solver == nil {
+		if next.problem, err = f.given.in(next.variant); err != nil {
+			return err
+		}
+		if next.solver, err = f.newSolver(next.problem); err != nil {
+			return err
+		}
+	}
+	if f.solver != nil {
+		f.others = append(f.others, f.form)
+	}
+	f.form = next
+	return nil
+}
+
+// turnTo takes up a variant, and reports whether it is one of the other forms and could be started.
+func (f *Fitter) turnTo(v variant) bool {
+	at := slices.IndexFunc(f.others, func(other form) bool { return other.variant == v })
+	if at < 0 {
+		return false
+	}
+	f.others[0], f.others[at] = f.others[at], f.others[0]
+	return f.turn() == nil
+}
+
+func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
+	spec := f.settings.Penalty
+	onSolverScale := func(term algos.Term) algos.Term {
+		if p.penalized.Balance == nil {
+			return term
+		}
+		return spec.BalancedTerm(term, f.observations(), p.data.Penalized(), slices.Repeat(p.penalized.Balance, len(p.classes)))
+	}
+	constraints, err := p.constraints(f.settings.Constraints, func() algos.Term {
+		return onSolverScale(spec.Term(penalty.Tikhonov, f.observations(), p.data.Penalized()))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return algos.NewSolver(f.settings.Method, p.loss, onSolverScale(f.term), constraints), nil
+}
+
+// solveInSomeForm solves in the form in use and, while rounding is what stops the fit, in
+// the others. It returns the best attempt, with its coefficients on the penalty's scale,
+// and leaves its form in use.
+func (f *Fitter) solveInSomeForm(ctx context.Context, strength float64) (*Fit, []float64, error) {
+	best, beta, err := f.solve(ctx, strength, new(Fit))
+	kept, last := f.variant, best
+	for _, other := range slices.Clone(f.others) {
+		if err != nil || !slices.Contains([]algos.Stop{algos.Stalled, algos.Rounded, algos.Infeasible}, last.Stop) {
+			break
+		}
+		if !f.turnTo(other.variant) {
+			continue
+		}
+		var otherBeta []float64
+		if last, otherBeta, err = f.solve(ctx, strength, last); err == nil && last.betterThan(best) {
+			best, beta, kept = last, otherBeta, f.variant
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	f.turnTo(kept)
+	best.Iterations, best.Elapsed = last.Iterations, last.Elapsed
+	return best, beta, nil
+}
+
+// betterThan compares an attempt with one that failed.
+func (f *Fit) betterThan(other *Fit) bool {
+	if f.Stop == algos.Converged || f.Stop == algos.Unreachable || f.Broken != other.Broken {
+		return f.Broken == ""
+	}
+	return f.Gap.Value < other.Gap.Value
+}

@@ -1,0 +1,159 @@
+package penalty
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"owlreg/internal/algos"
+	"owlreg/internal/norms"
+	"owlreg/internal/project"
+	"owlreg/internal/prox"
+)
+
+// Balances reports whether the penalty has a BalancedTerm.
+func (s Spec) Balances() bool { return s.operators().balanced != nil && !s.Orbit.OfMatrices() }
+
+// BalancedTerm wraps one of the penalty's terms, for a solver whose coefficient j is the
+// penalty's own over balance[j]. Setting the strength of the result sets that of the term.
+func (s Spec) BalancedTerm(term algos.Term, rows, features int, balance []float64) algos.Term {
+	ball, isBall := term.(algos.Ball)
+	b := balanced{
+		Convex: term.(algos.Convex), balance: balance, isBall: isBall, strength: new(float64),
+		operator: s.operators().balanced(s, term, rows, features),
+	}
+	switch _, clustered := term.(algos.Clustered); {
+	case !clustered:
+		return &balancedOrbitope{b, balancedBall{ball, balance}}
+	case isBall:
+		return &balancedNormBall{balancedPenalty{b}, balancedBall{ball, balance}}
+	}
+	return &balancedPenalty{b}
+}
+
+// balanced is what every BalancedTerm has.
+type balanced struct {
+	algos.Convex
+	operator prox.Balanced
+	balance  []float64
+	isBall   bool
+	strength *float64 // shared with the term's restrictions
+
+	beta, g []float64 // scratch space
+}
+
+// coefficients converts the solver's to the penalty's own.
+func (b *balanced) coefficients(u []float64) []float64 {
+	b.beta = append(b.beta[:0], u...)
+	for j := range u {
+		b.beta[j] *= b.balance[j]
+	}
+	return b.beta
+}
+
+// gradient appends to dst the gradient in the penalty's own coefficients.
+func gradient(dst, g, balance []float64) []float64 {
+	for j, x := range g {
+		dst = append(dst, x/balance[j])
+	}
+	return dst
+}
+
+func (b *balanced) SetStrength(strength float64) {
+	*b.strength = strength
+	b.Convex.SetStrength(strength)
+}
+
+func (b *balanced) Onset(g []float64, null float64) (strength float64, empty bool) {
+	return b.Convex.Onset(gradient(nil, g, b.balance), null)
+}
+
+func (b *balanced) Gauge(u []float64) float64 { return b.Convex.Gauge(b.coefficients(u)) }
+
+func (b *balanced) Value(u []float64) float64 { return b.Convex.Value(b.coefficients(u)) }
+
+func (b *balanced) Conjugate(g, u []float64) (shrink, value float64) {
+	b.g = gradient(b.g[:0], g, b.balance)
+	return b.Convex.Conjugate(b.g, b.coefficients(u))
+}
+
+func (b *balanced) Step(dst, v []float64, t float64) {
+	if b.isBall {
+		t = 1
+	}
+	b.operator.Apply(dst, v, b.balance, t**b.strength)
+}
+
+// balancedBall has the methods that an algos.Ball adds.
+type balancedBall struct {
+	ball  algos.Ball
+	units []float64
+}
+
+func (b balancedBall) Dual(g []float64) float64 { return b.ball.Dual(gradient(nil, g, b.units)) }
+
+func (b balancedBall) Vertex(dst, g []float64) {
+	b.ball.Vertex(dst, gradient(nil, g, b.units))
+	floats.Div(dst, b.units)
+}
+
+// balancedPenalty is an algos.Clustered term, and algos.Restrictable.
+type balancedPenalty struct{ balanced }
+
+func (b *balancedPenalty) Jacobian(j *prox.Jacobian) { b.operator.Jacobian(j) }
+
+func (b *balancedPenalty) On(features []int) algos.Clustered {
+	part := b.balanced
+	part.balance, part.beta, part.g = nil, nil, nil
+	for _, j := range features {
+		part.balance = append(part.balance, b.balance[j])
+	}
+	return &balancedPenalty{part}
+}
+
+type (
+	balancedNormBall struct {
+		balancedPenalty
+		balancedBall
+	}
+	balancedOrbitope struct {
+		balanced
+		balancedBall
+	}
+)
+
+// orbitProjection projects onto the orbitope of a group of permutations.
+type orbitProjection struct {
+	orbitope *Orbitope
+	*prox.BalancedOWL
+}
+
+// Apply takes the radius from the orbitope.
+func (o orbitProjection) Apply(dst, v, balance []float64, _ float64) {
+	o.Project(dst, v, balance, o.orbitope.orbit.Signed())
+}
+
+// sphereProjection projects onto the orbitope of the orthogonal group, which is a ball.
+type sphereProjection struct {
+	orbitope *Orbitope
+	prox.Balanced
+}
+
+// Apply takes the radius from the orbitope.
+func (s sphereProjection) Apply(dst, v, balance []float64, _ float64) {
+	s.Balanced.Apply(dst, v, balance, s.orbitope.scaled[0])
+}
+
+func balancedOrbit(s Spec, term algos.Term, _, features int) prox.Balanced {
+	orbitope := term.(*Orbitope)
+	if s.Orbit == Orthogonal {
+		return sphereProjection{orbitope, project.NewBalanced(prox.NewBalancedKSupport(features), norms.NewKSupport(features).Value)}
+	}
+	return orbitProjection{orbitope, prox.NewBalancedOWL(orbitope.scaled)}
+}
+
+// balancedNorm returns the prox of a norm, or its projection if the term is a ball.
+func balancedNorm(term algos.Term, of prox.BalancedNorm) prox.Balanced {
+	if _, ball := term.(algos.Ball); ball {
+		return project.NewBalanced(of, term.Gauge)
+	}
+	return of
+}
