@@ -1,24 +1,28 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/cv"
+	"owlreg/internal/dataio"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/score"
 	"owlreg/internal/shard"
+	"owlreg/internal/usage"
 )
 
 // cvJob is a run of cv, or of one shard of it, or the merging of its shards.
 type cvJob struct {
 	job
-	rule cv.Rule
+	part shard.Part
 }
 
 func newCVCommand(app *app) *cobra.Command {
@@ -38,7 +42,7 @@ Print the grid, and refit the chosen setting on all rows.`,
 			if !j.part.Whole() {
 				return j.runShard(command.Context(), command.Flags(), args[0])
 			}
-			return j.run(command.Context(), args[0], scoreAll)
+			return j.run(command.Context(), args[0])
 		},
 	}
 	j.init(app, command.Flags())
@@ -46,11 +50,16 @@ Print the grid, and refit the chosen setting on all rows.`,
 }
 
 func (j *cvJob) init(app *app, flags *pflag.FlagSet) {
-	j.app, j.crossValidates, j.rule = app, true, cv.Best
+	j.app = app
 	j.addFlags(flags, true)
 	j.addGrid(flags)
-	j.folding.add(flags, &j.options)
-	addRuleFlag(flags, &j.rule)
+	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
+	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")
+	flags.StringVar(&j.options.Group, "group-column", "", "keep the rows that share a value of this `column` in one fold")
+	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
+	flags.StringVar(&j.validation, "validation", "", "score on the rows of this `file`, not on folds")
+	flags.Var(choice(&j.config.Metric, score.Metrics...), "metric", "the score's `name`: "+usage.Or(score.Metrics)+" (default: mse for the squared loss, else deviance)")
+	addRuleFlag(flags, &j.config.Rule)
 	closeSection(flags, "Held-out rows")
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "do only part `I/N` of the work, and print a file for merge")
 	j.addModelFlag(flags)
@@ -61,31 +70,57 @@ func addRuleFlag(flags *pflag.FlagSet, rule *cv.Rule) {
 		"`best|1se`: refit the best setting, or the most regularised within one standard error of it (default: best)")
 }
 
-// scoring does the held-out fits of a cross-validation, or finds them done.
-type scoring func(context.Context, *cv.Work) ([]cv.Share, error)
-
-func scoreAll(ctx context.Context, work *cv.Work) ([]cv.Share, error) {
-	share, err := work.Score(ctx, shard.Part{})
-	return []cv.Share{share}, err
-}
-
-func (j *cvJob) run(ctx context.Context, path string, score scoring) error {
+func (j *cvJob) run(ctx context.Context, path string) error {
+	if err := j.check(ctx, path); err != nil {
+		return err
+	}
 	defer j.discard()
-	if err := j.prepare(ctx, path); err != nil {
+	if err := j.load(ctx, path); err != nil {
 		return err
 	}
-	return j.conclude(ctx, score)
-}
-
-func (j *cvJob) prepare(ctx context.Context, path string) error {
-	if err := cmp.Or(j.check(ctx, "cv"), j.folding.check(j.options, path)); err != nil {
+	result, err := j.score(ctx, j.heldOut(ctx))
+	if err != nil {
 		return err
 	}
-	return j.load(ctx, path)
+	return j.conclude(ctx, result)
 }
 
-func (j *cvJob) conclude(ctx context.Context, score scoring) error {
-	result, fit, err := j.crossValidate(ctx, j.rule, score)
+// check adds to the job's check the flags that say which rows to hold out.
+func (j *cvJob) check(ctx context.Context, path string) error {
+	if err := j.job.check(ctx, "cv"); err != nil {
+		return err
+	}
+	dealt := j.config.Folds != 0 || j.config.Repeats != 0 || j.options.Group != ""
+	switch {
+	case j.validation != "" && (dealt || j.options.Fold != ""):
+		return usage.Errorf("--validation replaces the folds, so --folds, --repeats, --group-column and --fold-column have no meaning")
+	case j.options.Fold != "" && dealt:
+		return usage.Errorf("--fold-column sets the folds, so --folds, --repeats and --group-column have no meaning")
+	case j.validation == "-" && path == "-":
+		return usage.Errorf("DATA and --validation cannot both come from standard input")
+	case j.validation != "" && j.options.Response != "":
+		return usage.Errorf("--validation needs a file that holds its own response, so it does not go with --response")
+	}
+	return nil
+}
+
+func (j *cvJob) load(ctx context.Context, path string) error {
+	streaming := j.config.Streaming(j.options, j.validation == "")
+	streaming.Digest = !j.part.Whole()
+	return j.job.load(ctx, path, streaming)
+}
+
+func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
+	held := estimator.HeldOut{Part: j.part}
+	if j.validation != "" {
+		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.estimator.Data.Schema, true, j.log)
+	}
+	return held
+}
+
+// conclude refits the chosen setting, and writes the results.
+func (j *cvJob) conclude(ctx context.Context, result *cv.Result) error {
+	fit, err := j.refit(ctx, result)
 	if err != nil {
 		return err
 	}
@@ -97,36 +132,21 @@ func (j *cvJob) conclude(ctx context.Context, score scoring) error {
 		j.log.Note(fmt.Sprintf("chose %s by %s, with %s",
 			report.Describe(fit.Settings, fit.Strength), result.Plan.Metric, report.Count(len(fit.Terms), "term")))
 	}
-	return j.printer().CV(result, j.rule, fit, c)
+	return j.printer().CV(result, j.config.Rule, fit, c)
 }
 
-// begin lays out the work of a cross-validation.
-func (j *job) begin(ctx context.Context) (*cv.Work, error) {
-	plan, err := j.plan(ctx)
-	if err != nil {
-		return nil, err
-	}
+// score scores the candidates on held-out rows.
+func (j *job) score(ctx context.Context, held estimator.HeldOut) (*cv.Result, error) {
 	j.log.begin("cross-validating")
-	return cv.Begin(ctx, j.data, plan)
+	return j.estimator.Score(ctx, held)
 }
 
-// crossValidate scores the candidates, and refits the chosen one on all rows.
-func (j *job) crossValidate(ctx context.Context, rule cv.Rule, score scoring) (*cv.Result, *model.Fit, error) {
-	work, err := j.begin(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	shares, err := score(ctx, work)
-	if err != nil {
-		return nil, nil, err
-	}
-	result, err := work.Finish(shares)
-	if err != nil {
-		return nil, nil, err
-	}
+// refit warns of what is doubtful in the scores, and fits the chosen setting on all rows.
+func (j *job) refit(ctx context.Context, result *cv.Result) (*model.Fit, error) {
 	j.warnOfGrid(result)
 	j.log.begin("refitting")
-	chosen := result.Chosen(rule)
-	fit, err := j.fitter(result.Whole, chosen.Settings, "").Reach(ctx, result.Strengths(chosen), chosen.Strength)
-	return result, fit, err
+	if err := j.beginFinal(ctx, ""); err != nil {
+		return nil, err
+	}
+	return j.estimator.Refit(ctx, result)
 }

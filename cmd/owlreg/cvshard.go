@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,18 +15,25 @@ import (
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/cv"
+	"owlreg/internal/dataio"
+	"owlreg/internal/estimator"
 	"owlreg/internal/report"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
 
-// cvShard is the payload of a shard of cv. The refit needs the data, so merge runs the
-// same command again, with the scores known.
+// cvShard is the payload of a shard of cv. The refit needs the data, so it says where that is,
+// and how to read it.
 type cvShard struct {
 	// Folder is where the command ran.
-	Folder string      `json:"folder"`
-	Data   string      `json:"data"`
-	Flags  []flagValue `json:"flags"`
+	Folder     string           `json:"folder"`
+	Data       string           `json:"data"`
+	Validation string           `json:"validation,omitempty"`
+	Reading    dataio.Options   `json:"reading"`
+	Config     estimator.Config `json:"config"`
+	All        bool             `json:"all,omitempty"`
+	// Flags is what format version 1 has in place of the four fields above.
+	Flags []flagValue `json:"flags,omitempty"`
 	cv.Share
 }
 
@@ -44,30 +52,35 @@ var (
 )
 
 func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string) error {
-	payload := cvShard{Data: path}
-	payload.Folder, _ = os.Getwd() // without it, merge looks only where it runs
+	identity := map[string]string{}
 	err := flags.ParseAll(j.args, func(flag *pflag.Flag, value string) error {
-		switch {
+		switch isFile := slices.Contains(fileFlags, flag.Name); {
 		case slices.Contains(mergeFlags, flag.Name):
 			return usage.Errorf("--%s has no meaning for a shard: give it to merge", flag.Name)
-		case slices.Contains(fileFlags, flag.Name) && value == "-":
+		case isFile && value == "-":
 			return usage.Errorf("--%s cannot come from standard input in a shard, as merge reads it again", flag.Name)
-		case !slices.Contains(localFlags, flag.Name):
-			payload.Flags = append(payload.Flags, flagValue{flag.Name, value})
+		case !isFile && !slices.Contains(localFlags, flag.Name):
+			identity["--"+flag.Name] += value + ";"
 		}
 		return nil
 	})
 	if err != nil {
 		return usage.Errorf("%w", err)
 	}
-	if err := j.prepare(ctx, path); err != nil {
+	if err := j.check(ctx, path); err != nil {
 		return err
 	}
-	header, err := j.header(payload.Flags)
+	if err := j.load(ctx, path); err != nil {
+		return err
+	}
+	payload := cvShard{Data: path, Validation: j.validation, Reading: j.options, Config: j.config, All: j.all}
+	payload.Folder, _ = os.Getwd() // without it, merge looks only where it runs
+	header, err := j.header(identity)
 	if err != nil {
 		return err
 	}
-	work, err := j.begin(ctx)
+	j.log.begin("cross-validating")
+	work, err := j.estimator.Work(ctx, j.heldOut(ctx))
 	if err != nil {
 		return err
 	}
@@ -82,26 +95,21 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 	return shard.Write(j.out, header, payload)
 }
 
-// header identifies a loaded job, whose command line had these flags.
-func (j *cvJob) header(flags []flagValue) (shard.Header, error) {
-	identity := map[string]string{}
-	for _, flag := range flags {
-		if !slices.Contains(fileFlags, flag.Name) {
-			identity["--"+flag.Name] += flag.Value + ";"
-		}
-	}
-	data, err := j.data.Fingerprint()
-	identity["the data"] = data
-	for name, values := range map[string][]float64{"--weights": j.spec.Weights, "--orbit-seed": j.spec.Seed} {
+// header identifies a loaded job. It puts digests of the job's inputs into an identity, which
+// has the flags.
+func (j *cvJob) header(identity map[string]string) (_ shard.Header, err error) {
+	identity["the data"], err = j.estimator.Data.Fingerprint()
+	settings := j.estimator.Candidates[0]
+	for name, values := range map[string][]float64{"--weights": j.config.Penalty.Weights, "--orbit-seed": j.config.Penalty.Seed} {
 		if values != nil {
 			identity[name] = digest(values)
 		}
 	}
-	if j.constraints.Lines != nil {
-		identity["--constraints"] = digest(j.constraints.Lines)
+	if settings.Constraints.Lines != nil {
+		identity["--constraints"] = digest(settings.Constraints.Lines)
 	}
-	if err == nil && j.folding.validation != "" {
-		identity["--validation"], err = digestFile(j.folding.validation)
+	if err == nil && j.validation != "" {
+		identity["--validation"], err = digestFile(j.validation)
 	}
 	return shard.Header{Kind: shard.CV, Part: j.part, Identity: identity, MadeBy: version()}, err
 }
@@ -131,19 +139,13 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	if err != nil {
 		return err
 	}
-	j, flags, first := new(cvJob), pflag.NewFlagSet("cv", pflag.ContinueOnError), payloads[0]
-	j.init(m.app, flags)
-	for _, flag := range first.Flags {
-		if slices.Contains(fileFlags, flag.Name) {
-			flag.Value = first.locate(flag.Value)
-		}
-		if err := flags.Set(flag.Name, flag.Value); err != nil {
-			return fmt.Errorf("%s has a flag that this owlreg does not take: %w", files[0].Name, err)
-		}
+	first := payloads[0]
+	j, err := first.job(ctx, m.app)
+	if err != nil {
+		return fmt.Errorf("%s: %w", files[0].Name, err)
 	}
-	j.outputs, j.rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.rule), m.all || j.all, files[0].Part
-	j.folding.merging = true
-	if j.folding.validation, err = m.findValidation(j.folding.validation); err != nil {
+	j.outputs, j.config.Rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.config.Rule), m.all || j.all, files[0].Part
+	if j.validation, err = m.findValidation(j.validation); err != nil {
 		return err
 	}
 	path := cmp.Or(m.data, first.locate(first.Data))
@@ -151,22 +153,61 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)
 	}
 	defer j.discard()
-	if err := j.prepare(ctx, path); err != nil {
+	if err := j.load(ctx, path); err != nil {
 		return err
 	}
-	header, err := j.header(first.Flags)
+	header, err := j.header(maps.Clone(files[0].Identity))
 	if err != nil {
 		return err
 	}
 	if difference := header.Differs(files[0].Header); difference != "" {
 		return fmt.Errorf("the inputs are not those that the shards read: %s", difference)
 	}
-	return j.conclude(ctx, func(context.Context, *cv.Work) (shares []cv.Share, _ error) {
-		for _, payload := range payloads {
-			shares = append(shares, payload.Share)
+	held := j.heldOut(ctx)
+	held.Scored = true
+	work, err := j.estimator.Work(ctx, held)
+	if err != nil {
+		return err
+	}
+	var shares []cv.Share
+	for _, payload := range payloads {
+		shares = append(shares, payload.Share)
+	}
+	result, err := work.Finish(shares)
+	if err != nil {
+		return err
+	}
+	return j.conclude(ctx, result)
+}
+
+// job returns the job that made a shard, not yet loaded.
+func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
+	j := new(cvJob)
+	if s.Config.Seed == nil {
+		return j, s.migrate(ctx, app, j)
+	}
+	j.app, j.config, j.options, j.validation, j.all = app, s.Config, s.Reading, s.locate(s.Validation), s.All
+	j.options.Response, j.config.Constraints.File = s.locate(j.options.Response), s.locate(j.config.Constraints.File)
+	if !isPlainFile(j.config.Constraints.File) {
+		return j, nil
+	}
+	// The shard has the constraints, but a file that has been edited since is worth an error.
+	return j, j.readConstraints(ctx, app)
+}
+
+// migrate sets up a job from the flags in a shard of format version 1.
+func (s cvShard) migrate(ctx context.Context, app *app, j *cvJob) error {
+	flags := pflag.NewFlagSet("cv", pflag.ContinueOnError)
+	j.init(app, flags)
+	for _, flag := range s.Flags {
+		if slices.Contains(fileFlags, flag.Name) {
+			flag.Value = s.locate(flag.Value)
 		}
-		return shares, nil
-	})
+		if err := flags.Set(flag.Name, flag.Value); err != nil {
+			return fmt.Errorf("it has a flag that this owlreg does not take: %w", err)
+		}
+	}
+	return j.complete(ctx, app)
 }
 
 // findValidation returns the path of the validation file, given the one that the shards
@@ -191,7 +232,7 @@ func isPlainFile(path string) bool {
 // locate finds a file in the folder where a shard ran or, failing that, leaves its
 // path as it was given.
 func (s cvShard) locate(path string) string {
-	if there := filepath.Join(s.Folder, path); !filepath.IsAbs(path) {
+	if there := filepath.Join(s.Folder, path); path != "" && !filepath.IsAbs(path) {
 		if _, err := os.Stat(there); err == nil {
 			return there
 		}

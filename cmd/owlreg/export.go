@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"owlreg/internal/extform"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
@@ -48,7 +49,7 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := cmp.Or(model.CheckExportable(e.spec), e.settle(command)); err != nil {
+			if err := cmp.Or(model.CheckExportable(e.config.Penalty), e.checkFlags(command)); err != nil {
 				return err
 			}
 			defer e.exported().discard()
@@ -65,30 +66,28 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 }
 
 func (e *exporter) exportNorm(ctx context.Context) error {
-	specs, err := e.specs(ctx, e.app)
+	spec, err := e.solePenalty(ctx, e.app, "export")
 	if err != nil {
 		return err
 	}
-	switch spec := specs[0]; {
-	case len(specs) > 1:
-		return usage.Errorf("export takes one value for each parameter")
+	switch {
 	case (e.rows != 0) != (spec.Sequence == penalty.Gaussian):
 		return usage.Errorf("with --norm-of, --sequence gaussian and --rows go together: its weights depend on the number of rows")
 	case !spec.Has(penalty.OpDual):
 		return usage.Errorf("--penalty %s is no norm: use an OWL norm, k-support or ridge", spec.Name)
 	}
 	// Ivanov mode is the one that needs the norm and nothing else.
-	if err := specs[0].Check(penalty.Ivanov); err != nil {
+	if err := spec.Check(penalty.Ivanov); err != nil {
 		return err
 	}
-	if err := e.export.Check(specs[0], penalty.Ivanov, ""); err != nil {
+	if err := e.export.Check(spec, penalty.Ivanov, nil); err != nil {
 		return err
 	}
 	vector, err := e.readVector(ctx, "--norm-of", e.normOf)
 	if err != nil {
 		return err
 	}
-	spec, err := resolveForVector(specs[0], vector)
+	spec, err = resolveForVector(spec, vector)
 	if err != nil {
 		return err
 	}
@@ -110,11 +109,13 @@ func (e *exporter) exportFit(ctx context.Context, path string) error {
 	if err := e.exported().open(append(e.inputs(), path)...); err != nil {
 		return err
 	}
-	if err := e.load(ctx, path); err != nil {
+	streaming := e.config.Streaming(e.options, false)
+	streaming.Obstacle = "export needs every row"
+	if err := e.load(ctx, path, streaming); err != nil {
 		return err
 	}
-	e.loss = e.data.Loss // which a text response decides
-	if err := e.checkFormat(); err != nil {
+	settings, family := e.estimator.Candidates[0], e.estimator.Data.Loss
+	if err := e.export.Check(settings.Penalty, settings.Mode, family); err != nil {
 		return err
 	}
 	fitter, strength, err := e.fitterAndStrength(ctx)
@@ -126,7 +127,7 @@ func (e *exporter) exportFit(ctx context.Context, path string) error {
 	if err != nil {
 		return e.advise(err)
 	}
-	return e.save(ctx, program, fmt.Sprintf("%s, %s loss", report.Describe(e.candidates[0], strength), e.loss))
+	return e.save(ctx, program, fmt.Sprintf("%s, %s loss", report.Describe(settings, strength), family))
 }
 
 // checkFit finds the faults of the flags that need no data to be seen.
@@ -134,37 +135,33 @@ func (e *exporter) checkFit(ctx context.Context) error {
 	if err := e.check(ctx, "export"); err != nil {
 		return err
 	}
-	e.crossValidates = e.grid.Values == nil && !e.estimate
-	switch strength := e.settings.Mode.Strength(); {
-	case len(e.grid.Values) > 1:
+	switch strength := e.config.Mode.Strength(); {
+	case len(e.config.Strengths) > 1:
 		return usage.Errorf("export takes one --%s: run it once for each", strength)
-	case e.grid.Values == nil && e.export.Exponent != extform.Exponent{}:
+	case e.config.Strengths == nil && e.export.Exponent != extform.Exponent{}:
 		return usage.Errorf("--exponent needs a number for --%s: owlreg cannot fit that norm, so it cannot choose one", strength)
-	case e.seeded && !e.crossValidates:
+	case e.seeded && !e.config.ChoosesByCV():
 		return usage.Errorf("--seed has no meaning with --%s: export uses it only to choose the strength by cross-validation", strength)
 	}
-	return e.checkFormat()
-}
-
-func (e *exporter) checkFormat() error {
-	return e.export.Check(e.candidates[0].Penalty, e.settings.Mode, e.loss)
+	specs, _ := e.config.Penalties() // check has found any fault
+	return e.export.Check(specs[0], e.config.Mode, loss.Named(e.config.Loss))
 }
 
 // fitterAndStrength chooses the strength as fit does, if none was given.
 func (e *exporter) fitterAndStrength(ctx context.Context) (*model.Fitter, float64, error) {
-	if e.grid.Values != nil {
-		fitter, err := e.soleFitter(ctx, "")
-		return fitter, e.grid.Values[0], err
+	if e.config.Strengths != nil {
+		if err := e.beginFinal(ctx, ""); err != nil {
+			return nil, 0, err
+		}
+		fitter, err := e.estimator.Fitter(ctx)
+		return fitter, e.config.Strengths[0], err
 	}
 	fit, err := e.fitOne(ctx)
 	if err != nil {
 		return nil, 0, err
 	}
-	problem, err := model.Prepare(ctx, e.data, nil, e.settings.Preparation, e.threads)
-	if err != nil {
-		return nil, 0, err
-	}
-	return problem.Fitter(fit.Settings), fit.Strength, nil
+	fitter, err := e.estimator.Fitter(ctx)
+	return fitter, fit.Strength, err
 }
 
 // advise adds the remedies to the refusal of a large program.

@@ -58,8 +58,8 @@ func describeForExport(flags *pflag.FlagSet) {
 	flags.Lookup("seed").Usage = "`seed` of the random folds, if no strength is given"
 }
 
-// settle refuses the flags that have no meaning, and finds the format.
-func (f *exportFlags) settle(command *cobra.Command) (err error) {
+// checkFlags refuses the flags that have no meaning, and finds the format.
+func (f *exportFlags) checkFlags(command *cobra.Command) (err error) {
 	// The flags that go with --norm-of.
 	ofNorm := pflag.NewFlagSet("", pflag.ContinueOnError)
 	new(exportFlags).addExportFlags(ofNorm)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"owlreg/internal/cv"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
@@ -40,52 +40,44 @@ func runFit(ctx context.Context, j *job, path string) error {
 	if err := j.check(ctx, "fit"); err != nil {
 		return err
 	}
-	if len(j.grid.Values) > 1 {
-		return usage.Errorf("fit takes one --%s: use path or cv for a list", j.settings.Mode.Strength())
+	if len(j.config.Strengths) > 1 {
+		return usage.Errorf("fit takes one --%s: use path or cv for a list", j.config.Mode.Strength())
 	}
-	if j.grid.Values == nil && j.spec.Orbit != "" {
-		j.grid.Values = []float64{1} // the seed itself
-	}
-	j.crossValidates = j.grid.Values == nil && !j.estimate
 	defer j.discard()
-	if err := j.load(ctx, path); err != nil {
+	if err := j.load(ctx, path, j.config.Streaming(j.options, j.config.ChoosesByCV())); err != nil {
 		return err
 	}
 	fit, err := j.fitOne(ctx)
 	if err != nil {
 		return err
 	}
-	c, err := j.finish(ctx, func() plot.Figure { return report.FitFigure(fit, j.data.Schema) }, fit)
+	c, err := j.finish(ctx, func() plot.Figure { return report.FitFigure(fit, j.estimator.Data.Schema) }, fit)
 	if err != nil {
 		return err
 	}
 	return j.printer().Fit(fit, c)
 }
 
+// fitOne fits one model, and says how its strength was chosen if none was given.
 func (j *job) fitOne(ctx context.Context) (*model.Fit, error) {
-	if j.crossValidates {
-		result, fit, err := j.crossValidate(ctx, cv.Best, scoreAll)
+	if j.config.ChoosesByCV() {
+		result, err := j.score(ctx, estimator.HeldOut{})
+		if err != nil {
+			return nil, err
+		}
+		fit, err := j.refit(ctx, result)
 		if err == nil {
 			j.log.Note(fmt.Sprintf("no strength was given, so %d-fold cross-validation chose %s",
 				result.Plan.Folds.Count, report.Describe(fit.Settings, fit.Strength)))
 		}
 		return fit, err
 	}
-	fitter, err := j.soleFitter(ctx, "")
-	if err != nil {
+	if err := j.beginFinal(ctx, ""); err != nil {
 		return nil, err
 	}
-	if !j.estimate {
-		return fitter.Fit(ctx, j.grid.Values[0])
-	}
-	estimate, err := fitter.EstimateAlpha(ctx)
-	if err != nil {
-		return nil, err
-	}
-	j.noteEstimate(estimate)
-	fit, err := fitter.Fit(ctx, estimate.Alpha)
-	if err == nil {
-		fit.Estimate = &estimate
+	fit, _, err := j.estimator.Fit(ctx)
+	if err == nil && fit.Estimate != nil {
+		j.noteEstimate(*fit.Estimate)
 	}
 	return fit, err
 }

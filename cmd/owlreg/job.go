@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,31 +10,26 @@ import (
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/loss"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
-	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
 
-// job is what fit, path and cv share: their flags, data and output files.
+// job is what fit, path, cv and export share: their flags, estimator and output files.
 type job struct {
 	*app
 	modelFlags
 	outputs
-	command string // its name
 	options dataio.Options
 	all     bool
-	seed    uint64
-	folding foldFlags
-	part    shard.Part // of a cv
-	// crossValidates is set, before the data is read, if it will be split.
-	crossValidates bool
+	// validation is the path of cv's held-out rows, or empty.
+	validation string
 
-	candidates    []model.Settings
-	data          *model.Data
+	// estimator is set by load.
+	estimator     *estimator.Estimator
 	began, loaded time.Time
 }
 
@@ -46,95 +40,80 @@ func (j *job) addFlags(flags *pflag.FlagSet, gridOfParameters bool) {
 	j.add(flags, gridOfParameters)
 	flags.BoolVar(&j.all, "all", false, "list the zero coefficients too")
 	j.addTraceAndPlotFlags(flags)
-	flags.Uint64Var(&j.seed, "seed", 1, "`seed` of the random folds, and of a random orbit")
+	j.config.Seed = flags.Uint64("seed", 1, "`seed` of the random folds, and of a random orbit")
 	closeSection(flags, "")
 }
 
-// check finds the faults of a command's flags that need no data to be seen.
-func (j *job) check(ctx context.Context, command string) (err error) {
-	j.command, j.spec.RandomSeed = command, j.seed
-	if j.candidates, err = j.modelFlags.candidates(ctx, j.app); err != nil {
+// check completes the Config, and finds the faults of a command's flags that need no data to be seen.
+func (j *job) check(ctx context.Context, command string) error {
+	if err := j.complete(ctx, j.app); err != nil {
 		return err
 	}
+	candidates, err := j.config.Candidates()
 	switch {
-	case command != "cv" && (len(j.candidates) > 1 || len(j.relax) > 1):
+	case err != nil:
+		return err
+	case command != "cv" && (len(candidates) > 1 || len(j.config.Relax) > 1):
 		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", command)
-	case (command == "path" || command == "cv") && j.estimate:
+	case (command == "path" || command == "cv") && j.config.EstimateAlpha:
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
 	}
-	return j.checkLoss(cmp.Or(j.loss, loss.Squared))
+	return nil
 }
 
-func (j *job) checkLoss(name loss.Name) error {
-	if j.estimate && (j.spec.Name != "slope" || name != loss.Squared || j.constraints.Given()) {
-		return usage.Errorf("--alpha estimate is for --penalty slope with the squared loss and no constraints: otherwise choose alpha with cv")
-	}
-	return j.settings.CheckLoss(name)
-}
-
-// load opens the outputs and reads the data. Follow it with discard.
-func (j *job) load(ctx context.Context, path string) error {
-	if err := j.claimStdin(path, j.folding.validation, j.options.Response); err != nil {
+// load opens the outputs, reads the data and makes the estimator. Streaming says what the work
+// needs of rows that are too many to keep. Follow it with discard.
+func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming) error {
+	if err := j.claimStdin(path, j.validation, j.options.Response); err != nil {
 		return err
 	}
 	if err := j.open(append(j.inputs(), path)); err != nil {
 		return err
 	}
-	if err := j.read(ctx, path); err != nil {
+	j.log.begin("reading")
+	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
+	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)
+	if err != nil {
 		return err
 	}
-	constraints, err := j.constraints.Resolve(j.data.Schema, j.data.Unpenalized)
-	if err = cmp.Or(err, j.checkLoss(j.data.Loss)); err != nil {
+	j.loaded = time.Now()
+	j.log.begin("fitting")
+	if j.estimator, err = estimator.New(j.config, set, j.log); err != nil {
 		return err
 	}
-	for c := range j.candidates {
-		j.candidates[c].Constraints = constraints
-		if j.candidates[c].Penalty, err = j.candidates[c].Penalty.Resolve(j.data.Penalized()); err != nil {
-			return err
-		}
-	}
-	return j.data.CheckConstraints(constraints)
+	j.estimator.Threads, j.estimator.Step = j.threads, j.log.step
+	return nil
 }
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return slices.Concat(j.options.Files(), j.filesRead, []string{j.folding.validation})
+	return slices.Concat(j.options.Files(), j.filesRead, []string{j.validation})
 }
 
-// soleFitter returns the Fitter of all the rows, for a command with one candidate.
-func (j *job) soleFitter(ctx context.Context, strengthColumn string) (*model.Fitter, error) {
-	problem, err := model.Prepare(ctx, j.data, nil, j.settings.Preparation, j.threads)
+// beginFinal comes before the fits that are printed. It says what the user should know about
+// the columns, and starts the trace. strengthColumn is as for report.NewTrace.
+func (j *job) beginFinal(ctx context.Context, strengthColumn string) error {
+	problem, err := j.estimator.Problem(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	settings := j.candidates[0]
-	if j.relax != nil {
-		settings.Relax = j.relax[0]
-	}
-	return j.fitter(problem, settings, strengthColumn), nil
-}
-
-// fitter returns the Fitter of the final results, which is the one that is traced.
-// strengthColumn is as for report.NewTrace.
-func (j *job) fitter(problem *model.Problem, settings model.Settings, strengthColumn string) *model.Fitter {
-	j.noteZero(problem.Constant(settings.Penalty), "constant column")
+	j.noteZero(problem.Constant(j.estimator.Candidates[0].Penalty), "constant column")
 	j.noteZero(problem.Redundant(), "redundant unpenalised column")
-	if rows, weight := problem.Size(); settings.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
+	if rows, weight := problem.Size(); j.config.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
 		j.log.Warn(fmt.Sprintf("the row weights are frequencies, so --sequence gaussian takes their sum, %.6g, for the number of rows; scale them to sum to %d if they are shares", weight, rows))
 	}
-	fitter := problem.Fitter(settings)
 	if j.traceFile.Output != nil {
 		j.trace = report.NewTrace(j.traceFile, strengthColumn)
-		fitter.Trace = j.trace.Add
+		j.estimator.Trace = j.trace.Add
 	}
-	return fitter
+	return nil
 }
 
 func (j *job) noteZero(features []int, kind string) {
 	const shown = 5
 	var names []string
 	for _, feature := range features[:min(len(features), shown)] {
-		names = append(names, fmt.Sprintf("%q", j.data.Schema.Name(feature)))
+		names = append(names, fmt.Sprintf("%q", j.estimator.Data.Schema.Name(feature)))
 	}
 	if len(features) > shown {
 		names = append(names, "...")
@@ -147,9 +126,9 @@ func (j *job) noteZero(features []int, kind string) {
 // finish warns of doubtful fits, writes the output files, with the first fit as
 // the model, and returns what a report needs.
 func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*model.Fit) (report.Context, error) {
-	c := report.Context{Schema: j.data.Schema, All: j.all, Seconds: report.Seconds{
+	c := report.Context{Schema: j.estimator.Data.Schema, All: j.all, Seconds: report.Seconds{
 		Read: j.loaded.Sub(j.began).Seconds(), Solve: time.Since(j.loaded).Seconds(),
 	}}
 	j.warnOfFits(fits)
-	return c, j.write(ctx, figure, func() *model.File { return model.NewFile(fits[0], j.data, j.options.RowWeights) })
+	return c, j.write(ctx, figure, func() *model.File { return model.NewFile(fits[0], j.estimator.Data, j.options.RowWeights) })
 }

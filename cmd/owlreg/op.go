@@ -65,9 +65,9 @@ with commas or white space between.
 	return command
 }
 
-func (o *operation) check(specs []penalty.Spec, path string) error {
+func (o *operation) check(spec penalty.Spec, path string) error {
 	switch mode := o.name.Strength(); {
-	case len(specs) > 1 || len(o.alpha) > 1 || len(o.radius) > 1:
+	case len(o.alpha) > 1 || len(o.radius) > 1:
 		return usage.Errorf("op takes one value for each parameter")
 	case o.alpha != nil && mode != penalty.Tikhonov:
 		return usage.Errorf("--alpha has no meaning for %s: it belongs to prox", o.name)
@@ -75,18 +75,18 @@ func (o *operation) check(specs []penalty.Spec, path string) error {
 		return usage.Errorf("--radius has no meaning for %s: it belongs to project and atom", o.name)
 	case o.length != 0 && (o.name != penalty.OpWeights || path != ""):
 		return usage.Errorf("--length stands in for the vector of op weights, and has no other meaning")
-	case (o.rows != 0) != (o.spec.Sequence == penalty.Gaussian):
+	case (o.rows != 0) != (spec.Sequence == penalty.Gaussian):
 		return usage.Errorf("--sequence gaussian and --rows go together: its weights depend on the number of rows")
 	}
-	return specs[0].CheckOperation(o.name)
+	return spec.CheckOperation(o.name)
 }
 
 func (o *operation) run(ctx context.Context, path string) error {
-	specs, err := o.specs(ctx, o.app)
+	spec, err := o.solePenalty(ctx, o.app, "op")
 	if err != nil {
 		return err
 	}
-	if err := o.check(specs, path); err != nil {
+	if err := o.check(spec, path); err != nil {
 		return err
 	}
 	vector := make([]float64, o.length)
@@ -95,7 +95,7 @@ func (o *operation) run(ctx context.Context, path string) error {
 			return err
 		}
 	}
-	spec, err := resolveForVector(specs[0], vector)
+	spec, err = resolveForVector(spec, vector)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func (o *operation) readOperand(ctx context.Context, path string) ([]float64, er
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", name, err)
-	case table && !o.spec.Orbit.OfMatrices():
+	case table && !o.config.Penalty.Orbit.OfMatrices():
 		return nil, fmt.Errorf("%s: a vector is one row or one column of numbers with decimal points, and this is a table", name)
 	case slices.ContainsFunc(vector, func(x float64) bool { return math.Abs(x) > 1e100 }):
 		return nil, fmt.Errorf("%s: an entry exceeds 1e100: rescale the vector", name)

@@ -33,27 +33,22 @@ func runPath(ctx context.Context, j *job, path string) error {
 		return err
 	}
 	defer j.discard()
-	if err := j.load(ctx, path); err != nil {
+	if err := j.load(ctx, path, j.config.Streaming(j.options, false)); err != nil {
 		return err
 	}
-	fitter, err := j.soleFitter(ctx, j.settings.Mode.Column())
+	if err := j.beginFinal(ctx, j.config.Mode.Column()); err != nil {
+		return err
+	}
+	fits, planned, err := j.estimator.Path(ctx)
 	if err != nil {
 		return err
 	}
-	planned := 0
-	fits, err := fitter.Follow(ctx, j.grid, func(total int) {
-		planned = total
-		j.log.step(total)
-	})
-	if err != nil {
-		return err
-	}
-	if j.spec.Continuation && len(fits) < planned {
+	if j.config.Penalty.Continuation && len(fits) < planned {
 		j.log.Note(fmt.Sprintf("the continuation ended at step %d, where a larger seed gains nothing", len(fits)))
 	} else if len(fits) < planned {
 		j.log.Note(fmt.Sprintf("the fit saturated at step %d; --steps %d solves every step", len(fits), planned))
 	}
-	c, err := j.finish(ctx, func() plot.Figure { return report.PathFigure(fits, j.data.Schema) }, fits...)
+	c, err := j.finish(ctx, func() plot.Figure { return report.PathFigure(fits, j.estimator.Data.Schema) }, fits...)
 	if err != nil {
 		return err
 	}

@@ -8,40 +8,40 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"owlreg/internal/estimator"
 	"owlreg/internal/penalty"
 	"owlreg/internal/usage"
 )
 
-// penaltyFlags name a penalty. Only cv takes a list for one of its parameters.
+// penaltyFlags fill in the penalty of a Config. Only cv takes a list for one of its parameters.
 type penaltyFlags struct {
-	spec penalty.Spec // but for what the other fields hold
-
-	q, lambda1, lambda2, l1Ratio, growth, inertia []float64
-	k                                             []int
-	weights, orbitSeed                            string // a list or a file
+	config estimator.Config
+	// weights and orbitSeed are each a list or a file, until readVectors has put them in config.
+	weights, orbitSeed string
 }
 
 // add describes each numeric parameter as value says: "a `value` for", or a list.
 func (p *penaltyFlags) add(flags *pflag.FlagSet, value string) {
-	p.spec.Name = penalty.Names()[0]
-	flags.Var(choice(&p.spec.Name, penalty.Names()...), "penalty", "the penalty's `name`: "+usage.Or(penalty.Names())+" (default: slope)")
-	flags.Var(numbers(&p.q), "q", "slope: "+value+" the false discovery rate that shapes the weights (default: 0.1)")
-	flags.Var(choice(&p.spec.Sequence, penalty.BH, penalty.Gaussian), "sequence", "slope: `name` of the weights, bh or gaussian (default: bh)")
-	flags.Var(numbers(&p.lambda1), "lambda1", "oscar, smap: "+value+" the smallest weight (default: 1)")
-	flags.Var(numbers(&p.lambda2), "lambda2", "oscar, smap: "+value+" the step between weights (default: 1/(p-1))")
+	spec, lists := &p.config.Penalty, &p.config.Lists
+	spec.Name = penalty.Names()[0]
+	flags.Var(choice(&spec.Name, penalty.Names()...), "penalty", "the penalty's `name`: "+usage.Or(penalty.Names())+" (default: slope)")
+	flags.Var(numbers(&lists.Q), "q", "slope: "+value+" the false discovery rate that shapes the weights (default: 0.1)")
+	flags.Var(choice(&spec.Sequence, penalty.BH, penalty.Gaussian), "sequence", "slope: `name` of the weights, bh or gaussian (default: bh)")
+	flags.Var(numbers(&lists.Lambda1), "lambda1", "oscar, smap: "+value+" the smallest weight (default: 1)")
+	flags.Var(numbers(&lists.Lambda2), "lambda2", "oscar, smap: "+value+" the step between weights (default: 1/(p-1))")
 	flags.StringVar(&p.weights, "weights", "", "owl: one weight for each feature, never rising, as a `list|file`")
-	flags.Var(listFlag[int]{&p.k, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" k, the number of features to aim for")
-	flags.Var(numbers(&p.l1Ratio), "l1-ratio", "elastic-net: "+value+" the L1 norm's share (default: 0.5)")
-	flags.Var(choice(&p.spec.Orbit, penalty.Groups...), "orbit", "orbit: the `group`: "+usage.Or(penalty.Groups))
+	flags.Var(listFlag[int]{&lists.K, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" k, the number of features to aim for")
+	flags.Var(numbers(&lists.L1Ratio), "l1-ratio", "elastic-net: "+value+" the L1 norm's share (default: 0.5)")
+	flags.Var(choice(&spec.Orbit, penalty.Groups...), "orbit", "orbit: the `group`: "+usage.Or(penalty.Groups))
 	flags.StringVar(&p.orbitSeed, "orbit-seed", "", "orbit: the vector, or the spectrum, whose orbit bounds the scaled coefficients, as a `list|file`")
-	flags.Var(parsed(&p.spec.Shape, parseShape), "shape", "orbit: read the features as a matrix of this `RxC` shape, a row at a time")
+	flags.Var(parsed(&spec.Shape, parseShape), "shape", "orbit: read the features as a matrix of this `RxC` shape, a row at a time")
 }
 
 // addContinuation adds the flags of the orbit's continuation algorithm.
 func (p *penaltyFlags) addContinuation(flags *pflag.FlagSet) {
-	flags.BoolVar(&p.spec.Continuation, "continuation", false, "orbit: move the seed towards each fit; with no --orbit-seed, start from a random one")
-	flags.Var(numbers(&p.growth), "growth", "continuation: the `share` by which the seed grows at each step (default: 0.1)")
-	flags.Var(numbers(&p.inertia), "inertia", "continuation: the `share` of the old seed that is kept, from 0 to 1 (default: 0)")
+	flags.BoolVar(&p.config.Penalty.Continuation, "continuation", false, "orbit: move the seed towards each fit; with no --orbit-seed, start from a random one")
+	flags.Var(numbers(&p.config.Lists.Growth), "growth", "continuation: the `share` by which the seed grows at each step (default: 0.1)")
+	flags.Var(numbers(&p.config.Lists.Inertia), "inertia", "continuation: the `share` of the old seed that is kept, from 0 to 1 (default: 0)")
 }
 
 func parseShape(text string) (shape penalty.Shape, err error) {
@@ -56,31 +56,28 @@ func parseShape(text string) (shape penalty.Shape, err error) {
 	return shape, err
 }
 
-// maxCombinations bounds the settings that are laid out before their memory can be checked.
-const maxCombinations = 100_000
+// readVectors reads --weights and --orbit-seed.
+func (p *penaltyFlags) readVectors(ctx context.Context, app *app) (err error) {
+	if p.config.Penalty.Weights, err = app.readVector(ctx, "--weights", p.weights); err != nil {
+		return err
+	}
+	p.config.Penalty.Seed, err = app.readVector(ctx, "--orbit-seed", p.orbitSeed)
+	return err
+}
 
-// specs returns the penalty, unchecked, for each combination of its parameters.
-func (p *penaltyFlags) specs(ctx context.Context, app *app) (all []penalty.Spec, err error) {
-	if p.spec.Weights, err = app.readVector(ctx, "--weights", p.weights); err != nil {
-		return nil, err
+// solePenalty returns the penalty, unchecked, for a command that takes no lists and no data.
+func (p *penaltyFlags) solePenalty(ctx context.Context, app *app, command string) (penalty.Spec, error) {
+	if err := p.readVectors(ctx, app); err != nil {
+		return penalty.Spec{}, err
 	}
-	if p.spec.Seed, err = app.readVector(ctx, "--orbit-seed", p.orbitSeed); err != nil {
-		return nil, err
+	specs, err := p.config.Penalties()
+	if err != nil {
+		return penalty.Spec{}, err
 	}
-	combinations := 1.0
-	for _, count := range []int{len(p.q), len(p.lambda1), len(p.lambda2), len(p.k), len(p.l1Ratio), len(p.growth), len(p.inertia)} {
-		combinations *= float64(max(count, 1))
+	if len(specs) > 1 {
+		return penalty.Spec{}, usage.Errorf("%s takes one value for each parameter", command)
 	}
-	if combinations > maxCombinations {
-		return nil, usage.Errorf("the lists of the penalty's parameters make %.0f combinations, and the limit is %d", combinations, maxCombinations)
-	}
-	all = vary([]penalty.Spec{p.spec}, p.q, func(s *penalty.Spec, x *float64) { s.Q = x })
-	all = vary(all, p.lambda1, func(s *penalty.Spec, x *float64) { s.Lambda1 = x })
-	all = vary(all, p.lambda2, func(s *penalty.Spec, x *float64) { s.Lambda2 = x })
-	all = vary(all, p.k, func(s *penalty.Spec, k *int) { s.K = k })
-	all = vary(all, p.l1Ratio, func(s *penalty.Spec, x *float64) { s.L1Ratio = x })
-	all = vary(all, p.growth, func(s *penalty.Spec, x *float64) { s.Growth = x })
-	return vary(all, p.inertia, func(s *penalty.Spec, x *float64) { s.Inertia = x }), nil
+	return specs[0], nil
 }
 
 // resolveForVector is Resolve, in the words of a vector.
@@ -90,19 +87,4 @@ func resolveForVector(spec penalty.Spec, vector []float64) (penalty.Spec, error)
 		err = usage.Errorf("%s", strings.NewReplacer("the data has", "the vector has", "features", "entries").Replace(err.Error()))
 	}
 	return spec, err
-}
-
-// vary repeats each of the specs with each value of a parameter, if it has any.
-func vary[T any](all []penalty.Spec, values []T, set func(*penalty.Spec, *T)) []penalty.Spec {
-	if len(values) == 0 {
-		return all
-	}
-	var out []penalty.Spec
-	for _, spec := range all {
-		for i := range values {
-			set(&spec, &values[i])
-			out = append(out, spec)
-		}
-	}
-	return out
 }

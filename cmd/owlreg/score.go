@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 )
 
 func newScoreCommand(app *app) *cobra.Command {
@@ -38,14 +38,14 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 	options.Threads = app.threads
 	app.log.begin("scoring")
 	linear := file.Linear()
-	var tallies []*cv.Tally
-	for _, metric := range cv.Metrics {
+	var tallies []*score.Tally
+	for _, metric := range score.Metrics {
 		if metric.Check(linear.Classes) == nil {
-			tallies = append(tallies, &cv.Tally{Metric: metric, MostRanks: cv.MostRanks(options.Memory)})
+			tallies = append(tallies, &score.Tally{Metric: metric, MostRanks: score.MostRanks(options.Memory)})
 		}
 	}
 	err = file.Predict(ctx, app.source(dataPath), options, true, app.log, func(batch dataio.Batch, predictions *model.Predictions) (err error) {
-		tallies = slices.DeleteFunc(tallies, func(tally *cv.Tally) bool {
+		tallies = slices.DeleteFunc(tallies, func(tally *score.Tally) bool {
 			// A number that had just two values in training may have others here.
 			fault := tally.AddBatch(batch, predictions)
 			if fault != nil && !tally.Metric.OfClasses() {

@@ -15,8 +15,8 @@ import (
 )
 
 func (j *job) warnOfFits(fits []*model.Fit) {
-	if !j.spec.Convex() {
-		j.log.Note(fmt.Sprintf("%s is not convex, so no certificate exists: a fit is a stationary point, and a better one may lie elsewhere", j.spec.Name))
+	if !j.config.Penalty.Convex() {
+		j.log.Note(fmt.Sprintf("%s is not convex, so no certificate exists: a fit is a stationary point, and a better one may lie elsewhere", j.config.Penalty.Name))
 	}
 	missed := slices.DeleteFunc(slices.Clone(fits), (*model.Fit).Converged)
 	if len(fits) == 1 {
@@ -24,12 +24,12 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 	} else {
 		j.warnUnconverged(fmt.Sprintf("%d of %d steps did not converge", len(missed), len(fits)), missed)
 	}
-	if j.constraints.Given() && j.data.Unpenalized == nil && j.grid.Values == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
+	if fits[0].Settings.Constraints.Given() && j.estimator.Data.Unpenalized == nil && j.config.Strengths == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
 		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
-	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Separable }); i >= 0 {
+	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Separated }); i >= 0 {
 		j.log.Warn(fmt.Sprintf("at %s %.6g the features predict some rows perfectly, so no finite fit exists without the penalty; "+
-			"the size of the coefficients is arbitrary", j.settings.Mode.Strength(), fits[i].Strength))
+			"the size of the coefficients is arbitrary", j.config.Mode.Strength(), fits[i].Strength))
 	}
 }
 
@@ -96,7 +96,7 @@ func (j *job) remedy(fit *model.Fit) string {
 	case fit.Stop == algos.Rounded || fit.Stop == algos.NotRefitted:
 		remedy = "rounding error hides the objective, as it does when columns are nearly collinear or far from zero: drop or centre them, regularise more, or raise --tol"
 	}
-	if j.data.Sums != nil {
+	if j.estimator.Data.Sums != nil {
 		remedy += "; the sums of streamed rows lose twice the digits that rows do, and a larger --memory keeps the rows"
 	}
 	return remedy
@@ -120,28 +120,16 @@ func (j *job) warnOfGrid(result *cv.Result) {
 		j.log.Warn(fmt.Sprintf("the %s does not exist on %s, left out of the mean", result.Plan.Metric, report.Count(result.Unscored, "fold")))
 	}
 
-	name := j.settings.Mode.Strength()
+	name := j.config.Mode.Strength()
 	switch strongest, weakest := result.Edges(); {
 	case strongest == weakest:
-	case j.spec.Continuation:
+	case j.config.Penalty.Continuation:
 		j.log.Warn("the best radius is at an end of the continuation: a better one may lie beyond it, by --radius or --steps")
-	case j.grid.Values != nil:
+	case j.config.Strengths != nil:
 		j.log.Warn(fmt.Sprintf("the best %s is at the edge of the list: a better one may lie beyond it", name))
 	case weakest:
 		j.log.Warn(fmt.Sprintf("the best %s is the last of the grid: a better one may be found by cv with a lower --min-ratio", name))
 	default:
 		j.log.Warn(fmt.Sprintf("the best %s is the first of the grid: the features do not improve predictions", name))
-	}
-}
-
-// warnOfRareClass names the rarest class if some folds must lack it.
-func (j *job) warnOfRareClass(codes []int, folds int) {
-	counts := make([]int, len(j.data.Classes))
-	for _, code := range codes {
-		counts[code]++
-	}
-	if least := slices.Min(counts); least < folds && folds < len(codes) {
-		j.log.Warn(fmt.Sprintf("the class %q has only %s for %d folds, so its scores are rough; a fold that holds out all of a class never predicts it",
-			j.data.Classes[slices.Index(counts, least)].Label, report.Count(least, "row"), folds))
 	}
 }

@@ -43,7 +43,7 @@ func TestAGapFromLooseBoundsIsRecomputedInFull(t *testing.T) {
 }
 
 // noDualPoint is a loss whose free parameters never converge.
-type noDualPoint struct{ loss.Curved }
+type noDualPoint struct{ loss.GLM }
 
 func (noDualPoint) Misfit() (float64, bool) { return 0, false }
 
@@ -59,7 +59,7 @@ func TestWithNoDualPointNothingConverges(t *testing.T) {
 		for _, alpha := range []float64{0.02, 0} {
 			logistic, err := loss.New(loss.Logistic, z, loss.Data{Y: classes, Classes: 1})
 			must(t, err)
-			s := algos.NewSolver(algos.MethodNamed(name), noDualPoint{loss.Curved{Model: logistic}}, c.term(penalty.Tikhonov), nil)
+			s := algos.NewSolver(algos.MethodNamed(name), noDualPoint{loss.GLM{Profile: logistic}}, c.term(penalty.Tikhonov), nil)
 			result, err := s.Solve(t.Context(), alpha, algos.Limits{Tolerance: 1e-6, MaxIterations: 500}, nil)
 			if must(t, err); result.Stop == algos.Converged || !oracle.Near(result.Gap, 1, 1e-9) {
 				t.Errorf("%s at %v gives %+v, want a gap of 1", name, alpha, result)

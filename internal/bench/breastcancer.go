@@ -6,13 +6,14 @@ import (
 	"slices"
 	"time"
 
-	"owlreg/internal/algos"
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/score"
 	"owlreg/internal/simulate"
 )
 
@@ -47,15 +48,15 @@ type cancerTrial struct {
 var cancerShares = shares{100, 100, 251}
 
 // cancerStudy is the settings that the paper's text leaves open.
-type cancerStudy struct {
-	folds  int
-	grid   model.Grid
-	limits algos.Limits
-}
+// The mean loss lets one α suit any number of rows.
+type cancerStudy struct{ estimator.Config }
 
 func planBreastCancer(c Config) study {
 	splits := bySize(c.Size, 1, 8, 50)
-	s := cancerStudy{bySize(c.Size, 2, 5, 5), model.Grid{Steps: bySize(c.Size, 3, 6, 6), MinRatio: 0.1}, algos.Limits{Tolerance: 1e-3, MaxIterations: bySize(c.Size, 100, 10_000, 10_000)}}
+	s := cancerStudy{estimator.Config{
+		Penalty: penalty.Spec{Name: "oscar"}, Scale: design.SD, Folds: bySize(c.Size, 2, 5, 5), Steps: bySize(c.Size, 3, 6, 6), MinRatio: 0.1,
+		Tolerance: 1e-3, MaxIterations: bySize(c.Size, 100, 10_000, 10_000),
+	}}
 	run := func(ctx context.Context, l *lab, unit int) ([]cancerTrial, error) {
 		trial := cancerTrial{Protocol: protocols[unit%2], Split: unit/2 + 1}
 		return s.run(ctx, l, trial, simulate.Derive(c.Seed, unit))
@@ -65,8 +66,8 @@ func planBreastCancer(c Config) study {
 		p.setting(ours, "Leak-free", "the rows are split first, in the same proportions, and then copied; copies share a fold")
 		p.setting(paperIf(c.Size == Full), "Splits", fmt.Sprint(splits))
 		p.setting(ours, "Model", "OSCAR with λ1 = 1 and λ2 = 1/(p−1), the squared loss on ±1, standardised genes and an intercept")
-		p.setting(ours, "Cross-validation", fmt.Sprintf("%d folds, by mean squared error; %d values of α down from the empty model's to a tenth of it; the radii are those fits' norms", s.folds, s.grid.Steps))
-		p.setting(ours, "End of a fit", fmt.Sprintf("a relative gap of %g, or %d iterations", s.limits.Tolerance, s.limits.MaxIterations))
+		p.setting(ours, "Cross-validation", fmt.Sprintf("%d folds, by mean squared error; %d values of α down from the empty model's to a tenth of it; the radii are those fits' norms", s.Folds, s.Steps))
+		p.setting(ours, "End of a fit", fmt.Sprintf("a relative gap of %g, or %d iterations", s.Tolerance, s.MaxIterations))
 		judgeBreastCancer(rows, p)
 	})
 }
@@ -102,36 +103,32 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 	trial.Majority = sets.majority()
 	trial.Leaked = 100 * float64(len(where(parts[2], func(i int) bool { return slices.Contains(parts[1], i) }))) / float64(len(parts[2]))
 
-	deal := cv.Deal{Rows: len(parts[0]), Count: s.folds, Repeats: 1, Seed: seed, Strata: sets.validation.Codes()}
 	if trial.Protocol == leakFree {
 		codes := mapped(slices.Sorted(slices.Values(parts[0])), func(i int) int32 { return int32(i) })
-		deal.Groups = &dataio.Factor{Levels: make([]string, data.X.Rows), Codes: codes}
+		sets.validation.Group = &dataio.Factor{Levels: make([]string, data.X.Rows), Codes: codes}
 	}
-	folds, err := deal.Folds()
-	if err != nil {
-		return nil, err
-	}
-	settings, strengths, err := s.strengths(ctx, l, sets.validation)
+	strengths, err := s.strengths(ctx, l, sets.validation)
 	if err != nil {
 		return nil, err
 	}
 	for _, trial.variant = range variants {
-		p, began := path{trial.apply(settings, s.limits), strengths[trial.Mode]}, time.Now()
-		result, err := l.crossValidate(ctx, sets.validation, p, cv.Plan{Folds: folds})
+		config, began := trial.apply(s.Config), time.Now()
+		config.Strengths, config.Steps, config.MinRatio, config.Seed = strengths[trial.Mode], 0, 0, &seed
+		_, result, err := l.score(ctx, config, sets.validation, estimator.HeldOut{Strata: sets.validation.Codes()})
 		if err != nil {
 			return nil, err
 		}
 		trial.CVSeconds, trial.Strength, began = time.Since(began).Seconds(), result.Chosen(cv.Best).Strength, time.Now()
-		problem, err := l.prepare(ctx, sets.train, p.Preparation)
+		fitter, err := l.fitter(ctx, config, sets.train)
 		if err != nil {
 			return nil, err
 		}
-		fit, err := l.fit(ctx, problem.Fitter(p.Settings), trial.Strength)
+		fit, err := l.fit(ctx, fitter, trial.Strength)
 		if err != nil {
 			return nil, err
 		}
 		trial.TrainingSeconds, trial.Iterations, trial.Converged = time.Since(began).Seconds(), fit.Iterations, fit.Converged()
-		if trial.Accuracy, err = score(fit, sets.test, cv.Accuracy); err != nil {
+		if trial.Accuracy, err = measure(fit, sets.test, score.Accuracy); err != nil {
 			return nil, err
 		}
 		rows = append(rows, trial)
@@ -140,24 +137,14 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 }
 
 // strengths gives the two modes the same models to choose from. It is not timed.
-func (s cancerStudy) strengths(ctx context.Context, l *lab, data *model.Data) (model.Settings, map[penalty.Mode][]float64, error) {
-	spec, err := penalty.Spec{Name: "oscar"}.Resolve(data.Penalized())
-	settings := tuned(spec, penalty.Tikhonov, design.Preparation{})
-	if settings.LossScale = model.Mean; err != nil { // so that α suits any number of rows
-		return settings, nil, err
-	}
-	problem, err := l.prepare(ctx, data, settings.Preparation)
-	if err != nil {
-		return settings, nil, err
-	}
-	fits, err := problem.Fitter(settings).Follow(ctx, s.grid, func(int) {})
-	strengths := map[penalty.Mode][]float64{}
-	for _, fit := range fits {
-		l.count(fit)
-		strengths[penalty.Tikhonov] = append(strengths[penalty.Tikhonov], fit.Strength)
-		strengths[penalty.Ivanov] = append(strengths[penalty.Ivanov], fit.Norm)
-	}
-	return settings, strengths, err
+func (s cancerStudy) strengths(ctx context.Context, l *lab, data *model.Data) (map[penalty.Mode][]float64, error) {
+	config := s.Config
+	config.Tolerance, config.MaxIterations = 0, 0 // the defaults
+	fits, err := l.path(ctx, config, data)
+	return map[penalty.Mode][]float64{
+		penalty.Tikhonov: mapped(fits, func(fit *model.Fit) float64 { return fit.Strength }),
+		penalty.Ivanov:   mapped(fits, func(fit *model.Fit) float64 { return fit.Norm }),
+	}, err
 }
 
 func judgeBreastCancer(rows []cancerTrial, p page) {

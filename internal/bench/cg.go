@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"owlreg/internal/estimator"
 	"owlreg/internal/kernel"
 	"owlreg/internal/norms"
 	"owlreg/internal/simulate"
@@ -31,7 +32,7 @@ func (l *lab) cgProblem(ctx context.Context, features int, seed uint64) (*cgProb
 	c := &cgProblem{owlProblem: o, weights: oscar.OWLWeights(features, features), residual: make([]float64, features), gradient: make([]float64, features)}
 	c.norm = norms.NewOWL(c.weights)
 	c.radius = c.norm.Value(o.truth)
-	fit, err := l.fit(ctx, o.fitter(autoI, tight, unlimited), c.radius)
+	fit, err := l.fit(ctx, o.fitter(autoI, tight, estimator.DefaultIterations), c.radius)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/simulate"
@@ -38,11 +39,11 @@ func planCGTolerance(c Config) study {
 		// The iterates do not depend on the tolerance, so one run passes every stop.
 		running, stop := context.WithCancel(ctx)
 		defer stop()
-		empty, fitter := floats.Dot(problem.data.Y, problem.data.Y)/2, problem.fitter(cgI, 0, unlimited)
+		empty, fitter := floats.Dot(problem.data.Y, problem.data.Y)/2, problem.fitter(cgI, 0, estimator.DefaultIterations)
 		fitter.Trace = func(t model.TraceRow) {
 			gap, excess := problem.measure(t.Beta)
 			for _, tolerance := range tolerances[len(rows):] {
-				if reached := gap <= tolerance*empty; reached || t.Iteration == unlimited {
+				if reached := gap <= tolerance*empty; reached || t.Iteration == estimator.DefaultIterations {
 					mse := math.Pow(floats.Distance(t.Beta, problem.truth, 2), 2) / float64(p)
 					rows = append(rows, cgStop{p, unit/len(features) + 1, tolerance, tolerance * empty, reached, t.Iteration, gap, excess, mse})
 				}

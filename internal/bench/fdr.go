@@ -37,13 +37,13 @@ func planFDR(c Config) study {
 		identity, _ := shared.get(0, func() (*model.Data, error) { return newData(sample.Matrix()), nil })
 		rng := simulate.Random(simulate.Derive(c.Seed, unit))
 		y := mapped(sample.Truth, func(b float64) float64 { return b + sample.Noise*rng.NormFloat64() })
-		problem, err := l.prepare(ctx, newData(identity.X, y), asGiven)
+		problem, err := l.prepare(ctx, newData(identity.X, y))
 		if err != nil {
 			return nil, err
 		}
 		for _, q := range []float64{0.05, 0.1, 0.2} {
 			spec := penalty.Spec{Name: "slope", Q: &q, Sequence: penalty.BH}
-			fit, err := l.fit(ctx, problem.Fitter(tuned(spec, penalty.Tikhonov, asGiven)), sample.Noise)
+			fit, err := l.fit(ctx, problem.Fitter(with(asGiven, spec).Settings()), sample.Noise)
 			if err != nil {
 				return nil, err
 			}

@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/cv"
-	"owlreg/internal/design"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/score"
 	"owlreg/internal/simulate"
 )
 
@@ -24,13 +24,13 @@ type classTrial struct {
 }
 
 func classify(number int, s split, f family, fit *model.Fit, chosen choice) (classTrial, error) {
-	accuracy, err := score(fit, s.test, cv.Accuracy)
+	accuracy, err := measure(fit, s.test, score.Accuracy)
 	return classTrial{number, f, chosen, accuracy, s.majority()}, err
 }
 
 func planHeart(c Config) study {
 	splits, sizes := bySize(c.Size, 3, 50, 50), shares{400, 30, 32}.of(c.Data.Rows)
-	grid := newPowerGrid(c.Size, c.Data.Features, design.Preparation{})
+	grid := newPowerGrid(c.Size, c.Data.Features, estimator.Config{LossScale: model.Sum})
 	run := func(ctx context.Context, l *lab, unit int) (rows []classTrial, err error) {
 		s := randomSplit(coded(l.data, 0), sizes, simulate.Derive(c.Seed, unit))
 		for _, f := range table1 {

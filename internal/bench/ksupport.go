@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"owlreg/internal/design"
+	"owlreg/internal/estimator"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
 )
@@ -37,13 +37,13 @@ func (f family) colour() plot.Colour {
 type powerGrid struct {
 	lowest, stride int
 	features       int
-	prep           design.Preparation
+	base           estimator.Config
 }
 
 const highestPower = 5
 
-func newPowerGrid(size Size, features int, prep design.Preparation) powerGrid {
-	return powerGrid{bySize(size, -1, -7, -15), bySize(size, max(features/3, 1), 1, 1), features, prep}
+func newPowerGrid(size Size, features int, base estimator.Config) powerGrid {
+	return powerGrid{bySize(size, -1, -7, -15), bySize(size, max(features/3, 1), 1, 1), features, base}
 }
 
 func (g powerGrid) describe(p page) {
@@ -51,10 +51,10 @@ func (g powerGrid) describe(p page) {
 		g.lowest, highestPower, g.features, g.stride))
 }
 
-func (g powerGrid) paths(f family) (paths []path) {
+func (g powerGrid) paths(f family) (paths []estimator.Config) {
 	add := func(spec penalty.Spec, strengths []float64) {
 		spec.Name = string(f)
-		paths = append(paths, path{tuned(spec, penalty.Tikhonov, g.prep), strengths})
+		paths = append(paths, with(g.base, spec, strengths...))
 	}
 	switch all := decades(highestPower, g.lowest, 1); f {
 	case kSupport:

@@ -9,9 +9,11 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
+	"owlreg/internal/score"
 )
 
 // lab fits the models of one unit, and counts those that fall short.
@@ -57,11 +59,11 @@ func (t *tally) count(fit *model.Fit) {
 	one := tally{Total: 1}
 	switch {
 	case fit == nil || fit.Converged():
-	case fit.Stop == algos.IterationLimit && fit.Settings.Limits.MaxIterations < unlimited:
+	case fit.Stop == algos.IterationLimit && fit.Settings.Limits.MaxIterations < estimator.DefaultIterations:
 		one.Spent = 1
 	default:
 		cause := "rounding error allows no less"
-		if fit.Stop != algos.Stalled {
+		if fit.Stop == algos.IterationLimit {
 			cause = "it ran out of iterations"
 		}
 		one.Missed, one.Gap = 1, fit.Gap.Value
@@ -81,22 +83,41 @@ func (t *tally) warnings() (list []string) {
 	return list
 }
 
-// unlimited is fit's own limit on iterations. A lower one is a budget.
-const unlimited = 1_000_000
+// The experiments' Configs start from these, which have the papers' summed loss.
+var (
+	// asGiven leaves the columns alone, and fits no intercept.
+	asGiven = estimator.Config{LossScale: model.Sum, Scale: design.Unscaled, NoIntercept: true}
+	// centred fits an intercept, and scales nothing.
+	centred = estimator.Config{LossScale: model.Sum, Scale: design.Unscaled}
+)
 
-// asGiven leaves the columns alone, and fits no intercept.
-var asGiven = design.Preparation{Scaling: design.Unscaled, NoIntercept: true}
-
-// tuned returns fit's defaults, but for the papers' summed loss.
-func tuned(spec penalty.Spec, mode penalty.Mode, prep design.Preparation) model.Settings {
-	return model.Settings{
-		Penalty: spec, Mode: mode, LossScale: model.Sum, Preparation: prep,
-		Method: algos.Methods[0], Limits: algos.Limits{Tolerance: 1e-6, MaxIterations: unlimited},
-	}
+// with returns a Config with a penalty and the strengths to try, in the penalty's first mode.
+func with(c estimator.Config, spec penalty.Spec, strengths ...float64) estimator.Config {
+	c.Penalty, c.Strengths = spec, strengths
+	return c
 }
 
-func (l *lab) prepare(ctx context.Context, data *model.Data, prep design.Preparation) (*model.Problem, error) {
-	return model.Prepare(ctx, data, nil, prep, l.threads)
+// newEstimator returns one that has the unit's threads.
+func (l *lab) newEstimator(config estimator.Config, data *model.Data) (*estimator.Estimator, error) {
+	e, err := estimator.For(config, data, dataio.Silent{})
+	if err == nil {
+		e.Threads = l.threads
+	}
+	return e, err
+}
+
+// prepare readies some rows, as given, for several Fitters to share.
+func (l *lab) prepare(ctx context.Context, data *model.Data) (*model.Problem, error) {
+	return model.Prepare(ctx, data, nil, asGiven.Settings().Preparation, l.threads)
+}
+
+// fitter returns a Fitter of all the rows.
+func (l *lab) fitter(ctx context.Context, config estimator.Config, data *model.Data) (*model.Fitter, error) {
+	e, err := l.newEstimator(config, data)
+	if err != nil {
+		return nil, err
+	}
+	return e.Fitter(ctx)
 }
 
 // fit solves and counts.
@@ -108,23 +129,32 @@ func (l *lab) fit(ctx context.Context, fitter *model.Fitter, strength float64) (
 	return fit, err
 }
 
-// path is settings with the strengths to try.
-type path struct {
-	model.Settings
-	strengths []float64
+// path solves along a Config's grid, and counts.
+func (l *lab) path(ctx context.Context, config estimator.Config, data *model.Data) ([]*model.Fit, error) {
+	e, err := l.newEstimator(config, data)
+	if err != nil {
+		return nil, err
+	}
+	fits, _, err := e.Path(ctx)
+	for _, fit := range fits {
+		l.count(fit)
+	}
+	return fits, err
 }
 
-// crossValidate scores a path by its mean squared error on the plan's held-out rows.
-func (l *lab) crossValidate(ctx context.Context, data *model.Data, p path, plan cv.Plan) (*cv.Result, error) {
-	plan.Candidates, plan.Grid = []model.Settings{p.Settings}, model.Grid{Values: p.strengths}
-	plan.Metric, plan.Threads, plan.Step = cv.MSE, l.threads, func(int) {}
-	result, err := cv.Run(ctx, data, plan)
+// score scores a Config's grid on held-out rows, and counts. The Estimator can refit.
+func (l *lab) score(ctx context.Context, config estimator.Config, data *model.Data, held estimator.HeldOut) (*estimator.Estimator, *cv.Result, error) {
+	e, err := l.newEstimator(config, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	result, err := e.Score(ctx, held)
 	if err == nil {
 		for _, row := range result.Rows {
 			l.count(row.Unconverged)
 		}
 	}
-	return result, err
+	return e, result, err
 }
 
 // choice is the setting that did best on validation rows, with its scores.
@@ -139,42 +169,43 @@ type choice struct {
 }
 
 func newChoice(s split, fit *model.Fit, validationMSE float64, atEdge bool) (choice, error) {
-	testMSE, err := score(fit, s.test, cv.MSE)
+	testMSE, err := measure(fit, s.test, score.MSE)
 	return choice{report.Describe(fit.Settings, fit.Strength), atEdge, fit.Converged(), len(fit.Terms), validationMSE, testMSE}, err
 }
 
-// choose fits the best setting of some paths, as cv --validation does. Of equal
-// scores it takes the first.
-func (l *lab) choose(ctx context.Context, s split, paths ...path) (*model.Fit, choice, error) {
+// choose does cv --validation for each Config, and refits the best. Of equal scores it takes the first.
+func (l *lab) choose(ctx context.Context, s split, configs ...estimator.Config) (*model.Fit, choice, error) {
+	held := estimator.HeldOut{Validation: func(yield func(dataio.Batch, error) bool) { yield(batch(s.validation), nil) }}
+	var winner *estimator.Estimator
 	var best *cv.Result
-	for _, p := range paths {
-		result, err := l.crossValidate(ctx, s.train, p, cv.Plan{Validation: []dataio.Batch{batch(s.validation)}})
+	for _, config := range configs {
+		e, result, err := l.score(ctx, config, s.train, held)
 		if err != nil {
 			return nil, choice{}, err
 		}
 		if best == nil || result.Chosen(cv.Best).Mean < best.Chosen(cv.Best).Mean {
-			best = result
+			winner, best = e, result
 		}
 	}
-	row := best.Chosen(cv.Best)
-	fit, err := l.fit(ctx, best.Whole.Fitter(row.Settings), row.Strength)
+	fit, err := winner.Refit(ctx, best)
 	if err != nil {
 		return nil, choice{}, err
 	}
+	l.count(fit)
 	strongest, weakest := best.Edges()
-	c, err := newChoice(s, fit, row.Mean, strongest || weakest)
+	c, err := newChoice(s, fit, best.Chosen(cv.Best).Mean, strongest || weakest)
 	return fit, c, err
 }
 
 func batch(data *model.Data) dataio.Batch { return dataio.Batch{X: data.X, Y: data.Y} }
 
-// score is a metric on some rows. Accuracy is in per cent.
-func score(fit *model.Fit, data *model.Data, metric cv.Metric) (float64, error) {
+// measure is a metric on some rows. Accuracy is in per cent.
+func measure(fit *model.Fit, data *model.Data, metric score.Metric) (float64, error) {
 	var predictions model.Predictions
 	fit.Predict(&predictions, data.X, nil)
-	sum := cv.Tally{Metric: metric}
+	sum := score.Tally{Metric: metric}
 	err := sum.AddBatch(batch(data), &predictions)
-	if metric == cv.Accuracy {
+	if metric == score.Accuracy {
 		return 100 * sum.Score().Value, err
 	}
 	return sum.Score().Value, err

@@ -7,12 +7,13 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/cv"
 	"owlreg/internal/design"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/score"
 	"owlreg/internal/simulate"
 )
 
@@ -27,7 +28,7 @@ type candidate struct {
 	parameter float64
 }
 
-func (c candidate) settings(words int) model.Settings {
+func (c candidate) spec(words int) penalty.Spec {
 	spec := penalty.Spec{Name: string(c.family)}
 	switch c.family {
 	case kSupport:
@@ -38,7 +39,7 @@ func (c candidate) settings(words int) model.Settings {
 		spec.Lambda1, spec.Lambda2 = new(1.0), new(c.parameter/float64(max(words-1, 1)))
 	default:
 	}
-	return tuned(spec, penalty.Tikhonov, design.Preparation{Scaling: design.Unscaled})
+	return spec
 }
 
 func planNewsgroups(c Config) study {
@@ -62,7 +63,7 @@ func planNewsgroups(c Config) study {
 		if err != nil {
 			return nil, err
 		}
-		fit, chosen, err := l.walk(ctx, s, path{candidates[unit].settings(s.train.Penalized()), decades(3, -4, steps)})
+		fit, chosen, err := l.walk(ctx, s, with(centred, candidates[unit].spec(s.train.Penalized()), decades(3, -4, steps)...))
 		if err != nil {
 			return nil, err
 		}
@@ -81,25 +82,25 @@ func planNewsgroups(c Config) study {
 
 // walk is choose for a path whose weak end costs far more than the rest. It turns back
 // once the validation error rises after a gain of 1%, or the training rows are fitted.
-func (l *lab) walk(ctx context.Context, s split, p path) (best *model.Fit, c choice, err error) {
-	problem, err := l.prepare(ctx, s.train, p.Preparation)
+func (l *lab) walk(ctx context.Context, s split, config estimator.Config) (best *model.Fit, c choice, err error) {
+	fitter, err := l.fitter(ctx, config, s.train)
 	if err != nil {
 		return nil, c, err
 	}
-	fitter := problem.Fitter(p.Settings)
 	var scores []float64
-	for _, strength := range p.strengths {
+	for _, strength := range config.Strengths {
 		fit, err := l.fit(ctx, fitter, strength)
 		if err != nil {
 			return nil, c, err
 		}
-		mse, err := score(fit, s.validation, cv.MSE)
+		mse, err := measure(fit, s.validation, score.MSE)
 		if err != nil {
 			return nil, c, err
 		}
-		if scores = append(scores, mse); best == nil || mse < slices.Min(scores[:len(scores)-1]) {
+		if best == nil || mse < slices.Min(scores) {
 			best = fit
 		}
+		scores = append(scores, mse)
 		if lowest := slices.Min(scores); mse > lowest && lowest < 0.99*scores[0] || fit.Explained >= 0.999 {
 			break
 		}

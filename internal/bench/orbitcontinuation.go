@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"owlreg/internal/cv"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/score"
 	"owlreg/internal/simulate"
 )
 
@@ -49,24 +49,20 @@ func planOrbitContinuation(c Config) study {
 		if err != nil {
 			return nil, err
 		}
-		p := baseline(t.Penalty)
+		config := baseline(t.Penalty)
 		if t.Start > 0 {
-			spec := penalty.Spec{Name: "orbit", Orbit: penalty.Group(t.Penalty), Continuation: true, Growth: new(epsilon), Inertia: new(0.0), RandomSeed: simulate.Derive(c.Seed, unit)}
-			p = path{tuned(spec, penalty.Ivanov, asGiven), []float64{epsilon}}
+			spec := penalty.Spec{Name: "orbit", Orbit: penalty.Group(t.Penalty), Continuation: true, Growth: new(epsilon), Inertia: new(0.0)}
+			config = with(asGiven, spec, epsilon)
+			config.Seed = new(simulate.Derive(c.Seed, unit))
 		}
-		problem, err := l.prepare(ctx, s.train, asGiven)
-		if err != nil {
-			return nil, err
-		}
-		fits, err := problem.Fitter(p.Settings).Follow(ctx, model.Grid{Values: p.strengths}, func(int) {})
+		fits, err := l.path(ctx, config, s.train)
 		if err != nil {
 			return nil, err
 		}
 		for i, fit := range fits {
-			l.count(fit)
 			var mse [3]float64
 			for part, data := range []*model.Data{s.train, s.validation, s.test} {
-				if mse[part], err = score(fit, data, cv.MSE); err != nil {
+				if mse[part], err = measure(fit, data, score.MSE); err != nil {
 					return nil, err
 				}
 			}

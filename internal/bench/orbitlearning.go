@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"owlreg/internal/estimator"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/simulate"
@@ -36,12 +37,12 @@ func (o orbitData) describe(p page) {
 }
 
 // baseline is the path of the lasso or ridge.
-func baseline(f family) path {
+func baseline(f family) estimator.Config {
 	strengths := decades(0, -4, 6)
 	if f == ridge {
 		strengths = decades(2, -3, 6)
 	}
-	return path{tuned(penalty.Spec{Name: string(f)}, penalty.Tikhonov, asGiven), strengths}
+	return with(asGiven, penalty.Spec{Name: string(f)}, strengths...)
 }
 
 // lessonCell is a point of a learning curve.
@@ -74,11 +75,11 @@ func planOrbitLearning(c Config) study {
 		}
 		slices.Sort(truth) // the seed tells the values, and not their places
 		for _, f := range slices.Concat(orbits, []family{lasso, ridge}) {
-			p := baseline(f)
+			config := baseline(f)
 			if slices.Contains(orbits, f) {
-				p = path{tuned(penalty.Spec{Name: "orbit", Orbit: penalty.Group(f), Seed: truth}, penalty.Ivanov, asGiven), factors}
+				config = with(asGiven, penalty.Spec{Name: "orbit", Orbit: penalty.Group(f), Seed: truth}, factors...)
 			}
-			_, chosen, err := l.choose(ctx, s, p)
+			_, chosen, err := l.choose(ctx, s, config)
 			if err != nil {
 				return nil, err
 			}

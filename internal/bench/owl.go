@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"owlreg/internal/algos"
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
@@ -64,10 +65,10 @@ func (v variant) style() plot.Style {
 	return plot.Style{Colour: colours[v.Solver], Dash: plot.Dashed}
 }
 
-// apply returns settings that solve with the variant.
-func (v variant) apply(s model.Settings, limits algos.Limits) model.Settings {
-	s.Mode, s.Method, s.Limits = v.Mode, algos.MethodNamed(v.Solver), limits
-	return s
+// apply returns a Config that solves with the variant.
+func (v variant) apply(c estimator.Config) estimator.Config {
+	c.Mode, c.Solver = v.Mode, v.Solver
+	return c
 }
 
 // owlProblem is a synthetic problem, prepared for any variant.
@@ -93,12 +94,14 @@ func (l *lab) owlProblem(ctx context.Context, spec simulate.Spec, r response) (o
 	if mean, sd := stat.MeanStdDev(o.data.Y, nil); r == standardised {
 		o.data.Y = mapped(o.data.Y, func(y float64) float64 { return (y - mean) / sd })
 	}
-	o.Problem, err = l.prepare(ctx, o.data, asGiven)
+	o.Problem, err = l.prepare(ctx, o.data)
 	return o, err
 }
 
 func (o owlProblem) fitter(v variant, tolerance float64, iterations int) *model.Fitter {
-	return o.Fitter(v.apply(tuned(oscar, v.Mode, asGiven), algos.Limits{Tolerance: tolerance, MaxIterations: iterations}))
+	settings := v.apply(with(asGiven, oscar)).Settings()
+	settings.Limits = algos.Limits{Tolerance: tolerance, MaxIterations: iterations} // Here a tolerance of 0 is not the default, but never met.
+	return o.Fitter(settings)
 }
 
 // thinner picks the iterations of a trace to keep: each of the first 50, and then

@@ -50,7 +50,7 @@ func TestOnlyThePublishedProtocolLeaks(t *testing.T) {
 func TestTheElasticNetGridHasEveryPair(t *testing.T) {
 	pairs := map[[2]int]int{}
 	for _, p := range (powerGrid{lowest: -3}).paths(elasticNet) {
-		for _, alpha := range p.strengths {
+		for _, alpha := range p.Strengths {
 			i, j := math.Log10(alpha**p.Penalty.L1Ratio), math.Log10(alpha*(1-*p.Penalty.L1Ratio)/2)
 			if math.Abs(i-math.Round(i))+math.Abs(j-math.Round(j)) > 1e-6 || min(i, j) < -3.1 || max(i, j) > 5.1 {
 				t.Errorf("λ1 = 10^%v and λ2 = 10^%v", i, j)
@@ -79,7 +79,7 @@ func TestTheMeasuredGapIsTheSolvers(t *testing.T) {
 }
 
 func TestFitsThatFallShortAreTold(t *testing.T) {
-	settings := tuned(penalty.Spec{Name: "lasso"}, penalty.Tikhonov, asGiven)
+	settings := with(asGiven, penalty.Spec{Name: "lasso"}).Settings()
 	var l lab
 	l.count(nil)
 	budgeted := &model.Fit{Settings: settings, Stop: algos.IterationLimit}

@@ -8,10 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"owlreg/internal/model"
 	"owlreg/internal/report"
+	"owlreg/internal/resample"
 	"owlreg/internal/shard"
 )
 
@@ -83,30 +82,20 @@ func (j Job) share(units int, part shard.Part) (mine []int) {
 func (j Job) Run(ctx context.Context, data *model.Data, part shard.Part, threads int, step func(total int)) ([]Result, error) {
 	s, host := j.plan(j.Config), machine()
 	units := j.share(s.units, part)
-	results := make([]Result, len(units))
-	workers := max(min(threads, len(results)), 1)
+	atOnce := threads
 	if j.timed {
-		workers, host = 1, host+"; timed on "+report.Count(threads, "thread")
+		atOnce, host = 1, host+"; timed on "+report.Count(threads, "thread")
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
-	for i, unit := range units {
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			l := &lab{data: data, threads: threads / workers, step: func() { step(ticks * len(units)) }}
-			l.advance(1.0 / ticks) // so that the total is known at once
-			rows, err := s.run(ctx, l, unit)
-			if err != nil {
-				return fmt.Errorf("%s, unit %d of %d: %w", j.Name, unit+1, s.units, err)
-			}
-			results[i] = Result{unit, rows, l.tally, host}
-			l.advance(1)
-			return nil
-		})
-	}
-	return results, group.Wait()
+	return resample.Run(ctx, units, threads, atOnce, func(ctx context.Context, unit, threads int) (Result, error) {
+		l := &lab{data: data, threads: threads, step: func() { step(ticks * len(units)) }}
+		l.advance(1.0 / ticks) // so that the total is known at once
+		rows, err := s.run(ctx, l, unit)
+		if err != nil {
+			return Result{}, fmt.Errorf("%s, unit %d of %d: %w", j.Name, unit+1, s.units, err)
+		}
+		l.advance(1)
+		return Result{unit, rows, l.tally, host}, nil
+	})
 }
 
 // Shortfalls describes the fits that did not converge. ok is false if any ended for

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/simulate"
@@ -91,14 +92,14 @@ func (l *lab) race(ctx context.Context, c course, seed uint64) (r race, err erro
 		spec.Design = simulate.OWLCorrelated
 	}
 	if r.owlProblem, err = l.owlProblem(ctx, spec, c.Response); err == nil {
-		r.solution, err = r.fitter(autoT, tight, unlimited).Fit(ctx, 1)
+		r.solution, err = r.fitter(autoT, tight, estimator.DefaultIterations).Fit(ctx, 1)
 	}
 	return r, err
 }
 
 func (r race) run(ctx context.Context, l *lab, v variant, budget int) (rows []stride, err error) {
 	// A fresh Problem keeps what one solver has cached from helping the next.
-	if r.Problem, err = l.prepare(ctx, r.data, asGiven); err != nil {
+	if r.Problem, err = l.prepare(ctx, r.data); err != nil {
 		return nil, err
 	}
 	goal, strength := coefficients(r.solution), 1.0
@@ -106,7 +107,7 @@ func (r race) run(ctx context.Context, l *lab, v variant, budget int) (rows []st
 		strength = r.solution.Norm
 	}
 	if !slices.Contains(published, v) {
-		budget = unlimited
+		budget = estimator.DefaultIterations
 	}
 	began := time.Now()
 	fitter := r.fitter(v, raceTolerance, budget)

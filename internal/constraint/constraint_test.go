@@ -24,7 +24,7 @@ func resolve(t *testing.T, lower, upper, file string) string {
 		name = "c.txt"
 	}
 	var set constraint.Set
-	spec, err := constraint.Parse(split(lower), split(upper), name, file)
+	spec, err := constraint.Source{Lower: split(lower), Upper: split(upper), File: name, Content: file}.Parse()
 	if err == nil {
 		set, err = spec.Resolve(schema, []int{8})
 	}
@@ -38,7 +38,7 @@ func resolve(t *testing.T, lower, upper, file string) string {
 		text = append(text, fmt.Sprint(bound))
 	}
 	for _, row := range set.Rows {
-		text = append(text, fmt.Sprint(row.Lower, row.Terms, row.Upper))
+		text = append(text, fmt.Sprint(row.Lower, row.Entries, row.Upper))
 	}
 	return strings.Join(text, "; ")
 }

@@ -25,16 +25,16 @@ type Bound struct {
 	Lower, Upper float64
 }
 
-// Row limits a sum of Terms, whose features are distinct.
+// Row limits a sum of Entries, whose features are distinct.
 type Row struct {
-	Terms        []Term
+	Entries      []Entry
 	Lower, Upper float64
 	// Origin is the file and line that it came from.
 	Origin string
 }
 
-// Term is a multiple of a feature's coefficient.
-type Term struct {
+// Entry is a multiple of a feature's coefficient.
+type Entry struct {
 	Feature     int
 	Coefficient float64
 }
@@ -64,11 +64,11 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int) (Set, error) {
 		}
 	}
 	for _, rule := range s.rules {
-		terms, err := names.terms(rule.addends)
+		entries, err := names.entries(rule.addends)
 		if err != nil {
 			return set, usage.Errorf("%s: %w", rule.origin, err)
 		}
-		set.Rows = append(set.Rows, Row{terms, rule.lower, rule.upper, rule.origin})
+		set.Rows = append(set.Rows, Row{entries, rule.lower, rule.upper, rule.origin})
 	}
 	return set, nil
 }
@@ -137,8 +137,8 @@ func (n names) spread(limits []limit, none float64) ([]float64, error) {
 	return values, nil
 }
 
-// terms adds up the addends. A feature counts once in a sum, however many patterns match it.
-func (n names) terms(addends []addend) (terms []Term, err error) {
+// entries adds up the addends. A feature counts once in a sum, however many patterns match it.
+func (n names) entries(addends []addend) (entries []Entry, err error) {
 	totals := map[int]float64{}
 	for _, a := range addends {
 		var all []int
@@ -156,8 +156,8 @@ func (n names) terms(addends []addend) (terms []Term, err error) {
 	}
 	for _, j := range slices.Sorted(maps.Keys(totals)) {
 		if totals[j] != 0 {
-			terms = append(terms, Term{j, totals[j]})
+			entries = append(entries, Entry{j, totals[j]})
 		}
 	}
-	return terms, nil
+	return entries, nil
 }

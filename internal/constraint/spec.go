@@ -50,9 +50,19 @@ type addend struct {
 	factor float64
 }
 
-// Parse reads the entries of --lower and --upper, and a file's content, which may be
-// empty if there is no file. Its errors are usage errors.
-func Parse(lower, upper []string, file, content string) (spec Spec, err error) {
+// Source is constraints before they are parsed.
+type Source struct {
+	// Lower and Upper have the entries of --lower and --upper.
+	Lower []string `json:"lower,omitempty"`
+	Upper []string `json:"upper,omitempty"`
+	// File names the file of linear constraints in messages, and Content is its text.
+	File    string `json:"file,omitempty"`
+	Content string `json:"content,omitempty"`
+}
+
+// Parse reads the constraints. Its errors are usage errors.
+func (s Source) Parse() (spec Spec, err error) {
+	lower, upper, file, content := s.Lower, s.Upper, s.File, s.Content
 	spec.Text = Text{Lower: lower, Upper: upper}
 	if spec.lower, err = parseLimits("--lower", lower, 1); err != nil {
 		return Spec{}, err

@@ -3,9 +3,9 @@ package cv
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 )
 
 // Rule says which row of a Result to refit.
@@ -37,11 +37,12 @@ func (r *Result) Strengths(of Row) (strengths []float64) {
 
 // add completes a row from its place in each split's path, and appends it.
 func (r *Result) add(row Row, paths [][]Outcome, at int) error {
-	scores := make([]Score, len(paths))
+	scores := make([]score.Score, len(paths))
 	r.Unscored = 0
 	for split, path := range paths {
 		o := path[at]
-		if scores[split] = (Score{o.Value, o.SE, o.Weight}); o.Weight == 0 {
+		scores[split] = score.Score{Value: o.Value, SE: o.SE, Weight: o.Weight}
+		if o.Weight == 0 {
 			r.Unscored++
 		}
 		row.NonZeros += float64(o.NonZeros)
@@ -57,7 +58,7 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 	if r.Plan.Validation != nil {
 		row.Mean, row.SE, ok = scores[0].Value, scores[0].SE, scores[0].Weight > 0
 	} else {
-		row.Mean, row.SE, ok = pool(scores, r.Plan.Folds.Count)
+		row.Mean, row.SE, ok = score.Pool(scores, r.Plan.Folds.Count)
 	}
 	if !ok {
 		return fmt.Errorf("too few held-out sets have a score: the %s needs rows of positive weight, and the auc needs both classes; use fewer --folds or another --metric", r.Plan.Metric)
@@ -67,28 +68,6 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 	}
 	r.Rows = append(r.Rows, row)
 	return nil
-}
-
-// pool weighs each repeat's folds by size, as cv.glmnet does, and averages the
-// repeats' means and variances. Repeats reuse the same rows, so they do not shrink
-// the standard error. It reports false unless some repeat has two scored folds.
-func pool(scores []Score, folds int) (mean, se float64, ok bool) {
-	var means, variances moments
-	for repeat := range slices.Chunk(scores, folds) {
-		var m moments
-		scored := 0
-		for _, score := range repeat {
-			if score.Weight > 0 {
-				m.add(score.Value, score.Weight)
-				scored++
-			}
-		}
-		if scored > 1 {
-			means.add(m.mean, 1)
-			variances.add(m.squares/m.weight/float64(scored-1), 1)
-		}
-	}
-	return means.mean, math.Sqrt(max(variances.mean, 0)), means.weight > 0
 }
 
 // choose finds the best row, and the most regularised row within one standard

@@ -1,6 +1,7 @@
 package cv
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -16,6 +17,9 @@ import (
 	"owlreg/internal/model"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
+	"owlreg/internal/shard"
 )
 
 func must(t *testing.T, err error) {
@@ -37,7 +41,7 @@ func squared(x *design.Matrix, y []float64) *model.Data {
 }
 
 // byHand fits a copy of each fold's training rows, and scores it on a copy of the rest.
-func byHand(t *testing.T, data oracle.Regression, folds Folds, row Row) (mean, se float64) {
+func byHand(t *testing.T, data oracle.Regression, folds resample.Folds, row Row) (mean, se float64) {
 	var scores, shares []float64
 	for k := range folds.Count {
 		train, test := make([]bool, len(data.Y)), make([]bool, len(data.Y))
@@ -69,12 +73,12 @@ func TestRunEqualsSeparateFits(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 1))
 	for _, shape := range [][2]int{{103, 8}, {103, 8}, {23, 70}, {23, 70}} {
 		data := oracle.Awkward(rng, shape[0], shape[1])
-		folds, err := Deal{Rows: shape[0], Count: 4, Repeats: 1, Seed: 1}.Folds()
+		folds, err := resample.Deal{Rows: shape[0], Count: 4, Repeats: 1, Seed: 1}.Folds()
 		must(t, err)
 		run := func(threads int) *Result {
-			result, err := Run(t.Context(), squared(data.Sparse(), data.Y), Plan{
+			result, err := runPlan(t.Context(), squared(data.Sparse(), data.Y), Plan{
 				Candidates: []model.Settings{slope(0.05), slope(0.4)}, Grid: model.Grid{Steps: 4, MinRatio: 0.05},
-				Blends: []float64{0, 0.5}, Metric: MSE, Folds: folds, Threads: threads, Step: func(int) {},
+				Blends: []float64{0, 0.5}, Metric: score.MSE, Folds: folds, Threads: threads, Step: func(int) {},
 			})
 			must(t, err)
 			return result
@@ -106,7 +110,7 @@ func TestChoices(t *testing.T) {
 		for i := range result.Rows {
 			result.Rows[i].Mean *= -1
 		}
-		result.Plan.Metric, result.Best = AUC, 0
+		result.Plan.Metric, result.Best = score.AUC, 0
 		if result.choose(); result.Best != 1 || result.OneSE != want {
 			t.Errorf("%s: chose rows %d and %d by auc", mode, result.Best, result.OneSE)
 		}
@@ -114,70 +118,21 @@ func TestChoices(t *testing.T) {
 }
 
 func TestATieGoesToTheStrongerModel(t *testing.T) {
-	result := Result{Plan: Plan{Metric: Accuracy}, Rows: []Row{{Strength: 2, Mean: 0.97}, {Strength: 1, Mean: 0.9700000000000003}}}
+	result := Result{Plan: Plan{Metric: score.Accuracy}, Rows: []Row{{Strength: 2, Mean: 0.97}, {Strength: 1, Mean: 0.9700000000000003}}}
 	if result.choose(); result.Best != 0 {
 		t.Error("rounding broke the tie")
 	}
 }
 
-func TestRandomFoldsAreBalancedAndSeeded(t *testing.T) {
-	deal := func(seed uint64) []int32 {
-		folds, err := Deal{Rows: 11, Count: 3, Repeats: 1, Seed: seed}.Folds()
-		must(t, err)
-		return folds.Repeats[0]
-	}
-	if !slices.Equal(slices.Sorted(slices.Values(deal(1))), []int32{0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2}) ||
-		!slices.Equal(deal(1), deal(1)) || slices.Equal(deal(1), deal(2)) {
-		t.Errorf("seeds 1 and 2 give %v and %v", deal(1), deal(2))
-	}
-}
-
-func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
-	rng := rand.New(rand.NewPCG(9, 2))
-	deal := Deal{Rows: 120, Count: 4, Repeats: 2, Seed: 1, Strata: make([]int, 120)}
-	groups := &dataio.Factor{Levels: make([]string, 50)}
-	for i := range deal.Rows {
-		group := rng.IntN(40)
-		if groups.Codes = append(groups.Codes, int32(group)); group < 8 {
-			deal.Strata[i] = 1
-		}
-	}
-	for _, deal.Groups = range []*dataio.Factor{nil, groups} {
-		folds, err := deal.Folds()
-		must(t, err)
-		if len(folds.Repeats) != 2 || slices.Equal(folds.Repeats[0], folds.Repeats[1]) {
-			t.Fatal("the repeats are not two different deals")
-		}
-		for _, part := range folds.Repeats {
-			counts, foldOf, slack := [2][4]int{}, map[int32]int32{}, 1
-			for i, fold := range part {
-				counts[deal.Strata[i]][fold]++
-				if earlier, seen := foldOf[groups.Codes[i]]; deal.Groups != nil && seen && earlier != fold {
-					t.Fatalf("group %d is split", groups.Codes[i])
-				}
-				if foldOf[groups.Codes[i]] = fold; deal.Groups != nil {
-					slack = 3
-				}
-			}
-			for _, class := range counts {
-				if slices.Max(class[:])-slices.Min(class[:]) > slack {
-					t.Errorf("the classes are dealt %v", counts)
-				}
-			}
-		}
-	}
-}
-
-// Whatever a fold's held-out rows hold, the model fitted to the others is the same.
 func TestNothingLeaksFromHeldOutRows(t *testing.T) {
-	for _, name := range loss.Names {
+	for _, name := range loss.Families {
 		for _, shape := range [][2]int{{60, 4}, {30, 50}} {
 			for _, holes := range []bool{false, true} {
 				fitWith := func(seed uint64) model.Linear {
 					data := table(t, name, shape, holes, rand.New(rand.NewPCG(9, seed)))
-					folds, err := FromColumn(data.Fold)
+					folds, err := resample.FromColumn(data.Fold)
 					must(t, err)
-					source, err := newSource(t.Context(), data, Plan{Candidates: []model.Settings{slope(0.1)}, Folds: folds, Metric: MSE, Threads: 1})
+					source, err := newSource(t.Context(), data, Plan{Candidates: []model.Settings{slope(0.1)}, Folds: folds, Metric: score.MSE, Threads: 1})
 					must(t, err)
 					problem, _, err := source.split(t.Context(), 0, 1)
 					must(t, err)
@@ -194,7 +149,7 @@ func TestNothingLeaksFromHeldOutRows(t *testing.T) {
 }
 
 // table loads a file in which only the rows of the first fold depend on held.
-func table(t *testing.T, name loss.Name, shape [2]int, holes bool, held *rand.Rand) *model.Data {
+func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand.Rand) *model.Data {
 	text, fixed := "fold,w,y", rand.New(rand.NewPCG(9, 0))
 	for j := range shape[1] {
 		text += fmt.Sprint(",x", j)
@@ -225,3 +180,16 @@ type silent struct{}
 
 func (silent) Note(string) {}
 func (silent) Warn(string) {}
+
+// runPlan does all the work of a plan.
+func runPlan(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {
+	work, err := Begin(ctx, data, plan)
+	if err != nil {
+		return nil, err
+	}
+	share, err := work.Score(ctx, shard.Part{})
+	if err != nil {
+		return nil, err
+	}
+	return work.Finish([]Share{share})
+}

@@ -1,3 +1,3 @@
-// Package cv scores models on rows that they were not fitted to: it makes folds,
-// runs them in parallel over a grid of settings, and chooses among the results.
+// Package cv cross-validates: it fits a grid of settings to the training rows of each split,
+// scores each fit on the rows that were held out, and chooses among the results.
 package cv

@@ -10,6 +10,8 @@ import (
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/model"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
@@ -101,7 +103,7 @@ func (p Plan) footprint(data *model.Data, extent Extent) float64 {
 		copies := 1 + (textCopies-1)/min(float64(extent.Part.Count), candidates*splits)
 		outcome, unit = 1.25*outcome+copies*text, unit+copies*outcomeTextBytes // Decoding leaves slack in each slice.
 	}
-	return splits*(rows*outcome+candidates*unit+sizeOf[Score]()) + rows*row + p.foldBytes(data, extent)
+	return splits*(rows*outcome+candidates*unit+sizeOf[score.Score]()) + rows*row + p.foldBytes(data, extent)
 }
 
 // foldBytes is the memory of the tables that give each row its fold, and of the folds' sums.
@@ -120,7 +122,7 @@ func (p Plan) foldBytes(data *model.Data, extent Extent) float64 {
 		}
 		return 4*repeats*dealt + sums(len(data.X.Columns)+1+len(data.Sums.Gaps))
 	}
-	p.Folds = Folds{Repeats: make([][]int32, extent.Repeats), Count: extent.Folds}
+	p.Folds = resample.Folds{Repeats: make([][]int32, extent.Repeats), Count: extent.Folds}
 	if s := (source{Plan: p, data: data, prep: p.Candidates[0].Preparation}); s.suitsParts() {
 		return 4*repeats*dealt + sums(len(data.X.Columns)+1)
 	}

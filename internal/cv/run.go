@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"runtime"
 
-	"golang.org/x/sync/errgroup"
-
 	"owlreg/internal/dataio"
 	"owlreg/internal/model"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
 	"owlreg/internal/shard"
 )
 
@@ -19,10 +19,10 @@ type Plan struct {
 	// Blends, if not nil, are the values of Relax to try with each.
 	Blends []float64
 	Grid   model.Grid
-	Metric Metric
+	Metric score.Metric
 	// Validation, if not nil, is held-out rows to use in place of Folds.
 	Validation []dataio.Batch
-	Folds      Folds
+	Folds      resample.Folds
 	Threads    int
 	// Step is called, from any goroutine, after each of the total fits.
 	Step func(total int)
@@ -42,8 +42,6 @@ type Result struct {
 	Unscored int
 	// Separated lists the splits whose training rows the unpenalised columns separate.
 	Separated []int
-	// Whole is all the rows, for the refit.
-	Whole *model.Problem
 }
 
 // Row is the score of one setting.
@@ -60,22 +58,9 @@ type Row struct {
 	Unconverged *model.Fit
 }
 
-// Run cross-validates. Every statistic of the data comes from a split's training
-// rows, but for the grid of strengths, which the splits share.
-func Run(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {
-	work, err := Begin(ctx, data, plan)
-	if err != nil {
-		return nil, err
-	}
-	share, err := work.Score(ctx, shard.Part{})
-	if err != nil {
-		return nil, err
-	}
-	return work.Finish([]Share{share})
-}
-
 // Work is a cross-validation whose grids are laid out. Its unit is one candidate's
-// path on one split, because each fit of a path starts from the last.
+// path on one split, because each fit of a path starts from the last. Every statistic of the
+// data comes from a split's training rows, but for the grid of strengths, which the splits share.
 type Work struct {
 	source *source
 	blends []float64
@@ -99,61 +84,58 @@ func Begin(ctx context.Context, data *model.Data, plan Plan) (w *Work, err error
 	return w, nil
 }
 
-// Units is how many there are.
+// Units counts the units of work.
 func (w *Work) Units() int { return len(w.grids) * w.source.splits() }
-
-func (w *Work) unit(number int) (candidate, split int) {
-	return number / w.source.splits(), number % w.source.splits()
-}
 
 // Score does the units that fall to a part.
 func (w *Work) Score(ctx context.Context, part shard.Part) (Share, error) {
-	share, plan, fits := Share{Grids: w.grids}, w.source.Plan, 0
+	var mine []int
+	plan, splits, fits := w.source.Plan, w.source.splits(), 0
 	for number := range w.Units() {
-		if c, _ := w.unit(number); part.Has(number) {
-			share.Units = append(share.Units, Unit{Number: number, Outcomes: make([]Outcome, len(w.blends)*len(w.grids[c]))})
-			fits += len(w.grids[c])
+		if part.Has(number) {
+			mine, fits = append(mine, number), fits+len(w.grids[number/splits])
 		}
 	}
-	workers := max(min(plan.Threads, len(share.Units), w.source.room()), 1)
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
-	for u := range share.Units {
-		unit := &share.Units[u]
-		group.Go(func() error {
-			c, split := w.unit(unit.Number)
-			if plan.ahead != nil {
-				return plan.ahead.fill(unit.Outcomes, c)
-			}
-			if w.source.parts == nil && w.source.data.Workspace() > 32<<20 {
-				runtime.GC() // so that this split reuses the memory of the last
-			}
-			problem, scoreOf, err := w.source.split(ctx, split, plan.Threads/workers)
-			if err == nil {
-				unit.Separated = problem.Separated()
-				err = w.follow(ctx, c, problem, func() { plan.Step(fits) }, func(at int, fit, blended *model.Fit) error {
-					score, err := scoreOf(blended)
-					if err == nil {
-						unit.Outcomes[at], err = newOutcome(score, fit, blended)
-					}
-					return err
-				})
-			}
-			if err != nil && plan.Validation == nil {
-				return fmt.Errorf("with fold %d held out: %w", split%plan.Folds.Count+1, err)
-			}
-			return err
-		})
-	}
-	return share, group.Wait()
+	units, err := resample.Run(ctx, mine, plan.Threads, w.source.room(), func(ctx context.Context, number, threads int) (Unit, error) {
+		unit, err := w.scoreUnit(ctx, number, threads, func() { plan.Step(fits) })
+		if err != nil && plan.Validation == nil {
+			err = fmt.Errorf("with fold %d held out: %w", number%splits%plan.Folds.Count+1, err)
+		}
+		return unit, err
+	})
+	return Share{Grids: w.grids, Units: units}, err
 }
 
-// follow fits a candidate's path, and calls step after each fit. It passes each blend of
+// scoreUnit fits one candidate's path to one split, scores each fit, and then calls step.
+func (w *Work) scoreUnit(ctx context.Context, number, threads int, step func()) (Unit, error) {
+	candidate, split := number/w.source.splits(), number%w.source.splits()
+	unit := Unit{Number: number, Outcomes: make([]Outcome, len(w.blends)*len(w.grids[candidate]))}
+	if w.source.ahead != nil {
+		return unit, w.source.ahead.fill(unit.Outcomes, candidate)
+	}
+	if w.source.parts == nil && w.source.data.Workspace() > 32<<20 {
+		runtime.GC() // so that this split reuses the memory of the last
+	}
+	problem, scoreOf, err := w.source.split(ctx, split, threads)
+	if err != nil {
+		return unit, err
+	}
+	unit.Separated = problem.Separated()
+	return unit, w.fitPath(ctx, candidate, problem, step, func(at int, fit, blended *model.Fit) error {
+		result, err := scoreOf(blended)
+		if err == nil {
+			unit.Outcomes[at], err = newOutcome(result, fit, blended)
+		}
+		return err
+	})
+}
+
+// fitPath fits a candidate's path, and calls step after each fit. It passes each blend of
 // each fit to visit, with its place among a Unit's Outcomes.
-func (w *Work) follow(ctx context.Context, candidate int, problem *model.Problem, step func(), visit func(at int, fit, blended *model.Fit) error) error {
+func (w *Work) fitPath(ctx context.Context, candidate int, problem *model.Problem, step func(), visit func(at int, fit, blended *model.Fit) error) error {
 	fitter, grid := problem.Fitter(w.source.Candidates[candidate]), w.grids[candidate]
 	fitter.Lenient = true // what can be met depends on the rows
-	return fitter.Path(ctx, grid, func(i int, fit *model.Fit) error {
+	return fitter.FitEach(ctx, grid, func(i int, fit *model.Fit) error {
 		blends, err := fitter.Relax(ctx, fit, w.blends)
 		for b := 0; b < len(blends) && err == nil; b++ {
 			err = visit(b*len(grid)+i, fit, blends[b])
@@ -162,3 +144,6 @@ func (w *Work) follow(ctx context.Context, candidate int, problem *model.Problem
 		return err
 	})
 }
+
+// Whole returns all the rows, prepared, for the refit.
+func (w *Work) Whole() *model.Problem { return w.source.whole }

@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 )
 
 // Share is the units that one part of a Work has done. Its JSON form is part of the
@@ -44,8 +45,8 @@ type Miss struct {
 var errOverflow = errors.New("the error on held-out rows overflowed: look for extreme values with `owlreg inspect`")
 
 // newOutcome is that of one blend of a penalised fit.
-func newOutcome(score Score, fit, blended *model.Fit) (Outcome, error) {
-	o := Outcome{score.Value, score.SE, score.Weight, len(fit.Terms), nil}
+func newOutcome(s score.Score, fit, blended *model.Fit) (Outcome, error) {
+	o := Outcome{s.Value, s.SE, s.Weight, len(fit.Terms), nil}
 	if !blended.Converged() {
 		o.Miss = &Miss{blended.Stop, fit.Gap.Value, fit.Gap.Certified, fit.Iterations}
 	}
@@ -59,7 +60,7 @@ var errOtherWork = errors.New("the shards were scored on another grid than this 
 
 // Finish puts together the shares of all the parts.
 func (w *Work) Finish(shares []Share) (*Result, error) {
-	units, result := make([][]Outcome, w.Units()), &Result{Plan: w.source.Plan, Whole: w.source.whole}
+	units, result := make([][]Outcome, w.Units()), &Result{Plan: w.source.Plan}
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*a }
 	for _, share := range shares {
 		if !slices.EqualFunc(share.Grids, w.grids, func(a, b []float64) bool { return slices.EqualFunc(a, b, near) }) {

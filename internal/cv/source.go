@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"slices"
 
+	"owlreg/internal/dataio"
 	"owlreg/internal/design"
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 )
 
 // source prepares the splits of a data set.
@@ -23,7 +25,7 @@ type source struct {
 }
 
 // scorer scores a fit on a split's held-out rows.
-type scorer func(*model.Fit) (Score, error)
+type scorer func(*model.Fit) (score.Score, error)
 
 func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err error) {
 	s = &source{Plan: plan, data: data, prep: plan.Candidates[0].Preparation}
@@ -31,7 +33,7 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		if !s.Metric.FromSums() {
 			return nil, fmt.Errorf("the rows were streamed, and the %s needs them", s.Metric)
 		}
-		s.parts, s.gaps = s.Folds.merge(data.Sums), data.Sums.Gaps
+		s.parts, s.gaps = mergeByFold(s.Folds, data.Sums), data.Sums.Gaps
 	}
 	if data.Sums != nil || !s.suitsParts() {
 		if err := data.CheckRoom(2); err != nil { // the whole, and a split
@@ -65,7 +67,7 @@ func (s *source) splits() int {
 	if s.Validation != nil {
 		return 1
 	}
-	return len(s.Folds.Repeats) * s.Folds.Count
+	return s.Folds.Splits()
 }
 
 // room is how many splits to work on at once. Together they should take no more
@@ -84,52 +86,56 @@ func (s *source) room() int {
 
 // split returns a split's training problem and its scorer.
 func (s *source) split(ctx context.Context, index, threads int) (*model.Problem, scorer, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, nil, err
-	}
 	if s.parts != nil {
 		return s.splitParts(index, threads)
 	}
 	var predictions model.Predictions
 	if s.Validation != nil {
 		problem, err := model.Prepare(ctx, s.data, nil, s.prep, threads)
-		return problem, func(fit *model.Fit) (Score, error) {
-			tally := Tally{Metric: s.Metric, Clip: true}
-			err := tally.addFit(fit, s.Validation, &predictions)
+		return problem, func(fit *model.Fit) (score.Score, error) {
+			tally := score.Tally{Metric: s.Metric, Clip: true}
+			err := addBatches(&tally, fit, s.Validation, &predictions)
 			return tally.Score(), err
 		}, err
 	}
-	train, test := s.Folds.split(index)
-	x := s.data.Imputed(train)
+	train, test := s.Folds.Split(index)
+	x := s.data.ImputedFrom(train)
 	problem, err := model.PrepareImputed(ctx, s.data, x, train, s.prep, threads)
-	return problem, func(fit *model.Fit) (Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
+	return problem, func(fit *model.Fit) (score.Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
 }
 
 // scoreRows scores a fit on the listed rows of x.
-func (s *source) scoreRows(fit *model.Fit, x *design.Matrix, rows []int, scratch *model.Predictions) (Score, error) {
+func (s *source) scoreRows(fit *model.Fit, x *design.Matrix, rows []int, scratch *model.Predictions) (score.Score, error) {
 	fit.Predict(scratch, x, s.data.Offset)
-	tally := Tally{Metric: s.Metric, Clip: true}
-	for _, i := range rows {
-		if err := tally.Add(scratch, i, s.data.Y[i], s.data.Weight(i)); err != nil {
-			return Score{}, err
+	tally := score.Tally{Metric: s.Metric, Clip: true}
+	err := tally.Add(scratch.Select(rows), model.Gather(s.data.Y, rows), model.Gather(s.data.Weights, rows))
+	return tally.Score(), err
+}
+
+// addBatches adds the complete rows of some batches to a tally, as a fit predicts them.
+func addBatches(tally *score.Tally, fit *model.Fit, batches []dataio.Batch, scratch *model.Predictions) error {
+	for _, batch := range batches {
+		fit.Predict(scratch, batch.X, batch.Offset)
+		if err := tally.AddBatch(batch, scratch); err != nil {
+			return err
 		}
 	}
-	return tally.Score(), nil
+	return nil
 }
 
 // splitParts is split for rows that are summed up by fold.
 func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) {
 	parts, fold := s.parts[index/s.Folds.Count], index%s.Folds.Count
 	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
-	train := func() []bool {
-		train, _ := s.Folds.split(index)
+	train := func() []float64 {
+		train, _ := s.Folds.Split(index)
 		return train
 	}
 	problem, err := model.FromMoments(s.data, others.Filled(s.gaps, others), train, s.prep, threads)
 	held, coefficients := parts[fold].Filled(s.gaps, others), make([]float64, len(s.data.X.Columns))
-	return problem, func(fit *model.Fit) (Score, error) {
+	return problem, func(fit *model.Fit) (score.Score, error) {
 		if held.Weight() == 0 {
-			return Score{}, nil
+			return score.Score{}, nil
 		}
 		clear(coefficients)
 		for _, term := range fit.Terms {
@@ -137,9 +143,9 @@ func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) 
 		}
 		mse := held.MeanSquaredError(fit.Intercepts[0], coefficients)
 		if held.ErrorRounding(coefficients) <= 1e-9*mse || s.data.Sums != nil { // a streamed fit with large coefficients has failed its own check
-			return Score{Value: mse, Weight: held.Weight()}, nil
+			return score.Score{Value: mse, Weight: held.Weight()}, nil
 		}
-		_, test := s.Folds.split(index)
+		_, test := s.Folds.Split(index)
 		return s.scoreRows(fit, s.data.X, test, new(model.Predictions))
 	}, err
 }

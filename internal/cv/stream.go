@@ -4,20 +4,23 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/model"
 	"owlreg/internal/parallel"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
 )
 
-// merge adds up the parts of streamed rows by fold, for each repeat.
-func (f Folds) merge(sums *dataio.Sums) [][]*design.Moments {
+// mergeByFold adds up the parts of streamed rows by fold, for each repeat.
+func mergeByFold(f resample.Folds, sums *dataio.Sums) [][]*design.Moments {
 	merged := make([][]*design.Moments, len(f.Repeats))
 	for repeat, folds := range f.Repeats {
 		members := make([][]*design.Moments, f.Count)
-		for k, part := range sums.Parts[min(repeat, len(sums.Parts)-1)] { // Groups serve every repeat.
+		for k, part := range sums.Parts[min(repeat, len(sums.Parts)-1)] { // RowGroups serve every repeat.
 			members[folds[k]] = append(members[folds[k]], part)
 		}
 		for _, parts := range members {
@@ -33,20 +36,24 @@ func (f Folds) merge(sums *dataio.Sums) [][]*design.Moments {
 // mostValidation is the bytes of validation rows to keep if memory is plentiful.
 const mostValidation = 64e6
 
-// Validate sets the plan to score on the rows that read passes to its argument. It
-// keeps them if they are few. Otherwise it makes every fit of the plan at once, and
-// scores them all as the rows pass, with the same results.
-func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger, read func(each func(dataio.Batch) error) error) error {
+// Validate sets the plan to score on some batches of rows. It keeps them if they are few.
+// Otherwise it makes every fit of the plan at once, and scores them all as the rows pass,
+// with the same results.
+func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger, batches iter.Seq2[dataio.Batch, error]) error {
 	spare := data.Memory.Bytes() - 8*float64(data.X.Entries())
 	most, held := min(spare/4, mostValidation), 0.0
-	if p.Metric == AUC {
+	if p.Metric == score.AUC {
 		most = spare / 4 // To stream is to keep a score for each row and fit, which is often more.
 	}
 	p.Validation = []dataio.Batch{}
-	return read(func(batch dataio.Batch) (err error) {
+	for batch, err := range batches {
+		if err != nil {
+			return err
+		}
 		p.Validation = append(p.Validation, batch)
-		if held += 12*float64(batch.X.Entries()) + 48*float64(len(batch.X.Columns)) + 24*float64(batch.X.Rows); held <= most {
-			return nil
+		held += 12*float64(batch.X.Entries()) + 48*float64(len(batch.X.Columns)) + 24*float64(batch.X.Rows)
+		if held <= most {
+			continue
 		}
 		if p.ahead == nil {
 			log.Note("streaming: the validation rows are many, so every fit is scored as they are read")
@@ -54,13 +61,13 @@ func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger
 				return err
 			}
 		}
-		if err := p.ahead.add(p.Validation, p.Threads); err != nil {
+		if err := cmp.Or(p.ahead.add(p.Validation, p.Threads), p.ahead.check(max(spare/2, mostValidation))); err != nil {
 			return err
 		}
 		clear(p.Validation)
 		p.Validation = p.Validation[:0]
-		return p.ahead.check(max(spare/2, mostValidation))
-	})
+	}
+	return nil
 }
 
 // scoresAhead has a tally for each fit of a plan.
@@ -73,7 +80,7 @@ type scoresAhead struct {
 type entry struct {
 	candidate, at int
 	fit, blended  *model.Fit
-	tally         Tally
+	tally         score.Tally
 }
 
 func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, error) {
@@ -86,8 +93,8 @@ func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, e
 	for c := range work.grids {
 		problem, _, err := work.source.split(ctx, 0, plan.Threads)
 		if err == nil {
-			err = work.follow(ctx, c, problem, func() {}, func(at int, fit, blended *model.Fit) error {
-				a.entries = append(a.entries, entry{c, at, fit, blended, Tally{Metric: plan.Metric, Clip: true}})
+			err = work.fitPath(ctx, c, problem, func() {}, func(at int, fit, blended *model.Fit) error {
+				a.entries = append(a.entries, entry{c, at, fit, blended, score.Tally{Metric: plan.Metric, Clip: true}})
 				return kept.Keep(blended)
 			})
 		}
@@ -101,14 +108,14 @@ func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, e
 func (a *scoresAhead) add(batches []dataio.Batch, threads int) error {
 	faults := make([]error, len(a.entries))
 	parallel.For(threads, len(a.entries), func(worker, k int) {
-		faults[k] = a.entries[k].tally.addFit(a.entries[k].blended, batches, &a.scratch[worker])
+		faults[k] = addBatches(&a.entries[k].tally, a.entries[k].blended, batches, &a.scratch[worker])
 	})
 	return cmp.Or(faults...)
 }
 
 // check refuses to keep more than so many bytes of scores for the AUC.
 func (a *scoresAhead) check(most float64) error {
-	if need := rankBytes * float64(len(a.entries)) * float64(len(a.entries[0].tally.ranking.ranks)); need > most {
+	if need := float64(len(a.entries)) * a.entries[0].tally.Bytes(); need > most {
 		return fmt.Errorf("--metric auc keeps a score for each validation row and each of the %d fits, and they take over %s; use another --metric, fewer --steps or rows, or a larger --memory",
 			len(a.entries), memory.Size(most))
 	}

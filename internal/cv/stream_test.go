@@ -14,6 +14,9 @@ import (
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
+	"owlreg/internal/shard"
 )
 
 type quiet struct{}
@@ -52,13 +55,13 @@ type trial struct {
 	opts       dataio.Options
 	prep       design.Preparation
 	repeats    int
-	metric     Metric
+	metric     score.Metric
 	validation string
 }
 
-func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int) (*Result, *model.Fit) {
+func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int) (*Result, refit) {
 	t.Helper()
-	deal, opts := Deal{Count: 3, Repeats: max(c.repeats, 1), Seed: 5}, c.opts
+	deal, opts := resample.Deal{Count: 3, Repeats: max(c.repeats, 1), Seed: 5}, c.opts
 	opts.Memory, opts.Threads, opts.Stream = budget, threads, &dataio.Streaming{Extremes: c.prep.Scaling == design.MaxAbs}
 	if opts.Fold == "" && opts.Group == "" && c.validation == "" {
 		opts.Stream.Dealer = deal
@@ -76,29 +79,37 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 	must(t, err)
 	plan := Plan{
 		Candidates: []model.Settings{settings}, Blends: []float64{0, 0.5}, Grid: model.Grid{Steps: 3, MinRatio: 0.01},
-		Metric: MSE, Threads: threads, Step: func(int) {},
+		Metric: score.MSE, Threads: threads, Step: func(int) {},
 	}
-	switch deal.Rows, deal.Groups, deal.Sums = set.X.Rows, set.Group, set.Sums; {
+	switch deal.Rows, deal.RowGroups, deal.Sums = set.X.Rows, set.Group, set.Sums; {
 	case c.validation != "":
 		plan.Metric = c.metric
-		err = plan.Validate(t.Context(), data, quiet{}, func(each func(dataio.Batch) error) error {
-			return dataio.Apply(t.Context(), piped(c.validation), opts, set.Schema, true, quiet{}, each)
-		})
+		err = plan.Validate(t.Context(), data, quiet{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, true, quiet{}))
 	case set.Fold != nil:
-		plan.Folds, err = FromColumn(set.Fold)
+		plan.Folds, err = resample.FromColumn(set.Fold)
 	default:
 		plan.Folds, err = deal.Folds()
 	}
 	must(t, err)
-	result, err := Run(t.Context(), data, plan)
+	work, err := Begin(t.Context(), data, plan)
 	must(t, err)
-	fit, err := result.Whole.Fitter(settings).Fit(t.Context(), result.Rows[2].Strength)
+	share, err := work.Score(t.Context(), shard.Part{})
 	must(t, err)
-	return result, fit
+	result, err := work.Finish([]Share{share})
+	must(t, err)
+	fit, err := work.Whole().Fitter(settings).Fit(t.Context(), result.Rows[2].Strength)
+	must(t, err)
+	return result, refit{fit, work.Whole()}
+}
+
+// refit is a fit to all the rows, with those rows.
+type refit struct {
+	*model.Fit
+	whole *model.Problem
 }
 
 // figures lists all that a cross-validation reports.
-func figures(result *Result, fit *model.Fit) []float64 {
+func figures(result *Result, fit refit) []float64 {
 	var all []float64
 	for k, row := range result.Rows {
 		if all = append(all, row.Strength); k%3 > 0 { // At the first strength, rounding decides what is refitted.
@@ -108,7 +119,7 @@ func figures(result *Result, fit *model.Fit) []float64 {
 	for _, term := range fit.Terms {
 		all = append(all, float64(term.Feature), term.Coefficient)
 	}
-	for _, j := range slices.Concat(result.Whole.Constant(penalty.Spec{}), result.Whole.Redundant()) {
+	for _, j := range slices.Concat(fit.whole.Constant(penalty.Spec{}), fit.whole.Redundant()) {
 		all = append(all, float64(j))
 	}
 	return append(all, float64(fit.Rows), fit.Objective, fit.Intercepts[0])
@@ -129,7 +140,7 @@ func TestStreamedEqualsKept(t *testing.T) {
 		"max-abs":      {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.MaxAbs}},
 		"unscaled":     {opts: dataio.Options{Features: []string{"a", "far", "kind"}}, prep: design.Preparation{Scaling: design.Unscaled}},
 		"no intercept": {opts: dataio.Options{Target: "a", Features: []string{"o", "w", "fold", "twice"}, Unpenalized: []string{"w"}}, prep: design.Preparation{NoIntercept: true}},
-		"validation":   {opts: dataio.Options{Features: gappy, Missing: dataio.MissingMean, RowWeights: "w"}, metric: MAE, validation: awkwardTable(2, 9500)},
+		"validation":   {opts: dataio.Options{Features: gappy, Missing: dataio.MissingMean, RowWeights: "w"}, metric: score.MAE, validation: awkwardTable(2, 9500)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			want, got := figures(c.run(t, text, 0, 2)), figures(c.run(t, text, 1, 2))
@@ -140,46 +151,5 @@ func TestStreamedEqualsKept(t *testing.T) {
 				t.Errorf("another budget and thread count gives\n%v, not\n%v", again, got)
 			}
 		})
-	}
-}
-
-func TestRoundsKeepFoldsEven(t *testing.T) {
-	deal := Deal{Rows: 3456, Count: 7, Repeats: 1, Seed: 1}
-	folds, err := deal.Folds()
-	must(t, err)
-	part, sizes := folds.Repeats[0], make([]int, deal.Count)
-	for _, fold := range part {
-		sizes[fold]++
-	}
-	const round = 1001
-	if slices.Max(sizes)-slices.Min(sizes) > 1 || slices.Equal(part[:round], part[round:2*round]) {
-		t.Errorf("the sizes are %v, or two rounds are alike", sizes)
-	}
-	if !slices.Equal(deal.Part(0, 2*round, deal.Rows-2*round), part[2*round:]) {
-		t.Error("the last rounds depend on those before")
-	}
-}
-
-func TestBoundedAUCIsWithinItsDoubt(t *testing.T) {
-	rng := rand.New(rand.NewPCG(4, 4))
-	for _, score := range []func() float64{
-		rng.NormFloat64,
-		func() float64 { return 1e9 + rng.NormFloat64() },
-		func() float64 { return float64(rng.IntN(9) - 4) },
-	} {
-		var exact, bounded ranking
-		for range 30_000 {
-			s, positive, weight := score(), rng.IntN(3) == 0, rng.Float64()
-			if positive {
-				s++
-			}
-			exact.add(s, weight, positive, 0)
-			if bounded.add(s, weight, positive, 4096); len(bounded.ranks) > 4096 {
-				t.Fatalf("%d ranks are kept", len(bounded.ranks))
-			}
-		}
-		if off, doubt := math.Abs(bounded.area().Value-exact.area().Value), bounded.doubt(); off > doubt+1e-14 || doubt > 2e-3 {
-			t.Errorf("the AUC is off by %v, with a doubt of %v", off, doubt)
-		}
 	}
 }

@@ -91,7 +91,7 @@ type Options struct {
 	// Memory is the size past which data is refused, unless it can be streamed.
 	Memory memory.Budget
 	// Stream, if not nil, lets Load return Sums in place of the rows of a large file.
-	Stream *Streaming
+	Stream *Streaming `json:"-"`
 }
 
 // Files names the input files other than the data itself.

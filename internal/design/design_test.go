@@ -42,7 +42,7 @@ func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Prepara
 	return out
 }
 
-func leastSquares(t testing.TB, x *design.Matrix, y []float64, use []bool, prep design.Preparation) *loss.Model {
+func leastSquares(t testing.TB, x *design.Matrix, y []float64, use []bool, prep design.Preparation) *loss.Profile {
 	var weights []float64
 	for _, used := range use {
 		weights = append(weights, map[bool]float64{true: 1}[used])

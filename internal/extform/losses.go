@@ -13,7 +13,7 @@ import (
 // addLoss adds the rows of positive weight. Each row's loss is a variable, or the
 // square of one, so the objective needs no constant.
 func (r *Regression) addLoss(p *Program, cost *objective, predictors []predictor) {
-	if r.Loss == loss.Squared {
+	if r.Loss.Quadratic {
 		r.addSquares(p, cost, predictors)
 		return
 	}

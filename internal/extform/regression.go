@@ -12,7 +12,7 @@ import (
 
 // Regression is a problem whose program has the optimum that a fit reports.
 type Regression struct {
-	Loss loss.Name
+	Loss *loss.Family
 	// Y is a number or, if the loss classifies, a class counted from 0.
 	Y []float64
 	// Weights are what the rows' losses are multiplied by: 1/n each for their mean.
@@ -65,7 +65,7 @@ func (r *Regression) Program(options Options) (*Program, error) {
 		beta = append(beta, r.declareScaled(p, &predictors[k])...)
 		r.constrain(p, &predictors[k])
 	}
-	if r.Loss == loss.Multinomial {
+	if r.Loss.PerClass {
 		r.identify(p, predictors)
 	}
 
@@ -95,7 +95,7 @@ func (r *Regression) declareAnswer(p *Program) []predictor {
 	predictors := make([]predictor, len(r.Classes))
 	for k, class := range r.Classes {
 		q, tag := &predictors[k], ""
-		if r.Loss == loss.Multinomial {
+		if r.Loss.PerClass {
 			q.number, tag = k+1, fmt.Sprintf("c%d", k+1)
 		}
 		if !r.NoIntercept {
@@ -149,7 +149,7 @@ func (r *Regression) constrain(p *Program, q *predictor) {
 	}
 	for i, row := range r.Constraints.Rows {
 		var e expression
-		for _, t := range row.Terms {
+		for _, t := range row.Entries {
 			e.add(t.Coefficient, q.coefficients[t.Feature])
 		}
 		within("constraint", i, e, row.Lower, row.Upper)

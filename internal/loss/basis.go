@@ -30,7 +30,8 @@ func newBasis(weights []float64, ones bool, unpenalized *design.Scaled) (b basis
 	}
 	for f := range width {
 		column, recipe := slices.Repeat([]float64{1}, len(weights)), make([]float64, width)
-		if recipe[f] = 1; f > 0 {
+		recipe[f] = 1
+		if f > 0 {
 			unpenalized.Multiply(column, []int{f - 1}, []float64{1})
 		} else if !ones {
 			continue

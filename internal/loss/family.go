@@ -1,100 +1,82 @@
 package loss
 
-import "math"
-
-// Name names a loss.
-type Name string
-
-// The losses.
-const (
-	Squared     Name = "squared"
-	Logistic    Name = "logistic"
-	Poisson     Name = "poisson"
-	Multinomial Name = "multinomial"
+import (
+	"slices"
 )
 
-// Names lists the losses.
-var Names = []Name{Squared, Logistic, Poisson, Multinomial}
-
-// Classifies reports whether the response is a class, counted from 0.
-func (n Name) Classifies() bool { return n == Logistic || n == Multinomial }
-
-// maxLog is where the Poisson mean stops growing, far above any count that is
-// accepted. The loss goes on along its tangent, and so stays convex and finite.
-const maxLog = 200
-
-// Mean sets mean to the expected response at one row's linear predictors: a
-// number, or a probability for each predictor.
-func (n Name) Mean(mean, eta []float64) {
-	switch n {
-	case Squared:
-		mean[0] = eta[0]
-	case Logistic:
-		mean[0], _ = sigmoid(eta[0])
-	case Poisson:
-		mean[0] = math.Exp(eta[0])
-	case Multinomial:
-		softmax(mean, eta)
-	}
+// Family is a loss: what it needs of the response, and its mathematics.
+type Family struct {
+	// Name is the family's name in flags and files.
+	Name     string
+	Response Response
+	// Quadratic is set for least squares, which needs only the sums of products of the rows.
+	Quadratic bool
+	// PerClass is set if each class has a linear predictor of its own. Only their differences
+	// then matter.
+	PerClass bool
+	// MaxCurvature bounds the eigenvalues of a row's Hessian. It is 0 if nothing does.
+	MaxCurvature float64
+	// OffsetScale tells a user what the linear predictor is, if it is not the response's own scale.
+	OffsetScale string
+	// RowBytes is about the memory that a fit takes for each row and linear predictor.
+	RowBytes float64
+	Likelihood
 }
 
-// HalfDeviance is one row's loss.
-func (n Name) HalfDeviance(y float64, eta []float64) float64 {
-	switch n {
-	case Logistic:
-		margin := (2*y - 1) * eta[0]
-		return math.Log1p(math.Exp(-math.Abs(margin))) + max(-margin, 0)
-	case Poisson:
-		within, beyond := min(eta[0], maxLog), max(eta[0]-maxLog, 0)
-		if y == 0 {
-			return math.Exp(within) * (1 + beyond)
-		}
-		// In terms of log(μ/y), so that large counts cancel no digits.
-		d := within - math.Log(y)
-		return y * (math.Expm1(d)*(1+beyond) - d)
-	case Multinomial:
-		top, rest := spread(eta)
-		return math.Log1p(rest) + (eta[top] - eta[int(y)])
-	default:
-		return (y - eta[0]) * (y - eta[0]) / 2
-	}
+// Response is a kind of response.
+type Response int
+
+// The kinds of response. A class is coded by its rank, counted from 0.
+const (
+	Number Response = iota
+	Count
+	TwoClasses
+	AnyClasses
+)
+
+// Likelihood is the mathematics of a family. Its methods work on whole vectors, so the rows
+// need not be independent. Each [][]float64 has a vector of rows for each linear predictor.
+type Likelihood interface {
+	// Value returns the loss at some linear predictors: the weighted mean of half the deviance.
+	Value(r *Rows, eta [][]float64) float64
+	// Differentiate sets the residuals and the variances of the rows from their predictors.
+	Differentiate(r *Rows)
+	// Curve sets dst to the Hessian in the linear predictors times src. It reads only the
+	// weights and the variances of the rows.
+	Curve(dst [][]float64, r *Rows, src [][]float64)
+	// Pearson returns the mean squared Pearson residual, which bounds the loss's part of the gap.
+	Pearson(r *Rows) float64
+	// Depletion returns the largest share of a row's fitted mean, or of one of its fitted
+	// probabilities, that a move of the predictors takes away, to first order.
+	Depletion(r *Rows, move [][]float64) float64
+
+	// Predict returns the rows' expected responses or, for classes, each class's probabilities.
+	Predict(eta [][]float64) [][]float64
+	// HalfDeviances sets dst to the loss of each row of y.
+	HalfDeviances(dst, y []float64, eta [][]float64)
 }
 
-// sigmoid returns the probabilities of 1 and of 0, each to full precision.
-func sigmoid(eta float64) (one, zero float64) {
-	e := math.Exp(-math.Abs(eta))
-	likely := 1 / (1 + e)
-	if eta < 0 {
-		return e * likely, likely
+// Families lists the losses, the default first.
+var Families = []*Family{Squared, Logistic, Poisson, Multinomial}
+
+// Named returns the family of that name, or nil.
+func Named(name string) *Family {
+	at := slices.IndexFunc(Families, func(f *Family) bool { return f.Name == name })
+	if at < 0 {
+		return nil
 	}
-	return likely, e * likely
+	return Families[at]
 }
 
-// spread returns the largest predictor's class, and the others' odds against it.
-func spread(eta []float64) (top int, rest float64) {
-	for k, x := range eta {
-		if x > eta[top] {
-			top = k
-		}
+// Names lists those of the Families.
+func Names() (names []string) {
+	for _, f := range Families {
+		names = append(names, f.Name)
 	}
-	for k, x := range eta {
-		if k != top {
-			rest += math.Exp(x - eta[top])
-		}
-	}
-	return top, rest
+	return names
 }
 
-func softmax(mean, eta []float64) {
-	top, total := math.Inf(-1), 0.0
-	for _, x := range eta {
-		top = max(top, x)
-	}
-	for k, x := range eta {
-		mean[k] = math.Exp(x - top)
-		total += mean[k]
-	}
-	for k := range mean {
-		mean[k] /= total
-	}
-}
+func (f *Family) String() string { return f.Name }
+
+// Classifies reports whether the response is a class.
+func (f *Family) Classifies() bool { return f.Response == TwoClasses || f.Response == AnyClasses }

@@ -24,8 +24,8 @@ const Runaway = 0.5
 
 // solveFree sets the free parameters and the predictors for the current β, starting from
 // those of the last point if warm is set. It reports whether it converged.
-func (m *Model) solveFree(warm bool) bool {
-	if m.name == Squared {
+func (m *Profile) solveFree(warm bool) bool {
+	if m.family.Quadratic {
 		clear(m.free)
 		m.predict()
 		return m.minimizeFree()
@@ -45,7 +45,7 @@ func (m *Model) solveFree(warm bool) bool {
 		m.alongFree(m.gradient)
 		kernel.Axpy(m.step, -1, m.gradient)
 		kernel.Axpy(m.free, 1, m.step)
-		m.metric.add(m.eta, 1, m.step)
+		m.hessian.add(m.eta, 1, m.step)
 	}
 	copy(m.start, m.free)
 	if !m.minimizeFree() {
@@ -59,21 +59,21 @@ func (m *Model) solveFree(warm bool) bool {
 }
 
 // alongFree sets dst to the predictors' coordinates in the basis of the free columns.
-func (m *Model) alongFree(dst []float64) {
+func (m *Profile) alongFree(dst []float64) {
 	for k, eta := range m.eta {
 		kernel.Standardize(m.spare[0][k], eta, 0, 1, m.weights)
 	}
-	m.metric.correlate(dst, m.spare[0])
+	m.hessian.correlate(dst, m.spare[0])
 }
 
 // predict sets the linear predictors from the current β and free parameters.
-func (m *Model) predict() {
+func (m *Profile) predict() {
 	m.split.Reset()
 	for _, f := range m.support {
 		m.split.Add(f, 0, m.beta[f])
 	}
 	m.split.Multiply(m.z, m.eta)
-	m.metric.add(m.eta, 1, m.free)
+	m.hessian.add(m.eta, 1, m.free)
 	if m.offset != nil {
 		kernel.Axpy(m.eta[0], 1, m.offset)
 	}
@@ -81,35 +81,33 @@ func (m *Model) predict() {
 
 // minimizeFree minimises over the free parameters by Newton's method, from their last
 // values, which eta includes. It reports whether it converged.
-func (m *Model) minimizeFree() bool {
+func (m *Profile) minimizeFree() bool {
 	move, change := m.spare[0], m.spare[1]
 	radius, lastGain := 4.0, math.Inf(1)
 	for iteration := range 500 {
-		m.respond()
+		m.family.Differentiate(&m.Rows)
 		if len(m.free) == 0 {
 			return true
 		}
-		if m.rescale() {
-			m.respond()
-		}
-		m.metric.correlate(m.gradient, m.residual)
+		m.shiftIntercept()
+		m.hessian.correlate(m.gradient, m.residual)
 		gain, solved := m.newtonStep(0)
-		reach := m.reach(move)
+		delta := m.largestMove(move)
 		small := solved && gain <= RunawayGain*m.scale
-		if small && reach >= Runaway && m.depletion(move) >= Runaway {
+		if small && delta >= Runaway && m.family.Depletion(&m.Rows, move) >= Runaway {
 			m.runaway = true
 		}
 		hidden := small && (gain <= negligibleGain*m.scale || gain > lastGain/2)
-		length, last := 1.0, hidden || solved && reach < 1e-7
+		length, last := 1.0, hidden || solved && delta < 1e-7
 		switch {
-		case m.name == Squared:
+		case m.family.Quadratic:
 			last = iteration > 0 // the second step removes the rounding error of the first
-		case hidden && reach > 1e-3:
+		case hidden && delta > 1e-3:
 			return true // where classes are all but separated, further steps are rounding error
 		case !solved:
 			length = 0
 		default:
-			length = m.search(move, reach, gain)
+			length = m.search(move, delta, gain)
 		}
 		if length < 0.1 {
 			// Where rows are predicted with near certainty the Hessian all but vanishes, and
@@ -117,7 +115,7 @@ func (m *Model) minimizeFree() bool {
 			if _, solved := m.newtonStep(math.Sqrt(kernel.Dot(m.gradient, m.gradient)) / radius); !solved {
 				return false
 			}
-			length = m.search(move, m.reach(move), 0)
+			length = m.search(move, m.largestMove(move), 0)
 			radius = min(max(4*length*radius, 1e-3), 1e100)
 		}
 		kernel.Axpy(m.free, length, m.step)
@@ -126,7 +124,7 @@ func (m *Model) minimizeFree() bool {
 		}
 		if last {
 			// The residual is linear over such a step, so it ends orthogonal to F.
-			m.metric.weigh(change, move)
+			m.hessian.weigh(change, move)
 			for k, residual := range m.residual {
 				kernel.Axpy(residual, -1, change[k])
 			}
@@ -134,22 +132,22 @@ func (m *Model) minimizeFree() bool {
 		}
 		lastGain = gain
 	}
-	m.respond()
+	m.family.Differentiate(&m.Rows)
 	return false
 }
 
 // newtonStep sets step from gradient, and the first spare vectors to the move of the
 // predictors. It returns twice the fall in the loss that it predicts, and whether the
 // system could be solved.
-func (m *Model) newtonStep(damping float64) (gain float64, ok bool) {
+func (m *Profile) newtonStep(damping float64) (gain float64, ok bool) {
 	move := m.spare[0]
-	ok = m.name == Squared || m.metric.prepare(move, m.spare[1], damping)
+	ok = m.family.Quadratic || m.hessian.prepare(move, m.spare[1], damping)
 	copy(m.step, m.gradient)
-	m.metric.factor.Solve(m.step)
+	m.hessian.factor.Solve(m.step)
 	for _, vector := range move {
 		clear(vector)
 	}
-	m.metric.add(move, 1, m.step)
+	m.hessian.add(move, 1, m.step)
 	gain = kernel.Dot(m.step, m.gradient)
 	return gain, ok && !math.IsNaN(gain)
 }
@@ -158,25 +156,21 @@ func (m *Model) newtonStep(damping float64) (gain float64, ok bool) {
 // by at most a factor e^δ when no predictor moves by more than δ, so the length
 // log(1 + δ)/δ always descends. But one outlying row can make that very short, so
 // longer steps are tried while they go on gaining.
-func (m *Model) search(move [][]float64, reach, gain float64) float64 {
-	row := make([]float64, len(m.eta))
-	lossAt := func(length float64) (sum float64) {
-		for i, w := range m.weights {
-			for k := range row {
-				row[k] = m.eta[k][i] + length*move[k][i]
-			}
-			if w > 0 {
-				sum += w * m.name.HalfDeviance(m.y[i], row)
-			}
+func (m *Profile) search(move [][]float64, delta, gain float64) float64 {
+	trial := m.spare[1]
+	lossAt := func(length float64) float64 {
+		for k, eta := range m.eta {
+			copy(trial[k], eta)
+			kernel.Axpy(trial[k], length, move[k])
 		}
-		return sum
+		return m.family.Value(&m.Rows, trial)
 	}
-	if reach < 0.1 {
+	if delta < 0.1 {
 		return 1
 	}
-	length := math.Log1p(reach) / reach
+	length := math.Log1p(delta) / delta
 	longest := 1.0
-	if m.name == Poisson && gain > 100*m.scale {
+	if _, ok := m.family.Likelihood.(exponential); ok && gain > 100*m.scale {
 		longest = 1e100 // from far above, a whole step lowers an exponential's argument by only 1
 	} else if length > 0.5 {
 		return length
@@ -192,46 +186,32 @@ func (m *Model) search(move [][]float64, reach, gain float64) float64 {
 	return length
 }
 
-// reach is δ for a move of the predictors. Between classes a difference counts.
-func (m *Model) reach(move [][]float64) (largest float64) {
+// largestMove returns δ for a move of the predictors. Between classes a difference counts.
+func (m *Profile) largestMove(move [][]float64) (largest float64) {
 	for _, vector := range move {
 		if len(m.basis.columns) == 1 && m.intercept {
 			largest = max(largest, math.Abs(vector[0])) // all rows move alike
 			continue
 		}
 		for i, x := range vector {
-			if x = math.Abs(x); x > largest && m.weights[i] > 0 {
-				largest = x
+			if math.Abs(x) > largest && m.weights[i] > 0 {
+				largest = math.Abs(x)
 			}
 		}
 	}
 	return largest * float64(min(len(move), 2))
 }
 
-// rescale moves a Poisson intercept straight to its optimum, and reports true, if
-// it is far off. From above, Newton's method would gain only 1 a step.
-func (m *Model) rescale() bool {
-	if m.name != Poisson || !m.intercept {
-		return false
+// shiftIntercept moves the intercept of an exponential mean straight to its optimum, if it
+// is far off.
+func (m *Profile) shiftIntercept() {
+	family, ok := m.family.Likelihood.(exponential)
+	if !ok || !m.intercept {
+		return
 	}
-	observed, expected := kernel.Dot(m.weights, m.y), kernel.Dot(m.weights, m.variance[0])
-	if expected < 2*observed && expected > observed/2 {
-		return false
+	if shift := family.interceptShift(&m.Rows); shift != 0 {
+		m.free[0] += shift
+		kernel.Axpy(m.eta[0], shift, m.basis.columns[0])
+		m.family.Differentiate(&m.Rows)
 	}
-	// The means are summed relative to the largest, which may itself overflow.
-	top, relative := math.Inf(-1), 0.0
-	for i, eta := range m.eta[0] {
-		if m.weights[i] > 0 {
-			top = max(top, eta)
-		}
-	}
-	for i, eta := range m.eta[0] {
-		if m.weights[i] > 0 {
-			relative += m.weights[i] * math.Exp(eta-top)
-		}
-	}
-	shift := math.Log(observed/relative) - top
-	m.free[0] += shift
-	kernel.Axpy(m.eta[0], shift, m.basis.columns[0])
-	return true
 }

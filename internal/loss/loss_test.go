@@ -12,11 +12,11 @@ import (
 )
 
 // example has weights, an offset and an unpenalised column. Its response suits every loss.
-func example(t *testing.T, name Name, n, p, threads int) *Model {
+func example(t *testing.T, family *Family, n, p, threads int) *Profile {
 	rng := rand.New(rand.NewPCG(13, 1))
 	source, data := oracle.Regression{Y: make([]float64, n)}, Data{Classes: 1, Offset: oracle.Normal(rng, n)}
 	values, weights := 2, make([]float64, n)
-	if name == Multinomial {
+	if family == Multinomial {
 		values, data.Classes, data.Offset = 3, 3, nil
 	}
 	for i := range n {
@@ -33,7 +33,7 @@ func example(t *testing.T, name Name, n, p, threads int) *Model {
 		return z
 	}
 	data.Unpenalized = scale(source.X[p:])
-	m, err := New(name, scale(source.X[:p]), data)
+	m, err := New(family, scale(source.X[:p]), data)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,26 +42,26 @@ func example(t *testing.T, name Name, n, p, threads int) *Model {
 
 // The wider case outgrows a Gram matrix, and multiplies by its columns.
 func TestDerivativesEqualFiniteDifferences(t *testing.T) {
-	for _, name := range Names {
+	for _, family := range Families {
 		for _, p := range []int{7, 1500} {
-			m, rng := example(t, name, 30, p, 1), rand.New(rand.NewPCG(13, 2))
+			m, rng := example(t, family, 30, p, 1), rand.New(rand.NewPCG(13, 2))
 			beta, d, g := oracle.Normal(rng, m.Features()), oracle.Normal(rng, m.Features()), make([]float64, m.Features())
 			kernel.Scale(beta, 0.5/math.Sqrt(float64(p)))
 			slope := oracle.Slope(func(dst, v []float64) { dst[0] = m.Evaluate(v, g) }, beta, d)[0]
 			bend := oracle.Slope(func(dst, v []float64) { m.Evaluate(slices.Clone(v), dst) }, beta, d)
 			if m.Evaluate(beta, g); !oracle.Near(-oracle.Dot(g, d), slope, 1e-7) {
-				t.Errorf("%s: the slope is %v, want %v", name, -oracle.Dot(g, d), slope)
+				t.Errorf("%s: the slope is %v, want %v", family, -oracle.Dot(g, d), slope)
 			}
 
 			set, product := m.WorkingSet(), make([]float64, len(d))
 			set.Change(nil, m.all)
 			set.Apply(product, d)
 			if kernel.Scale(bend, -1); oracle.Distance(product, bend) > 1e-6*math.Sqrt(oracle.Dot(bend, bend)) {
-				t.Errorf("%s, %d columns: the Hessian is off by %v", name, p, oracle.Distance(product, bend))
+				t.Errorf("%s, %d columns: the Hessian is off by %v", family, p, oracle.Distance(product, bend))
 			}
-			if name == Logistic || name == Multinomial {
-				if (Curved{m}).Majorize(product, d); oracle.Dot(product, d) < oracle.Dot(bend, d) {
-					t.Errorf("%s: the bound is below the Hessian", name)
+			if family == Logistic || family == Multinomial {
+				if (GLM{m}).Majorize(product, d); oracle.Dot(product, d) < oracle.Dot(bend, d) {
+					t.Errorf("%s: the bound is below the Hessian", family)
 				}
 			}
 		}
@@ -69,33 +69,33 @@ func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 }
 
 func TestHugePredictorsGiveFiniteValuesAndLeaveNoMark(t *testing.T) {
-	for _, name := range Names {
-		m := example(t, name, 30, 4, 1)
+	for _, family := range Families {
+		m := example(t, family, 30, 4, 1)
 		g := make([]float64, m.Features())
 		before := m.Evaluate(make([]float64, len(g)), g)
 		for _, size := range []float64{1e3, -1e8} {
 			beta := make([]float64, len(g))
 			beta[0] = size
 			if sum := m.Evaluate(beta, g) + oracle.Dot(g, g); math.IsNaN(sum) || math.IsInf(sum, 0) {
-				t.Errorf("%s at %v: the loss is %v and the gradient %v", name, size, m.loss, g)
+				t.Errorf("%s at %v: the loss is %v and the gradient %v", family, size, m.loss, g)
 			}
 			if after := m.Evaluate(make([]float64, len(g)), g); !oracle.Near(after, before, 1e-9) {
-				t.Errorf("%s: after %v the empty model's loss is %v, want %v", name, size, after, before)
+				t.Errorf("%s: after %v the empty model's loss is %v, want %v", family, size, after, before)
 			}
 		}
 	}
 }
 
 func TestValuesDoNotDependOnThreads(t *testing.T) {
-	for _, name := range Names {
+	for _, family := range Families {
 		evaluate := func(threads int) []float64 {
-			m := example(t, name, 5000, 20, threads)
+			m := example(t, family, 5000, 20, threads)
 			figures := make([]float64, 1+m.Features())
 			figures[0] = m.Evaluate(slices.Repeat([]float64{0.1}, m.Features()), figures[1:])
 			return figures
 		}
 		if !slices.Equal(evaluate(1), evaluate(3)) {
-			t.Errorf("%s: the values differ", name)
+			t.Errorf("%s: the values differ", family)
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // Noise describes the features for the purposes of Rounding.
-func (m *Model) Noise() design.Noise {
+func (m *Profile) Noise() design.Noise {
 	if m.noise.Length == nil {
 		m.noise = m.z.Units().Noise(len(m.eta))
 	}
@@ -18,7 +18,7 @@ func (m *Model) Noise() design.Noise {
 // Rounding estimates the errors of an evaluation at the listed coefficients. They come
 // from the error of each linear predictor, which grows with its terms, however much of
 // them cancels.
-func (m *Model) Rounding(features []int, beta []float64) design.Rounding {
+func (m *Profile) Rounding(features []int, beta []float64) design.Rounding {
 	free := m.Free(features, beta)
 	if m.certain || m.exact && len(m.support) == 0 {
 		return design.Rounding{Variance: 1}
@@ -36,7 +36,7 @@ func (m *Model) Rounding(features []int, beta []float64) design.Rounding {
 	for f, coefficient := range free {
 		if j := f%m.width - 1; j >= 0 {
 			add(m.unpenalized.Units(), j, coefficient)
-		} else if m.name != Squared {
+		} else if !m.family.Quadratic {
 			terms += coefficient * coefficient
 		}
 	}
@@ -52,7 +52,7 @@ func (m *Model) Rounding(features []int, beta []float64) design.Rounding {
 		leverage += kernel.Dot(residual, residual)
 		variance += kernel.Dot(m.weights, m.variance[k])
 	}
-	if m.name == Squared {
+	if m.family.Quadratic {
 		variance = 1
 	}
 	if m.offset != nil {
@@ -71,7 +71,7 @@ func (m *Model) Rounding(features []int, beta []float64) design.Rounding {
 // times the vector that has the listed entries v. It multiplies by the rows, and so keeps
 // the digits that a Gram matrix loses on nearly collinear columns. It returns the
 // depletion of the move v: see Runaway.
-func (m *Model) Bend(dst []float64, onto, features []int, v []float64) (depletion float64) {
+func (m *Profile) Bend(dst []float64, onto, features []int, v []float64) (depletion float64) {
 	if m.certain {
 		clear(dst)
 		return 0
@@ -85,16 +85,16 @@ func (m *Model) Bend(dst []float64, onto, features []int, v []float64) (depletio
 	// This adds the free parameters' part to the move. Where that cancels most of it, a second
 	// pass removes the rounding error of the first.
 	for range 1 + min(len(m.free), 1) {
-		m.metric.Apply(change, move)
+		m.hessian.Apply(change, move)
 	}
 	m.split.Set(onto)
 	m.split.Correlate(m.z, dst, change)
-	return m.depletion(move)
+	return m.family.Depletion(&m.Rows, move)
 }
 
 // LossAt is the loss of the model with these free parameters, as Free lays them out, and
 // the listed coefficients. It minimises nothing, and leaves the current point alone.
-func (m *Model) LossAt(free []float64, features []int, beta []float64) float64 {
+func (m *Profile) LossAt(free []float64, features []int, beta []float64) float64 {
 	m.split.Reset()
 	for k, f := range features {
 		m.split.Add(f, 0, beta[k])
@@ -111,12 +111,16 @@ func (m *Model) LossAt(free []float64, features []int, beta []float64) float64 {
 			kernel.Axpy(vector, 1, m.offset)
 		}
 		intercept := own[0]
-		if m.name == Squared {
+		if m.family.Quadratic {
 			intercept -= m.level // as the response was centred
 		}
 		for i := range vector {
 			vector[i] += intercept
 		}
 	}
-	return m.lossOf(eta)
+	value := m.family.Value(&m.Rows, eta)
+	if family, ok := m.family.Likelihood.(exponential); ok {
+		value += family.beyondTangent(&m.Rows, eta)
+	}
+	return value
 }

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
 )
 
@@ -67,7 +66,7 @@ func (f *Fitter) describe(fit *Fit, s solution) (printed, error) {
 	if null := f.solver.Null(); null > 0 && len(s.support) > 0 {
 		fit.Explained = 1 - have.loss/null
 	}
-	if fit.Loss == loss.Squared {
+	if fit.Loss.Quadratic {
 		fit.RMSE = math.Sqrt(2 * have.loss)
 	}
 	sum := fit.Norm + fit.Explained + have.loss + floats.Norm(fit.Intercepts, 1)
@@ -96,7 +95,7 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	if f.settings.Mode == penalty.Morozov {
 		objective, scale, slack = fit.Norm, fit.Norm, 0
 	}
-	fit.Objective, fit.Stop, fit.Separable = objective*f.lossUnit, result.Stop, result.Separated
+	fit.Objective, fit.Stop, fit.Separated = objective*f.lossUnit, result.Stop, result.Separated
 	fit.Gap = Gap{result.Gap + f.disagreement(objective, result.Objective, slack, scale), result.Certified}
 	if math.IsInf(fit.Objective, 0) {
 		return errOverflow

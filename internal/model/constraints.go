@@ -28,25 +28,25 @@ func newRegion(data *Data, set constraint.Set, features []int, factors []float64
 	b := regionBuilder{Region: prox.NewRegion(vectors * len(features))}
 	rows := slices.Clone(set.Rows)
 	for _, bound := range set.Bounds {
-		rows = append(rows, constraint.Row{Terms: []constraint.Term{{Feature: bound.Feature, Coefficient: 1}}, Lower: bound.Lower, Upper: bound.Upper})
+		rows = append(rows, constraint.Row{Entries: []constraint.Entry{{Feature: bound.Feature, Coefficient: 1}}, Lower: bound.Lower, Upper: bound.Upper})
 	}
 	for at := range vectors * len(rows) {
 		row := rows[at%len(rows)]
 		var index []int
 		var values []float64
-		for _, term := range row.Terms {
-			if k, _ := slices.BinarySearch(features, term.Feature); factors[k] != 0 {
-				index, values = append(index, at/len(rows)*len(features)+k), append(values, term.Coefficient*factors[k])
+		for _, entry := range row.Entries {
+			if k, _ := slices.BinarySearch(features, entry.Feature); factors[k] != 0 {
+				index, values = append(index, at/len(rows)*len(features)+k), append(values, entry.Coefficient*factors[k])
 			}
 		}
 		if row.Origin == "" {
 			row.Origin = bounds
 		}
 		if !b.Add(index, values, row.Lower, row.Upper) {
-			if row.Terms == nil {
+			if row.Entries == nil {
 				return b, usage.Errorf("%s can never hold: its coefficients cancel", row.Origin)
 			}
-			return b, usage.Errorf("%s cannot hold: %q is constant in these rows, so its coefficient is 0", row.Origin, data.Schema.Name(row.Terms[0].Feature))
+			return b, usage.Errorf("%s cannot hold: %q is constant in these rows, so its coefficient is 0", row.Origin, data.Schema.Name(row.Entries[0].Feature))
 		}
 		if len(b.Rows) > len(b.origins) {
 			b.origins = append(b.origins, row.Origin)
@@ -159,8 +159,8 @@ func missed(l Linear, set constraint.Set, share float64) string {
 		}
 		for _, row := range set.Rows {
 			sum, size := 0.0, 0.0
-			for _, term := range row.Terms {
-				addend := term.Coefficient * coefficients[[2]int{predictor, term.Feature}]
+			for _, entry := range row.Entries {
+				addend := entry.Coefficient * coefficients[[2]int{predictor, entry.Feature}]
 				sum, size = sum+addend, max(size, math.Abs(addend))
 			}
 			if max(row.Lower-sum, sum-row.Upper) > share*size {

@@ -40,7 +40,7 @@ func (c Classes) Labels() (labels []string) {
 // Data is a data set whose response suits a loss.
 type Data struct {
 	*dataio.Dataset
-	Loss loss.Name
+	Loss *loss.Family
 	// Classes is set if the loss classifies, or is Squared on a two-valued response.
 	Classes Classes
 }
@@ -52,38 +52,37 @@ const (
 	maxFree = 2000
 )
 
-// NewData checks a response against a loss. If none is named it picks one.
-func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, error) {
-	d, target, text := &Data{Dataset: set, Loss: name}, set.Schema.Target, set.Schema.Classes != nil
+// NewData checks a response against a loss. If the loss is nil it picks one.
+func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data, error) {
+	d, target, text := &Data{Dataset: set, Loss: family}, set.Schema.Target, set.Schema.Classes != nil
 	classes := findClasses(set)
-	if name == "" {
-		if d.Loss = loss.Squared; text {
-			if d.Loss = loss.Logistic; len(classes) != 2 {
-				d.Loss = loss.Multinomial
-			}
+	if family == nil {
+		d.Loss = defaultLoss(text, len(classes))
+		if text {
 			log.Note(fmt.Sprintf("the response %q is text, so the loss is %s", target, d.Loss))
 		}
 	}
-	switch {
-	case text && (d.Loss == loss.Poisson || d.Loss == loss.Squared && len(classes) != 2):
+	switch kind := d.Loss.Response; {
+	case text && (kind == loss.Count || kind == loss.Number && len(classes) != 2):
 		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
 	case d.Loss.Classifies() && classes == nil:
 		return nil, usage.Errorf("the response %q has over %d values, too many to be classes: choose another --loss or --target", target, maxClasses)
 	case d.Loss.Classifies() && len(classes) == 1:
 		return nil, fmt.Errorf("the response %q is %s in every row, so there is nothing to tell apart", target, classes[0].Label)
-	case d.Loss == loss.Logistic && len(classes) > 2:
-		return nil, usage.Errorf("the response %q has %d values, and the logistic loss needs two: use --loss multinomial", target, len(classes))
-	case d.Loss == loss.Multinomial && set.Offset != nil:
-		return nil, usage.Errorf("--offset has no meaning for the multinomial loss: it would move every class alike")
-	case d.Loss == loss.Poisson:
+	case kind == loss.TwoClasses && len(classes) > 2:
+		return nil, usage.Errorf("the response %q has %d values, and the %s loss needs two: use --loss multinomial", target, len(classes), d.Loss)
+	case d.Loss.PerClass && set.Offset != nil:
+		return nil, usage.Errorf("--offset has no meaning for the %s loss: it would move every class alike", d.Loss)
+	case kind == loss.Count:
 		if i := slices.IndexFunc(set.Y, func(y float64) bool { return y < 0 }); i >= 0 {
-			return nil, fmt.Errorf("the response %q is %v in row %d, and the poisson loss needs counts, which are never negative", target, set.Y[i], i+1)
+			return nil, fmt.Errorf("the response %q is %v in row %d, and the %s loss needs counts, which are never negative", target, set.Y[i], i+1, d.Loss)
 		}
-	case d.Loss == loss.Logistic:
+	case kind == loss.TwoClasses:
 		d.Classes = classes
 		log.Note(fmt.Sprintf("the positive class is %q, against %q", classes[1].Label, classes[0].Label))
-	case d.Loss == loss.Multinomial || len(classes) == 2:
-		if d.Classes = classes; text && d.Loss == loss.Squared {
+	case kind == loss.AnyClasses || len(classes) == 2:
+		d.Classes = classes
+		if text && kind == loss.Number {
 			log.Note(fmt.Sprintf("the response is 0 for %q and 1 for %q", classes[0].Label, classes[1].Label))
 		}
 	}
@@ -99,16 +98,27 @@ func NewData(set *dataio.Dataset, name loss.Name, log dataio.Logger) (*Data, err
 	if err := d.CheckRoom(1); err != nil {
 		return nil, err
 	}
-	if set.Sums != nil && d.Loss != loss.Squared {
+	if set.Sums != nil && !d.Loss.Quadratic {
 		return nil, fmt.Errorf("the response %q turned out to be text after its rows were streamed, and the %s loss needs them: name the --loss", target, d.Loss)
 	}
 	return d, nil
 }
 
+// defaultLoss is the one for a response with so many values, which may be text.
+func defaultLoss(text bool, values int) *loss.Family {
+	switch {
+	case !text:
+		return loss.Squared
+	case values == 2:
+		return loss.Logistic
+	}
+	return loss.Multinomial
+}
+
 // offsetDoubt says why the offset seems not to be on the scale of the linear predictor, or
 // returns "". An exposure that is right rarely varies by a factor of e²⁰.
 func (d *Data) offsetDoubt() string {
-	if d.Offset == nil || d.Loss == loss.Squared {
+	if d.Offset == nil || d.Loss.OffsetScale == "" {
 		return ""
 	}
 	low, high := math.Inf(1), math.Inf(-1)
@@ -120,11 +130,7 @@ func (d *Data) offsetDoubt() string {
 	if high-low <= 20 && max(high, -low) <= 100 {
 		return ""
 	}
-	scale := "a logarithm: give the log of an exposure"
-	if d.Loss == loss.Logistic {
-		scale = "log-odds: give log(p/(1 - p)) for a probability p"
-	}
-	return fmt.Sprintf("the offset %q runs from %.6g to %.6g, but the %s loss takes it as %s", d.Schema.Offset, low, high, d.Loss, scale)
+	return fmt.Sprintf("the offset %q runs from %.6g to %.6g, but the %s loss takes it as %s", d.Schema.Offset, low, high, d.Loss, d.Loss.OffsetScale)
 }
 
 // findClasses returns the response's values, or nil if there are too many.
@@ -150,7 +156,7 @@ func findClasses(set *dataio.Dataset) (classes Classes) {
 
 // Predictors is the number of linear predictors.
 func (d *Data) Predictors() int {
-	if d.Loss == loss.Multinomial {
+	if d.Loss.PerClass {
 		return len(d.Classes)
 	}
 	return 1
@@ -166,15 +172,7 @@ func (d *Data) Workspace() float64 {
 	if d.Sums != nil {
 		return design.GramBytes(len(d.X.Columns) + len(d.Sums.Gaps))
 	}
-	perRow := 130.0
-	switch d.Loss {
-	case loss.Squared:
-		perRow = 80
-	case loss.Multinomial:
-		perRow = 220
-	default:
-	}
-	return 2.7*float64(d.X.Entries()) + float64(d.Predictors())*(130*float64(len(d.X.Columns))+perRow*float64(d.X.Rows))
+	return 2.7*float64(d.X.Entries()) + float64(d.Predictors())*(130*float64(len(d.X.Columns))+d.Loss.RowBytes*float64(d.X.Rows))
 }
 
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"owlreg/internal/loss"
 )
 
 // solution is the non-zeros of a solver's β.
@@ -106,7 +104,7 @@ func (f *Fitter) linear(s solution) Linear {
 	// Only differences between classes matter. As in glmnet, the intercepts sum to zero.
 	mean := 0.0
 	for _, class := range p.classes {
-		if l.Loss == loss.Multinomial {
+		if l.Loss.PerClass {
 			mean += intercepts[class].value() / float64(len(p.classes))
 		}
 	}

@@ -45,8 +45,8 @@ func (e Export) penalty(spec penalty.Spec, rows, features int) extform.Penalty {
 }
 
 // Check finds, with no data, whether a penalty that is checked and exportable can be
-// written as asked. The loss is empty if it is not known yet.
-func (e Export) Check(spec penalty.Spec, mode penalty.Mode, name loss.Name) error {
+// written as asked. The loss is nil if it is not known yet.
+func (e Export) Check(spec penalty.Spec, mode penalty.Mode, family *loss.Family) error {
 	// Any number of features that suits the parameters will do.
 	features := cmp.Or(len(spec.Weights), 2)
 	if spec.K != nil {
@@ -62,8 +62,8 @@ func (e Export) Check(spec penalty.Spec, mode penalty.Mode, name loss.Name) erro
 		return usage.Errorf("--formulation and --exponent have no meaning for --penalty %s: they belong to the OWL norms and k-support", spec.Name)
 	case e.Format == extform.CBF:
 		return nil
-	case name != "" && name != loss.Squared:
-		cause = fmt.Sprintf("the %s loss needs exponential cones", name)
+	case family != nil && !family.Quadratic:
+		cause = fmt.Sprintf("the %s loss needs exponential cones", family)
 	case mode == penalty.Morozov:
 		cause = "morozov mode needs a second-order cone"
 	case !h.Norm.Linear() && (mode != penalty.Tikhonov || h.Ridge == 0):
@@ -93,11 +93,12 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 		Penalty: h, Mode: settings.Mode, Strength: strength, Constraints: settings.Constraints,
 	}
 	for i := range r.Weights {
-		if r.Weights[i] = data.Weight(i); settings.LossScale != Sum {
+		r.Weights[i] = data.Weight(i)
+		if settings.LossScale != Sum {
 			r.Weights[i] /= total
 		}
 	}
-	if data.Loss == loss.Multinomial {
+	if data.Loss.PerClass {
 		r.Classes = nil
 		for _, class := range p.classes {
 			r.Classes = append(r.Classes, data.Classes[class].Label)

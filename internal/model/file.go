@@ -6,7 +6,6 @@ import (
 	"owlreg/internal/constraint"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
-	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
 )
 
@@ -44,7 +43,7 @@ type SavedSettings struct {
 	Penalty penalty.Spec `json:"penalty"`
 	Mode    penalty.Mode `json:"mode"`
 	NamedStrength
-	Loss        loss.Name      `json:"loss"`
+	Loss        string         `json:"loss"`
 	LossScale   LossScale      `json:"loss_scale"`
 	Scale       design.Scaling `json:"scale"`
 	Intercept   bool           `json:"intercept"`
@@ -78,7 +77,7 @@ type NamedTerm struct {
 // set, it includes the other features too, in cluster 0.
 func (f *Fit) Named(schema dataio.Schema, zeros bool) Coefficients {
 	out, classes := Coefficients{Intercept: &f.Intercepts[0]}, []string{""}
-	if f.Loss == loss.Multinomial {
+	if f.Loss.PerClass {
 		out, classes = Coefficients{Intercepts: f.Intercepts}, f.Classes.Labels()
 	}
 	out.Terms = make([]NamedTerm, 0, len(f.Terms))
@@ -130,7 +129,7 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	return &File{
 		Format: fileFormat, Version: fileVersion,
 		Settings: SavedSettings{
-			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss, LossScale: s.LossScale,
+			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
 			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept,
 			Unpenalized: unpenalized, RowWeights: rowWeights, Relax: s.Relax,
 			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text,

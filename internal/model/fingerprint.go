@@ -28,7 +28,7 @@ func (d *Data) Fingerprint() (string, error) {
 		Loss        string
 		Rows        int
 		Unpenalized []int
-	}{schema, string(d.Loss), d.X.Rows, d.Unpenalized})
+	}{schema, d.Loss.Name, d.X.Rows, d.Unpenalized})
 	if err != nil {
 		return "", err
 	}

@@ -15,12 +15,12 @@ type Fit struct {
 	Linear
 	Clusters int
 	solution solution
-	// Separable says that the features predict some rows perfectly, so that nothing but a
+	// Separated says that the features predict some rows perfectly, so that nothing but a
 	// limit on the search keeps the coefficients finite.
-	Separable bool
+	Separated bool
 	// Broken names a constraint that the fit misses. Such a fit has no gap.
 	Broken string
-	// Estimate is set if the strength is one.
+	// Estimate is set if the strength was estimated from the noise level.
 	Estimate *Estimate
 
 	// Objective, Gap and Iterations are those of the penalised fit, even if it was then
@@ -39,7 +39,7 @@ type Fit struct {
 	Elapsed    time.Duration
 }
 
-// Gap is what a fit is stopped on.
+// Gap measures how far a fit may be from the optimum. The fit stops when it is within the tolerance.
 type Gap struct {
 	Value float64
 	// Certified says that Value is a relative duality gap. Otherwise none exists,

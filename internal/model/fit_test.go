@@ -141,7 +141,7 @@ func TestResidualsHaveMeanZeroAndGiveTheObjective(t *testing.T) {
 		var predictions model.Predictions
 		got.Predict(&predictions, data.Sparse(), nil)
 		for i := range residual {
-			residual[i] -= predictions.Mean(i)[0]
+			residual[i] -= predictions.Eta[0][i]
 		}
 		loss := oracle.Dot(residual, residual) / float64(2*len(residual))
 		if !oracle.Near(oracle.Mean(residual), 0, 1e-12) || !oracle.Near(got.Explained, 1-2*loss/math.Pow(oracle.SD(data.Y), 2), 1e-12) ||
@@ -203,7 +203,7 @@ func TestIdentitiesBetweenPenalties(t *testing.T) {
 func TestGridsRunFromTheEmptyModel(t *testing.T) {
 	eachCase(t, func(t *testing.T, data oracle.Regression, s model.Settings, _ float64) {
 		s.Limits.Tolerance = 1e-8
-		fits, err := fitter(t, data.Dense(), data.Y, s).Follow(t.Context(), model.Grid{Steps: 20}, func(int) {})
+		fits, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 20}, func(int) {})
 		must(t, err)
 		rising := slices.IsSortedFunc(fits, func(a, b *model.Fit) int { return int(math.Copysign(1, a.Explained-b.Explained)) })
 		if len(fits) != 20 || fits[0].Explained > 0.02 || fits[1].Explained == 0 || fits[19].Explained < 0.8 || !rising {
@@ -216,7 +216,7 @@ func TestTheFirstAlphaIsTheLeastThatGivesTheEmptyModel(t *testing.T) {
 	data := halfEmpty(25, 60)
 	for _, name := range []string{"slope", "linf", "elastic-net"} {
 		s := settings(penalty.Spec{Name: name}, penalty.Tikhonov)
-		fits, err := fitter(t, data.Dense(), data.Y, s).Follow(t.Context(), model.Grid{Steps: 2, MinRatio: 0.9999}, func(int) {})
+		fits, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 2, MinRatio: 0.9999}, func(int) {})
 		must(t, err)
 		if len(fits[0].Terms) != 0 || len(fits[1].Terms) == 0 {
 			t.Errorf("%s starts with %d and %d terms", name, len(fits[0].Terms), len(fits[1].Terms))

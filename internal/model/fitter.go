@@ -154,9 +154,9 @@ func (f *Fitter) onPenaltyScale(beta []float64) []float64 {
 	return floats.MulTo(make([]float64, len(beta)), beta, slices.Repeat(balance, len(f.problem.classes)))
 }
 
-// Path solves at each strength, the strongest first, and passes each fit to
+// FitEach solves at each strength, the strongest first, and passes each fit to
 // visit with its place in the list. It ends at the first error.
-func (f *Fitter) Path(ctx context.Context, strengths []float64, visit func(place int, fit *Fit) error) error {
+func (f *Fitter) FitEach(ctx context.Context, strengths []float64, visit func(place int, fit *Fit) error) error {
 	order := make([]int, len(strengths))
 	for i := range order {
 		order[i] = i
@@ -179,14 +179,14 @@ func (f *Fitter) Path(ctx context.Context, strengths []float64, visit func(place
 	return nil
 }
 
-// Reach fits at one of a path's strengths. If a fit depends on those before it, as a
+// FitOnPath fits at one of a path's strengths. If a fit depends on those before it, as a
 // stationary point or a continued seed does, it follows the path there, untraced.
-func (f *Fitter) Reach(ctx context.Context, strengths []float64, strength float64) (*Fit, error) {
+func (f *Fitter) FitOnPath(ctx context.Context, strengths []float64, strength float64) (*Fit, error) {
 	if penalty := f.settings.Penalty; penalty.Continuation || !penalty.Convex() {
 		before := slices.DeleteFunc(slices.Clone(strengths), func(s float64) bool { return !f.settings.Mode.Stronger(s, strength) })
 		trace := f.Trace
 		f.Trace = nil
-		if err := f.Path(ctx, before, func(int, *Fit) error { return nil }); err != nil {
+		if err := f.FitEach(ctx, before, func(int, *Fit) error { return nil }); err != nil {
 			return nil, err
 		}
 		f.Trace = trace

@@ -55,7 +55,7 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 // spacing returns the strength at each share of the way along a grid.
 func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share float64) float64, error) {
 	if f.settings.Mode == penalty.Tikhonov {
-		first, empty, err := f.onset()
+		first, empty, err := f.firstStrength()
 		if !empty {
 			// Such a penalty often does best when very weak.
 			minRatio = cmp.Or(minRatio, f.defaultRatio()/10) / 200
@@ -84,7 +84,9 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 	return func(share float64) float64 { return floor + max(radius-floor, 0)*share }, err
 }
 
-func (f *Fitter) onset() (strength float64, empty bool, err error) {
+// firstStrength returns the strength at which a path begins, and whether the model is empty
+// there, as it is at α_max.
+func (f *Fitter) firstStrength() (strength float64, empty bool, err error) {
 	strength, empty = f.solver.Onset()
 	if strength == 0 {
 		strength = f.solver.UnconstrainedOnset() // the constraints keep every feature out, so any grid will do
@@ -116,11 +118,11 @@ func (f *Fitter) lastFit(ctx context.Context, minRatio float64) (*Fit, error) {
 		}
 		return f.Fit(ctx, ends[1])
 	}
-	radius, _, err := f.onset()
+	radius, _, err := f.firstStrength()
 	if err != nil {
 		return nil, err
 	}
-	least := cmp.Or(minRatio, f.defaultRatio()) * 0.2 / radius // the onset is where the first rate would explain 20%
+	least := cmp.Or(minRatio, f.defaultRatio()) * 0.2 / radius // the first radius is where the first rate would explain 20%
 	for last := new(Fit); ; radius *= 1.25 {
 		fit, err := f.Fit(ctx, radius)
 		if err != nil || fit.Explained-last.Explained <= least*(radius-last.Strength) {

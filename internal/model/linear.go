@@ -2,14 +2,16 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 )
 
-// Linear is what makes predictions, in the data's units.
+// Linear is a fitted model in the data's units. It holds all that prediction needs.
 type Linear struct {
-	Loss    loss.Name
+	Loss    *loss.Family
 	Classes Classes
 	// Intercepts has one for each linear predictor: one for each class if the loss
 	// is Multinomial, and otherwise just one.
@@ -32,68 +34,78 @@ type Term struct {
 type Predictions struct {
 	*Linear
 	Rows int
-	eta  []float64 // by predictor, then by row
-	row  []float64
+	// Eta has a vector of rows for each linear predictor.
+	Eta [][]float64
 }
 
-// Predict sets p to the predictions for the rows of x. offset may be nil.
+// Predict sets p to the predictions for the rows of x, reusing its memory. offset may be nil.
 func (l *Linear) Predict(p *Predictions, x *design.Matrix, offset []float64) {
-	if size := len(l.Intercepts) * x.Rows; size != len(p.eta) {
-		p.eta = make([]float64, size)
-	}
-	if len(p.row) != len(l.Intercepts) {
-		p.row = make([]float64, len(l.Intercepts))
-	}
 	p.Linear, p.Rows = l, x.Rows
+	p.Eta = slices.Grow(p.Eta[:0], len(l.Intercepts))[:len(l.Intercepts)]
 	for k, intercept := range l.Intercepts {
+		p.Eta[k] = slices.Grow(p.Eta[k][:0], x.Rows)[:x.Rows]
 		for i := range x.Rows {
-			if p.eta[k*x.Rows+i] = intercept; offset != nil {
-				p.eta[k*x.Rows+i] += offset[i]
-			}
+			p.Eta[k][i] = intercept
 		}
+		kernel.Axpy(p.Eta[k], 1, offset)
 	}
 	for _, term := range l.Terms {
-		x.Columns[term.Feature].AddTo(p.eta[term.Predictor*x.Rows:], term.Coefficient)
+		x.Columns[term.Feature].AddTo(p.Eta[term.Predictor], term.Coefficient)
 	}
 }
 
-// Predictors returns row i's linear predictors. It and Mean share one buffer.
-func (p *Predictions) Predictors(i int) []float64 {
-	for k := range p.row {
-		p.row[k] = p.eta[k*p.Rows+i]
+// Select returns the predictions for the listed rows.
+func (p *Predictions) Select(rows []int) *Predictions {
+	out := &Predictions{Linear: p.Linear, Rows: len(rows)}
+	for _, eta := range p.Eta {
+		out.Eta = append(out.Eta, Gather(eta, rows))
 	}
-	return p.row
+	return out
 }
 
-// Mean returns row i's expected response: a number, the probability of the
-// positive class, or for Multinomial that of each class.
-func (p *Predictions) Mean(i int) []float64 {
-	p.Loss.Mean(p.row, p.Predictors(i))
-	return p.row
+// Gather returns the listed entries of a vector, or nil if it is nil.
+func Gather(vector []float64, rows []int) []float64 {
+	if vector == nil {
+		return nil
+	}
+	out := make([]float64, len(rows))
+	for k, i := range rows {
+		out[k] = vector[i]
+	}
+	return out
 }
 
-// Class is row i's likeliest class, or for the squared loss the nearer one. A tie
-// goes to the first. The model must have classes.
+// Means returns the rows' expected responses or, for a loss that classifies, a vector of
+// probabilities for each class.
+func (p *Predictions) Means() [][]float64 { return p.Loss.Predict(p.Eta) }
+
+// Class returns row i's likeliest class or, for a number with two values, the nearer one. A
+// tie goes to the first. The model must have classes.
 func (p *Predictions) Class(i int) (class int) {
-	eta := p.Predictors(i)
-	if p.Loss == loss.Multinomial {
-		for k := range eta {
-			if eta[k] > eta[class] {
+	if p.Loss.PerClass {
+		for k, eta := range p.Eta {
+			if eta[i] > p.Eta[class][i] {
 				class = k
 			}
 		}
-	} else if p.Loss == loss.Logistic && eta[0] > 0 || p.Loss == loss.Squared && eta[0] > (p.Classes[0].Value+p.Classes[1].Value)/2 {
-		class = 1
+		return class
 	}
-	return class
+	threshold := 0.0
+	if !p.Loss.Classifies() {
+		threshold = (p.Classes[0].Value + p.Classes[1].Value) / 2
+	}
+	if p.Eta[0][i] > threshold {
+		return 1
+	}
+	return 0
 }
 
-// Finite reports whether row i's expected response is.
-func (p *Predictions) Finite(i int) bool {
-	for _, x := range p.Mean(i) {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			return false
+// Overflow returns a row whose expected response is not finite, or −1.
+func (p *Predictions) Overflow() int {
+	for _, means := range p.Means() {
+		if i := slices.IndexFunc(means, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); i >= 0 {
+			return i
 		}
 	}
-	return true
+	return -1
 }

@@ -30,7 +30,7 @@ type glm struct {
 	norm oracle.Norm
 }
 
-func newGLM(t *testing.T, rng *rand.Rand, name loss.Name, n, p int) glm {
+func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 	source := oracle.Awkward(rng, n, p)
 	set := &dataio.Dataset{X: source.Sparse(), Y: source.Y}
 	signal := oracle.Centred(source.Y)
@@ -96,7 +96,7 @@ type audit struct {
 }
 
 func (c glm) audit(fit *model.Fit) audit {
-	a, total := audit{family: oracle.Families[string(c.Loss)]}, 0.0
+	a, total := audit{family: oracle.Families[c.Loss.Name]}, 0.0
 	for i := range c.Y {
 		total += c.Weight(i)
 	}
@@ -111,7 +111,7 @@ func (c glm) audit(fit *model.Fit) audit {
 		y, eta := []float64{value}, slices.Clone(fit.Intercepts)
 		if class, _ := c.Classes.Index(value); c.Loss == loss.Logistic {
 			y[0] = float64(class)
-		} else if c.Loss == loss.Multinomial {
+		} else if c.Loss.PerClass {
 			y = make([]float64, len(eta))
 			y[class] = 1
 		}
@@ -194,9 +194,9 @@ func (c glm) check(t *testing.T, fit *model.Fit) {
 	}
 }
 
-func eachProblem(t *testing.T, count int, test func(t *testing.T, rng *rand.Rand, name loss.Name)) {
+func eachProblem(t *testing.T, count int, test func(t *testing.T, rng *rand.Rand, name *loss.Family)) {
 	for seed := range count {
-		name := loss.Names[seed%len(loss.Names)]
+		name := loss.Families[seed%len(loss.Families)]
 		t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 			t.Parallel()
 			test(t, rand.New(rand.NewPCG(11, uint64(seed))), name)
@@ -210,12 +210,12 @@ func (c glm) path(t *testing.T, s model.Settings, grid model.Grid) []*model.Fit 
 	if _, err := fitter.Strengths(t.Context(), grid); errors.Is(err, model.ErrNoPath) {
 		t.Skip("no feature varies")
 	}
-	fits, err := fitter.Follow(t.Context(), grid, func(int) {})
+	fits, err := fitter.FitGrid(t.Context(), grid, func(int) {})
 	must(t, err)
 	return fits
 }
 
-func checkPaths(t *testing.T, rng *rand.Rand, name loss.Name) {
+func checkPaths(t *testing.T, rng *rand.Rand, name *loss.Family) {
 	c := newGLM(t, rng, name, 14+rng.IntN(100), 1+rng.IntN(1+rng.IntN(250)))
 	for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
 		s := settings(c.spec, mode)
@@ -235,7 +235,7 @@ func TestAHugeMisfitDoesNotStall(t *testing.T) {
 }
 
 func TestEveryMethodSolvesEveryLoss(t *testing.T) {
-	eachProblem(t, 16, func(t *testing.T, rng *rand.Rand, name loss.Name) {
+	eachProblem(t, 16, func(t *testing.T, rng *rand.Rand, name *loss.Family) {
 		c := newGLM(t, rng, name, 40, 6)
 		for _, method := range algos.Methods {
 			for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
@@ -252,7 +252,7 @@ func TestEveryMethodSolvesEveryLoss(t *testing.T) {
 }
 
 func TestIntegerWeightsEqualRepeatedRows(t *testing.T) {
-	eachProblem(t, 24, func(t *testing.T, rng *rand.Rand, name loss.Name) {
+	eachProblem(t, 24, func(t *testing.T, rng *rand.Rand, name *loss.Family) {
 		c := newGLM(t, rng, name, 30, 2+rng.IntN(2)*rng.IntN(60))
 		repeat := func(v []float64) (out []float64) {
 			for i, x := range v {
@@ -280,7 +280,7 @@ func TestIntegerWeightsEqualRepeatedRows(t *testing.T) {
 
 // A full refit leaves no gradient along any cluster, and ties what was tied.
 func TestRelaxingRefitsTheClusters(t *testing.T) {
-	eachProblem(t, 24, func(t *testing.T, rng *rand.Rand, name loss.Name) {
+	eachProblem(t, 24, func(t *testing.T, rng *rand.Rand, name *loss.Family) {
 		c := newGLM(t, rng, name, 150, 12)
 		s := settings(penalty.Spec{Name: "oscar", Lambda1: new(1.0), Lambda2: new(0.5)}, penalty.Tikhonov)
 		penalised := c.path(t, s, model.Grid{Steps: 2, MinRatio: 0.4})[1]
@@ -296,7 +296,7 @@ func TestRelaxingRefitsTheClusters(t *testing.T) {
 					}
 				}
 			}
-			if math.Abs(pull) > 1e-6 && !fits[2].Separable || b == 0 && after.beta[f] != 0 || !oracle.Near(between.beta[f], 0.75*b+0.25*after.beta[f], 1e-10) {
+			if math.Abs(pull) > 1e-6 && !fits[2].Separated || b == 0 && after.beta[f] != 0 || !oracle.Near(between.beta[f], 0.75*b+0.25*after.beta[f], 1e-10) {
 				t.Fatalf("%v: coefficient %d goes %v, %v, %v, with gradient %v", c, f, b, between.beta[f], after.beta[f], pull)
 			}
 		}
@@ -307,23 +307,25 @@ func TestRelaxingRefitsTheClusters(t *testing.T) {
 }
 
 func TestAClassThatIsLeftOutIsNeverPredicted(t *testing.T) {
-	for _, name := range []loss.Name{loss.Logistic, loss.Multinomial} {
+	for _, name := range []*loss.Family{loss.Logistic, loss.Multinomial} {
 		c := newGLM(t, rand.New(rand.NewPCG(11, 0)), name, 40, 2)
-		use := make([]bool, len(c.Y))
+		sample := make([]float64, len(c.Y))
 		for i, y := range c.Y {
-			use[i] = y != c.Classes[0].Value
+			if y != c.Classes[0].Value {
+				sample[i] = 1
+			}
 		}
 		for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
 			s := settings(c.spec, mode)
-			problem, err := model.Prepare(t.Context(), c.Data, use, s.Preparation, 1)
+			problem, err := model.Prepare(t.Context(), c.Data, sample, s.Preparation, 1)
 			must(t, err)
 			fit, err := problem.Fitter(s).Fit(t.Context(), 0.05)
 			must(t, err)
 			var p model.Predictions
 			fit.Predict(&p, c.X, c.Offset)
 			for i := range c.Y {
-				if !fit.Converged() || !p.Finite(i) || p.Class(i) == 0 {
-					t.Fatalf("%v: row %d has the predictors %v", c, i, p.Predictors(i))
+				if !fit.Converged() || p.Overflow() >= 0 || p.Class(i) == 0 {
+					t.Fatalf("%v: row %d has the predictors %v", c, i, p.Select([]int{i}).Eta)
 				}
 			}
 		}

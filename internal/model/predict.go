@@ -18,10 +18,8 @@ func (f *File) Predict(ctx context.Context, src dataio.Source, opts dataio.Optio
 	rows := 0
 	return dataio.Apply(ctx, src, opts, f.Input, withResponse, log, func(batch dataio.Batch) error {
 		f.linear.Predict(&predictions, batch.X, batch.Offset)
-		for i := range predictions.Rows {
-			if !predictions.Finite(i) {
-				return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
-			}
+		if i := predictions.Overflow(); i >= 0 {
+			return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
 		}
 		rows += predictions.Rows
 		return each(batch, &predictions)

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
@@ -56,17 +58,17 @@ var errNoWeight = errors.New("all the rows of positive weight lie in one fold")
 // ErrSeparated reports that the unpenalised coefficients have no finite optimum.
 var ErrSeparated = errors.New("the unpenalised columns predict some rows perfectly, so their coefficients are infinite: penalise or drop the column responsible")
 
-// Prepare takes the rows where use is true, or all rows if use is nil. Nothing
-// in the other rows affects the Problem. Of streamed rows it can take only all. It refuses
-// all the rows, but not a part of them, if they are Separated.
-func Prepare(ctx context.Context, data *Data, use []bool, prep design.Preparation, threads int) (*Problem, error) {
+// Prepare takes a sample of the rows, which says how many times each one counts. A row that
+// counts 0 times does not affect the Problem. A nil sample is all the rows, and is the only
+// one that streamed rows allow. All the rows, but not a sample, are refused if they are Separated.
+func Prepare(ctx context.Context, data *Data, sample []float64, prep design.Preparation, threads int) (*Problem, error) {
 	switch {
-	case data.Sums != nil && use != nil:
+	case data.Sums != nil && sample != nil:
 		return nil, errors.New("the rows were streamed, so they cannot be chosen from")
 	case data.Sums != nil:
 		return FromMoments(data, data.Sums.Whole(), nil, prep, threads)
-	case use != nil:
-		return PrepareImputed(ctx, data, data.Imputed(use), use, prep, threads)
+	case sample != nil:
+		return PrepareImputed(ctx, data, data.ImputedFrom(sample), sample, prep, threads)
 	}
 	p, err := PrepareImputed(ctx, data, data.X, nil, prep, threads)
 	if err == nil && p.separated {
@@ -75,10 +77,10 @@ func Prepare(ctx context.Context, data *Data, use []bool, prep design.Preparatio
 	return p, err
 }
 
-// PrepareImputed is Prepare for a caller that already has x = data.Imputed(use).
-func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, use []bool, prep design.Preparation, threads int) (*Problem, error) {
-	weights := data.weightsOf(use)
-	if use != nil && slices.Max(weights) == 0 {
+// PrepareImputed is Prepare for a caller that already has x = data.ImputedFrom(sample).
+func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, sample []float64, prep design.Preparation, threads int) (*Problem, error) {
+	weights := data.weightsOf(sample)
+	if sample != nil && slices.Max(weights) == 0 {
 		return nil, errNoWeight
 	}
 	from := source{rows: func() (*design.Matrix, []float64) { return x, weights }, prep: prep, threads: threads}
@@ -93,33 +95,40 @@ func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, use []boo
 }
 
 // FromMoments is Prepare for the rows that some Moments of Tall or streamed data sum up.
-// If the rows are kept, use says which they are, in case the sums turn out to be too
-// rounded. A nil use is all of them.
-func FromMoments(data *Data, moments *design.Moments, use func() []bool, prep design.Preparation, threads int) (*Problem, error) {
+// If the rows are kept, sample says which they are, in case the sums turn out to be too
+// rounded. A nil sample is all of them.
+func FromMoments(data *Data, moments *design.Moments, sample func() []float64, prep design.Preparation, threads int) (*Problem, error) {
 	from := source{moments: moments, prep: prep, threads: threads}
 	if data.Sums == nil {
 		from.rows = func() (*design.Matrix, []float64) {
-			if use == nil {
+			if sample == nil {
 				return data.X, data.Weights
 			}
-			return data.X, data.weightsOf(use())
+			return data.X, data.weightsOf(sample())
 		}
 	}
 	return from.prepare(data)
 }
 
-// weightsOf gives the rows that are not in use the weight 0. A nil use is all the rows.
-func (d *Data) weightsOf(use []bool) []float64 {
-	if use == nil {
+// weightsOf returns the rows' weights in a sample.
+func (d *Data) weightsOf(sample []float64) []float64 {
+	if sample == nil {
 		return d.Weights
 	}
-	weights := make([]float64, len(use))
-	for i, used := range use {
-		if used {
-			weights[i] = d.Weight(i)
-		}
+	weights := slices.Clone(sample)
+	if d.Weights != nil {
+		floats.Mul(weights, d.Weights)
 	}
 	return weights
+}
+
+// ImputedFrom returns the features with their missing cells filled by the means of a sample.
+func (d *Data) ImputedFrom(sample []float64) *design.Matrix {
+	drawn := make([]bool, len(sample))
+	for i, count := range sample {
+		drawn[i] = count > 0
+	}
+	return d.Imputed(drawn)
 }
 
 func (s source) prepare(data *Data) (*Problem, error) {
@@ -169,8 +178,8 @@ func (p *Problem) prepareRows() error {
 		return p.nameColumn(err, nil)
 	}
 	p.loss, p.redundant, p.separated = fitted, fitted.Redundant(), fitted.Separated()
-	if data.Loss != loss.Squared {
-		p.loss = loss.Curved{Model: fitted}
+	if !data.Loss.Quadratic {
+		p.loss = loss.GLM{Profile: fitted}
 	}
 	return nil
 }
@@ -185,7 +194,7 @@ func (p *Problem) Separated() bool { return p.separated }
 // Tall reports whether the data is best fitted from its design.Moments, with
 // LessOffset as the response.
 func (d *Data) Tall(prep design.Preparation) bool {
-	return d.Loss == loss.Squared && d.Unpenalized == nil && design.Tall(d.X, prep)
+	return d.Loss.Quadratic && d.Unpenalized == nil && design.Tall(d.X, prep)
 }
 
 // LessOffset is the response less the offset.
@@ -235,7 +244,7 @@ func (p *Problem) encode(weights []float64) []float64 {
 	}
 	codes, y := p.data.Codes(), make([]float64, len(p.data.Y))
 	fitted := []int{0, 1}
-	if p.data.Loss == loss.Multinomial {
+	if p.data.Loss.PerClass {
 		occurs := make([]bool, len(p.data.Classes))
 		for i, code := range codes {
 			occurs[code] = occurs[code] || weights == nil || weights[i] > 0

@@ -35,7 +35,8 @@ func ReadFile(r io.Reader) (*File, error) {
 	file := new(File)
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
-	if err = decoder.Decode(file); err == nil {
+	err = decoder.Decode(file)
+	if err == nil {
 		err = cmp.Or(head.check(), file.link())
 	}
 	if err != nil {
@@ -128,20 +129,21 @@ func readObject(r io.Reader) ([]byte, error) {
 
 // link checks the file, and builds the model that it describes.
 func (f *File) link() error {
+	family := loss.Named(f.Settings.Loss)
 	switch {
 	case f.Version < 1:
 		return errors.New("it has no version")
-	case !slices.Contains(loss.Names, f.Settings.Loss):
+	case family == nil:
 		return fmt.Errorf("it has the unknown loss %q", f.Settings.Loss)
 	case !f.Input.Sparse && f.Input.Missing == "":
 		return errors.New(`"input" has neither "missing" nor "sparse"`)
 	}
-	if err := cmp.Or(f.Input.Validate(), f.checkLabels(), f.checkClasses()); err != nil {
+	if err := cmp.Or(f.Input.Validate(), f.checkLabels(), f.checkClasses(family)); err != nil {
 		return err
 	}
-	f.linear = Linear{Loss: f.Settings.Loss, Classes: f.Classes, Intercepts: f.Intercepts}
+	f.linear = Linear{Loss: family, Classes: f.Classes, Intercepts: f.Intercepts}
 	predictors := []string{""}
-	if f.Settings.Loss == loss.Multinomial {
+	if family.PerClass {
 		predictors = f.Classes.Labels()
 	} else if f.Intercept != nil {
 		f.linear.Intercepts = []float64{*f.Intercept}
@@ -192,17 +194,17 @@ func (f *File) checkLabels() error {
 	return nil
 }
 
-func (f *File) checkClasses() error {
-	count, name := len(f.Classes), f.Settings.Loss
-	fits := map[loss.Name]bool{
-		loss.Squared: count == 0 || count == 2, loss.Logistic: count == 2,
-		loss.Poisson: count == 0, loss.Multinomial: count >= 2 && f.Input.Offset == "",
-	}[name]
+func (f *File) checkClasses(family *loss.Family) error {
+	count := len(f.Classes)
+	fits := map[loss.Response]bool{
+		loss.Number: count == 0 || count == 2, loss.TwoClasses: count == 2,
+		loss.Count: count == 0, loss.AnyClasses: count >= 2 && f.Input.Offset == "",
+	}[family.Response]
 	for k, class := range f.Classes {
 		fits = fits && (k == 0 || class.Value > f.Classes[k-1].Value)
 	}
 	if !fits || f.Input.Classes != nil && !slices.Equal(f.Input.Classes, f.Classes.Labels()) {
-		return fmt.Errorf("its classes do not suit the %s loss and the response", name)
+		return fmt.Errorf("its classes do not suit the %s loss and the response", family)
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 		s := solution{support: fit.solution.support, values: make([]float64, len(refit.Beta))}
 		kernel.AddDifference(s.values, fit.solution.values, blend, refit.Beta, fit.solution.values)
 		f.number(&s)
-		relaxed.Settings.Relax, relaxed.Separable = blend, fit.Separable || refit.Separated
+		relaxed.Settings.Relax, relaxed.Separated = blend, fit.Separated || refit.Separated
 		have, err := f.describe(&relaxed, s)
 		if err != nil {
 			return nil, err

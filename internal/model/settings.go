@@ -58,12 +58,12 @@ func (s Settings) Check() error {
 }
 
 // CheckLoss finds the faults that a loss has with checked settings.
-func (s Settings) CheckLoss(name loss.Name) error {
+func (s Settings) CheckLoss(family *loss.Family) error {
 	switch {
-	case name == loss.Poisson && s.Method.NeedsBound:
-		return usage.Errorf("--solver %s needs a loss of bounded curvature, which poisson is not: use fista-bt", s.Method.Name)
-	case name != loss.Squared && s.Mode == penalty.Morozov:
-		return usage.Errorf("morozov mode bounds the squared loss, and this one is %s: use --alpha or --radius, or --loss squared", name)
+	case family.MaxCurvature == 0 && s.Method.NeedsBound:
+		return usage.Errorf("--solver %s needs a loss of bounded curvature, which %s is not: use fista-bt", s.Method.Name, family)
+	case !family.Quadratic && s.Mode == penalty.Morozov:
+		return usage.Errorf("morozov mode bounds the squared loss, and this one is %s: use --alpha or --radius, or --loss squared", family)
 	}
 	return nil
 }

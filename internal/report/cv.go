@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 )
 
 type gridRowJSON struct {
@@ -19,7 +20,7 @@ type gridRowJSON struct {
 }
 
 type cvJSON struct {
-	Metric  cv.Metric     `json:"metric"`
+	Metric  score.Metric  `json:"metric"`
 	Folds   int           `json:"folds"`
 	Repeats int           `json:"repeats"`
 	Grid    []gridRowJSON `json:"grid"`

@@ -12,10 +12,10 @@ import (
 // subject says what a fit was made on.
 func subject(fit *model.Fit) string {
 	text := fmt.Sprintf("on %s and %s", Count(fit.Rows, "row"), Count(fit.Features, "feature"))
-	if fit.Loss != loss.Squared {
+	if !fit.Loss.Quadratic {
 		text += fmt.Sprintf(", %s loss", fit.Loss)
 	}
-	if fit.Loss == loss.Logistic {
+	if fit.Loss.Response == loss.TwoClasses {
 		text += fmt.Sprintf(" for %q against %q", fit.Classes[1].Label, fit.Classes[0].Label)
 	}
 	return text

@@ -3,7 +3,6 @@ package report
 import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
@@ -11,7 +10,7 @@ import (
 
 func termName(fit *model.Fit, term model.Term, schema dataio.Schema) string {
 	name := schema.Name(term.Feature)
-	if fit.Loss == loss.Multinomial {
+	if fit.Loss.PerClass {
 		name += " (" + fit.Classes[term.Predictor].Label + ")"
 	}
 	return dataio.Printable(name)

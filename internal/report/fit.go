@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 )
@@ -47,7 +46,7 @@ func newParametersJSON(settings model.Settings, strength float64) parametersJSON
 type fitJSON struct {
 	Rows     int          `json:"rows"`
 	Features int          `json:"features"`
-	Loss     loss.Name    `json:"loss"`
+	Loss     string       `json:"loss"`
 	Penalty  string       `json:"penalty"`
 	Mode     penalty.Mode `json:"mode"`
 	parametersJSON
@@ -74,17 +73,17 @@ type fitJSON struct {
 func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	s := fit.Settings
 	out := fitJSON{
-		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss, Penalty: s.Penalty.Name, Mode: s.Mode,
+		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss.Name, Penalty: s.Penalty.Name, Mode: s.Mode,
 		parametersJSON: newParametersJSON(s, fit.Strength),
 		Classes:        fit.Classes.Labels(), Coefficients: fit.Named(c.Schema, c.All),
 		NonZeros: len(fit.Terms), Clusters: fit.Clusters, Norm: fit.Norm, Explained: fit.Explained,
 		Objective: fit.Objective, Gap: fit.Gap.Duality(), Convex: s.Penalty.Convex(), Converged: fit.Converged(),
 		Solver: s.Method.Name, Iterations: fit.Iterations, Seconds: Seconds{Solve: fit.Elapsed.Seconds()},
 	}
-	if len(fit.Classes) == 2 && fit.Loss != loss.Multinomial {
+	if len(fit.Classes) == 2 && !fit.Loss.PerClass {
 		out.Positive = &fit.Classes[1].Label
 	}
-	if fit.Loss == loss.Squared {
+	if fit.Loss.Quadratic {
 		out.RMSE = &fit.RMSE
 	}
 	if !fit.Gap.Certified && fit.Broken == "" {
@@ -117,7 +116,8 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 // intercepts returns them as terms.
 func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
 	for k, intercept := range fit.Intercepts {
-		if terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept}); fit.Loss == loss.Multinomial {
+		terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept})
+		if fit.Loss.PerClass {
 			terms[k].Class = fit.Classes[k].Label
 		}
 	}
@@ -126,7 +126,7 @@ func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
 
 // withClass adds a last cell to the row of a multinomial model.
 func withClass(fit *model.Fit, class string, cells ...string) []string {
-	if fit.Loss == loss.Multinomial {
+	if fit.Loss.PerClass {
 		return append(cells, class)
 	}
 	return cells

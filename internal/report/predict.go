@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
 
@@ -84,6 +83,7 @@ func (p *Predictions) begin(batch dataio.Batch) {
 // Add writes the predictions for a batch.
 func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 	p.begin(batch)
+	means := values.Means()
 	for i := range values.Rows {
 		var row prediction
 		if batch.Labels != nil {
@@ -91,17 +91,13 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 		}
 		switch {
 		case batch.Incomplete != nil && batch.Incomplete[i]:
-		case values.Loss == loss.Logistic:
+		case values.Loss.Classifies():
 			row.class = &p.labels[values.Class(i)]
-			eta := values.Predictors(i)[0]
-			row.probabilities = []float64{-eta, eta}
-			loss.Logistic.Mean(row.probabilities[:1], row.probabilities[:1])
-			loss.Logistic.Mean(row.probabilities[1:], row.probabilities[1:])
-		case values.Loss == loss.Multinomial:
-			row.class = &p.labels[values.Class(i)]
-			row.probabilities = values.Mean(i)
+			for _, probabilities := range means {
+				row.probabilities = append(row.probabilities, probabilities[i])
+			}
 		default:
-			row.number = &values.Mean(i)[0]
+			row.number = &means[0][i]
 		}
 		if p.Format != JSON {
 			p.addCells(row)

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"owlreg/internal/cv"
 	"owlreg/internal/loss"
+	"owlreg/internal/score"
 )
 
 type figure struct {
@@ -17,22 +17,23 @@ type figure struct {
 
 // figures lists the tallies' values, with those that follow from the squared error
 // of a number.
-func figures(name loss.Name, tallies []*cv.Tally) (out []figure) {
+func figures(family *loss.Family, tallies []*score.Tally) (out []figure) {
 	for _, tally := range tallies {
-		score := tally.Score()
-		if out = append(out, figure{string(tally.Metric), &score.Value}); score.Weight == 0 {
+		result := tally.Score()
+		out = append(out, figure{string(tally.Metric), &result.Value})
+		if result.Weight == 0 {
 			out[len(out)-1].value = nil
 		}
-		if tally.Metric == cv.MSE && !name.Classifies() {
-			out = append(out, figure{"rmse", new(math.Sqrt(score.Value))}, figure{"r2", tally.R2()})
+		if tally.Metric == score.MSE && !family.Classifies() {
+			out = append(out, figure{"rmse", new(math.Sqrt(result.Value))}, figure{"r2", tally.R2()})
 		}
 	}
 	return out
 }
 
 // Score writes the metrics of a model with some loss on labelled data.
-func (p Printer) Score(name loss.Name, tallies []*cv.Tally) error {
-	metrics := figures(name, tallies)
+func (p Printer) Score(family *loss.Family, tallies []*score.Tally) error {
+	metrics := figures(family, tallies)
 	for _, m := range metrics {
 		if m.value != nil && (math.IsNaN(*m.value) || math.IsInf(*m.value, 0)) {
 			return fmt.Errorf("the %s overflows: look for extreme values with `owlreg inspect`", m.name)

@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	fileFormat  = "owlreg-shard"
-	fileVersion = 1
+	fileFormat = "owlreg-shard"
+	// fileVersion 1 had the flags of a cv in its payload, where 2 has what they describe.
+	fileVersion = 2
 )
 
 // Kind is the command that made a shard.

@@ -1,4 +1,4 @@
-package cv
+package score
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/memory"
+	"owlreg/internal/model"
 )
 
 // ranking holds what the AUC needs: the weight of each class at each score.
@@ -13,6 +14,8 @@ type ranking struct {
 	ranks []rank
 	// rounded is how many of the scores' low bits are dropped.
 	rounded int
+	// most bounds the ranks, unless it is 0.
+	most int
 }
 
 type rank struct {
@@ -34,10 +37,37 @@ func MostRanks(budget memory.Budget) int {
 	return int(max(min(fitting, math.MaxInt32), 1<<12))
 }
 
-// add records a row. If most ranks are held, it first makes room for half as many.
-func (r *ranking) add(score, weight float64, positive bool, most int) {
-	if most > 0 && len(r.ranks) >= most {
-		for r.mergeTies(); 2*len(r.ranks) > most && r.rounded < 63; r.rounded++ {
+// Rounding returns the most by which MostRanks may have moved the AUC.
+func (t *Tally) Rounding() float64 {
+	if r, ok := t.scorer.(*ranking); ok {
+		return r.doubt()
+	}
+	return 0
+}
+
+// Bytes is the memory that the tally's ranks take.
+func (t *Tally) Bytes() float64 {
+	if r, ok := t.scorer.(*ranking); ok {
+		return rankBytes * float64(len(r.ranks))
+	}
+	return 0
+}
+
+func (r *ranking) add(p *model.Predictions, y, weights []float64) {
+	for i, score := range p.Eta[0] {
+		if len(p.Eta) == 2 {
+			score = p.Eta[1][i] - score
+		}
+		if weights[i] > 0 {
+			r.insert(score, weights[i], y[i] == 1)
+		}
+	}
+}
+
+// insert records a row. If the ranks are at their bound, it first makes room for half as many.
+func (r *ranking) insert(score, weight float64, positive bool) {
+	if r.most > 0 && len(r.ranks) >= r.most {
+		for r.mergeTies(); 2*len(r.ranks) > r.most && r.rounded < 63; r.rounded++ {
 			for k := range r.ranks {
 				r.ranks[k].key >>= 1
 			}
@@ -81,9 +111,9 @@ func (r *ranking) pairs() (positives, negatives, wins, ties float64) {
 	return positives, negatives, wins, ties
 }
 
-// area is the chance that a positive row outranks a negative one, with ties
+// score is the chance that a positive row outranks a negative one, with ties
 // counting half. Its standard error is Hanley and McNeil's (1982).
-func (r *ranking) area() Score {
+func (r *ranking) score() Score {
 	positives, negatives, wins, ties := r.pairs()
 	if positives == 0 || negatives == 0 {
 		return Score{}
@@ -93,7 +123,7 @@ func (r *ranking) area() Score {
 	return Score{a, math.Sqrt(max(variance, 0) / (positives * negatives)), positives + negatives}
 }
 
-// doubt bounds the error of area. Rounding keeps the order, so only the tied pairs
+// doubt bounds the error of the score. Rounding keeps the order, so only the tied pairs
 // can be wrong, each by a half.
 func (r *ranking) doubt() float64 {
 	if r.rounded == 0 {

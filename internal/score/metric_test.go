@@ -1,4 +1,4 @@
-package cv
+package score
 
 import (
 	"cmp"
@@ -13,7 +13,7 @@ import (
 )
 
 // tally scores a model whose last linear predictor is eta, and whose others are 0.
-func tally(t *testing.T, metric Metric, name loss.Name, classes int, eta, y, weights []float64) *Tally {
+func tally(t *testing.T, metric Metric, name *loss.Family, classes int, eta, y, weights []float64) *Tally {
 	linear := model.Linear{Loss: name, Intercepts: []float64{0}}
 	if name == loss.Multinomial {
 		linear.Intercepts = make([]float64, classes)
@@ -32,7 +32,7 @@ func tally(t *testing.T, metric Metric, name loss.Name, classes int, eta, y, wei
 func TestMetricsByHand(t *testing.T) {
 	ln := math.Log
 	for _, c := range []struct {
-		name    loss.Name
+		name    *loss.Family
 		classes int
 		eta, y  []float64
 		want    map[Metric]float64
@@ -86,8 +86,39 @@ func TestAUCCountsAllPairs(t *testing.T) {
 }
 
 func TestPoolSkipsUnscoredFoldsAndAveragesRepeats(t *testing.T) {
-	mean, se, ok := pool([]Score{{Value: 1, Weight: 1}, {Value: 3, Weight: 1}, {}, {Value: 2, Weight: 3}, {Value: 6, Weight: 1}, {}}, 3)
+	mean, se, ok := Pool([]Score{{Value: 1, Weight: 1}, {Value: 3, Weight: 1}, {}, {Value: 2, Weight: 3}, {Value: 6, Weight: 1}, {}}, 3)
 	if !ok || mean != 2.5 || !oracle.Near(se, math.Sqrt2, 1e-15) {
 		t.Errorf("got %v ± %v", mean, se)
+	}
+}
+
+func TestBoundedAUCIsWithinItsDoubt(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for _, score := range []func() float64{
+		rng.NormFloat64,
+		func() float64 { return 1e9 + rng.NormFloat64() },
+		func() float64 { return float64(rng.IntN(9) - 4) },
+	} {
+		exact, bounded := ranking{}, ranking{most: 4096}
+		for range 30_000 {
+			s, positive, weight := score(), rng.IntN(3) == 0, rng.Float64()
+			if positive {
+				s++
+			}
+			exact.insert(s, weight, positive)
+			if bounded.insert(s, weight, positive); len(bounded.ranks) > 4096 {
+				t.Fatalf("%d ranks are kept", len(bounded.ranks))
+			}
+		}
+		if off, doubt := math.Abs(bounded.score().Value-exact.score().Value), bounded.doubt(); off > doubt+1e-14 || doubt > 2e-3 {
+			t.Errorf("the AUC is off by %v, with a doubt of %v", off, doubt)
+		}
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

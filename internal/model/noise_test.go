@@ -59,7 +59,7 @@ func TestEstimateFindsTheNoiseAndKeepsFalseDiscoveriesRare(t *testing.T) {
 
 func TestACycleEndsAtItsLargestAlpha(t *testing.T) {
 	estimates := []Estimate{{Alpha: 9}, {Alpha: 2}, {Alpha: 3}, {Alpha: 1}}
-	if cycle, settled := settle(estimates, 1), settle(estimates, 3); cycle != (Estimate{Alpha: 3, Rounds: 4, Cycle: 3}) || settled != (Estimate{Alpha: 1, Rounds: 4}) {
+	if cycle, settled := endOfCycle(estimates, 1), endOfCycle(estimates, 3); cycle != (Estimate{Alpha: 3, Rounds: 4, Cycle: 3}) || settled != (Estimate{Alpha: 1, Rounds: 4}) {
 		t.Errorf("got %+v and %+v", cycle, settled)
 	}
 }

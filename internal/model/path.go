@@ -13,9 +13,9 @@ import (
 
 var errSaturated = errors.New("the path has saturated")
 
-// Follow fits along a grid, and calls step after each fit with the grid's length.
+// FitGrid fits along a grid, and calls step after each fit with the grid's length.
 // Only the default grid stops early.
-func (f *Fitter) Follow(ctx context.Context, grid Grid, step func(total int)) ([]*Fit, error) {
+func (f *Fitter) FitGrid(ctx context.Context, grid Grid, step func(total int)) ([]*Fit, error) {
 	layOut := f.Strengths
 	if f.settings.Penalty.Continuation && f.err == nil {
 		layOut = func(_ context.Context, grid Grid) ([]float64, error) { return f.radii(grid) }
@@ -26,7 +26,7 @@ func (f *Fitter) Follow(ctx context.Context, grid Grid, step func(total int)) ([
 	}
 	fits, kept := make([]*Fit, len(strengths)), Ledger{Data: f.problem.data}
 	mayStop := f.settings.Relax == 0 && grid.Steps == 0 && (len(grid.Values) == 0 || f.settings.Penalty.Continuation)
-	err = f.Path(ctx, strengths, func(i int, fit *Fit) error {
+	err = f.FitEach(ctx, strengths, func(i int, fit *Fit) error {
 		fits[i] = fit
 		step(len(strengths))
 		if mayStop && fit.Converged() && f.saturated(fits[:i+1]) {
@@ -63,15 +63,17 @@ func (f *Fitter) radii(grid Grid) ([]float64, error) {
 	if len(grid.Values) > 0 {
 		first = grid.Values[0]
 	} else if f.settings.Penalty.Seed == nil {
-		onset, _, err := f.onset()
-		if first = onset / 2; err != nil {
+		start, _, err := f.firstStrength()
+		if err != nil {
 			return nil, err
 		}
+		first = start / 2
 	}
 	// By default there is room to grow a millionfold.
 	radii := make([]float64, cmp.Or(grid.Steps, 1+int(min(math.Log(1e6)/math.Log1p(growth), 1e5))))
 	for i := range radii {
-		if radii[i] = first * math.Pow(1+growth, float64(i)); radii[i] > 1e100 {
+		radii[i] = first * math.Pow(1+growth, float64(i))
+		if radii[i] > 1e100 {
 			return nil, usage.Errorf("the radius passes 1e100 at step %d: lower --steps or --growth", i+1)
 		}
 	}
@@ -84,7 +86,7 @@ func (f *Fitter) continuation(ctx context.Context, grid Grid) ([]float64, error)
 	if err != nil || grid.Steps != 0 {
 		return radii, err
 	}
-	fits, err := f.pilot(algos.Limits{Tolerance: 1e-4, MaxIterations: 100_000}).Follow(ctx, grid, func(int) {})
+	fits, err := f.pilot(algos.Limits{Tolerance: 1e-4, MaxIterations: 100_000}).FitGrid(ctx, grid, func(int) {})
 	return radii[:len(fits)], err
 }
 

@@ -8,12 +8,12 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Data is what a loss needs beside Z. All of it has Z's rows.
+// Data is what a loss needs beside the scaled features Z. Each vector has the rows of Z.
 type Data struct {
 	// Y is a number, or a class counted from 0.
 	Y []float64
-	// Classes is the number of linear predictors: 1 but for Multinomial, for which
-	// each class must have some weight.
+	// Classes is the number of linear predictors. It is 1 unless the family has one for each
+	// class, and every class must then have some weight.
 	Classes int
 	// Offset and Unpenalized may be nil.
 	Offset      []float64
@@ -24,10 +24,12 @@ type Data struct {
 // ErrNoStart reports that the free parameters of the empty model could not be found.
 var ErrNoStart = errors.New("the model with no penalised features could not be fitted")
 
-// Model is a loss as a function of β, whose entry k·p + j is column j's in class k.
-// It remembers the point last evaluated, and belongs to one goroutine.
-type Model struct {
-	rows
+// Profile is a loss as a function of β alone, with the free parameters minimised out. Entry
+// k·p + j of β is the coefficient of column j in linear predictor k. A Profile remembers the
+// point last evaluated, and belongs to one goroutine.
+type Profile struct {
+	Rows
+	family    *Family
 	z         *design.Scaled
 	offset    []float64
 	intercept bool
@@ -43,17 +45,17 @@ type Model struct {
 	unpenalized *design.Scaled // may be nil
 	noise       design.Noise   // made when it is first asked for
 
-	basis  basis
-	width  int       // 1 + the unpenalised columns
-	free   []float64 // in the basis
-	metric metric    // at the current point
+	basis   basis
+	width   int        // 1 + the unpenalised columns
+	free    []float64  // in the basis
+	hessian rowHessian // at the current point
 
-	beta         []float64 // the current point
-	support      []int
-	loss, misfit float64
-	settled      bool
+	beta          []float64 // the current point
+	support       []int
+	loss, pearson float64
+	converged     bool
 
-	passes    int         // over all of Z, by Estimate
+	passes    int         // how many times Estimate has gone over all of Z
 	estimated [][]float64 // the residual of the last rough Estimate
 
 	// Scratch space.
@@ -64,10 +66,11 @@ type Model struct {
 }
 
 // New returns a loss at β = 0. Its error is ErrNoStart or a *design.RangeError.
-func New(name Name, z *design.Scaled, data Data) (*Model, error) {
+func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 	n, p, classes := len(data.Y), len(z.All()), data.Classes
-	m := &Model{
-		rows: rows{name: name, y: data.Y, weights: z.Weights(), threads: z.Threads(),
+	m := &Profile{
+		family: family,
+		Rows: Rows{y: data.Y, weights: z.Weights(), threads: z.Threads(),
 			eta: vectors(classes, n), residual: vectors(classes, n), variance: vectors(classes, n)},
 		z: z, unpenalized: data.Unpenalized, offset: data.Offset, intercept: !data.NoIntercept, all: z.All(),
 		beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
@@ -79,27 +82,26 @@ func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 		return nil, err
 	}
 	// Centring has already minimised out a least-squares intercept.
-	m.intercept = m.intercept && name != Squared
+	m.intercept = m.intercept && !family.Quadratic
 	m.basis, m.width = newBasis(m.weights, m.intercept, data.Unpenalized)
 	free := vectors(4, classes*len(m.basis.columns))
 	m.free, m.gradient, m.step, m.start = free[0], free[1], free[2], free[3]
-	m.metric = metric{weights: m.weights, basis: m.basis.columns, variance: m.variance}
-	if name == Squared {
-		m.metric.variance = nil
-		m.metric.prepare(m.spare[0], m.spare[1], 0) // the basis is orthonormal, so this is the identity
+	m.hessian = rowHessian{family: family, rows: &m.Rows, basis: m.basis.columns}
+	if family.Quadratic {
+		m.hessian.prepare(m.spare[0], m.spare[1], 0) // the basis is orthonormal, so this is the identity
 	}
 	m.scale = 1
-	if name == Poisson {
+	if family.Response == Count {
 		m.scale = max(kernel.Dot(m.weights, m.y), 1e-60)
 	}
 	m.evaluate()
-	if !m.settled {
+	if !m.converged {
 		return nil, ErrNoStart
 	}
 	m.separated = m.runaway
 	kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights)
 	size := kernel.Dot(m.spare[0][0], m.y)
-	if name == Poisson {
+	if family.Response == Count {
 		size = m.scale
 	}
 	if m.loss <= 1e-24*size || m.separated && m.loss <= RunawayGain*m.scale {
@@ -113,11 +115,11 @@ func New(name Name, z *design.Scaled, data Data) (*Model, error) {
 
 // Separated reports whether the unpenalised columns predict some rows perfectly. Their
 // best coefficients are then infinite, and large ones stand in for them.
-func (m *Model) Separated() bool { return m.separated }
+func (m *Profile) Separated() bool { return m.separated }
 
 // centre checks the response's range, and sets the level.
-func (m *Model) centre() (err error) {
-	if m.name == Squared && m.offset != nil {
+func (m *Profile) centre() (err error) {
+	if m.family.Quadratic && m.offset != nil {
 		m.y = slices.Clone(m.y)
 		kernel.Axpy(m.y, -1, m.offset)
 		m.offset = nil
@@ -125,16 +127,16 @@ func (m *Model) centre() (err error) {
 	mean, err := m.z.Level(m.y)
 	const sure = 40 // log-odds that round to certainty
 	switch {
-	case m.name == Squared:
+	case m.family.Quadratic:
 		m.level, m.y = mean, slices.Clone(m.y)
 		for i := range m.y {
 			m.y[i] -= mean
 		}
-	case m.name == Multinomial:
+	case m.family.PerClass:
 		m.certain = len(m.eta) == 1
 	case m.intercept && mean == 0:
 		m.certain, m.level = true, -sure
-	case m.intercept && mean == 1 && m.name == Logistic:
+	case m.intercept && mean == 1 && m.family.Response == TwoClasses:
 		m.certain, m.level = true, sure
 	}
 	return err
@@ -142,13 +144,13 @@ func (m *Model) centre() (err error) {
 
 // Redundant lists the unpenalised columns that add nothing to those before them.
 // Their coefficients are zero.
-func (m *Model) Redundant() []int { return m.basis.redundant }
+func (m *Profile) Redundant() []int { return m.basis.redundant }
 
 // Features is the length of β.
-func (m *Model) Features() int { return len(m.beta) }
+func (m *Profile) Features() int { return len(m.beta) }
 
 // moveTo makes current the β with the listed entries, and zeros elsewhere.
-func (m *Model) moveTo(features []int, values []float64) {
+func (m *Profile) moveTo(features []int, values []float64) {
 	count, same := 0, true
 	for k, value := range values {
 		if value != 0 {
@@ -171,20 +173,24 @@ func (m *Model) moveTo(features []int, values []float64) {
 	m.evaluate()
 }
 
-func (m *Model) evaluate() {
+func (m *Profile) evaluate() {
 	if m.certain {
-		m.settled = true
+		m.converged = true
 		return
 	}
-	warm := m.settled
-	m.settled = m.solveFree(warm)
-	if !m.settled && warm { // the last point may have been a wild one
-		m.settled = m.solveFree(false)
+	warm := m.converged
+	m.converged = m.solveFree(warm)
+	if !m.converged && warm { // the last point may have been a wild one
+		m.converged = m.solveFree(false)
 	}
-	m.loss, m.misfit = m.measure()
+	m.pearson = m.family.Pearson(&m.Rows)
+	m.loss = m.pearson / 2
+	if !m.family.Quadratic {
+		m.loss = m.family.Value(&m.Rows, m.eta)
+	}
 	if m.exact && len(m.support) == 0 {
 		// What is left is rounding error, which is nothing to fit.
-		m.loss, m.misfit = 0, 0
+		m.loss, m.pearson = 0, 0
 		for _, residual := range m.residual {
 			clear(residual)
 		}
@@ -192,7 +198,7 @@ func (m *Model) evaluate() {
 }
 
 // Evaluate returns the loss at beta, and sets g to the negative gradient.
-func (m *Model) Evaluate(beta, g []float64) float64 {
+func (m *Profile) Evaluate(beta, g []float64) float64 {
 	m.moveTo(m.all, beta)
 	for k, residual := range m.residual {
 		m.z.Correlate(g[k*len(m.z.All()):], m.z.All(), residual)
@@ -201,7 +207,7 @@ func (m *Model) Evaluate(beta, g []float64) float64 {
 }
 
 // EvaluateOn is Evaluate for vectors that have only the listed features' entries.
-func (m *Model) EvaluateOn(features []int, beta, g []float64) float64 {
+func (m *Profile) EvaluateOn(features []int, beta, g []float64) float64 {
 	m.moveTo(features, beta)
 	m.split.Set(features)
 	m.split.Correlate(m.z, g, m.residual)
@@ -210,16 +216,18 @@ func (m *Model) EvaluateOn(features []int, beta, g []float64) float64 {
 
 // Estimate is Evaluate for a beta that is zero outside the listed features. If it
 // reports rough, the other entries of g are slightly too large in magnitude.
-func (m *Model) Estimate(beta, g []float64, features []int) (loss float64, rough bool) {
+func (m *Profile) Estimate(beta, g []float64, features []int) (loss float64, rough bool) {
 	// A sketch costs about two passes to make, so a short solve does without.
-	if m.passes++; m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
+	m.passes++
+	if m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
 		return m.Evaluate(beta, g), false
 	}
 	m.values = m.values[:0]
 	for _, f := range features {
 		m.values = append(m.values, beta[f])
 	}
-	if m.moveTo(features, m.values); m.estimated == nil {
+	m.moveTo(features, m.values)
+	if m.estimated == nil {
 		m.estimated = vectors(len(m.residual), len(m.y))
 	}
 	p := len(m.z.All())
@@ -232,7 +240,7 @@ func (m *Model) Estimate(beta, g []float64, features []int) (loss float64, rough
 }
 
 // Sharpen makes the listed entries of g exact, after a rough Estimate.
-func (m *Model) Sharpen(g []float64, features []int) {
+func (m *Profile) Sharpen(g []float64, features []int) {
 	m.split.Reset()
 	for _, f := range features {
 		m.split.Add(f, f, 0)
@@ -241,14 +249,14 @@ func (m *Model) Sharpen(g []float64, features []int) {
 }
 
 // WorkingSet returns an empty working set, with the Hessian at the current point.
-func (m *Model) WorkingSet() *design.WorkingSet { return m.z.WorkingSet(len(m.eta), m.Metric()) }
+func (m *Profile) WorkingSet() *design.WorkingSet { return m.z.WorkingSet(len(m.eta), m.Metric()) }
 
 // Metric is the Hessian in the linear predictors at the current point.
-func (m *Model) Metric() design.Metric { return m.metric.frozen(m.spare[0], m.spare[1]) }
+func (m *Profile) Metric() design.Metric { return m.hessian.frozen(m.spare[0], m.spare[1]) }
 
 // Free returns the free parameters that are best for the listed coefficients: for
 // each class, the intercept that goes with Z, and the scaled unpenalised columns'.
-func (m *Model) Free(features []int, beta []float64) []float64 {
+func (m *Profile) Free(features []int, beta []float64) []float64 {
 	m.moveTo(features, beta)
 	out, u := make([]float64, len(m.eta)*m.width), len(m.basis.columns)
 	for k := range m.eta {

@@ -1,4 +1,4 @@
-package cv
+package resample
 
 import (
 	"cmp"
@@ -20,23 +20,32 @@ type Folds struct {
 	Count   int
 }
 
-// Deal says how to make random folds.
+// Deal describes how to deal rows into random folds.
 type Deal struct {
+	// Rows are dealt into Count folds, and that is done Repeats times.
 	Rows, Count, Repeats int
 	Seed                 uint64
 	// Strata, if not nil, has a class for each row, to be spread evenly.
 	Strata []int
-	// Groups, if not nil, has rows that must share a fold.
-	Groups *dataio.Factor
+	// RowGroups, if not nil, gives each row a group, whose rows share a fold.
+	RowGroups *dataio.Factor
 	// Sums is that of the data, if its rows were streamed. There are then no Strata.
 	Sums *dataio.Sums
 }
 
+// Units counts what is dealt: the groups of rows or, if there are none, the rows.
+func (d Deal) Units() int {
+	if d.RowGroups != nil {
+		return Distinct(d.RowGroups)
+	}
+	return d.Rows
+}
+
 // Folds deals the rows.
 func (d Deal) Folds() (Folds, error) {
-	units, noun := d.Rows, "rows"
-	if d.Groups != nil {
-		units, noun = Distinct(d.Groups), "groups"
+	units, noun := d.Units(), "rows"
+	if d.RowGroups != nil {
+		noun = "groups"
 	}
 	if d.Count > units {
 		return Folds{}, usage.Errorf("%d %s are too few for %d folds", units, noun, d.Count)
@@ -50,9 +59,7 @@ func (d Deal) Folds() (Folds, error) {
 
 func (d Deal) deal(repeat int) []int32 {
 	switch {
-	case d.Groups != nil && d.Strata == nil:
-		return d.balanceGroups(d.random(repeat, 0))
-	case d.Groups != nil:
+	case d.RowGroups != nil:
 		return d.dealGroups(d.random(repeat, 0))
 	case d.Strata != nil:
 		return d.dealClasses(d.random(repeat, 0))
@@ -100,65 +107,49 @@ func (d Deal) dealClasses(rng *rand.Rand) []int32 {
 	return part
 }
 
-// groupOrder lists the groups from the largest, and at random among equals. It also
-// returns their sizes.
-func (d Deal) groupOrder(rng *rand.Rand) (order, sizes []int) {
-	sizes = make([]int, len(d.Groups.Levels))
-	for i, group := range d.Groups.Codes {
-		if sizes[group]++; d.Sums != nil {
+// dealGroups gives each group of rows, the largest first, to the fold that has least of its
+// classes, and among those to the smallest. RowGroups of equal size are taken in a random order.
+func (d Deal) dealGroups(rng *rand.Rand) []int32 {
+	codes, groups := d.RowGroups.Codes, len(d.RowGroups.Levels)
+	sizes, classes := make([]int, groups), make([][]int, groups) // classes has those of each group's rows
+	totals := make([]float64, 1+slices.Max(append([]int{0}, d.Strata...)))
+	for i, group := range codes {
+		sizes[group]++
+		if d.Sums != nil {
 			sizes[group] = d.Sums.Sizes[i]
 		}
+		if d.Strata != nil {
+			classes[group] = append(classes[group], d.Strata[i])
+			totals[d.Strata[i]]++
+		}
 	}
-	for group := range sizes {
-		order = append(order, group)
+	order := make([]int, groups)
+	for group := range order {
+		order[group] = group
 	}
-	rng.Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
+	rng.Shuffle(groups, func(a, b int) { order[a], order[b] = order[b], order[a] })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
-	return order, sizes
-}
 
-// balanceGroups gives each group, the largest first, to the smallest fold.
-func (d Deal) balanceGroups(rng *rand.Rand) []int32 {
-	order, sizes := d.groupOrder(rng)
-	folds, held := make([]int32, len(sizes)), make([]int, d.Count)
+	folds, held, filled := make([]int32, groups), make([]float64, d.Count*len(totals)), make([]int, d.Count)
 	for _, group := range order {
-		smallest := slices.Index(held, slices.Min(held))
-		folds[group], held[smallest] = int32(smallest), held[smallest]+sizes[group]
-	}
-	part := make([]int32, len(d.Groups.Codes))
-	for i, group := range d.Groups.Codes {
-		part[i] = folds[group]
-	}
-	return part
-}
-
-// dealGroups gives each group, the largest first, to the fold that has least of
-// its classes.
-func (d Deal) dealGroups(rng *rand.Rand) []int32 {
-	members, totals := make([][]int, len(d.Groups.Levels)), make([]float64, slices.Max(d.Strata)+1)
-	for i, group := range d.Groups.Codes {
-		members[group] = append(members[group], i)
-		totals[d.Strata[i]]++
-	}
-	order, _ := d.groupOrder(rng)
-	part, held, sizes := make([]int32, d.Rows), make([]float64, d.Count*len(totals)), make([]int, d.Count)
-	for _, group := range order {
-		rows, best, least := members[group], 0, math.Inf(1)
+		best, least := 0, math.Inf(1)
 		for fold := range d.Count {
 			crowding := 0.0
-			for _, i := range rows {
-				class := d.Strata[i]
+			for _, class := range classes[group] {
 				crowding += held[fold*len(totals)+class] / (totals[class] * totals[class])
 			}
-			if crowding < least || crowding == least && sizes[fold] < sizes[best] {
+			if crowding < least || crowding == least && filled[fold] < filled[best] {
 				best, least = fold, crowding
 			}
 		}
-		for _, i := range rows {
-			part[i] = int32(best)
-			held[best*len(totals)+d.Strata[i]]++
+		for _, class := range classes[group] {
+			held[best*len(totals)+class]++
 		}
-		sizes[best] += len(rows)
+		folds[group], filled[best] = int32(best), filled[best]+sizes[group]
+	}
+	part := make([]int32, len(codes))
+	for i, group := range codes {
+		part[i] = folds[group]
 	}
 	return part
 }
@@ -191,15 +182,20 @@ func FromColumn(column *dataio.Factor) (Folds, error) {
 	return Folds{Repeats: [][]int32{part}, Count: count}, nil
 }
 
-// split returns the training rows and the held-out rows of one of the
-// len(Repeats)·Count splits.
-func (f Folds) split(index int) (train []bool, test []int) {
+// Splits counts the ways to hold out one fold of one repeat.
+func (f Folds) Splits() int { return len(f.Repeats) * f.Count }
+
+// Split returns the training sample of one of the Splits, in which each row counts once or
+// not at all, and lists the rows that it holds out.
+func (f Folds) Split(index int) (sample []float64, heldOut []int) {
 	parts := f.Repeats[index/f.Count]
-	train = make([]bool, len(parts))
+	sample = make([]float64, len(parts))
 	for i, part := range parts {
-		if train[i] = int(part) != index%f.Count; !train[i] {
-			test = append(test, i)
+		if int(part) == index%f.Count {
+			heldOut = append(heldOut, i)
+		} else {
+			sample[i] = 1
 		}
 	}
-	return train, test
+	return sample, heldOut
 }

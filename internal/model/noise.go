@@ -17,7 +17,7 @@ type Estimate struct {
 	// Rounds is how many fits it took, or 0 if least squares on all features gave it.
 	Rounds int
 	// Cycle is the length of the cycle that the selected sets fell into, or 0 if
-	// they settled. Alpha is then the largest of the cycle.
+	// they converged. Alpha is then the largest of the cycle.
 	Cycle int
 	// RankAssumed says that the features were too many to find their rank, and were taken
 	// to be independent.
@@ -35,7 +35,7 @@ func (f *Fitter) EstimateAlpha(ctx context.Context) (Estimate, error) {
 		return Estimate{}, f.err
 	}
 	units := f.problem.penalized.Units
-	e := estimator{Fitter: f.pilot(algos.Limits{Tolerance: 1e-8, MaxIterations: 1_000_000}), freedom: units.Weight}
+	e := noiseEstimator{Fitter: f.pilot(algos.Limits{Tolerance: 1e-8, MaxIterations: 1_000_000}), freedom: units.Weight}
 	e.freedom -= float64(len(f.problem.unpenalized.features) - len(f.problem.redundant))
 	if !f.settings.Preparation.NoIntercept {
 		e.freedom--
@@ -46,8 +46,8 @@ func (f *Fitter) EstimateAlpha(ctx context.Context) (Estimate, error) {
 	return e.fromSelected(ctx)
 }
 
-// estimator finds the noise level with a pilot Fitter.
-type estimator struct {
+// noiseEstimator finds the noise level with a pilot Fitter.
+type noiseEstimator struct {
 	*Fitter
 	// freedom is the rows' total weight, less the intercept and the unpenalised columns.
 	freedom float64
@@ -58,7 +58,7 @@ var errExactFit = errors.New("--alpha estimate: the selected features fit the ro
 // fromAllFeatures uses least squares on all the features, if their rank leaves enough rows
 // to spare. Features that outnumber the rows must leave half of them, since a few repeated
 // rows would otherwise be all that measures the noise.
-func (e estimator) fromAllFeatures(ctx context.Context) (estimate Estimate, ok bool, err error) {
+func (e noiseEstimator) fromAllFeatures(ctx context.Context) (estimate Estimate, ok bool, err error) {
 	all := solution{}
 	for j, factor := range e.problem.penalized.Factor {
 		if factor != 0 {
@@ -87,12 +87,12 @@ func (e estimator) fromAllFeatures(ctx context.Context) (estimate Estimate, ok b
 
 // fromSelected alternates between the noise that a set of features leaves, and the set that
 // the noise selects.
-func (e estimator) fromSelected(ctx context.Context) (Estimate, error) {
+func (e noiseEstimator) fromSelected(ctx context.Context) (Estimate, error) {
 	var sets [][]int
 	var estimates []Estimate
 	for selected := (solution{}); len(sets) < 200; {
 		if at := slices.IndexFunc(sets, func(set []int) bool { return slices.Equal(set, selected.support) }); at >= 0 {
-			return settle(estimates, at), nil
+			return endOfCycle(estimates, at), nil
 		}
 		next, err := e.leastSquares(ctx, selected)
 		if err != nil {
@@ -112,7 +112,7 @@ func (e estimator) fromSelected(ctx context.Context) (Estimate, error) {
 }
 
 // leastSquares returns the estimate from the residual of a solution's features.
-func (e estimator) leastSquares(ctx context.Context, s solution) (Estimate, error) {
+func (e noiseEstimator) leastSquares(ctx context.Context, s solution) (Estimate, error) {
 	s.clusters = nil
 	fit, err := e.refit(ctx, s)
 	if err != nil {
@@ -145,11 +145,12 @@ func (e estimator) leastSquares(ctx context.Context, s solution) (Estimate, erro
 	return Estimate{Alpha: sigma * units.TypicalLength() / math.Sqrt(units.Weight) * e.strengthUnit, Sigma: sigma, RankAssumed: !counted}, nil
 }
 
-// settle ends an iteration whose next set is the one it had at an earlier round.
-func settle(estimates []Estimate, earlier int) Estimate {
+// endOfCycle ends an iteration whose next set is the one it had at an earlier round.
+func endOfCycle(estimates []Estimate, earlier int) Estimate {
 	cycle := estimates[earlier:]
 	best := slices.MaxFunc(cycle, func(a, b Estimate) int { return cmp.Compare(a.Alpha, b.Alpha) })
-	if best.Rounds = len(estimates); len(cycle) > 1 {
+	best.Rounds = len(estimates)
+	if len(cycle) > 1 {
 		best.Cycle = len(cycle)
 	}
 	return best

@@ -1,0 +1,144 @@
+package estimator
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"owlreg/internal/cv"
+	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/model"
+	"owlreg/internal/resample"
+	"owlreg/internal/score"
+	"owlreg/internal/shard"
+)
+
+// HeldOut says which rows cross-validation scores on. The zero value holds out each value of
+// the data's fold column in turn or, if it has none, the Config's random folds.
+type HeldOut struct {
+	// Validation, if not nil, has other rows to use in place of folds.
+	Validation iter.Seq2[dataio.Batch, error]
+	// Strata, if not nil, has a class for each row, to spread evenly over random folds. By default
+	// those are the response's classes, if the loss or the metric classifies.
+	Strata []int
+	// Part is the shard that this process scores. The zero Part is all the work.
+	Part shard.Part
+	// Scored says that shards have done the scoring, so that the validation rows are not read.
+	Scored bool
+}
+
+// CrossValidate scores every candidate along the grid, and refits the one that the Config's
+// rule chooses on all the rows.
+func (e *Estimator) CrossValidate(ctx context.Context, held HeldOut) (*model.Fit, *cv.Result, error) {
+	result, err := e.Score(ctx, held)
+	if err != nil {
+		return nil, nil, err
+	}
+	fit, err := e.Refit(ctx, result)
+	return fit, result, err
+}
+
+// Score is CrossValidate without the refit.
+func (e *Estimator) Score(ctx context.Context, held HeldOut) (*cv.Result, error) {
+	work, err := e.Work(ctx, held)
+	if err != nil {
+		return nil, err
+	}
+	share, err := work.Score(ctx, shard.Part{})
+	if err != nil {
+		return nil, err
+	}
+	return work.Finish([]cv.Share{share})
+}
+
+// Refit fits, on all the rows, the setting that the Config's rule chooses from some scores.
+func (e *Estimator) Refit(ctx context.Context, result *cv.Result) (*model.Fit, error) {
+	chosen := result.Chosen(e.Config.Rule)
+	fitter, err := e.fitter(ctx, chosen.Settings)
+	if err != nil {
+		return nil, err
+	}
+	return fitter.FitOnPath(ctx, result.Strengths(chosen), chosen.Strength)
+}
+
+// Work lays out a cross-validation, for a caller that divides it into shards.
+func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
+	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Threads: e.Threads, Step: e.step}
+	deal := e.deal(held)
+	extent := cv.Extent{Part: held.Part, Memory: e.Data.Memory}
+	if held.Scored {
+		extent = cv.Extent{} // The scores exist by now, so only the machine's own memory is a reason to refuse them.
+	}
+	switch {
+	case held.Validation != nil:
+	case e.Data.Fold != nil:
+		extent.Folds, extent.Repeats = resample.Distinct(e.Data.Fold), 1
+	default:
+		extent.Folds, extent.Repeats = min(deal.Count, deal.Units()), deal.Repeats // More are refused when they are dealt.
+	}
+	err := cmp.Or(plan.Metric.Check(e.Data.Classes), plan.CheckMemory(e.Data, extent))
+	switch {
+	case err != nil:
+	case held.Validation != nil && held.Scored:
+		plan.Validation = []dataio.Batch{}
+	case held.Validation != nil:
+		err = plan.Validate(ctx, e.Data, e.log, held.Validation)
+	case e.Data.Fold != nil:
+		plan.Folds, err = resample.FromColumn(e.Data.Fold)
+	default:
+		e.warnOfRareClass(deal)
+		plan.Folds, err = deal.Folds()
+	}
+	if err != nil {
+		return nil, err
+	}
+	work, err := cv.Begin(ctx, e.Data, plan)
+	if err == nil {
+		e.whole = work.Whole()
+	}
+	return work, err
+}
+
+// warnOfRareClass names the rarest class, if the folds are stratified by class and some must lack it.
+func (e *Estimator) warnOfRareClass(deal resample.Deal) {
+	if deal.Strata == nil || !e.stratifies() {
+		return
+	}
+	counts := make([]int, len(e.Data.Classes))
+	for _, code := range e.Data.Codes() {
+		counts[code]++
+	}
+	if least := slices.Min(counts); least < deal.Count && deal.Count < deal.Rows {
+		e.log.Warn(fmt.Sprintf("the class %q has only %s for %d folds, so its scores are rough; a fold that holds out all of a class never predicts it",
+			e.Data.Classes[slices.Index(counts, least)].Label, cell.Count(least, "row"), deal.Count))
+	}
+}
+
+// stratifies reports whether random folds are stratified by the response's classes.
+func (e *Estimator) stratifies() bool {
+	return e.Data.Classes != nil && (e.Data.Loss.Classifies() || e.metric().OfClasses())
+}
+
+func (e *Estimator) metric() score.Metric {
+	return cmp.Or(e.Config.Metric, score.DefaultMetric(e.Data.Loss))
+}
+
+// deal returns how the rows are dealt, if the folds are random. By default there are fewer than
+// ten folds only if the rows, or their groups, are too few.
+func (e *Estimator) deal(held HeldOut) resample.Deal {
+	deal := e.Config.deal()
+	deal.Rows, deal.RowGroups, deal.Sums, deal.Strata = e.Data.X.Rows, e.Data.Group, e.Data.Sums, held.Strata
+	deal.Count = cmp.Or(e.Config.Folds, max(min(deal.Units(), deal.Count), 2))
+	if deal.Strata == nil && e.stratifies() {
+		deal.Strata = e.Data.Codes()
+	}
+	return deal
+}
+
+// deal is the part of the deal that is known before the data is read.
+func (c Config) deal() resample.Deal {
+	return resample.Deal{Count: cmp.Or(c.Folds, 10), Repeats: max(c.Repeats, 1), Seed: *c.WithDefaults().Seed}
+}

@@ -1,0 +1,137 @@
+package estimator
+
+import (
+	"cmp"
+	"context"
+
+	"owlreg/internal/cv"
+	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
+	"owlreg/internal/model"
+)
+
+// Estimator fits the models of one Config to one data set. It belongs to one goroutine.
+type Estimator struct {
+	// Config has its defaults filled in.
+	Config Config
+	Data   *model.Data
+	// Candidates has the settings for each combination of the penalty's parameters.
+	Candidates []model.Settings
+
+	// Threads is how many the work may use. The results do not depend on it.
+	Threads int
+	// Step, if not nil, is called from any goroutine after each of the total fits of a grid.
+	Step func(total int)
+	// Trace, if not nil, is given every iteration of the fits that are returned.
+	Trace func(model.TraceRow)
+
+	log   dataio.Logger
+	whole *model.Problem // all the rows, once they have been prepared
+}
+
+// New checks a Config against a data set, and picks the loss if the Config names none. The log is
+// told what the Estimator assumes, and what it finds doubtful in the data.
+func New(config Config, set *dataio.Dataset, log dataio.Logger) (*Estimator, error) {
+	data, err := model.NewData(set, loss.Named(config.Loss), log)
+	if err != nil {
+		return nil, err
+	}
+	return For(config, data, log)
+}
+
+// For is New for data whose loss is decided.
+func For(config Config, data *model.Data, log dataio.Logger) (*Estimator, error) {
+	candidates, err := config.Candidates()
+	if err != nil {
+		return nil, err
+	}
+	spec, _ := config.Constraints.Parse() // Candidates has found any fault
+	constraints, err := spec.Resolve(data.Schema, data.Unpenalized)
+	if err := cmp.Or(err, config.checkLoss(data.Loss, candidates[0])); err != nil {
+		return nil, err
+	}
+	for c := range candidates {
+		candidates[c].Constraints = constraints
+		candidates[c].Penalty, err = candidates[c].Penalty.Resolve(data.Penalized())
+		if err != nil {
+			return nil, err
+		}
+	}
+	return &Estimator{Config: config.WithDefaults(), Data: data, Candidates: candidates, Threads: 1, log: log}, data.CheckConstraints(constraints)
+}
+
+// Problem returns all the rows, prepared for fitting.
+func (e *Estimator) Problem(ctx context.Context) (_ *model.Problem, err error) {
+	if e.whole == nil {
+		e.whole, err = model.Prepare(ctx, e.Data, nil, e.Candidates[0].Preparation, e.Threads)
+	}
+	return e.whole, err
+}
+
+// Fitter returns a new Fitter of all the rows, with the first candidate and the first blend.
+func (e *Estimator) Fitter(ctx context.Context) (*model.Fitter, error) {
+	settings := e.Candidates[0]
+	if e.Config.Relax != nil {
+		settings.Relax = e.Config.Relax[0]
+	}
+	return e.fitter(ctx, settings)
+}
+
+func (e *Estimator) fitter(ctx context.Context, settings model.Settings) (*model.Fitter, error) {
+	problem, err := e.Problem(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fitter := problem.Fitter(settings)
+	fitter.Trace = e.Trace
+	return fitter, nil
+}
+
+func (e *Estimator) step(total int) {
+	if e.Step != nil {
+		e.Step(total)
+	}
+}
+
+// Fit fits one model, at the Config's first strength or at one that it chooses. If it chose by
+// cross-validation it also returns the scores, and otherwise nil.
+func (e *Estimator) Fit(ctx context.Context) (*model.Fit, *cv.Result, error) {
+	if e.Config.ChoosesByCV() {
+		return e.CrossValidate(ctx, HeldOut{})
+	}
+	fitter, err := e.Fitter(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	strength := 1.0
+	if e.Config.Strengths != nil {
+		strength = e.Config.Strengths[0]
+	}
+	var estimate *model.Estimate
+	if e.Config.EstimateAlpha {
+		found, err := fitter.EstimateAlpha(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		strength, estimate = found.Alpha, &found
+	}
+	fit, err := fitter.Fit(ctx, strength)
+	if err == nil {
+		fit.Estimate = estimate
+	}
+	return fit, nil, err
+}
+
+// Path fits along the Config's grid. The default grid ends once the fit saturates, so it also
+// returns how many steps were planned.
+func (e *Estimator) Path(ctx context.Context) (fits []*model.Fit, planned int, err error) {
+	fitter, err := e.Fitter(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	fits, err = fitter.FitGrid(ctx, e.Config.grid(), func(total int) {
+		planned = total
+		e.step(total)
+	})
+	return fits, planned, err
+}

@@ -1,0 +1,157 @@
+// Package score measures how well a model predicts some rows. It knows nothing of how
+// those rows were chosen.
+package score
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/loss"
+	"owlreg/internal/model"
+	"owlreg/internal/usage"
+)
+
+// Metric names a way to score predictions.
+type Metric string
+
+// The metrics.
+const (
+	MSE      Metric = "mse"
+	MAE      Metric = "mae"
+	Deviance Metric = "deviance"
+	Accuracy Metric = "accuracy"
+	AUC      Metric = "auc"
+)
+
+// Metrics lists them.
+var Metrics = []Metric{MSE, MAE, Deviance, Accuracy, AUC}
+
+// scorer adds up a metric over sets of rows. It sees each set whole, so the metric need not be
+// a mean over rows.
+type scorer interface {
+	// add takes some rows' responses and weights. A class is coded by its rank.
+	add(p *model.Predictions, y, weights []float64)
+	score() Score
+}
+
+// scorers has a constructor for each metric.
+var scorers = map[Metric]func(t *Tally) scorer{
+	MSE:      func(*Tally) scorer { return &rowMean{of: errorsBy(func(d float64) float64 { return d * d })} },
+	MAE:      func(*Tally) scorer { return &rowMean{of: errorsBy(math.Abs)} },
+	Deviance: func(t *Tally) scorer { return &rowMean{of: t.deviances} },
+	Accuracy: func(*Tally) scorer { return &rowMean{of: hits} },
+	AUC:      func(t *Tally) scorer { return &ranking{most: t.MostRanks} },
+}
+
+// DefaultMetric is the one that a loss minimises.
+func DefaultMetric(family *loss.Family) Metric {
+	if family.Quadratic {
+		return MSE
+	}
+	return Deviance
+}
+
+// OfClasses reports whether the metric scores classes. More of it is then better.
+func (m Metric) OfClasses() bool { return m == Accuracy || m == AUC }
+
+// FromSums reports whether, for the squared loss, the metric follows from the sums
+// of products of the held-out rows.
+func (m Metric) FromSums() bool { return m == MSE || m == Deviance }
+
+// Check explains why the metric does not apply to a response with these classes.
+func (m Metric) Check(classes model.Classes) error {
+	switch {
+	case m == Accuracy && classes == nil:
+		return usage.Errorf("--metric accuracy needs classes: a two-valued response, or --loss multinomial")
+	case m == AUC && len(classes) != 2:
+		return usage.Errorf("--metric auc needs a response with two classes")
+	}
+	return nil
+}
+
+// Score is a metric's value on some rows.
+type Score struct {
+	Value float64
+	// SE is the standard error of Value, from its spread over the rows.
+	SE float64
+	// Weight is the rows' total, or 0 if the metric does not exist on them.
+	Weight float64
+}
+
+// Tally adds up one metric over any number of sets of rows.
+type Tally struct {
+	Metric Metric
+	// Clip keeps probabilities from 1e-5 to 1 − 1e-5 in the deviance, as cv.glmnet
+	// does, so that one confident mistake cannot decide a choice.
+	Clip bool
+	// MostRanks, if not 0, bounds the predictions that the AUC keeps. Past it, they are
+	// rounded until enough are tied.
+	MostRanks int
+	// Rows counts those of positive weight that have been added.
+	Rows int
+
+	scorer   scorer
+	response moments
+}
+
+// AddBatch adds the complete rows of a batch.
+func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
+	if batch.Incomplete == nil {
+		return t.Add(p, batch.Y, batch.Weights)
+	}
+	var rows []int
+	for i, incomplete := range batch.Incomplete {
+		if !incomplete {
+			rows = append(rows, i)
+		}
+	}
+	return t.Add(p.Select(rows), model.Gather(batch.Y, rows), model.Gather(batch.Weights, rows))
+}
+
+// Add adds some rows, given their predictions, responses and weights. Nil weights are all 1.
+func (t *Tally) Add(p *model.Predictions, y, weights []float64) error {
+	if weights == nil {
+		weights = slices.Repeat([]float64{1}, len(y))
+	}
+	coded := make([]float64, len(y))
+	for i, value := range y {
+		class, known := p.Classes.Index(value)
+		switch byClass := p.Loss.Classifies() || t.Metric.OfClasses(); {
+		case weights[i] == 0:
+			continue
+		case byClass && !known:
+			return fmt.Errorf("the response has the value %v, but the model's classes are %s", value, usage.Or(p.Classes.Labels()))
+		case value < 0 && p.Loss.Response == loss.Count:
+			return fmt.Errorf("the response has the value %v, but counts are never negative", value)
+		case byClass:
+			value = float64(class)
+		}
+		coded[i] = value
+		t.Rows++
+		t.response.add(value, weights[i])
+	}
+	if t.scorer == nil {
+		t.scorer = scorers[t.Metric](t)
+	}
+	t.scorer.add(p, coded, weights)
+	return nil
+}
+
+// Score returns the metric on the rows so far.
+func (t *Tally) Score() Score {
+	if t.Rows == 0 {
+		return Score{}
+	}
+	return t.scorer.score()
+}
+
+// R2 returns, for an MSE tally, one less its value over the variance of the response.
+// It is nil if the response is constant.
+func (t *Tally) R2() *float64 {
+	if t.response.squares <= 1e-26*t.response.sum*t.response.mean {
+		return nil
+	}
+	return new(1 - t.Score().Value*t.response.weight/t.response.squares)
+}
