@@ -20,8 +20,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names or globs, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
-	flags.Var(choice(&opts.LevelCase, dataio.MergeCase, dataio.KeepCase), "level-case",
-		"whether levels that differ only in case are one level or several: `merge|keep` (default: merge, unless they are genotypes)")
+	flags.BoolVar(&opts.ExactLevels, "exact-levels", false, "keep apart levels that differ only in case, such as AA, Aa and aa")
 	flags.StringSliceVar(&opts.Unpenalized, "unpenalized", nil, "keep these `columns` out of the penalty")
 	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
 	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")

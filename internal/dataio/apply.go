@@ -135,7 +135,7 @@ func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response 
 
 func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
 	opts := a.opts
-	opts.LevelCase = KeepCase // Each spelling is matched to the schema's classes below.
+	opts.ExactLevels = true // Each spelling is matched to the schema's classes below.
 	if a.response, err = readResponse(ctx, src, opts, a.expectation().na, a.schema.Classes != nil, a.log); err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ func (s *summer) level(c *coder, value float64, add func(levelOrder) int) int {
 	}
 	if c.bySpelling[code] == 0 {
 		order := orderOf(c.spelling(code))
-		identity := s.fr.levelCase.identity(order)
+		identity := order.identity(s.fr.exactLevels)
 		number, known := c.distinct[identity]
 		if !known {
 			number = add(identity)
@@ -45,7 +45,7 @@ func (s *summer) setLevel(c *coder, order levelOrder, number int) {
 	if c.distinct == nil {
 		c.distinct = map[levelOrder]int{}
 	}
-	c.levels[order], c.distinct[s.fr.levelCase.identity(order)] = number, number
+	c.levels[order], c.distinct[order.identity(s.fr.exactLevels)] = number, number
 }
 
 func (s *summer) encodeResponse(c *coder) {

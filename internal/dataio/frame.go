@@ -48,9 +48,9 @@ type frame struct {
 	answers  *column
 	unpaired []float64
 
-	policy    MissingPolicy
-	levelCase LevelCase
-	census    census
+	policy      MissingPolicy
+	exactLevels bool
+	census      census
 
 	budget  memory.Budget
 	threads int
@@ -94,7 +94,7 @@ func readFrame(ctx context.Context, src Source, opts Options, surveying bool, lo
 		return nil, err
 	}
 	defer f.close()
-	fr := &frame{file: f, surveying: surveying, levelCase: opts.LevelCase, interrupted: ctx.Err}
+	fr := &frame{file: f, surveying: surveying, exactLevels: opts.ExactLevels, interrupted: ctx.Err}
 	fr.response = sync.OnceValues(func() (*frame, error) {
 		if opts.Response == "" {
 			return fr, nil
@@ -146,9 +146,6 @@ func (fr *frame) read(opts Options) error {
 			return err
 		}
 		if err := fr.judge(c, fr.checkWords); err != nil {
-			return err
-		}
-		if err := fr.judge(c, fr.checkGenotypes); err != nil {
 			return err
 		}
 		if err := fr.judge(c, fr.checkWeights); err != nil {

@@ -9,8 +9,8 @@ import (
 )
 
 // identity is the same for all the names of one level, and sorts levels.
-func (l LevelCase) identity(order levelOrder) levelOrder {
-	if l != KeepCase {
+func (order levelOrder) identity(exact bool) levelOrder {
+	if !exact {
 		order.name = ""
 	}
 	return order
@@ -36,25 +36,6 @@ func areDistinctGenotypes(a, b string) bool {
 	return a != b && (first || second)
 }
 
-// checkGenotypes refuses to merge a heterozygote with another genotype unless the user has asked for that.
-func (fr *frame) checkGenotypes(c *column) error {
-	if fr.levelCase != "" || !c.isText() {
-		return nil
-	}
-	first := map[string]string{}
-	for _, s := range c.words.spellings {
-		key := cell.Key(s.name)
-		other, known := first[key]
-		if !known {
-			first[key] = s.name
-		} else if areDistinctGenotypes(other, s.name) {
-			return fr.cellError(s.line, c.position, "%s and %s differ only in case, but look like genotypes; tell them apart with --level-case keep, or make them one level with --level-case merge",
-				cell.Quote(other), cell.Quote(s.name))
-		}
-	}
-	return nil
-}
-
 // warnOfGenotype points out, once for a column of new data, a genotype that the model takes for another.
 func (a *applier) warnOfGenotype(b *binding, name string, line int) {
 	if isGenotype, _ := genotype(name); !isGenotype || a.schema.KeepsCase || b.warnedOfCase {
@@ -63,7 +44,7 @@ func (a *applier) warnOfGenotype(b *binding, name string, line int) {
 	for _, level := range a.schema.Levels[b.name] {
 		if areDistinctGenotypes(level, name) && cell.Key(level) == cell.Key(name) {
 			b.warnedOfCase = true
-			a.warn(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --level-case keep",
+			a.warn(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
 				cell.Quote(b.name), cell.Quote(name), cell.Quote(level))
 		}
 	}

@@ -117,33 +117,37 @@ func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, pla
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int {
-		return cmp.Or(fr.levelCase.identity(a.order).compare(fr.levelCase.identity(b.order)), counts[b.code]-counts[a.code])
+		return cmp.Or(a.order.identity(fr.exactLevels).compare(b.order.identity(fr.exactLevels)), counts[b.code]-counts[a.code])
 	})
 	places = make([]int32, len(counts))
 	var merged []string
-	doubtful := false
+	doubtful, commonest := false, 0
 	for k, e := range entries {
 		name := c.spelling(e.code)
-		if k == 0 || fr.levelCase.identity(e.order) != fr.levelCase.identity(entries[k-1].order) {
-			levels = append(levels, name)
+		if k == 0 || e.order.identity(fr.exactLevels) != entries[k-1].order.identity(fr.exactLevels) {
+			levels, commonest = append(levels, name), counts[e.code]
 		} else if level := levels[len(levels)-1]; name != level {
 			merged = append(merged, cell.Quote(name)+" as "+cell.Quote(level))
 			isGenotype, _ := genotype(name)
-			doubtful = doubtful || isGenotype
+			doubtful = doubtful || isGenotype || isCommon(counts[e.code], commonest)
 		}
 		places[e.code] = int32(len(levels) - 1)
 	}
 	if len(merged) > 0 {
 		tell := fr.note
-		if doubtful && fr.levelCase != MergeCase {
+		if doubtful {
 			tell = fr.warn
 		}
-		tell(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --level-case keep",
+		tell(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --exact-levels",
 			cell.Quote(fr.header.name(c.position)), cell.List(merged))
 	}
 	fr.warnOfNearLevels(c, levels)
 	return levels, places
 }
+
+// isCommon reports whether a spelling occurs too often, beside the commonest spelling
+// of its level, to be taken for a slip in typing.
+func isCommon(count, commonest int) bool { return count >= 5 && 10*count >= commonest }
 
 // warnOfNearLevels points out a level that is another with punctuation after it.
 func (fr *frame) warnOfNearLevels(c *column, levels []string) {

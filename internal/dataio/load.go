@@ -80,7 +80,7 @@ func fill(values []float64, rows []int32, value float64) {
 // dataset encodes the frame, which it uses up.
 func (fr *frame) dataset(opts Options) (*Dataset, error) {
 	d := &Dataset{Schema: Schema{Layout: fr.header.layout, Span: fr.header.span, Sparse: fr.isSparse(), NA: fr.na}}
-	d.Schema.KeepsCase = opts.LevelCase == KeepCase
+	d.Schema.KeepsCase = opts.ExactLevels
 	d.Memory, d.obstacle = opts.Memory, fr.obstacle
 	if !fr.isSparse() {
 		d.Schema.Missing = cmp.Or(opts.Missing, MissingError)

@@ -46,16 +46,6 @@ const (
 	MissingMean  MissingPolicy = "mean"
 )
 
-// LevelCase says what to make of levels that differ only in case. By default they are
-// merged, unless they look like genotypes, which is an error.
-type LevelCase string
-
-// The choices for LevelCase.
-const (
-	MergeCase LevelCase = "merge"
-	KeepCase  LevelCase = "keep"
-)
-
 // Options has a field for each data flag. The zero Options detects everything.
 type Options struct {
 	// Target names the response, in the data or else in the Response file.
@@ -69,8 +59,9 @@ type Options struct {
 	RowWeights, Offset, Group string
 	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
 	Features, Drop, Categorical, Unpenalized []string
-	// LevelCase applies to categories, classes, folds and groups. For new data the schema decides.
-	LevelCase LevelCase
+	// ExactLevels keeps apart the categories, classes, folds and groups that differ only
+	// in case. For new data the schema decides.
+	ExactLevels bool
 
 	// Missing defaults to MissingError in training, and to the schema's after.
 	Missing MissingPolicy
@@ -135,7 +126,7 @@ func (o Options) checkFormat(name string, format Format, sparse bool) error {
 		{"--skip", o.Skip > 0, format != NPY},
 		{"--sheet", o.Sheet != "", format == XLSX},
 		{"--categorical", len(o.Categorical) > 0, !sparse},
-		{"--level-case", o.LevelCase != "", !sparse || shared},
+		{"--exact-levels", o.ExactLevels, !sparse || shared},
 		{"--na", len(o.NA) > 0, !sparse || shared},
 		{"--missing", o.Missing != "" && o.Missing != MissingError, !sparse},
 		{"--target", o.Target != "" && o.Target != libsvmTarget, format != LIBSVM || shared},

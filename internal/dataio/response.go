@@ -11,7 +11,7 @@ import (
 // is always detected. With asClasses its numbers are levels.
 func readResponse(ctx context.Context, src Source, opts Options, na []string, asClasses bool, log Logger) (*frame, error) {
 	own := Options{
-		Response: opts.Response, NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, LevelCase: opts.LevelCase,
+		Response: opts.Response, NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, ExactLevels: opts.ExactLevels,
 		Threads: opts.Threads, Memory: opts.Memory,
 	}
 	if own.Memory > 0 {
@@ -42,7 +42,7 @@ func readResponse(ctx context.Context, src Source, opts Options, na []string, as
 	if asClasses {
 		s.categorical[s.target] = byName
 	}
-	fr := &frame{file: f, selection: s, budget: own.Memory, levelCase: opts.LevelCase, alone: true, obstacle: "a --response file is always kept; make it a column of the data"}
+	fr := &frame{file: f, selection: s, budget: own.Memory, exactLevels: opts.ExactLevels, alone: true, obstacle: "a --response file is always kept; make it a column of the data"}
 	return fr, fr.read(own)
 }
 
