@@ -152,11 +152,16 @@ func (n *exactNewton) descend(m *monitor, f *face, d descent) (e ending) {
 	g := make([]float64, len(f.features))
 	// lastGain and lastDepletion are those of the step before.
 	lastGain, lastDepletion := math.Inf(1), math.NaN()
+	var way escape
+	defer func() { way.conclude(&e, f.objective(e.loss, f.beta)) }()
 	for steps := 0; ; steps++ {
 		e.loss, e.rounding = n.loss.EvaluateOn(f.features, f.beta, g), n.loss.Rounding(f.features, f.beta)
 		value := f.objective(e.loss, f.beta)
 		e.excess = value
-		if value <= 1e-22*n.null || !hasDualPoint(n.loss) || steps == 500 {
+		if value < way.bound-10*loss.RunawayGain*n.null {
+			way = escape{} // It was a plateau.
+		}
+		if value <= 1e-22*n.null || !hasDualPoint(n.loss) || steps == 500 || way.steps > patience {
 			e.separated = lastDepletion >= loss.Runaway && value <= 1e-22*n.null
 			return e
 		}
@@ -195,7 +200,7 @@ func (n *exactNewton) descend(m *monitor, f *face, d descent) (e ending) {
 		if depletion < loss.Runaway && step.resolved {
 			e.excess = step.gain
 		}
-		// On the way to infinity each step is long, and gains a fixed share of what is left.
+		way.observe(step, value, n.null, depletion >= loss.Runaway && room > 1e4)
 		negligible := min(1e-15*n.null, m.Tolerance*GapScale(value, n.null)/8)
 		if depletion >= loss.Runaway && (step.gain <= negligible && step.resolved || e.loss <= d.saturation) && room > 1 {
 			e.excess, e.separated = min(4*step.gain, value), room > 1e4
