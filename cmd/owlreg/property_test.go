@@ -23,6 +23,20 @@ var (
 	firstProblem = flag.Int("first-problem", 0, "the seed of the first of them")
 )
 
+// hardSeeds draw problems of kinds that are too rare to be among the first few hundred.
+var hardSeeds = []int{18501, 22007, 24782, 25864, 32083, 35007, 38209}
+
+// seeds lists those of the problems to draw.
+func seeds() (all []int) {
+	for k := range *problems {
+		all = append(all, *firstProblem+k)
+	}
+	if *firstProblem == 0 {
+		all = append(all, hardSeeds...)
+	}
+	return all
+}
+
 // answer is the JSON of one fit.
 type answer struct {
 	model.NamedStrength
@@ -38,7 +52,7 @@ func TestNoWrongAnswer(t *testing.T) {
 	var mutex sync.Mutex
 	tally := map[string]int{}
 	t.Run("seed", func(t *testing.T) {
-		for seed := *firstProblem; seed < *firstProblem+*problems; seed++ {
+		for _, seed := range seeds() {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
 				t.Parallel()
 				c := newTrial(uint64(seed))
@@ -384,6 +398,8 @@ func (c *trial) checkRefusal(t *testing.T, message string) {
 		isTrue = c.sum != nil && (float64(len(c.Penalized())/c.Classes)*c.lower > *c.sum || count*c.upper < *c.sum)
 	case says("spreads of their columns are so far apart"):
 		isTrue = c.sum != nil && len(c.traits) > 0
+	case says("the means overflow"):
+		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80 || c.sum != nil && len(c.traits) > 0)
 	case says("the fit overflowed"):
 		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80)
 	case says("no path to follow"):

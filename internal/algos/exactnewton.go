@@ -118,6 +118,8 @@ type ending struct {
 	// blocked says that the last step went as far as there was room, and separated that
 	// the minimum lies at infinity.
 	blocked, separated bool
+	// sloped says that some direction had a slope, and no curvature that could be seen.
+	sloped bool
 }
 
 // minimize moves a face's beta to the minimum of the loss plus its slopes, to the last digit.
@@ -125,7 +127,7 @@ func (n *exactNewton) minimize(m *monitor, f *face, d descent) ending {
 	e := n.descend(m, f, d)
 	// Sums of products show a direction that is all but flat only by its slope. Large
 	// coefficients drown that in rounding error, and then there must be no such direction.
-	drowned := e.rounding.Curvature > 0 && e.rounding.Gradient > 1e-12*math.Sqrt(2*n.null)
+	drowned := e.rounding.Curvature > 0 && (e.sloped || e.rounding.Gradient > 1e-12*math.Sqrt(2*n.null))
 	if drowned && !e.blocked && !n.isRegular(f, design.Margin*e.rounding.Curvature) {
 		e.excess = f.objective(e.loss, f.beta)
 	}
@@ -177,6 +179,7 @@ func (n *exactNewton) descend(m *monitor, f *face, d descent) (e ending) {
 			accuracy.whole = value - n.exactFit(m)/2
 		}
 		step := n.solve(m, f, f.lessSlopes(g), accuracy)
+		e.sloped = e.sloped || step.flat != nil
 		if step.flat != nil && f.slopes != nil && !m.spent() { // the penalty alone falls that way
 			if room := d.room(step.flat); !math.IsInf(room, 1) {
 				e.blocked = true

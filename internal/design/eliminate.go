@@ -22,7 +22,7 @@ type elimination struct {
 	// exact says that the eliminated columns span the response.
 	exact bool
 	// lost says that an eliminated column was taken to be spanned by the others, though its
-	// products show that it is not.
+	// products show that it is not, or are too inexact to show it.
 	lost bool
 }
 
@@ -63,7 +63,9 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	for f := range free {
 		k := kept + 1 + f
 		if spanned(k) {
-			g.free.lost = g.free.lost || largestProduct(k) > Margin*productError(g.units.Rows)
+			// Where the response's own error is much magnified, the products can show nothing.
+			blind := exposure[kept]*exposure[k] > 1e3*lengths[k]*math.Sqrt(a[kept][kept]) && !spanned(kept)
+			g.free.lost = g.free.lost || blind || largestProduct(k) > Margin*productError(g.units.Rows)
 			g.free.rows, redundant = append(g.free.rows, nil), append(redundant, f)
 			continue
 		}

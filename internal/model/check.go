@@ -14,6 +14,9 @@ import (
 // errOverflow reports a result that float64 cannot hold.
 var errOverflow = errors.New("the fit overflowed: bring the strength, the weights and the data nearer to 1")
 
+// errOverflowAtStart reports that the solver found no way on from a first feasible point.
+var errOverflowAtStart = errors.New("the means overflow at the coefficients that were found to meet the constraints: bring the columns' values nearer to 1")
+
 // printed is what follows from a model's coefficients alone, as they are printed.
 type printed struct {
 	loss float64
@@ -86,6 +89,9 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	have, err := f.describe(fit, f.solution(result.Beta))
 	if err == nil && missed(fit.Linear, f.settings.Constraints, 1e-9) != "" {
 		have, err = f.describe(fit, f.solution(f.solver.Repair(result.Beta)))
+	}
+	if err != nil && f.settings.Constraints.Given() && result.Stop != algos.Converged && !fit.Loss.Quadratic {
+		return errOverflowAtStart
 	}
 	if err != nil {
 		return err

@@ -136,6 +136,9 @@ func (f *Fitter) solveInSomeForm(ctx context.Context, strength float64) (*Fit, [
 	}
 	f.turnTo(kept)
 	best.Iterations, best.Elapsed = last.Iterations, last.Elapsed
+	if best.Stop != algos.Converged && (last.Stop == algos.IterationLimit || last.Stop == algos.TimeLimit) {
+		best.Stop = last.Stop // The last form might have succeeded.
+	}
 	return best, beta, nil
 }
 
