@@ -25,7 +25,7 @@ type app struct {
 	format  report.Format
 	threads int
 
-	// filesRead lists those that flags have had read so far.
+	// filesRead lists the files that have been read so far because a flag named them.
 	filesRead []string
 
 	// started is set once the command line has been parsed.

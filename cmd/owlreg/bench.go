@@ -147,7 +147,8 @@ func (j *benchJob) run(ctx context.Context, names []string) error {
 			}
 			j.log.Note(fmt.Sprintf("%s: %s in %.1f seconds", w.Experiment, report.Count(len(w.Results), "unit"), time.Since(began).Seconds()))
 		}
-		if w.data = nil; j.part.Whole() {
+		w.data = nil
+		if j.part.Whole() {
 			err = writer.add(ctx, w)
 		} else {
 			j.warnOfWork(w)
@@ -184,7 +185,8 @@ func (j *benchJob) plan(names []string) (works []*benchWork, err error) {
 	for _, name := range names {
 		w := &benchWork{Experiment: name, Config: config}
 		if need := bench.Lookup(name).Needs; need != nil {
-			if w.path = j.data; inFolder {
+			w.path = j.data
+			if inFolder {
 				w.path = findFile(j.data, need.File)
 			}
 			if w.Skipped = w.path == ""; w.Skipped && len(names) == 1 {

@@ -232,7 +232,8 @@ func isPlainFile(path string) bool {
 // locate finds a file in the folder where a shard ran or, failing that, leaves its
 // path as it was given.
 func (s cvShard) locate(path string) string {
-	if there := filepath.Join(s.Folder, path); path != "" && !filepath.IsAbs(path) {
+	there := filepath.Join(s.Folder, path)
+	if path != "" && !filepath.IsAbs(path) {
 		if _, err := os.Stat(there); err == nil {
 			return there
 		}

@@ -177,7 +177,8 @@ func (e *exporter) advise(err error) error {
 
 // save fills both files before it puts either in place.
 func (e *exporter) save(ctx context.Context, program *extform.Program, title string) error {
-	if program.Title = title; e.export.Exponent != (extform.Exponent{}) {
+	program.Title = title
+	if e.export.Exponent != (extform.Exponent{}) {
 		program.Title += ", exponent " + e.export.Exponent.String()
 	}
 	if largest := program.Largest(); largest >= 1e15 {

@@ -176,7 +176,8 @@ func TestSolversOfExportedProgramsFindTheFit(t *testing.T) {
 			for i, got := range c.solver.Solve(t, paths...) {
 				p := programs[i]
 				off := math.Abs(got.Objective/p.fit.Objective - 1)
-				if worst = max(worst, off); !got.Optimal() || !(off <= c.objective) || len(p.Terms) < len(p.fit.Terms) {
+				worst = max(worst, off)
+				if !got.Optimal() || !(off <= c.objective) || len(p.Terms) < len(p.fit.Terms) {
 					t.Errorf("%s: %s %v with %d terms, and the fit has %v", p.flags, got.Status, got.Objective, len(p.Terms), p.fit.Objective)
 					continue
 				}

@@ -13,7 +13,7 @@ import (
 	"owlreg/internal/usage"
 )
 
-// exportFlags are those that export has beyond fit's.
+// exportFlags are the flags that export has in addition to those of fit.
 type exportFlags struct {
 	export               model.Export
 	programFile, mapFile output

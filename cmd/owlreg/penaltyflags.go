@@ -20,7 +20,8 @@ type penaltyFlags struct {
 	weights, orbitSeed string
 }
 
-// add describes each numeric parameter as value says: "a `value` for", or a list.
+// add adds the flags. The help of each numeric parameter starts with value, which is "a `value` for" or "a
+// `list` for".
 func (p *penaltyFlags) add(flags *pflag.FlagSet, value string) {
 	spec, lists := &p.config.Penalty, &p.config.Lists
 	spec.Name = penalty.Names()[0]
@@ -80,7 +81,8 @@ func (p *penaltyFlags) solePenalty(ctx context.Context, app *app, command string
 	return specs[0], nil
 }
 
-// resolveForVector is Resolve, in the words of a vector.
+// resolveForVector resolves a penalty for the length of a vector, and words any error in terms of entries,
+// not features.
 func resolveForVector(spec penalty.Spec, vector []float64) (penalty.Spec, error) {
 	spec, err := spec.Resolve(len(vector))
 	if err != nil {

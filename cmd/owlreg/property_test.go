@@ -166,7 +166,8 @@ func (c *trial) clusters(a answer, fit oracle.Model) (directions []oracle.Model)
 		for len(directions) < term.Cluster {
 			directions = append(directions, make(oracle.Model, len(fit)))
 		}
-		if place := c.place(term); term.Cluster > 0 {
+		place := c.place(term)
+		if term.Cluster > 0 {
 			d := c.Direction(place)
 			directions[term.Cluster-1] = directions[term.Cluster-1].Plus(math.Copysign(1, fit[place])/d[place]/c.Divisor(place%c.Width()-1), d)
 		}

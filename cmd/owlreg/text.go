@@ -33,7 +33,7 @@ func (a *app) readText(ctx context.Context, path string) (string, error) {
 	return "", in.Errorf(0, "this is over the limit of %d MB", maxText>>20)
 }
 
-// inputName is that of a file in messages.
+// inputName returns what messages call an input.
 func inputName(path string) string {
 	if path == "-" {
 		return "stdin"

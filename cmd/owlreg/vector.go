@@ -39,7 +39,8 @@ func (a *app) parseVector(text string) (vector []float64, table bool, err error)
 		lines = lines[1:]
 	}
 	if name := strings.Trim(strings.TrimSpace(lines[0]), `"`); len(lines) > 1 && isName(name) {
-		if lines = lines[1:]; name != "value" { // which op itself prints
+		lines = lines[1:]
+		if name != "value" { // which op itself prints
 			a.log.Note(fmt.Sprintf("%s is taken for the name of the vector", cell.Quote(name)))
 		}
 	}

@@ -115,7 +115,8 @@ func judgeOrbitLearning(rows []lesson, features int, p page) {
 		for _, f := range distinct(rows, func(r lesson) family { return r.Penalty }) {
 			mine := where(means, func(m mean) bool { return m.K == k && m.Penalty == f })
 			s := curve(string(f), plot.Style{Colour: f.colour(), Mark: plot.Knotted}, mine, func(m mean) (x, y float64) { return float64(m.Rows), m.Mean })
-			if s.Error = mapped(mine, func(m mean) float64 { return m.SD }); f == signedPermutahedron {
+			s.Error = mapped(mine, func(m mean) float64 { return m.SD })
+			if f == signedPermutahedron {
 				s.Dash = plot.Dotted // it often lies on the other
 			}
 			panel.Series = append(panel.Series, s)

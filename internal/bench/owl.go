@@ -91,7 +91,8 @@ func (l *lab) owlProblem(ctx context.Context, spec simulate.Spec, r response) (o
 	if o.data, o.truth, err = synthetic(ctx, spec); err != nil {
 		return o, err
 	}
-	if mean, sd := stat.MeanStdDev(o.data.Y, nil); r == standardised {
+	mean, sd := stat.MeanStdDev(o.data.Y, nil)
+	if r == standardised {
 		o.data.Y = mapped(o.data.Y, func(y float64) float64 { return (y - mean) / sd })
 	}
 	o.Problem, err = l.prepare(ctx, o.data)

@@ -88,7 +88,8 @@ type race struct {
 
 func (l *lab) race(ctx context.Context, c course, seed uint64) (r race, err error) {
 	spec := simulate.Spec{Design: simulate.OWLGaussian, Rows: c.Rows, Features: c.Features, Seed: seed}
-	if r.course = c; c.Design == correlated {
+	r.course = c
+	if c.Design == correlated {
 		spec.Design = simulate.OWLCorrelated
 	}
 	if r.owlProblem, err = l.owlProblem(ctx, spec, c.Response); err == nil {

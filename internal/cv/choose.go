@@ -25,7 +25,7 @@ func (r *Result) Chosen(rule Rule) Row {
 	return r.Rows[r.Best]
 }
 
-// Strengths lists those of a row's path.
+// Strengths lists the strengths of the path that a row belongs to.
 func (r *Result) Strengths(of Row) (strengths []float64) {
 	for _, row := range r.Rows {
 		if row.Path == of.Path {
@@ -70,8 +70,8 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 	return nil
 }
 
-// choose finds the best row, and the most regularised row within one standard
-// error of it. Strengths compare only along one path, so that is the best's.
+// choose finds the best row, and the most regularised row within one standard error of it. The strengths of
+// different paths cannot be compared, so the second is sought on the path of the first.
 func (r *Result) choose() {
 	sign := 1.0
 	if r.Plan.Metric.OfClasses() {

@@ -27,8 +27,8 @@ type Extent struct {
 }
 
 const (
-	// leastTables is the memory that the tables may take whatever the budget: about that
-	// of the program itself. A tiny budget is a way to ask for streaming.
+	// leastTables is the memory that the tables of folds and scores may take whatever the budget. It is about
+	// the size of the program itself. A tiny budget is a way to ask for streaming.
 	leastTables = 32e6
 	// rowTextBytes is what it takes to print one Row in JSON, the largest format.
 	rowTextBytes = 1100

@@ -24,7 +24,7 @@ type Plan struct {
 	Validation []dataio.Batch
 	Folds      resample.Folds
 	Threads    int
-	// Step is called, from any goroutine, after each of the total fits.
+	// Step is called, from any goroutine, after each fit. It is given the total number of fits.
 	Step func(total int)
 
 	// ahead has the fits and their scores, if the validation rows were too many to keep.
@@ -46,12 +46,12 @@ type Result struct {
 
 // Row is the score of one setting.
 type Row struct {
-	// Path numbers the settings, which its rows share.
+	// Path is the number of the row's path. The rows of one path differ only in strength.
 	Path     int
 	Settings model.Settings
 	Strength float64
 	Mean, SE float64
-	// NonZeros is the mean over the splits.
+	// NonZeros is the number of non-zero coefficients, as a mean over the splits.
 	NonZeros float64
 	// Unconverged says how one of the splits' fits missed the tolerance, or is nil. It
 	// has no coefficients.
@@ -67,7 +67,7 @@ type Work struct {
 	grids  [][]float64 // by candidate
 }
 
-// Begin lays out the grids.
+// Begin prepares all the rows, and finds the grid of strengths of each candidate.
 func Begin(ctx context.Context, data *model.Data, plan Plan) (w *Work, err error) {
 	w = &Work{blends: plan.Blends, grids: make([][]float64, len(plan.Candidates))}
 	if w.blends == nil {
@@ -87,7 +87,7 @@ func Begin(ctx context.Context, data *model.Data, plan Plan) (w *Work, err error
 // Units counts the units of work.
 func (w *Work) Units() int { return len(w.grids) * w.source.splits() }
 
-// Score does the units that fall to a part.
+// Score fits and scores the units of work that belong to one part. The zero Part has them all.
 func (w *Work) Score(ctx context.Context, part shard.Part) (Share, error) {
 	var mine []int
 	plan, splits, fits := w.source.Plan, w.source.splits(), 0

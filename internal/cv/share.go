@@ -10,14 +10,14 @@ import (
 	"owlreg/internal/score"
 )
 
-// Share is the units that one part of a Work has done. Its JSON form is part of the
-// shard file.
+// Share holds the results of the units that one part of a Work has done. Its JSON form is part of the shard
+// file.
 type Share struct {
 	Grids [][]float64 `json:"grids"`
 	Units []Unit      `json:"units"`
 }
 
-// Unit is the outcomes of one path on one split, by blend and then by strength.
+// Unit holds the outcomes of one path on one split, ordered by blend and then by strength.
 type Unit struct {
 	Number   int       `json:"number"`
 	Outcomes []Outcome `json:"outcomes"`
@@ -34,7 +34,7 @@ type Outcome struct {
 	Miss     *Miss   `json:"miss,omitempty"`
 }
 
-// Miss is how a fit missed its tolerance.
+// Miss says how a fit missed its tolerance.
 type Miss struct {
 	Stop       algos.Stop `json:"stop"`
 	Gap        float64    `json:"gap"`
@@ -44,7 +44,7 @@ type Miss struct {
 
 var errOverflow = errors.New("the error on held-out rows overflowed: look for extreme values with `owlreg inspect`")
 
-// newOutcome is that of one blend of a penalised fit.
+// newOutcome records the score of one blend of a penalised fit.
 func newOutcome(s score.Score, fit, blended *model.Fit) (Outcome, error) {
 	o := Outcome{s.Value, s.SE, s.Weight, len(fit.Terms), nil}
 	if !blended.Converged() {

@@ -20,8 +20,8 @@ type source struct {
 	// parts, if not nil, sums up each fold of each repeat, so that no split need
 	// read the rows again.
 	parts [][]*design.Moments
-	// gaps are the features of parts whose missing cells each split must fill.
-	gaps []design.Gap
+	// missing lists the features whose missing cells each split must fill, when it is made from parts.
+	missing []design.Gap
 }
 
 // scorer scores a fit on a split's held-out rows.
@@ -33,7 +33,7 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		if !s.Metric.FromSums() {
 			return nil, fmt.Errorf("the rows were streamed, and the %s needs them", s.Metric)
 		}
-		s.parts, s.gaps = mergeByFold(s.Folds, data.Sums), data.Sums.Gaps
+		s.parts, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.Gaps
 	}
 	if data.Sums != nil || !s.suitsParts() {
 		if err := data.CheckRoom(2); err != nil { // the whole, and a split
@@ -53,8 +53,8 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 	return s, err
 }
 
-// suitsParts holds if moments give all that is needed, and take less memory than
-// half the matrix.
+// suitsParts reports whether sums of products give all that the plan needs, and take less memory than half
+// the matrix.
 func (s *source) suitsParts() bool {
 	if s.Validation != nil || !s.data.Tall(s.prep) || !s.Metric.FromSums() {
 		return false
@@ -77,7 +77,7 @@ func (s *source) room() int {
 	matrix, each := 8*float64(s.data.X.Entries()), s.data.Workspace()
 	spare := (s.data.Memory.Bytes() - matrix) / 2
 	if s.parts != nil {
-		each = design.GramBytes(len(s.data.X.Columns) + len(s.gaps))
+		each = design.GramBytes(len(s.data.X.Columns) + len(s.missing))
 	} else {
 		spare = min(spare, matrix+100e6)
 	}
@@ -123,7 +123,7 @@ func addBatches(tally *score.Tally, fit *model.Fit, batches []dataio.Batch, scra
 	return nil
 }
 
-// splitParts is split for rows that are summed up by fold.
+// splitParts is like split, for rows that are summed up by fold.
 func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) {
 	parts, fold := s.parts[index/s.Folds.Count], index%s.Folds.Count
 	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
@@ -131,8 +131,8 @@ func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) 
 		train, _ := s.Folds.Split(index)
 		return train
 	}
-	problem, err := model.FromMoments(s.data, others.Filled(s.gaps, others), train, s.prep, threads)
-	held, coefficients := parts[fold].Filled(s.gaps, others), make([]float64, len(s.data.X.Columns))
+	problem, err := model.FromMoments(s.data, others.Filled(s.missing, others), train, s.prep, threads)
+	held, coefficients := parts[fold].Filled(s.missing, others), make([]float64, len(s.data.X.Columns))
 	return problem, func(fit *model.Fit) (score.Score, error) {
 		if held.Weight() == 0 {
 			return score.Score{}, nil

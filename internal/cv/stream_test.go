@@ -81,7 +81,8 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 		Candidates: []model.Settings{settings}, Blends: []float64{0, 0.5}, Grid: model.Grid{Steps: 3, MinRatio: 0.01},
 		Metric: score.MSE, Threads: threads, Step: func(int) {},
 	}
-	switch deal.Rows, deal.RowGroups, deal.Sums = set.X.Rows, set.Group, set.Sums; {
+	deal.Rows, deal.RowGroups, deal.Sums = set.X.Rows, set.Group, set.Sums
+	switch {
 	case c.validation != "":
 		plan.Metric = c.metric
 		err = plan.Validate(t.Context(), data, quiet{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, true, quiet{}))
@@ -112,7 +113,8 @@ type refit struct {
 func figures(result *Result, fit refit) []float64 {
 	var all []float64
 	for k, row := range result.Rows {
-		if all = append(all, row.Strength); k%3 > 0 { // At the first strength, rounding decides what is refitted.
+		all = append(all, row.Strength)
+		if k%3 > 0 { // At the first strength, rounding decides what is refitted.
 			all = append(all, row.Mean, row.SE, row.NonZeros)
 		}
 	}

@@ -69,7 +69,7 @@ type Lists struct {
 	Inertia []float64 `json:"inertia,omitempty"`
 }
 
-// DefaultIterations is the default limit on those of one fit.
+// DefaultIterations is the default limit on the iterations of one fit.
 const DefaultIterations = 1_000_000
 
 // maxCombinations bounds the candidates that are laid out before their memory can be checked.
@@ -89,7 +89,7 @@ func (c Config) WithDefaults() Config {
 	return c
 }
 
-// Settings returns those of one fit, with the penalty as it stands in the Config.
+// Settings returns the settings of one fit. It ignores the Lists, and checks nothing.
 func (c Config) Settings() model.Settings {
 	c = c.WithDefaults()
 	return model.Settings{

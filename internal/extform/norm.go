@@ -40,7 +40,8 @@ func (o Norm) classes(n int) (classes []atoms) {
 	}
 	total := 0.0
 	for i, weight := range o.weights[:n] {
-		if total += weight; i == n-1 || o.weights[i+1] > 0 {
+		total += weight
+		if i == n-1 || o.weights[i+1] > 0 {
 			classes = append(classes, atoms{i + 1, o.exponent.dualRoot(total)})
 		}
 	}

@@ -24,7 +24,8 @@ func (r *Regression) linearPredictors(p *Program, predictors []predictor, base f
 			for k, q := range predictors {
 				eta[k] = q.combine(row)
 				eta[k].add(1, q.level)
-				if eta[k].constant = base; r.Offset != nil {
+				eta[k].constant = base
+				if r.Offset != nil {
 					eta[k].constant += r.Offset[i]
 				}
 			}

@@ -118,7 +118,8 @@ func (r *Regression) declareScaled(p *Program, q *predictor) (penalized []expres
 	q.scaled = make([]expression, len(r.Features))
 	for j, f := range r.Features {
 		if f.Factor != 0 {
-			if q.scaled[j] = p.variable(name{"z", j + 1, q.number}); !f.Unpenalized {
+			q.scaled[j] = p.variable(name{"z", j + 1, q.number})
+			if !f.Unpenalized {
 				penalized = append(penalized, q.scaled[j])
 			}
 		}

@@ -22,7 +22,8 @@ func (p *Program) sorted(magnitudes []expression, k int, sparse bool) []expressi
 		a, b := wires[c.high], wires[c.low]
 		high, low := p.magnitude(name{"high", i + 1, 0}), expression{}
 		if !c.last || !sparse {
-			if low = p.magnitude(name{"low", i + 1, 0}); c.last {
+			low = p.magnitude(name{"low", i + 1, 0})
+			if c.last {
 				rest = append(rest, low)
 			}
 		}

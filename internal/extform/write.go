@@ -55,7 +55,8 @@ func (w *writer) number(x float64) *writer {
 // end writes the line. In LP and MPS it keeps its first space, which sets it apart
 // from the heading of a section.
 func (w *writer) end() {
-	if w.line = append(w.line, '\n'); w.options.Format == CBF {
+	w.line = append(w.line, '\n')
+	if w.options.Format == CBF {
 		_, _ = w.out.Write(w.line[1:])
 	} else {
 		_, _ = w.out.Write(w.line)

@@ -77,7 +77,8 @@ func TestAnyNameStaysTextAndCanBeRecovered(t *testing.T) {
 		var names []string
 		for i, match := range entry.FindAllStringSubmatch(regexp.MustCompile(`\n[\\*#]\+`).ReplaceAllString(file, ""), -1) {
 			name, err := strconv.Unquote(match[3])
-			if names = append(names, name); err != nil || match[1] != strconv.Itoa(i) || match[2] != string(p.variableNames.at(i)) {
+			names = append(names, name)
+			if err != nil || match[1] != strconv.Itoa(i) || match[2] != string(p.variableNames.at(i)) {
 				t.Errorf("%s: %q: %v", format, match[0], err)
 			}
 		}

@@ -20,7 +20,8 @@ type basis struct {
 // newBasis takes the unpenalised columns, which may be nil, after a column of ones
 // if asked for. It uses Gram–Schmidt, twice over for accuracy.
 func newBasis(weights []float64, ones bool, unpenalized *design.Scaled) (b basis, width int) {
-	if width = 1; unpenalized != nil {
+	width = 1
+	if unpenalized != nil {
 		width += len(unpenalized.All())
 	}
 	weighted := make([]float64, len(weights))

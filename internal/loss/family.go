@@ -68,7 +68,7 @@ func Named(name string) *Family {
 	return Families[at]
 }
 
-// Names lists those of the Families.
+// Names lists the names of the Families.
 func Names() (names []string) {
 	for _, f := range Families {
 		names = append(names, f.Name)

@@ -17,9 +17,9 @@ const (
 	negligibleGain = 1e-16
 )
 
-// Runaway is the depletion from which a Newton step is long. If a step depletes no row
-// fully, the means that it predicts are a dual point, which proves that a finite optimum
-// exists. On the way to an infinite one every step has a depletion of 1 or more.
+// Runaway is the depletion (see Likelihood) from which a Newton step counts as long. If a step depletes no
+// row fully, the means that it predicts are a dual point, which proves that a finite optimum exists. On the
+// way to an infinite optimum every step has a depletion of 1 or more.
 const Runaway = 0.5
 
 // solveFree sets the free parameters and the predictors for the current β, starting from
@@ -186,7 +186,8 @@ func (m *Profile) search(move [][]float64, delta, gain float64) float64 {
 	return length
 }
 
-// largestMove returns δ for a move of the predictors. Between classes a difference counts.
+// largestMove returns δ, the largest change in any row's linear predictor. With several classes it bounds
+// the change in the difference between two.
 func (m *Profile) largestMove(move [][]float64) (largest float64) {
 	for _, vector := range move {
 		if len(m.basis.columns) == 1 && m.intercept {

@@ -15,7 +15,7 @@ import (
 	"owlreg/internal/usage"
 )
 
-// regionBuilder puts constraints on the penalised scale.
+// regionBuilder restates constraints in the data's units as constraints on the scaled coefficients.
 type regionBuilder struct {
 	*prox.Region
 	// origins says where each of the region's rows came from.
@@ -95,7 +95,8 @@ func (d *Data) checkFeasible(set constraint.Set, features []int, factors []float
 	return nil
 }
 
-// constraints returns those of a solver, or nil if there are none.
+// constraints puts a set of constraints into the form that a solver takes. It returns nil if the set is
+// empty.
 func (p *Problem) constraints(set constraint.Set, penalty func() algos.Term) (*algos.Constraints, error) {
 	if set.Bounds == nil && set.Rows == nil {
 		return nil, nil

@@ -41,7 +41,8 @@ func (c Classes) Labels() (labels []string) {
 type Data struct {
 	*dataio.Dataset
 	Loss *loss.Family
-	// Classes is set if the loss classifies, or is Squared on a two-valued response.
+	// Classes has the values of the response if the loss classifies, or if the squared loss is fitted to a
+	// response with two values. Otherwise it is nil.
 	Classes Classes
 }
 
@@ -104,7 +105,7 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	return d, nil
 }
 
-// defaultLoss is the one for a response with so many values, which may be text.
+// defaultLoss picks the loss for a response, given how many values it has and whether they are text.
 func defaultLoss(text bool, values int) *loss.Family {
 	switch {
 	case !text:
@@ -184,7 +185,7 @@ func (d *Data) CheckRoom(problems int) error {
 	return d.CheckMemory(8*float64(d.X.Entries()) + float64(problems)*d.Workspace())
 }
 
-// Weight is that of row i.
+// Weight returns the weight of row i.
 func (d *Data) Weight(i int) float64 {
 	if d.Weights == nil {
 		return 1
@@ -192,7 +193,7 @@ func (d *Data) Weight(i int) float64 {
 	return d.Weights[i]
 }
 
-// Codes has each row's place in Classes.
+// Codes returns, for each row, the index of its class in Classes.
 func (d *Data) Codes() []int {
 	codes := make([]int, len(d.Y))
 	for i, y := range d.Y {

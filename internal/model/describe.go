@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// solution is the non-zeros of a solver's β.
+// solution holds the non-zero entries of a solver's coefficients β, with their clusters.
 type solution struct {
 	support  []int
 	values   []float64
@@ -55,7 +55,7 @@ func (f *Fitter) penalized(s solution) []float64 {
 	return values
 }
 
-// number finds the clusters of a solution.
+// number gives each entry of a solution the number of its cluster.
 func (f *Fitter) number(s *solution) {
 	s.clusters, s.count = make([]int, len(s.values)), 0
 	leader := math.Inf(1)
@@ -68,7 +68,8 @@ func (f *Fitter) number(s *solution) {
 	}
 }
 
-// never is the intercept of a class that does not occur. Its probability is 0.
+// never is the intercept of a class that does not occur in the rows. It is so low that the class has
+// probability 0.
 const never = -1000
 
 // linear puts a solution, and the free parameters that go with it, in the data's units.

@@ -30,7 +30,7 @@ func CheckExportable(spec penalty.Spec) error {
 	return nil
 }
 
-// penalty returns the form in a program of one that is resolved and exportable.
+// penalty describes a penalty to package extform. The penalty must be resolved and exportable.
 func (e Export) penalty(spec penalty.Spec, rows, features int) extform.Penalty {
 	switch weights := spec.OWLWeights(rows, features); {
 	case weights != nil:
@@ -79,8 +79,8 @@ func (e Export) NormOf(vector []float64, spec penalty.Spec, rows int) (*extform.
 	return extform.NormOf(vector, e.penalty(spec, rows, len(vector)).Norm, e.Options)
 }
 
-// Program returns the one whose optimum is the Objective of the fit at a strength.
-// The Fitter's Problem has all of its data's rows.
+// Program returns the program whose optimum equals the Objective of the fit at a strength. The Fitter must
+// have all of its data's rows.
 func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 	if f.err != nil {
 		return nil, f.err
@@ -107,7 +107,8 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 	return r.Program(e.Options)
 }
 
-// exportedFeatures holds at 0 the same coefficients that a fit does.
+// exportedFeatures describes the features to package extform. It fixes at 0 the same coefficients that a
+// fit does.
 func (p *Problem) exportedFeatures() []extform.Feature {
 	features := make([]extform.Feature, len(p.data.X.Columns))
 	for _, c := range []columns{p.penalized, p.unpenalized} {

@@ -18,7 +18,7 @@ type Fit struct {
 	// Separated says that the features predict some rows perfectly, so that nothing but a
 	// limit on the search keeps the coefficients finite.
 	Separated bool
-	// Broken names a constraint that the fit misses. Such a fit has no gap.
+	// Broken names a constraint that the fit violates, or is empty. A fit that violates one has no gap.
 	Broken string
 	// Estimate is set if the strength was estimated from the noise level.
 	Estimate *Estimate

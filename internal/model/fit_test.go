@@ -154,7 +154,8 @@ func TestResidualsHaveMeanZeroAndGiveTheObjective(t *testing.T) {
 func TestSummedLossScalesAlphaAndTheObjective(t *testing.T) {
 	eachCase(t, func(t *testing.T, data oracle.Regression, s model.Settings, strength float64) {
 		want, n := fit(t, data.Dense(), data.Y, s, strength), float64(len(data.Y))
-		if s.LossScale = model.Sum; s.Mode == penalty.Tikhonov {
+		s.LossScale = model.Sum
+		if s.Mode == penalty.Tikhonov {
 			strength *= n
 		}
 		got := fit(t, data.Dense(), data.Y, s, strength)

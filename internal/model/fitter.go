@@ -18,12 +18,13 @@ import (
 type Fitter struct {
 	// Trace, if set, is called at the start of each fit and after each iteration.
 	Trace func(TraceRow)
-	// Lenient gives the fit at the nearest strength that can be met, where a radius is
-	// too small for the constraints or an error too small for least squares.
+	// Lenient says what to do if a radius is too small for the constraints, or a target error is below that of
+	// least squares. If it is set, the fit is made at the nearest strength that can be met. Otherwise that is
+	// an error.
 	Lenient bool
 
 	given *Problem
-	// form is the one in use, and others are those to try if a fit fails in it.
+	// form is the form of the problem that is in use, and others are the forms to try if a fit fails in it.
 	form
 	others   []form
 	settings Settings
@@ -49,7 +50,8 @@ type TraceRow struct {
 	Beta []float64
 }
 
-// Fitter returns a Fitter for checked settings, whose penalty is resolved.
+// Fitter returns a Fitter of these rows. The settings must have passed Check, and their penalty must be
+// resolved for the number of features.
 func (p *Problem) Fitter(settings Settings) *Fitter {
 	f := &Fitter{given: p, form: form{problem: p}, settings: settings, lossUnit: 1, strengthUnit: 1}
 	if settings.LossScale == Sum {
@@ -74,8 +76,8 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 // observations is the rows' total weight, as the count that a weight sequence takes.
 func (f *Fitter) observations() int { return int(min(math.Round(f.problem.penalized.Weight), 1e15)) }
 
-// pilot returns a Fitter for the fits that choose a strength: the same penalty in
-// its first mode, on the tuned solver, and not relaxed.
+// pilot returns a Fitter for the preliminary fits that choose a strength. It has the same penalty in its
+// first mode, with the default solver, and is not relaxed.
 func (f *Fitter) pilot(limits algos.Limits) *Fitter {
 	settings := f.settings
 	settings.Mode, settings.Method, settings.Relax, settings.Limits = settings.Penalty.Modes()[0], algos.Methods[0], 0, limits

@@ -28,7 +28,8 @@ type form struct {
 // mostImbalance is the ratio of two columns' lengths up to which one step size serves both.
 const mostImbalance = 1000
 
-// forms lists those that a penalty can be solved in, the likeliest to succeed quickly first.
+// forms lists the forms of the problem in which a penalty can be solved. The one that is likeliest to
+// succeed quickly comes first.
 func (p *Problem) forms(spec penalty.Spec) (forms []form) {
 	for _, balanced := range []bool{true, false} {
 		if balanced && !(spec.Balances() && p.penalized.Imbalance() > mostImbalance) {
@@ -66,8 +67,8 @@ func (p *Problem) in(v variant) (*Problem, error) {
 	return other, nil
 }
 
-// turn takes up the first of the other forms, and puts the one in use last. A form that
-// cannot be started is dropped.
+// turn switches to the first of the other forms, and puts the one that was in use last. A form that cannot
+// be started is dropped.
 func (f *Fitter) turn() (err error) {
 	next := f.others[0]
 	f.others = f.others[1:]
@@ -86,7 +87,8 @@ func (f *Fitter) turn() (err error) {
 	return nil
 }
 
-// turnTo takes up a variant, and reports whether it is one of the other forms and could be started.
+// turnTo switches to a variant. It reports false if that is not one of the other forms, or cannot be
+// started.
 func (f *Fitter) turnTo(v variant) bool {
 	at := slices.IndexFunc(f.others, func(other form) bool { return other.variant == v })
 	if at < 0 {
@@ -142,7 +144,7 @@ func (f *Fitter) solveInSomeForm(ctx context.Context, strength float64) (*Fit, [
 	return best, beta, nil
 }
 
-// betterThan compares an attempt with one that failed.
+// betterThan reports whether this attempt at a fit should replace another that failed.
 func (f *Fit) betterThan(other *Fit) bool {
 	if f.Stop == algos.Converged || f.Stop == algos.Unreachable || f.Broken != other.Broken {
 		return f.Broken == ""

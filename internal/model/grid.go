@@ -25,13 +25,11 @@ type Grid struct {
 // ErrNoPath reports that the empty model is the best at every strength.
 var ErrNoPath = errors.New("there is no path to follow: the response is constant, or no penalised feature is correlated with it")
 
-// Strengths lays out a grid.
-//
-// In Tikhonov mode it is geometric, from the first alpha that gives the empty
-// model down by the ratio. A penalty with no such alpha starts where the model is
-// nearly empty, and falls 200 times further, to end at about the same fit.
-// In Ivanov mode it is even, from the least radius to the norm of the fit that ends the
-// Tikhonov grid. In Morozov mode it runs between the errors of those two.
+// Strengths returns the strengths that a Grid describes. In Tikhonov mode they fall geometrically, by the
+// ratio in all, from α_max, the least alpha that gives the empty model. A penalty with no α_max starts
+// where the model is nearly empty, and falls 200 times further, to end at about the same fit. In Ivanov
+// mode they are evenly spaced, from the least radius to the norm of the fit that ends the Tikhonov grid. In
+// Morozov mode they run between the errors of those two fits.
 func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 	switch {
 	case f.err != nil:
@@ -68,7 +66,8 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 		return nil, err
 	}
 	floor, loss := f.solver.Floor()
-	if first := math.Sqrt(2 * loss); f.settings.Mode == penalty.Morozov {
+	first := math.Sqrt(2 * loss)
+	if f.settings.Mode == penalty.Morozov {
 		fall := first - last.RMSE
 		if fall < 1e-12*first {
 			fall = 0 // the constraints leave one fit, and the rest is rounding error

@@ -13,8 +13,8 @@ import (
 type Linear struct {
 	Loss    *loss.Family
 	Classes Classes
-	// Intercepts has one for each linear predictor: one for each class if the loss
-	// is Multinomial, and otherwise just one.
+	// Intercepts has an intercept for each linear predictor. The multinomial loss has a predictor for each
+	// class, and the other losses have just one.
 	Intercepts []float64
 	// Terms are the non-zero coefficients, by predictor and then by feature.
 	Terms []Term
@@ -25,8 +25,8 @@ type Term struct {
 	Feature, Predictor int
 	// Scaled is the coefficient on the penalised scale.
 	Coefficient, Scaled float64
-	// Cluster counts the distinct magnitudes of Scaled from the largest. It is 0 for
-	// an unpenalised term.
+	// Cluster is the rank of Scaled's magnitude among the distinct magnitudes, from 1 for the largest. It is 0
+	// for an unpenalised term.
 	Cluster int
 }
 

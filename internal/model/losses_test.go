@@ -65,7 +65,8 @@ func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 	data, err := model.NewData(set, name, silent{})
 	must(t, err)
 	c, size := glm{Data: data, x: source.X}, data.Penalized()
-	if k := 1 + rng.IntN(size); rng.IntN(3) == 0 {
+	k := 1 + rng.IntN(size)
+	if rng.IntN(3) == 0 {
 		c.spec, c.norm = penalty.Spec{Name: "k-support", K: &k}, oracle.KSupport(k)
 	} else {
 		w := [][]float64{norms.BH(size, 0.2), norms.Lasso(size), oracle.Weights(rng, size)}[rng.IntN(3)]
@@ -109,7 +110,8 @@ func (c glm) audit(fit *model.Fit) audit {
 	}
 	for i, value := range c.Y {
 		y, eta := []float64{value}, slices.Clone(fit.Intercepts)
-		if class, _ := c.Classes.Index(value); c.Loss == loss.Logistic {
+		class, _ := c.Classes.Index(value)
+		if c.Loss == loss.Logistic {
 			y[0] = float64(class)
 		} else if c.Loss.PerClass {
 			y = make([]float64, len(eta))
@@ -157,7 +159,8 @@ func (c glm) audit(fit *model.Fit) audit {
 // gap is the objective, and its distance from the dual objective at the shrunken residual.
 func (c glm) gap(a audit, mode penalty.Mode, strength float64) (objective, gap float64) {
 	shrink, conjugate, norm, dual := 1.0, 0.0, c.norm.Value(a.beta), c.norm.Dual(a.g)
-	switch objective = a.loss; {
+	objective = a.loss
+	switch {
 	case mode == penalty.Ivanov && norm > strength*(1+1e-9):
 		return objective, math.Inf(1)
 	case mode == penalty.Ivanov:
@@ -240,7 +243,8 @@ func TestEveryMethodSolvesEveryLoss(t *testing.T) {
 		for _, method := range algos.Methods {
 			for _, mode := range []penalty.Mode{penalty.Tikhonov, penalty.Ivanov} {
 				s := settings(c.spec, mode)
-				if s.Method, s.Limits.Tolerance = method, 1e-8; method.NeedsBall {
+				s.Method, s.Limits.Tolerance = method, 1e-8
+				if method.NeedsBall {
 					s.Limits.Tolerance = 1e-3
 				}
 				if s.Check() == nil && (!method.NeedsBound || name != loss.Poisson) {
@@ -291,7 +295,8 @@ func TestRelaxingRefitsTheClusters(t *testing.T) {
 			pull := 0.0
 			for e, other := range before.beta {
 				if sign := math.Copysign(1, b*other); b != 0 && oracle.Near(other, sign*b, 1e-12) {
-					if pull += sign * after.g[e]; !oracle.Near(after.beta[e], sign*after.beta[f], 1e-10) {
+					pull += sign * after.g[e]
+					if !oracle.Near(after.beta[e], sign*after.beta[f], 1e-10) {
 						t.Fatalf("%v: a cluster is split", c)
 					}
 				}

@@ -41,8 +41,8 @@ func (f *Fitter) FitGrid(ctx context.Context, grid Grid, step func(total int)) (
 	return fits, err
 }
 
-// saturated holds once the last fit explains 99.9% of the loss, or gains less than one
-// part in 10⁵ on the one before, or leaves a continued orbitope slack.
+// saturated reports whether a path should end: its last fit explains 99.9% of the loss, or gains less than
+// one part in 10⁵ on the fit before, or lies strictly inside a continued orbitope.
 func (f *Fitter) saturated(fits []*Fit) bool {
 	fit, penalty := fits[len(fits)-1], f.settings.Penalty
 	if penalty.Continuation && fit.Norm < fit.Strength/(1+*penalty.Growth/2) {
@@ -56,8 +56,8 @@ func (f *Fitter) saturated(fits []*Fit) bool {
 	return fit.Explained >= 0.999 || moved && gain < 1e-5*math.Abs(fit.Explained)
 }
 
-// radii are those of a continuation, each 1 + growth times the last. The first is the
-// grid's one value, or 1 for a given seed. A random seed starts small.
+// radii returns the radii of a continuation, each 1 + growth times the one before. The first is the grid's
+// one value, or 1 for a given seed. A random seed starts small.
 func (f *Fitter) radii(grid Grid) ([]float64, error) {
 	first, growth := 1.0, *f.settings.Penalty.Growth
 	if len(grid.Values) > 0 {

@@ -47,7 +47,7 @@ type source struct {
 	threads int
 }
 
-// columns is some of the data's features, with their scaling.
+// columns lists some of the data's features, with their scaling.
 type columns struct {
 	features []int
 	design.Units
@@ -77,7 +77,7 @@ func Prepare(ctx context.Context, data *Data, sample []float64, prep design.Prep
 	return p, err
 }
 
-// PrepareImputed is Prepare for a caller that already has x = data.ImputedFrom(sample).
+// PrepareImputed is like Prepare, for a caller that already has x = data.ImputedFrom(sample).
 func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, sample []float64, prep design.Preparation, threads int) (*Problem, error) {
 	weights := data.weightsOf(sample)
 	if sample != nil && slices.Max(weights) == 0 {
@@ -94,9 +94,9 @@ func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, sample []
 	return from.prepare(data)
 }
 
-// FromMoments is Prepare for the rows that some Moments of Tall or streamed data sum up.
-// If the rows are kept, sample says which they are, in case the sums turn out to be too
-// rounded. A nil sample is all of them.
+// FromMoments is like Prepare, for rows that are given by their sums of products. If the rows themselves
+// are kept, sample says which they are, in case the sums turn out to be too rounded. A nil sample is all of
+// them.
 func FromMoments(data *Data, moments *design.Moments, sample func() []float64, prep design.Preparation, threads int) (*Problem, error) {
 	from := source{moments: moments, prep: prep, threads: threads}
 	if data.Sums == nil {
@@ -197,7 +197,7 @@ func (d *Data) Tall(prep design.Preparation) bool {
 	return d.Loss.Quadratic && d.Unpenalized == nil && design.Tall(d.X, prep)
 }
 
-// LessOffset is the response less the offset.
+// LessOffset returns the response minus the offset.
 func (d *Data) LessOffset() []float64 {
 	if d.Offset == nil {
 		return d.Y

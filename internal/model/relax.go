@@ -8,8 +8,7 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// saturated is the share of the empty model's loss below which classes count as
-// separable.
+// saturated is the share of the empty model's loss below which the classes count as separated.
 const saturated = 1e-3
 
 // Relax refits a penalised fit with no penalty, keeping its clusters, and returns

@@ -107,8 +107,8 @@ func (d Deal) dealClasses(rng *rand.Rand) []int32 {
 	return part
 }
 
-// dealGroups gives each group of rows, the largest first, to the fold that has least of its
-// classes, and among those to the smallest. RowGroups of equal size are taken in a random order.
+// dealGroups gives each group of rows, the largest first, to the fold that has least of its classes, and
+// among those to the smallest. Groups of equal size are taken in a random order.
 func (d Deal) dealGroups(rng *rand.Rand) []int32 {
 	codes, groups := d.RowGroups.Codes, len(d.RowGroups.Levels)
 	sizes, classes := make([]int, groups), make([][]int, groups) // classes has those of each group's rows

@@ -33,7 +33,8 @@ func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
 	groups := &dataio.Factor{Levels: make([]string, 50)}
 	for i := range deal.Rows {
 		group := rng.IntN(40)
-		if groups.Codes = append(groups.Codes, int32(group)); group < 8 {
+		groups.Codes = append(groups.Codes, int32(group))
+		if group < 8 {
 			deal.Strata[i] = 1
 		}
 	}
@@ -50,7 +51,8 @@ func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
 				if earlier, seen := foldOf[groups.Codes[i]]; deal.RowGroups != nil && seen && earlier != fold {
 					t.Fatalf("group %d is split", groups.Codes[i])
 				}
-				if foldOf[groups.Codes[i]] = fold; deal.RowGroups != nil {
+				foldOf[groups.Codes[i]] = fold
+				if deal.RowGroups != nil {
 					slack = 3
 				}
 			}

@@ -15,12 +15,12 @@ func Join(files []File) ([]File, error) {
 	if len(files) == 0 {
 		return nil, errors.New("there is no whole shard")
 	}
-	model := commonest(files)
+	usual := commonest(files)
 	var faults []error
-	joined := make([]File, model.Count)
+	joined := make([]File, usual.Count)
 	for _, file := range files {
-		if difference := file.Differs(model.Header); difference != "" {
-			faults = append(faults, fmt.Errorf("%s is from another run than %s: %s", file.Name, model.Name, difference))
+		if difference := file.Differs(usual.Header); difference != "" {
+			faults = append(faults, fmt.Errorf("%s is from another run than %s: %s", file.Name, usual.Name, difference))
 		} else if first := joined[file.Index-1]; first.Name != "" {
 			faults = append(faults, fmt.Errorf("shard %s is given twice: as %s and as %s", file.Part, first.Name, file.Name))
 		} else {
@@ -28,7 +28,7 @@ func Join(files []File) ([]File, error) {
 		}
 	}
 	if missing := spans(joined); missing != "" {
-		faults = append(faults, fmt.Errorf("of %d shards, these are missing: %s; run them again with --shard I/%d", model.Count, missing, model.Count))
+		faults = append(faults, fmt.Errorf("of %d shards, these are missing: %s; run them again with --shard I/%d", usual.Count, missing, usual.Count))
 	}
 	return joined, errors.Join(faults...)
 }

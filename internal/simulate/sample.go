@@ -141,7 +141,8 @@ func (s *Sample) Matrix() (*design.Matrix, []float64) {
 	for i := range y {
 		y[i] = s.Row(x, i)
 		for j, v := range x {
-			if c := &columns[j]; !sparse {
+			c := &columns[j]
+			if !sparse {
 				c.Values = append(c.Values, v)
 			} else if v != 0 {
 				c.Index, c.Values = append(c.Index, int32(i)), append(c.Values, v)

@@ -121,7 +121,8 @@ func appendTree(files []file, tree fs.FS, root string) ([]file, error) {
 			return err
 		}
 		content, err := fs.ReadFile(tree, name)
-		if files = append(files, file{name, content, 0o644}); root == "scripts" {
+		files = append(files, file{name, content, 0o644})
+		if root == "scripts" {
 			files[len(files)-1].mode = 0o755
 		}
 		return err
