@@ -1,4 +1,4 @@
-package dataio
+package outfile
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 	"github.com/natefinch/atomic"
 )
 
-// temporarySet tracks the temporary files of Outputs, so that a process which must end
+// temporarySet tracks the temporary files of Files, so that a process which must end
 // at once can still remove them.
 type temporarySet struct {
 	mutex sync.Mutex
@@ -22,9 +22,9 @@ type temporarySet struct {
 
 var temporaries = temporarySet{files: map[*os.File]bool{}}
 
-// AbandonOutputs removes the temporary file of every Output, and makes all that are
+// Abandon removes the temporary file of every File, and makes all that are
 // not yet in place fail. Any goroutine may call it, just before the process exits.
-func AbandonOutputs() { temporaries.abandon() }
+func Abandon() { temporaries.abandon() }
 
 func (s *temporarySet) abandon() {
 	s.mutex.Lock()
@@ -51,7 +51,7 @@ func (s *temporarySet) create(folder string, mode fs.FileMode) (*os.File, error)
 
 // rename gives completed outputs their names. It holds the lock throughout, so that a
 // signal cannot leave some files new and others old.
-func (s *temporarySet) rename(outputs []*Output) error {
+func (s *temporarySet) rename(outputs []*File) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	for _, o := range outputs {

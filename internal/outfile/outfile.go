@@ -1,4 +1,6 @@
-package dataio
+// Package outfile writes output files safely: a file is replaced whole or not at all, keeps
+// its owner and permissions, and is never one of the inputs.
+package outfile
 
 import (
 	"bufio"
@@ -10,14 +12,15 @@ import (
 	"os"
 	"path/filepath"
 
+	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
 )
 
-// Output is a file that is written whole or not at all. Until Commit, what was
+// File is a file that is written whole or not at all. Until Commit, what was
 // at its path is untouched.
-type Output struct {
-	name string // as the user gave it, printable
-	path string // with links followed
+type File struct {
+	// name is the path as the user gave it, made printable. path has its links followed.
+	name, path string
 
 	// A regular file is written beside its path, from the first Write on, so
 	// that a run killed before then leaves nothing behind.
@@ -29,13 +32,14 @@ type Output struct {
 	// stream is set if the path is where standard output or error already goes.
 	stream *os.File
 
-	err error // the first failure, or fs.ErrClosed
+	// err is the first failure, or fs.ErrClosed after Commit or Discard.
+	err error
 }
 
-// NewOutput checks that path can be written and is none of the inputs, of which
+// New checks that path can be written and is none of the inputs, of which
 // "-" is standard input. Follow it with Commit or Discard.
-func NewOutput(path string, inputs ...string) (*Output, error) {
-	o := &Output{name: Printable(path), path: path}
+func New(path string, inputs ...string) (*File, error) {
+	o := &File{name: cell.Printable(path), path: path}
 	if path == "" || path == "-" {
 		return nil, usage.Errorf("%q is no name for an output file; for standard output, use /dev/stdout", path)
 	}
@@ -49,7 +53,8 @@ func NewOutput(path string, inputs ...string) (*Output, error) {
 	case info.Mode().IsRegular() && isAmong(info, inputs):
 		return nil, usage.Errorf("cannot write %s: it is an input of this command; choose another name", o.name)
 	default:
-		if o.stream = standardStream(info); o.stream != nil || !info.Mode().IsRegular() {
+		o.stream = standardStream(info)
+		if o.stream != nil || !info.Mode().IsRegular() {
 			o.held = new(bytes.Buffer)
 			return o, nil
 		}
@@ -119,10 +124,10 @@ func followLinks(path string) (string, error) {
 
 // IsStream reports whether the output is a device, a pipe or a standard stream, which
 // is written to and not replaced.
-func (o *Output) IsStream() bool { return o.held != nil }
+func (o *File) IsStream() bool { return o.held != nil }
 
 // Overwrites reports whether both outputs would replace one file, under whatever names.
-func (o *Output) Overwrites(other *Output) bool {
+func (o *File) Overwrites(other *File) bool {
 	if o.IsStream() || other.IsStream() {
 		return false
 	}
@@ -136,7 +141,7 @@ func (o *Output) Overwrites(other *Output) bool {
 
 // create opens the temporary file with the owner, group and permissions of the file
 // it will replace, or else with those that any new file gets.
-func (o *Output) create() (err error) {
+func (o *File) create() (err error) {
 	old, statErr := os.Stat(o.path)
 	mode := fs.FileMode(0o666)
 	if statErr == nil {
@@ -153,7 +158,7 @@ func (o *Output) create() (err error) {
 }
 
 // Write adds to the content. After a failure every call fails, Commit included.
-func (o *Output) Write(data []byte) (n int, err error) {
+func (o *File) Write(data []byte) (n int, err error) {
 	switch {
 	case o.err != nil:
 		return 0, o.err
@@ -172,12 +177,12 @@ func (o *Output) Write(data []byte) (n int, err error) {
 }
 
 // Commit puts the content in place.
-func (o *Output) Commit() error { return CommitAll(o) }
+func (o *File) Commit() error { return CommitAll(o) }
 
 // CommitAll puts several outputs in place. No file is replaced until all are safely on
 // the disk. Streams come last, so that a reader who stalls or leaves costs no file.
-func CommitAll(outputs ...*Output) error {
-	var files, streams []*Output
+func CommitAll(outputs ...*File) error {
+	var files, streams []*File
 	for _, o := range outputs {
 		defer o.Discard()
 		if err := o.complete(); err != nil {
@@ -203,7 +208,7 @@ func CommitAll(outputs ...*Output) error {
 }
 
 // complete reports any earlier failure, and closes a temporary file with all its content on the disk.
-func (o *Output) complete() error {
+func (o *File) complete() error {
 	if _, err := o.Write(nil); err != nil || o.IsStream() {
 		return err
 	}
@@ -222,7 +227,7 @@ func (o *Output) complete() error {
 // Send lets write fill a stream directly, for content that is too large to hold back.
 // It takes the place of Write and Commit. A reader may close its pipe once it has seen
 // enough, so that is no failure.
-func (o *Output) Send(write func(io.Writer) error) (err error) {
+func (o *File) Send(write func(io.Writer) error) (err error) {
 	device := o.stream
 	if device == nil {
 		if device, err = os.OpenFile(o.path, os.O_WRONLY, 0); err != nil {
@@ -242,15 +247,15 @@ func (o *Output) Send(write func(io.Writer) error) (err error) {
 	return nil
 }
 
-// Discard drops the content. It does nothing after Commit, or to a nil Output.
-func (o *Output) Discard() {
+// Discard drops the content. It does nothing after Commit, or to a nil File.
+func (o *File) Discard() {
 	if o != nil {
 		o.removeTemporary()
 		o.err = o.failure(fs.ErrClosed)
 	}
 }
 
-func (o *Output) removeTemporary() {
+func (o *File) removeTemporary() {
 	if o.temporary != nil {
 		temporaries.remove(o.temporary)
 		o.temporary = nil
@@ -258,7 +263,7 @@ func (o *Output) removeTemporary() {
 }
 
 // failure names the user's path in place of the temporary one.
-func (o *Output) failure(err error) error {
+func (o *File) failure(err error) error {
 	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		err = path.Err
 	} else if link, ok := errors.AsType[*os.LinkError](err); ok {

@@ -1,4 +1,4 @@
-package dataio
+package outfile
 
 import (
 	"io"
@@ -20,9 +20,9 @@ func checkAlone(t *testing.T, path, want string) {
 	}
 }
 
-func startOutput(t *testing.T, path, content string) *Output {
+func startOutput(t *testing.T, path, content string) *File {
 	t.Helper()
-	out, err := NewOutput(path)
+	out, err := New(path)
 	must(t, err)
 	_, err = io.WriteString(out, content)
 	must(t, err)
@@ -31,7 +31,7 @@ func startOutput(t *testing.T, path, content string) *Output {
 
 func TestOutputIsWholeOrAbsent(t *testing.T) {
 	path := writeFile(t, "model.json", "old")
-	out, err := NewOutput(path)
+	out, err := New(path)
 	must(t, err)
 	checkAlone(t, path, "old")
 	out.Discard()
@@ -69,7 +69,7 @@ func TestOutputIsRefusedEarly(t *testing.T) {
 		filepath.Join(dir, "absent", "out"): "create its directory",
 		"-":                                 "/dev/stdout",
 	} {
-		if _, err := NewOutput(path, "absent.csv", "-", input); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := New(path, "absent.csv", "-", input); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", path, err, want)
 		}
 	}
@@ -90,9 +90,9 @@ func TestNoFileIsReplacedUnlessAllCanBe(t *testing.T) {
 func TestAbandonedOutputsLeaveNothing(t *testing.T) {
 	path := writeFile(t, "model.json", "old")
 	started := startOutput(t, path, "new")
-	waiting, err := NewOutput(path)
+	waiting, err := New(path)
 	must(t, err)
-	AbandonOutputs()
+	Abandon()
 	t.Cleanup(func() { temporaries.abandoned = false })
 	checkAlone(t, path, "old")
 	if started.Commit() == nil || waiting.Commit() == nil {
@@ -112,4 +112,18 @@ func TestAClosedPipeIsRecognised(t *testing.T) {
 	if _, err := writer.WriteString("lost"); IsClosedPipe(err) {
 		t.Errorf("%v is taken for a closed pipe", err)
 	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func writeFile(t *testing.T, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
 }

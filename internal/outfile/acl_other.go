@@ -1,6 +1,6 @@
 //go:build unix && !linux
 
-package dataio
+package outfile
 
 import "os"
 
