@@ -3,6 +3,8 @@ package dataio
 import (
 	"cmp"
 	"context"
+	"errors"
+	"iter"
 	"math"
 
 	"owlreg/internal/dataio/cell"
@@ -41,7 +43,7 @@ type applier struct {
 	schema       Schema
 	opts         Options
 	withResponse bool
-	each         func(Batch) error
+	yield        func(Batch, error) bool
 
 	// response is the --response file, read ahead, and y its values.
 	response *frame
@@ -52,14 +54,28 @@ type applier struct {
 	weighed, weighty bool
 }
 
-// Apply reads new data as schema's training data was read, and calls each with
-// every row, in order. Text and arrays are streamed, so each may have been called when a
-// fault further on is reported. Only the columns that schema uses must be there.
-// The options that concern only training are ignored, as is RowWeights unless
-// withResponse is set.
-func Apply(ctx context.Context, src Source, opts Options, schema Schema, withResponse bool, log Logger, each func(Batch) error) error {
+// errStopped ends a scan when the loop over Batches has been left.
+var errStopped = errors.New("no more batches are wanted")
+
+// Batches reads new data as the schema's training data was read, and yields all its
+// rows in order. An error ends the sequence. Rows are streamed, so batches may come
+// before an error that lies further on.
+//
+// Only the columns that the schema uses must be in the file. The options that concern
+// only training are ignored, as is RowWeights unless withResponse is set.
+func Batches(ctx context.Context, src Source, opts Options, schema Schema, withResponse bool, log Logger) iter.Seq2[Batch, error] {
+	return func(yield func(Batch, error) bool) {
+		a := &applier{schema: schema, opts: opts, withResponse: withResponse, yield: yield}
+		if err := a.run(ctx, src, log); err != nil && !errors.Is(err, errStopped) {
+			yield(Batch{}, err)
+		}
+	}
+}
+
+func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
+	opts, schema := &a.opts, a.schema
 	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Fold, opts.Group = nil, nil, nil, nil, "", ""
-	if !withResponse {
+	if !a.withResponse {
 		opts.RowWeights = ""
 	}
 	if err := opts.check(src); err != nil {
@@ -71,19 +87,17 @@ func Apply(ctx context.Context, src Source, opts Options, schema Schema, withRes
 	if opts.Missing == MissingMean && schema.Sparse {
 		return usage.Errorf("--missing mean needs the training means, which a model of sparse data does not keep; use --missing drop")
 	}
-	a := &applier{schema: schema, opts: opts, withResponse: withResponse, each: each}
-	var err error
-	if a.file, err = openFile(ctx, src, opts, a.expectation(), log); err != nil {
+	if a.file, err = openFile(ctx, src, *opts, a.expectation(), log); err != nil {
 		return err
 	}
 	defer a.close()
-	if withResponse && opts.Response != "" {
+	if a.withResponse && opts.Response != "" {
 		if err := a.readResponse(ctx, src); err != nil {
 			return err
 		}
 	}
-	if a.info.Format == LIBSVM {
-		err = a.applyLIBSVM()
+	if a.format.kind == indexedFile {
+		err = a.applyIndexed()
 	} else {
 		err = a.applyColumns()
 	}
@@ -203,5 +217,8 @@ func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error 
 		}
 	}
 	batch.X = design.NewMatrix(rows, columns)
-	return a.each(batch)
+	if !a.yield(batch, nil) {
+		return errStopped
+	}
+	return nil
 }

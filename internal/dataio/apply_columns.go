@@ -11,32 +11,31 @@ import (
 	"owlreg/internal/design"
 )
 
-// chunk holds some rows of the bound columns, each in its binding's place.
-// A missing value is NaN, and a level is its outcome in the binding.
-type chunk struct {
-	rows    int
-	columns []design.Column
-	labels  []string
-	// line gives a row's line.
-	line func(row int) int
-}
-
 // applyColumns reads a table or a matrix.
 func (a *applier) applyColumns() error {
 	bindings, err := a.bind()
 	if err != nil {
 		return err
 	}
-	switch {
-	case a.table != nil:
-		err = a.applyTable(bindings)
-	case a.array != nil:
-		err = a.eachPiece(a.opts.Memory, func(first int) error { return a.applyMatrix(bindings, first) })
-	default:
-		err = a.applyMatrix(bindings, 0)
+	modes, byPosition := make([]delimited.Mode, a.header.width()), make([]*binding, a.header.width())
+	for _, b := range bindings {
+		if err := a.checkReadable(b.position, b.role); err != nil && b.role != RoleLabel {
+			return err
+		}
+		modes[b.position], byPosition[b.position] = modeFor(b.role, b.levels != nil), b
 	}
+	err = a.reader.scan(request{modes: modes, keep: true}, func(c *columnBatch) error {
+		labels, err := a.readTexts(byPosition, c)
+		if err == nil && a.format.kind == matrixFile {
+			err = a.readNumbers(bindings, c)
+		}
+		if err != nil {
+			return err
+		}
+		return a.encodeBatch(bindings, c, labels)
+	})
 	if err != nil {
-		return err
+		return explainShortage(err, a.unstreamable)
 	}
 	for _, b := range bindings {
 		if b.unseenRows > 0 {
@@ -47,72 +46,41 @@ func (a *applier) applyColumns() error {
 	return nil
 }
 
-func (a *applier) applyTable(bindings []*binding) error {
-	modes := make([]delimited.Mode, a.table.Width)
-	for _, b := range bindings {
-		if err := a.checkFormulas(b.position, b.role); err != nil && b.role != RoleLabel {
-			return err
-		}
-		modes[b.position] = delimited.Value
-		if b.levels != nil || b.role == RoleLabel {
-			modes[b.position] = delimited.Verbatim
-		}
-	}
-	return a.table.Scan(modes, a.opts.Threads, func(block *delimited.Block) error {
-		c, err := a.blockChunk(bindings, block)
-		if err != nil {
-			return err
-		}
-		return a.encodeChunk(bindings, c)
-	})
-}
-
-func (a *applier) blockChunk(bindings []*binding, block *delimited.Block) (chunk, error) {
-	c := chunk{rows: len(block.Lines), columns: make([]design.Column, len(bindings)), line: func(row int) int { return block.Lines[row] }}
-	slab := make([]float64, len(block.Values))
-	for slot := range c.columns {
-		c.columns[slot].Values, slab = slab[:c.rows:c.rows], slab[c.rows:]
-		gather(c.columns[slot].Values, block.Values[slot:], len(bindings))
-	}
-	for _, text := range block.Texts {
-		b, line := bindings[text.Slot], block.Lines[text.Row]
+// readTexts puts the value of each text in its cell of the batch, and returns the row labels.
+func (a *applier) readTexts(byPosition []*binding, c *columnBatch) (labels []string, err error) {
+	for _, text := range c.texts {
+		b, line := byPosition[text.Column], c.line(int(text.Row))
 		if b.role == RoleLabel {
-			label, err := a.decode(text.Value, line)
-			if err != nil {
-				return c, err
-			}
-			c.labels = append(c.labels, label)
-			continue
+			labels = append(labels, "")
+			labels[len(labels)-1], err = a.decode(text.Value, line)
+		} else {
+			c.columns[text.Column].Values[text.Row], err = a.readWord(b, text.Value, line)
 		}
-		value, err := a.readWord(b, text.Value, line)
 		if err != nil {
-			return c, err
+			return nil, err
 		}
-		c.columns[text.Slot].Values[text.Row] = value
 	}
-	return c, nil
+	return labels, nil
 }
 
-// applyMatrix reads the rows of a matrix that follow the first so many.
-func (a *applier) applyMatrix(bindings []*binding, first int) error {
-	c := chunk{rows: a.matrix.Rows, columns: make([]design.Column, len(bindings)), line: func(row int) int { return first + row + 1 }}
-	for slot, b := range bindings {
-		column := a.matrix.Columns[b.position]
+// readNumbers finds the missing values among a matrix's numbers, and the levels that they name.
+func (a *applier) readNumbers(bindings []*binding, c *columnBatch) (err error) {
+	for _, b := range bindings {
+		column := &c.columns[b.position]
 		if !column.Dense() && (b.levels != nil || b.role == RoleTarget) {
-			column = design.Column{Values: sparse.Expand(column, c.rows)}
+			*column = design.Column{Values: sparse.Expand(*column, c.rows)}
 		}
 		a.missing.Blank(column.Values)
-		if c.columns[slot] = column; b.levels == nil {
+		if b.levels == nil {
 			continue
 		}
 		for row, value := range column.Values {
-			var err error
 			if column.Values[row], err = a.readWord(b, []byte(a.numberLevel(value)), c.line(row)); err != nil {
 				return err
 			}
 		}
 	}
-	return a.encodeChunk(bindings, c)
+	return nil
 }
 
 // readWord returns what a chunk holds for a cell that was not read as a number.
@@ -152,15 +120,15 @@ func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 	return float64(code), nil
 }
 
-// encodeChunk turns a chunk into a batch, and delivers it.
-func (a *applier) encodeChunk(bindings []*binding, c chunk) error {
+// encodeBatch turns the file's columns into the model's features, and delivers them.
+func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []string) error {
 	var y []float64
 	if slot := slices.IndexFunc(bindings, func(b *binding) bool { return b.role == RoleTarget }); slot >= 0 {
-		y = c.columns[slot].Values
+		y = c.columns[bindings[slot].position].Values
 	}
 	batch := a.newBatch(c.rows, y)
-	if c.labels != nil {
-		batch.Labels, batch.LabelName = c.labels, a.header.labelName
+	if labels != nil {
+		batch.Labels, batch.LabelName = labels, a.header.labelName
 	}
 	policy := cmp.Or(a.opts.Missing, a.schema.Missing, MissingError)
 	if err := a.takeWeightsAndOffset(&batch, bindings, c, policy); err != nil {
@@ -168,8 +136,8 @@ func (a *applier) encodeChunk(bindings []*binding, c chunk) error {
 	}
 	columns := make([]design.Column, a.schema.Len())
 	faultRow, faultColumn := c.rows, 0
-	for slot, b := range bindings {
-		values := c.columns[slot].Values
+	for _, b := range bindings {
+		values := c.columns[b.position].Values
 		switch {
 		case b.role != RoleFeature:
 			continue
@@ -181,7 +149,7 @@ func (a *applier) encodeChunk(bindings []*binding, c chunk) error {
 			}
 			continue
 		}
-		columns[b.feature] = c.columns[slot]
+		columns[b.feature] = c.columns[b.position]
 		for row, value := range values { // Only a dense column can lack values.
 			if !math.IsNaN(value) {
 				continue

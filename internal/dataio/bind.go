@@ -204,14 +204,14 @@ func (a *applier) matchPositions(bindings []*binding) error {
 	case len(bindings) == 0:
 		return nil
 	case s.Layout == Indexed:
-		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this is %s, whose columns cannot be matched to indices; give new data in LIBSVM format", a.info.Format.Title())
+		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this is %s, whose columns cannot be matched to indices; give new data in LIBSVM format", a.format.title)
 	case s.Layout == Named:
 		return a.in.Errorf(0, "the model finds its columns by name (such as %s), and this file has no header; add one, or use --header yes if the first row is one", cell.Quote(bindings[0].name))
 	}
 	target, _ := Positional.number(s.Target)
 	lacksTarget := !s.SeparateResponse && width == s.Span.Count-1
 	switch {
-	case lacksTarget && target != s.Span.Count && a.table != nil && a.table.Trailing:
+	case lacksTarget && target != s.Span.Count && a.header.trailing:
 		return a.in.Errorf(0, "the rows end in an empty field, so the file may lack either the response %s or its last column; write NA for missing values, or remove the trailing delimiters", s.Target)
 	case lacksTarget && (s.Offset != "" || s.SetAside != nil):
 		others := slices.DeleteFunc(append([]string{s.Offset}, s.SetAside...), func(name string) bool { return name == "" })

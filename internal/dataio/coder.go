@@ -122,8 +122,6 @@ func (s *summer) indicate(place, row int) {
 	c.Index, c.Values = append(c.Index, int32(row)), append(c.Values, 1)
 }
 
-func isPresent(value float64) bool { return !math.IsNaN(value) }
-
 func (s *summer) encodeNumbers(c *coder, weights []float64) {
 	if c.place == 0 && !s.beginNumbers(c, weights) {
 		return

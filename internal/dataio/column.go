@@ -61,11 +61,13 @@ type column struct {
 // isText reports whether the column's values stand for words.
 func (c *column) isText() bool { return c.words != nil && len(c.words.spellings) > 0 }
 
-func (c *column) missing() int {
-	count := 0
-	for _, value := range c.values {
+func isPresent(value float64) bool { return !math.IsNaN(value) }
+
+func countPresent(values []float64) int {
+	count := len(values)
+	for _, value := range values {
 		if math.IsNaN(value) {
-			count++
+			count--
 		}
 	}
 	return count

@@ -1,6 +1,10 @@
 package dataio
 
-import "owlreg/internal/outfile"
+import (
+	"context"
+
+	"owlreg/internal/outfile"
+)
 
 // Output is the former name of outfile.File.
 type Output = outfile.File
@@ -12,3 +16,16 @@ var (
 	AbandonOutputs = outfile.Abandon
 	IsClosedPipe   = outfile.IsClosedPipe
 )
+
+// Apply calls each with every batch of Batches, and stops at the first error.
+func Apply(ctx context.Context, src Source, opts Options, schema Schema, withResponse bool, log Logger, each func(Batch) error) error {
+	for batch, err := range Batches(ctx, src, opts, schema, withResponse, log) {
+		if err == nil {
+			err = each(batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

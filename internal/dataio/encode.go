@@ -17,16 +17,16 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 	var empty, unnamed, categories []string
 	for _, c := range fr.columns {
 		name := fr.header.name(c.position)
-		if c.role == RoleFeature && fr.isUnnamed(c) {
+		if c.role == RoleFeature && fr.header.unnamed[c.position] {
 			unnamed = append(unnamed, name)
 		}
 		first := len(columns)
 		switch {
 		case c.role == RoleEmpty:
-			if !fr.isUnnamed(c) {
+			if !fr.header.unnamed[c.position] {
 				empty = append(empty, name)
 			}
-		case c.role == RoleLabel && !fr.isUnnamed(c):
+		case c.role == RoleLabel && !fr.header.unnamed[c.position]:
 			fr.note(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
 		case c.role != RoleFeature:
 		case c.isText():
@@ -61,11 +61,6 @@ func (fr *frame) encode(d *Dataset) []design.Column {
 func looksLikeLabels(name string, values []float64) bool {
 	return slices.ContainsFunc(labelNames, func(label string) bool { return strings.EqualFold(label, name) }) &&
 		len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
-}
-
-// isUnnamed reports whether the file has a header with no name for the column.
-func (fr *frame) isUnnamed(c *column) bool {
-	return fr.header.layout == Named && len(fr.table.Names[c.position]) == 0
 }
 
 // addNumeric records a feature, and fills its missing cells.

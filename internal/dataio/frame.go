@@ -13,8 +13,8 @@ import (
 	"owlreg/internal/design"
 )
 
-// libsvmTarget is the name of a LIBSVM file's response.
-const libsvmTarget = "label"
+// indexedTarget is the name of a LIBSVM file's response.
+const indexedTarget = "label"
 
 // maxRows is the most rows of training data. Tests lower it.
 var maxRows = sparse.MaxRows
@@ -102,35 +102,29 @@ func readFrame(ctx context.Context, src Source, opts Options, surveying bool, lo
 		return readResponse(ctx, src, opts, nil, false, log)
 	})
 	fr.startStreaming(opts)
-	if f.info.Format == LIBSVM {
-		if err := fr.readLIBSVM(ctx, opts); err != nil {
+	if f.format.kind == indexedFile {
+		if err := fr.readIndexed(ctx, opts); err != nil {
 			return nil, err
 		}
 	}
 	if fr.selection, err = f.selectColumns(opts); err != nil {
 		return nil, err
 	}
-	return fr, fr.read(opts)
+	return fr, fr.read()
 }
 
 // read fills in the columns that the selection calls for.
-func (fr *frame) read(opts Options) error {
-	var err error
-	switch {
-	case fr.summer != nil: // A LIBSVM file, whose rows are all summed up.
-	case fr.table != nil:
+func (fr *frame) read() (err error) {
+	if fr.summer == nil { // Otherwise an indexedFile was streamed, and nothing is left to read.
 		fr.chooseColumns()
-		err = fr.readTable(opts)
-	case fr.array != nil:
-		fr.chooseColumns()
-		err = fr.readArray()
-	default:
-		if fr.chooseColumns(); fr.matrix != nil {
-			if fr.rows = fr.matrix.Rows; fr.matrix.Sparse {
-				fr.sparse = fr.matrix.Columns
-			}
+		switch fr.format.kind {
+		case tableFile:
+			err = fr.readTable()
+		case matrixFile:
+			err = fr.readMatrix()
+		case indexedFile:
+			err = fr.adoptColumns(fr.sparse)
 		}
-		err = fr.adoptMatrix()
 	}
 	if err != nil {
 		return err
@@ -159,7 +153,7 @@ func (fr *frame) read(opts Options) error {
 func (fr *frame) chooseColumns() {
 	for j := range fr.header.width() {
 		role := fr.role(j)
-		if fr.isSparse() && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && !fr.surveying {
+		if fr.isSparse && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && !fr.surveying {
 			continue
 		}
 		// A pattern such as * is not meant to turn the response or the weights into levels.
@@ -203,46 +197,51 @@ func (fr *frame) columnAt(position int) *column {
 	return nil
 }
 
-// readArray reads a .npy file, whose shape settles at once whether to stream it.
-func (fr *frame) readArray() (err error) {
-	rows, values := fr.array.Rows, float64(fr.array.Rows)*float64(fr.array.Columns)
-	h := holding{bytes: 8 * values, need: fitBytes(values, float64(rows)), rows: rows, features: len(fr.columns), entries: int(min(values, math.MaxInt/2))}
+// readMatrix reads a matrixFile, whose declared shape decides at once whether to stream it.
+func (fr *frame) readMatrix() error {
+	rows := fr.declaredRows
+	values := float64(rows) * float64(fr.header.width())
+	h := holding{bytes: memory.PerValue * values, need: memory.LeastFit(values, float64(rows)), rows: rows, features: len(fr.columns), entries: int(min(values, math.MaxInt/2))}
 	if fr.column(RoleGroup) != nil || slices.ContainsFunc(fr.categorical, func(c choice) bool { return c != notChosen }) {
 		h.bytes = 0 // The levels are not counted yet and may be many, so stream only if memory is short.
 	}
-	if streams, err := fr.shouldStream(h); err != nil {
+	streams, err := fr.shouldStream(h)
+	if err != nil {
 		return err
-	} else if streams {
+	}
+	if streams {
 		fr.beginSums()
-		return fr.eachPiece(fr.budget, func(first int) error {
+	}
+	err = fr.reader.scan(request{whole: !streams}, func(b *columnBatch) error {
+		if streams {
 			if err := fr.drain(); err != nil {
 				return err
 			}
-			fr.rows = fr.matrix.Rows
-			fr.lines.add(0, first+1)
-			return fr.adoptMatrix()
-		})
-	}
-	if fr.matrix, err = fr.array.Read(rows, fr.budget); err != nil {
-		return explainShortage(err, fr.obstacle)
-	}
-	fr.rows = rows
-	return fr.adoptMatrix()
+		}
+		fr.rows = b.rows
+		fr.lines.add(0, b.line(0))
+		if fr.isSparse {
+			fr.sparse = b.columns
+		}
+		return fr.adoptColumns(b.columns)
+	})
+	return explainShortage(err, fr.obstacle)
 }
 
-// adoptMatrix takes the columns from a matrix that is already in memory.
-func (fr *frame) adoptMatrix() error {
+// adoptColumns takes the frame's values from columns of numbers, which are by position in
+// the file. Dense columns are not copied.
+func (fr *frame) adoptColumns(columns []design.Column) error {
 	for _, c := range fr.columns {
 		switch {
 		case c.position < 0:
-		case fr.isSparse():
-			c.values = sparse.Expand(fr.sparse[c.position], fr.rows)
+		case fr.isSparse:
+			c.values = sparse.Expand(columns[c.position], fr.rows)
 		default:
-			c.values = fr.matrix.Columns[c.position].Values
+			c.values = columns[c.position].Values
 		}
 		fr.missing.Blank(c.values)
 		if !c.categorical {
-			c.numbers += fr.rows - c.missing()
+			c.numbers += countPresent(c.values)
 			continue
 		}
 		for row, value := range c.values {
@@ -264,7 +263,7 @@ func (fr *frame) tooManyRows() error {
 // nameOf names a column, which may be a LIBSVM file's label.
 func (fr *frame) nameOf(c *column) string {
 	if c.position < 0 {
-		return libsvmTarget
+		return indexedTarget
 	}
 	return fr.header.name(c.position)
 }

@@ -30,6 +30,10 @@ type header struct {
 	folded map[string][]int
 	// renamed has the names given to columns that repeated another's.
 	renamed []string
+	// unnamed marks the columns whose cell in the header is empty.
+	unnamed map[int]bool
+	// trailing says that the rows of a table with no header end in empty fields.
+	trailing bool
 	// label is the column whose name marks row labels, or -1.
 	label     int
 	labelName string

@@ -79,10 +79,10 @@ func fill(values []float64, rows []int32, value float64) {
 
 // dataset encodes the frame, which it uses up.
 func (fr *frame) dataset(opts Options) (*Dataset, error) {
-	d := &Dataset{Schema: Schema{Layout: fr.header.layout, Span: fr.header.span, Sparse: fr.isSparse(), NA: fr.na}}
+	d := &Dataset{Schema: Schema{Layout: fr.header.layout, Span: fr.header.span, Sparse: fr.isSparse, NA: fr.na}}
 	d.Schema.KeepsCase = opts.ExactLevels
 	d.Memory, d.obstacle = opts.Memory, fr.obstacle
-	if !fr.isSparse() {
+	if !fr.isSparse {
 		d.Schema.Missing = cmp.Or(opts.Missing, MissingError)
 	}
 	source, err := fr.findResponse(&d.Schema)
@@ -131,7 +131,7 @@ func (fr *frame) dataset(opts Options) (*Dataset, error) {
 		return nil, err
 	}
 	var columns []design.Column
-	if fr.isSparse() {
+	if fr.isSparse {
 		columns = fr.encodeSparse(d)
 	} else {
 		columns = fr.encode(d)
@@ -163,7 +163,7 @@ func (fr *frame) findResponse(schema *Schema) (*frame, error) {
 		return nil, err
 	}
 	schema.Target, schema.SeparateResponse = source.responseName(), true
-	if fr.isSparse() {
+	if fr.isSparse {
 		schema.NA = source.na
 	}
 	if fr.labels != nil && source.labels != nil && !fr.labels.equal(source.labels) {

@@ -23,19 +23,6 @@ type Logger interface {
 	Warn(message string)
 }
 
-// Format is a kind of data file.
-type Format string
-
-// The formats. CSV is any text table; TSV is one with tabs.
-const (
-	CSV          Format = "csv"
-	TSV          Format = "tsv"
-	LIBSVM       Format = "libsvm"
-	XLSX         Format = "xlsx"
-	NPY          Format = "npy"
-	MatrixMarket Format = "mtx"
-)
-
 // MissingPolicy says what to do about a missing value of a numeric feature.
 type MissingPolicy string
 
@@ -109,53 +96,6 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
 	}
 	return nil
-}
-
-// checkFormat refuses the flags that mean nothing for the format found.
-func (o Options) checkFormat(name string, format Format, sparse bool) error {
-	table := format == CSV || format == XLSX
-	shared := o.Response != "" // Some flags also describe the response's file.
-	for _, flag := range []struct {
-		name           string
-		given, applies bool
-	}{
-		{"--delimiter", o.Delimiter != 0, format == CSV},
-		{"--decimal", o.Decimal != 0, table || shared},
-		{"--header", o.Header != delimited.DetectHeader, table},
-		{"--encoding", o.Encoding != "", format != XLSX && format != NPY || shared},
-		{"--skip", o.Skip > 0, format != NPY},
-		{"--sheet", o.Sheet != "", format == XLSX},
-		{"--categorical", len(o.Categorical) > 0, !sparse},
-		{"--exact-levels", o.ExactLevels, !sparse || shared},
-		{"--na", len(o.NA) > 0, !sparse || shared},
-		{"--missing", o.Missing != "" && o.Missing != MissingError, !sparse},
-		{"--target", o.Target != "" && o.Target != libsvmTarget, format != LIBSVM || shared},
-	} {
-		if flag.given && !flag.applies {
-			kind := format.Title()
-			if sparse && format == MatrixMarket {
-				kind = "a sparse matrix"
-			}
-			return usage.Errorf("%s has no meaning for %s, which is %s; leave it out", flag.name, name, kind)
-		}
-	}
-	return nil
-}
-
-// Title names the format in a sentence.
-func (f Format) Title() string {
-	switch f {
-	case LIBSVM:
-		return "a LIBSVM file"
-	case XLSX:
-		return "an Excel workbook"
-	case NPY:
-		return "a NumPy array"
-	case MatrixMarket:
-		return "a Matrix Market file"
-	default:
-		return "a text table"
-	}
 }
 
 // Printable makes text safe for a terminal: control characters, direction marks

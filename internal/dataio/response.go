@@ -23,7 +23,7 @@ func readResponse(ctx context.Context, src Source, opts Options, na []string, as
 		return nil, err
 	}
 	defer f.close()
-	if f.info.Format == LIBSVM {
+	if f.format.kind == indexedFile {
 		return nil, usage.Errorf("--response: %s is a LIBSVM file; give a table, .npy or Matrix Market file with one column", f.in.Name)
 	}
 	h := f.header
@@ -43,7 +43,7 @@ func readResponse(ctx context.Context, src Source, opts Options, na []string, as
 		s.categorical[s.target] = byName
 	}
 	fr := &frame{file: f, selection: s, budget: own.Memory, exactLevels: opts.ExactLevels, alone: true, obstacle: "a --response file is always kept; make it a column of the data"}
-	return fr, fr.read(own)
+	return fr, fr.read()
 }
 
 // responseName is the name of the response in a frame from readResponse.
@@ -61,7 +61,7 @@ func (fr *frame) checkResponseRows(data string, rows int) error {
 		return nil
 	}
 	remedy := "give one value for each row, with NA for a missing one"
-	if fr.rows == rows+1 && fr.table != nil && fr.header.layout != Named {
+	if fr.rows == rows+1 && fr.format.kind == tableFile && fr.header.layout != Named {
 		remedy = "if its first line is a name, make that a word"
 	} else if fr.rows == rows-1 && fr.header.layout == Named {
 		remedy = "its first line was read as a name, so if that is a value, add a name above it"

@@ -96,7 +96,7 @@ func (h *header) findUses(uses []use) (err error) {
 func (f *file) selectColumns(opts Options) (*selection, error) {
 	h := f.header
 	s := newSelection(h.width())
-	hasTarget := opts.Response == "" && f.info.Format != LIBSVM
+	hasTarget := opts.Response == "" && f.format.kind != indexedFile
 	if !hasTarget {
 		opts.Target = ""
 	}
@@ -134,7 +134,7 @@ func (f *file) selectColumns(opts Options) (*selection, error) {
 	if j := h.label; j >= 0 && !s.reserved(j) && wanted[j] != byName && s.categorical[j] != byName && dropped[j] == notChosen {
 		s.label = j
 	}
-	if hasTarget && s.target < 0 && f.matrix == nil {
+	if hasTarget && s.target < 0 && f.format.kind != matrixFile {
 		if err := f.defaultTarget(s, wanted, dropped); err != nil {
 			return nil, err
 		}

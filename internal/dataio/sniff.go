@@ -2,11 +2,11 @@ package dataio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
+	"slices"
 
 	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/libsvm"
-	"owlreg/internal/dataio/matrixfile"
 )
 
 const rData = "an R data file; load it in R and use write.csv(data, \"data.csv\", row.names = FALSE)"
@@ -34,50 +34,78 @@ var foreign = []struct{ magic, advice string }{
 	{"version https://git-lfs", "a Git LFS pointer, not the data; fetch the data with git lfs pull"},
 }
 
-// sniffBinary recognises a format by its first bytes. It returns "" for text.
-func sniffBinary(head []byte) (Format, error) {
-	switch {
-	case bytes.HasPrefix(head, []byte(matrixfile.NPYMagic)):
-		return NPY, nil
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return XLSX, nil
-	case len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0:
-		return "", errors.New("this is a tar archive; unpack it, or pipe one file from it with tar -xO")
+// identify finds the file's format. If that is text, it also starts to decode it, and
+// passes the lines that --skip names.
+func (f *file) identify(opts Options, expect expectation) (*format, error) {
+	head, err := f.in.Peek(512)
+	if err != nil {
+		return nil, err
+	}
+	if len(head) == 0 {
+		return nil, f.in.Errorf(0, "the file is empty")
+	}
+	found := findFormat(func(row format) bool { return row.name == opts.Format })
+	if found == nil {
+		if found, err = sniffBinary(head); err != nil {
+			return nil, f.in.Errorf(0, "%w", err)
+		}
+	}
+	if found != nil && found.binary {
+		return found, nil
+	}
+	if err := f.in.DecodeText(opts.Encoding); err != nil {
+		return nil, err
+	}
+	f.info.Encoding = f.in.Encoding
+	if err := f.in.SkipLines(opts.Skip); err != nil || found != nil {
+		return found, err
+	}
+	sample, _, err := f.in.Sample()
+	if err != nil {
+		return nil, err
+	}
+	if found, err = sniffText(sample, expect); err != nil {
+		return nil, f.in.Errorf(0, "%w", err)
+	}
+	return found, nil
+}
+
+// sniffBinary recognises a format by its first bytes. It returns nil for text.
+func sniffBinary(head []byte) (*format, error) {
+	if found := findFormat(func(f format) bool { return f.binary && bytes.HasPrefix(head, []byte(f.magic)) }); found != nil {
+		return found, nil
+	}
+	if len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0 {
+		return nil, errors.New("this is a tar archive; unpack it, or pipe one file from it with tar -xO")
 	}
 	for _, known := range foreign {
 		if bytes.HasPrefix(head, []byte(known.magic)) {
-			return "", errors.New("this is " + known.advice)
+			return nil, errors.New("this is " + known.advice)
 		}
 	}
-	return "", nil
+	return nil, nil //nolint:nilnil // Text is recognised later.
 }
 
 // sniffText recognises a format by its first lines.
-func sniffText(sample []byte) (Format, error) {
+func sniffText(sample []byte, expect expectation) (*format, error) {
 	head := bytes.ToLower(cell.Trim(sample[:min(len(sample), 8<<10)]))
 	starts := func(prefixes ...string) bool {
-		for _, prefix := range prefixes {
-			if bytes.HasPrefix(head, []byte(prefix)) {
-				return true
-			}
-		}
-		return false
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) })
 	}
-	switch {
-	case starts("%%matrixmarket"):
-		return MatrixMarket, nil
+	switch found := findFormat(func(f format) bool { return !f.binary && f.magic != "" && starts(f.magic) }); {
+	case found != nil:
+		return found, nil
 	case isBinary(sample[:min(len(sample), 8<<10)]):
-		return "", errors.New("this is binary data of an unknown kind, or a damaged file; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
+		return nil, errors.New("this is binary data of an unknown kind, or a damaged file; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
 	case starts("<!doctype", "<html", "<?xml", "<table"):
-		return "", errors.New("this is HTML or XML, perhaps the page of a failed download; save the data as CSV")
+		return nil, errors.New("this is HTML or XML, perhaps the page of a failed download; save the data as CSV")
 	case starts(`{"`, "{\n", `{ "`, "[{", "[\n", "[["):
-		return "", errors.New("this is JSON; if it is a model, it goes before the data; if it is data, convert it to CSV")
+		return nil, errors.New("this is JSON; if it is a model, it goes before the data; if it is data, convert it to CSV")
 	case starts("@relation") || starts("%") && bytes.Contains(head, []byte("\n@relation")):
-		return "", errors.New("this is an ARFF file; save it as CSV from Weka, or pass the lines down to @data with --skip")
-	case libsvm.Recognize(sample):
-		return LIBSVM, nil
+		return nil, errors.New("this is an ARFF file; save it as CSV from Weka, or pass the lines down to @data with --skip")
 	}
-	return CSV, nil
+	found := findFormat(func(f format) bool { return f.resembles != nil && f.resembles(sample, expect) })
+	return cmp.Or(found, &formats[0]), nil
 }
 
 // isBinary looks for control characters other than those that pad or colour text.

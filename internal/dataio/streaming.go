@@ -63,10 +63,6 @@ type holding struct {
 	rows, features, entries int
 }
 
-// fitBytes is about the memory of a fit to so many stored values: themselves, their
-// 16-bit copy, and the vectors with an entry for each row.
-func fitBytes(values, rows float64) float64 { return 10.7*values + 80*rows }
-
 // startStreaming settles what is known of streaming before any row is read.
 func (fr *frame) startStreaming(opts Options) {
 	if fr.budget, fr.threads, fr.policy = opts.Memory, opts.Threads, opts.Missing; opts.Stream == nil {
@@ -75,19 +71,12 @@ func (fr *frame) startStreaming(opts Options) {
 	switch plan := opts.Stream; {
 	case plan.Obstacle != "":
 		fr.obstacle = plan.Obstacle
-	case fr.array != nil && fr.array.ByColumns:
-		fr.obstacle = byColumnsObstacle
-	case fr.info.Format == MatrixMarket:
-		fr.obstacle = marketObstacle
+	case fr.unstreamable != "":
+		fr.obstacle = fr.unstreamable
 	default:
 		fr.stream = plan
 	}
 }
-
-const (
-	byColumnsObstacle = "the array is stored by columns; save numpy.ascontiguousarray of it"
-	marketObstacle    = "a Matrix Market file is not in the order of its rows; save it as CSV, LIBSVM or .npy"
-)
 
 // rule says that the rows must be kept, and why.
 func (fr *frame) rule(format string, args ...any) {
@@ -148,7 +137,7 @@ func (fr *frame) sumsSize(features, parts int) (bytes float64, obstacle string) 
 		parts, remedy = folds*repeats, "use fewer features, --folds or --repeats"
 	}
 	switch bytes = design.AccumulatorBytes(features+1, parts, fr.window()); {
-	case fr.stream.countOnly && !fr.isSparse():
+	case fr.stream.countOnly && !fr.isSparse:
 		return 0, ""
 	case features > maxSummed:
 		return bytes, tooWide(features)
@@ -232,10 +221,7 @@ func (fr *frame) spareBytes() float64 {
 
 // decompressed is the length of the text so far, or about that of a whole array.
 func (fr *frame) decompressed() float64 {
-	if fr.array != nil {
-		return fr.array.Bytes()
-	}
-	return float64(fr.in.Parsed)
+	return max(fr.declaredBytes, float64(fr.in.Parsed))
 }
 
 // CheckMemory returns an error if need bytes exceed the budget that the data was

@@ -21,7 +21,7 @@ func (fr *frame) checkUnpenalized(patterns []string) error {
 	for _, c := range fr.columns {
 		roles[c.position] = c.role
 	}
-	isFeature := func(j int) bool { return fr.feature[j] && (fr.isSparse() || roles[j] == RoleFeature) }
+	isFeature := func(j int) bool { return fr.feature[j] && (fr.isSparse || roles[j] == RoleFeature) }
 	for _, pattern := range patterns {
 		found := fr.header.find(pattern)
 		if k := slices.IndexFunc(found, func(j int) bool { return !isFeature(j) }); k >= 0 {

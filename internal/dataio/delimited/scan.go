@@ -52,8 +52,9 @@ func (p *passed) add(other passed) {
 // Text is a cell that was not read as a number. It is trimmed and unquoted, and
 // may not be valid UTF-8.
 type Text struct {
-	Row, Slot int32
-	Value     []byte
+	// Row counts from the start of the block, and Column is the position in the table.
+	Row, Column int32
+	Value       []byte
 }
 
 // parser holds what the workers share. They only read it.
@@ -190,7 +191,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 		filled = filled || len(value) > 0
 		surplus = surplus || len(value) > 0 && column >= len(modes)
 		if mode != Skip {
-			row[slot] = p.convert(b, value, style, mode, slot)
+			row[slot] = p.convert(b, value, style, mode, column)
 			slot++
 		}
 	}
@@ -203,7 +204,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 	}
 	for ; column < len(modes); column++ {
 		if modes[column] != Skip {
-			row[slot] = p.convert(b, nil, p.Style, modes[column], slot)
+			row[slot] = p.convert(b, nil, p.Style, modes[column], column)
 			slot++
 		}
 	}
@@ -211,7 +212,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 }
 
 // convert returns the value of a cell, or NaN. It records text in b.
-func (p *parser) convert(b *Block, text []byte, style cell.Style, mode Mode, slot int) float64 {
+func (p *parser) convert(b *Block, text []byte, style cell.Style, mode Mode, column int) float64 {
 	if mode == Value {
 		if value, ok := style.Parse(text); ok {
 			return value
@@ -227,7 +228,7 @@ func (p *parser) convert(b *Block, text []byte, style cell.Style, mode Mode, slo
 			}
 		}
 	}
-	b.Texts = append(b.Texts, Text{Row: int32(len(b.Lines)), Slot: int32(slot), Value: text})
+	b.Texts = append(b.Texts, Text{Row: int32(len(b.Lines)), Column: int32(column), Value: text})
 	return math.NaN()
 }
 

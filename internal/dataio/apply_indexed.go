@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/libsvm"
+	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
 
-// applyLIBSVM streams a LIBSVM file. An index that the file lacks is a feature
+// applyIndexed reads an indexedFile. An index that the file lacks is a feature
 // of zeros, and one that the model lacks is ignored.
-func (a *applier) applyLIBSVM() error {
+func (a *applier) applyIndexed() error {
 	s := a.schema
 	if s.Layout != Indexed {
 		return a.in.Errorf(0, "this is a LIBSVM file, but the model was fitted to a table or matrix, whose columns cannot be matched to indices; give new data in the form of the training data")
@@ -34,10 +34,10 @@ func (a *applier) applyLIBSVM() error {
 		return err
 	}
 	lowest, highest, hasOffset := math.MaxInt, -1, false
-	err = libsvm.Scan(a.in, a.opts.Threads, func(b *libsvm.Block) error {
-		lowest, highest = min(lowest, b.Lowest), max(highest, b.Highest)
+	err = a.reader.scan(request{}, func(b *columnBatch) error {
+		lowest, highest = min(lowest, b.lowest), max(highest, b.highest)
 		columns := make([]design.Column, s.Len())
-		for _, e := range b.Entries {
+		for _, e := range b.entries {
 			j, used := features[e.Column]
 			if s.WholeSpan {
 				j, used = int(e.Column)-s.Span.First, s.Span.has(int(e.Column))
@@ -51,15 +51,15 @@ func (a *applier) applyLIBSVM() error {
 				return err
 			}
 		}
-		batch := a.newBatch(len(b.Labels), b.Labels)
+		batch := a.newBatch(b.rows, b.response)
 		batch.Offset, batch.Weights = valuesAt(b, offset), valuesAt(b, weight)
 		hasOffset = hasOffset || slices.ContainsFunc(batch.Offset, func(value float64) bool { return value != 0 })
 		for i, value := range batch.Weights {
 			if fault := weightFault(value); fault != "" {
-				return a.indexError(b.Lines[i], int(weight), fault)
+				return a.indexError(b.line(i), int(weight), fault)
 			}
 		}
-		return a.deliver(batch, len(b.Labels), columns)
+		return a.deliver(batch, b.rows, columns)
 	})
 	if err != nil {
 		return err
@@ -81,21 +81,50 @@ func (a *applier) applyLIBSVM() error {
 }
 
 // classify replaces numeric labels with their places among the classes.
-func (a *applier) classify(b *libsvm.Block) error {
+func (a *applier) classify(b *columnBatch) error {
 	classes, err := a.schema.levelIndex(a.schema.Classes)
 	if err != nil {
 		return err
 	}
-	for i, label := range b.Labels {
+	for i, label := range b.response {
 		if math.IsNaN(label) {
 			continue
 		}
 		name := cell.FormatNumber(label)
 		place, known := classes[name]
 		if !known {
-			return a.in.Errorf(b.Lines[i], "the label %s", a.unknownClass(name))
+			return a.in.Errorf(b.line(i), "the label %s", a.unknownClass(name))
 		}
-		b.Labels[i] = float64(place)
+		b.response[i] = float64(place)
 	}
 	return nil
+}
+
+// noIndex stands for weights or an offset that a LIBSVM file is not asked for.
+const noIndex = -1
+
+// flagIndex reads the name of a LIBSVM file's column, which may be empty.
+func (a *applier) flagIndex(flag, name string) (int32, error) {
+	if name == "" {
+		return noIndex, nil
+	}
+	index, ok := Indexed.number(cell.Key(name))
+	if !ok || index < 0 || index > sparse.MaxColumns {
+		return 0, usage.Errorf("%s: %s has no column %s; its features are named by their indices", flag, a.in.Name, cell.Quote(name))
+	}
+	return int32(index), nil
+}
+
+// valuesAt returns each row's value at an index, or nil for noIndex.
+func valuesAt(b *columnBatch, index int32) []float64 {
+	if index == noIndex {
+		return nil
+	}
+	values := make([]float64, b.rows)
+	for _, e := range b.entries {
+		if e.Column == index {
+			values[e.Row] = e.Value
+		}
+	}
+	return values
 }

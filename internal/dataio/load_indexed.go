@@ -3,12 +3,12 @@ package dataio
 import (
 	"context"
 
-	"owlreg/internal/dataio/libsvm"
+	"owlreg/internal/dataio/memory"
 	"owlreg/internal/dataio/sparse"
 )
 
-// libsvmReader moves the blocks of a LIBSVM file into a frame.
-type libsvmReader struct {
+// indexedLoader moves the batches of an indexedFile into a frame.
+type indexedLoader struct {
 	*frame
 	opts    Options
 	builder sparse.Builder
@@ -17,13 +17,13 @@ type libsvmReader struct {
 	lowest, highest int
 }
 
-// readLIBSVM reads the whole file, since only then are its columns known.
-func (fr *frame) readLIBSVM(ctx context.Context, opts Options) error {
-	r := &libsvmReader{frame: fr, opts: opts, label: &column{position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
+// readIndexed reads the whole file, since only then are its columns known.
+func (fr *frame) readIndexed(ctx context.Context, opts Options) error {
+	r := &indexedLoader{frame: fr, opts: opts, label: &column{position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
 	if opts.Response == "" {
 		fr.columns = append(fr.columns, r.label)
 	}
-	err := libsvm.Scan(fr.in, opts.Threads, func(b *libsvm.Block) error { return r.add(ctx, b) })
+	err := fr.reader.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
 	if err != nil {
 		return err
 	}
@@ -39,23 +39,23 @@ func (fr *frame) readLIBSVM(ctx context.Context, opts Options) error {
 	return nil
 }
 
-func (r *libsvmReader) add(ctx context.Context, b *libsvm.Block) error {
+func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 	first := r.rows
-	if first > maxRows-len(b.Labels) {
+	if first > maxRows-b.rows {
 		return r.tooManyRows()
 	}
-	r.label.values, r.rows = append(r.label.values, b.Labels...), first+len(b.Labels)
-	for i, line := range b.Lines {
+	r.label.values, r.rows = append(r.label.values, b.response...), first+b.rows
+	for i, line := range b.lines {
 		r.lines.add(first+i, line)
 	}
-	r.lowest, r.highest = min(r.lowest, b.Lowest), max(r.highest, b.Highest)
-	for _, e := range b.Entries {
+	r.lowest, r.highest = min(r.lowest, b.lowest), max(r.highest, b.highest)
+	for _, e := range b.entries {
 		e.Row += int32(first)
 		r.builder.Add(e)
 	}
 	entries := r.builder.Entries()
 	bytes := sparse.Need(float64(entries), r.rows, r.highest)
-	held := holding{bytes: bytes, need: max(bytes, fitBytes(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
+	held := holding{bytes: bytes, need: max(bytes, memory.LeastFit(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
 	if r.opts.Group != "" {
 		held.bytes = 0 // The groups are not counted yet and may be many, so wait until memory is short.
 	}
@@ -77,7 +77,7 @@ func (r *libsvmReader) add(ctx context.Context, b *libsvm.Block) error {
 
 // findUses finds the indices that flags set aside. The features are chosen at the
 // end, and until then every index is summed up.
-func (r *libsvmReader) findUses() bool {
+func (r *indexedLoader) findUses() bool {
 	r.header, r.selection = numberedHeader(r.in.Name, Indexed, Span{Count: maxSummed + 1}), newSelection(maxSummed+1)
 	r.categorical, r.opts.Target = make([]choice, maxSummed+1), ""
 	if r.header.findUses(r.uses(r.opts)) != nil {
@@ -89,14 +89,14 @@ func (r *libsvmReader) findUses() bool {
 }
 
 // release sums up the rows so far.
-func (r *libsvmReader) release(ctx context.Context) (err error) {
+func (r *indexedLoader) release(ctx context.Context) (err error) {
 	if err := r.summer.checkSize(r.highest); err != nil {
 		return err
 	}
 	if r.sparse, err = r.builder.Columns(ctx, r.rows, max(r.highest, r.weight, r.offset, r.fold, r.group)+1); err != nil {
 		return err
 	}
-	if err := r.adoptMatrix(); err != nil {
+	if err := r.adoptColumns(r.sparse); err != nil {
 		return err
 	}
 	return r.drain()

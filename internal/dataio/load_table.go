@@ -1,7 +1,6 @@
 package dataio
 
 import (
-	"math"
 	"runtime/debug"
 	"slices"
 
@@ -10,9 +9,11 @@ import (
 	"owlreg/internal/dataio/sparse"
 )
 
-// tableReader moves the blocks of a text table into a frame's columns.
-type tableReader struct {
+// tableLoader moves the batches of a tableFile into a frame's columns.
+type tableLoader struct {
 	*frame
+	// byPosition has the frame's column, or nil, for each column of the file.
+	byPosition []*column
 	// capacity is the rows that every column has room for.
 	capacity int
 	// bytes is the length of the text so far.
@@ -24,27 +25,25 @@ type tableReader struct {
 	unlabelled *column
 }
 
-func (fr *frame) readTable(opts Options) error {
-	modes := make([]delimited.Mode, fr.table.Width)
+func (fr *frame) readTable() error {
+	t := &tableLoader{frame: fr, byPosition: make([]*column, fr.header.width())}
+	modes := make([]delimited.Mode, fr.header.width())
 	for _, c := range fr.columns {
-		if err := fr.judge(c, func(c *column) error { return fr.checkFormulas(c.position, c.role) }); err != nil {
+		if err := fr.judge(c, func(c *column) error { return fr.checkReadable(c.position, c.role) }); err != nil {
 			return err
 		}
-		modes[c.position] = delimited.Value
-		if c.categorical || c.role == RoleLabel {
-			modes[c.position] = delimited.Verbatim
-		}
+		modes[c.position] = modeFor(c.role, c.categorical)
+		t.byPosition[c.position] = c
 	}
-	fr.firstNumbers = make([]numberAt, fr.table.Width)
+	fr.firstNumbers = make([]numberAt, fr.header.width())
 	if fr.label >= 0 {
 		fr.labels = &labelColumn{}
 	}
-	reader := &tableReader{frame: fr}
-	reader.stored = slices.DeleteFunc(slices.Clone(fr.columns), func(c *column) bool { return c.role == RoleLabel })
+	t.stored = slices.DeleteFunc(slices.Clone(fr.columns), func(c *column) bool { return c.role == RoleLabel })
 	if features := countTrue(fr.feature); fr.stream != nil && !fr.stream.countOnly && features > maxSummed {
 		fr.rule("%s", tooWide(features))
 	}
-	if err := fr.table.Scan(modes, opts.Threads, reader.add); err != nil {
+	if err := fr.reader.scan(request{modes: modes}, t.add); err != nil {
 		return err
 	}
 	if err := fr.settleLabels(); err != nil {
@@ -54,7 +53,7 @@ func (fr *frame) readTable(opts Options) error {
 	return nil
 }
 
-func (r *tableReader) add(b *delimited.Block) error {
+func (r *tableLoader) add(b *columnBatch) error {
 	// A block waits for the next, so that the last row is in the frame at the end.
 	if r.summer != nil {
 		if err := r.release(); err != nil {
@@ -62,31 +61,28 @@ func (r *tableReader) add(b *delimited.Block) error {
 		}
 	}
 	first := r.rows
-	r.bytes += b.Bytes
-	if err := r.reserve(first + len(b.Lines)); err != nil {
+	r.bytes += b.bytes
+	if err := r.reserve(first + b.rows); err != nil {
 		return err
 	}
-	for _, line := range b.Lines {
-		r.lines.add(r.rows, line)
+	for i := range b.rows {
+		r.lines.add(r.rows, b.line(i))
 		r.rows++
 	}
-	for slot, c := range r.columns {
-		if c.role == RoleLabel {
-			continue
-		}
-		c.values = c.values[:r.rows]
-		values := c.values[first:]
-		numbers := gather(values, b.Values[slot:], len(r.columns))
+	for _, c := range r.stored {
+		values := b.columns[c.position].Values
+		c.values = append(c.values, values...)
+		numbers := countPresent(values)
 		if c.numbers == 0 && numbers > 0 {
-			i := slices.IndexFunc(values, func(value float64) bool { return !math.IsNaN(value) })
-			r.firstNumbers[c.position] = numberAt{line: b.Lines[i], value: values[i]}
+			i := slices.IndexFunc(values, isPresent)
+			r.firstNumbers[c.position] = numberAt{line: b.line(i), value: values[i]}
 		}
 		c.numbers += numbers
 	}
-	if err := r.addTexts(b.Texts, first); err != nil {
+	if err := r.addTexts(b.texts, first); err != nil {
 		return err
 	}
-	if r.hasText = r.hasText || len(b.Texts) > 0; r.hasText {
+	if r.hasText = r.hasText || len(b.texts) > 0; r.hasText {
 		if err := r.checkBlock(); err != nil {
 			return err
 		}
@@ -101,9 +97,9 @@ func (r *tableReader) add(b *delimited.Block) error {
 }
 
 // addTexts reads the cells that are not numbers, in a block that starts at a row.
-func (r *tableReader) addTexts(texts []delimited.Text, first int) (err error) {
+func (r *tableLoader) addTexts(texts []delimited.Text, first int) (err error) {
 	for _, text := range texts {
-		switch c := r.columns[text.Slot]; {
+		switch c := r.byPosition[text.Column]; {
 		case c.role == RoleLabel:
 			r.labels.add(text.Value)
 		case c == r.unlabelled:
@@ -119,16 +115,16 @@ func (r *tableReader) addTexts(texts []delimited.Text, first int) (err error) {
 }
 
 // need is about the memory that it takes to keep and use so many rows.
-func (r *tableReader) need(rows float64) float64 {
+func (r *tableLoader) need(rows float64) float64 {
 	values := rows * float64(max(len(r.stored), 1))
 	if r.alone {
 		return 16 * values // which leaves half of the memory to the data
 	}
-	return fitBytes(values, rows)
+	return memory.LeastFit(values, rows)
 }
 
 // weigh turns to streaming, or refuses the file, when the rows call for it.
-func (r *tableReader) weigh() error {
+func (r *tableLoader) weigh() error {
 	h := holding{rows: r.rows, bytes: 8 * float64(r.rows) * float64(len(r.stored)), need: r.need(float64(r.rows))}
 	if r.labels != nil {
 		h.bytes, h.need = h.bytes+float64(r.labels.bytes), h.need+float64(r.labels.bytes)
@@ -173,7 +169,7 @@ func (r *tableReader) weigh() error {
 }
 
 // release sums up the rows in the frame. The first time, it gives their memory back.
-func (r *tableReader) release() error {
+func (r *tableLoader) release() error {
 	first := r.census.rows == 0
 	if err := r.drain(); err != nil {
 		return err
@@ -191,21 +187,9 @@ func (r *tableReader) release() error {
 	return nil
 }
 
-// gather copies every stride-th value, and counts those that are not NaN.
-func gather(column, values []float64, stride int) int {
-	numbers := len(column)
-	for i := range column {
-		value := values[i*stride]
-		if column[i] = value; math.IsNaN(value) {
-			numbers--
-		}
-	}
-	return numbers
-}
-
 // checkBlock refuses a faulty file without reading the rest. Of several faulty
 // columns it reports the one whose first word comes first.
-func (r *tableReader) checkBlock() error {
+func (r *tableLoader) checkBlock() error {
 	var worst *column
 	for _, c := range r.columns {
 		if c.isText() && r.judge(c, r.checkCells) != nil && (worst == nil || c.words.spellings[0].line < worst.words.spellings[0].line) {
@@ -220,7 +204,7 @@ func (r *tableReader) checkBlock() error {
 
 // reserve makes room for need rows. The size of a plain file foretells its rows,
 // so its columns are seldom moved; a pipe's grow by a modest factor.
-func (r *tableReader) reserve(need int) error {
+func (r *tableLoader) reserve(need int) error {
 	if need <= r.capacity {
 		return nil
 	}
@@ -231,7 +215,7 @@ func (r *tableReader) reserve(need int) error {
 	capacity := 1.3 * float64(need)
 	switch expected := float64(need) * max(1, float64(r.in.Size)/float64(r.bytes)); {
 	case r.summer != nil:
-	case r.in.Size == 0:
+	case r.in.Size == 0 || r.bytes == 0:
 		if float64(need)*rowBytes < 16<<20 {
 			capacity = 2 * float64(need)
 		}

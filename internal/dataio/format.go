@@ -1,0 +1,131 @@
+package dataio
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/matrixfile"
+	"owlreg/internal/usage"
+)
+
+// Format is a kind of data file.
+type Format string
+
+// The formats. CSV is any text table; TSV is one with tabs.
+const (
+	CSV          Format = "csv"
+	TSV          Format = "tsv"
+	LIBSVM       Format = "libsvm"
+	XLSX         Format = "xlsx"
+	NPY          Format = "npy"
+	MatrixMarket Format = "mtx"
+)
+
+// formats has a row for each format. A new format needs only its row and its reader.
+// Text that no row recognises is read by the first.
+var formats = []format{
+	{name: CSV, title: "a text table", kind: tableFile, flags: delimiterFlag | headerFlag | decimalFlag | skipFlag, open: openDelimited},
+	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: skipFlag, open: openLIBSVM},
+	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: sheetFlag | headerFlag | decimalFlag | skipFlag, open: openWorkbook},
+	{name: NPY, title: "a NumPy array", kind: matrixFile, binary: true, magic: matrixfile.NPYMagic, open: openNPY},
+	{name: MatrixMarket, title: "a Matrix Market file", kind: matrixFile, magic: "%%matrixmarket", flags: skipFlag, open: openMarket},
+}
+
+// format says how to recognise and open one kind of data file.
+type format struct {
+	name Format
+	// title names the format in a sentence.
+	title string
+	kind  fileKind
+	// binary is false for text, which is decoded, and stripped of the lines that --skip
+	// passes, before open is called.
+	binary bool
+	// magic starts every file of the format. For text it is in lower case. Text without
+	// such a start is recognised by resembles, from its first lines.
+	magic     string
+	resembles func(sample []byte, expect expectation) bool
+	flags     layoutFlags
+	// open reads as far as the first row. It sets f.header, and the other fields of f
+	// that apply to the format.
+	open func(ctx context.Context, f *file, opts Options, expect expectation) (reader, error)
+}
+
+// fileKind says what is known of a file before its rows are read. Training and
+// prediction depend on the kind, and never on the format.
+type fileKind uint8
+
+const (
+	// A tableFile has known columns of numbers or text, and an unknown number of rows.
+	tableFile fileKind = iota
+	// A matrixFile has only numbers, and declares its shape.
+	matrixFile
+	// An indexedFile has rows of a response and index:value pairs, so that its columns are
+	// known only at its end.
+	indexedFile
+)
+
+// layoutFlags is a set of the flags that only some formats take.
+type layoutFlags uint8
+
+const (
+	delimiterFlag layoutFlags = 1 << iota
+	decimalFlag
+	headerFlag
+	skipFlag
+	sheetFlag
+)
+
+// findFormat returns the first row of formats that matches, or nil.
+func findFormat(matches func(format) bool) *format {
+	if k := slices.IndexFunc(formats, matches); k >= 0 {
+		return &formats[k]
+	}
+	return nil
+}
+
+// Formats lists the values that Options.Format may take.
+func Formats() []Format {
+	var names []Format
+	for _, f := range formats {
+		names = append(names, f.name)
+	}
+	return slices.Insert(names, 1, TSV)
+}
+
+// checkFlags refuses the flags that mean nothing for the file's format.
+func (f *file) checkFlags(o Options) error {
+	takes := func(flag layoutFlags) bool { return f.format.flags&flag != 0 }
+	shared := o.Response != "" // Some flags also describe the response's file.
+	for _, flag := range []struct {
+		name           string
+		given, applies bool
+	}{
+		{"--delimiter", o.Delimiter != 0, takes(delimiterFlag)},
+		{"--decimal", o.Decimal != 0, takes(decimalFlag) || shared},
+		{"--header", o.Header != delimited.DetectHeader, takes(headerFlag)},
+		{"--encoding", o.Encoding != "", !f.format.binary || shared},
+		{"--skip", o.Skip > 0, takes(skipFlag)},
+		{"--sheet", o.Sheet != "", takes(sheetFlag)},
+		{"--categorical", len(o.Categorical) > 0, !f.isSparse},
+		{"--exact-levels", o.ExactLevels, !f.isSparse || shared},
+		{"--na", len(o.NA) > 0, !f.isSparse || shared},
+		{"--missing", o.Missing != "" && o.Missing != MissingError, !f.isSparse},
+		{"--target", o.Target != "" && o.Target != indexedTarget, f.format.kind != indexedFile || shared},
+	} {
+		if flag.given && !flag.applies {
+			title := f.format.title
+			if f.isSparse && f.format.kind == matrixFile {
+				title = "a sparse matrix"
+			}
+			return usage.Errorf("%s has no meaning for %s, which is %s; leave it out", flag.name, f.in.Name, title)
+		}
+	}
+	return nil
+}
+
+// Title names the format in a sentence.
+func (f Format) Title() string {
+	return cmp.Or(findFormat(func(row format) bool { return row.name == f }), &formats[0]).title
+}

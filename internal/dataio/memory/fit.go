@@ -1,0 +1,28 @@
+package memory
+
+// These are the bytes that a fit takes for each part of its data.
+const (
+	// PerValue is for a stored value of the design matrix.
+	PerValue = 8
+	// perSketchValue is for the 16-bit copy of that value.
+	perSketchValue = 2.7
+	// perCoefficient is for the solver's vectors that have an entry for each coefficient.
+	perCoefficient = 130
+
+	// PerRowSquared, PerRowGLM and PerRowMultinomial are for the vectors that have an entry
+	// for each row and linear predictor. They apply to least squares, to the other losses
+	// with one linear predictor, and to the multinomial loss.
+	PerRowSquared, PerRowGLM, PerRowMultinomial = 80, 130, 220
+)
+
+// Workspace estimates the bytes that one fit takes beyond its design matrix, which stores
+// the given number of values. perRow is the PerRow constant of the loss.
+func Workspace(values, rows, features, predictors int, perRow float64) float64 {
+	return perSketchValue*float64(values) + float64(predictors)*(perCoefficient*float64(features)+perRow*float64(rows))
+}
+
+// LeastFit estimates the bytes of a design matrix together with the cheapest fit to it. A
+// reader uses it before the loss and the features are known.
+func LeastFit(values, rows float64) float64 {
+	return (PerValue+perSketchValue)*values + PerRowSquared*rows
+}
