@@ -30,6 +30,8 @@ type Batch struct {
 	Incomplete []bool
 }
 
+func (b *Batch) isUsable(row int) bool { return b.Incomplete == nil || !b.Incomplete[row] }
+
 func (b *Batch) markIncomplete(row, rows int) {
 	if b.Incomplete == nil {
 		b.Incomplete = make([]bool, rows)
@@ -37,7 +39,7 @@ func (b *Batch) markIncomplete(row, rows int) {
 	b.Incomplete[row] = true
 }
 
-// applier turns a file's rows into batches.
+// applier applies a schema to a file of new data, and yields the rows in batches.
 type applier struct {
 	*file
 	schema       Schema
@@ -48,10 +50,10 @@ type applier struct {
 	// response is the --response file, read ahead, and y its values.
 	response *frame
 	y        []float64
-	// rows counts those delivered.
+	// rows counts the rows delivered so far.
 	rows int
-	// weighed says that a usable row had a weight, and weighty that one was above 0.
-	weighed, weighty bool
+	// hasWeight says that a usable row had a weight, and hasPositiveWeight that one was above 0.
+	hasWeight, hasPositiveWeight bool
 }
 
 // errStopped ends a scan when the loop over Batches has been left.
@@ -109,7 +111,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	case a.response != nil:
 		err = a.response.checkResponseRows(a.in.Name, a.rows)
 	}
-	if err == nil && a.weighed && !a.weighty {
+	if err == nil && a.hasWeight && !a.hasPositiveWeight {
 		return a.allWeightsZero(opts.RowWeights)
 	}
 	return err
@@ -139,6 +141,10 @@ func (a *applier) expectation() expectation {
 	return expect
 }
 
+func (a *applier) policy() MissingPolicy {
+	return cmp.Or(a.opts.Missing, a.schema.Missing, MissingError)
+}
+
 // offsetName is empty if the model has no offset.
 func (a *applier) offsetName() string { return cmp.Or(a.opts.Offset, a.schema.Offset) }
 
@@ -154,7 +160,8 @@ func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
 		return err
 	}
 	target := a.response.column(RoleTarget)
-	if a.y = target.values; !target.isText() {
+	a.y = target.values
+	if !target.isText() {
 		return nil
 	}
 	classes, err := a.schema.levelIndex(a.schema.Classes)
@@ -206,14 +213,15 @@ func (a *applier) newBatch(rows int, y []float64) Batch {
 	return batch
 }
 
+// deliver completes a batch with its features, and yields it.
 func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error {
 	if rows == 0 {
 		return nil
 	}
 	a.rows += rows
 	for i, weight := range batch.Weights {
-		if batch.Incomplete == nil || !batch.Incomplete[i] {
-			a.weighed, a.weighty = true, a.weighty || weight > 0
+		if batch.isUsable(i) {
+			a.hasWeight, a.hasPositiveWeight = true, a.hasPositiveWeight || weight > 0
 		}
 	}
 	batch.X = design.NewMatrix(rows, columns)

@@ -83,7 +83,8 @@ func (a *applier) readNumbers(bindings []*binding, c *columnBatch) (err error) {
 	return nil
 }
 
-// readWord returns what a chunk holds for a cell that was not read as a number.
+// readWord returns the value of a cell that was not read as a number: the place of its level
+// or class, or NaN if it is missing or its level is new.
 func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 	code, known := b.codes[string(text)]
 	if !known {
@@ -116,6 +117,7 @@ func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 	}
 	if code == unseenLevel {
 		b.unseenRows++
+		return math.NaN(), nil
 	}
 	return float64(code), nil
 }
@@ -130,36 +132,21 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []stri
 	if labels != nil {
 		batch.Labels, batch.LabelName = labels, a.header.labelName
 	}
-	policy := cmp.Or(a.opts.Missing, a.schema.Missing, MissingError)
-	if err := a.takeWeightsAndOffset(&batch, bindings, c, policy); err != nil {
+	policy := a.policy()
+	if err := a.takeWeightsAndOffset(&batch, bindings, c); err != nil {
 		return err
 	}
 	columns := make([]design.Column, a.schema.Len())
 	faultRow, faultColumn := c.rows, 0
 	for _, b := range bindings {
-		values := c.columns[b.position].Values
-		switch {
-		case b.role != RoleFeature:
-			continue
-		case b.levels != nil:
-			for row, value := range values {
-				if j := int(value); j >= 0 {
-					columns[j].Index, columns[j].Values = append(columns[j].Index, int32(row)), append(columns[j].Values, 1)
-				}
-			}
+		if b.role != RoleFeature {
 			continue
 		}
-		columns[b.feature] = c.columns[b.position]
-		for row, value := range values { // Only a dense column can lack values.
-			if !math.IsNaN(value) {
-				continue
-			}
-			switch values[row] = 0; {
-			case policy == MissingMean:
-				values[row] = b.mean
+		for _, i := range b.encode(columns, c.columns[b.position]) {
+			switch row := int(i); {
 			case policy == MissingDrop:
 				batch.markIncomplete(row, c.rows)
-			case row < faultRow && (batch.Incomplete == nil || !batch.Incomplete[row]):
+			case policy != MissingMean && row < faultRow && batch.isUsable(row):
 				faultRow, faultColumn = row, b.position
 			}
 		}
@@ -169,4 +156,39 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []stri
 			"the value is missing; give such rows no result with --missing drop, or use the training mean with --missing mean")
 	}
 	return a.deliver(batch, c.rows, columns)
+}
+
+// takeWeightsAndOffset copies the weights and the offset from columns that are not yet encoded.
+func (a *applier) takeWeightsAndOffset(batch *Batch, bindings []*binding, c *columnBatch) (err error) {
+	for _, b := range bindings {
+		if b.role == RoleOffset {
+			batch.Offset, err = a.takeColumn(batch, c, b.position, RoleOffset)
+		}
+		if b.weighs && err == nil {
+			batch.Weights, err = a.takeColumn(batch, c, b.position, RoleWeight)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// takeColumn returns a checked copy of the weights or the offset. These are never filled
+// in, so a missing one makes its row incomplete or is an error.
+func (a *applier) takeColumn(batch *Batch, c *columnBatch, position int, role Role) ([]float64, error) {
+	values := sparse.Expand(c.columns[position], c.rows)
+	for row, value := range values {
+		switch {
+		case role == RoleWeight && weightFault(value) != "":
+			return nil, a.cellError(c.line(row), position, "%s", weightFault(value))
+		case isPresent(value):
+		case a.policy() != MissingDrop && batch.isUsable(row):
+			return nil, a.cellError(c.line(row), position, "%s", missingFault(role))
+		default:
+			values[row] = 0
+			batch.markIncomplete(row, c.rows)
+		}
+	}
+	return values, nil
 }

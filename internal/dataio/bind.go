@@ -14,18 +14,17 @@ type binding struct {
 	name     string
 	position int
 	role     Role
-	// flag is the one that gave the name, if the schema did not.
+	// flag names the flag that gave the column's name. It is empty if the schema gave it.
 	flag string
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
-	// feature and mean are a numeric feature's.
-	feature int
-	mean    float64
+	// encoder is set for a column of features.
+	encoder
 
-	// levels is nil for a numeric column. It maps the key of each level seen in
-	// training to its feature, or to noFeature; for a response, to its class.
+	// levels is nil for a numeric column. It maps the key of each level or class seen in
+	// training to its place among them.
 	levels map[string]int
-	// codes remembers the outcome for the spellings met so far.
+	// codes remembers the place, or unseenLevel, for the spellings met so far.
 	codes map[string]int
 	// unseen has a few of the levels that training lacked, the first at
 	// unseenLine, and unseenRows counts the rows with any.
@@ -35,11 +34,8 @@ type binding struct {
 	warnedOfCase bool
 }
 
-// The outcomes for a level that has no feature.
-const (
-	noFeature   = -1
-	unseenLevel = -2
-)
+// unseenLevel is the place of a level that the training data lacked.
+const unseenLevel = -1
 
 // bind finds the columns that the schema needs, in the order of the file.
 func (a *applier) bind() ([]*binding, error) {
@@ -126,6 +122,7 @@ func (b *binding) purpose() string {
 	return "feature " + cell.Quote(b.name)
 }
 
+// featureBindings returns a binding, with no position yet, for each column that the features use.
 func (a *applier) featureBindings() ([]*binding, error) {
 	var bindings []*binding
 	categories := map[string]*binding{}
@@ -133,7 +130,10 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {
-			b = &binding{name: feature.Column, role: RoleFeature, feature: j, mean: feature.Mean}
+			b = &binding{name: feature.Column, role: RoleFeature, encoder: encoder{feature: j}}
+			if a.policy() == MissingMean {
+				b.fill = feature.Mean
+			}
 			bindings = append(bindings, b)
 		}
 		if feature.Level == "" {
@@ -144,16 +144,15 @@ func (a *applier) featureBindings() ([]*binding, error) {
 			if b.levels, err = a.schema.levelIndex(a.schema.Levels[feature.Column]); err != nil {
 				return nil, err
 			}
-			for key := range b.levels {
-				b.levels[key] = noFeature
-			}
+			b.indicators = slices.Repeat([]int{noFeature}, len(b.levels)+1)
 			categories[feature.Column] = b
 		}
-		b.levels[a.schema.levelKey(feature.Level)] = j
+		b.indicators[spellingCode(float64(b.levels[a.schema.levelKey(feature.Level)]))] = j
 	}
 	return bindings, nil
 }
 
+// matchNames finds the position of each binding in a file with a header.
 func (a *applier) matchNames(bindings []*binding) error {
 	h := a.header
 	var absent, inexact []string
@@ -176,7 +175,8 @@ func (a *applier) matchNames(bindings []*binding) error {
 			return a.in.Errorf(a.info.HeaderLine, "the model's column %s could be %s or %s; name one exactly so",
 				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
 		default:
-			if b.position = found[0]; h.names[b.position] != b.name {
+			b.position = found[0]
+			if h.names[b.position] != b.name {
 				inexact = append(inexact, cell.Quote(h.names[b.position])+" as "+cell.Quote(b.name))
 			}
 		}
@@ -242,7 +242,8 @@ func (a *applier) matchPositions(bindings []*binding) error {
 			continue
 		}
 		number, _ := Positional.number(b.name)
-		if b.position = number - 1; lacksTarget && number > target {
+		b.position = number - 1
+		if lacksTarget && number > target {
 			b.position--
 		}
 	}

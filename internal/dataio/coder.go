@@ -1,81 +1,80 @@
 package dataio
 
 import (
-	"math"
 	"slices"
 
 	"owlreg/internal/design"
 )
 
-// coder turns a column's staged values into columns of the sums.
+// coder extends the encoder of one column as the accumulator meets its values. Its
+// features are columns of the sums, which are not yet in the order of the schema.
 type coder struct {
 	*column
+	// The encoder's feature is 0 until the column has a number, and its fill is a stand-in
+	// for the mean. For a response, a fold or a row group, indicators has the number of each
+	// spelling's class or part. A spelling that has not occurred yet has noFeature.
+	encoder
+	// staged has the column's values in the current window.
 	staged []float64
-	// place is a numeric feature's column, and gap that of the indicator of its missing
-	// cells, which are summed up as standIn. Each is 0 until it is needed.
-	place, gap int
-	standIn    float64
-	// distinct has a number for the identity of each level so far: a feature's column, a
-	// class, or a part. levels has that number for each name of a level. bySpelling has one
-	// more than it for each spelling, after the missing one.
-	distinct, levels map[levelOrder]int
-	bySpelling       []int
+	// missingIndicator is the column of the sums that marks the missing cells, or 0.
+	missingIndicator int
+	// byIdentity and byName give the number of each level so far: by its identity, and by
+	// each of its names.
+	byIdentity, byName map[levelOrder]int
 }
 
-// level returns the number of a value's level. For a new level it is what add gives.
-func (s *summer) level(c *coder, value float64, add func(levelOrder) int) int {
+// level returns the number of a value's level. A new level gets the number that add returns.
+func (s *accumulator) level(c *coder, value float64, add func(levelOrder) int) int {
 	code := spellingCode(value)
-	if code >= len(c.bySpelling) {
-		c.bySpelling = append(c.bySpelling, make([]int, code+1-len(c.bySpelling))...)
+	for code >= len(c.indicators) {
+		c.indicators = append(c.indicators, noFeature)
 	}
-	if c.bySpelling[code] == 0 {
-		order := orderOf(c.spelling(code))
-		identity := order.identity(s.fr.exactLevels)
-		number, known := c.distinct[identity]
-		if !known {
-			number = add(identity)
+	if c.indicators[code] == noFeature {
+		c.indicators[code] = s.levelNamed(c, c.spelling(code), add)
+	}
+	return c.indicators[code]
+}
+
+func (s *accumulator) levelNamed(c *coder, name string, add func(levelOrder) int) int {
+	if c.byName == nil {
+		c.byIdentity, c.byName = map[levelOrder]int{}, map[levelOrder]int{}
+	}
+	order := orderOf(name)
+	identity := order.identity(s.l.exactLevels)
+	number, known := c.byIdentity[identity]
+	if !known {
+		number = add(identity)
+	}
+	c.byName[order], c.byIdentity[identity] = number, number
+	return number
+}
+
+// encodeResponse makes the first column of the window the response less the offset.
+func (s *accumulator) encodeResponse(c *coder) {
+	addClass := func(class levelOrder) int {
+		if len(c.byIdentity) == 1 {
+			for first := range c.byIdentity {
+				s.secondClass = float64(class.compare(first))
+			}
 		}
-		s.setLevel(c, order, number)
-		c.bySpelling[code] = number + 1
+		return len(c.byIdentity)
 	}
-	return c.bySpelling[code] - 1
-}
-
-func (s *summer) setLevel(c *coder, order levelOrder, number int) {
-	if c.distinct == nil {
-		c.distinct = map[levelOrder]int{}
-	}
-	c.levels[order], c.distinct[order.identity(s.fr.exactLevels)] = number, number
-}
-
-func (s *summer) encodeResponse(c *coder) {
 	for i, value := range c.staged {
 		if c.isText() {
 			// A third class is an error for least squares, so any value will do.
-			c.staged[i] = float64(min(s.level(c, value, s.addClass(c)), 1)) * s.secondClass
+			c.staged[i] = float64(min(s.level(c, value, addClass), 1)) * s.secondClass
 		} else if len(s.responses) < 3 && !slices.Contains(s.responses, value) {
 			s.responses = append(s.responses, value)
 		}
 	}
-	for i, offset := range s.stagedAt(s.fr.offset) {
+	for i, offset := range s.stagedAt(s.l.offset) {
 		c.staged[i] -= offset
 	}
 	s.columns[0] = design.Column{Values: c.staged}
 }
 
-func (s *summer) addClass(c *coder) func(levelOrder) int {
-	return func(order levelOrder) int {
-		for first := range c.distinct {
-			if len(c.distinct) == 1 {
-				s.secondClass = float64(order.compare(first))
-			}
-		}
-		return len(c.distinct)
-	}
-}
-
-// divide numbers the folds or groups in the order they first occur.
-func (s *summer) divide(c *coder, part []int32) {
+// divide sets the part of each row. Folds or row groups are numbered as they first occur.
+func (s *accumulator) divide(c *coder, part []int32) {
 	add := func(levelOrder) int {
 		s.sizes = append(s.sizes, 0)
 		return len(s.sizes) - 1
@@ -86,8 +85,9 @@ func (s *summer) divide(c *coder, part []int32) {
 	}
 }
 
-func (s *summer) encodeLevels(c *coder) (err error) {
-	if len(c.levels) == 0 {
+// encodeLevels gives each new level of a category a column of the sums, and encodes the window.
+func (s *accumulator) encodeLevels(c *coder) (err error) {
+	if c.byName == nil {
 		if !slices.ContainsFunc(c.staged, isPresent) {
 			return nil
 		}
@@ -99,49 +99,43 @@ func (s *summer) encodeLevels(c *coder) (err error) {
 		}
 		return s.addColumn(0)
 	}
-	for i, value := range c.staged {
-		place := s.level(c, value, add)
+	for _, value := range c.staged {
+		s.level(c, value, add)
 		if err != nil {
 			return err
 		}
-		s.indicate(place, i)
 	}
+	c.encode(s.columns, design.Column{Values: c.staged})
 	return nil
 }
 
 // beginLevels accounts for the earlier rows of a column that has had no word, and
 // so has had the missing level in all of them.
-func (s *summer) beginLevels(c *coder) {
+func (s *accumulator) beginLevels(c *coder) {
 	if s.rows > 0 {
-		s.setLevel(c, orderOf(MissingLevel), s.addColumn(1))
+		s.levelNamed(c, MissingLevel, func(levelOrder) int { return s.addColumn(1) })
 	}
 }
 
-func (s *summer) indicate(place, row int) {
-	c := &s.columns[place]
-	c.Index, c.Values = append(c.Index, int32(row)), append(c.Values, 1)
-}
-
-func (s *summer) encodeNumbers(c *coder, weights []float64) {
-	if c.place == 0 && !s.beginNumbers(c, weights) {
+// encodeNumbers encodes the window of a numeric feature. The mean is not known yet, so
+// missing cells get a stand-in, and an indicator from which the sums are corrected later.
+func (s *accumulator) encodeNumbers(c *coder, weights []float64) {
+	if c.feature == 0 && !s.beginNumbers(c, weights) {
 		return
 	}
-	for i := 0; i < len(c.staged) && c.gaps.count > 0; i++ {
-		if math.IsNaN(c.staged[i]) {
-			if c.gap == 0 {
-				c.gap = s.addColumn(0)
-			}
-			c.staged[i] = c.standIn
-			s.indicate(c.gap, i)
+	if filled := c.encode(s.columns, design.Column{Values: c.staged}); filled != nil {
+		if c.missingIndicator == 0 {
+			c.missingIndicator = s.addColumn(0)
 		}
+		s.columns[c.missingIndicator] = design.Column{Index: filled, Values: s.ones[:len(filled)]}
 	}
-	s.columns[c.place] = design.Column{Values: c.staged}
 }
 
-// beginNumbers gives a feature its column, if the window has a value that counts.
-// The stand-in is their median: near enough to the mean that the correction cancels
-// few digits, and equal to it if the column is constant.
-func (s *summer) beginNumbers(c *coder, weights []float64) bool {
+// beginNumbers gives a feature its column of the sums, and reports whether it could: the
+// window must have a value of positive weight. The stand-in is the median of those values.
+// It is so near the mean that the correction cancels few digits, and it equals the mean
+// if the column is constant.
+func (s *accumulator) beginNumbers(c *coder, weights []float64) bool {
 	var values []float64
 	for i, value := range c.staged {
 		if isPresent(value) && (weights == nil || weights[i] > 0) {
@@ -152,9 +146,10 @@ func (s *summer) beginNumbers(c *coder, weights []float64) bool {
 		return false
 	}
 	slices.Sort(values)
-	c.standIn = values[len(values)/2]
-	if c.place = s.addColumn(c.standIn); s.rows > 0 && s.fr.policy == MissingMean {
-		c.gap = s.addColumn(1)
+	c.fill = values[len(values)/2]
+	c.feature = s.addColumn(c.fill)
+	if s.rows > 0 && s.l.opts.Missing == MissingMean {
+		c.missingIndicator = s.addColumn(1)
 	}
 	return true
 }

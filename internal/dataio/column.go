@@ -13,14 +13,14 @@ type Role string
 
 // The roles.
 const (
-	RoleFeature Role = "feature"
-	RoleTarget  Role = "target"
-	RoleWeight  Role = "weight"
-	RoleOffset  Role = "offset"
-	RoleFold    Role = "fold"
-	RoleGroup   Role = "group"
-	RoleLabel   Role = "label"
-	RoleDropped Role = "dropped"
+	RoleFeature  Role = "feature"
+	RoleTarget   Role = "target"
+	RoleWeight   Role = "weight"
+	RoleOffset   Role = "offset"
+	RoleFold     Role = "fold"
+	RoleRowGroup Role = "group"
+	RoleLabel    Role = "label"
+	RoleDropped  Role = "dropped"
 	// RoleEmpty is that of a would-be feature with no values.
 	RoleEmpty Role = "empty"
 	// RoleWeightAndOffset is that of a column that serves as both.
@@ -33,6 +33,9 @@ func (r Role) isWeightOrOffset() bool {
 	return r == RoleWeight || r == RoleOffset || r == RoleWeightAndOffset
 }
 
+// dividesRows reports whether the column assigns rows to folds or to row groups.
+func (r Role) dividesRows() bool { return r == RoleFold || r == RoleRowGroup }
+
 // column is one column of a table in memory.
 type column struct {
 	position int
@@ -41,21 +44,22 @@ type column struct {
 	categorical bool
 	// values has NaN for a missing cell, and for a word its place in words.
 	values []float64
-	// numbers counts the cells that hold one.
-	numbers int
-	// words is nil until a cell holds one.
+	// numbers counts the cells that hold a number. In a table, firstNumber is the first of them.
+	numbers     int
+	firstNumber numberAt
+	// words is nil until a cell holds a word.
 	words *vocabulary
 	// fault is why the column cannot be used.
 	fault error
-	// gaps counts the missing cells in the rows that are otherwise usable.
-	gaps gapCount
+	// missing counts the missing cells in the rows that are otherwise usable.
+	missing missingCells
 
-	// These describe the rows that have left the frame. summed counts each spelling in the
-	// usable ones, and repeats says that they are no row labels.
-	above   total
-	survey  survey
-	summed  []int
-	repeats bool
+	// The other fields describe the rows that have left the frame. above is the total of
+	// their values, and summed counts each spelling in the usable ones. notLabels says
+	// that the column's name or a repeated value shows that it does not hold row labels.
+	above     total
+	summed    []int
+	notLabels bool
 }
 
 // isText reports whether the column's values stand for words.
@@ -128,7 +132,7 @@ func (fr *frame) checkCells(c *column) error {
 	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.name)):
 		return fr.cellError(first.line, c.position, "%s", fr.notANumber(first.name, c.position, true))
 	case c.numbers > 0:
-		number := fr.firstNumbers[c.position]
+		number := c.firstNumber
 		return fr.cellError(number.line, c.position,
 			"the number %s is among words such as %s (line %d); if those mean missing, use --na %s; if all are categories, use --categorical %s",
 			cell.FormatNumber(number.value), cell.Quote(first.name), first.line, argument(first.name), argument(fr.header.name(c.position)))
@@ -218,3 +222,11 @@ func argument(text string) string {
 	}
 	return text
 }
+
+// numberAt is a number, and the line where it was found.
+type numberAt struct {
+	line  int
+	value float64
+}
+
+func (c *column) isNumericFeature() bool { return c.role == RoleFeature && !c.isText() }

@@ -9,7 +9,7 @@
 //
 // Given a Streaming, Load turns a file that is too large to keep into Sums. The
 // same code reads and judges the rows either way: a frame holds them all, or passes
-// them on to a summer a block at a time and keeps only counts.
+// them on to a accumulator a block at a time and keeps only counts.
 //
 // The sub-packages read one format each. This one chooses among them, gives
 // columns their roles and types, and deals with missing values.

@@ -1,14 +1,9 @@
 package dataio
 
 import (
-	"context"
-	"math"
 	"slices"
 	"sort"
-	"sync"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 )
@@ -19,52 +14,24 @@ const indexedTarget = "label"
 // maxRows is the most rows of training data. Tests lower it.
 var maxRows = sparse.MaxRows
 
-// frame is a file in memory, with its columns typed but not yet encoded. It has all
-// the rows or, once it has a summer, those that are yet to be summed up.
+// frame holds rows of a training file in memory, as columns that are typed but not yet
+// encoded. It has all the rows or, if they are streamed, those not yet summed up.
 type frame struct {
 	*file
 	*selection
-	rows  int
-	lines lineMap
-	// columns are those that were read, in order. Of a sparse file they are only
-	// those that are no features, and sparse has all of the file's.
+	// rows counts the rows in the frame, and released the earlier ones that have left it.
+	rows, released int
+	lines          lineMap
+	// columns are those that were read, in the order of the file. For a sparse file it
+	// has only those that are not features, and sparse has every column of the file.
 	columns []*column
 	sparse  []design.Column
 	// labels holds the row labels, if there are any.
 	labels *labelColumn
-	// firstNumbers has the first number in each column of a table.
-	firstNumbers []numberAt
-	// surveying reads every column, and carries on past a column's fault.
-	surveying bool
-	// alone says that the frame holds just a response, so that no fit is made to it.
-	alone bool
-	// spans has what is known of a sparse file's columns, if it is surveyed.
-	spans []span
-
-	// response returns the frame that holds the response, which may be this one, and
-	// answers is its column. If that has a file of its own and the rows are streamed,
-	// unpaired has its values for the rows to come.
-	response func() (*frame, error)
-	answers  *column
-	unpaired []float64
-
-	policy      MissingPolicy
+	// response is the column of the response, which belongs to another frame if it has a
+	// file of its own. It is nil until rows are to be filtered.
+	response    *column
 	exactLevels bool
-	census      census
-
-	budget  memory.Budget
-	threads int
-	// stream is nil if the rows must be kept. obstacle says why they are, if that is known.
-	stream   *Streaming
-	obstacle string
-	summer   *summer
-	// interrupted is the Err of the caller's context.
-	interrupted func() error
-}
-
-type numberAt struct {
-	line  int
-	value float64
 }
 
 // lineMap gives the line of each row. It stores only the rows whose line is not
@@ -84,98 +51,8 @@ func (m *lineMap) of(row int) int {
 	return row + 1
 }
 
-// readFrame reads training data.
-func readFrame(ctx context.Context, src Source, opts Options, surveying bool, log Logger) (*frame, error) {
-	if err := opts.check(src); err != nil {
-		return nil, err
-	}
-	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames()}, log)
-	if err != nil {
-		return nil, err
-	}
-	defer f.close()
-	fr := &frame{file: f, surveying: surveying, exactLevels: opts.ExactLevels, interrupted: ctx.Err}
-	fr.response = sync.OnceValues(func() (*frame, error) {
-		if opts.Response == "" {
-			return fr, nil
-		}
-		return readResponse(ctx, src, opts, nil, false, log)
-	})
-	fr.startStreaming(opts)
-	if f.format.kind == indexedFile {
-		if err := fr.readIndexed(ctx, opts); err != nil {
-			return nil, err
-		}
-	}
-	if fr.selection, err = f.selectColumns(opts); err != nil {
-		return nil, err
-	}
-	return fr, fr.read()
-}
-
-// read fills in the columns that the selection calls for.
-func (fr *frame) read() (err error) {
-	if fr.summer == nil { // Otherwise an indexedFile was streamed, and nothing is left to read.
-		fr.chooseColumns()
-		switch fr.format.kind {
-		case tableFile:
-			err = fr.readTable()
-		case matrixFile:
-			err = fr.readMatrix()
-		case indexedFile:
-			err = fr.adoptColumns(fr.sparse)
-		}
-	}
-	if err != nil {
-		return err
-	}
-	if fr.allRows() == 0 {
-		return fr.in.Errorf(0, "the file has no rows of data")
-	}
-	for _, c := range fr.columns {
-		if c.role == RoleFeature && c.numbers == 0 && !c.isText() {
-			c.role = RoleEmpty
-		}
-		if err := fr.judge(c, fr.checkCells); err != nil {
-			return err
-		}
-		if err := fr.judge(c, fr.checkWords); err != nil {
-			return err
-		}
-		if err := fr.judge(c, fr.checkWeights); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// chooseColumns lists the columns to read.
-func (fr *frame) chooseColumns() {
-	for j := range fr.header.width() {
-		role := fr.role(j)
-		if fr.isSparse && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && !fr.surveying {
-			continue
-		}
-		// A pattern such as * is not meant to turn the response or the weights into levels.
-		categorical := role == RoleFold || role == RoleGroup || fr.categorical[j] == byName ||
-			fr.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
-		fr.columns = append(fr.columns, &column{position: j, role: role, categorical: categorical})
-	}
-}
-
-// allRows counts those in the frame, and those that have left it.
-func (fr *frame) allRows() int { return fr.census.rows + fr.rows }
-
-// judge runs a check on a column that has no fault yet.
-func (fr *frame) judge(c *column, check func(*column) error) error {
-	if c.fault == nil {
-		c.fault = check(c)
-	}
-	if fr.surveying {
-		return nil
-	}
-	return c.fault
-}
+// allRows counts the rows in the frame, and those that have left it.
+func (fr *frame) allRows() int { return fr.released + fr.rows }
 
 // column returns the column with a role that only one can have, or nil.
 func (fr *frame) column(role Role) *column {
@@ -187,70 +64,11 @@ func (fr *frame) column(role Role) *column {
 	return nil
 }
 
-// columnAt returns the column that was read from a position, or nil if that is -1.
+// columnAt returns the column that was read from a position, or nil if the position is -1.
 func (fr *frame) columnAt(position int) *column {
 	for _, c := range fr.columns {
 		if c.position == position && position >= 0 {
 			return c
-		}
-	}
-	return nil
-}
-
-// readMatrix reads a matrixFile, whose declared shape decides at once whether to stream it.
-func (fr *frame) readMatrix() error {
-	rows := fr.declaredRows
-	values := float64(rows) * float64(fr.header.width())
-	h := holding{bytes: memory.PerValue * values, need: memory.LeastFit(values, float64(rows)), rows: rows, features: len(fr.columns), entries: int(min(values, math.MaxInt/2))}
-	if fr.column(RoleGroup) != nil || slices.ContainsFunc(fr.categorical, func(c choice) bool { return c != notChosen }) {
-		h.bytes = 0 // The levels are not counted yet and may be many, so stream only if memory is short.
-	}
-	streams, err := fr.shouldStream(h)
-	if err != nil {
-		return err
-	}
-	if streams {
-		fr.beginSums()
-	}
-	err = fr.reader.scan(request{whole: !streams}, func(b *columnBatch) error {
-		if streams {
-			if err := fr.drain(); err != nil {
-				return err
-			}
-		}
-		fr.rows = b.rows
-		fr.lines.add(0, b.line(0))
-		if fr.isSparse {
-			fr.sparse = b.columns
-		}
-		return fr.adoptColumns(b.columns)
-	})
-	return explainShortage(err, fr.obstacle)
-}
-
-// adoptColumns takes the frame's values from columns of numbers, which are by position in
-// the file. Dense columns are not copied.
-func (fr *frame) adoptColumns(columns []design.Column) error {
-	for _, c := range fr.columns {
-		switch {
-		case c.position < 0:
-		case fr.isSparse:
-			c.values = sparse.Expand(columns[c.position], fr.rows)
-		default:
-			c.values = columns[c.position].Values
-		}
-		fr.missing.Blank(c.values)
-		if !c.categorical {
-			c.numbers += countPresent(c.values)
-			continue
-		}
-		for row, value := range c.values {
-			if math.IsNaN(value) {
-				continue
-			}
-			if err := fr.setText(c, row, []byte(cell.FormatNumber(value))); err != nil {
-				return err
-			}
 		}
 	}
 	return nil
@@ -266,4 +84,61 @@ func (fr *frame) nameOf(c *column) string {
 		return indexedTarget
 	}
 	return fr.header.name(c.position)
+}
+
+// divider returns the column of folds or row groups, if there is one.
+func (fr *frame) divider() *column {
+	if c := fr.column(RoleFold); c != nil {
+		return c
+	}
+	return fr.column(RoleRowGroup)
+}
+
+// withResponse lists the frame's columns, and the response if that has a file of its own.
+func (fr *frame) withResponse() []*column {
+	if fr.column(RoleTarget) != nil {
+		return fr.columns
+	}
+	return append(slices.Clip(fr.columns), fr.response)
+}
+
+// keepRows removes, in place, the rows that keep does not mark. fr.lines is then out of date.
+func (fr *frame) keepRows(keep []bool) {
+	if !slices.Contains(keep, false) {
+		return
+	}
+	places := make([]int32, len(keep))
+	fr.rows = 0
+	for i, kept := range keep {
+		places[i] = int32(fr.rows)
+		if kept {
+			fr.rows++
+		}
+	}
+	for _, c := range fr.withResponse() {
+		c.values = keepValues(c.values, keep)
+	}
+	for j, c := range fr.sparse {
+		if c.Dense() {
+			fr.sparse[j].Values = keepValues(c.Values, keep)
+			continue
+		}
+		kept := design.Column{Index: c.Index[:0], Values: c.Values[:0]}
+		for k, i := range c.Index {
+			if keep[i] {
+				kept.Index, kept.Values = append(kept.Index, places[i]), append(kept.Values, c.Values[k])
+			}
+		}
+		fr.sparse[j] = kept
+	}
+}
+
+func keepValues(values []float64, keep []bool) []float64 {
+	kept := values[:0]
+	for i, value := range values {
+		if keep[i] {
+			kept = append(kept, value)
+		}
+	}
+	return kept
 }

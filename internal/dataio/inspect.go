@@ -48,21 +48,23 @@ type Summary struct {
 // errors here: they are what the user has come to see.
 func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summary, error) {
 	opts.Stream = &Streaming{TwoClasses: true, countOnly: true}
-	fr, err := readFrame(ctx, src, opts, true, log)
+	in := &inspector{}
+	l, err := readTraining(ctx, src, opts, in, log)
 	if err != nil {
 		return nil, err
 	}
+	fr := l.frame
+	in.add(fr)
 	s := &Summary{File: fr.info, Rows: fr.allRows()}
 	fr.log = silent{} // Encoding the columns, below, says it all again.
-	for _, c := range fr.columns {
-		s.Columns = append(s.Columns, fr.summarize(c))
+	for k, c := range fr.columns {
+		s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
 		if c.fault != nil && c.role != RoleDropped {
 			s.Problems = append(s.Problems, c.fault)
 		}
 	}
-	fr.surveySparse()
 	for j := range fr.sparse {
-		switch role, values := fr.role(j), fr.spans[fr.header.span.First+j]; {
+		switch role, values := fr.role(j), in.sparse[fr.header.span.First+j]; {
 		case role != RoleFeature && role != RoleDropped:
 		case values.count == 0:
 			s.AllZero++
@@ -73,13 +75,14 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 			s.Columns = append(s.Columns, ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber, Min: values.low, Max: values.high})
 		}
 	}
-	if fr.log = log; len(s.Problems) > 0 {
+	fr.log = log
+	if len(s.Problems) > 0 {
 		return s, nil
 	}
-	if d, err := fr.dataset(opts); err != nil {
+	if d, err := l.dataset(); err != nil {
 		s.Problems = append(s.Problems, err)
 	} else {
-		s.UsedRows, s.Features = d.X.Rows, d.Schema.Len()
+		s.UsedRows, s.Features = d.RowCount(), d.FeatureCount()
 	}
 	return s, ctx.Err()
 }
@@ -92,66 +95,75 @@ func (fr *frame) shownRole(position int, role Role) Role {
 	return role
 }
 
-func (fr *frame) summarize(c *column) ColumnSummary {
-	c.survey.add(c)
-	s := ColumnSummary{Name: fr.nameOf(c), Role: fr.shownRole(c.position, c.role), Kind: KindNumber, Missing: fr.allRows() - c.survey.count}
+func (fr *frame) summarize(c *column, cells survey) ColumnSummary {
+	s := ColumnSummary{Name: fr.nameOf(c), Role: fr.shownRole(c.position, c.role), Kind: KindNumber, Missing: fr.allRows() - cells.count}
 	switch {
 	case c.role == RoleLabel:
 		s.Kind, s.Missing = KindText, fr.labels.empty
-	case c.survey.count == 0:
+	case cells.count == 0:
 		s.Kind = KindEmpty
 	case !c.isText():
-		s.Min, s.Max = c.survey.low, c.survey.high
+		s.Min, s.Max = cells.low, cells.high
 	case c.numbers > 0:
 		s.Kind = KindMixed
 	case c.fault != nil:
 		s.Kind = KindText
 	default:
 		s.Kind = KindCategory
-		s.Levels, _ = fr.levels(c, c.survey.spellings, fr.allRows())
+		s.Levels, _ = fr.levels(c, cells.spellings, fr.allRows())
 	}
 	return s
 }
 
-// span has the number of some values that are not missing, and their extremes.
-type span struct {
+// inspector gathers what Inspect reports of each column, over all the rows of the file.
+type inspector struct {
+	// columns is in the order of the frame's columns.
+	columns []survey
+	// sparse is for a sparse file, by column number.
+	sparse []extremes
+}
+
+// survey describes a column's cells. For a column of words, spellings counts them by spellingCode.
+type survey struct {
+	extremes
+	spellings []int
+}
+
+// add takes account of the rows that are now in the frame.
+func (in *inspector) add(fr *frame) {
+	in.columns = extend(in.columns, len(fr.columns))
+	for k, c := range fr.columns {
+		s := &in.columns[k]
+		s.add(c.values)
+		if c.isText() && c.numbers == 0 {
+			s.spellings = c.countSpellings(s.spellings, c.values)
+		}
+	}
+	first := fr.header.span.First
+	in.sparse = extend(in.sparse, first+len(fr.sparse))
+	for j, c := range fr.sparse {
+		in.sparse[first+j].add(c.Values)
+	}
+}
+
+// extend appends zeros to a slice until it has at least the given length.
+func extend[T any](s []T, length int) []T { return append(s, make([]T, max(length-len(s), 0))...) }
+
+// extremes counts the values that are not missing, and has the least and the greatest.
+type extremes struct {
 	count     int
 	low, high float64
 }
 
-func (s *span) add(values []float64) {
+func (e *extremes) add(values []float64) {
 	for _, value := range values {
 		if math.IsNaN(value) {
 			continue
 		}
-		if s.count++; s.count == 1 {
-			s.low, s.high = value, value
+		if e.count == 0 {
+			e.low, e.high = value, value
 		}
-		s.low, s.high = min(s.low, value), max(s.high, value)
-	}
-}
-
-// survey describes a column's cells, in every row.
-type survey struct {
-	span
-	// spellings counts those of a column of words.
-	spellings []int
-}
-
-func (s *survey) add(c *column) {
-	if s.span.add(c.values); c.isText() && c.numbers == 0 {
-		s.spellings = c.countSpellings(s.spellings, c.values)
-	}
-}
-
-// surveySparse adds the rows in the frame to spans, which is by column number.
-func (fr *frame) surveySparse() {
-	first := fr.header.span.First
-	if more := first + len(fr.sparse) - len(fr.spans); more > 0 {
-		fr.spans = append(fr.spans, make([]span, more)...)
-	}
-	for j, c := range fr.sparse {
-		fr.spans[first+j].add(c.Values)
+		e.count, e.low, e.high = e.count+1, min(e.low, value), max(e.high, value)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 )
@@ -34,7 +35,8 @@ func (l *labelColumn) add(text []byte) {
 	if l.rows > 0 && cmp.Or(len(text)-len(l.last), bytes.Compare(text, l.last)) <= 0 {
 		l.unordered = true
 	}
-	if l.rows++; len(text) == 0 {
+	l.rows++
+	if len(text) == 0 {
 		l.empty++
 	}
 	n, need := len(l.chunks), len(text)+binary.MaxVarintLen64
@@ -81,12 +83,13 @@ func (l *labelColumn) all() iter.Seq2[int, []byte] {
 
 // repeat returns the first row whose label an earlier row has, or -1.
 func (l *labelColumn) repeat() (row int, label []byte) {
-	// Sorted hashes settle the usual case in a fraction of a map's memory.
+	// Sorted hashes decide the usual case in a fraction of a map's memory.
 	seed, hashes := maphash.MakeSeed(), make([]uint64, l.rows)
 	for row, label := range l.all() {
 		hashes[row] = maphash.Bytes(seed, label)
 	}
-	if slices.Sort(hashes); len(slices.Compact(hashes)) == l.rows {
+	slices.Sort(hashes)
+	if len(slices.Compact(hashes)) == l.rows {
 		return -1, nil
 	}
 	seen := map[string]bool{}
@@ -115,23 +118,24 @@ func (fr *frame) labelObstacle() string {
 		cell.Quote(name), argument(name))
 }
 
-// setCell reads a cell of a column that was taken for labels.
+// setCell reads a cell of a column that was first taken for labels, and so comes as text.
 func (fr *frame) setCell(c *column, row int, text []byte) error {
 	value, ok := fr.style.Parse(text)
 	if !ok || c.categorical {
 		return fr.setText(c, row, text)
 	}
 	if !fr.missing.Number(value) {
-		if c.values[row] = value; c.numbers == 0 {
-			fr.firstNumbers[c.position] = numberAt{line: fr.lines.of(row), value: value}
+		c.values[row] = value
+		if c.numbers == 0 {
+			c.firstNumber = numberAt{line: fr.lines.of(row), value: value}
 		}
 		c.numbers++
 	}
 	return nil
 }
 
-// settleLabels makes an ordinary column of would-be labels that repeat.
-func (fr *frame) settleLabels() error {
+// demoteRepeatedLabels turns the column of would-be labels into a feature, if a label repeats.
+func (fr *frame) demoteRepeatedLabels() error {
 	if !fr.labelsInDoubt() {
 		return nil
 	}
@@ -152,4 +156,11 @@ func (fr *frame) settleLabels() error {
 			cell.Quote(name), cell.Quote(repeated), argument(name))
 	}
 	return nil
+}
+
+// looksLikeLabels reports whether a column has the name and the distinct values
+// that would make it row labels if it came first.
+func looksLikeLabels(name string, values []float64) bool {
+	return slices.ContainsFunc(labelNames, func(label string) bool { return strings.EqualFold(label, name) }) &&
+		len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
 }

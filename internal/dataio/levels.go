@@ -76,19 +76,18 @@ func (c *column) spelling(code int) string {
 
 // countSpellings adds some values of a text column to counts, which is by spellingCode.
 func (c *column) countSpellings(counts []int, values []float64) []int {
-	counts = append(counts, make([]int, len(c.words.spellings)+1-len(counts))...)
+	counts = extend(counts, len(c.words.spellings)+1)
 	for _, value := range values {
 		counts[spellingCode(value)]++
 	}
 	return counts
 }
 
-// factor merges a text column's spellings into levels. A level exists only if it
-// occurs in the rows kept.
-func (fr *frame) factor(c *column) *Factor {
-	rows := len(c.values)
-	if fr.summer != nil {
-		rows = fr.summer.rows
+// factor returns the levels of a text column and those of its rows, or nil if c is nil.
+// rows is the number of usable rows, including those that have left the frame.
+func (fr *frame) factor(c *column, rows int) *Factor {
+	if c == nil {
+		return nil
 	}
 	levels, places := fr.levels(c, c.countSpellings(c.summed, c.values), rows)
 	factor := &Factor{Levels: levels, Codes: make([]int32, len(c.values))}

@@ -3,109 +3,55 @@ package dataio
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
 
-// Dataset is training data, less the rows that could not be used.
-type Dataset struct {
-	// X is finite, and has the features that Schema describes.
-	X *design.Matrix
-	// Y is the response or, if that is text, its index in Schema.Classes.
-	Y      []float64
-	Schema Schema
-	// Weights and Offset are nil unless the options name their columns. Both are
-	// finite. Weights lie between 0 and 1e60, and are not all 0.
-	Weights, Offset []float64
-	// Fold and Group are nil unless the options name their columns.
-	Fold, Group *Factor
-	// Unpenalized has the features that Options.Unpenalized names, in rising order.
-	Unpenalized []int
-	// Sums is nil unless the rows were streamed. X then has their shape but no values,
-	// and Y, Weights and Offset are nil.
-	Sums *Sums
-	// Memory is the budget that the data was read under.
-	Memory memory.Budget
-
-	obstacle string
-	filled   []filledCells
-}
-
-// filledCells lists the cells of a dense feature that hold its mean.
-type filledCells struct {
-	feature int
-	rows    []int32
-}
-
-// Load reads training data.
+// Load reads training data. It keeps the rows, unless opts.Stream allows it to sum them up
+// and they are many.
 func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, error) {
-	fr, err := readFrame(ctx, src, opts, false, log)
+	l, err := readTraining(ctx, src, opts, nil, log)
 	if err != nil {
 		return nil, err
 	}
-	return fr.dataset(opts)
+	return l.dataset()
 }
 
-// Filled reports whether any cell of X holds a mean in place of a missing value.
-func (d *Dataset) Filled() bool { return len(d.filled) > 0 }
-
-// Imputed returns X with the cells that hold a mean filled again from the rows
-// where train is true, so that held-out rows tell a fold nothing. The means are
-// weighted by Weights. It returns X itself if no cell was filled.
-func (d *Dataset) Imputed(train []bool) *design.Matrix {
-	if !d.Filled() {
-		return d.X
-	}
-	columns := slices.Clone(d.X.Columns)
-	for _, cells := range d.filled {
-		values := slices.Clone(columns[cells.feature].Values)
-		fill(values, cells.rows, math.NaN())
-		fill(values, cells.rows, mean(values, d.Weights, train))
-		columns[cells.feature] = design.Column{Values: values}
-	}
-	return &design.Matrix{Rows: d.X.Rows, Columns: columns}
-}
-
-func fill(values []float64, rows []int32, value float64) {
-	for _, i := range rows {
-		values[i] = value
-	}
-}
-
-// dataset encodes the frame, which it uses up.
-func (fr *frame) dataset(opts Options) (*Dataset, error) {
-	d := &Dataset{Schema: Schema{Layout: fr.header.layout, Span: fr.header.span, Sparse: fr.isSparse, NA: fr.na}}
+// dataset makes a Dataset from the frame, which cannot be used afterwards.
+func (l *loader) dataset() (*Dataset, error) {
+	opts := l.opts
+	d := &Dataset{Schema: Schema{Layout: l.header.layout, Span: l.header.span, Sparse: l.isSparse, NA: l.na}}
 	d.Schema.KeepsCase = opts.ExactLevels
-	d.Memory, d.obstacle = opts.Memory, fr.obstacle
-	if !fr.isSparse {
+	d.Memory, d.obstacle = opts.Memory, l.plan.obstacle
+	if !l.isSparse {
 		d.Schema.Missing = cmp.Or(opts.Missing, MissingError)
 	}
-	source, err := fr.findResponse(&d.Schema)
+	source, err := l.findResponse(&d.Schema)
 	if err != nil {
 		return nil, err
 	}
 	target := source.column(RoleTarget)
-	fr.answers = target
-	fr.pair()
-	keep := fr.screen()
-	if err := fr.judgeRows(d.Schema.Target); err != nil {
+	l.response = target
+	l.filterRows()
+	if err := l.filter.judgeRows(d.Schema.Target); err != nil {
 		return nil, err
 	}
-	if fr.keepRows(keep); fr.summer != nil {
-		if err := fr.summer.close(); err != nil {
+	rows := l.rows
+	if l.accumulator != nil {
+		if err := l.accumulator.close(); err != nil {
 			return nil, err
 		}
-		source.summer = fr.summer // It has the counts of a text response's classes.
+		rows = l.accumulator.rows
 	}
 
-	if d.Y = target.values; target.isText() {
-		classes := source.factor(target)
-		if d.Schema.Classes = classes.Levels; len(classes.Levels) < 2 {
+	d.Y = target.values
+	if target.isText() {
+		classes := source.factor(target, rows)
+		d.Schema.Classes = classes.Levels
+		if len(classes.Levels) < 2 {
 			return nil, source.in.Errorf(0, "the response %s is %s in every row; choose another with --target",
 				cell.Quote(d.Schema.Target), cell.Quote(classes.Levels[0]))
 		}
@@ -113,66 +59,76 @@ func (fr *frame) dataset(opts Options) (*Dataset, error) {
 			d.Y[i] = float64(code)
 		}
 	}
-	if fold := fr.column(RoleFold); fold != nil {
-		d.Fold = fr.factor(fold)
-	}
-	if group := fr.column(RoleGroup); group != nil {
-		d.Group = fr.factor(group)
-	}
-	if err := fr.takeWeightsAndOffset(d); err != nil {
+	d.Fold, d.Group = l.factor(l.column(RoleFold), rows), l.factor(l.column(RoleRowGroup), rows)
+	if err := l.takeWeightsAndOffset(d); err != nil {
 		return nil, err
 	}
-	for _, j := range []int{fr.weight, fr.fold, fr.group} {
-		if j >= 0 && j != fr.offset && d.Schema.Layout == Positional {
-			d.Schema.SetAside = append(d.Schema.SetAside, fr.header.name(j))
+	for _, j := range []int{l.weight, l.fold, l.rowGroup} {
+		if j >= 0 && j != l.offset && d.Schema.Layout == Positional {
+			d.Schema.SetAside = append(d.Schema.SetAside, l.header.name(j))
 		}
 	}
-	if err := fr.checkUnpenalized(opts.Unpenalized); err != nil {
+	if err := l.checkUnpenalized(opts.Unpenalized); err != nil {
 		return nil, err
 	}
 	var columns []design.Column
-	if fr.isSparse {
-		columns = fr.encodeSparse(d)
+	if l.isSparse {
+		columns = l.sparseFeatures(d)
 	} else {
-		columns = fr.encode(d)
+		columns = l.denseFeatures(d, rows)
 	}
 	if len(columns) == 0 {
-		return nil, fr.noFeatures(opts)
+		return nil, l.noFeatures(opts)
 	}
-	if d.X = design.NewMatrix(fr.rows, columns); fr.summer != nil {
-		fr.summer.finish(d)
+	d.X = design.NewMatrix(l.rows, columns)
+	if l.accumulator != nil {
+		l.accumulator.finish(d)
 	}
-	return d, fr.interrupted()
+	return d, l.interrupted()
 }
 
 // findResponse returns the frame that holds the response, and names it in schema.
-func (fr *frame) findResponse(schema *Schema) (*frame, error) {
-	source, err := fr.response()
+func (l *loader) findResponse(schema *Schema) (*frame, error) {
+	source, err := l.responseFrame()
 	if err != nil {
 		return nil, err
 	}
-	if source == fr {
-		target := fr.column(RoleTarget)
+	if source == l.frame {
+		target := l.column(RoleTarget)
 		if target == nil {
-			return nil, fr.noResponse()
+			return nil, l.noResponse()
 		}
-		schema.Target = fr.nameOf(target)
-		return fr, nil
+		schema.Target = l.nameOf(target)
+		return l.frame, nil
 	}
-	if err := source.checkResponseRows(fr.in.Name, fr.allRows()); err != nil {
+	if err := source.checkResponseRows(l.in.Name, l.allRows()); err != nil {
 		return nil, err
 	}
 	schema.Target, schema.SeparateResponse = source.responseName(), true
-	if fr.isSparse {
+	if l.isSparse {
 		schema.NA = source.na
 	}
-	if fr.labels != nil && source.labels != nil && !fr.labels.equal(source.labels) {
-		source.warn(0, "the row labels are not those of %s; rows are paired in order, not by label", fr.in.Name)
+	if l.labels != nil && source.labels != nil && !l.labels.equal(source.labels) {
+		source.warn(0, "the row labels are not those of %s; rows are paired in order, not by label", l.in.Name)
 	}
-	if found := fr.header.find(schema.Target); source.header.layout == Named && len(found) > 0 && fr.feature[found[0]] {
-		fr.warn(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
+	if found := l.header.find(schema.Target); source.header.layout == Named && len(found) > 0 && l.feature[found[0]] {
+		l.warn(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
 	}
 	return source, nil
+}
+
+// takeWeightsAndOffset records the weights and the offset of the usable rows in d.
+func (l *loader) takeWeightsAndOffset(d *Dataset) error {
+	if c := l.columnAt(l.offset); c != nil {
+		d.Offset, d.Schema.Offset = slices.Clone(c.values), l.nameOf(c) // The weights may be the same column.
+	}
+	if c := l.columnAt(l.weight); c != nil {
+		d.Weights = slices.Clip(c.values)
+		if l.accumulator == nil && slices.Max(d.Weights) == 0 || l.accumulator != nil && !l.accumulator.hasPositiveWeight {
+			return l.allWeightsZero(l.nameOf(c))
+		}
+	}
+	return nil
 }
 
 func (fr *frame) noResponse() error {

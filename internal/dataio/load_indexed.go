@@ -9,8 +9,7 @@ import (
 
 // indexedLoader moves the batches of an indexedFile into a frame.
 type indexedLoader struct {
-	*frame
-	opts    Options
+	*loader
 	builder sparse.Builder
 	label   *column
 	// lowest and highest bound the indices so far.
@@ -18,24 +17,24 @@ type indexedLoader struct {
 }
 
 // readIndexed reads the whole file, since only then are its columns known.
-func (fr *frame) readIndexed(ctx context.Context, opts Options) error {
-	r := &indexedLoader{frame: fr, opts: opts, label: &column{position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
-	if opts.Response == "" {
-		fr.columns = append(fr.columns, r.label)
+func (l *loader) readIndexed(ctx context.Context) error {
+	r := &indexedLoader{loader: l, label: &column{position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
+	if l.opts.Response == "" {
+		l.columns = append(l.columns, r.label)
 	}
-	err := fr.reader.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
+	err := l.reader.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
 	if err != nil {
 		return err
 	}
-	for _, c := range fr.columns {
+	for _, c := range l.columns {
 		if c != r.label {
 			c.position -= r.lowest // It was the index, while the first index was not known.
 		}
 	}
-	if fr.sparse, err = r.builder.Columns(ctx, fr.rows, r.highest+1); err != nil {
+	if l.sparse, err = r.builder.Columns(ctx, l.rows, r.highest+1); err != nil {
 		return err
 	}
-	fr.sparse, fr.header = fr.sparse[r.lowest:], numberedHeader(fr.in.Name, Indexed, Span{First: r.lowest, Count: r.highest + 1 - r.lowest})
+	l.sparse, l.header = l.sparse[r.lowest:], numberedHeader(l.in.Name, Indexed, Span{First: r.lowest, Count: r.highest + 1 - r.lowest})
 	return nil
 }
 
@@ -57,19 +56,19 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 	bytes := sparse.Need(float64(entries), r.rows, r.highest)
 	held := holding{bytes: bytes, need: max(bytes, memory.LeastFit(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
 	if r.opts.Group != "" {
-		held.bytes = 0 // The groups are not counted yet and may be many, so wait until memory is short.
+		held.bytes = 0 // The row groups are not counted yet and may be many, so wait until memory is short.
 	}
-	if r.summer == nil {
+	if r.accumulator == nil {
 		if streams, err := r.shouldStream(held); err != nil {
 			return err
 		} else if streams && r.findUses() {
 			r.beginSums()
 		}
 	}
-	if r.summer != nil {
+	if r.accumulator != nil {
 		return r.release(ctx)
 	}
-	if err := r.checkMemory(held.need); err != nil {
+	if err := r.plan.checkMemory(held.need); err != nil {
 		return r.in.Errorf(0, "with %d features, %w", r.highest, err)
 	}
 	return nil
@@ -79,9 +78,11 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 // end, and until then every index is summed up.
 func (r *indexedLoader) findUses() bool {
 	r.header, r.selection = numberedHeader(r.in.Name, Indexed, Span{Count: maxSummed + 1}), newSelection(maxSummed+1)
-	r.categorical, r.opts.Target = make([]choice, maxSummed+1), ""
-	if r.header.findUses(r.uses(r.opts)) != nil {
-		r.rule("the flags that name a column must name distinct indices of at most %d", maxSummed)
+	r.categorical = make([]choice, maxSummed+1)
+	opts := r.opts
+	opts.Target = "" // The response is not an index.
+	if r.header.findUses(r.uses(opts)) != nil {
+		r.plan.forbidStreaming("the flags that name a column must name distinct indices of at most %d", maxSummed)
 		return false
 	}
 	r.chooseColumns()
@@ -90,10 +91,10 @@ func (r *indexedLoader) findUses() bool {
 
 // release sums up the rows so far.
 func (r *indexedLoader) release(ctx context.Context) (err error) {
-	if err := r.summer.checkSize(r.highest); err != nil {
+	if err := r.accumulator.checkSize(r.highest); err != nil {
 		return err
 	}
-	if r.sparse, err = r.builder.Columns(ctx, r.rows, max(r.highest, r.weight, r.offset, r.fold, r.group)+1); err != nil {
+	if r.sparse, err = r.builder.Columns(ctx, r.rows, max(r.highest, r.weight, r.offset, r.fold, r.rowGroup)+1); err != nil {
 		return err
 	}
 	if err := r.adoptColumns(r.sparse); err != nil {

@@ -42,8 +42,10 @@ func readResponse(ctx context.Context, src Source, opts Options, na []string, as
 	if asClasses {
 		s.categorical[s.target] = byName
 	}
-	fr := &frame{file: f, selection: s, budget: own.Memory, exactLevels: opts.ExactLevels, alone: true, obstacle: "a --response file is always kept; make it a column of the data"}
-	return fr, fr.read()
+	l := newLoader(ctx, f, own)
+	l.selection, l.responseOnly = s, true
+	l.plan.obstacle = "a --response file is always kept; make it a column of the data"
+	return l.frame, l.read()
 }
 
 // responseName is the name of the response in a frame from readResponse.

@@ -11,7 +11,7 @@ import (
 // selection says what the options make of each column.
 type selection struct {
 	// These are columns, or -1.
-	target, weight, offset, fold, group, label int
+	target, weight, offset, fold, rowGroup, label int
 	// feature is true of the columns that are wanted as features.
 	feature     []bool
 	categorical []choice
@@ -20,12 +20,12 @@ type selection struct {
 }
 
 func newSelection(width int) *selection {
-	return &selection{target: -1, weight: -1, offset: -1, fold: -1, group: -1, label: -1, feature: make([]bool, width)}
+	return &selection{target: -1, weight: -1, offset: -1, fold: -1, rowGroup: -1, label: -1, feature: make([]bool, width)}
 }
 
 // reserved reports whether a flag has set a column aside for a use of its own.
 func (s *selection) reserved(j int) bool {
-	return j == s.target || j == s.weight || j == s.offset || j == s.fold || j == s.group
+	return j == s.target || j == s.weight || j == s.offset || j == s.fold || j == s.rowGroup
 }
 
 func (s *selection) role(j int) Role {
@@ -40,8 +40,8 @@ func (s *selection) role(j int) Role {
 		return RoleOffset
 	case j == s.fold:
 		return RoleFold
-	case j == s.group:
-		return RoleGroup
+	case j == s.rowGroup:
+		return RoleRowGroup
 	case j == s.label:
 		return RoleLabel
 	case s.feature[j]:
@@ -73,7 +73,7 @@ func (s *selection) uses(opts Options) []use {
 		{"--row-weights", opts.RowWeights, RoleWeight, &s.weight},
 		{"--offset", opts.Offset, RoleOffset, &s.offset},
 		{"--fold-column", opts.Fold, RoleFold, &s.fold},
-		{"--group-column", opts.Group, RoleGroup, &s.group},
+		{"--group-column", opts.Group, RoleRowGroup, &s.rowGroup},
 	}, func(u use) bool { return u.name == "" })
 }
 

@@ -1,13 +1,10 @@
 package dataio
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 )
 
@@ -39,201 +36,76 @@ type Dealer interface {
 	Part(repeat, first, rows int) []int32
 }
 
-// Without Options.Memory, rows are summed up once they take alwaysStream bytes, or
-// earlyStream if there are veryTall for each column. These do not depend on the
-// machine, so that neither do the results. Tests lower them.
-var earlyStream, alwaysStream, veryTall = 128_000_000, 1_000_000_000, 1000
-
-const (
-	// keptShare is the share of the budget past which rows are streamed if they can be.
-	// It leaves half for their sums, and the rest for the program.
-	keptShare = 1.0 / 3
-	// maxSummed is the most features to sum up. The work for a row is their square.
-	maxSummed = 5000
-	// leastSums is the memory that sums may take whatever the budget: about that of
-	// the program itself.
-	leastSums = memory.Program
-)
-
-// holding is the size of the rows in memory.
-type holding struct {
-	// bytes is what they take now, and need what a fit to them would.
-	bytes, need float64
-	// They would become a matrix of rows × features, of which entries are stored.
-	rows, features, entries int
-}
-
-// startStreaming settles what is known of streaming before any row is read.
-func (fr *frame) startStreaming(opts Options) {
-	if fr.budget, fr.threads, fr.policy = opts.Memory, opts.Threads, opts.Missing; opts.Stream == nil {
-		return
-	}
-	switch plan := opts.Stream; {
-	case plan.Obstacle != "":
-		fr.obstacle = plan.Obstacle
-	case fr.unstreamable != "":
-		fr.obstacle = fr.unstreamable
-	default:
-		fr.stream = plan
-	}
-}
-
-// rule says that the rows must be kept, and why.
-func (fr *frame) rule(format string, args ...any) {
-	fr.stream, fr.obstacle = nil, fmt.Sprintf(format, args...)
-}
-
-// mostHeld is the bytes past which rows with so many columns are streamed, if they can be.
-func (fr *frame) mostHeld(columns int) float64 {
-	if fr.budget > 0 {
-		return fr.budget.Bytes() * keptShare
-	}
-	return min(max(float64(earlyStream), 8*float64(columns)*float64(columns)*float64(veryTall)), float64(alwaysStream))
-}
-
 // shouldStream reports whether to sum up the rows from now on. It waits as long
 // as sums would be slower than the rows, or larger, unless memory runs short.
-func (fr *frame) shouldStream(h holding) (bool, error) {
-	short := h.need > fr.spareBytes()*keptShare
-	if fr.stream == nil || !short && (h.bytes <= fr.mostHeld(h.features) || !design.TallShape(h.rows, h.features, h.entries)) {
+func (l *loader) shouldStream(h holding) (bool, error) {
+	short := h.need > l.plan.spareBytes()*keptShare
+	if l.plan.stream == nil || !short && (h.bytes <= l.plan.mostHeld(h.features) || !design.TallShape(h.rows, h.features, h.entries)) {
 		return false, nil
 	}
-	source, err := fr.response()
+	source, err := l.responseFrame()
 	if err != nil {
 		return false, err
 	}
-	if fr.answers = source.column(RoleTarget); fr.answers == nil {
-		return false, fr.noResponse()
+	l.response = source.column(RoleTarget)
+	if l.response == nil {
+		return false, l.noResponse()
 	}
-	if fr.answers.isText() && !fr.stream.TwoClasses {
-		fr.rule("the response %s is text, and classification needs every row at each step; for two classes, --loss squared fits 0 and 1", cell.Quote(source.nameOf(fr.answers)))
+	if l.response.isText() && !l.plan.stream.TwoClasses {
+		l.plan.forbidStreaming("the response %s is text, and classification needs every row at each step; for two classes, --loss squared fits 0 and 1", cell.Quote(source.nameOf(l.response)))
 		return false, nil
 	}
 	parts := 1
-	if c := fr.divider(); c != nil && c.isText() {
+	if c := l.divider(); c != nil && c.isText() {
 		parts = len(c.words.spellings)
 	}
 	var bytes float64
-	bytes, fr.obstacle = fr.sumsSize(h.features, parts)
-	return fr.obstacle == "" && (short || bytes <= h.bytes/2), nil
-}
-
-// divider returns the column of folds or groups, if there is one.
-func (fr *frame) divider() *column {
-	if c := fr.column(RoleFold); c != nil {
-		return c
-	}
-	return fr.column(RoleGroup)
-}
-
-// sumsSize returns the memory that sums take, and why that is too much if it is.
-// Without a Dealer there are so many parts.
-func (fr *frame) sumsSize(features, parts int) (bytes float64, obstacle string) {
-	remedy := "use fewer features"
-	if c := fr.divider(); c != nil {
-		remedy = fmt.Sprintf("use fewer features, or fewer values in the %s column", c.role)
-	} else if fr.stream.Dealer != nil {
-		_, folds, repeats := fr.stream.Dealer.Shape()
-		parts, remedy = folds*repeats, "use fewer features, --folds or --repeats"
-	}
-	switch bytes = design.AccumulatorBytes(features+1, parts, fr.window()); {
-	case fr.stream.countOnly && !fr.isSparse:
-		return 0, ""
-	case features > maxSummed:
-		return bytes, tooWide(features)
-	case bytes > max(fr.spareBytes()/2, leastSums):
-		return bytes, fmt.Sprintf("the sums for %s in %s would take %s, over half the memory; %s",
-			cell.Count(features, "feature"), cell.Count(parts, "part"), memory.Size(bytes), remedy)
-	}
-	return bytes, ""
-}
-
-func tooWide(features int) string {
-	return fmt.Sprintf("it has %d features or more, and the limit for that is %d; use fewer", features, maxSummed)
-}
-
-// window is how many usable rows are summed up at a time: whole rounds, with
-// enough rows in each fold to keep the products fast.
-func (fr *frame) window() int {
-	const rows = 4096
-	switch {
-	case fr.stream.countOnly: // The table may be of any width.
-		return min(rows, 1<<21/max(len(fr.columns), 1)+1)
-	case fr.stream.Dealer == nil:
-		return rows / 2
-	}
-	round, _, _ := fr.stream.Dealer.Shape()
-	return max(rows/round, 1) * round
+	bytes, l.plan.obstacle = l.plan.sumsSize(h.features, parts)
+	return l.plan.obstacle == "" && (short || bytes <= h.bytes/2), nil
 }
 
 // beginSums turns from keeping rows to summing them up.
-func (fr *frame) beginSums() {
-	if fr.answers != fr.column(RoleTarget) {
-		fr.unpaired = fr.answers.values
+func (l *loader) beginSums() {
+	if l.response != l.column(RoleTarget) {
+		l.unpaired = l.response.values
 	}
-	if fr.summer = newSummer(fr); !fr.stream.countOnly {
-		fr.note(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
+	l.accumulator = newAccumulator(l)
+	if !l.plan.stream.countOnly {
+		l.note(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
 	}
 }
 
 // drain sums up the rows in the frame, and empties it.
-func (fr *frame) drain() error {
-	for _, c := range fr.columns {
-		if err := fr.judge(c, fr.checkWeights); err != nil {
+func (l *loader) drain() error {
+	for _, c := range l.columns {
+		if err := l.judge(c, l.checkWeights); err != nil {
 			return err
 		}
-		if c.above.add(c.values); fr.surveying {
-			c.survey.add(c)
-		}
+		c.above.add(c.values)
 	}
-	if fr.surveying {
-		fr.surveySparse()
+	if l.inspector != nil {
+		l.inspector.add(l.frame)
 	}
-	fr.pair()
-	fr.keepRows(fr.screen())
-	return fr.summer.take()
+	l.filterRows()
+	return l.accumulator.take()
 }
 
-// pair gives a response from a file of its own the values for the rows in the frame.
-// If it runs out, that is reported at the end, with both counts.
-func (fr *frame) pair() {
-	if fr.unpaired == nil {
-		return
+// filterRows removes the frame's unusable rows, after pairing them with the next values of
+// a --response file. If that file runs out, both counts are reported at the end.
+func (l *loader) filterRows() {
+	if l.unpaired != nil {
+		l.response.values = slices.Repeat([]float64{math.NaN()}, l.rows)
+		l.unpaired = l.unpaired[copy(l.response.values, l.unpaired):]
 	}
-	fr.answers.values = slices.Repeat([]float64{math.NaN()}, fr.rows)
-	fr.unpaired = fr.unpaired[copy(fr.answers.values, fr.unpaired):]
+	keep, restart := l.filter.usableRows()
+	if restart {
+		l.accumulator = newAccumulator(l)
+	}
+	l.released += l.rows
+	l.keepRows(keep)
 }
 
 // lateObstacle is the error for what stops a stream once rows have been let go.
-func (fr *frame) lateObstacle(obstacle string) error {
-	return fr.in.Errorf(0, "streaming cannot go on: %s. Or keep the rows, with a --memory of over three times what they need", obstacle)
-}
-
-// checkMemory refuses rows that must be kept and do not fit.
-func (fr *frame) checkMemory(need float64) error {
-	return explainShortage(fr.in.CheckMemory(fr.budget, need, fr.decompressed()), fr.obstacle)
-}
-
-// spareBytes is the budget, less what decompression holds.
-func (fr *frame) spareBytes() float64 {
-	return fr.budget.Bytes() - fr.in.WindowBytes(fr.decompressed())
-}
-
-// decompressed is the length of the text so far, or about that of a whole array.
-func (fr *frame) decompressed() float64 {
-	return max(fr.declaredBytes, float64(fr.in.Parsed))
-}
-
-// CheckMemory returns an error if need bytes exceed the budget that the data was
-// read under. It says why the data was not streamed.
-func (d *Dataset) CheckMemory(need float64) error {
-	return explainShortage(d.Memory.Check(need), d.obstacle)
-}
-
-// explainShortage adds to a memory.Shortage why the rows are not streamed.
-func explainShortage(err error, obstacle string) error {
-	if _, short := errors.AsType[memory.Shortage](err); !short || obstacle == "" {
-		return err
-	}
-	return fmt.Errorf("%w. It cannot be streamed: %s", err, obstacle)
+func (l *loader) lateObstacle(obstacle string) error {
+	return l.in.Errorf(0, "streaming cannot go on: %s. Or keep the rows, with a --memory of over three times what they need", obstacle)
 }

@@ -6,16 +6,16 @@ import (
 	"owlreg/internal/design"
 )
 
-// Sums is what is left of rows that were streamed.
+// Sums holds the sufficient statistics, for least squares, of rows that were streamed.
 type Sums struct {
 	// Parts has, for each repeat of the Dealer, the Moments of each fold. Without a
-	// Dealer there is one list, with a part for each fold or group of the Dataset, or else
+	// Dealer there is one list, with a part for each fold or row group of the Dataset, or else
 	// one for all the rows. The columns are the features, the response less the offset,
 	// and an indicator for each of Gaps.
 	Parts [][]*design.Moments
 	// Gaps lists the features whose missing cells are still to be filled.
 	Gaps []design.Gap
-	// Sizes counts the rows of each fold or group of the Dataset.
+	// Sizes counts the rows of each fold or row group of the Dataset.
 	Sizes []int
 	// Responses has the values that Y would hold, or some of them if there are over two.
 	Responses []float64
@@ -30,8 +30,9 @@ func (s *Sums) Whole() *design.Moments {
 }
 
 // finish completes a Dataset that was encoded from the emptied frame.
-func (s *summer) finish(d *Dataset) {
-	if d.X = (&design.Matrix{Rows: s.rows, Columns: make([]design.Column, d.Schema.Len())}); s.fr.stream.countOnly {
+func (s *accumulator) finish(d *Dataset) {
+	d.X = &design.Matrix{Rows: s.rows, Columns: make([]design.Column, d.Schema.Len())}
+	if s.l.plan.stream.countOnly {
 		return
 	}
 	d.Sums = &Sums{Parts: s.sums.Parts, Sizes: s.sizes, Responses: s.responses, Digest: s.digest.Sum(nil)}
@@ -56,7 +57,7 @@ func (s *summer) finish(d *Dataset) {
 		switch c.role {
 		case RoleFold:
 			c.codeParts(d.Fold)
-		case RoleGroup:
+		case RoleRowGroup:
 			c.codeParts(d.Group)
 		default:
 		}
@@ -64,14 +65,14 @@ func (s *summer) finish(d *Dataset) {
 }
 
 // arrange lists the columns of the sums in the order that Sums has them, and sets its Gaps.
-func (s *summer) arrange(d *Dataset) []int {
+func (s *accumulator) arrange(d *Dataset) []int {
 	named := map[string]*coder{}
 	for _, c := range s.coders {
 		if c.role == RoleFeature {
-			named[s.fr.nameOf(c.column)] = c
+			named[s.l.nameOf(c.column)] = c
 		}
 	}
-	var order, gaps []int
+	var order, indicators []int
 	for j := range d.Schema.Len() {
 		feature := d.Schema.feature(j)
 		c := named[feature.Column]
@@ -80,25 +81,27 @@ func (s *summer) arrange(d *Dataset) []int {
 		}
 		switch {
 		case feature.Level != "":
-			if len(c.levels) == 0 {
+			if c.byName == nil {
 				s.beginLevels(c)
 			}
-			order = append(order, c.levels[orderOf(feature.Level)])
-		case c.place == 0: // It has values only in rows of no weight.
+			order = append(order, c.byName[orderOf(feature.Level)])
+		case c.feature == 0: // It has values only in rows of no weight.
 			order = append(order, s.addColumn(0))
 		default:
-			if order = append(order, c.place); c.gap > 0 {
-				gaps, d.Sums.Gaps = append(gaps, c.gap), append(d.Sums.Gaps, design.Gap{Column: j, StandIn: c.standIn})
+			order = append(order, c.feature)
+			if c.missingIndicator > 0 {
+				indicators = append(indicators, c.missingIndicator)
+				d.Sums.Gaps = append(d.Sums.Gaps, design.Gap{Column: j, StandIn: c.fill})
 			}
 		}
 	}
-	return slices.Concat(order, []int{0}, gaps)
+	return slices.Concat(order, []int{0}, indicators)
 }
 
-// codeParts gives each part, in place of each row, its level.
+// codeParts sets factor.Codes to the level of each part, since no rows are left to have one.
 func (c *coder) codeParts(factor *Factor) {
 	factor.Codes = make([]int32, len(factor.Levels))
 	for code, level := range factor.Levels {
-		factor.Codes[c.levels[orderOf(level)]] = int32(code)
+		factor.Codes[c.byName[orderOf(level)]] = int32(code)
 	}
 }

@@ -2,7 +2,6 @@ package dataio
 
 import (
 	"fmt"
-	"slices"
 
 	"owlreg/internal/dataio/cell"
 )
@@ -38,40 +37,6 @@ func (fr *frame) checkWeights(c *column) error {
 	for i, weight := range c.values {
 		if fault := weightFault(weight); fault != "" {
 			return fr.cellError(fr.lines.of(i), c.position, "%s", fault)
-		}
-	}
-	return nil
-}
-
-// judgeWeightsAndOffset tells of the rows that lack either, if the policy allows them.
-func (fr *frame) judgeWeightsAndOffset() error {
-	kept := fr.census.answered
-	for _, c := range fr.columns {
-		if !c.role.isWeightOrOffset() || c.gaps.count == 0 {
-			continue
-		}
-		switch name := cell.Quote(fr.nameOf(c)); {
-		case fr.policy != MissingDrop:
-			return fr.cellError(c.gaps.line, c.position, "%s", missingFault(c.role))
-		case c.gaps.count == kept:
-			return fr.in.Errorf(0, "the %s %s has no value in any usable row; choose another column", c.role, name)
-		default:
-			fr.note(0, "left out %d of %d rows, which have no value for the %s %s", c.gaps.count, kept, c.role, name)
-		}
-		kept -= c.gaps.count
-	}
-	return nil
-}
-
-// takeWeightsAndOffset records those of the rows kept in d.
-func (fr *frame) takeWeightsAndOffset(d *Dataset) error {
-	if c := fr.columnAt(fr.offset); c != nil {
-		d.Offset, d.Schema.Offset = slices.Clone(c.values), fr.nameOf(c) // The weights may be the same column.
-	}
-	if c := fr.columnAt(fr.weight); c != nil {
-		d.Weights = slices.Clip(c.values)
-		if fr.summer == nil && slices.Max(d.Weights) == 0 || fr.summer != nil && !fr.summer.weighty {
-			return fr.allWeightsZero(fr.nameOf(c))
 		}
 	}
 	return nil

@@ -127,7 +127,7 @@ func TestInspectShowsRoles(t *testing.T) {
 		want     []Role
 		problems int
 	}{
-		{table, Options{RowWeights: "w", Offset: "o", Group: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleGroup}, 1},
+		{table, Options{RowWeights: "w", Offset: "o", Group: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleRowGroup}, 1},
 		{"1 1:1 2:2 3:3\n", Options{RowWeights: "1", Offset: "1", Unpenalized: []string{"3"}}, []Role{RoleTarget, RoleWeightAndOffset, RoleFeature, RoleUnpenalized}, 0},
 	} {
 		s, err := Inspect(t.Context(), piped(c.content), c.opts, silent{})
