@@ -47,9 +47,12 @@ type applier struct {
 	withResponse bool
 	yield        func(Batch, error) bool
 
-	// response is the --response file, read ahead, and y its values.
+	// classes maps the key of each class to its place. It is nil for a numeric response.
+	classes map[string]int
+	// response is the --response file, which is read first, and unpaired has its values
+	// for the rows still to come.
 	response *frame
-	y        []float64
+	unpaired responseQueue
 	// rows counts the rows delivered so far.
 	rows int
 	// hasWeight says that a usable row had a weight, and hasPositiveWeight that one was above 0.
@@ -88,6 +91,11 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	}
 	if opts.Missing == MissingMean && schema.Sparse {
 		return usage.Errorf("--missing mean needs the training means, which a model of sparse data does not keep; use --missing drop")
+	}
+	if schema.Classes != nil {
+		if a.classes, err = schema.levelIndex(schema.Classes); err != nil {
+			return err
+		}
 	}
 	if a.file, err = openFile(ctx, src, *opts, a.expectation(), log); err != nil {
 		return err
@@ -156,29 +164,25 @@ func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response 
 func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
 	opts := a.opts
 	opts.ExactLevels = true // Each spelling is matched to the schema's classes below.
-	if a.response, err = readResponse(ctx, src, opts, a.expectation().na, a.schema.Classes != nil, a.log); err != nil {
+	if a.response, err = readResponse(ctx, src, opts, a.expectation().na, a.schema.Classes != nil, a.in.Log); err != nil {
 		return err
 	}
 	target := a.response.column(RoleTarget)
-	a.y = target.values
+	a.unpaired = target.values
 	if !target.isText() {
 		return nil
 	}
-	classes, err := a.schema.levelIndex(a.schema.Classes)
-	if err != nil {
-		return err
-	}
 	places := make([]float64, len(target.words.spellings))
 	for code, s := range target.words.spellings {
-		place, known := classes[a.schema.levelKey(s.name)]
+		place, known := a.classes[a.schema.levelKey(s.name)]
 		if !known {
 			return a.response.cellError(s.line, target.position, "%s", a.unknownClass(s.name))
 		}
 		places[code] = float64(place)
 	}
-	for i, code := range a.y {
+	for i, code := range a.unpaired {
 		if !math.IsNaN(code) {
-			a.y[i] = places[int(code)]
+			a.unpaired[i] = places[int(code)]
 		}
 	}
 	return nil
@@ -188,7 +192,7 @@ func (a *applier) unknownClass(name string) string {
 	if a.schema.Classes == nil {
 		return cell.Quote(name) + " is not a number, as the model's response is; check that this is the right column"
 	}
-	return cell.Quote(name) + " is not one of the model's classes (" + listQuoted(a.schema.Classes) + "); correct it, or treat it as missing with --na"
+	return cell.Quote(name) + " is not one of the model's classes (" + cell.ListQuoted(a.schema.Classes) + "); correct it, or treat it as missing with --na"
 }
 
 // newBatch starts a batch with its response: y, unless that has a file of its
@@ -199,12 +203,11 @@ func (a *applier) newBatch(rows int, y []float64) Batch {
 		return batch
 	}
 	if a.response != nil {
-		// A response that runs out is reported at the end, with both counts.
-		y = a.y[min(a.rows, len(a.y)):]
+		y = a.unpaired.next(rows)
 	}
 	batch.Y = make([]float64, rows)
 	for i := range batch.Y {
-		if i < len(y) && !math.IsNaN(y[i]) {
+		if isPresent(y[i]) {
 			batch.Y[i] = y[i]
 		} else {
 			batch.markIncomplete(i, rows)

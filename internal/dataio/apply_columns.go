@@ -39,8 +39,8 @@ func (a *applier) applyColumns() error {
 	}
 	for _, b := range bindings {
 		if b.unseenRows > 0 {
-			a.warn(b.unseenLine, "column %s has levels that the training data lacked, such as %s; its indicators are 0 in %s",
-				cell.Quote(b.name), listQuoted(b.unseen), cell.Count(b.unseenRows, "row"))
+			a.in.Warnf(b.unseenLine, "column %s has levels that the training data lacked, such as %s; its indicators are 0 in %s",
+				cell.Quote(b.name), cell.ListQuoted(b.unseen), cell.Count(b.unseenRows, "row"))
 		}
 	}
 	return nil

@@ -56,7 +56,7 @@ func (a *applier) applyIndexed() error {
 		hasOffset = hasOffset || slices.ContainsFunc(batch.Offset, func(value float64) bool { return value != 0 })
 		for i, value := range batch.Weights {
 			if fault := weightFault(value); fault != "" {
-				return a.indexError(b.line(i), int(weight), fault)
+				return a.in.Errorf(b.line(i), "index %d: %s", weight, fault)
 			}
 		}
 		return a.deliver(batch, b.rows, columns)
@@ -65,33 +65,29 @@ func (a *applier) applyIndexed() error {
 		return err
 	}
 	if offset != noIndex && !hasOffset {
-		a.warn(0, "the offset, index %d, is absent or 0 in every row; if another index holds it, name that with --offset", offset)
+		a.in.Warnf(0, "the offset, index %d, is absent or 0 in every row; if another index holds it, name that with --offset", offset)
 	}
 	asked := func(index int) bool { return index == int(offset) || index == int(weight) }
 	last := s.Span.First + s.Span.Count - 1
 	switch {
 	case lowest < s.Span.First && !asked(lowest):
-		a.warn(0, "index 0 occurs here but not in the training data; if this file counts from 0 and that one from 1, every feature is off by one")
+		a.in.Warnf(0, "index 0 occurs here but not in the training data; if this file counts from 0 and that one from 1, every feature is off by one")
 	case s.Span.First == 0 && lowest == 1 && highest == last+1 && !asked(highest):
-		a.warn(0, "the indices run from 1 to %d, and the training data's from 0 to %d; if the files count differently, every feature is off by one", highest, last)
+		a.in.Warnf(0, "the indices run from 1 to %d, and the training data's from 0 to %d; if the files count differently, every feature is off by one", highest, last)
 	case highest > last && !asked(highest):
-		a.note(0, "ignored the indices above %d, the highest in the training data", last)
+		a.in.Notef(0, "ignored the indices above %d, the highest in the training data", last)
 	}
 	return nil
 }
 
 // classify replaces numeric labels with their places among the classes.
 func (a *applier) classify(b *columnBatch) error {
-	classes, err := a.schema.levelIndex(a.schema.Classes)
-	if err != nil {
-		return err
-	}
 	for i, label := range b.response {
 		if math.IsNaN(label) {
 			continue
 		}
 		name := cell.FormatNumber(label)
-		place, known := classes[name]
+		place, known := a.classes[name]
 		if !known {
 			return a.in.Errorf(b.line(i), "the label %s", a.unknownClass(name))
 		}

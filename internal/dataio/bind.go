@@ -50,23 +50,10 @@ func (a *applier) bind() ([]*binding, error) {
 		if a.schema.SeparateResponse && a.opts.Target == "" && len(a.header.find(a.schema.Target)) == 0 {
 			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
 		}
-		target := &binding{name: a.targetName(), role: RoleTarget}
-		if a.opts.Target != "" {
-			target.flag = "--target"
-		}
-		if a.schema.Classes != nil {
-			if target.levels, err = a.schema.levelIndex(a.schema.Classes); err != nil {
-				return nil, err
-			}
-		}
-		bindings = append(bindings, target)
+		bindings = append(bindings, &binding{name: a.targetName(), role: RoleTarget, flag: given("--target", a.opts.Target), levels: a.classes})
 	}
 	if a.schema.Offset != "" {
-		offset := &binding{name: a.offsetName(), role: RoleOffset}
-		if a.opts.Offset != "" {
-			offset.flag = "--offset"
-		}
-		bindings = append(bindings, offset)
+		bindings = append(bindings, &binding{name: a.offsetName(), role: RoleOffset, flag: given("--offset", a.opts.Offset)})
 	}
 	if a.opts.RowWeights != "" {
 		bindings = append(bindings, &binding{name: a.opts.RowWeights, role: RoleWeight, flag: "--row-weights", weighs: true})
@@ -84,6 +71,14 @@ func (a *applier) bind() ([]*binding, error) {
 	}
 	slices.SortStableFunc(bindings, func(a, b *binding) int { return a.position - b.position })
 	return a.shareColumns(bindings)
+}
+
+// given returns the flag if it has a value, and otherwise nothing.
+func given(flag, value string) string {
+	if value == "" {
+		return ""
+	}
+	return flag
 }
 
 // shareColumns leaves one of the sorted bindings for each column. Only the
@@ -184,16 +179,16 @@ func (a *applier) matchNames(bindings []*binding) error {
 	switch {
 	case len(absent) == 0:
 		if len(inexact) > 0 {
-			a.note(a.info.HeaderLine, "reading column %s", cell.List(inexact))
+			a.in.Notef(a.info.HeaderLine, "reading column %s", cell.List(inexact))
 		}
 		return nil
 	case a.schema.Layout == Indexed:
-		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this table has no columns named by its indices (%s); give new data in LIBSVM format", listQuoted(absent))
+		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this table has no columns named by its indices (%s); give new data in LIBSVM format", cell.ListQuoted(absent))
 	case a.schema.Layout == Positional:
 		return a.in.Errorf(a.info.HeaderLine, "the model was fitted to columns with no names, and this file has a header; if the columns are the same, pass it with --skip %d", a.info.HeaderLine)
 	}
 	return a.in.Errorf(a.info.HeaderLine, "the model needs %s that the file lacks: %s; %s",
-		cell.Count(len(absent), "column"), listQuoted(absent), h.suggest(absent[0]))
+		cell.Count(len(absent), "column"), cell.ListQuoted(absent), h.suggest(absent[0]))
 }
 
 // matchPositions binds a file with no names. It must have the training file's
@@ -220,7 +215,7 @@ func (a *applier) matchPositions(bindings []*binding) error {
 	case lacksTarget && a.needsTarget():
 		return a.in.Errorf(0, "the file has one column fewer than the training file, so it seems to lack the response %s; add it, or give it with --response", s.Target)
 	case lacksTarget:
-		a.note(0, "the file has one column fewer than the training file; taking it to lack the response %s", s.Target)
+		a.in.Notef(0, "the file has one column fewer than the training file; taking it to lack the response %s", s.Target)
 	case width != s.Span.Count && (!s.SeparateResponse || a.opts.Target != Positional.name(s.Span.Count+1) || width != s.Span.Count+1):
 		allowed := ""
 		if !s.SeparateResponse {

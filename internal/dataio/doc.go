@@ -1,16 +1,17 @@
-// Package dataio turns data files into a design matrix and a response, and
-// writes output files safely.
+// Package dataio turns data files into a design matrix and a response.
 //
 // Load reads training data and returns, beside the numbers, the Schema that
-// says how columns became features. Apply reads new data through a Schema, and
+// says how columns became features. Batches reads new data through a Schema, and
 // Inspect reports how a file is understood. None of them guesses in silence:
 // what is assumed goes to the Logger, and what is ambiguous is an error that
-// names the flag that settles it.
+// names the flag that decides it.
 //
-// Given a Streaming, Load turns a file that is too large to keep into Sums. The
-// same code reads and judges the rows either way: a frame holds them all, or passes
-// them on to a accumulator a block at a time and keeps only counts.
+// Data flows one way. A row of the formats table opens a reader, which gives
+// batches of columns. For training, a loader gathers them in a frame and finds
+// their types, and a rowFilter removes the unusable rows. An encoder then turns
+// each column into features. If the memoryPlan finds the rows too many to keep,
+// they pass through the same steps a window at a time, and an accumulator adds
+// them to Sums. For new data, an applier takes its encoders from the Schema.
 //
-// The sub-packages read one format each. This one chooses among them, gives
-// columns their roles and types, and deals with missing values.
+// The sub-packages parse the formats, and know nothing of roles or features.
 package dataio

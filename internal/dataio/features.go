@@ -26,7 +26,7 @@ func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
 				empty = append(empty, name)
 			}
 		case c.role == RoleLabel && !fr.header.unnamed[c.position]:
-			fr.note(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
+			fr.in.Notef(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
 		case c.role != RoleFeature:
 		case c.isText():
 			levels, places := fr.levels(c, c.countSpellings(c.summed, c.values), rows)
@@ -36,7 +36,7 @@ func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
 			categories = append(categories, fmt.Sprintf("%s (%s)", cell.Quote(name), cell.Count(len(levels), "level")))
 		default:
 			if c.position > 0 && !c.notLabels && looksLikeLabels(name, c.values) {
-				fr.warn(0, "column %s looks like row labels, but is not the first, so it is a feature; if they are labels, use --drop %s", cell.Quote(name), argument(name))
+				fr.in.Warnf(0, "column %s looks like row labels, but is not the first, so it is a feature; if they are labels, use --drop %s", cell.Quote(name), argument(name))
 			}
 			e := encoder{feature: first, fill: mean(c.values, d.Weights, nil)}
 			d.Schema.Features = append(d.Schema.Features, Feature{Column: name, Mean: e.fill})
@@ -50,13 +50,13 @@ func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
 		}
 	}
 	if len(empty) > 0 {
-		fr.warn(0, "left out %s with no values: %s", cell.Count(len(empty), "column"), listQuoted(empty))
+		fr.in.Warnf(0, "left out %s with no values: %s", cell.Count(len(empty), "column"), cell.ListQuoted(empty))
 	}
 	if len(unnamed) > 0 {
-		fr.warn(fr.info.HeaderLine, "some features have values but no name, and are called %s; if they are remarks, use --drop", listQuoted(unnamed))
+		fr.in.Warnf(fr.info.HeaderLine, "some features have values but no name, and are called %s; if they are remarks, use --drop", cell.ListQuoted(unnamed))
 	}
 	if len(categories) > 0 {
-		fr.note(0, "reading as categories: %s", cell.List(categories))
+		fr.in.Notef(0, "reading as categories: %s", cell.List(categories))
 	}
 	return columns
 }

@@ -45,13 +45,13 @@ type file struct {
 	style   cell.Style
 	na      []string
 	missing cell.Missing
-	log     Logger
 }
 
 // expectation is what the caller knows of a file, to help detection.
 type expectation struct {
+	// names are the columns that the caller will look for.
 	names []string
-	// layout is the training file's, if this one is new data.
+	// layout is the layout of the training file, if this file is new data.
 	layout Layout
 	// na has spellings of a missing value that are already split.
 	na []string
@@ -63,7 +63,8 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 	if err != nil {
 		return nil, err
 	}
-	f := &file{in: in, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, log: log}
+	in.Log = log
+	f := &file{in: in, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint}
 	if err := f.start(ctx, opts, expect); err != nil {
 		f.close()
 		return nil, err
@@ -125,41 +126,20 @@ func (f *file) decode(text []byte, line int) (string, error) {
 	}
 	if f.info.Encoding != guess {
 		f.info.Encoding = guess
-		f.warn(line, "the text is not UTF-8; reading it as Windows-1252, which gives %s; if that is wrong, use --encoding", cell.Quote(decoded))
+		f.in.Warnf(line, "the text is not UTF-8; reading it as Windows-1252, which gives %s; if that is wrong, use --encoding", cell.Quote(decoded))
 	}
 	return cell.Clean(string(decoded)), nil
-}
-
-func (f *file) note(line int, format string, args ...any) {
-	f.log.Note(f.in.At(line) + ": " + fmt.Sprintf(format, args...))
-}
-
-func (f *file) warn(line int, format string, args ...any) {
-	f.log.Warn(f.in.At(line) + ": " + fmt.Sprintf(format, args...))
 }
 
 // cellError reports a fault in a column of the row at a line. A matrix has no
 // lines, so there the number is the row's.
 func (f *file) cellError(line, position int, format string, args ...any) error {
 	if f.format.kind == indexedFile {
-		return f.indexError(line, f.header.span.First+position, fmt.Sprintf(format, args...))
+		return f.in.Errorf(line, "index %d: %s", f.header.span.First+position, fmt.Sprintf(format, args...))
 	}
 	where := f.in.At(line) + ":"
 	if f.format.kind == matrixFile {
 		where = fmt.Sprintf("%s: row %d,", f.in.Name, line)
 	}
 	return fmt.Errorf("%s column %d (%s): %s", where, position+1, cell.Quote(f.header.name(position)), fmt.Sprintf(format, args...))
-}
-
-// indexError reports a fault in the value at an index of a LIBSVM row.
-func (f *file) indexError(line, index int, fault string) error {
-	return f.in.Errorf(line, "index %d: %s", index, fault)
-}
-
-func listQuoted(texts []string) string {
-	quoted := make([]string, len(texts))
-	for i, text := range texts {
-		quoted[i] = cell.Quote(text)
-	}
-	return cell.List(quoted)
 }

@@ -113,7 +113,7 @@ func (f *rowFilter) judgeRows(target string) error {
 	case f.answered == 0:
 		return f.in.Errorf(0, "the response %s has no values; choose a column with --target, or a file with --response", cell.Quote(target))
 	case f.answered < f.seen:
-		f.note(0, "left out %d of %d rows, which have no value for the response %s", f.seen-f.answered, f.seen, cell.Quote(target))
+		f.in.Notef(0, "left out %d of %d rows, which have no value for the response %s", f.seen-f.answered, f.seen, cell.Quote(target))
 	}
 	if err := f.judgeWeightsAndOffset(); err != nil {
 		return err
@@ -154,7 +154,7 @@ func (f *rowFilter) judgeFeatures() error {
 	}
 	switch {
 	case f.policy == MissingMean:
-		f.note(0, "filled %s with the column's mean: %s", cell.Count(cells, "missing value"), cell.List(counts))
+		f.in.Notef(0, "filled %s with the column's mean: %s", cell.Count(cells, "missing value"), cell.List(counts))
 	case f.policy != MissingDrop:
 		return f.cellError(first.missing.line, first.position,
 			"the value is missing. %d of %d rows lack values, in %s; leave the rows out with --missing drop, fill the cells with --missing mean, or leave columns out with --drop",
@@ -162,7 +162,7 @@ func (f *rowFilter) judgeFeatures() error {
 	case incomplete == rows:
 		return f.in.Errorf(0, "every row lacks a value, in %s; use --missing mean, or leave columns out with --drop", cell.List(counts))
 	default:
-		f.note(0, "left out %d of %d rows, which lack values in %s", incomplete, rows, cell.List(counts))
+		f.in.Notef(0, "left out %d of %d rows, which lack values in %s", incomplete, rows, cell.List(counts))
 	}
 	return nil
 }
@@ -180,7 +180,7 @@ func (f *rowFilter) judgeWeightsAndOffset() error {
 		case c.missing.count == kept:
 			return f.in.Errorf(0, "the %s %s has no value in any usable row; choose another column", c.role, name)
 		default:
-			f.note(0, "left out %d of %d rows, which have no value for the %s %s", c.missing.count, kept, c.role, name)
+			f.in.Notef(0, "left out %d of %d rows, which have no value for the %s %s", c.missing.count, kept, c.role, name)
 		}
 		kept -= c.missing.count
 	}

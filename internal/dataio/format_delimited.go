@@ -3,6 +3,7 @@ package dataio
 import (
 	"context"
 
+	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/delimited"
 	"owlreg/internal/design"
 )
@@ -31,7 +32,7 @@ func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, 
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
 		Aligned: expect.layout != "" || opts.Response != "",
-	}, f.log)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, 
 	f.header = namedHeader(f.in.Name, names, table.First)
 	f.header.unnamed = unnamed
 	if len(f.header.renamed) > 0 {
-		f.warn(table.HeaderLine, "some column names are repeated; the later columns are called %s", listQuoted(f.header.renamed))
+		f.in.Warnf(table.HeaderLine, "some column names are repeated; the later columns are called %s", cell.ListQuoted(f.header.renamed))
 	}
 	return table, nil
 }

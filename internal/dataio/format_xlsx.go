@@ -29,16 +29,17 @@ func openWorkbook(ctx context.Context, f *file, opts Options, expect expectation
 		return nil, f.in.Errorf(0, "%w", err)
 	}
 	if len(sheet.Others) > 0 {
-		f.note(0, "reading sheet %s; choose another with --sheet (%s)", cell.Quote(sheet.Name), listQuoted(sheet.Others))
+		f.in.Notef(0, "reading sheet %s; choose another with --sheet (%s)", cell.Quote(sheet.Name), cell.ListQuoted(sheet.Others))
 	}
 	if sheet.Filled > 0 {
-		f.note(sheet.FirstFilled.Row, "merged cells share their value; filled %s so, starting from %s", cell.Count(sheet.Filled, "cell"), sheet.FirstFilled)
+		f.in.Notef(sheet.FirstFilled.Row, "merged cells share their value; filled %s so, starting from %s", cell.Count(sheet.Filled, "cell"), sheet.FirstFilled)
 	}
 	if len(sheet.Text) == 0 && len(sheet.Uncalculated) > 0 {
 		return nil, f.uncalculatedError(sheet.Uncalculated[0])
 	}
 	f.close()
-	f.in, f.info.Sheet = stream.FromBytes(ctx, f.in.Name, sheet.Text), sheet.Name
+	text := stream.FromBytes(ctx, f.in.Name, sheet.Text)
+	text.Log, f.in, f.info.Sheet = f.in.Log, text, sheet.Name
 	if err := f.in.SkipLines(opts.Skip); err != nil {
 		return nil, err
 	}
@@ -72,7 +73,7 @@ func (f *file) sortFormulas(sheet *workbook.Sheet, table *delimited.Table, skipp
 		}
 	}
 	if len(outside) > 0 {
-		f.warn(outside[0].Row, "passed over %s with no saved value, such as that in cell %s; if they are names or data, %s",
+		f.in.Warnf(outside[0].Row, "passed over %s with no saved value, such as that in cell %s; if they are names or data, %s",
 			cell.Count(len(outside), "formula"), outside[0], calculateAdvice)
 	}
 	return nil

@@ -23,10 +23,11 @@ type header struct {
 	// span numbers the columns, unless the layout is Named.
 	span Span
 
-	names []string // distinct and not empty
-	// exact has a name's columns: several if the file repeats it.
+	// names are distinct and not empty.
+	names []string
+	// exact maps a name to its columns, which are several if the file repeats it.
 	exact map[string][]int
-	// folded is the same by cell.Key. It is built on first use.
+	// folded is like exact, but ignores case and padding. It is built on first use.
 	folded map[string][]int
 	// renamed has the names given to columns that repeated another's.
 	renamed []string
@@ -43,7 +44,7 @@ func numberedHeader(source string, layout Layout, span Span) *header {
 	return &header{source: source, layout: layout, span: span, label: -1}
 }
 
-// namedHeader takes ownership of names, in which the table starts at first.
+// namedHeader takes ownership of names. first is the first column that is not blank.
 func namedHeader(source string, names []string, first int) *header {
 	h := &header{source: source, layout: Named, names: names, exact: make(map[string][]int, len(names)), label: -1}
 	if slices.Contains(labelNames, cell.Key(names[first])) {
@@ -219,5 +220,5 @@ func (h *header) suggest(name string) string {
 	if len(nearest) > 0 {
 		return "did you mean " + strings.Join(nearest, " or ") + "?"
 	}
-	return "its columns are " + listQuoted(h.names)
+	return "its columns are " + cell.ListQuoted(h.names)
 }

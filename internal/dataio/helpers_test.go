@@ -138,3 +138,8 @@ func numbered(format string, count int) string {
 	}
 	return text.String()
 }
+
+type silent struct{}
+
+func (silent) Note(string) {}
+func (silent) Warn(string) {}

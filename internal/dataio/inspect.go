@@ -24,9 +24,9 @@ type ColumnSummary struct {
 	Role    Role
 	Kind    Kind
 	Missing int
-	// Min and Max are those of a KindNumber column.
+	// Min and Max are the extremes of a KindNumber column.
 	Min, Max float64
-	// Levels are those of a KindCategory column.
+	// Levels lists the levels of a KindCategory column.
 	Levels []string
 }
 
@@ -56,7 +56,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 	fr := l.frame
 	in.add(fr)
 	s := &Summary{File: fr.info, Rows: fr.allRows()}
-	fr.log = silent{} // Encoding the columns, below, says it all again.
+	fr.in.Log = nil // Encoding the columns, below, says it all again.
 	for k, c := range fr.columns {
 		s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
 		if c.fault != nil && c.role != RoleDropped {
@@ -75,7 +75,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 			s.Columns = append(s.Columns, ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber, Min: values.low, Max: values.high})
 		}
 	}
-	fr.log = log
+	fr.in.Log = log
 	if len(s.Problems) > 0 {
 		return s, nil
 	}
@@ -166,8 +166,3 @@ func (e *extremes) add(values []float64) {
 		e.count, e.low, e.high = e.count+1, min(e.low, value), max(e.high, value)
 	}
 }
-
-type silent struct{}
-
-func (silent) Note(string) {}
-func (silent) Warn(string) {}

@@ -152,7 +152,7 @@ func (fr *frame) demoteRepeatedLabels() error {
 		}
 	}
 	if name := fr.header.name(c.position); labels.empty < fr.rows {
-		fr.warn(fr.lines.of(repeat), "column %s is a feature, not row labels, since %s is repeated; to leave it out, use --drop %s",
+		fr.in.Warnf(fr.lines.of(repeat), "column %s is a feature, not row labels, since %s is repeated; to leave it out, use --drop %s",
 			cell.Quote(name), cell.Quote(repeated), argument(name))
 	}
 	return nil

@@ -8,7 +8,7 @@ import (
 	"owlreg/internal/dataio/cell"
 )
 
-// identity is the same for all the names of one level, and sorts levels.
+// identity returns a value that is the same for all the names of one level. Case counts only if exact is set.
 func (order levelOrder) identity(exact bool) levelOrder {
 	if !exact {
 		order.name = ""
@@ -44,7 +44,7 @@ func (a *applier) warnOfGenotype(b *binding, name string, line int) {
 	for _, level := range a.schema.Levels[b.name] {
 		if areDistinctGenotypes(level, name) && cell.Key(level) == cell.Key(name) {
 			b.warnedOfCase = true
-			a.warn(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
+			a.in.Warnf(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
 				cell.Quote(b.name), cell.Quote(name), cell.Quote(level))
 		}
 	}

@@ -18,6 +18,7 @@ const (
 	missingCode = -1
 )
 
+// levelLimit is the most spellings that the column may have.
 func (c *column) levelLimit() int {
 	if c.categorical {
 		return maxLevels
@@ -29,14 +30,14 @@ func (c *column) levelLimit() int {
 type Factor struct {
 	// Levels are sorted: the missing level, numbers by value, then words.
 	Levels []string
-	// Codes has each row's place in Levels or, if the rows were streamed, each part's.
+	// Codes has the place in Levels of each row or, if the rows were streamed, of each part of the Sums.
 	Codes []int32
 }
 
 // spelling is one way in which a level is written.
 type spelling struct {
 	name string
-	line int // where it first occurs
+	line int // This is where it first occurs.
 }
 
 // vocabulary numbers the spellings in a column.
@@ -44,7 +45,7 @@ type vocabulary struct {
 	// codes maps a cell's bytes to a place in spellings, or to missingCode.
 	codes     map[string]int
 	spellings []spelling
-	// cells counts those that are not missing.
+	// cells counts the cells that hold a word other than a missing value.
 	cells int
 }
 
@@ -97,9 +98,9 @@ func (fr *frame) factor(c *column, rows int) *Factor {
 	return factor
 }
 
-// levels returns the levels of so many rows, and each spelling's place among them.
-// A level takes the name of its commonest spelling. Rows that were not counted,
-// since the column had no word yet, are missing.
+// levels merges a column's spellings into sorted levels, and returns each spelling's place
+// among them. A level takes the name of its commonest spelling. counts is by spellingCode,
+// and the rows that it does not account for are missing.
 func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, places []int32) {
 	counts[0] = rows
 	for _, count := range counts[1:] {
@@ -133,9 +134,9 @@ func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, pla
 		places[e.code] = int32(len(levels) - 1)
 	}
 	if len(merged) > 0 {
-		tell := fr.note
+		tell := fr.in.Notef
 		if doubtful {
-			tell = fr.warn
+			tell = fr.in.Warnf
 		}
 		tell(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --exact-levels",
 			cell.Quote(fr.header.name(c.position)), cell.List(merged))
@@ -152,7 +153,7 @@ func isCommon(count, commonest int) bool { return count >= 5 && 10*count >= comm
 func (fr *frame) warnOfNearLevels(c *column, levels []string) {
 	for k := 1; k < len(levels); k++ {
 		if bare := strings.TrimRight(levels[k], ".,;:!"); bare != levels[k] && cell.Key(bare) == cell.Key(levels[k-1]) {
-			fr.warn(0, "column %s: %s and %s are separate levels; if they are meant as one, correct the file",
+			fr.in.Warnf(0, "column %s: %s and %s are separate levels; if they are meant as one, correct the file",
 				cell.Quote(fr.header.name(c.position)), cell.Quote(levels[k-1]), cell.Quote(levels[k]))
 			return
 		}
@@ -178,4 +179,46 @@ func orderOf(name string) levelOrder {
 
 func (a levelOrder) compare(b levelOrder) int {
 	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.key, b.key), strings.Compare(a.name, b.name))
+}
+
+// setText reads the text of the cell in a row, which so far counts as missing.
+func (fr *frame) setText(c *column, row int, text []byte) error {
+	if c.words == nil {
+		c.words = &vocabulary{codes: map[string]int{}}
+	}
+	code, known := c.words.codes[string(text)]
+	if !known && len(c.words.codes) <= c.levelLimit() {
+		name, err := fr.levelName(text, fr.lines.of(row))
+		if err != nil {
+			return err
+		}
+		code = c.words.add(string(text), name, fr.lines.of(row))
+	}
+	// Past the limit the column is refused, so any code will do.
+	if code != missingCode {
+		c.values[row] = float64(code)
+		c.words.cells++
+	}
+	return nil
+}
+
+// levelName returns the name of the level that a cell spells. Numbers are named
+// by value, so that 1 and 1.0 are one level.
+func (f *file) levelName(text []byte, line int) (string, error) {
+	// Longer identifiers would be rounded, and some merged.
+	if value, ok := f.style.Parse(text); ok && (math.Abs(value) < 1<<53 || f.missing.Number(value)) {
+		return f.numberLevel(value), nil
+	}
+	name, err := f.decode(text, line)
+	if f.missing.Word([]byte(name)) || cell.Key(name) == MissingLevel {
+		return MissingLevel, err
+	}
+	return name, err
+}
+
+func (f *file) numberLevel(value float64) string {
+	if math.IsNaN(value) || f.missing.Number(value) {
+		return MissingLevel
+	}
+	return cell.FormatNumber(value)
 }

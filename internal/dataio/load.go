@@ -109,10 +109,10 @@ func (l *loader) findResponse(schema *Schema) (*frame, error) {
 		schema.NA = source.na
 	}
 	if l.labels != nil && source.labels != nil && !l.labels.equal(source.labels) {
-		source.warn(0, "the row labels are not those of %s; rows are paired in order, not by label", l.in.Name)
+		source.in.Warnf(0, "the row labels are not those of %s; rows are paired in order, not by label", l.in.Name)
 	}
 	if found := l.header.find(schema.Target); source.header.layout == Named && len(found) > 0 && l.feature[found[0]] {
-		l.warn(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
+		l.in.Warnf(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
 	}
 	return source, nil
 }

@@ -54,7 +54,7 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 	}
 	entries := r.builder.Entries()
 	bytes := sparse.Need(float64(entries), r.rows, r.highest)
-	held := holding{bytes: bytes, need: max(bytes, memory.LeastFit(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
+	held := footprint{bytes: bytes, need: max(bytes, memory.LeastFit(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
 	if r.opts.Group != "" {
 		held.bytes = 0 // The row groups are not counted yet and may be many, so wait until memory is short.
 	}
@@ -74,7 +74,7 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 	return nil
 }
 
-// findUses finds the indices that flags set aside. The features are chosen at the
+// findUses finds the indices that flags set aside, and reports whether it could. The features are chosen at the
 // end, and until then every index is summed up.
 func (r *indexedLoader) findUses() bool {
 	r.header, r.selection = numberedHeader(r.in.Name, Indexed, Span{Count: maxSummed + 1}), newSelection(maxSummed+1)

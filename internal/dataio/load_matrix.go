@@ -14,7 +14,7 @@ import (
 func (l *loader) readMatrix() error {
 	rows := l.declaredRows
 	values := float64(rows) * float64(l.header.width())
-	h := holding{bytes: memory.PerValue * values, need: memory.LeastFit(values, float64(rows)), rows: rows, features: len(l.columns), entries: int(min(values, math.MaxInt/2))}
+	h := footprint{bytes: memory.PerValue * values, need: memory.LeastFit(values, float64(rows)), rows: rows, features: len(l.columns), entries: int(min(values, math.MaxInt/2))}
 	if l.column(RoleRowGroup) != nil || slices.ContainsFunc(l.categorical, func(c choice) bool { return c != notChosen }) {
 		h.bytes = 0 // The levels are not counted yet and may be many, so stream only if memory is short.
 	}

@@ -126,7 +126,7 @@ func (r *tableLoader) need(rows float64) float64 {
 
 // checkSize starts streaming if the rows so far call for it, or refuses the file if they do not fit.
 func (r *tableLoader) checkSize() error {
-	h := holding{rows: r.rows, bytes: 8 * float64(r.rows) * float64(len(r.stored)), need: r.need(float64(r.rows))}
+	h := footprint{rows: r.rows, bytes: 8 * float64(r.rows) * float64(len(r.stored)), need: r.need(float64(r.rows))}
 	if r.labels != nil {
 		h.bytes, h.need = h.bytes+float64(r.labels.bytes), h.need+float64(r.labels.bytes)
 	}

@@ -21,7 +21,7 @@ type loader struct {
 	// responseFrame returns the frame that holds the response, which may be this one.
 	responseFrame func() (*frame, error)
 	// unpaired has the values of a --response file for the streamed rows still to come.
-	unpaired []float64
+	unpaired responseQueue
 	// responseOnly says that this is a --response file, so no memory is needed to fit to it.
 	responseOnly bool
 	// interrupted is the Err of the caller's context.

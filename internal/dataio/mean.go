@@ -2,7 +2,7 @@ package dataio
 
 import "math"
 
-// mean is that of the values that are present, in the rows where use is true or,
+// mean returns the mean of the values that are present, in the rows where use is true or,
 // if use is nil, in all. Nil weights are equal. If no value counts, the mean is
 // 0: the column is then constant in those rows, whatever fills it.
 func mean(values, weights []float64, use []bool) float64 {
@@ -22,7 +22,8 @@ func mean(values, weights []float64, use []bool) float64 {
 	origin, heaviest := 0.0, 0.0
 	for i, value := range values {
 		if w := weight(i); w > heaviest {
-			if origin, heaviest = value*scale, w; weights == nil {
+			origin, heaviest = value*scale, w
+			if weights == nil {
 				break
 			}
 		}

@@ -16,12 +16,8 @@ type Source struct {
 	Stdin io.Reader
 }
 
-// Logger is told what was assumed or left out. Messages are printable, and
-// come from the caller's goroutine.
-type Logger interface {
-	Note(message string)
-	Warn(message string)
-}
+// Logger is told what was assumed or left out. It may be nil.
+type Logger = stream.Logger
 
 // MissingPolicy says what to do about a missing value of a numeric feature.
 type MissingPolicy string
@@ -46,7 +42,7 @@ type Options struct {
 	RowWeights, Offset, Group string
 	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
 	Features, Drop, Categorical, Unpenalized []string
-	// ExactLevels keeps apart the categories, classes, folds and groups that differ only
+	// ExactLevels keeps apart the categories, classes, folds and row groups that differ only
 	// in case. For new data the schema decides.
 	ExactLevels bool
 

@@ -10,8 +10,9 @@ import (
 	"owlreg/internal/design"
 )
 
-// Without Options.Memory, rows are summed up once they take alwaysStream bytes, or
-// earlyStream if there are veryTall for each column. These do not depend on the
+// Without Options.Memory, rows are streamed once they take alwaysStream bytes, or
+// earlyStream bytes if there are veryTall rows for each column.
+// These do not depend on the
 // machine, so that neither do the results. Tests lower them.
 var earlyStream, alwaysStream, veryTall = 128_000_000, 1_000_000_000, 1000
 
@@ -46,11 +47,11 @@ func newMemoryPlan(fr *frame, opts Options) *memoryPlan {
 	return p
 }
 
-// holding is the size of the rows in memory.
-type holding struct {
-	// bytes is what they take now, and need what a fit to them would.
+// footprint describes the size of the rows that are in memory.
+type footprint struct {
+	// bytes is the memory that the rows take now, and need is what a fit to them would take.
 	bytes, need float64
-	// They would become a matrix of rows × features, of which entries are stored.
+	// The rows would become a matrix of rows × features, of which entries are stored.
 	rows, features, entries int
 }
 
@@ -59,7 +60,7 @@ func (p *memoryPlan) forbidStreaming(format string, args ...any) {
 	p.stream, p.obstacle = nil, fmt.Sprintf(format, args...)
 }
 
-// mostHeld is the bytes past which rows with so many columns are streamed, if they can be.
+// mostHeld is the number of bytes past which rows with so many columns are streamed, if they can be.
 func (p *memoryPlan) mostHeld(columns int) float64 {
 	if p.budget > 0 {
 		return p.budget.Bytes() * keptShare
@@ -67,8 +68,8 @@ func (p *memoryPlan) mostHeld(columns int) float64 {
 	return min(max(float64(earlyStream), 8*float64(columns)*float64(columns)*float64(veryTall)), float64(alwaysStream))
 }
 
-// sumsSize returns the memory that sums take, and why that is too much if it is.
-// Without a Dealer there are so many parts.
+// sumsSize returns the memory that the sums of so many features would take and, if that is
+// too much, an explanation. parts is the number of folds or row groups, unless a Dealer decides it.
 func (p *memoryPlan) sumsSize(features, parts int) (bytes float64, obstacle string) {
 	remedy := "use fewer features"
 	if c := p.divider(); c != nil {
@@ -117,7 +118,7 @@ func (p *memoryPlan) spareBytes() float64 {
 	return p.budget.Bytes() - p.in.WindowBytes(p.decompressed())
 }
 
-// decompressed is the length of the text so far, or about that of a whole array.
+// decompressed is the number of bytes parsed so far, or the declared size of a matrix.
 func (p *memoryPlan) decompressed() float64 {
 	return max(p.declaredBytes, float64(p.in.Parsed))
 }

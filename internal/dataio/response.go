@@ -2,6 +2,8 @@ package dataio
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
@@ -69,4 +71,15 @@ func (fr *frame) checkResponseRows(data string, rows int) error {
 		remedy = "its first line was read as a name, so if that is a value, add a name above it"
 	}
 	return fr.in.Errorf(0, "the response has %s and %s has %s; %s", cell.Count(fr.rows, "value"), data, cell.Count(rows, "row"), remedy)
+}
+
+// responseQueue holds the values of a --response file that have no row yet.
+type responseQueue []float64
+
+// next removes the values for so many rows. If they run out, the rest are missing, and
+// checkResponseRows reports both counts at the end.
+func (q *responseQueue) next(rows int) []float64 {
+	values := slices.Repeat([]float64{math.NaN()}, rows)
+	*q = (*q)[copy(values, *q):]
+	return values
 }

@@ -10,7 +10,7 @@ import (
 
 // selection says what the options make of each column.
 type selection struct {
-	// These are columns, or -1.
+	// These are the positions of the columns with each role, or -1 if there is none.
 	target, weight, offset, fold, rowGroup, label int
 	// feature is true of the columns that are wanted as features.
 	feature     []bool
@@ -66,7 +66,7 @@ type use struct {
 	position   *int
 }
 
-// uses lists the flags of that kind that were given.
+// uses lists the flags that were given to set a column aside.
 func (s *selection) uses(opts Options) []use {
 	return slices.DeleteFunc([]use{
 		{"--target", opts.Target, RoleTarget, &s.target},
@@ -77,7 +77,7 @@ func (s *selection) uses(opts Options) []use {
 	}, func(u use) bool { return u.name == "" })
 }
 
-// findUses sets each position. Only the weights and the offset may share one.
+// findUses finds the column that each flag names. Only the weights and the offset may share one.
 func (h *header) findUses(uses []use) (err error) {
 	for k, u := range uses {
 		if *u.position, err = h.one(u.flag, u.name); err != nil {
@@ -125,7 +125,7 @@ func (f *file) selectColumns(opts Options) (*selection, error) {
 		case u.role.isWeightOrOffset() && s.categorical[*u.position] == byName:
 			return nil, usage.Errorf("%s and --categorical both name %s, which must hold numbers; take it out of --categorical", u.flag, name)
 		case u.role != RoleTarget && wanted[*u.position] == byName:
-			f.warn(0, "--features names %s, which %s keeps from being a feature; to use it as both, copy the column", name, u.flag)
+			f.in.Warnf(0, "--features names %s, which %s keeps from being a feature; to use it as both, copy the column", name, u.flag)
 		}
 	}
 	for j := range s.feature {
@@ -159,9 +159,9 @@ func (f *file) defaultTarget(s *selection, wanted, dropped []choice) error {
 	}
 	s.target = j
 	if f.header.layout == Named {
-		f.note(0, "the response is %s, the last column; choose another with --target", cell.Quote(f.header.name(j)))
+		f.in.Notef(0, "the response is %s, the last column; choose another with --target", cell.Quote(f.header.name(j)))
 	} else {
-		f.note(0, "there is no header; the response is %s, the last column; choose another with --target", f.header.name(j))
+		f.in.Notef(0, "there is no header; the response is %s, the last column; choose another with --target", f.header.name(j))
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ type Layout string
 const (
 	// Named columns have a header.
 	Named Layout = "named"
-	// Positional columns have none, and are called x1, x2, ...
+	// Positional columns have no header, and are called x1, x2, ...
 	Positional Layout = "positional"
 	// Indexed columns are LIBSVM features, called by their indices as written.
 	Indexed Layout = "indexed"
@@ -54,7 +54,7 @@ type Feature struct {
 	Column string `json:"column"`
 	// Level is empty for a numeric column.
 	Level string `json:"level,omitempty"`
-	// Mean is a numeric column's in training. It fills missing cells.
+	// Mean is the mean of a numeric column in training. It fills missing cells.
 	Mean float64 `json:"mean,omitempty"`
 }
 
@@ -76,14 +76,14 @@ type Schema struct {
 	SeparateResponse bool `json:"separate_response,omitempty"`
 	// Offset names the column that is added to the linear predictor, if any.
 	Offset string `json:"offset,omitempty"`
-	// SetAside names the columns of weights, folds and groups, if they are Positional.
+	// SetAside names the columns of weights, folds and row groups, if they are Positional.
 	// New data is as likely to lack one of them as to lack the response.
 	SetAside []string `json:"set_aside,omitempty"`
 
 	Layout Layout `json:"layout"`
-	// Span covers the training file's columns, unless they were Named.
+	// Span has the numbers of the training file's columns, unless they were Named.
 	Span Span `json:"span,omitzero"`
-	// Sparse says that the training file was. Its features have no Mean.
+	// Sparse says that the training file was sparse. Its features have no Mean.
 	Sparse bool `json:"sparse,omitempty"`
 
 	// WholeSpan says that each column of Span is a feature. Features is then

@@ -1,9 +1,6 @@
 package dataio
 
 import (
-	"math"
-	"slices"
-
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 )
@@ -14,31 +11,32 @@ type Streaming struct {
 	// Obstacle, if not empty, says why the caller needs the rows, and what would do
 	// without them. They are then kept, and it explains a shortage of memory.
 	Obstacle string
-	// Dealer, if not nil, divides the rows. Otherwise a column of folds or groups does.
+	// Dealer, if not nil, divides the rows into parts that are summed up separately.
+	// Otherwise a column of folds or row groups does, if there is one.
 	Dealer Dealer
 	// TwoClasses allows a text response, as 0 and 1.
 	TwoClasses bool
-	// Extremes asks for Moments that can serve design.MaxAbs.
+	// Extremes asks the Moments to keep each column's range, which design.MaxAbs needs.
 	Extremes bool
 	// Digest asks for a hash of the rows.
 	Digest bool
 
-	// countOnly goes through the rows, and sums up nothing.
+	// countOnly makes the rows pass through without being summed up, which is all that Inspect needs.
 	countOnly bool
 }
 
 // Dealer deals the usable rows into folds, a round at a time.
 type Dealer interface {
-	// Shape gives the rows in a round, the folds, and how many times rows are dealt.
+	// Shape returns the number of rows in a round, of folds, and of times that rows are dealt.
 	Shape() (round, folds, repeats int)
-	// Part returns the folds of some rows in one repeat. The first starts a round, and
-	// the last ends a round or the data.
+	// Part returns the folds of some rows in one repeat. The first row starts a round,
+	// and the last ends a round or the data.
 	Part(repeat, first, rows int) []int32
 }
 
 // shouldStream reports whether to sum up the rows from now on. It waits as long
 // as sums would be slower than the rows, or larger, unless memory runs short.
-func (l *loader) shouldStream(h holding) (bool, error) {
+func (l *loader) shouldStream(h footprint) (bool, error) {
 	short := h.need > l.plan.spareBytes()*keptShare
 	if l.plan.stream == nil || !short && (h.bytes <= l.plan.mostHeld(h.features) || !design.TallShape(h.rows, h.features, h.entries)) {
 		return false, nil
@@ -71,7 +69,7 @@ func (l *loader) beginSums() {
 	}
 	l.accumulator = newAccumulator(l)
 	if !l.plan.stream.countOnly {
-		l.note(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
+		l.in.Notef(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
 	}
 }
 
@@ -91,11 +89,10 @@ func (l *loader) drain() error {
 }
 
 // filterRows removes the frame's unusable rows, after pairing them with the next values of
-// a --response file. If that file runs out, both counts are reported at the end.
+// a --response file.
 func (l *loader) filterRows() {
 	if l.unpaired != nil {
-		l.response.values = slices.Repeat([]float64{math.NaN()}, l.rows)
-		l.unpaired = l.unpaired[copy(l.response.values, l.unpaired):]
+		l.response.values = l.unpaired.next(l.rows)
 	}
 	keep, restart := l.filter.usableRows()
 	if restart {
@@ -105,7 +102,7 @@ func (l *loader) filterRows() {
 	l.keepRows(keep)
 }
 
-// lateObstacle is the error for what stops a stream once rows have been let go.
+// lateObstacle is the error for an obstacle to streaming that appears after rows have been discarded.
 func (l *loader) lateObstacle(obstacle string) error {
 	return l.in.Errorf(0, "streaming cannot go on: %s. Or keep the rows, with a --memory of over three times what they need", obstacle)
 }

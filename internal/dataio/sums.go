@@ -13,11 +13,11 @@ type Sums struct {
 	// one for all the rows. The columns are the features, the response less the offset,
 	// and an indicator for each of Gaps.
 	Parts [][]*design.Moments
-	// Gaps lists the features whose missing cells are still to be filled.
+	// Gaps lists the features whose missing cells hold a stand-in, in place of the mean.
 	Gaps []design.Gap
 	// Sizes counts the rows of each fold or row group of the Dataset.
 	Sizes []int
-	// Responses has the values that Y would hold, or some of them if there are over two.
+	// Responses has the distinct values that Y would hold, or some of them if there are over two.
 	Responses []float64
 	// Digest is a hash of the rows, if that was asked for.
 	Digest []byte

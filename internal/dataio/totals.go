@@ -25,9 +25,9 @@ func (fr *frame) warnOfTotals() {
 		}
 	}
 	if slices.Contains([]string{"total", "totals", "grand total", "sum", "mean", "average"}, cell.Key(word)) {
-		fr.warn(fr.lines.of(last), "the last row is called %s and is read as data; if it sums up the others, remove it", cell.Quote(word))
+		fr.in.Warnf(fr.lines.of(last), "the last row is called %s and is read as data; if it sums up the others, remove it", cell.Quote(word))
 	} else if fr.endsInSums() {
-		fr.warn(fr.lines.of(last), "the last row holds the sums of the others and is read as data; if it is a total, remove it")
+		fr.in.Warnf(fr.lines.of(last), "the last row holds the sums of the others and is read as data; if it is a total, remove it")
 	}
 }
 
@@ -42,25 +42,26 @@ func (fr *frame) endsInSums() bool {
 		}
 		last, above := c.values[fr.rows-1], c.above
 		above.add(c.values[:fr.rows-1])
-		if tried++; above.terms >= 3 && math.Abs(last-above.sum) < 1e-3*math.Abs(last) {
+		tried++
+		if above.count >= 3 && math.Abs(last-above.sum) < 1e-3*math.Abs(last) {
 			sums++
 		}
 	}
 	return sums >= 2 && 2*sums > tried
 }
 
-// total is the sum of some values, and the number that are neither missing nor 0.
+// total sums some values, and counts those that are neither missing nor 0.
 type total struct {
 	sum   float64
-	terms int
+	count int
 }
 
 func (t *total) add(values []float64) {
-	sum, terms := t.sum, t.terms
+	sum, count := t.sum, t.count
 	for _, value := range values {
 		if value != 0 && !math.IsNaN(value) {
-			sum, terms = sum+value, terms+1
+			sum, count = sum+value, count+1
 		}
 	}
-	t.sum, t.terms = sum, terms
+	t.sum, t.count = sum, count
 }

@@ -76,8 +76,8 @@ func respell(out, text []byte) []byte {
 	return out
 }
 
-// ungroup removes thousands separators, in place. The last group must have
-// three digits, and those before it three, or two as in India.
+// ungroup removes thousands separators, in place. The last run of digits must have
+// three, and those before it three, or two as in India.
 func (s Style) ungroup(text []byte) ([]byte, bool) {
 	start := 0
 	if text[0] == '-' || text[0] == '+' {
@@ -90,16 +90,16 @@ func (s Style) ungroup(text []byte) ([]byte, bool) {
 	if i == start || i-start > 3 || text[start] == '0' {
 		return nil, false
 	}
-	separator, kept, groups, size := text[i], i, 0, 0
+	separator, kept, separators, size := text[i], i, 0, 0
 	for i < len(text) && text[i] == separator {
 		_, end := ScanCount(text, i+1)
 		if size = end - i - 1; size != 3 && (size != 2 || separator != ',') {
 			return nil, false
 		}
 		kept += copy(text[kept:], text[i+1:end])
-		i, groups = end, groups+1
+		i, separators = end, separators+1
 	}
-	couldBeDecimal := groups == 1 && (separator == ',' || separator == '.') && (i == len(text) || text[i] != s.Point)
+	couldBeDecimal := separators == 1 && (separator == ',' || separator == '.') && (i == len(text) || text[i] != s.Point)
 	// Nobody groups the digits before an exponent: 1.360E+03 has a decimal point.
 	if size != 3 || couldBeDecimal && !s.Certain || bytes.ContainsAny(text[i:], "eE") {
 		return nil, false

@@ -146,3 +146,12 @@ func List(items []string) string {
 	}
 	return strings.Join(items, ", ")
 }
+
+// ListQuoted is List with each item quoted.
+func ListQuoted(texts []string) string {
+	quoted := make([]string, len(texts))
+	for i, text := range texts {
+		quoted[i] = Quote(text)
+	}
+	return List(quoted)
+}

@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 
 	"owlreg/internal/dataio/cell"
@@ -27,12 +26,6 @@ const (
 	WithHeader
 	WithoutHeader
 )
-
-// Logger is told what was passed over or assumed.
-type Logger interface {
-	Note(message string)
-	Warn(message string)
-}
 
 // Options override detection, or help it. The zero Options detects everything.
 type Options struct {
@@ -72,7 +65,6 @@ type Table struct {
 	// Trailing says that rows have empty fields past Width.
 	Trailing bool
 
-	log        Logger
 	in         *stream.Input
 	ragged     bool
 	aligned    bool
@@ -81,8 +73,8 @@ type Table struct {
 
 // Detect finds the layout of the table in the text of in, and consumes the
 // lines above its data.
-func Detect(in *stream.Input, opts Options, log Logger) (*Table, error) {
-	t := &Table{in: in, log: log, Delimiter: opts.Delimiter, ragged: opts.Sheet, aligned: opts.Aligned}
+func Detect(in *stream.Input, opts Options) (*Table, error) {
+	t := &Table{in: in, Delimiter: opts.Delimiter, ragged: opts.Sheet, aligned: opts.Aligned}
 	sample, err := t.sample()
 	if err != nil {
 		return nil, err
@@ -153,7 +145,7 @@ func (t *Table) setStyle(rows []record, opts Options) {
 		t.Style, doubtful = findStyle(rows)
 		// Semicolons are the mark of the locales in which 1.234 is a whole number.
 		if t.Delimiter == ';' && doubtful != nil {
-			t.warn(0, "%s could have a decimal point or a thousands separator; reading a decimal point (--decimal point or --decimal comma settles it)",
+			t.in.Warnf(0, "%s could have a decimal point or a thousands separator; reading a decimal point (--decimal point or --decimal comma settles it)",
 				cell.Quote(doubtful))
 		}
 	}
@@ -191,17 +183,9 @@ columns:
 		// In a sheet only quoted numbers were typed as text. The others are beyond doubt.
 		typed := !t.Style.Stored || example.hasQuoted(j, sample)
 		if marked > 0 && whole >= 100 && whole > marked && typed {
-			t.warn(example.line, "field %d: reading %s with a decimal mark, although beside %s it looks like thousands; if it is, remove the separators",
+			t.in.Warnf(example.line, "field %d: reading %s with a decimal mark, although beside %s it looks like thousands; if it is, remove the separators",
 				j+1, cell.Quote(example.at(j)), cell.FormatNumber(whole))
 			return
 		}
 	}
-}
-
-func (t *Table) note(line int, format string, args ...any) {
-	t.log.Note(t.in.At(line) + ": " + fmt.Sprintf(format, args...))
-}
-
-func (t *Table) warn(line int, format string, args ...any) {
-	t.log.Warn(t.in.At(line) + ": " + fmt.Sprintf(format, args...))
 }

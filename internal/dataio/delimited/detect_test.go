@@ -7,16 +7,11 @@ import (
 	"owlreg/internal/dataio/stream"
 )
 
-type silent struct{}
-
-func (silent) Note(string) {}
-func (silent) Warn(string) {}
-
 func TestColumnLimit(t *testing.T) {
 	t.Cleanup(func() { columnLimit = MaxColumns })
 	columnLimit = 3
 	detect := func(text string) (*Table, error) {
-		return Detect(stream.FromBytes(t.Context(), "text", []byte(text)), Options{}, silent{})
+		return Detect(stream.FromBytes(t.Context(), "text", []byte(text)), Options{})
 	}
 	if table, err := detect("a,b,c\n1,2,3\n"); err != nil || table.Width != 3 {
 		t.Errorf("at the limit: got %+v, %v", table, err)

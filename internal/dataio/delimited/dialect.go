@@ -31,14 +31,14 @@ func DelimiterName(delimiter byte) string {
 
 // record is a row of the sample that is not empty.
 type record struct {
-	start, end int // in the sample
+	start, end int // These are offsets in the sample.
 	line       int
 	cells      [][]byte
 	// used is the number of cells up to the last that is not empty.
 	used int
 	// quotes counts the quotation marks.
 	quotes int
-	// comment records hold the cells after the #.
+	// comment says that the line is a comment. Its cells are then those after the #.
 	comment bool
 }
 
@@ -183,7 +183,8 @@ func regularity(rows []record) float64 {
 		}
 		agreeing++
 		for _, text := range r.cells[:min(width, 200)] {
-			if cells++; looksJoined(text) {
+			cells++
+			if looksJoined(text) {
 				joined++
 			}
 		}
@@ -235,7 +236,8 @@ func findStyle(rows []record) (style cell.Style, doubtful []byte) {
 		}
 	}
 	chosen, other := points, commas
-	if style.Point = '.'; commas.sure > points.sure {
+	style.Point = '.'
+	if commas.sure > points.sure {
 		style.Point, chosen, other = ',', commas, points
 	}
 	// A slip or two must not turn a file's decimals into thousands.

@@ -41,32 +41,35 @@ func (s syntax) field(text []byte, start int) (value []byte, end int, err error)
 		for end = start; !s.ends(text[end]); {
 			end++
 		}
-		return cell.Trim(text[start:end]), s.lastOfGap(text, end), nil
+		return cell.Trim(text[start:end]), s.lastOfDelimiter(text, end), nil
 	}
 	closing := s.closingQuote(text, start)
 	if closing < 0 {
 		return nil, 0, errOpenQuote
 	}
-	if end = closing + 1; s.delimiter != Spaces {
+	end = closing + 1
+	if s.delimiter != Spaces {
 		end = s.skipPadding(text, end)
 	}
 	if !s.ends(text[end]) {
 		return nil, 0, errAfterQuote
 	}
-	if value = text[start+1 : closing]; bytes.IndexByte(value, '"') >= 0 {
+	value = text[start+1 : closing]
+	if bytes.IndexByte(value, '"') >= 0 {
 		value = bytes.ReplaceAll(value, []byte(`""`), []byte(`"`))
 		value = bytes.ReplaceAll(value, []byte(`\"`), []byte(`"`))
 	}
-	return cell.Trim(value), s.lastOfGap(text, end), nil
+	return cell.Trim(value), s.lastOfDelimiter(text, end), nil
 }
 
-// lastOfGap moves from the first byte of a run of spaces to its last, or to the
-// line end after it. Any other delimiter is a gap of one byte.
-func (s syntax) lastOfGap(text []byte, i int) int {
+// lastOfDelimiter moves from the first byte of a run of spaces to its last, or to the
+// line end after it. Any other delimiter is one byte long.
+func (s syntax) lastOfDelimiter(text []byte, i int) int {
 	if s.delimiter != Spaces || text[i] == '\n' {
 		return i
 	}
-	if i = s.skipPadding(text, i); text[i] == '\n' {
+	i = s.skipPadding(text, i)
+	if text[i] == '\n' {
 		return i
 	}
 	return i - 1
@@ -104,7 +107,8 @@ func (s syntax) cut(lines []byte) int {
 		if end := bytes.LastIndexByte(lines[i:quote], '\n'); end >= 0 {
 			whole = i + end + 1
 		}
-		if i = quote + 1; !s.startsField(lines, quote) || isComment(lines[whole:]) {
+		i = quote + 1
+		if !s.startsField(lines, quote) || isComment(lines[whole:]) {
 			continue
 		}
 		if i = s.closingQuote(lines, quote) + 1; i == 0 {

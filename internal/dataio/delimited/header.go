@@ -82,7 +82,7 @@ func (t *top) locate() (header *record, next int, err error) {
 	}
 	t.noteSkipped(start)
 	if comment := t.commentedNames(t.rows[start]); comment != nil {
-		t.table.note(comment.line, "taking the column names from this comment")
+		t.table.in.Notef(comment.line, "taking the column names from this comment")
 		return comment, start, nil
 	}
 	named, err := t.isHeaderOfNumbers(start)
@@ -122,10 +122,10 @@ func (t *top) recurring(i int) int {
 }
 
 // bestNames returns the index of the row above the data that is most like a
-// header, or -1. Names beat a row of units or of group names by being distinct.
+// header, or -1. Names beat a row of units or of headings over several columns by being distinct.
 func (t *top) bestNames(data int) int {
 	anyNumeric := slices.Contains(t.numeric, true)
-	best, bestMatches, bestDistinct, settled := -1, 0, 0, false
+	best, bestMatches, bestDistinct, complete := -1, 0, 0, false
 	for i, r := range t.rows[:data] {
 		count := t.tally(r)
 		if !t.fits(r) && !t.oneShort(r) || anyNumeric && count.words == 0 {
@@ -135,13 +135,13 @@ func (t *top) bestNames(data int) int {
 			return 0 // Nothing to compare it with, which spares a wide table the sets below.
 		}
 		matches, distinct := t.matches(r), countDistinct(r)
-		// A gap parts a table from the details of its export.
-		afterGap := i > 0 && r.start > t.rows[i-1].end && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
-		better := !settled && distinct > bestDistinct && (best < 0 || count.numbers <= count.words) || afterGap && distinct >= bestDistinct
+		// A blank line separates a table from the details of its export.
+		afterBlank := i > 0 && r.start > t.rows[i-1].end && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
+		better := !complete && distinct > bestDistinct && (best < 0 || count.numbers <= count.words) || afterBlank && distinct >= bestDistinct
 		if matches > bestMatches || matches == bestMatches && better && 2*count.filled >= t.filled {
 			best, bestMatches, bestDistinct = i, matches, distinct
 			// What follows a complete header is units, or data with a fault in it.
-			settled = distinct >= t.filled || distinct == t.filled-1 && (len(r.cells[0]) == 0 || t.oneShort(r)) ||
+			complete = distinct >= t.filled || distinct == t.filled-1 && (len(r.cells[0]) == 0 || t.oneShort(r)) ||
 				!anyNumeric && count.filled >= t.filled
 		}
 	}
@@ -174,7 +174,7 @@ func (t *top) isTitle(r record) bool {
 func (t *top) noteSkipped(count int) {
 	if count > 0 {
 		first := t.rows[0]
-		t.table.note(first.line, "skipped %s above the table, starting with %s",
+		t.table.in.Notef(first.line, "skipped %s above the table, starting with %s",
 			cell.Count(count, "line"), cell.Quote(cell.Trim(bytes.Join(first.cells[:first.used], []byte(" ")))))
 	}
 }
@@ -204,7 +204,7 @@ func (t *top) skipUnits(next int) int {
 		if count.numbers > 0 || count.words == 0 || count.words == 1 && !bracketed || t.recurring(next) > 0 {
 			break
 		}
-		t.table.warn(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)",
+		t.table.in.Warnf(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)",
 			cell.Quote(cell.Trim(bytes.Join(r.cells[:min(r.used, 30)], []byte(" ")))))
 	}
 	return next
@@ -219,7 +219,7 @@ func (t *top) setNames(header record, rows []record) error {
 			return table.in.Errorf(header.line, "the header has %s and the rows have %s, of which the first is no row name; give each column a name",
 				cell.Count(header.used, "name"), cell.Count(t.used, "field"))
 		}
-		table.note(header.line, "the header is one name short, so the first column is taken for row names, as R writes them")
+		table.in.Notef(header.line, "the header is one name short, so the first column is taken for row names, as R writes them")
 		names = append([][]byte{nil}, names...)
 	}
 	table.Width = max(table.Width, header.used)

@@ -38,7 +38,7 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 	switch {
 	case counting && (fractions && len(numbers) >= 3 || cornered),
 		t.isOutlying(r, below) && (len(numbers) >= 5 || areWhole(numbers) && len(below) >= 4 && (hasWord || len(numbers) >= 3 && unlike)):
-		t.table.warn(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
+		t.table.in.Warnf(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
 		return true, nil
 	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4), cornered && len(numbers) >= 3:
 		return false, t.doubt(r, "holds numbers in order, as names would be")
@@ -61,7 +61,7 @@ func (t *top) numbersCouldBeNames(i int) bool {
 	return isMonotonic(numbers) && (len(numbers) >= 10 || len(below) > 1 && t.isOutlying(r, below))
 }
 
-// numbers returns those that r has in numeric columns.
+// numbers returns the numbers that r has in numeric columns.
 func (t *top) numbers(r record) []float64 {
 	var numbers []float64
 	for j, text := range r.cells[:min(len(r.cells), t.width)] {
@@ -94,7 +94,8 @@ func (t *top) isOutlying(r record, below []record) bool {
 				low, high = min(low, v), max(high, v)
 			}
 		}
-		if columns++; low <= high && (value < 2*low-high || value > 2*high-low) {
+		columns++
+		if low <= high && (value < 2*low-high || value > 2*high-low) {
 			outlying++
 		}
 	}

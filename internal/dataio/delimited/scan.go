@@ -38,7 +38,7 @@ type Block struct {
 	Bytes int
 
 	empty, comments passed
-	line            int // being parsed, or of err
+	line            int // This is the line being parsed, or that of err.
 	err             error
 }
 
@@ -74,7 +74,7 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 	if t.Style.Stored {
 		p.point = '.'
 	} else if p.point == p.delimiter {
-		p.point = 0xff // matches no text that could be a number
+		p.point = 0xff // This matches no text that could be a number.
 	}
 	for _, mode := range modes {
 		if mode != Skip {
@@ -107,9 +107,9 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 	if err != nil {
 		return err
 	}
-	tell := t.note
+	tell := t.in.Notef
 	if t.aligned {
-		tell = t.warn
+		tell = t.in.Warnf
 	}
 	if comments.count > 0 {
 		tell(comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(comments.count, "comment line"))
@@ -174,7 +174,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 			value, end := cell.Scan(text, next, point)
 			if c := text[end]; end > next && (c == delimiter || c == '\n') {
 				if c == Spaces {
-					end = p.lastOfGap(text, end)
+					end = p.lastOfDelimiter(text, end)
 				}
 				row[slot] = value
 				slot, next, filled, last = slot+1, end+1, true, text[end] == '\n'

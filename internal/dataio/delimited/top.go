@@ -8,17 +8,17 @@ import (
 
 // top tells apart the rows at the top of a table: titles, names, units and data.
 type top struct {
-	table    *Table
-	opts     Options
-	records  []record // with comments
-	rows     []record // without
-	expected map[string]bool
+	table *Table
+	opts  Options
+	// records includes the comments, and rows does not.
+	records, rows []record
+	expected      map[string]bool
 
-	// The body of the table is judged by the later half of the sample.
-	width   int    // cells in a usual row
-	used    int    // the same, less trailing columns that are empty
-	filled  int    // columns with any value
-	numeric []bool // columns that hold mostly numbers
+	// The body of the table is judged by the later half of the sample. width is the number
+	// of cells in a usual row, used leaves out the empty columns at the end, and filled
+	// counts the columns with any value. numeric marks those that hold mostly numbers.
+	width, used, filled int
+	numeric             []bool
 	// shiftable says that the last column is a real one, not a few remarks.
 	shiftable bool
 
@@ -87,7 +87,8 @@ func commonestWidth(rows []record) int {
 	counts, best := map[int]int{}, 0
 	for _, r := range rows {
 		width := len(r.cells)
-		if counts[width]++; counts[width] >= counts[best] {
+		counts[width]++
+		if counts[width] >= counts[best] {
 			best = width
 		}
 	}
@@ -133,7 +134,8 @@ func (t *top) matches(r record) int {
 	words, all := 0, map[string]bool{}
 	for _, text := range r.cells {
 		if key := cell.Key(string(text)); t.expected[key] && !all[key] {
-			if all[key] = true; !cell.IsNumber(text) {
+			all[key] = true
+			if !cell.IsNumber(text) {
 				words++
 			}
 		}

@@ -24,8 +24,8 @@ type Block struct {
 	// any, Lowest exceeds Highest.
 	Lowest, Highest int
 
-	indices []int32 // of the row being parsed
-	line    int     // of err
+	indices []int32 // These are the indices of the row being parsed.
+	line    int     // This is the line being parsed, or that of err.
 	err     error
 }
 
@@ -49,7 +49,8 @@ func Recognize(sample []byte) bool {
 			case !first || !isLabelList(token):
 				others++
 			}
-			if first = false; pairs+others > 2000 {
+			first = false
+			if pairs+others > 2000 {
 				return pairs > others
 			}
 		}

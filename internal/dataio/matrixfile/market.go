@@ -23,7 +23,7 @@ type marketHeader struct {
 	// or 0 if the file holds both triangles.
 	mirror               float64
 	rows, columns, count int64
-	line                 int // of the sizes
+	line                 int // The sizes are on this line.
 }
 
 // marketBlock holds the entries of some lines. An array's have no position.
@@ -53,10 +53,12 @@ func ReadMarket(ctx context.Context, in *stream.Input, threads int, budget memor
 	}
 	i, j := h.firstRow(0), 0
 	return m, h.scan(in, threads, func(e sparse.Entry) {
-		if m.Columns[j].Values[i] = e.Value; h.mirror != 0 {
+		m.Columns[j].Values[i] = e.Value
+		if h.mirror != 0 {
 			m.Columns[i].Values[j] = h.mirror * e.Value
 		}
-		if i++; i == m.Rows {
+		i++
+		if i == m.Rows {
 			j++
 			i = h.firstRow(j)
 		}
@@ -89,7 +91,8 @@ func (h *marketHeader) readCoordinates(ctx context.Context, in *stream.Input, th
 		if e.Value == 0 {
 			return
 		}
-		if builder.Add(e); h.mirror != 0 && e.Row != e.Column {
+		builder.Add(e)
+		if h.mirror != 0 && e.Row != e.Column {
 			builder.Add(sparse.Entry{Row: e.Column, Column: e.Row, Value: h.mirror * e.Value})
 		}
 	})
@@ -131,7 +134,8 @@ func (h *marketHeader) scan(in *stream.Input, threads int, add func(sparse.Entry
 func (h *marketHeader) parse(b *marketBlock, text []byte, line int) {
 	b.entries, b.line, b.err = b.entries[:0], line, nil
 	for row := range bytes.Lines(text) {
-		if row = cell.Trim(row[:len(row)-1]); len(row) > 0 && row[0] != '%' {
+		row = cell.Trim(row[:len(row)-1])
+		if len(row) > 0 && row[0] != '%' {
 			var e sparse.Entry
 			if e, b.err = h.parseEntry(row); b.err != nil {
 				return
@@ -151,7 +155,8 @@ func (h *marketHeader) parseEntry(row []byte) (sparse.Entry, error) {
 		if i < 1 || i > h.rows || j < 1 || j > h.columns || h.pattern && len(rest) > 0 {
 			return e, fmt.Errorf("%s is not an entry of a %d × %d matrix; rows and columns are counted from 1", cell.Quote(row), h.rows, h.columns)
 		}
-		if e.Row, e.Column = int32(i-1), int32(j-1); h.pattern {
+		e.Row, e.Column = int32(i-1), int32(j-1)
+		if h.pattern {
 			return e, nil
 		}
 	}
@@ -159,7 +164,8 @@ func (h *marketHeader) parseEntry(row []byte) (sparse.Entry, error) {
 	if e.Value, ok = (cell.Style{Point: '.'}).Parse(rest); ok && bytes.IndexByte(rest, ' ') < 0 {
 		return e, nil
 	}
-	if e.Value = math.NaN(); h.coordinate || !(cell.Missing{}).Word(rest) {
+	e.Value = math.NaN()
+	if h.coordinate || !(cell.Missing{}).Word(rest) {
 		return e, fmt.Errorf("the value %s is not one finite number; correct it", cell.Quote(rest))
 	}
 	return e, nil
@@ -198,7 +204,8 @@ func readMarketHeader(in *stream.Input) (*marketHeader, error) {
 					return nil, in.Errorf(number, "%w", err)
 				}
 			case len(text) > 0 && text[0] != '%':
-				if h.line = number; !h.parseSizes(text) {
+				h.line = number
+				if !h.parseSizes(text) {
 					return nil, in.Errorf(number, "%s does not give the sizes that the first line calls for", cell.Quote(text))
 				}
 				return h, nil
@@ -215,7 +222,8 @@ func parseBanner(banner string) (*marketHeader, error) {
 	h := &marketHeader{coordinate: words[2] == "coordinate", pattern: words[3] == "pattern"}
 	mirror, known := map[string]float64{"general": 0, "symmetric": 1, "skew-symmetric": -1}[words[4]]
 	isReal := words[3] == "real" || words[3] == "double" || strings.HasSuffix(words[3], "integer") || h.pattern && h.coordinate
-	if h.mirror = mirror; !known || !isReal || !h.coordinate && words[2] != "array" {
+	h.mirror = mirror
+	if !known || !isReal || !h.coordinate && words[2] != "array" {
 		return nil, fmt.Errorf("cannot read a %s matrix; save it as real or integer, in coordinate or array form", cell.Quote(strings.Join(words[2:], " ")))
 	}
 	return h, nil
@@ -223,7 +231,8 @@ func parseBanner(banner string) (*marketHeader, error) {
 
 func (h *marketHeader) parseSizes(text []byte) bool {
 	h.rows, text = cutCount(text)
-	if h.columns, text = cutCount(text); h.coordinate {
+	h.columns, text = cutCount(text)
+	if h.coordinate {
 		h.count, text = cutCount(text)
 	}
 	return min(h.rows, h.columns, h.count) >= 0 && len(text) == 0 && (h.mirror == 0 || h.rows == h.columns)

@@ -80,7 +80,8 @@ func Parse(text string) (Budget, error) {
 	}
 	power := slices.Index([]string{"k", "m", "g", "t"}, unit) + 1
 	value, err := strconv.ParseFloat(number, 64)
-	if value *= math.Pow(base, float64(power)); err != nil || power == 0 || !(value >= 1 && value <= 1e18) {
+	value *= math.Pow(base, float64(power))
+	if err != nil || power == 0 || !(value >= 1 && value <= 1e18) {
 		return 0, errors.New("use a positive size with a unit, such as 300MB, 8GB or 512MiB")
 	}
 	return Budget(value), nil

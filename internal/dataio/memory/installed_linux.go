@@ -15,14 +15,14 @@ func installed() uint64 {
 		return 0
 	}
 	total := uint64(info.Totalram) * uint64(info.Unit) //nolint:unconvert // Totalram has 32 bits on some ports.
-	groups, _ := os.ReadFile("/proc/self/cgroup")      // Without the file there is no limit to apply.
-	return groupLimit("/sys/fs/cgroup", string(groups), total)
+	cgroups, _ := os.ReadFile("/proc/self/cgroup")     // Without the file there is no limit to apply.
+	return cgroupLimit("/sys/fs/cgroup", string(cgroups), total)
 }
 
-// groupLimit lowers total to the limits of the process's control group and its
+// cgroupLimit lowers total to the limits of the process's control group and its
 // ancestors, which is how containers and Slurm ration memory.
-func groupLimit(root, groups string, total uint64) uint64 {
-	for line := range strings.Lines(groups) {
+func cgroupLimit(root, cgroups string, total uint64) uint64 {
+	for line := range strings.Lines(cgroups) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
 		if len(fields) < 3 || fields[1] != "" && fields[1] != "memory" {
 			continue
@@ -31,12 +31,12 @@ func groupLimit(root, groups string, total uint64) uint64 {
 		if fields[1] == "memory" {
 			file = "memory.limit_in_bytes"
 		}
-		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			text, _ := os.ReadFile(path.Join(root, fields[1], group, file))
+		for cgroup := path.Join("/", fields[2]); ; cgroup = path.Dir(cgroup) {
+			text, _ := os.ReadFile(path.Join(root, fields[1], cgroup, file))
 			if limit, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil {
 				total = min(total, limit)
 			}
-			if group == "/" {
+			if cgroup == "/" {
 				break
 			}
 		}

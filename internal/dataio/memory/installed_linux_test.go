@@ -21,9 +21,9 @@ func TestGroupLimit(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for groups, want := range map[string]uint64{"0::/job/step\n": 500, "5:cpu:/job\n4:memory:/old\n": 300, "0::/\n": 1000, "": 1000} {
-		if got := groupLimit(root, groups, 1000); got != want {
-			t.Errorf("%q: got %d, want %d", groups, got, want)
+	for cgroups, want := range map[string]uint64{"0::/job/step\n": 500, "5:cpu:/job\n4:memory:/old\n": 300, "0::/\n": 1000, "": 1000} {
+		if got := cgroupLimit(root, cgroups, 1000); got != want {
+			t.Errorf("%q: got %d, want %d", cgroups, got, want)
 		}
 	}
 }

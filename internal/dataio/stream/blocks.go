@@ -20,7 +20,7 @@ const (
 type Job[T any] struct {
 	// Threads is the most workers to use; 0 means one for each core.
 	Threads int
-	// LineLength is that of a typical line, if known. It sizes the blocks.
+	// LineLength is the length of a typical line, if known. It sizes the blocks.
 	LineLength int
 	// Cut returns the length of the whole records at the start of some whole
 	// lines. If it is nil, each line is a record.
@@ -56,11 +56,11 @@ func (job Job[T]) Run(in *Input) error {
 		free <- &block[T]{parsed: make(chan struct{}, 1)}
 	}
 
-	var group sync.WaitGroup
-	defer group.Wait()
+	var running sync.WaitGroup
+	defer running.Wait()
 	defer in.cancel()
 	var readErr error
-	group.Go(func() {
+	running.Go(func() {
 		defer close(ordered)
 		defer close(unparsed)
 		source := splitter{in: in, size: size, cut: job.Cut}
@@ -80,7 +80,7 @@ func (job Job[T]) Run(in *Input) error {
 		}
 	})
 	for range workers {
-		group.Go(func() {
+		running.Go(func() {
 			for b := range unparsed {
 				job.Parse(&b.result, b.text, b.line)
 				b.parsed <- struct{}{}
@@ -103,7 +103,7 @@ type splitter struct {
 	in   *Input
 	size int
 	cut  func(lines []byte) int
-	rest []byte // the start of a record that the last block could not hold
+	rest []byte // This is the start of a record that the last block could not hold.
 }
 
 // next returns the next block in buffer's storage, or nothing at the end.
@@ -121,7 +121,8 @@ func (s *splitter) next(buffer []byte) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if buffer = buffer[:have+n]; len(buffer) < size {
+		buffer = buffer[:have+n]
+		if len(buffer) < size {
 			if len(buffer) > 0 && buffer[len(buffer)-1] != '\n' {
 				buffer = append(buffer, '\n')
 			}

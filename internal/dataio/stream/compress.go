@@ -50,7 +50,7 @@ func compressionOf(head []byte) compression {
 }
 
 func (in *Input) decompress() error {
-	var packed *counter // the outermost layer, against which every ratio is taken
+	var packed *counter // Every ratio is taken against the outermost layer.
 	for layer := 0; ; layer++ {
 		head, err := in.Peek(magicSize)
 		if err != nil {

@@ -14,10 +14,19 @@ import (
 	"owlreg/internal/dataio/memory"
 )
 
+// Logger is told what was assumed or left out. Messages are printable, and come from
+// the goroutine that called the reader.
+type Logger interface {
+	Note(message string)
+	Warn(message string)
+}
+
 // Input is an open source with unlimited look-ahead.
 type Input struct {
 	// Name is the source's name in messages. It is printable.
 	Name string
+	// Log receives the messages of Notef and Warnf. If it is nil, they are dropped.
+	Log Logger
 	// Compression and Encoding say what was undone, if anything.
 	Compression, Encoding string
 	// Size is about the number of bytes to be read in all, or 0 if unknown.
@@ -30,8 +39,8 @@ type Input struct {
 	budget  memory.Budget
 	windows []*window
 	reader  io.Reader
-	ahead   []byte // read from reader, not yet consumed
-	err     error  // what ended reader
+	ahead   []byte // This has been read from reader, and not yet consumed.
+	err     error  // This is what ended reader.
 	ctx     context.Context
 	cancel  context.CancelFunc
 	closers []func()
@@ -117,6 +126,20 @@ func (in *Input) Errorf(line int, format string, args ...any) error {
 	return fmt.Errorf("%s: %w", in.At(line), fmt.Errorf(format, args...))
 }
 
+// Notef logs a note about a line, or about the whole source if line is 0.
+func (in *Input) Notef(line int, format string, args ...any) {
+	if in.Log != nil {
+		in.Log.Note(in.Errorf(line, format, args...).Error())
+	}
+}
+
+// Warnf is Notef for a warning.
+func (in *Input) Warnf(line int, format string, args ...any) {
+	if in.Log != nil {
+		in.Log.Warn(in.Errorf(line, format, args...).Error())
+	}
+}
+
 // At names a line of the source, or the source alone if line is 0.
 func (in *Input) At(line int) string {
 	if line == 0 {
@@ -139,7 +162,8 @@ func (in *Input) wrap(err error) error {
 // Fill reads until buffer is full or the source ends, which is not an error.
 func (in *Input) Fill(buffer []byte) (int, error) {
 	n := copy(buffer, in.ahead)
-	if in.ahead = in.ahead[n:]; len(in.ahead) == 0 {
+	in.ahead = in.ahead[n:]
+	if len(in.ahead) == 0 {
 		in.ahead = nil
 	}
 	more, err := in.pull(buffer[n:])
@@ -165,7 +189,8 @@ func (in *Input) Peek(n int) ([]byte, error) {
 	if have := len(in.ahead); have < n && !errors.Is(in.err, io.EOF) {
 		in.ahead = slices.Grow(in.ahead, n-have)
 		more, err := in.pull(in.ahead[have:n])
-		if in.ahead = in.ahead[:have+more]; err != nil {
+		in.ahead = in.ahead[:have+more]
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -75,7 +75,8 @@ func (in *Input) DecodeText(name string) error {
 		if err != nil {
 			return err
 		}
-		if in.Encoding = name; found != unicode.UTF8 {
+		in.Encoding = name
+		if found != unicode.UTF8 {
 			text, in.Size = found.NewDecoder().Reader(text), 0
 		}
 	}

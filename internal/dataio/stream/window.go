@@ -20,7 +20,7 @@ type window struct {
 	budget memory.Budget
 	// limit is the most bytes that may be filled.
 	limit int64
-	// size is that which the first member with content declares. Later members are held to
+	// size is the size that the first member with content declares. Later members are held to
 	// the limit, but do not change it, so that no result depends on how far reading is ahead.
 	size atomic.Int64
 }

@@ -110,7 +110,7 @@ type styles struct {
 	} `xml:"cellXfs>xf"`
 }
 
-// readFormats reads the number formats. The flag says whether the workbook claims to have any.
+// readFormats reads the number formats. declared says whether the workbook claims to have any.
 func (b *book) readFormats(declared bool) error {
 	if !b.has(b.stylesPart) {
 		if declared {

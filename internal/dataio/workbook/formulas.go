@@ -17,7 +17,7 @@ const (
 	otherResult
 )
 
-// formula is a cell that holds one.
+// formula is a cell that holds a formula.
 type formula struct {
 	column int
 	result result
@@ -41,7 +41,7 @@ type formulaSurvey struct {
 	unsaved, zeros []Place
 	// calculated says that some formula has a value other than 0.
 	calculated bool
-	// lastRow is the last with anything in it, and lastHasNumber says whether that has a number.
+	// lastRow is the last row with anything in it, and lastHasNumber says whether that has a number.
 	lastRow       int
 	lastHasNumber bool
 }

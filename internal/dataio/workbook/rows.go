@@ -13,9 +13,9 @@ import (
 // row is one row of a sheet.
 type row struct {
 	number int
-	// cells has the field of each, up to the last that is not empty.
+	// cells has the text of each cell, up to the last that is not empty.
 	cells []string
-	// formulas has those of the row's cells that hold one.
+	// formulas lists the row's cells that hold a formula.
 	formulas []formula
 }
 
