@@ -1,7 +1,6 @@
 package dataio
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -14,7 +13,10 @@ import (
 func applyAll(t testing.TB, content string, opts Options, schema Schema, withResponse bool, log Logger) (Batch, error) {
 	t.Helper()
 	all := Batch{X: &design.Matrix{Columns: make([]design.Column, schema.Len())}}
-	err := Apply(t.Context(), piped(content), opts, schema, withResponse, log, func(b Batch) error {
+	for b, err := range Batches(t.Context(), piped(content), opts, schema, withResponse, log) {
+		if err != nil {
+			return all, err
+		}
 		if len(b.X.Columns) != schema.Len() {
 			t.Fatalf("a batch has %d columns, want %d", len(b.X.Columns), schema.Len())
 		}
@@ -28,9 +30,8 @@ func applyAll(t testing.TB, content string, opts Options, schema Schema, withRes
 		all.Y, all.Incomplete = append(all.Y, b.Y...), append(all.Incomplete, b.Incomplete...)
 		all.Offset, all.Weights = append(all.Offset, b.Offset...), append(all.Weights, b.Weights...)
 		all.Labels, all.LabelName = append(all.Labels, b.Labels...), b.LabelName
-		return nil
-	})
-	return all, err
+	}
+	return all, nil
 }
 
 func showBatch(b Batch, schema Schema) string {
@@ -136,17 +137,15 @@ func TestApply(t *testing.T) {
 	}
 }
 
-func TestApplyStreams(t *testing.T) {
+func TestBatchesStreamAndCanBeLeft(t *testing.T) {
 	schema := mustLoad(t, clean, Options{}).Schema
 	src := Source{Path: "-", Stdin: &endless{head: "a,b\n", line: "1,2\n"}}
-	enough, rows := errors.New("enough"), 0
-	err := Apply(t.Context(), src, Options{}, schema, false, silent{}, func(b Batch) error {
+	rows := 0
+	for b, err := range Batches(t.Context(), src, Options{}, schema, false, silent{}) {
+		must(t, err)
 		if rows += b.X.Rows; rows > 200_000 {
-			return enough
+			return
 		}
-		return nil
-	})
-	if !errors.Is(err, enough) {
-		t.Errorf("got %v, want the receiver's error", err)
 	}
+	t.Errorf("an endless file ended after %d rows", rows)
 }

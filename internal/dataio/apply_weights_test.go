@@ -78,11 +78,11 @@ func TestApplyKeepsSparseColumnsSparse(t *testing.T) {
 		"c,y,w\n" + strings.Repeat("u,1,1\nv,2,1\n", 2): {RowWeights: "w"},
 	} {
 		d := mustLoad(t, content, opts)
-		must(t, Apply(t.Context(), piped(content), opts, d.Schema, true, silent{}, func(b Batch) error {
+		for b, err := range Batches(t.Context(), piped(content), opts, d.Schema, true, silent{}) {
+			must(t, err)
 			if got, want := showColumns(b.X, d.Schema), showColumns(d.X, d.Schema); got != want || b.X.Entries() != 2 {
 				t.Errorf("got %s in %d entries, want %s in 2", got, b.X.Entries(), want)
 			}
-			return nil
-		}))
+		}
 	}
 }

@@ -222,3 +222,12 @@ func (f *file) numberLevel(value float64) string {
 	}
 	return cell.FormatNumber(value)
 }
+
+// identity returns a value that is the same for all the names of one level. Case counts
+// only if exact is set.
+func (a levelOrder) identity(exact bool) levelOrder {
+	if !exact {
+		a.name = ""
+	}
+	return a
+}

@@ -9,10 +9,12 @@ const (
 	// perCoefficient is for the solver's vectors that have an entry for each coefficient.
 	perCoefficient = 130
 
-	// PerRowSquared, PerRowGLM and PerRowMultinomial are for the vectors that have an entry
-	// for each row and linear predictor. They apply to least squares, to the other losses
-	// with one linear predictor, and to the multinomial loss.
-	PerRowSquared, PerRowGLM, PerRowMultinomial = 80, 130, 220
+	// PerRowSquared is for the vectors of least squares that have an entry for each row.
+	PerRowSquared = 80
+	// PerRowGLM is the same for the other losses with one linear predictor.
+	PerRowGLM = 130
+	// PerRowMultinomial is the same for each linear predictor of the multinomial loss.
+	PerRowMultinomial = 220
 )
 
 // Workspace estimates the bytes that one fit takes beyond its design matrix, which stores

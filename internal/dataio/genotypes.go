@@ -8,14 +8,6 @@ import (
 	"owlreg/internal/dataio/cell"
 )
 
-// identity returns a value that is the same for all the names of one level. Case counts only if exact is set.
-func (order levelOrder) identity(exact bool) levelOrder {
-	if !exact {
-		order.name = ""
-	}
-	return order
-}
-
 // genotype recognises Mendel's notation, such as AA, A/a or AaBb. It also reports whether
 // some gene has two different alleles, in which event case is no accident of typing.
 func genotype(name string) (isGenotype, heterozygous bool) {
