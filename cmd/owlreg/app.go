@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/outfile"
 	"owlreg/internal/report"
 	"owlreg/internal/usage"
 )
@@ -52,7 +53,7 @@ type resultWriter struct{ out io.Writer }
 
 func (w resultWriter) Write(text []byte) (int, error) {
 	n, err := w.out.Write(text)
-	if dataio.IsClosedPipe(err) {
+	if outfile.IsClosedPipe(err) {
 		return n, errReaderLeft
 	}
 	return n, err

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/outfile"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 )
@@ -46,7 +46,7 @@ func (w *benchWriter) open(works []*benchWork) error {
 		}
 	}
 	for _, name := range names {
-		file, err := dataio.NewOutput(filepath.Join(w.folder, name), w.inputs...)
+		file, err := outfile.New(filepath.Join(w.folder, name), w.inputs...)
 		if err != nil {
 			return err
 		}

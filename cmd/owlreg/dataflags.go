@@ -47,7 +47,7 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.Var(choice(&opts.Missing, dataio.MissingError, dataio.MissingDrop, dataio.MissingMean), "missing",
 		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
-	flags.Var(suggesting(parsed(&opts.Format, parseInputFormat), inputFormats...), "input-format",
+	flags.Var(suggesting(parsed(&opts.Format, parseInputFormat), dataio.Formats()...), "input-format",
 		"`format` of the data: csv, tsv, libsvm, xlsx, npy or mtx (default: detected)")
 	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
@@ -62,18 +62,16 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 		"the `size` of memory to stay within, such as 300MB; rows that would not fit are streamed (default: the machine's)")
 }
 
-var inputFormats = []dataio.Format{dataio.CSV, dataio.TSV, dataio.LIBSVM, dataio.XLSX, dataio.NPY, dataio.MatrixMarket}
-
 func parseInputFormat(text string) (dataio.Format, error) {
 	switch format := dataio.Format(text); {
-	case slices.Contains(inputFormats, format):
+	case slices.Contains(dataio.Formats(), format):
 		return format, nil
 	case text == "svmlight" || text == "svm":
 		return dataio.LIBSVM, nil
 	case text == "auto":
 		return "", nil
 	}
-	return "", errors.New("use " + usage.Or(inputFormats))
+	return "", errors.New("use " + usage.Or(dataio.Formats()))
 }
 
 func parseDelimiter(text string) (byte, error) {

@@ -186,7 +186,7 @@ func (e *exporter) save(ctx context.Context, program *extform.Program, title str
 	}
 	e.log.begin("writing")
 	err := program.Write(e.programFile)
-	if err == nil && e.mapFile.Output != nil {
+	if err == nil && e.mapFile.File != nil {
 		err = report.WriteTerms(e.mapFile, program.Terms)
 	}
 	if err == nil {

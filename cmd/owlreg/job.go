@@ -102,7 +102,7 @@ func (j *job) beginFinal(ctx context.Context, strengthColumn string) error {
 	if rows, weight := problem.Size(); j.config.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
 		j.log.Warn(fmt.Sprintf("the row weights are frequencies, so --sequence gaussian takes their sum, %.6g, for the number of rows; scale them to sum to %d if they are shares", weight, rows))
 	}
-	if j.traceFile.Output != nil {
+	if j.traceFile.File != nil {
 		j.trace = report.NewTrace(j.traceFile, strengthColumn)
 		j.estimator.Trace = j.trace.Add
 	}

@@ -7,17 +7,17 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/model"
+	"owlreg/internal/outfile"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/usage"
 )
 
-// output is a file that a flag may name. Output is nil if it does not.
+// output is a file that a flag may name. File is nil if it does not.
 type output struct {
 	path string
-	*dataio.Output
+	*outfile.File
 }
 
 func (o *output) absolutePath() string {
@@ -36,14 +36,14 @@ func (s outputSet) open(inputs ...string) (err error) {
 		if file.path == "" {
 			continue
 		}
-		if file.Output, err = dataio.NewOutput(file.path, inputs...); err != nil {
+		if file.File, err = outfile.New(file.path, inputs...); err != nil {
 			return err
 		}
 		for _, earlier := range s[:k].opened() {
 			if earlier.absolutePath() == file.absolutePath() {
 				return usage.Errorf("%s is named for two outputs: give each its own file", file.path)
 			}
-			if file.Overwrites(earlier.Output) {
+			if file.Overwrites(earlier.File) {
 				return usage.Errorf("%s and %s are one file, named for two outputs: give each its own file", earlier.path, file.path)
 			}
 		}
@@ -53,7 +53,7 @@ func (s outputSet) open(inputs ...string) (err error) {
 
 // opened leaves out the files that no flag named.
 func (s outputSet) opened() outputSet {
-	return slices.DeleteFunc(slices.Clone(s), func(file *output) bool { return file.Output == nil })
+	return slices.DeleteFunc(slices.Clone(s), func(file *output) bool { return file.File == nil })
 }
 
 // commit puts the files in place, unless the work was interrupted.
@@ -61,11 +61,11 @@ func (s outputSet) commit(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	var all []*dataio.Output
+	var all []*outfile.File
 	for _, file := range s.opened() {
-		all = append(all, file.Output)
+		all = append(all, file.File)
 	}
-	return dataio.CommitAll(all...)
+	return outfile.CommitAll(all...)
 }
 
 func (s outputSet) discard() {
@@ -107,10 +107,10 @@ func (o *outputs) write(ctx context.Context, figure func() plot.Figure, saved fu
 	if o.trace != nil {
 		err = o.trace.Close()
 	}
-	if err == nil && o.plotFile.Output != nil {
+	if err == nil && o.plotFile.File != nil {
 		err = figure().Write(o.plotFile, o.plotFormat)
 	}
-	if err == nil && o.modelFile.Output != nil {
+	if err == nil && o.modelFile.File != nil {
 		err = report.WriteJSON(o.modelFile, saved())
 	}
 	if err != nil {

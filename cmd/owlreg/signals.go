@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"time"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/outfile"
 )
 
 // stopGrace is how long an interrupted command has to stop by itself. One that waits
@@ -25,7 +25,7 @@ func handleSignals() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
 		awaitForcedStop(signals, cancel)
-		dataio.AbandonOutputs()
+		outfile.Abandon()
 		os.Exit(exitInterrupted)
 	}()
 	return ctx

@@ -1,9 +1,12 @@
 package loss
 
-import "owlreg/internal/kernel"
+import (
+	"owlreg/internal/dataio/memory"
+	"owlreg/internal/kernel"
+)
 
 // Squared is least squares: a row's loss is ½(y − η)².
-var Squared = &Family{Name: "squared", Quadratic: true, MaxCurvature: 1, RowBytes: 80, Likelihood: squared{}}
+var Squared = &Family{Name: "squared", Quadratic: true, MaxCurvature: 1, RowBytes: memory.PerRowSquared, Likelihood: squared{}}
 
 type squared struct{}
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/usage"
@@ -173,7 +174,7 @@ func (d *Data) Workspace() float64 {
 	if d.Sums != nil {
 		return design.GramBytes(len(d.X.Columns) + len(d.Sums.Gaps))
 	}
-	return 2.7*float64(d.X.Entries()) + float64(d.Predictors())*(130*float64(len(d.X.Columns))+d.Loss.RowBytes*float64(d.X.Rows))
+	return memory.Workspace(d.X.Entries(), d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
 
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.

@@ -16,12 +16,18 @@ func (f *File) Predict(ctx context.Context, src dataio.Source, opts dataio.Optio
 	each func(dataio.Batch, *Predictions) error) error {
 	var predictions Predictions
 	rows := 0
-	return dataio.Apply(ctx, src, opts, f.Input, withResponse, log, func(batch dataio.Batch) error {
+	for batch, err := range dataio.Batches(ctx, src, opts, f.Input, withResponse, log) {
+		if err != nil {
+			return err
+		}
 		f.linear.Predict(&predictions, batch.X, batch.Offset)
 		if i := predictions.Overflow(); i >= 0 {
 			return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
 		}
 		rows += predictions.Rows
-		return each(batch, &predictions)
-	})
+		if err := each(batch, &predictions); err != nil {
+			return err
+		}
+	}
+	return nil
 }

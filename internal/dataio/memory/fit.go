@@ -9,16 +9,13 @@ const (
 	// perCoefficient is for the solver's vectors that have an entry for each coefficient.
 	perCoefficient = 130
 
-	// PerRowSquared is for the vectors of least squares that have an entry for each row.
+	// PerRowSquared is for the vectors of least squares that have an entry for each row. No loss
+	// takes less.
 	PerRowSquared = 80
-	// PerRowGLM is the same for the other losses with one linear predictor.
-	PerRowGLM = 130
-	// PerRowMultinomial is the same for each linear predictor of the multinomial loss.
-	PerRowMultinomial = 220
 )
 
 // Workspace estimates the bytes that one fit takes beyond its design matrix, which stores
-// the given number of values. perRow is the PerRow constant of the loss.
+// the given number of values. perRow is the bytes that the loss takes for each row and predictor.
 func Workspace(values, rows, features, predictors int, perRow float64) float64 {
 	return perSketchValue*float64(values) + float64(predictors)*(perCoefficient*float64(features)+perRow*float64(rows))
 }
