@@ -55,7 +55,7 @@ func (j *cvJob) init(app *app, flags *pflag.FlagSet) {
 	j.addGrid(flags)
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
 	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")
-	flags.StringVar(&j.options.Group, "group-column", "", "keep the rows that share a value of this `column` in one fold")
+	flags.StringVar(&j.options.RowGroup, "group-column", "", "keep the rows that share a value of this `column` in one fold")
 	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
 	flags.StringVar(&j.validation, "validation", "", "score on the rows of this `file`, not on folds")
 	flags.Var(choice(&j.config.Metric, score.Metrics...), "metric", "the score's `name`: "+usage.Or(score.Metrics)+" (default: mse for the squared loss, else deviance)")
@@ -90,7 +90,7 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 	if err := j.job.check(ctx, "cv"); err != nil {
 		return err
 	}
-	dealt := j.config.Folds != 0 || j.config.Repeats != 0 || j.options.Group != ""
+	dealt := j.config.Folds != 0 || j.config.Repeats != 0 || j.options.RowGroup != ""
 	switch {
 	case j.validation != "" && (dealt || j.options.Fold != ""):
 		return usage.Errorf("--validation replaces the folds, so --folds, --repeats, --group-column and --fold-column have no meaning")

@@ -39,10 +39,10 @@ func runInspect(ctx context.Context, app *app, options dataio.Options, all bool,
 		return err
 	}
 	const shown = 10
-	for _, problem := range summary.Problems[:min(len(summary.Problems), shown)] {
+	for _, problem := range summary.Faults[:min(len(summary.Faults), shown)] {
 		app.log.Warn(problem.Error())
 	}
-	if more := len(summary.Problems) - shown; more > 0 {
+	if more := len(summary.Faults) - shown; more > 0 {
 		app.log.Warn(report.Count(more, "more problem") + "; --format json lists every one")
 	}
 	return app.printer().Inspection(summary, all)

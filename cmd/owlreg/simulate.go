@@ -86,13 +86,13 @@ func (s *simulation) run(ctx context.Context, app *app) error {
 	if err != nil {
 		return err
 	}
-	if s.truthFile.Output != nil {
+	if s.truthFile.File != nil {
 		if err := sample.WriteTruth(s.truthFile, s.format); err != nil {
 			return err
 		}
 	}
 	writeData := func(out io.Writer) error { return sample.Write(ctx, out, s.format, app.threads, app.log.step) }
-	if s.dataFile.Output != nil && !s.dataFile.IsStream() {
+	if s.dataFile.File != nil && !s.dataFile.IsStream() {
 		if err := writeData(s.dataFile); err != nil {
 			return err
 		}
@@ -103,7 +103,7 @@ func (s *simulation) run(ctx context.Context, app *app) error {
 	if err := (outputSet{&s.truthFile}).commit(ctx); err != nil {
 		return err
 	}
-	if s.dataFile.Output != nil {
+	if s.dataFile.File != nil {
 		return s.dataFile.Send(writeData)
 	}
 	return writeData(app.out)

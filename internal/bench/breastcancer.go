@@ -105,7 +105,7 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 
 	if trial.Protocol == leakFree {
 		codes := mapped(slices.Sorted(slices.Values(parts[0])), func(i int) int32 { return int32(i) })
-		sets.validation.Group = &dataio.Factor{Levels: make([]string, data.X.Rows), Codes: codes}
+		sets.validation.RowGroup = &dataio.Factor{Levels: make([]string, data.X.Rows), Codes: codes}
 	}
 	strengths, err := s.strengths(ctx, l, sets.validation)
 	if err != nil {

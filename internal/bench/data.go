@@ -70,7 +70,7 @@ func synthetic(ctx context.Context, spec simulate.Spec) (*model.Data, []float64,
 
 func newData(x *design.Matrix, y []float64) *model.Data {
 	schema := dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: len(x.Columns)}}
-	return &model.Data{Dataset: &dataio.Dataset{X: x, Y: y, Schema: schema}, Loss: loss.Squared}
+	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}, Schema: schema}, Loss: loss.Squared}
 }
 
 // coded returns data of two classes with the response −1 and 1, or 0 and 1.
@@ -80,7 +80,7 @@ func coded(data *model.Data, negative float64) *model.Data {
 	for i, code := range data.Codes() {
 		y[i] = classes[code].Value
 	}
-	return &model.Data{Dataset: &dataio.Dataset{X: data.X, Y: y, Schema: data.Schema}, Loss: data.Loss, Classes: classes}
+	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: data.X, Y: y}, Schema: data.Schema}, Loss: data.Loss, Classes: classes}
 }
 
 // take copies some rows, in rising order. A row may be listed more than once.
@@ -102,7 +102,7 @@ func take(data *model.Data, rows []int) *model.Data {
 			}
 		}
 	}
-	set := &dataio.Dataset{X: design.NewMatrix(len(rows), columns), Y: y, Schema: data.Schema}
+	set := &dataio.Dataset{Rows: &dataio.Rows{X: design.NewMatrix(len(rows), columns), Y: y}, Schema: data.Schema}
 	return &model.Data{Dataset: set, Loss: data.Loss, Classes: data.Classes}
 }
 

@@ -37,7 +37,7 @@ func slope(q float64) model.Settings {
 }
 
 func squared(x *design.Matrix, y []float64) *model.Data {
-	return &model.Data{Dataset: &dataio.Dataset{X: x, Y: y}, Loss: loss.Squared}
+	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}}, Loss: loss.Squared}
 }
 
 // byHand fits a copy of each fold's training rows, and scores it on a copy of the rest.
@@ -169,17 +169,12 @@ func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand
 		}
 	}
 	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)},
-		dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}, silent{})
+		dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}, dataio.Silent{})
 	must(t, err)
-	data, err := model.NewData(set, name, silent{})
+	data, err := model.NewData(set, name, dataio.Silent{})
 	must(t, err)
 	return data
 }
-
-type silent struct{}
-
-func (silent) Note(string) {}
-func (silent) Warn(string) {}
 
 // runPlan does all the work of a plan.
 func runPlan(ctx context.Context, data *model.Data, plan Plan) (*Result, error) {

@@ -46,7 +46,7 @@ const (
 // so that no cluster works for a result that cannot be had.
 func (p Plan) CheckMemory(data *model.Data, extent Extent) error {
 	need := p.footprint(data, extent)
-	spare := max(extent.Memory.Bytes()-8*float64(data.X.Entries()), leastTables)
+	spare := max(extent.Memory.Bytes()-data.MatrixBytes(), leastTables)
 	if need <= spare {
 		return nil
 	}
@@ -111,20 +111,20 @@ func (p Plan) foldBytes(data *model.Data, extent Extent) float64 {
 	if extent.Folds == 0 {
 		return 0
 	}
-	repeats, dealt := float64(extent.Repeats), float64(data.X.Rows)
+	repeats, dealt := float64(extent.Repeats), float64(data.RowCount())
 	sums := func(columns int) float64 {
 		return repeats * float64(extent.Folds) * (design.AccumulatorBytes(columns, 1, 0) - design.GramBytes(columns))
 	}
 	if data.Sums != nil {
 		dealt = float64(len(data.Sums.Parts[0]))
-		if data.Group == nil {
+		if data.RowGroup == nil {
 			return 4 * repeats * dealt // The sums of each fold were counted as the rows were read.
 		}
-		return 4*repeats*dealt + sums(len(data.X.Columns)+1+len(data.Sums.Gaps))
+		return 4*repeats*dealt + sums(data.FeatureCount()+1+len(data.Sums.StandIns))
 	}
 	p.Folds = resample.Folds{Repeats: make([][]int32, extent.Repeats), Count: extent.Folds}
 	if s := (source{Plan: p, data: data, prep: p.Candidates[0].Preparation}); s.suitsParts() {
-		return 4*repeats*dealt + sums(len(data.X.Columns)+1)
+		return 4*repeats*dealt + sums(data.FeatureCount()+1)
 	}
 	return 4 * repeats * dealt
 }

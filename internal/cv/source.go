@@ -33,7 +33,7 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		if !s.Metric.FromSums() {
 			return nil, fmt.Errorf("the rows were streamed, and the %s needs them", s.Metric)
 		}
-		s.parts, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.Gaps
+		s.parts, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.StandIns
 	}
 	if data.Sums != nil || !s.suitsParts() {
 		if err := data.CheckRoom(2); err != nil { // the whole, and a split
@@ -59,7 +59,7 @@ func (s *source) suitsParts() bool {
 	if s.Validation != nil || !s.data.Tall(s.prep) || !s.Metric.FromSums() {
 		return false
 	}
-	p := len(s.data.X.Columns)
+	p := s.data.FeatureCount()
 	return !s.data.Filled() && s.Folds.Count <= 100 && s.splits()*p*p <= max(s.data.X.Entries(), 1<<23)
 }
 
@@ -74,10 +74,10 @@ func (s *source) splits() int {
 // than the matrix itself and 100 MB, nor over half of the memory that it leaves.
 // One that is made from parts is small.
 func (s *source) room() int {
-	matrix, each := 8*float64(s.data.X.Entries()), s.data.Workspace()
+	matrix, each := s.data.MatrixBytes(), s.data.Workspace()
 	spare := (s.data.Memory.Bytes() - matrix) / 2
 	if s.parts != nil {
-		each = design.GramBytes(len(s.data.X.Columns) + len(s.missing))
+		each = design.GramBytes(s.data.FeatureCount() + len(s.missing))
 	} else {
 		spare = min(spare, matrix+100e6)
 	}
@@ -132,7 +132,7 @@ func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) 
 		return train
 	}
 	problem, err := model.FromMoments(s.data, others.Filled(s.missing, others), train, s.prep, threads)
-	held, coefficients := parts[fold].Filled(s.missing, others), make([]float64, len(s.data.X.Columns))
+	held, coefficients := parts[fold].Filled(s.missing, others), make([]float64, s.data.FeatureCount())
 	return problem, func(fit *model.Fit) (score.Score, error) {
 		if held.Weight() == 0 {
 			return score.Score{}, nil

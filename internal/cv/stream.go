@@ -40,7 +40,7 @@ const mostValidation = 64e6
 // Otherwise it makes every fit of the plan at once, and scores them all as the rows pass,
 // with the same results.
 func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger, batches iter.Seq2[dataio.Batch, error]) error {
-	spare := data.Memory.Bytes() - 8*float64(data.X.Entries())
+	spare := data.Memory.Bytes() - data.MatrixBytes()
 	most, held := min(spare/4, mostValidation), 0.0
 	if p.Metric == score.AUC {
 		most = spare / 4 // To stream is to keep a score for each row and fit, which is often more.

@@ -19,11 +19,6 @@ import (
 	"owlreg/internal/shard"
 )
 
-type quiet struct{}
-
-func (quiet) Note(string) {}
-func (quiet) Warn(string) {}
-
 // awkwardTable has columns far from 0, one that drifts, one with gaps, one that is
 // constant but in fold 0, a copy, and a category with a level that comes late.
 func awkwardTable(seed uint64, rows int) string {
@@ -63,15 +58,15 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 	t.Helper()
 	deal, opts := resample.Deal{Count: 3, Repeats: max(c.repeats, 1), Seed: 5}, c.opts
 	opts.Memory, opts.Threads, opts.Stream = budget, threads, &dataio.Streaming{Extremes: c.prep.Scaling == design.MaxAbs}
-	if opts.Fold == "" && opts.Group == "" && c.validation == "" {
+	if opts.Fold == "" && opts.RowGroup == "" && c.validation == "" {
 		opts.Stream.Dealer = deal
 	}
-	set, err := dataio.Load(t.Context(), piped(text), opts, quiet{})
+	set, err := dataio.Load(t.Context(), piped(text), opts, dataio.Silent{})
 	must(t, err)
 	if streamed := set.Sums != nil; streamed != (budget > 0) {
 		t.Fatalf("streamed is %v with a budget of %d", streamed, budget)
 	}
-	data, err := model.NewData(set, loss.Squared, quiet{})
+	data, err := model.NewData(set, loss.Squared, dataio.Silent{})
 	must(t, err)
 	settings := slope(0.1)
 	settings.Preparation = c.prep
@@ -81,11 +76,11 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 		Candidates: []model.Settings{settings}, Blends: []float64{0, 0.5}, Grid: model.Grid{Steps: 3, MinRatio: 0.01},
 		Metric: score.MSE, Threads: threads, Step: func(int) {},
 	}
-	deal.Rows, deal.RowGroups, deal.Sums = set.X.Rows, set.Group, set.Sums
+	deal.Rows, deal.RowGroups, deal.Sums = set.RowCount(), set.RowGroup, set.Sums
 	switch {
 	case c.validation != "":
 		plan.Metric = c.metric
-		err = plan.Validate(t.Context(), data, quiet{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, true, quiet{}))
+		err = plan.Validate(t.Context(), data, dataio.Silent{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, true, dataio.Silent{}))
 	case set.Fold != nil:
 		plan.Folds, err = resample.FromColumn(set.Fold)
 	default:
@@ -136,7 +131,7 @@ func TestStreamedEqualsKept(t *testing.T) {
 		"repeats":      {opts: dataio.Options{Features: usual, RowWeights: "w", Offset: "o"}, repeats: 2},
 		"drop":         {opts: dataio.Options{Features: gappy, Missing: dataio.MissingDrop, Fold: "fold"}},
 		"mean":         {opts: dataio.Options{Features: gappy, Missing: dataio.MissingMean, Fold: "fold", RowWeights: "w"}},
-		"groups":       {opts: dataio.Options{Features: usual, Group: "group"}, repeats: 2},
+		"groups":       {opts: dataio.Options{Features: usual, RowGroup: "group"}, repeats: 2},
 		"unpenalized":  {opts: dataio.Options{Features: append([]string{"twice"}, usual...), Unpenalized: []string{"a", "twice", "kind"}, RowWeights: "w"}},
 		"l2":           {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.L2}},
 		"max-abs":      {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.MaxAbs}},

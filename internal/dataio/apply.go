@@ -79,7 +79,7 @@ func Batches(ctx context.Context, src Source, opts Options, schema Schema, withR
 
 func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	opts, schema := &a.opts, a.schema
-	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Fold, opts.Group = nil, nil, nil, nil, "", ""
+	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Fold, opts.RowGroup = nil, nil, nil, nil, "", ""
 	if !a.withResponse {
 		opts.RowWeights = ""
 	}

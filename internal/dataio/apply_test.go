@@ -141,7 +141,7 @@ func TestBatchesStreamAndCanBeLeft(t *testing.T) {
 	schema := mustLoad(t, clean, Options{}).Schema
 	src := Source{Path: "-", Stdin: &endless{head: "a,b\n", line: "1,2\n"}}
 	rows := 0
-	for b, err := range Batches(t.Context(), src, Options{}, schema, false, silent{}) {
+	for b, err := range Batches(t.Context(), src, Options{}, schema, false, Silent{}) {
 		must(t, err)
 		if rows += b.X.Rows; rows > 200_000 {
 			return

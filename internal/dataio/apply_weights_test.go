@@ -13,7 +13,7 @@ func TestApplyWeightsAndOffset(t *testing.T) {
 	headless := mustLoad(t, "1,no\n2,yes\n3,no\n", Options{}).Schema
 	indexed := mustLoad(t, "1 1:1 2:2 3:3\n", Options{Offset: "2"}).Schema
 	weights := func(name string) Options { return Options{RowWeights: name} }
-	training := Options{Features: []string{"q"}, Drop: []string{"1"}, Categorical: []string{"1"}, Unpenalized: []string{"q"}, Fold: "q", Group: "q"}
+	training := Options{Features: []string{"q"}, Drop: []string{"1"}, Categorical: []string{"1"}, Unpenalized: []string{"q"}, Fold: "q", RowGroup: "q"}
 
 	for _, c := range []struct {
 		name       string
@@ -78,7 +78,7 @@ func TestApplyKeepsSparseColumnsSparse(t *testing.T) {
 		"c,y,w\n" + strings.Repeat("u,1,1\nv,2,1\n", 2): {RowWeights: "w"},
 	} {
 		d := mustLoad(t, content, opts)
-		for b, err := range Batches(t.Context(), piped(content), opts, d.Schema, true, silent{}) {
+		for b, err := range Batches(t.Context(), piped(content), opts, d.Schema, true, Silent{}) {
 			must(t, err)
 			if got, want := showColumns(b.X, d.Schema), showColumns(d.X, d.Schema); got != want || b.X.Entries() != 2 {
 				t.Errorf("got %s in %d entries, want %s in 2", got, b.X.Entries(), want)

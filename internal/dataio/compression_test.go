@@ -56,7 +56,7 @@ flips:
 	for bit := range 8 * len(content) {
 		changed := []byte(content)
 		changed[bit/8] ^= 1 << (bit % 8)
-		d, err := Load(t.Context(), piped(string(changed)), Options{}, silent{})
+		d, err := Load(t.Context(), piped(string(changed)), Options{}, Silent{})
 		if err == nil {
 			if got := show(d); got != want {
 				t.Errorf("bit %d: got %s", bit, got)

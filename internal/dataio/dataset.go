@@ -10,27 +10,32 @@ import (
 
 // Dataset is training data, less the rows that could not be used.
 type Dataset struct {
-	// X is finite, and has the features that Schema describes.
-	X *design.Matrix
-	// Y is the response or, if that is text, its index in Schema.Classes.
-	Y      []float64
+	// Rows is nil if the rows were streamed, and Sums is nil if they were kept.
+	*Rows
+	Sums *Sums
+
 	Schema Schema
-	// Weights and Offset are nil unless the options name their columns. Both are
-	// finite. Weights lie between 0 and 1e60, and are not all 0.
-	Weights, Offset []float64
-	// Fold and Group are nil unless the options name their columns.
-	Fold, Group *Factor
+	// Fold and RowGroup are nil unless the options name their columns.
+	Fold, RowGroup *Factor
 	// Unpenalized has the features that Options.Unpenalized names, in rising order.
 	Unpenalized []int
-	// Sums is nil unless the rows were streamed. X then has their shape but no values,
-	// and Y, Weights and Offset are nil.
-	Sums *Sums
 	// Memory is the budget that the data was read under.
 	Memory memory.Budget
 
 	// obstacle says why the rows were not streamed, if that is known.
 	obstacle string
 	filled   []filledCells
+}
+
+// Rows holds the rows of training data that was kept in memory.
+type Rows struct {
+	// X is finite, and has the features that the Schema describes.
+	X *design.Matrix
+	// Y is the response or, if that is text, its index in Schema.Classes.
+	Y []float64
+	// Weights and Offset are nil unless the options name their columns. Both are
+	// finite. Weights lie between 0 and 1e60, and are not all 0.
+	Weights, Offset []float64
 }
 
 // filledCells lists the cells of a dense feature that hold its mean.
@@ -40,10 +45,20 @@ type filledCells struct {
 }
 
 // RowCount is the number of rows, whether they were kept or streamed.
-func (d *Dataset) RowCount() int { return d.X.Rows }
+func (d *Dataset) RowCount() int {
+	if d.Rows == nil {
+		return d.Sums.RowCount
+	}
+	return d.X.Rows
+}
 
 // FeatureCount is the number of features, whether the rows were kept or streamed.
-func (d *Dataset) FeatureCount() int { return len(d.X.Columns) }
+func (d *Dataset) FeatureCount() int {
+	if d.Rows == nil {
+		return d.Schema.Len()
+	}
+	return len(d.X.Columns)
+}
 
 // Filled reports whether any cell of X holds a mean in place of a missing value.
 func (d *Dataset) Filled() bool { return len(d.filled) > 0 }
@@ -70,4 +85,12 @@ func (d *Dataset) Imputed(train []bool) *design.Matrix {
 // read under. It says why the data was not streamed.
 func (d *Dataset) CheckMemory(need float64) error {
 	return explainShortage(d.Memory.Check(need), d.obstacle)
+}
+
+// MatrixBytes is the memory that the design matrix takes. It is 0 if the rows were streamed.
+func (d *Dataset) MatrixBytes() float64 {
+	if d.Rows == nil {
+		return 0
+	}
+	return memory.PerValue * float64(d.X.Entries())
 }

@@ -27,7 +27,7 @@ func checkReading(t *testing.T, content string, opts Options) {
 			t.Errorf("the message %q is not printable", message)
 		}
 	}
-	if accepted := inspectErr == nil && len(summary.Problems) == 0; accepted != (err == nil) {
+	if accepted := inspectErr == nil && len(summary.Faults) == 0; accepted != (err == nil) {
 		t.Fatalf("Load gives %v, and Inspect %v and %+v", err, inspectErr, summary)
 	}
 	if err != nil {
@@ -43,7 +43,7 @@ func checkReading(t *testing.T, content string, opts Options) {
 		}
 	}
 	// New data is detected with the schema's help, so only the same rows need agree.
-	again, err := applyAll(t, content, Options{Format: opts.Format, Memory: fuzzMemory}, d.Schema, true, silent{})
+	again, err := applyAll(t, content, Options{Format: opts.Format, Memory: fuzzMemory}, d.Schema, true, Silent{})
 	if err == nil && again.X.Rows == d.X.Rows && summary.Rows == d.X.Rows {
 		if got, want := showColumns(again.X, d.Schema), showColumns(d.X, d.Schema); got != want || !slices.Equal(again.Y, d.Y) {
 			t.Errorf("Apply gives %s -> %v, and Load %s", got, again.Y, show(d))
@@ -101,7 +101,7 @@ func FuzzSchema(f *testing.F) {
 			return
 		}
 		for _, withResponse := range []bool{false, true} {
-			batch, err := applyAll(t, content, Options{Memory: fuzzMemory, Threads: 1}, schema, withResponse, silent{})
+			batch, err := applyAll(t, content, Options{Memory: fuzzMemory, Threads: 1}, schema, withResponse, Silent{})
 			for j, c := range batch.X.Columns {
 				if err == nil && (len(c.Values) != batch.X.Rows || slices.ContainsFunc(c.Values, isNotFinite)) {
 					t.Errorf("feature %s is %v", schema.Name(j), c.Values)

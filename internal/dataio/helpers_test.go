@@ -32,7 +32,7 @@ func writeFile(t testing.TB, name, content string) string {
 
 func mustLoad(t testing.TB, content string, opts Options) *Dataset {
 	t.Helper()
-	d, err := Load(t.Context(), piped(content), opts, silent{})
+	d, err := Load(t.Context(), piped(content), opts, Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,8 +55,8 @@ func show(d *Dataset) string {
 		text += fmt.Sprintf(" of %v", d.Schema.Classes)
 	}
 	text += showWeightsAndOffset(d.Weights, d.Offset)
-	if d.Group != nil {
-		text += fmt.Sprint(" groups", d.Group.Levels, d.Group.Codes)
+	if d.RowGroup != nil {
+		text += fmt.Sprint(" groups", d.RowGroup.Levels, d.RowGroup.Codes)
 	}
 	if d.Unpenalized != nil {
 		text += fmt.Sprint(" unpenalized", d.Unpenalized)
@@ -138,8 +138,3 @@ func numbered(format string, count int) string {
 	}
 	return text.String()
 }
-
-type silent struct{}
-
-func (silent) Note(string) {}
-func (silent) Warn(string) {}

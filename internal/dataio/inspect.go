@@ -38,9 +38,9 @@ type Summary struct {
 	// those with a value other than 0; AllZero counts the others.
 	Columns []ColumnSummary
 	AllZero int
-	// Problems has the reasons why Load would refuse the file.
-	Problems []error
-	// UsedRows and Features are the shape that Load gives, if there are no Problems.
+	// Faults has the reasons why Load would refuse the file.
+	Faults []error
+	// UsedRows and Features are the shape that Load gives, if there are no Faults.
 	UsedRows, Features int
 }
 
@@ -60,7 +60,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 	for k, c := range fr.columns {
 		s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
 		if c.fault != nil && c.role != RoleDropped {
-			s.Problems = append(s.Problems, c.fault)
+			s.Faults = append(s.Faults, c.fault)
 		}
 	}
 	for j := range fr.sparse {
@@ -76,11 +76,11 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 		}
 	}
 	fr.in.Log = log
-	if len(s.Problems) > 0 {
+	if len(s.Faults) > 0 {
 		return s, nil
 	}
 	if d, err := l.dataset(); err != nil {
-		s.Problems = append(s.Problems, err)
+		s.Faults = append(s.Faults, err)
 	} else {
 		s.UsedRows, s.Features = d.RowCount(), d.FeatureCount()
 	}

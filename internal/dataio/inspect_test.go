@@ -9,7 +9,7 @@ import (
 
 func TestInspectShowsEveryColumnAndFault(t *testing.T) {
 	const text = "id;a;c;when;m;e;d;y\nr;1,5;u;2020-01-02;1;;x;3\ns;NA;v;2020-01-03;x;;1;4\nt;-2;u;2020-01-04;2;;2;5\n"
-	s, err := Inspect(t.Context(), piped(compress(t, "gzip", text)), Options{Drop: []string{"d"}}, silent{})
+	s, err := Inspect(t.Context(), piped(compress(t, "gzip", text)), Options{Drop: []string{"d"}}, Silent{})
 	must(t, err)
 	want := []ColumnSummary{
 		{Name: "id", Role: RoleLabel, Kind: KindText},
@@ -27,13 +27,13 @@ func TestInspectShowsEveryColumnAndFault(t *testing.T) {
 	if want := (FileInfo{Name: "stdin", Format: CSV, Compression: "gzip", Delimiter: "semicolons", Decimal: "comma", HeaderLine: 1}); s.File != want {
 		t.Errorf("got %+v, want %+v", s.File, want)
 	}
-	if len(s.Problems) != 2 || !strings.Contains(s.Problems[0].Error(), "dates") || !strings.Contains(s.Problems[1].Error(), `"x" is not a number`) {
-		t.Errorf("the problems are %v", s.Problems)
+	if len(s.Faults) != 2 || !strings.Contains(s.Faults[0].Error(), "dates") || !strings.Contains(s.Faults[1].Error(), `"x" is not a number`) {
+		t.Errorf("the problems are %v", s.Faults)
 	}
 }
 
 func TestInspectSparse(t *testing.T) {
-	s, err := Inspect(t.Context(), piped("1 2:3 9:-1\n? 2:4\n"), Options{}, silent{})
+	s, err := Inspect(t.Context(), piped("1 2:3 9:-1\n? 2:4\n"), Options{}, Silent{})
 	must(t, err)
 	want := &Summary{
 		File: FileInfo{Name: "stdin", Format: LIBSVM}, Rows: 2, UsedRows: 1, Features: 9, AllZero: 7,

@@ -14,7 +14,7 @@ func TestExactLevels(t *testing.T) {
 		{name: "padding still counts for nothing", content: "g,y\na b,1\na  b ,2\nA b,3\n", opts: keep, want: "g=a b[1 1 0] -> y[1 2 3]"},
 		{name: "classes kept", content: classes, opts: keep, want: "x[1 2 3] -> y[1 0 1] of [A a]"},
 		{name: "classes of a response file", content: "x\n1\n2\n3\n", response: "y\na\nA\na\n", opts: keep, want: "x[1 2 3] -> y[1 0 1] of [A a]"},
-		{name: "groups kept", content: "g,x,y\nk,1,2\nK,3,4\n", opts: Options{ExactLevels: true, Group: "g"}, want: "x[1 3] -> y[2 4] groups[K k] [1 0]"},
+		{name: "groups kept", content: "g,x,y\nk,1,2\nK,3,4\n", opts: Options{ExactLevels: true, RowGroup: "g"}, want: "x[1 3] -> y[2 4] groups[K k] [1 0]"},
 		{name: "LIBSVM", content: "1 1:2\n", opts: keep, want: "usage: --exact-levels has no meaning"},
 	})
 }

@@ -51,7 +51,7 @@ func TestEndlessLineIsRefusedWithinMemory(t *testing.T) {
 	} {
 		rest := &repeating{text: c.repeated}
 		src := Source{Path: "-", Stdin: io.MultiReader(strings.NewReader(c.start), rest)}
-		_, err := Load(t.Context(), src, Options{Memory: 40e6}, silent{})
+		_, err := Load(t.Context(), src, Options{Memory: 40e6}, Silent{})
 		if want := "stdin:" + c.line + ": the line is longer than 5 MB, the most that 40 MB of memory allows"; err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}

@@ -23,7 +23,7 @@ func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, 
 // dataset makes a Dataset from the frame, which cannot be used afterwards.
 func (l *loader) dataset() (*Dataset, error) {
 	opts := l.opts
-	d := &Dataset{Schema: Schema{Layout: l.header.layout, Span: l.header.span, Sparse: l.isSparse, NA: l.na}}
+	d := &Dataset{Rows: &Rows{}, Schema: Schema{Layout: l.header.layout, Span: l.header.span, Sparse: l.isSparse, NA: l.na}}
 	d.Schema.KeepsCase = opts.ExactLevels
 	d.Memory, d.obstacle = opts.Memory, l.plan.obstacle
 	if !l.isSparse {
@@ -59,7 +59,7 @@ func (l *loader) dataset() (*Dataset, error) {
 			d.Y[i] = float64(code)
 		}
 	}
-	d.Fold, d.Group = l.factor(l.column(RoleFold), rows), l.factor(l.column(RoleRowGroup), rows)
+	d.Fold, d.RowGroup = l.factor(l.column(RoleFold), rows), l.factor(l.column(RoleRowGroup), rows)
 	if err := l.takeWeightsAndOffset(d); err != nil {
 		return nil, err
 	}

@@ -55,7 +55,7 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 	entries := r.builder.Entries()
 	bytes := sparse.Need(float64(entries), r.rows, r.highest)
 	held := footprint{bytes: bytes, need: max(bytes, memory.LeastFit(float64(entries), float64(r.rows))), rows: r.rows, features: r.highest, entries: entries}
-	if r.opts.Group != "" {
+	if r.opts.RowGroup != "" {
 		held.bytes = 0 // The row groups are not counted yet and may be many, so wait until memory is short.
 	}
 	if r.accumulator == nil {

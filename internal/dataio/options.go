@@ -16,8 +16,17 @@ type Source struct {
 	Stdin io.Reader
 }
 
-// Logger is told what was assumed or left out. It may be nil.
+// Logger is told what was assumed or left out. The functions of this package also take nil.
 type Logger = stream.Logger
+
+// Silent is a Logger that drops every message.
+type Silent struct{}
+
+// Note does nothing.
+func (Silent) Note(string) {}
+
+// Warn does nothing.
+func (Silent) Warn(string) {}
 
 // MissingPolicy says what to do about a missing value of a numeric feature.
 type MissingPolicy string
@@ -29,41 +38,48 @@ const (
 	MissingMean  MissingPolicy = "mean"
 )
 
-// Options has a field for each data flag. The zero Options detects everything.
+// Options has a field for each data flag. The zero Options detects everything. Its JSON form is
+// part of the shard file.
 type Options struct {
 	// Target names the response, in the data or else in the Response file.
-	Target string
+	Target string `json:"target,omitempty"`
 	// Response is the path of a file that holds the response.
-	Response string
+	Response string `json:"response,omitempty"`
 	// Fold names the column that assigns rows to folds.
-	Fold string
+	Fold string `json:"fold_column,omitempty"`
 	// RowWeights and Offset name the columns of the rows' weights and offsets,
-	// and Group the one whose rows with equal values belong together.
-	RowWeights, Offset, Group string
+	// and RowGroup the one whose rows with equal values belong together.
+	RowWeights string `json:"row_weights,omitempty"`
+	Offset     string `json:"offset,omitempty"`
+	RowGroup   string `json:"group_column,omitempty"`
 	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
-	Features, Drop, Categorical, Unpenalized []string
+	Features    []string `json:"features,omitempty"`
+	Drop        []string `json:"drop,omitempty"`
+	Categorical []string `json:"categorical,omitempty"`
+	Unpenalized []string `json:"unpenalized,omitempty"`
 	// ExactLevels keeps apart the categories, classes, folds and row groups that differ only
 	// in case. For new data the schema decides.
-	ExactLevels bool
+	ExactLevels bool `json:"exact_levels,omitempty"`
 
 	// Missing defaults to MissingError in training, and to the schema's after.
-	Missing MissingPolicy
+	Missing MissingPolicy `json:"missing,omitempty"`
 	// NA has further spellings of a missing value, or lists of them with commas.
-	NA []string
+	NA []string `json:"na,omitempty"`
 
-	Format Format
+	Format Format `json:"input_format,omitempty"`
 	// Delimiter may be delimited.Spaces. Decimal is '.' or ','.
-	Delimiter, Decimal byte
-	Encoding           string
-	Header             delimited.Header
+	Delimiter byte             `json:"delimiter,omitempty"`
+	Decimal   byte             `json:"decimal,omitempty"`
+	Encoding  string           `json:"encoding,omitempty"`
+	Header    delimited.Header `json:"header,omitempty"`
 	// Skip is a number of lines, or of a sheet's rows, to pass at the top.
-	Skip  int
-	Sheet string
+	Skip  int    `json:"skip,omitempty"`
+	Sheet string `json:"sheet,omitempty"`
 
 	// Threads is the most workers to parse with; 0 means one for each core.
-	Threads int
+	Threads int `json:"-"`
 	// Memory is the size past which data is refused, unless it can be streamed.
-	Memory memory.Budget
+	Memory memory.Budget `json:"memory,omitempty"`
 	// Stream, if not nil, lets Load return Sums in place of the rows of a large file.
 	Stream *Streaming `json:"-"`
 }

@@ -52,7 +52,7 @@ func (s *selection) role(j int) Role {
 
 // expectedNames returns the names in the options that are not patterns.
 func (o Options) expectedNames() []string {
-	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.Group}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
+	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
 	if o.Response == "" {
 		names = append(names, o.Target)
 	}
@@ -73,7 +73,7 @@ func (s *selection) uses(opts Options) []use {
 		{"--row-weights", opts.RowWeights, RoleWeight, &s.weight},
 		{"--offset", opts.Offset, RoleOffset, &s.offset},
 		{"--fold-column", opts.Fold, RoleFold, &s.fold},
-		{"--group-column", opts.Group, RoleRowGroup, &s.rowGroup},
+		{"--group-column", opts.RowGroup, RoleRowGroup, &s.rowGroup},
 	}, func(u use) bool { return u.name == "" })
 }
 

@@ -36,7 +36,7 @@ func TestFormulasAndMergedCells(t *testing.T) {
 		{name: "rows of formulas", content: editedBook(t, []string{"A5", "A6"}), want: "error: cell A5 holds a formula"},
 		{name: "merged", content: editedBook(t, nil, [2]string{"A2", "A3"}), want: replace(cleanFit, "2.25", "1.5"), says: "filled 1 cell so, starting from A2"},
 	})
-	_, err := applyAll(t, inB, Options{Missing: MissingMean}, mustLoad(t, clean, Options{}).Schema, false, silent{})
+	_, err := applyAll(t, inB, Options{Missing: MissingMean}, mustLoad(t, clean, Options{}).Schema, false, Silent{})
 	if err == nil || !strings.Contains(err.Error(), "cell B3 holds a formula") {
 		t.Errorf("new data: got %v", err)
 	}

@@ -29,7 +29,7 @@ func loadAndInspect(t *testing.T, content string, opts Options) (l loading) {
 	var log recorder
 	l.data, l.err = Load(t.Context(), piped(content), opts, &log)
 	l.said = slices.DeleteFunc(slices.Sorted(strings.Lines(log.String())), func(line string) bool { return strings.Contains(line, ": streaming: ") })
-	l.summary, _ = Inspect(t.Context(), piped(content), opts, silent{})
+	l.summary, _ = Inspect(t.Context(), piped(content), opts, Silent{})
 	return l
 }
 
@@ -58,8 +58,8 @@ func checkStreaming(t *testing.T, content string, opts Options) bool {
 		t.Errorf("streamed, the messages differ: %s", diff)
 	}
 	a, b := kept.data, streamed.data
-	if diff := cmp.Diff(a.Schema, b.Schema, cmpopts.IgnoreFields(Feature{}, "Mean")); diff != "" || a.X.Rows != b.X.Rows || !slices.Equal(a.Unpenalized, b.Unpenalized) {
-		t.Fatalf("streamed, there are %d rows for %d, and the schema is: %s", b.X.Rows, a.X.Rows, diff)
+	if diff := cmp.Diff(a.Schema, b.Schema, cmpopts.IgnoreFields(Feature{}, "Mean")); diff != "" || a.RowCount() != b.RowCount() || !slices.Equal(a.Unpenalized, b.Unpenalized) {
+		t.Fatalf("streamed, there are %d rows for %d, and the schema is: %s", b.RowCount(), a.RowCount(), diff)
 	}
 	if len(a.Schema.Classes) <= 2 {
 		checkSums(t, a, b)
@@ -148,7 +148,7 @@ func TestLateSurprisesStreamAsTheyAreKept(t *testing.T) {
 		{"missing weight", "w", "1", "NA", Options{RowWeights: "w"}},
 		{"negative weight", "w", "1", "1|-1", Options{RowWeights: "w"}},
 		{"no weight", "w", "0", "0", Options{RowWeights: "w"}},
-		{"missing group", "g", "1|2", "3|NA", Options{Group: "g"}},
+		{"missing group", "g", "1|2", "3|NA", Options{RowGroup: "g"}},
 		{"class that sorts later", "t,o", "no,1|NA,2", "yes,3|No,4", Options{Target: "t", Offset: "o"}},
 		{"class that sorts first", "t,o", "yes,1", "no,3|yes,4", Options{Target: "t", Offset: "o"}},
 		{"first response", "t", "NA", "{}", Options{Target: "t"}},
@@ -218,11 +218,11 @@ func TestALongArrayIsReadInPieces(t *testing.T) {
 		}
 	}
 	d := mustLoad(t, array(7), opts)
-	batch, err := applyAll(t, array(7), Options{Memory: 1}, d.Schema, true, silent{})
+	batch, err := applyAll(t, array(7), Options{Memory: 1}, d.Schema, true, Silent{})
 	if err != nil || showColumns(batch.X, d.Schema) != showColumns(d.X, d.Schema) || !slices.Equal(batch.Y, d.Y) {
 		t.Errorf("as new data it differs, with the error %v", err)
 	}
-	if _, err := applyAll(t, array(math.NaN()), Options{}, d.Schema, true, silent{}); err == nil || !strings.Contains(err.Error(), "row 3000, column 100") {
+	if _, err := applyAll(t, array(math.NaN()), Options{}, d.Schema, true, Silent{}); err == nil || !strings.Contains(err.Error(), "row 3000, column 100") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -278,12 +278,12 @@ func TestWhatCannotStreamSaysWhy(t *testing.T) {
 		{"1 6000:1\n", Options{}, "it has 6000 features or more"},
 		{numbered("1 1:{}.0000001\n", longRows) + "1 50000000:1\n", Options{}, "streaming cannot go on: it has 50000000 features"},
 		{long("c", turning("u", "u{}")), Options{Categorical: []string{"c"}}, "streaming cannot go on: the sums for"},
-		{long("c,g", turning("1,u", "c{},{}")), Options{Categorical: []string{"c"}, Group: "g"}, "fewer values in the group column"},
+		{long("c,g", turning("1,u", "c{},{}")), Options{Categorical: []string{"c"}, RowGroup: "g"}, "fewer values in the group column"},
 	} {
 		if c.opts.Memory = 1; c.opts.Stream == nil {
 			c.opts.Stream = &Streaming{}
 		}
-		if _, err := Load(t.Context(), piped(c.content), c.opts, silent{}); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Load(t.Context(), piped(c.content), c.opts, Silent{}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %s", err, c.want)
 		}
 	}

@@ -8,13 +8,15 @@ import (
 
 // Sums holds the sufficient statistics, for least squares, of rows that were streamed.
 type Sums struct {
+	// RowCount is the number of rows that were summed up.
+	RowCount int
 	// Parts has, for each repeat of the Dealer, the Moments of each fold. Without a
 	// Dealer there is one list, with a part for each fold or row group of the Dataset, or else
 	// one for all the rows. The columns are the features, the response less the offset,
-	// and an indicator for each of Gaps.
+	// and an indicator for each of StandIns.
 	Parts [][]*design.Moments
-	// Gaps lists the features whose missing cells hold a stand-in, in place of the mean.
-	Gaps []design.Gap
+	// StandIns lists the features whose missing cells hold a stand-in, in place of the mean.
+	StandIns []design.Gap
 	// Sizes counts the rows of each fold or row group of the Dataset.
 	Sizes []int
 	// Responses has the distinct values that Y would hold, or some of them if there are over two.
@@ -26,17 +28,16 @@ type Sums struct {
 // Whole returns the Moments of all the rows, with their missing cells filled.
 func (s *Sums) Whole() *design.Moments {
 	whole := design.Merge(s.Parts[0]...)
-	return whole.Filled(s.Gaps, whole)
+	return whole.Filled(s.StandIns, whole)
 }
 
 // finish completes a Dataset that was encoded from the emptied frame.
 func (s *accumulator) finish(d *Dataset) {
-	d.X = &design.Matrix{Rows: s.rows, Columns: make([]design.Column, d.Schema.Len())}
+	d.Rows = nil
+	d.Sums = &Sums{RowCount: s.rows, Parts: s.sums.Parts, Sizes: s.sizes, Responses: s.responses, Digest: s.digest.Sum(nil)}
 	if s.l.plan.stream.countOnly {
 		return
 	}
-	d.Sums = &Sums{Parts: s.sums.Parts, Sizes: s.sizes, Responses: s.responses, Digest: s.digest.Sum(nil)}
-	d.Y, d.Weights, d.Offset = nil, nil, nil
 	for class := range d.Schema.Classes {
 		d.Sums.Responses = append(d.Sums.Responses, float64(class))
 	}
@@ -58,13 +59,13 @@ func (s *accumulator) finish(d *Dataset) {
 		case RoleFold:
 			c.codeParts(d.Fold)
 		case RoleRowGroup:
-			c.codeParts(d.Group)
+			c.codeParts(d.RowGroup)
 		default:
 		}
 	}
 }
 
-// arrange lists the columns of the sums in the order that Sums has them, and sets its Gaps.
+// arrange lists the columns of the sums in the order that Sums has them, and sets its StandIns.
 func (s *accumulator) arrange(d *Dataset) []int {
 	named := map[string]*coder{}
 	for _, c := range s.coders {
@@ -91,7 +92,7 @@ func (s *accumulator) arrange(d *Dataset) []int {
 			order = append(order, c.feature)
 			if c.missingIndicator > 0 {
 				indicators = append(indicators, c.missingIndicator)
-				d.Sums.Gaps = append(d.Sums.Gaps, design.Gap{Column: j, StandIn: c.fill})
+				d.Sums.StandIns = append(d.Sums.StandIns, design.Gap{Column: j, StandIn: c.fill})
 			}
 		}
 	}

@@ -15,7 +15,7 @@ func TestLoadReadsANamedPipe(t *testing.T) {
 	content := []byte(compress(t, "gzip", clean))
 	written := make(chan error)
 	go func() { written <- os.WriteFile(path, content, 0o600) }()
-	d, err := Load(t.Context(), Source{Path: path}, Options{}, silent{})
+	d, err := Load(t.Context(), Source{Path: path}, Options{}, Silent{})
 	must(t, err)
 	must(t, <-written)
 	if show(d) != cleanFit {

@@ -85,16 +85,16 @@ func TestWeightedMeanKeepsItsRange(t *testing.T) {
 }
 
 func TestGroupColumn(t *testing.T) {
-	group := Options{Group: "g"}
+	group := Options{RowGroup: "g"}
 	runLoadCases(t, []loadCase{
 		{name: "words", content: "a,y,g\n1,2,v\n3,NA,w\n5,6,u\n7,8,V\n", opts: group, want: "a[1 5 7] -> y[2 6 8] groups[u v] [1 0 1]"},
-		{name: "named like labels", content: "id,a,y\n10,1,2\n9,3,4\n", opts: Options{Group: "id"}, want: "a[1 3] -> y[2 4] groups[9 10] [1 0]"},
+		{name: "named like labels", content: "id,a,y\n10,1,2\n9,3,4\n", opts: Options{RowGroup: "id"}, want: "a[1 3] -> y[2 4] groups[9 10] [1 0]"},
 		{name: "missing", content: "a,y,g\n1,2,1\n3,4,\n", opts: group, want: `error: stdin:3: column 3 ("g"): the row has no group`},
-		{name: "also the folds", content: "a,y,g\n1,2,1\n", opts: Options{Group: "g", Fold: "g"}, want: "usage: --group-column and --fold-column both name"},
-		{name: "sparse", content: "1 1:5 2:1\n2 1:6\n", opts: Options{Group: "2"}, want: "1[5 6] -> label[1 2] groups[0 1] [1 0]"},
+		{name: "also the folds", content: "a,y,g\n1,2,1\n", opts: Options{RowGroup: "g", Fold: "g"}, want: "usage: --group-column and --fold-column both name"},
+		{name: "sparse", content: "1 1:5 2:1\n2 1:6\n", opts: Options{RowGroup: "2"}, want: "1[5 6] -> label[1 2] groups[0 1] [1 0]"},
 	})
-	if d := mustLoad(t, "a,y,g\n"+numbered("1,2,p{}\n", 2*maxFoundLevels), group); len(d.Group.Levels) != 2*maxFoundLevels {
-		t.Errorf("got %d groups", len(d.Group.Levels))
+	if d := mustLoad(t, "a,y,g\n"+numbered("1,2,p{}\n", 2*maxFoundLevels), group); len(d.RowGroup.Levels) != 2*maxFoundLevels {
+		t.Errorf("got %d groups", len(d.RowGroup.Levels))
 	}
 }
 
@@ -127,17 +127,17 @@ func TestInspectShowsRoles(t *testing.T) {
 		want     []Role
 		problems int
 	}{
-		{table, Options{RowWeights: "w", Offset: "o", Group: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleRowGroup}, 1},
+		{table, Options{RowWeights: "w", Offset: "o", RowGroup: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleRowGroup}, 1},
 		{"1 1:1 2:2 3:3\n", Options{RowWeights: "1", Offset: "1", Unpenalized: []string{"3"}}, []Role{RoleTarget, RoleWeightAndOffset, RoleFeature, RoleUnpenalized}, 0},
 	} {
-		s, err := Inspect(t.Context(), piped(c.content), c.opts, silent{})
+		s, err := Inspect(t.Context(), piped(c.content), c.opts, Silent{})
 		must(t, err)
 		var got []Role
 		for _, column := range s.Columns {
 			got = append(got, column.Role)
 		}
-		if !slices.Equal(got, c.want) || len(s.Problems) != c.problems {
-			t.Errorf("%s: got %v and %v, want %v and %d problems", strings.TrimSpace(c.content), got, s.Problems, c.want, c.problems)
+		if !slices.Equal(got, c.want) || len(s.Faults) != c.problems {
+			t.Errorf("%s: got %v and %v, want %v and %d problems", strings.TrimSpace(c.content), got, s.Faults, c.want, c.problems)
 		}
 	}
 }

@@ -119,7 +119,7 @@ func (e *Estimator) warnOfRareClass(deal resample.Deal) {
 
 // stratifies reports whether random folds are stratified by the response's classes.
 func (e *Estimator) stratifies() bool {
-	return e.Data.Classes != nil && (e.Data.Loss.Classifies() || e.metric().OfClasses())
+	return e.Data.Rows != nil && e.Data.Classes != nil && (e.Data.Loss.Classifies() || e.metric().OfClasses())
 }
 
 func (e *Estimator) metric() score.Metric {
@@ -130,7 +130,7 @@ func (e *Estimator) metric() score.Metric {
 // ten folds only if the rows, or their groups, are too few.
 func (e *Estimator) deal(held HeldOut) resample.Deal {
 	deal := e.Config.deal()
-	deal.Rows, deal.RowGroups, deal.Sums, deal.Strata = e.Data.X.Rows, e.Data.Group, e.Data.Sums, held.Strata
+	deal.Rows, deal.RowGroups, deal.Sums, deal.Strata = e.Data.RowCount(), e.Data.RowGroup, e.Data.Sums, held.Strata
 	deal.Count = cmp.Or(e.Config.Folds, max(min(deal.Units(), deal.Count), 2))
 	if deal.Strata == nil && e.stratifies() {
 		deal.Strata = e.Data.Codes()

@@ -20,7 +20,7 @@ func (c Config) Streaming(reading dataio.Options, folded bool) *dataio.Streaming
 		s.Obstacle = fmt.Sprintf("--metric %s needs each held-out row; use --metric mse, or hold rows out in a --validation file", c.Metric)
 	case folded && s.Extremes && reading.Missing == dataio.MissingMean:
 		s.Obstacle = "--scale max-abs with --missing mean needs the rows of each fold; change one of the two"
-	case folded && reading.Fold == "" && reading.Group == "":
+	case folded && reading.Fold == "" && reading.RowGroup == "":
 		s.Dealer = c.deal()
 	}
 	return s

@@ -73,6 +73,8 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 		return nil, fmt.Errorf("the response %q is %s in every row, so there is nothing to tell apart", target, classes[0].Label)
 	case kind == loss.TwoClasses && len(classes) > 2:
 		return nil, usage.Errorf("the response %q has %d values, and the %s loss needs two: use --loss multinomial", target, len(classes), d.Loss)
+	case set.Sums != nil && !d.Loss.Quadratic:
+		return nil, fmt.Errorf("the response %q turned out to be text after its rows were streamed, and the %s loss needs them: name the --loss", target, d.Loss)
 	case d.Loss.PerClass && set.Offset != nil:
 		return nil, usage.Errorf("--offset has no meaning for the %s loss: it would move every class alike", d.Loss)
 	case kind == loss.Count:
@@ -100,9 +102,6 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	if err := d.CheckRoom(1); err != nil {
 		return nil, err
 	}
-	if set.Sums != nil && !d.Loss.Quadratic {
-		return nil, fmt.Errorf("the response %q turned out to be text after its rows were streamed, and the %s loss needs them: name the --loss", target, d.Loss)
-	}
 	return d, nil
 }
 
@@ -120,7 +119,7 @@ func defaultLoss(text bool, values int) *loss.Family {
 // offsetDoubt says why the offset seems not to be on the scale of the linear predictor, or
 // returns "". An exposure that is right rarely varies by a factor of e²⁰.
 func (d *Data) offsetDoubt() string {
-	if d.Offset == nil || d.Loss.OffsetScale == "" {
+	if d.Loss.OffsetScale == "" || d.Offset == nil {
 		return ""
 	}
 	low, high := math.Inf(1), math.Inf(-1)
@@ -137,9 +136,11 @@ func (d *Data) offsetDoubt() string {
 
 // findClasses returns the response's values, or nil if there are too many.
 func findClasses(set *dataio.Dataset) (classes Classes) {
-	values := set.Y
+	var values []float64
 	if set.Sums != nil {
 		values = set.Sums.Responses
+	} else {
+		values = set.Y
 	}
 	for _, y := range values {
 		if at, found := classes.Index(y); !found {
@@ -165,14 +166,14 @@ func (d *Data) Predictors() int {
 }
 
 // Penalized is the number of coefficients under the penalty.
-func (d *Data) Penalized() int { return d.Predictors() * (len(d.X.Columns) - len(d.Unpenalized)) }
+func (d *Data) Penalized() int { return d.Predictors() * (d.FeatureCount() - len(d.Unpenalized)) }
 
 // Workspace is about how many bytes one Problem and its Fitter take: a sketch of
 // the matrix, and vectors of coefficients and of rows. For streamed rows it is
 // their Gram matrix.
 func (d *Data) Workspace() float64 {
 	if d.Sums != nil {
-		return design.GramBytes(len(d.X.Columns) + len(d.Sums.Gaps))
+		return design.GramBytes(d.FeatureCount() + len(d.Sums.StandIns))
 	}
 	return memory.Workspace(d.X.Entries(), d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
@@ -183,7 +184,7 @@ func (d *Data) CheckRoom(problems int) error {
 	if d.Sums != nil {
 		return nil
 	}
-	return d.CheckMemory(8*float64(d.X.Entries()) + float64(problems)*d.Workspace())
+	return d.CheckMemory(d.MatrixBytes() + float64(problems)*d.Workspace())
 }
 
 // Weight returns the weight of row i.

@@ -110,7 +110,7 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 // exportedFeatures describes the features to package extform. It fixes at 0 the same coefficients that a
 // fit does.
 func (p *Problem) exportedFeatures() []extform.Feature {
-	features := make([]extform.Feature, len(p.data.X.Columns))
+	features := make([]extform.Feature, p.data.FeatureCount())
 	for _, c := range []columns{p.penalized, p.unpenalized} {
 		for k, j := range c.features {
 			_, free := slices.BinarySearch(p.data.Unpenalized, j)

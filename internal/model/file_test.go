@@ -97,11 +97,6 @@ func TestAColumnMayBeNamedNull(t *testing.T) {
 	}
 }
 
-type silent struct{}
-
-func (silent) Note(string) {}
-func (silent) Warn(string) {}
-
 // A file that loads gives an error, or one prediction for each row.
 func FuzzReadFile(f *testing.F) {
 	for _, text := range savedModels(f) {
@@ -117,7 +112,7 @@ func FuzzReadFile(f *testing.F) {
 		}
 		for _, data := range []string{"sex,bmi,bp,s3,s5,s6\n1,2,3,4,5,6\n2,3,4,5,6,7\n", "1 2:1\n0 1:1 7:2\n"} {
 			rows := 0
-			err := file.Predict(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(data)}, dataio.Options{}, false, silent{},
+			err := file.Predict(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(data)}, dataio.Options{}, false, dataio.Silent{},
 				func(_ dataio.Batch, predictions *model.Predictions) error {
 					rows += predictions.Rows
 					return nil

@@ -28,16 +28,20 @@ func (d *Data) Fingerprint() (string, error) {
 		Loss        string
 		Rows        int
 		Unpenalized []int
-	}{schema, d.Loss.Name, d.X.Rows, d.Unpenalized})
+	}{schema, d.Loss.Name, d.RowCount(), d.Unpenalized})
 	if err != nil {
 		return "", err
 	}
 	h.Write(described)
-	h.Columns(d.X.Columns)
-	for _, values := range [][]float64{d.Y, d.Weights, d.Offset} {
+	rows := d.Rows
+	if rows == nil { // Saved shards have the hash of empty columns in their place.
+		rows = &dataio.Rows{X: &design.Matrix{Columns: make([]design.Column, d.FeatureCount())}}
+	}
+	h.Columns(rows.X.Columns)
+	for _, values := range [][]float64{rows.Y, rows.Weights, rows.Offset} {
 		h.Numbers(values)
 	}
-	for _, factor := range []*dataio.Factor{d.Fold, d.Group} {
+	for _, factor := range []*dataio.Factor{d.Fold, d.RowGroup} {
 		if factor == nil {
 			factor = &dataio.Factor{}
 		}

@@ -141,7 +141,7 @@ func (f *Fitter) solve(ctx context.Context, strength float64, earlier *Fit) (*Fi
 		return nil, nil, err
 	}
 	fit := &Fit{
-		Settings: f.settings, Strength: strength, Rows: f.problem.penalized.Rows, Features: len(f.problem.data.X.Columns),
+		Settings: f.settings, Strength: strength, Rows: f.problem.penalized.Rows, Features: f.problem.data.FeatureCount(),
 		Iterations: earlier.Iterations + result.Iterations, Elapsed: earlier.Elapsed + result.Elapsed,
 	}
 	return fit, f.onPenaltyScale(result.Beta), f.check(fit, result)

@@ -32,7 +32,7 @@ type glm struct {
 
 func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 	source := oracle.Awkward(rng, n, p)
-	set := &dataio.Dataset{X: source.Sparse(), Y: source.Y}
+	set := &dataio.Dataset{Rows: &dataio.Rows{X: source.Sparse(), Y: source.Y}}
 	signal := oracle.Centred(source.Y)
 	for i, x := range signal {
 		x /= oracle.SD(signal)
@@ -62,7 +62,7 @@ func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 		source.X[1] = oracle.Normal(rng, n)
 		set.X, set.Unpenalized = source.Sparse(), []int{1}
 	}
-	data, err := model.NewData(set, name, silent{})
+	data, err := model.NewData(set, name, dataio.Silent{})
 	must(t, err)
 	c, size := glm{Data: data, x: source.X}, data.Penalized()
 	k := 1 + rng.IntN(size)
@@ -268,7 +268,7 @@ func TestIntegerWeightsEqualRepeatedRows(t *testing.T) {
 		for _, column := range c.x {
 			long.X = append(long.X, repeat(column))
 		}
-		data, err := model.NewData(&dataio.Dataset{X: long.Dense(), Y: long.Y, Offset: repeat(c.Offset), Unpenalized: c.Unpenalized}, name, silent{})
+		data, err := model.NewData(&dataio.Dataset{Rows: &dataio.Rows{X: long.Dense(), Y: long.Y, Offset: repeat(c.Offset)}, Unpenalized: c.Unpenalized}, name, dataio.Silent{})
 		must(t, err)
 		// These settings all depend on the number of rows.
 		s := settings(penalty.Spec{Name: "slope", Q: new(0.1), Sequence: penalty.Gaussian}, penalty.Tikhonov)
@@ -339,11 +339,11 @@ func TestAClassThatIsLeftOutIsNeverPredicted(t *testing.T) {
 
 func TestAModelTooLargeForMemoryIsRefused(t *testing.T) {
 	// Nothing is stored for these rows, but 200 classes would need terabytes for them.
-	set := &dataio.Dataset{X: &design.Matrix{Rows: math.MaxInt32, Columns: make([]design.Column, 1)}}
+	set := &dataio.Dataset{Rows: &dataio.Rows{X: &design.Matrix{Rows: math.MaxInt32, Columns: make([]design.Column, 1)}}}
 	for class := range 200 {
 		set.Y = append(set.Y, float64(class))
 	}
-	if _, err := model.NewData(set, loss.Multinomial, silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
+	if _, err := model.NewData(set, loss.Multinomial, dataio.Silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
 		t.Errorf("got error %v", err)
 	}
 }

@@ -102,7 +102,7 @@ type Ledger struct {
 func (l *Ledger) Keep(fit *Fit) error {
 	const fitBytes, termBytes = 600, 70
 	l.count, l.bytes = l.count+1, l.bytes+fitBytes+termBytes*float64(len(fit.Terms))
-	spare := max(l.Data.Memory.Bytes()-8*float64(l.Data.X.Entries()), 64e6)
+	spare := max(l.Data.Memory.Bytes()-l.Data.MatrixBytes(), 64e6)
 	if l.bytes <= spare {
 		return nil
 	}

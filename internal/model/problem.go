@@ -209,8 +209,8 @@ func (d *Data) LessOffset() []float64 {
 
 func newProblem(data *Data) *Problem {
 	p := &Problem{data: data, classes: []int{0}, unpenalized: columns{features: data.Unpenalized}}
-	p.penalized.features = make([]int, 0, len(data.X.Columns))
-	for j, free := 0, data.Unpenalized; j < len(data.X.Columns); j++ {
+	p.penalized.features = make([]int, 0, data.FeatureCount())
+	for j, free := 0, data.Unpenalized; j < data.FeatureCount(); j++ {
 		if len(free) > 0 && free[0] == j {
 			free = free[1:]
 		} else {

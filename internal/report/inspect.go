@@ -43,7 +43,7 @@ func (p Printer) Inspection(s *dataio.Summary, all bool) error {
 	switch p.Format {
 	case JSON:
 		out := inspectionJSON{File: s.File, Rows: s.Rows, UsedRows: s.UsedRows, Features: s.Features, AllZero: s.AllZero, Problems: []string{}}
-		for _, problem := range s.Problems {
+		for _, problem := range s.Faults {
 			out.Problems = append(out.Problems, problem.Error())
 		}
 		for _, c := range s.Columns {
@@ -105,8 +105,8 @@ func describeShape(s *dataio.Summary) string {
 }
 
 func describeUse(s *dataio.Summary) string {
-	if len(s.Problems) > 0 {
-		return "a fit would stop: " + Count(len(s.Problems), "problem")
+	if len(s.Faults) > 0 {
+		return "a fit would stop: " + Count(len(s.Faults), "problem")
 	}
 	return fmt.Sprintf("a fit would use %s and %s", Count(s.UsedRows, "row"), Count(s.Features, "feature"))
 }
