@@ -27,7 +27,8 @@ func newADMM(s *Solver) stepper {
 func (a *admm) reset() { a.steps, a.due = 0, 5 }
 
 func (a *admm) step(loss Loss, term Term, z *point) {
-	if a.steps++; a.steps == 1 {
+	a.steps++
+	if a.steps == 1 {
 		for _, v := range []*[]float64{&a.u, &a.centre, &a.residual, &a.last, &a.direction} {
 			*v = resize(*v, len(z.beta))
 		}

@@ -41,10 +41,14 @@ func newAuto(s *Solver) runner {
 	}
 	a := &auto{Solver: s, margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.inner.init(a.set)
-	if curved, ok := s.loss.(Curved); !convex {
+	curved, isCurved := s.loss.(Curved)
+	switch {
+	case !convex:
 		a.solveSet = (&monotone{loss: s.loss, set: a.set, stepper: newSpaRSA(s)}).solve
-	} else if a.solveSet = a.inner.solve; ok {
+	case isCurved:
 		a.solveSet = (&proximalNewton{loss: curved, inner: &a.inner}).solve
+	default:
+		a.solveSet = a.inner.solve
 	}
 	a.resume()
 	if _, ball := s.term.(Ball); ball {
@@ -99,7 +103,8 @@ func (a *auto) run(m *monitor) {
 	} else {
 		m.record(a.objective, &a.at)
 	}
-	if a.sharpen(m); m.result.Gap <= m.Tolerance && m.result.Stop != interrupted {
+	a.sharpen(m)
+	if m.result.Gap <= m.Tolerance && m.result.Stop != interrupted {
 		m.result.Stop = Converged
 	}
 }
@@ -123,7 +128,8 @@ func (a *auto) sharpen(m *monitor) {
 // solve depends on. If features is not nil, beta has only their entries.
 func (a *auto) recordAt(m *monitor, beta []float64, features []int, target float64) {
 	var p point
-	if p.resize(len(a.at.beta)); features == nil {
+	p.resize(len(a.at.beta))
+	if features == nil {
 		copy(p.beta, beta)
 	}
 	for k, j := range features {
@@ -160,14 +166,16 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated func(*point) bool) 
 			}
 			a.at.setMisfit(a.loss)
 		}
-		if m.record(a.objective, &a.at); m.result.Gap <= tolerance || m.spent() {
+		m.record(a.objective, &a.at)
+		if m.result.Gap <= tolerance || m.spent() {
 			return
 		}
 		if added > 0 {
 			continue
 		}
 		goal /= 4
-		if futile++; m.result.Gap < 0.7*best {
+		futile++
+		if m.result.Gap < 0.7*best {
 			best, futile = m.result.Gap, 0
 		} else if futile == 4 {
 			m.result.Stop = Stalled

@@ -60,7 +60,8 @@ func NewConstraints(region *prox.Region, penalty Clustered) (*Constraints, error
 			break
 		}
 		moved := floats.Distance(next, c.least, 2)
-		if c.least, next = next, c.least; moved <= max(1e-12*reach, 1e-14)*length(c.least) {
+		c.least, next = next, c.least
+		if moved <= max(1e-12*reach, 1e-14)*length(c.least) {
 			break
 		}
 	}

@@ -124,7 +124,8 @@ func TestEveryMethodMeetsConstraintsWithAnHonestGap(t *testing.T) {
 					t.Fatalf("%s has %+v, and the optimum is %v", method.Name, p, want.Objective)
 				}
 			})
-			if must(t, err); result.Stop != algos.Converged || oracle.Distance(result.Beta, want.Beta) > 1e-3 {
+			must(t, err)
+			if result.Stop != algos.Converged || oracle.Distance(result.Beta, want.Beta) > 1e-3 {
 				t.Errorf("%s ends at %+v, want %v", method.Name, result, want.Beta)
 			}
 		}
@@ -166,7 +167,8 @@ func TestARadiusBelowTheLeastNormIsUnreachable(t *testing.T) {
 	c := confined{tameSLOPE(), oracle.Polyhedron{{Normal: slices.Repeat([]float64{1}, 12), Lower: 12, Upper: 12}}}
 	s, least := c.solver(t, "auto", penalty.Ivanov), c.norm.Value(slices.Repeat([]float64{1}, 12))
 	result, err := s.Solve(t.Context(), 0.99*least, algos.Limits{Tolerance: 1e-6, MaxIterations: 1000}, nil)
-	if must(t, err); result.Stop != algos.Unreachable || !oracle.Near(c.norm.Value(result.Beta), least, 1e-8) {
+	must(t, err)
+	if result.Stop != algos.Unreachable || !oracle.Near(c.norm.Value(result.Beta), least, 1e-8) {
 		t.Errorf("got %+v, want the norm %v", result, least)
 	}
 }

@@ -61,7 +61,8 @@ func TestWithNoDualPointNothingConverges(t *testing.T) {
 			must(t, err)
 			s := algos.NewSolver(algos.MethodNamed(name), noDualPoint{loss.GLM{Profile: logistic}}, c.term(penalty.Tikhonov), nil)
 			result, err := s.Solve(t.Context(), alpha, algos.Limits{Tolerance: 1e-6, MaxIterations: 500}, nil)
-			if must(t, err); result.Stop == algos.Converged || !oracle.Near(result.Gap, 1, 1e-9) {
+			must(t, err)
+			if result.Stop == algos.Converged || !oracle.Near(result.Gap, 1, 1e-9) {
 				t.Errorf("%s at %v gives %+v, want a gap of 1", name, alpha, result)
 			}
 		}
@@ -139,12 +140,14 @@ func TestAMorozovSearchThatStallsClaimsNothing(t *testing.T) {
 
 	s := algos.NewSolver(algos.Methods[0], c.loss(t, 1), stuck{c.term(penalty.Morozov).(clusteredBall)}, nil)
 	result, err := s.Meet(t.Context(), rmse, ample, nil)
-	if must(t, err); result.Stop != algos.Stalled || result.Certified || result.Loss <= want.Loss {
+	must(t, err)
+	if result.Stop != algos.Stalled || result.Certified || result.Loss <= want.Loss {
 		t.Errorf("held to a small ball, the search ends with %+v", result)
 	}
 
 	result, err = c.solver(t, "auto", penalty.Morozov).Meet(t.Context(), rmse, algos.Limits{Tolerance: 1e-18, MaxIterations: 100_000}, nil)
-	if must(t, err); result.Stop != algos.Rounded || !oracle.Near(result.Objective, c.norm.Value(want.Beta), 1e-8) {
+	must(t, err)
+	if result.Stop != algos.Rounded || !oracle.Near(result.Objective, c.norm.Value(want.Beta), 1e-8) {
 		t.Errorf("with a tolerance below rounding error, it ends with %+v", result)
 	}
 }
@@ -163,7 +166,8 @@ func TestASolveThatOverflowsReturnsItsStart(t *testing.T) {
 	c := tameSLOPE()
 	s := algos.NewSolver(algos.MethodNamed("fista"), overflowing{c.loss(t, 1)}, c.term(penalty.Tikhonov), nil)
 	result, err := s.Solve(t.Context(), c.alpha(t, 0.1), ample, nil)
-	if must(t, err); result.Stop != algos.Diverged || result.Objective != s.Null() || !(result.Gap > 0.1) {
+	must(t, err)
+	if result.Stop != algos.Diverged || result.Objective != s.Null() || !(result.Gap > 0.1) {
 		t.Errorf("got %+v", result)
 	}
 }
@@ -191,7 +195,8 @@ func TestRankCountsIndependentColumns(t *testing.T) {
 		}
 		for _, most := range []int{len(features), 1 + want/2} {
 			got, known, err := c.solver(t, "auto", penalty.Tikhonov).Rank(t.Context(), features, most)
-			if must(t, err); got != min(want, most) || !known {
+			must(t, err)
+			if got != min(want, most) || !known {
 				t.Errorf("%d×%d, at most %d: got the rank %d, want %d", rows, len(features), most, got, want)
 			}
 		}

@@ -69,7 +69,8 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 		loss.Evaluate(p.beta, p.g)
 		kernel.Axpy(p.g, -1, empty.g)
 		last := estimate
-		if estimate = math.Sqrt(kernel.Dot(p.g, p.g)) / scale; estimate == 0 {
+		estimate = math.Sqrt(kernel.Dot(p.g, p.g)) / scale
+		if estimate == 0 {
 			return 1
 		}
 		if step > 0 && estimate <= last*(1+1e-4) {

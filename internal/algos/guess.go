@@ -13,7 +13,8 @@ func (a *auto) waypoint(target float64) (strength float64, ok bool) {
 		strength = a.nextRadius()
 		return strength, strength > a.reached && target > strength+0.2*(strength-a.reached)
 	}
-	if strength = a.reached * waypointRatio; a.solutions == 0 {
+	strength = a.reached * waypointRatio
+	if a.solutions == 0 {
 		strength, _ = a.Onset()
 	}
 	return strength, target > 0 && target < 0.95*strength
@@ -39,7 +40,8 @@ func (a *auto) nextRadius() float64 {
 // strength. An OWL path is piecewise linear, so this is exact between kinks.
 func (a *auto) predict() *point {
 	reach := (a.strength - a.reached) / (a.reached - a.earlier)
-	if a.guessed = a.solutions == 2 && reach > 0 && reach < 3; a.guessed {
+	a.guessed = a.solutions == 2 && reach > 0 && reach < 3
+	if a.guessed {
 		a.guess.extend(&a.at, &a.before, reach)
 	} else {
 		a.guess.set(&a.at)

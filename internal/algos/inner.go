@@ -100,14 +100,16 @@ func (in *inner) accelerate() bool {
 	price := 0.0 // of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.Term, &in.at)
-		if in.work += approximate + in.stepCost(); in.iterated(&in.at) {
+		in.work += approximate + in.stepCost()
+		if in.iterated(&in.at) {
 			in.check(&in.at)
 			return true
 		}
 		if done < due {
 			continue
 		}
-		if in.check(&in.at); in.gap < in.trusted && in.goal < in.trusted {
+		in.check(&in.at)
+		if in.gap < in.trusted && in.goal < in.trusted {
 			in.correct()
 		}
 		if in.gap <= in.goal {

@@ -113,7 +113,8 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 func (z *morozov) raiseBound(p *point, margins *margins, lossError float64) {
 	_, left, support := z.objective.split(p)
 	have, ball := math.Sqrt(2*p.loss), z.term.(Ball)
-	if z.slope = ball.Dual(left); z.slope > 0 {
+	z.slope = ball.Dual(left)
+	if z.slope > 0 {
 		earned := p.inner() + have*(have-z.rmse) - support - margins.on(p.beta) - lossError
 		z.bound = max(z.bound, earned/ball.Dual(z.objective.widen(p.g, margins)))
 	}

@@ -41,7 +41,8 @@ func TestMorozovRecoversTikhonov(t *testing.T) {
 		for range 3 { // in no order
 			want, err := tikhonov.Solve(t.Context(), c.alpha(t, 0.9*math.Pow(0.02, rng.Float64())), algos.Limits{Tolerance: 1e-11, MaxIterations: 100_000}, nil)
 			// Where the constraints alone hold the fit back, its error is that of least squares.
-			if must(t, err); want.Stop == algos.Converged && want.Objective-want.Loss > 1e-3*want.Objective {
+			must(t, err)
+			if want.Stop == algos.Converged && want.Objective-want.Loss > 1e-3*want.Objective {
 				c.meet(t, morozov, math.Sqrt(2*want.Loss)*(1+1e-13), c.norm.Value(want.Beta), 1e-6)
 			}
 		}
@@ -69,11 +70,13 @@ func TestMorozovBelowLeastSquaresIsUnreachable(t *testing.T) {
 		limits.Tolerance = 1e-6
 		rmse, name := math.Sqrt(2*least.Loss), []string{"auto", "fista"}[rng.IntN(2)]
 		got, err := c.solver(t, name, penalty.Morozov).Meet(t.Context(), rmse*(1-math.Pow(1e-6, rng.Float64())), limits, nil)
-		if must(t, err); got.Stop != algos.Unreachable || !oracle.Near(got.Loss, least.Loss, 1e-9) {
+		must(t, err)
+		if got.Stop != algos.Unreachable || !oracle.Near(got.Loss, least.Loss, 1e-9) {
 			t.Errorf("%s gives %+v, want the loss %v", name, got, least.Loss)
 		}
 		got, err = c.solver(t, name, penalty.Morozov).Meet(t.Context(), rmse*(1+1e-6), limits, nil)
-		if must(t, err); got.Stop != algos.Converged {
+		must(t, err)
+		if got.Stop != algos.Converged {
 			t.Errorf("just above least squares, %s gives %+v", name, got)
 		}
 	})

@@ -36,7 +36,8 @@ func (d *deadZone) Value(beta []float64) float64 { return d.alpha * d.Gauge(beta
 func (d *deadZone) Step(dst, v []float64, t float64) {
 	d.moving = d.moving[:0]
 	for j, x := range v {
-		if dst[j] = math.Copysign(min(math.Abs(x), max(math.Abs(x)-t*d.alpha, 0.5)), x); math.Abs(dst[j]) != 0.5 {
+		dst[j] = math.Copysign(min(math.Abs(x), max(math.Abs(x)-t*d.alpha, 0.5)), x)
+		if math.Abs(dst[j]) != 0.5 {
 			d.moving = append(d.moving, j)
 		}
 	}

@@ -113,7 +113,8 @@ func (n *newton) recentre(term Term, p *point, sigma float64) bool {
 	copy(n.v.beta, p.beta)
 	kernel.Axpy(n.v.beta, 1, n.move)
 	n.v.loss = n.loss.Evaluate(n.v.beta, n.v.g)
-	if n.sigma, n.steps = sigma, 0; n.hasSharp() {
+	n.sigma, n.steps = sigma, 0
+	if n.hasSharp() {
 		descend(n.loss, term, &n.sharp, &n.v, 1/n.first)
 	}
 	n.primal(term, p.beta, 0)

@@ -67,13 +67,15 @@ func TestSMAPFallsToALocalMinimum(t *testing.T) {
 				}
 				last = p.Objective
 			})
-			if must(t, err); result.Stop != algos.Converged || result.Certified || !oracle.Near(result.Objective, objective(result.Beta), 1e-10) {
+			must(t, err)
+			if result.Stop != algos.Converged || result.Certified || !oracle.Near(result.Objective, objective(result.Beta), 1e-10) {
 				t.Fatalf("%s ends at %+v", method.Name, result)
 			}
 			size := 1e-5 * math.Sqrt(result.Objective)
 			for j := range 2 * len(result.Beta) {
 				step := make([]float64, len(result.Beta))
-				if step[j/2] = size * float64(j%2*2-1); objective(oracle.Minus(result.Beta, step)) < result.Objective*(1-1e-11) {
+				step[j/2] = size * float64(j%2*2-1)
+				if objective(oracle.Minus(result.Beta, step)) < result.Objective*(1-1e-11) {
 					t.Fatalf("%s ends at %v, where moving entry %d gains", method.Name, result.Beta, j/2)
 				}
 			}

@@ -23,13 +23,16 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	t, members := a.inner.stepSize(a.Solver), a.set.Features()
 	a.trial = resize(a.trial, len(guess.g))
 	copy(a.trial, guess.g)
-	if c := a.constraints; c == nil || c.region.Rows == nil {
-		kernel.Scale(a.trial, t*(1+a.margin*float64(1+round)))
-	} else if kernel.Scale(a.trial, t); round == 0 {
+	hasRows, scale := a.constraints != nil && a.constraints.region.Rows != nil, t
+	if !hasRows {
+		scale *= 1 + a.margin*float64(1+round)
+	}
+	kernel.Scale(a.trial, scale)
+	if hasRows && round == 0 {
 		// The margin is on what the rows leave to the term. Their multipliers may be out
 		// of date, so that it hides a feature, and later rounds do without.
 		left := slices.Clone(guess.g)
-		c.pricing.Discount(left)
+		a.constraints.pricing.Discount(left)
 		kernel.Axpy(a.trial, t*a.margin, left)
 	}
 	for _, j := range members {

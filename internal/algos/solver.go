@@ -73,7 +73,8 @@ func NewSolver(method Method, loss Screened, term Term, constraints *Constraints
 	if isNoise(s.empty.g, design.Margin*loss.Rounding(nil, nil).Gradient, loss.Noise().Exposure) {
 		clear(s.empty.g) // no feature is correlated with the response, and none has a scale to offer
 	}
-	if s.first = s.empty; constraints != nil {
+	s.first = s.empty
+	if constraints != nil {
 		s.adopt(constraints)
 	}
 	s.restart()

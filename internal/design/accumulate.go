@@ -49,7 +49,8 @@ func (a *Accumulator) AddColumn(earlier float64) int {
 	for _, parts := range a.Parts {
 		for _, m := range parts {
 			m.origin, m.shift, m.varies = append(m.origin, earlier), append(m.shift, 0), append(m.varies, false)
-			if m.products = append(m.products, make([]float64, a.columns+1)); a.extremes {
+			m.products = append(m.products, make([]float64, a.columns+1))
+			if a.extremes {
 				m.low, m.high = append(m.low, earlier), append(m.high, earlier)
 			}
 		}
@@ -70,7 +71,8 @@ func (a *Accumulator) Add(columns []Column, weights []float64, division int, par
 		m.reset()
 	}
 	a.pack.columns, a.pack.weights, a.pack.sums = columns, weights, window
-	if a.pack.threads = 1; a.columns*len(a.Parts) >= wide {
+	a.pack.threads = 1
+	if a.columns*len(a.Parts) >= wide {
 		a.pack.threads = max(a.threads, 1)
 	}
 	for lo, span := 0, a.pack.span(len(part)); lo < len(part); lo += span {

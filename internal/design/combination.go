@@ -12,7 +12,8 @@ type combination struct {
 
 func (c *combination) add(factor float64, column []float64, centre float64) {
 	c.columns[c.waiting], c.factors[c.waiting], c.centres[c.waiting] = column, factor, centre
-	if c.waiting++; c.waiting == 4 {
+	c.waiting++
+	if c.waiting == 4 {
 		c.flush()
 	}
 }

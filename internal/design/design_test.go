@@ -24,13 +24,15 @@ func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Prepara
 	t.Helper()
 	out := map[string]problem{}
 	for name, x := range map[string]*design.Matrix{"dense": data.Dense(), "sparse": data.Sparse()} {
-		if out[name] = leastSquares(t, x, data.Y, use, prep); prep.Scaling == design.MaxAbs {
+		out[name] = leastSquares(t, x, data.Y, use, prep)
+		if prep.Scaling == design.MaxAbs {
 			continue
 		}
 		// Parts 0 and 1 are the rows in use.
 		part, used := make([]int32, len(use)), int32(0)
 		for i := range use {
-			if part[i] = 2; use[i] {
+			part[i] = 2
+			if use[i] {
 				part[i], used = used%2, used+1
 			}
 		}
@@ -86,7 +88,8 @@ func prepared(data oracle.Regression, prep design.Preparation) oracle.Regression
 			divisor = math.Abs(column[0])
 		}
 		for i := range z {
-			if z[i] /= divisor; empty {
+			z[i] /= divisor
+			if empty {
 				z[i] = 0
 			}
 		}
@@ -288,7 +291,8 @@ func TestColumnsConstantButForRoundingAreConstant(t *testing.T) {
 	data := oracle.Regression{X: [][]float64{{0.1, almost, 0.1, almost}, {1, 2, 3, 5}}, Y: []float64{1, 2, 1, 2}}
 	for name, form := range forms(t, data, []bool{true, true, true, true}, design.Preparation{}) {
 		g := make([]float64, 2)
-		if form.Evaluate([]float64{0, 0}, g); g[0] != 0 || g[1] == 0 {
+		form.Evaluate([]float64{0, 0}, g)
+		if g[0] != 0 || g[1] == 0 {
 			t.Errorf("%s: the gradient is %v", name, g)
 		}
 	}

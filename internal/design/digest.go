@@ -37,7 +37,8 @@ func (h *Digest) Codes(codes []int32) {
 func (h *Digest) words(count int, word func(i int) uint64) {
 	h.buffer = binary.LittleEndian.AppendUint64(h.buffer[:0], uint64(count))
 	for i := range count {
-		if h.buffer = binary.LittleEndian.AppendUint64(h.buffer, word(i)); len(h.buffer) >= 32<<10 {
+		h.buffer = binary.LittleEndian.AppendUint64(h.buffer, word(i))
+		if len(h.buffer) >= 32<<10 {
 			h.Write(h.buffer)
 			h.buffer = h.buffer[:0]
 		}

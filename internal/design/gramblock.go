@@ -79,7 +79,8 @@ func (g *gramBlock) Apply(dst, v []float64) {
 		return
 	}
 	for i, row := range g.rows[:g.size] {
-		if dst[i] = kernel.Dot(row[:i+1], v); v[i] != 0 {
+		dst[i] = kernel.Dot(row[:i+1], v)
+		if v[i] != 0 {
 			kernel.Axpy(dst, v[i], row[:i])
 		}
 	}

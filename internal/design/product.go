@@ -112,7 +112,8 @@ func (s *Scaled) correlateSome(dst []float64, features []int, r []float64, total
 		column := &s.x.Columns[j]
 		if column.Dense() {
 			columns[waiting], centres[waiting], places[waiting] = column.Values, s.units.Centre[j], k
-			if waiting++; waiting == 4 {
+			waiting++
+			if waiting == 4 {
 				flush()
 			}
 			continue

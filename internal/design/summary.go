@@ -17,7 +17,8 @@ type sample struct {
 func newSample(rows int, weights []float64) sample {
 	s := sample{weights: kernel.Aligned[float64](rows), ones: kernel.Aligned[float64](rows)}
 	for i := rows - 1; i >= 0; i-- {
-		if s.ones[i], s.weights[i] = 1, 1; weights != nil {
+		s.ones[i], s.weights[i] = 1, 1
+		if weights != nil {
 			s.weights[i] = weights[i]
 		}
 		if s.weights[i] > 0 {

@@ -85,7 +85,8 @@ func (u Units) Magnitude(j int) float64 { return math.Hypot(u.Lengths[j], u.Cent
 func (u Units) TypicalLength() float64 {
 	squares, count := 0.0, 0
 	for j, length := range u.Lengths {
-		if length /= u.Penalized(j, 1); length > 0 {
+		length /= u.Penalized(j, 1)
+		if length > 0 {
 			squares, count = squares+length*length, count+1
 		}
 	}

@@ -106,7 +106,8 @@ func TestDualsAreTheBestOfAllAtoms(t *testing.T) {
 			for _, x := range w[:bits.OnesCount(subset)] {
 				weight += x
 			}
-			if owl = max(owl, sum/weight); bits.OnesCount(subset) <= k {
+			owl = max(owl, sum/weight)
+			if bits.OnesCount(subset) <= k {
 				support = max(support, math.Sqrt(squares))
 			}
 		}

@@ -44,7 +44,8 @@ func (s *Sorter) Above(v, w []float64, scale float64) []Entry {
 		s.collect(v, scale*w[len(v)-1])
 		// With m left, no rank that matters has a weight below w[m−1].
 		for m := len(s.entries); m > 64; m = len(s.entries) {
-			if s.keep(scale * w[m-1]); 8*len(s.entries) > 7*m {
+			s.keep(scale * w[m-1])
+			if 8*len(s.entries) > 7*m {
 				break
 			}
 		}
@@ -79,7 +80,8 @@ func (s *Sorter) reorder(v []float64) bool {
 	for i := range entries {
 		e := &entries[i]
 		x := math.Float64bits(v[e.Index]) &^ (1 << 63)
-		if e.Magnitude = math.Float64frombits(x); x <= least || moves < 0 {
+		e.Magnitude = math.Float64frombits(x)
+		if x <= least || moves < 0 {
 			least = x
 			continue
 		}

@@ -43,7 +43,8 @@ func Gaussian(p, n int, q float64) []float64 {
 	for i := 1; i < p; i++ {
 		squares += w[i-1] * w[i-1]
 		freedom := n - (i + 1)
-		if w[i] *= math.Sqrt(1 + squares/float64(max(freedom, 1))); freedom < 1 || w[i] > w[i-1] {
+		w[i] *= math.Sqrt(1 + squares/float64(max(freedom, 1)))
+		if freedom < 1 || w[i] > w[i-1] {
 			for j := i; j < p; j++ {
 				w[j] = w[i-1]
 			}

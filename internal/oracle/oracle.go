@@ -94,7 +94,8 @@ func KSupport(k int) Norm {
 func Vector(rng *rand.Rand, p int) []float64 {
 	v, coarse := make([]float64, p), rng.IntN(2) == 0
 	for i := range v {
-		if v[i] = 3 * rng.NormFloat64(); coarse {
+		v[i] = 3 * rng.NormFloat64()
+		if coarse {
 			v[i] = math.Trunc(v[i] / 1.5)
 		}
 	}

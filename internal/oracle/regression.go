@@ -24,7 +24,8 @@ func Awkward(rng *rand.Rand, n, p int) Regression {
 		column, size := Normal(rng, n), math.Exp(rng.NormFloat64())
 		for i := range column {
 			latent[i] = rho*latent[i] + math.Sqrt(1-rho*rho)*column[i]
-			if column[i] = size * (latent[i] + 1); rng.Float64() > fill {
+			column[i] = size * (latent[i] + 1)
+			if rng.Float64() > fill {
 				column[i] = 0
 			}
 		}
@@ -69,7 +70,8 @@ func (r Regression) Standardized() Regression {
 	for _, column := range r.X {
 		z, sd := Centred(column), SD(column)
 		for i := range z {
-			if z[i] /= sd; sd == 0 {
+			z[i] /= sd
+			if sd == 0 {
 				z[i] = 0
 			}
 		}

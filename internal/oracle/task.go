@@ -185,7 +185,8 @@ func KSupportFunction(k int) Function {
 			for _, x := range slices.Backward(ranked[head:]) {
 				rest += x
 			}
-			if rest /= float64(k - head); rest >= ranked[head] || head == k-1 {
+			rest /= float64(k - head)
+			if rest >= ranked[head] || head == k-1 {
 				break
 			}
 		}

@@ -91,7 +91,8 @@ func (s Spec) Operate(o Operation, v []float64, strength float64, rows int) ([]f
 		copy(out, v)
 	}
 	for i, x := range out {
-		if out[i] = x + 0; math.IsNaN(x) || math.IsInf(x, 0) { // the sum turns −0 into 0
+		out[i] = x + 0
+		if math.IsNaN(x) || math.IsInf(x, 0) { // the sum turns −0 into 0
 			return nil, errors.New("the result overflowed: bring the vector, the weights and the strength nearer to 1")
 		}
 	}

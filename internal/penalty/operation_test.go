@@ -76,7 +76,8 @@ func TestPermutahedraAgainstTheirVertices(t *testing.T) {
 		spec, all := orbit(penalty.Groups[1-trial%2], seed), vertices(seed, signed)
 		match, atom, x := math.Inf(-1), operate(t, spec, penalty.OpAtom, v, 1), operate(t, spec, penalty.OpProject, v, 1)
 		for _, vertex := range all {
-			if match = max(match, oracle.Dot(v, vertex)); oracle.Dot(oracle.Minus(v, x), oracle.Minus(vertex, x)) > 1e-10 {
+			match = max(match, oracle.Dot(v, vertex))
+			if oracle.Dot(oracle.Minus(v, x), oracle.Minus(vertex, x)) > 1e-10 {
 				t.Fatalf("%+v: a step from %v towards %v comes nearer to %v", spec, x, vertex, v)
 			}
 		}
@@ -142,7 +143,8 @@ func TestMatrixOrbitsActOnTheSpectrum(t *testing.T) {
 		size := min(shape.Rows, shape.Columns)
 		seed, spectrum := randomSeed(rng, size), oracle.Normal(rng, size)
 		spec, v := orbit(group, seed), turn(spectrum)
-		if spec.Shape = shape; trial%4 < 2 {
+		spec.Shape = shape
+		if trial%4 < 2 {
 			spec.Seed = turn(seed)
 		}
 		if group == penalty.Eigenvalues && size > 1 { // a skew part changes nothing

@@ -50,7 +50,8 @@ func (o *BoxedOWL) Apply(dst, v []float64, radius float64) {
 
 // Jacobian sets j to the derivative of the last projection.
 func (o *BoxedOWL) Jacobian(j *prox.Jacobian) {
-	if o.BoxedOWL.Jacobian(j); o.theta > 0 {
+	o.BoxedOWL.Jacobian(j)
+	if o.theta > 0 {
 		j.Confine(o.normal)
 	}
 }

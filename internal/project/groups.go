@@ -46,7 +46,8 @@ func (p *Permutations) Decompose(v []float64) []float64 {
 // Compose undoes the sort.
 func (p *Permutations) Compose(dst, spectrum []float64) {
 	for i, j := range p.order {
-		if dst[j] = spectrum[i]; p.Signs && p.v[j] < 0 {
+		dst[j] = spectrum[i]
+		if p.Signs && p.v[j] < 0 {
 			dst[j] = 0 - spectrum[i] // never −0
 		}
 	}

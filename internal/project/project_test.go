@@ -87,7 +87,8 @@ func TestJacobiansEqualFiniteDifferences(t *testing.T) {
 			p.jacobian(&jacobian)
 			reduced := make([]float64, jacobian.Groups.Len())
 			jacobian.Gather(reduced, d)
-			if jacobian.Spread(got, reduced); oracle.Distance(got, want) > 1e-6 {
+			jacobian.Spread(got, reduced)
+			if oracle.Distance(got, want) > 1e-6 {
 				t.Fatalf("%s at %v: derivative %v, want %v", p.name, v, got, want)
 			}
 		}

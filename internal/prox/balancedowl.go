@@ -92,7 +92,8 @@ func (o *BalancedOWL) positive(t float64) (count int) {
 	sortByKey(o.entries)
 	gain := 0.0 // since the last entry that was counted
 	for i, e := range o.entries {
-		if gain += e.input - t*o.weights[i]; gain > 0 {
+		gain += e.input - t*o.weights[i]
+		if gain > 0 {
 			gain, count = 0, i+1
 		}
 	}

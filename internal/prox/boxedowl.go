@@ -97,7 +97,8 @@ func (o *BoxedOWL) divide(first, end int, levels []float64) {
 	gain, best, run := 0.0, 0.0, 0
 	for i := range part {
 		if e := &part[i]; e.low <= level && level < e.high {
-			if gain += e.input - level - o.t*o.weights[rank]; gain > best {
+			gain += e.input - level - o.t*o.weights[rank]
+			if gain > best {
 				best, run = gain, i+1
 			}
 			rank++

@@ -16,11 +16,15 @@ func (b *Bracket) Next(least float64) float64 {
 // Narrow moves one end to a length that was tried.
 func (b *Bracket) Narrow(length, slope float64) {
 	if slope > 0 {
-		if b.High, b.HighSlope = length, slope; b.lastHigh {
+		b.High, b.HighSlope = length, slope
+		if b.lastHigh {
 			b.LowSlope /= 2
 		}
-	} else if b.Low, b.LowSlope = length, slope; b.lastLow {
-		b.HighSlope /= 2
+	} else {
+		b.Low, b.LowSlope = length, slope
+		if b.lastLow {
+			b.HighSlope /= 2
+		}
 	}
 	b.lastHigh, b.lastLow = slope > 0, slope <= 0
 }

@@ -59,7 +59,8 @@ func (j *Jacobian) Pin(fixed func(index int) bool) {
 	j.Groups.Reset() // it is rewritten in place
 	for _, end := range all.Ends {
 		members := all.Members[start:end]
-		if start = end; !slices.ContainsFunc(members, func(m design.Member) bool { return fixed(m.Index) }) {
+		start = end
+		if !slices.ContainsFunc(members, func(m design.Member) bool { return fixed(m.Index) }) {
 			j.Groups.Members = append(j.Groups.Members, members...)
 			j.Groups.Close()
 		}

@@ -33,7 +33,8 @@ func (w *Within) solve() bool {
 		}
 		radius = w.advance(radius, best)
 		w.size = max(first, w.at.size)
-		if idle++; w.at.worst < best/2 {
+		idle++
+		if w.at.worst < best/2 {
 			best, idle = w.at.worst, 0
 		}
 	}
@@ -56,7 +57,8 @@ func (w *Within) evaluate(p *dualPoint) {
 	for i, y := range p.y {
 		row := &rows[i]
 		level := row.Dot(p.x)
-		switch p.level[i] = level; {
+		p.level[i] = level
+		switch {
 		case y > 0 || y == 0 && level > row.Upper:
 			p.residual[i] = level - row.Upper
 		case y < 0 || level < row.Lower:
@@ -85,7 +87,8 @@ func (w *Within) advance(radius, best float64) float64 {
 	// A multiplier stops at zero. Stopping many at once is a gamble, but a quick one.
 	reach := 1.0
 	for i, y := range w.at.y {
-		if w.move[i] = d[i]; y*(y+d[i]) < 0 && w.rows[i].Lower != w.rows[i].Upper {
+		w.move[i] = d[i]
+		if y*(y+d[i]) < 0 && w.rows[i].Lower != w.rows[i].Upper {
 			w.move[i], reach = -y, min(reach, -y/d[i])
 		}
 	}

@@ -117,7 +117,8 @@ func (o *OWL) Jacobian(j *Jacobian) {
 		rest := o.ranked
 		for _, b := range o.blocks {
 			members := rest[:int(b.count)]
-			if rest = rest[len(members):]; single != (len(members) == 1) {
+			rest = rest[len(members):]
+			if single != (len(members) == 1) {
 				continue
 			}
 			weight := 1 / math.Sqrt(b.count)

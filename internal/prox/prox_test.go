@@ -104,7 +104,8 @@ func algorithm1(ranked []float64, k int, l float64) []float64 {
 			}
 			q := make([]float64, len(ranked))
 			for i := 1; i <= end; i++ {
-				if q[i-1] = z[i] - cut; i < k-r {
+				q[i-1] = z[i] - cut
+				if i < k-r {
 					q[i-1] = z[i] * l / (l + 1)
 				}
 			}
@@ -147,7 +148,8 @@ func TestJacobiansEqualFiniteDifferences(t *testing.T) {
 			op.Jacobian(&jacobian)
 			reduced := make([]float64, jacobian.Groups.Len())
 			jacobian.Gather(reduced, d)
-			if jacobian.Spread(got, reduced); oracle.Distance(got, want) > 1e-6 {
+			jacobian.Spread(got, reduced)
+			if oracle.Distance(got, want) > 1e-6 {
 				t.Fatalf("%T at %v: derivative %v, want %v", op, v, got, want)
 			}
 		}

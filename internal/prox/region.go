@@ -68,7 +68,8 @@ func (r *Region) Add(index []int, values []float64, lower, upper float64) bool {
 	}
 	if len(index) > 0 && !(math.IsInf(lower, -1) && math.IsInf(upper, 1)) {
 		row := Row{index, values, lower, upper, len(r.Rows), 1, len(index) == 1}
-		if row.normalize(); row.bound {
+		row.normalize()
+		if row.bound {
 			r.bounds[index[0]] = row.ID
 		}
 		row.unit = 1

@@ -68,7 +68,8 @@ func (w *Within) Step(s Stepper, dst, v []float64, t float64) bool {
 		w.adopt(s)
 	}
 	rows := w.rows
-	if w.t = t; len(w.prices) == 0 {
+	w.t = t
+	if len(w.prices) == 0 {
 		w.input = append(w.input[:0], v...)
 		w.region.Clip(w.input)
 		s.Step(dst, w.input, t)
@@ -83,7 +84,8 @@ func (w *Within) Step(s Stepper, dst, v []float64, t float64) bool {
 		// Multipliers of rows that depend on each other can drift apart until they drown v.
 		drifted := slices.Clone(w.at.y)
 		clear(w.at.y)
-		if met = w.solve(); !met || largest(w.at.y) > largest(drifted)/2 {
+		met = w.solve()
+		if !met || largest(w.at.y) > largest(drifted)/2 {
 			copy(w.at.y, drifted) // they were needed
 			met = w.solve()
 		}
@@ -94,7 +96,8 @@ func (w *Within) Step(s Stepper, dst, v []float64, t float64) bool {
 		}
 	}
 	for j, x := range w.at.x {
-		if dst[j] = x; len(rows) > 0 && math.Abs(x) <= 10*rounding*w.size {
+		dst[j] = x
+		if len(rows) > 0 && math.Abs(x) <= 10*rounding*w.size {
 			dst[j] = 0 // a row such as a = b has no other way to reach zero
 		}
 	}
@@ -189,7 +192,8 @@ func sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
 
 func largest(v []float64) (most float64) {
 	for _, x := range v {
-		if x = math.Abs(x); x > most {
+		x = math.Abs(x)
+		if x > most {
 			most = x
 		}
 	}
