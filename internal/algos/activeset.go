@@ -13,7 +13,7 @@ import (
 // no gap. Where it needs more, the columns are so correlated that Newton's method is quicker.
 const warmUp = 5000
 
-// solveWithoutGap solves at α = 0, or for a NonConvex term. The method goes on until the
+// solveWithoutGap solves at α = 0, or for a NonConvex penalty. The method goes on until the
 // gradient is short. On correlated or badly scaled columns that can be far from the
 // minimum, so Newton's method finishes the work, and judges it.
 func (s *Solver) solveWithoutGap(m *monitor) {
@@ -49,7 +49,7 @@ func (s *Solver) finishByNewton(m *monitor, o objective, at *point) {
 
 // activeSet minimises on one face after another. It holds each bound or row that a step
 // runs into, and lets one go when its multiplier shows that the objective would then fall.
-// The bounds of a NonConvex term are the signs of the coefficients.
+// The bounds of a NonConvex penalty are the signs of the coefficients.
 type activeSet struct {
 	*exactNewton
 	objective objective
@@ -83,7 +83,7 @@ func newActiveSet(s *Solver, o objective, at *point) *activeSet {
 	}
 	a := &activeSet{exactNewton: s.newton(), objective: o, at: at, free: make([]bool, p)}
 	a.box, a.rows = region.Split()
-	if penalty, ok := o.Term.(NonConvex); ok {
+	if penalty, ok := o.Penalty.(NonConvex); ok {
 		a.penalty, a.slopes = penalty, make([]float64, p)
 	}
 	for j, x := range at.beta {
@@ -116,23 +116,23 @@ func (a *activeSet) keepSign(j int, x float64) {
 	}
 }
 
-func (a *activeSet) run(m *monitor) ending {
+func (a *activeSet) run(m *monitor) faceResult {
 	// A constraint is false if letting it go led straight back to it: its multiplier was
 	// rounding error.
 	isFalse, released, best := map[int]bool{}, noConstraint, math.Inf(1)
 	for futile := 0; ; futile++ {
 		a.buildFace()
 		before := m.result.Iterations
-		end := a.minimize(m, a.face, descent{saturation: a.exactFit(m), room: a.room, iterated: func() { a.trace(m) }})
+		end := a.minimize(m, a.face, faceOptions{saturation: a.exactFit(m), room: a.room, iterated: func() { a.trace(m) }})
 		a.scatter()
 		value := a.face.objective(end.loss, a.face.beta)
 		if value < best*(1-1e-12) {
 			best, futile = value, 0
 			clear(isFalse)
 		}
-		_, curved := a.loss.(Curved)
+		_, nonQuadratic := a.loss.(NonQuadratic)
 		switch {
-		case value <= a.exactFit(m) && !curved && end.blocked:
+		case value <= a.exactFit(m) && !nonQuadratic && end.blocked:
 			return end
 		case end.blocked:
 			if a.blocker == released && m.result.Iterations == before {
@@ -247,11 +247,11 @@ func (a *activeSet) room(move []float64) float64 {
 		}
 		consider(j, a.face.beta[k], move[k], noise, a.box.Lower[j], a.box.Upper[j])
 	}
-	reduced := make([]float64, a.face.groups.Len())
+	reduced := make([]float64, a.face.clusters.Len())
 	for i, row := range a.rows {
 		if a.sides[i] == 0 {
 			entries := a.onFace(row)
-			a.face.groups.Gather(reduced, entries)
+			a.face.clusters.Gather(reduced, entries)
 			consider(len(a.free)+i, kernel.Dot(entries, a.face.beta), kernel.Dot(entries, move), 1e-14*size*length(reduced), row.Lower, row.Upper)
 		}
 	}
@@ -286,7 +286,7 @@ func (a *activeSet) reranked() bool {
 
 // release lets go the constraint that holds the objective back most, at the minimum of a
 // face, and returns it. It returns noConstraint if none does.
-func (a *activeSet) release(end ending, isFalse map[int]bool) int {
+func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
 	if a.held == nil && !slices.Contains(a.free, false) {
 		return noConstraint
 	}
@@ -331,11 +331,11 @@ func (a *activeSet) release(end ending, isFalse map[int]bool) int {
 // multipliers returns those of the held rows that leave least of g on the face, by back
 // substitution: each normal is orthogonal to the rows before its own.
 func (a *activeSet) multipliers(g []float64) []float64 {
-	onFace, left := make([]float64, len(a.face.features)), make([]float64, a.face.groups.Len())
+	onFace, left := make([]float64, len(a.face.features)), make([]float64, a.face.clusters.Len())
 	for k, j := range a.face.features {
 		onFace[k] = g[j]
 	}
-	a.face.groups.Gather(left, onFace)
+	a.face.clusters.Gather(left, onFace)
 	multipliers := make([]float64, len(a.held))
 	for h, normal := range slices.Backward(a.face.normals) {
 		multipliers[h] = kernel.Dot(normal, left) / kernel.Dot(normal, a.reduced[h])

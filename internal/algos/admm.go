@@ -26,7 +26,7 @@ func newADMM(s *Solver) stepper {
 
 func (a *admm) reset() { a.steps, a.due = 0, 5 }
 
-func (a *admm) step(loss Loss, term Term, z *point) {
+func (a *admm) step(loss Loss, penalty Penalty, z *point) {
 	a.steps++
 	if a.steps == 1 {
 		for _, v := range []*[]float64{&a.u, &a.centre, &a.residual, &a.last, &a.direction} {
@@ -42,7 +42,7 @@ func (a *admm) step(loss Loss, term Term, z *point) {
 	a.update(loss)
 	copy(a.last, z.beta)
 	kernel.Axpy(a.u, 1, a.x.beta)
-	term.Step(z.beta, a.u, 1/a.rho)
+	penalty.Step(z.beta, a.u, 1/a.rho)
 	kernel.Axpy(a.u, -1, z.beta)
 	z.evaluate(loss)
 	if a.steps == a.due {
@@ -88,25 +88,25 @@ func (a *admm) search(loss Loss, length float64) bool {
 // has fallen tenfold. The method is Polak and Ribière's, which on a quadratic is
 // plain conjugate gradients.
 func (a *admm) update(loss Loss) {
-	_, curved := loss.(Curved)
+	_, nonQuadratic := loss.(NonQuadratic)
 	kernel.AddDifference(a.residual, a.x.g, a.rho, a.centre, a.x.beta)
 	copy(a.direction, a.residual)
 	square := kernel.Dot(a.residual, a.residual)
 	a.trial.resize(len(a.x.beta))
 	for step, enough := 0, 1e-2*square; step < 50 && square > enough; step++ {
 		// A trial step shows the curvature along the direction.
-		reach := 1 / (a.rho + a.typical)
+		trialStep := 1 / (a.rho + a.typical)
 		copy(a.trial.beta, a.x.beta)
-		kernel.Axpy(a.trial.beta, reach, a.direction)
+		kernel.Axpy(a.trial.beta, trialStep, a.direction)
 		a.trial.evaluate(loss)
 		moved, curve := displacement(&a.x, &a.trial)
-		share := reach * kernel.Dot(a.residual, a.direction) / (max(curve, 0) + a.rho*moved)
+		share := trialStep * kernel.Dot(a.residual, a.direction) / (max(curve, 0) + a.rho*moved)
 		if !(share > 0) || math.IsInf(share, 1) {
 			break
 		}
-		if !curved {
+		if !nonQuadratic {
 			a.x.extend(&a.x, &a.trial, -share)
-		} else if !a.search(loss, share*reach) {
+		} else if !a.search(loss, share*trialStep) {
 			break
 		}
 		copy(a.last, a.residual)

@@ -34,28 +34,28 @@ type auto struct {
 }
 
 func newAuto(s *Solver) runner {
-	_, clustered := s.term.(Clustered)
-	_, convex := s.term.(Convex)
+	_, clustered := s.penalty.(Clustered)
+	_, convex := s.penalty.(Convex)
 	if convex && !clustered {
 		return plain{s, newAdaptiveFISTA(s)}
 	}
 	a := &auto{Solver: s, margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.inner.init(a.set)
-	curved, isCurved := s.loss.(Curved)
+	nonQuadratic, isNonQuadratic := s.loss.(NonQuadratic)
 	switch {
 	case !convex:
 		a.solveSet = (&monotone{loss: s.loss, set: a.set, stepper: newSpaRSA(s)}).solve
-	case isCurved:
-		a.solveSet = (&proximalNewton{loss: curved, inner: &a.inner}).solve
+	case isNonQuadratic:
+		a.solveSet = (&proximalNewton{loss: nonQuadratic, inner: &a.inner}).solve
 	default:
 		a.solveSet = a.inner.solve
 	}
 	a.resume()
-	if _, ball := s.term.(Ball); ball {
+	if _, ball := s.penalty.(Ball); ball {
 		a.reached, _ = s.Floor()
 		a.solutions = 1
-	} else if onset, empty := s.Onset(); empty && a.add == nil {
-		a.reached, a.solutions = onset, 1
+	} else if alphaMax, empty := s.AlphaMax(); empty && a.add == nil {
+		a.reached, a.solutions = alphaMax, 1
 	}
 	return a
 }

@@ -72,7 +72,7 @@ func TestResultsDependOnNeitherThreadsNorTracing(t *testing.T) {
 		c.spec = penalty.Spec{Name: "slope", Q: new(0.1)}
 		alpha := c.alpha(t, 0.1)
 		solve := func(threads int, trace func(algos.Progress)) []float64 {
-			s := algos.NewSolver(algos.Methods[0], c.loss(t, threads), c.term(penalty.Tikhonov), nil)
+			s := algos.NewSolver(algos.Methods[0], c.loss(t, threads), c.penalty(penalty.Tikhonov), nil)
 			result, err := s.Solve(t.Context(), alpha, algos.Limits{Tolerance: 1e-6, MaxIterations: 100_000}, trace)
 			must(t, err)
 			return result.Beta

@@ -61,23 +61,23 @@ func (c instance) loss(t testing.TB, threads int) algos.Screened {
 	return squared
 }
 
-func (c instance) term(mode penalty.Mode) algos.Term {
-	return c.spec.Term(mode, len(c.z.Y), len(c.z.X))
+func (c instance) penalty(mode penalty.Mode) algos.Penalty {
+	return c.spec.New(mode, len(c.z.Y), len(c.z.X))
 }
 
 func (c instance) solver(t testing.TB, name string, mode penalty.Mode) *algos.Solver {
 	t.Helper()
-	return algos.NewSolver(algos.MethodNamed(name), c.loss(t, 1), c.term(mode), nil)
+	return algos.NewSolver(algos.MethodNamed(name), c.loss(t, 1), c.penalty(mode), nil)
 }
 
 // alpha is a share of the alpha at which a path begins, or of a thousandth of it
 // for a penalty that is never empty. It is 0 if no feature has a gradient.
 func (c instance) alpha(t testing.TB, share float64) float64 {
-	onset, empty := c.solver(t, "auto", penalty.Tikhonov).Onset()
+	alphaMax, empty := c.solver(t, "auto", penalty.Tikhonov).AlphaMax()
 	if !empty {
 		share /= 1000
 	}
-	return onset * share
+	return alphaMax * share
 }
 
 // certify is the oracle's objective and gap.

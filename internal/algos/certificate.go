@@ -8,9 +8,9 @@ import (
 	"owlreg/internal/prox"
 )
 
-// objective is a Term with the empty model, which gives the gap its scale.
+// objective is a Penalty with the empty model, which gives the gap its scale.
 type objective struct {
-	Term
+	Penalty
 	empty *point
 	// certified says that there is a duality gap, confines that some points are not
 	// feasible.
@@ -20,7 +20,7 @@ type objective struct {
 // certify returns the objective F at p, and (F − D)/max(F, 1e-4·F₀).
 //
 // The dual point is the residual, times the shrink that makes it feasible. Then
-// F − D is the sum of two Fenchel–Young gaps. The term's is h(β) + h*(shrink·g) −
+// F − D is the sum of two Fenchel–Young gaps. The penalty's is h(β) + h*(shrink·g) −
 // shrink·⟨g, β⟩. The loss's is (1 − shrink)²·L if it is quadratic. Otherwise it is
 // the Kullback–Leibler divergence between the two points' means, which is at most
 // (1 − shrink)²·χ², and by convexity at most (1 − shrink)·L.
@@ -29,17 +29,17 @@ func (o objective) certify(p *point) (value, gap float64) { return o.certifyWith
 // certifyWithin is certify for a gradient whose entries may each be off by their margin.
 // Nil margins are zero.
 func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64) {
-	penalty := o.Value(p.beta)
-	value = p.loss + penalty
-	if math.IsInf(penalty, 1) {
-		return value, penalty
+	h := o.Value(p.beta)
+	value = p.loss + h
+	if math.IsInf(h, 1) {
+		return value, h
 	}
 	if !o.certified {
-		return value, ratio(o.Term.(stationary).Imbalance(p.g, p.beta), length(o.empty.g))
+		return value, ratio(o.Penalty.(stationary).Imbalance(p.g, p.beta), length(o.empty.g))
 	}
 	var shrink, conjugate float64
 	if margins == nil {
-		shrink, conjugate = o.Term.(Convex).Conjugate(p.g, p.beta)
+		shrink, conjugate = o.Penalty.(Convex).Conjugate(p.g, p.beta)
 	} else {
 		shrink, conjugate = o.conjugateWithin(p, margins)
 	}
@@ -48,7 +48,7 @@ func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64
 		slack = min((1-shrink)*p.misfit, p.loss)
 	}
 	// A true gap is never negative. One that seems to be is at least that uncertain.
-	gap = math.Abs((1-shrink)*slack + (penalty + conjugate - shrink*p.inner()))
+	gap = math.Abs((1-shrink)*slack + (h + conjugate - shrink*p.inner()))
 	if p.misfit < 0 {
 		gap = value // the optimum is not negative
 	} else if value < 1e-4*o.empty.loss {
@@ -63,36 +63,36 @@ func (o objective) scale(value float64) float64 { return GapScale(value, o.empty
 // GapScale is the divisor of a relative gap, given the objective and that of the empty model.
 func GapScale(objective, null float64) float64 { return max(objective, 1e-4*null) }
 
-// conjugateWithin is the term's Conjugate at the worst gradient within the margins, raised
+// conjugateWithin is the penalty's Conjugate at the worst gradient within the margins, raised
 // by the most that they can take from ⟨g, β⟩.
 func (o objective) conjugateWithin(p *point, margins *margins) (shrink, value float64) {
-	term, left, support := o.split(p)
-	if _, clustered := term.(Clustered); clustered {
-		shrink, value = term.Conjugate(o.widen(p.g, margins), p.beta)
-	} else { // such a term may heed signs, and has a vertex that shows how
+	penalty, left, support := o.split(p)
+	if _, clustered := penalty.(Clustered); clustered {
+		shrink, value = penalty.Conjugate(o.widen(p.g, margins), p.beta)
+	} else { // such a penalty may heed signs, and has a vertex that shows how
 		vertex := make([]float64, len(left))
-		term.(Ball).Vertex(vertex, left)
-		shrink, value = term.Conjugate(left, p.beta)
+		penalty.(Ball).Vertex(vertex, left)
+		shrink, value = penalty.Conjugate(left, p.beta)
 		value += margins.on(vertex)
 	}
 	return shrink, value + shrink*(support+margins.on(p.beta))
 }
 
-// split returns the term without its constraints, the part of g that they leave to it,
+// split returns the penalty without its constraints, the part of g that they leave to it,
 // and the most that the rest of g can earn within them.
-func (o objective) split(p *point) (term Convex, left []float64, support float64) {
-	if c, ok := o.Term.(*constrained); ok {
+func (o objective) split(p *point) (penalty Convex, left []float64, support float64) {
+	if c, ok := o.Penalty.(*constrained); ok {
 		left, support = c.discount(p.g, p.beta)
 		return c.Clustered, left, support
 	}
-	return o.Term.(Convex), p.g, 0
+	return o.Penalty.(Convex), p.g, 0
 }
 
-// widen returns the largest magnitudes that the term can be left with by a gradient within
+// widen returns the largest magnitudes that the penalty can be left with by a gradient within
 // the margins of g. It uses the multipliers of the last split.
 func (o objective) widen(g []float64, margins *margins) []float64 {
 	high, sizes := margins.scratch[:len(g)], margins.sizes[:len(g)]
-	c, ok := o.Term.(*constrained)
+	c, ok := o.Penalty.(*constrained)
 	if !ok {
 		for j, x := range g {
 			high[j] = math.Abs(x) + margins.share*sizes[j]
@@ -121,7 +121,7 @@ func uncertainty(v, sizes []float64) (sum float64) {
 	return sum
 }
 
-// stationary is a term that has no duality gap, and is stopped on its gradient.
+// stationary is a penalty that has no duality gap, and is stopped on its gradient.
 type stationary interface {
 	Imbalance(g, beta []float64) float64
 }
@@ -138,7 +138,7 @@ func ratio(a, b float64) float64 {
 
 // unpenalized stands in for a penalty at α = 0, whose dual has no interior.
 type unpenalized struct {
-	Term
+	Penalty
 	size int
 }
 

@@ -14,16 +14,16 @@ func newConditionalGradient(*Solver) stepper { return new(conditionalGradient) }
 
 func (c *conditionalGradient) reset() {}
 
-func (c *conditionalGradient) step(loss Loss, term Term, p *point) {
+func (c *conditionalGradient) step(loss Loss, penalty Penalty, p *point) {
 	c.vertex.resize(len(p.beta))
-	term.(Ball).Vertex(c.vertex.beta, p.g)
+	penalty.(Ball).Vertex(c.vertex.beta, p.g)
 	c.vertex.evaluate(loss)
 	slope := kernel.Dot(p.g, c.vertex.beta) - kernel.Dot(p.g, p.beta)
 	if _, curve := displacement(p, &c.vertex); slope > 0 {
-		switch _, curved := loss.(Curved); {
+		switch _, nonQuadratic := loss.(NonQuadratic); {
 		case curve <= slope:
 			p.set(&c.vertex)
-		case curved:
+		case nonQuadratic:
 			c.search(loss, p, slope, slope-curve)
 		default:
 			p.extend(p, &c.vertex, -slope/curve)
@@ -31,7 +31,7 @@ func (c *conditionalGradient) step(loss Loss, term Term, p *point) {
 	}
 }
 
-// search moves p to where a Curved loss stops falling on the way to the vertex,
+// search moves p to where a NonQuadratic loss stops falling on the way to the vertex,
 // given its rates of fall at the two ends.
 func (c *conditionalGradient) search(loss Loss, p *point, first, last float64) {
 	c.from.set(p)

@@ -60,9 +60,9 @@ type newtonStep struct {
 // conjugate to all before it. So the method is as accurate as a QR factorisation, though
 // it works on the normal equations. Where H is singular the move is the shortest.
 func (n *exactNewton) solve(m *monitor, f *face, g []float64, a accuracy) newtonStep {
-	size := f.groups.Len()
+	size := f.clusters.Len()
 	residual, total := make([]float64, size), make([]float64, size)
-	f.groups.Gather(residual, g)
+	f.clusters.Gather(residual, g)
 	f.project(residual)
 	out := newtonStep{move: make([]float64, len(g))}
 	var basis conjugates
@@ -95,7 +95,7 @@ func (n *exactNewton) solve(m *monitor, f *face, g []float64, a accuracy) newton
 			if !out.resolved {
 				out.flat = make([]float64, len(g))
 				kernel.Scale(q, math.Copysign(1, slope))
-				f.groups.Spread(out.flat, q)
+				f.clusters.Spread(out.flat, q)
 			}
 			break
 		}
@@ -116,7 +116,7 @@ func (n *exactNewton) solve(m *monitor, f *face, g []float64, a accuracy) newton
 		}
 		basis.add(q, product, curve)
 	}
-	f.groups.Spread(out.move, total)
+	f.clusters.Spread(out.move, total)
 	return out
 }
 
@@ -127,9 +127,9 @@ const dataSlope, dataSpread = 2e-15, 1e-14
 // bend returns the product of the Hessian on a face with a direction of it.
 func (n *exactNewton) bend(f *face, q []float64) []float64 {
 	spread, product := make([]float64, len(f.features)), make([]float64, len(q))
-	f.groups.Spread(spread, q)
+	f.clusters.Spread(spread, q)
 	n.loss.Bend(spread, f.features, f.features, spread)
-	f.groups.Gather(product, spread)
+	f.clusters.Gather(product, spread)
 	f.project(product)
 	return product
 }

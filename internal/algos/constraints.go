@@ -10,7 +10,7 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Constraints confine β to a polyhedron. They become part of the term's Step, so
+// Constraints confine β to a polyhedron. They become part of the penalty's Step, so
 // every iterate of every method meets them. They belong to one Solver.
 type Constraints struct {
 	region *prox.Region
@@ -54,14 +54,14 @@ func NewConstraints(region *prox.Region, penalty Clustered) (*Constraints, error
 	penalty.SetStrength(1)
 	within, next := prox.NewWithin(region), make([]float64, len(x))
 	// The steps lengthen by degrees, so that each starts from good multipliers.
-	for round, reach := 0, 1e-4; round < 200; round, reach = round+1, min(2*reach, 30) {
+	for round, stride := 0, 1e-4; round < 200; round, stride = round+1, min(2*stride, 30) {
 		value := penalty.Value(c.least)
-		if value == 0 || !within.Step(penalty, next, c.least, reach*kernel.Dot(c.least, c.least)/value) {
+		if value == 0 || !within.Step(penalty, next, c.least, stride*kernel.Dot(c.least, c.least)/value) {
 			break
 		}
 		moved := floats.Distance(next, c.least, 2)
 		c.least, next = next, c.least
-		if moved <= max(1e-12*reach, 1e-14)*length(c.least) {
+		if moved <= max(1e-12*stride, 1e-14)*length(c.least) {
 			break
 		}
 	}
@@ -89,19 +89,19 @@ func (s *Solver) Repair(beta []float64) []float64 {
 	return beta
 }
 
-// constrainedOnset lowers the term's own onset, by bisection, to the least α at
+// constrainedAlphaMax lowers the penalty's own alphaMax, by bisection, to the least α at
 // which a step from the empty model stays there.
-func (s *Solver) constrainedOnset(high float64) float64 {
+func (s *Solver) constrainedAlphaMax(high float64) float64 {
 	c := s.constraints
 	if length(c.least) > 0 {
 		return high
 	}
-	defer s.term.SetStrength(s.strength)
+	defer s.penalty.SetStrength(s.strength)
 	within, x := prox.NewWithin(c.region), make([]float64, len(c.least))
 	stays := func(alpha float64) bool {
-		s.term.SetStrength(alpha)
+		s.penalty.SetStrength(alpha)
 		floats.ScaleTo(x, c.step, s.empty.g)
-		return within.Step(s.term.(Clustered), x, x, c.step) && length(x) == 0
+		return within.Step(s.penalty.(Clustered), x, x, c.step) && length(x) == 0
 	}
 	if stays(0) {
 		return 0
@@ -116,34 +116,34 @@ func (s *Solver) constrainedOnset(high float64) float64 {
 	return high
 }
 
-// constrained is a term within Constraints, on all features or on some.
+// constrained is a penalty within Constraints, on all features or on some.
 type constrained struct {
 	Clustered
 	Constraints
-	radius float64 // infinite unless the term is a Ball
+	radius float64 // infinite unless the penalty is a Ball
 	left   []float64
 }
 
-func (c *Constraints) confine(term Clustered, radius float64) Term {
-	return &constrained{term, *c, radius, nil}
+func (c *Constraints) confine(penalty Clustered, radius float64) Penalty {
+	return &constrained{penalty, *c, radius, nil}
 }
 
 // on returns the objective for vectors that have only the listed features' entries.
 func (o objective) on(features []int) objective {
-	restrict := func(term Clustered) Clustered {
-		if whole, ok := term.(Restrictable); ok {
+	restrict := func(penalty Clustered) Clustered {
+		if whole, ok := penalty.(Restrictable); ok {
 			return whole.On(features)
 		}
-		return term
+		return penalty
 	}
-	switch whole := o.Term.(type) {
+	switch whole := o.Penalty.(type) {
 	case *constrained:
 		part := whole.Constraints
 		part.region = part.region.On(features)
 		part.stepping, part.pricing = part.stepping.On(part.region), part.pricing.On(part.region)
-		o.Term = part.confine(restrict(whole.Clustered), whole.radius)
+		o.Penalty = part.confine(restrict(whole.Clustered), whole.radius)
 	case Clustered:
-		o.Term = restrict(whole)
+		o.Penalty = restrict(whole)
 	}
 	return o
 }
@@ -170,7 +170,7 @@ func (c *constrained) price(g, beta []float64) []float64 {
 	return c.left
 }
 
-// discount returns the part of g that is left to the term, and the most that the rest
+// discount returns the part of g that is left to the penalty, and the most that the rest
 // can earn in the region. Any multipliers give a true bound. It takes those of a
 // gradient step from beta, which are right at the optimum.
 func (c *constrained) discount(g, beta []float64) (left []float64, support float64) {

@@ -34,9 +34,9 @@ func confine(rng *rand.Rand, c instance) confined {
 
 func (c confined) solver(t testing.TB, name string, mode penalty.Mode) *algos.Solver {
 	t.Helper()
-	constraints, err := algos.NewConstraints(region(c.polyhedron), c.term(penalty.Tikhonov).(algos.Clustered))
+	constraints, err := algos.NewConstraints(region(c.polyhedron), c.penalty(penalty.Tikhonov).(algos.Clustered))
 	must(t, err)
-	return algos.NewSolver(algos.MethodNamed(name), c.loss(t, 1), c.term(mode), constraints)
+	return algos.NewSolver(algos.MethodNamed(name), c.loss(t, 1), c.penalty(mode), constraints)
 }
 
 // solve requires convergence to a feasible point, with the objective that the oracle has there.
@@ -64,13 +64,13 @@ func TestAConstrainedStepIsDykstrasLimit(t *testing.T) {
 		if c.hasBall() && rng.IntN(2) == 0 {
 			mode = penalty.Ivanov
 		}
-		term, within := c.term(mode).(algos.Clustered), prox.NewWithin(region(c.polyhedron))
+		h, within := c.penalty(mode).(algos.Clustered), prox.NewWithin(region(c.polyhedron))
 		floor, _ := c.solver(t, "auto", mode).Floor()
-		term.SetStrength(floor + 0.1 + rng.Float64())
+		h.SetStrength(floor + 0.1 + rng.Float64())
 		for range 3 { // each starts from the last one's multipliers
 			v, got, step := oracle.Vector(rng, len(c.z.X)), make([]float64, len(c.z.X)), rng.Float64()
-			met := within.Step(term, got, v, step)
-			want := c.polyhedron.Prox(func(x []float64) { term.Step(x, x, step) }, v)
+			met := within.Step(h, got, v, step)
+			want := c.polyhedron.Prox(func(x []float64) { h.Step(x, x, step) }, v)
 			// In a very thin polyhedron Dykstra's method does not get there.
 			if arrived := c.polyhedron.Miss(want) < 1e-9; !met || c.polyhedron.Miss(got) > 1e-11 || arrived && oracle.Distance(got, want) > 1e-6 {
 				t.Fatalf("%v in %s mode within %v: %v goes to %v, want %v", c, mode, c.polyhedron, v, got, want)
@@ -132,17 +132,17 @@ func TestEveryMethodMeetsConstraintsWithAnHonestGap(t *testing.T) {
 	})
 }
 
-func TestTheConstrainedOnsetIsWhereTheModelEmpties(t *testing.T) {
+func TestTheConstrainedAlphaMaxIsWhereTheModelEmpties(t *testing.T) {
 	eachSeed(t, 20, func(t *testing.T, rng *rand.Rand) {
 		c := confined{tame(rng, tameSLOPE().spec, tameSLOPE().norm), oracle.RandomPolyhedron(rng, make([]float64, 12))}
 		s := c.solver(t, "auto", penalty.Tikhonov)
-		onset, _ := s.Onset()
-		if onset == 0 {
+		alphaMax, _ := s.AlphaMax()
+		if alphaMax == 0 {
 			return
 		}
-		above, below := c.solve(t, s, penalty.Tikhonov, onset, 1e-8), c.solve(t, s, penalty.Tikhonov, 0.99*onset, 1e-10)
+		above, below := c.solve(t, s, penalty.Tikhonov, alphaMax, 1e-8), c.solve(t, s, penalty.Tikhonov, 0.99*alphaMax, 1e-10)
 		if c.norm.Value(above.Beta) != 0 || c.norm.Value(below.Beta) == 0 {
-			t.Errorf("the onset %v gives %v, and just under it %v", onset, above.Beta, below.Beta)
+			t.Errorf("the alphaMax %v gives %v, and just under it %v", alphaMax, above.Beta, below.Beta)
 		}
 	})
 }

@@ -33,8 +33,8 @@ func (w *escape) observe(step newtonStep, value, null float64, long bool) {
 	}
 }
 
-// conclude adds the evidence to the ending of a descent, which has the given objective.
-func (w *escape) conclude(e *ending, value float64) {
+// conclude adds the evidence to the result of a descent, which has the given objective.
+func (w *escape) conclude(e *faceResult, value float64) {
 	if !w.seen || e.blocked {
 		return
 	}

@@ -32,7 +32,7 @@ func (s *Solver) newton() *exactNewton {
 // reduce writes the Hessian on a face's coordinates, at the point last evaluated, into the
 // factor. It reports false if that would take too much memory, or more time than it saves.
 func (n *exactNewton) reduce(f *face) bool {
-	size := f.groups.Len()
+	size := f.clusters.Len()
 	if size == 0 || size > min(maxClusters, 64+4*n.loss.Noise().Predictors) {
 		return false
 	}
@@ -40,17 +40,17 @@ func (n *exactNewton) reduce(f *face) bool {
 		n.set = n.loss.WorkingSet()
 	}
 	places := n.arrange(f.features)
-	groups := design.Groups{Ends: f.groups.Ends, Members: slices.Clone(f.groups.Members)}
-	for i, member := range groups.Members {
-		groups.Members[i].Index = places[member.Index]
+	clusters := design.Clusters{Ends: f.clusters.Ends, Members: slices.Clone(f.clusters.Members)}
+	for i, member := range clusters.Members {
+		clusters.Members[i].Index = places[member.Index]
 	}
-	if tooLarge(n.set, &groups) {
+	if tooLarge(n.set, &clusters) {
 		return false
 	}
-	if curved, ok := n.loss.(Curved); ok {
-		n.set.SetMetric(curved.Metric())
+	if nonQuadratic, ok := n.loss.(NonQuadratic); ok {
+		n.set.SetMetric(nonQuadratic.Metric())
 	}
-	n.set.Reduce(&n.factor, &groups)
+	n.set.Reduce(&n.factor, &clusters)
 	return true
 }
 
@@ -61,7 +61,7 @@ func (n *exactNewton) precondition(f *face, rounding design.Rounding) {
 	if !n.factored {
 		return
 	}
-	for k := range f.groups.Len() {
+	for k := range f.clusters.Len() {
 		diagonal := &n.factor.Row(k)[0]
 		*diagonal += 1e-8 * (math.Abs(*diagonal) + rounding.Variance)
 	}
@@ -98,8 +98,8 @@ func (n *exactNewton) arrange(features []int) (places []int) {
 	return places
 }
 
-// descent is how a minimisation on a face is run.
-type descent struct {
+// faceOptions is how a minimisation on a face is run.
+type faceOptions struct {
 	// saturation is the loss below which separated classes are left as they are.
 	saturation float64
 	// room, if not nil, returns the longest multiple of a move that stays feasible.
@@ -108,8 +108,8 @@ type descent struct {
 	iterated func()
 }
 
-// ending is how a minimisation on a face ended.
-type ending struct {
+// faceResult is how a minimisation on a face ended.
+type faceResult struct {
 	// excess estimates how far the objective is above its least on the face. Where that is
 	// unknown it is the whole objective.
 	excess   float64
@@ -123,7 +123,7 @@ type ending struct {
 }
 
 // minimize moves a face's beta to the minimum of the loss plus its slopes, to the last digit.
-func (n *exactNewton) minimize(m *monitor, f *face, d descent) ending {
+func (n *exactNewton) minimize(m *monitor, f *face, d faceOptions) faceResult {
 	e := n.descend(m, f, d)
 	// Sums of products show a direction that is all but flat only by its slope. Large
 	// coefficients drown that in rounding error, and then there must be no such direction.
@@ -137,7 +137,7 @@ func (n *exactNewton) minimize(m *monitor, f *face, d descent) ending {
 // isRegular reports whether every eigenvalue of the Hessian on a face is above a share of the
 // squared exposures. It reports false if the face is too large to tell.
 func (n *exactNewton) isRegular(f *face, share float64) bool {
-	if f.groups.Len() == 0 {
+	if f.clusters.Len() == 0 {
 		return true
 	}
 	if !n.reduce(f) {
@@ -150,7 +150,7 @@ func (n *exactNewton) isRegular(f *face, share float64) bool {
 }
 
 // descend takes Newton steps on a face until they gain nothing.
-func (n *exactNewton) descend(m *monitor, f *face, d descent) (e ending) {
+func (n *exactNewton) descend(m *monitor, f *face, d faceOptions) (e faceResult) {
 	g := make([]float64, len(f.features))
 	// lastGain and lastDepletion are those of the step before.
 	lastGain, lastDepletion := math.Inf(1), math.NaN()
@@ -171,7 +171,7 @@ func (n *exactNewton) descend(m *monitor, f *face, d descent) (e ending) {
 			n.precondition(f, e.rounding)
 		}
 		accuracy := n.accuracy(f, e.rounding)
-		if _, curved := n.loss.(Curved); !curved && !n.factored {
+		if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic && !n.factored {
 			// Without a factor the last digits of an exact fit take long, and are not needed.
 			if value <= n.exactFit(m) {
 				return e
@@ -232,11 +232,11 @@ func (n *exactNewton) exactFit(m *monitor) float64 { return m.Tolerance * GapSca
 
 // accuracy is that of the Newton systems of minimize.
 func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
-	a := accuracy{rounding: rounding, slope: 8 * rounding.Gradient, iterations: 100 + 10*f.groups.Len()}
+	a := accuracy{rounding: rounding, slope: 8 * rounding.Gradient, iterations: 100 + 10*f.clusters.Len()}
 	if rounding.Curvature > 0 {
 		a.slope = design.Margin * rounding.Gradient // sums of many like terms err all one way
 	}
-	if _, curved := n.loss.(Curved); curved {
+	if _, nonQuadratic := n.loss.(NonQuadratic); nonQuadratic {
 		a.ample = max(loss.RunawayGain*n.null, design.Margin*rounding.Loss)
 	}
 	return a
@@ -244,7 +244,7 @@ func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 
 // depletion is that of a move on a face: see Screened.Bend.
 func (n *exactNewton) depletion(f *face, move []float64) float64 {
-	if _, curved := n.loss.(Curved); !curved {
+	if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic {
 		return 0
 	}
 	return n.loss.Bend(nil, nil, f.features, move)
@@ -253,7 +253,7 @@ func (n *exactNewton) depletion(f *face, move []float64) float64 {
 // search shortens a step until it brings the objective well below a ceiling. It returns 0
 // if none does.
 func (n *exactNewton) search(f *face, step newtonStep, length, ceiling float64) float64 {
-	if _, curved := n.loss.(Curved); !curved {
+	if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic {
 		return length
 	}
 	beta, g := make([]float64, len(f.beta)), make([]float64, len(f.beta))
@@ -271,16 +271,16 @@ func (n *exactNewton) search(f *face, step newtonStep, length, ceiling float64) 
 
 // hasDualPoint reports whether the free parameters converged at the point last evaluated.
 func hasDualPoint(of Loss) bool {
-	curved, ok := of.(Curved)
+	nonQuadratic, ok := of.(NonQuadratic)
 	if ok {
-		_, dual := curved.Misfit()
+		_, dual := nonQuadratic.Misfit()
 		return dual
 	}
 	return true
 }
 
 // advance takes a step, and counts it if it has any length.
-func (f *face) advance(m *monitor, d descent, length float64, move []float64) {
+func (f *face) advance(m *monitor, d faceOptions, length float64, move []float64) {
 	if length == 0 {
 		return
 	}

@@ -14,8 +14,8 @@ type face struct {
 	// features are those that are not zero or may move, and beta is their values.
 	features []int
 	beta     []float64
-	// groups turns coordinates into moves of the features.
-	groups design.Groups
+	// clusters turns coordinates into moves of the features.
+	clusters design.Clusters
 	// exposure and magnitude are those of design.Noise, for each coordinate.
 	exposure, magnitude []float64
 	// normals are orthonormal, and no move has a part along them.
@@ -53,10 +53,10 @@ func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *f
 			magnitude = math.Hypot(magnitude, shares[i]*noise.Magnitude[j])
 		}
 		for i, k := range cluster {
-			f.groups.Add(k, shares[i]/length)
+			f.clusters.Add(k, shares[i]/length)
 		}
 		if len(cluster) > 0 {
-			f.groups.Close()
+			f.clusters.Close()
 			f.exposure, f.magnitude = append(f.exposure, exposure/length), append(f.magnitude, magnitude/length)
 		}
 	}
@@ -75,8 +75,8 @@ func (f *face) project(q []float64) {
 // hold keeps the product of the features with a row constant. It returns the row in the
 // face's coordinates, or nil if the earlier rows hold it already.
 func (f *face) hold(row []float64) []float64 {
-	reduced := make([]float64, f.groups.Len())
-	f.groups.Gather(reduced, row)
+	reduced := make([]float64, f.clusters.Len())
+	f.clusters.Gather(reduced, row)
 	normal := slices.Clone(reduced)
 	f.project(normal)
 	left := length(normal)

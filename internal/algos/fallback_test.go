@@ -36,7 +36,7 @@ func TestAGapFromLooseBoundsIsRecomputedInFull(t *testing.T) {
 	alpha := c.alpha(t, 0.8)
 	rough := &looseBounds{Screened: c.loss(t, 1), bound: alpha * 1.002}
 	// solve compares the gap with the oracle's. That of the bound is about 1e-4.
-	result := c.solve(t, algos.NewSolver(algos.Methods[0], rough, c.term(penalty.Tikhonov), nil), penalty.Tikhonov, alpha, 1e-2)
+	result := c.solve(t, algos.NewSolver(algos.Methods[0], rough, c.penalty(penalty.Tikhonov), nil), penalty.Tikhonov, alpha, 1e-2)
 	if rough.rough != 1 || result.Beta[11] != 0 {
 		t.Errorf("%d rough passes gave %v, so the bound was not what the solve ended on", rough.rough, result.Beta)
 	}
@@ -59,7 +59,7 @@ func TestWithNoDualPointNothingConverges(t *testing.T) {
 		for _, alpha := range []float64{0.02, 0} {
 			logistic, err := loss.New(loss.Logistic, z, loss.Data{Y: classes, Classes: 1})
 			must(t, err)
-			s := algos.NewSolver(algos.MethodNamed(name), noDualPoint{loss.GLM{Profile: logistic}}, c.term(penalty.Tikhonov), nil)
+			s := algos.NewSolver(algos.MethodNamed(name), noDualPoint{loss.GLM{Profile: logistic}}, c.penalty(penalty.Tikhonov), nil)
 			result, err := s.Solve(t.Context(), alpha, algos.Limits{Tolerance: 1e-6, MaxIterations: 500}, nil)
 			must(t, err)
 			if result.Stop == algos.Converged || !oracle.Near(result.Gap, 1, 1e-9) {
@@ -87,7 +87,7 @@ func (u *unfit) WorkingSet() *design.WorkingSet {
 	return set
 }
 
-func (h unfitHessian) Reduce(c *kernel.Cholesky, q *design.Groups) {
+func (h unfitHessian) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	h.Hessian.Reduce(c, q)
 	for k := range q.Len() {
 		c.Row(k)[0] = -1e30
@@ -95,7 +95,7 @@ func (h unfitHessian) Reduce(c *kernel.Cholesky, q *design.Groups) {
 	h.refusals++
 }
 
-func (h unfitHessian) Costs(q *design.Groups) (approximate, exact, reduce float64) {
+func (h unfitHessian) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
 	approximate, exact, reduce = h.Hessian.Costs(q)
 	if h.oversized && q.Len() > 0 {
 		h.refusals++
@@ -112,7 +112,7 @@ func TestSolvesGoOnWithoutAFactorisation(t *testing.T) {
 	c.z = c.data.Standardized()
 	for _, oversized := range []bool{false, true} {
 		u := &unfit{Screened: c.loss(t, 1), oversized: oversized}
-		s := algos.NewSolver(algos.Methods[0], u, c.term(penalty.Tikhonov), nil)
+		s := algos.NewSolver(algos.Methods[0], u, c.penalty(penalty.Tikhonov), nil)
 		c.solve(t, s, penalty.Tikhonov, c.alpha(t, 1e-3), 1e-9)
 		before := u.refusals
 		result, err := s.Solve(t.Context(), 0, ample, nil)
@@ -138,14 +138,14 @@ func TestAMorozovSearchThatStallsClaimsNothing(t *testing.T) {
 	want := c.solve(t, c.solver(t, "auto", penalty.Tikhonov), penalty.Tikhonov, c.alpha(t, 0.2), 1e-12)
 	rmse := math.Sqrt(2 * want.Loss)
 
-	s := algos.NewSolver(algos.Methods[0], c.loss(t, 1), stuck{c.term(penalty.Morozov).(clusteredBall)}, nil)
-	result, err := s.Meet(t.Context(), rmse, ample, nil)
+	s := algos.NewSolver(algos.Methods[0], c.loss(t, 1), stuck{c.penalty(penalty.Morozov).(clusteredBall)}, nil)
+	result, err := s.SolveMorozov(t.Context(), rmse, ample, nil)
 	must(t, err)
 	if result.Stop != algos.Stalled || result.Certified || result.Loss <= want.Loss {
 		t.Errorf("held to a small ball, the search ends with %+v", result)
 	}
 
-	result, err = c.solver(t, "auto", penalty.Morozov).Meet(t.Context(), rmse, algos.Limits{Tolerance: 1e-18, MaxIterations: 100_000}, nil)
+	result, err = c.solver(t, "auto", penalty.Morozov).SolveMorozov(t.Context(), rmse, algos.Limits{Tolerance: 1e-18, MaxIterations: 100_000}, nil)
 	must(t, err)
 	if result.Stop != algos.Rounded || !oracle.Near(result.Objective, c.norm.Value(want.Beta), 1e-8) {
 		t.Errorf("with a tolerance below rounding error, it ends with %+v", result)
@@ -164,7 +164,7 @@ func (o overflowing) Evaluate(beta, g []float64) float64 {
 
 func TestASolveThatOverflowsReturnsItsStart(t *testing.T) {
 	c := tameSLOPE()
-	s := algos.NewSolver(algos.MethodNamed("fista"), overflowing{c.loss(t, 1)}, c.term(penalty.Tikhonov), nil)
+	s := algos.NewSolver(algos.MethodNamed("fista"), overflowing{c.loss(t, 1)}, c.penalty(penalty.Tikhonov), nil)
 	result, err := s.Solve(t.Context(), c.alpha(t, 0.1), ample, nil)
 	must(t, err)
 	if result.Stop != algos.Diverged || result.Objective != s.Null() || !(result.Gap > 0.1) {

@@ -25,24 +25,24 @@ func newBacktrackingFISTA(s *Solver) stepper {
 	return &fista{inverse: curvature(s.loss, &s.empty, s.empty.g, 1) / 16}
 }
 
-// newAdaptiveFISTA is auto for a term that has only a projection.
+// newAdaptiveFISTA is auto for a penalty that has only a projection.
 func newAdaptiveFISTA(s *Solver) stepper {
 	return &fista{inverse: curvature(s.loss, &s.empty, s.empty.g, 1), adaptive: true}
 }
 
 func (f *fista) reset() { f.t, f.momentum = 1, 0 }
 
-func (f *fista) step(loss Loss, term Term, p *point) {
+func (f *fista) step(loss Loss, penalty Penalty, p *point) {
 	if f.momentum == 0 {
 		f.ahead.set(p)
 	} else {
 		f.ahead.extend(p, &f.previous, f.momentum)
-		if _, curved := loss.(Curved); curved {
+		if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
 			f.ahead.evaluate(loss)
 		}
 	}
 	*p, f.previous = f.previous, *p
-	curve := backtrack(loss, term, p, &f.ahead, &f.inverse)
+	curve := backtrack(loss, penalty, p, &f.ahead, &f.inverse)
 	next := (1 + math.Sqrt(1+4*f.t*f.t)) / 2
 	f.t, f.momentum = next, (f.t-1)/next
 	if !f.adaptive {

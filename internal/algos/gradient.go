@@ -13,14 +13,14 @@ const growth = 2
 // descend sets next to the proximal gradient step from p of size 1/inverse. It
 // returns ‖Δβ‖² and ΔβᵀHΔβ, for the Hessian H. The second comes from Δβ and Δg: a difference of
 // losses would be lost to rounding long before the gap closes.
-func descend(loss Loss, term Term, next, p *point, inverse float64) (length, curve float64) {
+func descend(loss Loss, penalty Penalty, next, p *point, inverse float64) (length, curve float64) {
 	next.resize(len(p.beta))
 	copy(next.beta, p.beta)
 	kernel.Axpy(next.beta, 1/inverse, p.g)
-	term.Step(next.beta, next.beta, 1/inverse)
+	penalty.Step(next.beta, next.beta, 1/inverse)
 	next.evaluate(loss)
 	length, curve = displacement(p, next)
-	if _, curved := loss.(Curved); curved {
+	if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
 		// Over a long step the curvature varies, and the losses do show it.
 		above := next.loss - p.loss + kernel.Dot(p.g, next.beta) - kernel.Dot(p.g, p.beta)
 		if above > 1e-8*p.loss {
@@ -32,9 +32,9 @@ func descend(loss Loss, term Term, next, p *point, inverse float64) (length, cur
 
 // backtrack is descend, with the inverse step size raised until the quadratic upper
 // bound holds at the new point. It returns ΔβᵀHΔβ.
-func backtrack(loss Loss, term Term, next, p *point, inverse *float64) float64 {
+func backtrack(loss Loss, penalty Penalty, next, p *point, inverse *float64) float64 {
 	for {
-		if length, curve := descend(loss, term, next, p, *inverse); !(curve > *inverse*length) {
+		if length, curve := descend(loss, penalty, next, p, *inverse); !(curve > *inverse*length) {
 			return curve
 		}
 		*inverse *= growth
@@ -62,7 +62,7 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 		}
 		copy(p.beta, p.g)
 		scale := 2 * empty.loss / size
-		if _, curved := loss.(Curved); curved {
+		if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
 			scale *= 1e-6 // short enough to see the curvature at the empty model
 		}
 		kernel.Scale(p.beta, scale/length)
@@ -82,8 +82,8 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 
 // lipschitz bounds the top eigenvalue of the Hessian, unless the power method is unlucky.
 func lipschitz(loss Loss, empty *point) float64 {
-	if curved, ok := loss.(Curved); ok {
-		loss = &quadratic{base: *empty, multiply: curved.Majorize}
+	if nonQuadratic, ok := loss.(NonQuadratic); ok {
+		loss = &quadratic{base: *empty, multiply: nonQuadratic.Majorize}
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	direction := make([]float64, len(empty.g))

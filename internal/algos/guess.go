@@ -6,16 +6,16 @@ const waypointRatio = 0.8
 // waypoint returns a strength to pass through on the way to a distant target.
 // A few loose solves cost less than the working set that one leap would need.
 func (a *auto) waypoint(target float64) (strength float64, ok bool) {
-	if _, convex := a.term.(Convex); !convex {
+	if _, convex := a.penalty.(Convex); !convex {
 		return 0, false // a detour could raise the objective
 	}
-	if _, ball := a.term.(Ball); ball {
+	if _, ball := a.penalty.(Ball); ball {
 		strength = a.nextRadius()
 		return strength, strength > a.reached && target > strength+0.2*(strength-a.reached)
 	}
 	strength = a.reached * waypointRatio
 	if a.solutions == 0 {
-		strength, _ = a.Onset()
+		strength, _ = a.AlphaMax()
 	}
 	return strength, target > 0 && target < 0.95*strength
 }
@@ -25,9 +25,9 @@ func (a *auto) waypoint(target float64) (strength float64, ok bool) {
 func (a *auto) nextRadius() float64 {
 	switch {
 	case a.reached == 0:
-		radius, _ := a.Onset()
+		radius, _ := a.AlphaMax()
 		return radius
-	case a.term.Gauge(a.at.beta) < 0.99*a.reached:
+	case a.penalty.Gauge(a.at.beta) < 0.99*a.reached:
 		return 0
 	case a.earlier == 0:
 		return 2 * a.reached
@@ -39,10 +39,10 @@ func (a *auto) nextRadius() float64 {
 // predict extends the line through the last two solutions to the current
 // strength. An OWL path is piecewise linear, so this is exact between kinks.
 func (a *auto) predict() *point {
-	reach := (a.strength - a.reached) / (a.reached - a.earlier)
-	a.guessed = a.solutions == 2 && reach > 0 && reach < 3
+	stretch := (a.strength - a.reached) / (a.reached - a.earlier)
+	a.guessed = a.solutions == 2 && stretch > 0 && stretch < 3
 	if a.guessed {
-		a.guess.extend(&a.at, &a.before, reach)
+		a.guess.extend(&a.at, &a.before, stretch)
 	} else {
 		a.guess.set(&a.at)
 	}

@@ -96,10 +96,10 @@ func (in *inner) accelerate() bool {
 	inverse := in.fista.inverse
 	in.fista.reset()
 	in.history = in.history[:0]
-	approximate, _, _ := in.set.Costs(new(design.Groups))
+	approximate, _, _ := in.set.Costs(new(design.Clusters))
 	price := 0.0 // of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
-		in.fista.step(&in.fast, in.objective.Term, &in.at)
+		in.fista.step(&in.fast, in.objective.Penalty, &in.at)
 		in.work += approximate + in.stepCost()
 		if in.iterated(&in.at) {
 			in.check(&in.at)
@@ -161,22 +161,22 @@ func (in *inner) pace() float64 {
 	return float64(now.iterations-then.iterations) / math.Log(then.gap/now.gap)
 }
 
-// stepCost estimates the work of a term's Step.
+// stepCost estimates the work of a penalty's Step.
 func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()) }
 
 // newtonPrice estimates the cost of a Newton step over that of a FISTA iteration.
 func (in *inner) newtonPrice() float64 {
 	jacobian := &in.newton.system.jacobian
-	in.objective.Term.(Clustered).Jacobian(jacobian)
-	clusters, step := float64(jacobian.Groups.Len()), in.stepCost()
-	if in.singular || tooLarge(in.set, &jacobian.Groups) {
+	in.objective.Penalty.(Clustered).Jacobian(jacobian)
+	clusters, step := float64(jacobian.Clusters.Len()), in.stepCost()
+	if in.singular || tooLarge(in.set, &jacobian.Clusters) {
 		return math.Inf(1)
 	}
-	approximate, exact, reduce := in.set.Costs(&jacobian.Groups)
+	approximate, exact, reduce := in.set.Costs(&jacobian.Clusters)
 	factor := clusters * (60 + clusters*(0.4+clusters/280))
 	steps := 5.0
-	if c, ok := in.objective.Term.(*constrained); ok {
-		// A long step moves the multipliers far, and they settle about one at a time.
+	if c, ok := in.objective.Penalty.(*constrained); ok {
+		// A long step moves the multipliers far, and they converge about one at a time.
 		steps *= float64(1 + c.stepping.Active())
 	}
 	return (reduce + factor + 2*exact + steps*step) / (approximate + step)
@@ -188,10 +188,10 @@ func (in *inner) polish() bool {
 	if math.IsInf(in.newtonPrice(), 1) {
 		return false
 	}
-	in.newton.start(in.objective.Term, &in.at, 1/in.fista.inverse)
+	in.newton.start(in.objective.Penalty, &in.at, 1/in.fista.inverse)
 	for idle := 0; idle < 60; idle++ {
 		before := in.gap
-		if !in.newton.step(in.objective.Term, &in.at, in.gap) {
+		if !in.newton.step(in.objective.Penalty, &in.at, in.gap) {
 			in.singular = in.newton.steps < 0 // FISTA must then go all the way
 			break
 		}
@@ -206,6 +206,6 @@ func (in *inner) polish() bool {
 			idle = 0
 		}
 	}
-	in.newton.settle(&in.at)
+	in.newton.revert(&in.at)
 	return false
 }

@@ -2,7 +2,7 @@ package algos
 
 import "owlreg/internal/design"
 
-// monotone solves a NonConvex term on a working set, by a method under which the
+// monotone solves a NonConvex penalty on a working set, by a method under which the
 // objective never rises.
 type monotone struct {
 	loss    Screened
@@ -11,20 +11,20 @@ type monotone struct {
 	at      point
 }
 
-// curvedOn is a Curved loss on some of its features.
-type curvedOn struct {
-	Curved
+// lossOn is a NonQuadratic loss on some of its features.
+type lossOn struct {
+	NonQuadratic
 	features []int
 }
 
-func (c curvedOn) Evaluate(beta, g []float64) float64 { return c.EvaluateOn(c.features, beta, g) }
+func (c lossOn) Evaluate(beta, g []float64) float64 { return c.EvaluateOn(c.features, beta, g) }
 
 // solve is as inner's, but starts from known, since a guess could be worse.
 func (m *monotone) solve(o objective, known, _ *point, goal float64, iterated func(*point) bool) *point {
 	m.at.gather(known, m.set.Features())
 	var loss Loss
-	if curved, ok := m.loss.(Curved); ok {
-		loss = curvedOn{curved, m.set.Features()}
+	if nonQuadratic, ok := m.loss.(NonQuadratic); ok {
+		loss = lossOn{nonQuadratic, m.set.Features()}
 		m.at.evaluate(loss)
 	} else {
 		exact := exactly(m.set)
@@ -33,7 +33,7 @@ func (m *monotone) solve(o objective, known, _ *point, goal float64, iterated fu
 	}
 	value, best := o.certify(&m.at)
 	for idle := 0; best > goal && idle < 1000; idle++ {
-		m.stepper.step(loss, o.Term, &m.at)
+		m.stepper.step(loss, o.Penalty, &m.at)
 		if iterated(&m.at) {
 			break
 		}

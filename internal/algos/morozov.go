@@ -8,14 +8,14 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Meet solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Clustered Ball.
+// SolveMorozov solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Clustered Ball.
 // It is otherwise as Solve. If least squares itself errs by more than rmse, that is
 // the result, and it is Unreachable.
 //
 // The error is a convex, falling function of the radius. Newton's method on it (van den
 // Berg and Friedlander 2008) climbs through radii that are each a dual bound on the
 // least norm. It aims a little above them, and so ends feasible and certified at once.
-func (s *Solver) Meet(ctx context.Context, rmse float64, limits Limits, trace func(Progress)) (Result, error) {
+func (s *Solver) SolveMorozov(ctx context.Context, rmse float64, limits Limits, trace func(Progress)) (Result, error) {
 	z := &morozov{Solver: s, rmse: rmse, tolerance: limits.Tolerance}
 	m := newMonitor(ctx, limits, nil)
 	if trace != nil {
@@ -23,9 +23,9 @@ func (s *Solver) Meet(ctx context.Context, rmse float64, limits Limits, trace fu
 	}
 	floor, loss := s.Floor()
 	if s.constraints != nil && floor > 0 {
-		z.bound = -s.constraints.support / s.term.(Ball).Dual(s.constraints.pull)
+		z.bound = -s.constraints.support / s.penalty.(Ball).Dual(s.constraints.pull)
 	}
-	if s.objective.Term == nil || math.Sqrt(2*loss) <= rmse {
+	if s.objective.Penalty == nil || math.Sqrt(2*loss) <= rmse {
 		s.setStrength(floor * (1 + headroom))
 		s.restart()
 	}
@@ -53,7 +53,7 @@ type morozov struct {
 // judge restates the progress of an Ivanov solve. A point that is not yet feasible has no
 // gap. In its place stands the share by which its norm still has to grow, to first order.
 func (z *morozov) judge(p Progress) Progress {
-	p.Objective, p.Certified = z.term.Gauge(p.Beta), true
+	p.Objective, p.Certified = z.penalty.Gauge(p.Beta), true
 	p.Gap = ratio(math.Abs(p.Objective-z.bound), p.Objective)
 	if have := math.Sqrt(2 * p.Loss); have > z.rmse {
 		excess := have * (have - z.rmse)
@@ -65,7 +65,7 @@ func (z *morozov) judge(p Progress) Progress {
 func (z *morozov) search(m *monitor, floor float64) Stop {
 	care, solved := 1.0, false
 	for futile := 0; futile < 6; futile++ {
-		have, norm, before := math.Sqrt(2*z.at.loss), z.term.Gauge(z.at.beta), z.bound
+		have, norm, before := math.Sqrt(2*z.at.loss), z.penalty.Gauge(z.at.beta), z.bound
 		met := func() bool { return have <= z.rmse && math.Abs(norm-z.bound) <= z.tolerance*norm }
 		rounding := z.loss.Rounding(nonZeros(z.at.beta))
 		z.raiseBound(&z.at, z.margins(rounding.Gradient), rounding.Loss)
@@ -112,7 +112,7 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 // of the loss are given.
 func (z *morozov) raiseBound(p *point, margins *margins, lossError float64) {
 	_, left, support := z.objective.split(p)
-	have, ball := math.Sqrt(2*p.loss), z.term.(Ball)
+	have, ball := math.Sqrt(2*p.loss), z.penalty.(Ball)
 	z.slope = ball.Dual(left)
 	if z.slope > 0 {
 		earned := p.inner() + have*(have-z.rmse) - support - margins.on(p.beta) - lossError
@@ -135,7 +135,7 @@ func (z *morozov) unreachable(m *monitor) Stop {
 		var at point
 		at.set(&z.at)
 		own := newMonitor(m.ctx, Limits{Tolerance: 1e-6, MaxIterations: m.MaxIterations, MaxTime: m.MaxTime}, nil)
-		z.finishByNewton(own, objective{&unpenalized{Term: z.term}, &z.empty, false, false}, &at)
+		z.finishByNewton(own, objective{&unpenalized{Penalty: z.penalty}, &z.empty, false, false}, &at)
 		if own.result.Stop == interrupted {
 			return interrupted
 		}
@@ -148,7 +148,7 @@ func (z *morozov) unreachable(m *monitor) Stop {
 	}
 	copy(z.at.beta, fit.Beta)
 	z.at.evaluate(z.loss)
-	z.setStrength(z.term.Gauge(z.at.beta) * (1 + headroom))
+	z.setStrength(z.penalty.Gauge(z.at.beta) * (1 + headroom))
 	z.moved = true
 	return Unreachable
 }

@@ -13,7 +13,7 @@ import (
 // meet requires a feasible point whose norm is the given least one.
 func (c instance) meet(t *testing.T, s *algos.Solver, rmse, least, tolerance float64) {
 	t.Helper()
-	result, err := s.Meet(t.Context(), rmse, algos.Limits{Tolerance: tolerance, MaxIterations: 300_000}, func(p algos.Progress) {
+	result, err := s.SolveMorozov(t.Context(), rmse, algos.Limits{Tolerance: tolerance, MaxIterations: 300_000}, func(p algos.Progress) {
 		if feasible := math.Sqrt(2*p.Loss) <= rmse; p.Certified != feasible || feasible && p.Objective*(1-p.Gap) > least*(1+tolerance/10) {
 			t.Fatalf("%v: %+v claims a bound above the least norm, %v", c, p, least)
 		}
@@ -69,12 +69,12 @@ func TestMorozovBelowLeastSquaresIsUnreachable(t *testing.T) {
 		must(t, err)
 		limits.Tolerance = 1e-6
 		rmse, name := math.Sqrt(2*least.Loss), []string{"auto", "fista"}[rng.IntN(2)]
-		got, err := c.solver(t, name, penalty.Morozov).Meet(t.Context(), rmse*(1-math.Pow(1e-6, rng.Float64())), limits, nil)
+		got, err := c.solver(t, name, penalty.Morozov).SolveMorozov(t.Context(), rmse*(1-math.Pow(1e-6, rng.Float64())), limits, nil)
 		must(t, err)
 		if got.Stop != algos.Unreachable || !oracle.Near(got.Loss, least.Loss, 1e-9) {
 			t.Errorf("%s gives %+v, want the loss %v", name, got, least.Loss)
 		}
-		got, err = c.solver(t, name, penalty.Morozov).Meet(t.Context(), rmse*(1+1e-6), limits, nil)
+		got, err = c.solver(t, name, penalty.Morozov).SolveMorozov(t.Context(), rmse*(1+1e-6), limits, nil)
 		must(t, err)
 		if got.Stop != algos.Converged {
 			t.Errorf("just above least squares, %s gives %+v", name, got)

@@ -17,7 +17,7 @@ import (
 //
 // The dual objective is smooth and convex, and at its minimum Zx = Zv. The Newton
 // system has one unknown for each cluster of x, so one step merges and splits any
-// number of clusters, and the proximal term keeps it regular when there are more
+// number of clusters, and the proximal penalty keeps it regular when there are more
 // clusters than rows.
 type newton struct {
 	loss   Loss
@@ -38,46 +38,46 @@ type newton struct {
 }
 
 // start takes a gradient step of size t from p, which reveals p's clusters.
-func (n *newton) start(term Term, p *point, t float64) {
+func (n *newton) start(penalty Penalty, p *point, t float64) {
 	for _, v := range []*[]float64{&n.centre, &n.miss, &n.bend, &n.move, &n.turn} {
 		*v = resize(*v, len(p.beta))
 	}
 	n.sigma, n.first, n.steps = t, t, -1
 	n.v.set(p)
 	copy(n.centre, p.beta)
-	n.primal(term, p.beta, 0)
+	n.primal(penalty, p.beta, 0)
 	p.loss = n.loss.Evaluate(p.beta, p.g)
 }
 
-// settle moves p back to the last centre, the best point that is sure.
-func (n *newton) settle(p *point) {
+// revert moves p back to the last centre, the best point that is sure.
+func (n *newton) revert(p *point) {
 	copy(p.beta, n.centre)
 	p.loss = n.loss.Evaluate(p.beta, p.g)
 }
 
 // primal sets x to the primal point of v + s·move.
-func (n *newton) primal(term Term, x []float64, s float64) {
+func (n *newton) primal(penalty Penalty, x []float64, s float64) {
 	copy(x, n.v.g)
 	if s != 0 {
 		kernel.Axpy(x, -s, n.turn)
 	}
 	kernel.Scale(x, n.sigma)
 	kernel.Axpy(x, 1, n.centre)
-	term.Step(x, x, n.sigma)
+	penalty.Step(x, x, n.sigma)
 }
 
 // step solves one Newton system, and moves p to the new primal point. It reports
 // false if the system is too large, or singular to rounding. gap is the best so far.
-func (n *newton) step(term Term, p *point, gap float64) bool {
-	term.(Clustered).Jacobian(&n.system.jacobian)
+func (n *newton) step(penalty Penalty, p *point, gap float64) bool {
+	penalty.(Clustered).Jacobian(&n.system.jacobian)
 	// The proximal step is done when its own gap, ‖Z(x − v)‖²/2, is small beside
 	// the progress that it makes.
 	progress := kernel.DotDifferences(p.beta, n.centre, p.beta, n.centre) / n.sigma
 	var ok bool
 	if _, curve := displacement(&n.v, p); n.steps < 0 || curve <= 3*progress {
-		ok = n.recentre(term, p, n.nextSigma(gap))
+		ok = n.recentre(penalty, p, n.nextSigma(gap))
 	} else {
-		ok = n.correct(term, p)
+		ok = n.correct(penalty, p)
 	}
 	if ok {
 		p.loss = n.loss.Evaluate(p.beta, p.g)
@@ -101,7 +101,7 @@ func (n *newton) nextSigma(gap float64) float64 {
 
 // recentre begins the next proximal step at p. Its first dual point is the
 // solution that it would have if p's clusters held.
-func (n *newton) recentre(term Term, p *point, sigma float64) bool {
+func (n *newton) recentre(penalty Penalty, p *point, sigma float64) bool {
 	// (centre − x)/σ + g(v) is the subgradient of h at x, and bend is what g(x) has over it.
 	copy(n.bend, p.g)
 	kernel.Axpy(n.bend, -1, n.v.g)
@@ -115,9 +115,9 @@ func (n *newton) recentre(term Term, p *point, sigma float64) bool {
 	n.v.loss = n.loss.Evaluate(n.v.beta, n.v.g)
 	n.sigma, n.steps = sigma, 0
 	if n.hasSharp() {
-		descend(n.loss, term, &n.sharp, &n.v, 1/n.first)
+		descend(n.loss, penalty, &n.sharp, &n.v, 1/n.first)
 	}
-	n.primal(term, p.beta, 0)
+	n.primal(penalty, p.beta, 0)
 	return true
 }
 
@@ -125,7 +125,7 @@ func (n *newton) recentre(term Term, p *point, sigma float64) bool {
 func (n *newton) hasSharp() bool { return n.steps == 0 && n.sigma > 1000*n.first }
 
 // correct takes a Newton step on the dual: (I + σ·J·H)·move = x − v.
-func (n *newton) correct(term Term, p *point) bool {
+func (n *newton) correct(penalty Penalty, p *point) bool {
 	copy(n.miss, p.beta)
 	kernel.Axpy(n.miss, -1, n.v.beta)
 	copy(n.bend, p.g)
@@ -135,7 +135,7 @@ func (n *newton) correct(term Term, p *point) bool {
 	}
 	kernel.Axpy(n.move, 1, n.miss)
 	n.set.Apply(n.turn, n.move)
-	s := n.search(term, p.beta)
+	s := n.search(penalty, p.beta)
 	kernel.Axpy(n.v.beta, s, n.move)
 	kernel.Axpy(n.v.g, -s, n.turn)
 	n.steps++
@@ -145,11 +145,11 @@ func (n *newton) correct(term Term, p *point) bool {
 // search returns a step length near the dual's minimum along move, and leaves x
 // at its primal point. It uses only slopes, which rounding spares, and which are
 // piecewise linear and rising.
-func (n *newton) search(term Term, x []float64) float64 {
+func (n *newton) search(penalty Penalty, x []float64) float64 {
 	curve, initial := kernel.Dot(n.turn, n.move), -kernel.Dot(n.turn, n.miss)
 	bracket := prox.Bracket{LowSlope: initial}
 	for trial, s := 0, 1.0; ; trial++ {
-		n.primal(term, x, s)
+		n.primal(penalty, x, s)
 		copy(n.miss, x)
 		kernel.Axpy(n.miss, -1, n.v.beta)
 		slope := s*curve - kernel.Dot(n.turn, n.miss)

@@ -13,9 +13,9 @@ import (
 // The operators have tests of their own, so the oracle's gap may use the matching function.
 func TestEveryMethodSolvesEveryOrbit(t *testing.T) {
 	eachSeed(t, 10, func(t *testing.T, rng *rand.Rand) {
-		for _, group := range penalty.Groups {
-			spec, features := penalty.Spec{Name: "orbit", Orbit: group, Seed: oracle.Normal(rng, 12)}, 12
-			switch group {
+		for _, symmetry := range penalty.Symmetries {
+			spec, features := penalty.Spec{Name: "orbit", Orbit: symmetry, Seed: oracle.Normal(rng, 12)}, 12
+			switch symmetry {
 			case penalty.SingularValues:
 				spec.Shape = penalty.Shape{Rows: 3, Columns: 4}
 			case penalty.Eigenvalues:
@@ -39,7 +39,7 @@ func TestEveryMethodSolvesEveryOrbit(t *testing.T) {
 						return 1, radius * match[0]
 					})
 					if result.Stop != algos.Converged || gap > tolerance+1e-12 || oracle.Distance(nearest, result.Beta) > 1e-10 {
-						t.Fatalf("%s, %s at %v: %+v, and the oracle's gap is %v", method.Name, group, radius, result, gap)
+						t.Fatalf("%s, %s at %v: %+v, and the oracle's gap is %v", method.Name, symmetry, radius, result, gap)
 					}
 				}
 			}

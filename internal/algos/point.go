@@ -6,7 +6,7 @@ import "owlreg/internal/kernel"
 type point struct {
 	beta, g []float64
 	loss    float64
-	// misfit is that of a Curved loss, or −1 if there is no dual point. It is 0 for
+	// misfit is that of a NonQuadratic loss, or −1 if there is no dual point. It is 0 for
 	// a quadratic one.
 	misfit float64
 }
@@ -19,8 +19,8 @@ func (p *point) evaluate(loss Loss) {
 // setMisfit follows an evaluation at p.
 func (p *point) setMisfit(loss Loss) {
 	p.misfit = 0
-	if curved, ok := loss.(Curved); ok {
-		if misfit, dual := curved.Misfit(); dual {
+	if nonQuadratic, ok := loss.(NonQuadratic); ok {
+		if misfit, dual := nonQuadratic.Misfit(); dual {
 			p.misfit = misfit
 		} else {
 			p.misfit = -1

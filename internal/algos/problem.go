@@ -8,7 +8,7 @@ import (
 )
 
 // Loss is a smooth convex loss, whose least value is not negative. It is
-// quadratic unless it is Curved.
+// quadratic unless it is NonQuadratic.
 type Loss interface {
 	Features() int
 	// Evaluate returns the loss at beta, and sets g.
@@ -38,8 +38,8 @@ type Screened interface {
 	Noise() design.Noise
 }
 
-// Curved is a loss that is not quadratic: a mean of half deviances.
-type Curved interface {
+// NonQuadratic is a loss that is not quadratic: a mean of half deviances.
+type NonQuadratic interface {
 	Screened
 	// Misfit is Pearson's χ² at the point last evaluated. It reports false if the
 	// residual there is no dual point.
@@ -51,14 +51,14 @@ type Curved interface {
 	Majorize(dst, v []float64)
 }
 
-// Term is h: a penalty, or a constraint. It is Convex or NonConvex.
-type Term interface {
+// Penalty is h: a penalty, or a constraint. It is Convex or NonConvex.
+type Penalty interface {
 	// SetStrength sets α, or the radius of a constraint.
 	SetStrength(strength float64)
-	// Onset is the strength at which a path begins, given the empty model's g and
+	// AlphaMax is the strength at which a path begins, given the empty model's g and
 	// loss, and whether the solution there is the empty model.
-	Onset(g []float64, null float64) (strength float64, empty bool)
-	// Gauge is the norm that the term is built on, at beta.
+	AlphaMax(g []float64, null float64) (strength float64, empty bool)
+	// Gauge is the norm that the penalty is built on, at beta.
 	Gauge(beta []float64) float64
 	// Value is h at a feasible beta.
 	Value(beta []float64) float64
@@ -66,15 +66,15 @@ type Term interface {
 	Step(dst, v []float64, t float64)
 }
 
-// Convex is a Term that has a duality gap.
+// Convex is a Penalty that has a duality gap.
 type Convex interface {
-	Term
+	Penalty
 	// Conjugate returns the largest shrink ≤ 1 at which h*(shrink·g) is finite, and
 	// its value there. beta is some feasible point.
 	Conjugate(g, beta []float64) (shrink, value float64)
 }
 
-// Clustered is a Convex term that ignores order and signs, and reads a short vector
+// Clustered is a Convex penalty that ignores order and signs, and reads a short vector
 // as if padded with zeros. It can be solved on working sets, by Newton's method, and
 // under Constraints.
 type Clustered interface {
@@ -83,18 +83,18 @@ type Clustered interface {
 	Jacobian(j *prox.Jacobian)
 }
 
-// Restrictable is a Clustered term that does not treat all features alike, and so must be
+// Restrictable is a Clustered penalty that does not treat all features alike, and so must be
 // told which of them a short vector has.
 type Restrictable interface {
 	Clustered
-	// On returns the term for vectors of the listed features. It shares the strength.
+	// On returns the penalty for vectors of the listed features. It shares the strength.
 	On(features []int) Clustered
 }
 
-// NonConvex is a Term that has no duality gap, and is linear wherever the signs and the
+// NonConvex is a Penalty that has no duality gap, and is linear wherever the signs and the
 // order of the magnitudes hold. It reads a short vector as if padded with zeros.
 type NonConvex interface {
-	Term
+	Penalty
 	// Imbalance is the distance of g from the subgradients of h at beta. It is zero
 	// at a stationary point.
 	Imbalance(g, beta []float64) float64
@@ -102,7 +102,7 @@ type NonConvex interface {
 	Slopes(dst, beta []float64)
 }
 
-// Ball is a Term that confines β to a convex set, scaled by its strength: the radius.
+// Ball is a Penalty that confines β to a convex set, scaled by its strength: the radius.
 type Ball interface {
 	Convex
 	// Dual is the most that ⟨g, ·⟩ can be at radius 1.

@@ -6,12 +6,12 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// proximalNewton solves a Curved loss on a working set, by handing inner one
+// proximalNewton solves a NonQuadratic loss on a working set, by handing inner one
 // quadratic model after another. The gradient of each model is exact. Its Hessian
 // is kept from earlier points, and from earlier strengths, until the steps that it
 // has wasted would have paid for a new one.
 type proximalNewton struct {
-	loss     Curved
+	loss     NonQuadratic
 	inner    *inner
 	at, next point
 	waste    float64

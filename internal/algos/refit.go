@@ -15,7 +15,7 @@ import (
 func (s *Solver) Refit(ctx context.Context, features []int, values []float64, clusters []int, saturation, tolerance float64) (Result, error) {
 	m, n := newMonitor(ctx, Limits{Tolerance: tolerance, MaxIterations: math.MaxInt}, nil), s.newton()
 	f := n.newFace(features, values, clusters)
-	end := n.minimize(m, f, descent{saturation: saturation * n.null})
+	end := n.minimize(m, f, faceOptions{saturation: saturation * n.null})
 	if end.separated && end.loss <= saturation*n.null {
 		end.excess = 0
 	}
@@ -25,7 +25,7 @@ func (s *Solver) Refit(ctx context.Context, features []int, values []float64, cl
 }
 
 // concludeWithoutGap records how Newton's method ended, for a result that has its objective.
-func (m *monitor) concludeWithoutGap(end ending, null float64) {
+func (m *monitor) concludeWithoutGap(end faceResult, null float64) {
 	r, scale := &m.result, GapScale(m.result.Objective, null)
 	r.Gap, r.Certified = ratio(end.excess+end.rounding.Loss, scale), false
 	r.Rounding, r.Separated = end.rounding.Loss, end.separated

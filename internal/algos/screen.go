@@ -17,7 +17,7 @@ const (
 
 // choose updates the working set from a guess at the solution. A feature is wanted
 // if a gradient step would make it non-zero, were its gradient a little larger.
-// This is the strong rule, in a form that needs only the term's Step. The set grows
+// This is the strong rule, in a form that needs only the penalty's Step. The set grows
 // by at most two thirds, and more reports that further features are wanted.
 func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	t, members := a.inner.stepSize(a.Solver), a.set.Features()
@@ -29,7 +29,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	}
 	kernel.Scale(a.trial, scale)
 	if hasRows && round == 0 {
-		// The margin is on what the rows leave to the term. Their multipliers may be out
+		// The margin is on what the rows leave to the penalty. Their multipliers may be out
 		// of date, so that it hides a feature, and later rounds do without.
 		left := slices.Clone(guess.g)
 		a.constraints.pricing.Discount(left)
@@ -40,7 +40,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 			a.trial[j] = guess.beta[j] + t*guess.g[j]
 		}
 	}
-	if ball, ok := a.term.(Ball); ok && round == 0 && !a.guessed {
+	if ball, ok := a.penalty.(Ball); ok && round == 0 && !a.guessed {
 		a.toBoundary(ball, guess)
 	}
 	a.objective.Step(a.trial, a.trial, t)

@@ -16,7 +16,7 @@ type Method struct {
 	// NeedsBound is set if the method needs a loss of bounded curvature.
 	NeedsBound bool
 	// NeedsConvex is set if the objective may rise from one iterate to the next. On a
-	// NonConvex term such a method need not settle.
+	// NonConvex penalty such a method need not converge.
 	NeedsConvex bool
 	start       func(*Solver) runner
 }
@@ -49,7 +49,7 @@ func MethodNamed(name string) Method {
 type Solver struct {
 	method      Method
 	loss        Screened
-	term        Term
+	penalty     Penalty
 	constraints *Constraints // nil if there are none
 	objective   objective    // at the current strength
 	strength    float64
@@ -59,15 +59,15 @@ type Solver struct {
 	// moved says that at is not where the runner left it.
 	moved bool
 	exact *exactNewton // made when it is first needed
-	// leastSquares is the fit with no term, once Morozov mode has needed it.
+	// leastSquares is the fit with no penalty, once Morozov mode has needed it.
 	leastSquares *Result
 	scratch      []float64
 }
 
 // NewSolver starts at the empty model, or as near as the constraints allow. They may
-// be nil. The term has what the method and the constraints need.
-func NewSolver(method Method, loss Screened, term Term, constraints *Constraints) *Solver {
-	s := &Solver{method: method, loss: loss, term: term, constraints: constraints}
+// be nil. The penalty has what the method and the constraints need.
+func NewSolver(method Method, loss Screened, penalty Penalty, constraints *Constraints) *Solver {
+	s := &Solver{method: method, loss: loss, penalty: penalty, constraints: constraints}
 	s.empty.resize(loss.Features())
 	s.empty.evaluate(loss)
 	if isNoise(s.empty.g, design.Margin*loss.Rounding(nil, nil).Gradient, loss.Noise().Exposure) {
@@ -94,22 +94,22 @@ func (s *Solver) Floor() (norm, loss float64) {
 	if s.constraints == nil {
 		return 0, s.empty.loss
 	}
-	return s.term.Gauge(s.first.beta), s.first.loss
+	return s.penalty.Gauge(s.first.beta), s.first.loss
 }
 
-// Onset is the strength at which a path begins, and whether the solution there
+// AlphaMax is the strength at which a path begins, and whether the solution there
 // is the empty model, constraints that exclude it aside.
-func (s *Solver) Onset() (strength float64, empty bool) {
-	strength, empty = s.term.Onset(s.empty.g, s.empty.loss)
+func (s *Solver) AlphaMax() (strength float64, empty bool) {
+	strength, empty = s.penalty.AlphaMax(s.empty.g, s.empty.loss)
 	if empty && s.constraints != nil {
-		strength = s.constrainedOnset(strength)
+		strength = s.constrainedAlphaMax(strength)
 	}
 	return strength, empty
 }
 
-// UnconstrainedOnset is the Onset that the term would have with no constraints.
-func (s *Solver) UnconstrainedOnset() float64 {
-	strength, _ := s.term.Onset(s.empty.g, s.empty.loss)
+// UnconstrainedAlphaMax is the AlphaMax that the penalty would have with no constraints.
+func (s *Solver) UnconstrainedAlphaMax() float64 {
+	strength, _ := s.penalty.AlphaMax(s.empty.g, s.empty.loss)
 	return strength
 }
 
@@ -117,7 +117,7 @@ func (s *Solver) UnconstrainedOnset() float64 {
 // is called at the start and after each iteration, with the clock stopped.
 func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, trace func(Progress)) (Result, error) {
 	m := newMonitor(ctx, limits, trace)
-	_, ball := s.term.(Ball)
+	_, ball := s.penalty.(Ball)
 	floor, _ := s.Floor()
 	reachable := !ball || strength >= floor*(1-1e-12)
 	if ball {
@@ -138,11 +138,11 @@ func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, tra
 // run solves at a strength that can be met, from a feasible point.
 func (s *Solver) run(m *monitor, strength float64) {
 	s.setStrength(strength)
-	_, ball := s.term.(Ball)
-	if _, clustered := s.term.(Clustered); ball && !clustered {
-		s.term.Step(s.at.beta, s.at.beta, 0) // such balls need not lie within each other
+	_, ball := s.penalty.(Ball)
+	if _, clustered := s.penalty.(Clustered); ball && !clustered {
+		s.penalty.Step(s.at.beta, s.at.beta, 0) // such balls need not lie within each other
 		s.at.evaluate(s.loss)
-	} else if ball && s.term.Gauge(s.at.beta) > strength*(1+1e-12) {
+	} else if ball && s.penalty.Gauge(s.at.beta) > strength*(1+1e-12) {
 		s.restart()
 	}
 	if s.moved {
@@ -152,8 +152,8 @@ func (s *Solver) run(m *monitor, strength float64) {
 	s.runner.run(m)
 	if sum := s.at.loss + length(s.at.beta) + length(s.at.g); m.result.Stop != interrupted && (math.IsNaN(sum) || math.IsInf(sum, 0)) {
 		s.restart()
-		if _, clustered := s.term.(Clustered); ball && !clustered {
-			s.term.Step(s.at.beta, s.at.beta, 0)
+		if _, clustered := s.penalty.(Clustered); ball && !clustered {
+			s.penalty.Step(s.at.beta, s.at.beta, 0)
 			s.at.evaluate(s.loss)
 		}
 		m.record(s.objective, &s.at)
@@ -162,17 +162,17 @@ func (s *Solver) run(m *monitor, strength float64) {
 }
 
 func (s *Solver) setStrength(strength float64) {
-	s.term.SetStrength(strength)
-	_, ball := s.term.(Ball)
-	_, convex := s.term.(Convex)
-	s.strength, s.objective = strength, objective{s.term, &s.empty, convex, ball}
+	s.penalty.SetStrength(strength)
+	_, ball := s.penalty.(Ball)
+	_, convex := s.penalty.(Convex)
+	s.strength, s.objective = strength, objective{s.penalty, &s.empty, convex, ball}
 	if strength == 0 && !ball {
-		s.objective.Term, s.objective.certified = &unpenalized{Term: s.term}, false
+		s.objective.Penalty, s.objective.certified = &unpenalized{Penalty: s.penalty}, false
 	}
 	if s.constraints != nil {
 		if !ball {
 			strength = math.Inf(1)
 		}
-		s.objective.Term, s.objective.confines = s.constraints.confine(s.objective.Term.(Clustered), strength), true
+		s.objective.Penalty, s.objective.confines = s.constraints.confine(s.objective.Penalty.(Clustered), strength), true
 	}
 }

@@ -5,14 +5,14 @@ package algos
 type sparsa struct {
 	inverse, least, most float64
 	next                 point
-	// slack is 2 for a convex term and 1 for another: see step.
+	// slack is 2 for a convex penalty and 1 for another: see step.
 	slack float64
 }
 
 func newSpaRSA(s *Solver) stepper {
 	typical := curvature(s.loss, &s.empty, s.empty.g, 1)
 	out := &sparsa{inverse: typical, least: 1e-12 * typical, most: 1e12 * typical, slack: 1}
-	if _, convex := s.term.(Convex); convex {
+	if _, convex := s.penalty.(Convex); convex {
 		out.slack = 2
 	}
 	return out
@@ -20,12 +20,12 @@ func newSpaRSA(s *Solver) stepper {
 
 func (s *sparsa) reset() {}
 
-func (s *sparsa) step(loss Loss, term Term, p *point) {
+func (s *sparsa) step(loss Loss, penalty Penalty, p *point) {
 	for {
-		length, curve := descend(loss, term, &s.next, p, s.inverse)
+		length, curve := descend(loss, penalty, &s.next, p, s.inverse)
 		// The optimality of the step bounds the objective's change by
 		// (curve − slack·inverse·length)/2, which survives rounding to the very end.
-		if !(curve > s.slack*s.inverse*length) || clearlyLower(term, &s.next, p) {
+		if !(curve > s.slack*s.inverse*length) || clearlyLower(penalty, &s.next, p) {
 			if length > 0 {
 				s.inverse = min(max(curve/length, s.least), s.most)
 			}
@@ -37,6 +37,6 @@ func (s *sparsa) step(loss Loss, term Term, p *point) {
 }
 
 // clearlyLower reports whether the objective falls by more than its rounding error.
-func clearlyLower(term Term, next, p *point) bool {
-	return next.loss+term.Value(next.beta) < (p.loss+term.Value(p.beta))*(1-1e-12)
+func clearlyLower(penalty Penalty, next, p *point) bool {
+	return next.loss+penalty.Value(next.beta) < (p.loss+penalty.Value(p.beta))*(1-1e-12)
 }

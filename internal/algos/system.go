@@ -19,26 +19,26 @@ type system struct {
 // maxClusters bounds a system on the clusters, whose memory is their square.
 const maxClusters = 4096
 
-// tooLarge reports whether the system on some groups would take too much memory.
-func tooLarge(h design.Hessian, groups *design.Groups) bool {
-	_, _, reduce := h.Costs(groups)
-	return groups.Len() > maxClusters || math.IsInf(reduce, 1)
+// tooLarge reports whether the system on some clusters would take too much memory.
+func tooLarge(h design.Hessian, clusters *design.Clusters) bool {
+	_, _, reduce := h.Costs(clusters)
+	return clusters.Len() > maxClusters || math.IsInf(reduce, 1)
 }
 
 // solve sets dst to the move d = F·c that solves (H + h″ + I/sigma)·d = b on the
-// clusters. The Jacobian is that of a Step of size t, from which the term's own
+// clusters. The Jacobian is that of a Step of size t, from which the penalty's own
 // curvature follows: Fᵀh″F = (I − FᵀF)/t. It reports false if the system is too
 // large, or singular to rounding.
 func (s *system) solve(h design.Hessian, sigma, t float64, dst, b []float64) bool {
-	groups := &s.jacobian.Groups
-	if tooLarge(h, groups) {
+	clusters := &s.jacobian.Clusters
+	if tooLarge(h, clusters) {
 		return false
 	}
-	s.reduced = resize(s.reduced, groups.Len())
-	h.Reduce(&s.factor, groups)
+	s.reduced = resize(s.reduced, clusters.Len())
+	h.Reduce(&s.factor, clusters)
 	for k := range s.reduced {
 		square := 0.0
-		for _, m := range groups.Group(k) {
+		for _, m := range clusters.Cluster(k) {
 			square += m.Weight * m.Weight
 		}
 		s.factor.Row(k)[0] += square * (1/sigma - 1/t)

@@ -120,17 +120,17 @@ func (b *columnBlock) Apply(dst, v []float64) {
 
 func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
 
-func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Groups) {
+func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	c.Reset(q.Len())
 	plain, weighed := b.plain.cut(q.Len()+1, b.stackLength()), b.weighed.cut(q.Len(), b.stackLength())
-	group, spare := NewSplit(len(b.all), len(b.split.Classes)), plain[q.Len()]
+	cluster, spare := NewSplit(len(b.all), len(b.split.Classes)), plain[q.Len()]
 	lower := b.cells.cut(q.Len(), q.Len())
 	for k := range lower {
-		group.Reset()
-		for _, m := range q.Group(k) {
-			group.Add(b.features[m.Index], 0, m.Weight)
+		cluster.Reset()
+		for _, m := range q.Cluster(k) {
+			cluster.Add(b.features[m.Index], 0, m.Weight)
 		}
-		group.Multiply(b.Scaled, b.byClass(nil, plain[k]))
+		cluster.Multiply(b.Scaled, b.byClass(nil, plain[k]))
 		copy(spare, plain[k])
 		b.metric.Apply(b.byClass(nil, weighed[k]), b.byClass(nil, spare))
 		lower[k] = lower[k][:k+1]
@@ -145,11 +145,11 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Groups) {
 	}
 }
 
-func (b *columnBlock) Costs(q *Groups) (approximate, exact, reduce float64) {
-	groups, rows := float64(q.Len()), float64(b.stackLength())
+func (b *columnBlock) Costs(q *Clusters) (approximate, exact, reduce float64) {
+	clusters, rows := float64(q.Len()), float64(b.stackLength())
 	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features)) + rows
-	if groups*rows > max(float64(b.entries)/4, 1<<22) {
+	if clusters*rows > max(float64(b.entries)/4, 1<<22) {
 		return exact, exact, math.Inf(1) // Z·Q would take too much memory
 	}
-	return exact, exact, exact/2 + groups*rows + groups*groups*(0.014*rows+1)
+	return exact, exact, exact/2 + clusters*rows + clusters*clusters*(0.014*rows+1)
 }

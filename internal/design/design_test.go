@@ -211,19 +211,19 @@ func TestWorkingSetFollowsItsMembers(t *testing.T) {
 // checkHessian compares products, and a solve with QᵀHQ + I, with those of z.
 func checkHessian(t *testing.T, rng *rand.Rand, name string, set *design.WorkingSet, z oracle.Regression) {
 	members := oracle.Regression{Y: z.Y}
-	var groups design.Groups
+	var clusters design.Clusters
 	for k, j := range set.Features() {
 		members.X = append(members.X, z.X[j])
 		if rng.IntN(4) > 0 {
-			groups.Add(k, rng.NormFloat64())
+			clusters.Add(k, rng.NormFloat64())
 			if rng.IntN(2) == 0 {
-				groups.Close()
+				clusters.Close()
 			}
 		}
 	}
-	groups.Members = groups.Members[:slices.Max(append([]int{0}, groups.Ends...))]
-	c, v, got := oracle.Normal(rng, groups.Len()), make([]float64, len(members.X)), make([]float64, len(members.X))
-	groups.Spread(v, c)
+	clusters.Members = clusters.Members[:slices.Max(append([]int{0}, clusters.Ends...))]
+	c, v, got := oracle.Normal(rng, clusters.Len()), make([]float64, len(members.X)), make([]float64, len(members.X))
+	clusters.Spread(v, c)
 	_, want := members.Evaluate(v)
 	kernel.Scale(want, -1)
 	set.Apply(got, v)
@@ -232,9 +232,9 @@ func checkHessian(t *testing.T, rng *rand.Rand, name string, set *design.Working
 	near(t, name+" approximate product", got, want, 1e-5)
 
 	var system kernel.Cholesky
-	set.Reduce(&system, &groups)
+	set.Reduce(&system, &clusters)
 	solution := make([]float64, len(c))
-	groups.Gather(solution, want)
+	clusters.Gather(solution, want)
 	for k := range c {
 		system.Row(k)[0]++
 		solution[k] += c[k]

@@ -58,24 +58,24 @@ func (g *Gram) Units() Units { return g.units }
 // Features is the length of β.
 func (g *Gram) Features() int { return len(g.zy) }
 
-// Evaluate returns the loss at beta, and sets descent to the negative gradient.
-func (g *Gram) Evaluate(beta, descent []float64) float64 {
-	combine(descent, g.zz, beta)
+// Evaluate returns the loss at beta, and sets gradient to the negative gradient.
+func (g *Gram) Evaluate(beta, gradient []float64) float64 {
+	combine(gradient, g.zz, beta)
 	for j, zy := range g.zy {
-		descent[j] = zy - descent[j]
+		gradient[j] = zy - gradient[j]
 	}
-	return max(g.yy-kernel.Dot(beta, g.zy)-kernel.Dot(beta, descent), 0) / 2
+	return max(g.yy-kernel.Dot(beta, g.zy)-kernel.Dot(beta, gradient), 0) / 2
 }
 
 // EvaluateOn is Evaluate for vectors that have only the listed features' entries.
-func (g *Gram) EvaluateOn(features []int, beta, descent []float64) float64 {
-	whole, wholeDescent := make([]float64, len(g.zy)), make([]float64, len(g.zy))
+func (g *Gram) EvaluateOn(features []int, beta, gradient []float64) float64 {
+	whole, wholeGradient := make([]float64, len(g.zy)), make([]float64, len(g.zy))
 	for k, j := range features {
 		whole[j] = beta[k]
 	}
-	loss := g.Evaluate(whole, wholeDescent)
+	loss := g.Evaluate(whole, wholeGradient)
 	for k, j := range features {
-		descent[k] = wholeDescent[j]
+		gradient[k] = wholeGradient[j]
 	}
 	return loss
 }
@@ -145,8 +145,8 @@ func (g *Gram) Rounding(features []int, beta []float64) Rounding {
 }
 
 // Estimate is Evaluate, and never rough.
-func (g *Gram) Estimate(beta, descent []float64, _ []int) (loss float64, rough bool) {
-	return g.Evaluate(beta, descent), false
+func (g *Gram) Estimate(beta, gradient []float64, _ []int) (loss float64, rough bool) {
+	return g.Evaluate(beta, gradient), false
 }
 
 // Sharpen has nothing to do.

@@ -89,7 +89,7 @@ func (g *gramBlock) Apply(dst, v []float64) {
 // maxSquare is the largest size at which a square copy is worth its memory.
 const maxSquare = 800
 
-func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Groups) {
+func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	c.Reset(q.Len())
 	if len(g.sum) < g.size {
 		g.sum = kernel.Aligned[float64](2 * g.size)
@@ -102,7 +102,7 @@ func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Groups) {
 		g.unfold()
 	}
 	for k := range q.Len() {
-		members := q.Group(k)
+		members := q.Cluster(k)
 		if len(members) == 1 {
 			q.gatherFrom(k, c.Row(k), g.square[members[0].Index])
 			kernel.Scale(c.Row(k), members[0].Weight)
@@ -135,11 +135,11 @@ func (g *gramBlock) unfold() {
 }
 
 // reduceTriangle writes T + Tᵀ, for T = QᵀLQ and L the triangle with half its diagonal.
-func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Groups) {
+func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Clusters) {
 	space := g.space.cut(q.Len(), q.Len())
 	for k, t := range space {
 		clear(g.sum[:g.size])
-		for _, m := range q.Group(k) {
+		for _, m := range q.Cluster(k) {
 			row := g.rows[m.Index]
 			kernel.Axpy(g.sum, m.Weight, row[:m.Index])
 			g.sum[m.Index] += m.Weight / 2 * row[m.Index]
@@ -154,7 +154,7 @@ func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Groups) {
 	}
 }
 
-func (g *gramBlock) Costs(q *Groups) (approximate, exact, reduce float64) {
+func (g *gramBlock) Costs(q *Clusters) (approximate, exact, reduce float64) {
 	cells := float64(g.size * g.size)
 	return 0.016 * cells, 0.1 * cells, 0.1*cells + 0.5*float64(q.Len()*len(q.Members))
 }

@@ -24,38 +24,38 @@ func (m *Moments) Select(columns []int) *Moments {
 // MoveResponse adds a constant to column j, whose extremes are never asked for.
 func (m *Moments) MoveResponse(j int, by float64) { m.origin[j] += by }
 
-// Gap describes a column whose missing cells were summed up as StandIn.
-type Gap struct {
+// StandIn describes a column whose missing cells were summed up as StandIn.
+type StandIn struct {
 	Column  int
 	StandIn float64
 }
 
 // Filled returns the Moments as they would be had the missing cells held their
-// column's mean in train. The last len(gaps) columns of both indicate those cells,
+// column's mean in train. The last len(standIns) columns of both indicate those cells,
 // and are left out. A filled column is x + (mean − StandIn)·indicator.
-func (m *Moments) Filled(gaps []Gap, train *Moments) *Moments {
-	if len(gaps) == 0 {
+func (m *Moments) Filled(standIns []StandIn, train *Moments) *Moments {
+	if len(standIns) == 0 {
 		return m
 	}
-	width := len(m.origin) - len(gaps)
+	width := len(m.origin) - len(standIns)
 	kept := make([]int, width)
 	for j := range kept {
 		kept[j] = j
 	}
-	out, moves := m.Select(kept), make([]float64, len(gaps))
-	for g, gap := range gaps {
+	out, moves := m.Select(kept), make([]float64, len(standIns))
+	for g, standIn := range standIns {
 		if present := 1 - train.origin[width+g] - train.shift[width+g]; present > 0 {
-			moves[g] = (train.origin[gap.Column] - gap.StandIn + train.shift[gap.Column]) / present
+			moves[g] = (train.origin[standIn.Column] - standIn.StandIn + train.shift[standIn.Column]) / present
 		}
 	}
-	for g, gap := range gaps {
-		j := gap.Column
+	for g, standIn := range standIns {
+		j := standIn.Column
 		out.shift[j] += moves[g] * m.Mean(width+g)
 		for i := range width {
 			out.products[max(i, j)][min(i, j)] += moves[g] * m.product(i, width+g)
 		}
 		out.products[j][j] += moves[g] * m.product(j, width+g)
-		for h, other := range gaps[:g+1] {
+		for h, other := range standIns[:g+1] {
 			out.products[max(j, other.Column)][min(j, other.Column)] += moves[g] * moves[h] * m.product(width+g, width+h)
 		}
 		// If only the stand-ins made the column vary, what is left is rounding error.

@@ -11,10 +11,10 @@ type Hessian interface {
 	// Apply sets dst = Hv.
 	Apply(dst, v []float64)
 	// Reduce writes QᵀHQ into c.
-	Reduce(c *kernel.Cholesky, q *Groups)
+	Reduce(c *kernel.Cholesky, q *Clusters)
 	// Costs estimates the work of the three, in units of about a nanosecond. It
 	// counts operations, so that choices based on it can be reproduced.
-	Costs(q *Groups) (approximate, exact, reduce float64)
+	Costs(q *Clusters) (approximate, exact, reduce float64)
 }
 
 // WorkingSet is a changing set of features, with their Hessian. It keeps a Gram

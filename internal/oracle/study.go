@@ -82,8 +82,8 @@ func (s Study) Penalized() (places []int) {
 func (s Study) Predictors(model Model, offsets float64) (eta []float64) {
 	for i := range s.Y {
 		for coefficients := range slices.Chunk(model, s.Width()) {
-			sum, term := new(big.Float).SetPrec(400), new(big.Float).SetPrec(400)
-			add := func(a, b float64) { sum.Add(sum, term.Mul(big.NewFloat(a), big.NewFloat(b))) }
+			sum, product := new(big.Float).SetPrec(400), new(big.Float).SetPrec(400)
+			add := func(a, b float64) { sum.Add(sum, product.Mul(big.NewFloat(a), big.NewFloat(b))) }
 			for place, coefficient := range coefficients {
 				x := 1.0
 				if place > 0 {

@@ -9,18 +9,18 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Balances reports whether the penalty has a BalancedTerm.
+// Balances reports whether the penalty has a Balanced.
 func (s Spec) Balances() bool { return s.operators().balanced != nil && !s.Orbit.OfMatrices() }
 
-// BalancedTerm wraps one of the penalty's terms, for a solver whose coefficient j is the
-// penalty's own over balance[j]. Setting the strength of the result sets that of the term.
-func (s Spec) BalancedTerm(term algos.Term, rows, features int, balance []float64) algos.Term {
-	ball, isBall := term.(algos.Ball)
+// Balanced wraps one of the penalty's penalties, for a solver whose coefficient j is the
+// penalty's own over balance[j]. Setting the strength of the result sets that of the penalty.
+func (s Spec) Balanced(h algos.Penalty, rows, features int, balance []float64) algos.Penalty {
+	ball, isBall := h.(algos.Ball)
 	b := balanced{
-		Convex: term.(algos.Convex), balance: balance, isBall: isBall, strength: new(float64),
-		operator: s.operators().balanced(s, term, rows, features),
+		Convex: h.(algos.Convex), balance: balance, isBall: isBall, strength: new(float64),
+		operator: s.operators().balanced(s, h, rows, features),
 	}
-	switch _, clustered := term.(algos.Clustered); {
+	switch _, clustered := h.(algos.Clustered); {
 	case !clustered:
 		return &balancedOrbitope{b, balancedBall{ball, balance}}
 	case isBall:
@@ -29,13 +29,13 @@ func (s Spec) BalancedTerm(term algos.Term, rows, features int, balance []float6
 	return &balancedPenalty{b}
 }
 
-// balanced is what every BalancedTerm has.
+// balanced is what every Balanced has.
 type balanced struct {
 	algos.Convex
 	operator prox.Balanced
 	balance  []float64
 	isBall   bool
-	strength *float64 // shared with the term's restrictions
+	strength *float64 // shared with the penalty's restrictions
 
 	beta, g []float64 // scratch space
 }
@@ -62,8 +62,8 @@ func (b *balanced) SetStrength(strength float64) {
 	b.Convex.SetStrength(strength)
 }
 
-func (b *balanced) Onset(g []float64, null float64) (strength float64, empty bool) {
-	return b.Convex.Onset(gradient(nil, g, b.balance), null)
+func (b *balanced) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
+	return b.Convex.AlphaMax(gradient(nil, g, b.balance), null)
 }
 
 func (b *balanced) Gauge(u []float64) float64 { return b.Convex.Gauge(b.coefficients(u)) }
@@ -95,7 +95,7 @@ func (b balancedBall) Vertex(dst, g []float64) {
 	floats.Div(dst, b.units)
 }
 
-// balancedPenalty is an algos.Clustered term, and algos.Restrictable.
+// balancedPenalty is an algos.Clustered penalty, and algos.Restrictable.
 type balancedPenalty struct{ balanced }
 
 func (b *balancedPenalty) Jacobian(j *prox.Jacobian) { b.operator.Jacobian(j) }
@@ -120,7 +120,7 @@ type (
 	}
 )
 
-// orbitProjection projects onto the orbitope of a group of permutations.
+// orbitProjection projects onto the orbitope of a symmetry of permutations.
 type orbitProjection struct {
 	orbitope *Orbitope
 	*prox.BalancedOWL
@@ -142,18 +142,18 @@ func (s sphereProjection) Apply(dst, v, balance []float64, _ float64) {
 	s.Balanced.Apply(dst, v, balance, s.orbitope.scaled[0])
 }
 
-func balancedOrbit(s Spec, term algos.Term, _, features int) prox.Balanced {
-	orbitope := term.(*Orbitope)
+func balancedOrbit(s Spec, h algos.Penalty, _, features int) prox.Balanced {
+	orbitope := h.(*Orbitope)
 	if s.Orbit == Orthogonal {
 		return sphereProjection{orbitope, project.NewBalanced(prox.NewBalancedKSupport(features), norms.NewKSupport(features).Value)}
 	}
 	return orbitProjection{orbitope, prox.NewBalancedOWL(orbitope.scaled)}
 }
 
-// balancedNorm returns the prox of a norm, or its projection if the term is a ball.
-func balancedNorm(term algos.Term, of prox.BalancedNorm) prox.Balanced {
-	if _, ball := term.(algos.Ball); ball {
-		return project.NewBalanced(of, term.Gauge)
+// balancedNorm returns the prox of a norm, or its projection if the penalty is a ball.
+func balancedNorm(h algos.Penalty, of prox.BalancedNorm) prox.Balanced {
+	if _, ball := h.(algos.Ball); ball {
+		return project.NewBalanced(of, h.Gauge)
 	}
 	return of
 }

@@ -14,7 +14,7 @@ import (
 	"owlreg/internal/prox"
 )
 
-// A step is right if it has no Fenchel–Young gap, by the value and the conjugate of the term
+// A step is right if it has no Fenchel–Young gap, by the value and the conjugate of the penalty
 // that was not balanced.
 func TestABalancedStepIsOptimalAndHasItsJacobian(t *testing.T) {
 	rng := rand.New(rand.NewPCG(15, 1))
@@ -22,18 +22,18 @@ func TestABalancedStepIsOptimalAndHasItsJacobian(t *testing.T) {
 		p := 1 + rng.IntN(9)
 		spec := []penalty.Spec{
 			{Name: "owl", Weights: oracle.Weights(rng, p)}, {Name: "lasso"}, {Name: "ridge"}, {Name: "k-support", K: new(1 + rng.IntN(p))},
-			{Name: "elastic-net", L1Ratio: new(rng.Float64())}, {Name: "orbit", Orbit: penalty.Groups[rng.IntN(3)], Seed: oracle.Normal(rng, p)},
+			{Name: "elastic-net", L1Ratio: new(rng.Float64())}, {Name: "orbit", Orbit: penalty.Symmetries[rng.IntN(3)], Seed: oracle.Normal(rng, p)},
 		}[rng.IntN(6)]
 		mode, balance := spec.Modes()[rng.IntN(len(spec.Modes()))], make([]float64, p)
 		for j := range balance {
 			balance[j] = math.Exp2(float64(rng.IntN(9) - 4))
 		}
-		plain := spec.Term(mode, 10, p).(algos.Convex)
-		term := spec.BalancedTerm(plain, 10, p, balance)
+		plain := spec.New(mode, 10, p).(algos.Convex)
+		h := spec.Balanced(plain, 10, p, balance)
 		strength, size := 0.1+rng.Float64(), 0.1+rng.Float64()
-		term.SetStrength(strength)
+		h.SetStrength(strength)
 		v, u := oracle.Normal(rng, p), make([]float64, p)
-		term.Step(u, v, size)
+		h.Step(u, v, size)
 
 		beta, g := floats.MulTo(make([]float64, p), u, balance), oracle.Minus(v, u)
 		floats.Div(g, balance)
@@ -47,13 +47,13 @@ func TestABalancedStepIsOptimalAndHasItsJacobian(t *testing.T) {
 			t.Fatalf("%+v in %s mode, balance %v: %v goes to %v, with the gap %v and the shrink %v", spec, mode, balance, v, u, gap, shrink)
 		}
 
-		if clustered, ok := term.(algos.Clustered); ok {
+		if clustered, ok := h.(algos.Clustered); ok {
 			var jacobian prox.Jacobian
 			clustered.Jacobian(&jacobian)
-			d, reduced, got := oracle.Normal(rng, p), make([]float64, jacobian.Groups.Len()), make([]float64, p)
+			d, reduced, got := oracle.Normal(rng, p), make([]float64, jacobian.Clusters.Len()), make([]float64, p)
 			jacobian.Gather(reduced, d)
 			jacobian.Spread(got, reduced)
-			if want := oracle.Slope(func(dst, v []float64) { term.Step(dst, v, size) }, v, d); oracle.Distance(got, want) > 1e-5 {
+			if want := oracle.Slope(func(dst, v []float64) { h.Step(dst, v, size) }, v, d); oracle.Distance(got, want) > 1e-5 {
 				t.Fatalf("%+v in %s mode, balance %v: the derivative at %v is %v, want %v", spec, mode, balance, v, got, want)
 			}
 		}

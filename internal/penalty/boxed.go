@@ -5,7 +5,7 @@ import (
 	"owlreg/internal/prox"
 )
 
-// owlPenalty and owlBall are the terms of an OWL norm. They are prox.Boxers, since ties
+// owlPenalty and owlBall are the penalties of an OWL norm. They are prox.Boxers, since ties
 // make bounds slow to meet through multipliers.
 type (
 	owlPenalty struct {
@@ -18,7 +18,7 @@ type (
 	}
 )
 
-// boxed is a boxed operator, with the parameter that its term gives to a step of size t.
+// boxed is a boxed operator, with the parameter that its penalty gives to a step of size t.
 type boxed struct {
 	boxedOperator
 	parameter func(t float64) float64

@@ -74,19 +74,19 @@ func (s Spec) Operate(o Operation, v []float64, strength float64, rows int) ([]f
 	if o != OpProx && s.Has(OpDual) {
 		mode = Ivanov
 	}
-	term, out := s.Term(mode, rows, len(v)), make([]float64, len(v))
-	term.SetStrength(strength)
-	switch ball, isBall := term.(algos.Ball); {
+	h, out := s.New(mode, rows, len(v)), make([]float64, len(v))
+	h.SetStrength(strength)
+	switch ball, isBall := h.(algos.Ball); {
 	case o == OpNorm && isBall:
-		out = []float64{term.Gauge(v)}
+		out = []float64{h.Gauge(v)}
 	case o == OpNorm:
-		out = []float64{term.Value(v)}
+		out = []float64{h.Value(v)}
 	case o == OpDual:
 		out = []float64{ball.Dual(v)}
 	case o == OpAtom:
 		ball.Vertex(out, v)
 	case strength > 0:
-		term.Step(out, v, 1)
+		h.Step(out, v, 1)
 	case o == OpProx:
 		copy(out, v)
 	}

@@ -30,8 +30,8 @@ func operate(t testing.TB, spec penalty.Spec, o penalty.Operation, v []float64, 
 	return v
 }
 
-func orbit(group penalty.Group, seed []float64) penalty.Spec {
-	return penalty.Spec{Name: "orbit", Orbit: group, Seed: seed}
+func orbit(symmetry penalty.Symmetry, seed []float64) penalty.Spec {
+	return penalty.Spec{Name: "orbit", Orbit: symmetry, Seed: seed}
 }
 
 func randomSeed(rng *rand.Rand, p int) []float64 {
@@ -73,7 +73,7 @@ func TestPermutahedraAgainstTheirVertices(t *testing.T) {
 	for trial := range 400 {
 		p, signed := 1+rng.IntN(5), trial%2 == 0
 		seed, v := randomSeed(rng, p), oracle.Vector(rng, p)
-		spec, all := orbit(penalty.Groups[1-trial%2], seed), vertices(seed, signed)
+		spec, all := orbit(penalty.Symmetries[1-trial%2], seed), vertices(seed, signed)
 		match, atom, x := math.Inf(-1), operate(t, spec, penalty.OpAtom, v, 1), operate(t, spec, penalty.OpProject, v, 1)
 		for _, vertex := range all {
 			match = max(match, oracle.Dot(v, vertex))
@@ -127,9 +127,9 @@ func TestMatrixOrbitsActOnTheSpectrum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 3))
 	for trial := range 200 {
 		shape := penalty.Shape{Rows: 1 + rng.IntN(5), Columns: 1 + rng.IntN(5)}
-		left, right, group, simple := rotation(rng, shape.Rows), rotation(rng, shape.Columns), penalty.SingularValues, penalty.SignedPermutation
+		left, right, symmetry, simple := rotation(rng, shape.Rows), rotation(rng, shape.Columns), penalty.SingularValues, penalty.SignedPermutation
 		if trial%2 == 0 {
-			shape.Columns, right, group, simple = shape.Rows, left, penalty.Eigenvalues, penalty.Permutation
+			shape.Columns, right, symmetry, simple = shape.Rows, left, penalty.Eigenvalues, penalty.Permutation
 		}
 		turn := func(diagonal []float64) []float64 {
 			middle := mat.NewDense(shape.Rows, shape.Columns, nil)
@@ -142,12 +142,12 @@ func TestMatrixOrbitsActOnTheSpectrum(t *testing.T) {
 		}
 		size := min(shape.Rows, shape.Columns)
 		seed, spectrum := randomSeed(rng, size), oracle.Normal(rng, size)
-		spec, v := orbit(group, seed), turn(spectrum)
+		spec, v := orbit(symmetry, seed), turn(spectrum)
 		spec.Shape = shape
 		if trial%4 < 2 {
 			spec.Seed = turn(seed)
 		}
-		if group == penalty.Eigenvalues && size > 1 { // a skew part changes nothing
+		if symmetry == penalty.Eigenvalues && size > 1 { // a skew part changes nothing
 			v[1], v[size] = v[1]+1, v[size]-1
 		}
 		for _, o := range []penalty.Operation{penalty.OpDual, penalty.OpProject, penalty.OpAtom} {

@@ -21,19 +21,19 @@ func (s Spec) Modes() []Mode {
 // Convex reports whether the penalty is, so that a duality gap certifies its fits.
 func (s Spec) Convex() bool { return s.operators().nonConvex == nil }
 
-// Clustered reports whether the penalty's terms are algos.Clustered.
-func (s Spec) Clustered() bool { return s.operators().penalty != nil }
+// Clustered reports whether the penalty's penalties are algos.Clustered.
+func (s Spec) Clustered() bool { return s.operators().tikhonov != nil }
 
-// Term returns a fresh term for a resolved Spec, in one of its modes. In all but
+// New returns a fresh penalty for a resolved Spec, in one of its modes. In all but
 // Tikhonov mode it is an algos.Ball.
-func (s Spec) Term(mode Mode, rows, features int) algos.Term {
+func (s Spec) New(mode Mode, rows, features int) algos.Penalty {
 	switch o := s.operators(); {
 	case o.orbitope != nil:
 		return o.orbitope(s, rows, features)
 	case o.nonConvex != nil:
 		return o.nonConvex(s, rows, features)
 	case mode == Tikhonov:
-		return o.penalty(s, rows, features)
+		return o.tikhonov(s, rows, features)
 	default:
 		return o.ball(s, rows, features)
 	}

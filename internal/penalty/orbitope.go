@@ -19,7 +19,7 @@ type Orbitope struct {
 
 func newOrbitope(s Spec, _, features int) algos.Ball {
 	seed := s.spectrum(features)
-	return &Orbitope{orbit: project.Orbit{Group: s.group()}, seed: seed, scaled: make([]float64, len(seed))}
+	return &Orbitope{orbit: project.Orbit{Symmetry: s.symmetry()}, seed: seed, scaled: make([]float64, len(seed))}
 }
 
 // SetStrength sets the radius.
@@ -38,15 +38,15 @@ func (o *Orbitope) Follow(beta []float64, inertia float64) {
 	}
 }
 
-// Onset is part of algos.Term. A seed of the wrong sum can make Dual negative.
-func (o *Orbitope) Onset(g []float64, null float64) (strength float64, empty bool) {
+// AlphaMax is part of algos.Penalty. A seed of the wrong sum can make Dual negative.
+func (o *Orbitope) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
 	return firstRadius(max(o.Dual(g), 0.01*floats.Norm(g, math.Inf(1))*floats.Norm(o.seed, 2)), null), false
 }
 
-// Gauge is part of algos.Term.
+// Gauge is part of algos.Penalty.
 func (o *Orbitope) Gauge(beta []float64) float64 { return o.orbit.Gauge(beta, o.seed) }
 
-// Value is part of algos.Term.
+// Value is part of algos.Penalty.
 func (*Orbitope) Value([]float64) float64 { return 0 }
 
 // Step is the projection.

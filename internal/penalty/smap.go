@@ -39,8 +39,8 @@ func (s *smap) Value(beta []float64) float64 { return s.alpha * s.sum.Value(beta
 
 func (s *smap) Step(dst, v []float64, t float64) { s.prox.Apply(dst, v, t*s.alpha) }
 
-// Onset is where the first feature enters or, if that one is free, about where the second does.
-func (s *smap) Onset(g []float64, _ float64) (strength float64, empty bool) {
+// AlphaMax is where the first feature enters or, if that one is free, about where the second does.
+func (s *smap) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
 	largest := floats.Norm(g, math.Inf(1))
 	if s.weights[0] == 0 {
 		return largest / s.weights[1], false

@@ -29,8 +29,8 @@ type Spec struct {
 	K        *int      `json:"k,omitempty"`
 	L1Ratio  *float64  `json:"l1_ratio,omitempty"`
 
-	Orbit Group `json:"orbit,omitempty"`
-	// Seed is a vector, or for a matrix group either a spectrum or a matrix.
+	Orbit Symmetry `json:"orbit,omitempty"`
+	// Seed is a vector, or for a matrix symmetry either a spectrum or a matrix.
 	Seed  []float64 `json:"orbit_seed,omitempty"`
 	Shape Shape     `json:"shape,omitzero"`
 	// Continuation reshapes the seed after each fit of a path. If there is no Seed, one

@@ -16,16 +16,16 @@ type kind struct {
 	operators
 }
 
-// operators has a constructor for each kind of term that a penalty gives. What the
+// operators has a constructor for each kind of penalty that a penalty gives. What the
 // penalty can do follows from which are set.
 type operators struct {
 	weights   maker[[]float64]       // of the sorted magnitudes
-	penalty   maker[algos.Clustered] // Tikhonov mode
+	tikhonov  maker[algos.Clustered] // Tikhonov mode
 	ball      maker[algos.Ball]      // Ivanov and Morozov modes; it is Clustered too
 	orbitope  maker[algos.Ball]      // Ivanov mode, by projection alone
 	nonConvex maker[algos.NonConvex] // Tikhonov mode, to a stationary point
-	// balanced is the operator of one of those terms, for columns of very unequal lengths.
-	balanced func(s Spec, term algos.Term, rows, features int) prox.Balanced
+	// balanced is the operator of one of those penalties, for columns of very unequal lengths.
+	balanced func(s Spec, h algos.Penalty, rows, features int) prox.Balanced
 }
 
 type maker[T any] func(s Spec, rows, features int) T
@@ -37,25 +37,25 @@ var kinds = []kind{
 	{"lasso", nil, owl(func(_ Spec, _, p int) []float64 { return norms.Lasso(p) })},
 	{"linf", nil, owl(func(_ Spec, _, p int) []float64 { return norms.LInf(p) })},
 	{"k-support", []Parameter{ParamK}, operators{
-		penalty: func(s Spec, _, _ int) algos.Clustered {
+		tikhonov: func(s Spec, _, _ int) algos.Clustered {
 			return &squared{weighted{Operator: prox.NewKSupport(*s.K)}, norms.NewKSupport(*s.K)}
 		},
 		ball: func(s Spec, _, _ int) algos.Ball { return kSupportBall(*s.K) },
-		balanced: func(s Spec, term algos.Term, _, _ int) prox.Balanced {
-			return balancedNorm(term, prox.NewBalancedKSupport(*s.K))
+		balanced: func(s Spec, h algos.Penalty, _, _ int) prox.Balanced {
+			return balancedNorm(h, prox.NewBalancedKSupport(*s.K))
 		},
 	}},
 	{"elastic-net", []Parameter{ParamL1Ratio}, operators{
-		penalty: func(s Spec, _, p int) algos.Clustered { return elasticNet(*s.L1Ratio, p) },
-		balanced: func(s Spec, _ algos.Term, _, _ int) prox.Balanced {
+		tikhonov: func(s Spec, _, p int) algos.Clustered { return elasticNet(*s.L1Ratio, p) },
+		balanced: func(s Spec, _ algos.Penalty, _, _ int) prox.Balanced {
 			return &prox.BalancedElasticNet{L1Ratio: *s.L1Ratio}
 		},
 	}},
 	{"ridge", nil, operators{
-		penalty: func(_ Spec, _, p int) algos.Clustered { return elasticNet(0, p) },
-		ball:    func(_ Spec, _, p int) algos.Ball { return kSupportBall(p) }, // the ℓ₂ ball
-		balanced: func(_ Spec, term algos.Term, _, p int) prox.Balanced {
-			return balancedNorm(term, prox.NewBalancedKSupport(p))
+		tikhonov: func(_ Spec, _, p int) algos.Clustered { return elasticNet(0, p) },
+		ball:     func(_ Spec, _, p int) algos.Ball { return kSupportBall(p) }, // the ℓ₂ ball
+		balanced: func(_ Spec, h algos.Penalty, _, p int) prox.Balanced {
+			return balancedNorm(h, prox.NewBalancedKSupport(p))
 		},
 	}},
 	{"smap", []Parameter{ParamLambda1, ParamLambda2}, operators{weights: smapWeights, nonConvex: newSMAP}},
@@ -65,7 +65,7 @@ var kinds = []kind{
 func owl(weights maker[[]float64]) operators {
 	return operators{
 		weights: weights,
-		penalty: func(s Spec, rows, features int) algos.Clustered {
+		tikhonov: func(s Spec, rows, features int) algos.Clustered {
 			w := weights(s, rows, features)
 			return &owlPenalty{linear{weighted{Operator: prox.NewOWL(w)}, norms.NewOWL(w)}, w}
 		},
@@ -73,8 +73,8 @@ func owl(weights maker[[]float64]) operators {
 			w := weights(s, rows, features)
 			return &owlBall{ball{Operator: project.NewOWL(w), norm: norms.NewOWL(w)}, w}
 		},
-		balanced: func(s Spec, term algos.Term, rows, features int) prox.Balanced {
-			return balancedNorm(term, prox.NewBalancedOWL(weights(s, rows, features)))
+		balanced: func(s Spec, h algos.Penalty, rows, features int) prox.Balanced {
+			return balancedNorm(h, prox.NewBalancedOWL(weights(s, rows, features)))
 		},
 	}
 }

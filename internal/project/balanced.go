@@ -91,7 +91,7 @@ func between(low, high float64) float64 {
 // rate is that at which the norm of the prox u falls as the strength grows.
 func (b *Balanced) rate(norm float64, u []float64) float64 {
 	b.prox.Jacobian(&b.jacobian)
-	reduced := b.spare[:b.jacobian.Groups.Len()]
+	reduced := b.spare[:b.jacobian.Clusters.Len()]
 	b.jacobian.Gather(reduced, b.pull)
 	// The pull is a multiple of the norm's gradient, whose product with u is the norm.
 	return kernel.Dot(reduced, reduced) * norm / kernel.Dot(b.pull, u)

@@ -8,22 +8,22 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Group is a group of symmetries. Every vector is the image under it of a spectrum,
+// Symmetry is a group of symmetries. Every vector is the image under it of a spectrum,
 // which is sorted downwards. The convex hull of a spectrum's orbit is its orbitope.
-type Group interface {
+type Symmetry interface {
 	// Decompose returns the spectrum of v, and remembers the symmetry that gives v.
 	// The caller may write to the result, until the next call.
 	Decompose(v []float64) []float64
 	// Compose sets dst to the image of a spectrum under that symmetry.
 	Compose(dst, spectrum []float64)
-	// Signed reports whether the group changes signs. No spectrum is then negative.
+	// Signed reports whether the symmetry changes signs. No spectrum is then negative.
 	Signed() bool
 }
 
-// Orbit has the operators of a Group's orbitopes. Each acts on the spectrum alone,
+// Orbit has the operators of a Symmetry's orbitopes. Each acts on the spectrum alone,
 // as for a permutahedron or a signed one. A seed is a spectrum.
 type Orbit struct {
-	Group
+	Symmetry
 	ends  []int
 	means []float64
 }
@@ -62,12 +62,12 @@ func (o *Orbit) Project(dst, v, seed []float64) {
 		}
 		// A block keeps its differences, and takes the seed's mean. Written so, the
 		// seed's zeros and ties are exact, however large v is.
-		top, gaps, sum := spectrum[start], 0.0, 0.0
+		top, drops, sum := spectrum[start], 0.0, 0.0
 		for i := start; i < end; i++ {
-			gaps, sum = gaps+(top-spectrum[i]), sum+seed[i]
+			drops, sum = drops+(top-spectrum[i]), sum+seed[i]
 		}
 		for i := start; i < end; i++ {
-			spectrum[i] = (sum+gaps)/float64(end-start) - (top - spectrum[i])
+			spectrum[i] = (sum+drops)/float64(end-start) - (top - spectrum[i])
 		}
 		start = end
 	}

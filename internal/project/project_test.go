@@ -85,7 +85,7 @@ func TestJacobiansEqualFiniteDifferences(t *testing.T) {
 			want := oracle.Slope(func(dst, v []float64) { p.apply(dst, v, radius) }, v, d)
 			got := p.of(v, radius)
 			p.jacobian(&jacobian)
-			reduced := make([]float64, jacobian.Groups.Len())
+			reduced := make([]float64, jacobian.Clusters.Len())
 			jacobian.Gather(reduced, d)
 			jacobian.Spread(got, reduced)
 			if oracle.Distance(got, want) > 1e-6 {

@@ -37,8 +37,8 @@ func (e *BalancedElasticNet) Apply(dst, v, balance []float64, t float64) {
 		if excess := math.Abs(x) - t*e.L1Ratio*balance[i]; excess > 0 {
 			slope := 1 / (1 + t*(1-e.L1Ratio)*balance[i]*balance[i])
 			dst[i] = math.Copysign(excess*slope, x)
-			e.jacobian.Groups.Add(i, math.Sqrt(slope))
-			e.jacobian.Groups.Close()
+			e.jacobian.Clusters.Add(i, math.Sqrt(slope))
+			e.jacobian.Clusters.Close()
 		}
 	}
 }

@@ -105,13 +105,13 @@ func (b *BalancedKSupport) Norm(pull []float64) float64 {
 func (b *BalancedKSupport) Jacobian(j *Jacobian) {
 	j.Reset()
 	for _, e := range b.head {
-		j.Groups.Add(e.index, 1/math.Sqrt(1+e.s))
-		j.Groups.Close()
+		j.Clusters.Add(e.index, 1/math.Sqrt(1+e.s))
+		j.Clusters.Close()
 	}
 	square := 0.0
 	for _, e := range b.body {
-		j.Groups.Add(e.index, e.sign)
-		j.Groups.Close()
+		j.Clusters.Add(e.index, e.sign)
+		j.Clusters.Close()
 		square += e.balance * e.balance
 	}
 	if len(b.body) == 0 || b.t == 0 {

@@ -165,8 +165,8 @@ func (o *BalancedOWL) Jacobian(j *Jacobian) {
 	j.Reset()
 	for _, c := range o.clusters {
 		for _, e := range o.entries[c.first:c.end] {
-			j.Groups.Add(e.index, e.sign*math.Sqrt(e.mass/c.mass))
+			j.Clusters.Add(e.index, e.sign*math.Sqrt(e.mass/c.mass))
 		}
-		j.Groups.Close()
+		j.Clusters.Close()
 	}
 }

@@ -163,9 +163,9 @@ func (o *BoxedOWL) Jacobian(j *Jacobian) {
 	for _, ranks := range o.free {
 		weight := 1 / math.Sqrt(float64(ranks[1]-ranks[0]))
 		for _, e := range o.ranked[ranks[0]:ranks[1]] {
-			j.Groups.Add(e.index, e.sign*weight)
+			j.Clusters.Add(e.index, e.sign*weight)
 		}
-		j.Groups.Close()
+		j.Clusters.Close()
 	}
 }
 

@@ -79,7 +79,7 @@ func (n *dualNewton) solve(w *Within, radius float64) {
 
 // multiply sets product to B·J·Bᵀ·p.
 func (n *dualNewton) multiply(w *Within) {
-	n.spread, n.reduced = sized(n.spread, len(w.v)), sized(n.reduced, w.jacobian.Groups.Len())
+	n.spread, n.reduced = sized(n.spread, len(w.v)), sized(n.reduced, w.jacobian.Clusters.Len())
 	clear(n.spread)
 	for k, i := range n.free {
 		w.rows[i].AddTo(n.spread, n.p[k])

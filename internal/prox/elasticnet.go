@@ -27,7 +27,7 @@ func (e *ElasticNet) Apply(dst, v []float64, t float64) {
 func (e *ElasticNet) Jacobian(j *Jacobian) {
 	j.Reset()
 	for _, i := range e.support {
-		j.Groups.Add(i, math.Sqrt(e.slope))
-		j.Groups.Close()
+		j.Clusters.Add(i, math.Sqrt(e.slope))
+		j.Clusters.Close()
 	}
 }

@@ -12,8 +12,8 @@ import (
 // F·Fᵀ with F = Q·S₁·S₂⋯. Q has a column for each magnitude that is free to
 // move. Each S = I − amount·u·uᵀ damps the movement along a unit vector u.
 type Jacobian struct {
-	Groups  design.Groups
-	Dampers []Damper
+	Clusters design.Clusters
+	Dampers  []Damper
 }
 
 // Damper is a factor S of a Jacobian.
@@ -24,7 +24,7 @@ type Damper struct {
 
 // Reset leaves the zero matrix, and keeps the storage.
 func (j *Jacobian) Reset() {
-	j.Groups.Reset()
+	j.Clusters.Reset()
 	j.Dampers = j.Dampers[:0]
 }
 
@@ -32,7 +32,7 @@ func (j *Jacobian) Reset() {
 func (j *Jacobian) addDamper(amount float64) []float64 {
 	j.Dampers = slices.Grow(j.Dampers, 1)[:len(j.Dampers)+1]
 	d := &j.Dampers[len(j.Dampers)-1]
-	d.Unit, d.Amount = slices.Grow(d.Unit[:0], j.Groups.Len())[:j.Groups.Len()], amount
+	d.Unit, d.Amount = slices.Grow(d.Unit[:0], j.Clusters.Len())[:j.Clusters.Len()], amount
 	return d.Unit
 }
 
@@ -50,26 +50,26 @@ func (j *Jacobian) Confine(normal []float64) {
 	}
 }
 
-// Pin removes the groups that have a fixed member. It does nothing if there are dampers.
+// Pin removes the clusters that have a fixed member. It does nothing if there are dampers.
 func (j *Jacobian) Pin(fixed func(index int) bool) {
 	if len(j.Dampers) > 0 {
 		return
 	}
-	all, start := j.Groups, 0
-	j.Groups.Reset() // it is rewritten in place
+	all, start := j.Clusters, 0
+	j.Clusters.Reset() // it is rewritten in place
 	for _, end := range all.Ends {
 		members := all.Members[start:end]
 		start = end
 		if !slices.ContainsFunc(members, func(m design.Member) bool { return fixed(m.Index) }) {
-			j.Groups.Members = append(j.Groups.Members, members...)
-			j.Groups.Close()
+			j.Clusters.Members = append(j.Clusters.Members, members...)
+			j.Clusters.Close()
 		}
 	}
 }
 
 func (j *Jacobian) set(other *Jacobian) {
 	j.Reset()
-	j.Groups.Ends, j.Groups.Members = append(j.Groups.Ends, other.Groups.Ends...), append(j.Groups.Members, other.Groups.Members...)
+	j.Clusters.Ends, j.Clusters.Members = append(j.Clusters.Ends, other.Clusters.Ends...), append(j.Clusters.Members, other.Clusters.Members...)
 	for _, d := range other.Dampers {
 		copy(j.addDamper(d.Amount), d.Unit)
 	}
@@ -77,7 +77,7 @@ func (j *Jacobian) set(other *Jacobian) {
 
 // Gather sets dst = Fᵀv.
 func (j *Jacobian) Gather(dst, v []float64) {
-	j.Groups.Gather(dst, v)
+	j.Clusters.Gather(dst, v)
 	for _, d := range j.Dampers {
 		d.apply(dst)
 	}
@@ -88,7 +88,7 @@ func (j *Jacobian) Spread(dst, c []float64) {
 	for _, d := range slices.Backward(j.Dampers) {
 		d.apply(c)
 	}
-	j.Groups.Spread(dst, c)
+	j.Clusters.Spread(dst, c)
 }
 
 func (d Damper) apply(c []float64) {
@@ -101,7 +101,7 @@ func (d Damper) apply(c []float64) {
 func (j *Jacobian) Identity(n int) {
 	j.Reset()
 	for i := range n {
-		j.Groups.Add(i, 1)
-		j.Groups.Close()
+		j.Clusters.Add(i, 1)
+		j.Clusters.Close()
 	}
 }

@@ -129,8 +129,8 @@ func (s *KSupport) Jacobian(j *Jacobian) {
 		if i == s.head {
 			weight = 1
 		}
-		j.Groups.Add(e.Index, math.Copysign(weight, s.v[e.Index]))
-		j.Groups.Close()
+		j.Clusters.Add(e.Index, math.Copysign(weight, s.v[e.Index]))
+		j.Clusters.Close()
 	}
 	if size := float64(s.body - s.head); size > 0 {
 		// Raising the whole body raises the cut too.

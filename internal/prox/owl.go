@@ -110,7 +110,7 @@ func (o *OWL) Write(dst []float64) {
 }
 
 // Jacobian sets j to the derivative of the last prox, which averages each block.
-// The blocks of one come last, where design.Groups is quickest with them.
+// The blocks of one come last, where design.Clusters is quickest with them.
 func (o *OWL) Jacobian(j *Jacobian) {
 	j.Reset()
 	for _, single := range [2]bool{false, true} {
@@ -123,9 +123,9 @@ func (o *OWL) Jacobian(j *Jacobian) {
 			}
 			weight := 1 / math.Sqrt(b.count)
 			for _, e := range members {
-				j.Groups.Add(e.Index, math.Copysign(weight, o.v[e.Index]))
+				j.Clusters.Add(e.Index, math.Copysign(weight, o.v[e.Index]))
 			}
-			j.Groups.Close()
+			j.Clusters.Close()
 		}
 	}
 }

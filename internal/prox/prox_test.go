@@ -146,7 +146,7 @@ func TestJacobiansEqualFiniteDifferences(t *testing.T) {
 			want := oracle.Slope(func(dst, v []float64) { op.Apply(dst, v, strength) }, v, d)
 			got := apply(op, v, strength)
 			op.Jacobian(&jacobian)
-			reduced := make([]float64, jacobian.Groups.Len())
+			reduced := make([]float64, jacobian.Clusters.Len())
 			jacobian.Gather(reduced, d)
 			jacobian.Spread(got, reduced)
 			if oracle.Distance(got, want) > 1e-6 {

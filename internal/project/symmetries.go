@@ -8,7 +8,7 @@ import (
 	"owlreg/internal/norms"
 )
 
-// Permutations is the group that reorders a vector's entries.
+// Permutations is the symmetry that reorders a vector's entries.
 type Permutations struct {
 	// Signs lets it change their signs too.
 	Signs bool
@@ -18,7 +18,7 @@ type Permutations struct {
 	v, values []float64
 }
 
-// Signed is part of Group.
+// Signed is part of Symmetry.
 func (p *Permutations) Signed() bool { return p.Signs }
 
 // Decompose sorts the entries of v, or their magnitudes.
@@ -59,7 +59,7 @@ type Rotations struct {
 	length float64
 }
 
-// Signed is part of Group.
+// Signed is part of Symmetry.
 func (*Rotations) Signed() bool { return true }
 
 // Decompose returns the length of v.

@@ -12,23 +12,23 @@ import (
 	"owlreg/internal/usage"
 )
 
-// Group names the symmetries of an orbit.
-type Group string
+// Symmetry names the symmetries of an orbit.
+type Symmetry string
 
-// The groups.
+// The symmetries.
 const (
-	Permutation       Group = "permutation"
-	SignedPermutation Group = "signed-permutation"
-	Orthogonal        Group = "orthogonal"
-	Eigenvalues       Group = "eigenvalues"
-	SingularValues    Group = "singular-values"
+	Permutation       Symmetry = "permutation"
+	SignedPermutation Symmetry = "signed-permutation"
+	Orthogonal        Symmetry = "orthogonal"
+	Eigenvalues       Symmetry = "eigenvalues"
+	SingularValues    Symmetry = "singular-values"
 )
 
-// Groups lists them.
-var Groups = []Group{Permutation, SignedPermutation, Orthogonal, Eigenvalues, SingularValues}
+// Symmetries lists them.
+var Symmetries = []Symmetry{Permutation, SignedPermutation, Orthogonal, Eigenvalues, SingularValues}
 
-// OfMatrices reports whether the group reads the coefficients as a matrix.
-func (g Group) OfMatrices() bool { return g == Eigenvalues || g == SingularValues }
+// OfMatrices reports whether the symmetry reads the coefficients as a matrix.
+func (s Symmetry) OfMatrices() bool { return s == Eigenvalues || s == SingularValues }
 
 // Shape is that of the matrix which the coefficients fill, a row at a time.
 type Shape struct {
@@ -38,7 +38,7 @@ type Shape struct {
 
 func (s Shape) String() string { return fmt.Sprintf("%dx%d", s.Rows, s.Columns) }
 
-func (s Spec) group() project.Group {
+func (s Spec) symmetry() project.Symmetry {
 	switch s.Orbit {
 	case Orthogonal:
 		return new(project.Rotations)
@@ -92,21 +92,21 @@ func (s Spec) fitOrbit(features int) error {
 	return nil
 }
 
-// spectrum returns that of the seed. A random one has length 1 and, since a group
+// spectrum returns that of the seed. A random one has length 1 and, since a symmetry
 // without signs would fix its sum for good, the sum 0.
 func (s Spec) spectrum(features int) []float64 {
-	group, seed := s.group(), s.Seed
+	symmetry, seed := s.symmetry(), s.Seed
 	if seed == nil {
 		rng := rand.New(rand.NewPCG(s.RandomSeed, 0x6f72626974))
 		for range features {
 			seed = append(seed, rng.NormFloat64())
 		}
 	} else if len(seed) != features {
-		group = &project.Permutations{Signs: group.Signed()}
+		symmetry = &project.Permutations{Signs: symmetry.Signed()}
 	}
-	spectrum := slices.Clone(group.Decompose(seed))
+	spectrum := slices.Clone(symmetry.Decompose(seed))
 	if s.Seed == nil {
-		if !group.Signed() && len(spectrum) > 1 {
+		if !symmetry.Signed() && len(spectrum) > 1 {
 			floats.AddConst(-floats.Sum(spectrum)/float64(len(spectrum)), spectrum)
 		}
 		floats.Scale(1/floats.Norm(spectrum, 2), spectrum)

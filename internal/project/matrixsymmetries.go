@@ -12,7 +12,7 @@ type frames struct {
 	left, right, scaled mat.Dense
 }
 
-// Compose is part of Group.
+// Compose is part of Symmetry.
 func (f *frames) Compose(dst, spectrum []float64) {
 	f.scaled.Apply(func(_, k int, x float64) float64 { return x * spectrum[k] }, &f.left)
 	mat.NewDense(f.left.RawMatrix().Rows, f.right.RawMatrix().Rows, dst).Mul(&f.scaled, f.right.T())
@@ -30,7 +30,7 @@ func finite(v []float64) bool {
 	return !slices.ContainsFunc(v, func(x float64) bool { return !(math.Abs(x) <= 1e300) })
 }
 
-// Conjugations is the group that takes a symmetric matrix A to Q·A·Qᵀ, for an
+// Conjugations is the symmetry that takes a symmetric matrix A to Q·A·Qᵀ, for an
 // orthogonal Q. Its spectrum is the eigenvalues. Of a matrix that is not symmetric it
 // takes the symmetric part, which is the nearest that is.
 type Conjugations struct {
@@ -39,7 +39,7 @@ type Conjugations struct {
 	frames
 }
 
-// Signed is part of Group.
+// Signed is part of Symmetry.
 func (*Conjugations) Signed() bool { return false }
 
 // Decompose returns the eigenvalues.
@@ -74,14 +74,14 @@ func (c *Conjugations) Compose(dst, spectrum []float64) {
 	}
 }
 
-// TwoSided is the group that takes a matrix A to U·A·Vᵀ, for orthogonal U and V. Its
+// TwoSided is the symmetry that takes a matrix A to U·A·Vᵀ, for orthogonal U and V. Its
 // spectrum is the singular values.
 type TwoSided struct {
 	Rows, Columns int
 	frames
 }
 
-// Signed is part of Group.
+// Signed is part of Symmetry.
 func (*TwoSided) Signed() bool { return true }
 
 // Decompose returns the singular values.

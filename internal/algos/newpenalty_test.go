@@ -20,7 +20,7 @@ type deadZone struct {
 
 func (d *deadZone) SetStrength(alpha float64) { d.alpha = alpha }
 
-func (*deadZone) Onset(g []float64, _ float64) (float64, bool) {
+func (*deadZone) AlphaMax(g []float64, _ float64) (float64, bool) {
 	return floats.Norm(g, math.Inf(1)), false
 }
 

@@ -23,7 +23,7 @@ type Operator interface {
 	Jacobian(j *prox.Jacobian)
 }
 
-// weighted is what the terms of the form α·φ(β) share.
+// weighted is what the penalties of the form α·φ(β) share.
 type weighted struct {
 	Operator
 	alpha float64
@@ -47,7 +47,7 @@ func (l *linear) Conjugate(g, _ []float64) (shrink, value float64) {
 	return l.alpha / l.norm.Dual(g, l.alpha), 0
 }
 
-func (l *linear) Onset(g []float64, _ float64) (strength float64, empty bool) {
+func (l *linear) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
 	largest := 0.0
 	for _, x := range g {
 		largest = max(largest, math.Abs(x))
@@ -73,13 +73,13 @@ func (s *squared) Conjugate(g, _ []float64) (shrink, value float64) {
 	return 1, dual * dual / (2 * s.alpha)
 }
 
-func (s *squared) Onset(g []float64, null float64) (strength float64, empty bool) {
-	return quadraticOnset(s.norm.Dual(g, 0), null), false
+func (s *squared) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
+	return quadraticAlphaMax(s.norm.Dual(g, 0), null), false
 }
 
-// quadraticOnset is the α at which α/2·Ω² lets the loss fall by at most 2%. By
+// quadraticAlphaMax is the α at which α/2·Ω² lets the loss fall by at most 2%. By
 // convexity the fall is at most Ω*(g)²/α.
-func quadraticOnset(dual, null float64) float64 {
+func quadraticAlphaMax(dual, null float64) float64 {
 	if null == 0 {
 		return 0
 	}
@@ -113,9 +113,9 @@ func (e *elastic) Conjugate(g, _ []float64) (shrink, value float64) {
 	return 1, value / (2 * e.alpha * (1 - e.ratio))
 }
 
-func (e *elastic) Onset(g []float64, null float64) (strength float64, empty bool) {
+func (e *elastic) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
 	if e.ratio == 0 {
-		return quadraticOnset(math.Sqrt(kernel.Dot(g, g)), null), false
+		return quadraticAlphaMax(math.Sqrt(kernel.Dot(g, g)), null), false
 	}
 	for _, x := range g {
 		strength = max(strength, math.Abs(x)/e.ratio)
@@ -144,7 +144,7 @@ func (b *ball) Conjugate(g, beta []float64) (shrink, value float64) {
 	return 1, b.radius * b.norm.Dual(g, max(kernel.Dot(g, beta), 0)/b.radius)
 }
 
-func (b *ball) Onset(g []float64, null float64) (strength float64, empty bool) {
+func (b *ball) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
 	return firstRadius(b.Dual(g), null), false
 }
 

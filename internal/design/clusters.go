@@ -1,0 +1,74 @@
+package design
+
+// Clusters is a sparse matrix Q whose columns have no row in common. Each column
+// ties some coefficients together, so that Z·Q has one column per cluster.
+type Clusters struct {
+	// Ends[k] is where cluster k's part of Members stops.
+	Ends    []int
+	Members []Member
+}
+
+// Member is a non-zero of Clusters.
+type Member struct {
+	Index  int
+	Weight float64
+}
+
+// Reset leaves no clusters, and keeps the storage.
+func (q *Clusters) Reset() { q.Ends, q.Members = q.Ends[:0], q.Members[:0] }
+
+// Add puts a member in the open cluster.
+func (q *Clusters) Add(index int, weight float64) {
+	q.Members = append(q.Members, Member{index, weight})
+}
+
+// Close ends the open cluster, which has a member.
+func (q *Clusters) Close() { q.Ends = append(q.Ends, len(q.Members)) }
+
+// Len is the number of clusters.
+func (q *Clusters) Len() int { return len(q.Ends) }
+
+// Cluster returns the members of cluster k.
+func (q *Clusters) Cluster(k int) []Member { return q.Members[q.start(k):q.Ends[k]] }
+
+func (q *Clusters) start(k int) int {
+	if k == 0 {
+		return 0
+	}
+	return q.Ends[k-1]
+}
+
+// Gather sets dst = Qᵀv.
+func (q *Clusters) Gather(dst, v []float64) { q.gatherFrom(0, dst, v) }
+
+// gatherFrom sets dst to the entries of Qᵀv from cluster first on.
+func (q *Clusters) gatherFrom(first int, dst, v []float64) {
+	at := q.start(first)
+	for k, end := range q.Ends[first:] {
+		if rest := q.Members[at:]; len(rest) == len(q.Ends)-first-k {
+			// Only clusters of one are left.
+			out := dst[k:][:len(rest)]
+			for i := range rest {
+				out[i] = rest[i].Weight * v[rest[i].Index]
+			}
+			return
+		}
+		sum := 0.0
+		for _, m := range q.Members[at:end] {
+			sum += m.Weight * v[m.Index]
+		}
+		dst[k], at = sum, end
+	}
+}
+
+// Spread sets dst = Qc.
+func (q *Clusters) Spread(dst, c []float64) {
+	clear(dst)
+	at := 0
+	for k, end := range q.Ends {
+		for _, m := range q.Members[at:end] {
+			dst[m.Index] = m.Weight * c[k]
+		}
+		at = end
+	}
+}

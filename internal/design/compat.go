@@ -1,0 +1,4 @@
+package design
+
+// Gap is the former name of StandIn.
+type Gap = StandIn

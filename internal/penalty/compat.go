@@ -1,0 +1,17 @@
+package penalty
+
+import "owlreg/internal/algos"
+
+// Group is the former name of Symmetry.
+type Group = Symmetry
+
+// Groups is the former name of Symmetries.
+var Groups = Symmetries
+
+// Term is the former name of New.
+func (s Spec) Term(mode Mode, rows, features int) algos.Penalty { return s.New(mode, rows, features) }
+
+// BalancedTerm is the former name of Balanced.
+func (s Spec) BalancedTerm(h algos.Penalty, rows, features int, balance []float64) algos.Penalty {
+	return s.Balanced(h, rows, features, balance)
+}
