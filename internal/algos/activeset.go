@@ -83,7 +83,7 @@ func newActiveSet(s *Solver, o objective, at *point) *activeSet {
 	}
 	a := &activeSet{exactNewton: s.newton(), objective: o, at: at, free: make([]bool, p)}
 	a.box, a.rows = region.Split()
-	if penalty, ok := o.Penalty.(NonConvex); ok {
+	if penalty, ok := o.proximal.(NonConvex); ok {
 		a.penalty, a.slopes = penalty, make([]float64, p)
 	}
 	for j, x := range at.beta {

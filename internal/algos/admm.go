@@ -26,7 +26,7 @@ func newADMM(s *Solver) stepper {
 
 func (a *admm) reset() { a.steps, a.due = 0, 5 }
 
-func (a *admm) step(loss Loss, penalty Penalty, z *point) {
+func (a *admm) step(loss Loss, penalty proximal, z *point) {
 	a.steps++
 	if a.steps == 1 {
 		for _, v := range []*[]float64{&a.u, &a.centre, &a.residual, &a.last, &a.direction} {

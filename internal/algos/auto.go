@@ -13,7 +13,8 @@ import (
 type auto struct {
 	*Solver
 	set      *design.WorkingSet
-	idle     []int8 // for each feature: 0 if outside the set, else 1 + the selections it has failed
+	blocks   [][]int // the penalty's
+	idle     []int8  // for each feature: 0 if outside the set, else 1 + the selections it has failed
 	margin   float64
 	guessed  bool // whether the current solve began from an extended line
 	inner    inner
@@ -34,13 +35,13 @@ type auto struct {
 }
 
 func newAuto(s *Solver) runner {
-	_, clustered := s.penalty.(Clustered)
-	_, convex := s.penalty.(Convex)
-	if convex && !clustered {
+	screenable, ok := s.penalty.(Screenable)
+	if !ok {
 		return plain{s, newAdaptiveFISTA(s)}
 	}
-	a := &auto{Solver: s, margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
+	a := &auto{Solver: s, blocks: screenable.Blocks(), margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.inner.init(a.set)
+	_, convex := s.penalty.(Convex)
 	nonQuadratic, isNonQuadratic := s.loss.(NonQuadratic)
 	switch {
 	case !convex:
@@ -65,9 +66,10 @@ func (a *auto) resume() {
 	a.add, a.rough = nil, false
 	for j, x := range a.at.beta {
 		if x != 0 && a.idle[j] == 0 {
-			a.add, a.idle[j] = append(a.add, j), 1
+			a.add = append(a.add, j)
 		}
 	}
+	a.admit()
 	if a.add != nil {
 		a.set.Change(nil, a.add)
 	}

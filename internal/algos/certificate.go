@@ -10,7 +10,7 @@ import (
 
 // objective is a Penalty with the empty model, which gives the gap its scale.
 type objective struct {
-	Penalty
+	proximal
 	empty *point
 	// certified says that there is a duality gap, confines that some points are not
 	// feasible.
@@ -35,11 +35,13 @@ func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64
 		return value, h
 	}
 	if !o.certified {
-		return value, ratio(o.Penalty.(stationary).Imbalance(p.g, p.beta), length(o.empty.g))
+		return value, ratio(o.proximal.(stationary).Stationarity(p.g, p.beta), length(o.empty.g))
 	}
 	var shrink, conjugate float64
 	if margins == nil {
-		shrink, conjugate = o.Penalty.(Convex).Conjugate(p.g, p.beta)
+		penalty, left, support := o.split(p)
+		shrink, conjugate = penalty.Conjugate(left, p.beta)
+		conjugate += shrink * support
 	} else {
 		shrink, conjugate = o.conjugateWithin(p, margins)
 	}
@@ -67,12 +69,15 @@ func GapScale(objective, null float64) float64 { return max(objective, 1e-4*null
 // by the most that they can take from ⟨g, β⟩.
 func (o objective) conjugateWithin(p *point, margins *margins) (shrink, value float64) {
 	penalty, left, support := o.split(p)
-	if _, clustered := penalty.(Clustered); clustered {
-		shrink, value = penalty.Conjugate(o.widen(p.g, margins), p.beta)
-	} else { // such a penalty may heed signs, and has a vertex that shows how
+	_, ignoresSigns := penalty.(Screenable)
+	if ignoresSigns {
+		left = o.widen(p.g, margins)
+	}
+	shrink, value = penalty.Conjugate(left, p.beta)
+	if ball, ok := penalty.(Ball); ok && !ignoresSigns {
+		// The errors of g act on the conjugate through the vertex that attains it.
 		vertex := make([]float64, len(left))
-		penalty.(Ball).Vertex(vertex, left)
-		shrink, value = penalty.Conjugate(left, p.beta)
+		ball.Vertex(vertex, left)
 		value += margins.on(vertex)
 	}
 	return shrink, value + shrink*(support+margins.on(p.beta))
@@ -81,18 +86,18 @@ func (o objective) conjugateWithin(p *point, margins *margins) (shrink, value fl
 // split returns the penalty without its constraints, the part of g that they leave to it,
 // and the most that the rest of g can earn within them.
 func (o objective) split(p *point) (penalty Convex, left []float64, support float64) {
-	if c, ok := o.Penalty.(*constrained); ok {
+	if c, ok := o.proximal.(*constrained); ok {
 		left, support = c.discount(p.g, p.beta)
-		return c.Clustered, left, support
+		return c.penalty.(Convex), left, support
 	}
-	return o.Penalty.(Convex), p.g, 0
+	return o.proximal.(Convex), p.g, 0
 }
 
 // widen returns the largest magnitudes that the penalty can be left with by a gradient within
 // the margins of g. It uses the multipliers of the last split.
 func (o objective) widen(g []float64, margins *margins) []float64 {
 	high, sizes := margins.scratch[:len(g)], margins.sizes[:len(g)]
-	c, ok := o.Penalty.(*constrained)
+	c, ok := o.proximal.(*constrained)
 	if !ok {
 		for j, x := range g {
 			high[j] = math.Abs(x) + margins.share*sizes[j]
@@ -123,7 +128,7 @@ func uncertainty(v, sizes []float64) (sum float64) {
 
 // stationary is a penalty that has no duality gap, and is stopped on its gradient.
 type stationary interface {
-	Imbalance(g, beta []float64) float64
+	Stationarity(g, beta []float64) float64
 }
 
 func length(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
@@ -137,15 +142,9 @@ func ratio(a, b float64) float64 {
 }
 
 // unpenalized stands in for a penalty at α = 0, whose dual has no interior.
-type unpenalized struct {
-	Penalty
-	size int
-}
+type unpenalized struct{ size int }
 
-// Conjugate leaves only the dual point 0, which shows nothing.
-func (*unpenalized) Conjugate(_, _ []float64) (shrink, value float64) { return 0, 0 }
-
-func (*unpenalized) Imbalance(g, _ []float64) float64 { return length(g) }
+func (*unpenalized) Stationarity(g, _ []float64) float64 { return length(g) }
 
 func (*unpenalized) Value([]float64) float64 { return 0 }
 

@@ -15,3 +15,6 @@ func (s *Solver) UnconstrainedOnset() float64 { return s.UnconstrainedAlphaMax()
 func (s *Solver) Meet(ctx context.Context, rmse float64, limits Limits, trace func(Progress)) (Result, error) {
 	return s.SolveMorozov(ctx, rmse, limits, trace)
 }
+
+// Clustered is the former name of Constrainable.
+type Clustered = Constrainable

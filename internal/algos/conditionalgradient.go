@@ -14,7 +14,7 @@ func newConditionalGradient(*Solver) stepper { return new(conditionalGradient) }
 
 func (c *conditionalGradient) reset() {}
 
-func (c *conditionalGradient) step(loss Loss, penalty Penalty, p *point) {
+func (c *conditionalGradient) step(loss Loss, penalty proximal, p *point) {
 	c.vertex.resize(len(p.beta))
 	penalty.(Ball).Vertex(c.vertex.beta, p.g)
 	c.vertex.evaluate(loss)

@@ -45,7 +45,7 @@ func Nearest(region *prox.Region) ([]float64, error) {
 
 // NewConstraints finds the point of a region at which a penalty is least, by the
 // proximal point method. Its error is an *InfeasibleError.
-func NewConstraints(region *prox.Region, penalty Clustered) (*Constraints, error) {
+func NewConstraints(region *prox.Region, penalty Constrainable) (*Constraints, error) {
 	x, err := Nearest(region)
 	if err != nil {
 		return nil, err
@@ -101,7 +101,7 @@ func (s *Solver) constrainedAlphaMax(high float64) float64 {
 	stays := func(alpha float64) bool {
 		s.penalty.SetStrength(alpha)
 		floats.ScaleTo(x, c.step, s.empty.g)
-		return within.Step(s.penalty.(Clustered), x, x, c.step) && length(x) == 0
+		return within.Step(s.penalty.(Constrainable), x, x, c.step) && length(x) == 0
 	}
 	if stays(0) {
 		return 0
@@ -116,48 +116,55 @@ func (s *Solver) constrainedAlphaMax(high float64) float64 {
 	return high
 }
 
-// constrained is a penalty within Constraints, on all features or on some.
+// constrained is a penalty within Constraints, on all features or on a working set.
 type constrained struct {
-	Clustered
 	Constraints
-	radius float64 // infinite unless the penalty is a Ball
-	left   []float64
+	penalty steppable
+	radius  float64 // infinite unless the penalty is a Ball
+	left    []float64
 }
 
-func (c *Constraints) confine(penalty Clustered, radius float64) Penalty {
-	return &constrained{penalty, *c, radius, nil}
+// steppable is what the multipliers' Newton method needs: a Constrainable penalty, or unpenalized.
+type steppable interface {
+	proximal
+	prox.Stepper
+}
+
+// confine returns the sum of a penalty and the constraints.
+func (c *Constraints) confine(penalty proximal, radius float64) *constrained {
+	return &constrained{Constraints: *c, penalty: penalty.(steppable), radius: radius}
 }
 
 // on returns the objective for vectors that have only the listed features' entries.
 func (o objective) on(features []int) objective {
-	restrict := func(penalty Clustered) Clustered {
-		if whole, ok := penalty.(Restrictable); ok {
-			return whole.On(features)
-		}
-		return penalty
-	}
-	switch whole := o.Penalty.(type) {
+	o.proximal = restrict(o.proximal, features)
+	return o
+}
+
+func restrict(penalty proximal, features []int) proximal {
+	switch whole := penalty.(type) {
+	case *unpenalized:
+		return whole
 	case *constrained:
 		part := whole.Constraints
 		part.region = part.region.On(features)
 		part.stepping, part.pricing = part.stepping.On(part.region), part.pricing.On(part.region)
-		o.Penalty = part.confine(restrict(whole.Clustered), whole.radius)
-	case Clustered:
-		o.Penalty = restrict(whole)
+		return part.confine(restrict(whole.penalty, features), whole.radius)
+	default:
+		return whole.(Screenable).On(features)
 	}
-	return o
 }
 
 // Value is infinite at a point that rounding, or a failed Step, left outside.
 func (c *constrained) Value(beta []float64) float64 {
 	if c.region.Rows != nil && (c.region.Distance(beta) > 1e-11*max(c.size, length(beta)) ||
-		!math.IsInf(c.radius, 1) && c.Gauge(beta) > c.radius*(1+1e-12)) {
+		!math.IsInf(c.radius, 1) && c.penalty.(Penalty).Gauge(beta) > c.radius*(1+1e-12)) {
 		return math.Inf(1)
 	}
-	return c.Clustered.Value(beta)
+	return c.penalty.Value(beta)
 }
 
-func (c *constrained) Step(dst, v []float64, t float64) { c.stepping.Step(c.Clustered, dst, v, t) }
+func (c *constrained) Step(dst, v []float64, t float64) { c.stepping.Step(c.penalty, dst, v, t) }
 
 func (c *constrained) Jacobian(j *prox.Jacobian) { c.stepping.Jacobian(j) }
 
@@ -166,7 +173,7 @@ func (c *constrained) Jacobian(j *prox.Jacobian) { c.stepping.Jacobian(j) }
 func (c *constrained) price(g, beta []float64) []float64 {
 	c.left = append(c.left[:0], beta...)
 	kernel.Axpy(c.left, c.step, g)
-	c.pricing.Step(c.Clustered, c.left, c.left, c.step)
+	c.pricing.Step(c.penalty, c.left, c.left, c.step)
 	return c.left
 }
 
@@ -181,13 +188,7 @@ func (c *constrained) discount(g, beta []float64) (left []float64, support float
 	return c.left, c.pricing.Discount(c.left)
 }
 
-func (c *constrained) Conjugate(g, beta []float64) (shrink, value float64) {
-	left, support := c.discount(g, beta)
-	shrink, value = c.Clustered.Conjugate(left, beta)
-	return shrink, value + shrink*support
-}
-
-// Imbalance serves α = 0. It is the length of a projected gradient step, over its size.
-func (c *constrained) Imbalance(g, beta []float64) float64 {
+// Stationarity serves α = 0. It is the length of a projected gradient step, over its size.
+func (c *constrained) Stationarity(g, beta []float64) float64 {
 	return floats.Distance(c.price(g, beta), beta, 2) / c.step
 }

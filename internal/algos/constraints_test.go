@@ -34,7 +34,7 @@ func confine(rng *rand.Rand, c instance) confined {
 
 func (c confined) solver(t testing.TB, name string, mode penalty.Mode) *algos.Solver {
 	t.Helper()
-	constraints, err := algos.NewConstraints(region(c.polyhedron), c.penalty(penalty.Tikhonov).(algos.Clustered))
+	constraints, err := algos.NewConstraints(region(c.polyhedron), c.penalty(penalty.Tikhonov).(algos.Constrainable))
 	must(t, err)
 	return algos.NewSolver(algos.MethodNamed(name), c.loss(t, 1), c.penalty(mode), constraints)
 }
@@ -64,7 +64,7 @@ func TestAConstrainedStepIsDykstrasLimit(t *testing.T) {
 		if c.hasBall() && rng.IntN(2) == 0 {
 			mode = penalty.Ivanov
 		}
-		h, within := c.penalty(mode).(algos.Clustered), prox.NewWithin(region(c.polyhedron))
+		h, within := c.penalty(mode).(algos.Constrainable), prox.NewWithin(region(c.polyhedron))
 		floor, _ := c.solver(t, "auto", mode).Floor()
 		h.SetStrength(floor + 0.1 + rng.Float64())
 		for range 3 { // each starts from the last one's multipliers

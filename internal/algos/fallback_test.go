@@ -124,21 +124,21 @@ func TestSolvesGoOnWithoutAFactorisation(t *testing.T) {
 }
 
 // stuck is a ball that grows no larger than the radius 1.
-type stuck struct{ clusteredBall }
+type stuck struct{ normBall }
 
-type clusteredBall interface {
-	algos.Clustered
+type normBall interface {
+	algos.Constrainable
 	algos.Ball
 }
 
-func (s stuck) SetStrength(radius float64) { s.clusteredBall.SetStrength(min(radius, 1)) }
+func (s stuck) SetStrength(radius float64) { s.normBall.SetStrength(min(radius, 1)) }
 
 func TestAMorozovSearchThatStallsClaimsNothing(t *testing.T) {
 	c := tameSLOPE()
 	want := c.solve(t, c.solver(t, "auto", penalty.Tikhonov), penalty.Tikhonov, c.alpha(t, 0.2), 1e-12)
 	rmse := math.Sqrt(2 * want.Loss)
 
-	s := algos.NewSolver(algos.Methods[0], c.loss(t, 1), stuck{c.penalty(penalty.Morozov).(clusteredBall)}, nil)
+	s := algos.NewSolver(algos.Methods[0], c.loss(t, 1), stuck{c.penalty(penalty.Morozov).(normBall)}, nil)
 	result, err := s.SolveMorozov(t.Context(), rmse, ample, nil)
 	must(t, err)
 	if result.Stop != algos.Stalled || result.Certified || result.Loss <= want.Loss {

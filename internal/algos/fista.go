@@ -32,7 +32,7 @@ func newAdaptiveFISTA(s *Solver) stepper {
 
 func (f *fista) reset() { f.t, f.momentum = 1, 0 }
 
-func (f *fista) step(loss Loss, penalty Penalty, p *point) {
+func (f *fista) step(loss Loss, penalty proximal, p *point) {
 	if f.momentum == 0 {
 		f.ahead.set(p)
 	} else {

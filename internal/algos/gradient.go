@@ -13,7 +13,7 @@ const growth = 2
 // descend sets next to the proximal gradient step from p of size 1/inverse. It
 // returns ‖Δβ‖² and ΔβᵀHΔβ, for the Hessian H. The second comes from Δβ and Δg: a difference of
 // losses would be lost to rounding long before the gap closes.
-func descend(loss Loss, penalty Penalty, next, p *point, inverse float64) (length, curve float64) {
+func descend(loss Loss, penalty proximal, next, p *point, inverse float64) (length, curve float64) {
 	next.resize(len(p.beta))
 	copy(next.beta, p.beta)
 	kernel.Axpy(next.beta, 1/inverse, p.g)
@@ -32,7 +32,7 @@ func descend(loss Loss, penalty Penalty, next, p *point, inverse float64) (lengt
 
 // backtrack is descend, with the inverse step size raised until the quadratic upper
 // bound holds at the new point. It returns ΔβᵀHΔβ.
-func backtrack(loss Loss, penalty Penalty, next, p *point, inverse *float64) float64 {
+func backtrack(loss Loss, penalty proximal, next, p *point, inverse *float64) float64 {
 	for {
 		if length, curve := descend(loss, penalty, next, p, *inverse); !(curve > *inverse*length) {
 			return curve

@@ -5,6 +5,7 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/prox"
 )
 
 // inner solves on a working set. FISTA moves many clusters at once and cheaply,
@@ -99,7 +100,7 @@ func (in *inner) accelerate() bool {
 	approximate, _, _ := in.set.Costs(new(design.Clusters))
 	price := 0.0 // of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
-		in.fista.step(&in.fast, in.objective.Penalty, &in.at)
+		in.fista.step(&in.fast, in.objective.proximal, &in.at)
 		in.work += approximate + in.stepCost()
 		if in.iterated(&in.at) {
 			in.check(&in.at)
@@ -166,8 +167,12 @@ func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()
 
 // newtonPrice estimates the cost of a Newton step over that of a FISTA iteration.
 func (in *inner) newtonPrice() float64 {
+	penalty, semismooth := in.objective.proximal.(prox.Stepper)
+	if !semismooth {
+		return math.Inf(1)
+	}
 	jacobian := &in.newton.system.jacobian
-	in.objective.Penalty.(Clustered).Jacobian(jacobian)
+	penalty.Jacobian(jacobian)
 	clusters, step := float64(jacobian.Clusters.Len()), in.stepCost()
 	if in.singular || tooLarge(in.set, &jacobian.Clusters) {
 		return math.Inf(1)
@@ -175,7 +180,7 @@ func (in *inner) newtonPrice() float64 {
 	approximate, exact, reduce := in.set.Costs(&jacobian.Clusters)
 	factor := clusters * (60 + clusters*(0.4+clusters/280))
 	steps := 5.0
-	if c, ok := in.objective.Penalty.(*constrained); ok {
+	if c, ok := in.objective.proximal.(*constrained); ok {
 		// A long step moves the multipliers far, and they converge about one at a time.
 		steps *= float64(1 + c.stepping.Active())
 	}
@@ -188,10 +193,10 @@ func (in *inner) polish() bool {
 	if math.IsInf(in.newtonPrice(), 1) {
 		return false
 	}
-	in.newton.start(in.objective.Penalty, &in.at, 1/in.fista.inverse)
+	in.newton.start(in.objective.proximal, &in.at, 1/in.fista.inverse)
 	for idle := 0; idle < 60; idle++ {
 		before := in.gap
-		if !in.newton.step(in.objective.Penalty, &in.at, in.gap) {
+		if !in.newton.step(in.objective.proximal, &in.at, in.gap) {
 			in.singular = in.newton.steps < 0 // FISTA must then go all the way
 			break
 		}

@@ -33,7 +33,7 @@ func (m *monotone) solve(o objective, known, _ *point, goal float64, iterated fu
 	}
 	value, best := o.certify(&m.at)
 	for idle := 0; best > goal && idle < 1000; idle++ {
-		m.stepper.step(loss, o.Penalty, &m.at)
+		m.stepper.step(loss, o.proximal, &m.at)
 		if iterated(&m.at) {
 			break
 		}

@@ -8,7 +8,7 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// SolveMorozov solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Clustered Ball.
+// SolveMorozov solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Screenable Ball.
 // It is otherwise as Solve. If least squares itself errs by more than rmse, that is
 // the result, and it is Unreachable.
 //
@@ -25,7 +25,7 @@ func (s *Solver) SolveMorozov(ctx context.Context, rmse float64, limits Limits, 
 	if s.constraints != nil && floor > 0 {
 		z.bound = -s.constraints.support / s.penalty.(Ball).Dual(s.constraints.pull)
 	}
-	if s.objective.Penalty == nil || math.Sqrt(2*loss) <= rmse {
+	if s.objective.proximal == nil || math.Sqrt(2*loss) <= rmse {
 		s.setStrength(floor * (1 + headroom))
 		s.restart()
 	}
@@ -135,7 +135,7 @@ func (z *morozov) unreachable(m *monitor) Stop {
 		var at point
 		at.set(&z.at)
 		own := newMonitor(m.ctx, Limits{Tolerance: 1e-6, MaxIterations: m.MaxIterations, MaxTime: m.MaxTime}, nil)
-		z.finishByNewton(own, objective{&unpenalized{Penalty: z.penalty}, &z.empty, false, false}, &at)
+		z.finishByNewton(own, objective{new(unpenalized), &z.empty, false, false}, &at)
 		if own.result.Stop == interrupted {
 			return interrupted
 		}

@@ -48,6 +48,10 @@ func (d *deadZone) Conjugate(g, _ []float64) (shrink, value float64) {
 	return shrink, shrink * floats.Norm(g, 1) / 2
 }
 
+func (d *deadZone) On([]int) algos.Penalty { return d }
+
+func (*deadZone) Blocks() [][]int { return nil }
+
 func (d *deadZone) Jacobian(j *prox.Jacobian) {
 	j.Identity(slices.Max(append(d.moving, 0)) + 1)
 	j.Pin(func(i int) bool { return !slices.Contains(d.moving, i) })

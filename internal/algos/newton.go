@@ -38,7 +38,7 @@ type newton struct {
 }
 
 // start takes a gradient step of size t from p, which reveals p's clusters.
-func (n *newton) start(penalty Penalty, p *point, t float64) {
+func (n *newton) start(penalty proximal, p *point, t float64) {
 	for _, v := range []*[]float64{&n.centre, &n.miss, &n.bend, &n.move, &n.turn} {
 		*v = resize(*v, len(p.beta))
 	}
@@ -56,7 +56,7 @@ func (n *newton) revert(p *point) {
 }
 
 // primal sets x to the primal point of v + s·move.
-func (n *newton) primal(penalty Penalty, x []float64, s float64) {
+func (n *newton) primal(penalty proximal, x []float64, s float64) {
 	copy(x, n.v.g)
 	if s != 0 {
 		kernel.Axpy(x, -s, n.turn)
@@ -68,8 +68,8 @@ func (n *newton) primal(penalty Penalty, x []float64, s float64) {
 
 // step solves one Newton system, and moves p to the new primal point. It reports
 // false if the system is too large, or singular to rounding. gap is the best so far.
-func (n *newton) step(penalty Penalty, p *point, gap float64) bool {
-	penalty.(Clustered).Jacobian(&n.system.jacobian)
+func (n *newton) step(penalty proximal, p *point, gap float64) bool {
+	penalty.(prox.Stepper).Jacobian(&n.system.jacobian)
 	// The proximal step is done when its own gap, ‖Z(x − v)‖²/2, is small beside
 	// the progress that it makes.
 	progress := kernel.DotDifferences(p.beta, n.centre, p.beta, n.centre) / n.sigma
@@ -101,7 +101,7 @@ func (n *newton) nextSigma(gap float64) float64 {
 
 // recentre begins the next proximal step at p. Its first dual point is the
 // solution that it would have if p's clusters held.
-func (n *newton) recentre(penalty Penalty, p *point, sigma float64) bool {
+func (n *newton) recentre(penalty proximal, p *point, sigma float64) bool {
 	// (centre − x)/σ + g(v) is the subgradient of h at x, and bend is what g(x) has over it.
 	copy(n.bend, p.g)
 	kernel.Axpy(n.bend, -1, n.v.g)
@@ -125,7 +125,7 @@ func (n *newton) recentre(penalty Penalty, p *point, sigma float64) bool {
 func (n *newton) hasSharp() bool { return n.steps == 0 && n.sigma > 1000*n.first }
 
 // correct takes a Newton step on the dual: (I + σ·J·H)·move = x − v.
-func (n *newton) correct(penalty Penalty, p *point) bool {
+func (n *newton) correct(penalty proximal, p *point) bool {
 	copy(n.miss, p.beta)
 	kernel.Axpy(n.miss, -1, n.v.beta)
 	copy(n.bend, p.g)
@@ -145,7 +145,7 @@ func (n *newton) correct(penalty Penalty, p *point) bool {
 // search returns a step length near the dual's minimum along move, and leaves x
 // at its primal point. It uses only slopes, which rounding spares, and which are
 // piecewise linear and rising.
-func (n *newton) search(penalty Penalty, x []float64) float64 {
+func (n *newton) search(penalty proximal, x []float64) float64 {
 	curve, initial := kernel.Dot(n.turn, n.move), -kernel.Dot(n.turn, n.miss)
 	bracket := prox.Bracket{LowSlope: initial}
 	for trial, s := 0, 1.0; ; trial++ {

@@ -7,7 +7,7 @@ type stepper interface {
 	// reset forgets the iterations so far.
 	reset()
 	// step moves p to the next iterate.
-	step(loss Loss, penalty Penalty, p *point)
+	step(loss Loss, penalty proximal, p *point)
 }
 
 // plain runs a stepper as published: on all features, with no screening.
@@ -40,6 +40,6 @@ func (r plain) run(m *monitor) {
 		if done || m.result.Stop != Converged {
 			return
 		}
-		r.stepper.step(r.loss, r.objective.Penalty, &r.at)
+		r.stepper.step(r.loss, r.objective.proximal, &r.at)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"owlreg/internal/design"
-	"owlreg/internal/prox"
 )
 
 // Loss is a smooth convex loss, whose least value is not negative. It is
@@ -49,66 +48,6 @@ type NonQuadratic interface {
 	// Majorize sets dst to v times a matrix that the Hessian never exceeds. Only a
 	// Method that NeedsBound calls it.
 	Majorize(dst, v []float64)
-}
-
-// Penalty is h: a penalty, or a constraint. It is Convex or NonConvex.
-type Penalty interface {
-	// SetStrength sets α, or the radius of a constraint.
-	SetStrength(strength float64)
-	// AlphaMax is the strength at which a path begins, given the empty model's g and
-	// loss, and whether the solution there is the empty model.
-	AlphaMax(g []float64, null float64) (strength float64, empty bool)
-	// Gauge is the norm that the penalty is built on, at beta.
-	Gauge(beta []float64) float64
-	// Value is h at a feasible beta.
-	Value(beta []float64) float64
-	// Step sets dst to argmin ½‖x − v‖² + t·h(x): a prox or a projection.
-	Step(dst, v []float64, t float64)
-}
-
-// Convex is a Penalty that has a duality gap.
-type Convex interface {
-	Penalty
-	// Conjugate returns the largest shrink ≤ 1 at which h*(shrink·g) is finite, and
-	// its value there. beta is some feasible point.
-	Conjugate(g, beta []float64) (shrink, value float64)
-}
-
-// Clustered is a Convex penalty that ignores order and signs, and reads a short vector
-// as if padded with zeros. It can be solved on working sets, by Newton's method, and
-// under Constraints.
-type Clustered interface {
-	Convex
-	// Jacobian is the derivative of the last Step.
-	Jacobian(j *prox.Jacobian)
-}
-
-// Restrictable is a Clustered penalty that does not treat all features alike, and so must be
-// told which of them a short vector has.
-type Restrictable interface {
-	Clustered
-	// On returns the penalty for vectors of the listed features. It shares the strength.
-	On(features []int) Clustered
-}
-
-// NonConvex is a Penalty that has no duality gap, and is linear wherever the signs and the
-// order of the magnitudes hold. It reads a short vector as if padded with zeros.
-type NonConvex interface {
-	Penalty
-	// Imbalance is the distance of g from the subgradients of h at beta. It is zero
-	// at a stationary point.
-	Imbalance(g, beta []float64) float64
-	// Slopes sets dst to the rate at which h grows with each magnitude at beta.
-	Slopes(dst, beta []float64)
-}
-
-// Ball is a Penalty that confines β to a convex set, scaled by its strength: the radius.
-type Ball interface {
-	Convex
-	// Dual is the most that ⟨g, ·⟩ can be at radius 1.
-	Dual(g []float64) float64
-	// Vertex sets dst to the point of the ball that maximises ⟨g, ·⟩.
-	Vertex(dst, g []float64)
 }
 
 // Limits end one solve.

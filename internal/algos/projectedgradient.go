@@ -13,7 +13,7 @@ func newProjectedGradient(s *Solver) stepper {
 
 func (*projectedGradient) reset() {}
 
-func (g *projectedGradient) step(loss Loss, penalty Penalty, p *point) {
+func (g *projectedGradient) step(loss Loss, penalty proximal, p *point) {
 	backtrack(loss, penalty, &g.next, p, &g.inverse)
 	*p, g.next = g.next, *p
 }

@@ -44,6 +44,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 		a.toBoundary(ball, guess)
 	}
 	a.objective.Step(a.trial, a.trial, t)
+	a.wantWholeBlocks()
 
 	a.remove, a.add = a.remove[:0], a.add[:0]
 	for k, j := range members {
@@ -69,9 +70,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 			a.add = append(a.add, e.Index)
 		}
 	}
-	for _, j := range a.add {
-		a.idle[j] = 1
-	}
+	a.admit()
 	a.set.Change(a.remove, a.add)
 	if round == 0 {
 		a.margin = max(0.9*a.margin, leastMargin)
@@ -82,6 +81,36 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 		a.loss.Sharpen(a.at.g, a.add)
 	}
 	return len(a.add), more
+}
+
+// wantWholeBlocks makes the trial point non-zero throughout each block in which it or the current
+// solution has a non-zero. The features of a block thus pass and fail every selection together.
+func (a *auto) wantWholeBlocks() {
+	for _, block := range a.blocks {
+		if slices.ContainsFunc(block, func(j int) bool { return a.trial[j] != 0 || a.at.beta[j] != 0 }) {
+			for _, j := range block {
+				a.trial[j] = 1
+			}
+		}
+	}
+}
+
+// admit marks the features in a.add as members of the working set, and extends that list to
+// whole blocks.
+func (a *auto) admit() {
+	for _, j := range a.add {
+		a.idle[j] = 1
+	}
+	for _, block := range a.blocks {
+		if !slices.ContainsFunc(block, func(j int) bool { return a.idle[j] != 0 }) {
+			continue
+		}
+		for _, j := range block {
+			if a.idle[j] == 0 {
+				a.add, a.idle[j] = append(a.add, j), 1
+			}
+		}
+	}
 }
 
 // toBoundary moves the trial point as if the guess lay on the ball's boundary. From

@@ -139,10 +139,7 @@ func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, tra
 func (s *Solver) run(m *monitor, strength float64) {
 	s.setStrength(strength)
 	_, ball := s.penalty.(Ball)
-	if _, clustered := s.penalty.(Clustered); ball && !clustered {
-		s.penalty.Step(s.at.beta, s.at.beta, 0) // such balls need not lie within each other
-		s.at.evaluate(s.loss)
-	} else if ball && s.penalty.Gauge(s.at.beta) > strength*(1+1e-12) {
+	if !s.projectOntoBall() && ball && s.penalty.Gauge(s.at.beta) > strength*(1+1e-12) {
 		s.restart()
 	}
 	if s.moved {
@@ -152,13 +149,23 @@ func (s *Solver) run(m *monitor, strength float64) {
 	s.runner.run(m)
 	if sum := s.at.loss + length(s.at.beta) + length(s.at.g); m.result.Stop != interrupted && (math.IsNaN(sum) || math.IsInf(sum, 0)) {
 		s.restart()
-		if _, clustered := s.penalty.(Clustered); ball && !clustered {
-			s.penalty.Step(s.at.beta, s.at.beta, 0)
-			s.at.evaluate(s.loss)
-		}
+		s.projectOntoBall()
 		m.record(s.objective, &s.at)
 		m.result.Stop = Diverged
 	}
+}
+
+// projectOntoBall moves the current point into a Ball that is not Screenable, and reports whether
+// the penalty is one. Such a ball need not contain the smaller balls, or even zero.
+func (s *Solver) projectOntoBall() bool {
+	_, ball := s.penalty.(Ball)
+	_, screenable := s.penalty.(Screenable)
+	if !ball || screenable {
+		return false
+	}
+	s.penalty.Step(s.at.beta, s.at.beta, 0)
+	s.at.evaluate(s.loss)
+	return true
 }
 
 func (s *Solver) setStrength(strength float64) {
@@ -167,12 +174,12 @@ func (s *Solver) setStrength(strength float64) {
 	_, convex := s.penalty.(Convex)
 	s.strength, s.objective = strength, objective{s.penalty, &s.empty, convex, ball}
 	if strength == 0 && !ball {
-		s.objective.Penalty, s.objective.certified = &unpenalized{Penalty: s.penalty}, false
+		s.objective.proximal, s.objective.certified = new(unpenalized), false
 	}
 	if s.constraints != nil {
 		if !ball {
 			strength = math.Inf(1)
 		}
-		s.objective.Penalty, s.objective.confines = s.constraints.confine(s.objective.Penalty.(Clustered), strength), true
+		s.objective.proximal, s.objective.confines = s.constraints.confine(s.objective.proximal, strength), true
 	}
 }

@@ -20,7 +20,7 @@ func newSpaRSA(s *Solver) stepper {
 
 func (s *sparsa) reset() {}
 
-func (s *sparsa) step(loss Loss, penalty Penalty, p *point) {
+func (s *sparsa) step(loss Loss, penalty proximal, p *point) {
 	for {
 		length, curve := descend(loss, penalty, &s.next, p, s.inverse)
 		// The optimality of the step bounds the objective's change by
@@ -37,6 +37,6 @@ func (s *sparsa) step(loss Loss, penalty Penalty, p *point) {
 }
 
 // clearlyLower reports whether the objective falls by more than its rounding error.
-func clearlyLower(penalty Penalty, next, p *point) bool {
+func clearlyLower(penalty proximal, next, p *point) bool {
 	return next.loss+penalty.Value(next.beta) < (p.loss+penalty.Value(p.beta))*(1-1e-12)
 }

@@ -20,8 +20,8 @@ func (s Spec) Balanced(h algos.Penalty, rows, features int, balance []float64) a
 		Convex: h.(algos.Convex), balance: balance, isBall: isBall, strength: new(float64),
 		operator: s.operators().balanced(s, h, rows, features),
 	}
-	switch _, clustered := h.(algos.Clustered); {
-	case !clustered:
+	switch _, screenable := h.(algos.Screenable); {
+	case !screenable:
 		return &balancedOrbitope{b, balancedBall{ball, balance}}
 	case isBall:
 		return &balancedNormBall{balancedPenalty{b}, balancedBall{ball, balance}}
@@ -95,13 +95,17 @@ func (b balancedBall) Vertex(dst, g []float64) {
 	floats.Div(dst, b.units)
 }
 
-// balancedPenalty is an algos.Clustered penalty, and algos.Restrictable.
+// balancedPenalty is an algos.Constrainable penalty.
 type balancedPenalty struct{ balanced }
 
 func (b *balancedPenalty) Jacobian(j *prox.Jacobian) { b.operator.Jacobian(j) }
 
-func (b *balancedPenalty) On(features []int) algos.Clustered {
+func (b *balancedPenalty) Blocks() [][]int { return b.Convex.(algos.Screenable).Blocks() }
+
+// On keeps the operator, which must therefore tell the features apart by their balance alone.
+func (b *balancedPenalty) On(features []int) algos.Penalty {
 	part := b.balanced
+	part.Convex = b.Convex.(algos.Screenable).On(features).(algos.Convex)
 	part.balance, part.beta, part.g = nil, nil, nil
 	for _, j := range features {
 		part.balance = append(part.balance, b.balance[j])

@@ -47,9 +47,9 @@ func TestABalancedStepIsOptimalAndHasItsJacobian(t *testing.T) {
 			t.Fatalf("%+v in %s mode, balance %v: %v goes to %v, with the gap %v and the shrink %v", spec, mode, balance, v, u, gap, shrink)
 		}
 
-		if clustered, ok := h.(algos.Clustered); ok {
+		if semismooth, ok := h.(algos.Semismooth); ok {
 			var jacobian prox.Jacobian
-			clustered.Jacobian(&jacobian)
+			semismooth.Jacobian(&jacobian)
 			d, reduced, got := oracle.Normal(rng, p), make([]float64, jacobian.Clusters.Len()), make([]float64, p)
 			jacobian.Gather(reduced, d)
 			jacobian.Spread(got, reduced)

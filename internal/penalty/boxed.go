@@ -1,6 +1,7 @@
 package penalty
 
 import (
+	"owlreg/internal/algos"
 	"owlreg/internal/project"
 	"owlreg/internal/prox"
 )
@@ -30,6 +31,10 @@ type boxedOperator interface {
 }
 
 func (b boxed) Step(dst, v []float64, t float64) { b.Apply(dst, v, b.parameter(t)) }
+
+func (o *owlPenalty) On([]int) algos.Penalty { return o }
+
+func (o *owlBall) On([]int) algos.Penalty { return o }
 
 func (o *owlPenalty) InBox(box prox.Box) prox.BoxedStepper {
 	return boxed{prox.NewBoxedOWL(o.weights, box), func(t float64) float64 { return t * o.alpha }}

@@ -15,3 +15,6 @@ func (s Spec) Term(mode Mode, rows, features int) algos.Penalty { return s.New(m
 func (s Spec) BalancedTerm(h algos.Penalty, rows, features int, balance []float64) algos.Penalty {
 	return s.Balanced(h, rows, features, balance)
 }
+
+// Clustered is the former name of Constrainable.
+func (s Spec) Clustered() bool { return s.Constrainable() }

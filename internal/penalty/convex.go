@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"owlreg/internal/algos"
 	"owlreg/internal/kernel"
 	"owlreg/internal/prox"
 )
@@ -23,8 +24,15 @@ type Operator interface {
 	Jacobian(j *prox.Jacobian)
 }
 
+// exchangeable is embedded in the penalties that treat all features alike. They have no blocks, and
+// their operators pad a short vector with zeros, so each is its own restriction to a working set.
+type exchangeable struct{}
+
+func (exchangeable) Blocks() [][]int { return nil }
+
 // weighted is what the penalties of the form α·φ(β) share.
 type weighted struct {
+	exchangeable
 	Operator
 	alpha float64
 }
@@ -42,6 +50,8 @@ type linear struct {
 func (l *linear) Gauge(beta []float64) float64 { return l.norm.Value(beta) }
 
 func (l *linear) Value(beta []float64) float64 { return l.alpha * l.norm.Value(beta) }
+
+func (l *linear) On([]int) algos.Penalty { return l }
 
 func (l *linear) Conjugate(g, _ []float64) (shrink, value float64) {
 	return l.alpha / l.norm.Dual(g, l.alpha), 0
@@ -67,6 +77,8 @@ func (s *squared) Value(beta []float64) float64 {
 	norm := s.norm.Value(beta)
 	return s.alpha / 2 * norm * norm
 }
+
+func (s *squared) On([]int) algos.Penalty { return s }
 
 func (s *squared) Conjugate(g, _ []float64) (shrink, value float64) {
 	dual := s.norm.Dual(g, 0)
@@ -104,6 +116,8 @@ func (e *elastic) Value(beta []float64) float64 {
 	return e.alpha * sum
 }
 
+func (e *elastic) On([]int) algos.Penalty { return e }
+
 func (e *elastic) Conjugate(g, _ []float64) (shrink, value float64) {
 	for _, x := range g {
 		if excess := math.Abs(x) - e.alpha*e.ratio; excess > 0 {
@@ -125,6 +139,7 @@ func (e *elastic) AlphaMax(g []float64, null float64) (strength float64, empty b
 
 // ball is the constraint Ω(β) ≤ radius.
 type ball struct {
+	exchangeable
 	Operator
 	norm   Norm
 	radius float64
@@ -135,6 +150,8 @@ func (b *ball) SetStrength(radius float64) { b.radius = radius }
 func (b *ball) Value([]float64) float64 { return 0 }
 
 func (b *ball) Step(dst, v []float64, _ float64) { b.Apply(dst, v, b.radius) }
+
+func (b *ball) On([]int) algos.Penalty { return b }
 
 func (b *ball) Conjugate(g, beta []float64) (shrink, value float64) {
 	if b.radius == 0 {

@@ -21,8 +21,8 @@ func (s Spec) Modes() []Mode {
 // Convex reports whether the penalty is, so that a duality gap certifies its fits.
 func (s Spec) Convex() bool { return s.operators().nonConvex == nil }
 
-// Clustered reports whether the penalty's penalties are algos.Clustered.
-func (s Spec) Clustered() bool { return s.operators().tikhonov != nil }
+// Constrainable reports whether the penalty's penalties are algos.Constrainable.
+func (s Spec) Constrainable() bool { return s.operators().tikhonov != nil }
 
 // New returns a fresh penalty for a resolved Spec, in one of its modes. In all but
 // Tikhonov mode it is an algos.Ball.

@@ -13,6 +13,7 @@ import (
 
 // smap is α·Σ w[i]·|β|↓[i] for weights that rise, which is not convex.
 type smap struct {
+	exchangeable
 	weights []float64
 	alpha   float64
 	prox    *prox.SMAP
@@ -33,6 +34,8 @@ func newSMAP(s Spec, rows, features int) algos.NonConvex {
 
 func (s *smap) SetStrength(alpha float64) { s.alpha = alpha }
 
+func (s *smap) On([]int) algos.Penalty { return s }
+
 func (s *smap) Gauge(beta []float64) float64 { return s.sum.Value(beta) }
 
 func (s *smap) Value(beta []float64) float64 { return s.alpha * s.sum.Value(beta) }
@@ -48,9 +51,9 @@ func (s *smap) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
 	return largest / s.weights[0], true
 }
 
-// Imbalance holds each non-zero to the weight of its rank, and every zero to that of
+// Stationarity holds each non-zero to the weight of its rank, and every zero to that of
 // the next rank, since any of them could take it.
-func (s *smap) Imbalance(g, beta []float64) float64 {
+func (s *smap) Stationarity(g, beta []float64) float64 {
 	ranked, squares := s.sorter.NonZero(beta), 0.0
 	for i, e := range ranked {
 		excess := g[e.Index] - math.Copysign(s.alpha*s.weights[i], beta[e.Index])

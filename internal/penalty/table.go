@@ -19,11 +19,11 @@ type kind struct {
 // operators has a constructor for each kind of penalty that a penalty gives. What the
 // penalty can do follows from which are set.
 type operators struct {
-	weights   maker[[]float64]       // of the sorted magnitudes
-	tikhonov  maker[algos.Clustered] // Tikhonov mode
-	ball      maker[algos.Ball]      // Ivanov and Morozov modes; it is Clustered too
-	orbitope  maker[algos.Ball]      // Ivanov mode, by projection alone
-	nonConvex maker[algos.NonConvex] // Tikhonov mode, to a stationary point
+	weights   maker[[]float64]           // of the sorted magnitudes
+	tikhonov  maker[algos.Constrainable] // Tikhonov mode
+	ball      maker[algos.Ball]          // Ivanov and Morozov modes; it is Constrainable too
+	orbitope  maker[algos.Ball]          // Ivanov mode, by projection alone
+	nonConvex maker[algos.NonConvex]     // Tikhonov mode, to a stationary point
 	// balanced is the operator of one of those penalties, for columns of very unequal lengths.
 	balanced func(s Spec, h algos.Penalty, rows, features int) prox.Balanced
 }
@@ -37,7 +37,7 @@ var kinds = []kind{
 	{"lasso", nil, owl(func(_ Spec, _, p int) []float64 { return norms.Lasso(p) })},
 	{"linf", nil, owl(func(_ Spec, _, p int) []float64 { return norms.LInf(p) })},
 	{"k-support", []Parameter{ParamK}, operators{
-		tikhonov: func(s Spec, _, _ int) algos.Clustered {
+		tikhonov: func(s Spec, _, _ int) algos.Constrainable {
 			return &squared{weighted{Operator: prox.NewKSupport(*s.K)}, norms.NewKSupport(*s.K)}
 		},
 		ball: func(s Spec, _, _ int) algos.Ball { return kSupportBall(*s.K) },
@@ -46,13 +46,13 @@ var kinds = []kind{
 		},
 	}},
 	{"elastic-net", []Parameter{ParamL1Ratio}, operators{
-		tikhonov: func(s Spec, _, p int) algos.Clustered { return elasticNet(*s.L1Ratio, p) },
+		tikhonov: func(s Spec, _, p int) algos.Constrainable { return elasticNet(*s.L1Ratio, p) },
 		balanced: func(s Spec, _ algos.Penalty, _, _ int) prox.Balanced {
 			return &prox.BalancedElasticNet{L1Ratio: *s.L1Ratio}
 		},
 	}},
 	{"ridge", nil, operators{
-		tikhonov: func(_ Spec, _, p int) algos.Clustered { return elasticNet(0, p) },
+		tikhonov: func(_ Spec, _, p int) algos.Constrainable { return elasticNet(0, p) },
 		ball:     func(_ Spec, _, p int) algos.Ball { return kSupportBall(p) }, // the ℓ₂ ball
 		balanced: func(_ Spec, h algos.Penalty, _, p int) prox.Balanced {
 			return balancedNorm(h, prox.NewBalancedKSupport(p))
@@ -65,7 +65,7 @@ var kinds = []kind{
 func owl(weights maker[[]float64]) operators {
 	return operators{
 		weights: weights,
-		tikhonov: func(s Spec, rows, features int) algos.Clustered {
+		tikhonov: func(s Spec, rows, features int) algos.Constrainable {
 			w := weights(s, rows, features)
 			return &owlPenalty{linear{weighted{Operator: prox.NewOWL(w)}, norms.NewOWL(w)}, w}
 		},
@@ -94,7 +94,7 @@ func kSupportBall(k int) algos.Ball {
 	return &ball{Operator: project.NewKSupport(k), norm: norms.NewKSupport(k)}
 }
 
-func elasticNet(ratio float64, features int) algos.Clustered {
+func elasticNet(ratio float64, features int) algos.Constrainable {
 	base := weighted{Operator: &prox.ElasticNet{L1Ratio: ratio}}
 	if ratio == 1 {
 		return &linear{base, norms.NewOWL(norms.Lasso(features))}
