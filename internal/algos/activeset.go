@@ -130,9 +130,8 @@ func (a *activeSet) run(m *monitor) faceResult {
 			best, futile = value, 0
 			clear(isFalse)
 		}
-		_, nonQuadratic := a.loss.(NonQuadratic)
 		switch {
-		case value <= a.exactFit(m) && !nonQuadratic && end.blocked:
+		case value <= a.exactFit(m) && isQuadratic(a.loss) && end.blocked:
 			return end
 		case end.blocked:
 			if a.blocker == released && m.result.Iterations == before {

@@ -88,7 +88,6 @@ func (a *admm) search(loss Loss, length float64) bool {
 // has fallen tenfold. The method is Polak and Ribière's, which on a quadratic is
 // plain conjugate gradients.
 func (a *admm) update(loss Loss) {
-	_, nonQuadratic := loss.(NonQuadratic)
 	kernel.AddDifference(a.residual, a.x.g, a.rho, a.centre, a.x.beta)
 	copy(a.direction, a.residual)
 	square := kernel.Dot(a.residual, a.residual)
@@ -104,7 +103,7 @@ func (a *admm) update(loss Loss) {
 		if !(share > 0) || math.IsInf(share, 1) {
 			break
 		}
-		if !nonQuadratic {
+		if isQuadratic(loss) {
 			a.x.extend(&a.x, &a.trial, -share)
 		} else if !a.search(loss, share*trialStep) {
 			break

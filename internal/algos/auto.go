@@ -161,12 +161,13 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated func(*point) bool) 
 					a.at.beta[j] = end.beta[k]
 				}
 			}
-			if a.constraints != nil { // a bound on a gradient's magnitude says too little
-				a.at.loss = a.loss.Evaluate(a.at.beta, a.at.g)
+			// Under constraints the gradient's signs matter, so bounds on its magnitudes say too little.
+			if sketched, ok := a.loss.(Sketched); ok && a.constraints == nil {
+				a.at.loss, a.rough = sketched.Estimate(a.at.beta, a.at.g, features)
 			} else {
-				a.at.loss, a.rough = a.loss.Estimate(a.at.beta, a.at.g, features)
+				a.at.loss = a.loss.Evaluate(a.at.beta, a.at.g)
 			}
-			a.at.setMisfit(a.loss)
+			a.at.misfit = misfitOf(a.loss)
 		}
 		m.record(a.objective, &a.at)
 		if m.result.Gap <= tolerance || m.spent() {

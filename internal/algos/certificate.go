@@ -46,12 +46,12 @@ func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64
 		shrink, conjugate = o.conjugateWithin(p, margins)
 	}
 	slack := (1 - shrink) * p.loss
-	if p.misfit > 0 && shrink < 1 {
-		slack = min((1-shrink)*p.misfit, p.loss)
+	if p.misfit.kind == devianceResidual && p.misfit.chiSquare > 0 && shrink < 1 {
+		slack = min((1-shrink)*p.misfit.chiSquare, p.loss)
 	}
 	// A true gap is never negative. One that seems to be is at least that uncertain.
 	gap = math.Abs((1-shrink)*slack + (h + conjugate - shrink*p.inner()))
-	if p.misfit < 0 {
+	if p.misfit.kind == infeasibleResidual {
 		gap = value // the optimum is not negative
 	} else if value < 1e-4*o.empty.loss {
 		gap = min(gap, value) // for an exact fit within a huge radius, rounding spoils all but this bound

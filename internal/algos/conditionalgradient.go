@@ -12,18 +12,16 @@ type conditionalGradient struct{ vertex, from point }
 
 func newConditionalGradient(*Solver) stepper { return new(conditionalGradient) }
 
-func (c *conditionalGradient) reset() {}
-
 func (c *conditionalGradient) step(loss Loss, penalty proximal, p *point) {
 	c.vertex.resize(len(p.beta))
 	penalty.(Ball).Vertex(c.vertex.beta, p.g)
 	c.vertex.evaluate(loss)
 	slope := kernel.Dot(p.g, c.vertex.beta) - kernel.Dot(p.g, p.beta)
 	if _, curve := displacement(p, &c.vertex); slope > 0 {
-		switch _, nonQuadratic := loss.(NonQuadratic); {
+		switch {
 		case curve <= slope:
 			p.set(&c.vertex)
-		case nonQuadratic:
+		case !isQuadratic(loss):
 			c.search(loss, p, slope, slope-curve)
 		default:
 			p.extend(p, &c.vertex, -slope/curve)

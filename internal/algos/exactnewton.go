@@ -171,7 +171,7 @@ func (n *exactNewton) descend(m *monitor, f *face, d faceOptions) (e faceResult)
 			n.precondition(f, e.rounding)
 		}
 		accuracy := n.accuracy(f, e.rounding)
-		if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic && !n.factored {
+		if isQuadratic(n.loss) && !n.factored {
 			// Without a factor the last digits of an exact fit take long, and are not needed.
 			if value <= n.exactFit(m) {
 				return e
@@ -236,7 +236,7 @@ func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 	if rounding.Curvature > 0 {
 		a.slope = design.Margin * rounding.Gradient // sums of many like terms err all one way
 	}
-	if _, nonQuadratic := n.loss.(NonQuadratic); nonQuadratic {
+	if !isQuadratic(n.loss) {
 		a.ample = max(loss.RunawayGain*n.null, design.Margin*rounding.Loss)
 	}
 	return a
@@ -244,7 +244,7 @@ func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 
 // depletion is that of a move on a face: see Screened.Bend.
 func (n *exactNewton) depletion(f *face, move []float64) float64 {
-	if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic {
+	if isQuadratic(n.loss) {
 		return 0
 	}
 	return n.loss.Bend(nil, nil, f.features, move)
@@ -253,7 +253,7 @@ func (n *exactNewton) depletion(f *face, move []float64) float64 {
 // search shortens a step until it brings the objective well below a ceiling. It returns 0
 // if none does.
 func (n *exactNewton) search(f *face, step newtonStep, length, ceiling float64) float64 {
-	if _, nonQuadratic := n.loss.(NonQuadratic); !nonQuadratic {
+	if isQuadratic(n.loss) {
 		return length
 	}
 	beta, g := make([]float64, len(f.beta)), make([]float64, len(f.beta))
@@ -269,15 +269,8 @@ func (n *exactNewton) search(f *face, step newtonStep, length, ceiling float64) 
 	return 0
 }
 
-// hasDualPoint reports whether the free parameters converged at the point last evaluated.
-func hasDualPoint(of Loss) bool {
-	nonQuadratic, ok := of.(NonQuadratic)
-	if ok {
-		_, dual := nonQuadratic.Misfit()
-		return dual
-	}
-	return true
-}
+// hasDualPoint reports whether the unpenalised parameters converged at the point last evaluated.
+func hasDualPoint(of Loss) bool { return misfitOf(of).kind != infeasibleResidual }
 
 // advance takes a step, and counts it if it has any length.
 func (f *face) advance(m *monitor, d faceOptions, length float64, move []float64) {

@@ -31,6 +31,12 @@ func (l *looseBounds) Estimate(beta, g []float64, _ []int) (float64, bool) {
 	return value, true
 }
 
+func (l *looseBounds) Sharpen(_ []float64, features []int) {
+	if slices.Contains(features, l.Features()-1) {
+		panic("the loose bound brought its feature into the working set")
+	}
+}
+
 func TestAGapFromLooseBoundsIsRecomputedInFull(t *testing.T) {
 	c := tame(rand.New(rand.NewPCG(6, 0)), penalty.Spec{Name: "lasso"}, oracle.OWL(norms.Lasso(12)))
 	alpha := c.alpha(t, 0.8)

@@ -37,7 +37,7 @@ func (f *fista) step(loss Loss, penalty proximal, p *point) {
 		f.ahead.set(p)
 	} else {
 		f.ahead.extend(p, &f.previous, f.momentum)
-		if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
+		if !isQuadratic(loss) {
 			f.ahead.evaluate(loss)
 		}
 	}

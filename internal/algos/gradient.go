@@ -20,7 +20,7 @@ func descend(loss Loss, penalty proximal, next, p *point, inverse float64) (leng
 	penalty.Step(next.beta, next.beta, 1/inverse)
 	next.evaluate(loss)
 	length, curve = displacement(p, next)
-	if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
+	if !isQuadratic(loss) {
 		// Over a long step the curvature varies, and the losses do show it.
 		above := next.loss - p.loss + kernel.Dot(p.g, next.beta) - kernel.Dot(p.g, p.beta)
 		if above > 1e-8*p.loss {
@@ -62,7 +62,7 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 		}
 		copy(p.beta, p.g)
 		scale := 2 * empty.loss / size
-		if _, nonQuadratic := loss.(NonQuadratic); nonQuadratic {
+		if !isQuadratic(loss) {
 			scale *= 1e-6 // short enough to see the curvature at the empty model
 		}
 		kernel.Scale(p.beta, scale/length)

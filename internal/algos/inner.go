@@ -63,7 +63,7 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 func (in *inner) solveOn(o objective, at *point, goal float64, iterated func(*point) bool) *point {
 	in.exact.base.set(at)
 	in.at.set(at)
-	in.at.misfit = 0
+	in.at.misfit = misfit{kind: quadraticResidual}
 	return in.run(o, goal, iterated)
 }
 

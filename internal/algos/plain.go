@@ -4,10 +4,14 @@ import "math"
 
 // stepper is an iterative method.
 type stepper interface {
-	// reset forgets the iterations so far.
-	reset()
 	// step moves p to the next iterate.
 	step(loss Loss, penalty proximal, p *point)
+}
+
+// resetter is a stepper whose steps depend on the earlier iterates of the same solve.
+type resetter interface {
+	// reset forgets those iterates.
+	reset()
 }
 
 // plain runs a stepper as published: on all features, with no screening.
@@ -20,10 +24,10 @@ func plainly(start func(*Solver) stepper) func(*Solver) runner {
 	return func(s *Solver) runner { return plain{s, start(s)} }
 }
 
-func (plain) resume() {}
-
 func (r plain) run(m *monitor) {
-	r.stepper.reset()
+	if method, ok := r.stepper.(resetter); ok {
+		method.reset()
+	}
 	for ; ; m.result.Iterations++ {
 		done := m.record(r.objective, &r.at)
 		if done || m.spent() {

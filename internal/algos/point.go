@@ -2,30 +2,55 @@ package algos
 
 import "owlreg/internal/kernel"
 
-// point is a β with its loss and negative gradient.
+// point is a β with its loss and negative gradient g.
 type point struct {
 	beta, g []float64
 	loss    float64
-	// misfit is that of a NonQuadratic loss, or −1 if there is no dual point. It is 0 for
-	// a quadratic one.
-	misfit float64
+	misfit  misfit
+}
+
+// misfit describes the residual at a point, which the duality gap uses as its dual point. The zero
+// value stands for a quadratic loss.
+type misfit struct {
+	kind residualKind
+	// chiSquare is Pearson's χ², for a devianceResidual.
+	chiSquare float64
+}
+
+// residualKind says how the loss's part of the duality gap is bounded.
+type residualKind uint8
+
+const (
+	// quadraticResidual is that of a quadratic loss, whose part of the gap is known exactly.
+	quadraticResidual residualKind = iota
+	// devianceResidual is that of a NonQuadratic loss, whose part of the gap χ² bounds.
+	devianceResidual
+	// infeasibleResidual is no dual point, because the unpenalised parameters have not converged.
+	infeasibleResidual
+)
+
+// misfitOf returns the misfit at the point where a loss was last evaluated.
+func misfitOf(loss Loss) misfit {
+	nonQuadratic, ok := loss.(NonQuadratic)
+	if !ok {
+		return misfit{kind: quadraticResidual}
+	}
+	chiSquare, feasible := nonQuadratic.Misfit()
+	if !feasible {
+		return misfit{kind: infeasibleResidual}
+	}
+	return misfit{devianceResidual, chiSquare}
+}
+
+// isQuadratic reports whether a loss has the same Hessian everywhere.
+func isQuadratic(loss Loss) bool {
+	_, nonQuadratic := loss.(NonQuadratic)
+	return !nonQuadratic
 }
 
 func (p *point) evaluate(loss Loss) {
 	p.loss = loss.Evaluate(p.beta, p.g)
-	p.setMisfit(loss)
-}
-
-// setMisfit follows an evaluation at p.
-func (p *point) setMisfit(loss Loss) {
-	p.misfit = 0
-	if nonQuadratic, ok := loss.(NonQuadratic); ok {
-		if misfit, dual := nonQuadratic.Misfit(); dual {
-			p.misfit = misfit
-		} else {
-			p.misfit = -1
-		}
-	}
+	p.misfit = misfitOf(loss)
 }
 
 // resize gives p room for n features. Its contents become arbitrary.

@@ -19,11 +19,6 @@ type Screened interface {
 	Loss
 	// EvaluateOn is Evaluate for vectors that have only the listed features' entries.
 	EvaluateOn(features []int, beta, g []float64) float64
-	// Estimate is Evaluate for a beta that is zero outside the listed features. If
-	// it reports rough, the other entries of g only bound the true magnitudes.
-	Estimate(beta, g []float64, features []int) (loss float64, rough bool)
-	// Sharpen makes the listed entries of g exact, after a rough Estimate.
-	Sharpen(g []float64, features []int)
 	WorkingSet() *design.WorkingSet
 
 	// Bend sets dst to the entries, for the features onto, of the Hessian at the point last
@@ -35,6 +30,16 @@ type Screened interface {
 	// them the point last evaluated.
 	Rounding(features []int, beta []float64) design.Rounding
 	Noise() design.Noise
+}
+
+// Sketched is a loss that can bound its gradient more cheaply than it can compute it.
+type Sketched interface {
+	Screened
+	// Estimate is Evaluate for a beta that is zero outside the listed features. If it reports
+	// rough, the other entries of g are only upper bounds on the true magnitudes.
+	Estimate(beta, g []float64, features []int) (loss float64, rough bool)
+	// Sharpen makes the listed entries of g exact, after a rough Estimate.
+	Sharpen(g []float64, features []int)
 }
 
 // NonQuadratic is a loss that is not quadratic: a mean of half deviances.

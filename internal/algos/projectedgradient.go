@@ -11,8 +11,6 @@ func newProjectedGradient(s *Solver) stepper {
 	return &projectedGradient{inverse: curvature(s.loss, &s.empty, s.empty.g, 1)}
 }
 
-func (*projectedGradient) reset() {}
-
 func (g *projectedGradient) step(loss Loss, penalty proximal, p *point) {
 	backtrack(loss, penalty, &g.next, p, &g.inverse)
 	*p, g.next = g.next, *p

@@ -23,7 +23,7 @@ const forcing = 0.02
 
 func (n *proximalNewton) evaluate(p *point) {
 	p.loss = n.loss.EvaluateOn(n.inner.set.Features(), p.beta, p.g)
-	p.setMisfit(n.loss)
+	p.misfit = misfitOf(n.loss)
 }
 
 // solve is as inner's, but known must be feasible.

@@ -112,7 +112,7 @@ func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 	var from point
 	from.set(&s.at)
 	from.evaluate(s.loss)
-	if from.misfit < 0 {
+	if from.misfit.kind == infeasibleResidual {
 		return
 	}
 	n, noise, rounding := s.newton(), s.loss.Noise(), s.loss.Rounding(features, values)

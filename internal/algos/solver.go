@@ -24,8 +24,6 @@ type Method struct {
 // runner improves its Solver's point until the monitor stops it.
 type runner interface {
 	run(m *monitor)
-	// resume precedes a run from a point that the runner did not leave.
-	resume()
 }
 
 // Methods lists the solvers, the default first.
@@ -86,6 +84,10 @@ func (s *Solver) restart() {
 	s.runner, s.moved = s.method.start(s), false
 }
 
+// SetPenalty replaces the penalty for the solves that follow, which still start from the last
+// solution. The new one must differ from the old only in its parameters, as in a continuation.
+func (s *Solver) SetPenalty(penalty Penalty) { s.penalty = penalty }
+
 // Null is the loss of the empty model.
 func (s *Solver) Null() float64 { return s.empty.loss }
 
@@ -142,10 +144,10 @@ func (s *Solver) run(m *monitor, strength float64) {
 	if !s.projectOntoBall() && ball && s.penalty.Gauge(s.at.beta) > strength*(1+1e-12) {
 		s.restart()
 	}
-	if s.moved {
-		s.runner.resume()
-		s.moved = false
+	if tuned, ok := s.runner.(*auto); ok && s.moved {
+		tuned.resume()
 	}
+	s.moved = false
 	s.runner.run(m)
 	if sum := s.at.loss + length(s.at.beta) + length(s.at.g); m.result.Stop != interrupted && (math.IsNaN(sum) || math.IsInf(sum, 0)) {
 		s.restart()

@@ -18,8 +18,6 @@ func newSpaRSA(s *Solver) stepper {
 	return out
 }
 
-func (s *sparsa) reset() {}
-
 func (s *sparsa) step(loss Loss, penalty proximal, p *point) {
 	for {
 		length, curve := descend(loss, penalty, &s.next, p, s.inverse)

@@ -99,7 +99,8 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	}
 }
 
-func (b *columnBlock) columns(features []int) Hessian {
+// on makes b the Hessian of some features.
+func (b *columnBlock) on(features []int) Hessian {
 	b.features = features
 	b.dense, b.sparse = b.entriesOf(features)
 	return b

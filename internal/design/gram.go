@@ -55,6 +55,9 @@ func NewGram(m *Moments, prep Preparation) (*Gram, error) {
 // Units relates the problem to its data.
 func (g *Gram) Units() Units { return g.units }
 
+// WorkingSet returns an empty working set.
+func (g *Gram) WorkingSet() *WorkingSet { return FromMatrix(g.zz) }
+
 // Features is the length of β.
 func (g *Gram) Features() int { return len(g.zy) }
 
@@ -143,14 +146,6 @@ func (g *Gram) Rounding(features []int, beta []float64) Rounding {
 	}
 	return out
 }
-
-// Estimate is Evaluate, and never rough.
-func (g *Gram) Estimate(beta, gradient []float64, _ []int) (loss float64, rough bool) {
-	return g.Evaluate(beta, gradient), false
-}
-
-// Sharpen has nothing to do.
-func (g *Gram) Sharpen([]float64, []int) {}
 
 // combine sets dst to Σ v[i]·rows[i].
 func combine(dst []float64, rows [][]float64, v []float64) {

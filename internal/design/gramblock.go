@@ -22,6 +22,8 @@ type gramBlock struct {
 	space grid
 }
 
+func newGramBlock(threads int) *gramBlock { return &gramBlock{unit: 1e-200, threads: threads} }
+
 // batchSize is the most rows that a source fills at once, as a rectangle.
 const batchSize = 96
 

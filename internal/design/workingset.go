@@ -23,34 +23,32 @@ type WorkingSet struct {
 	Hessian
 	features []int
 	gram     *gramBlock // nil once it is outgrown
-	source   source
+	// cross sets rows[k][i] to the Hessian's entry for features[first+k] and features[i], for
+	// i ≤ first+k. It may write up to batchSize entries further.
+	cross   func(rows [][]float64, features []int, first int)
+	columns *columnBlock // nil if the set came FromMatrix
 }
 
-// source is a problem as its working set sees it.
-type source interface {
-	// suitsGram reports whether to keep a Gram matrix of these features.
-	suitsGram(features []int) bool
-	// cross sets rows[k][i] to the product of columns features[first+k] and
-	// features[i], for i ≤ first+k. It may write up to batchSize entries further.
-	cross(rows [][]float64, features []int, first int)
-	// columns returns the Hessian of the features, by way of their columns.
-	columns(features []int) Hessian
+// FromColumns returns an empty working set of a model with one vector of coefficients for each
+// class. With p columns in z, its feature k·p + j is column j in class k.
+func FromColumns(z *Scaled, classes int, metric Metric) *WorkingSet {
+	columns := &columnBlock{crosser: crosser{Scaled: z}, metric: metric, split: NewSplit(len(z.all), classes)}
+	gram := newGramBlock(z.threads)
+	return &WorkingSet{Hessian: gram, gram: gram, cross: columns.cross, columns: columns}
 }
 
-func newWorkingSet(s source, threads int) *WorkingSet {
-	gram := &gramBlock{unit: 1e-200, threads: threads}
-	return &WorkingSet{Hessian: gram, gram: gram, source: s}
+// FromMatrix returns an empty working set whose Hessian is part of a symmetric matrix of all the features.
+func FromMatrix(whole [][]float64) *WorkingSet {
+	gram := newGramBlock(1)
+	return &WorkingSet{Hessian: gram, gram: gram, cross: func(rows [][]float64, features []int, first int) {
+		for k, row := range rows {
+			products := whole[features[first+k]]
+			for i, j := range features[:first+k+1] {
+				row[i] = products[j]
+			}
+		}
+	}}
 }
-
-// WorkingSet returns an empty working set for so many vectors of coefficients.
-// Its feature k·p + j is column j in vector k.
-func (s *Scaled) WorkingSet(classes int, metric Metric) *WorkingSet {
-	b := &columnBlock{crosser: crosser{Scaled: s}, metric: metric, split: NewSplit(len(s.all), classes)}
-	return newWorkingSet(b, s.threads)
-}
-
-// WorkingSet returns an empty working set.
-func (g *Gram) WorkingSet() *WorkingSet { return newWorkingSet(g, 1) }
 
 // Features lists the members. It is valid until the next Change.
 func (w *WorkingSet) Features() []int { return w.features }
@@ -65,20 +63,20 @@ func (w *WorkingSet) Change(remove, add []int) {
 	}
 	first := len(w.features)
 	w.features = append(w.features, add...)
-	if w.gram == nil || !w.source.suitsGram(w.features) {
-		w.gram, w.Hessian = nil, w.source.columns(w.features)
+	if w.gram == nil || w.columns != nil && !w.columns.suitsGram(w.features) {
+		w.gram, w.Hessian = nil, w.columns.on(w.features)
 		return
 	}
 	w.gram.remove(remove)
-	w.source.cross(w.gram.grow(len(add)), w.features, first)
+	w.cross(w.gram.grow(len(add)), w.features, first)
 	w.gram.update(remove, first)
 }
 
 // SetMetric replaces the Metric of a working set that came from a Scaled.
 func (w *WorkingSet) SetMetric(metric Metric) {
-	w.source.(*columnBlock).metric = metric
+	w.columns.metric = metric
 	if w.gram != nil {
-		w.source.cross(w.gram.rows[:w.gram.size], w.features, 0)
+		w.cross(w.gram.rows[:w.gram.size], w.features, 0)
 		w.gram.update(nil, 0)
 	}
 }
@@ -86,7 +84,7 @@ func (w *WorkingSet) SetMetric(metric Metric) {
 // PassCost estimates the work of evaluating a loss that is not quadratic on the
 // members, as Costs does.
 func (w *WorkingSet) PassCost() float64 {
-	b := w.source.(*columnBlock)
+	b := w.columns
 	dense, sparse := b.entriesOf(w.features)
 	return 0.2*float64(dense) + float64(sparse) + 30*float64(b.stackLength())
 }
@@ -96,20 +94,7 @@ func (w *WorkingSet) MetricCost() float64 {
 	if w.gram == nil {
 		return 0
 	}
-	b, size := w.source.(*columnBlock), float64(len(w.features))
+	b, size := w.columns, float64(len(w.features))
 	dense, sparse := b.entriesOf(w.features)
 	return size * (0.012*float64(dense) + 0.05*float64(sparse) + float64(b.x.Rows*len(b.split.Classes)) + size)
-}
-
-func (g *Gram) suitsGram([]int) bool { return true }
-
-func (g *Gram) columns([]int) Hessian { return nil }
-
-func (g *Gram) cross(rows [][]float64, features []int, first int) {
-	for k, row := range rows {
-		whole := g.zz[features[first+k]]
-		for i, j := range features[:first+k+1] {
-			row[i] = whole[j]
-		}
-	}
 }
