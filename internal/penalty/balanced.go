@@ -126,7 +126,7 @@ type (
 
 // orbitProjection projects onto the orbitope of a symmetry of permutations.
 type orbitProjection struct {
-	orbitope *Orbitope
+	orbitope *orbitope
 	*prox.BalancedOWL
 }
 
@@ -137,7 +137,7 @@ func (o orbitProjection) Apply(dst, v, balance []float64, _ float64) {
 
 // sphereProjection projects onto the orbitope of the orthogonal group, which is a ball.
 type sphereProjection struct {
-	orbitope *Orbitope
+	orbitope *orbitope
 	prox.Balanced
 }
 
@@ -147,11 +147,11 @@ func (s sphereProjection) Apply(dst, v, balance []float64, _ float64) {
 }
 
 func balancedOrbit(s Spec, h algos.Penalty, _, features int) prox.Balanced {
-	orbitope := h.(*Orbitope)
+	o := h.(*orbitope)
 	if s.Orbit == Orthogonal {
-		return sphereProjection{orbitope, project.NewBalanced(prox.NewBalancedKSupport(features), norms.NewKSupport(features).Value)}
+		return sphereProjection{o, project.NewBalanced(prox.NewBalancedKSupport(features), norms.NewKSupport(features).Value)}
 	}
-	return orbitProjection{orbitope, prox.NewBalancedOWL(orbitope.scaled)}
+	return orbitProjection{o, prox.NewBalancedOWL(o.scaled)}
 }
 
 // balancedNorm returns the prox of a norm, or its projection if the penalty is a ball.

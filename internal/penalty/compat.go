@@ -18,3 +18,9 @@ func (s Spec) BalancedTerm(h algos.Penalty, rows, features int, balance []float6
 
 // Clustered is the former name of Constrainable.
 func (s Spec) Clustered() bool { return s.Constrainable() }
+
+// Orbitope is the former name of a type that callers no longer need.
+type Orbitope = orbitope
+
+// Follow is Spec.Continue in place.
+func (o *Orbitope) Follow(beta []float64, inertia float64) { o.seed = o.seedTowards(beta, inertia) }

@@ -24,6 +24,11 @@ func (s Spec) Convex() bool { return s.operators().nonConvex == nil }
 // Constrainable reports whether the penalty's penalties are algos.Constrainable.
 func (s Spec) Constrainable() bool { return s.operators().tikhonov != nil }
 
+// NeedsEveryCoefficient reports whether the penalty can hold a coefficient away from zero where the loss
+// does not depend on it, as an orbit does. A constant column then takes a share of the penalty, and no
+// class of a multinomial response can be left out of the fit.
+func (s Spec) NeedsEveryCoefficient() bool { return s.operators().orbitope != nil }
+
 // New returns a fresh penalty for a resolved Spec, in one of its modes. In all but
 // Tikhonov mode it is an algos.Ball.
 func (s Spec) New(mode Mode, rows, features int) algos.Penalty {

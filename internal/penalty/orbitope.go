@@ -2,6 +2,7 @@ package penalty
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -9,54 +10,65 @@ import (
 	"owlreg/internal/project"
 )
 
-// Orbitope is the constraint that β lies in the convex hull of the orbit of the
+// orbitope is the constraint that β lies in the convex hull of the orbit of the
 // radius times a seed.
-type Orbitope struct {
+type orbitope struct {
 	orbit        project.Orbit
 	seed, scaled []float64 // spectra
 	radius       float64
 }
 
-func newOrbitope(s Spec, _, features int) algos.Ball {
-	seed := s.spectrum(features)
-	return &Orbitope{orbit: project.Orbit{Symmetry: s.symmetry()}, seed: seed, scaled: make([]float64, len(seed))}
+func newOrbitope(s Spec, _, features int) algos.Ball { return s.orbitopeOf(s.spectrum(features)) }
+
+func (s Spec) orbitopeOf(seed []float64) *orbitope {
+	return &orbitope{orbit: project.Orbit{Symmetry: s.symmetry()}, seed: seed, scaled: make([]float64, len(seed))}
 }
 
-// SetStrength sets the radius.
-func (o *Orbitope) SetStrength(radius float64) {
+func (o *orbitope) SetStrength(radius float64) {
 	o.radius = radius
 	floats.ScaleTo(o.scaled, radius, o.seed)
 }
 
-// Follow is the step of the continuation algorithm (Negrinho and Martins 2014): it moves
-// the seed towards the solution beta, and keeps a share of it, the inertia. Two
-// vectors are aligned when one symmetry sorts both, so their spectra mix.
-func (o *Orbitope) Follow(beta []float64, inertia float64) {
-	if spectrum := o.orbit.Decompose(beta); floats.Norm(spectrum, math.Inf(1)) > 0 {
-		floats.Scale(inertia, o.seed)
-		floats.AddScaled(o.seed, (1-inertia)/o.radius, spectrum)
+// Continue returns the penalty for the next fit of a path, given the current one h, which came from
+// New, and its solution beta. Without continuation that is h itself, and changed is false.
+//
+// With it, the result is a new penalty whose seed has moved towards beta, and kept the share Inertia of
+// its old self (Negrinho and Martins 2014). Nothing in h or the Spec changes.
+func (s Spec) Continue(h algos.Penalty, beta []float64) (next algos.Penalty, changed bool) {
+	if !s.Continuation {
+		return h, false
 	}
+	current := h.(*orbitope)
+	moved := s.orbitopeOf(current.seedTowards(beta, *s.Inertia))
+	moved.SetStrength(current.radius)
+	return moved, true
+}
+
+// seedTowards returns a mixture of the seed and beta over the radius. Two vectors are aligned when
+// one symmetry sorts both, so it is their spectra that are mixed.
+func (o *orbitope) seedTowards(beta []float64, inertia float64) []float64 {
+	seed := slices.Clone(o.seed)
+	if spectrum := o.orbit.Decompose(beta); floats.Norm(spectrum, math.Inf(1)) > 0 {
+		floats.Scale(inertia, seed)
+		floats.AddScaled(seed, (1-inertia)/o.radius, spectrum)
+	}
+	return seed
 }
 
 // AlphaMax is part of algos.Penalty. A seed of the wrong sum can make Dual negative.
-func (o *Orbitope) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
+func (o *orbitope) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
 	return firstRadius(max(o.Dual(g), 0.01*floats.Norm(g, math.Inf(1))*floats.Norm(o.seed, 2)), null), false
 }
 
-// Gauge is part of algos.Penalty.
-func (o *Orbitope) Gauge(beta []float64) float64 { return o.orbit.Gauge(beta, o.seed) }
+func (o *orbitope) Gauge(beta []float64) float64 { return o.orbit.Gauge(beta, o.seed) }
 
-// Value is part of algos.Penalty.
-func (*Orbitope) Value([]float64) float64 { return 0 }
+func (*orbitope) Value([]float64) float64 { return 0 }
 
-// Step is the projection.
-func (o *Orbitope) Step(dst, v []float64, _ float64) { o.orbit.Project(dst, v, o.scaled) }
+func (o *orbitope) Step(dst, v []float64, _ float64) { o.orbit.Project(dst, v, o.scaled) }
 
 // Dual is the matching function of the seed.
-func (o *Orbitope) Dual(g []float64) float64 { return o.orbit.Match(g, o.seed) }
+func (o *orbitope) Dual(g []float64) float64 { return o.orbit.Match(g, o.seed) }
 
-// Conjugate is part of algos.Convex.
-func (o *Orbitope) Conjugate(g, _ []float64) (shrink, value float64) { return 1, o.radius * o.Dual(g) }
+func (o *orbitope) Conjugate(g, _ []float64) (shrink, value float64) { return 1, o.radius * o.Dual(g) }
 
-// Vertex is part of algos.Ball.
-func (o *Orbitope) Vertex(dst, g []float64) { o.orbit.Align(dst, g, o.scaled) }
+func (o *orbitope) Vertex(dst, g []float64) { o.orbit.Align(dst, g, o.scaled) }
