@@ -70,7 +70,9 @@ func (a *Accumulator) Add(columns []Column, weights []float64, division int, par
 	for _, m := range window {
 		m.reset()
 	}
-	a.pack.columns, a.pack.weights, a.pack.sums = columns, weights, window
+	x := Matrix{Rows: len(part), Columns: columns}
+	a.pack.decode, a.pack.columns = x.Decode, len(columns)
+	a.pack.weights, a.pack.sums = weights, window
 	a.pack.threads = 1
 	if a.columns*len(a.Parts) >= wide {
 		a.pack.threads = max(a.threads, 1)
@@ -138,10 +140,4 @@ func (m *Moments) reset() {
 	for _, row := range m.products {
 		clear(row)
 	}
-}
-
-// AppendRows appends the values of rows [lo, hi) to dst.
-func (c *Column) AppendRows(dst []float64, lo, hi int) []float64 {
-	dst = slices.Grow(dst, hi-lo)
-	return append(dst, c.window(dst[len(dst):cap(dst)], lo, hi)...)
 }

@@ -6,8 +6,8 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// window returns the values of rows [lo, hi). A sparse column writes them to scratch.
-func (c *Column) window(scratch []float64, lo, hi int) []float64 {
+// decode returns the values of rows [lo, hi). A sparse column writes them to scratch.
+func (c *Column) decode(scratch []float64, lo, hi int) []float64 {
 	if c.Dense() {
 		return c.Values[lo:hi]
 	}
@@ -18,6 +18,12 @@ func (c *Column) window(scratch []float64, lo, hi int) []float64 {
 		scratch[int(c.Index[k])-lo] = c.Values[k]
 	}
 	return scratch
+}
+
+// AppendRows appends the values of rows [lo, hi) to dst.
+func (c *Column) AppendRows(dst []float64, lo, hi int) []float64 {
+	dst = slices.Grow(dst, hi-lo)
+	return append(dst, c.decode(dst[len(dst):cap(dst)], lo, hi)...)
 }
 
 // AddTo adds a times the column to dst.

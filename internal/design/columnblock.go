@@ -18,7 +18,8 @@ type Metric interface {
 // columnBlock makes a working set's Hessian from the columns of Z: as rows of a
 // Gram matrix, or as an operator that multiplies by them twice.
 type columnBlock struct {
-	crosser
+	z             *Scaled
+	crosser       *Crosser
 	metric        Metric
 	features      []int
 	split         Split // of features
@@ -32,7 +33,7 @@ type columnBlock struct {
 func (b *columnBlock) entriesOf(features []int) (dense, sparse int) {
 	b.split.Set(features)
 	for _, class := range b.split.Classes {
-		d, s := b.count(class.Columns)
+		d, s := b.z.Storage().EntriesOf(class.Columns)
 		dense, sparse = dense+d, sparse+s
 	}
 	return dense, sparse
@@ -43,35 +44,35 @@ func (b *columnBlock) entriesOf(features []int) (dense, sparse int) {
 func (b *columnBlock) suitsGram(features []int) bool {
 	dense, sparse := b.entriesOf(features)
 	cells := len(features) * len(features)
-	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.entries/5, 2048*2048)
+	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.z.Entries()/5, 2048*2048)
 }
 
 // byClass cuts a stack, which has a padded vector for each class, into vectors of
 // the rows alone. It appends them to dst.
 func (b *columnBlock) byClass(dst [][]float64, stack []float64) [][]float64 {
-	for vector := range slices.Chunk(stack, kernel.Pad(b.x.Rows)) {
-		clear(vector[b.x.Rows:])
-		dst = append(dst, vector[:b.x.Rows])
+	for vector := range slices.Chunk(stack, kernel.Pad(b.z.Rows())) {
+		clear(vector[b.z.Rows():])
+		dst = append(dst, vector[:b.z.Rows()])
 	}
 	return dst
 }
 
-func (b *columnBlock) stackLength() int { return len(b.split.Classes) * kernel.Pad(b.x.Rows) }
+func (b *columnBlock) stackLength() int { return len(b.split.Classes) * kernel.Pad(b.z.Rows()) }
 
 func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
-	p, length := len(b.all), b.stackLength()
+	p, length := len(b.z.All()), b.stackLength()
 	b.split.Set(features)
 	// The new members are taken a few at a time, which bounds the memory, and leaves
 	// out most of what lies above the diagonal.
 	batch := min(max(1<<19/length&^15, 16), batchSize)
 	for from := 0; from < len(rows); from += batch {
 		added := features[first+from : first+min(from+batch, len(rows))]
-		plain, weighed := b.plain.cut(b.threads, length), b.weighed.cut(len(added), length)
-		parallel.For(parallel.Worth(b.threads, 4*len(added)*length), len(added), func(worker, a int) {
+		plain, weighed := b.plain.cut(b.z.Threads(), length), b.weighed.cut(len(added), length)
+		parallel.For(parallel.Worth(b.z.Threads(), 4*len(added)*length), len(added), func(worker, a int) {
 			src := b.byClass(nil, plain[worker])
 			for k, vector := range src {
 				if k == added[a]/p {
-					b.column(vector, added[a]%p, 0, len(vector), b.rows.ones)
+					b.z.Column(vector, added[a]%p)
 				} else {
 					clear(vector)
 				}
@@ -82,14 +83,14 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 			count, _ := slices.BinarySearch(class.Places, first+from+len(added))
 			b.vectors = b.vectors[:0]
 			for _, stack := range weighed {
-				b.vectors = append(b.vectors, stack[k*kernel.Pad(b.x.Rows):][:kernel.Pad(b.x.Rows)])
+				b.vectors = append(b.vectors, stack[k*kernel.Pad(b.z.Rows()):][:kernel.Pad(b.z.Rows())])
 			}
 			if len(b.split.Classes) == 1 {
-				b.products(rows[from:], b.vectors, class.Columns[:count])
+				b.crosser.Products(rows[from:], b.vectors, class.Columns[:count])
 				continue
 			}
 			cells := b.cells.cut(len(added), count)
-			b.products(cells, b.vectors, class.Columns[:count])
+			b.crosser.Products(cells, b.vectors, class.Columns[:count])
 			for a, row := range cells {
 				for i, place := range class.Places[:count] {
 					rows[from+a][place] = row[i]
@@ -114,9 +115,9 @@ func (b *columnBlock) Apply(dst, v []float64) {
 	}
 	stacks := b.plain.cut(2, b.stackLength())
 	b.vectors, b.targets = b.byClass(b.vectors[:0], stacks[0]), b.byClass(b.targets[:0], stacks[1])
-	b.split.Multiply(b.Scaled, b.vectors)
+	b.split.Multiply(b.z, b.vectors)
 	b.metric.Apply(b.targets, b.vectors)
-	b.split.Correlate(b.Scaled, dst, b.targets)
+	b.split.Correlate(b.z, dst, b.targets)
 }
 
 func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
@@ -124,14 +125,14 @@ func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
 func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	c.Reset(q.Len())
 	plain, weighed := b.plain.cut(q.Len()+1, b.stackLength()), b.weighed.cut(q.Len(), b.stackLength())
-	cluster, spare := NewSplit(len(b.all), len(b.split.Classes)), plain[q.Len()]
+	cluster, spare := NewSplit(len(b.z.All()), len(b.split.Classes)), plain[q.Len()]
 	lower := b.cells.cut(q.Len(), q.Len())
 	for k := range lower {
 		cluster.Reset()
 		for _, m := range q.Cluster(k) {
 			cluster.Add(b.features[m.Index], 0, m.Weight)
 		}
-		cluster.Multiply(b.Scaled, b.byClass(nil, plain[k]))
+		cluster.Multiply(b.z, b.byClass(nil, plain[k]))
 		copy(spare, plain[k])
 		b.metric.Apply(b.byClass(nil, weighed[k]), b.byClass(nil, spare))
 		lower[k] = lower[k][:k+1]
@@ -149,7 +150,7 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 func (b *columnBlock) Costs(q *Clusters) (approximate, exact, reduce float64) {
 	clusters, rows := float64(q.Len()), float64(b.stackLength())
 	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features)) + rows
-	if clusters*rows > max(float64(b.entries)/4, 1<<22) {
+	if clusters*rows > max(float64(b.z.Entries())/4, 1<<22) {
 		return exact, exact, math.Inf(1) // Z·Q would take too much memory
 	}
 	return exact, exact, exact/2 + clusters*rows + clusters*clusters*(0.014*rows+1)

@@ -19,8 +19,8 @@ type problem interface {
 	WorkingSet() *design.WorkingSet
 }
 
-// forms returns the same rows of some data in each form that can hold them.
-func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Preparation) map[string]problem {
+// losses returns the same rows of some data as each kind of squared loss that can hold them.
+func losses(t *testing.T, data oracle.Regression, use []bool, prep design.Preparation) map[string]problem {
 	t.Helper()
 	out := map[string]problem{}
 	for name, x := range map[string]*design.Matrix{"dense": data.Dense(), "sparse": data.Sparse()} {
@@ -44,7 +44,7 @@ func forms(t *testing.T, data oracle.Regression, use []bool, prep design.Prepara
 	return out
 }
 
-func leastSquares(t testing.TB, x *design.Matrix, y []float64, use []bool, prep design.Preparation) *loss.Profile {
+func leastSquares(t testing.TB, x design.Storage, y []float64, use []bool, prep design.Preparation) *loss.Profile {
 	var weights []float64
 	for _, used := range use {
 		weights = append(weights, map[bool]float64{true: 1}[used])
@@ -105,7 +105,7 @@ func near(t *testing.T, name string, got, want []float64, tolerance float64) {
 	}
 }
 
-func TestEveryFormEqualsExplicitScaling(t *testing.T) {
+func TestEveryLossEqualsExplicitScaling(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 1))
 	for range 200 {
 		n, p := 2+rng.IntN([]int{30, 30, 30, 2500}[rng.IntN(4)]), 1+rng.IntN(60)
@@ -113,9 +113,9 @@ func TestEveryFormEqualsExplicitScaling(t *testing.T) {
 		prep := design.Preparation{Scaling: []design.Scaling{design.SD, design.L2, design.MaxAbs, design.Unscaled}[rng.IntN(4)], NoIntercept: rng.IntN(3) == 0}
 		beta, g := oracle.Vector(rng, p), make([]float64, p)
 		wantLoss, wantG := prepared(data.Rows(use), prep).Evaluate(beta)
-		for name, form := range forms(t, data, use, prep) {
+		for name, squared := range losses(t, data, use, prep) {
 			name = fmt.Sprint(name, n, p, prep)
-			near(t, name+" loss", []float64{form.Evaluate(beta, g)}, []float64{wantLoss}, 1e-11)
+			near(t, name+" loss", []float64{squared.Evaluate(beta, g)}, []float64{wantLoss}, 1e-11)
 			near(t, name+" gradient", g, wantG, 1e-11)
 		}
 	}
@@ -150,9 +150,9 @@ func TestHeldOutRowsLeaveNoTrace(t *testing.T) {
 	}
 	evaluate := func() map[string][]float64 {
 		out := map[string][]float64{}
-		for name, form := range forms(t, data, use, design.Preparation{}) {
+		for name, squared := range losses(t, data, use, design.Preparation{}) {
 			figures := make([]float64, 1+len(beta))
-			figures[0] = form.Evaluate(beta, figures[1:])
+			figures[0] = squared.Evaluate(beta, figures[1:])
 			out[name] = figures
 		}
 		return out
@@ -182,8 +182,8 @@ func TestWorkingSetFollowsItsMembers(t *testing.T) {
 		data, use := oracle.Awkward(rng, n, p), someRows(rng, n)
 		z := data.Rows(use).Standardized()
 		clear(z.Y)
-		for name, form := range forms(t, data, use, design.Preparation{}) {
-			set := form.WorkingSet()
+		for name, squared := range losses(t, data, use, design.Preparation{}) {
+			set := squared.WorkingSet()
 			for range 7 {
 				var remove, add, want []int
 				for k, j := range set.Features() {
@@ -289,9 +289,9 @@ func TestMeanSquaredErrorFromMoments(t *testing.T) {
 func TestColumnsConstantButForRoundingAreConstant(t *testing.T) {
 	almost := math.Nextafter(0.1, 1)
 	data := oracle.Regression{X: [][]float64{{0.1, almost, 0.1, almost}, {1, 2, 3, 5}}, Y: []float64{1, 2, 1, 2}}
-	for name, form := range forms(t, data, []bool{true, true, true, true}, design.Preparation{}) {
+	for name, squared := range losses(t, data, []bool{true, true, true, true}, design.Preparation{}) {
 		g := make([]float64, 2)
-		form.Evaluate([]float64{0, 0}, g)
+		squared.Evaluate([]float64{0, 0}, g)
 		if g[0] != 0 || g[1] == 0 {
 			t.Errorf("%s: the gradient is %v", name, g)
 		}

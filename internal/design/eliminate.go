@@ -37,7 +37,7 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 		_, found := slices.BinarySearch(free, j)
 		return found
 	})
-	units, g.units = g.units.of(free), g.units.of(g.places)
+	units, g.units = g.units.Select(free), g.units.Select(g.places)
 	kept, order := len(g.places), slices.Concat(g.places, []int{p}, free)
 
 	a, lengths := new(grid).cut(p+1, p+1), make([]float64, p+1)
@@ -92,18 +92,6 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	g.noise = g.units.Noise(1)
 	g.noise.Exposure = exposure[:kept]
 	return units, redundant
-}
-
-// of returns the units of some columns.
-func (u Units) of(columns []int) Units {
-	out := Units{Rows: u.Rows, Weight: u.Weight}
-	for _, j := range columns {
-		out.Centre, out.Factor, out.Lengths = append(out.Centre, u.Centre[j]), append(out.Factor, u.Factor[j]), append(out.Lengths, u.Lengths[j])
-		if u.Balance != nil {
-			out.Balance = append(out.Balance, u.Balance[j])
-		}
-	}
-	return out
 }
 
 // solve returns the free coefficients that go with beta, by back substitution.

@@ -34,12 +34,12 @@ func NewGram(m *Moments, prep Preparation) (*Gram, error) {
 			return nil, &RangeError{Column: j}
 		}
 		g.units.set(j, column, prep, func() (low, high float64) { return m.low[j], m.high[j] })
-		left[j], g.places = column.mean-g.units.Centre[j], append(g.places, j)
+		left[j], g.places = column.Mean-g.units.Centre[j], append(g.places, j)
 	}
 	if !response.inRange() {
 		return nil, &RangeError{Column: Response}
 	}
-	left = append(left, response.mean-g.level)
+	left = append(left, response.Mean-g.level)
 	factor := append(slices.Clone(g.units.Factor), 1)
 	for i, products := range m.products {
 		for j, sum := range products {

@@ -45,3 +45,57 @@ func (m *Matrix) Entries() int {
 	}
 	return total
 }
+
+// Dims implements Storage.
+func (m *Matrix) Dims() (rows, columns int) { return m.Rows, len(m.Columns) }
+
+// EntriesOf implements Storage.
+func (m *Matrix) EntriesOf(columns []int) (dense, sparse int) {
+	for _, j := range columns {
+		if column := &m.Columns[j]; column.Dense() {
+			dense += len(column.Values)
+		} else {
+			sparse += len(column.Values)
+		}
+	}
+	return dense, sparse
+}
+
+// Bytes implements Storage. A value takes eight bytes, and the row of a sparse one four more.
+func (m *Matrix) Bytes() (total int64) {
+	for _, c := range m.Columns {
+		total += 8*int64(len(c.Values)) + 4*int64(len(c.Index))
+	}
+	return total
+}
+
+// Select implements Storage.
+func (m *Matrix) Select(columns []int) Storage { return &Matrix{m.Rows, pick(m.Columns, columns)} }
+
+// Decode implements Storage.
+func (m *Matrix) Decode(scratch []float64, j, lo, hi int) []float64 {
+	return m.Columns[j].decode(scratch, lo, hi)
+}
+
+// Summarize implements Storage.
+func (m *Matrix) Summarize(j int, rows *Sample) Summary { return rows.Summarize(m.Columns[j]) }
+
+// Extremes implements Storage.
+func (m *Matrix) Extremes(j int, rows *Sample) (low, high float64) {
+	return rows.Extremes(m.Columns[j])
+}
+
+// SparseColumn implements SparseStorage.
+func (m *Matrix) SparseColumn(j int) (c Column, sparse bool) {
+	return m.Columns[j], !m.Columns[j].Dense()
+}
+
+// pick returns the listed entries of a slice, or nil if the slice is nil.
+func pick[T any](all []T, places []int) (picked []T) {
+	if all != nil {
+		for _, j := range places {
+			picked = append(picked, all[j])
+		}
+	}
+	return picked
+}

@@ -27,8 +27,9 @@ func newMoments(columns int) *Moments {
 
 // Tall reports whether a problem is better solved from its Moments than from
 // its rows.
-func Tall(x *Matrix, prep Preparation) bool {
-	return prep.Scaling != MaxAbs && TallShape(x.Rows, len(x.Columns), x.Entries())
+func Tall(x Storage, prep Preparation) bool {
+	rows, columns := x.Dims()
+	return prep.Scaling != MaxAbs && TallShape(rows, columns, x.Entries())
 }
 
 // TallShape is Tall for a matrix with so many entries stored.
@@ -90,18 +91,18 @@ func (m *Moments) merge(other *Moments) {
 // Weight is the rows' total.
 func (m *Moments) Weight() float64 { return m.weight }
 
-func (m *Moments) summary(j int) summary {
-	return summary{
-		mean:     m.Mean(j),
-		variance: m.products[j][j] / m.weight,
-		constant: !m.varies[j],
+func (m *Moments) summary(j int) Summary {
+	return Summary{
+		Mean:     m.Mean(j),
+		Variance: m.products[j][j] / m.weight,
+		Constant: !m.varies[j],
 	}
 }
 
 // MeanSquaredError is that of the predictions intercept + Σ coefficients[j]·x[j].
 func (m *Moments) MeanSquaredError(intercept float64, coefficients []float64) float64 {
 	response := len(coefficients)
-	bias := intercept - m.summary(response).mean
+	bias := intercept - m.summary(response).Mean
 	squares := m.products[response][response] - 2*kernel.Dot(coefficients, m.products[response])
 	for j, b := range coefficients {
 		if row := m.products[j]; b != 0 {

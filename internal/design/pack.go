@@ -12,19 +12,26 @@ import (
 // PartMoments returns the Moments of each part of the rows, in one pass. Row i
 // belongs to part[i], which is below parts; a nil part puts every row in part 0.
 // Nil weights are all 1, and a weight of 0 leaves its row out.
-func PartMoments(ctx context.Context, x *Matrix, y, weights []float64, part []int32, parts, threads int) ([]*Moments, error) {
-	columns := append(slices.Clip(x.Columns), Column{Values: y})
+func PartMoments(ctx context.Context, x Storage, y, weights []float64, part []int32, parts, threads int) ([]*Moments, error) {
+	rows, features := x.Dims()
+	columns := features + 1
+	decode := func(scratch []float64, j, lo, hi int) []float64 {
+		if j == features {
+			return y[lo:hi]
+		}
+		return x.Decode(scratch, j, lo, hi)
+	}
 	out := make([]*Moments, parts)
 	for k := range out {
-		out[k] = newMoments(len(columns))
+		out[k] = newMoments(columns)
 	}
-	threads = parallel.Worth(threads, x.Rows*len(columns)*len(columns)/16)
-	pack := packer{columns: columns, weights: weights, sums: out, threads: threads}
-	for lo, span := 0, pack.span(x.Rows); lo < x.Rows; lo += span {
+	threads = parallel.Worth(threads, rows*columns*columns/16)
+	pack := packer{decode: decode, columns: columns, weights: weights, sums: out, threads: threads}
+	for lo, span := 0, pack.span(rows); lo < rows; lo += span {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		pack.add(part, lo, min(lo+span, x.Rows))
+		pack.add(part, lo, min(lo+span, rows))
 	}
 	for _, m := range out {
 		m.recentre()
@@ -35,7 +42,9 @@ func PartMoments(ctx context.Context, x *Matrix, y, weights []float64, part []in
 // packer copies spans of rows, sorted by part and less each part's origin, and
 // adds up their products.
 type packer struct {
-	columns       []Column
+	// decode is Storage.Decode, for so many columns.
+	decode        func(scratch []float64, j, lo, hi int) []float64
+	columns       int
 	sums          []*Moments
 	ones, weights []float64
 	threads       int
@@ -55,11 +64,11 @@ func (p *packer) add(part []int32, lo, hi int) {
 		p.ones = slices.Repeat([]float64{1}, hi-lo)
 	}
 	p.sortRows(part, lo, hi)
-	packed := p.packed.cut(len(p.columns), p.starts[len(p.sums)])
+	packed := p.packed.cut(p.columns, p.starts[len(p.sums)])
 	windows := p.windows.cut(p.threads, hi-lo)
-	parallel.Ranges(p.threads, len(p.columns), 16, func(worker, first, last int) {
+	parallel.Ranges(p.threads, p.columns, 16, func(worker, first, last int) {
 		for j := first; j < last; j++ {
-			window := p.columns[j].window(windows[worker], lo, hi)
+			window := p.decode(windows[worker], j, lo, hi)
 			if len(p.sums) > 1 {
 				// Memory is read much faster in order than part by part.
 				window = windows[worker][:copy(windows[worker], window)]

@@ -3,37 +3,40 @@ package design
 import (
 	"slices"
 
+	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
 )
 
 // Scaled is Z: a Matrix centred and scaled on the fly, by the statistics of its
 // weighted rows. A row that is left out has weight zero, so a fold copies nothing.
 type Scaled struct {
-	x       *Matrix
-	rows    sample
-	prep    Preparation
-	units   Units
-	threads int
-	all     []int // every feature
-	entries int
-	sketch  *sketch
-	sums    grid // scratch space
+	x     Storage
+	rows  *Sample
+	prep  Preparation
+	units Units
+	// standard is the part of units that the products of x need.
+	standard Standardization
+	all      []int // every feature
+	entries  int
+	sketch   *sketch
 }
 
 // NewScaled prepares a matrix whose rows have the given weights, of which some
 // are positive. Nil weights are all 1. Its error is a *RangeError.
-func NewScaled(x *Matrix, weights []float64, prep Preparation, threads int) (*Scaled, error) {
-	rows, p := newSample(x.Rows, weights), len(x.Columns)
+func NewScaled(x Storage, weights []float64, prep Preparation, threads int) (*Scaled, error) {
+	n, p := x.Dims()
+	rows := newSample(n, weights)
 	s := &Scaled{
-		x: x, rows: rows, prep: prep, threads: max(threads, 1), entries: x.Entries(),
+		x: x, rows: rows, prep: prep, entries: x.Entries(),
 		units: newUnits(rows.count, rows.total, p, prep), all: make([]int, p),
 	}
+	s.standard = Standardization{Centre: s.units.Centre, Factor: s.units.Factor, Threads: max(threads, 1), ones: rows.ones}
 	outOfRange := make([]bool, p)
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
-			column := rows.summarize(x.Columns[j])
+			column := x.Summarize(j, rows)
 			s.all[j], outOfRange[j] = j, !prep.inRange(column)
-			s.units.set(j, column, prep, func() (low, high float64) { return rows.extremes(x.Columns[j]) })
+			s.units.set(j, column, prep, func() (low, high float64) { return x.Extremes(j, rows) })
 		}
 	})
 	if j := slices.Index(outOfRange, true); j >= 0 {
@@ -45,32 +48,61 @@ func NewScaled(x *Matrix, weights []float64, prep Preparation, threads int) (*Sc
 // Units relates Z to its data.
 func (s *Scaled) Units() Units { return s.units }
 
+// Storage returns the matrix that Z standardises.
+func (s *Scaled) Storage() Storage { return s.x }
+
+// Rows returns the number of rows, counting those of weight zero.
+func (s *Scaled) Rows() int { return len(s.rows.weights) }
+
+// Entries returns the number of values that the Storage holds.
+func (s *Scaled) Entries() int { return s.entries }
+
 // Weights has each row's share of the total weight.
-func (s *Scaled) Weights() []float64 { return s.rows.weights }
+func (s *Scaled) Weights() []float64 { return s.rows.Weights() }
 
 // All lists every column.
 func (s *Scaled) All() []int { return s.all }
 
 // Threads is how many threads Z's products may use.
-func (s *Scaled) Threads() int { return s.threads }
+func (s *Scaled) Threads() int { return s.standard.Threads }
 
 // Level is what centring subtracts from a response. Its error is a *RangeError.
 func (s *Scaled) Level(y []float64) (float64, error) {
-	response := s.rows.summarize(Column{Values: y})
+	response := s.rows.Summarize(Column{Values: y})
 	if !response.inRange() {
 		return 0, &RangeError{Column: Response}
 	}
 	return s.prep.centre(response), nil
 }
 
-// count returns how many entries the dense and the sparse of some columns hold.
-func (s *Scaled) count(features []int) (dense, sparse int) {
-	for _, j := range features {
-		if column := &s.x.Columns[j]; column.Dense() {
-			dense += len(column.Values)
-		} else {
-			sparse += len(column.Values)
-		}
+// Multiply sets dst to the sum of the listed columns of Z, each times its coefficient.
+func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64) {
+	s.x.Multiply(dst, features, coefficients, &s.standard)
+}
+
+// Correlate sets dst[k] to the product of r with column features[k] of Z.
+func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
+	total, entries := kernel.Dot(r, s.rows.ones), s.entries
+	if len(features) < len(s.all) {
+		dense, sparse := s.x.EntriesOf(features)
+		entries = dense + sparse
 	}
-	return dense, sparse
+	if threads := parallel.Worth(s.Threads(), entries); threads > 1 {
+		parallel.Ranges(threads, len(features), (len(features)/(16*threads)+4)&^3, func(_, lo, hi int) {
+			s.x.Correlate(dst[lo:hi], features[lo:hi], r, total, &s.standard)
+		})
+	} else {
+		s.x.Correlate(dst, features, r, total, &s.standard)
+	}
+}
+
+// Column sets dst, which has an entry for each row, to column j of Z.
+func (s *Scaled) Column(dst []float64, j int) { s.decode(dst, j, 0, s.Rows(), s.rows.ones) }
+
+// decode writes rows [lo, hi) of column j of Z, each times its factor, to dst,
+// and zeros after them.
+func (s *Scaled) decode(dst []float64, j, lo, hi int, factors []float64) {
+	values := s.x.Decode(dst, j, lo, hi)
+	kernel.Standardize(dst, values, s.units.Centre[j], s.units.Factor[j], factors[lo:hi])
+	clear(dst[hi-lo:])
 }

@@ -27,11 +27,11 @@ const sketchLength = 32000
 // Sketchable reports whether Bound is worth using: the matrix is mostly dense,
 // not tiny, and short enough for tight bounds.
 func (s *Scaled) Sketchable() bool {
-	return s.x.Rows <= 8192 && s.entries >= 16384 && 2*s.entries >= s.x.Rows*len(s.all)
+	return s.Rows() <= 8192 && s.entries >= 16384 && 2*s.entries >= s.Rows()*len(s.all)
 }
 
 func newSketch(s *Scaled) *sketch {
-	rows, count := (s.x.Rows+31)&^31, (len(s.all)+3)&^3
+	rows, count := (s.Rows()+31)&^31, (len(s.all)+3)&^3
 	k := &sketch{
 		rows: rows, cells: kernel.Aligned[int16](rows * count),
 		padded: make([]float64, rows), residual: kernel.Aligned[int16](rows), dots: make([]int32, count),
@@ -39,11 +39,11 @@ func newSketch(s *Scaled) *sketch {
 	for _, w := range s.rows.weights {
 		k.roots = append(k.roots, math.Sqrt(w))
 	}
-	parallel.Ranges(parallel.Worth(s.threads, s.entries), len(s.all), 512, func(_, lo, hi int) {
+	parallel.Ranges(parallel.Worth(s.Threads(), s.entries), len(s.all), 512, func(_, lo, hi int) {
 		column := kernel.Aligned[float64](rows)
 		for j := lo; j < hi; j++ {
 			if s.units.Lengths[j] > 0 {
-				s.column(column, j, 0, s.x.Rows, k.roots)
+				s.decode(column, j, 0, s.Rows(), k.roots)
 				kernel.Quantize(k.cells[j*rows:], column, sketchLength/s.units.Lengths[j])
 			}
 		}
@@ -72,7 +72,7 @@ func (s *Scaled) Bound(g, r []float64) {
 	moved := math.Sqrt(float64(len(r))) / 2
 	slack := 2*moved*(sketchLength+1) + moved*moved // the 1 covers floating-point error
 	unit := length / (sketchLength * sketchLength)
-	parallel.Ranges(parallel.Worth(s.threads, len(k.cells)/4), len(k.dots), 512, func(_, lo, hi int) {
+	parallel.Ranges(parallel.Worth(s.Threads(), len(k.cells)/4), len(k.dots), 512, func(_, lo, hi int) {
 		kernel.DotInt16(k.dots[lo:hi], k.cells[lo*k.rows:], k.residual)
 		for j := lo; j < min(hi, len(g)); j++ {
 			dot := float64(k.dots[j])

@@ -45,7 +45,7 @@ func (s *Split) Set(features []int) {
 // Multiply sets each class's vector in dst to its columns of z, times its Values.
 func (s *Split) Multiply(z *Scaled, dst [][]float64) {
 	for k, c := range s.Classes {
-		z.Multiply(dst[k][:z.x.Rows], c.Columns, c.Values)
+		z.Multiply(dst[k][:z.Rows()], c.Columns, c.Values)
 	}
 }
 
@@ -53,7 +53,7 @@ func (s *Split) Multiply(z *Scaled, dst [][]float64) {
 // with its class's vector in r.
 func (s *Split) Correlate(z *Scaled, dst []float64, r [][]float64) {
 	for k, c := range s.Classes {
-		z.Correlate(c.Values, c.Columns, r[k][:z.x.Rows])
+		z.Correlate(c.Values, c.Columns, r[k][:z.Rows()])
 		for i, place := range c.Places {
 			dst[place] = c.Values[i]
 		}

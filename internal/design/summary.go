@@ -6,16 +6,16 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// sample is the rows in use, as weights that sum to one. Other rows weigh zero.
-type sample struct {
+// Sample is the rows in use, as weights that sum to one. Other rows weigh zero.
+type Sample struct {
 	weights, ones []float64
 	total         float64 // of the weights as given
 	count         int
 	first         int // a row in use
 }
 
-func newSample(rows int, weights []float64) sample {
-	s := sample{weights: kernel.Aligned[float64](rows), ones: kernel.Aligned[float64](rows)}
+func newSample(rows int, weights []float64) *Sample {
+	s := &Sample{weights: kernel.Aligned[float64](rows), ones: kernel.Aligned[float64](rows)}
 	for i := rows - 1; i >= 0; i-- {
 		s.ones[i], s.weights[i] = 1, 1
 		if weights != nil {
@@ -31,35 +31,39 @@ func newSample(rows int, weights []float64) sample {
 	return s
 }
 
-// summarize takes two passes, the second about the mean, so that a large mean
+// Weights returns each row's share of the total weight. The caller must not write to it.
+func (s *Sample) Weights() []float64 { return s.weights }
+
+// Summarize takes two passes, the second about the mean, so that a large mean
 // costs the variance no digits.
-func (s sample) summarize(c Column) summary {
-	var out summary
+func (s *Sample) Summarize(c Column) Summary {
+	var out Summary
 	if c.Dense() {
 		shift, _ := kernel.Moments(c.Values, c.Values[s.first], s.weights)
-		out.mean = c.Values[s.first] + shift
-		_, out.variance = kernel.Moments(c.Values, out.mean, s.weights)
+		out.Mean = c.Values[s.first] + shift
+		_, out.Variance = kernel.Moments(c.Values, out.Mean, s.weights)
 	} else {
 		stored := 0.0
 		for k, i := range c.Index {
-			out.mean += s.weights[i] * c.Values[k]
+			out.Mean += s.weights[i] * c.Values[k]
 			stored += s.weights[i]
 		}
-		out.variance = max(1-stored, 0) * out.mean * out.mean
+		out.Variance = max(1-stored, 0) * out.Mean * out.Mean
 		for k, i := range c.Index {
-			d := c.Values[k] - out.mean
-			out.variance += s.weights[i] * d * d
+			d := c.Values[k] - out.Mean
+			out.Variance += s.weights[i] * d * d
 		}
 	}
-	if out.variance <= 1e-12*out.mean*out.mean || out.variance < minSpread*minSpread {
-		if low, high := s.extremes(c); low == high {
-			return summary{mean: low, constant: true}
+	if out.Variance <= 1e-12*out.Mean*out.Mean || out.Variance < minSpread*minSpread {
+		if low, high := s.Extremes(c); low == high {
+			return Summary{Mean: low, Constant: true}
 		}
 	}
 	return out
 }
 
-func (s sample) extremes(c Column) (low, high float64) {
+// Extremes returns the least and the greatest value of a column over the rows in use.
+func (s *Sample) Extremes(c Column) (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
 	seen := 0
 	for k, x := range c.Values {

@@ -54,7 +54,7 @@ func newUnits(rows int, weight float64, columns int, prep Preparation) Units {
 }
 
 // set prepares column j. Only MaxAbs calls extremes.
-func (u *Units) set(j int, column summary, prep Preparation, extremes func() (low, high float64)) {
+func (u *Units) set(j int, column Summary, prep Preparation, extremes func() (low, high float64)) {
 	u.Centre[j] = prep.centre(column)
 	u.Factor[j] = prep.factor(column, u.Weight, func() float64 {
 		low, high := extremes()
@@ -67,6 +67,13 @@ func (u *Units) set(j int, column summary, prep Preparation, extremes func() (lo
 		u.Factor[j] *= u.Balance[j]
 		u.Lengths[j] *= u.Balance[j]
 	}
+}
+
+// Select returns the units of the listed columns.
+func (u Units) Select(columns []int) Units {
+	u.Centre, u.Factor = pick(u.Centre, columns), pick(u.Factor, columns)
+	u.Lengths, u.Balance = pick(u.Lengths, columns), pick(u.Balance, columns)
+	return u
 }
 
 // Penalized converts a coefficient of column j of Z to the scale that the penalty sees.
@@ -121,38 +128,40 @@ func (e *RangeError) Error() string {
 	return fmt.Sprintf("its values exceed %g, or differ by less than %g; rescale it", maxSpread, minSpread)
 }
 
-// summary describes a column over the rows in use.
-type summary struct {
-	mean, variance float64
-	constant       bool
+// Summary describes a column over the rows in use.
+type Summary struct {
+	// Variance has the total weight as its divisor.
+	Mean, Variance float64
+	// Constant is true if all the rows in use have exactly the same value, which Mean then is.
+	Constant bool
 }
 
-func (s summary) inRange() bool {
-	return math.Abs(s.mean) <= maxSpread &&
-		(s.constant || s.variance >= minSpread*minSpread && s.variance <= maxSpread*maxSpread)
+func (s Summary) inRange() bool {
+	return math.Abs(s.Mean) <= maxSpread &&
+		(s.Constant || s.Variance >= minSpread*minSpread && s.Variance <= maxSpread*maxSpread)
 }
 
 // flat reports whether a column is constant but for rounding, as a sum of shares
 // is. Scaling would blow that rounding up into a feature.
-func (s summary) flat() bool { return s.constant || s.variance <= 1e-28*s.mean*s.mean }
+func (s Summary) flat() bool { return s.Constant || s.Variance <= 1e-28*s.Mean*s.Mean }
 
 // centre is what is subtracted from a column.
-func (p Preparation) centre(s summary) float64 {
+func (p Preparation) centre(s Summary) float64 {
 	if p.NoIntercept {
 		return 0
 	}
-	return s.mean
+	return s.Mean
 }
 
 // meanSquare is that of the column less its centre.
-func (p Preparation) meanSquare(s summary) float64 {
-	left := s.mean - p.centre(s)
-	return s.variance + left*left
+func (p Preparation) meanSquare(s Summary) float64 {
+	left := s.Mean - p.centre(s)
+	return s.Variance + left*left
 }
 
 // factor is what a centred column is multiplied by. Only MaxAbs calls largest.
-func (p Preparation) factor(s summary, weight float64, largest func() float64) float64 {
-	if s.flat() && (!p.NoIntercept || s.mean == 0) {
+func (p Preparation) factor(s Summary, weight float64, largest func() float64) float64 {
+	if s.flat() && (!p.NoIntercept || s.Mean == 0) {
 		return 0
 	}
 	switch p.Scaling {
@@ -164,16 +173,16 @@ func (p Preparation) factor(s summary, weight float64, largest func() float64) f
 		return 1 / largest()
 	default:
 		if s.flat() {
-			return 1 / math.Abs(s.mean) // its magnitude stands in for a standard deviation of 0
+			return 1 / math.Abs(s.Mean) // its magnitude stands in for a standard deviation of 0
 		}
-		return 1 / math.Sqrt(s.variance)
+		return 1 / math.Sqrt(s.Variance)
 	}
 }
 
 // ConstantFactor is the factor that a constant column would have with no intercept, or
 // 1 if it is zero. It serves a penalty under which such a column still has a coefficient.
 func (p Preparation) ConstantFactor(value, weight float64) float64 {
-	column := summary{mean: value, constant: true}
+	column := Summary{Mean: value, Constant: true}
 	p.NoIntercept = true
 	if value == 0 || !p.inRange(column) {
 		return 1
@@ -183,6 +192,6 @@ func (p Preparation) ConstantFactor(value, weight float64) float64 {
 
 // inRange reports whether a feature can be fitted. With no intercept, the value of a
 // constant one is its spread.
-func (p Preparation) inRange(s summary) bool {
-	return s.inRange() && !(p.NoIntercept && s.constant && s.mean != 0 && math.Abs(s.mean) < minSpread)
+func (p Preparation) inRange(s Summary) bool {
+	return s.inRange() && !(p.NoIntercept && s.Constant && s.Mean != 0 && math.Abs(s.Mean) < minSpread)
 }

@@ -32,8 +32,8 @@ type WorkingSet struct {
 // FromColumns returns an empty working set of a model with one vector of coefficients for each
 // class. With p columns in z, its feature k·p + j is column j in class k.
 func FromColumns(z *Scaled, classes int, metric Metric) *WorkingSet {
-	columns := &columnBlock{crosser: crosser{Scaled: z}, metric: metric, split: NewSplit(len(z.all), classes)}
-	gram := newGramBlock(z.threads)
+	columns := &columnBlock{z: z, crosser: NewCrosser(z), metric: metric, split: NewSplit(len(z.All()), classes)}
+	gram := newGramBlock(z.Threads())
 	return &WorkingSet{Hessian: gram, gram: gram, cross: columns.cross, columns: columns}
 }
 
@@ -96,5 +96,5 @@ func (w *WorkingSet) MetricCost() float64 {
 	}
 	b, size := w.columns, float64(len(w.features))
 	dense, sparse := b.entriesOf(w.features)
-	return size * (0.012*float64(dense) + 0.05*float64(sparse) + float64(b.x.Rows*len(b.split.Classes)) + size)
+	return size * (0.012*float64(dense) + 0.05*float64(sparse) + float64(b.z.Rows()*len(b.split.Classes)) + size)
 }

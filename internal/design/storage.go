@@ -1,0 +1,54 @@
+package design
+
+// Storage holds a design matrix X in the data's own units. It is all that the rest of the program
+// knows about how the values are laid out. Each method works on a whole column or a list of
+// columns, so the cost of calling it through an interface does not show.
+//
+// A Storage never changes, and several goroutines may use it at once. Its results must not depend
+// on the number of threads, or on how a list of columns is cut into calls at multiples of four.
+type Storage interface {
+	// Dims returns the numbers of rows and columns.
+	Dims() (rows, columns int)
+	// Entries returns the number of values that are stored.
+	Entries() int
+	// EntriesOf returns how many values the listed columns store, in dense and in sparse columns.
+	// The solver estimates its costs from these.
+	EntriesOf(columns []int) (dense, sparse int)
+	// Bytes returns the memory that the values take.
+	Bytes() int64
+	// Select returns the listed columns as a Storage, which shares their memory.
+	Select(columns []int) Storage
+
+	// Decode returns rows [lo, hi) of column j. It may write them to scratch, which has room for them,
+	// or return its own memory, so the caller must not write to the result.
+	Decode(scratch []float64, j, lo, hi int) []float64
+	// Summarize returns the weighted mean and variance of column j over some rows.
+	Summarize(j int, rows *Sample) Summary
+	// Extremes returns the least and the greatest value of column j over some rows.
+	Extremes(j int, rows *Sample) (low, high float64)
+
+	// Multiply sets dst = Σ coefficients[k]·zⱼ over j = columns[k], where zⱼ is column j as s
+	// standardises it. It may use s.Threads threads.
+	Multiply(dst []float64, columns []int, coefficients []float64, s *Standardization)
+	// Correlate sets dst[k] = ⟨zⱼ, r⟩ for j = columns[k]. total is the sum of r. The caller shares the
+	// columns among threads, so Correlate uses only one.
+	Correlate(dst []float64, columns []int, r []float64, total float64, s *Standardization)
+}
+
+// SparseStorage is a Storage that keeps some columns as lists of their non-zeros. Implementing it
+// speeds up the Hessians of very sparse data.
+type SparseStorage interface {
+	Storage
+	// SparseColumn returns column j, or reports false if that column is dense.
+	SparseColumn(j int) (c Column, sparse bool)
+}
+
+// Standardization tells a Storage how to turn its columns into those of Z: zⱼ = (xⱼ − Centre[j])·Factor[j].
+type Standardization struct {
+	Centre, Factor []float64
+	// Threads is how many threads a product may use.
+	Threads int
+
+	ones []float64 // a 1 for each row
+	sums grid      // scratch space for Matrix.Multiply
+}
