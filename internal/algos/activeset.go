@@ -13,9 +13,9 @@ import (
 // no gap. Where it needs more, the columns are so correlated that Newton's method is quicker.
 const warmUp = 5000
 
-// solveWithoutGap solves at α = 0, or for a NonConvex penalty. The method goes on until the
-// gradient is short. On correlated or badly scaled columns that can be far from the
-// minimum, so Newton's method finishes the work, and judges it.
+// solveWithoutGap solves a problem that has no duality gap: one at α = 0, or with a NonConvex penalty. The
+// chosen method runs until the gradient is small. On correlated or badly scaled columns that can still be
+// far from the minimum, so Newton's method finishes the work and estimates the error.
 func (s *Solver) solveWithoutGap(m *monitor) {
 	_, tuned := s.runner.(*auto)
 	if tuned && s.strength == 0 && s.constraints == nil { // there are no zeros to find
@@ -47,15 +47,16 @@ func (s *Solver) finishByNewton(m *monitor, o objective, at *point) {
 	m.concludeWithoutGap(end, s.empty.loss)
 }
 
-// activeSet minimises on one face after another. It holds each bound or row that a step
-// runs into, and lets one go when its multiplier shows that the objective would then fall.
-// The bounds of a NonConvex penalty are the signs of the coefficients.
+// activeSet is an active-set Newton method, which minimises on one face after another. Each bound or
+// linear constraint (a row) that a step runs into is held at its limit, and is released when its
+// multiplier shows that the objective would then fall. Under a NonConvex penalty the bounds keep each
+// coefficient's sign.
 type activeSet struct {
 	*exactNewton
 	objective objective
 	at        *point
 	penalty   NonConvex // nil at α = 0
-	slopes    []float64 // of the penalty, in the magnitudes
+	slopes    []float64 // the penalty's derivative in each magnitude
 
 	box  prox.Box
 	rows []prox.Row
@@ -65,15 +66,18 @@ type activeSet struct {
 	sides []float64
 
 	face *face
-	// held lists the rows that give the face a normal, and reduced has them in its coordinates.
+	// held lists the rows that give the face a normal, and reduced has each of them in the face's
+	// coordinates.
 	held    []int
 	reduced [][]float64
-	// blocker is the constraint that the last move ran into, and side the limit that it met.
+	// blocker is the constraint that the last move ran into. side is 1 if it met the upper limit, and −1
+	// if the lower.
 	blocker int
 	side    float64
 }
 
-// A constraint is numbered by its feature, or by the number of features plus its row.
+// noConstraint stands for none. A bound is numbered by its feature, and a row by the number of features
+// plus its index.
 const noConstraint = -1
 
 func newActiveSet(s *Solver, o objective, at *point) *activeSet {
@@ -117,8 +121,8 @@ func (a *activeSet) keepSign(j int, x float64) {
 }
 
 func (a *activeSet) run(m *monitor) faceResult {
-	// A constraint is false if letting it go led straight back to it: its multiplier was
-	// rounding error.
+	// isFalse marks a constraint whose release led straight back to it. Its multiplier was only rounding
+	// error, so it is not released again until the objective has fallen.
 	isFalse, released, best := map[int]bool{}, noConstraint, math.Inf(1)
 	for futile := 0; ; futile++ {
 		a.buildFace()
@@ -154,7 +158,7 @@ func (a *activeSet) run(m *monitor) faceResult {
 	}
 }
 
-// buildFace makes the face of the constraints that are held.
+// buildFace sets a.face to the face on which the held constraints are at their limits.
 func (a *activeSet) buildFace() {
 	var features, clusters []int
 	var beta []float64
@@ -229,7 +233,8 @@ func (a *activeSet) room(move []float64) float64 {
 	for k, j := range a.face.features {
 		size = math.Hypot(size, move[k]*lengths[j])
 	}
-	// A rate below noise is what rounding leaves of one that the held rows make zero.
+	// consider shortens the room to where one constraint meets its limit. It ignores a rate below noise,
+	// which is the rounding error of a rate that the held rows make zero.
 	consider := func(constraint int, level, rate, noise, lower, upper float64) {
 		limit := upper
 		if rate < 0 {
@@ -257,7 +262,7 @@ func (a *activeSet) room(move []float64) float64 {
 	return room
 }
 
-// hold holds the constraint that the last move ran into.
+// hold fixes at its limit the constraint that the last move ran into.
 func (a *activeSet) hold() {
 	j := a.blocker
 	if j >= len(a.free) {
@@ -283,16 +288,16 @@ func (a *activeSet) reranked() bool {
 	return now < kernel.Dot(a.face.slopes, a.face.beta)*(1-1e-14)
 }
 
-// release lets go the constraint that holds the objective back most, at the minimum of a
-// face, and returns it. It returns noConstraint if none does.
+// release frees the constraint that holds the objective back most, at the minimum of a face, and returns
+// it. It returns noConstraint if none holds it back.
 func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
 	if a.held == nil && !slices.Contains(a.free, false) {
 		return noConstraint
 	}
 	a.at.evaluate(a.loss)
 	left, noise := slices.Clone(a.at.g), a.loss.Noise()
-	// A pull is the slope along a move that changes the predictors by 1. Below this one it
-	// may come from rounding, or from what is left to gain on the face.
+	// A constraint's pull is the objective's slope along a move off it that changes the predictors by 1. A
+	// pull below most may come from rounding, or from what is left to gain on the face.
 	most, chosen := design.Margin*end.rounding.Gradient+2*math.Sqrt(min(end.excess, 1e-20*a.null)*end.rounding.Variance), noConstraint
 	for h, multiplier := range a.multipliers(left) {
 		i := a.held[h]
@@ -327,8 +332,8 @@ func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
 	return chosen
 }
 
-// multipliers returns those of the held rows that leave least of g on the face, by back
-// substitution: each normal is orthogonal to the rows before its own.
+// multipliers returns the least-squares multipliers of the held rows for the gradient g. Back substitution
+// finds them, because each normal is orthogonal to the rows before its own.
 func (a *activeSet) multipliers(g []float64) []float64 {
 	onFace, left := make([]float64, len(a.face.features)), make([]float64, a.face.clusters.Len())
 	for k, j := range a.face.features {

@@ -12,8 +12,8 @@ import (
 type admm struct {
 	rho, typical float64
 	x, trial     point
-	u            []float64 // the multiplier, over ρ
-	steps, due   int       // when ρ is next balanced
+	u            []float64 // the multiplier divided by ρ
+	steps, due   int       // the steps taken, and the step at which ρ is next balanced
 
 	// Scratch space.
 	centre, residual, last, direction []float64
@@ -51,8 +51,8 @@ func (a *admm) step(loss Loss, penalty proximal, z *point) {
 	}
 }
 
-// balance moves ρ towards where the primal and the dual residual are equal, each as a
-// share of its variable.
+// balance moves ρ towards the value at which the primal and the dual residual are equal, each relative to
+// the size of its variable.
 func (a *admm) balance(z []float64) {
 	primal := kernel.DotDifferences(a.x.beta, z, a.x.beta, z) * kernel.Dot(a.u, a.u)
 	dual := kernel.DotDifferences(z, a.last, z, a.last) * max(kernel.Dot(z, z), kernel.Dot(a.x.beta, a.x.beta))
@@ -64,9 +64,9 @@ func (a *admm) balance(z []float64) {
 	}
 }
 
-// search moves x along the direction by at most a length, and reports whether it could. The
-// curvature of a loss that is not quadratic can grow without bound along a step, so the step
-// is shortened until it lowers L(x) + ρ/2·‖x − centre‖².
+// search moves x along the direction by at most the given length, and reports whether it could. The
+// curvature of a non-quadratic loss can grow without bound along a step, so the step is shortened until it
+// lowers L(x) + ρ/2·‖x − centre‖².
 func (a *admm) search(loss Loss, length float64) bool {
 	value := func(p *point) float64 {
 		return p.loss + a.rho/2*kernel.DotDifferences(p.beta, a.centre, p.beta, a.centre)
@@ -115,5 +115,5 @@ func (a *admm) update(loss Loss) {
 		kernel.Axpy(a.direction, 1, a.residual)
 		square = next
 	}
-	a.x.evaluate(loss) // lest the rounding of extend add up
+	a.x.evaluate(loss) // so that the rounding errors of extend do not add up
 }

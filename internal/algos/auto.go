@@ -7,22 +7,29 @@ import (
 	"owlreg/internal/norms"
 )
 
-// auto is the tuned solver. It guesses the solution from the last two, picks a
-// working set from the guess, solves on that set, and certifies on all features,
-// adding those that the certificate objects to.
+// auto is the tuned solver. It guesses the solution from the last two, picks a working set from the guess,
+// and solves on that set. It then computes the duality gap on all features, and adds to the set any that
+// violate the optimality conditions.
 type auto struct {
 	*Solver
-	set      *design.WorkingSet
-	blocks   [][]int // the penalty's
-	idle     []int8  // for each feature: 0 if outside the set, else 1 + the selections it has failed
-	margin   float64
-	guessed  bool // whether the current solve began from an extended line
-	inner    inner
-	solveSet func(o objective, known, start *point, goal float64, iterated func(*point) bool) *point
-	rough    bool // whether at.g is only a bound outside the set
+	set *design.WorkingSet
+	// blocks are the sets of features that enter and leave the working set together.
+	blocks [][]int
+	// idle[j] is 0 if feature j is outside the set. Otherwise it is 1 plus the number of selections in a
+	// row that have not wanted it.
+	idle []int8
+	// margin is the share by which screening inflates each gradient.
+	margin float64
+	// guessed is true if the current solve began from an extrapolation of the last two.
+	guessed bool
+	inner   inner
+	// solveSet solves on the working set, as inner.solve describes.
+	solveSet func(o objective, known, start *point, goal float64, iterated observer) *point
+	// rough is true if, outside the set, at.g holds only bounds on the gradient's magnitudes.
+	rough bool
 
-	// reached is the strength that at solves, and earlier the one that before solves.
-	// solutions counts how many of the two hold.
+	// The point at solves the strength reached, and before solves the strength earlier. solutions counts
+	// how many of those two are known so far.
 	reached, earlier float64
 	before           point
 	solutions        int
@@ -61,7 +68,8 @@ func newAuto(s *Solver) runner {
 	return a
 }
 
-// resume takes up a point that was evaluated in full by another method.
+// resume continues from a point that another method left, with its whole gradient. It adds that point's
+// non-zeros to the working set.
 func (a *auto) resume() {
 	a.add, a.rough = nil, false
 	for j, x := range a.at.beta {
@@ -75,7 +83,7 @@ func (a *auto) resume() {
 	}
 }
 
-// loose is the gap that is good enough for a point on the way.
+// loose is the tolerance for a solution that is only a stepping stone to another.
 const loose = 1e-3
 
 func (a *auto) run(m *monitor) {
@@ -111,9 +119,9 @@ func (a *auto) run(m *monitor) {
 	}
 }
 
-// sharpen makes the recorded gap the one that a float64 pass over all features
-// gives. If at.g is rough, that lies between the gap of the working set and the
-// gap of the bounds, and the pass is needed only where those differ.
+// sharpen makes the recorded gap equal to that of an exact gradient on all features. If at.g is rough,
+// that gap lies between the working set's gap and the gap of the bounds, so the exact pass is needed only
+// if those two differ.
 func (a *auto) sharpen(m *monitor) {
 	if !a.rough {
 		return
@@ -143,8 +151,9 @@ func (a *auto) recordAt(m *monitor, beta []float64, features []int, target float
 	m.record(a.objective, &p)
 }
 
-// solve reaches the tolerance at the current strength, or notes why not.
-func (a *auto) solve(m *monitor, tolerance float64, iterated func(*point) bool) {
+// solve alternates between choosing a working set and solving on it, at the current strength, until the
+// gap meets the tolerance. If it cannot, it records the reason in m.
+func (a *auto) solve(m *monitor, tolerance float64, iterated observer) {
 	start := a.predict()
 	goal, best, futile := 0.9*tolerance, math.Inf(1), 0
 	for round := 0; ; round, start = round+1, &a.at {

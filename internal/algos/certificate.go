@@ -8,22 +8,22 @@ import (
 	"owlreg/internal/prox"
 )
 
-// objective is a Penalty with the empty model, which gives the gap its scale.
+// objective is the penalty that an iteration sees, with any constraints, together with the empty model,
+// whose loss gives the gap its scale.
 type objective struct {
 	proximal
 	empty *point
-	// certified says that there is a duality gap, confines that some points are not
-	// feasible.
+	// certified is true if the problem has a duality gap, and confines if some points are infeasible.
 	certified, confines bool
 }
 
-// certify returns the objective F at p, and (F − D)/max(F, 1e-4·F₀).
+// certify returns the objective F at p, and the relative duality gap (F − D)/max(F, 1e-4·F₀), where D is
+// the dual objective and F₀ the loss of the empty model.
 //
-// The dual point is the residual, times the shrink that makes it feasible. Then
-// F − D is the sum of two Fenchel–Young gaps. The penalty's is h(β) + h*(shrink·g) −
-// shrink·⟨g, β⟩. The loss's is (1 − shrink)²·L if it is quadratic. Otherwise it is
-// the Kullback–Leibler divergence between the two points' means, which is at most
-// (1 − shrink)²·χ², and by convexity at most (1 − shrink)·L.
+// The dual point is the residual, times the factor shrink that makes it feasible. F − D is then the sum of
+// two Fenchel–Young gaps. The penalty's is h(β) + h*(shrink·g) − shrink·⟨g, β⟩. The loss's is (1 −
+// shrink)²·L if the loss is quadratic. Otherwise it is the Kullback–Leibler divergence between the two
+// points' means, which is at most (1 − shrink)²·χ², and by convexity at most (1 − shrink)·L.
 func (o objective) certify(p *point) (value, gap float64) { return o.certifyWithin(p, nil) }
 
 // certifyWithin is certify for a gradient whose entries may each be off by their margin.
@@ -59,10 +59,11 @@ func (o objective) certifyWithin(p *point, margins *margins) (value, gap float64
 	return value, ratio(math.Abs(gap), o.scale(value))
 }
 
-// scale is the divisor of the gap at an objective.
+// scale is GapScale for this problem.
 func (o objective) scale(value float64) float64 { return GapScale(value, o.empty.loss) }
 
-// GapScale is the divisor of a relative gap, given the objective and that of the empty model.
+// GapScale returns what a duality gap is divided by to make it relative, given the objective and the loss
+// of the empty model.
 func GapScale(objective, null float64) float64 { return max(objective, 1e-4*null) }
 
 // conjugateWithin is the penalty's Conjugate at the worst gradient within the margins, raised
@@ -83,8 +84,8 @@ func (o objective) conjugateWithin(p *point, margins *margins) (shrink, value fl
 	return shrink, value + shrink*(support+margins.on(p.beta))
 }
 
-// split returns the penalty without its constraints, the part of g that they leave to it,
-// and the most that the rest of g can earn within them.
+// split separates the penalty from its constraints. It returns the bare penalty, g less the pull of the
+// constraints' multipliers, and the largest product of that pull with a feasible point.
 func (o objective) split(p *point) (penalty Convex, left []float64, support float64) {
 	if c, ok := o.proximal.(*constrained); ok {
 		left, support = c.discount(p.g, p.beta)
@@ -93,8 +94,8 @@ func (o objective) split(p *point) (penalty Convex, left []float64, support floa
 	return o.proximal.(Convex), p.g, 0
 }
 
-// widen returns the largest magnitudes that the penalty can be left with by a gradient within
-// the margins of g. It uses the multipliers of the last split.
+// widen returns the largest magnitudes that split could leave to the penalty, for any gradient within the
+// margins of g. It uses the multipliers of the last split.
 func (o objective) widen(g []float64, margins *margins) []float64 {
 	high, sizes := margins.scratch[:len(g)], margins.sizes[:len(g)]
 	c, ok := o.proximal.(*constrained)
@@ -116,7 +117,7 @@ func (o objective) widen(g []float64, margins *margins) []float64 {
 	return high
 }
 
-// uncertainty is the most by which errors of some sizes can change a product with v.
+// uncertainty returns the most by which ⟨g, v⟩ can change if each g[j] errs by sizes[j].
 func uncertainty(v, sizes []float64) (sum float64) {
 	for j, x := range v {
 		if x != 0 {
@@ -126,7 +127,7 @@ func uncertainty(v, sizes []float64) (sum float64) {
 	return sum
 }
 
-// stationary is a penalty that has no duality gap, and is stopped on its gradient.
+// stationary is a penalty that has no duality gap. Its solves stop on the distance from stationarity.
 type stationary interface {
 	Stationarity(g, beta []float64) float64
 }
@@ -141,7 +142,8 @@ func ratio(a, b float64) float64 {
 	return a / b
 }
 
-// unpenalized stands in for a penalty at α = 0, whose dual has no interior.
+// unpenalized is h = 0. It replaces the penalty at α = 0, where no duality gap can be computed, because
+// rounding keeps the residual from ever being a feasible dual point.
 type unpenalized struct{ size int }
 
 func (*unpenalized) Stationarity(g, _ []float64) float64 { return length(g) }

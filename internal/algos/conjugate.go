@@ -15,7 +15,8 @@ type conjugates struct{ directions, products [][]float64 }
 // maxConjugateCells bounds the entries of the directions that a solve keeps.
 const maxConjugateCells = 1 << 20
 
-// remove makes q orthogonal to the directions. It goes twice over them, for accuracy.
+// remove makes q conjugate to the directions: orthogonal to them in that inner product. It goes over them
+// twice, for accuracy.
 func (c *conjugates) remove(q []float64) {
 	for range 2 {
 		for i, product := range c.products {
@@ -24,7 +25,7 @@ func (c *conjugates) remove(q []float64) {
 	}
 }
 
-// add takes over a direction and its product, whose inner product is curve.
+// add normalises a direction q and its product Hq, given curve = qᵀHq, and keeps both slices.
 func (c *conjugates) add(q, product []float64, curve float64) {
 	kernel.Scale(q, 1/math.Sqrt(curve))
 	kernel.Scale(product, 1/math.Sqrt(curve))
@@ -34,11 +35,11 @@ func (c *conjugates) add(q, product []float64, curve float64) {
 // accuracy says how closely to solve a Newton system.
 type accuracy struct {
 	rounding design.Rounding
-	// slope is the error of the right-hand side, for each unit of Noise.Exposure.
+	// slope·Noise.Exposure[j] is the rounding error of entry j of the right-hand side.
 	slope float64
-	// ample is a gain beyond which a rough step will do, or 0.
+	// ample, if not 0, is a gain so large that a roughly solved step will do.
 	ample float64
-	// whole is a gain that leaves nothing worth having, or 0.
+	// whole, if not 0, is a gain at which the solve stops, because nothing worth having is left.
 	whole      float64
 	iterations int
 }
@@ -48,7 +49,7 @@ type newtonStep struct {
 	move []float64
 	// gain is the fall in the quadratic model: half the square of the Newton decrement.
 	gain float64
-	// resolved says that what is left of the right-hand side is rounding error.
+	// resolved is true if what is left of the right-hand side is only rounding error.
 	resolved bool
 	// flat, if not nil, is a direction of descent along which no curvature can be seen.
 	flat []float64
@@ -120,8 +121,8 @@ func (n *exactNewton) solve(m *monitor, f *face, g []float64, a accuracy) newton
 	return out
 }
 
-// dataSlope is the correlation with the residual that the fifteenth digits of a column can
-// have, and dataSpread the share of its magnitude below which a column counts as zero.
+// dataSlope is the correlation with the residual that can come from the fifteenth digits of a column
+// alone. dataSpread is the share of a column's magnitude below which its variation counts as zero.
 const dataSlope, dataSpread = 2e-15, 1e-14
 
 // bend returns the product of the Hessian on a face with a direction of it.

@@ -10,24 +10,25 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Constraints confine β to a polyhedron. They become part of the penalty's Step, so
-// every iterate of every method meets them. They belong to one Solver.
+// Constraints confine β to a polyhedron. They become part of the penalty's Step, so every iterate of every
+// method meets them. A Constraints value serves only one Solver.
 type Constraints struct {
 	region *prox.Region
-	// stepping serves the method, and pricing the certificate, which thus leaves the
-	// method's Jacobian alone.
+	// stepping takes the method's steps. pricing finds the multipliers for the duality gap, and is
+	// separate so that it does not disturb the method's Jacobian.
 	stepping, pricing *prox.Within
-	// step is a gradient step of ordinary size, and size the length of the first one.
+	// step is an ordinary step size, and size is the length of such a step from the empty model.
 	step, size float64
 
-	// least has the least norm in the region. For every point there, ⟨pull, ·⟩ ≥ −support.
+	// least is the point of the region at which the penalty is least. Its multipliers give pull and
+	// support, for which every β in the region has ⟨pull, β⟩ ≥ −support.
 	least, pull []float64
 	support     float64
 }
 
 // InfeasibleError reports a region that is empty, as far as rounding shows.
 type InfeasibleError struct {
-	// Rows are those that conflict.
+	// Rows lists the constraints that conflict, by their prox.Row IDs.
 	Rows []int
 }
 
@@ -43,8 +44,8 @@ func Nearest(region *prox.Region) ([]float64, error) {
 	return x, nil
 }
 
-// NewConstraints finds the point of a region at which a penalty is least, by the
-// proximal point method. Its error is an *InfeasibleError.
+// NewConstraints prepares a region for a Solver. It finds the point at which the penalty is least, by the
+// proximal point method, and leaves the penalty's strength at 1. Its error is an *InfeasibleError.
 func NewConstraints(region *prox.Region, penalty Constrainable) (*Constraints, error) {
 	x, err := Nearest(region)
 	if err != nil {
@@ -70,11 +71,11 @@ func NewConstraints(region *prox.Region, penalty Constrainable) (*Constraints, e
 	return c, nil
 }
 
-// headroom keeps a radius above the least norm. Where a round ball only touches the
-// region, the multipliers are infinite.
+// headroom is the share by which a radius is kept above the least feasible norm. Where a round ball only
+// touches the region, the multipliers are infinite.
 const headroom = 1e-9
 
-// adopt sets the first point, and the constraints' scale.
+// adopt makes the constraints' point of least norm the solver's first, and sets their step size.
 func (s *Solver) adopt(c *Constraints) {
 	s.first = point{beta: c.least, g: make([]float64, len(c.least))}
 	s.first.evaluate(s.loss)
@@ -89,8 +90,8 @@ func (s *Solver) Repair(beta []float64) []float64 {
 	return beta
 }
 
-// constrainedAlphaMax lowers the penalty's own alphaMax, by bisection, to the least α at
-// which a step from the empty model stays there.
+// constrainedAlphaMax finds α_max under the constraints, by bisection below the unconstrained one, high.
+// It is the least α at which a step from the empty model stays there.
 func (s *Solver) constrainedAlphaMax(high float64) float64 {
 	c := s.constraints
 	if length(c.least) > 0 {
@@ -168,8 +169,8 @@ func (c *constrained) Step(dst, v []float64, t float64) { c.stepping.Step(c.pena
 
 func (c *constrained) Jacobian(j *prox.Jacobian) { c.stepping.Jacobian(j) }
 
-// price takes a gradient step from beta, which sets the certificate's multipliers.
-// The point that it returns is valid until the next price or discount.
+// price takes a projected gradient step from beta, which sets the multipliers for the duality gap. It
+// returns the new point, which is valid until the next call of price or discount.
 func (c *constrained) price(g, beta []float64) []float64 {
 	c.left = append(c.left[:0], beta...)
 	kernel.Axpy(c.left, c.step, g)
@@ -177,9 +178,9 @@ func (c *constrained) price(g, beta []float64) []float64 {
 	return c.left
 }
 
-// discount returns the part of g that is left to the penalty, and the most that the rest
-// can earn in the region. Any multipliers give a true bound. It takes those of a
-// gradient step from beta, which are right at the optimum.
+// discount returns g less the pull of the multipliers, and the largest product of that pull with a point
+// of the region. Any multipliers give a valid dual bound. It uses those of a gradient step from beta,
+// which are exact at the optimum.
 func (c *constrained) discount(g, beta []float64) (left []float64, support float64) {
 	if c.region.Rows != nil {
 		c.price(g, beta)
@@ -188,7 +189,8 @@ func (c *constrained) discount(g, beta []float64) (left []float64, support float
 	return c.left, c.pricing.Discount(c.left)
 }
 
-// Stationarity serves α = 0. It is the length of a projected gradient step, over its size.
+// Stationarity is used at α = 0. It returns the length of a projected gradient step, divided by the step
+// size.
 func (c *constrained) Stationarity(g, beta []float64) float64 {
 	return floats.Distance(c.price(g, beta), beta, 2) / c.step
 }

@@ -9,14 +9,15 @@ import (
 	"owlreg/internal/loss"
 )
 
-// exactNewton is Newton's method on a face, for the problems that have no duality gap. The
-// gain that a step expects does not depend on the columns' units or their correlation, as
-// the length of the gradient does, so it is what such a fit is stopped on.
+// exactNewton is Newton's method on a face, for the problems that have no duality gap. Such a fit stops on
+// the gain that the next step expects, because that, unlike the length of the gradient, does not depend on
+// the columns' units or correlation.
 type exactNewton struct {
 	loss Screened
 	null float64
 
-	// The preconditioner. The working set is kept from one face to the next.
+	// factor is the preconditioner, if factored is true. It is built from set, which is kept from one face
+	// to the next.
 	set      *design.WorkingSet
 	factor   kernel.Cholesky
 	factored bool
@@ -48,7 +49,7 @@ func (n *exactNewton) reduce(f *face) bool {
 		return false
 	}
 	if nonQuadratic, ok := n.loss.(NonQuadratic); ok {
-		n.set.SetMetric(nonQuadratic.Metric())
+		n.set.Refresh(nonQuadratic.Metric())
 	}
 	n.set.Reduce(&n.factor, &clusters)
 	return true
@@ -98,9 +99,9 @@ func (n *exactNewton) arrange(features []int) (places []int) {
 	return places
 }
 
-// faceOptions is how a minimisation on a face is run.
+// faceOptions control a minimisation on a face.
 type faceOptions struct {
-	// saturation is the loss below which separated classes are left as they are.
+	// saturation is the loss at which the minimisation stops if the classes are separable.
 	saturation float64
 	// room, if not nil, returns the longest multiple of a move that stays feasible.
 	room func(move []float64) float64
@@ -108,25 +109,26 @@ type faceOptions struct {
 	iterated func()
 }
 
-// faceResult is how a minimisation on a face ended.
+// faceResult says how a minimisation on a face ended.
 type faceResult struct {
-	// excess estimates how far the objective is above its least on the face. Where that is
-	// unknown it is the whole objective.
+	// excess estimates how far the objective is above its minimum on the face. If that is unknown, it is
+	// the whole objective.
 	excess   float64
 	loss     float64
 	rounding design.Rounding
-	// blocked says that the last step went as far as there was room, and separated that
-	// the minimum lies at infinity.
+	// blocked is true if the last step ran into a constraint, and separated if the minimum lies at
+	// infinity.
 	blocked, separated bool
-	// sloped says that some direction had a slope, and no curvature that could be seen.
+	// sloped is true if some direction had a slope, but no curvature that could be seen.
 	sloped bool
 }
 
-// minimize moves a face's beta to the minimum of the loss plus its slopes, to the last digit.
+// minimize moves f.beta to the minimum of the objective on the face, as closely as rounding allows.
 func (n *exactNewton) minimize(m *monitor, f *face, d faceOptions) faceResult {
 	e := n.descend(m, f, d)
-	// Sums of products show a direction that is all but flat only by its slope. Large
-	// coefficients drown that in rounding error, and then there must be no such direction.
+	// In a Gram matrix, a direction of almost no curvature shows only through its slope. Large
+	// coefficients drown that slope in rounding error, and the result can then be trusted only if there is
+	// no such direction.
 	drowned := e.rounding.Curvature > 0 && (e.sloped || e.rounding.Gradient > 1e-12*math.Sqrt(2*n.null))
 	if drowned && !e.blocked && !n.isRegular(f, design.Margin*e.rounding.Curvature) {
 		e.excess = f.objective(e.loss, f.beta)
@@ -152,7 +154,7 @@ func (n *exactNewton) isRegular(f *face, share float64) bool {
 // descend takes Newton steps on a face until they gain nothing.
 func (n *exactNewton) descend(m *monitor, f *face, d faceOptions) (e faceResult) {
 	g := make([]float64, len(f.features))
-	// lastGain and lastDepletion are those of the step before.
+	// The previous step's gain and depletion show whether the iterates converge or run off to infinity.
 	lastGain, lastDepletion := math.Inf(1), math.NaN()
 	var way escape
 	defer func() { way.conclude(&e, f.objective(e.loss, f.beta)) }()
@@ -227,10 +229,10 @@ func (n *exactNewton) descend(m *monitor, f *face, d faceOptions) (e faceResult)
 	}
 }
 
-// exactFit is an objective that is well within the tolerance of 0, and so of the optimum.
+// exactFit returns an objective so small that it is well within the tolerance of 0, and so of the optimum.
 func (n *exactNewton) exactFit(m *monitor) float64 { return m.Tolerance * GapScale(0, n.null) / 2 }
 
-// accuracy is that of the Newton systems of minimize.
+// accuracy returns how closely minimize solves its Newton systems.
 func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 	a := accuracy{rounding: rounding, slope: 8 * rounding.Gradient, iterations: 100 + 10*f.clusters.Len()}
 	if rounding.Curvature > 0 {
@@ -242,7 +244,7 @@ func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 	return a
 }
 
-// depletion is that of a move on a face: see Screened.Bend.
+// depletion returns the depletion of a move on a face, which Screened.Bend defines.
 func (n *exactNewton) depletion(f *face, move []float64) float64 {
 	if isQuadratic(n.loss) {
 		return 0

@@ -8,24 +8,26 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// face is an affine set of coefficients, on which the objective is smooth. Its own
-// coordinates are one for each cluster, in units that give the cluster's column length 1.
+// face is a face of the feasible set: the coefficients that are reached by moving some clusters while the
+// other features and the active constraints stay fixed. The objective is smooth on it. It has one
+// coordinate for each cluster, scaled so that the cluster's column has length 1.
 type face struct {
-	// features are those that are not zero or may move, and beta is their values.
+	// features lists those that are non-zero or free to move, and beta has their values.
 	features []int
 	beta     []float64
 	// clusters turns coordinates into moves of the features.
 	clusters design.Clusters
 	// exposure and magnitude are those of design.Noise, for each coordinate.
 	exposure, magnitude []float64
-	// normals are orthonormal, and no move has a part along them.
+	// normals are an orthonormal basis of the active constraints. Every move is orthogonal to them.
 	normals [][]float64
-	// slopes is the gradient of the penalty, or nil.
+	// slopes is the gradient of the penalty, which is constant on the face, or nil if there is no penalty.
 	slopes []float64
 }
 
-// newFace lets the features move in the given clusters, which count from 1. A feature in
-// cluster 0 stays where it is. If clusters is nil each feature is its own.
+// newFace returns the face through beta on which features[k] moves with cluster clusters[k]. Clusters are
+// numbered from 1, and a feature in cluster 0 stays where it is. If clusters is nil, each feature moves
+// alone.
 func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *face {
 	f, noise := &face{features: features, beta: slices.Clone(beta)}, n.loss.Noise()
 	members := make([][]int, len(features)+1)
@@ -72,8 +74,8 @@ func (f *face) project(q []float64) {
 	}
 }
 
-// hold keeps the product of the features with a row constant. It returns the row in the
-// face's coordinates, or nil if the earlier rows hold it already.
+// hold adds the constraint that ⟨row, β⟩ stays constant. It returns the row in the face's coordinates, or
+// nil if the earlier constraints already imply it.
 func (f *face) hold(row []float64) []float64 {
 	reduced := make([]float64, f.clusters.Len())
 	f.clusters.Gather(reduced, row)

@@ -25,7 +25,7 @@ func newBacktrackingFISTA(s *Solver) stepper {
 	return &fista{inverse: curvature(s.loss, &s.empty, s.empty.g, 1) / 16}
 }
 
-// newAdaptiveFISTA is auto for a penalty that has only a projection.
+// newAdaptiveFISTA is what auto runs, on all features, for a penalty that is not Screenable.
 func newAdaptiveFISTA(s *Solver) stepper {
 	return &fista{inverse: curvature(s.loss, &s.empty, s.empty.g, 1), adaptive: true}
 }

@@ -47,8 +47,8 @@ func displacement(from, to *point) (length, curve float64) {
 		kernel.DotDifferences(to.beta, from.beta, from.g, to.g)
 }
 
-// curvature estimates the top eigenvalue of the Hessian from below, by at most so many
-// steps of the power method from a direction.
+// curvature estimates the largest eigenvalue of the Hessian from below. It takes at most the given number
+// of steps of the power method, starting from a direction.
 func curvature(loss Loss, empty *point, direction []float64, steps int) float64 {
 	var p point
 	p.resize(len(direction))

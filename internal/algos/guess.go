@@ -1,6 +1,6 @@
 package algos
 
-// waypointRatio is the fall in α from one waypoint to the next.
+// waypointRatio is the factor by which α falls from one waypoint to the next.
 const waypointRatio = 0.8
 
 // waypoint returns a strength to pass through on the way to a distant target.
@@ -20,8 +20,8 @@ func (a *auto) waypoint(target float64) (strength float64, ok bool) {
 	return strength, target > 0 && target < 0.95*strength
 }
 
-// nextRadius aims to lower the constraint's multiplier, ⟨g, β⟩/radius, by the
-// waypoint ratio. It is 0 once the constraint is slack.
+// nextRadius returns the radius at which the constraint's multiplier, ⟨g, β⟩/radius, should have fallen by
+// waypointRatio. It returns 0 once the constraint is slack.
 func (a *auto) nextRadius() float64 {
 	switch {
 	case a.reached == 0:

@@ -8,9 +8,9 @@ import (
 	"owlreg/internal/prox"
 )
 
-// inner solves on a working set. FISTA moves many clusters at once and cheaply,
-// but crawls along flat directions. Newton's method takes over when the rest of
-// FISTA's way would cost more than a few factorisations.
+// inner minimises a quadratic loss plus the penalty on a working set. FISTA moves many clusters at once
+// and cheaply, but crawls along flat directions. Newton's method takes over when the remaining FISTA
+// iterations would cost more than a few factorisations.
 type inner struct {
 	set         *design.WorkingSet
 	exact, fast quadratic
@@ -18,17 +18,20 @@ type inner struct {
 	newton      newton
 	at, best    point
 
-	// Of the current solve.
+	// The remaining fields describe the current solve.
 	objective objective
-	goal, gap float64 // gap is that of best
+	goal, gap float64 // the gap to reach, and the gap of best
 	trusted   float64 // the least gap that the approximate gradient can show
-	iterated  func(*point) (spent bool)
+	iterated  observer
 	history   []milestone
-	work      float64 // FISTA's, in the units of design.Hessian.Costs
+	work      float64 // FISTA's work so far, in the units of Hessian.Costs
 	singular  bool    // whether Newton's first system could not be factored
 }
 
-// milestone is the best gap after so many iterations.
+// observer is called with each iterate. It reports whether a limit has been reached.
+type observer func(iterate *point) (spent bool)
+
+// milestone records the best gap after some number of iterations.
 type milestone struct {
 	iterations int
 	gap        float64
@@ -40,7 +43,8 @@ func (in *inner) init(set *design.WorkingSet) {
 	in.newton = newton{loss: &in.exact, set: set}
 }
 
-// stepSize is FISTA's, which starts from the curvature along the first gradient.
+// stepSize returns FISTA's current step size. The first comes from the curvature along the gradient at the
+// empty model.
 func (in *inner) stepSize(s *Solver) float64 {
 	if in.fista.inverse == 0 {
 		in.fista.inverse = curvature(s.loss, &s.empty, s.empty.g, 1)
@@ -51,7 +55,7 @@ func (in *inner) stepSize(s *Solver) float64 {
 // solve improves on the working set's entries of start, until their gap meets
 // the goal or stops falling. known is a point whose g is exact on the set. It
 // calls iterated with each iterate, and returns the best.
-func (in *inner) solve(o objective, known, start *point, goal float64, iterated func(*point) bool) *point {
+func (in *inner) solve(o objective, known, start *point, goal float64, iterated observer) *point {
 	in.exact.base.gather(known, in.set.Features())
 	in.at.gather(start, in.set.Features())
 	in.fast.base.set(&in.exact.base)
@@ -60,14 +64,14 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 }
 
 // solveOn is solve for the quadratic model about a point of the working set.
-func (in *inner) solveOn(o objective, at *point, goal float64, iterated func(*point) bool) *point {
+func (in *inner) solveOn(o objective, at *point, goal float64, iterated observer) *point {
 	in.exact.base.set(at)
 	in.at.set(at)
 	in.at.misfit = misfit{kind: quadraticResidual}
 	return in.run(o, goal, iterated)
 }
 
-func (in *inner) run(o objective, goal float64, iterated func(*point) bool) *point {
+func (in *inner) run(o objective, goal float64, iterated observer) *point {
 	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
 	in.trusted, in.work, in.singular = 2e-7, 0, false
 	for futile := 0; futile < 3; futile++ {
@@ -91,14 +95,14 @@ func (in *inner) check(p *point) bool {
 	return in.gap <= in.goal
 }
 
-// accelerate runs FISTA while that pays. It reports whether the solve is over.
+// accelerate runs FISTA until Newton's method would be cheaper. It reports whether the solve is over.
 func (in *inner) accelerate() bool {
 	in.fast.base.set(&in.at)
 	inverse := in.fista.inverse
 	in.fista.reset()
 	in.history = in.history[:0]
 	approximate, _, _ := in.set.Costs(new(design.Clusters))
-	price := 0.0 // of a Newton step, in FISTA iterations
+	price := 0.0 // the cost of a Newton step, in FISTA iterations
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.proximal, &in.at)
 		in.work += approximate + in.stepCost()
@@ -139,16 +143,16 @@ func (in *inner) correct() {
 	in.check(&in.at)
 }
 
-// newtonPays reports whether to turn to Newton's method now, given what FISTA
-// pays, in Newton steps, to cut the gap by a factor of e. Newton needs more steps
-// the more clusters are still wrong, so it can pay to wait.
+// newtonPays reports whether to turn to Newton's method now. pace is what it costs FISTA to cut the gap by
+// a factor of e, measured in Newton steps. Newton's method needs more steps the more clusters are still
+// wrong, so it can pay to wait.
 func (in *inner) newtonPays(pace float64) bool {
 	repairs := min(2500*math.Sqrt(in.gap), 30) // as measured on SLOPE paths
 	return pace*math.Log(in.gap/in.goal) > 2+repairs && pace > 0.4*repairs
 }
 
-// pace is how many iterations cut the gap by a factor of e, over the later half of
-// FISTA's run.
+// pace returns how many iterations FISTA has needed to cut the gap by a factor of e, over the later half
+// of its run.
 func (in *inner) pace() float64 {
 	now, then := in.history[len(in.history)-1], in.history[0]
 	for _, m := range in.history {
@@ -165,7 +169,8 @@ func (in *inner) pace() float64 {
 // stepCost estimates the work of a penalty's Step.
 func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()) }
 
-// newtonPrice estimates the cost of a Newton step over that of a FISTA iteration.
+// newtonPrice estimates how many FISTA iterations cost as much as one Newton step. It is infinite if
+// Newton's method cannot be used.
 func (in *inner) newtonPrice() float64 {
 	penalty, semismooth := in.objective.proximal.(prox.Stepper)
 	if !semismooth {
@@ -187,7 +192,7 @@ func (in *inner) newtonPrice() float64 {
 	return (reduce + factor + 2*exact + steps*step) / (approximate + step)
 }
 
-// polish runs Newton's method while it gains. It reports whether the solve is over.
+// polish runs Newton's method as long as the gap keeps falling. It reports whether the solve is over.
 func (in *inner) polish() bool {
 	in.at.loss = in.exact.Evaluate(in.at.beta, in.at.g)
 	if math.IsInf(in.newtonPrice(), 1) {

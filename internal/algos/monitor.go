@@ -5,14 +5,14 @@ import (
 	"time"
 )
 
-// monitor counts the iterations of one solve, and ends it.
+// monitor counts the iterations of one solve, holds its result so far, and decides when it must stop.
 type monitor struct {
 	Limits
 	tracer func(Progress)
 	ctx    context.Context
-	began  time.Time // moved on by the time spent tracing
+	began  time.Time // the start, moved later by any time spent tracing
 	result Result
-	traced int // iterations that have a row, counting iteration 0
+	traced int // how many iterations have been traced, counting iteration 0
 }
 
 func newMonitor(ctx context.Context, limits Limits, tracer func(Progress)) *monitor {
@@ -37,7 +37,8 @@ func (m *monitor) record(o objective, p *point) bool {
 	return m.result.Gap <= m.Tolerance
 }
 
-// trace gives the current iteration its row, once. prepare sets the result.
+// trace passes the current iteration to the tracer, unless it has had it already. It first calls prepare,
+// if that is not nil, to bring the result up to date. The clock is stopped meanwhile.
 func (m *monitor) trace(prepare func()) {
 	if m.tracer == nil || m.traced > m.result.Iterations {
 		return
@@ -52,12 +53,13 @@ func (m *monitor) trace(prepare func()) {
 	m.began = time.Now().Add(-elapsed)
 }
 
-// expired is spent for work that is not counted in iterations.
+// expired reports whether the time is up or the context is cancelled, and records which. It serves work
+// that is not counted in iterations.
 func (m *monitor) expired() bool {
 	return (m.ctx.Err() != nil || m.MaxTime > 0 && m.elapsed() >= m.MaxTime) && m.spent()
 }
 
-// spent reports whether a limit has been reached, and notes which.
+// spent reports whether any limit has been reached, and records which.
 func (m *monitor) spent() bool {
 	switch {
 	case m.ctx.Err() != nil:

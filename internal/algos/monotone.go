@@ -19,8 +19,8 @@ type lossOn struct {
 
 func (c lossOn) Evaluate(beta, g []float64) float64 { return c.EvaluateOn(c.features, beta, g) }
 
-// solve is as inner's, but starts from known, since a guess could be worse.
-func (m *monotone) solve(o objective, known, _ *point, goal float64, iterated func(*point) bool) *point {
+// solve is like inner.solve, but starts from known, because a guess could have a higher objective.
+func (m *monotone) solve(o objective, known, _ *point, goal float64, iterated observer) *point {
 	m.at.gather(known, m.set.Features())
 	var loss Loss
 	if nonQuadratic, ok := m.loss.(NonQuadratic); ok {

@@ -8,13 +8,13 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// SolveMorozov solves min Ω(β) with √(2L) ≤ rmse, for a quadratic loss and a Screenable Ball.
-// It is otherwise as Solve. If least squares itself errs by more than rmse, that is
-// the result, and it is Unreachable.
+// SolveMorozov minimises the norm Ω(β) subject to √(2L) ≤ rmse, for a quadratic loss and a Screenable
+// Ball. Its other arguments are those of Solve. If even least squares has an error above rmse, that fit is
+// the result, and it stops as Unreachable.
 //
-// The error is a convex, falling function of the radius. Newton's method on it (van den
-// Berg and Friedlander 2008) climbs through radii that are each a dual bound on the
-// least norm. It aims a little above them, and so ends feasible and certified at once.
+// The error is a convex, falling function of the ball's radius. Newton's method on that function (van den
+// Berg and Friedlander 2008) climbs through radii that are each a dual bound on the least norm. It aims a
+// little above each, so the first fit that is feasible is also certified.
 func (s *Solver) SolveMorozov(ctx context.Context, rmse float64, limits Limits, trace func(Progress)) (Result, error) {
 	z := &morozov{Solver: s, rmse: rmse, tolerance: limits.Tolerance}
 	m := newMonitor(ctx, limits, nil)
@@ -43,15 +43,16 @@ func (s *Solver) SolveMorozov(ctx context.Context, rmse float64, limits Limits, 
 	return m.finish()
 }
 
+// morozov is the state of a search for the radius at which the error meets its target.
 type morozov struct {
 	*Solver
 	rmse, tolerance float64
 	bound           float64 // the best lower bound on the norm
-	slope           float64 // at which the loss last fell with the radius
+	slope           float64 // the latest rate at which the loss falls as the radius grows
 }
 
-// judge restates the progress of an Ivanov solve. A point that is not yet feasible has no
-// gap. In its place stands the share by which its norm still has to grow, to first order.
+// judge restates the progress of a solve at one radius as that of the Morozov problem. A point that is not
+// yet feasible has no gap. Its Gap is the share by which its norm still has to grow, to first order.
 func (z *morozov) judge(p Progress) Progress {
 	p.Objective, p.Certified = z.penalty.Gauge(p.Beta), true
 	p.Gap = ratio(math.Abs(p.Objective-z.bound), p.Objective)
@@ -62,6 +63,7 @@ func (z *morozov) judge(p Progress) Progress {
 	return p
 }
 
+// search solves at one radius after another, none below floor, and returns why it stopped.
 func (z *morozov) search(m *monitor, floor float64) Stop {
 	care, solved := 1.0, false
 	for futile := 0; futile < 6; futile++ {
@@ -107,9 +109,9 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 	return Stalled
 }
 
-// raiseBound uses the residual r of a point, of size have, as a dual point. Any β′ within
-// the target has ⟨g, β′⟩ = ⟨r, y − r′⟩ ≥ ⟨g, β⟩ + have·(have − rmse). The errors of g and
-// of the loss are given.
+// raiseBound improves the lower bound on the norm, with the residual r of p as the dual point. If have is
+// the root mean square of r, any β′ that meets the target has ⟨g, β′⟩ = ⟨r, y − r′⟩ ≥ ⟨g, β⟩ + have·(have
+// − rmse). The bound allows for the given errors of g and of the loss.
 func (z *morozov) raiseBound(p *point, margins *margins, lossError float64) {
 	_, left, support := z.objective.split(p)
 	have, ball := math.Sqrt(2*p.loss), z.penalty.(Ball)

@@ -24,13 +24,13 @@ type newton struct {
 	set    *design.WorkingSet
 	system system
 
-	sigma, first float64 // σ, and the gradient step that it began as
+	sigma, first float64 // σ, and its first value, which is a gradient step's size
 	centre       []float64
 	v            point
-	steps        int // since the centre moved; −1 before the first
+	steps        int // Newton steps since the centre moved, or −1 before any
 
-	// sharp is a short gradient step from v. A large σ magnifies the rounding of g
-	// in x, so that if the clusters are right, sharp has the smaller gap.
+	// sharp is a short gradient step from v. A large σ magnifies the rounding error of g in x, so once the
+	// clusters are right, sharp has a smaller gap than x.
 	sharp point
 
 	// Scratch space.
@@ -49,7 +49,7 @@ func (n *newton) start(penalty proximal, p *point, t float64) {
 	p.loss = n.loss.Evaluate(p.beta, p.g)
 }
 
-// revert moves p back to the last centre, the best point that is sure.
+// revert moves p back to the last centre, which is the latest point known to be no worse than the start.
 func (n *newton) revert(p *point) {
 	copy(p.beta, n.centre)
 	p.loss = n.loss.Evaluate(p.beta, p.g)

@@ -2,7 +2,7 @@ package algos
 
 import "math"
 
-// stepper is an iterative method.
+// stepper is an iterative method that leaves stopping and tracing to its caller.
 type stepper interface {
 	// step moves p to the next iterate.
 	step(loss Loss, penalty proximal, p *point)

@@ -89,5 +89,5 @@ func (p *point) gather(q *point, features []int) {
 	p.loss, p.misfit = q.loss, q.misfit
 }
 
-// inner is ⟨g, β⟩.
+// inner returns the inner product ⟨g, β⟩.
 func (p *point) inner() float64 { return kernel.Dot(p.g, p.beta) }

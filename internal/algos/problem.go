@@ -6,29 +6,34 @@ import (
 	"owlreg/internal/design"
 )
 
-// Loss is a smooth convex loss, whose least value is not negative. It is
-// quadratic unless it is NonQuadratic.
+// Loss is a smooth convex loss that is never negative. It is taken to be quadratic unless it implements
+// NonQuadratic.
 type Loss interface {
+	// Features returns the length of β.
 	Features() int
-	// Evaluate returns the loss at beta, and sets g.
+	// Evaluate returns the loss at beta, and sets g to the negative gradient there.
 	Evaluate(beta, g []float64) float64
 }
 
-// Screened is a Loss that can be solved a working set at a time.
+// Screened is a Loss that can be minimised a working set at a time, and knows its own rounding errors.
 type Screened interface {
 	Loss
-	// EvaluateOn is Evaluate for vectors that have only the listed features' entries.
+	// EvaluateOn is Evaluate for vectors whose entry k belongs to features[k]. All other coefficients are
+	// zero.
 	EvaluateOn(features []int, beta, g []float64) float64
+	// WorkingSet returns an empty working set, whose Hessian is that at the point last evaluated.
 	WorkingSet() *design.WorkingSet
 
-	// Bend sets dst to the entries, for the features onto, of the Hessian at the point last
-	// evaluated times the vector that has the listed entries v. It is as exact as the loss
-	// can make it. It returns the largest share of a row's fitted mean or probability that
-	// the move v takes away, to first order: its depletion.
+	// Bend multiplies the Hessian at the point last evaluated by the vector whose entry features[k] is
+	// v[k], and sets dst[k] to entry onto[k] of the product. It is as exact as the loss can make it.
+	//
+	// It returns the depletion of the move v: the largest share of a row's fitted mean or probability that
+	// the move takes away, to first order. A depletion near 1 is the sign of separation.
 	Bend(dst []float64, onto, features []int, v []float64) (depletion float64)
-	// Rounding estimates the errors of an evaluation at the listed coefficients, and makes
-	// them the point last evaluated.
+	// Rounding estimates the errors of an evaluation at the listed coefficients, which become the point
+	// last evaluated.
 	Rounding(features []int, beta []float64) design.Rounding
+	// Noise returns the sizes to which each feature's rounding errors are proportional.
 	Noise() design.Noise
 }
 
@@ -42,39 +47,41 @@ type Sketched interface {
 	Sharpen(g []float64, features []int)
 }
 
-// NonQuadratic is a loss that is not quadratic: a mean of half deviances.
+// NonQuadratic is a loss whose Hessian depends on β: the mean of the rows' half deviances in a generalised
+// linear model.
 type NonQuadratic interface {
 	Screened
-	// Misfit is Pearson's χ² at the point last evaluated. It reports false if the
-	// residual there is no dual point.
+	// Misfit returns Pearson's χ² at the point last evaluated. It reports false if the unpenalised
+	// parameters have not converged there, so that the residual is not a feasible dual point.
 	Misfit() (float64, bool)
-	// Metric gives a working set the Hessian at the point last evaluated.
-	Metric() design.Metric
-	// Majorize sets dst to v times a matrix that the Hessian never exceeds. Only a
-	// Method that NeedsBound calls it.
+	// Metric returns the Hessian with respect to the linear predictors, at the point last evaluated.
+	Metric() design.OfPredictors
+	// Majorize sets dst = Bv, for a fixed matrix B that the Hessian never exceeds. Only a Method that
+	// NeedsBound calls it.
 	Majorize(dst, v []float64)
 }
 
-// Limits end one solve.
+// Limits say when one solve ends.
 type Limits struct {
 	// Tolerance is the relative duality gap to reach.
 	Tolerance float64
-	// MaxIterations is at least 1.
+	// MaxIterations is the most iterations that the solve may take. It must be at least 1.
 	MaxIterations int
-	// MaxTime of zero sets no limit.
+	// MaxTime is the longest that the solve may take. Zero sets no limit.
 	MaxTime time.Duration
 }
 
-// Progress is where a solve stands.
+// Progress is the state of a solve after some iterations.
 type Progress struct {
 	Iterations int
 	Elapsed    time.Duration
-	// Beta belongs to the solver, and is valid until it goes on.
+	// Beta is the current coefficients. It belongs to the solver, and is valid until the solver is next
+	// used.
 	Beta            []float64
 	Loss, Objective float64
-	// Gap is the relative duality gap over all features. If Certified is false no gap
-	// exists. The Gap of a Result is then the fall in the objective that Newton's method
-	// still expects, on the same scale.
+	// Gap is the relative duality gap over all features. If Certified is false the problem has no duality
+	// gap. The Gap of a Result is then the fall in the objective that Newton's method still expects, on
+	// the same scale.
 	Gap       float64
 	Certified bool
 }
@@ -82,7 +89,7 @@ type Progress struct {
 // Stop says why a solve ended.
 type Stop int
 
-// The reasons to stop. Shard files hold their numbers.
+// These are the reasons to stop. Shard files hold their numbers, so the order must not change.
 const (
 	Converged Stop = iota
 	IterationLimit
@@ -103,13 +110,13 @@ const (
 	interrupted
 )
 
-// Result is the end of a solve.
+// Result is the state in which a solve ended.
 type Result struct {
 	Progress
 	Stop Stop
 	// Rounding estimates the error of Loss, which Gap allows for.
 	Rounding float64
-	// Separated says that no finite minimum exists. The result is then far along the way
-	// to infinity, where the loss is within the tolerance of its limit.
+	// Separated is true if the classes are separable, so that no finite minimum exists. The coefficients
+	// are then so large that the loss is within the tolerance of its limit.
 	Separated bool
 }

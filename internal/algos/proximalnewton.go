@@ -15,10 +15,10 @@ type proximalNewton struct {
 	inner    *inner
 	at, next point
 	waste    float64
-	fresh    bool // whether the Hessian is that of at
+	fresh    bool // whether the Hessian was computed at the current point
 }
 
-// forcing is the share of the gap that each model is solved to.
+// forcing is the share of the current gap to which each quadratic model is solved.
 const forcing = 0.02
 
 func (n *proximalNewton) evaluate(p *point) {
@@ -26,8 +26,8 @@ func (n *proximalNewton) evaluate(p *point) {
 	p.misfit = misfitOf(n.loss)
 }
 
-// solve is as inner's, but known must be feasible.
-func (n *proximalNewton) solve(o objective, known, start *point, goal float64, iterated func(*point) bool) *point {
+// solve is like inner.solve, but known must be feasible.
+func (n *proximalNewton) solve(o objective, known, start *point, goal float64, iterated observer) *point {
 	n.next.gather(known, n.inner.set.Features())
 	n.at.gather(start, n.inner.set.Features())
 	if o.confines {
@@ -42,7 +42,7 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 	value, gap := o.certify(&n.at)
 	n.fresh = false
 	for futile := 0; futile < 5; futile++ {
-		if n.waste > n.inner.set.MetricCost() {
+		if n.waste > n.inner.set.RefreshCost() {
 			n.refresh()
 		}
 		// The model's gap is on a scale of its own, as it knows nothing of the misfit.
@@ -70,13 +70,13 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 
 func (n *proximalNewton) refresh() {
 	n.evaluate(&n.at)
-	n.inner.set.SetMetric(n.loss.Metric())
+	n.inner.set.Refresh(n.loss.Metric())
 	n.waste, n.fresh = 0, true
 }
 
-// search moves next back towards at until it is better. Near the solution the
-// objective's fall is lost to rounding, and the gap's shows it instead. A step
-// from an old Hessian is not worth shortening.
+// search halves the step from at to next until next is better, and reports whether it became so. Near the
+// solution the fall in the objective is lost to rounding, so a fall in the gap counts too. A step that
+// came from an old Hessian is not worth shortening.
 func (n *proximalNewton) search(o objective, value, gap float64) (nextValue, nextGap float64, ok bool) {
 	for range 50 {
 		n.evaluate(&n.next)

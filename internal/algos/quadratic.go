@@ -5,11 +5,11 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// quadratic is the loss on a working set, expanded about a point at which it is
-// known. Its error shrinks with the distance from that point.
+// quadratic is the second-order expansion of the loss on a working set, about a base point at which the
+// loss and its gradient are known. Its error shrinks as the distance from that point does.
 type quadratic struct {
 	base     point
-	multiply func(dst, v []float64) // by the Hessian
+	multiply func(dst, v []float64) // sets dst to the Hessian times v
 	// follows moves the base to each point evaluated, so that an approximate
 	// Hessian errs only in proportion to each step.
 	follows bool

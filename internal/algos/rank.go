@@ -9,12 +9,12 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Rank returns that of some features' columns, once the intercept and the unpenalised
-// columns are projected out, for a quadratic loss. It stops counting at most. Columns that
-// differ only in their fifteenth digits count once.
+// Rank returns the rank of some features' columns, once the intercept and the unpenalised columns are
+// projected out, for a quadratic loss. It counts no higher than most. Columns that differ only in their
+// fifteenth digits count once.
 //
-// It reports false if the columns are too many to tell, and then returns their number. Its
-// only error is that of ctx.
+// If there are too many columns to tell, known is false, and rank is the lesser of most and their number.
+// The only error is that of ctx.
 func (s *Solver) Rank(ctx context.Context, features []int, most int) (rank int, known bool, err error) {
 	n, noise := s.newton(), s.loss.Noise()
 	features = slices.DeleteFunc(slices.Clone(features), func(j int) bool { return noise.Length[j] == 0 })
@@ -70,8 +70,8 @@ func (s *Solver) Rank(ctx context.Context, features []int, most int) (rank int, 
 // maxRankCells bounds the entries of the directions that Rank keeps.
 const maxRankCells = 1 << 24
 
-// independent returns the places of some of the features whose columns are independent beyond
-// doubt, and leaves the factor of their Hessian.
+// independent returns the indices in features of some columns that are independent beyond doubt. It leaves
+// the Cholesky factor of their Hessian in n.factor.
 func (n *exactNewton) independent(features []int) (places []int) {
 	faceOf := func(features []int) *face { return n.newFace(features, make([]float64, len(features)), nil) }
 	n.precondition(faceOf(features), design.Rounding{Variance: 1})

@@ -5,13 +5,13 @@ import (
 	"math"
 )
 
-// Refit minimises the loss with no penalty, over the magnitudes of given clusters. It takes
-// the non-zero values of some features, with their clusters, counted from 1. The Beta of
-// its result has new values for them, which are equal in magnitude, and keep their relative
-// signs, within each cluster. If those are not unique they are the nearest.
+// Refit minimises the loss with no penalty, and keeps the clusters of a fit. values[k] is the non-zero
+// coefficient of features[k], and clusters[k] is its cluster, numbered from 1. The result's Beta has the
+// new values in the same order. Within a cluster they are still equal in magnitude, and keep their
+// relative signs. If the minimum is not unique, Refit takes the one nearest to values.
 //
-// If the classes are separable it stops where the loss has fallen to saturation times that
-// of the empty model. Its only error is that of ctx.
+// If the classes are separable it stops where the loss has fallen to saturation times that of the empty
+// model. The only error is that of ctx.
 func (s *Solver) Refit(ctx context.Context, features []int, values []float64, clusters []int, saturation, tolerance float64) (Result, error) {
 	m, n := newMonitor(ctx, Limits{Tolerance: tolerance, MaxIterations: math.MaxInt}, nil), s.newton()
 	f := n.newFace(features, values, clusters)
@@ -24,7 +24,7 @@ func (s *Solver) Refit(ctx context.Context, features []int, values []float64, cl
 	return m.finish()
 }
 
-// concludeWithoutGap records how Newton's method ended, for a result that has its objective.
+// concludeWithoutGap records how Newton's method ended. The result's Objective must already be set.
 func (m *monitor) concludeWithoutGap(end faceResult, null float64) {
 	r, scale := &m.result, GapScale(m.result.Objective, null)
 	r.Gap, r.Certified = ratio(end.excess+end.rounding.Loss, scale), false

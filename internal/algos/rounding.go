@@ -36,8 +36,8 @@ func (s *Solver) solveWithGap(m *monitor) {
 	m.conclude(s.objective.scale(r.Objective))
 }
 
-// conclude makes the reason to stop agree with a gap that allows for rounding, whose
-// divisor is scale.
+// conclude sets the reason to stop from the final gap, which allows for rounding. scale is what the gap
+// was divided by.
 func (m *monitor) conclude(scale float64) {
 	switch r := &m.result; {
 	case r.Stop == interrupted || r.Stop == Diverged:
@@ -60,7 +60,7 @@ func (s *Solver) allowForRounding(m *monitor) (allowance float64) {
 	return allowance
 }
 
-// margins is the error of each entry of a gradient: a share of its size.
+// margins bound the rounding error of a gradient: that of entry j is share·sizes[j].
 type margins struct {
 	share float64
 	sizes []float64
@@ -68,16 +68,16 @@ type margins struct {
 	scratch []float64
 }
 
-// margins returns those of a Rounding's Gradient.
+// margins returns the margins that go with the Gradient field of a design.Rounding.
 func (s *Solver) margins(gradient float64) *margins {
 	s.scratch = resize(s.scratch, len(s.at.g))
 	return &margins{gradient, s.loss.Noise().Exposure, s.scratch}
 }
 
-// on is the most by which the errors can change a product with v.
+// on returns the most by which the errors can change ⟨g, v⟩.
 func (m *margins) on(v []float64) float64 { return m.share * uncertainty(v, m.sizes) }
 
-// nonZeros lists those of beta.
+// nonZeros returns the indices and the values of the non-zeros of beta.
 func nonZeros(beta []float64) (features []int, values []float64) {
 	features, values = make([]int, 0, 64), make([]float64, 0, 64)
 	for j, x := range beta {
@@ -92,18 +92,19 @@ func nonZeros(beta []float64) (features []int, values []float64) {
 // from.beta. It is found to first order, which for a quadratic loss is exact.
 type correction struct {
 	from *point
-	// move and g have all the features, and margins is the error of g.
+	// move and the corrected negative gradient g have an entry for every feature. margins bounds the error
+	// of g.
 	move, g []float64
 	margins *margins
 	// curve is moveᵀ·H·move.
 	curve float64
 }
 
-// correctDual offers better dual points than the current residual, until visit accepts one.
+// correctDual offers dual points that may be better than the current residual, until visit accepts one.
 //
-// The last digit of a coefficient moves the gradient of a long column, or of nearly
-// collinear ones, by more than a weak penalty allows. Shrinking the whole residual to make
-// up for that costs far more than moving it a little, to lower just those gradients.
+// Changing the last digit of a coefficient can move the gradient of a long column, or of nearly collinear
+// ones, by more than a weak penalty allows. Shrinking the whole residual to make up for that widens the
+// gap far more than a small move that lowers just those gradients.
 func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 	features, values := nonZeros(s.at.beta)
 	if len(features) == 0 || len(features) > maxClusters {
@@ -126,7 +127,7 @@ func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 	}
 	exact := rounding // The targets are not products with the residual, and have none of their errors.
 	exact.Residual = 0
-	all, target := everyFeature(len(from.g)), make([]float64, len(features))
+	all, target := design.Indices(len(from.g)), make([]float64, len(features))
 	for level := 4 * (rounding.Gradient + design.Epsilon*size); level < 1e-8*size; level *= 16 {
 		for k, j := range f.features {
 			most := level * noise.Exposure[j]
@@ -146,14 +147,6 @@ func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 			return
 		}
 	}
-}
-
-func everyFeature(count int) []int {
-	all := make([]int, count)
-	for j := range all {
-		all[j] = j
-	}
-	return all
 }
 
 // isNoise reports whether every entry of g is within a share of its size from zero.

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// The margin is how much larger than guessed a gradient is taken to be. A
-	// feature too many slows every iteration, so it is small while guesses are good.
-	// One too few costs a second solve, so it grows when they are not.
+	// Screening inflates each gradient by a margin between these two. A feature too many slows every
+	// iteration, so the margin is small while the guesses are good. A feature too few costs a second
+	// solve, so the margin grows when they are not.
 	leastMargin, mostMargin = 0.006, 0.5
 	// idleLimit is how many selections in a row a member may fail before it leaves.
 	idleLimit = 3
@@ -29,8 +29,8 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	}
 	kernel.Scale(a.trial, scale)
 	if hasRows && round == 0 {
-		// The margin is on what the rows leave to the penalty. Their multipliers may be out
-		// of date, so that it hides a feature, and later rounds do without.
+		// The margin applies to the part of the gradient that the constraints' multipliers leave to the
+		// penalty. Stale multipliers can hide a feature that way, so later rounds use no margin.
 		left := slices.Clone(guess.g)
 		a.constraints.pricing.Discount(left)
 		kernel.Axpy(a.trial, t*a.margin, left)

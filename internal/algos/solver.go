@@ -8,7 +8,7 @@ import (
 	"owlreg/internal/design"
 )
 
-// Method is a way to solve.
+// Method is an algorithm that a Solver can run, with what it requires of the problem.
 type Method struct {
 	Name string
 	// NeedsBall is set if the method works only on a Ball, with no Constraints.
@@ -21,7 +21,7 @@ type Method struct {
 	start       func(*Solver) runner
 }
 
-// runner improves its Solver's point until the monitor stops it.
+// runner is a Method at work. It improves its Solver's point until the monitor stops it.
 type runner interface {
 	run(m *monitor)
 }
@@ -54,7 +54,7 @@ type Solver struct {
 	// empty is β = 0, and first the point of least norm that meets the constraints.
 	empty, first, at point
 	runner           runner
-	// moved says that at is not where the runner left it.
+	// moved is true if something other than the runner has changed at since the runner last ran.
 	moved bool
 	exact *exactNewton // made when it is first needed
 	// leastSquares is the fit with no penalty, once Morozov mode has needed it.
@@ -62,8 +62,9 @@ type Solver struct {
 	scratch      []float64
 }
 
-// NewSolver starts at the empty model, or as near as the constraints allow. They may
-// be nil. The penalty has what the method and the constraints need.
+// NewSolver returns a Solver that starts at the empty model, or as near to it as the constraints allow.
+// constraints may be nil; if it is not, the penalty must be Constrainable. The loss and the penalty must
+// have what the method needs.
 func NewSolver(method Method, loss Screened, penalty Penalty, constraints *Constraints) *Solver {
 	s := &Solver{method: method, loss: loss, penalty: penalty, constraints: constraints}
 	s.empty.resize(loss.Features())
@@ -88,10 +89,10 @@ func (s *Solver) restart() {
 // solution. The new one must differ from the old only in its parameters, as in a continuation.
 func (s *Solver) SetPenalty(penalty Penalty) { s.penalty = penalty }
 
-// Null is the loss of the empty model.
+// Null returns the loss of the empty model.
 func (s *Solver) Null() float64 { return s.empty.loss }
 
-// Floor is the least norm that the constraints allow, and the loss at that norm.
+// Floor returns the least norm that the constraints allow, and the loss at the point that has it.
 func (s *Solver) Floor() (norm, loss float64) {
 	if s.constraints == nil {
 		return 0, s.empty.loss
@@ -99,8 +100,8 @@ func (s *Solver) Floor() (norm, loss float64) {
 	return s.penalty.Gauge(s.first.beta), s.first.loss
 }
 
-// AlphaMax is the strength at which a path begins, and whether the solution there
-// is the empty model, constraints that exclude it aside.
+// AlphaMax returns the strength at which a path begins, as Penalty.AlphaMax does, but allows for the
+// constraints. If they exclude the empty model, it returns the unconstrained values.
 func (s *Solver) AlphaMax() (strength float64, empty bool) {
 	strength, empty = s.penalty.AlphaMax(s.empty.g, s.empty.loss)
 	if empty && s.constraints != nil {
@@ -109,14 +110,14 @@ func (s *Solver) AlphaMax() (strength float64, empty bool) {
 	return strength, empty
 }
 
-// UnconstrainedAlphaMax is the AlphaMax that the penalty would have with no constraints.
+// UnconstrainedAlphaMax returns the strength that AlphaMax would if there were no constraints.
 func (s *Solver) UnconstrainedAlphaMax() float64 {
 	strength, _ := s.penalty.AlphaMax(s.empty.g, s.empty.loss)
 	return strength
 }
 
-// Solve solves at a strength. Its only error is that of ctx. trace, if not nil,
-// is called at the start and after each iteration, with the clock stopped.
+// Solve minimises the objective at one strength, starting from the last solution. trace, if not nil, is
+// called at the start and after each iteration, with the clock stopped. The only error is that of ctx.
 func (s *Solver) Solve(ctx context.Context, strength float64, limits Limits, trace func(Progress)) (Result, error) {
 	m := newMonitor(ctx, limits, trace)
 	_, ball := s.penalty.(Ball)

@@ -5,7 +5,7 @@ package algos
 type sparsa struct {
 	inverse, least, most float64
 	next                 point
-	// slack is 2 for a convex penalty and 1 for another: see step.
+	// slack is 2 for a convex penalty and 1 for a non-convex one. It enters the bound in step.
 	slack float64
 }
 

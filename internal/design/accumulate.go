@@ -5,11 +5,12 @@ import (
 	"slices"
 )
 
-// Accumulator sums up rows that pass by in windows, and keeps none. Each window
-// is centred on its own means and then merged into the totals (Chan, Golub and
-// LeVeque 1983), so neither a large mean nor a drifting one costs digits.
+// Accumulator builds Moments from rows that arrive a window at a time, and keeps none of the rows. Each
+// window is centred on its own means and then merged into the totals (Chan, Golub and LeVeque 1983), so
+// neither a large mean nor a drifting one costs digits.
 type Accumulator struct {
-	// Parts has, for each division of the rows, the Moments of each part.
+	// Parts[d][k] sums up part k of division d. A division is one way to split the rows, such as one
+	// repeat of a cross-validation, and a part is one of its folds.
 	Parts [][]*Moments
 
 	columns, threads int
@@ -23,28 +24,28 @@ type Accumulator struct {
 	values       []float64
 }
 
-// wide is the number of columns from which their products cost more than parsing
-// them. Below it, threads that poll for products would only hold the parsers up.
+// wide is the number of columns from which forming their products costs more than parsing them. With
+// fewer, the products use one thread, and leave the others to the parsers.
 const wide = 600
 
-// NewAccumulator starts with no columns. With extremes its Moments can serve MaxAbs.
+// NewAccumulator returns an Accumulator that has no columns yet. If extremes is true it also tracks each
+// column's least and greatest value, which the MaxAbs scaling needs.
 func NewAccumulator(divisions int, extremes bool, threads int) *Accumulator {
 	return &Accumulator{Parts: make([][]*Moments, divisions), extremes: extremes, threads: threads, places: map[int32]int32{}}
 }
 
-// AccumulatorBytes is about the memory that it takes to sum up windows of so many
-// rows into so many parts in all, and then to fit to them.
+// AccumulatorBytes estimates the memory needed to accumulate Moments and then fit to them. parts counts
+// those of all divisions together, and rows is the length of a window.
 func AccumulatorBytes(columns, parts, rows int) float64 {
 	c := float64(columns)
 	return float64(parts+min(parts, rows))*(4*c*c+64*c+200) + 16*c*float64(rows) + GramBytes(columns)
 }
 
-// GramBytes is about the memory of one fit to Moments: their sum, its Gram matrix
-// and the solver's copies.
+// GramBytes estimates the memory of one fit to Moments: their sum, its Gram matrix and the solver's
+// copies.
 func GramBytes(columns int) float64 { return 28 * float64(columns) * float64(columns) }
 
-// AddColumn appends a column that had one value in all the rows so far, and
-// returns its place.
+// AddColumn appends a column that had the value earlier in all the rows so far, and returns its index.
 func (a *Accumulator) AddColumn(earlier float64) int {
 	for _, parts := range a.Parts {
 		for _, m := range parts {
@@ -59,7 +60,7 @@ func (a *Accumulator) AddColumn(earlier float64) int {
 	return a.columns - 1
 }
 
-// Add sums up a window, whose row i belongs to part[i] of a division. Nil weights
+// Add accumulates a window of rows, of which row i belongs to part[i] of the given division. Nil weights
 // are all 1, and a weight of 0 leaves its row out.
 func (a *Accumulator) Add(columns []Column, weights []float64, division int, part []int32) {
 	a.numberParts(part)
@@ -92,8 +93,8 @@ func (a *Accumulator) Add(columns []Column, weights []float64, division int, par
 	}
 }
 
-// numberParts lists the parts that occur in a window, and gives each row its
-// part's place in that list, so that the absent ones cost nothing.
+// numberParts lists the parts that occur in a window, and gives each row the index of its part in that
+// list, so that absent parts cost nothing.
 func (a *Accumulator) numberParts(part []int32) {
 	clear(a.places)
 	a.local, a.parts = a.local[:0], a.parts[:0]

@@ -1,31 +1,32 @@
 package design
 
-// Clusters is a sparse matrix Q whose columns have no row in common. Each column
-// ties some coefficients together, so that Z·Q has one column per cluster.
+// Clusters is a sparse matrix Q with a row for each coefficient and a column for each cluster: a set of
+// coefficients that move together. No coefficient is in two clusters, and Z·Q has one column for each.
 type Clusters struct {
-	// Ends[k] is where cluster k's part of Members stops.
+	// Ends[k] is the index in Members just past the last member of cluster k.
 	Ends    []int
 	Members []Member
 }
 
-// Member is a non-zero of Clusters.
+// Member is a non-zero entry of Q: the index of a coefficient, and how far it moves when its cluster moves
+// by 1.
 type Member struct {
 	Index  int
 	Weight float64
 }
 
-// Reset leaves no clusters, and keeps the storage.
+// Reset removes all the clusters, and keeps their memory for reuse.
 func (q *Clusters) Reset() { q.Ends, q.Members = q.Ends[:0], q.Members[:0] }
 
-// Add puts a member in the open cluster.
+// Add puts a member in the cluster that is being built.
 func (q *Clusters) Add(index int, weight float64) {
 	q.Members = append(q.Members, Member{index, weight})
 }
 
-// Close ends the open cluster, which has a member.
+// Close finishes the cluster that is being built, which must have a member.
 func (q *Clusters) Close() { q.Ends = append(q.Ends, len(q.Members)) }
 
-// Len is the number of clusters.
+// Len returns the number of clusters.
 func (q *Clusters) Len() int { return len(q.Ends) }
 
 // Cluster returns the members of cluster k.
@@ -39,10 +40,10 @@ func (q *Clusters) start(k int) int {
 }
 
 // Gather sets dst = Qᵀv.
-func (q *Clusters) Gather(dst, v []float64) { q.gatherFrom(0, dst, v) }
+func (q *Clusters) Gather(dst, v []float64) { q.GatherFrom(0, dst, v) }
 
-// gatherFrom sets dst to the entries of Qᵀv from cluster first on.
-func (q *Clusters) gatherFrom(first int, dst, v []float64) {
+// GatherFrom sets dst to the entries of Qᵀv from cluster first on.
+func (q *Clusters) GatherFrom(first int, dst, v []float64) {
 	at := q.start(first)
 	for k, end := range q.Ends[first:] {
 		if rest := q.Members[at:]; len(rest) == len(q.Ends)-first-k {

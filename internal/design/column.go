@@ -34,24 +34,3 @@ func (c *Column) AddTo(dst []float64, a float64) {
 	}
 	kernel.SparseAxpy(dst, a, (*kernel.Sparse)(c), (*kernel.Sparse)(c))
 }
-
-// grid is scratch space cut into aligned vectors of one length.
-type grid struct {
-	cells   []float64
-	vectors [][]float64
-}
-
-// cut returns count vectors, padded to the length that kernel.AddProducts needs.
-// Their contents are arbitrary.
-func (g *grid) cut(count, length int) [][]float64 {
-	length = kernel.Pad(length)
-	stride := length | 8 // an odd number of cache lines
-	if need := count * stride; need > len(g.cells) {
-		g.cells = kernel.Aligned[float64](max(need, len(g.cells)*3/2))
-	}
-	g.vectors = g.vectors[:0]
-	for k := range count {
-		g.vectors = append(g.vectors, g.cells[k*stride:][:length])
-	}
-	return g.vectors
-}

@@ -8,25 +8,26 @@ import (
 	"owlreg/internal/parallel"
 )
 
-// Metric is the Hessian of a loss with respect to the linear predictors.
-type Metric interface {
-	// Apply sets dst to the Hessian times src, and may overwrite src. Each has a
-	// vector of rows for each class. Several threads may call it at once.
+// OfPredictors is the Hessian M of a loss with respect to its linear predictors. The Hessian with respect
+// to the coefficients is then ZᵀMZ.
+type OfPredictors interface {
+	// Apply sets dst = M·src, and may overwrite src. Both hold one vector of rows for each class. Several
+	// goroutines may call it at once.
 	Apply(dst, src [][]float64)
 }
 
-// columnBlock makes a working set's Hessian from the columns of Z: as rows of a
-// Gram matrix, or as an operator that multiplies by them twice.
+// columnBlock computes a working set's Hessian from the columns of Z. It either supplies the rows of a
+// Gram matrix, or acts as the Hessian itself, by multiplying by Z, M and Zᵀ in turn.
 type columnBlock struct {
 	z             *Scaled
 	crosser       *Crosser
-	metric        Metric
+	curvature     OfPredictors
 	features      []int
-	split         Split // of features
-	dense, sparse int   // entries in columns of each kind
+	split         Split // the features, sorted by class
+	dense, sparse int   // the values stored in the features' dense and sparse columns
 
 	// Scratch space.
-	plain, weighed, cells grid
+	plain, weighed, cells kernel.Grid
 	vectors, targets      [][]float64
 }
 
@@ -39,16 +40,16 @@ func (b *columnBlock) entriesOf(features []int) (dense, sparse int) {
 	return dense, sparse
 }
 
-// suitsGram holds while the Gram matrix is not much slower than the columns, and
-// small beside the whole matrix.
+// suitsGram reports whether to keep a Gram matrix of some features. That pays while a product with it is
+// not much slower than one with the columns, and it is small beside the data.
 func (b *columnBlock) suitsGram(features []int) bool {
 	dense, sparse := b.entriesOf(features)
 	cells := len(features) * len(features)
 	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.z.Entries()/5, 2048*2048)
 }
 
-// byClass cuts a stack, which has a padded vector for each class, into vectors of
-// the rows alone. It appends them to dst.
+// byClass appends to dst the vectors of a stack, without their padding, which it zeroes. A stack is one
+// padded vector of rows for each class, laid end to end.
 func (b *columnBlock) byClass(dst [][]float64, stack []float64) [][]float64 {
 	for vector := range slices.Chunk(stack, kernel.Pad(b.z.Rows())) {
 		clear(vector[b.z.Rows():])
@@ -59,6 +60,7 @@ func (b *columnBlock) byClass(dst [][]float64, stack []float64) [][]float64 {
 
 func (b *columnBlock) stackLength() int { return len(b.split.Classes) * kernel.Pad(b.z.Rows()) }
 
+// cross fills rows of the Gram matrix, as WorkingSet.cross describes.
 func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	p, length := len(b.z.All()), b.stackLength()
 	b.split.Set(features)
@@ -67,7 +69,7 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	batch := min(max(1<<19/length&^15, 16), batchSize)
 	for from := 0; from < len(rows); from += batch {
 		added := features[first+from : first+min(from+batch, len(rows))]
-		plain, weighed := b.plain.cut(b.z.Threads(), length), b.weighed.cut(len(added), length)
+		plain, weighed := b.plain.Cut(b.z.Threads(), length), b.weighed.Cut(len(added), length)
 		parallel.For(parallel.Worth(b.z.Threads(), 4*len(added)*length), len(added), func(worker, a int) {
 			src := b.byClass(nil, plain[worker])
 			for k, vector := range src {
@@ -77,7 +79,7 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 					clear(vector)
 				}
 			}
-			b.metric.Apply(b.byClass(nil, weighed[a]), src)
+			b.curvature.Apply(b.byClass(nil, weighed[a]), src)
 		})
 		for k, class := range b.split.Classes {
 			count, _ := slices.BinarySearch(class.Places, first+from+len(added))
@@ -89,7 +91,7 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 				b.crosser.Products(rows[from:], b.vectors, class.Columns[:count])
 				continue
 			}
-			cells := b.cells.cut(len(added), count)
+			cells := b.cells.Cut(len(added), count)
 			b.crosser.Products(cells, b.vectors, class.Columns[:count])
 			for a, row := range cells {
 				for i, place := range class.Places[:count] {
@@ -113,10 +115,10 @@ func (b *columnBlock) Apply(dst, v []float64) {
 			class.Values[i] = v[place]
 		}
 	}
-	stacks := b.plain.cut(2, b.stackLength())
+	stacks := b.plain.Cut(2, b.stackLength())
 	b.vectors, b.targets = b.byClass(b.vectors[:0], stacks[0]), b.byClass(b.targets[:0], stacks[1])
 	b.split.Multiply(b.z, b.vectors)
-	b.metric.Apply(b.targets, b.vectors)
+	b.curvature.Apply(b.targets, b.vectors)
 	b.split.Correlate(b.z, dst, b.targets)
 }
 
@@ -124,9 +126,9 @@ func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
 
 func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	c.Reset(q.Len())
-	plain, weighed := b.plain.cut(q.Len()+1, b.stackLength()), b.weighed.cut(q.Len(), b.stackLength())
+	plain, weighed := b.plain.Cut(q.Len()+1, b.stackLength()), b.weighed.Cut(q.Len(), b.stackLength())
 	cluster, spare := NewSplit(len(b.z.All()), len(b.split.Classes)), plain[q.Len()]
-	lower := b.cells.cut(q.Len(), q.Len())
+	lower := b.cells.Cut(q.Len(), q.Len())
 	for k := range lower {
 		cluster.Reset()
 		for _, m := range q.Cluster(k) {
@@ -134,7 +136,7 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 		}
 		cluster.Multiply(b.z, b.byClass(nil, plain[k]))
 		copy(spare, plain[k])
-		b.metric.Apply(b.byClass(nil, weighed[k]), b.byClass(nil, spare))
+		b.curvature.Apply(b.byClass(nil, weighed[k]), b.byClass(nil, spare))
 		lower[k] = lower[k][:k+1]
 		clear(lower[k])
 	}

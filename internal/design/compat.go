@@ -4,6 +4,9 @@ package design
 type Gap = StandIn
 
 // WorkingSet is the former name of FromColumns.
-func (s *Scaled) WorkingSet(classes int, metric Metric) *WorkingSet {
-	return FromColumns(s, classes, metric)
+func (s *Scaled) WorkingSet(classes int, curvature OfPredictors) *WorkingSet {
+	return FromColumns(s, classes, curvature)
 }
+
+// Metric is the former name of OfPredictors.
+type Metric = OfPredictors

@@ -9,15 +9,15 @@ import (
 // one goroutine.
 type Crosser struct {
 	z        *Scaled
-	scratch  []grid // one for each thread
+	scratch  []kernel.Grid // one for each thread
 	everyRow []int32
 }
 
 // NewCrosser returns a Crosser for the columns of z.
-func NewCrosser(z *Scaled) *Crosser { return &Crosser{z: z, scratch: make([]grid, z.Threads())} }
+func NewCrosser(z *Scaled) *Crosser { return &Crosser{z: z, scratch: make([]kernel.Grid, z.Threads())} }
 
-// Products sets dst[a][i] to the product of vectors[a], which is padded with zeros,
-// and column features[i].
+// Products sets dst[a][i] to the product of vectors[a] with column features[i] of Z. The vectors must be
+// padded with zeros to the length that kernel.Pad gives.
 func (c *Crosser) Products(dst, vectors [][]float64, features []int) {
 	dense, sparse := c.z.x.EntriesOf(features)
 	threads := parallel.Worth(c.z.Threads(), (dense+sparse)*len(vectors)/4)
@@ -28,7 +28,7 @@ func (c *Crosser) Products(dst, vectors [][]float64, features []int) {
 	}
 }
 
-// byPanels suits dense columns. It packs them a panel at a time.
+// byPanels is Products for dense columns. It decodes a panel of rows at a time, which stays in the cache.
 func (c *Crosser) byPanels(dst, vectors [][]float64, features []int, threads int) {
 	parallel.Ranges(threads, len(features), 24, func(worker, from, to int) {
 		lists := make([][]float64, 2*len(vectors))
@@ -39,7 +39,7 @@ func (c *Crosser) byPanels(dst, vectors [][]float64, features []int, threads int
 		}
 		for lo := 0; lo < c.z.Rows(); lo += kernel.PanelRows {
 			hi := min(lo+kernel.PanelRows, c.z.Rows())
-			panel := c.scratch[worker].cut(to-from, hi-lo)
+			panel := c.scratch[worker].Cut(to-from, hi-lo)
 			for i, j := range features[from:to] {
 				c.z.decode(panel[i], j, lo, hi, c.z.rows.ones)
 			}
@@ -51,15 +51,15 @@ func (c *Crosser) byPanels(dst, vectors [][]float64, features []int, threads int
 	})
 }
 
-// byTables suits sparse columns. It lays eight vectors side by side, so that each
-// stored entry of a column meets all eight in one instruction.
+// byTables is Products for sparse columns. It lays eight vectors side by side, so that one instruction
+// multiplies a stored entry by all eight.
 func (c *Crosser) byTables(x SparseStorage, dst, vectors [][]float64, features []int, threads int) {
 	n := c.z.Rows()
 	for i := len(c.everyRow); i < n; i++ {
 		c.everyRow = append(c.everyRow, int32(i))
 	}
 	parallel.Ranges(threads, len(vectors), 8, func(worker, from, to int) {
-		space := c.scratch[worker].cut(1, 9*n)[0]
+		space := c.scratch[worker].Cut(1, 9*n)[0]
 		table, centred := space[:8*n], space[8*n:9*n]
 		var totals, dots [8]float64
 		var v [8][]float64

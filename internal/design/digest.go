@@ -10,7 +10,7 @@ import (
 // NewDigest returns an empty Digest.
 func NewDigest() *Digest { return &Digest{Hash: sha256.New()} }
 
-// Columns adds some columns.
+// Columns adds the indices and the values of some columns to the hash.
 func (h *Digest) Columns(columns []Column) {
 	for _, c := range columns {
 		h.Codes(c.Index)
@@ -18,18 +18,19 @@ func (h *Digest) Columns(columns []Column) {
 	}
 }
 
-// Digest hashes lists, each after its length, so that no two run together.
+// Digest is a SHA-256 hash of lists. Each list is preceded by its length, so moving an entry from one list
+// to the next changes the hash.
 type Digest struct {
 	hash.Hash
 	buffer []byte
 }
 
-// Numbers adds a list.
+// Numbers adds a list of numbers to the hash, bit for bit.
 func (h *Digest) Numbers(values []float64) {
 	h.words(len(values), func(i int) uint64 { return math.Float64bits(values[i]) })
 }
 
-// Codes adds a list.
+// Codes adds a list of integers to the hash.
 func (h *Digest) Codes(codes []int32) {
 	h.words(len(codes), func(i int) uint64 { return uint64(codes[i]) })
 }

@@ -7,29 +7,24 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// lost is the share of a sum of squares below which what a subtraction leaves of
-// it is rounding error.
-const lost = 1e-13
-
-// elimination recovers the coefficients that were minimised out of a Gram.
+// elimination holds what is needed to recover the unpenalised coefficients after Eliminate.
 type elimination struct {
-	// rows are those of the Cholesky factor, one for each such coefficient, over the
-	// penalised columns, the response, and those coefficients. A redundant one has nil.
+	// rows has a row of the Cholesky factor for each unpenalised column, or nil if that column is
+	// redundant. A row's entries are for the penalised columns, the response, and the unpenalised columns.
 	rows [][]float64
-	// places has each such coefficient's row in Gram.whole.
+	// places has the index in Gram.whole of each unpenalised column.
 	places []int
 
-	// exact says that the eliminated columns span the response.
+	// exact is true if the unpenalised columns fit the response exactly.
 	exact bool
-	// lost says that an eliminated column was taken to be spanned by the others, though its
-	// products show that it is not, or are too inexact to show it.
+	// lost is true if an unpenalised column was dropped as redundant, although its products with the
+	// others show that it is not, or are too inexact to tell. The loss then cannot be trusted.
 	lost bool
 }
 
-// Eliminate minimises the loss over the coefficients of some columns, in rising
-// order. What is left is the Schur complement: a Gram of the other columns. It
-// returns the units of the free columns, and the places among them of those that
-// the earlier ones span.
+// Eliminate minimises the loss over the coefficients of the free columns, which are listed in rising
+// order. g becomes the loss of the other columns alone, whose matrix is the Schur complement. Eliminate
+// returns the units of the free columns, and the indices in free of those that the earlier ones span.
 func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	p := len(g.zy)
 	g.free.places = free
@@ -40,7 +35,7 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	units, g.units = g.units.Select(free), g.units.Select(g.places)
 	kept, order := len(g.places), slices.Concat(g.places, []int{p}, free)
 
-	a, lengths := new(grid).cut(p+1, p+1), make([]float64, p+1)
+	a, lengths := new(kernel.Grid).Cut(p+1, p+1), make([]float64, p+1)
 	for k, i := range order {
 		for l, j := range order {
 			a[k][l] = g.whole[i][j]
@@ -49,9 +44,9 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	}
 	// Subtracting a multiple of a column adds that multiple of its rounding error.
 	exposure := slices.Clone(lengths)
-	spanned := func(k int) bool { return a[k][k] <= lost*lengths[k]*lengths[k] }
-	// What a spanned column has left in common with the others is linear in what is left
-	// of it, and so shows far less than its square does.
+	spanned := func(k int) bool { return a[k][k] <= Cancellation*lengths[k]*lengths[k] }
+	// largestProduct is the largest relative product of column k with another. It is linear in what
+	// elimination has left of the column, and so detects a remainder whose square is lost to rounding.
 	largestProduct := func(k int) (largest float64) {
 		for i, product := range a[k][:p+1] {
 			if i != k && product != 0 {
@@ -65,7 +60,7 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 		if spanned(k) {
 			// Where the response's own error is much magnified, the products can show nothing.
 			blind := exposure[kept]*exposure[k] > 1e3*lengths[k]*math.Sqrt(a[kept][kept]) && !spanned(kept)
-			g.free.lost = g.free.lost || blind || largestProduct(k) > Margin*productError(g.units.Rows)
+			g.free.lost = g.free.lost || blind || largestProduct(k) > Margin*ProductError(g.units.Rows)
 			g.free.rows, redundant = append(g.free.rows, nil), append(redundant, f)
 			continue
 		}
@@ -78,8 +73,8 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 		g.free.rows = append(g.free.rows, row)
 	}
 	for k := range kept + 1 {
-		noise := productError(g.units.Rows) * exposure[k] * exposure[k]
-		if a[k][k] > Margin*noise || largestProduct(k) > Margin*productError(g.units.Rows) {
+		noise := ProductError(g.units.Rows) * exposure[k] * exposure[k]
+		if a[k][k] > Margin*noise || largestProduct(k) > Margin*ProductError(g.units.Rows) {
 			a[k][k] = max(a[k][k], noise)
 			continue
 		}

@@ -14,56 +14,38 @@ type Gram struct {
 	zz        [][]float64
 	zy        []float64
 	yy, level float64
-	// whole has the products of all the columns, with the response last, and is not
-	// changed by Eliminate. places gives each feature's row in it.
+	// whole has the products of all the columns, with the response last. Eliminate does not change it.
+	// places[j] is the index in whole of feature j.
 	whole  [][]float64
 	places []int
 	free   elimination
 	noise  Noise
 }
 
-// NewGram prepares the rows that m sums up. MaxAbs needs Moments with extremes.
-// Its error is a *RangeError.
+// NewGram returns the loss of the rows that m sums up. Its error is that of m.Standardize.
 func NewGram(m *Moments, prep Preparation) (*Gram, error) {
-	p, response := len(m.origin)-1, m.summary(len(m.origin)-1)
-	g := &Gram{units: newUnits(m.rows, m.weight, p, prep), level: prep.centre(response), whole: new(grid).cut(p+1, p+1)}
-	left := make([]float64, p, p+1) // the mean that centring leaves in each column
-	for j := range p {
-		column := m.summary(j)
-		if !prep.inRange(column) {
-			return nil, &RangeError{Column: j}
-		}
-		g.units.set(j, column, prep, func() (low, high float64) { return m.low[j], m.high[j] })
-		left[j], g.places = column.Mean-g.units.Centre[j], append(g.places, j)
+	whole, units, level, err := m.Standardize(prep)
+	if err != nil {
+		return nil, err
 	}
-	if !response.inRange() {
-		return nil, &RangeError{Column: Response}
-	}
-	left = append(left, response.Mean-g.level)
-	factor := append(slices.Clone(g.units.Factor), 1)
-	for i, products := range m.products {
-		for j, sum := range products {
-			g.whole[i][j] = (sum/m.weight + left[i]*left[j]) * (factor[i] * factor[j])
-			g.whole[j][i] = g.whole[i][j]
-		}
-	}
-	g.zz, g.zy, g.yy = g.whole[:p], g.whole[p][:p], g.whole[p][p]
-	g.noise = g.units.Noise(1)
+	p := len(whole) - 1
+	g := &Gram{units: units, level: level, whole: whole, places: Indices(p), noise: units.Noise(1)}
+	g.zz, g.zy, g.yy = whole[:p], whole[p][:p], whole[p][p]
 	return g, nil
 }
 
-// Units relates the problem to its data.
+// Units returns the centres and scales of the penalised columns.
 func (g *Gram) Units() Units { return g.units }
 
 // WorkingSet returns an empty working set.
 func (g *Gram) WorkingSet() *WorkingSet { return FromMatrix(g.zz) }
 
-// Features is the length of β.
+// Features returns the length of β.
 func (g *Gram) Features() int { return len(g.zy) }
 
 // Evaluate returns the loss at beta, and sets gradient to the negative gradient.
 func (g *Gram) Evaluate(beta, gradient []float64) float64 {
-	combine(gradient, g.zz, beta)
+	kernel.Combine(gradient, g.zz, beta)
 	for j, zy := range g.zy {
 		gradient[j] = zy - gradient[j]
 	}
@@ -72,33 +54,30 @@ func (g *Gram) Evaluate(beta, gradient []float64) float64 {
 
 // EvaluateOn is Evaluate for vectors that have only the listed features' entries.
 func (g *Gram) EvaluateOn(features []int, beta, gradient []float64) float64 {
-	whole, wholeGradient := make([]float64, len(g.zy)), make([]float64, len(g.zy))
-	for k, j := range features {
-		whole[j] = beta[k]
-	}
-	loss := g.Evaluate(whole, wholeGradient)
+	wholeGradient := make([]float64, len(g.zy))
+	loss := g.Evaluate(kernel.Scatter(len(g.zy), features, beta), wholeGradient)
 	for k, j := range features {
 		gradient[k] = wholeGradient[j]
 	}
 	return loss
 }
 
-// Free returns the intercept that goes with Z, which is the same for every β, and
-// then any coefficients that were eliminated.
+// Free returns the unpenalised parameters that are best for the listed coefficients. The first is the
+// intercept on the scale of Z, which does not depend on β. Any eliminated coefficients follow.
 func (g *Gram) Free(features []int, beta []float64) []float64 {
 	return append([]float64{g.level}, g.free.solve(len(g.zy), features, beta)...)
 }
 
-// LossAt is the loss of the model with these free parameters, as Free lays them out, and
-// the listed coefficients. It uses nothing that Eliminate made.
+// LossAt returns the loss of the model that has the listed coefficients and the given unpenalised
+// parameters, in the order of Free. It uses nothing that Eliminate computed, and so can check it.
 func (g *Gram) LossAt(free []float64, features []int, beta []float64) float64 {
 	v, product := g.expand(free[1:], features, beta), make([]float64, len(g.whole))
-	combine(product, g.whole, v)
+	kernel.Combine(product, g.whole, v)
 	bias := free[0] - g.level
 	return (max(kernel.Dot(v, product), 0) + bias*bias) / 2
 }
 
-// expand returns the combination of the whole columns that is the residual, but for its sign.
+// expand returns the vector v for which [Z y]·v is the fitted values less the response.
 func (g *Gram) expand(eliminated []float64, features []int, beta []float64) []float64 {
 	v := make([]float64, len(g.whole))
 	for k, j := range features {
@@ -111,22 +90,18 @@ func (g *Gram) expand(eliminated []float64, features []int, beta []float64) []fl
 	return v
 }
 
-// Bend sets dst to the entries, for the features onto, of the Hessian times the vector
-// that has the listed entries v. A quadratic loss has no boundary to approach, so it
-// returns 0.
+// Bend multiplies the Hessian by the vector whose entry features[k] is v[k], and sets dst[k] to entry
+// onto[k] of the product. It returns 0, since no move takes a quadratic loss towards a boundary.
 func (g *Gram) Bend(dst []float64, onto, features []int, v []float64) float64 {
-	whole, product := make([]float64, len(g.zy)), make([]float64, len(g.zy))
-	for k, j := range features {
-		whole[j] = v[k]
-	}
-	combine(product, g.zz, whole)
+	product := make([]float64, len(g.zy))
+	kernel.Combine(product, g.zz, kernel.Scatter(len(g.zy), features, v))
 	for k, j := range onto {
 		dst[k] = product[j]
 	}
 	return 0
 }
 
-// Noise describes the features for the purposes of Rounding.
+// Noise returns the sizes to which each feature's rounding errors are proportional.
 func (g *Gram) Noise() Noise { return g.noise }
 
 // Rounding estimates the errors of an evaluation at the listed coefficients. Each product
@@ -136,7 +111,7 @@ func (g *Gram) Rounding(features []int, beta []float64) Rounding {
 	for i, x := range g.expand(g.free.solve(len(g.zy), features, beta), features, beta) {
 		square += x * x * g.whole[i][i]
 	}
-	share, residual := productError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger
+	share, residual := ProductError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger
 	out := Rounding{Loss: share * square, Gradient: share * math.Sqrt(square), Curvature: share, Residual: residual, Variance: 1}
 	if g.free.exact && !slices.ContainsFunc(beta, func(x float64) bool { return x != 0 }) {
 		out = Rounding{Curvature: share, Variance: 1}
@@ -145,16 +120,4 @@ func (g *Gram) Rounding(features []int, beta []float64) Rounding {
 		out.Loss = math.Inf(1)
 	}
 	return out
-}
-
-// combine sets dst to Σ v[i]·rows[i].
-func combine(dst []float64, rows [][]float64, v []float64) {
-	clear(dst)
-	sum := combination{dst: dst}
-	for i, a := range v {
-		if a != 0 {
-			sum.add(a, rows[i], 0)
-		}
-	}
-	sum.flush()
 }

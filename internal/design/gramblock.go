@@ -4,27 +4,29 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// gramBlock is a Hessian held as a symmetric matrix.
+// gramBlock is the Hessian of a working set, held as a symmetric matrix.
 type gramBlock struct {
 	size, threads int
 	// rows is the lower triangle, which grows without being copied. Each row has room
 	// for batchSize more entries, and those from size on are spare.
 	rows [][]float64
 
-	single kernel.Triangle // the matrix over unit
+	// single is the matrix divided by unit, in float32. Approximate multiplies by it.
+	single kernel.Triangle
 	unit   float64
 
-	// square is the whole matrix, or nil. Reduce is quicker from it, and so makes it.
+	// square is both triangles of the matrix, or nil. Reduce is quicker with it, and builds it on demand.
 	square [][]float64
 
 	// Scratch space.
 	sum   []float64
-	space grid
+	space kernel.Grid
 }
 
 func newGramBlock(threads int) *gramBlock { return &gramBlock{unit: 1e-200, threads: threads} }
 
-// batchSize is the most rows that a source fills at once, as a rectangle.
+// batchSize is the most rows that are filled at once. They are filled as a rectangle, which reaches that
+// far beyond the diagonal.
 const batchSize = 96
 
 // remove deletes the given rising positions, from the last to the first, each
@@ -45,14 +47,14 @@ func (g *gramBlock) remove(positions []int) {
 func (g *gramBlock) grow(count int) [][]float64 {
 	const band = 32
 	for g.size += count; len(g.rows) < g.size; {
-		g.rows = append(g.rows, new(grid).cut(band, len(g.rows)+band+batchSize)...)
+		g.rows = append(g.rows, new(kernel.Grid).Cut(band, len(g.rows)+band+batchSize)...)
 	}
 	g.single.Resize(g.size)
 	return g.rows[g.size-count : g.size]
 }
 
-// update follows a change to the rows at the positions listed, and to those from
-// first on.
+// update refreshes the float32 copy after a change to the rows at the moved positions, and to all rows
+// from first on.
 func (g *gramBlock) update(moved []int, first int) {
 	g.square = nil
 	for i := first; i < g.size; i++ {
@@ -77,7 +79,7 @@ func (g *gramBlock) Approximate(dst, v []float64) { g.single.Multiply(dst, v, g.
 
 func (g *gramBlock) Apply(dst, v []float64) {
 	if g.square != nil {
-		combine(dst, g.square, v)
+		kernel.Combine(dst, g.square, v)
 		return
 	}
 	for i, row := range g.rows[:g.size] {
@@ -106,23 +108,23 @@ func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	for k := range q.Len() {
 		members := q.Cluster(k)
 		if len(members) == 1 {
-			q.gatherFrom(k, c.Row(k), g.square[members[0].Index])
+			q.GatherFrom(k, c.Row(k), g.square[members[0].Index])
 			kernel.Scale(c.Row(k), members[0].Weight)
 			continue
 		}
-		sum := combination{dst: g.sum[:g.size]}
-		clear(sum.dst)
+		sum := kernel.Combination{Dst: g.sum[:g.size]}
+		clear(sum.Dst)
 		for _, m := range members {
-			sum.add(m.Weight, g.square[m.Index], 0)
+			sum.Add(m.Weight, g.square[m.Index], 0)
 		}
-		sum.flush()
-		q.gatherFrom(k, c.Row(k), sum.dst)
+		sum.Flush()
+		q.GatherFrom(k, c.Row(k), sum.Dst)
 	}
 }
 
 // unfold makes square, eight rows at a time so that it writes whole cache lines.
 func (g *gramBlock) unfold() {
-	g.square = g.space.cut(g.size, g.size)
+	g.square = g.space.Cut(g.size, g.size)
 	for top := 0; top < g.size; top += 8 {
 		band := g.rows[top:min(top+8, g.size)]
 		for r, row := range band {
@@ -136,9 +138,10 @@ func (g *gramBlock) unfold() {
 	}
 }
 
-// reduceTriangle writes T + Tᵀ, for T = QᵀLQ and L the triangle with half its diagonal.
+// reduceTriangle is Reduce without the square copy. It writes T + Tᵀ, where T = QᵀLQ and L is the lower
+// triangle with its diagonal halved.
 func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Clusters) {
-	space := g.space.cut(q.Len(), q.Len())
+	space := g.space.Cut(q.Len(), q.Len())
 	for k, t := range space {
 		clear(g.sum[:g.size])
 		for _, m := range q.Cluster(k) {

@@ -13,8 +13,8 @@ type Column struct {
 // Dense reports whether the column holds a value for every row.
 func (c *Column) Dense() bool { return len(c.Values) > len(c.Index) }
 
-// Matrix is the data in its own units, by columns. Nothing writes to a Matrix
-// once it is built, so folds and threads share one.
+// Matrix is the Storage of float64 columns, each dense or sparse. Nothing writes to a Matrix once it is
+// built, so folds and threads share one.
 type Matrix struct {
 	Rows    int
 	Columns []Column
@@ -27,17 +27,13 @@ type Matrix struct {
 func NewMatrix(rows int, columns []Column) *Matrix {
 	for j, c := range columns {
 		if !c.Dense() && 3*len(c.Index) > 2*rows {
-			values := make([]float64, rows)
-			for k, i := range c.Index {
-				values[i] = c.Values[k]
-			}
-			columns[j] = Column{Values: values}
+			columns[j] = Column{Values: c.decode(make([]float64, rows), 0, rows)}
 		}
 	}
 	return &Matrix{Rows: rows, Columns: columns}
 }
 
-// Entries is the number of values stored.
+// Entries implements Storage.
 func (m *Matrix) Entries() int {
 	total := 0
 	for _, c := range m.Columns {
@@ -88,6 +84,15 @@ func (m *Matrix) Extremes(j int, rows *Sample) (low, high float64) {
 // SparseColumn implements SparseStorage.
 func (m *Matrix) SparseColumn(j int) (c Column, sparse bool) {
 	return m.Columns[j], !m.Columns[j].Dense()
+}
+
+// Indices returns 0, 1, …, count − 1.
+func Indices(count int) []int {
+	all := make([]int, count)
+	for j := range all {
+		all[j] = j
+	}
+	return all
 }
 
 // pick returns the listed entries of a slice, or nil if the slice is nil.

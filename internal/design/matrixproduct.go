@@ -37,15 +37,16 @@ func (m *Matrix) Multiply(dst []float64, columns []int, coefficients []float64, 
 	}
 }
 
-// addSparse sets dst, which is zero, to the sparse columns' part of Multiply. Many
-// entries are added up in several sums, which threads can share.
+// addSparse sets dst, which is zero, to the sparse columns' part of Multiply. If there are many entries
+// they are split among four partial sums, whatever the number of threads, so that the result is
+// reproducible.
 func (m *Matrix) addSparse(dst []float64, columns []int, coefficients []float64, entries int, s *Standardization) {
-	const run = 64 // columns that go to one sum in a row
+	const run = 64 // how many consecutive columns go to the same partial sum
 	parts := 1
 	if entries > 50_000+8*len(dst) {
 		parts = 4
 	}
-	sums := s.sums.cut(parts-1, len(dst))
+	sums := s.sums.Cut(parts-1, len(dst))
 	parallel.For(s.Threads, parts, func(_, part int) {
 		sum := dst
 		if part > 0 {
@@ -67,13 +68,13 @@ func (m *Matrix) addSparse(dst []float64, columns []int, coefficients []float64,
 
 // addDense adds the dense columns' part of Multiply, from row lo on.
 func (m *Matrix) addDense(dst []float64, lo int, columns []int, coefficients []float64, s *Standardization) {
-	sum := combination{dst: dst}
+	sum := kernel.Combination{Dst: dst}
 	for k, j := range columns {
 		if column := &m.Columns[j]; coefficients[k] != 0 && column.Dense() {
-			sum.add(coefficients[k]*s.Factor[j], column.Values[lo:], s.Centre[j])
+			sum.Add(coefficients[k]*s.Factor[j], column.Values[lo:], s.Centre[j])
 		}
 	}
-	sum.flush()
+	sum.Flush()
 }
 
 // Correlate implements Storage. It takes dense columns four at a time, so that r is read less often.
@@ -112,7 +113,7 @@ func (m *Matrix) Correlate(dst []float64, columns []int, r []float64, total floa
 	}
 }
 
-// pair returns column columns[k], and the one after it. A dense column has no
+// pair returns the k-th of the listed columns, and the next one for prefetching. A dense column has no
 // index, so as a sparse vector it is empty.
 func (m *Matrix) pair(columns []int, k int) (column, next *kernel.Sparse) {
 	return (*kernel.Sparse)(&m.Columns[columns[k]]), (*kernel.Sparse)(&m.Columns[columns[min(k+1, len(columns)-1)]])

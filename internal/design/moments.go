@@ -1,18 +1,23 @@
 package design
 
-import "owlreg/internal/kernel"
+import (
+	"slices"
 
-// Moments is all that least squares needs of some rows: their weight, their
-// means, and the sums of products about those means. The response is the last column.
+	"owlreg/internal/kernel"
+)
+
+// Moments is all that least squares needs to know of some rows: their total weight, the columns' means,
+// and the sums of products about those means. The response is the last column.
 type Moments struct {
 	rows   int
 	weight float64
 	// Each mean is origin + shift, kept apart so that a large origin costs no digits.
 	origin, shift []float64
 	products      [][]float64 // the lower triangle
-	// varies tells a constant column from one whose differences are too small to square.
+	// varies[j] is false if column j is constant. Its sum of squares cannot tell, since tiny differences
+	// underflow.
 	varies []bool
-	// low and high are the columns' extremes, or nil.
+	// low and high are each column's least and greatest value, or nil if they are not tracked.
 	low, high []float64
 }
 
@@ -32,7 +37,7 @@ func Tall(x Storage, prep Preparation) bool {
 	return prep.Scaling != MaxAbs && TallShape(rows, columns, x.Entries())
 }
 
-// TallShape is Tall for a matrix with so many entries stored.
+// TallShape is Tall for a matrix of which only the dimensions and the number of stored values are known.
 func TallShape(rows, columns, entries int) bool {
 	return columns <= 2048 && rows >= 2*columns && 16*float64(entries) >= float64(rows)*float64(columns)
 }
@@ -88,7 +93,7 @@ func (m *Moments) merge(other *Moments) {
 	m.rows, m.weight = m.rows+other.rows, m.weight+other.weight
 }
 
-// Weight is the rows' total.
+// Weight returns the total weight of the rows.
 func (m *Moments) Weight() float64 { return m.weight }
 
 func (m *Moments) summary(j int) Summary {
@@ -99,7 +104,40 @@ func (m *Moments) summary(j int) Summary {
 	}
 }
 
-// MeanSquaredError is that of the predictions intercept + Σ coefficients[j]·x[j].
+// Standardize returns the mean products of the columns of Z and the centred response, which comes
+// last. It also returns the units of Z, and the level that was subtracted from the response.
+// MaxAbs needs Moments that have extremes. The error is a *RangeError.
+func (m *Moments) Standardize(prep Preparation) (products [][]float64, units Units, level float64, err error) {
+	p := len(m.origin) - 1
+	units = newUnits(m.rows, m.weight, p, prep)
+	left := make([]float64, p+1) // the mean that centring leaves in each column
+	for j := range p {
+		column := m.summary(j)
+		if !prep.inRange(column) {
+			return nil, Units{}, 0, &RangeError{Column: j}
+		}
+		units.set(j, column, prep, func() (low, high float64) { return m.low[j], m.high[j] })
+		left[j] = column.Mean - units.Centre[j]
+	}
+	response := m.summary(p)
+	if !response.inRange() {
+		return nil, Units{}, 0, &RangeError{Column: Response}
+	}
+	level = prep.centre(response)
+	left[p] = response.Mean - level
+	factor := append(slices.Clone(units.Factor), 1)
+	products = new(kernel.Grid).Cut(p+1, p+1)
+	for i, row := range m.products {
+		for j, sum := range row {
+			products[i][j] = (sum/m.weight + left[i]*left[j]) * (factor[i] * factor[j])
+			products[j][i] = products[i][j]
+		}
+	}
+	return products, units, level, nil
+}
+
+// MeanSquaredError returns the weighted mean squared error of the predictions intercept + Σ
+// coefficients[j]·x[j], in the data's own units.
 func (m *Moments) MeanSquaredError(intercept float64, coefficients []float64) float64 {
 	response := len(coefficients)
 	bias := intercept - m.summary(response).Mean
@@ -119,5 +157,5 @@ func (m *Moments) ErrorRounding(coefficients []float64) float64 {
 	for j, b := range coefficients {
 		size += m.products[j][j] * b * b
 	}
-	return productError(m.rows) * size / m.weight
+	return ProductError(m.rows) * size / m.weight
 }

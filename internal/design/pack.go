@@ -39,8 +39,8 @@ func PartMoments(ctx context.Context, x Storage, y, weights []float64, part []in
 	return out, nil
 }
 
-// packer copies spans of rows, sorted by part and less each part's origin, and
-// adds up their products.
+// packer adds up the products of columns, a span of rows at a time. It first copies the span with its rows
+// sorted by part and each part's origin subtracted, so that one matrix product serves each part.
 type packer struct {
 	// decode is Storage.Decode, for so many columns.
 	decode        func(scratch []float64, j, lo, hi int) []float64
@@ -49,14 +49,14 @@ type packer struct {
 	ones, weights []float64
 	threads       int
 
-	packed, windows grid
+	packed, windows kernel.Grid
 	members         [][]int32 // each part's rows, counted from the start of the span
 	starts          []int     // where each part begins in a packed column
-	roots           []float64 // of the weights, laid out as a packed column
+	roots           []float64 // the square roots of the weights, laid out as a packed column
 	segment         [][]float64
 }
 
-// span is how many of some rows to add at a time.
+// span returns how many rows to add at a time, given how many there are.
 func (p *packer) span(rows int) int { return min(kernel.PanelRows*min(len(p.sums), 8), rows) }
 
 func (p *packer) add(part []int32, lo, hi int) {
@@ -64,8 +64,8 @@ func (p *packer) add(part []int32, lo, hi int) {
 		p.ones = slices.Repeat([]float64{1}, hi-lo)
 	}
 	p.sortRows(part, lo, hi)
-	packed := p.packed.cut(p.columns, p.starts[len(p.sums)])
-	windows := p.windows.cut(p.threads, hi-lo)
+	packed := p.packed.Cut(p.columns, p.starts[len(p.sums)])
+	windows := p.windows.Cut(p.threads, hi-lo)
 	parallel.Ranges(p.threads, p.columns, 16, func(worker, first, last int) {
 		for j := first; j < last; j++ {
 			window := p.decode(windows[worker], j, lo, hi)

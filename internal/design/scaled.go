@@ -7,8 +7,8 @@ import (
 	"owlreg/internal/parallel"
 )
 
-// Scaled is Z: a Matrix centred and scaled on the fly, by the statistics of its
-// weighted rows. A row that is left out has weight zero, so a fold copies nothing.
+// Scaled is Z: a Storage that is centred and scaled on the fly, by the statistics of its weighted rows. A
+// row that is left out has weight zero, so a fold copies nothing.
 type Scaled struct {
 	x     Storage
 	rows  *Sample
@@ -21,21 +21,21 @@ type Scaled struct {
 	sketch   *sketch
 }
 
-// NewScaled prepares a matrix whose rows have the given weights, of which some
-// are positive. Nil weights are all 1. Its error is a *RangeError.
+// NewScaled standardises x, whose rows have the given weights. Nil weights are all 1; otherwise at least
+// one must be positive. The error is a *RangeError.
 func NewScaled(x Storage, weights []float64, prep Preparation, threads int) (*Scaled, error) {
 	n, p := x.Dims()
 	rows := newSample(n, weights)
 	s := &Scaled{
 		x: x, rows: rows, prep: prep, entries: x.Entries(),
-		units: newUnits(rows.count, rows.total, p, prep), all: make([]int, p),
+		units: newUnits(rows.count, rows.total, p, prep), all: Indices(p),
 	}
 	s.standard = Standardization{Centre: s.units.Centre, Factor: s.units.Factor, Threads: max(threads, 1), ones: rows.ones}
 	outOfRange := make([]bool, p)
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			column := x.Summarize(j, rows)
-			s.all[j], outOfRange[j] = j, !prep.inRange(column)
+			outOfRange[j] = !prep.inRange(column)
 			s.units.set(j, column, prep, func() (low, high float64) { return x.Extremes(j, rows) })
 		}
 	})
@@ -45,7 +45,7 @@ func NewScaled(x Storage, weights []float64, prep Preparation, threads int) (*Sc
 	return s, nil
 }
 
-// Units relates Z to its data.
+// Units returns the centres and scales that relate Z to the data.
 func (s *Scaled) Units() Units { return s.units }
 
 // Storage returns the matrix that Z standardises.
@@ -57,16 +57,17 @@ func (s *Scaled) Rows() int { return len(s.rows.weights) }
 // Entries returns the number of values that the Storage holds.
 func (s *Scaled) Entries() int { return s.entries }
 
-// Weights has each row's share of the total weight.
+// Weights returns each row's share of the total weight.
 func (s *Scaled) Weights() []float64 { return s.rows.Weights() }
 
-// All lists every column.
+// All returns the indices of all the columns. The caller must not write to it.
 func (s *Scaled) All() []int { return s.all }
 
-// Threads is how many threads Z's products may use.
+// Threads returns how many threads the products of Z may use.
 func (s *Scaled) Threads() int { return s.standard.Threads }
 
-// Level is what centring subtracts from a response. Its error is a *RangeError.
+// Level returns what centring subtracts from a response: its weighted mean, or 0 if there is no intercept.
+// The error is a *RangeError.
 func (s *Scaled) Level(y []float64) (float64, error) {
 	response := s.rows.Summarize(Column{Values: y})
 	if !response.inRange() {
@@ -99,8 +100,8 @@ func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
 // Column sets dst, which has an entry for each row, to column j of Z.
 func (s *Scaled) Column(dst []float64, j int) { s.decode(dst, j, 0, s.Rows(), s.rows.ones) }
 
-// decode writes rows [lo, hi) of column j of Z, each times its factor, to dst,
-// and zeros after them.
+// decode writes rows [lo, hi) of column j of Z to dst, with row i multiplied by factors[i]. It fills the
+// rest of dst with zeros.
 func (s *Scaled) decode(dst []float64, j, lo, hi int, factors []float64) {
 	values := s.x.Decode(dst, j, lo, hi)
 	kernel.Standardize(dst, values, s.units.Centre[j], s.units.Factor[j], factors[lo:hi])

@@ -14,9 +14,9 @@ import (
 // rounded. By Cauchy–Schwarz no sum then overflows 32 bits. Rounding moves a
 // vector by at most e = √n/2, and so a product by at most 2·e·sketchLength + e².
 type sketch struct {
-	rows     int // padded to 32
+	rows     int // the number of rows, padded to a multiple of 32
 	cells    []int16
-	roots    []float64 // of the row weights
+	roots    []float64 // the square roots of the row weights
 	padded   []float64
 	residual []int16
 	dots     []int32
@@ -51,8 +51,8 @@ func newSketch(s *Scaled) *sketch {
 	return k
 }
 
-// Bound sets g[j] to a value a little larger in magnitude than zⱼ·r, and of its
-// sign unless it is near zero. r is zero in the rows of weight zero.
+// Bound sets g[j] to a value a little larger in magnitude than ⟨zⱼ, r⟩, and of the same sign unless that
+// product is near zero. r must be zero in the rows of weight zero.
 func (s *Scaled) Bound(g, r []float64) {
 	if s.sketch == nil {
 		s.sketch = newSketch(s)

@@ -1,6 +1,7 @@
 package design
 
-// Split sorts features by class, where feature k·p + j is column j in class k.
+// Split sorts a list of features by class, for a model with one vector of coefficients for each class.
+// With p columns, feature k·p + j is column j in class k.
 type Split struct {
 	Classes []Class
 	columns int
@@ -8,9 +9,9 @@ type Split struct {
 
 // Class is one class's share of a list of features.
 type Class struct {
-	// Columns are the features' columns, and Places their rising places in the list.
+	// Columns has the column of each of the class's features, and Places its index in the whole list.
 	Columns, Places []int
-	// Values is scratch space of the same length.
+	// Values has a number for each of those features: its coefficient for Multiply, or scratch space.
 	Values []float64
 }
 
@@ -25,7 +26,7 @@ func (s *Split) Reset() {
 	}
 }
 
-// Add gives a feature, its place and a value to its class.
+// Add appends a feature to its class, with its index in the whole list and its value.
 func (s *Split) Add(feature, place int, value float64) {
 	c := &s.Classes[0]
 	if feature >= s.columns {
@@ -34,7 +35,7 @@ func (s *Split) Add(feature, place int, value float64) {
 	c.Columns, c.Places, c.Values = append(c.Columns, feature), append(c.Places, place), append(c.Values, value)
 }
 
-// Set sorts a whole list.
+// Set replaces the contents by a whole list of features, with the values 0.
 func (s *Split) Set(features []int) {
 	s.Reset()
 	for place, feature := range features {

@@ -1,5 +1,7 @@
 package design
 
+import "owlreg/internal/kernel"
+
 // Storage holds a design matrix X in the data's own units. It is all that the rest of the program
 // knows about how the values are laid out. Each method works on a whole column or a list of
 // columns, so the cost of calling it through an interface does not show.
@@ -49,6 +51,6 @@ type Standardization struct {
 	// Threads is how many threads a product may use.
 	Threads int
 
-	ones []float64 // a 1 for each row
-	sums grid      // scratch space for Matrix.Multiply
+	ones []float64   // a 1 for each row
+	sums kernel.Grid // scratch space for Matrix.Multiply
 }

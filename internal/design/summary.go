@@ -6,12 +6,12 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Sample is the rows in use, as weights that sum to one. Other rows weigh zero.
+// Sample is the rows that a fit uses, given as weights that sum to one. The other rows have weight zero.
 type Sample struct {
 	weights, ones []float64
-	total         float64 // of the weights as given
+	total         float64 // the sum of the weights as they were given
 	count         int
-	first         int // a row in use
+	first         int // the first row in use
 }
 
 func newSample(rows int, weights []float64) *Sample {
@@ -34,8 +34,8 @@ func newSample(rows int, weights []float64) *Sample {
 // Weights returns each row's share of the total weight. The caller must not write to it.
 func (s *Sample) Weights() []float64 { return s.weights }
 
-// Summarize takes two passes, the second about the mean, so that a large mean
-// costs the variance no digits.
+// Summarize returns the Summary of a column over the rows in use. It takes two passes, the second about
+// the mean, so that a large mean costs the variance no digits.
 func (s *Sample) Summarize(c Column) Summary {
 	var out Summary
 	if c.Dense() {

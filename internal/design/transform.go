@@ -2,7 +2,7 @@ package design
 
 func (m *Moments) product(i, j int) float64 { return m.products[max(i, j)][min(i, j)] }
 
-// Mean is that of column j.
+// Mean returns the weighted mean of column j.
 func (m *Moments) Mean(j int) float64 { return m.origin[j] + m.shift[j] }
 
 // Select returns the Moments of some columns, in the order given.
@@ -21,28 +21,26 @@ func (m *Moments) Select(columns []int) *Moments {
 	return out
 }
 
-// MoveResponse adds a constant to column j, whose extremes are never asked for.
+// MoveResponse adds a constant to column j. It leaves the extremes as they are, so it suits only the
+// response, whose extremes are never used.
 func (m *Moments) MoveResponse(j int, by float64) { m.origin[j] += by }
 
-// StandIn describes a column whose missing cells were summed up as StandIn.
+// StandIn records that the missing cells of a column were given a provisional value when the Moments were
+// accumulated, because the column's mean was not yet known.
 type StandIn struct {
 	Column  int
 	StandIn float64
 }
 
-// Filled returns the Moments as they would be had the missing cells held their
-// column's mean in train. The last len(standIns) columns of both indicate those cells,
-// and are left out. A filled column is x + (mean − StandIn)·indicator.
+// Filled returns the Moments as they would be if each missing cell had held its column's mean in train.
+// The last len(standIns) columns of both m and train are the indicators of the missing cells, and the
+// result leaves them out. A filled column is x + (mean − stand-in)·indicator.
 func (m *Moments) Filled(standIns []StandIn, train *Moments) *Moments {
 	if len(standIns) == 0 {
 		return m
 	}
 	width := len(m.origin) - len(standIns)
-	kept := make([]int, width)
-	for j := range kept {
-		kept[j] = j
-	}
-	out, moves := m.Select(kept), make([]float64, len(standIns))
+	out, moves := m.Select(Indices(width)), make([]float64, len(standIns))
 	for g, standIn := range standIns {
 		if present := 1 - train.origin[width+g] - train.shift[width+g]; present > 0 {
 			moves[g] = (train.origin[standIn.Column] - standIn.StandIn + train.shift[standIn.Column]) / present
@@ -59,7 +57,7 @@ func (m *Moments) Filled(standIns []StandIn, train *Moments) *Moments {
 			out.products[max(j, other.Column)][min(j, other.Column)] += moves[g] * moves[h] * m.product(width+g, width+h)
 		}
 		// If only the stand-ins made the column vary, what is left is rounding error.
-		out.varies[j] = m.varies[j] && !(out.products[j][j] < lost*m.products[j][j])
+		out.varies[j] = m.varies[j] && !(out.products[j][j] < Cancellation*m.products[j][j])
 	}
 	return out
 }

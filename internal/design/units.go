@@ -9,7 +9,8 @@ import (
 // Scaling says what each centred column is divided by.
 type Scaling string
 
-// The scalings. SD uses the divisor n.
+// These are the scalings. SD is the standard deviation with the divisor n, L2 the Euclidean length, and
+// MaxAbs the largest magnitude.
 const (
 	SD       Scaling = "sd"
 	L2       Scaling = "l2"
@@ -17,8 +18,8 @@ const (
 	Unscaled Scaling = "none"
 )
 
-// Preparation says how the data becomes a problem. The zero value centres the
-// columns and divides them by their standard deviations.
+// Preparation says how the columns of X are turned into those of Z. The zero value centres them and
+// divides them by their standard deviations.
 type Preparation struct {
 	Scaling Scaling
 	// NoIntercept leaves the columns and the response uncentred.
@@ -28,9 +29,9 @@ type Preparation struct {
 	Balanced bool
 }
 
-// Units relates a problem to its data: column j of Z is (x − Centre[j])·Factor[j].
+// Units relates Z to the data: column j of Z is (xⱼ − Centre[j])·Factor[j].
 type Units struct {
-	// Rows counts those of positive weight, and Weight is their total.
+	// Rows is the number of rows of positive weight, and Weight is their total weight.
 	Rows   int
 	Weight float64
 	Centre []float64
@@ -44,7 +45,7 @@ type Units struct {
 	Balance []float64
 }
 
-// newUnits has room for so many columns.
+// newUnits returns Units with room for the given number of columns, which set then fills in.
 func newUnits(rows int, weight float64, columns int, prep Preparation) Units {
 	u := Units{Rows: rows, Weight: weight, Centre: make([]float64, columns), Factor: make([]float64, columns), Lengths: make([]float64, columns)}
 	if prep.Balanced {
@@ -53,7 +54,7 @@ func newUnits(rows int, weight float64, columns int, prep Preparation) Units {
 	return u
 }
 
-// set prepares column j. Only MaxAbs calls extremes.
+// set computes the centre, the factor and the length of column j. It calls extremes only for MaxAbs.
 func (u *Units) set(j int, column Summary, prep Preparation, extremes func() (low, high float64)) {
 	u.Centre[j] = prep.centre(column)
 	u.Factor[j] = prep.factor(column, u.Weight, func() float64 {
@@ -128,7 +129,7 @@ func (e *RangeError) Error() string {
 	return fmt.Sprintf("its values exceed %g, or differ by less than %g; rescale it", maxSpread, minSpread)
 }
 
-// Summary describes a column over the rows in use.
+// Summary holds the weighted statistics of a column over the rows in use.
 type Summary struct {
 	// Variance has the total weight as its divisor.
 	Mean, Variance float64
@@ -141,11 +142,11 @@ func (s Summary) inRange() bool {
 		(s.Constant || s.Variance >= minSpread*minSpread && s.Variance <= maxSpread*maxSpread)
 }
 
-// flat reports whether a column is constant but for rounding, as a sum of shares
-// is. Scaling would blow that rounding up into a feature.
+// flat reports whether a column is constant but for rounding, as a sum of proportions is. Scaling would
+// blow that rounding up into a feature.
 func (s Summary) flat() bool { return s.Constant || s.Variance <= 1e-28*s.Mean*s.Mean }
 
-// centre is what is subtracted from a column.
+// centre returns what is subtracted from a column.
 func (p Preparation) centre(s Summary) float64 {
 	if p.NoIntercept {
 		return 0
@@ -153,13 +154,13 @@ func (p Preparation) centre(s Summary) float64 {
 	return s.Mean
 }
 
-// meanSquare is that of the column less its centre.
+// meanSquare returns the mean square of a column after its centre is subtracted.
 func (p Preparation) meanSquare(s Summary) float64 {
 	left := s.Mean - p.centre(s)
 	return s.Variance + left*left
 }
 
-// factor is what a centred column is multiplied by. Only MaxAbs calls largest.
+// factor returns what a centred column is multiplied by. It calls largest only for MaxAbs.
 func (p Preparation) factor(s Summary, weight float64, largest func() float64) float64 {
 	if s.flat() && (!p.NoIntercept || s.Mean == 0) {
 		return 0
@@ -190,8 +191,8 @@ func (p Preparation) ConstantFactor(value, weight float64) float64 {
 	return p.factor(column, weight, func() float64 { return math.Abs(value) })
 }
 
-// inRange reports whether a feature can be fitted. With no intercept, the value of a
-// constant one is its spread.
+// inRange reports whether a feature can be fitted without overflow or underflow. With no intercept, the
+// value of a constant feature takes the place of its spread.
 func (p Preparation) inRange(s Summary) bool {
 	return s.inRange() && !(p.NoIntercept && s.Constant && s.Mean != 0 && math.Abs(s.Mean) < minSpread)
 }

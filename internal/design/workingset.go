@@ -4,16 +4,16 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Hessian is H = ZᵀMZ, for a Metric M, on the features of a working set, in their order.
+// Hessian is the Hessian H of a loss on the features of a working set, in the order of the set.
 type Hessian interface {
 	// Approximate is Apply to about seven digits, and may be faster.
 	Approximate(dst, v []float64)
 	// Apply sets dst = Hv.
 	Apply(dst, v []float64)
-	// Reduce writes QᵀHQ into c.
+	// Reduce writes QᵀHQ, the Hessian in the clusters' magnitudes, into c, ready to be factored.
 	Reduce(c *kernel.Cholesky, q *Clusters)
-	// Costs estimates the work of the three, in units of about a nanosecond. It
-	// counts operations, so that choices based on it can be reproduced.
+	// Costs estimates the work of Approximate, Apply and Reduce, in units of about a nanosecond. It counts
+	// operations and reads no clock, so that choices based on it can be reproduced.
 	Costs(q *Clusters) (approximate, exact, reduce float64)
 }
 
@@ -22,7 +22,7 @@ type Hessian interface {
 type WorkingSet struct {
 	Hessian
 	features []int
-	gram     *gramBlock // nil once it is outgrown
+	gram     *gramBlock // nil once the set is too large for a Gram matrix
 	// cross sets rows[k][i] to the Hessian's entry for features[first+k] and features[i], for
 	// i ≤ first+k. It may write up to batchSize entries further.
 	cross   func(rows [][]float64, features []int, first int)
@@ -31,8 +31,8 @@ type WorkingSet struct {
 
 // FromColumns returns an empty working set of a model with one vector of coefficients for each
 // class. With p columns in z, its feature k·p + j is column j in class k.
-func FromColumns(z *Scaled, classes int, metric Metric) *WorkingSet {
-	columns := &columnBlock{z: z, crosser: NewCrosser(z), metric: metric, split: NewSplit(len(z.All()), classes)}
+func FromColumns(z *Scaled, classes int, curvature OfPredictors) *WorkingSet {
+	columns := &columnBlock{z: z, crosser: NewCrosser(z), curvature: curvature, split: NewSplit(len(z.All()), classes)}
 	gram := newGramBlock(z.Threads())
 	return &WorkingSet{Hessian: gram, gram: gram, cross: columns.cross, columns: columns}
 }
@@ -50,7 +50,7 @@ func FromMatrix(whole [][]float64) *WorkingSet {
 	}}
 }
 
-// Features lists the members. It is valid until the next Change.
+// Features returns the members of the set. The result is valid until the next Change.
 func (w *WorkingSet) Features() []int { return w.features }
 
 // Change removes the members at the given rising positions, and adds features.
@@ -72,25 +72,26 @@ func (w *WorkingSet) Change(remove, add []int) {
 	w.gram.update(remove, first)
 }
 
-// SetMetric replaces the Metric of a working set that came from a Scaled.
-func (w *WorkingSet) SetMetric(metric Metric) {
-	w.columns.metric = metric
+// Refresh recomputes the Hessian from a new one in the predictors. The set must have come from
+// FromColumns.
+func (w *WorkingSet) Refresh(curvature OfPredictors) {
+	w.columns.curvature = curvature
 	if w.gram != nil {
 		w.cross(w.gram.rows[:w.gram.size], w.features, 0)
 		w.gram.update(nil, 0)
 	}
 }
 
-// PassCost estimates the work of evaluating a loss that is not quadratic on the
-// members, as Costs does.
+// PassCost estimates the work of one evaluation of a non-quadratic loss on the set, in the units of Costs.
+// The set must have come from FromColumns.
 func (w *WorkingSet) PassCost() float64 {
 	b := w.columns
 	dense, sparse := b.entriesOf(w.features)
 	return 0.2*float64(dense) + float64(sparse) + 30*float64(b.stackLength())
 }
 
-// MetricCost estimates the work of SetMetric, as Costs does.
-func (w *WorkingSet) MetricCost() float64 {
+// RefreshCost estimates the work of Refresh, in the units of Costs.
+func (w *WorkingSet) RefreshCost() float64 {
 	if w.gram == nil {
 		return 0
 	}

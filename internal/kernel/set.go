@@ -5,7 +5,7 @@ import "unsafe"
 // Set names an instruction set.
 type Set int
 
-// The instruction sets, slowest first.
+// These are the instruction sets, slowest first.
 const (
 	Go Set = iota
 	AVX2
@@ -17,7 +17,7 @@ func (s Set) String() string { return [...]string{"go", "avx2", "avx512"}[s] }
 // active changes only in tests.
 var active = detect()
 
-// Active is the instruction set in use.
+// Active returns the instruction set in use.
 func Active() Set { return active }
 
 // Pad rounds n up to the multiple of eight that the matrix kernels work in.

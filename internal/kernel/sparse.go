@@ -26,3 +26,12 @@ func SparseAxpy(y []float64, a float64, x, next *Sparse) {
 	}
 	sparseAxpyAsm(y, a, x, next)
 }
+
+// Scatter returns the vector of length n that has values[k] at index[k], and zeros elsewhere.
+func Scatter(n int, index []int, values []float64) []float64 {
+	whole := make([]float64, n)
+	for k, j := range index {
+		whole[j] = values[k]
+	}
+	return whole
+}

@@ -16,7 +16,7 @@ type Triangle struct {
 	y        [2][]float32
 }
 
-// bandStart is the number of cells before a band.
+// bandStart returns the number of cells that are stored before a band.
 func bandStart(band int) int { return 128 * (band/2 + 1) * ((band + 1) / 2) }
 
 // Resize makes room for n rows, and keeps the entries that are set.

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Entry is the magnitude of a vector's element, and its place in the vector.
+// Entry is the magnitude of a vector's element, with its index in the vector.
 type Entry struct {
 	Magnitude float64
 	Index     int
@@ -70,7 +70,7 @@ func (s *Sorter) Top(v []float64, k int) []Entry {
 	return ranked[:min(k, len(ranked))]
 }
 
-// reorder ranks all of v from the last order, if there is one.
+// reorder ranks all of v, starting from the last order. It reports false if there is no such order.
 func (s *Sorter) reorder(v []float64) bool {
 	if !s.whole || len(v) != len(s.entries) {
 		return false

@@ -29,7 +29,7 @@ func logSumExp(eta []float64) (sum float64) {
 	return top + math.Log(sum)
 }
 
-// Families has them by the names of their losses.
+// Families maps the name of each loss to its Family.
 var Families = map[string]Family{
 	"squared": {
 		func(eta []float64) float64 { return eta[0] * eta[0] / 2 },

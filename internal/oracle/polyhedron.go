@@ -33,7 +33,7 @@ func (s Slab) project(x []float64) {
 // Polyhedron is the intersection of some slabs.
 type Polyhedron []Slab
 
-// Miss is the greatest distance of x from a slab.
+// Miss returns the greatest distance from x to one of the slabs.
 func (p Polyhedron) Miss(x []float64) (miss float64) {
 	for _, slab := range p {
 		near := slices.Clone(x)
@@ -66,8 +66,8 @@ func (p Polyhedron) Prox(prox func(x []float64), v []float64) []float64 {
 	return x
 }
 
-// RandomPolyhedron returns one that holds the point inside, often on its boundary. It
-// may have signs, bounds, a sum, an ordering, random rows, and a row twice.
+// RandomPolyhedron returns a polyhedron that contains the point inside, often on its boundary. It may have
+// limits on signs, bounds, a sum, an ordering, random rows, and a repeated row.
 func RandomPolyhedron(rng *rand.Rand, inside []float64) (p Polyhedron) {
 	size, inf := len(inside), math.Inf(1)
 	add := func(normal []float64, below, above float64) {

@@ -25,7 +25,7 @@ type Study struct {
 // data's units.
 type Model []float64
 
-// Width is the number of a Model's entries for each class.
+// Width returns the number of entries that a Model has for each class.
 func (s Study) Width() int { return len(s.X) + 1 }
 
 func (s Study) total() (sum float64) {
@@ -50,7 +50,7 @@ func (s Study) spread(column []float64, centred bool) (centre, rms, largest floa
 	return centre, math.Sqrt(rms / s.total()), largest
 }
 
-// Divisor is what column j is scaled by, or 0 if it has no coefficient.
+// Divisor returns what column j is divided by, or 0 if it has no coefficient.
 func (s Study) Divisor(j int) float64 {
 	mean, sd, _ := s.spread(s.X[j], true)
 	_, rms, largest := s.spread(s.X[j], !s.NoIntercept)
@@ -76,9 +76,9 @@ func (s Study) Penalized() (places []int) {
 	return places
 }
 
-// Predictors returns a model's, by row and then by class, plus some multiple of the offset.
-// They are summed exactly. For the squared loss the response is taken off as the offset is
-// added, and with classes the first one's predictor, so that their size costs no digits.
+// Predictors returns a model's linear predictors, by row and then by class, plus a multiple of the offset.
+// They are summed exactly. For the squared loss the response is subtracted along with the offset, and with
+// classes the first class's predictor is subtracted, so that their size costs no digits.
 func (s Study) Predictors(model Model, offsets float64) (eta []float64) {
 	for i := range s.Y {
 		for coefficients := range slices.Chunk(model, s.Width()) {

@@ -41,7 +41,7 @@ func (t Task) Objective(model Model) (objective, loss float64) {
 	return objective, loss
 }
 
-// Feasible reports whether a model meets the constraints, but for a share of their sizes.
+// Feasible reports whether a model meets each constraint to within a share of that constraint's size.
 func (t Task) Feasible(model Model, share float64) bool {
 	if t.Constraint != nil {
 		beta := t.Scaled(model)
@@ -145,7 +145,7 @@ func byRank(v []float64, key func(float64) float64) []int {
 	return order
 }
 
-// Sorted is Σ w[i]·|β|↓[i].
+// Sorted returns the function Σ w[i]·|β|↓[i].
 func Sorted(w []float64) Function {
 	return func(beta []float64) (float64, []float64) {
 		gradient := make([]float64, len(beta))

@@ -9,11 +9,12 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Balances reports whether the penalty has a Balanced.
+// Balances reports whether Balanced can be used with the penalty.
 func (s Spec) Balances() bool { return s.operators().balanced != nil && !s.Orbit.OfMatrices() }
 
-// Balanced wraps one of the penalty's penalties, for a solver whose coefficient j is the
-// penalty's own over balance[j]. Setting the strength of the result sets that of the penalty.
+// Balanced wraps a penalty h from New, for a solver whose columns were rescaled to like lengths. The
+// penalty's own coefficient j is balance[j] times the solver's. Setting the strength of the result also
+// sets that of h.
 func (s Spec) Balanced(h algos.Penalty, rows, features int, balance []float64) algos.Penalty {
 	ball, isBall := h.(algos.Ball)
 	b := balanced{
@@ -29,7 +30,8 @@ func (s Spec) Balanced(h algos.Penalty, rows, features int, balance []float64) a
 	return &balancedPenalty{b}
 }
 
-// balanced is what every Balanced has.
+// balanced is the part that all results of Spec.Balanced share. It converts vectors to the scale of the
+// wrapped penalty, and takes its steps with an operator that knows the balance.
 type balanced struct {
 	algos.Convex
 	operator prox.Balanced
@@ -40,7 +42,8 @@ type balanced struct {
 	beta, g []float64 // scratch space
 }
 
-// coefficients converts the solver's to the penalty's own.
+// coefficients converts the solver's coefficients u to the penalty's own. The result is valid until the
+// next call.
 func (b *balanced) coefficients(u []float64) []float64 {
 	b.beta = append(b.beta[:0], u...)
 	for j := range u {
@@ -95,7 +98,7 @@ func (b balancedBall) Vertex(dst, g []float64) {
 	floats.Div(dst, b.units)
 }
 
-// balancedPenalty is an algos.Constrainable penalty.
+// balancedPenalty is a balanced penalty that is algos.Constrainable.
 type balancedPenalty struct{ balanced }
 
 func (b *balancedPenalty) Jacobian(j *prox.Jacobian) { b.operator.Jacobian(j) }
@@ -124,13 +127,13 @@ type (
 	}
 )
 
-// orbitProjection projects onto the orbitope of a symmetry of permutations.
+// orbitProjection is the balanced projection onto the orbitope of permutations, signed or not.
 type orbitProjection struct {
 	orbitope *orbitope
 	*prox.BalancedOWL
 }
 
-// Apply takes the radius from the orbitope.
+// Apply ignores its parameter, because the orbitope holds the radius.
 func (o orbitProjection) Apply(dst, v, balance []float64, _ float64) {
 	o.Project(dst, v, balance, o.orbitope.orbit.Signed())
 }
@@ -141,7 +144,7 @@ type sphereProjection struct {
 	prox.Balanced
 }
 
-// Apply takes the radius from the orbitope.
+// Apply ignores its parameter, because the orbitope holds the radius.
 func (s sphereProjection) Apply(dst, v, balance []float64, _ float64) {
 	s.Balanced.Apply(dst, v, balance, s.orbitope.scaled[0])
 }

@@ -6,8 +6,8 @@ import (
 	"owlreg/internal/prox"
 )
 
-// owlPenalty and owlBall are the penalties of an OWL norm. They are prox.Boxers, since ties
-// make bounds slow to meet through multipliers.
+// owlPenalty and owlBall are an OWL norm as a penalty and as a constraint. They meet bounds on the
+// coefficients directly, as prox.Boxers, because ties make bounds slow to meet through multipliers.
 type (
 	owlPenalty struct {
 		linear
@@ -19,7 +19,8 @@ type (
 	}
 )
 
-// boxed is a boxed operator, with the parameter that its penalty gives to a step of size t.
+// boxed is a prox or a projection within a box. parameter gives its strength or radius for a step of size
+// t.
 type boxed struct {
 	boxedOperator
 	parameter func(t float64) float64

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/algos"
+	"owlreg/internal/kernel"
 )
 
 // Coefficients is a vector β on the penalty's own scale, given by its non-zeros. Its methods take a
@@ -22,11 +23,7 @@ func (c Coefficients) under(h algos.Penalty) (algos.Penalty, []float64) {
 	if screenable, ok := h.(algos.Screenable); ok {
 		return screenable.On(c.Features), c.Values
 	}
-	whole := make([]float64, c.Count)
-	for k, j := range c.Features {
-		whole[j] = c.Values[k]
-	}
-	return h, whole
+	return h, kernel.Scatter(c.Count, c.Features, c.Values)
 }
 
 // Norm returns the norm that h is built on, at c.

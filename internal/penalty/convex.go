@@ -10,10 +10,13 @@ import (
 	"owlreg/internal/prox"
 )
 
-// Norm is what a penalty that is a norm has. Dual returns no less than floor.
+// Norm is a norm that ignores the order and the signs of its argument, and pads a short one with zeros.
 type Norm interface {
+	// Value returns the norm of beta.
 	Value(beta []float64) float64
+	// Dual returns the greater of floor and the dual norm of g. A high floor saves work.
 	Dual(g []float64, floor float64) float64
+	// Atom sets dst to the point of the unit ball that maximises the product with g.
 	Atom(dst, g []float64)
 }
 
@@ -30,7 +33,7 @@ type exchangeable struct{}
 
 func (exchangeable) Blocks() [][]int { return nil }
 
-// weighted is what the penalties of the form α·φ(β) share.
+// weighted is the part that the penalties α·φ(β) share: the strength α, and the prox of φ.
 type weighted struct {
 	exchangeable
 	Operator
@@ -41,7 +44,7 @@ func (w *weighted) SetStrength(alpha float64) { w.alpha = alpha }
 
 func (w *weighted) Step(dst, v []float64, t float64) { w.Apply(dst, v, t*w.alpha) }
 
-// linear is α·Ω(β).
+// linear is the penalty α·Ω(β), for a norm Ω.
 type linear struct {
 	weighted
 	norm Norm
@@ -58,14 +61,11 @@ func (l *linear) Conjugate(g, _ []float64) (shrink, value float64) {
 }
 
 func (l *linear) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
-	largest := 0.0
-	for _, x := range g {
-		largest = max(largest, math.Abs(x))
-	}
+	largest := floats.Norm(g, math.Inf(1))
 	return l.norm.Dual(g, l.norm.Dual([]float64{largest}, 0)), true
 }
 
-// squared is α/2·Ω(β)².
+// squared is the penalty α/2·Ω(β)², for a norm Ω.
 type squared struct {
 	weighted
 	norm Norm
@@ -98,7 +98,7 @@ func quadraticAlphaMax(dual, null float64) float64 {
 	return dual * dual / (0.02 * null)
 }
 
-// elastic is α·(ρ‖β‖₁ + (1 − ρ)/2·‖β‖²), for ρ < 1.
+// elastic is the elastic net α·(ρ‖β‖₁ + (1 − ρ)/2·‖β‖²), for a ratio ρ < 1.
 type elastic struct {
 	weighted
 	ratio float64
@@ -131,10 +131,7 @@ func (e *elastic) AlphaMax(g []float64, null float64) (strength float64, empty b
 	if e.ratio == 0 {
 		return quadraticAlphaMax(math.Sqrt(kernel.Dot(g, g)), null), false
 	}
-	for _, x := range g {
-		strength = max(strength, math.Abs(x)/e.ratio)
-	}
-	return strength, true
+	return floats.Norm(g, math.Inf(1)) / e.ratio, true
 }
 
 // ball is the constraint Ω(β) ≤ radius.
@@ -165,7 +162,8 @@ func (b *ball) AlphaMax(g []float64, null float64) (strength float64, empty bool
 	return firstRadius(b.Dual(g), null), false
 }
 
-// firstRadius is that within which the loss falls by at most 20%.
+// firstRadius returns the radius within which the loss falls by at most 20%, given the dual norm of the
+// gradient at the empty model.
 func firstRadius(dual, null float64) float64 {
 	if dual == 0 {
 		return 0

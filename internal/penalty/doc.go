@@ -1,3 +1,3 @@
-// Package penalty joins the operators of each penalty into the penalty h(β) that a
-// solver sees, in Tikhonov or in Ivanov mode, and holds the table of penalties.
+// Package penalty holds the table of penalties. A Spec names one with its parameters, and Spec.New joins
+// its norm, prox and projection into the algos.Penalty that a solver sees.
 package penalty

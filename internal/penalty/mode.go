@@ -5,14 +5,14 @@ import "strings"
 // Mode says how a penalty enters the problem.
 type Mode string
 
-// The modes.
+// These are the modes.
 const (
 	Tikhonov Mode = "tikhonov" // added to the loss, times α
 	Ivanov   Mode = "ivanov"   // held within a radius
 	Morozov  Mode = "morozov"  // minimised, with the error held to a target
 )
 
-// Modes lists them.
+// Modes lists all the modes.
 var Modes = []Mode{Tikhonov, Ivanov, Morozov}
 
 // Strength is the name of the flag of the mode's parameter.

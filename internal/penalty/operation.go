@@ -12,7 +12,7 @@ import (
 // Operation names one of a penalty's operators.
 type Operation string
 
-// The operations.
+// These are the operations.
 const (
 	OpNorm    Operation = "norm"
 	OpDual    Operation = "dual"
@@ -22,7 +22,7 @@ const (
 	OpWeights Operation = "weights"
 )
 
-// Operations lists them.
+// Operations lists all the operations.
 var Operations = []Operation{OpNorm, OpDual, OpProx, OpProject, OpAtom, OpWeights}
 
 // Scalar reports whether the result is one number, whatever the length of the vector.
@@ -40,8 +40,8 @@ func (o Operation) Strength() Mode {
 	}
 }
 
-// Has reports whether the penalty has an operation. One that is no norm has its value
-// in place of one.
+// Has reports whether the penalty has an operation. Every penalty has OpNorm: for one that is not a norm,
+// it gives the penalty's value.
 func (s Spec) Has(o Operation) bool {
 	switch o {
 	case OpNorm:
@@ -55,7 +55,7 @@ func (s Spec) Has(o Operation) bool {
 	}
 }
 
-// CheckOperation is Check for an operation in place of a mode.
+// CheckOperation is like Check, for a penalty that is to be used in an operation instead of a fit.
 func (s Spec) CheckOperation(o Operation) error {
 	if err := s.Check(s.Modes()[0]); err != nil || s.Has(o) {
 		return err
@@ -64,8 +64,8 @@ func (s Spec) CheckOperation(o Operation) error {
 	return usage.Errorf("--penalty %s has no %s: use %s", s.Name, o, usage.Or(others))
 }
 
-// Operate applies an operation that a resolved penalty has to v, of which OpWeights
-// uses only the length. The Gaussian sequence needs a number of rows.
+// Operate applies an operation to v. The Spec must be resolved, and have the operation. OpWeights uses
+// only the length of v, and rows matters only to the Gaussian sequence of weights.
 func (s Spec) Operate(o Operation, v []float64, strength float64, rows int) ([]float64, error) {
 	if o == OpWeights {
 		return s.SortedWeights(rows, len(v)), nil

@@ -18,10 +18,10 @@ func (s Spec) Modes() []Mode {
 	return []Mode{Tikhonov}
 }
 
-// Convex reports whether the penalty is, so that a duality gap certifies its fits.
+// Convex reports whether the penalty is convex, so that a duality gap certifies its fits.
 func (s Spec) Convex() bool { return s.operators().nonConvex == nil }
 
-// Constrainable reports whether the penalty's penalties are algos.Constrainable.
+// Constrainable reports whether the penalty can be combined with bounds and linear constraints.
 func (s Spec) Constrainable() bool { return s.operators().tikhonov != nil }
 
 // NeedsEveryCoefficient reports whether the penalty can hold a coefficient away from zero where the loss
@@ -29,8 +29,8 @@ func (s Spec) Constrainable() bool { return s.operators().tikhonov != nil }
 // class of a multinomial response can be left out of the fit.
 func (s Spec) NeedsEveryCoefficient() bool { return s.operators().orbitope != nil }
 
-// New returns a fresh penalty for a resolved Spec, in one of its modes. In all but
-// Tikhonov mode it is an algos.Ball.
+// New returns a new penalty for a solver. The Spec must be resolved, and have the mode. In every mode but
+// Tikhonov the result is an algos.Ball.
 func (s Spec) New(mode Mode, rows, features int) algos.Penalty {
 	switch o := s.operators(); {
 	case o.orbitope != nil:
@@ -44,8 +44,8 @@ func (s Spec) New(mode Mode, rows, features int) algos.Penalty {
 	}
 }
 
-// SortedWeights returns the weights that a resolved penalty puts on the magnitudes,
-// from the largest down, or nil if it is no such sum.
+// SortedWeights returns the weights that a resolved penalty puts on the magnitudes, from the largest
+// magnitude down. It returns nil if the penalty is not a weighted sum of sorted magnitudes.
 func (s Spec) SortedWeights(rows, features int) []float64 {
 	if weights := s.operators().weights; weights != nil {
 		return weights(s, rows, features)

@@ -10,11 +10,11 @@ import (
 	"owlreg/internal/project"
 )
 
-// orbitope is the constraint that β lies in the convex hull of the orbit of the
-// radius times a seed.
+// orbitope is the constraint that β lies in the convex hull of an orbit: all the images, under a symmetry,
+// of the radius times a seed.
 type orbitope struct {
 	orbit        project.Orbit
-	seed, scaled []float64 // spectra
+	seed, scaled []float64 // the seed's spectrum, and that times the radius
 	radius       float64
 }
 
@@ -55,7 +55,8 @@ func (o *orbitope) seedTowards(beta []float64, inertia float64) []float64 {
 	return seed
 }
 
-// AlphaMax is part of algos.Penalty. A seed of the wrong sum can make Dual negative.
+// AlphaMax returns the first radius of a path. It puts a floor under Dual, which a seed whose sum has the
+// wrong sign can make negative.
 func (o *orbitope) AlphaMax(g []float64, null float64) (strength float64, empty bool) {
 	return firstRadius(max(o.Dual(g), 0.01*floats.Norm(g, math.Inf(1))*floats.Norm(o.seed, 2)), null), false
 }
@@ -66,7 +67,7 @@ func (*orbitope) Value([]float64) float64 { return 0 }
 
 func (o *orbitope) Step(dst, v []float64, _ float64) { o.orbit.Project(dst, v, o.scaled) }
 
-// Dual is the matching function of the seed.
+// Dual returns the matching function of the seed: the largest product of g with a point of its orbit.
 func (o *orbitope) Dual(g []float64) float64 { return o.orbit.Match(g, o.seed) }
 
 func (o *orbitope) Conjugate(g, _ []float64) (shrink, value float64) { return 1, o.radius * o.Dual(g) }

@@ -11,13 +11,14 @@ import (
 	"owlreg/internal/prox"
 )
 
-// smap is α·Σ w[i]·|β|↓[i] for weights that rise, which is not convex.
+// smap is the penalty α·Σ w[i]·|β|↓[i], where |β|↓ is the magnitudes from the largest down. Its weights
+// rise, so it is not convex.
 type smap struct {
 	exchangeable
 	weights []float64
 	alpha   float64
 	prox    *prox.SMAP
-	sum     *norms.OWL // only its Value holds for such weights
+	sum     *norms.OWL // only its Value is valid for weights that rise
 	sorter  norms.Sorter
 }
 
@@ -42,7 +43,8 @@ func (s *smap) Value(beta []float64) float64 { return s.alpha * s.sum.Value(beta
 
 func (s *smap) Step(dst, v []float64, t float64) { s.prox.Apply(dst, v, t*s.alpha) }
 
-// AlphaMax is where the first feature enters or, if that one is free, about where the second does.
+// AlphaMax returns the α at which the first feature enters. If that feature has weight 0, it returns
+// roughly the α at which the second does.
 func (s *smap) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
 	largest := floats.Norm(g, math.Inf(1))
 	if s.weights[0] == 0 {
@@ -51,8 +53,8 @@ func (s *smap) AlphaMax(g []float64, _ float64) (strength float64, empty bool) {
 	return largest / s.weights[0], true
 }
 
-// Stationarity holds each non-zero to the weight of its rank, and every zero to that of
-// the next rank, since any of them could take it.
+// Stationarity compares the gradient of each non-zero with the weight of its rank. It compares that of
+// every zero with the weight of the next rank, since any of them could take that rank.
 func (s *smap) Stationarity(g, beta []float64) float64 {
 	ranked, squares := s.sorter.NonZero(beta), 0.0
 	for i, e := range ranked {
@@ -68,7 +70,6 @@ func (s *smap) Stationarity(g, beta []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// Slopes is part of algos.NonConvex.
 func (s *smap) Slopes(dst, beta []float64) {
 	ranked := s.sorter.NonZero(beta)
 	for j := range dst {

@@ -11,7 +11,7 @@ import (
 // Sequence names a sequence of SLOPE weights.
 type Sequence string
 
-// The sequences.
+// These are the sequences: that of Benjamini and Hochberg, and its correction for Gaussian designs.
 const (
 	BH       Sequence = "bh"
 	Gaussian Sequence = "gaussian"
@@ -30,7 +30,7 @@ type Spec struct {
 	L1Ratio  *float64  `json:"l1_ratio,omitempty"`
 
 	Orbit Symmetry `json:"orbit,omitempty"`
-	// Seed is a vector, or for a matrix symmetry either a spectrum or a matrix.
+	// Seed is the vector whose orbit is taken. For a symmetry of matrices it is a matrix or its spectrum.
 	Seed  []float64 `json:"orbit_seed,omitempty"`
 	Shape Shape     `json:"shape,omitzero"`
 	// Continuation reshapes the seed after each fit of a path. If there is no Seed, one
@@ -44,7 +44,7 @@ type Spec struct {
 // Parameter is the name of a parameter's flag.
 type Parameter string
 
-// The parameters.
+// These are the parameters.
 const (
 	ParamQ        Parameter = "q"
 	ParamSequence Parameter = "sequence"
@@ -107,7 +107,7 @@ func (s Spec) given() []Parameter {
 	return out
 }
 
-// Check finds the faults of a penalty in a mode that need no data to be seen.
+// Check returns an error if the penalty's parameters, or its use in a mode, are wrong whatever the data.
 func (s Spec) Check(mode Mode) error {
 	kind, ok := lookup(s.Name)
 	if !ok {

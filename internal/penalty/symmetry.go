@@ -12,10 +12,10 @@ import (
 	"owlreg/internal/usage"
 )
 
-// Symmetry names the symmetries of an orbit.
+// Symmetry names the group of transformations whose orbit constrains the coefficients.
 type Symmetry string
 
-// The symmetries.
+// These are the symmetries.
 const (
 	Permutation       Symmetry = "permutation"
 	SignedPermutation Symmetry = "signed-permutation"
@@ -24,13 +24,13 @@ const (
 	SingularValues    Symmetry = "singular-values"
 )
 
-// Symmetries lists them.
+// Symmetries lists all the symmetries.
 var Symmetries = []Symmetry{Permutation, SignedPermutation, Orthogonal, Eigenvalues, SingularValues}
 
 // OfMatrices reports whether the symmetry reads the coefficients as a matrix.
 func (s Symmetry) OfMatrices() bool { return s == Eigenvalues || s == SingularValues }
 
-// Shape is that of the matrix which the coefficients fill, a row at a time.
+// Shape gives the dimensions of the matrix that the coefficients fill, a row at a time.
 type Shape struct {
 	Rows    int `json:"rows"`
 	Columns int `json:"columns"`
@@ -86,14 +86,15 @@ func (s Spec) fitOrbit(features int) error {
 		return usage.Errorf("--shape %s has %d cells, but the data has %d features", s.Shape, cells, features)
 	case s.Seed != nil && len(s.Seed) != features && len(s.Seed) != short:
 		return usage.Errorf("--orbit-seed has %d values, but the data has %d features: give one for each%s", len(s.Seed), features, other)
-	case s.Orbit == Eigenvalues && floats.Norm(s.spectrum(features), math.Inf(1)) == 0: // the seed is skew
+	case s.Orbit == Eigenvalues && floats.Norm(s.spectrum(features), math.Inf(1)) == 0: // the seed is skew-symmetric
 		return usage.Errorf("the orbit of the seed is only zero: give another --orbit-seed")
 	}
 	return nil
 }
 
-// spectrum returns that of the seed. A random one has length 1 and, since a symmetry
-// without signs would fix its sum for good, the sum 0.
+// spectrum returns the spectrum of the seed, which it draws at random if none was given. A random one has
+// length 1. If the symmetry does not change signs it also has the sum 0, because continuation could never
+// change its sum.
 func (s Spec) spectrum(features int) []float64 {
 	symmetry, seed := s.symmetry(), s.Seed
 	if seed == nil {

@@ -16,18 +16,20 @@ type kind struct {
 	operators
 }
 
-// operators has a constructor for each kind of penalty that a penalty gives. What the
-// penalty can do follows from which are set.
+// operators has a constructor for each way in which a penalty can enter a problem. What the penalty can do
+// follows from which of them are set.
 type operators struct {
-	weights   maker[[]float64]           // of the sorted magnitudes
+	weights   maker[[]float64]           // the weights of the sorted magnitudes
 	tikhonov  maker[algos.Constrainable] // Tikhonov mode
 	ball      maker[algos.Ball]          // Ivanov and Morozov modes; it is Constrainable too
 	orbitope  maker[algos.Ball]          // Ivanov mode, by projection alone
 	nonConvex maker[algos.NonConvex]     // Tikhonov mode, to a stationary point
-	// balanced is the operator of one of those penalties, for columns of very unequal lengths.
+	// balanced returns the prox or projection of h, which one of the above made, for columns of very
+	// unequal lengths.
 	balanced func(s Spec, h algos.Penalty, rows, features int) prox.Balanced
 }
 
+// maker builds something for a resolved Spec, and data of the given dimensions.
 type maker[T any] func(s Spec, rows, features int) T
 
 var kinds = []kind{

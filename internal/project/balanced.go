@@ -15,7 +15,7 @@ type Balanced struct {
 	prox prox.BalancedNorm
 	// value is the norm, on the penalty's own scale.
 	value    func(beta []float64) float64
-	strength float64 // of the last projection
+	strength float64 // the strength of the prox that gave the last projection
 	inside   bool
 
 	// Scratch space.
@@ -88,7 +88,7 @@ func between(low, high float64) float64 {
 	return math.Sqrt(low) * math.Sqrt(high)
 }
 
-// rate is that at which the norm of the prox u falls as the strength grows.
+// rate returns how fast the norm of the prox u falls as the strength grows.
 func (b *Balanced) rate(norm float64, u []float64) float64 {
 	b.prox.Jacobian(&b.jacobian)
 	reduced := b.spare[:b.jacobian.Clusters.Len()]

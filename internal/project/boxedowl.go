@@ -11,8 +11,8 @@ import (
 // BoxedOWL projects onto the part of an OWL ball that lies within a box.
 type BoxedOWL struct {
 	*prox.BoxedOWL
-	weight float64   // the first
-	theta  float64   // of the last projection; 0 if the ball did not bind
+	weight float64   // the first and largest weight
+	theta  float64   // the prox's strength in the last projection; 0 if the ball did not bind
 	normal []float64 // the point, less its projection
 }
 

@@ -12,14 +12,14 @@ type frames struct {
 	left, right, scaled mat.Dense
 }
 
-// Compose is part of Symmetry.
+// Compose implements Symmetry.
 func (f *frames) Compose(dst, spectrum []float64) {
 	f.scaled.Apply(func(_, k int, x float64) float64 { return x * spectrum[k] }, &f.left)
 	mat.NewDense(f.left.RawMatrix().Rows, f.right.RawMatrix().Rows, dst).Mul(&f.scaled, f.right.T())
 }
 
-// lose stands in for a decomposition that failed, as one of an overflowed matrix
-// does. All that follows from it is NaN, which a fit reports as an overflow.
+// lose replaces a decomposition that failed, as that of an overflowed matrix does, by NaNs. A fit then
+// reports an overflow.
 func (f *frames) lose(rows, columns int) []float64 {
 	size := min(rows, columns)
 	f.left, f.right = *mat.NewDense(rows, size, nil), *mat.NewDense(columns, size, nil)
@@ -39,7 +39,7 @@ type Conjugations struct {
 	frames
 }
 
-// Signed is part of Symmetry.
+// Signed implements Symmetry.
 func (*Conjugations) Signed() bool { return false }
 
 // Decompose returns the eigenvalues.
@@ -81,7 +81,7 @@ type TwoSided struct {
 	frames
 }
 
-// Signed is part of Symmetry.
+// Signed implements Symmetry.
 func (*TwoSided) Signed() bool { return true }
 
 // Decompose returns the singular values.

@@ -8,20 +8,20 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// Symmetry is a group of symmetries. Every vector is the image under it of a spectrum,
-// which is sorted downwards. The convex hull of a spectrum's orbit is its orbitope.
+// Symmetry is a group of orthogonal transformations. Every vector is the image, under one of them, of a
+// spectrum, which is sorted downwards. The convex hull of all the images of a spectrum is its orbitope.
 type Symmetry interface {
-	// Decompose returns the spectrum of v, and remembers the symmetry that gives v.
-	// The caller may write to the result, until the next call.
+	// Decompose returns the spectrum of v, and remembers the transformation that turns it into v. The
+	// caller may write to the result, which is valid until the next call.
 	Decompose(v []float64) []float64
-	// Compose sets dst to the image of a spectrum under that symmetry.
+	// Compose sets dst to the image of a spectrum under the transformation of the last Decompose.
 	Compose(dst, spectrum []float64)
 	// Signed reports whether the symmetry changes signs. No spectrum is then negative.
 	Signed() bool
 }
 
-// Orbit has the operators of a Symmetry's orbitopes. Each acts on the spectrum alone,
-// as for a permutahedron or a signed one. A seed is a spectrum.
+// Orbit has the operators of a Symmetry's orbitopes. Each works on the spectrum alone, for which the
+// orbitope is a permutahedron, signed or not. Every seed argument is a spectrum.
 type Orbit struct {
 	Symmetry
 	ends  []int

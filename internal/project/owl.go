@@ -11,7 +11,7 @@ type OWL struct {
 	boundary
 	prox  *prox.OWL
 	norm  *norms.OWL
-	theta float64 // of the last projection
+	theta float64 // the strength of the prox that gave the last projection
 }
 
 // NewOWL returns the projection for weights that pass norms.CheckWeights.

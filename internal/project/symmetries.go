@@ -10,7 +10,7 @@ import (
 
 // Permutations is the symmetry that reorders a vector's entries.
 type Permutations struct {
-	// Signs lets it change their signs too.
+	// Signs is true if the signs of the entries may change too.
 	Signs bool
 
 	sorter    norms.Sorter
@@ -18,7 +18,7 @@ type Permutations struct {
 	v, values []float64
 }
 
-// Signed is part of Symmetry.
+// Signed implements Symmetry.
 func (p *Permutations) Signed() bool { return p.Signs }
 
 // Decompose sorts the entries of v, or their magnitudes.
@@ -59,7 +59,7 @@ type Rotations struct {
 	length float64
 }
 
-// Signed is part of Symmetry.
+// Signed implements Symmetry.
 func (*Rotations) Signed() bool { return true }
 
 // Decompose returns the length of v.

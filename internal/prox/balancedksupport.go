@@ -19,7 +19,7 @@ type BalancedKSupport struct {
 	t, level   float64
 }
 
-// shrunk is an entry of the input, with its x and s.
+// shrunk is an entry of the input, with the x and s that BalancedKSupport defines.
 type shrunk struct {
 	index               int
 	sign, balance, x, s float64
@@ -84,7 +84,7 @@ func (b *BalancedKSupport) divide() {
 	}
 }
 
-// places is the part of k that the head leaves to the body.
+// places returns k less the size of the head, which is what the body's θ must sum to.
 func (b *BalancedKSupport) places() float64 { return float64(max(b.k-len(b.head), 0)) }
 
 // Norm implements BalancedNorm.

@@ -26,7 +26,7 @@ type massive struct {
 	input, mass, key float64
 }
 
-// cluster is the ranks from first to end, which share one level.
+// cluster is a run of ranks, from first up to end, whose results share one magnitude: the level.
 type cluster struct {
 	first, end          int
 	level, weight, mass float64
@@ -90,7 +90,7 @@ func (o *BalancedOWL) Project(dst, v, balance []float64, signed bool) {
 // positive sorts the entries by input, and counts those whose levels are above zero.
 func (o *BalancedOWL) positive(t float64) (count int) {
 	sortByKey(o.entries)
-	gain := 0.0 // since the last entry that was counted
+	gain := 0.0 // the gain since the last entry that was counted
 	for i, e := range o.entries {
 		gain += e.input - t*o.weights[i]
 		if gain > 0 {

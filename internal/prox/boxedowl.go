@@ -51,7 +51,7 @@ func (o *BoxedOWL) Apply(dst, v []float64, t float64) {
 	o.Write(dst)
 }
 
-// Load sorts the entries of v that can have a result other than zero, from t up.
+// Load sorts those entries of v whose result can be non-zero at the strength t or any greater one.
 func (o *BoxedOWL) Load(v []float64, t float64) {
 	o.loaded = o.loaded[:0]
 	least := t * o.weights[len(v)-1]
@@ -169,10 +169,9 @@ func (o *BoxedOWL) Jacobian(j *Jacobian) {
 	}
 }
 
-// Multipliers sets dst to those of the bounds other than 0: what is left of the input,
-// less the result, once t times a subgradient of the norm is taken away. A cluster's
-// weights are shared out as evenly as the multipliers' signs allow, and that is a
-// subgradient if any sharing is.
+// Multipliers sets dst to the multipliers of the bounds other than 0. Each is the input less the result,
+// less t times a subgradient of the norm. A cluster's weights are shared out as evenly as the multipliers'
+// signs allow, which gives a subgradient if any sharing does.
 func (o *BoxedOWL) Multipliers(dst []float64) {
 	clear(dst)
 	share := func(e boxed, even float64) float64 {

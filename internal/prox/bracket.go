@@ -1,19 +1,19 @@
 package prox
 
-// Bracket holds the root of a rising slope between two step lengths. It closes in
-// by regula falsi, halving the slope at an end that stays twice (the Illinois rule).
+// Bracket encloses the root of a rising slope between two step lengths. It closes in by regula falsi, and
+// halves the slope at an end that stays twice in a row (the Illinois rule).
 type Bracket struct {
 	Low, High           float64
-	LowSlope, HighSlope float64 // negative and positive
+	LowSlope, HighSlope float64 // the slopes at the ends: negative at Low, positive at High
 	lastHigh, lastLow   bool    // which end moved last
 }
 
-// Next is the length to try, at least a share of the way from Low to High.
+// Next returns the length to try, which is at least the share least of the way from Low to High.
 func (b *Bracket) Next(least float64) float64 {
 	return b.Low + (b.High-b.Low)*max(b.LowSlope/(b.LowSlope-b.HighSlope), least)
 }
 
-// Narrow moves one end to a length that was tried.
+// Narrow moves one end of the bracket to a length that was tried, given the slope there.
 func (b *Bracket) Narrow(length, slope float64) {
 	if slope > 0 {
 		b.High, b.HighSlope = length, slope

@@ -11,7 +11,7 @@ import (
 type dualNewton struct {
 	free             []int // the rows whose multipliers may move
 	d                []float64
-	x, r, p, product []float64 // of the conjugate gradients, on free
+	x, r, p, product []float64 // the vectors of conjugate gradients, on the free rows
 	spread, reduced  []float64
 }
 

@@ -16,13 +16,13 @@ type Jacobian struct {
 	Dampers  []Damper
 }
 
-// Damper is a factor S of a Jacobian.
+// Damper is a factor S = I − Amount·Unit·Unitᵀ of a Jacobian.
 type Damper struct {
 	Unit   []float64
 	Amount float64
 }
 
-// Reset leaves the zero matrix, and keeps the storage.
+// Reset makes j the zero matrix, and keeps its memory for reuse.
 func (j *Jacobian) Reset() {
 	j.Clusters.Reset()
 	j.Dampers = j.Dampers[:0]
@@ -50,7 +50,8 @@ func (j *Jacobian) Confine(normal []float64) {
 	}
 }
 
-// Pin removes the clusters that have a fixed member. It does nothing if there are dampers.
+// Pin removes the clusters that have a fixed member, so that they cannot move. It does nothing if there
+// are dampers.
 func (j *Jacobian) Pin(fixed func(index int) bool) {
 	if len(j.Dampers) > 0 {
 		return

@@ -23,7 +23,7 @@ type KSupport struct {
 	tails, squares []float64
 
 	t          float64
-	head, body int // where each ends
+	head, body int // the ranks at which the head and the body end
 }
 
 // NewKSupport returns the prox for k ≥ 1.
@@ -81,8 +81,8 @@ func (s *KSupport) overfull(cut, top float64) bool {
 	return s.t*excess >= float64(s.k-head)*cut
 }
 
-// share returns the places that the head leaves to the body, and the body's sum
-// over places + t·size, which is the cut over t.
+// share returns k less the size of the head, as places. level is the sum of the body's magnitudes divided
+// by places + t·(size of the body), which equals the cut divided by t.
 func (s *KSupport) share() (places, level float64) {
 	if s.head == s.body {
 		return 0, 0

@@ -6,15 +6,15 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// dualPoint is some multipliers, with what follows from them.
+// dualPoint is a vector of multipliers y, with the primal point x(y) and its residuals.
 type dualPoint struct {
 	y, x []float64
 	// level is Bx, and residual its excess over the limit that each row presses on.
 	level, residual []float64
-	worst, size     float64 // the largest residual, and entry of the Stepper's input
+	worst, size     float64 // the largest residual, and the largest entry of the Stepper's input
 }
 
-// rounding is the residual, as a share of the input, that counts as none.
+// rounding is the size of a residual, relative to the input, that counts as zero.
 const rounding = 4e-15
 
 // solve moves the multipliers to the minimum of the dual, and reports whether the rows are met.

@@ -15,7 +15,7 @@ type Region struct {
 // Sign says which signs a feature may not take.
 type Sign uint8
 
-// The two may be combined, to hold a feature at zero.
+// These two limits may be combined, to hold a feature at zero.
 const (
 	NotNegative Sign = 1 << iota
 	NotPositive
@@ -24,18 +24,17 @@ const (
 // Row is the constraint Lower ≤ Σ Values[k]·x[Index[k]] ≤ Upper.
 type Row struct {
 	Index []int
-	// Values has length 1.
+	// Values is scaled to Euclidean length 1.
 	Values       []float64
 	Lower, Upper float64
-	// ID is the row's place in the Region that it was first added to, and unit what
-	// its length was there.
+	// ID is the row's index in the Region that it was first added to, and unit is its length there.
 	ID   int
 	unit float64
-	// bound says that the row had one entry there, which no other such row has.
+	// bound is true if the row had a single entry in that Region, and is the only such row of its feature.
 	bound bool
 }
 
-// NewRegion returns the whole space of so many features.
+// NewRegion returns a Region that puts no constraint on the given number of features.
 func NewRegion(features int) *Region {
 	return &Region{Signs: make([]Sign, features), bounds: map[int]int{}}
 }
@@ -203,7 +202,7 @@ func (r *Region) Distance(x []float64) (distance float64) {
 	return distance
 }
 
-// Dot is the row's sum at x.
+// Dot returns the product of the row with x.
 func (r *Row) Dot(x []float64) (sum float64) {
 	for k, j := range r.Index {
 		sum += r.Values[k] * x[j]

@@ -21,7 +21,7 @@ type Boxer interface {
 // BoxedStepper is a Stepper within a Box.
 type BoxedStepper interface {
 	Stepper
-	// Multipliers sets dst to those of the last Step's bounds, but for bounds of 0.
+	// Multipliers sets dst to the multipliers of the bounds in the last Step, except for bounds of 0.
 	Multipliers(dst []float64)
 }
 
@@ -35,30 +35,31 @@ type BoxedStepper interface {
 // x(y) has the Stepper's exact zeros and clusters.
 type Within struct {
 	region *Region
-	// prices has y/t for each row of the whole region, by ID. It starts the next Step.
+	// prices has the multiplier over the step size, y/t, for each row of the whole region, by ID. The next
+	// Step starts from them.
 	prices []float64
 
-	// given is the last Step's Stepper. If it can meet the bounds, stepper is its boxed
-	// form, and rows leaves them out.
+	// given is the Stepper of the last Step. If it can meet the bounds itself, stepper is its version
+	// within the box, and rows leaves the bounds out.
 	given, stepper Stepper
 	boxed          BoxedStepper
 	rows           []Row
 
 	v           []float64
 	t           float64
-	size        float64 // of the numbers whose rounding the residuals carry
+	size        float64 // the size of the numbers whose rounding the residuals carry
 	at, trial   dualPoint
-	jacobian    Jacobian // of the Stepper, at at
+	jacobian    Jacobian // the Stepper's Jacobian at the current multipliers
 	newton      dualNewton
 	input, move []float64
 }
 
-// NewWithin returns the operator of a whole region.
+// NewWithin returns a Within for a region of all the features.
 func NewWithin(region *Region) *Within {
 	return &Within{region: region, prices: make([]float64, len(region.Rows))}
 }
 
-// On returns the operator of a part of w's region, which shares w's multipliers.
+// On returns a Within for a restriction of w's region to some features. It shares w's multipliers.
 func (w *Within) On(part *Region) *Within { return &Within{region: part, prices: w.prices} }
 
 // Step sets dst to the Step of v within the region. It reports false if the rows
@@ -140,9 +141,9 @@ func (w *Within) Jacobian(j *Jacobian) {
 	w.newton.spread = normal
 }
 
-// Discount subtracts from g the pull Bᵀy/t of the last Step's multipliers, and clips
-// it. It returns the most that ⟨Bᵀy/t, x⟩ can be in the region. So for every x there,
-// ⟨g, x⟩ is at most that, plus its product with the new g.
+// Discount subtracts from g the pull Bᵀy/t of the last Step's multipliers, and zeroes the entries of a
+// forbidden sign. It returns the largest ⟨Bᵀy/t, x⟩ over the region. For every x there, the product with
+// the old g is at most that value plus the product with the new g.
 func (w *Within) Discount(g []float64) (support float64) {
 	if w.boxed != nil && w.t > 0 {
 		w.boxed.Multipliers(w.input)
@@ -166,7 +167,7 @@ func (w *Within) Discount(g []float64) (support float64) {
 	return support
 }
 
-// Active counts the rows that held the last Step back.
+// Active returns the number of rows that had a non-zero multiplier in the last Step.
 func (w *Within) Active() (count int) {
 	for _, y := range w.at.y {
 		if y != 0 {
