@@ -85,6 +85,9 @@ func (s *Solver) restart() {
 	s.runner, s.moved = s.method.start(s), false
 }
 
+// Penalty returns the penalty in use.
+func (s *Solver) Penalty() Penalty { return s.penalty }
+
 // SetPenalty replaces the penalty for the solves that follow, which still start from the last
 // solution. The new one must differ from the old only in its parameters, as in a continuation.
 func (s *Solver) SetPenalty(penalty Penalty) { s.penalty = penalty }

@@ -30,6 +30,20 @@ func (s Spec) Balanced(h algos.Penalty, rows, features int, balance []float64) a
 	return &balancedPenalty{b}
 }
 
+// BalancedLike returns next, which came from Continue, for a solver that has been using previous. That
+// is next itself unless previous came from Balanced.
+func (s Spec) BalancedLike(previous, next algos.Penalty) algos.Penalty {
+	old, ok := previous.(*balancedOrbitope)
+	if !ok {
+		return next
+	}
+	out := s.Balanced(next, 0, len(old.balance), old.balance).(*balancedOrbitope)
+	if sphere, ok := old.operator.(sphereProjection); ok {
+		out.operator = sphereProjection{next.(*orbitope), sphere.Balanced} // it starts from its last root
+	}
+	return out
+}
+
 // balanced is the part that all results of Spec.Balanced share. It converts vectors to the scale of the
 // wrapped penalty, and takes its steps with an operator that knows the balance.
 type balanced struct {

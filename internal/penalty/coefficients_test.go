@@ -42,6 +42,13 @@ func TestContinueLeavesItsPenaltyAlone(t *testing.T) {
 	if !changed || oracle.Distance(before, []float64{2, 2}) > 0 || oracle.Distance(after, []float64{2, 1}) > 0 {
 		t.Errorf("the vertex of the old penalty is %v, and that of the new one %v", before, after)
 	}
+	if spec.BalancedLike(h, next) != next {
+		t.Error("a penalty that was not balanced became so")
+	}
+	spec.BalancedLike(spec.Balanced(h, 10, 2, []float64{2, 0.5}), next).Step(after, []float64{90, 8}, 0)
+	if oracle.Distance(after, []float64{1, 2}) > 1e-12 {
+		t.Errorf("the vertex of the new penalty, balanced, is %v", after)
+	}
 	spec.Continuation = false
 	if same, changed := spec.Continue(h, before); changed || same != h {
 		t.Error("the penalty changed without continuation")
