@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/digest"
 )
 
 // accumulator gathers a frame's usable rows into windows of a fixed length, and sums
@@ -15,7 +16,7 @@ import (
 type accumulator struct {
 	l      *loader
 	sums   *design.Accumulator
-	digest *design.Digest
+	digest *digest.Digest
 	// coders has a coder for each of the frame's columns, and indices has one for each index
 	// of an indexedFile.
 	coders, indices []*coder
@@ -42,7 +43,7 @@ func newAccumulator(l *loader) *accumulator {
 	if l.plan.stream.Dealer != nil {
 		_, _, repeats = l.plan.stream.Dealer.Shape()
 	}
-	s := &accumulator{l: l, digest: design.NewDigest(), sums: design.NewAccumulator(repeats, l.plan.stream.Extremes, l.opts.Threads)}
+	s := &accumulator{l: l, digest: digest.New(), sums: design.NewAccumulator(repeats, l.plan.stream.Extremes, l.opts.Threads)}
 	for _, c := range l.withResponse() {
 		c.summed, c.notLabels = nil, false
 		s.coders = append(s.coders, &coder{column: c})

@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/digest"
 )
 
 // Fingerprint is a hash of all in the data that a fit depends on: the values, the
@@ -15,7 +16,7 @@ import (
 // or compression. Streamed rows need dataio.Streaming.Digest, and do not match the same
 // rows kept.
 func (d *Data) Fingerprint() (string, error) {
-	h, schema := design.NewDigest(), d.Schema
+	h, schema := digest.New(), d.Schema
 	if d.Sums != nil {
 		// Means that come from sums differ in the last bit between processors.
 		schema.Features = slices.Clone(schema.Features)

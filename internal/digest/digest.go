@@ -1,28 +1,30 @@
-package design
+package digest
 
 import (
 	"crypto/sha256"
 	"encoding/binary"
 	"hash"
 	"math"
+
+	"owlreg/internal/design"
 )
-
-// NewDigest returns an empty Digest.
-func NewDigest() *Digest { return &Digest{Hash: sha256.New()} }
-
-// Columns adds the indices and the values of some columns to the hash.
-func (h *Digest) Columns(columns []Column) {
-	for _, c := range columns {
-		h.Codes(c.Index)
-		h.Numbers(c.Values)
-	}
-}
 
 // Digest is a SHA-256 hash of lists. Each list is preceded by its length, so moving an entry from one list
 // to the next changes the hash.
 type Digest struct {
 	hash.Hash
 	buffer []byte
+}
+
+// New returns an empty Digest.
+func New() *Digest { return &Digest{Hash: sha256.New()} }
+
+// Columns adds the indices and the values of some columns to the hash.
+func (h *Digest) Columns(columns []design.Column) {
+	for _, c := range columns {
+		h.Codes(c.Index)
+		h.Numbers(c.Values)
+	}
 }
 
 // Numbers adds a list of numbers to the hash, bit for bit.
