@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/gram"
 	"owlreg/internal/loss"
 	"owlreg/internal/norms"
 	"owlreg/internal/oracle"
@@ -50,9 +51,9 @@ func (c instance) loss(t testing.TB, threads int) algos.Screened {
 	if design.Tall(x, design.Preparation{}) {
 		moments, err := design.PartMoments(t.Context(), x, c.data.Y, nil, nil, 1, threads)
 		must(t, err)
-		gram, err := design.NewGram(moments[0], design.Preparation{})
+		sums, err := gram.New(moments[0], design.Preparation{})
 		must(t, err)
-		return gram
+		return sums
 	}
 	scaled, err := design.NewScaled(x, nil, design.Preparation{}, threads)
 	must(t, err)

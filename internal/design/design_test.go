@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"owlreg/internal/design"
+	"owlreg/internal/gram"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/oracle"
@@ -38,7 +39,7 @@ func losses(t *testing.T, data oracle.Regression, use []bool, prep design.Prepar
 		}
 		moments, err := design.PartMoments(t.Context(), x, data.Y, nil, part, 3, 2)
 		must(t, err)
-		out[name+" moments"], err = design.NewGram(design.Merge(moments[:2]...), prep)
+		out[name+" moments"], err = gram.New(design.Merge(moments[:2]...), prep)
 		must(t, err)
 	}
 	return out
@@ -304,7 +305,7 @@ func TestExtremeColumnsAreRefused(t *testing.T) {
 		_, fromRows := design.NewScaled(data.Dense(), nil, design.Preparation{}, 1)
 		moments, err := design.PartMoments(t.Context(), data.Dense(), data.Y, nil, nil, 1, 1)
 		must(t, err)
-		_, fromMoments := design.NewGram(moments[0], design.Preparation{})
+		_, fromMoments := gram.New(moments[0], design.Preparation{})
 		for _, err := range []error{fromRows, fromMoments} {
 			if outOfRange, ok := errors.AsType[*design.RangeError](err); !ok || outOfRange.Column != 1 {
 				t.Errorf("size %v gives error %v", size, err)

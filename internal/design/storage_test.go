@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/gram"
 	"owlreg/internal/kernel"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
@@ -93,7 +94,7 @@ func lastFit(t *testing.T, x design.Storage, y []float64, prep design.Preparatio
 	if design.Tall(x, prep) {
 		moments, err := design.PartMoments(t.Context(), x, y, nil, nil, 1, 2)
 		must(t, err)
-		squared, err = design.NewGram(moments[0], prep)
+		squared, err = gram.New(moments[0], prep)
 		must(t, err)
 	}
 	slope := penalty.Spec{Name: "slope", Q: new(0.1)}.New(penalty.Tikhonov, n, p)

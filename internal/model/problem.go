@@ -10,6 +10,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/gram"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
@@ -144,14 +145,14 @@ func (p *Problem) prepareSums() error {
 	if p.source.moments.Weight() == 0 {
 		return errNoWeight
 	}
-	gram, err := design.NewGram(p.source.moments, p.source.prep)
+	sums, err := gram.New(p.source.moments, p.source.prep)
 	if err != nil {
 		return p.nameColumn(err, nil)
 	}
 	if p.data.Unpenalized != nil {
-		p.unpenalized.Units, p.redundant = gram.Eliminate(p.data.Unpenalized)
+		p.unpenalized.Units, p.redundant = sums.Eliminate(p.data.Unpenalized)
 	}
-	p.loss, p.penalized.Units = gram, gram.Units()
+	p.loss, p.penalized.Units = sums, sums.Units()
 	return nil
 }
 

@@ -1,16 +1,17 @@
-package design
+package gram
 
 import (
 	"math"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
 
-// Gram is the least-squares loss ½·mean(y − Zβ)², held as ZᵀZ, Zᵀy and yᵀy. Its cost does
+// Loss is the least-squares loss ½·mean(y − Zβ)², held as ZᵀZ, Zᵀy and yᵀy. Its cost does
 // not depend on the number of rows.
-type Gram struct {
-	units     Units
+type Loss struct {
+	units     design.Units
 	zz        [][]float64
 	zy        []float64
 	yy, level float64
@@ -19,32 +20,32 @@ type Gram struct {
 	whole  [][]float64
 	places []int
 	free   elimination
-	noise  Noise
+	noise  design.Noise
 }
 
-// NewGram returns the loss of the rows that m sums up. Its error is that of m.Standardize.
-func NewGram(m *Moments, prep Preparation) (*Gram, error) {
+// New returns the loss of the rows that m sums up. Its error is that of m.Standardize.
+func New(m *design.Moments, prep design.Preparation) (*Loss, error) {
 	whole, units, level, err := m.Standardize(prep)
 	if err != nil {
 		return nil, err
 	}
 	p := len(whole) - 1
-	g := &Gram{units: units, level: level, whole: whole, places: Indices(p), noise: units.Noise(1)}
+	g := &Loss{units: units, level: level, whole: whole, places: design.Indices(p), noise: units.Noise(1)}
 	g.zz, g.zy, g.yy = whole[:p], whole[p][:p], whole[p][p]
 	return g, nil
 }
 
 // Units returns the centres and scales of the penalised columns.
-func (g *Gram) Units() Units { return g.units }
+func (g *Loss) Units() design.Units { return g.units }
 
 // WorkingSet returns an empty working set.
-func (g *Gram) WorkingSet() *WorkingSet { return FromMatrix(g.zz) }
+func (g *Loss) WorkingSet() *design.WorkingSet { return design.FromMatrix(g.zz) }
 
 // Features returns the length of β.
-func (g *Gram) Features() int { return len(g.zy) }
+func (g *Loss) Features() int { return len(g.zy) }
 
 // Evaluate returns the loss at beta, and sets gradient to the negative gradient.
-func (g *Gram) Evaluate(beta, gradient []float64) float64 {
+func (g *Loss) Evaluate(beta, gradient []float64) float64 {
 	kernel.Combine(gradient, g.zz, beta)
 	for j, zy := range g.zy {
 		gradient[j] = zy - gradient[j]
@@ -53,7 +54,7 @@ func (g *Gram) Evaluate(beta, gradient []float64) float64 {
 }
 
 // EvaluateOn is Evaluate for vectors that have only the listed features' entries.
-func (g *Gram) EvaluateOn(features []int, beta, gradient []float64) float64 {
+func (g *Loss) EvaluateOn(features []int, beta, gradient []float64) float64 {
 	wholeGradient := make([]float64, len(g.zy))
 	loss := g.Evaluate(kernel.Scatter(len(g.zy), features, beta), wholeGradient)
 	for k, j := range features {
@@ -64,13 +65,13 @@ func (g *Gram) EvaluateOn(features []int, beta, gradient []float64) float64 {
 
 // Free returns the unpenalised parameters that are best for the listed coefficients. The first is the
 // intercept on the scale of Z, which does not depend on β. Any eliminated coefficients follow.
-func (g *Gram) Free(features []int, beta []float64) []float64 {
+func (g *Loss) Free(features []int, beta []float64) []float64 {
 	return append([]float64{g.level}, g.free.solve(len(g.zy), features, beta)...)
 }
 
 // LossAt returns the loss of the model that has the listed coefficients and the given unpenalised
 // parameters, in the order of Free. It uses nothing that Eliminate computed, and so can check it.
-func (g *Gram) LossAt(free []float64, features []int, beta []float64) float64 {
+func (g *Loss) LossAt(free []float64, features []int, beta []float64) float64 {
 	v, product := g.expand(free[1:], features, beta), make([]float64, len(g.whole))
 	kernel.Combine(product, g.whole, v)
 	bias := free[0] - g.level
@@ -78,7 +79,7 @@ func (g *Gram) LossAt(free []float64, features []int, beta []float64) float64 {
 }
 
 // expand returns the vector v for which [Z y]·v is the fitted values less the response.
-func (g *Gram) expand(eliminated []float64, features []int, beta []float64) []float64 {
+func (g *Loss) expand(eliminated []float64, features []int, beta []float64) []float64 {
 	v := make([]float64, len(g.whole))
 	for k, j := range features {
 		v[g.places[j]] = beta[k]
@@ -92,7 +93,7 @@ func (g *Gram) expand(eliminated []float64, features []int, beta []float64) []fl
 
 // Bend multiplies the Hessian by the vector whose entry features[k] is v[k], and sets dst[k] to entry
 // onto[k] of the product. It returns 0, since no move takes a quadratic loss towards a boundary.
-func (g *Gram) Bend(dst []float64, onto, features []int, v []float64) float64 {
+func (g *Loss) Bend(dst []float64, onto, features []int, v []float64) float64 {
 	product := make([]float64, len(g.zy))
 	kernel.Combine(product, g.zz, kernel.Scatter(len(g.zy), features, v))
 	for k, j := range onto {
@@ -102,19 +103,19 @@ func (g *Gram) Bend(dst []float64, onto, features []int, v []float64) float64 {
 }
 
 // Noise returns the sizes to which each feature's rounding errors are proportional.
-func (g *Gram) Noise() Noise { return g.noise }
+func (g *Loss) Noise() design.Noise { return g.noise }
 
 // Rounding estimates the errors of an evaluation at the listed coefficients. Each product
 // of two columns has an error of its own, which the coefficients magnify.
-func (g *Gram) Rounding(features []int, beta []float64) Rounding {
+func (g *Loss) Rounding(features []int, beta []float64) design.Rounding {
 	square := 0.0
 	for i, x := range g.expand(g.free.solve(len(g.zy), features, beta), features, beta) {
 		square += x * x * g.whole[i][i]
 	}
-	share, residual := ProductError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger
-	out := Rounding{Loss: share * square, Gradient: share * math.Sqrt(square), Curvature: share, Residual: residual, Variance: 1}
+	share, residual := design.ProductError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger
+	out := design.Rounding{Loss: share * square, Gradient: share * math.Sqrt(square), Curvature: share, Residual: residual, Variance: 1}
 	if g.free.exact && !slices.ContainsFunc(beta, func(x float64) bool { return x != 0 }) {
-		out = Rounding{Curvature: share, Variance: 1}
+		out = design.Rounding{Curvature: share, Variance: 1}
 	}
 	if g.free.lost {
 		out.Loss = math.Inf(1)

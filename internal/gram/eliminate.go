@@ -1,9 +1,10 @@
-package design
+package gram
 
 import (
 	"math"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
 
@@ -12,7 +13,7 @@ type elimination struct {
 	// rows has a row of the Cholesky factor for each unpenalised column, or nil if that column is
 	// redundant. A row's entries are for the penalised columns, the response, and the unpenalised columns.
 	rows [][]float64
-	// places has the index in Gram.whole of each unpenalised column.
+	// places has the index in Loss.whole of each unpenalised column.
 	places []int
 
 	// exact is true if the unpenalised columns fit the response exactly.
@@ -25,7 +26,7 @@ type elimination struct {
 // Eliminate minimises the loss over the coefficients of the free columns, which are listed in rising
 // order. g becomes the loss of the other columns alone, whose matrix is the Schur complement. Eliminate
 // returns the units of the free columns, and the indices in free of those that the earlier ones span.
-func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
+func (g *Loss) Eliminate(free []int) (units design.Units, redundant []int) {
 	p := len(g.zy)
 	g.free.places = free
 	g.places = slices.DeleteFunc(g.places, func(j int) bool {
@@ -44,7 +45,7 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 	}
 	// Subtracting a multiple of a column adds that multiple of its rounding error.
 	exposure := slices.Clone(lengths)
-	spanned := func(k int) bool { return a[k][k] <= Cancellation*lengths[k]*lengths[k] }
+	spanned := func(k int) bool { return a[k][k] <= design.Cancellation*lengths[k]*lengths[k] }
 	// largestProduct is the largest relative product of column k with another. It is linear in what
 	// elimination has left of the column, and so detects a remainder whose square is lost to rounding.
 	largestProduct := func(k int) (largest float64) {
@@ -60,7 +61,7 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 		if spanned(k) {
 			// Where the response's own error is much magnified, the products can show nothing.
 			blind := exposure[kept]*exposure[k] > 1e3*lengths[k]*math.Sqrt(a[kept][kept]) && !spanned(kept)
-			g.free.lost = g.free.lost || blind || largestProduct(k) > Margin*ProductError(g.units.Rows)
+			g.free.lost = g.free.lost || blind || largestProduct(k) > design.Margin*design.ProductError(g.units.Rows)
 			g.free.rows, redundant = append(g.free.rows, nil), append(redundant, f)
 			continue
 		}
@@ -73,8 +74,8 @@ func (g *Gram) Eliminate(free []int) (units Units, redundant []int) {
 		g.free.rows = append(g.free.rows, row)
 	}
 	for k := range kept + 1 {
-		noise := ProductError(g.units.Rows) * exposure[k] * exposure[k]
-		if a[k][k] > Margin*noise || largestProduct(k) > Margin*ProductError(g.units.Rows) {
+		noise := design.ProductError(g.units.Rows) * exposure[k] * exposure[k]
+		if a[k][k] > design.Margin*noise || largestProduct(k) > design.Margin*design.ProductError(g.units.Rows) {
 			a[k][k] = max(a[k][k], noise)
 			continue
 		}
