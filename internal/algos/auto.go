@@ -3,7 +3,7 @@ package algos
 import (
 	"math"
 
-	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/norms"
 )
 
@@ -12,7 +12,7 @@ import (
 // violate the optimality conditions.
 type auto struct {
 	*Solver
-	set *design.WorkingSet
+	set *hessian.WorkingSet
 	// blocks are the sets of features that enter and leave the working set together.
 	blocks [][]int
 	// idle[j] is 0 if feature j is outside the set. Otherwise it is 1 plus the number of selections in a

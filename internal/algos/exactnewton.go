@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 )
@@ -18,7 +19,7 @@ type exactNewton struct {
 
 	// factor is the preconditioner, if factored is true. It is built from set, which is kept from one face
 	// to the next.
-	set      *design.WorkingSet
+	set      *hessian.WorkingSet
 	factor   kernel.Cholesky
 	factored bool
 }

@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/norms"
@@ -83,11 +84,11 @@ type unfit struct {
 }
 
 type unfitHessian struct {
-	design.Hessian
+	hessian.Hessian
 	*unfit
 }
 
-func (u *unfit) WorkingSet() *design.WorkingSet {
+func (u *unfit) WorkingSet() *hessian.WorkingSet {
 	set := u.Screened.WorkingSet()
 	set.Hessian = unfitHessian{set.Hessian, u}
 	return set

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/prox"
 )
@@ -12,7 +13,7 @@ import (
 // and cheaply, but crawls along flat directions. Newton's method takes over when the remaining FISTA
 // iterations would cost more than a few factorisations.
 type inner struct {
-	set         *design.WorkingSet
+	set         *hessian.WorkingSet
 	exact, fast quadratic
 	fista       fista
 	newton      newton
@@ -37,7 +38,7 @@ type milestone struct {
 	gap        float64
 }
 
-func (in *inner) init(set *design.WorkingSet) {
+func (in *inner) init(set *hessian.WorkingSet) {
 	in.set, in.exact, in.fast = set, exactly(set), approximately(set)
 	in.fista = fista{adaptive: true}
 	in.newton = newton{loss: &in.exact, set: set}

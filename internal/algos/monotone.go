@@ -1,12 +1,12 @@
 package algos
 
-import "owlreg/internal/design"
+import "owlreg/internal/hessian"
 
 // monotone solves a NonConvex penalty on a working set, by a method under which the
 // objective never rises.
 type monotone struct {
 	loss    Screened
-	set     *design.WorkingSet
+	set     *hessian.WorkingSet
 	stepper stepper
 	at      point
 }

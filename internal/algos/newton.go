@@ -1,7 +1,7 @@
 package algos
 
 import (
-	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/prox"
 )
@@ -21,7 +21,7 @@ import (
 // clusters than rows.
 type newton struct {
 	loss   Loss
-	set    *design.WorkingSet
+	set    *hessian.WorkingSet
 	system system
 
 	sigma, first float64 // σ, and its first value, which is a gradient step's size

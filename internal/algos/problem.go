@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 )
 
 // Loss is a smooth convex loss that is never negative. It is taken to be quadratic unless it implements
@@ -22,7 +23,7 @@ type Screened interface {
 	// zero.
 	EvaluateOn(features []int, beta, g []float64) float64
 	// WorkingSet returns an empty working set, whose Hessian is that at the point last evaluated.
-	WorkingSet() *design.WorkingSet
+	WorkingSet() *hessian.WorkingSet
 
 	// Bend multiplies the Hessian at the point last evaluated by the vector whose entry features[k] is
 	// v[k], and sets dst[k] to entry onto[k] of the product. It is as exact as the loss can make it.
@@ -55,7 +56,7 @@ type NonQuadratic interface {
 	// parameters have not converged there, so that the residual is not a feasible dual point.
 	Misfit() (float64, bool)
 	// Metric returns the Hessian with respect to the linear predictors, at the point last evaluated.
-	Metric() design.OfPredictors
+	Metric() hessian.OfPredictors
 	// Majorize sets dst = Bv, for a fixed matrix B that the Hessian never exceeds. Only a Method that
 	// NeedsBound calls it.
 	Majorize(dst, v []float64)

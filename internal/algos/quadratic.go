@@ -1,7 +1,7 @@
 package algos
 
 import (
-	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 )
 
@@ -16,11 +16,11 @@ type quadratic struct {
 	back    []float64
 }
 
-func exactly(set *design.WorkingSet) quadratic {
+func exactly(set *hessian.WorkingSet) quadratic {
 	return quadratic{multiply: func(dst, v []float64) { set.Apply(dst, v) }}
 }
 
-func approximately(set *design.WorkingSet) quadratic {
+func approximately(set *hessian.WorkingSet) quadratic {
 	return quadratic{multiply: func(dst, v []float64) { set.Approximate(dst, v) }, follows: true}
 }
 

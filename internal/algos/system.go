@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/prox"
 )
@@ -20,7 +21,7 @@ type system struct {
 const maxClusters = 4096
 
 // tooLarge reports whether the system on some clusters would take too much memory.
-func tooLarge(h design.Hessian, clusters *design.Clusters) bool {
+func tooLarge(h hessian.Hessian, clusters *design.Clusters) bool {
 	_, _, reduce := h.Costs(clusters)
 	return clusters.Len() > maxClusters || math.IsInf(reduce, 1)
 }
@@ -29,7 +30,7 @@ func tooLarge(h design.Hessian, clusters *design.Clusters) bool {
 // clusters. The Jacobian is that of a Step of size t, from which the penalty's own
 // curvature follows: Fᵀh″F = (I − FᵀF)/t. It reports false if the system is too
 // large, or singular to rounding.
-func (s *system) solve(h design.Hessian, sigma, t float64, dst, b []float64) bool {
+func (s *system) solve(h hessian.Hessian, sigma, t float64, dst, b []float64) bool {
 	clusters := &s.jacobian.Clusters
 	if tooLarge(h, clusters) {
 		return false

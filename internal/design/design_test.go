@@ -10,6 +10,7 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/gram"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/oracle"
@@ -17,7 +18,7 @@ import (
 
 type problem interface {
 	Evaluate(beta, g []float64) float64
-	WorkingSet() *design.WorkingSet
+	WorkingSet() *hessian.WorkingSet
 }
 
 // losses returns the same rows of some data as each kind of squared loss that can hold them.
@@ -210,7 +211,7 @@ func TestWorkingSetFollowsItsMembers(t *testing.T) {
 }
 
 // checkHessian compares products, and a solve with QᵀHQ + I, with those of z.
-func checkHessian(t *testing.T, rng *rand.Rand, name string, set *design.WorkingSet, z oracle.Regression) {
+func checkHessian(t *testing.T, rng *rand.Rand, name string, set *hessian.WorkingSet, z oracle.Regression) {
 	members := oracle.Regression{Y: z.Y}
 	var clusters design.Clusters
 	for k, j := range set.Features() {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 )
 
@@ -39,7 +40,7 @@ func New(m *design.Moments, prep design.Preparation) (*Loss, error) {
 func (g *Loss) Units() design.Units { return g.units }
 
 // WorkingSet returns an empty working set.
-func (g *Loss) WorkingSet() *design.WorkingSet { return design.FromMatrix(g.zz) }
+func (g *Loss) WorkingSet() *hessian.WorkingSet { return hessian.FromMatrix(g.zz) }
 
 // Features returns the length of β.
 func (g *Loss) Features() int { return len(g.zy) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 )
 
@@ -249,10 +250,12 @@ func (m *Profile) Sharpen(g []float64, features []int) {
 }
 
 // WorkingSet returns an empty working set, with the Hessian at the current point.
-func (m *Profile) WorkingSet() *design.WorkingSet { return m.z.WorkingSet(len(m.eta), m.Metric()) }
+func (m *Profile) WorkingSet() *hessian.WorkingSet {
+	return hessian.FromColumns(m.z, len(m.eta), m.Metric())
+}
 
 // Metric is the Hessian in the linear predictors at the current point.
-func (m *Profile) Metric() design.Metric { return m.hessian.frozen(m.spare[0], m.spare[1]) }
+func (m *Profile) Metric() hessian.OfPredictors { return m.hessian.frozen(m.spare[0], m.spare[1]) }
 
 // Free returns the free parameters that are best for the listed coefficients: for
 // each class, the intercept that goes with Z, and the scaled unpenalised columns'.

@@ -1,9 +1,10 @@
-package design
+package hessian
 
 import (
 	"math"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
 )
@@ -19,12 +20,12 @@ type OfPredictors interface {
 // columnBlock computes a working set's Hessian from the columns of Z. It either supplies the rows of a
 // Gram matrix, or acts as the Hessian itself, by multiplying by Z, M and Zᵀ in turn.
 type columnBlock struct {
-	z             *Scaled
-	crosser       *Crosser
+	z             *design.Scaled
+	crosser       *design.Crosser
 	curvature     OfPredictors
 	features      []int
-	split         Split // the features, sorted by class
-	dense, sparse int   // the values stored in the features' dense and sparse columns
+	split         design.Split // the features, sorted by class
+	dense, sparse int          // the values stored in the features' dense and sparse columns
 
 	// Scratch space.
 	plain, weighed, cells kernel.Grid
@@ -124,10 +125,10 @@ func (b *columnBlock) Apply(dst, v []float64) {
 
 func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
 
-func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
+func (b *columnBlock) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	c.Reset(q.Len())
 	plain, weighed := b.plain.Cut(q.Len()+1, b.stackLength()), b.weighed.Cut(q.Len(), b.stackLength())
-	cluster, spare := NewSplit(len(b.z.All()), len(b.split.Classes)), plain[q.Len()]
+	cluster, spare := design.NewSplit(len(b.z.All()), len(b.split.Classes)), plain[q.Len()]
 	lower := b.cells.Cut(q.Len(), q.Len())
 	for k := range lower {
 		cluster.Reset()
@@ -149,7 +150,7 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
 	}
 }
 
-func (b *columnBlock) Costs(q *Clusters) (approximate, exact, reduce float64) {
+func (b *columnBlock) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
 	clusters, rows := float64(q.Len()), float64(b.stackLength())
 	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features)) + rows
 	if clusters*rows > max(float64(b.z.Entries())/4, 1<<22) {

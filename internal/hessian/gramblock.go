@@ -1,6 +1,7 @@
-package design
+package hessian
 
 import (
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
 
@@ -93,7 +94,7 @@ func (g *gramBlock) Apply(dst, v []float64) {
 // maxSquare is the largest size at which a square copy is worth its memory.
 const maxSquare = 800
 
-func (g *gramBlock) Reduce(c *kernel.Cholesky, q *Clusters) {
+func (g *gramBlock) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	c.Reset(q.Len())
 	if len(g.sum) < g.size {
 		g.sum = kernel.Aligned[float64](2 * g.size)
@@ -140,7 +141,7 @@ func (g *gramBlock) unfold() {
 
 // reduceTriangle is Reduce without the square copy. It writes T + Tᵀ, where T = QᵀLQ and L is the lower
 // triangle with its diagonal halved.
-func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Clusters) {
+func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *design.Clusters) {
 	space := g.space.Cut(q.Len(), q.Len())
 	for k, t := range space {
 		clear(g.sum[:g.size])
@@ -159,7 +160,7 @@ func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *Clusters) {
 	}
 }
 
-func (g *gramBlock) Costs(q *Clusters) (approximate, exact, reduce float64) {
+func (g *gramBlock) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
 	cells := float64(g.size * g.size)
 	return 0.016 * cells, 0.1 * cells, 0.1*cells + 0.5*float64(q.Len()*len(q.Members))
 }

@@ -1,6 +1,7 @@
-package design
+package hessian
 
 import (
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
 
@@ -11,10 +12,10 @@ type Hessian interface {
 	// Apply sets dst = Hv.
 	Apply(dst, v []float64)
 	// Reduce writes QᵀHQ, the Hessian in the clusters' magnitudes, into c, ready to be factored.
-	Reduce(c *kernel.Cholesky, q *Clusters)
+	Reduce(c *kernel.Cholesky, q *design.Clusters)
 	// Costs estimates the work of Approximate, Apply and Reduce, in units of about a nanosecond. It counts
 	// operations and reads no clock, so that choices based on it can be reproduced.
-	Costs(q *Clusters) (approximate, exact, reduce float64)
+	Costs(q *design.Clusters) (approximate, exact, reduce float64)
 }
 
 // WorkingSet is a changing set of features, with their Hessian. It keeps a Gram
@@ -31,8 +32,8 @@ type WorkingSet struct {
 
 // FromColumns returns an empty working set of a model with one vector of coefficients for each
 // class. With p columns in z, its feature k·p + j is column j in class k.
-func FromColumns(z *Scaled, classes int, curvature OfPredictors) *WorkingSet {
-	columns := &columnBlock{z: z, crosser: NewCrosser(z), curvature: curvature, split: NewSplit(len(z.All()), classes)}
+func FromColumns(z *design.Scaled, classes int, curvature OfPredictors) *WorkingSet {
+	columns := &columnBlock{z: z, crosser: design.NewCrosser(z), curvature: curvature, split: design.NewSplit(len(z.All()), classes)}
 	gram := newGramBlock(z.Threads())
 	return &WorkingSet{Hessian: gram, gram: gram, cross: columns.cross, columns: columns}
 }
