@@ -21,7 +21,7 @@ type source struct {
 	// read the rows again.
 	parts [][]*design.Moments
 	// missing lists the features whose missing cells each split must fill, when it is made from parts.
-	missing []design.Gap
+	missing []design.StandIn
 }
 
 // scorer scores a fit on a split's held-out rows.

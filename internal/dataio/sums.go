@@ -16,7 +16,7 @@ type Sums struct {
 	// and an indicator for each of StandIns.
 	Parts [][]*design.Moments
 	// StandIns lists the features whose missing cells hold a stand-in, in place of the mean.
-	StandIns []design.Gap
+	StandIns []design.StandIn
 	// Sizes counts the rows of each fold or row group of the Dataset.
 	Sizes []int
 	// Responses has the distinct values that Y would hold, or some of them if there are over two.
@@ -92,7 +92,7 @@ func (s *accumulator) arrange(d *Dataset) []int {
 			order = append(order, c.feature)
 			if c.missingIndicator > 0 {
 				indicators = append(indicators, c.missingIndicator)
-				d.Sums.StandIns = append(d.Sums.StandIns, design.Gap{Column: j, StandIn: c.fill})
+				d.Sums.StandIns = append(d.Sums.StandIns, design.StandIn{Column: j, Value: c.fill})
 			}
 		}
 	}

@@ -28,8 +28,8 @@ func (m *Moments) MoveResponse(j int, by float64) { m.origin[j] += by }
 // StandIn records that the missing cells of a column were given a provisional value when the Moments were
 // accumulated, because the column's mean was not yet known.
 type StandIn struct {
-	Column  int
-	StandIn float64
+	Column int
+	Value  float64
 }
 
 // Filled returns the Moments as they would be if each missing cell had held its column's mean in train.
@@ -43,7 +43,7 @@ func (m *Moments) Filled(standIns []StandIn, train *Moments) *Moments {
 	out, moves := m.Select(Indices(width)), make([]float64, len(standIns))
 	for g, standIn := range standIns {
 		if present := 1 - train.origin[width+g] - train.shift[width+g]; present > 0 {
-			moves[g] = (train.origin[standIn.Column] - standIn.StandIn + train.shift[standIn.Column]) / present
+			moves[g] = (train.origin[standIn.Column] - standIn.Value + train.shift[standIn.Column]) / present
 		}
 	}
 	for g, standIn := range standIns {

@@ -1,4 +1,0 @@
-package design
-
-// Gap is the former name of StandIn.
-type Gap = StandIn
