@@ -33,7 +33,7 @@ func (p *penaltyFlags) add(flags *pflag.FlagSet, value string) {
 	flags.StringVar(&p.weights, "weights", "", "owl: one weight for each feature, never rising, as a `list|file`")
 	flags.Var(listFlag[int]{&lists.K, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" k, the number of features to aim for")
 	flags.Var(numbers(&lists.L1Ratio), "l1-ratio", "elastic-net: "+value+" the L1 norm's share (default: 0.5)")
-	flags.Var(choice(&spec.Orbit, penalty.Groups...), "orbit", "orbit: the `group`: "+usage.Or(penalty.Groups))
+	flags.Var(choice(&spec.Orbit, penalty.Symmetries...), "orbit", "orbit: the `group`: "+usage.Or(penalty.Symmetries))
 	flags.StringVar(&p.orbitSeed, "orbit-seed", "", "orbit: the vector, or the spectrum, whose orbit bounds the scaled coefficients, as a `list|file`")
 	flags.Var(parsed(&spec.Shape, parseShape), "shape", "orbit: read the features as a matrix of this `RxC` shape, a row at a time")
 }

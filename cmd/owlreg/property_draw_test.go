@@ -25,7 +25,7 @@ type trial struct {
 	weights         []float64 // of the sorted magnitudes
 	k               int
 	ratio           float64 // the elastic net's
-	orbit           penalty.Group
+	orbit           penalty.Symmetry
 	seed            []float64
 	tolerance       float64
 	lower, upper    float64

@@ -172,7 +172,7 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated observer) {
 			}
 			// Under constraints the gradient's signs matter, so bounds on its magnitudes say too little.
 			if sketched, ok := a.loss.(Sketched); ok && a.constraints == nil {
-				a.at.loss, a.rough = sketched.Estimate(a.at.beta, a.at.g, features)
+				a.at.loss, a.rough = sketched.EvaluateBounded(a.at.beta, a.at.g, features)
 			} else {
 				a.at.loss = a.loss.Evaluate(a.at.beta, a.at.g)
 			}

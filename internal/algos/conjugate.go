@@ -129,7 +129,7 @@ const dataSlope, dataSpread = 2e-15, 1e-14
 func (n *exactNewton) bend(f *face, q []float64) []float64 {
 	spread, product := make([]float64, len(f.features)), make([]float64, len(q))
 	f.clusters.Spread(spread, q)
-	n.loss.Bend(spread, f.features, f.features, spread)
+	n.loss.HessianProduct(spread, f.features, f.features, spread)
 	f.clusters.Gather(product, spread)
 	f.project(product)
 	return product

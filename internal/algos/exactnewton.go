@@ -50,7 +50,7 @@ func (n *exactNewton) reduce(f *face) bool {
 		return false
 	}
 	if nonQuadratic, ok := n.loss.(NonQuadratic); ok {
-		n.set.Refresh(nonQuadratic.Metric())
+		n.set.Refresh(nonQuadratic.PredictorHessian())
 	}
 	n.set.Reduce(&n.factor, &clusters)
 	return true
@@ -245,12 +245,12 @@ func (n *exactNewton) accuracy(f *face, rounding design.Rounding) accuracy {
 	return a
 }
 
-// depletion returns the depletion of a move on a face, which Screened.Bend defines.
+// depletion returns the depletion of a move on a face, which Screened.HessianProduct defines.
 func (n *exactNewton) depletion(f *face, move []float64) float64 {
 	if isQuadratic(n.loss) {
 		return 0
 	}
-	return n.loss.Bend(nil, nil, f.features, move)
+	return n.loss.HessianProduct(nil, nil, f.features, move)
 }
 
 // search shortens a step until it brings the objective well below a ceiling. It returns 0

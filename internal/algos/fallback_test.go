@@ -18,21 +18,21 @@ import (
 
 var ample = algos.Limits{Tolerance: 1e-6, MaxIterations: 100_000}
 
-// looseBounds is a loss whose Estimate bounds the last feature's gradient by far too much.
+// looseBounds is a loss whose EvaluateBounded bounds the last feature's gradient by far too much.
 type looseBounds struct {
 	algos.Screened
 	bound float64
 	rough int
 }
 
-func (l *looseBounds) Estimate(beta, g []float64, _ []int) (float64, bool) {
+func (l *looseBounds) EvaluateBounded(beta, g []float64, _ []int) (float64, bool) {
 	value := l.Evaluate(beta, g)
 	g[len(g)-1] = l.bound
 	l.rough++
 	return value, true
 }
 
-func (l *looseBounds) Sharpen(_ []float64, features []int) {
+func (l *looseBounds) ExactGradientOn(_ []float64, features []int) {
 	if slices.Contains(features, l.Features()-1) {
 		panic("the loose bound brought its feature into the working set")
 	}
@@ -52,7 +52,7 @@ func TestAGapFromLooseBoundsIsRecomputedInFull(t *testing.T) {
 // noDualPoint is a loss whose free parameters never converge.
 type noDualPoint struct{ loss.GLM }
 
-func (noDualPoint) Misfit() (float64, bool) { return 0, false }
+func (noDualPoint) ChiSquare() (float64, bool) { return 0, false }
 
 func TestWithNoDualPointNothingConverges(t *testing.T) {
 	c := tameSLOPE()

@@ -35,7 +35,7 @@ func misfitOf(loss Loss) misfit {
 	if !ok {
 		return misfit{kind: quadraticResidual}
 	}
-	chiSquare, feasible := nonQuadratic.Misfit()
+	chiSquare, feasible := nonQuadratic.ChiSquare()
 	if !feasible {
 		return misfit{kind: infeasibleResidual}
 	}

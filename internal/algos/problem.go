@@ -25,12 +25,12 @@ type Screened interface {
 	// WorkingSet returns an empty working set, whose Hessian is that at the point last evaluated.
 	WorkingSet() *hessian.WorkingSet
 
-	// Bend multiplies the Hessian at the point last evaluated by the vector whose entry features[k] is
+	// HessianProduct multiplies the Hessian at the point last evaluated by the vector whose entry features[k] is
 	// v[k], and sets dst[k] to entry onto[k] of the product. It is as exact as the loss can make it.
 	//
 	// It returns the depletion of the move v: the largest share of a row's fitted mean or probability that
 	// the move takes away, to first order. A depletion near 1 is the sign of separation.
-	Bend(dst []float64, onto, features []int, v []float64) (depletion float64)
+	HessianProduct(dst []float64, onto, features []int, v []float64) (depletion float64)
 	// Rounding estimates the errors of an evaluation at the listed coefficients, which become the point
 	// last evaluated.
 	Rounding(features []int, beta []float64) design.Rounding
@@ -41,22 +41,22 @@ type Screened interface {
 // Sketched is a loss that can bound its gradient more cheaply than it can compute it.
 type Sketched interface {
 	Screened
-	// Estimate is Evaluate for a beta that is zero outside the listed features. If it reports
+	// EvaluateBounded is Evaluate for a beta that is zero outside the listed features. If it reports
 	// rough, the other entries of g are only upper bounds on the true magnitudes.
-	Estimate(beta, g []float64, features []int) (loss float64, rough bool)
-	// Sharpen makes the listed entries of g exact, after a rough Estimate.
-	Sharpen(g []float64, features []int)
+	EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool)
+	// ExactGradientOn makes the listed entries of g exact, after a rough EvaluateBounded.
+	ExactGradientOn(g []float64, features []int)
 }
 
 // NonQuadratic is a loss whose Hessian depends on β: the mean of the rows' half deviances in a generalised
 // linear model.
 type NonQuadratic interface {
 	Screened
-	// Misfit returns Pearson's χ² at the point last evaluated. It reports false if the unpenalised
+	// ChiSquare returns Pearson's χ² at the point last evaluated. It reports false if the unpenalised
 	// parameters have not converged there, so that the residual is not a feasible dual point.
-	Misfit() (float64, bool)
-	// Metric returns the Hessian with respect to the linear predictors, at the point last evaluated.
-	Metric() hessian.OfPredictors
+	ChiSquare() (float64, bool)
+	// PredictorHessian returns the Hessian with respect to the linear predictors, at the point last evaluated.
+	PredictorHessian() hessian.OfPredictors
 	// Majorize sets dst = Bv, for a fixed matrix B that the Hessian never exceeds. Only a Method that
 	// NeedsBound calls it.
 	Majorize(dst, v []float64)

@@ -70,7 +70,7 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 
 func (n *proximalNewton) refresh() {
 	n.evaluate(&n.at)
-	n.inner.set.Refresh(n.loss.Metric())
+	n.inner.set.Refresh(n.loss.PredictorHessian())
 	n.waste, n.fresh = 0, true
 }
 

@@ -135,7 +135,7 @@ func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 		}
 		step := n.solve(m, f, target, accuracy{rounding: exact, slope: 1e-4 * level, iterations: 100})
 		c := correction{from: &from, move: make([]float64, len(all)), g: make([]float64, len(all))}
-		depletion, moved := s.loss.Bend(c.g, all, f.features, step.move), 0.0
+		depletion, moved := s.loss.HessianProduct(c.g, all, f.features, step.move), 0.0
 		for k, j := range f.features {
 			c.move[j], moved = step.move[k], math.Hypot(moved, step.move[k]*noise.Exposure[j])
 		}

@@ -78,7 +78,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 		a.margin = min(2*a.margin, mostMargin)
 	}
 	if a.rough {
-		a.loss.(Sketched).Sharpen(a.at.g, a.add)
+		a.loss.(Sketched).ExactGradientOn(a.at.g, a.add)
 	}
 	return len(a.add), more
 }

@@ -69,7 +69,7 @@ func newBalls() []ball {
 	sorted := func(name string, weights ...float64) ball {
 		return ball{name, len(weights), norms.NewOWL(weights).Value, nil}
 	}
-	smap := penalty.Spec{Name: "smap", Lambda1: new(1.0), Lambda2: new(2.0)}.Term(penalty.Tikhonov, 1, 2)
+	smap := penalty.Spec{Name: "smap", Lambda1: new(1.0), Lambda2: new(2.0)}.New(penalty.Tikhonov, 1, 2)
 	return []ball{
 		{smapPlane, 2, smap.Gauge, nil}, sorted(lassoPlane, 1, 1), sorted(oscarPlane, 1, 0.4), sorted(maxPlane, 1, 0),
 		sorted(lassoSolid, 1, 1, 1), sorted(oscarSolid, 1, 0.6, 0.2), sorted(maxSolid, 1, 0, 0),

@@ -51,7 +51,7 @@ func planOrbitContinuation(c Config) study {
 		}
 		config := baseline(t.Penalty)
 		if t.Start > 0 {
-			spec := penalty.Spec{Name: "orbit", Orbit: penalty.Group(t.Penalty), Continuation: true, Growth: new(epsilon), Inertia: new(0.0)}
+			spec := penalty.Spec{Name: "orbit", Orbit: penalty.Symmetry(t.Penalty), Continuation: true, Growth: new(epsilon), Inertia: new(0.0)}
 			config = with(asGiven, spec, epsilon)
 			config.Seed = new(simulate.Derive(c.Seed, unit))
 		}

@@ -77,7 +77,7 @@ func planOrbitLearning(c Config) study {
 		for _, f := range slices.Concat(orbits, []family{lasso, ridge}) {
 			config := baseline(f)
 			if slices.Contains(orbits, f) {
-				config = with(asGiven, penalty.Spec{Name: "orbit", Orbit: penalty.Group(f), Seed: truth}, factors...)
+				config = with(asGiven, penalty.Spec{Name: "orbit", Orbit: penalty.Symmetry(f), Seed: truth}, factors...)
 			}
 			_, chosen, err := l.choose(ctx, s, config)
 			if err != nil {

@@ -258,13 +258,13 @@ func TestEstimateBoundsTheGradient(t *testing.T) {
 		beta, got, want, features := make([]float64, p), make([]float64, p), make([]float64, p), []int{3, 500, 8}
 		for range 6 {
 			beta[3], beta[8] = rng.NormFloat64(), rng.NormFloat64()
-			loss, rough := scaled.Estimate(beta, got, features)
+			loss, rough := scaled.EvaluateBounded(beta, got, features)
 			if wantLoss := scaled.Evaluate(beta, want); !oracle.Near(loss, wantLoss, 1e-14) {
 				t.Fatalf("the loss is %v, want %v", loss, wantLoss)
 			}
 			if rough {
 				roughs++
-				scaled.Sharpen(got, []int{1000})
+				scaled.ExactGradientOn(got, []int{1000})
 			}
 			for j := range got {
 				excess := (math.Abs(got[j]) - math.Abs(want[j])) / math.Sqrt(2*loss)

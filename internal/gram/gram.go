@@ -92,9 +92,9 @@ func (g *Loss) expand(eliminated []float64, features []int, beta []float64) []fl
 	return v
 }
 
-// Bend multiplies the Hessian by the vector whose entry features[k] is v[k], and sets dst[k] to entry
+// HessianProduct multiplies the Hessian by the vector whose entry features[k] is v[k], and sets dst[k] to entry
 // onto[k] of the product. It returns 0, since no move takes a quadratic loss towards a boundary.
-func (g *Loss) Bend(dst []float64, onto, features []int, v []float64) float64 {
+func (g *Loss) HessianProduct(dst []float64, onto, features []int, v []float64) float64 {
 	product := make([]float64, len(g.zy))
 	kernel.Combine(product, g.zz, kernel.Scatter(len(g.zy), features, v))
 	for k, j := range onto {

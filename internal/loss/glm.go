@@ -1,13 +1,15 @@
 package loss
 
-import "owlreg/internal/kernel"
+import (
+	"owlreg/internal/kernel"
+)
 
 // GLM is a Profile whose family is not quadratic, with what a solver then needs.
 type GLM struct{ *Profile }
 
-// Misfit returns Pearson's χ² at the current point. It reports false if the free
+// ChiSquare returns Pearson's χ² at the current point. It reports false if the free
 // parameters have not converged there, so that the residual is no dual point.
-func (c GLM) Misfit() (float64, bool) { return c.pearson, c.converged }
+func (c GLM) ChiSquare() (float64, bool) { return c.pearson, c.converged }
 
 // Majorize sets dst to v times a matrix that the Hessian never exceeds. The family must have
 // a MaxCurvature.

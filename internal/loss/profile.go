@@ -56,8 +56,8 @@ type Profile struct {
 	loss, pearson float64
 	converged     bool
 
-	passes    int         // how many times Estimate has gone over all of Z
-	estimated [][]float64 // the residual of the last rough Estimate
+	passes    int         // how many times EvaluateBounded has gone over all of Z
+	estimated [][]float64 // the residual of the last rough EvaluateBounded
 
 	// Scratch space.
 	all                           []int
@@ -215,9 +215,9 @@ func (m *Profile) EvaluateOn(features []int, beta, g []float64) float64 {
 	return m.loss
 }
 
-// Estimate is Evaluate for a beta that is zero outside the listed features. If it
+// EvaluateBounded is Evaluate for a beta that is zero outside the listed features. If it
 // reports rough, the other entries of g are slightly too large in magnitude.
-func (m *Profile) Estimate(beta, g []float64, features []int) (loss float64, rough bool) {
+func (m *Profile) EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool) {
 	// A sketch costs about two passes to make, so a short solve does without.
 	m.passes++
 	if m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
@@ -236,12 +236,12 @@ func (m *Profile) Estimate(beta, g []float64, features []int) (loss float64, rou
 		copy(m.estimated[k], residual)
 		m.z.Bound(g[k*p:][:p], residual)
 	}
-	m.Sharpen(g, features)
+	m.ExactGradientOn(g, features)
 	return m.loss, true
 }
 
-// Sharpen makes the listed entries of g exact, after a rough Estimate.
-func (m *Profile) Sharpen(g []float64, features []int) {
+// ExactGradientOn makes the listed entries of g exact, after a rough EvaluateBounded.
+func (m *Profile) ExactGradientOn(g []float64, features []int) {
 	m.split.Reset()
 	for _, f := range features {
 		m.split.Add(f, f, 0)
@@ -251,11 +251,13 @@ func (m *Profile) Sharpen(g []float64, features []int) {
 
 // WorkingSet returns an empty working set, with the Hessian at the current point.
 func (m *Profile) WorkingSet() *hessian.WorkingSet {
-	return hessian.FromColumns(m.z, len(m.eta), m.Metric())
+	return hessian.FromColumns(m.z, len(m.eta), m.PredictorHessian())
 }
 
-// Metric is the Hessian in the linear predictors at the current point.
-func (m *Profile) Metric() hessian.OfPredictors { return m.hessian.frozen(m.spare[0], m.spare[1]) }
+// PredictorHessian returns the Hessian in the linear predictors at the current point.
+func (m *Profile) PredictorHessian() hessian.OfPredictors {
+	return m.hessian.frozen(m.spare[0], m.spare[1])
+}
 
 // Free returns the free parameters that are best for the listed coefficients: for
 // each class, the intercept that goes with Z, and the scaled unpenalised columns'.

@@ -67,11 +67,11 @@ func (m *Profile) Rounding(features []int, beta []float64) design.Rounding {
 	}
 }
 
-// Bend sets dst to the entries, for the features onto, of the Hessian at the current point
+// HessianProduct sets dst to the entries, for the features onto, of the Hessian at the current point
 // times the vector that has the listed entries v. It multiplies by the rows, and so keeps
 // the digits that a Gram matrix loses on nearly collinear columns. It returns the
 // depletion of the move v: see Runaway.
-func (m *Profile) Bend(dst []float64, onto, features []int, v []float64) (depletion float64) {
+func (m *Profile) HessianProduct(dst []float64, onto, features []int, v []float64) (depletion float64) {
 	if m.certain {
 		clear(dst)
 		return 0

@@ -20,9 +20,8 @@ var errOverflowAtStart = errors.New("the means overflow at the coefficients that
 // printed is what follows from a model's coefficients alone, as they are printed.
 type printed struct {
 	loss float64
-	// beta has the penalised coefficients on the penalty's scale. Under an orbit it has the
-	// zeros too.
-	beta []float64
+	// beta has the penalised coefficients on the penalty's scale.
+	beta penalty.Coefficients
 }
 
 // evaluate recomputes the loss of a model from its coefficients in the data's units. It
@@ -48,15 +47,7 @@ func (f *Fitter) evaluate(l Linear) printed {
 		intercepts[fitted].add(l.Intercepts[class], 1)
 		free[fitted*width] = intercepts[fitted].value()
 	}
-	out := printed{p.loss.LossAt(free, s.support, s.values), f.penalized(s)}
-	if f.settings.Penalty.Orbit != "" {
-		whole := make([]float64, p.loss.Features())
-		for i, feature := range s.support {
-			whole[feature] = out.beta[i]
-		}
-		out.beta = whole
-	}
-	return out
+	return printed{p.loss.LossAt(free, s.support, s.values), penalty.Coefficients{Count: p.loss.Features(), Features: s.support, Values: f.penalized(s)}}
 }
 
 // describe sets the parts of a fit that follow from a solution. It returns errOverflow
@@ -65,7 +56,7 @@ func (f *Fitter) describe(fit *Fit, s solution) (printed, error) {
 	fit.solution, fit.Linear, fit.Clusters = s, f.linear(s), s.count
 	snap(fit.Terms, f.settings.Constraints)
 	have := f.evaluate(fit.Linear)
-	fit.Norm = f.term.Gauge(have.beta)
+	fit.Norm = have.beta.Norm(f.penalty)
 	if null := f.solver.Null(); null > 0 && len(s.support) > 0 {
 		fit.Explained = 1 - have.loss/null
 	}
@@ -96,7 +87,7 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	if err != nil {
 		return err
 	}
-	objective, slack := have.loss+f.term.Value(have.beta), 2*result.Rounding
+	objective, slack := have.loss+have.beta.Value(f.penalty), 2*result.Rounding
 	scale := algos.GapScale(objective, f.solver.Null())
 	if f.settings.Mode == penalty.Morozov {
 		objective, scale, slack = fit.Norm, fit.Norm, 0
@@ -139,14 +130,10 @@ func (f *Fitter) broken(fit *Fit, have printed, result algos.Result) string {
 		return origin
 	}
 	met := true
-	switch orbitope, orbit := f.term.(*penalty.Orbitope); {
+	switch {
 	case result.Stop == algos.Unreachable:
-	case orbit:
-		nearest := make([]float64, len(have.beta))
-		orbitope.Step(nearest, have.beta, 0)
-		met = floats.Distance(nearest, have.beta, 2) <= 1e-9*floats.Norm(nearest, 2)
 	case f.settings.Mode == penalty.Ivanov:
-		met = fit.Norm <= fit.Strength*(1+2e-9) // a radius at the least norm is raised by 1e-9
+		met = have.beta.WithinRadius(f.penalty, fit.Strength)
 	case f.settings.Mode == penalty.Morozov:
 		met = result.Certified && have.loss <= fit.Strength*fit.Strength/2*(1+1e-14)+2*result.Rounding
 	}

@@ -97,7 +97,7 @@ func (d *Data) checkFeasible(set constraint.Set, features []int, factors []float
 
 // constraints puts a set of constraints into the form that a solver takes. It returns nil if the set is
 // empty.
-func (p *Problem) constraints(set constraint.Set, penalty func() algos.Term) (*algos.Constraints, error) {
+func (p *Problem) constraints(set constraint.Set, penalty func() algos.Penalty) (*algos.Constraints, error) {
 	if set.Bounds == nil && set.Rows == nil {
 		return nil, nil
 	}
@@ -105,7 +105,7 @@ func (p *Problem) constraints(set constraint.Set, penalty func() algos.Term) (*a
 	if err != nil {
 		return nil, err
 	}
-	constraints, err := algos.NewConstraints(b.Region, penalty().(algos.Clustered))
+	constraints, err := algos.NewConstraints(b.Region, penalty().(algos.Constrainable))
 	if err == nil {
 		return constraints, nil
 	}

@@ -36,7 +36,7 @@ func (f *Fitter) solution(beta []float64) solution {
 func (f *Fitter) factor(feature int) float64 {
 	units := &f.problem.penalized.Units
 	j := feature % len(units.Factor)
-	if units.Factor[j] == 0 && f.settings.Penalty.Orbit != "" {
+	if units.Factor[j] == 0 && f.settings.Penalty.NeedsEveryCoefficient() {
 		return f.settings.Preparation.ConstantFactor(units.Centre[j], units.Weight)
 	}
 	return units.Factor[j]

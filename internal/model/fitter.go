@@ -31,9 +31,9 @@ type Fitter struct {
 	// lossUnit and strengthUnit turn the solver's figures, which are for the mean
 	// loss, into the user's.
 	lossUnit, strengthUnit float64
-	// term is the penalty on its own scale, which is the solver's unless the problem is balanced.
-	term   algos.Term
-	sorter norms.Sorter
+	// penalty is the penalty on its own scale, which is the solver's unless the problem is balanced.
+	penalty algos.Penalty
+	sorter  norms.Sorter
 	// err says why there is no solver.
 	err error
 }
@@ -60,8 +60,8 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 			f.strengthUnit = f.lossUnit
 		}
 	}
-	f.term = settings.Penalty.Term(settings.Mode, f.observations(), p.data.Penalized())
-	if settings.Penalty.Orbit != "" && len(p.classes) < p.data.Predictors() {
+	f.penalty = settings.Penalty.New(settings.Mode, f.observations(), p.data.Penalized())
+	if settings.Penalty.NeedsEveryCoefficient() && len(p.classes) < p.data.Predictors() {
 		f.err = errors.New("a class is missing from these rows, and an orbit needs the coefficients of all: use fewer folds, or leave out that class")
 		return f
 	}
@@ -96,8 +96,13 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.settings.Penalty.Continuation {
-		f.term.(*penalty.Orbitope).Follow(beta, *f.settings.Penalty.Inertia)
+	if next, changed := f.settings.Penalty.Continue(f.penalty, beta); changed {
+		f.penalty = next
+		for _, form := range append([]form{f.form}, f.others...) {
+			if form.solver != nil {
+				form.solver.SetPenalty(f.settings.Penalty.BalancedLike(form.solver.Penalty(), next))
+			}
+		}
 	}
 	if fit.Stop == algos.Unreachable {
 		if !f.Lenient {
@@ -130,7 +135,7 @@ func (f *Fitter) solve(ctx context.Context, strength float64, earlier *Fit) (*Fi
 	}
 	solve, limits := f.solver.Solve, f.settings.Limits
 	if f.settings.Mode == penalty.Morozov {
-		solve = f.solver.Meet
+		solve = f.solver.SolveMorozov
 	}
 	limits.MaxIterations -= earlier.Iterations
 	if limits.MaxTime > 0 {
@@ -184,7 +189,7 @@ func (f *Fitter) FitEach(ctx context.Context, strengths []float64, visit func(pl
 // FitOnPath fits at one of a path's strengths. If a fit depends on those before it, as a
 // stationary point or a continued seed does, it follows the path there, untraced.
 func (f *Fitter) FitOnPath(ctx context.Context, strengths []float64, strength float64) (*Fit, error) {
-	if penalty := f.settings.Penalty; penalty.Continuation || !penalty.Convex() {
+	if spec := f.settings.Penalty; spec.Continuation || !spec.Convex() {
 		before := slices.DeleteFunc(slices.Clone(strengths), func(s float64) bool { return !f.settings.Mode.Stronger(s, strength) })
 		trace := f.Trace
 		f.Trace = nil

@@ -100,19 +100,19 @@ func (f *Fitter) turnTo(v variant) bool {
 
 func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
 	spec := f.settings.Penalty
-	onSolverScale := func(term algos.Term) algos.Term {
+	onSolverScale := func(h algos.Penalty) algos.Penalty {
 		if p.penalized.Balance == nil {
-			return term
+			return h
 		}
-		return spec.BalancedTerm(term, f.observations(), p.data.Penalized(), slices.Repeat(p.penalized.Balance, len(p.classes)))
+		return spec.Balanced(h, f.observations(), p.data.Penalized(), slices.Repeat(p.penalized.Balance, len(p.classes)))
 	}
-	constraints, err := p.constraints(f.settings.Constraints, func() algos.Term {
-		return onSolverScale(spec.Term(penalty.Tikhonov, f.observations(), p.data.Penalized()))
+	constraints, err := p.constraints(f.settings.Constraints, func() algos.Penalty {
+		return onSolverScale(spec.New(penalty.Tikhonov, f.observations(), p.data.Penalized()))
 	})
 	if err != nil {
 		return nil, err
 	}
-	return algos.NewSolver(f.settings.Method, p.loss, onSolverScale(f.term), constraints), nil
+	return algos.NewSolver(f.settings.Method, p.loss, onSolverScale(f.penalty), constraints), nil
 }
 
 // solveInSomeForm solves in the form in use and, while rounding is what stops the fit, in

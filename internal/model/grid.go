@@ -86,9 +86,9 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 // firstStrength returns the strength at which a path begins, and whether the model is empty
 // there, as it is at α_max.
 func (f *Fitter) firstStrength() (strength float64, empty bool, err error) {
-	strength, empty = f.solver.Onset()
+	strength, empty = f.solver.AlphaMax()
 	if strength == 0 {
-		strength = f.solver.UnconstrainedOnset() // the constraints keep every feature out, so any grid will do
+		strength = f.solver.UnconstrainedAlphaMax() // the constraints keep every feature out, so any grid will do
 	}
 	switch {
 	case math.IsInf(strength, 1):

@@ -16,6 +16,12 @@ import (
 	"owlreg/internal/penalty"
 )
 
+// A solver finds these abilities by type assertion. Without this, renaming a method would silently lose one.
+var (
+	_ algos.Sketched     = (*loss.Profile)(nil)
+	_ algos.NonQuadratic = loss.GLM{}
+)
+
 // Problem is some rows of a data set, prepared for fitting. It belongs to one
 // goroutine.
 type Problem struct {
@@ -43,7 +49,7 @@ type source struct {
 	// moments, if not nil, sums up the rows, and is used in their place.
 	moments *design.Moments
 	// rows returns the matrix and the rows' weights. It is nil if they were streamed.
-	rows    func() (*design.Matrix, []float64)
+	rows    func() (design.Storage, []float64)
 	prep    design.Preparation
 	threads int
 }
@@ -79,12 +85,12 @@ func Prepare(ctx context.Context, data *Data, sample []float64, prep design.Prep
 }
 
 // PrepareImputed is like Prepare, for a caller that already has x = data.ImputedFrom(sample).
-func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, sample []float64, prep design.Preparation, threads int) (*Problem, error) {
+func PrepareImputed(ctx context.Context, data *Data, x design.Storage, sample []float64, prep design.Preparation, threads int) (*Problem, error) {
 	weights := data.weightsOf(sample)
 	if sample != nil && slices.Max(weights) == 0 {
 		return nil, errNoWeight
 	}
-	from := source{rows: func() (*design.Matrix, []float64) { return x, weights }, prep: prep, threads: threads}
+	from := source{rows: func() (design.Storage, []float64) { return x, weights }, prep: prep, threads: threads}
 	if data.Tall(prep) {
 		moments, err := design.PartMoments(ctx, x, data.LessOffset(), weights, nil, 1, threads)
 		if err != nil {
@@ -101,7 +107,7 @@ func PrepareImputed(ctx context.Context, data *Data, x *design.Matrix, sample []
 func FromMoments(data *Data, moments *design.Moments, sample func() []float64, prep design.Preparation, threads int) (*Problem, error) {
 	from := source{moments: moments, prep: prep, threads: threads}
 	if data.Sums == nil {
-		from.rows = func() (*design.Matrix, []float64) {
+		from.rows = func() (design.Storage, []float64) {
 			if sample == nil {
 				return data.X, data.Weights
 			}
@@ -222,13 +228,9 @@ func newProblem(data *Data) *Problem {
 }
 
 // scale prepares some columns of x, and records their units.
-func (p *Problem) scale(c *columns, x *design.Matrix, weights []float64, prep design.Preparation, threads int) (*design.Scaled, error) {
-	if len(c.features) < len(x.Columns) {
-		part := &design.Matrix{Rows: x.Rows}
-		for _, j := range c.features {
-			part.Columns = append(part.Columns, x.Columns[j])
-		}
-		x = part
+func (p *Problem) scale(c *columns, x design.Storage, weights []float64, prep design.Preparation, threads int) (*design.Scaled, error) {
+	if _, all := x.Dims(); len(c.features) < all {
+		x = x.Select(c.features)
 	}
 	z, err := design.NewScaled(x, weights, prep, threads)
 	if err != nil {
@@ -285,7 +287,7 @@ func (p *Problem) nameColumn(err error, features []int) error {
 // value in every row, which the intercept fits or which is zero.
 func (p *Problem) Constant(spec penalty.Spec) (features []int) {
 	all := []columns{p.unpenalized, p.penalized}
-	if spec.Orbit != "" {
+	if spec.NeedsEveryCoefficient() {
 		all = all[:1] // an orbit gives every column a share
 	}
 	for _, c := range all {

@@ -43,7 +43,7 @@ func (s Settings) Check() error {
 		return usage.Errorf("--penalty %s is not convex, and --solver %s needs a penalty that is: leave out --solver", name, solver)
 	case s.Method.NeedsBall && s.Mode == penalty.Tikhonov:
 		return usage.Errorf("--solver %s works only in ivanov mode and morozov mode: use --radius or --mode ivanov", solver)
-	case constrained && !s.Penalty.Clustered():
+	case constrained && !s.Penalty.Constrainable():
 		return usage.Errorf("--penalty %s takes no --lower, --upper or --constraints", name)
 	case constrained && s.Method.NeedsBall:
 		return usage.Errorf("--solver %s takes no --lower, --upper or --constraints: use auto or admm", solver)

@@ -27,15 +27,15 @@ type Context struct {
 // parametersJSON are the numbers that pick one model of a penalty.
 type parametersJSON struct {
 	model.NamedStrength
-	Q       *float64      `json:"q,omitempty"`
-	Lambda1 *float64      `json:"lambda1,omitempty"`
-	Lambda2 *float64      `json:"lambda2,omitempty"`
-	K       *int          `json:"k,omitempty"`
-	L1Ratio *float64      `json:"l1_ratio,omitempty"`
-	Orbit   penalty.Group `json:"orbit,omitempty"`
-	Growth  *float64      `json:"growth,omitempty"`
-	Inertia *float64      `json:"inertia,omitempty"`
-	Relax   float64       `json:"relax"`
+	Q       *float64         `json:"q,omitempty"`
+	Lambda1 *float64         `json:"lambda1,omitempty"`
+	Lambda2 *float64         `json:"lambda2,omitempty"`
+	K       *int             `json:"k,omitempty"`
+	L1Ratio *float64         `json:"l1_ratio,omitempty"`
+	Orbit   penalty.Symmetry `json:"orbit,omitempty"`
+	Growth  *float64         `json:"growth,omitempty"`
+	Inertia *float64         `json:"inertia,omitempty"`
+	Relax   float64          `json:"relax"`
 }
 
 func newParametersJSON(settings model.Settings, strength float64) parametersJSON {
