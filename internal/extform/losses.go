@@ -10,6 +10,9 @@ import (
 	"owlreg/internal/penalty"
 )
 
+// Losses lists the losses that have a formulation.
+var Losses = []*loss.Family{loss.Squared, loss.Logistic, loss.Poisson, loss.Multinomial}
+
 // addLoss adds the rows of positive weight. Each row's loss is a variable, or the
 // square of one, so the objective needs no constant.
 func (r *Regression) addLoss(p *Program, cost *objective, predictors []predictor) {
@@ -32,7 +35,7 @@ func (r *Regression) addLoss(p *Program, cost *objective, predictors []predictor
 			p.poisson(rowLoss, r.Y[i], eta[0])
 		case loss.Logistic:
 			p.crossEntropy(i, rowLoss, int(r.Y[i]), []expression{{}, eta[0]})
-		default:
+		case loss.Multinomial:
 			p.crossEntropy(i, rowLoss, int(r.Y[i]), eta)
 		}
 	}

@@ -58,6 +58,8 @@ func (e Export) Check(spec penalty.Spec, mode penalty.Mode, family *loss.Family)
 	}
 	var cause string
 	switch h := e.penalty(spec, features, features); {
+	case family != nil && !slices.Contains(extform.Losses, family):
+		return usage.Errorf("export has no formulation of --loss %s: use fit", family)
 	case (spec.L1Ratio != nil || h.Ridge > 0) && (e.Formulation != "" || e.Exponent != extform.Exponent{}):
 		return usage.Errorf("--formulation and --exponent have no meaning for --penalty %s: they belong to the OWL norms and k-support", spec.Name)
 	case e.Format == extform.CBF:

@@ -13,6 +13,7 @@ import (
 	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/extform"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/norms"
@@ -345,5 +346,15 @@ func TestAModelTooLargeForMemoryIsRefused(t *testing.T) {
 	}
 	if _, err := model.NewData(set, loss.Multinomial, dataio.Silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
 		t.Errorf("got error %v", err)
+	}
+}
+
+func TestALossWithNoFormulationIsNotExported(t *testing.T) {
+	check := func(family *loss.Family) error {
+		return model.Export{Options: extform.Options{Format: extform.CBF}}.Check(penalty.Spec{Name: "lasso"}, penalty.Tikhonov, family)
+	}
+	must(t, check(loss.Poisson))
+	if err := check(&loss.Family{Name: "novel"}); err == nil || !strings.Contains(err.Error(), "no formulation of --loss novel") {
+		t.Errorf("got %v", err)
 	}
 }
