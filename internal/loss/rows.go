@@ -18,6 +18,8 @@ type Rows struct {
 	// variance is that of each row's response or, with a predictor for each class, the
 	// probabilities. A quadratic loss needs none, and leaves it zero.
 	variance [][]float64
+
+	losses []float64 // scratch space for meanOver
 }
 
 func vectors(count, length int) [][]float64 {
@@ -45,8 +47,11 @@ func (r *Rows) sum(task func(lo, hi int) float64) float64 {
 
 // meanOver returns the weighted mean of the losses of independent rows.
 func (r *Rows) meanOver(eta [][]float64, halfDeviances func(dst, y []float64, eta [][]float64)) float64 {
+	if r.losses == nil {
+		r.losses = make([]float64, len(r.y))
+	}
 	return r.sum(func(lo, hi int) (sum float64) {
-		losses, part := make([]float64, hi-lo), make([][]float64, len(eta))
+		losses, part := r.losses[lo:hi], make([][]float64, len(eta))
 		for k := range eta {
 			part[k] = eta[k][lo:hi]
 		}
