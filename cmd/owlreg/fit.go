@@ -19,7 +19,8 @@ func newFitCommand(app *app) *cobra.Command {
 		Use:   "fit DATA",
 		Short: "Fit one model",
 		Long: `Fit one model, and print its coefficients in the data's own units.
-With no --alpha, --radius or --max-rmse, the strength is chosen by 10-fold cross-validation.`,
+With no --alpha, --radius or --max-rmse, the strength is chosen by 10-fold cross-validation.
+An orbit then has radius 1.`,
 		Example: `  owlreg fit data.csv -y outcome
   owlreg fit data.csv -y outcome --penalty oscar --lambda2 0.5 --alpha 2 -o model.json
   owlreg fit data.csv -y outcome --alpha estimate --q 0.05 --plot clusters.svg
@@ -60,6 +61,7 @@ func runFit(ctx context.Context, j *job, path string) error {
 
 // fitOne fits one model, and says how its strength was chosen if none was given.
 func (j *job) fitOne(ctx context.Context) (*model.Fit, error) {
+	// Estimator.Fit would cross-validate too, but the warnings and the trace must come before the refit.
 	if j.config.ChoosesByCV() {
 		result, err := j.score(ctx, estimator.HeldOut{})
 		if err != nil {

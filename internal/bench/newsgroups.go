@@ -55,7 +55,7 @@ func planNewsgroups(c Config) study {
 	run := func(ctx context.Context, l *lab, unit int) ([]classTrial, error) {
 		s, err := shared.get(0, func() (split, error) {
 			data := commonWords(coded(l.data, -1))
-			if data.Penalized() == 0 {
+			if data.PenalizedCount() == 0 {
 				return split{}, errors.New("no feature occurs in 3 rows: give the words of more posts")
 			}
 			return randomSplit(data, sizes, simulate.Derive(c.Seed, 0)), nil
@@ -63,7 +63,7 @@ func planNewsgroups(c Config) study {
 		if err != nil {
 			return nil, err
 		}
-		fit, chosen, err := l.walk(ctx, s, with(centred, candidates[unit].spec(s.train.Penalized()), decades(3, -4, steps)...))
+		fit, chosen, err := l.walk(ctx, s, with(centred, candidates[unit].spec(s.train.PenalizedCount()), decades(3, -4, steps)...))
 		if err != nil {
 			return nil, err
 		}

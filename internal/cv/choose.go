@@ -74,7 +74,7 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 // different paths cannot be compared, so the second is sought on the path of the first.
 func (r *Result) choose() {
 	sign := 1.0
-	if r.Plan.Metric.OfClasses() {
+	if r.Plan.Metric.HigherIsBetter() {
 		sign = -1
 	}
 	for i, row := range r.Rows {

@@ -123,7 +123,7 @@ func (p Plan) foldBytes(data *model.Data, extent Extent) float64 {
 		return 4*repeats*dealt + sums(data.FeatureCount()+1+len(data.Sums.StandIns))
 	}
 	p.Folds = resample.Folds{Repeats: make([][]int32, extent.Repeats), Count: extent.Folds}
-	if s := (source{Plan: p, data: data, prep: p.Candidates[0].Preparation}); s.suitsParts() {
+	if s := (source{Plan: p, data: data, prep: p.Candidates[0].Preparation}); s.suitsFoldSums() {
 		return 4*repeats*dealt + sums(data.FeatureCount()+1)
 	}
 	return 4 * repeats * dealt

@@ -113,7 +113,7 @@ func (w *Work) scoreUnit(ctx context.Context, number, threads int, step func()) 
 	if w.source.ahead != nil {
 		return unit, w.source.ahead.fill(unit.Outcomes, candidate)
 	}
-	if w.source.parts == nil && w.source.data.Workspace() > 32<<20 {
+	if w.source.foldSums == nil && w.source.data.Workspace() > 32<<20 {
 		runtime.GC() // so that this split reuses the memory of the last
 	}
 	problem, scoreOf, err := w.source.split(ctx, split, threads)

@@ -17,10 +17,10 @@ type source struct {
 	data  *model.Data
 	prep  design.Preparation
 	whole *model.Problem
-	// parts, if not nil, sums up each fold of each repeat, so that no split need
+	// foldSums, if not nil, sums up each fold of each repeat, so that no split need
 	// read the rows again.
-	parts [][]*design.Moments
-	// missing lists the features whose missing cells each split must fill, when it is made from parts.
+	foldSums [][]*design.Moments
+	// missing lists the features whose missing cells each split must fill, when it is made from foldSums.
 	missing []design.StandIn
 }
 
@@ -33,9 +33,9 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		if !s.Metric.FromSums() {
 			return nil, fmt.Errorf("the rows were streamed, and the %s needs them", s.Metric)
 		}
-		s.parts, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.StandIns
+		s.foldSums, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.StandIns
 	}
-	if data.Sums != nil || !s.suitsParts() {
+	if data.Sums != nil || !s.suitsFoldSums() {
 		if err := data.CheckRoom(2); err != nil { // the whole, and a split
 			return nil, err
 		}
@@ -47,15 +47,15 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		if err != nil {
 			return nil, err
 		}
-		s.parts = append(s.parts, parts)
+		s.foldSums = append(s.foldSums, parts)
 	}
-	s.whole, err = model.FromMoments(data, design.Merge(s.parts[0]...), nil, s.prep, plan.Threads)
+	s.whole, err = model.FromMoments(data, design.Merge(s.foldSums[0]...), nil, s.prep, plan.Threads)
 	return s, err
 }
 
-// suitsParts reports whether sums of products give all that the plan needs, and take less memory than half
+// suitsFoldSums reports whether sums of products give all that the plan needs, and take less memory than half
 // the matrix.
-func (s *source) suitsParts() bool {
+func (s *source) suitsFoldSums() bool {
 	if s.Validation != nil || !s.data.Tall(s.prep) || !s.Metric.FromSums() {
 		return false
 	}
@@ -72,11 +72,11 @@ func (s *source) splits() int {
 
 // room is how many splits to work on at once. Together they should take no more
 // than the matrix itself and 100 MB, nor over half of the memory that it leaves.
-// One that is made from parts is small.
+// One that is made from foldSums is small.
 func (s *source) room() int {
 	matrix, each := s.data.MatrixBytes(), s.data.Workspace()
 	spare := (s.data.Memory.Bytes() - matrix) / 2
-	if s.parts != nil {
+	if s.foldSums != nil {
 		each = design.GramBytes(s.data.FeatureCount() + len(s.missing))
 	} else {
 		spare = min(spare, matrix+100e6)
@@ -86,8 +86,8 @@ func (s *source) room() int {
 
 // split returns a split's training problem and its scorer.
 func (s *source) split(ctx context.Context, index, threads int) (*model.Problem, scorer, error) {
-	if s.parts != nil {
-		return s.splitParts(index, threads)
+	if s.foldSums != nil {
+		return s.splitFromSums(index, threads)
 	}
 	var predictions model.Predictions
 	if s.Validation != nil {
@@ -123,9 +123,9 @@ func addBatches(tally *score.Tally, fit *model.Fit, batches []dataio.Batch, scra
 	return nil
 }
 
-// splitParts is like split, for rows that are summed up by fold.
-func (s *source) splitParts(index, threads int) (*model.Problem, scorer, error) {
-	parts, fold := s.parts[index/s.Folds.Count], index%s.Folds.Count
+// splitFromSums is like split, for rows that are summed up by fold.
+func (s *source) splitFromSums(index, threads int) (*model.Problem, scorer, error) {
+	parts, fold := s.foldSums[index/s.Folds.Count], index%s.Folds.Count
 	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
 	train := func() []float64 {
 		train, _ := s.Folds.Split(index)

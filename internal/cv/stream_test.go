@@ -70,7 +70,7 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 	must(t, err)
 	settings := slope(0.1)
 	settings.Preparation = c.prep
-	settings.Penalty, err = settings.Penalty.Resolve(data.Penalized())
+	settings.Penalty, err = settings.Penalty.Resolve(data.PenalizedCount())
 	must(t, err)
 	plan := Plan{
 		Candidates: []model.Settings{settings}, Blends: []float64{0, 0.5}, Grid: model.Grid{Steps: 3, MinRatio: 0.01},

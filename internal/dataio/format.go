@@ -23,8 +23,7 @@ const (
 	MatrixMarket Format = "mtx"
 )
 
-// formats has a row for each format. A new format needs only its row and its reader.
-// Text that no row recognises is read by the first.
+// formats has a row for each format. Text that no row recognises is read by the first.
 var formats = []format{
 	{name: CSV, title: "a text table", kind: tableFile, flags: delimiterFlag | headerFlag | decimalFlag | skipFlag, open: openDelimited},
 	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: skipFlag, open: openLIBSVM},

@@ -53,23 +53,23 @@ func (l *loader) readTable() error {
 	return nil
 }
 
-func (r *tableLoader) add(b *columnBatch) error {
+func (t *tableLoader) add(b *columnBatch) error {
 	// A batch waits for the next, so that the last row is in the frame at the end.
-	if r.accumulator != nil {
-		if err := r.release(); err != nil {
+	if t.accumulator != nil {
+		if err := t.release(); err != nil {
 			return err
 		}
 	}
-	first := r.rows
-	r.bytes += b.bytes
-	if err := r.reserve(first + b.rows); err != nil {
+	first := t.rows
+	t.bytes += b.bytes
+	if err := t.reserve(first + b.rows); err != nil {
 		return err
 	}
 	for i := range b.rows {
-		r.lines.add(r.rows, b.line(i))
-		r.rows++
+		t.lines.add(t.rows, b.line(i))
+		t.rows++
 	}
-	for _, c := range r.stored {
+	for _, c := range t.stored {
 		values := b.columns[c.position].Values
 		c.values = append(c.values, values...)
 		numbers := countPresent(values)
@@ -79,34 +79,34 @@ func (r *tableLoader) add(b *columnBatch) error {
 		}
 		c.numbers += numbers
 	}
-	if err := r.addTexts(b.texts, first); err != nil {
+	if err := t.addTexts(b.texts, first); err != nil {
 		return err
 	}
-	r.hasText = r.hasText || len(b.texts) > 0
-	if r.hasText {
-		if err := r.checkSoFar(); err != nil {
+	t.hasText = t.hasText || len(b.texts) > 0
+	if t.hasText {
+		if err := t.checkSoFar(); err != nil {
 			return err
 		}
 	}
-	if r.accumulator == nil {
-		return r.checkSize()
+	if t.accumulator == nil {
+		return t.checkSize()
 	}
-	if r.labelsInDoubt() {
-		return r.lateObstacle(r.labelObstacle())
+	if t.labelsInDoubt() {
+		return t.lateObstacle(t.labelObstacle())
 	}
 	return nil
 }
 
 // addTexts reads the cells that are not numbers, in a batch that starts at a row.
-func (r *tableLoader) addTexts(texts []delimited.Text, first int) (err error) {
+func (t *tableLoader) addTexts(texts []delimited.Text, first int) (err error) {
 	for _, text := range texts {
-		switch c := r.byPosition[text.Column]; {
+		switch c := t.byPosition[text.Column]; {
 		case c.role == RoleLabel:
-			r.labels.add(text.Value)
-		case c == r.unlabelled:
-			err = r.setCell(c, first+int(text.Row), text.Value)
+			t.labels.add(text.Value)
+		case c == t.unlabelled:
+			err = t.setCell(c, first+int(text.Row), text.Value)
 		default:
-			err = r.setText(c, first+int(text.Row), text.Value)
+			err = t.setText(c, first+int(text.Row), text.Value)
 		}
 		if err != nil {
 			return err
@@ -116,74 +116,74 @@ func (r *tableLoader) addTexts(texts []delimited.Text, first int) (err error) {
 }
 
 // need is about the memory that it takes to keep and use so many rows.
-func (r *tableLoader) need(rows float64) float64 {
-	values := rows * float64(max(len(r.stored), 1))
-	if r.responseOnly {
+func (t *tableLoader) need(rows float64) float64 {
+	values := rows * float64(max(len(t.stored), 1))
+	if t.responseOnly {
 		return 16 * values // This leaves half of the memory to the data.
 	}
 	return memory.LeastFit(values, rows)
 }
 
 // checkSize starts streaming if the rows so far call for it, or refuses the file if they do not fit.
-func (r *tableLoader) checkSize() error {
-	h := footprint{rows: r.rows, bytes: 8 * float64(r.rows) * float64(len(r.stored)), need: r.need(float64(r.rows))}
-	if r.labels != nil {
-		h.bytes, h.need = h.bytes+float64(r.labels.bytes), h.need+float64(r.labels.bytes)
+func (t *tableLoader) checkSize() error {
+	h := footprint{rows: t.rows, bytes: 8 * float64(t.rows) * float64(len(t.stored)), need: t.need(float64(t.rows))}
+	if t.labels != nil {
+		h.bytes, h.need = h.bytes+float64(t.labels.bytes), h.need+float64(t.labels.bytes)
 	}
-	for _, c := range r.columns {
+	for _, c := range t.columns {
 		if c.role != RoleFeature {
 			continue
 		}
-		h.features, h.entries = h.features+1, h.entries+r.rows
+		h.features, h.entries = h.features+1, h.entries+t.rows
 		if c.isText() {
 			h.features += len(c.words.spellings) - 1
-		} else if c.numbers < r.rows && r.opts.Missing == MissingMean {
+		} else if c.numbers < t.rows && t.opts.Missing == MissingMean {
 			h.features++ // Its missing cells need an indicator.
 		}
 	}
-	streams, err := r.shouldStream(h)
-	switch label := r.column(RoleLabel); {
+	streams, err := t.shouldStream(h)
+	switch label := t.column(RoleLabel); {
 	case err != nil:
 		return err
 	case !streams:
-	case !r.labelsInDoubt():
-		r.beginSums()
+	case !t.labelsInDoubt():
+		t.beginSums()
 		return nil
 	default:
-		if err := r.demoteRepeatedLabels(); err != nil {
+		if err := t.demoteRepeatedLabels(); err != nil {
 			return err
 		}
-		if r.labels != nil {
-			r.plan.forbidStreaming("%s", r.labelObstacle())
+		if t.labels != nil {
+			t.plan.forbidStreaming("%s", t.labelObstacle())
 			break
 		}
-		r.unlabelled, r.stored = label, r.columns
-		label.values = slices.Grow(label.values, r.capacity-r.rows)
-		if err := r.checkSoFar(); err != nil {
+		t.unlabelled, t.stored = label, t.columns
+		label.values = slices.Grow(label.values, t.capacity-t.rows)
+		if err := t.checkSoFar(); err != nil {
 			return err
 		}
-		return r.checkSize()
+		return t.checkSize()
 	}
-	if err := r.plan.checkMemory(h.need); err != nil {
-		return r.in.Errorf(0, "%w", err)
+	if err := t.plan.checkMemory(h.need); err != nil {
+		return t.in.Errorf(0, "%w", err)
 	}
 	return nil
 }
 
 // release sums up the rows in the frame. The first time, it gives their memory back.
-func (r *tableLoader) release() error {
-	first := r.released == 0
-	if err := r.drain(); err != nil {
+func (t *tableLoader) release() error {
+	first := t.released == 0
+	if err := t.drain(); err != nil {
 		return err
 	}
-	if r.labels != nil {
-		r.labels.release()
+	if t.labels != nil {
+		t.labels.release()
 	}
 	if first {
-		for _, c := range r.stored {
+		for _, c := range t.stored {
 			c.values = nil
 		}
-		r.capacity = 0
+		t.capacity = 0
 		debug.FreeOSMemory()
 	}
 	return nil
@@ -191,10 +191,10 @@ func (r *tableLoader) release() error {
 
 // checkSoFar refuses a faulty file without reading the rest. Of several faulty
 // columns it reports the one whose first word comes first.
-func (r *tableLoader) checkSoFar() error {
+func (t *tableLoader) checkSoFar() error {
 	var worst *column
-	for _, c := range r.columns {
-		if c.isText() && r.judge(c, r.checkCells) != nil && (worst == nil || c.words.spellings[0].line < worst.words.spellings[0].line) {
+	for _, c := range t.columns {
+		if c.isText() && t.judge(c, t.checkCells) != nil && (worst == nil || c.words.spellings[0].line < worst.words.spellings[0].line) {
 			worst = c
 		}
 	}
@@ -206,42 +206,42 @@ func (r *tableLoader) checkSoFar() error {
 
 // reserve makes room for need rows. The size of a plain file foretells its rows,
 // so its columns are seldom moved; a pipe's grow by a modest factor.
-func (r *tableLoader) reserve(need int) error {
-	if need <= r.capacity {
+func (t *tableLoader) reserve(need int) error {
+	if need <= t.capacity {
 		return nil
 	}
 	if need > maxRows {
-		return r.tooManyRows()
+		return t.tooManyRows()
 	}
-	rowBytes := 8 * float64(max(len(r.stored), 1))
+	rowBytes := 8 * float64(max(len(t.stored), 1))
 	capacity := 1.3 * float64(need)
-	switch expected := float64(need) * max(1, float64(r.in.Size)/float64(r.bytes)); {
-	case r.accumulator != nil:
-	case r.in.Size == 0 || r.bytes == 0:
+	switch expected := float64(need) * max(1, float64(t.in.Size)/float64(t.bytes)); {
+	case t.accumulator != nil:
+	case t.in.Size == 0 || t.bytes == 0:
 		if float64(need)*rowBytes < 16<<20 {
 			capacity = 2 * float64(need)
 		}
-	case r.plan.stream == nil && r.plan.budget.Check(expected/2*rowBytes) != nil:
-		return r.in.Errorf(0, "%w", r.plan.checkMemory(r.need(expected)))
+	case t.plan.stream == nil && t.plan.budget.Check(expected/2*rowBytes) != nil:
+		return t.in.Errorf(0, "%w", t.plan.checkMemory(t.need(expected)))
 	default:
-		capacity = max(1.02*expected+2, 1.1*float64(r.capacity))
+		capacity = max(1.02*expected+2, 1.1*float64(t.capacity))
 		// Room beyond the point of streaming is made only once that has been passed.
-		if most := 1.02 * r.plan.mostHeld(len(r.stored)) / rowBytes; r.plan.stream != nil && float64(need) < most {
+		if most := 1.02 * t.plan.mostHeld(len(t.stored)) / rowBytes; t.plan.stream != nil && float64(need) < most {
 			capacity = min(capacity, most)
 		}
 	}
-	r.capacity = max(need, int(min(capacity, r.plan.budget.Bytes()/rowBytes, sparse.MaxRows)))
+	t.capacity = max(need, int(min(capacity, t.plan.budget.Bytes()/rowBytes, sparse.MaxRows)))
 
 	// Columns share slabs that are large enough to waste nothing, and small
 	// enough that the old ones go while the new ones come.
 	const slabValues = 128 << 10
-	recycler := memory.Recycler{Total: int(rowBytes) * r.rows}
-	for sharing := range slices.Chunk(r.stored, slabValues/r.capacity+1) {
-		slab := make([]float64, len(sharing)*r.capacity)
+	recycler := memory.Recycler{Total: int(rowBytes) * t.rows}
+	for sharing := range slices.Chunk(t.stored, slabValues/t.capacity+1) {
+		slab := make([]float64, len(sharing)*t.capacity)
 		for _, c := range sharing {
-			c.values, slab = append(slab[:0:r.capacity], c.values...), slab[r.capacity:]
+			c.values, slab = append(slab[:0:t.capacity], c.values...), slab[t.capacity:]
 		}
-		recycler.Release(8 * len(sharing) * r.rows)
+		recycler.Release(8 * len(sharing) * t.rows)
 	}
 	return nil
 }

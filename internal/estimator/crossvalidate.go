@@ -24,7 +24,8 @@ type HeldOut struct {
 	// Strata, if not nil, has a class for each row, to spread evenly over random folds. By default
 	// those are the response's classes, if the loss or the metric classifies.
 	Strata []int
-	// Part is the shard that this process scores. The zero Part is all the work.
+	// Part is the shard whose memory Work checks. Pass it to Work.Score too. Estimator.Score always does all
+	// the work.
 	Part shard.Part
 	// Scored says that shards have done the scoring, so that the validation rows are not read.
 	Scored bool

@@ -52,7 +52,7 @@ func For(config Config, data *model.Data, log dataio.Logger) (*Estimator, error)
 	}
 	for c := range candidates {
 		candidates[c].Constraints = constraints
-		candidates[c].Penalty, err = candidates[c].Penalty.Resolve(data.Penalized())
+		candidates[c].Penalty, err = candidates[c].Penalty.Resolve(data.PenalizedCount())
 		if err != nil {
 			return nil, err
 		}

@@ -10,7 +10,7 @@ import (
 	"owlreg/internal/penalty"
 )
 
-// Losses lists the losses that have a formulation.
+// Losses lists the losses that have a formulation in addLoss.
 var Losses = []*loss.Family{loss.Squared, loss.Logistic, loss.Poisson, loss.Multinomial}
 
 // addLoss adds the rows of positive weight. Each row's loss is a variable, or the

@@ -98,7 +98,8 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 		return errOverflow
 	}
 	if !(fit.Gap.Value <= math.MaxFloat64) {
-		fit.Gap.Value = 1 // the optimum is not negative
+		// The gap is NaN or infinite. The optimum is at least 0, so a relative gap of 1 always holds.
+		fit.Gap.Value = 1
 	}
 	fit.Broken = f.broken(fit, have, result)
 	switch {

@@ -94,7 +94,7 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 		log.Warn(doubt)
 	}
 	switch free := d.Predictors() * (1 + len(set.Unpenalized)); {
-	case d.Penalized() == 0:
+	case d.PenalizedCount() == 0:
 		return nil, usage.Errorf("--unpenalized leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
 	case free > maxFree:
 		return nil, usage.Errorf("--unpenalized makes %d free parameters, and the limit is %d", free, maxFree)
@@ -165,8 +165,8 @@ func (d *Data) Predictors() int {
 	return 1
 }
 
-// Penalized is the number of coefficients under the penalty.
-func (d *Data) Penalized() int { return d.Predictors() * (d.FeatureCount() - len(d.Unpenalized)) }
+// PenalizedCount is the number of coefficients under the penalty.
+func (d *Data) PenalizedCount() int { return d.Predictors() * (d.FeatureCount() - len(d.Unpenalized)) }
 
 // Workspace is about how many bytes one Problem and its Fitter take: a sketch of
 // the matrix, and vectors of coefficients and of rows. For streamed rows it is

@@ -88,7 +88,7 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 		return nil, f.err
 	}
 	p, data, settings, total := f.problem, f.problem.data, f.settings, f.problem.penalized.Weight
-	h := e.penalty(settings.Penalty, f.observations(), data.Penalized())
+	h := e.penalty(settings.Penalty, f.observations(), data.PenalizedCount())
 	r := extform.Regression{
 		Loss: data.Loss, Y: p.encode(data.Weights), Offset: data.Offset, Weights: make([]float64, len(data.Y)),
 		Classes: []string{""}, Features: p.exportedFeatures(), NoIntercept: settings.Preparation.NoIntercept,

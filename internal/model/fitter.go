@@ -60,15 +60,15 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 			f.strengthUnit = f.lossUnit
 		}
 	}
-	f.penalty = settings.Penalty.New(settings.Mode, f.observations(), p.data.Penalized())
+	f.penalty = settings.Penalty.New(settings.Mode, f.observations(), p.data.PenalizedCount())
 	if settings.Penalty.NeedsEveryCoefficient() && len(p.classes) < p.data.Predictors() {
 		f.err = errors.New("a class is missing from these rows, and an orbit needs the coefficients of all: use fewer folds, or leave out that class")
 		return f
 	}
 	f.others = p.forms(settings.Penalty)
-	f.err = f.turn()
+	f.err = f.useNextForm()                 // This makes the first solver.
 	for f.err != nil && len(f.others) > 0 { // rounding may hide the constraints in just one form
-		f.err = f.turn()
+		f.err = f.useNextForm()
 	}
 	return f
 }
@@ -117,8 +117,9 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	return relaxed[0], nil
 }
 
-// solve runs the solver, and checks its result. The iterations and the time count on from
-// those of an earlier attempt. It also returns the coefficients on the penalty's scale.
+// solve runs the solver, and checks its result. The iterations and the time count on from those of an
+// earlier attempt, which is an empty Fit if there was none. It also returns the coefficients on the
+// penalty's scale.
 func (f *Fitter) solve(ctx context.Context, strength float64, earlier *Fit) (*Fit, []float64, error) {
 	var trace func(algos.Progress)
 	if f.Trace != nil {

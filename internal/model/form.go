@@ -67,9 +67,9 @@ func (p *Problem) in(v variant) (*Problem, error) {
 	return other, nil
 }
 
-// turn switches to the first of the other forms, and puts the one that was in use last. A form that cannot
+// useNextForm switches to the first of the other forms, and puts the one that was in use last. A form that cannot
 // be started is dropped.
-func (f *Fitter) turn() (err error) {
+func (f *Fitter) useNextForm() (err error) {
 	next := f.others[0]
 	f.others = f.others[1:]
 	if next.solver == nil {
@@ -87,15 +87,15 @@ func (f *Fitter) turn() (err error) {
 	return nil
 }
 
-// turnTo switches to a variant. It reports false if that is not one of the other forms, or cannot be
+// useForm switches to a variant. It reports false if that is not one of the other forms, or cannot be
 // started.
-func (f *Fitter) turnTo(v variant) bool {
+func (f *Fitter) useForm(v variant) bool {
 	at := slices.IndexFunc(f.others, func(other form) bool { return other.variant == v })
 	if at < 0 {
 		return false
 	}
 	f.others[0], f.others[at] = f.others[at], f.others[0]
-	return f.turn() == nil
+	return f.useNextForm() == nil
 }
 
 func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
@@ -104,10 +104,10 @@ func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
 		if p.penalized.Balance == nil {
 			return h
 		}
-		return spec.Balanced(h, f.observations(), p.data.Penalized(), slices.Repeat(p.penalized.Balance, len(p.classes)))
+		return spec.Balanced(h, f.observations(), p.data.PenalizedCount(), slices.Repeat(p.penalized.Balance, len(p.classes)))
 	}
 	constraints, err := p.constraints(f.settings.Constraints, func() algos.Penalty {
-		return onSolverScale(spec.New(penalty.Tikhonov, f.observations(), p.data.Penalized()))
+		return onSolverScale(spec.New(penalty.Tikhonov, f.observations(), p.data.PenalizedCount()))
 	})
 	if err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (f *Fitter) solveInSomeForm(ctx context.Context, strength float64) (*Fit, [
 		if err != nil || !slices.Contains([]algos.Stop{algos.Stalled, algos.Rounded, algos.Infeasible}, last.Stop) {
 			break
 		}
-		if !f.turnTo(other.variant) {
+		if !f.useForm(other.variant) {
 			continue
 		}
 		var otherBeta []float64
@@ -136,7 +136,7 @@ func (f *Fitter) solveInSomeForm(ctx context.Context, strength float64) (*Fit, [
 	if err != nil {
 		return nil, nil, err
 	}
-	f.turnTo(kept)
+	f.useForm(kept)
 	best.Iterations, best.Elapsed = last.Iterations, last.Elapsed
 	if best.Stop != algos.Converged && (last.Stop == algos.IterationLimit || last.Stop == algos.TimeLimit) {
 		best.Stop = last.Stop // The last form might have succeeded.

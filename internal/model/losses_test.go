@@ -65,7 +65,7 @@ func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 	}
 	data, err := model.NewData(set, name, dataio.Silent{})
 	must(t, err)
-	c, size := glm{Data: data, x: source.X}, data.Penalized()
+	c, size := glm{Data: data, x: source.X}, data.PenalizedCount()
 	k := 1 + rng.IntN(size)
 	if rng.IntN(3) == 0 {
 		c.spec, c.norm = penalty.Spec{Name: "k-support", K: &k}, oracle.KSupport(k)

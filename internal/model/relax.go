@@ -56,7 +56,7 @@ func (f *Fitter) refit(ctx context.Context, s solution) (algos.Result, error) {
 		return f.solver.Refit(ctx, s.support, s.values, s.clusters, saturation, f.settings.Limits.Tolerance)
 	}
 	result, err := refit()
-	if err == nil && result.Stop != algos.Converged && f.turnTo(variant{f.balanced, true}) {
+	if err == nil && result.Stop != algos.Converged && f.useForm(variant{f.balanced, true}) {
 		return refit()
 	}
 	return result, err

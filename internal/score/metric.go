@@ -155,3 +155,6 @@ func (t *Tally) R2() *float64 {
 	}
 	return new(1 - t.Score().Value*t.response.weight/t.response.squares)
 }
+
+// HigherIsBetter reports whether the metric measures success, and not error.
+func (m Metric) HigherIsBetter() bool { return m.OfClasses() }
