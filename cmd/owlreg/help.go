@@ -25,7 +25,6 @@ func closeSection(flags *pflag.FlagSet, heading string) {
 
 // listFlagsInSections changes the help of a command, and of those under it.
 func listFlagsInSections(root *cobra.Command) {
-	cobra.AddTemplateFunc("inSections", inSections)
 	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "Flags:\n{{.LocalFlags.FlagUsages |", "{{inSections .LocalFlags |", 1))
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -57,8 +58,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 // extraCommands are those that a build tag adds.
 var extraCommands []*cobra.Command
 
-func newRootCommand(app *app) *cobra.Command {
+// configureCobra sets the library's global state, once, since tests run command lines in parallel.
+var configureCobra = sync.OnceFunc(func() {
 	cobra.EnableCommandSorting = false
+	cobra.AddTemplateFunc("inSections", inSections)
+})
+
+func newRootCommand(app *app) *cobra.Command {
+	configureCobra()
 	root := &cobra.Command{
 		Use:   "owlreg",
 		Short: "Regression with the ordered weighted L1 norm and the k-support norm",
