@@ -139,6 +139,10 @@ func (s *Solver) correctDual(m *monitor, visit func(correction) bool) {
 		for k, j := range f.features {
 			c.move[j], moved = step.move[k], math.Hypot(moved, step.move[k]*noise.Exposure[j])
 		}
+		// On a singular face the move can dwarf the coefficients, and its rounding error would pass for a bound.
+		if !(moved <= size) {
+			return
+		}
 		c.curve = math.Abs(kernel.Dot(c.move, c.g)) + rounding.Curvature*moved*moved
 		c.margins = s.margins(rounding.Gradient + rounding.Curvature*moved)
 		kernel.Scale(c.g, -1)
