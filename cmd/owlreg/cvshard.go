@@ -152,6 +152,9 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	if m.data == "" && !isPlainFile(path) {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)
 	}
+	if j.checked, err = j.config.Check(); err != nil {
+		return err
+	}
 	defer j.discard()
 	if err := j.load(ctx, path); err != nil {
 		return err

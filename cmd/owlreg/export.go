@@ -143,8 +143,7 @@ func (e *exporter) checkFit(ctx context.Context) error {
 	case e.seeded && !e.config.ChoosesByCV():
 		return usage.Errorf("--seed has no meaning with --%s: export uses it only to choose the strength by cross-validation", strength)
 	}
-	specs, _ := e.config.Penalties() // check has found any fault
-	return e.export.Check(specs[0], e.config.Mode, loss.Named(e.config.Loss))
+	return e.export.Check(e.checked.Candidates[0].Penalty, e.config.Mode, loss.Named(e.config.Loss))
 }
 
 // fitterAndStrength chooses the strength as fit does, if none was given.

@@ -11,6 +11,7 @@ import (
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
@@ -28,7 +29,8 @@ type job struct {
 	// validation is the path of cv's held-out rows, or empty.
 	validation string
 
-	// estimator is set by load.
+	// checked is set by check, and estimator by load.
+	checked       *estimator.Checked
 	estimator     *estimator.Estimator
 	began, loaded time.Time
 }
@@ -45,15 +47,15 @@ func (j *job) addFlags(flags *pflag.FlagSet, gridOfParameters bool) {
 }
 
 // check completes the Config, and finds the faults of a command's flags that need no data to be seen.
-func (j *job) check(ctx context.Context, command string) error {
+func (j *job) check(ctx context.Context, command string) (err error) {
 	if err := j.complete(ctx, j.app); err != nil {
 		return err
 	}
-	candidates, err := j.config.Candidates()
+	j.checked, err = j.config.Check()
 	switch {
 	case err != nil:
 		return err
-	case command != "cv" && (len(candidates) > 1 || len(j.config.Relax) > 1):
+	case command != "cv" && (len(j.checked.Candidates) > 1 || len(j.config.Relax) > 1):
 		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", command)
 	case (command == "path" || command == "cv") && j.config.EstimateAlpha:
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
@@ -78,7 +80,11 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	}
 	j.loaded = time.Now()
 	j.log.begin("fitting")
-	if j.estimator, err = estimator.New(j.config, set, j.log); err != nil {
+	data, err := model.NewData(set, loss.Named(j.config.Loss), j.log)
+	if err != nil {
+		return err
+	}
+	if j.estimator, err = estimator.New(j.checked, data, j.log); err != nil {
 		return err
 	}
 	j.estimator.Threads, j.estimator.Step = j.threads, j.log.step

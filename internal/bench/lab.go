@@ -99,7 +99,11 @@ func with(c estimator.Config, spec penalty.Spec, strengths ...float64) estimator
 
 // newEstimator returns one that has the unit's threads.
 func (l *lab) newEstimator(config estimator.Config, data *model.Data) (*estimator.Estimator, error) {
-	e, err := estimator.For(config, data, dataio.Silent{})
+	checked, err := config.Check()
+	if err != nil {
+		return nil, err
+	}
+	e, err := estimator.New(checked, data, dataio.Silent{})
 	if err == nil {
 		e.Threads = l.threads
 	}

@@ -135,9 +135,19 @@ func vary[T any](all []penalty.Spec, values []T, set func(*penalty.Spec, *T)) []
 	return out
 }
 
-// Candidates returns the settings for each combination of the Lists, or the first fault that
-// needs no data to be seen. Their penalties and constraints are not yet matched to any features.
-func (c Config) Candidates() ([]model.Settings, error) {
+// Checked is a Config that has none of the faults that need no data to be seen.
+type Checked struct {
+	// Config has its defaults filled in.
+	Config Config
+	// Candidates has the settings for each combination of the Lists. Their penalties and
+	// constraints are not yet matched to any features.
+	Candidates []model.Settings
+
+	constraints constraint.Spec
+}
+
+// Check lays out the candidates, or returns the first fault that needs no data to be seen.
+func (c Config) Check() (*Checked, error) {
 	c = c.WithDefaults()
 	switch continued := c.Penalty.Continuation; {
 	case c.Loss != "" && loss.Named(c.Loss) == nil || !slices.ContainsFunc(algos.Methods, func(m algos.Method) bool { return m.Name == c.Solver }):
@@ -155,17 +165,18 @@ func (c Config) Candidates() ([]model.Settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings, all := c.Settings(), make([]model.Settings, 0, len(specs))
+	settings, candidates := c.Settings(), make([]model.Settings, 0, len(specs))
 	settings.Constraints.Text = constraints.Text
-	for _, settings.Penalty = range specs {
-		all = append(all, settings)
+	for _, spec := range specs {
+		settings.Penalty = spec
+		candidates = append(candidates, settings)
 		relaxed := settings
 		relaxed.Relax = slices.Max(append([]float64{0}, c.Relax...))
 		if err := relaxed.Check(); err != nil {
 			return nil, err
 		}
 	}
-	return all, c.checkLoss(cmp.Or(loss.Named(c.Loss), loss.Squared), settings)
+	return &Checked{c, candidates, constraints}, c.checkLoss(cmp.Or(loss.Named(c.Loss), loss.Squared), settings)
 }
 
 // checkLoss finds the faults that a loss has with the Config and one of its candidates.

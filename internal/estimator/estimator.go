@@ -3,10 +3,10 @@ package estimator
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
 
@@ -29,25 +29,11 @@ type Estimator struct {
 	whole *model.Problem // all the rows, once they have been prepared
 }
 
-// New checks a Config against a data set, and picks the loss if the Config names none. The log is
-// told what the Estimator assumes, and what it finds doubtful in the data.
-func New(config Config, set *dataio.Dataset, log dataio.Logger) (*Estimator, error) {
-	data, err := model.NewData(set, loss.Named(config.Loss), log)
-	if err != nil {
-		return nil, err
-	}
-	return For(config, data, log)
-}
-
-// For is New for data whose loss is decided.
-func For(config Config, data *model.Data, log dataio.Logger) (*Estimator, error) {
-	candidates, err := config.Candidates()
-	if err != nil {
-		return nil, err
-	}
-	spec, _ := config.Constraints.Parse() // Candidates has found any fault
-	constraints, err := spec.Resolve(data.Schema, data.Unpenalized)
-	if err := cmp.Or(err, config.checkLoss(data.Loss, candidates[0])); err != nil {
+// New matches a checked Config to some data. The log is told what the Estimator finds doubtful in it.
+func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, error) {
+	candidates := slices.Clone(checked.Candidates)
+	constraints, err := checked.constraints.Resolve(data.Schema, data.Unpenalized)
+	if err := cmp.Or(err, checked.Config.checkLoss(data.Loss, candidates[0])); err != nil {
 		return nil, err
 	}
 	for c := range candidates {
@@ -57,7 +43,7 @@ func For(config Config, data *model.Data, log dataio.Logger) (*Estimator, error)
 			return nil, err
 		}
 	}
-	return &Estimator{Config: config.WithDefaults(), Data: data, Candidates: candidates, Threads: 1, log: log}, data.CheckConstraints(constraints)
+	return &Estimator{Config: checked.Config, Data: data, Candidates: candidates, Threads: 1, log: log}, data.CheckConstraints(constraints)
 }
 
 // Problem returns all the rows, prepared for fitting.

@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
+	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 )
 
@@ -16,7 +17,15 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	e, err := estimator.New(estimator.Config{Penalty: penalty.Spec{Name: "lasso"}, Strengths: []float64{30}, Relax: []float64{1}}, set, dataio.Silent{})
+	data, err := model.NewData(set, nil, dataio.Silent{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	checked, err := estimator.Config{Penalty: penalty.Spec{Name: "lasso"}, Strengths: []float64{30}, Relax: []float64{1}}.Check()
+	if err != nil {
+		log.Fatal(err)
+	}
+	e, err := estimator.New(checked, data, dataio.Silent{})
 	if err != nil {
 		log.Fatal(err)
 	}
