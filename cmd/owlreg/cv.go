@@ -11,13 +11,14 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
-	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/score"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
+
+var cvKind = jobKind{name: "cv", followsGrid: true, compares: true}
 
 // cvJob is a run of cv, or of one shard of it, or the merging of its shards.
 type cvJob struct {
@@ -26,7 +27,7 @@ type cvJob struct {
 }
 
 func newCVCommand(app *app) *cobra.Command {
-	j := new(cvJob)
+	j := &cvJob{job: job{app: app, kind: cvKind}}
 	command := &cobra.Command{
 		Use:   "cv DATA",
 		Short: "Choose parameters by cross-validation, then refit on all rows",
@@ -45,14 +46,12 @@ Print the grid, and refit the chosen setting on all rows.`,
 			return j.run(command.Context(), args[0])
 		},
 	}
-	j.init(app, command.Flags())
+	j.addFlags(command.Flags())
 	return command
 }
 
-func (j *cvJob) init(app *app, flags *pflag.FlagSet) {
-	j.app = app
-	j.addFlags(flags, true)
-	j.addGrid(flags)
+func (j *cvJob) addFlags(flags *pflag.FlagSet) {
+	j.job.addFlags(flags)
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
 	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")
 	flags.StringVar(&j.options.RowGroup, "group-column", "", "keep the rows that share a value of this `column` in one fold")
@@ -78,16 +77,13 @@ func (j *cvJob) run(ctx context.Context, path string) error {
 	if err := j.load(ctx, path); err != nil {
 		return err
 	}
-	result, err := j.score(ctx, j.heldOut(ctx))
-	if err != nil {
-		return err
-	}
-	return j.conclude(ctx, result)
+	j.log.begin("cross-validating")
+	return j.conclude(ctx, j.heldOut(ctx))
 }
 
 // check adds to the job's check the flags that say which rows to hold out.
 func (j *cvJob) check(ctx context.Context, path string) error {
-	if err := j.job.check(ctx, "cv"); err != nil {
+	if err := j.job.check(ctx); err != nil {
 		return err
 	}
 	dealt := j.config.Folds != 0 || j.config.Repeats != 0 || j.options.RowGroup != ""
@@ -118,9 +114,9 @@ func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
 	return held
 }
 
-// conclude refits the chosen setting, and writes the results.
-func (j *cvJob) conclude(ctx context.Context, result *cv.Result) error {
-	fit, err := j.refit(ctx, result)
+// conclude cross-validates, and writes the results.
+func (j *cvJob) conclude(ctx context.Context, held estimator.HeldOut) error {
+	fit, result, err := j.estimator.CrossValidate(ctx, held)
 	if err != nil {
 		return err
 	}
@@ -133,20 +129,4 @@ func (j *cvJob) conclude(ctx context.Context, result *cv.Result) error {
 			report.Describe(fit.Settings, fit.Strength), result.Plan.Metric, report.Count(len(fit.Terms), "term")))
 	}
 	return j.printer().CV(result, j.config.Rule, fit, c)
-}
-
-// score scores the candidates on held-out rows.
-func (j *job) score(ctx context.Context, held estimator.HeldOut) (*cv.Result, error) {
-	j.log.begin("cross-validating")
-	return j.estimator.Score(ctx, held)
-}
-
-// refit warns of what is doubtful in the scores, and fits the chosen setting on all rows.
-func (j *job) refit(ctx context.Context, result *cv.Result) (*model.Fit, error) {
-	j.warnOfGrid(result)
-	j.log.begin("refitting")
-	if err := j.beginFinal(ctx, ""); err != nil {
-		return nil, err
-	}
-	return j.estimator.Refit(ctx, result)
 }

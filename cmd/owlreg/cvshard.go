@@ -167,29 +167,19 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return fmt.Errorf("the inputs are not those that the shards read: %s", difference)
 	}
 	held := j.heldOut(ctx)
-	held.Scored = true
-	work, err := j.estimator.Work(ctx, held)
-	if err != nil {
-		return err
-	}
-	var shares []cv.Share
 	for _, payload := range payloads {
-		shares = append(shares, payload.Share)
+		held.Shares = append(held.Shares, payload.Share)
 	}
-	result, err := work.Finish(shares)
-	if err != nil {
-		return err
-	}
-	return j.conclude(ctx, result)
+	return j.conclude(ctx, held)
 }
 
 // job returns the job that made a shard, not yet loaded.
 func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
-	j := new(cvJob)
+	j := &cvJob{job: job{app: app, kind: cvKind}}
 	if s.Config.Seed == nil {
-		return j, s.migrate(ctx, app, j)
+		return j, s.migrate(ctx, j)
 	}
-	j.app, j.config, j.options, j.validation, j.all = app, s.Config, s.Reading, s.locate(s.Validation), s.All
+	j.config, j.options, j.validation, j.all = s.Config, s.Reading, s.locate(s.Validation), s.All
 	j.options.Response, j.config.Constraints.File = s.locate(j.options.Response), s.locate(j.config.Constraints.File)
 	if !isPlainFile(j.config.Constraints.File) {
 		return j, nil
@@ -199,9 +189,9 @@ func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
 }
 
 // migrate sets up a job from the flags in a shard of format version 1.
-func (s cvShard) migrate(ctx context.Context, app *app, j *cvJob) error {
+func (s cvShard) migrate(ctx context.Context, j *cvJob) error {
 	flags := pflag.NewFlagSet("cv", pflag.ContinueOnError)
-	j.init(app, flags)
+	j.addFlags(flags)
 	for _, flag := range s.Flags {
 		if slices.Contains(fileFlags, flag.Name) {
 			flag.Value = s.locate(flag.Value)
@@ -210,7 +200,7 @@ func (s cvShard) migrate(ctx context.Context, app *app, j *cvJob) error {
 			return fmt.Errorf("it has a flag that this owlreg does not take: %w", err)
 		}
 	}
-	return j.complete(ctx, app)
+	return j.complete(ctx, j.app)
 }
 
 // findValidation returns the path of the validation file, given the one that the shards

@@ -23,7 +23,7 @@ type exporter struct {
 }
 
 func newExportCommand(app *app) *cobra.Command {
-	e := &exporter{job: job{app: app}}
+	e := &exporter{job: job{app: app, kind: jobKind{name: "export"}}}
 	command := &cobra.Command{
 		Use:   "export DATA -o FILE",
 		Short: "Write the problem as a linear, quadratic or conic program",
@@ -60,7 +60,7 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 		},
 	}
 	e.addExportFlags(command.Flags())
-	e.addFlags(command.Flags(), false)
+	e.addFlags(command.Flags())
 	describeForExport(command.Flags())
 	return command
 }
@@ -132,7 +132,7 @@ func (e *exporter) exportFit(ctx context.Context, path string) error {
 
 // checkFit finds the faults of the flags that need no data to be seen.
 func (e *exporter) checkFit(ctx context.Context) error {
-	if err := e.check(ctx, "export"); err != nil {
+	if err := e.check(ctx); err != nil {
 		return err
 	}
 	switch strength := e.config.Mode.Strength(); {
@@ -149,18 +149,18 @@ func (e *exporter) checkFit(ctx context.Context) error {
 // fitterAndStrength chooses the strength as fit does, if none was given.
 func (e *exporter) fitterAndStrength(ctx context.Context) (*model.Fitter, float64, error) {
 	if e.config.Strengths != nil {
-		if err := e.beginFinal(ctx, ""); err != nil {
-			return nil, 0, err
-		}
-		fitter, err := e.estimator.Fitter(ctx)
+		fitter, err := e.estimator.Fitter(ctx, nil)
 		return fitter, e.config.Strengths[0], err
 	}
 	fit, err := e.fitOne(ctx)
 	if err != nil {
 		return nil, 0, err
 	}
-	fitter, err := e.estimator.Fitter(ctx)
-	return fitter, fit.Strength, err
+	problem, err := e.estimator.Problem(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	return problem.Fitter(fit.Settings), fit.Strength, nil
 }
 
 // advise adds the remedies to the refusal of a large program.

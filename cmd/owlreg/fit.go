@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
@@ -14,7 +13,7 @@ import (
 )
 
 func newFitCommand(app *app) *cobra.Command {
-	j := &job{app: app}
+	j := &job{app: app, kind: jobKind{name: "fit"}}
 	command := &cobra.Command{
 		Use:   "fit DATA",
 		Short: "Fit one model",
@@ -32,13 +31,13 @@ An orbit then has radius 1.`,
 		Args: namedArgs("DATA"),
 		RunE: func(command *cobra.Command, args []string) error { return runFit(command.Context(), j, args[0]) },
 	}
-	j.addFlags(command.Flags(), false)
+	j.addFlags(command.Flags())
 	j.addModelFlag(command.Flags())
 	return command
 }
 
 func runFit(ctx context.Context, j *job, path string) error {
-	if err := j.check(ctx, "fit"); err != nil {
+	if err := j.check(ctx); err != nil {
 		return err
 	}
 	if len(j.config.Strengths) > 1 {
@@ -61,27 +60,20 @@ func runFit(ctx context.Context, j *job, path string) error {
 
 // fitOne fits one model, and says how its strength was chosen if none was given.
 func (j *job) fitOne(ctx context.Context) (*model.Fit, error) {
-	// Estimator.Fit would cross-validate too, but the warnings and the trace must come before the refit.
 	if j.config.ChoosesByCV() {
-		result, err := j.score(ctx, estimator.HeldOut{})
-		if err != nil {
-			return nil, err
-		}
-		fit, err := j.refit(ctx, result)
-		if err == nil {
-			j.log.Note(fmt.Sprintf("no strength was given, so %d-fold cross-validation chose %s",
-				result.Plan.Folds.Count, report.Describe(fit.Settings, fit.Strength)))
-		}
-		return fit, err
+		j.log.begin("cross-validating")
 	}
-	if err := j.beginFinal(ctx, ""); err != nil {
+	fit, scores, err := j.estimator.Fit(ctx)
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	fit, _, err := j.estimator.Fit(ctx)
-	if err == nil && fit.Estimate != nil {
+	case scores != nil:
+		j.log.Note(fmt.Sprintf("no strength was given, so %d-fold cross-validation chose %s",
+			scores.Plan.Folds.Count, report.Describe(fit.Settings, fit.Strength)))
+	case fit.Estimate != nil:
 		j.noteEstimate(*fit.Estimate)
 	}
-	return fit, err
+	return fit, nil
 }
 
 func (j *job) noteEstimate(estimate model.Estimate) {

@@ -3,12 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
 	"owlreg/internal/loss"
@@ -19,9 +19,19 @@ import (
 	"owlreg/internal/usage"
 )
 
+// jobKind says how a command that fits models differs from the others.
+type jobKind struct {
+	name string
+	// followsGrid is set if it fits at several strengths, which leaves none to be estimated.
+	followsGrid bool
+	// compares is set if it takes lists of the model's parameters, and keeps only the best fit.
+	compares bool
+}
+
 // job is what fit, path, cv and export share: their flags, estimator and output files.
 type job struct {
 	*app
+	kind jobKind
 	modelFlags
 	outputs
 	options dataio.Options
@@ -35,19 +45,22 @@ type job struct {
 	began, loaded time.Time
 }
 
-func (j *job) addFlags(flags *pflag.FlagSet, gridOfParameters bool) {
+func (j *job) addFlags(flags *pflag.FlagSet) {
 	closeSection(flags, "")
 	addTrainingDataFlags(flags, &j.options)
 	closeSection(flags, "Data")
-	j.add(flags, gridOfParameters)
+	j.add(flags, j.kind.compares)
 	flags.BoolVar(&j.all, "all", false, "list the zero coefficients too")
 	j.addTraceAndPlotFlags(flags)
 	j.config.Seed = flags.Uint64("seed", 1, "`seed` of the random folds, and of a random orbit")
 	closeSection(flags, "")
+	if j.kind.followsGrid {
+		j.addGrid(flags)
+	}
 }
 
 // check completes the Config, and finds the faults of a command's flags that need no data to be seen.
-func (j *job) check(ctx context.Context, command string) (err error) {
+func (j *job) check(ctx context.Context) (err error) {
 	if err := j.complete(ctx, j.app); err != nil {
 		return err
 	}
@@ -55,9 +68,9 @@ func (j *job) check(ctx context.Context, command string) (err error) {
 	switch {
 	case err != nil:
 		return err
-	case command != "cv" && (len(j.checked.Candidates) > 1 || len(j.config.Relax) > 1):
-		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", command)
-	case (command == "path" || command == "cv") && j.config.EstimateAlpha:
+	case !j.kind.compares && (len(j.checked.Candidates) > 1 || len(j.config.Relax) > 1):
+		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", j.kind.name)
+	case j.kind.followsGrid && j.config.EstimateAlpha:
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
 	}
 	return nil
@@ -87,18 +100,35 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	if j.estimator, err = estimator.New(j.checked, data, j.log); err != nil {
 		return err
 	}
-	j.estimator.Threads, j.estimator.Step = j.threads, j.log.step
+	j.estimator.Threads, j.estimator.Step, j.estimator.BeforeFinal = j.threads, j.log.step, j.beforeFinal
+	if j.traceFile.File != nil {
+		j.beginTrace()
+	}
 	return nil
+}
+
+// beginTrace has the final fits traced. If there are several, a column tells them apart.
+func (j *job) beginTrace() {
+	column := ""
+	if j.kind.followsGrid && !j.kind.compares {
+		column = j.config.Mode.Column()
+	}
+	j.trace = report.NewTrace(j.traceFile, column)
+	j.estimator.Trace = j.trace.Add
 }
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return slices.Concat(j.options.Files(), j.filesRead, []string{j.validation})
+	return append([]string{j.options.Response, j.validation}, j.filesRead...)
 }
 
-// beginFinal comes before the fits that are printed. It says what the user should know about
-// the columns, and starts the trace. strengthColumn is as for report.NewTrace.
-func (j *job) beginFinal(ctx context.Context, strengthColumn string) error {
+// beforeFinal comes before the fits that are printed. It says what the user should know about
+// the scores, if there are any, and about the columns.
+func (j *job) beforeFinal(ctx context.Context, scores *cv.Result) error {
+	if scores != nil {
+		j.warnOfGrid(scores)
+		j.log.begin("refitting")
+	}
 	problem, err := j.estimator.Problem(ctx)
 	if err != nil {
 		return err
@@ -107,10 +137,6 @@ func (j *job) beginFinal(ctx context.Context, strengthColumn string) error {
 	j.noteZero(problem.Redundant(), "redundant unpenalised column")
 	if rows, weight := problem.Size(); j.config.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
 		j.log.Warn(fmt.Sprintf("the row weights are frequencies, so --sequence gaussian takes their sum, %.6g, for the number of rows; scale them to sum to %d if they are shares", weight, rows))
-	}
-	if j.traceFile.File != nil {
-		j.trace = report.NewTrace(j.traceFile, strengthColumn)
-		j.estimator.Trace = j.trace.Add
 	}
 	return nil
 }

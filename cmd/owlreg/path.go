@@ -11,7 +11,7 @@ import (
 )
 
 func newPathCommand(app *app) *cobra.Command {
-	j := &job{app: app}
+	j := &job{app: app, kind: jobKind{name: "path", followsGrid: true}}
 	command := &cobra.Command{
 		Use:   "path DATA",
 		Short: "Fit models along a grid of strengths",
@@ -23,20 +23,16 @@ empty model. Without --steps or a list, the path stops once the fit saturates.`,
 		Args: namedArgs("DATA"),
 		RunE: func(command *cobra.Command, args []string) error { return runPath(command.Context(), j, args[0]) },
 	}
-	j.addFlags(command.Flags(), false)
-	j.addGrid(command.Flags())
+	j.addFlags(command.Flags())
 	return command
 }
 
 func runPath(ctx context.Context, j *job, path string) error {
-	if err := j.check(ctx, "path"); err != nil {
+	if err := j.check(ctx); err != nil {
 		return err
 	}
 	defer j.discard()
 	if err := j.load(ctx, path, j.config.Streaming(j.options, false)); err != nil {
-		return err
-	}
-	if err := j.beginFinal(ctx, j.config.Mode.Column()); err != nil {
 		return err
 	}
 	fits, planned, err := j.estimator.Path(ctx)

@@ -121,7 +121,7 @@ func (l *lab) fitter(ctx context.Context, config estimator.Config, data *model.D
 	if err != nil {
 		return nil, err
 	}
-	return e.Fitter(ctx)
+	return e.Fitter(ctx, nil)
 }
 
 // fit solves and counts.

@@ -84,14 +84,6 @@ type Options struct {
 	Stream *Streaming `json:"-"`
 }
 
-// Files names the input files other than the data itself.
-func (o Options) Files() []string {
-	if o.Response == "" {
-		return nil
-	}
-	return []string{o.Response}
-}
-
 // check finds the faults that do not depend on the file's content.
 func (o Options) check(src Source) error {
 	if o.Encoding != "" {

@@ -24,11 +24,12 @@ type HeldOut struct {
 	// Strata, if not nil, has a class for each row, to spread evenly over random folds. By default
 	// those are the response's classes, if the loss or the metric classifies.
 	Strata []int
-	// Part is the shard whose memory Work checks. Pass it to Work.Score too. Estimator.Score always does all
-	// the work.
+	// Part is the shard whose memory Work checks. Pass it to Work.Score too. Estimator.Score is
+	// never for one shard.
 	Part shard.Part
-	// Scored says that shards have done the scoring, so that the validation rows are not read.
-	Scored bool
+	// Shares, if not nil, has the scores that shards have made. Nothing is then scored again, and
+	// the validation rows are not read.
+	Shares []cv.Share
 }
 
 // CrossValidate scores every candidate along the grid, and refits the one that the Config's
@@ -48,6 +49,9 @@ func (e *Estimator) Score(ctx context.Context, held HeldOut) (*cv.Result, error)
 	if err != nil {
 		return nil, err
 	}
+	if held.Shares != nil {
+		return work.Finish(held.Shares)
+	}
 	share, err := work.Score(ctx, shard.Part{})
 	if err != nil {
 		return nil, err
@@ -57,20 +61,20 @@ func (e *Estimator) Score(ctx context.Context, held HeldOut) (*cv.Result, error)
 
 // Refit fits, on all the rows, the setting that the Config's rule chooses from some scores.
 func (e *Estimator) Refit(ctx context.Context, result *cv.Result) (*model.Fit, error) {
-	chosen := result.Chosen(e.Config.Rule)
-	fitter, err := e.fitter(ctx, chosen.Settings)
+	fitter, err := e.Fitter(ctx, result)
 	if err != nil {
 		return nil, err
 	}
+	chosen := result.Chosen(e.Config.Rule)
 	return fitter.FitOnPath(ctx, result.Strengths(chosen), chosen.Strength)
 }
 
 // Work lays out a cross-validation, for a caller that divides it into shards.
 func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
-	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Threads: e.Threads, Step: e.step}
+	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Threads: e.Threads, Step: e.Step}
 	deal := e.deal(held)
 	extent := cv.Extent{Part: held.Part, Memory: e.Data.Memory}
-	if held.Scored {
+	if held.Shares != nil {
 		extent = cv.Extent{} // The scores exist by now, so only the machine's own memory is a reason to refuse them.
 	}
 	switch {
@@ -83,7 +87,7 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	err := cmp.Or(plan.Metric.Check(e.Data.Classes), plan.CheckMemory(e.Data, extent))
 	switch {
 	case err != nil:
-	case held.Validation != nil && held.Scored:
+	case held.Validation != nil && held.Shares != nil:
 		plan.Validation = []dataio.Batch{}
 	case held.Validation != nil:
 		err = plan.Validate(ctx, e.Data, e.log, held.Validation)

@@ -20,8 +20,11 @@ type Estimator struct {
 
 	// Threads is how many the work may use. The results do not depend on it.
 	Threads int
-	// Step, if not nil, is called from any goroutine after each of the total fits of a grid.
+	// Step is called from any goroutine after each of the total fits of a grid.
 	Step func(total int)
+	// BeforeFinal is called before the fits that are returned. It is given the scores that chose
+	// their setting, or nil if there was no cross-validation.
+	BeforeFinal func(ctx context.Context, scores *cv.Result) error
 	// Trace, if not nil, is given every iteration of the fits that are returned.
 	Trace func(model.TraceRow)
 
@@ -43,7 +46,10 @@ func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, err
 			return nil, err
 		}
 	}
-	return &Estimator{Config: checked.Config, Data: data, Candidates: candidates, Threads: 1, log: log}, data.CheckConstraints(constraints)
+	return &Estimator{
+		Config: checked.Config, Data: data, Candidates: candidates, Threads: 1, log: log,
+		Step: func(int) {}, BeforeFinal: func(context.Context, *cv.Result) error { return nil },
+	}, data.CheckConstraints(constraints)
 }
 
 // Problem returns all the rows, prepared for fitting.
@@ -54,16 +60,19 @@ func (e *Estimator) Problem(ctx context.Context) (_ *model.Problem, err error) {
 	return e.whole, err
 }
 
-// Fitter returns a new Fitter of all the rows, with the first candidate and the first blend.
-func (e *Estimator) Fitter(ctx context.Context) (*model.Fitter, error) {
+// Fitter returns a new Fitter of all the rows, for fits that the caller will keep. It has the
+// setting that the Config's rule chooses from some scores or, if they are nil, the first
+// candidate and the first blend.
+func (e *Estimator) Fitter(ctx context.Context, scores *cv.Result) (*model.Fitter, error) {
 	settings := e.Candidates[0]
-	if e.Config.Relax != nil {
+	if scores != nil {
+		settings = scores.Chosen(e.Config.Rule).Settings
+	} else if e.Config.Relax != nil {
 		settings.Relax = e.Config.Relax[0]
 	}
-	return e.fitter(ctx, settings)
-}
-
-func (e *Estimator) fitter(ctx context.Context, settings model.Settings) (*model.Fitter, error) {
+	if err := e.BeforeFinal(ctx, scores); err != nil {
+		return nil, err
+	}
 	problem, err := e.Problem(ctx)
 	if err != nil {
 		return nil, err
@@ -73,19 +82,13 @@ func (e *Estimator) fitter(ctx context.Context, settings model.Settings) (*model
 	return fitter, nil
 }
 
-func (e *Estimator) step(total int) {
-	if e.Step != nil {
-		e.Step(total)
-	}
-}
-
 // Fit fits one model, at the Config's first strength or at one that it chooses. If it chose by
 // cross-validation it also returns the scores, and otherwise nil.
 func (e *Estimator) Fit(ctx context.Context) (*model.Fit, *cv.Result, error) {
 	if e.Config.ChoosesByCV() {
 		return e.CrossValidate(ctx, HeldOut{})
 	}
-	fitter, err := e.Fitter(ctx)
+	fitter, err := e.Fitter(ctx, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -111,13 +114,13 @@ func (e *Estimator) Fit(ctx context.Context) (*model.Fit, *cv.Result, error) {
 // Path fits along the Config's grid. The default grid ends once the fit saturates, so it also
 // returns how many steps were planned.
 func (e *Estimator) Path(ctx context.Context) (fits []*model.Fit, planned int, err error) {
-	fitter, err := e.Fitter(ctx)
+	fitter, err := e.Fitter(ctx, nil)
 	if err != nil {
 		return nil, 0, err
 	}
 	fits, err = fitter.FitGrid(ctx, e.Config.grid(), func(total int) {
 		planned = total
-		e.step(total)
+		e.Step(total)
 	})
 	return fits, planned, err
 }
