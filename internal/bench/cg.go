@@ -29,7 +29,7 @@ func (l *lab) cgProblem(ctx context.Context, features int, seed uint64) (*cgProb
 	if err != nil {
 		return nil, err
 	}
-	c := &cgProblem{owlProblem: o, weights: oscar.OWLWeights(features, features), residual: make([]float64, features), gradient: make([]float64, features)}
+	c := &cgProblem{owlProblem: o, weights: oscar.SortedWeights(features, features), residual: make([]float64, features), gradient: make([]float64, features)}
 	c.norm = norms.NewOWL(c.weights)
 	c.radius = c.norm.Value(o.truth)
 	fit, err := l.fit(ctx, o.fitter(autoI, tight, estimator.DefaultIterations), c.radius)

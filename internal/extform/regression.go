@@ -23,7 +23,9 @@ type Regression struct {
 	Features    []Feature
 	NoIntercept bool
 
-	Penalty     Penalty
+	// Norm is the Ω of the Penalty.
+	Norm        Norm
+	Penalty     penalty.Formula
 	Mode        penalty.Mode
 	Strength    float64
 	Constraints constraint.Set
@@ -36,13 +38,6 @@ type Feature struct {
 	Column         design.Column
 	Centre, Factor float64
 	Unpenalized    bool
-}
-
-// Penalty is Linear·Ω + Squared·Ω²/2 + Ridge·‖β‖²/2 in Tikhonov mode, where Ω is
-// the Norm. The other modes use only Ω.
-type Penalty struct {
-	Norm                   Norm
-	Linear, Squared, Ridge float64
 }
 
 // predictor is the variables of one class.
@@ -74,12 +69,12 @@ func (r *Regression) Program(options Options) (*Program, error) {
 	switch h, alpha := r.Penalty, r.Strength; {
 	case len(beta) == 0:
 	case r.Mode == penalty.Ivanov:
-		p.atMost(name{stem: "radius"}, p.norm(h.Norm, beta), constant(r.Strength))
+		p.atMost(name{stem: "radius"}, p.norm(r.Norm, beta), constant(r.Strength))
 	case r.Mode == penalty.Morozov:
-		cost.linear.add(1, p.norm(h.Norm, beta))
+		cost.linear.add(1, p.norm(r.Norm, beta))
 	case alpha > 0:
 		if h.Linear+h.Squared > 0 {
-			norm := p.norm(h.Norm, beta)
+			norm := p.norm(r.Norm, beta)
 			cost.linear.add(alpha*h.Linear, norm)
 			cost.squares.add(alpha*h.Squared, norm)
 		}

@@ -59,7 +59,7 @@ func TestAnyNameStaysTextAndCanBeRecovered(t *testing.T) {
 	}
 	r := Regression{
 		Loss: loss.Squared, Y: []float64{1, 2}, Weights: []float64{0.5, 0.5}, Classes: []string{""}, NoIntercept: true,
-		Mode: penalty.Tikhonov, Strength: 1, Penalty: Penalty{Norm: OWL(norms.BH(len(hostile), 0.1), Infinity), Linear: 1},
+		Mode: penalty.Tikhonov, Strength: 1, Norm: OWL(norms.BH(len(hostile), 0.1), Infinity), Penalty: penalty.Formula{Linear: 1},
 	}
 	for _, name := range hostile {
 		r.Features = append(r.Features, Feature{Name: name, Column: design.Column{Values: []float64{1, 3}}, Factor: 1})

@@ -7,7 +7,6 @@ import (
 
 	"owlreg/internal/extform"
 	"owlreg/internal/loss"
-	"owlreg/internal/norms"
 	"owlreg/internal/penalty"
 	"owlreg/internal/usage"
 )
@@ -24,24 +23,18 @@ func CheckExportable(spec penalty.Spec) error {
 	switch {
 	case !spec.Convex():
 		return usage.Errorf("--penalty %s is not convex, so no linear, quadratic or conic program expresses it: use fit", spec.Name)
-	case !spec.Has(penalty.OpWeights) && !slices.Contains([]string{"k-support", "elastic-net", "ridge"}, spec.Name):
+	case !spec.HasFormula():
 		return usage.Errorf("export has no formulation of --penalty %s: use fit, or export an OWL norm, k-support, ridge or elastic-net", spec.Name)
 	}
 	return nil
 }
 
-// penalty describes a penalty to package extform. The penalty must be resolved and exportable.
-func (e Export) penalty(spec penalty.Spec, rows, features int) extform.Penalty {
-	switch weights := spec.OWLWeights(rows, features); {
-	case weights != nil:
-		return extform.Penalty{Norm: extform.OWL(weights, cmp.Or(e.Exponent, extform.Infinity)), Linear: 1}
-	case spec.K != nil:
-		return extform.Penalty{Norm: extform.KSupport(*spec.K, cmp.Or(e.Exponent, extform.Two)), Squared: 1}
-	case spec.L1Ratio != nil:
-		return extform.Penalty{Norm: extform.OWL(norms.Lasso(features), extform.Infinity), Linear: *spec.L1Ratio, Ridge: 1 - *spec.L1Ratio}
-	default:
-		return extform.Penalty{Norm: extform.KSupport(features, extform.Two), Ridge: 1}
+// norm returns the norm of a penalty's formula, in the ℓp form that was asked for.
+func (e Export) norm(h penalty.Formula) extform.Norm {
+	if h.Weights != nil {
+		return extform.OWL(h.Weights, cmp.Or(e.Exponent, extform.Infinity))
 	}
+	return extform.KSupport(h.K, cmp.Or(e.Exponent, extform.Two))
 }
 
 // Check finds, with no data, whether a penalty that is checked and exportable can be
@@ -57,10 +50,10 @@ func (e Export) Check(spec penalty.Spec, mode penalty.Mode, family *loss.Family)
 		return err
 	}
 	var cause string
-	switch h := e.penalty(spec, features, features); {
+	switch h := spec.Formula(features, features); {
 	case family != nil && !slices.Contains(extform.Losses, family):
 		return usage.Errorf("export has no formulation of --loss %s: use fit", family)
-	case (spec.L1Ratio != nil || h.Ridge > 0) && (e.Formulation != "" || e.Exponent != extform.Exponent{}):
+	case h.Plain && (e.Formulation != "" || e.Exponent != extform.Exponent{}):
 		return usage.Errorf("--formulation and --exponent have no meaning for --penalty %s: they belong to the OWL norms and k-support", spec.Name)
 	case e.Format == extform.CBF:
 		return nil
@@ -68,7 +61,7 @@ func (e Export) Check(spec penalty.Spec, mode penalty.Mode, family *loss.Family)
 		cause = fmt.Sprintf("the %s loss needs exponential cones", family)
 	case mode == penalty.Morozov:
 		cause = "morozov mode needs a second-order cone"
-	case !h.Norm.Linear() && (mode != penalty.Tikhonov || h.Ridge == 0):
+	case !e.norm(h).Linear() && (mode != penalty.Tikhonov || h.Ridge == 0):
 		cause = "this norm needs second-order cones"
 	default:
 		return nil
@@ -78,7 +71,7 @@ func (e Export) Check(spec penalty.Spec, mode penalty.Mode, family *loss.Family)
 
 // NormOf returns the program whose optimum is a vector's norm, for a resolved penalty.
 func (e Export) NormOf(vector []float64, spec penalty.Spec, rows int) (*extform.Program, error) {
-	return extform.NormOf(vector, e.penalty(spec, rows, len(vector)).Norm, e.Options)
+	return extform.NormOf(vector, e.norm(spec.Formula(rows, len(vector))), e.Options)
 }
 
 // Program returns the program whose optimum equals the Objective of the fit at a strength. The Fitter must
@@ -88,11 +81,11 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 		return nil, f.err
 	}
 	p, data, settings, total := f.problem, f.problem.data, f.settings, f.problem.penalized.Weight
-	h := e.penalty(settings.Penalty, f.observations(), data.PenalizedCount())
+	h := settings.Penalty.Formula(f.observations(), data.PenalizedCount())
 	r := extform.Regression{
 		Loss: data.Loss, Y: p.encode(data.Weights), Offset: data.Offset, Weights: make([]float64, len(data.Y)),
 		Classes: []string{""}, Features: p.exportedFeatures(), NoIntercept: settings.Preparation.NoIntercept,
-		Penalty: h, Mode: settings.Mode, Strength: strength, Constraints: settings.Constraints,
+		Penalty: h, Norm: e.norm(h), Mode: settings.Mode, Strength: strength, Constraints: settings.Constraints,
 	}
 	for i := range r.Weights {
 		r.Weights[i] = data.Weight(i)

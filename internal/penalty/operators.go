@@ -10,12 +10,12 @@ func (s Spec) operators() operators {
 // Modes lists the modes that the penalty has, the default first.
 func (s Spec) Modes() []Mode {
 	switch o := s.operators(); {
-	case o.ball != nil:
-		return Modes
-	case o.orbitope != nil:
+	case o.ball == nil:
+		return []Mode{Tikhonov}
+	case o.tikhonov == nil:
 		return []Mode{Ivanov}
 	}
-	return []Mode{Tikhonov}
+	return Modes
 }
 
 // Convex reports whether the penalty is convex, so that a duality gap certifies its fits.
@@ -27,17 +27,15 @@ func (s Spec) Constrainable() bool { return s.operators().tikhonov != nil }
 // NeedsEveryCoefficient reports whether the penalty can hold a coefficient away from zero where the loss
 // does not depend on it, as an orbit does. A constant column then takes a share of the penalty, and no
 // class of a multinomial response can be left out of the fit.
-func (s Spec) NeedsEveryCoefficient() bool { return s.operators().orbitope != nil }
+func (s Spec) NeedsEveryCoefficient() bool { return s.operators().everyCoefficient }
 
 // New returns a new penalty for a solver. The Spec must be resolved, and have the mode. In every mode but
 // Tikhonov the result is an algos.Ball.
 func (s Spec) New(mode Mode, rows, features int) algos.Penalty {
 	switch o := s.operators(); {
-	case o.orbitope != nil:
-		return o.orbitope(s, rows, features)
 	case o.nonConvex != nil:
 		return o.nonConvex(s, rows, features)
-	case mode == Tikhonov:
+	case mode == Tikhonov && o.tikhonov != nil:
 		return o.tikhonov(s, rows, features)
 	default:
 		return o.ball(s, rows, features)
@@ -53,10 +51,19 @@ func (s Spec) SortedWeights(rows, features int) []float64 {
 	return nil
 }
 
-// OWLWeights is SortedWeights if the penalty is an OWL norm, and otherwise nil.
-func (s Spec) OWLWeights(rows, features int) []float64 {
-	if !s.Convex() {
-		return nil
-	}
-	return s.SortedWeights(rows, features)
+// Formula is a penalty in the terms that package extform can write: Linear·Ω + Squared·Ω²/2 + Ridge·‖β‖²/2
+// in Tikhonov mode, and just Ω in the others.
+type Formula struct {
+	// Ω is the OWL norm with Weights or, if they are nil, the k-support norm with K.
+	Weights []float64
+	K       int
+	// Plain says that Ω is the ℓ₁ or the ℓ₂ norm, whose formulation and exponent cannot be chosen.
+	Plain                  bool
+	Linear, Squared, Ridge float64
 }
+
+// HasFormula reports whether the penalty can be exported.
+func (s Spec) HasFormula() bool { return s.operators().formula != nil }
+
+// Formula returns that of a resolved penalty, which must have one.
+func (s Spec) Formula(rows, features int) Formula { return s.operators().formula(s, rows, features) }

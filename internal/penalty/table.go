@@ -17,16 +17,18 @@ type kind struct {
 }
 
 // operators has a constructor for each way in which a penalty can enter a problem. What the penalty can do
-// follows from which of them are set.
+// follows from which of them are set. Any of tikhonov, ball and nonConvex is enough.
 type operators struct {
 	weights   maker[[]float64]           // the weights of the sorted magnitudes
-	tikhonov  maker[algos.Constrainable] // Tikhonov mode
-	ball      maker[algos.Ball]          // Ivanov and Morozov modes; it is Constrainable too
-	orbitope  maker[algos.Ball]          // Ivanov mode, by projection alone
+	tikhonov  maker[algos.Constrainable] // Tikhonov mode, and constraints
+	ball      maker[algos.Ball]          // Ivanov mode; beside tikhonov it is Constrainable, and gives Morozov mode
 	nonConvex maker[algos.NonConvex]     // Tikhonov mode, to a stationary point
+	formula   maker[Formula]             // export
 	// balanced returns the prox or projection of h, which one of the above made, for columns of very
 	// unequal lengths.
 	balanced func(s Spec, h algos.Penalty, rows, features int) prox.Balanced
+	// everyCoefficient is the answer of Spec.NeedsEveryCoefficient.
+	everyCoefficient bool
 }
 
 // maker builds something for a resolved Spec, and data of the given dimensions.
@@ -42,13 +44,17 @@ var kinds = []kind{
 		tikhonov: func(s Spec, _, _ int) algos.Constrainable {
 			return &squared{weighted{Operator: prox.NewKSupport(*s.K)}, norms.NewKSupport(*s.K)}
 		},
-		ball: func(s Spec, _, _ int) algos.Ball { return kSupportBall(*s.K) },
+		ball:    func(s Spec, _, _ int) algos.Ball { return kSupportBall(*s.K) },
+		formula: func(s Spec, _, _ int) Formula { return Formula{K: *s.K, Squared: 1} },
 		balanced: func(s Spec, h algos.Penalty, _, _ int) prox.Balanced {
 			return balancedNorm(h, prox.NewBalancedKSupport(*s.K))
 		},
 	}},
 	{"elastic-net", []Parameter{ParamL1Ratio}, operators{
 		tikhonov: func(s Spec, _, p int) algos.Constrainable { return elasticNet(*s.L1Ratio, p) },
+		formula: func(s Spec, _, p int) Formula {
+			return Formula{Weights: norms.Lasso(p), Linear: *s.L1Ratio, Ridge: 1 - *s.L1Ratio, Plain: true}
+		},
 		balanced: func(s Spec, _ algos.Penalty, _, _ int) prox.Balanced {
 			return &prox.BalancedElasticNet{L1Ratio: *s.L1Ratio}
 		},
@@ -56,17 +62,23 @@ var kinds = []kind{
 	{"ridge", nil, operators{
 		tikhonov: func(_ Spec, _, p int) algos.Constrainable { return elasticNet(0, p) },
 		ball:     func(_ Spec, _, p int) algos.Ball { return kSupportBall(p) }, // the ℓ₂ ball
+		formula:  func(_ Spec, _, p int) Formula { return Formula{K: p, Ridge: 1, Plain: true} },
 		balanced: func(_ Spec, h algos.Penalty, _, p int) prox.Balanced {
 			return balancedNorm(h, prox.NewBalancedKSupport(p))
 		},
 	}},
 	{"smap", []Parameter{ParamLambda1, ParamLambda2}, operators{weights: smapWeights, nonConvex: newSMAP}},
-	{"orbit", []Parameter{ParamOrbit, ParamSeed, ParamShape, ParamContinuation, ParamGrowth, ParamInertia}, operators{orbitope: newOrbitope, balanced: balancedOrbit}},
+	{"orbit", []Parameter{ParamOrbit, ParamSeed, ParamShape, ParamContinuation, ParamGrowth, ParamInertia}, operators{
+		ball: newOrbitope, balanced: balancedOrbit, everyCoefficient: true,
+	}},
 }
 
 func owl(weights maker[[]float64]) operators {
 	return operators{
 		weights: weights,
+		formula: func(s Spec, rows, features int) Formula {
+			return Formula{Weights: weights(s, rows, features), Linear: 1}
+		},
 		tikhonov: func(s Spec, rows, features int) algos.Constrainable {
 			w := weights(s, rows, features)
 			return &owlPenalty{linear{weighted{Operator: prox.NewOWL(w)}, norms.NewOWL(w)}, w}
