@@ -80,7 +80,7 @@ func cancerParts(data *model.Data, p protocol, seed uint64) (parts [3][]int) {
 		return slices.Concat(rows, positive, positive)
 	}
 	rng := simulate.Random(seed)
-	rows := rng.Perm(data.X.Rows)
+	rows := rng.Perm(data.RowCount())
 	all := copied(rows)
 	sizes := cancerShares.of(len(all))
 	if len(all) >= 400 {
@@ -105,7 +105,7 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 
 	if trial.Protocol == leakFree {
 		codes := mapped(slices.Sorted(slices.Values(parts[0])), func(i int) int32 { return int32(i) })
-		sets.validation.RowGroup = &dataio.Factor{Levels: make([]string, data.X.Rows), Codes: codes}
+		sets.validation.RowGroup = &dataio.Factor{Levels: make([]string, data.RowCount()), Codes: codes}
 	}
 	strengths, err := s.strengths(ctx, l, sets.validation)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/kernel"
 	"owlreg/internal/norms"
@@ -53,10 +54,11 @@ func (c *cgProblem) descend(y, beta []float64) {
 	clear(c.residual)
 	copy(c.residual, y)
 	for j, b := range beta {
-		c.data.X.Columns[j].AddTo(c.residual, -b)
+		column := design.ColumnOf(c.data.X, j)
+		column.AddTo(c.residual, -b)
 	}
-	for j, column := range c.data.X.Columns {
-		c.gradient[j] = kernel.Dot(column.Values, c.residual)
+	for j := range c.gradient {
+		c.gradient[j] = kernel.Dot(design.ColumnOf(c.data.X, j).Values, c.residual)
 	}
 }
 

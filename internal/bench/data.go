@@ -52,11 +52,11 @@ func Load(ctx context.Context, source dataio.Source, options dataio.Options, log
 		return nil, Shape{}, err
 	case len(data.Classes) != 2:
 		return nil, Shape{}, fmt.Errorf("%s: the response %q must have two values: name another with --target", source.Path, set.Schema.Target)
-	case set.X.Rows < leastRows:
-		return nil, Shape{}, fmt.Errorf("%s: %d rows are too few to split in three: give %d or more", source.Path, set.X.Rows, leastRows)
+	case set.RowCount() < leastRows:
+		return nil, Shape{}, fmt.Errorf("%s: %d rows are too few to split in three: give %d or more", source.Path, set.RowCount(), leastRows)
 	}
 	fingerprint, err := data.Fingerprint()
-	return data, Shape{filepath.Base(source.Path), set.X.Rows, len(set.X.Columns), set.Schema.Target, fingerprint}, err
+	return data, Shape{filepath.Base(source.Path), set.RowCount(), set.FeatureCount(), set.Schema.Target, fingerprint}, err
 }
 
 // synthetic draws a sample into memory, and returns its true coefficients too.
@@ -68,8 +68,9 @@ func synthetic(ctx context.Context, spec simulate.Spec) (*model.Data, []float64,
 	return newData(sample.Matrix()), sample.Truth, nil
 }
 
-func newData(x *design.Matrix, y []float64) *model.Data {
-	schema := dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: len(x.Columns)}}
+func newData(x design.Storage, y []float64) *model.Data {
+	_, features := x.Dims()
+	schema := dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: features}}
 	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}, Schema: schema}, Loss: loss.Squared}
 }
 
@@ -86,13 +87,13 @@ func coded(data *model.Data, negative float64) *model.Data {
 // take copies some rows, in rising order. A row may be listed more than once.
 func take(data *model.Data, rows []int) *model.Data {
 	rows = slices.Sorted(slices.Values(rows))
-	places, y := make([][]int32, data.X.Rows), make([]float64, len(rows))
+	places, y := make([][]int32, data.RowCount()), make([]float64, len(rows))
 	for place, i := range rows {
 		places[i], y[place] = append(places[i], int32(place)), data.Y[i]
 	}
-	columns := make([]design.Column, len(data.X.Columns))
-	for j, from := range data.X.Columns {
-		to := &columns[j]
+	columns := make([]design.Column, data.FeatureCount())
+	for j := range columns {
+		from, to := design.ColumnOf(data.X, j), &columns[j]
 		if from.Dense() {
 			to.Values = mapped(rows, func(i int) float64 { return from.Values[i] })
 		}
@@ -127,7 +128,7 @@ func (s shares) deal(rows []int) [3][]int {
 type split struct{ train, validation, test *model.Data }
 
 func randomSplit(data *model.Data, sizes shares, seed uint64) split {
-	parts := sizes.deal(simulate.Random(seed).Perm(data.X.Rows))
+	parts := sizes.deal(simulate.Random(seed).Perm(data.RowCount()))
 	return split{take(data, parts[0]), take(data, parts[1]), take(data, parts[2])}
 }
 

@@ -112,8 +112,8 @@ func (l *lab) walk(ctx context.Context, s split, config estimator.Config) (best 
 
 // commonWords drops the features that are non-zero in fewer than three rows.
 func commonWords(data *model.Data) *model.Data {
-	x := &design.Matrix{Rows: data.X.Rows, Columns: where(data.X.Columns, func(c design.Column) bool { return len(c.Values) >= 3 })}
-	common := newData(x, data.Y)
+	words := where(design.Indices(data.FeatureCount()), func(j int) bool { return len(design.ColumnOf(data.X, j).Values) >= 3 })
+	common := newData(data.X.Select(words), data.Y)
 	common.Classes = data.Classes
 	return common
 }

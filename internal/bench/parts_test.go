@@ -27,7 +27,7 @@ func TestSummariseKeepsEveryDigit(t *testing.T) {
 func TestTakeRepeatsRows(t *testing.T) {
 	x := &design.Matrix{Rows: 4, Columns: []design.Column{{Values: []float64{1, 2, 3, 4}}, {Index: []int32{1, 3}, Values: []float64{5, 6}}}}
 	got := take(newData(x, []float64{10, 20, 30, 40}), []int{2, 1, 0, 1})
-	if text := fmt.Sprint(got.X.Columns, got.Y); text != "[{[] [1 2 2 3]} {[1 2] [5 5]}] [10 20 20 30]" {
+	if text := fmt.Sprint(got.X.(*design.Matrix).Columns, got.Y); text != "[{[] [1 2 2 3]} {[1 2] [5 5]}] [10 20 20 30]" {
 		t.Error(text)
 	}
 }

@@ -105,7 +105,7 @@ func (s *source) split(ctx context.Context, index, threads int) (*model.Problem,
 }
 
 // scoreRows scores a fit on the listed rows of x.
-func (s *source) scoreRows(fit *model.Fit, x *design.Matrix, rows []int, scratch *model.Predictions) (score.Score, error) {
+func (s *source) scoreRows(fit *model.Fit, x design.Storage, rows []int, scratch *model.Predictions) (score.Score, error) {
 	fit.Predict(scratch, x, s.data.Offset)
 	tally := score.Tally{Metric: s.Metric, Clip: true}
 	err := tally.Add(scratch.Select(rows), model.Gather(s.data.Y, rows), model.Gather(s.data.Weights, rows))

@@ -51,7 +51,8 @@ func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger
 			return err
 		}
 		p.Validation = append(p.Validation, batch)
-		held += 12*float64(batch.X.Entries()) + 48*float64(len(batch.X.Columns)) + 24*float64(batch.X.Rows)
+		rows, features := batch.X.Dims()
+		held += 1.5*float64(batch.X.Bytes()) + 48*float64(features) + 24*float64(rows) // as if every value had a row number
 		if held <= most {
 			continue
 		}

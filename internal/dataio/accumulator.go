@@ -181,7 +181,9 @@ func (s *accumulator) sum(weights []float64) error {
 		return err
 	}
 	if s.l.plan.stream.Digest {
-		s.digest.Columns(s.columns)
+		for _, c := range s.columns {
+			s.digest.Column(c)
+		}
 		s.digest.Numbers(weights)
 		s.digest.Codes(part)
 	}

@@ -15,7 +15,7 @@ import (
 // Batch holds consecutive rows of new data. The receiver may keep it.
 type Batch struct {
 	// X has a column for each of the schema's features.
-	X *design.Matrix
+	X design.Storage
 	// Y is the response or its index in the schema's Classes, if it was asked for.
 	Y []float64
 	// Offset is nil unless the schema has one. Weights is nil unless the response

@@ -17,16 +17,16 @@ func applyAll(t testing.TB, content string, opts Options, schema Schema, withRes
 		if err != nil {
 			return all, err
 		}
-		if len(b.X.Columns) != schema.Len() {
-			t.Fatalf("a batch has %d columns, want %d", len(b.X.Columns), schema.Len())
+		if len(matrix(b.X).Columns) != schema.Len() {
+			t.Fatalf("a batch has %d columns, want %d", len(matrix(b.X).Columns), schema.Len())
 		}
-		for j, c := range b.X.Columns {
-			all.X.Columns[j].Values = append(all.X.Columns[j].Values, sparse.Expand(c, b.X.Rows)...)
+		for j, c := range matrix(b.X).Columns {
+			matrix(all.X).Columns[j].Values = append(matrix(all.X).Columns[j].Values, sparse.Expand(c, matrix(b.X).Rows)...)
 		}
 		if b.Incomplete == nil {
-			b.Incomplete = make([]bool, b.X.Rows)
+			b.Incomplete = make([]bool, matrix(b.X).Rows)
 		}
-		all.X.Rows += b.X.Rows
+		matrix(all.X).Rows += matrix(b.X).Rows
 		all.Y, all.Incomplete = append(all.Y, b.Y...), append(all.Incomplete, b.Incomplete...)
 		all.Offset, all.Weights = append(all.Offset, b.Offset...), append(all.Weights, b.Weights...)
 		all.Labels, all.LabelName = append(all.Labels, b.Labels...), b.LabelName
@@ -143,7 +143,7 @@ func TestBatchesStreamAndCanBeLeft(t *testing.T) {
 	rows := 0
 	for b, err := range Batches(t.Context(), src, Options{}, schema, false, Silent{}) {
 		must(t, err)
-		if rows += b.X.Rows; rows > 200_000 {
+		if rows += matrix(b.X).Rows; rows > 200_000 {
 			return
 		}
 	}

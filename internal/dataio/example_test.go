@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/sparse"
 )
 
 // The schema that Load returns encodes new data in the same way, whatever the order of its
@@ -28,8 +27,9 @@ func Example() {
 			fmt.Println(err)
 			return
 		}
-		for j, column := range batch.X.Columns {
-			fmt.Println(data.Schema.Name(j), sparse.Expand(column, batch.X.Rows))
+		rows, features := batch.X.Dims()
+		for j := range features {
+			fmt.Println(data.Schema.Name(j), batch.X.Decode(make([]float64, rows), j, 0, rows))
 		}
 	}
 	// Output:

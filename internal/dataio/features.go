@@ -10,8 +10,8 @@ import (
 
 // denseFeatures encodes the columns of a dense frame, and describes the features in d.
 // rows is the number of usable rows, including those that have left the frame.
-func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
-	columns := make([]design.Column, 0, len(fr.columns))
+func (fr *frame) denseFeatures(d *Dataset, rows int) (columns []design.Column, filled []filledCells) {
+	columns = make([]design.Column, 0, len(fr.columns))
 	d.Schema.Features = make([]Feature, 0, len(fr.columns))
 	var empty, unnamed, categories []string
 	for _, c := range fr.columns {
@@ -41,8 +41,8 @@ func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
 			e := encoder{feature: first, fill: mean(c.values, d.Weights, nil)}
 			d.Schema.Features = append(d.Schema.Features, Feature{Column: name, Mean: e.fill})
 			columns = append(columns, design.Column{})
-			if filled := e.encode(columns, design.Column{Values: slices.Clip(c.values)}); filled != nil {
-				d.filled = append(d.filled, filledCells{feature: first, rows: filled})
+			if missing := e.encode(columns, design.Column{Values: slices.Clip(c.values)}); missing != nil {
+				filled = append(filled, filledCells{feature: first, rows: missing})
 			}
 		}
 		for j := first; j < len(columns) && fr.isUnpenalized(c.position); j++ {
@@ -58,7 +58,7 @@ func (fr *frame) denseFeatures(d *Dataset, rows int) []design.Column {
 	if len(categories) > 0 {
 		fr.in.Notef(0, "reading as categories: %s", cell.List(categories))
 	}
-	return columns
+	return columns, filled
 }
 
 // addCategory adds an indicator to the schema for each level, and returns their encoder.

@@ -34,17 +34,17 @@ func checkReading(t *testing.T, content string, opts Options) {
 		return
 	}
 	must(t, d.Schema.Validate())
-	if len(d.Y) != d.X.Rows || len(d.X.Columns) != d.Schema.Len() || slices.ContainsFunc(d.Y, isNotFinite) {
+	if len(d.Y) != matrix(d.X).Rows || len(matrix(d.X).Columns) != d.Schema.Len() || slices.ContainsFunc(d.Y, isNotFinite) {
 		t.Fatalf("the data set is unsound: %s", show(d))
 	}
-	for _, c := range d.X.Columns {
-		if slices.ContainsFunc(c.Values, isNotFinite) || !slices.IsSorted(c.Index) || c.Dense() && len(c.Values) != d.X.Rows {
+	for _, c := range matrix(d.X).Columns {
+		if slices.ContainsFunc(c.Values, isNotFinite) || !slices.IsSorted(c.Index) || c.Dense() && len(c.Values) != matrix(d.X).Rows {
 			t.Fatalf("the column %+v is unsound", c)
 		}
 	}
 	// New data is detected with the schema's help, so only the same rows need agree.
 	again, err := applyAll(t, content, Options{Format: opts.Format, Memory: fuzzMemory}, d.Schema, true, Silent{})
-	if err == nil && again.X.Rows == d.X.Rows && summary.Rows == d.X.Rows {
+	if err == nil && matrix(again.X).Rows == matrix(d.X).Rows && summary.Rows == matrix(d.X).Rows {
 		if got, want := showColumns(again.X, d.Schema), showColumns(d.X, d.Schema); got != want || !slices.Equal(again.Y, d.Y) {
 			t.Errorf("Apply gives %s -> %v, and Load %s", got, again.Y, show(d))
 		}
@@ -102,8 +102,8 @@ func FuzzSchema(f *testing.F) {
 		}
 		for _, withResponse := range []bool{false, true} {
 			batch, err := applyAll(t, content, Options{Memory: fuzzMemory, Threads: 1}, schema, withResponse, Silent{})
-			for j, c := range batch.X.Columns {
-				if err == nil && (len(c.Values) != batch.X.Rows || slices.ContainsFunc(c.Values, isNotFinite)) {
+			for j, c := range matrix(batch.X).Columns {
+				if err == nil && (len(c.Values) != matrix(batch.X).Rows || slices.ContainsFunc(c.Values, isNotFinite)) {
 					t.Errorf("feature %s is %v", schema.Name(j), c.Values)
 				}
 			}

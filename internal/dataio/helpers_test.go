@@ -39,8 +39,12 @@ func mustLoad(t testing.TB, content string, opts Options) *Dataset {
 	return d
 }
 
+// matrix returns the one kind of storage that the readers make.
+func matrix(x design.Storage) *design.Matrix { return x.(*design.Matrix) }
+
 // showColumns writes a matrix as "a[1 2] b[3 4]".
-func showColumns(x *design.Matrix, schema Schema) string {
+func showColumns(storage design.Storage, schema Schema) string {
+	x := matrix(storage)
 	var parts []string
 	for j, c := range x.Columns {
 		parts = append(parts, fmt.Sprint(schema.Name(j), sparse.Expand(c, x.Rows)))

@@ -85,11 +85,11 @@ func TestManyBlocksReadExactly(t *testing.T) {
 				must(t, err)
 				batch, err := applyAll(t, c.text, Options{}, d.Schema, true, Silent{})
 				must(t, err)
-				if len(d.X.Columns) != last || !slices.Equal(d.Y, c.columns[last]) || !slices.Equal(batch.Y, d.Y) {
+				if len(matrix(d.X).Columns) != last || !slices.Equal(d.Y, c.columns[last]) || !slices.Equal(batch.Y, d.Y) {
 					t.Fatalf("%s: the shape or the response differs", src.Path)
 				}
-				for j, column := range d.X.Columns {
-					if !slices.Equal(sparse.Expand(column, d.X.Rows), c.columns[j]) || !slices.Equal(batch.X.Columns[j].Values, c.columns[j]) {
+				for j, column := range matrix(d.X).Columns {
+					if !slices.Equal(sparse.Expand(column, matrix(d.X).Rows), c.columns[j]) || !slices.Equal(matrix(batch.X).Columns[j].Values, c.columns[j]) {
 						t.Fatalf("%s: column %d differs", src.Path, j)
 					}
 					if name == "LIBSVM" && column.Dense() {
@@ -105,8 +105,8 @@ func TestQuotedLinesSpanBlocks(t *testing.T) {
 	const rows = 30_000
 	text := "c,y\n" + numbered("\"p\n1,2\n\"\"q\"\"\",{}\n5\" nail,0\n", rows)
 	d := mustLoad(t, text, Options{})
-	if want := []string{`5" nail`, `p 1,2 "q"`}; d.X.Rows != 2*rows || !slices.Equal(d.Schema.Levels["c"], want) {
-		t.Errorf("got %d rows with levels %q", d.X.Rows, d.Schema.Levels["c"])
+	if want := []string{`5" nail`, `p 1,2 "q"`}; matrix(d.X).Rows != 2*rows || !slices.Equal(d.Schema.Levels["c"], want) {
+		t.Errorf("got %d rows with levels %q", matrix(d.X).Rows, d.Schema.Levels["c"])
 	}
 	runLoadCases(t, []loadCase{{name: "line numbers", content: text + "z,oops\n", want: fmt.Sprintf("error: stdin:%d:", 4*rows+2)}})
 }

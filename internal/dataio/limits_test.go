@@ -71,8 +71,8 @@ func TestLongLines(t *testing.T) {
 		{name: "vast LIBSVM row", content: "1" + strings.Repeat(" 7:1", 1e5) + " x\n", opts: small, want: "error: index 7 occurs twice"},
 	})
 	wide := mustLoad(t, strings.Repeat(strings.Repeat("0.123456789012,", 150_000)+"1\n", 3), Options{Memory: 40e6, Header: delimited.WithoutHeader})
-	if wide.X.Rows != 3 || len(wide.X.Columns) != 150_000 {
-		t.Errorf("the wide table has %d rows and %d features", wide.X.Rows, len(wide.X.Columns))
+	if matrix(wide.X).Rows != 3 || len(matrix(wide.X).Columns) != 150_000 {
+		t.Errorf("the wide table has %d rows and %d features", matrix(wide.X).Rows, len(matrix(wide.X).Columns))
 	}
 }
 

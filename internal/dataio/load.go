@@ -72,15 +72,16 @@ func (l *loader) dataset() (*Dataset, error) {
 		return nil, err
 	}
 	var columns []design.Column
+	var filled []filledCells
 	if l.isSparse {
 		columns = l.sparseFeatures(d)
 	} else {
-		columns = l.denseFeatures(d, rows)
+		columns, filled = l.denseFeatures(d, rows)
 	}
 	if len(columns) == 0 {
 		return nil, l.noFeatures(opts)
 	}
-	d.X = design.NewMatrix(l.rows, columns)
+	d.setMatrix(design.NewMatrix(l.rows, columns), filled)
 	if l.accumulator != nil {
 		l.accumulator.finish(d)
 	}

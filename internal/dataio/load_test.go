@@ -136,7 +136,7 @@ func TestImputedUsesTrainingRowsOnly(t *testing.T) {
 	if got, want := showColumns(d.X, d.Schema), "a[1 68 3 200] b[1 2 3 4] c[8 8 8 8]"; got != want {
 		t.Errorf("the data set became %s, want %s", got, want)
 	}
-	if &x.Columns[1].Values[0] != &d.X.Columns[1].Values[0] {
+	if &matrix(x).Columns[1].Values[0] != &matrix(d.X).Columns[1].Values[0] {
 		t.Error("a complete column was copied")
 	}
 	if d = mustLoad(t, clean, Options{Missing: MissingMean}); d.Imputed([]bool{true, true, false}) != d.X {

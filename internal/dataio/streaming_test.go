@@ -72,11 +72,11 @@ func checkStreaming(t *testing.T, content string, opts Options) bool {
 func checkSums(t *testing.T, kept, streamed *Dataset) {
 	t.Helper()
 	rng, whole := rand.New(rand.NewPCG(1, 1)), streamed.Sums.Whole()
-	residual, coefficients, size := slices.Clone(kept.Y), make([]float64, len(kept.X.Columns)), 1.0
-	for j, c := range kept.X.Columns {
+	residual, coefficients, size := slices.Clone(kept.Y), make([]float64, len(matrix(kept.X).Columns)), 1.0
+	for j, c := range matrix(kept.X).Columns {
 		coefficients[j] = rng.NormFloat64()
 		c.AddTo(residual, -coefficients[j])
-		values := sparse.Expand(c, kept.X.Rows)
+		values := sparse.Expand(c, matrix(kept.X).Rows)
 		if size = max(size, slices.Max(values), -slices.Min(values)); size > 1e60 {
 			return // A fit would refuse it.
 		}

@@ -60,7 +60,7 @@ func TestIntegerWeightsFillAsRepeatedRows(t *testing.T) {
 	weighted := mustLoad(t, "a,y,w\n,0,2\n1,0,3\n6,0,1\n900,0,0\n50,0,2\n", Options{RowWeights: "w", Missing: MissingMean})
 	repeated := mustLoad(t, "a,y\n,0\n,0\n1,0\n1,0\n1,0\n6,0\n50,0\n50,0\n", Options{Missing: MissingMean})
 	means := func(d *Dataset, train []bool) []float64 {
-		return []float64{d.Schema.Features[0].Mean, d.X.Columns[0].Values[0], d.Imputed(train).Columns[0].Values[0]}
+		return []float64{d.Schema.Features[0].Mean, matrix(d.X).Columns[0].Values[0], matrix(d.Imputed(train)).Columns[0].Values[0]}
 	}
 	got := means(weighted, []bool{true, true, true, true, false})
 	want := means(repeated, []bool{true, true, true, true, true, true, false, false})

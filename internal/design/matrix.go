@@ -57,13 +57,8 @@ func (m *Matrix) EntriesOf(columns []int) (dense, sparse int) {
 	return dense, sparse
 }
 
-// Bytes implements Storage. A value takes eight bytes, and the row of a sparse one four more.
-func (m *Matrix) Bytes() (total int64) {
-	for _, c := range m.Columns {
-		total += 8*int64(len(c.Values)) + 4*int64(len(c.Index))
-	}
-	return total
-}
+// Bytes implements Storage. It leaves out the row numbers of sparse values.
+func (m *Matrix) Bytes() int64 { return 8 * int64(m.Entries()) }
 
 // Select implements Storage.
 func (m *Matrix) Select(columns []int) Storage { return &Matrix{m.Rows, pick(m.Columns, columns)} }

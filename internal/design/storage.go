@@ -16,7 +16,7 @@ type Storage interface {
 	// EntriesOf returns how many values the listed columns store, in dense and in sparse columns.
 	// The solver estimates its costs from these.
 	EntriesOf(columns []int) (dense, sparse int)
-	// Bytes returns the memory that the values take.
+	// Bytes returns the memory that the values take. It is what counts against the budget.
 	Bytes() int64
 	// Select returns the listed columns as a Storage, which shares their memory.
 	Select(columns []int) Storage
@@ -43,6 +43,16 @@ type SparseStorage interface {
 	Storage
 	// SparseColumn returns column j, or reports false if that column is dense.
 	SparseColumn(j int) (c Column, sparse bool)
+}
+
+// ColumnOf returns column j of any Storage. The result may share its memory, so the caller must not write
+// to it.
+func ColumnOf(x Storage, j int) Column {
+	if m, ok := x.(*Matrix); ok {
+		return m.Columns[j]
+	}
+	rows, _ := x.Dims()
+	return Column{Values: x.Decode(make([]float64, rows), j, 0, rows)}
 }
 
 // Standardization tells a Storage how to turn its columns into those of Z: zⱼ = (xⱼ − Centre[j])·Factor[j].

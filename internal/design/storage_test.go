@@ -6,9 +6,12 @@ import (
 	"testing"
 
 	"owlreg/internal/algos"
+	"owlreg/internal/dataio"
 	"owlreg/internal/design"
 	"owlreg/internal/gram"
 	"owlreg/internal/kernel"
+	"owlreg/internal/loss"
+	"owlreg/internal/model"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
 )
@@ -119,5 +122,26 @@ func TestANewStorageGivesTheSameFit(t *testing.T) {
 		if packed.Bytes()*30 > plain.Bytes() {
 			t.Errorf("the codes take %d bytes, and the numbers %d", packed.Bytes(), plain.Bytes())
 		}
+	}
+}
+
+func TestANewStorageServesADataSet(t *testing.T) {
+	packed, plain, y := genotypes(101, 12)
+	use := func(x design.Storage) (fingerprint string, eta []float64) {
+		data := model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}}, Loss: loss.Squared}
+		if data.MatrixBytes() != float64(x.Bytes()) {
+			t.Errorf("the data set counts %v bytes, and its storage %d", data.MatrixBytes(), x.Bytes())
+		}
+		fingerprint, err := data.Fingerprint()
+		must(t, err)
+		linear := model.Linear{Loss: loss.Squared, Intercepts: []float64{1}, Terms: []model.Term{{Feature: 3, Coefficient: 2}, {Feature: 7, Coefficient: -0.5}}}
+		var predictions model.Predictions
+		linear.Predict(&predictions, x, nil)
+		return fingerprint, predictions.Eta[0]
+	}
+	got, gotEta := use(packed)
+	want, wantEta := use(plain)
+	if got != want || !slices.Equal(gotEta, wantEta) {
+		t.Errorf("the codes have the fingerprint %s and predict %v; the numbers, %s and %v", got, gotEta, want, wantEta)
 	}
 }

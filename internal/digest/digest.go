@@ -19,12 +19,10 @@ type Digest struct {
 // New returns an empty Digest.
 func New() *Digest { return &Digest{Hash: sha256.New()} }
 
-// Columns adds the indices and the values of some columns to the hash.
-func (h *Digest) Columns(columns []design.Column) {
-	for _, c := range columns {
-		h.Codes(c.Index)
-		h.Numbers(c.Values)
-	}
+// Column adds the indices and the values of a column to the hash.
+func (h *Digest) Column(c design.Column) {
+	h.Codes(c.Index)
+	h.Numbers(c.Values)
 }
 
 // Numbers adds a list of numbers to the hash, bit for bit.

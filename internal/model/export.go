@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/extform"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
@@ -110,7 +111,7 @@ func (p *Problem) exportedFeatures() []extform.Feature {
 		for k, j := range c.features {
 			_, free := slices.BinarySearch(p.data.Unpenalized, j)
 			features[j] = extform.Feature{
-				Name: p.data.Schema.Name(j), Column: p.data.X.Columns[j], Centre: c.Centre[k], Factor: c.Factor[k] / c.Penalized(k, 1), Unpenalized: free,
+				Name: p.data.Schema.Name(j), Column: design.ColumnOf(p.data.X, j), Centre: c.Centre[k], Factor: c.Factor[k] / c.Penalized(k, 1), Unpenalized: free,
 			}
 		}
 	}

@@ -39,18 +39,20 @@ type Predictions struct {
 }
 
 // Predict sets p to the predictions for the rows of x, reusing its memory. offset may be nil.
-func (l *Linear) Predict(p *Predictions, x *design.Matrix, offset []float64) {
-	p.Linear, p.Rows = l, x.Rows
+func (l *Linear) Predict(p *Predictions, x design.Storage, offset []float64) {
+	rows, _ := x.Dims()
+	p.Linear, p.Rows = l, rows
 	p.Eta = slices.Grow(p.Eta[:0], len(l.Intercepts))[:len(l.Intercepts)]
 	for k, intercept := range l.Intercepts {
-		p.Eta[k] = slices.Grow(p.Eta[k][:0], x.Rows)[:x.Rows]
-		for i := range x.Rows {
+		p.Eta[k] = slices.Grow(p.Eta[k][:0], rows)[:rows]
+		for i := range rows {
 			p.Eta[k][i] = intercept
 		}
 		kernel.Axpy(p.Eta[k], 1, offset)
 	}
 	for _, term := range l.Terms {
-		x.Columns[term.Feature].AddTo(p.Eta[term.Predictor], term.Coefficient)
+		column := design.ColumnOf(x, term.Feature)
+		column.AddTo(p.Eta[term.Predictor], term.Coefficient)
 	}
 }
 

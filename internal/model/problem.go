@@ -130,7 +130,7 @@ func (d *Data) weightsOf(sample []float64) []float64 {
 }
 
 // ImputedFrom returns the features with their missing cells filled by the means of a sample.
-func (d *Data) ImputedFrom(sample []float64) *design.Matrix {
+func (d *Data) ImputedFrom(sample []float64) design.Storage {
 	drawn := make([]bool, len(sample))
 	for i, count := range sample {
 		drawn[i] = count > 0

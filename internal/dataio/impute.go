@@ -1,6 +1,36 @@
 package dataio
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+)
+
+// filledCells lists the cells of a dense feature that hold its mean.
+type filledCells struct {
+	feature int
+	rows    []int32
+}
+
+// setMatrix makes x the rows' features. filled lists its cells that hold a mean.
+func (r *Rows) setMatrix(x *design.Matrix, filled []filledCells) {
+	r.X = x
+	if filled == nil {
+		return
+	}
+	r.impute = func(train []bool) design.Storage {
+		columns := slices.Clone(x.Columns)
+		for _, cells := range filled {
+			values := slices.Clone(columns[cells.feature].Values)
+			for _, i := range cells.rows {
+				values[i] = math.NaN()
+			}
+			encoder{feature: cells.feature, fill: mean(values, r.Weights, train)}.encode(columns, design.Column{Values: values})
+		}
+		return &design.Matrix{Rows: x.Rows, Columns: columns}
+	}
+}
 
 // mean returns the mean of the values that are present, in the rows where use is true or,
 // if use is nil, in all. Nil weights are equal. If no value counts, the mean is
