@@ -3,10 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/json"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -16,6 +13,7 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/digest"
 	"owlreg/internal/estimator"
 	"owlreg/internal/report"
 	"owlreg/internal/shard"
@@ -97,40 +95,26 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 
 // header identifies a loaded job. It puts digests of the job's inputs into an identity, which
 // has the flags.
-func (j *cvJob) header(identity map[string]string) (_ shard.Header, err error) {
+func (j *cvJob) header(identity map[string]string) (header shard.Header, err error) {
+	header = shard.Header{Kind: shard.CV, Part: j.part, Identity: identity, MadeBy: version()}
+	if weights := j.config.Penalty.Weights; weights != nil {
+		identity["--weights"] = digest.OfList(weights)
+	}
+	if seed := j.config.Penalty.Seed; seed != nil {
+		identity["--orbit-seed"] = digest.OfList(seed)
+	}
+	if lines := j.estimator.Candidates[0].Constraints.Lines; lines != nil {
+		identity["--constraints"] = digest.OfList(lines)
+	}
 	identity["the data"], err = j.estimator.Data.Fingerprint()
-	settings := j.estimator.Candidates[0]
-	for name, values := range map[string][]float64{"--weights": j.config.Penalty.Weights, "--orbit-seed": j.config.Penalty.Seed} {
-		if values != nil {
-			identity[name] = digest(values)
-		}
+	if err != nil || j.validation == "" {
+		return header, err
 	}
-	if settings.Constraints.Lines != nil {
-		identity["--constraints"] = digest(settings.Constraints.Lines)
+	if info, err := os.Stat(j.validation); err == nil && !info.Mode().IsRegular() {
+		return header, usage.Errorf("%s is no plain file, and merge must read it again", j.validation)
 	}
-	if err == nil && j.validation != "" {
-		identity["--validation"], err = digestFile(j.validation)
-	}
-	return shard.Header{Kind: shard.CV, Part: j.part, Identity: identity, MadeBy: version()}, err
-}
-
-func digest[T float64 | string](values []T) string {
-	text, _ := json.Marshal(values) // they are finite
-	return fmt.Sprintf("%.16x", sha256.Sum256(text))
-}
-
-func digestFile(path string) (string, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return "", usage.Errorf("%s is no plain file, and merge must read it again", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }() // nothing was written
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return fmt.Sprintf("%.16x", hash.Sum(nil)), err
+	identity["--validation"], err = digest.OfFile(j.validation)
+	return header, err
 }
 
 // mergeCV finishes a cross-validation from all its shards.

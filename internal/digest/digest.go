@@ -1,16 +1,22 @@
+// Package digest hashes the inputs of a run, so that two runs can tell whether they read the same ones.
+// Saved shards hold its results, so no hash may change.
 package digest
 
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
 	"hash"
+	"io"
 	"math"
+	"os"
 
 	"owlreg/internal/design"
 )
 
-// Digest is a SHA-256 hash of lists. Each list is preceded by its length, so moving an entry from one list
-// to the next changes the hash.
+// Digest is a SHA-256 hash of bytes and lists. Each list is preceded by its length, so moving an entry from
+// one list to the next changes the hash.
 type Digest struct {
 	hash.Hash
 	buffer []byte
@@ -18,6 +24,35 @@ type Digest struct {
 
 // New returns an empty Digest.
 func New() *Digest { return &Digest{Hash: sha256.New()} }
+
+// String returns the first half of the hash, in hexadecimal.
+func (h *Digest) String() string { return hex.EncodeToString(h.Sum(nil)[:16]) }
+
+// JSON adds the JSON form of a value to the hash.
+func (h *Digest) JSON(value any) error {
+	text, err := json.Marshal(value)
+	h.Write(text)
+	return err
+}
+
+// OfList returns the digest of some lines of text, or of finite numbers.
+func OfList[T float64 | string](values []T) string {
+	h := New()
+	_ = h.JSON(values) // It fails only on a number that is not finite.
+	return h.String()
+}
+
+// OfFile returns the digest of a file's bytes.
+func OfFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }() // Nothing was written.
+	h := New()
+	_, err = io.Copy(h, file)
+	return h.String(), err
+}
 
 // Column adds the indices and the values of a column to the hash.
 func (h *Digest) Column(c design.Column) {

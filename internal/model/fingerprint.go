@@ -1,8 +1,6 @@
 package model
 
 import (
-	"encoding/hex"
-	"encoding/json"
 	"slices"
 
 	"owlreg/internal/dataio"
@@ -24,7 +22,7 @@ func (d *Data) Fingerprint() (string, error) {
 			schema.Features[j].Mean = 0
 		}
 	}
-	described, err := json.Marshal(struct {
+	err := h.JSON(struct {
 		Schema      dataio.Schema
 		Loss        string
 		Rows        int
@@ -33,7 +31,6 @@ func (d *Data) Fingerprint() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	h.Write(described)
 	rows := d.Rows
 	if rows == nil { // Saved shards have the hash of empty columns in their place.
 		rows = &dataio.Rows{X: &design.Matrix{Columns: make([]design.Column, d.FeatureCount())}}
@@ -53,5 +50,5 @@ func (d *Data) Fingerprint() (string, error) {
 	if d.Sums != nil {
 		h.Write(d.Sums.Digest)
 	}
-	return hex.EncodeToString(h.Sum(nil)[:16]), nil
+	return h.String(), nil
 }

@@ -1,2 +1,0 @@
-// Package digest hashes lists of numbers, so that two runs can tell whether they read the same data.
-package digest
