@@ -1,9 +1,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -11,7 +9,6 @@ import (
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/delimited"
 	"owlreg/internal/dataio/memory"
-	"owlreg/internal/usage"
 )
 
 // addTrainingDataFlags adds the flags that say how to read data to fit to.
@@ -43,35 +40,32 @@ func addResponseFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget 
 	flags.StringVar(&opts.Response, "response", "", "read the response from a `file` of its own")
 }
 
+var (
+	decimalMarks  = map[string]byte{"point": '.', "dot": '.', "period": '.', ".": '.', "comma": ',', ",": ',', "auto": 0}
+	headerAnswers = map[string]delimited.Header{
+		"yes": delimited.WithHeader, "true": delimited.WithHeader, "auto": delimited.DetectHeader,
+		"no": delimited.WithoutHeader, "false": delimited.WithoutHeader, "none": delimited.WithoutHeader,
+	}
+)
+
 func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy string) {
 	flags.Var(choice(&opts.Missing, dataio.MissingError, dataio.MissingDrop, dataio.MissingMean), "missing",
 		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
-	flags.Var(suggesting(parsed(&opts.Format, parseInputFormat), dataio.Formats()...), "input-format",
+	synonyms := map[string]dataio.Format{"svmlight": dataio.LIBSVM, "svm": dataio.LIBSVM, "auto": ""}
+	flags.Var(choiceOr(&opts.Format, synonyms, dataio.Formats()...), "input-format",
 		"`format` of the data: csv, tsv, libsvm, xlsx, npy or mtx (default: detected)")
 	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
-	flags.Var(suggesting(parsed(&opts.Decimal, parseDecimal), "point", "comma"), "decimal",
+	flags.Var(spelled(&opts.Decimal, decimalMarks, "point", "comma"), "decimal",
 		"decimal `mark`: point or comma (default: detected)")
 	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1251 or gbk (default: detected)")
-	flags.Var(suggesting(parsed(&opts.Header, parseHeader), "yes", "no"), "header",
+	flags.Var(spelled(&opts.Header, headerAnswers, "yes", "no"), "header",
 		"whether the table has a row of names: `yes|no` (default: detected)")
 	flags.IntVar(&opts.Skip, "skip", 0, "pass over `n` lines at the top of the file")
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
 	flags.Var(parsed(&opts.Memory, memory.Parse), "memory",
 		"the `size` of memory to stay within, such as 300MB; rows that would not fit are streamed (default: the machine's)")
-}
-
-func parseInputFormat(text string) (dataio.Format, error) {
-	switch format := dataio.Format(text); {
-	case slices.Contains(dataio.Formats(), format):
-		return format, nil
-	case text == "svmlight" || text == "svm":
-		return dataio.LIBSVM, nil
-	case text == "auto":
-		return "", nil
-	}
-	return "", errors.New("use " + usage.Or(dataio.Formats()))
 }
 
 func parseDelimiter(text string) (byte, error) {
@@ -87,28 +81,4 @@ func parseDelimiter(text string) (byte, error) {
 		return 0, fmt.Errorf("use comma, semicolon, tab, pipe, space, or one ASCII sign other than %s", reserved)
 	}
 	return text[0], nil
-}
-
-func parseDecimal(text string) (byte, error) {
-	switch text {
-	case "point", "dot", "period", ".":
-		return '.', nil
-	case "comma", ",":
-		return ',', nil
-	case "auto":
-		return 0, nil
-	}
-	return 0, errors.New("use point or comma")
-}
-
-func parseHeader(text string) (delimited.Header, error) {
-	switch text {
-	case "yes", "true":
-		return delimited.WithHeader, nil
-	case "no", "false", "none":
-		return delimited.WithoutHeader, nil
-	case "auto":
-		return delimited.DetectHeader, nil
-	}
-	return 0, errors.New("use yes or no")
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -45,7 +44,8 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	})
 	flags.Var(listFlag[float64]{&m.strengths[1], parseStrength}, "radius", "`bound` on the penalty's norm (ivanov mode); for orbit, the factor of the seed")
 	flags.Var(listFlag[float64]{&m.strengths[2], parseTarget}, "max-rmse", "`bound` on the root mean square error, under which the norm is minimised (morozov mode)")
-	flags.Var(suggesting(parsed(&c.Mode, parseMode), penalty.Modes...), "mode", "the mode's `name`, if no strength is given: tikhonov (owl-t), ivanov (owl-i) or morozov (owl-m)")
+	synonyms := map[string]penalty.Mode{"owl-t": penalty.Tikhonov, "owl-i": penalty.Ivanov, "owl-m": penalty.Morozov}
+	flags.Var(choiceOr(&c.Mode, synonyms, penalty.Modes...), "mode", "the mode's `name`, if no strength is given: tikhonov (owl-t), ivanov (owl-i) or morozov (owl-m)")
 	flags.StringSliceVar(&c.Constraints.Lower, "lower", nil, "lower `bounds` in the data's units: a number for all coefficients, or NAME=NUMBER, with globs and commas")
 	flags.StringSliceVar(&c.Constraints.Upper, "upper", nil, "upper `bounds`, likewise")
 	flags.StringVar(&c.Constraints.File, "constraints", "", "a `file` of linear equalities and inequalities on the coefficients, such as sum(*) = 0")
@@ -70,18 +70,6 @@ func (m *modelFlags) addGrid(flags *pflag.FlagSet) {
 		"`ratio` of the last alpha to the first (default: 0.01 with more features than rows, else 0.0001)")
 	m.addContinuation(flags)
 	closeSection(flags, "Grid")
-}
-
-func parseMode(text string) (penalty.Mode, error) {
-	switch text {
-	case "tikhonov", "owl-t":
-		return penalty.Tikhonov, nil
-	case "ivanov", "owl-i":
-		return penalty.Ivanov, nil
-	case "morozov", "owl-m":
-		return penalty.Morozov, nil
-	}
-	return "", errors.New("use " + usage.Or(penalty.Modes))
 }
 
 // complete finishes the Config: it takes the mode from the strength that is given, reads the

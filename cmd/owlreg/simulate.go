@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"owlreg/internal/report"
 	"owlreg/internal/simulate"
@@ -61,14 +60,6 @@ func newSimulateCommand(app *app) *cobra.Command {
 	flags.StringVarP(&s.dataFile.path, "output", "o", "", "write the data to this `file`")
 	flags.StringVar(&s.truthFile.path, "truth", "", "save the true coefficients to this CSV `file`")
 	return command
-}
-
-// optionalFlag is a flag that leaves its target nil unless it is given.
-func optionalFlag[T int | float64](target **T, parse func(string) (T, error)) pflag.Value {
-	return parsed(target, func(text string) (*T, error) {
-		value, err := parse(text)
-		return &value, err
-	})
 }
 
 func (s *simulation) run(ctx context.Context, app *app) error {

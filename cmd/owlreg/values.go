@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,56 +14,57 @@ import (
 	"owlreg/internal/usage"
 )
 
-// parsedFlag is a flag whose text a function turns into a typed value.
-type parsedFlag[T comparable] struct {
-	target *T
-	parse  func(lowerCase string) (T, error)
-	text   string
+// wordFlag is a flag that takes one value, whatever its case.
+type wordFlag struct {
+	set func(lowerCase string) error
+	// offered has the words that a shell offers for it, if any.
+	offered []string
 }
 
-func (f *parsedFlag[T]) String() string { return f.text }
-func (f *parsedFlag[T]) Type() string   { return "string" }
-
-func (f *parsedFlag[T]) Set(text string) (err error) {
-	f.text = text
-	*f.target, err = f.parse(strings.ToLower(text))
-	return err
-}
+func (f wordFlag) String() string        { return "" }
+func (f wordFlag) Type() string          { return "string" }
+func (f wordFlag) Set(text string) error { return f.set(strings.ToLower(text)) }
 
 // parsed is a flag whose text, in lower case, a function turns into a value.
-func parsed[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
-	return &parsedFlag[T]{target: target, parse: parse}
+func parsed[T any](target *T, parse func(string) (T, error)) wordFlag {
+	return wordFlag{set: func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	}}
 }
 
-// choiceFlag is a flag that takes one of some words.
-type choiceFlag struct {
-	pflag.Value
-	words []string
-}
-
-func choice[T ~string](target *T, choices ...T) pflag.Value {
-	return suggesting(parsed(target, func(text string) (T, error) {
-		if !slices.Contains(choices, T(text)) {
-			return "", errors.New("use " + usage.Or(choices))
+// spelled is a flag that takes any word that has a meaning. The shell, and its error, offer only some.
+func spelled[T any](target *T, meanings map[string]T, offered ...string) wordFlag {
+	return wordFlag{offered: offered, set: func(text string) error {
+		meaning, known := meanings[text]
+		if !known {
+			return errors.New("use " + usage.Or(offered))
 		}
-		return T(text), nil
-	}), choices...)
+		*target = meaning
+		return nil
+	}}
 }
 
-// suggesting gives a flag the words that a shell offers for it.
-func suggesting[T ~string](value pflag.Value, words ...T) pflag.Value {
-	flag := choiceFlag{Value: value}
-	for _, word := range words {
-		flag.words = append(flag.words, string(word))
+// choice is a flag that takes one of some words.
+func choice[T ~string](target *T, choices ...T) wordFlag {
+	return choiceOr(target, map[string]T{}, choices...)
+}
+
+// choiceOr is a choice that also takes some synonyms. It adds the choices to that map.
+func choiceOr[T ~string](target *T, synonyms map[string]T, choices ...T) wordFlag {
+	var words []string
+	for _, word := range choices {
+		synonyms[string(word)] = word
+		words = append(words, string(word))
 	}
-	return flag
+	return spelled(target, synonyms, words...)
 }
 
 func completeChoices(command *cobra.Command) {
 	register := func(flag *pflag.Flag) {
-		if value, ok := flag.Value.(choiceFlag); ok {
+		if value, ok := flag.Value.(wordFlag); ok && value.offered != nil {
 			// The only error is that of a flag which is registered already.
-			_ = command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(value.words, cobra.ShellCompDirectiveNoFileComp))
+			_ = command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(value.offered, cobra.ShellCompDirectiveNoFileComp))
 		}
 	}
 	command.Flags().VisitAll(register)
@@ -102,39 +102,24 @@ func parseNumber(text string) (float64, error) {
 	return x + 0, nil // the sum turns −0 into 0
 }
 
-// parseStrength takes what can be squared without overflow.
-func parseStrength(text string) (float64, error) {
-	x, err := parseNumber(text)
-	if err == nil && x != 0 && (x < 1e-100 || x > 1e100) {
-		err = errors.New("use 0, or a positive number from 1e-100 to 1e100")
+// numberThat returns a parser of the finite numbers that pass a test. The advice says which those are.
+func numberThat(valid func(x float64) bool, advice string) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		x, err := parseNumber(text)
+		if err == nil && !valid(x) {
+			err = errors.New(advice)
+		}
+		return x, err
 	}
-	return x, err
 }
 
-// parseTarget takes a positive strength.
-func parseTarget(text string) (float64, error) {
-	x, err := parseNumber(text)
-	if err == nil && (x < 1e-100 || x > 1e100) {
-		err = errors.New("use a positive number from 1e-100 to 1e100")
-	}
-	return x, err
-}
-
-func parseFraction(text string) (float64, error) {
-	x, err := parseNumber(text)
-	if err == nil && (x < 1e-30 || x >= 1) {
-		err = errors.New("use a number between 0 and 1")
-	}
-	return x, err
-}
-
-func parseShare(text string) (float64, error) {
-	x, err := parseNumber(text)
-	if err == nil && (x < 0 || x > 1) {
-		err = errors.New("use a number from 0 to 1")
-	}
-	return x, err
-}
+// A strength can be squared without overflow. A target is a strength that is not 0.
+var (
+	parseStrength = numberThat(func(x float64) bool { return x == 0 || x >= 1e-100 && x <= 1e100 }, "use 0, or a positive number from 1e-100 to 1e100")
+	parseTarget   = numberThat(func(x float64) bool { return x >= 1e-100 && x <= 1e100 }, "use a positive number from 1e-100 to 1e100")
+	parseFraction = numberThat(func(x float64) bool { return x >= 1e-30 && x < 1 }, "use a number between 0 and 1")
+	parseShare    = numberThat(func(x float64) bool { return x >= 0 && x <= 1 }, "use a number from 0 to 1")
+)
 
 // wholeNumber returns a parser of integers in a range. They may be written as 1e6.
 func wholeNumber(least, most int) func(string) (int, error) {
@@ -157,4 +142,12 @@ func parseDuration(text string) (time.Duration, error) {
 		return 0, errors.New("use a positive number of seconds, or a time such as 500ms or 2m")
 	}
 	return duration, nil
+}
+
+// optionalFlag is a flag that leaves its target nil unless it is given.
+func optionalFlag[T int | float64](target **T, parse func(string) (T, error)) pflag.Value {
+	return parsed(target, func(text string) (*T, error) {
+		value, err := parse(text)
+		return &value, err
+	})
 }
