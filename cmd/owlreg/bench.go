@@ -75,7 +75,7 @@ With no NAME, list the experiments.`,
 			if len(args) > 1 || !slices.Contains(command.ValidArgs, args[0]) {
 				return usage.Errorf("there is no experiment %q: use one of %s", strings.Join(args, " "), usage.Or(command.ValidArgs))
 			}
-			if at := slices.IndexFunc([]string{"out", "format"}, command.Flags().Changed); at >= 0 && !j.part.Whole() {
+			if slices.ContainsFunc([]string{"out", "format"}, command.Flags().Changed) && !j.part.Whole() {
 				return usage.Errorf("--out and --format have no meaning for a shard: give them to merge")
 			}
 			if args[0] == allExperiments {
@@ -127,40 +127,38 @@ func (j *benchJob) run(ctx context.Context, names []string) error {
 		return err
 	}
 	formats := slices.DeleteFunc([]plot.Format{plot.PNG, plot.PDF}, func(f plot.Format) bool { return !slices.Contains(j.formats, f) })
-	writer := &benchWriter{app: j.app, folder: j.folder, formats: formats}
-	// Every fault of the data or of the folder is found before the work starts.
+	// Every fault of the data is found before the work starts.
 	for _, w := range works {
 		if err := j.load(ctx, w); err != nil {
 			return err
 		}
 	}
 	if j.part.Whole() {
-		if err := writer.open(works); err != nil {
-			return err
-		}
+		writer := &benchWriter{app: j.app, folder: j.folder, formats: formats}
+		return writer.writeAll(ctx, works, j.do)
 	}
 	for _, w := range works {
-		began := time.Now()
-		if j.log.begin(w.Experiment); !w.Skipped {
-			if w.Results, err = w.job().Run(ctx, w.data, j.part, j.threads, j.log.step); err != nil {
-				return err
-			}
-			j.log.Note(fmt.Sprintf("%s: %s in %.1f seconds", w.Experiment, report.Count(len(w.Results), "unit"), time.Since(began).Seconds()))
-		}
-		w.data = nil
-		if j.part.Whole() {
-			err = writer.add(ctx, w)
-		} else {
-			j.warnOfWork(w)
-		}
-		if err != nil {
+		if err := j.do(ctx, w); err != nil {
 			return err
 		}
-	}
-	if j.part.Whole() {
-		return writer.close(ctx)
+		j.warnOfWork(w)
 	}
 	return j.printShard(benchShard{formats, works})
+}
+
+// do runs an experiment, unless it is skipped, and lets go of its data.
+func (j *benchJob) do(ctx context.Context, w *benchWork) (err error) {
+	began := time.Now()
+	j.log.begin(w.Experiment)
+	if w.Skipped {
+		return nil
+	}
+	if w.Results, err = w.job().Run(ctx, w.data, j.part, j.threads, j.log.step); err != nil {
+		return err
+	}
+	w.data = nil
+	j.log.Note(fmt.Sprintf("%s: %s in %.1f seconds", w.Experiment, report.Count(len(w.Results), "unit"), time.Since(began).Seconds()))
+	return nil
 }
 
 // plan checks the flags against the experiments, and finds their files.
@@ -189,7 +187,8 @@ func (j *benchJob) plan(names []string) (works []*benchWork, err error) {
 			if inFolder {
 				w.path = findFile(j.data, need.File)
 			}
-			if w.Skipped = w.path == ""; w.Skipped && len(names) == 1 {
+			w.Skipped = w.path == ""
+			if w.Skipped && len(names) == 1 {
 				return nil, usage.Errorf("%s %s: name the file with --data", name, need)
 			}
 		}

@@ -22,7 +22,39 @@ type benchWriter struct {
 	folder  string
 	formats []plot.Format
 	inputs  []string
-	benches []*report.Bench
+}
+
+// writeAll has finish complete each experiment in turn, and writes its files. It then links the
+// pages, if there are several, and prints the verdicts.
+func (w *benchWriter) writeAll(ctx context.Context, works []*benchWork, finish func(context.Context, *benchWork) error) error {
+	if err := w.open(works); err != nil {
+		return err
+	}
+	var benches []*report.Bench
+	for _, work := range works {
+		if err := finish(ctx, work); err != nil {
+			return err
+		}
+		w.warnOfWork(work)
+		if work.Skipped {
+			benches = append(benches, &report.Bench{Name: work.Experiment, Skipped: work.job().Needs.String()})
+			continue
+		}
+		b, err := work.job().Judge(work.Results)
+		if err != nil {
+			return err
+		}
+		if err := w.write(ctx, b.Files(w.formats)...); err != nil {
+			return err
+		}
+		benches = append(benches, b)
+	}
+	if len(benches) > 1 {
+		if err := w.write(ctx, report.BenchIndex(benches)); err != nil {
+			return err
+		}
+	}
+	return w.printer().Claims(benches)
 }
 
 // open makes the folder, and refuses it if any file of the experiments could not be
@@ -55,19 +87,6 @@ func (w *benchWriter) open(works []*benchWork) error {
 	return nil
 }
 
-func (w *benchWriter) add(ctx context.Context, work *benchWork) error {
-	if w.warnOfWork(work); work.Skipped {
-		w.benches = append(w.benches, &report.Bench{Name: work.Experiment, Skipped: work.job().Needs.String()})
-		return nil
-	}
-	b, err := work.job().Judge(work.Results)
-	if err != nil {
-		return err
-	}
-	w.benches = append(w.benches, b)
-	return w.write(ctx, b.Files(w.formats)...)
-}
-
 // write fills every file before it puts any in place. The last is a page.
 func (w *benchWriter) write(ctx context.Context, files ...report.File) error {
 	var set outputSet
@@ -88,14 +107,4 @@ func (w *benchWriter) write(ctx context.Context, files ...report.File) error {
 	}
 	w.log.Note("wrote " + filepath.Join(w.folder, files[len(files)-1].Name))
 	return nil
-}
-
-// close links the pages, if there are several, and prints the verdicts.
-func (w *benchWriter) close(ctx context.Context) error {
-	if len(w.benches) > 1 {
-		if err := w.write(ctx, report.BenchIndex(w.benches)); err != nil {
-			return err
-		}
-	}
-	return w.printer().Claims(w.benches)
 }

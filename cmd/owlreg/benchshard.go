@@ -54,14 +54,8 @@ func (m *merger) mergeBench(ctx context.Context, files []shard.File) error {
 		}
 	}
 	writer := &benchWriter{app: m.app, folder: m.folder, formats: payloads[0].Formats, inputs: m.filesRead}
-	if err := writer.open(works); err != nil {
-		return err
-	}
-	for _, w := range works {
+	return writer.writeAll(ctx, works, func(_ context.Context, w *benchWork) error {
 		slices.SortFunc(w.Results, func(a, b bench.Result) int { return a.Unit - b.Unit })
-		if err := writer.add(ctx, w); err != nil {
-			return err
-		}
-	}
-	return writer.close(ctx)
+		return nil
+	})
 }

@@ -18,7 +18,13 @@ func (a *app) readShards(ctx context.Context, paths []string, budget memory.Budg
 	var faults []error
 	text := &shardText{budget: budget}
 	for _, path := range paths {
-		some, err := a.readShardFile(ctx, path, text)
+		var some []shard.File
+		in, err := a.openText(ctx, path)
+		if err == nil {
+			text.in = in
+			some, err = shard.Read(inputName(path), text)
+			in.Close()
+		}
 		if _, short := errors.AsType[memory.Shortage](err); short {
 			return nil, err
 		}
@@ -26,21 +32,6 @@ func (a *app) readShards(ctx context.Context, paths []string, budget memory.Budg
 	}
 	files, err := shard.Join(files)
 	return files, errors.Join(append(faults, err)...)
-}
-
-func (a *app) readShardFile(ctx context.Context, path string, text *shardText) (files []shard.File, err error) {
-	if err := a.claimStdin(path); err != nil {
-		return nil, err
-	}
-	a.filesRead = append(a.filesRead, path)
-	if text.in, err = stream.Open(ctx, path, a.stdin, 0); err != nil {
-		return nil, err
-	}
-	defer text.in.Close()
-	if err := text.in.DecodeText(""); err != nil {
-		return nil, err
-	}
-	return shard.Read(inputName(path), text)
 }
 
 // shardText reads one input after another, and fails once they hold more than the budget

@@ -11,20 +11,30 @@ import (
 // maxText is above the size of a vector of ten million entries.
 const maxText = 1 << 28
 
-// readText reads a file, or standard input, that is not the data.
-func (a *app) readText(ctx context.Context, path string) (string, error) {
+// openText opens a file, or standard input, that is not the data. The caller must close it.
+func (a *app) openText(ctx context.Context, path string) (*stream.Input, error) {
 	if err := a.claimStdin(path); err != nil {
-		return "", err
+		return nil, err
 	}
 	a.filesRead = append(a.filesRead, path)
 	in, err := stream.Open(ctx, path, a.stdin, 0)
 	if err != nil {
+		return nil, err
+	}
+	if err := in.DecodeText(""); err != nil {
+		in.Close()
+		return nil, err
+	}
+	return in, nil
+}
+
+// readText reads all of such a file.
+func (a *app) readText(ctx context.Context, path string) (string, error) {
+	in, err := a.openText(ctx, path)
+	if err != nil {
 		return "", err
 	}
 	defer in.Close()
-	if err := in.DecodeText(""); err != nil {
-		return "", err
-	}
 	for size := 1 << 16; size <= maxText && in.Size < maxText; size *= 4 {
 		if text, err := in.Peek(size); err != nil || len(text) < size {
 			return string(text), err
