@@ -75,21 +75,28 @@ func BenchPageName(experiment string) string { return experiment + ".html" }
 // Files lists the experiment's sheets, its figures as SVG and in further formats,
 // and last its page.
 func (b *Bench) Files(formats []plot.Format) (files []File) {
-	for _, sheet := range b.sheets() {
-		files = append(files, File{b.fileName(sheet.Name, "csv"), sheet.writeCSV})
-	}
+	files = b.SheetFiles()
 	for _, figure := range b.Figures {
 		for _, format := range append([]plot.Format{plot.SVG}, formats...) {
 			files = append(files, File{b.fileName(figure.Name, string(format)), func(w io.Writer) error { return figure.Write(w, format) }})
 		}
 	}
-	return append(files, File{BenchPageName(b.Name), b.writePage})
+	return append(files, File{BenchPageName(b.Name), pageWriter("experiment", b)})
 }
 
 func (b *Bench) fileName(part, extension string) string { return b.Name + "-" + part + "." + extension }
 
-func (b *Bench) sheets() []Sheet {
-	return slices.Concat(b.Raw, b.Summaries, []Sheet{NewSheet("claims", "", b.Claims)})
+// SheetFiles lists the experiment's files of CSV.
+func (b *Bench) SheetFiles() (files []File) {
+	for _, sheet := range slices.Concat(b.Raw, b.Summaries, []Sheet{NewSheet("claims", "", b.Claims)}) {
+		files = append(files, File{b.fileName(sheet.Name, "csv"), sheet.writeCSV})
+	}
+	return files
+}
+
+// BenchIndex is a page of the verdicts of several experiments.
+func BenchIndex(benches []*Bench) File {
+	return File{BenchIndexName, pageWriter("index", benchClaims(benches))}
 }
 
 // benchClaim is a row of the results of several experiments.

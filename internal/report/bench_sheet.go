@@ -4,6 +4,7 @@ import (
 	"io"
 	"reflect"
 	"strconv"
+	"strings"
 )
 
 // Sheet is a table of an experiment.
@@ -32,6 +33,19 @@ func (s Sheet) header() (names []string) {
 		names = append(names, column.Tag.Get("json"))
 	}
 	return names
+}
+
+// Headings names the columns for a page.
+func (s Sheet) Headings() []string {
+	return strings.Split(strings.ReplaceAll(strings.Join(s.header(), ","), "_", " "), ",")
+}
+
+// RoundedRows writes the rows for a page.
+func (s Sheet) RoundedRows() (rows [][]string) {
+	for i := range s.rows.Len() {
+		rows = append(rows, s.cells(i, strings.Clone, Rounded))
+	}
+	return rows
 }
 
 // cells writes row i, given the styles of text and of real numbers.

@@ -35,6 +35,14 @@ func exact(x float64) string {
 // brief writes x to six digits, for a table.
 func brief(x float64) string { return strconv.FormatFloat(x, 'g', 6, 64) }
 
+// Rounded writes a measurement to four digits, or as a whole number if it has more.
+func Rounded(x float64) string {
+	if size := math.Abs(x); size >= 1e4 && size < 1e9 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 4, 64)
+}
+
 // absent stands for a number that does not exist, as R and pandas read it.
 const absent = "NA"
 
