@@ -40,7 +40,7 @@ func runInspect(ctx context.Context, app *app, options dataio.Options, all bool,
 	}
 	const shown = 10
 	for _, problem := range summary.Faults[:min(len(summary.Faults), shown)] {
-		app.log.Warn(problem.Error())
+		app.log.Warn(problem)
 	}
 	if more := len(summary.Faults) - shown; more > 0 {
 		app.log.Warn(report.Count(more, "more problem") + "; --format json lists every one")

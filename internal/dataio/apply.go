@@ -30,7 +30,8 @@ type Batch struct {
 	Incomplete []bool
 }
 
-func (b *Batch) isUsable(row int) bool { return b.Incomplete == nil || !b.Incomplete[row] }
+// IsUsable reports whether a row is complete.
+func (b *Batch) IsUsable(row int) bool { return b.Incomplete == nil || !b.Incomplete[row] }
 
 func (b *Batch) markIncomplete(row, rows int) {
 	if b.Incomplete == nil {
@@ -223,7 +224,7 @@ func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error 
 	}
 	a.rows += rows
 	for i, weight := range batch.Weights {
-		if batch.isUsable(i) {
+		if batch.IsUsable(i) {
 			a.hasWeight, a.hasPositiveWeight = true, a.hasPositiveWeight || weight > 0
 		}
 	}

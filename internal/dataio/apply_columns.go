@@ -146,7 +146,7 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []stri
 			switch row := int(i); {
 			case policy == MissingDrop:
 				batch.markIncomplete(row, c.rows)
-			case policy != MissingMean && row < faultRow && batch.isUsable(row):
+			case policy != MissingMean && row < faultRow && batch.IsUsable(row):
 				faultRow, faultColumn = row, b.position
 			}
 		}
@@ -183,7 +183,7 @@ func (a *applier) takeColumn(batch *Batch, c *columnBatch, position int, role Ro
 		case role == RoleWeight && weightFault(value) != "":
 			return nil, a.cellError(c.line(row), position, "%s", weightFault(value))
 		case isPresent(value):
-		case a.policy() != MissingDrop && batch.isUsable(row):
+		case a.policy() != MissingDrop && batch.IsUsable(row):
 			return nil, a.cellError(c.line(row), position, "%s", missingFault(role))
 		default:
 			values[row] = 0

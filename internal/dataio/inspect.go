@@ -20,28 +20,34 @@ const (
 
 // ColumnSummary describes one column, over all the rows of the file.
 type ColumnSummary struct {
-	Name    string
-	Role    Role
-	Kind    Kind
-	Missing int
-	// Min and Max are the extremes of a KindNumber column.
-	Min, Max float64
+	Name    string `json:"name"`
+	Role    Role   `json:"role"`
+	Kind    Kind   `json:"type"`
+	Missing int    `json:"missing"`
+	// Range is nil unless the column is of KindNumber.
+	*Range
 	// Levels lists the levels of a KindCategory column.
-	Levels []string
+	Levels []string `json:"levels,omitempty"`
 }
 
-// Summary says how a file is understood.
+// Range has the least and the greatest of some numbers.
+type Range struct {
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
+}
+
+// Summary says how a file is understood. Its JSON form is what inspect prints.
 type Summary struct {
-	File FileInfo
-	Rows int
-	// Columns describes the columns. Of a sparse file's features it has only
-	// those with a value other than 0; AllZero counts the others.
-	Columns []ColumnSummary
-	AllZero int
-	// Faults has the reasons why Load would refuse the file.
-	Faults []error
+	File FileInfo `json:"file"`
+	Rows int      `json:"rows"`
 	// UsedRows and Features are the shape that Load gives, if there are no Faults.
-	UsedRows, Features int
+	UsedRows int `json:"used_rows,omitempty"`
+	Features int `json:"features,omitempty"`
+	// AllZero counts the features of a sparse file that have no value but 0. Columns leaves them out.
+	AllZero int `json:"all_zero_columns,omitempty"`
+	// Faults has the reasons why Load would refuse the file.
+	Faults  []string        `json:"problems"`
+	Columns []ColumnSummary `json:"columns"`
 }
 
 // Inspect reads a file as Load does. Faults in what the columns hold are not
@@ -55,12 +61,12 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 	}
 	fr := l.frame
 	in.add(fr)
-	s := &Summary{File: fr.info, Rows: fr.allRows()}
+	s := &Summary{File: fr.info, Rows: fr.allRows(), Faults: []string{}}
 	fr.in.Log = nil // Encoding the columns, below, says it all again.
 	for k, c := range fr.columns {
 		s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
 		if c.fault != nil && c.role != RoleDropped {
-			s.Faults = append(s.Faults, c.fault)
+			s.Faults = append(s.Faults, c.fault.Error())
 		}
 	}
 	for j := range fr.sparse {
@@ -72,7 +78,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 			if values.count < s.Rows {
 				values.add([]float64{0})
 			}
-			s.Columns = append(s.Columns, ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber, Min: values.low, Max: values.high})
+			s.Columns = append(s.Columns, ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber, Range: new(values.Range)})
 		}
 	}
 	fr.in.Log = log
@@ -80,7 +86,7 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 		return s, nil
 	}
 	if d, err := l.dataset(); err != nil {
-		s.Faults = append(s.Faults, err)
+		s.Faults = append(s.Faults, err.Error())
 	} else {
 		s.UsedRows, s.Features = d.RowCount(), d.FeatureCount()
 	}
@@ -103,7 +109,7 @@ func (fr *frame) summarize(c *column, cells survey) ColumnSummary {
 	case cells.count == 0:
 		s.Kind = KindEmpty
 	case !c.isText():
-		s.Min, s.Max = cells.low, cells.high
+		s.Range = &cells.Range
 	case c.numbers > 0:
 		s.Kind = KindMixed
 	case c.fault != nil:
@@ -151,8 +157,8 @@ func extend[T any](s []T, length int) []T { return append(s, make([]T, max(lengt
 
 // extremes counts the values that are not missing, and has the least and the greatest.
 type extremes struct {
-	count     int
-	low, high float64
+	count int
+	Range
 }
 
 func (e *extremes) add(values []float64) {
@@ -161,8 +167,8 @@ func (e *extremes) add(values []float64) {
 			continue
 		}
 		if e.count == 0 {
-			e.low, e.high = value, value
+			e.Min, e.Max = value, value
 		}
-		e.count, e.low, e.high = e.count+1, min(e.low, value), max(e.high, value)
+		e.count, e.Min, e.Max = e.count+1, min(e.Min, value), max(e.Max, value)
 	}
 }

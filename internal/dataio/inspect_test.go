@@ -13,13 +13,13 @@ func TestInspectShowsEveryColumnAndFault(t *testing.T) {
 	must(t, err)
 	want := []ColumnSummary{
 		{Name: "id", Role: RoleLabel, Kind: KindText},
-		{Name: "a", Role: RoleFeature, Kind: KindNumber, Missing: 1, Min: -2, Max: 1.5},
+		{Name: "a", Role: RoleFeature, Kind: KindNumber, Missing: 1, Range: &Range{-2, 1.5}},
 		{Name: "c", Role: RoleFeature, Kind: KindCategory, Levels: []string{"u", "v"}},
 		{Name: "when", Role: RoleFeature, Kind: KindText},
 		{Name: "m", Role: RoleFeature, Kind: KindMixed},
 		{Name: "e", Role: RoleEmpty, Kind: KindEmpty, Missing: 3},
 		{Name: "d", Role: RoleDropped, Kind: KindMixed},
-		{Name: "y", Role: RoleTarget, Kind: KindNumber, Min: 3, Max: 5},
+		{Name: "y", Role: RoleTarget, Kind: KindNumber, Range: &Range{3, 5}},
 	}
 	if diff := cmp.Diff(want, s.Columns); diff != "" {
 		t.Error(diff)
@@ -27,7 +27,7 @@ func TestInspectShowsEveryColumnAndFault(t *testing.T) {
 	if want := (FileInfo{Name: "stdin", Format: CSV, Compression: "gzip", Delimiter: "semicolons", Decimal: "comma", HeaderLine: 1}); s.File != want {
 		t.Errorf("got %+v, want %+v", s.File, want)
 	}
-	if len(s.Faults) != 2 || !strings.Contains(s.Faults[0].Error(), "dates") || !strings.Contains(s.Faults[1].Error(), `"x" is not a number`) {
+	if len(s.Faults) != 2 || !strings.Contains(s.Faults[0], "dates") || !strings.Contains(s.Faults[1], `"x" is not a number`) {
 		t.Errorf("the problems are %v", s.Faults)
 	}
 }
@@ -36,11 +36,11 @@ func TestInspectSparse(t *testing.T) {
 	s, err := Inspect(t.Context(), piped("1 2:3 9:-1\n? 2:4\n"), Options{}, Silent{})
 	must(t, err)
 	want := &Summary{
-		File: FileInfo{Name: "stdin", Format: LIBSVM}, Rows: 2, UsedRows: 1, Features: 9, AllZero: 7,
+		File: FileInfo{Name: "stdin", Format: LIBSVM}, Rows: 2, UsedRows: 1, Features: 9, AllZero: 7, Faults: []string{},
 		Columns: []ColumnSummary{
-			{Name: "label", Role: RoleTarget, Kind: KindNumber, Missing: 1, Min: 1, Max: 1},
-			{Name: "2", Role: RoleFeature, Kind: KindNumber, Min: 3, Max: 4},
-			{Name: "9", Role: RoleFeature, Kind: KindNumber, Min: -1, Max: 0},
+			{Name: "label", Role: RoleTarget, Kind: KindNumber, Missing: 1, Range: &Range{1, 1}},
+			{Name: "2", Role: RoleFeature, Kind: KindNumber, Range: &Range{3, 4}},
+			{Name: "9", Role: RoleFeature, Kind: KindNumber, Range: &Range{-1, 0}},
 		},
 	}
 	if diff := cmp.Diff(want, s); diff != "" {

@@ -8,56 +8,23 @@ import (
 	"owlreg/internal/dataio"
 )
 
-type columnJSON struct {
-	Name    string      `json:"name"`
-	Role    dataio.Role `json:"role"`
-	Type    dataio.Kind `json:"type"`
-	Missing int         `json:"missing"`
-	Min     *float64    `json:"min,omitempty"`
-	Max     *float64    `json:"max,omitempty"`
-	Levels  []string    `json:"levels,omitempty"`
-}
-
-func newColumnJSON(c dataio.ColumnSummary) columnJSON {
-	out := columnJSON{Name: c.Name, Role: c.Role, Type: c.Kind, Missing: c.Missing, Levels: c.Levels}
-	if c.Kind == dataio.KindNumber {
-		out.Min, out.Max = &c.Min, &c.Max
-	}
-	return out
-}
-
-type inspectionJSON struct {
-	File dataio.FileInfo `json:"file"`
-	Rows int             `json:"rows"`
-	// UsedRows and Features are left out if there are problems.
-	UsedRows int          `json:"used_rows,omitempty"`
-	Features int          `json:"features,omitempty"`
-	AllZero  int          `json:"all_zero_columns,omitempty"`
-	Problems []string     `json:"problems"`
-	Columns  []columnJSON `json:"columns"`
-}
-
 // Inspection writes how a file was understood. Unless all is set, the table of a
 // wide file has only the columns at its ends and those that deserve a look.
 func (p Printer) Inspection(s *dataio.Summary, all bool) error {
 	switch p.Format {
 	case JSON:
-		out := inspectionJSON{File: s.File, Rows: s.Rows, UsedRows: s.UsedRows, Features: s.Features, AllZero: s.AllZero, Problems: []string{}}
-		for _, problem := range s.Faults {
-			out.Problems = append(out.Problems, problem.Error())
-		}
-		for _, c := range s.Columns {
-			out.Columns = append(out.Columns, newColumnJSON(c))
-		}
-		return WriteJSON(p.Out, out)
+		return WriteJSON(p.Out, s)
 	case CSV:
 		w := newCSV(p.Out, "column", "role", "type", "missing", "min", "max", "levels")
 		for _, c := range s.Columns {
-			row, levels := newColumnJSON(c), absent
+			low, high, levels := absent, absent, absent
+			if c.Range != nil {
+				low, high = exact(c.Min), exact(c.Max)
+			}
 			if c.Levels != nil {
 				levels = strconv.Itoa(len(c.Levels))
 			}
-			w.row(csvText(c.Name), string(c.Role), string(c.Kind), strconv.Itoa(c.Missing), optional(row.Min, exact), optional(row.Max, exact), levels)
+			w.row(csvText(c.Name), string(c.Role), string(c.Kind), strconv.Itoa(c.Missing), low, high, levels)
 		}
 		return w.close()
 	default:

@@ -10,7 +10,7 @@ import (
 )
 
 // WriteJSON writes an indented value, and a newline.
-func WriteJSON[T any](out io.Writer, value T) error {
+func WriteJSON(out io.Writer, value any) error {
 	text, err := marshal(value, "", "  ")
 	if err == nil {
 		_, err = out.Write(append(text, '\n'))
@@ -20,7 +20,7 @@ func WriteJSON[T any](out io.Writer, value T) error {
 
 // marshal also escapes the control and direction characters that JSON allows in
 // strings, but that a terminal would obey.
-func marshal[T any](value T, prefix, indent string) ([]byte, error) {
+func marshal(value any, prefix, indent string) ([]byte, error) {
 	var buffer bytes.Buffer
 	encoder := json.NewEncoder(&buffer)
 	encoder.SetIndent(prefix, indent)
@@ -42,18 +42,19 @@ func marshal[T any](value T, prefix, indent string) ([]byte, error) {
 
 // jsonList writes an object whose first key holds a list, an element to a line,
 // without keeping the list in memory.
-type jsonList[T any] struct {
+type jsonList struct {
 	out   io.Writer
 	key   string
 	count int
 }
 
-func (l *jsonList[T]) add(element T) error {
+func (l *jsonList) add(element any) error {
 	text, err := marshal(element, "", "")
 	if err != nil {
 		return err
 	}
-	if l.count++; l.count == 1 {
+	l.count++
+	if l.count == 1 {
 		_, err = fmt.Fprintf(l.out, "{\n  %q: [\n    %s", l.key, text)
 	} else {
 		_, err = fmt.Fprintf(l.out, ",\n    %s", text)
@@ -62,7 +63,7 @@ func (l *jsonList[T]) add(element T) error {
 }
 
 // close ends the list and the object, with further members in between.
-func (l *jsonList[T]) close(members string) (err error) {
+func (l *jsonList) close(members string) (err error) {
 	if l.count == 0 {
 		_, err = fmt.Fprintf(l.out, "{\n  %q: []%s\n}\n", l.key, members)
 	} else {

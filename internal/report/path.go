@@ -13,7 +13,7 @@ func (p Printer) Path(fits []*model.Fit, c Context) error {
 	strength := first.Settings.Mode.Column()
 	switch p.Format {
 	case JSON:
-		steps := jsonList[fitJSON]{out: p.Out, key: "steps"}
+		steps := jsonList{out: p.Out, key: "steps"}
 		for _, fit := range fits {
 			if err := steps.add(newFitJSON(fit, c)); err != nil {
 				return err

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"owlreg/internal/dataio"
@@ -13,50 +14,34 @@ type Predictions struct {
 	Printer
 	// labels are those of the classes, if the predictions are classes.
 	labels []string
+	// text and number write a cell in the style of the format.
+	text   func(string) string
+	number func(float64) string
 
-	csv     *csvWriter
-	table   *table
-	numbers jsonList[predictionJSON[float64]]
-	classes jsonList[predictionJSON[string]]
+	// The format decides which of these is used. The first two are nil until begin.
+	csv   *csvWriter
+	table *table
+	list  jsonList
 }
 
-type predictionJSON[T float64 | string] struct {
-	Label         *string            `json:"label,omitempty"`
+// prediction is one row's. Its JSON form is that of a row of results.
+type prediction[T float64 | string] struct {
+	Label *string `json:"label,omitempty"`
+	// Prediction is nil if the row is incomplete, and then there are no Probabilities.
 	Prediction    *T                 `json:"prediction"`
 	Probabilities map[string]float64 `json:"probabilities,omitempty"`
 }
 
-// prediction is one row's. An incomplete row has no number, class or probabilities.
-type prediction struct {
-	label, class  *string
-	number        *float64
-	probabilities []float64
-}
-
 // Predictions begins a list of a model's predictions.
 func (p Printer) Predictions(linear *model.Linear) *Predictions {
-	const key = "predictions"
-	out := &Predictions{Printer: p}
-	out.numbers.out, out.numbers.key, out.classes.out, out.classes.key = p.Out, key, p.Out, key
+	out := &Predictions{Printer: p, text: strings.Clone, number: brief, list: jsonList{out: p.Out, key: "predictions"}}
+	if p.Format == CSV {
+		out.text, out.number = csvText, exact
+	}
 	if linear.Loss.Classifies() {
 		out.labels = linear.Classes.Labels()
 	}
 	return out
-}
-
-// text and number write a cell in the style of the format.
-func (p *Predictions) text(s string) string {
-	if p.Format == CSV {
-		return csvText(s)
-	}
-	return s
-}
-
-func (p *Predictions) number(x *float64) string {
-	if p.Format == CSV {
-		return optional(x, exact)
-	}
-	return optional(x, brief)
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.
@@ -82,80 +67,72 @@ func (p *Predictions) begin(batch dataio.Batch) {
 
 // Add writes the predictions for a batch.
 func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
+	if p.Format == JSON {
+		return p.addJSON(batch, values)
+	}
 	p.begin(batch)
 	means := values.Means()
+	var cells []string
 	for i := range values.Rows {
-		var row prediction
+		cells = cells[:0]
 		if batch.Labels != nil {
-			row.label = &batch.Labels[i]
+			cells = append(cells, p.text(batch.Labels[i]))
 		}
 		switch {
-		case batch.Incomplete != nil && batch.Incomplete[i]:
-		case values.Loss.Classifies():
-			row.class = &p.labels[values.Class(i)]
-			for _, probabilities := range means {
-				row.probabilities = append(row.probabilities, probabilities[i])
-			}
+		case !batch.IsUsable(i):
+			cells = append(cells, slices.Repeat([]string{absent}, 1+len(p.labels))...)
+		case p.labels == nil:
+			cells = append(cells, p.number(means[0][i]))
 		default:
-			row.number = &means[0][i]
+			cells = append(cells, p.text(p.labels[values.Class(i)]))
+			for _, probabilities := range means {
+				cells = append(cells, p.number(probabilities[i]))
+			}
 		}
-		if p.Format != JSON {
-			p.addCells(row)
-		} else if err := p.addJSON(row); err != nil {
-			return err
+		if p.Format == CSV {
+			p.csv.row(cells...)
+		} else {
+			p.table.row(cells...)
 		}
 	}
-	if p.csv != nil {
+	if p.Format == CSV {
 		return p.csv.close()
 	}
 	return nil
 }
 
-func (p *Predictions) addJSON(row prediction) error {
-	if p.labels == nil {
-		return p.numbers.add(predictionJSON[float64]{Label: row.label, Prediction: row.number})
-	}
-	probabilities := map[string]float64{}
-	for k, probability := range row.probabilities {
-		probabilities[p.labels[k]] = probability
-	}
-	return p.classes.add(predictionJSON[string]{row.label, row.class, probabilities})
-}
-
-func (p *Predictions) addCells(row prediction) {
-	cells := make([]string, 0, 2+len(p.labels))
-	if row.label != nil {
-		cells = append(cells, p.text(*row.label))
-	}
-	if row.class != nil {
-		cells = append(cells, p.text(*row.class))
-	} else {
-		cells = append(cells, p.number(row.number))
-	}
-	for k := range p.labels {
-		if row.probabilities == nil {
-			cells = append(cells, absent)
-		} else {
-			cells = append(cells, p.number(&row.probabilities[k]))
+func (p *Predictions) addJSON(batch dataio.Batch, values *model.Predictions) (err error) {
+	means := values.Means()
+	for i := 0; i < values.Rows && err == nil; i++ {
+		var label *string
+		if batch.Labels != nil {
+			label = &batch.Labels[i]
+		}
+		switch {
+		case !batch.IsUsable(i):
+			err = p.list.add(prediction[float64]{Label: label})
+		case p.labels == nil:
+			err = p.list.add(prediction[float64]{Label: label, Prediction: &means[0][i]})
+		default:
+			probabilities := map[string]float64{}
+			for k, class := range p.labels {
+				probabilities[class] = means[k][i]
+			}
+			err = p.list.add(prediction[string]{label, &p.labels[values.Class(i)], probabilities})
 		}
 	}
-	if p.csv != nil {
-		p.csv.row(cells...)
-	} else {
-		p.table.row(cells...)
-	}
+	return err
 }
 
 // Close ends the list.
 func (p *Predictions) Close() error {
 	p.begin(dataio.Batch{})
-	switch {
-	case p.Format == CSV:
+	switch p.Format {
+	case JSON:
+		return p.list.close("")
+	case CSV:
 		return p.csv.close()
-	case p.Format == Table:
+	default:
 		return p.table.write(p.Out)
-	case p.labels == nil:
-		return p.numbers.close("")
 	}
-	return p.classes.close("")
 }

@@ -9,13 +9,9 @@ import (
 func (p Printer) Vector(values []float64, scalar bool) error {
 	switch {
 	case p.Format == JSON && scalar:
-		return WriteJSON(p.Out, struct {
-			Value float64 `json:"value"`
-		}{values[0]})
+		return WriteJSON(p.Out, map[string]float64{"value": values[0]})
 	case p.Format == JSON:
-		return WriteJSON(p.Out, struct {
-			Values []float64 `json:"values"`
-		}{values})
+		return WriteJSON(p.Out, map[string][]float64{"values": values})
 	case p.Format == CSV:
 		w := newCSV(p.Out, "value")
 		for _, x := range values {
