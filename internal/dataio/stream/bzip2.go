@@ -7,34 +7,28 @@ import (
 	"io"
 )
 
-// bzip2Member reads bzip2 streams until something else follows one. The decoder reports
-// that as damage, after taking one or two more bytes. The bytes before those show
+// openBzip2 returns a reader of bzip2 streams that ends when something else follows one. The decoder
+// reports that as damage, after taking one or two more bytes. The bytes before those show
 // whether a stream had in fact ended.
-type bzip2Member struct {
-	decoder io.Reader
-	source  *recentBytes
-}
-
 func openBzip2(source *bufio.Reader) (io.Reader, error) {
 	recent := &recentBytes{Reader: source}
-	return bzip2Member{decoder: bzip2.NewReader(recent), source: recent}, nil
-}
-
-func (b bzip2Member) Read(buffer []byte) (int, error) {
-	n, err := b.decoder.Read(buffer)
-	if err == nil || errors.Is(err, io.EOF) {
+	decoder := bzip2.NewReader(recent)
+	return readerFunc(func(buffer []byte) (int, error) {
+		n, err := decoder.Read(buffer)
+		if err == nil || errors.Is(err, io.EOF) {
+			return n, err
+		}
+		for _, extraBits := range []int{8, 16} {
+			if !recent.endedStream(extraBits) {
+				continue
+			}
+			if recent.low&(1<<extraBits-1) != 0 {
+				return n, trailingBytes(bzip2Method)
+			}
+			return n, io.EOF
+		}
 		return n, err
-	}
-	for _, extraBits := range []int{8, 16} {
-		if !b.source.endedStream(extraBits) {
-			continue
-		}
-		if b.source.low&(1<<extraBits-1) != 0 {
-			return n, trailingBytes(bzip2Method)
-		}
-		return n, io.EOF
-	}
-	return n, err
+	}), nil
 }
 
 // recentBytes keeps the last 128 bits that ReadByte returned.

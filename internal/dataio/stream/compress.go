@@ -93,17 +93,6 @@ type refusal string
 
 func (r refusal) Error() string { return string(r) }
 
-// explain turns a decoder's error into one for the user.
-func explain(method compression, err error) error {
-	if _, explained := errors.AsType[refusal](err); explained {
-		return err
-	}
-	if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
-		return err
-	}
-	return refusal(fmt.Sprintf("the %s data is cut short or damaged (%v); copy or download the file again", method, err))
-}
-
 // counter counts compressed bytes.
 type counter struct {
 	reader io.Reader
@@ -132,12 +121,14 @@ func (e *expander) Read(buffer []byte) (int, error) {
 	}
 	n, err := e.decoder.Read(buffer)
 	e.expanded += int64(n)
+	_, explained := errors.AsType[refusal](err)
+	_, unreadable := errors.AsType[*fs.PathError](err)
 	switch {
 	case e.expanded > min(maxExpanded, max(freeExpansion, maxRatio*e.packed.count)):
 		err = refusal(fmt.Sprintf("the %s data expands past the limit of %d times its size, or 1 TiB; if it is sound, decompress it first",
 			e.method, maxRatio))
-	case err != nil && !errors.Is(err, io.EOF):
-		err = explain(e.method, err)
+	case err != nil && !errors.Is(err, io.EOF) && !explained && !unreadable:
+		err = refusal(fmt.Sprintf("the %s data is cut short or damaged (%v); copy or download the file again", e.method, err))
 	}
 	e.err = err
 	return n, err

@@ -209,13 +209,15 @@ func (in *Input) Discard(n int) {
 func (in *Input) detach() io.Reader {
 	rest := in.reader
 	if in.err != nil {
-		rest = failed{in.err}
+		err := in.err
+		rest = readerFunc(func([]byte) (int, error) { return 0, err })
 	}
 	rest = io.MultiReader(bytes.NewReader(in.ahead), rest)
 	in.ahead, in.err = nil, nil
 	return rest
 }
 
-type failed struct{ err error }
+// readerFunc is an io.Reader that calls a function.
+type readerFunc func(buffer []byte) (int, error)
 
-func (f failed) Read([]byte) (int, error) { return 0, f.err }
+func (f readerFunc) Read(buffer []byte) (int, error) { return f(buffer) }

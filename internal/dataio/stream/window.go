@@ -61,7 +61,15 @@ func (w *window) watch(decoder io.Reader, size int64) io.Reader {
 	if size <= w.limit {
 		return decoder
 	}
-	return &fillingWindow{decoder: decoder, room: w.limit, full: w.tooLarge(size)}
+	room := w.limit
+	return readerFunc(func(buffer []byte) (int, error) {
+		n, err := decoder.Read(buffer[:min(int64(len(buffer)), room+1)])
+		room -= int64(n)
+		if room < 0 {
+			return n, w.tooLarge(size)
+		}
+		return n, err
+	})
 }
 
 func (w *window) tooLarge(size int64) error {
@@ -75,20 +83,4 @@ func (w *window) tooLarge(size int64) error {
 func (w *window) refuse(need string) error {
 	return refusal(fmt.Sprintf("%s, and %s of memory leaves room for %s; decompress the file first, or use %s",
 		need, memory.Size(w.budget.Bytes()), memory.Size(float64(w.limit)), w.budget.Remedy()))
-}
-
-// fillingWindow fails with the error full once its decoder has more output than there is room for.
-type fillingWindow struct {
-	decoder io.Reader
-	room    int64
-	full    error
-}
-
-func (f *fillingWindow) Read(buffer []byte) (int, error) {
-	n, err := f.decoder.Read(buffer[:min(int64(len(buffer)), f.room+1)])
-	f.room -= int64(n)
-	if f.room < 0 {
-		return n, f.full
-	}
-	return n, err
 }

@@ -14,34 +14,28 @@ import (
 // xzStreamHeader and maxXZBlockHeader are sizes in bytes.
 const xzStreamHeader, maxXZBlockHeader = 12, 1024
 
-// xzStreams reads all the streams of an xz file, and names the causes that are not damage.
-type xzStreams struct {
-	decoder *xz.Reader
-	window  *window
-}
-
+// openXZ returns a reader of all the streams of an xz file.
 func (w *window) openXZ(source *bufio.Reader) (io.Reader, error) {
 	head, err := peek(source, xzStreamHeader+maxXZBlockHeader)
 	if err != nil {
 		return nil, err
 	}
 	size := firstDictionary(head)
-	streams := xzStreams{window: w}
-	streams.decoder, err = xz.NewReader(source, uint32(min(max(size, w.limit), math.MaxUint32)))
-	return w.watch(streams, size), streams.explain(err)
+	decoder, err := xz.NewReader(source, uint32(min(max(size, w.limit), math.MaxUint32)))
+	streams := readerFunc(func(buffer []byte) (int, error) {
+		n, err := decoder.Read(buffer)
+		return n, w.explainXZ(err)
+	})
+	return w.watch(streams, size), w.explainXZ(err)
 }
 
-func (x xzStreams) Read(buffer []byte) (int, error) {
-	n, err := x.decoder.Read(buffer)
-	return n, x.explain(err)
-}
-
-func (x xzStreams) explain(err error) error {
+// explainXZ names the causes of failure that are not damage.
+func (w *window) explainXZ(err error) error {
 	switch {
 	case errors.Is(err, xz.ErrOptions), errors.Is(err, xz.ErrUnsupportedCheck):
 		return refusal("the xz data uses a filter or a check that owlreg lacks, such as --arm64 or --riscv; pipe it in with xz -dc")
 	case errors.Is(err, xz.ErrMemlimit):
-		return x.window.refuse("a later part of the xz data declares a larger dictionary")
+		return w.refuse("a later part of the xz data declares a larger dictionary")
 	case errors.Is(err, xz.ErrFormat):
 		return trailingBytes(xzMethod)
 	}
