@@ -8,8 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode"
+
+	"owlreg/internal/dataio/cell"
 )
 
 // parser reads one line:
@@ -25,13 +26,13 @@ type expression struct {
 	constant float64
 }
 
-var tokens = sync.OnceValue(func() (t struct{ number, name, quoted, pattern *regexp.Regexp }) {
-	t.number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`)
-	t.name = regexp.MustCompile(`^[\pL_][\pL\pM\pN_.]*`)
-	t.quoted = regexp.MustCompile(`^"([^"]|"")*"`)
-	t.pattern = regexp.MustCompile(`^[^,()"]+`)
-	return t
-})
+// These are the tokens.
+var (
+	numberToken  = cell.Pattern(`^(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`)
+	nameToken    = cell.Pattern(`^[\pL_][\pL\pM\pN_.]*`)
+	quotedToken  = cell.Pattern(`^"([^"]|"")*"`)
+	patternToken = cell.Pattern(`^[^,()"]+`)
+)
 
 // parseLine returns no rules for a blank line or a comment, and two for a chain.
 func parseLine(line, origin string) (rules []rule, err error) {
@@ -74,13 +75,13 @@ func (p *parser) expression() (e expression, err error) {
 		} else if !p.take("+") && !first {
 			return e, nil
 		}
-		number, starred := p.match(tokens().number), false
+		number, starred := p.match(numberToken()), false
 		if number != "" {
 			size, _ := strconv.ParseFloat(number, 64)
 			if size > largest {
 				return e, fmt.Errorf("%s is above the limit, %g", number, largest)
 			}
-			if tokens().name.MatchString(p.rest) { // as in 16S or 2bmi, which could be read two ways
+			if nameToken().MatchString(p.rest) { // as in 16S or 2bmi, which could be read two ways
 				return e, fmt.Errorf("%s runs into a name: write * between them, or double quotes around both", number)
 			}
 			factor, starred = factor*size, p.take("*")
@@ -103,13 +104,13 @@ func (p *parser) expression() (e expression, err error) {
 func (p *parser) addend(factor float64) (addend, error) {
 	a := addend{factor: factor, sum: p.take("sum(", "sum (", "SUM(")}
 	if !a.sum {
-		if name, ok := p.name(tokens().name); ok {
+		if name, ok := p.name(nameToken()); ok {
 			a.names = []string{name}
 		}
 		return a, nil
 	}
 	for more := true; more; more = p.take(",") {
-		name, ok := p.name(tokens().pattern)
+		name, ok := p.name(patternToken())
 		if !ok {
 			return a, p.expected("a name or a glob")
 		}
@@ -123,7 +124,7 @@ func (p *parser) addend(factor float64) (addend, error) {
 
 // name reads a quoted name, or a bare one.
 func (p *parser) name(bare *regexp.Regexp) (string, bool) {
-	if quoted := p.match(tokens().quoted); quoted != "" {
+	if quoted := p.match(quotedToken()); quoted != "" {
 		return strings.ReplaceAll(quoted[1:len(quoted)-1], `""`, `"`), true
 	}
 	name := strings.TrimSpace(p.match(bare))

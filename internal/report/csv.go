@@ -3,11 +3,10 @@ package report
 import (
 	"encoding/csv"
 	"io"
-	"regexp"
 	"strings"
-	"sync"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/cell"
 )
 
 // csvWriter writes rows, and keeps the first error for close.
@@ -26,9 +25,7 @@ func (w csvWriter) close() error {
 	return w.Error()
 }
 
-var signedNumber = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
-})
+var signedNumber = cell.Pattern(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 
 // csvText makes a cell of the user's text. A spreadsheet would run one that starts
 // with =, +, - or @ as a formula, so unless it is a number it gets an apostrophe.

@@ -7,16 +7,19 @@ import (
 	"unicode"
 )
 
-// The pattern is compiled on first use, to keep start-up short.
-var datePattern = sync.OnceValue(func() *regexp.Regexp {
-	const (
-		month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)\.?`
-		clock = `\d{1,2}(:\d\d(:\d\d([.,]\d+)?)?|\.\d\d\.\d\d) ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d*)?`
-		day   = `\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.](\d\d|\d{4})|(19|20)\d\d[-/](0[1-9]|1[0-2])` +
-			`|\d{1,2}[-/. ]*` + month + `([-/, ]*\d{2,4})?|` + month + `[-/ ]\d{1,4}(,? \d{4})?|\d{4}年\d{1,2}月(\d{1,2}日)?`
-	)
-	return regexp.MustCompile(`(?i)^(([a-z]+,? )?(` + day + `)([t, ]+` + clock + `)?|` + clock + `)$`)
-})
+// Pattern returns a regular expression that is compiled on first use, to keep start-up short.
+func Pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
+const (
+	month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)\.?`
+	clock = `\d{1,2}(:\d\d(:\d\d([.,]\d+)?)?|\.\d\d\.\d\d) ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d*)?`
+	day   = `\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.](\d\d|\d{4})|(19|20)\d\d[-/](0[1-9]|1[0-2])` +
+		`|\d{1,2}[-/. ]*` + month + `([-/, ]*\d{2,4})?|` + month + `[-/ ]\d{1,4}(,? \d{4})?|\d{4}年\d{1,2}月(\d{1,2}日)?`
+)
+
+var datePattern = Pattern(`(?i)^(([a-z]+,? )?(` + day + `)([t, ]+` + clock + `)?|` + clock + `)$`)
 
 // IsDate reports whether text looks like a date or a time of day.
 func IsDate(text string) bool {

@@ -1,9 +1,9 @@
 package workbook
 
 import (
-	"regexp"
 	"strings"
-	"sync"
+
+	"owlreg/internal/dataio/cell"
 )
 
 // meaning is what a number format makes of a stored number.
@@ -32,41 +32,32 @@ func builtInFormat(id int) numberFormat {
 	return format
 }
 
-// formatPatterns match parts of a format's code, in lower case.
-type formatPatterns struct {
+// These match parts of a format's code, in lower case.
+var (
 	// elapsed matches a count of hours, minutes or seconds, such as [h].
-	elapsed *regexp.Regexp
+	elapsed = cell.Pattern(`\[(h+|m+|s+)\]`)
 	// ignored matches literal text, padding, colours, conditions, locales, and the word for
 	// the general format in the languages that leave it in files.
-	ignored *regexp.Regexp
+	ignored = cell.Pattern(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|standa+rd|g/\pL+`)
 	// fraction matches seconds with decimal places, or a fixed 00 for minutes or seconds.
-	fraction *regexp.Regexp
+	fraction = cell.Pattern(`s[.,]?0+|[hm](:00)+`)
 	// datePart matches a year, month, day, hour, second, era or weekday.
-	datePart *regexp.Regexp
-}
-
-var patterns = sync.OnceValue(func() formatPatterns {
-	return formatPatterns{
-		elapsed:  regexp.MustCompile(`\[(h+|m+|s+)\]`),
-		ignored:  regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|standa+rd|g/\pL+`),
-		fraction: regexp.MustCompile(`s[.,]?0+|[hm](:00)+`),
-		datePart: regexp.MustCompile(`[ymdhsegb]|aaa`),
-	}
-})
+	datePart = cell.Pattern(`[ymdhsegb]|aaa`)
+)
 
 // customFormat finds the meaning of a code such as "d mmm", or `0.0 "days"`.
 func customFormat(code string) numberFormat {
-	format, p := numberFormat{code: code}, patterns()
+	format := numberFormat{code: code}
 	lower := strings.ToLower(code)
 	if lower == `"true";"true";"false"` || lower == "boolean" { // LibreOffice writes these.
 		format.meaning = truthValue
 		return format
 	}
-	bare := p.ignored.ReplaceAllString(p.elapsed.ReplaceAllString(lower, "$1"), "")
+	bare := ignored().ReplaceAllString(elapsed().ReplaceAllString(lower, "$1"), "")
 	for section := range strings.SplitSeq(bare, ";") {
 		// Letters beside digits are a unit or an exponent, unless the digits are a second's fraction.
-		section = p.fraction.ReplaceAllString(section, "s")
-		if p.datePart.MatchString(section) && !strings.ContainsAny(section, "0#?") {
+		section = fraction().ReplaceAllString(section, "s")
+		if datePart().MatchString(section) && !strings.ContainsAny(section, "0#?") {
 			format.meaning = dateOrTime
 		}
 	}

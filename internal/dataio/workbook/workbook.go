@@ -45,7 +45,7 @@ func Read(ctx context.Context, data []byte, name string) (*Sheet, error) {
 		return nil, err
 	}
 	var chosen sheetEntry
-	var others []sheetEntry
+	var others []string
 	if name != "" {
 		chosen, err = b.findSheet(name)
 	} else {
@@ -58,9 +58,7 @@ func Read(ctx context.Context, data []byte, name string) (*Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, other := range others {
-		sheet.Others = append(sheet.Others, other.Name)
-	}
+	sheet.Others = others
 	return sheet, nil
 }
 
@@ -78,9 +76,10 @@ func (b *book) findSheet(wanted string) (sheetEntry, error) {
 	return sheetEntry{}, usage.Errorf("--sheet: there is no sheet %s; the workbook has %s", cell.Quote(wanted), cell.List(quoted))
 }
 
-// firstTable prefers a sheet with a table to one with only a few notes on it.
-func (b *book) firstTable() (first sheetEntry, others []sheetEntry, err error) {
-	var filled []sheetEntry
+// firstTable prefers a sheet with a table to one with only a few notes on it. It also names
+// the other sheets that hold anything.
+func (b *book) firstTable() (first sheetEntry, others []string, err error) {
+	var filled []string
 	best, bestRank := 0, nothing
 	for _, sheet := range b.sheets {
 		if !sheet.isVisible() {
@@ -91,16 +90,15 @@ func (b *book) firstTable() (first sheetEntry, others []sheetEntry, err error) {
 			return first, nil, err
 		}
 		if rank > bestRank {
-			best, bestRank = len(filled), rank
+			first, best, bestRank = sheet, len(filled), rank
 		}
 		if rank > nothing {
-			filled = append(filled, sheet)
+			filled = append(filled, sheet.Name)
 		}
 	}
 	if len(filled) == 0 {
 		return first, nil, errors.New("no visible sheet of the workbook holds data")
 	}
-	first = filled[best]
 	return first, slices.Delete(filled, best, best+1), b.ctx.Err()
 }
 

@@ -4,11 +4,11 @@ import (
 	"bufio"
 	"encoding/xml"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode/utf16"
+
+	"owlreg/internal/dataio/cell"
 
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
@@ -126,7 +126,7 @@ func attribute(element xml.StartElement, name string) string {
 	return ""
 }
 
-var escapes = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(_x[0-9A-Fa-f]{4}_)+`) })
+var escapes = cell.Pattern(`(_x[0-9A-Fa-f]{4}_)+`)
 
 // unescape restores the characters that Excel writes as UTF-16 codes, such as _x000D_.
 func unescape(text []byte) string {
