@@ -71,15 +71,12 @@ func (p Plan) CheckMemory(data *model.Data, extent Extent) error {
 			sizes, fewer = append(sizes, fmt.Sprint(factor.count, " ", factor.noun)), append(fewer, factor.flag)
 		}
 	}
-	purpose, larger := "", "a larger machine"
+	purpose := ""
 	if !extent.Part.Whole() {
 		purpose = " to merge"
 	}
-	if extent.Memory > 0 {
-		larger = "a larger --memory"
-	}
 	return usage.Errorf("the folds and scores of %s need about %s of memory%s, and there is %s for them; use fewer %s, or %s",
-		strings.Join(sizes, " × "), memory.Size(need), purpose, memory.Size(spare), usage.Or(fewer), larger)
+		strings.Join(sizes, " × "), memory.Size(need), purpose, memory.Size(spare), usage.Or(fewer), extent.Memory.Remedy())
 }
 
 // footprint is about the most bytes that a plan keeps at once, beside the data and the fits

@@ -7,7 +7,6 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/delimited"
-	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 )
 
@@ -24,7 +23,7 @@ func (a *applier) applyColumns() error {
 		}
 		modes[b.position], byPosition[b.position] = modeFor(b.role, b.levels != nil), b
 	}
-	err = a.reader.scan(request{modes: modes, keep: true}, func(c *columnBatch) error {
+	err = a.scan(request{modes: modes, keep: true}, func(c *columnBatch) error {
 		labels, err := a.readTexts(byPosition, c)
 		if err == nil && a.format.kind == matrixFile {
 			err = a.readNumbers(bindings, c)
@@ -68,7 +67,7 @@ func (a *applier) readNumbers(bindings []*binding, c *columnBatch) (err error) {
 	for _, b := range bindings {
 		column := &c.columns[b.position]
 		if !column.Dense() && (b.levels != nil || b.role == RoleTarget) {
-			*column = design.Column{Values: sparse.Expand(*column, c.rows)}
+			*column = design.Column{Values: column.AppendRows(nil, 0, c.rows)}
 		}
 		a.missing.Blank(column.Values)
 		if b.levels == nil {
@@ -177,7 +176,7 @@ func (a *applier) takeWeightsAndOffset(batch *Batch, bindings []*binding, c *col
 // takeColumn returns a checked copy of the weights or the offset. These are never filled
 // in, so a missing one makes its row incomplete or is an error.
 func (a *applier) takeColumn(batch *Batch, c *columnBatch, position int, role Role) ([]float64, error) {
-	values := sparse.Expand(c.columns[position], c.rows)
+	values := c.columns[position].AppendRows(nil, 0, c.rows)
 	for row, value := range values {
 		switch {
 		case role == RoleWeight && weightFault(value) != "":

@@ -34,7 +34,7 @@ func (a *applier) applyIndexed() error {
 		return err
 	}
 	lowest, highest, hasOffset := math.MaxInt, -1, false
-	err = a.reader.scan(request{}, func(b *columnBatch) error {
+	err = a.scan(request{}, func(b *columnBatch) error {
 		lowest, highest = min(lowest, b.lowest), max(highest, b.highest)
 		columns := make([]design.Column, s.Len())
 		for _, e := range b.entries {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 )
 
@@ -21,7 +20,7 @@ func applyAll(t testing.TB, content string, opts Options, schema Schema, withRes
 			t.Fatalf("a batch has %d columns, want %d", len(matrix(b.X).Columns), schema.Len())
 		}
 		for j, c := range matrix(b.X).Columns {
-			matrix(all.X).Columns[j].Values = append(matrix(all.X).Columns[j].Values, sparse.Expand(c, matrix(b.X).Rows)...)
+			matrix(all.X).Columns[j].Values = append(matrix(all.X).Columns[j].Values, c.AppendRows(nil, 0, matrix(b.X).Rows)...)
 		}
 		if b.Incomplete == nil {
 			b.Incomplete = make([]bool, matrix(b.X).Rows)

@@ -6,7 +6,7 @@
 // what is assumed goes to the Logger, and what is ambiguous is an error that
 // names the flag that decides it.
 //
-// Data flows one way. A row of the formats table opens a reader, which gives
+// Data flows one way. A row of the formats table opens a scanner, which gives
 // batches of columns. For training, a loader gathers them in a frame and finds
 // their types, and a rowFilter removes the unusable rows. An encoder then turns
 // each column into features. If the memoryPlan finds the rows too many to keep,

@@ -28,7 +28,7 @@ type file struct {
 	in     *stream.Input
 	info   FileInfo
 	format *format
-	reader reader
+	scan   scanner
 	// header is nil for an indexedFile, until all of it has been read.
 	header *header
 	// isSparse says that the file lists its nonzero values, so that none can be missing.
@@ -74,7 +74,7 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 
 func (f *file) close() { f.in.Close() }
 
-// start finds the file's format, and opens its reader.
+// start finds the file's format, and opens its scanner.
 func (f *file) start(ctx context.Context, opts Options, expect expectation) (err error) {
 	if opts.Format == TSV {
 		opts.Format, opts.Delimiter = CSV, '\t'
@@ -86,7 +86,7 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 	if err := f.checkFlags(opts); err != nil {
 		return err
 	}
-	if f.reader, err = f.format.open(ctx, f, opts, expect); err != nil {
+	if f.scan, err = f.format.open(ctx, f, opts, expect); err != nil {
 		return err
 	}
 	if f.format.kind == matrixFile && !f.isSparse {

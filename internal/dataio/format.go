@@ -25,11 +25,11 @@ const (
 
 // formats has a row for each format. Text that no row recognises is read by the first.
 var formats = []format{
-	{name: CSV, title: "a text table", kind: tableFile, flags: delimiterFlag | headerFlag | decimalFlag | skipFlag, open: openDelimited},
-	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: skipFlag, open: openLIBSVM},
-	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: sheetFlag | headerFlag | decimalFlag | skipFlag, open: openWorkbook},
+	{name: CSV, title: "a text table", kind: tableFile, flags: []string{"--delimiter", "--header", "--decimal", "--skip"}, open: openDelimited},
+	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: []string{"--skip"}, open: openLIBSVM},
+	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: []string{"--sheet", "--header", "--decimal", "--skip"}, open: openWorkbook},
 	{name: NPY, title: "a NumPy array", kind: matrixFile, binary: true, magic: matrixfile.NPYMagic, open: openNPY},
-	{name: MatrixMarket, title: "a Matrix Market file", kind: matrixFile, magic: "%%matrixmarket", flags: skipFlag, open: openMarket},
+	{name: MatrixMarket, title: "a Matrix Market file", kind: matrixFile, magic: "%%matrixmarket", flags: []string{"--skip"}, open: openMarket},
 }
 
 // format says how to recognise and open one kind of data file.
@@ -45,10 +45,11 @@ type format struct {
 	// such a start is recognised by resembles, from its first lines.
 	magic     string
 	resembles func(sample []byte, expect expectation) bool
-	flags     layoutFlags
+	// flags lists those of --delimiter, --decimal, --header, --skip and --sheet that the format takes.
+	flags []string
 	// open reads as far as the first row. It sets f.header, and the other fields of f
 	// that apply to the format.
-	open func(ctx context.Context, f *file, opts Options, expect expectation) (reader, error)
+	open func(ctx context.Context, f *file, opts Options, expect expectation) (scanner, error)
 }
 
 // fileKind says what is known of a file before its rows are read. Training and
@@ -63,17 +64,6 @@ const (
 	// An indexedFile has rows of a response and index:value pairs, so that its columns are
 	// known only at its end.
 	indexedFile
-)
-
-// layoutFlags is a set of the flags that only some formats take.
-type layoutFlags uint8
-
-const (
-	delimiterFlag layoutFlags = 1 << iota
-	decimalFlag
-	headerFlag
-	skipFlag
-	sheetFlag
 )
 
 // findFormat returns the first row of formats that matches, or nil.
@@ -95,18 +85,18 @@ func Formats() []Format {
 
 // checkFlags refuses the flags that mean nothing for the file's format.
 func (f *file) checkFlags(o Options) error {
-	takes := func(flag layoutFlags) bool { return f.format.flags&flag != 0 }
+	takes := func(flag string) bool { return slices.Contains(f.format.flags, flag) }
 	shared := o.Response != "" // Some flags also describe the response's file.
 	for _, flag := range []struct {
 		name           string
 		given, applies bool
 	}{
-		{"--delimiter", o.Delimiter != 0, takes(delimiterFlag)},
-		{"--decimal", o.Decimal != 0, takes(decimalFlag) || shared},
-		{"--header", o.Header != delimited.DetectHeader, takes(headerFlag)},
+		{"--delimiter", o.Delimiter != 0, takes("--delimiter")},
+		{"--decimal", o.Decimal != 0, takes("--decimal") || shared},
+		{"--header", o.Header != delimited.DetectHeader, takes("--header")},
 		{"--encoding", o.Encoding != "", !f.format.binary || shared},
-		{"--skip", o.Skip > 0, takes(skipFlag)},
-		{"--sheet", o.Sheet != "", takes(sheetFlag)},
+		{"--skip", o.Skip > 0, takes("--skip")},
+		{"--sheet", o.Sheet != "", takes("--sheet")},
 		{"--categorical", len(o.Categorical) > 0, !f.isSparse},
 		{"--exact-levels", o.ExactLevels, !f.isSparse || shared},
 		{"--na", len(o.NA) > 0, !f.isSparse || shared},

@@ -8,13 +8,7 @@ import (
 	"owlreg/internal/design"
 )
 
-// delimitedReader reads a text table.
-type delimitedReader struct {
-	table   *delimited.Table
-	threads int
-}
-
-func openDelimited(_ context.Context, f *file, opts Options, expect expectation) (reader, error) {
+func openDelimited(_ context.Context, f *file, opts Options, expect expectation) (scanner, error) {
 	table, err := f.detectTable(opts, expect)
 	if err != nil {
 		return nil, err
@@ -23,7 +17,7 @@ func openDelimited(_ context.Context, f *file, opts Options, expect expectation)
 	if f.style.Point == ',' {
 		f.info.Decimal = "comma"
 	}
-	return delimitedReader{table, opts.Threads}, nil
+	return scanTable(table, opts.Threads), nil
 }
 
 // detectTable finds the layout of the table in the file's text, and sets the header.
@@ -58,27 +52,30 @@ func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, 
 	return table, nil
 }
 
-// scan transposes each block that the parser gives, which is stored by rows.
-func (r delimitedReader) scan(req request, each func(*columnBatch) error) error {
-	columns := make([]design.Column, len(req.modes))
-	var storage []float64
-	return r.table.Scan(req.modes, r.threads, func(block *delimited.Block) error {
-		if req.keep || len(storage) < len(block.Values) {
-			storage = make([]float64, len(block.Values))
-		}
-		rows, slot := len(block.Lines), 0
-		slots := len(block.Values) / rows
-		for j, mode := range req.modes {
-			if mode == delimited.Skip {
-				continue
+// scanTable returns the scanner of a text table. It transposes each block that the parser gives,
+// which is stored by rows.
+func scanTable(table *delimited.Table, threads int) scanner {
+	return func(req request, each func(*columnBatch) error) error {
+		columns := make([]design.Column, len(req.modes))
+		var storage []float64
+		return table.Scan(req.modes, threads, func(block *delimited.Block) error {
+			if req.keep || len(storage) < len(block.Values) {
+				storage = make([]float64, len(block.Values))
 			}
-			values := storage[slot*rows:][:rows:rows]
-			for i := range values {
-				values[i] = block.Values[i*slots+slot]
+			rows, slot := len(block.Lines), 0
+			slots := len(block.Values) / rows
+			for j, mode := range req.modes {
+				if mode == delimited.Skip {
+					continue
+				}
+				values := storage[slot*rows:][:rows:rows]
+				for i := range values {
+					values[i] = block.Values[i*slots+slot]
+				}
+				columns[j].Values = values
+				slot++
 			}
-			columns[j].Values = values
-			slot++
-		}
-		return each(&columnBatch{rows: rows, lines: block.Lines, bytes: block.Bytes, columns: columns, texts: block.Texts})
-	})
+			return each(&columnBatch{rows: rows, lines: block.Lines, bytes: block.Bytes, columns: columns, texts: block.Texts})
+		})
+	}
 }

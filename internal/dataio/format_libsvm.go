@@ -6,23 +6,14 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/libsvm"
-	"owlreg/internal/dataio/stream"
 )
 
-// libsvmReader reads a LIBSVM file.
-type libsvmReader struct {
-	in      *stream.Input
-	threads int
-}
-
-func openLIBSVM(_ context.Context, f *file, opts Options, _ expectation) (reader, error) {
-	return libsvmReader{f.in, opts.Threads}, nil
-}
-
-func (r libsvmReader) scan(_ request, each func(*columnBatch) error) error {
-	return libsvm.Scan(r.in, r.threads, func(b *libsvm.Block) error {
-		return each(&columnBatch{rows: len(b.Labels), lines: b.Lines, response: b.Labels, entries: b.Entries, lowest: b.Lowest, highest: b.Highest})
-	})
+func openLIBSVM(_ context.Context, f *file, opts Options, _ expectation) (scanner, error) {
+	return func(_ request, each func(*columnBatch) error) error {
+		return libsvm.Scan(f.in, opts.Threads, func(b *libsvm.Block) error {
+			return each(&columnBatch{rows: len(b.Labels), lines: b.Lines, response: b.Labels, entries: b.Entries, lowest: b.Lowest, highest: b.Highest})
+		})
+	}, nil
 }
 
 // resemblesLIBSVM looks for index:value pairs. If the model was fitted to a LIBSVM

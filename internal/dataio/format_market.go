@@ -6,10 +6,8 @@ import (
 	"owlreg/internal/dataio/matrixfile"
 )
 
-// marketReader holds a Matrix Market file, which is read whole when it is opened.
-type marketReader struct{ matrix *matrixfile.Matrix }
-
-func openMarket(ctx context.Context, f *file, opts Options, _ expectation) (reader, error) {
+// openMarket reads the whole of a Matrix Market file.
+func openMarket(ctx context.Context, f *file, opts Options, _ expectation) (scanner, error) {
 	f.unstreamable = "a Matrix Market file is not in the order of its rows; save it as CSV, LIBSVM or .npy"
 	matrix, err := matrixfile.ReadMarket(ctx, f.in, opts.Threads, opts.Memory)
 	if err != nil {
@@ -17,9 +15,7 @@ func openMarket(ctx context.Context, f *file, opts Options, _ expectation) (read
 	}
 	f.header = numberedHeader(f.in.Name, Positional, Span{First: 1, Count: len(matrix.Columns)})
 	f.declaredRows, f.isSparse = matrix.Rows, matrix.Sparse
-	return marketReader{matrix}, nil
-}
-
-func (r marketReader) scan(_ request, each func(*columnBatch) error) error {
-	return each(&columnBatch{rows: r.matrix.Rows, columns: r.matrix.Columns})
+	return func(_ request, each func(*columnBatch) error) error {
+		return each(&columnBatch{rows: matrix.Rows, columns: matrix.Columns})
+	}, nil
 }

@@ -13,7 +13,7 @@ import (
 var maxWorkbook = 512 << 20
 
 // openWorkbook replaces the workbook with the text of one sheet, and finds the table in that.
-func openWorkbook(ctx context.Context, f *file, opts Options, expect expectation) (reader, error) {
+func openWorkbook(ctx context.Context, f *file, opts Options, expect expectation) (scanner, error) {
 	var data []byte
 	for size := 1 << 20; len(data) == 0 || len(data) == size/2; size *= 2 {
 		if size > maxWorkbook {
@@ -48,7 +48,7 @@ func openWorkbook(ctx context.Context, f *file, opts Options, expect expectation
 	if err != nil {
 		return nil, err
 	}
-	return delimitedReader{table, opts.Threads}, f.sortFormulas(sheet, table, opts.Skip)
+	return scanTable(table, opts.Threads), f.sortFormulas(sheet, table, opts.Skip)
 }
 
 const calculateAdvice = "open the workbook in Excel or LibreOffice, recalculate it and save it"

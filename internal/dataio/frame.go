@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -87,12 +88,7 @@ func (fr *frame) nameOf(c *column) string {
 }
 
 // divider returns the column of folds or row groups, if there is one.
-func (fr *frame) divider() *column {
-	if c := fr.column(RoleFold); c != nil {
-		return c
-	}
-	return fr.column(RoleRowGroup)
-}
+func (fr *frame) divider() *column { return cmp.Or(fr.column(RoleFold), fr.column(RoleRowGroup)) }
 
 // withResponse lists the frame's columns, and the response if that has a file of its own.
 func (fr *frame) withResponse() []*column {

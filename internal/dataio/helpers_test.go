@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
@@ -47,7 +46,7 @@ func showColumns(storage design.Storage, schema Schema) string {
 	x := matrix(storage)
 	var parts []string
 	for j, c := range x.Columns {
-		parts = append(parts, fmt.Sprint(schema.Name(j), sparse.Expand(c, x.Rows)))
+		parts = append(parts, fmt.Sprint(schema.Name(j), c.AppendRows(nil, 0, x.Rows)))
 	}
 	return strings.Join(parts, " ")
 }

@@ -11,8 +11,6 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-
-	"owlreg/internal/dataio/sparse"
 )
 
 // endless reads as head, and then line for ever.
@@ -89,7 +87,7 @@ func TestManyBlocksReadExactly(t *testing.T) {
 					t.Fatalf("%s: the shape or the response differs", src.Path)
 				}
 				for j, column := range matrix(d.X).Columns {
-					if !slices.Equal(sparse.Expand(column, matrix(d.X).Rows), c.columns[j]) || !slices.Equal(matrix(batch.X).Columns[j].Values, c.columns[j]) {
+					if !slices.Equal(column.AppendRows(nil, 0, matrix(d.X).Rows), c.columns[j]) || !slices.Equal(matrix(batch.X).Columns[j].Values, c.columns[j]) {
 						t.Fatalf("%s: column %d differs", src.Path, j)
 					}
 					if name == "LIBSVM" && column.Dense() {

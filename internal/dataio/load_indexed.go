@@ -22,7 +22,7 @@ func (l *loader) readIndexed(ctx context.Context) error {
 	if l.opts.Response == "" {
 		l.columns = append(l.columns, r.label)
 	}
-	err := l.reader.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
+	err := l.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
 	if err != nil {
 		return err
 	}

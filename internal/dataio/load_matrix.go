@@ -6,7 +6,6 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/memory"
-	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/design"
 )
 
@@ -25,7 +24,7 @@ func (l *loader) readMatrix() error {
 	if streams {
 		l.beginSums()
 	}
-	err = l.reader.scan(request{whole: !streams}, func(b *columnBatch) error {
+	err = l.scan(request{whole: !streams}, func(b *columnBatch) error {
 		if streams {
 			if err := l.drain(); err != nil {
 				return err
@@ -48,7 +47,7 @@ func (fr *frame) adoptColumns(columns []design.Column) error {
 		switch {
 		case c.position < 0:
 		case fr.isSparse:
-			c.values = sparse.Expand(columns[c.position], fr.rows)
+			c.values = columns[c.position].AppendRows(nil, 0, fr.rows)
 		default:
 			c.values = columns[c.position].Values
 		}

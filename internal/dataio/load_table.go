@@ -43,7 +43,7 @@ func (l *loader) readTable() error {
 	if features := countTrue(l.feature); l.plan.stream != nil && !l.plan.stream.countOnly && features > maxSummed {
 		l.plan.forbidStreaming("%s", tooWide(features))
 	}
-	if err := l.reader.scan(request{modes: modes}, t.add); err != nil {
+	if err := l.scan(request{modes: modes}, t.add); err != nil {
 		return err
 	}
 	if err := l.demoteRepeatedLabels(); err != nil {

@@ -13,7 +13,6 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"owlreg/internal/dataio/memory"
-	"owlreg/internal/dataio/sparse"
 )
 
 // loading is all that comes of reading a file.
@@ -76,7 +75,7 @@ func checkSums(t *testing.T, kept, streamed *Dataset) {
 	for j, c := range matrix(kept.X).Columns {
 		coefficients[j] = rng.NormFloat64()
 		c.AddTo(residual, -coefficients[j])
-		values := sparse.Expand(c, matrix(kept.X).Rows)
+		values := c.AppendRows(nil, 0, matrix(kept.X).Rows)
 		if size = max(size, slices.Max(values), -slices.Min(values)); size > 1e60 {
 			return // A fit would refuse it.
 		}

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -14,19 +15,8 @@ const delimiters = "\t;|, "
 
 // DelimiterName names a delimiter for people.
 func DelimiterName(delimiter byte) string {
-	switch delimiter {
-	case ',':
-		return "commas"
-	case ';':
-		return "semicolons"
-	case '\t':
-		return "tabs"
-	case '|':
-		return "pipes"
-	case Spaces:
-		return "spaces"
-	}
-	return cell.Quote([]byte{delimiter})
+	names := map[byte]string{',': "commas", ';': "semicolons", '\t': "tabs", '|': "pipes", Spaces: "spaces"}
+	return cmp.Or(names[delimiter], cell.Quote([]byte{delimiter}))
 }
 
 // record is a row of the sample that is not empty.
@@ -105,13 +95,7 @@ func (e excerpt) records(delimiter byte, limit int) []record {
 }
 
 func withoutComments(records []record) []record {
-	var rows []record
-	for _, r := range records {
-		if !r.comment {
-			rows = append(rows, r)
-		}
-	}
-	return rows
+	return slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.comment })
 }
 
 // usualWidth returns the width that accounts for the most cells, so that a long

@@ -48,8 +48,7 @@ func newTop(table *Table, records []record, opts Options) *top {
 		for _, r := range body {
 			t.width = max(t.width, r.used)
 		}
-	}
-	if !opts.Sheet {
+	} else {
 		body = slices.DeleteFunc(slices.Clone(body), func(r record) bool { return len(r.cells) != t.width && r.used != t.width })
 	}
 	t.numeric = make([]bool, t.width)

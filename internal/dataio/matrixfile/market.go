@@ -116,7 +116,8 @@ func (h *marketHeader) scan(in *stream.Input, threads int, add func(sparse.Entry
 			if b.err != nil {
 				return in.Errorf(b.line, "%w", b.err)
 			}
-			if seen += int64(len(b.entries)); seen > h.count {
+			seen += int64(len(b.entries))
+			if seen > h.count {
 				return in.Errorf(h.line, "the file has more than the %d values declared here; correct the sizes", h.count)
 			}
 			for _, e := range b.entries {

@@ -98,7 +98,8 @@ type Recycler struct {
 // Release records that a piece has become garbage, and now and then returns the
 // garbage to the system.
 func (r *Recycler) Release(bytes int) {
-	if r.released += bytes; r.released >= max(24<<20, r.Total/10) {
+	r.released += bytes
+	if r.released >= max(24<<20, r.Total/10) {
 		r.released = 0
 		debug.FreeOSMemory()
 	}

@@ -124,15 +124,3 @@ func sortRows(c design.Column) (row int, repeated bool) {
 	}
 	return 0, false
 }
-
-// Expand returns a copy of the column with a value for every row.
-func Expand(c design.Column, rows int) []float64 {
-	if c.Dense() {
-		return slices.Clone(c.Values)
-	}
-	values := make([]float64, rows)
-	for k, i := range c.Index {
-		values[i] = c.Values[k]
-	}
-	return values
-}

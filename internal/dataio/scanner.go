@@ -6,20 +6,17 @@ import (
 	"owlreg/internal/design"
 )
 
-// reader reads the rows of an open file. Each format has one, and it serves
-// training, streaming, inspection and prediction alike.
-type reader interface {
-	// scan calls each with consecutive batches of rows, in the order of the file, and
-	// stops at the first error. It is called at most once.
-	scan(req request, each func(*columnBatch) error) error
-}
+// scanner reads the rows of an open file. Each format has one, and it serves training,
+// streaming, inspection and prediction alike. It calls each with consecutive batches of rows,
+// in the order of the file, and stops at the first error. It is called at most once.
+type scanner func(req request, each func(*columnBatch) error) error
 
-// request tells a reader what its caller needs.
+// request tells a scanner what its caller needs.
 type request struct {
 	// modes says for each column of a table whether to skip it, to read its numbers, or
 	// to hand over every cell as text. Other kinds of file ignore it.
 	modes []delimited.Mode
-	// keep says that the caller keeps the values of a table's batches, so that the reader
+	// keep says that the caller keeps the values of a table's batches, so that the scanner
 	// must not reuse their storage. The values of a matrix are never reused.
 	keep bool
 	// whole asks for all the rows of a matrix in one batch.
