@@ -111,7 +111,8 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 	if err != nil {
 		return nil, err
 	}
-	for _, trial.variant = range variants {
+	for _, v := range variants {
+		trial.variant = v
 		config, began := trial.apply(s.Config), time.Now()
 		config.Strengths, config.Steps, config.MinRatio, config.Seed = strengths[trial.Mode], 0, 0, &seed
 		_, result, err := l.score(ctx, config, sets.validation, estimator.HeldOut{Strata: sets.validation.Codes()})
@@ -128,9 +129,7 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 			return nil, err
 		}
 		trial.TrainingSeconds, trial.Iterations, trial.Converged = time.Since(began).Seconds(), fit.Iterations, fit.Converged()
-		if trial.Accuracy, err = measure(fit, sets.test, score.Accuracy); err != nil {
-			return nil, err
-		}
+		trial.Accuracy = l.measure(fit, sets.test, score.Accuracy)
 		rows = append(rows, trial)
 	}
 	return rows, nil

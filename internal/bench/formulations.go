@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,10 +47,10 @@ const supportSize = 20
 func planFormulations(c Config) study {
 	conic := bySize(c.Size, []int{50, 100}, []int{100, 200, 400, 700, 1000}, []int{100, 200, 300, 400, 500, 600, 700, 800, 900, 1000})
 	linear := bySize(c.Size, []int{22, 26}, []int{30, 45, 70, 100}, []int{30, 45, 70, 100, 150, 200})
-	sizes := slices.Concat(conic, linear)
+	sizes, canSolve := slices.Concat(conic, linear), sync.OnceValue(hasGLPK)
 	run := func(ctx context.Context, _ *lab, unit int) ([]program, error) {
 		i := unit / len(recipes)
-		row, err := recipes[unit%len(recipes)].build(ctx, sizes[i], i >= len(conic), simulate.Derive(c.Seed, sizes[i]))
+		row, err := recipes[unit%len(recipes)].build(ctx, sizes[i], i >= len(conic), canSolve, simulate.Derive(c.Seed, sizes[i]))
 		return []program{row}, err
 	}
 	return newStudy(len(sizes)*len(recipes), run, func(rows []program, p page) {
@@ -60,7 +61,7 @@ func planFormulations(c Config) study {
 	})
 }
 
-func (r recipe) build(ctx context.Context, n int, linear bool, seed uint64) (program, error) {
+func (r recipe) build(ctx context.Context, n int, linear bool, canSolve func() bool, seed uint64) (program, error) {
 	rng := simulate.Random(seed)
 	vector := mapped(make([]float64, n), func(float64) float64 { return rng.NormFloat64() })
 	exponent, options := extform.Two, extform.Options{Formulation: r.Formulation}
@@ -77,7 +78,7 @@ func (r recipe) build(ctx context.Context, n int, linear bool, seed uint64) (pro
 		return program{}, err
 	}
 	row := program{recipe: r, Exponent: exponent.String(), N: n, Size: built.Size()}
-	if linear && hasGLPK() {
+	if linear && canSolve() {
 		optimum, seconds, err := solveWithGLPK(ctx, built)
 		if err != nil {
 			return program{}, err

@@ -11,35 +11,18 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"owlreg/internal/extform"
 	"owlreg/internal/norms"
 )
 
-// workingGLPK remembers, by its path, whether each glpsol that was tried works.
-var workingGLPK = struct {
-	sync.Mutex
-	at map[string]bool
-}{at: map[string]bool{}}
-
 // hasGLPK reports whether the glpsol on the PATH solves a small program rightly. One that is
 // broken, or too old to write the solution in today's format, counts as absent.
 func hasGLPK() bool {
-	path, err := exec.LookPath("glpsol")
-	if err != nil {
+	if _, err := exec.LookPath("glpsol"); err != nil {
 		return false
 	}
-	workingGLPK.Lock()
-	defer workingGLPK.Unlock()
-	if _, tried := workingGLPK.at[path]; !tried {
-		workingGLPK.at[path] = tryGLPK()
-	}
-	return workingGLPK.at[path]
-}
-
-func tryGLPK() bool {
 	vector, weights := []float64{3, -1, 2.5}, []float64{2, 1.5, 1}
 	program, err := extform.NormOf(vector, extform.OWL(weights, extform.Infinity), extform.Options{Formulation: extform.SortingNetwork, Format: extform.LP})
 	if err != nil {

@@ -23,9 +23,8 @@ type classTrial struct {
 	Majority float64 `json:"majority_accuracy"`
 }
 
-func classify(number int, s split, f family, fit *model.Fit, chosen choice) (classTrial, error) {
-	accuracy, err := measure(fit, s.test, score.Accuracy)
-	return classTrial{number, f, chosen, accuracy, s.majority()}, err
+func (l *lab) classify(number int, s split, f family, fit *model.Fit, chosen choice) classTrial {
+	return classTrial{number, f, chosen, l.measure(fit, s.test, score.Accuracy), s.majority()}
 }
 
 func planHeart(c Config) study {
@@ -38,11 +37,7 @@ func planHeart(c Config) study {
 			if err != nil {
 				return nil, err
 			}
-			trial, err := classify(unit+1, s, f, fit, chosen)
-			if err != nil {
-				return nil, err
-			}
-			rows = append(rows, trial)
+			rows = append(rows, l.classify(unit+1, s, f, fit, chosen))
 		}
 		return rows, nil
 	}

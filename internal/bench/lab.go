@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -24,6 +25,8 @@ type lab struct {
 	// step counts one of the unit's ticks, of which counted have been.
 	step    func()
 	counted int
+	// err is the first failure of measure. It fails the unit.
+	err error
 }
 
 // ticks is the steps of progress in each unit.
@@ -71,16 +74,6 @@ func (t *tally) count(fit *model.Fit) {
 			report.Describe(fit.Settings, fit.Strength), one.Gap, fit.Settings.Limits.Tolerance, cause)
 	}
 	t.add(one)
-}
-
-func (t *tally) warnings() (list []string) {
-	if t.Missed > 0 {
-		list = append(list, fmt.Sprintf("%d of %d fits did not converge; at worst, %s", t.Missed, t.Total, t.Worst))
-	}
-	if t.Spent > 0 {
-		list = append(list, fmt.Sprintf("%d of %d fits did not converge within the experiment's budget of iterations", t.Spent, t.Total))
-	}
-	return list
 }
 
 // The experiments' Configs start from these, which have the papers' summed loss.
@@ -172,9 +165,8 @@ type choice struct {
 	TestMSE       float64 `json:"test_mse"`
 }
 
-func newChoice(s split, fit *model.Fit, validationMSE float64, atEdge bool) (choice, error) {
-	testMSE, err := measure(fit, s.test, score.MSE)
-	return choice{report.Describe(fit.Settings, fit.Strength), atEdge, fit.Converged(), len(fit.Terms), validationMSE, testMSE}, err
+func (l *lab) newChoice(s split, fit *model.Fit, validationMSE float64, atEdge bool) choice {
+	return choice{report.Describe(fit.Settings, fit.Strength), atEdge, fit.Converged(), len(fit.Terms), validationMSE, l.measure(fit, s.test, score.MSE)}
 }
 
 // choose does cv --validation for each Config, and refits the best. Of equal scores it takes the first.
@@ -197,22 +189,21 @@ func (l *lab) choose(ctx context.Context, s split, configs ...estimator.Config) 
 	}
 	l.count(fit)
 	strongest, weakest := best.Edges()
-	c, err := newChoice(s, fit, best.Chosen(cv.Best).Mean, strongest || weakest)
-	return fit, c, err
+	return fit, l.newChoice(s, fit, best.Chosen(cv.Best).Mean, strongest || weakest), nil
 }
 
 func batch(data *model.Data) dataio.Batch { return dataio.Batch{X: data.X, Y: data.Y} }
 
 // measure is a metric on some rows. Accuracy is in per cent.
-func measure(fit *model.Fit, data *model.Data, metric score.Metric) (float64, error) {
+func (l *lab) measure(fit *model.Fit, data *model.Data, metric score.Metric) float64 {
 	var predictions model.Predictions
 	fit.Predict(&predictions, data.X, nil)
 	sum := score.Tally{Metric: metric}
-	err := sum.AddBatch(batch(data), &predictions)
+	l.err = cmp.Or(l.err, sum.AddBatch(batch(data), &predictions))
 	if metric == score.Accuracy {
-		return 100 * sum.Score().Value, err
+		return 100 * sum.Score().Value
 	}
-	return sum.Score().Value, err
+	return sum.Score().Value
 }
 
 // coefficients has a fit's zeros too.

@@ -77,7 +77,8 @@ func corners(edges []plot.Edge) (count int) {
 	meeting := map[r3.Vec]int{}
 	for _, edge := range edges {
 		for _, end := range []r3.Vec{edge.From, edge.To} {
-			if meeting[end]++; meeting[end] == 3 {
+			meeting[end]++
+			if meeting[end] == 3 {
 				count++
 			}
 		}

@@ -67,8 +67,7 @@ func planNewsgroups(c Config) study {
 		if err != nil {
 			return nil, err
 		}
-		trial, err := classify(1, s, candidates[unit].family, fit, chosen)
-		return []classTrial{trial}, err
+		return []classTrial{l.classify(1, s, candidates[unit].family, fit, chosen)}, nil
 	}
 	return newStudy(len(candidates), run, func(rows []classTrial, p page) {
 		p.setting(paperIf(sizes[0] == 14000), "Split", fmt.Sprintf("one, with %s for training, validation and testing", sizes))
@@ -93,10 +92,7 @@ func (l *lab) walk(ctx context.Context, s split, config estimator.Config) (best 
 		if err != nil {
 			return nil, c, err
 		}
-		mse, err := measure(fit, s.validation, score.MSE)
-		if err != nil {
-			return nil, c, err
-		}
+		mse := l.measure(fit, s.validation, score.MSE)
 		if best == nil || mse < slices.Min(scores) {
 			best = fit
 		}
@@ -106,8 +102,7 @@ func (l *lab) walk(ctx context.Context, s split, config estimator.Config) (best 
 		}
 	}
 	at := slices.Index(scores, slices.Min(scores))
-	c, err = newChoice(s, best, scores[at], at == 0 || at == len(scores)-1)
-	return best, c, err
+	return best, l.newChoice(s, best, scores[at], at == 0 || at == len(scores)-1), nil
 }
 
 // commonWords drops the features that are non-zero in fewer than three rows.

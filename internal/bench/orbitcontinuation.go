@@ -60,13 +60,8 @@ func planOrbitContinuation(c Config) study {
 			return nil, err
 		}
 		for i, fit := range fits {
-			var mse [3]float64
-			for part, data := range []*model.Data{s.train, s.validation, s.test} {
-				if mse[part], err = measure(fit, data, score.MSE); err != nil {
-					return nil, err
-				}
-			}
-			rows = append(rows, waypoint{t, i + 1, fit.Strength, floats.Norm(coefficients(fit), 2), fit.Converged(), mse[0], mse[1], mse[2]})
+			mse := func(data *model.Data) float64 { return l.measure(fit, data, score.MSE) }
+			rows = append(rows, waypoint{t, i + 1, fit.Strength, floats.Norm(coefficients(fit), 2), fit.Converged(), mse(s.train), mse(s.validation), mse(s.test)})
 		}
 		return rows, nil
 	}

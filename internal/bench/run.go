@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -90,7 +91,7 @@ func (j Job) Run(ctx context.Context, data *model.Data, part shard.Part, threads
 		l := &lab{data: data, threads: threads, step: func() { step(ticks * len(units)) }}
 		l.advance(1.0 / ticks) // so that the total is known at once
 		rows, err := s.run(ctx, l, unit)
-		if err != nil {
+		if err := cmp.Or(l.err, err); err != nil {
 			return Result{}, fmt.Errorf("%s, unit %d of %d: %w", j.Name, unit+1, s.units, err)
 		}
 		l.advance(1)
@@ -105,7 +106,13 @@ func Shortfalls(results []Result) (warnings []string, ok bool) {
 	for _, result := range results {
 		fits.add(result.Fits)
 	}
-	return fits.warnings(), fits.Missed == 0
+	if fits.Missed > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d fits did not converge; at worst, %s", fits.Missed, fits.Total, fits.Worst))
+	}
+	if fits.Spent > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d fits did not converge within the experiment's budget of iterations", fits.Spent, fits.Total))
+	}
+	return warnings, fits.Missed == 0
 }
 
 // Judge makes the report of the results of all the units, in order.
