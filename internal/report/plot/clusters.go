@@ -43,8 +43,8 @@ func clustersOf(terms []Term) (clusters [][]Term, unpenalised []Term) {
 }
 
 // runs splits terms wherever their key changes.
-func runs[K comparable](terms []Term, key func(Term) K) [][]Term {
-	var parts [][]Term
+func runs[Run ~[]Term, K comparable](terms Run, key func(Term) K) []Run {
+	var parts []Run
 	start := 0
 	for i := range terms {
 		if i+1 == len(terms) || key(terms[i+1]) != key(terms[i]) {
@@ -54,13 +54,7 @@ func runs[K comparable](terms []Term, key func(Term) K) [][]Term {
 	return parts
 }
 
-func singleRows(terms []Term) []row {
-	rows := make([]row, len(terms))
-	for i := range terms {
-		rows[i] = terms[i : i+1]
-	}
-	return rows
-}
+func singleRows(terms row) []row { return slices.Collect(slices.Chunk(terms, 1)) }
 
 func clusterLabel(cluster []Term) string {
 	label := strconv.Itoa(cluster[0].Cluster)
@@ -87,11 +81,9 @@ func fullBands(clusters [][]Term, unpenalised []Term) []band {
 func summaryBands(clusters [][]Term, unpenalised []Term) (bands []band, shown int) {
 	rows := 0
 	for _, cluster := range clusters {
-		b := band{label: clusterLabel(cluster)}
-		for _, side := range runs(cluster, func(t Term) bool { return math.Signbit(t.Value) }) {
-			b.rows = append(b.rows, side)
-		}
-		if rows += len(b.rows); rows > summaryRows {
+		b := band{clusterLabel(cluster), runs(row(cluster), func(t Term) bool { return math.Signbit(t.Value) })}
+		rows += len(b.rows)
+		if rows > summaryRows {
 			break
 		}
 		bands = append(bands, b)

@@ -1,7 +1,8 @@
 package plot
 
 import (
-	"cmp"
+	"gonum.org/v1/gonum/floats"
+
 	"fmt"
 	"slices"
 )
@@ -17,16 +18,11 @@ func checkStrengths(strengths []float64) error {
 
 // order returns the indices of strengths from left to right.
 func (a Axis) order(strengths []float64) []int {
-	order := make([]int, len(strengths))
-	for i := range order {
-		order[i] = i
+	keys, order := slices.Clone(strengths), make([]int, len(strengths))
+	if a.Log || a.Falls {
+		floats.Scale(-1, keys)
 	}
-	slices.SortStableFunc(order, func(i, j int) int {
-		if a.Log || a.Falls {
-			i, j = j, i
-		}
-		return cmp.Compare(strengths[i], strengths[j])
-	})
+	floats.ArgsortStable(keys, order)
 	return order
 }
 

@@ -33,10 +33,10 @@ func newSurface(format Format, height float64) (surface, error) {
 	switch format {
 	case SVG:
 		c := vgsvg.New(pageWidth, vg.Length(height))
-		return svgSurface{vgSurface{c}, c}, nil
+		return vgSurface{c, func(w io.Writer) error { return writeSVG(w, c) }}, nil
 	case PNG:
 		c := vgimg.NewWith(vgimg.UseWH(pageWidth, vg.Length(height)), vgimg.UseDPI(pngDPI))
-		return pngSurface{vgSurface{c}, c}, nil
+		return vgSurface{c, func(w io.Writer) error { return png.Encode(w, c.Image()) }}, nil
 	case PDF:
 		return newPDFSurface(height), nil
 	default:
@@ -44,7 +44,13 @@ func newSurface(format Format, height float64) (surface, error) {
 	}
 }
 
-type vgSurface struct{ canvas vg.Canvas }
+// vgSurface draws on one of gonum's canvases, which write turns into a file.
+type vgSurface struct {
+	canvas vg.Canvas
+	write  func(io.Writer) error
+}
+
+func (s vgSurface) encode(w io.Writer) error { return s.write(w) }
 
 func (s vgSurface) stroke(p pen, line ...point) {
 	dashes := make([]vg.Length, len(p.dashes))
@@ -88,27 +94,15 @@ func vgPath(points []point) vg.Path {
 	return path
 }
 
-type svgSurface struct {
-	vgSurface
-	svg *vgsvg.Canvas
-}
-
-// encode names fonts of the same widths to fall back on: vgsvg names only one,
+// writeSVG names fonts of the same widths to fall back on: vgsvg names only one,
 // and a viewer without it would use a serif. No name can match the pattern,
 // because quotation marks in text are escaped.
-func (s svgSurface) encode(w io.Writer) error {
+func writeSVG(w io.Writer, canvas *vgsvg.Canvas) error {
 	const family = `style="font-family:Liberation Sans`
 	var doc bytes.Buffer
-	if _, err := s.svg.WriteTo(&doc); err != nil {
+	if _, err := canvas.WriteTo(&doc); err != nil {
 		return err
 	}
 	_, err := w.Write(bytes.ReplaceAll(doc.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")))
 	return err
 }
-
-type pngSurface struct {
-	vgSurface
-	raster *vgimg.Canvas
-}
-
-func (s pngSurface) encode(w io.Writer) error { return png.Encode(w, s.raster.Image()) }

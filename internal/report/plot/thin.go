@@ -79,7 +79,8 @@ func thinTo(cell float64, budget, n int, height float64, line func(i int) []poin
 		}
 		if novel {
 			kept = append(kept, simplify(points))
-			if budget -= len(kept[len(kept)-1]); budget < 0 {
+			budget -= len(kept[len(kept)-1])
+			if budget < 0 {
 				return nil, false
 			}
 		}

@@ -72,7 +72,8 @@ func (t typeface) fit(s string, size, width float64) string {
 		if fromHead {
 			next = head
 		}
-		if width -= t.width(glyphs[next], size); width < 0 {
+		width -= t.width(glyphs[next], size)
+		if width < 0 {
 			break
 		}
 		if fromHead {
