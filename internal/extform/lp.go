@@ -14,10 +14,10 @@ func (w *writer) lp() {
 	w.end()
 
 	w.heading("Subject To")
-	for i, c := range w.rowCones() {
+	for i, r := range w.rows {
 		w.label(&w.rowNames, i)
 		w.line = append(w.line, ':')
-		w.lpSum(w.rowTerms(i), "").word(lpRelations[c]).number(-w.rows[i].constant).end()
+		w.lpSum(w.rowTerms(i), "").word(lpRelations[r.cone]).number(-r.constant).end()
 	}
 
 	w.heading("Bounds")

@@ -7,8 +7,8 @@ func (w *writer) mps() {
 	w.heading("NAME owlreg FREE") // Without the last word, Clp guesses at fixed columns.
 	w.heading("ROWS")
 	w.word("N objective").end()
-	for i, c := range w.rowCones() {
-		w.word(mpsRelations[c]).label(&w.rowNames, i).end()
+	for i, r := range w.rows {
+		w.word(mpsRelations[r.cone]).label(&w.rowNames, i).end()
 	}
 
 	w.heading("COLUMNS")

@@ -3,6 +3,8 @@ package extform
 import (
 	"iter"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/design"
 )
 
@@ -78,11 +80,5 @@ func (r *Regression) scaledRows(p *Program) (rows [][]cell, centres []cell) {
 }
 
 func mostlyNonZero(column design.Column) bool {
-	count := 0
-	for _, x := range column.Values {
-		if x != 0 {
-			count++
-		}
-	}
-	return column.Dense() && 3*count > 2*len(column.Values)
+	return column.Dense() && 3*floats.Count(func(x float64) bool { return x != 0 }, column.Values) > 2*len(column.Values)
 }

@@ -43,8 +43,9 @@ type Term struct {
 
 // row is constant plus the entries from the last row's end to its own.
 type row struct {
-	end      int
 	constant float64
+	end      int32
+	cone     cone
 }
 
 // block is some consecutive rows that lie in one cone.
@@ -91,7 +92,8 @@ func (p *Program) reserve(more int) bool {
 
 // done returns the finished program.
 func (p *Program) done() (*Program, error) {
-	if p.reserve(0); math.IsInf(p.largest, 0) || math.IsNaN(p.largest) {
+	p.reserve(0)
+	if math.IsInf(p.largest, 0) || math.IsNaN(p.largest) {
 		p.fail(errors.New("a number in the program overflowed: bring the strength, the weights and the data nearer to 1"))
 	}
 	if p.err != nil {
@@ -149,7 +151,7 @@ func (p *Program) constrain(n name, c cone, rows ...expression) {
 	}
 	for _, e := range rows {
 		p.entries, p.largest = p.collect(p.entries, e.terms), max(p.largest, math.Abs(e.constant))
-		p.rows = append(p.rows, row{len(p.entries), e.constant})
+		p.rows = append(p.rows, row{e.constant, int32(len(p.entries)), c})
 		p.rowNames.add(n)
 	}
 	if last := len(p.blocks) - 1; last >= 0 && c.linear() && p.blocks[last].cone == c {
@@ -195,7 +197,8 @@ func (p *Program) Size() Size {
 		if b.cone.linear() {
 			continue
 		}
-		if s.Cones++; b.cone == exponential {
+		s.Cones++
+		if b.cone == exponential {
 			s.Kind = Exponential
 		} else if s.Kind != Exponential {
 			s.Kind = SecondOrder

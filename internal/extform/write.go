@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"iter"
 	"strconv"
 )
 
@@ -85,20 +84,6 @@ func (w *writer) legend(mark string) {
 			text += fmt.Sprintf(" class %+q", t.Class)
 		}
 		comment(text)
-	}
-}
-
-// rowCones yields the index of each row with its cone.
-func (p *Program) rowCones() iter.Seq2[int, cone] {
-	return func(yield func(int, cone) bool) {
-		i := 0
-		for _, b := range p.blocks {
-			for end := i + b.rows; i < end; i++ {
-				if !yield(i, b.cone) {
-					return
-				}
-			}
-		}
 	}
 }
 
