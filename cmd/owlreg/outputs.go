@@ -65,7 +65,7 @@ func (s outputSet) commit(ctx context.Context) error {
 	for _, file := range s.opened() {
 		all = append(all, file.File)
 	}
-	return outfile.CommitAll(all...)
+	return outfile.Commit(all...)
 }
 
 func (s outputSet) discard() {

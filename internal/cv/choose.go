@@ -41,7 +41,7 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 	r.Unscored = 0
 	for split, path := range paths {
 		o := path[at]
-		scores[split] = score.Score{Value: o.Value, SE: o.SE, Weight: o.Weight}
+		scores[split] = o.Score
 		if o.Weight == 0 {
 			r.Unscored++
 		}

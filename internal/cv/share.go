@@ -25,13 +25,11 @@ type Unit struct {
 	Separated bool `json:"separated,omitempty"`
 }
 
-// Outcome is the result of one fit to one split. Value, SE and Weight are its Score.
+// Outcome is the result of one fit to one split.
 type Outcome struct {
-	Value    float64 `json:"value"`
-	SE       float64 `json:"se,omitempty"`
-	Weight   float64 `json:"weight"`
-	NonZeros int     `json:"nonzeros"`
-	Miss     *Miss   `json:"miss,omitempty"`
+	score.Score
+	NonZeros int   `json:"nonzeros"`
+	Miss     *Miss `json:"miss,omitempty"`
 }
 
 // Miss says how a fit missed its tolerance.
@@ -46,7 +44,7 @@ var errOverflow = errors.New("the error on held-out rows overflowed: look for ex
 
 // newOutcome records the score of one blend of a penalised fit.
 func newOutcome(s score.Score, fit, blended *model.Fit) (Outcome, error) {
-	o := Outcome{s.Value, s.SE, s.Weight, len(fit.Terms), nil}
+	o := Outcome{Score: s, NonZeros: len(fit.Terms)}
 	if !blended.Converged() {
 		o.Miss = &Miss{blended.Stop, fit.Gap.Value, fit.Gap.Certified, fit.Iterations}
 	}

@@ -22,7 +22,7 @@ func TestAReplacedFileKeepsItsACL(t *testing.T) {
 	if err := unix.Setxattr(path, aclAttribute, list, 0); err != nil {
 		t.Skip("this file system takes no access control list:", err)
 	}
-	must(t, startOutput(t, path, "new").Commit())
+	must(t, Commit(startOutput(t, path, "new")))
 	got := make([]byte, len(list))
 	if _, err := unix.Getxattr(path, aclAttribute, got); err != nil || !bytes.Equal(got, list) {
 		t.Errorf("the list is %v, want %v: %v", got, list, err)

@@ -176,12 +176,9 @@ func (o *File) Write(data []byte) (n int, err error) {
 	return n, o.err
 }
 
-// Commit puts the content in place.
-func (o *File) Commit() error { return CommitAll(o) }
-
-// CommitAll puts several outputs in place. No file is replaced until all are safely on
+// Commit puts outputs in place. No file is replaced until all are safely on
 // the disk. Streams come last, so that a reader who stalls or leaves costs no file.
-func CommitAll(outputs ...*File) error {
+func Commit(outputs ...*File) error {
 	var files, streams []*File
 	for _, o := range outputs {
 		defer o.Discard()

@@ -38,13 +38,13 @@ func TestOutputIsWholeOrAbsent(t *testing.T) {
 
 	out = startOutput(t, path, strings.Repeat("new", 100_000))
 	out.Discard()
-	if out.Commit() == nil {
+	if Commit(out) == nil {
 		t.Error("a discarded output was committed")
 	}
 	checkAlone(t, path, "old")
 
 	out = startOutput(t, path, "new")
-	must(t, out.Commit())
+	must(t, Commit(out))
 	out.Discard()
 	checkAlone(t, path, "new")
 }
@@ -53,7 +53,7 @@ func TestFailedWriteKeepsTheOldFile(t *testing.T) {
 	path := writeFile(t, "model.json", "old")
 	out := startOutput(t, path, "new")
 	must(t, out.temporary.Close()) // From here on writes fail, as on a full disk.
-	if err := out.Commit(); err == nil || !strings.Contains(err.Error(), "cannot write "+path) {
+	if err := Commit(out); err == nil || !strings.Contains(err.Error(), "cannot write "+path) {
 		t.Errorf("got %v", err)
 	}
 	checkAlone(t, path, "old")
@@ -80,7 +80,7 @@ func TestNoFileIsReplacedUnlessAllCanBe(t *testing.T) {
 	first, second := writeFile(t, "program.lp", "old"), writeFile(t, "names.csv", "old")
 	sound, failing := startOutput(t, first, "new"), startOutput(t, second, "new")
 	must(t, failing.temporary.Close())
-	if err := CommitAll(sound, failing); err == nil || !strings.Contains(err.Error(), "cannot write "+second) {
+	if err := Commit(sound, failing); err == nil || !strings.Contains(err.Error(), "cannot write "+second) {
 		t.Errorf("got %v", err)
 	}
 	checkAlone(t, first, "old")
@@ -95,7 +95,7 @@ func TestAbandonedOutputsLeaveNothing(t *testing.T) {
 	Abandon()
 	t.Cleanup(func() { temporaries.abandoned = false })
 	checkAlone(t, path, "old")
-	if started.Commit() == nil || waiting.Commit() == nil {
+	if Commit(started) == nil || Commit(waiting) == nil {
 		t.Error("an abandoned output was committed")
 	}
 	checkAlone(t, path, "old")

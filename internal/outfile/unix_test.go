@@ -23,12 +23,12 @@ func TestOutputAndLinks(t *testing.T) {
 		}
 	}
 
-	must(t, startOutput(t, soft, "new").Commit())
+	must(t, Commit(startOutput(t, soft, "new")))
 	checkAlone(t, path, "new")
 	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o640 {
 		t.Errorf("the permissions were lost: %v, %v", info, err)
 	}
-	must(t, startOutput(t, dangling, "first").Commit())
+	must(t, Commit(startOutput(t, dangling, "first")))
 	if got, err := os.ReadFile(filepath.Join(dir, "later")); string(got) != "first" {
 		t.Errorf("the link's target holds %q, %v", got, err)
 	}
@@ -39,7 +39,7 @@ func TestANamedPipeIsWrittenAndNotReplaced(t *testing.T) {
 	must(t, syscall.Mkfifo(path, 0o600))
 	out := startOutput(t, path, "content")
 	committed := make(chan error)
-	go func() { committed <- out.Commit() }()
+	go func() { committed <- Commit(out) }()
 	got, err := os.ReadFile(path)
 	must(t, err)
 	must(t, <-committed)

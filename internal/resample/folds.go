@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
 
@@ -123,10 +124,7 @@ func (d Deal) dealGroups(rng *rand.Rand) []int32 {
 			totals[d.Strata[i]]++
 		}
 	}
-	order := make([]int, groups)
-	for group := range order {
-		order[group] = group
-	}
+	order := design.Indices(groups)
 	rng.Shuffle(groups, func(a, b int) { order[a], order[b] = order[b], order[a] })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
 

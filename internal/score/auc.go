@@ -67,7 +67,8 @@ func (r *ranking) add(p *model.Predictions, y, weights []float64) {
 // insert records a row. If the ranks are at their bound, it first makes room for half as many.
 func (r *ranking) insert(score, weight float64, positive bool) {
 	if r.most > 0 && len(r.ranks) >= r.most {
-		for r.mergeTies(); 2*len(r.ranks) > r.most && r.rounded < 63; r.rounded++ {
+		r.mergeTies()
+		for ; 2*len(r.ranks) > r.most && r.rounded < 63; r.rounded++ {
 			for k := range r.ranks {
 				r.ranks[k].key >>= 1
 			}

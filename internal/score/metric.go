@@ -71,13 +71,13 @@ func (m Metric) Check(classes model.Classes) error {
 	return nil
 }
 
-// Score is a metric's value on some rows.
+// Score is a metric's value on some rows. Its JSON form is part of the shard file.
 type Score struct {
-	Value float64
+	Value float64 `json:"value"`
 	// SE is the standard error of Value, from its spread over the rows.
-	SE float64
+	SE float64 `json:"se,omitempty"`
 	// Weight is the rows' total, or 0 if the metric does not exist on them.
-	Weight float64
+	Weight float64 `json:"weight"`
 }
 
 // Tally adds up one metric over any number of sets of rows.

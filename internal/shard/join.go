@@ -36,16 +36,11 @@ func Join(files []File) ([]File, error) {
 // commonest returns the first file of the run that has most.
 func commonest(files []File) File {
 	run := func(f File) string { return fmt.Sprint(f.Kind, f.Count, f.Identity) }
-	votes, best := map[string]int{}, files[0]
+	votes := map[string]int{}
 	for _, file := range files {
 		votes[run(file)]++
 	}
-	for _, file := range files {
-		if votes[run(file)] > votes[run(best)] {
-			best = file
-		}
-	}
-	return best
+	return slices.MaxFunc(files, func(a, b File) int { return votes[run(a)] - votes[run(b)] })
 }
 
 // Differs says how a header's run is not another's, or returns "".
