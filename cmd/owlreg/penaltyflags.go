@@ -45,16 +45,14 @@ func (p *penaltyFlags) addContinuation(flags *pflag.FlagSet) {
 	flags.Var(numbers(&p.config.Lists.Inertia), "inertia", "continuation: the `share` of the old seed that is kept, from 0 to 1 (default: 0)")
 }
 
-func parseShape(text string) (shape penalty.Shape, err error) {
-	rows, columns, _ := strings.Cut(strings.ReplaceAll(text, "×", "x"), "x")
-	side := wholeNumber(1, 1<<15)
-	if shape.Rows, err = side(rows); err == nil {
-		shape.Columns, err = side(columns)
+func parseShape(text string) (penalty.Shape, error) {
+	before, after, _ := strings.Cut(strings.ReplaceAll(text, "×", "x"), "x")
+	rows, rowsErr := wholeNumber(1, 1<<15)(before)
+	columns, columnsErr := wholeNumber(1, 1<<15)(after)
+	if rowsErr != nil || columnsErr != nil {
+		return penalty.Shape{}, errors.New("use the numbers of rows and of columns, as in 4x6")
 	}
-	if err != nil {
-		err = errors.New("use the numbers of rows and of columns, as in 4x6")
-	}
-	return shape, err
+	return penalty.Shape{Rows: rows, Columns: columns}, nil
 }
 
 // readVectors reads --weights and --orbit-seed.

@@ -92,9 +92,10 @@ func (l *lab) race(ctx context.Context, c course, seed uint64) (r race, err erro
 	if c.Design == correlated {
 		spec.Design = simulate.OWLCorrelated
 	}
-	if r.owlProblem, err = l.owlProblem(ctx, spec, c.Response); err == nil {
-		r.solution, err = r.fitter(autoT, tight, estimator.DefaultIterations).Fit(ctx, 1)
+	if r.owlProblem, err = l.owlProblem(ctx, spec, c.Response); err != nil {
+		return r, err
 	}
+	r.solution, err = r.fitter(autoT, tight, estimator.DefaultIterations).Fit(ctx, 1)
 	return r, err
 }
 

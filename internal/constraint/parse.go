@@ -141,7 +141,8 @@ func (p *parser) ended() bool {
 func (p *parser) take(spellings ...string) (found bool) {
 	p.skipSpace()
 	for _, spelling := range spellings {
-		if p.rest, found = strings.CutPrefix(p.rest, spelling); found {
+		p.rest, found = strings.CutPrefix(p.rest, spelling)
+		if found {
 			break
 		}
 	}

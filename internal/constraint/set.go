@@ -101,7 +101,8 @@ func (n names) find(pattern string, glob bool) ([]int, error) {
 		}
 		wanted := form(pattern)
 		for j, name := range n.written {
-			if name = form(name); name == wanted || glob && cell.Match(wanted, name) && !n.free(j) {
+			name = form(name)
+			if name == wanted || glob && cell.Match(wanted, name) && !n.free(j) {
 				found = append(found, j)
 			}
 		}

@@ -78,7 +78,8 @@ func (p *memoryPlan) sumsSize(features, parts int) (bytes float64, obstacle stri
 		_, folds, repeats := p.stream.Dealer.Shape()
 		parts, remedy = folds*repeats, "use fewer features, --folds or --repeats"
 	}
-	switch bytes = design.AccumulatorBytes(features+1, parts, p.window()); {
+	bytes = design.AccumulatorBytes(features+1, parts, p.window())
+	switch {
 	case p.stream.countOnly && !p.isSparse:
 		return 0, ""
 	case features > maxSummed:

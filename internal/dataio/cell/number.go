@@ -93,7 +93,8 @@ func (s Style) ungroup(text []byte) ([]byte, bool) {
 	separator, kept, separators, size := text[i], i, 0, 0
 	for i < len(text) && text[i] == separator {
 		_, end := ScanCount(text, i+1)
-		if size = end - i - 1; size != 3 && (size != 2 || separator != ',') {
+		size = end - i - 1
+		if size != 3 && (size != 2 || separator != ',') {
 			return nil, false
 		}
 		kept += copy(text[kept:], text[i+1:end])

@@ -111,7 +111,8 @@ func (s syntax) cut(lines []byte) int {
 		if !s.startsField(lines, quote) || isComment(lines[whole:]) {
 			continue
 		}
-		if i = s.closingQuote(lines, quote) + 1; i == 0 {
+		i = s.closingQuote(lines, quote) + 1
+		if i == 0 {
 			return whole
 		}
 	}

@@ -145,7 +145,8 @@ func (b *Block) parseRow(row []byte) error {
 		if end == colon+1 || !endsToken[row[end]] {
 			token := tokenAt(row, colon+1)
 			var ok bool
-			if value, ok = (cell.Style{Point: '.'}).Parse(token); !ok {
+			value, ok = (cell.Style{Point: '.'}).Parse(token)
+			if !ok {
 				return fmt.Errorf("feature %d: %s is not a finite number; correct it, or leave the pair out if it is 0", index, cell.Quote(token))
 			}
 			end = colon + 1 + len(token)

@@ -162,7 +162,8 @@ func (h *marketHeader) parseEntry(row []byte) (sparse.Entry, error) {
 		}
 	}
 	var ok bool
-	if e.Value, ok = (cell.Style{Point: '.'}).Parse(rest); ok && bytes.IndexByte(rest, ' ') < 0 {
+	e.Value, ok = (cell.Style{Point: '.'}).Parse(rest)
+	if ok && bytes.IndexByte(rest, ' ') < 0 {
 		return e, nil
 	}
 	e.Value = math.NaN()

@@ -132,7 +132,8 @@ func OpenNPY(in *stream.Input) (*NPY, error) {
 		return nil, damaged
 	}
 	h := &NPY{in: in, ByColumns: string(order[1]) == "True", bigEndian: string(kind[1]) == ">"}
-	if h.size, h.decode = npyDecoder(string(kind[2])); h.decode == nil {
+	h.size, h.decode = npyDecoder(string(kind[2]))
+	if h.decode == nil {
 		return nil, in.Errorf(0, "the array holds text, objects, records or complex numbers (type %s); save array.astype(float), or write a CSV file",
 			cell.Quote(kind[2]))
 	}

@@ -71,7 +71,8 @@ func (job Job[T]) Run(in *Input) error {
 				return
 			case b := <-free:
 				b.line = in.Line
-				if b.text, readErr = source.next(b.text); readErr != nil || len(b.text) == 0 {
+				b.text, readErr = source.next(b.text)
+				if readErr != nil || len(b.text) == 0 {
 					return
 				}
 				unparsed <- b

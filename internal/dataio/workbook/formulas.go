@@ -25,7 +25,8 @@ type formula struct {
 
 // resultOf classifies a formula's saved value. Only text may be empty.
 func resultOf(value []byte, isText bool) result {
-	switch value = bytes.TrimSpace(value); {
+	value = bytes.TrimSpace(value)
+	switch {
 	case len(value) == 0 && !isText:
 		return noResult
 	case string(value) == "0":

@@ -60,7 +60,8 @@ func glpk(t testing.TB, path, scratch string) Solution {
 	for line := range strings.Lines(string(read(t, scratch))) {
 		switch f := strings.Fields(line); f[0] {
 		case "s": // bas, rows, columns, the primal and dual status, the objective
-			if solution.Status, solution.Objective = f[4]+f[5], number(f[6]); solution.Status == "ff" {
+			solution.Status, solution.Objective = f[4]+f[5], number(f[6])
+			if solution.Status == "ff" {
 				solution.Status = "optimal"
 			}
 		case "j":
