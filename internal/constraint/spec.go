@@ -62,17 +62,16 @@ type Source struct {
 
 // Parse reads the constraints. Its errors are usage errors.
 func (s Source) Parse() (spec Spec, err error) {
-	lower, upper, file, content := s.Lower, s.Upper, s.File, s.Content
-	spec.Text = Text{Lower: lower, Upper: upper}
-	if spec.lower, err = parseLimits("--lower", lower, 1); err != nil {
+	spec.Text = Text{Lower: s.Lower, Upper: s.Upper}
+	if spec.lower, err = parseLimits("--lower", s.Lower, 1); err != nil {
 		return Spec{}, err
 	}
-	if spec.upper, err = parseLimits("--upper", upper, -1); err != nil {
+	if spec.upper, err = parseLimits("--upper", s.Upper, -1); err != nil {
 		return Spec{}, err
 	}
-	content = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(content)
+	content := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(s.Content)
 	for i, line := range strings.Split(content, "\n") {
-		origin := fmt.Sprintf("%s:%d", file, i+1)
+		origin := fmt.Sprintf("%s:%d", s.File, i+1)
 		rules, err := parseLine(line, origin)
 		if err != nil {
 			return Spec{}, usage.Errorf("%s: %w", origin, err)
@@ -81,8 +80,8 @@ func (s Source) Parse() (spec Spec, err error) {
 			spec.rules, spec.Lines = append(spec.rules, rules...), append(spec.Lines, strings.TrimSpace(line))
 		}
 	}
-	if file != "" && spec.rules == nil {
-		return Spec{}, usage.Errorf("%s has no constraints: write one to a line, as in sum(*) = 0", file)
+	if s.File != "" && spec.rules == nil {
+		return Spec{}, usage.Errorf("%s has no constraints: write one to a line, as in sum(*) = 0", s.File)
 	}
 	return spec, nil
 }

@@ -124,8 +124,8 @@ func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 // encodeBatch turns the file's columns into the model's features, and delivers them.
 func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []string) error {
 	var y []float64
-	if slot := slices.IndexFunc(bindings, func(b *binding) bool { return b.role == RoleTarget }); slot >= 0 {
-		y = c.columns[bindings[slot].position].Values
+	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
+		y = c.columns[target.position].Values
 	}
 	batch := a.newBatch(c.rows, y)
 	if labels != nil {

@@ -24,7 +24,7 @@ const (
 )
 
 // formats has a row for each format. Text that no row recognises is read by the first.
-var formats = []format{
+var formats = []*format{
 	{name: CSV, title: "a text table", kind: tableFile, flags: []string{"--delimiter", "--header", "--decimal", "--skip"}, open: openDelimited},
 	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: []string{"--skip"}, open: openLIBSVM},
 	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: []string{"--sheet", "--header", "--decimal", "--skip"}, open: openWorkbook},
@@ -65,14 +65,6 @@ const (
 	// known only at its end.
 	indexedFile
 )
-
-// findFormat returns the first row of formats that matches, or nil.
-func findFormat(matches func(format) bool) *format {
-	if k := slices.IndexFunc(formats, matches); k >= 0 {
-		return &formats[k]
-	}
-	return nil
-}
 
 // Formats lists the values that Options.Format may take.
 func Formats() []Format {
@@ -116,5 +108,5 @@ func (f *file) checkFlags(o Options) error {
 
 // Title names the format in a sentence.
 func (f Format) Title() string {
-	return cmp.Or(findFormat(func(row format) bool { return row.name == f }), &formats[0]).title
+	return cmp.Or(find(formats, func(row *format) bool { return row.name == f }), formats[0]).title
 }

@@ -55,24 +55,22 @@ func (m *lineMap) of(row int) int {
 // allRows counts the rows in the frame, and those that have left it.
 func (fr *frame) allRows() int { return fr.released + fr.rows }
 
-// column returns the column with a role that only one can have, or nil.
-func (fr *frame) column(role Role) *column {
-	for _, c := range fr.columns {
-		if c.role == role {
-			return c
-		}
+// find returns the first element of a list that matches, or nil.
+func find[T any](list []*T, matches func(*T) bool) *T {
+	if k := slices.IndexFunc(list, matches); k >= 0 {
+		return list[k]
 	}
 	return nil
 }
 
+// column returns the column with a role that only one can have, or nil.
+func (fr *frame) column(role Role) *column {
+	return find(fr.columns, func(c *column) bool { return c.role == role })
+}
+
 // columnAt returns the column that was read from a position, or nil if the position is -1.
 func (fr *frame) columnAt(position int) *column {
-	for _, c := range fr.columns {
-		if c.position == position && position >= 0 {
-			return c
-		}
-	}
-	return nil
+	return find(fr.columns, func(c *column) bool { return c.position == position && position >= 0 })
 }
 
 func (fr *frame) tooManyRows() error {

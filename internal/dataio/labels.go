@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"hash/maphash"
-	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -66,17 +65,15 @@ func (l *labelColumn) checksum(chunks [][]byte) uint32 {
 }
 
 // all yields each row with its label.
-func (l *labelColumn) all() iter.Seq2[int, []byte] {
-	return func(yield func(int, []byte) bool) {
-		row := 0
-		for _, chunk := range l.chunks {
-			for ; len(chunk) > 0; row++ {
-				length, size := binary.Uvarint(chunk)
-				if !yield(row, chunk[size:][:length]) {
-					return
-				}
-				chunk = chunk[size:][length:]
+func (l *labelColumn) all(yield func(row int, label []byte) bool) {
+	row := 0
+	for _, chunk := range l.chunks {
+		for ; len(chunk) > 0; row++ {
+			length, size := binary.Uvarint(chunk)
+			if !yield(row, chunk[size:][:length]) {
+				return
 			}
+			chunk = chunk[size:][length:]
 		}
 	}
 }
@@ -85,7 +82,7 @@ func (l *labelColumn) all() iter.Seq2[int, []byte] {
 func (l *labelColumn) repeat() (row int, label []byte) {
 	// Sorted hashes decide the usual case in a fraction of a map's memory.
 	seed, hashes := maphash.MakeSeed(), make([]uint64, l.rows)
-	for row, label := range l.all() {
+	for row, label := range l.all {
 		hashes[row] = maphash.Bytes(seed, label)
 	}
 	slices.Sort(hashes)
@@ -93,7 +90,7 @@ func (l *labelColumn) repeat() (row int, label []byte) {
 		return -1, nil
 	}
 	seen := map[string]bool{}
-	for row, label := range l.all() {
+	for row, label := range l.all {
 		if seen[string(label)] {
 			return row, label
 		}
@@ -146,7 +143,7 @@ func (fr *frame) demoteRepeatedLabels() error {
 	}
 	fr.labels, fr.label, c.role = nil, -1, RoleFeature
 	c.values = slices.Repeat([]float64{math.NaN()}, fr.rows)
-	for row, text := range labels.all() {
+	for row, text := range labels.all {
 		if err := fr.setCell(c, row, text); err != nil {
 			return err
 		}

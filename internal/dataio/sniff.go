@@ -44,7 +44,7 @@ func (f *file) identify(opts Options, expect expectation) (*format, error) {
 	if len(head) == 0 {
 		return nil, f.in.Errorf(0, "the file is empty")
 	}
-	found := findFormat(func(row format) bool { return row.name == opts.Format })
+	found := find(formats, func(row *format) bool { return row.name == opts.Format })
 	if found == nil {
 		if found, err = sniffBinary(head); err != nil {
 			return nil, f.in.Errorf(0, "%w", err)
@@ -72,7 +72,7 @@ func (f *file) identify(opts Options, expect expectation) (*format, error) {
 
 // sniffBinary recognises a format by its first bytes. It returns nil for text.
 func sniffBinary(head []byte) (*format, error) {
-	if found := findFormat(func(f format) bool { return f.binary && bytes.HasPrefix(head, []byte(f.magic)) }); found != nil {
+	if found := find(formats, func(f *format) bool { return f.binary && bytes.HasPrefix(head, []byte(f.magic)) }); found != nil {
 		return found, nil
 	}
 	if len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0 {
@@ -92,7 +92,7 @@ func sniffText(sample []byte, expect expectation) (*format, error) {
 	starts := func(prefixes ...string) bool {
 		return slices.ContainsFunc(prefixes, func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) })
 	}
-	switch found := findFormat(func(f format) bool { return !f.binary && f.magic != "" && starts(f.magic) }); {
+	switch found := find(formats, func(f *format) bool { return !f.binary && f.magic != "" && starts(f.magic) }); {
 	case found != nil:
 		return found, nil
 	case isBinary(sample[:min(len(sample), 8<<10)]):
@@ -104,8 +104,8 @@ func sniffText(sample []byte, expect expectation) (*format, error) {
 	case starts("@relation") || starts("%") && bytes.Contains(head, []byte("\n@relation")):
 		return nil, errors.New("this is an ARFF file; save it as CSV from Weka, or pass the lines down to @data with --skip")
 	}
-	found := findFormat(func(f format) bool { return f.resembles != nil && f.resembles(sample, expect) })
-	return cmp.Or(found, &formats[0]), nil
+	found := find(formats, func(f *format) bool { return f.resembles != nil && f.resembles(sample, expect) })
+	return cmp.Or(found, formats[0]), nil
 }
 
 // isBinary looks for control characters other than those that pad or colour text.

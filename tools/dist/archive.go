@@ -8,8 +8,6 @@ import (
 	"errors"
 	"io/fs"
 	"path"
-	"slices"
-	"strings"
 	"time"
 )
 
@@ -19,18 +17,14 @@ type file struct {
 	mode    fs.FileMode
 }
 
-// With one date and one order, the same source gives the same checksums.
+// With one date, and the files in order, the same source gives the same checksums.
 var date = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
-
-func sorted(files []file) []file {
-	return slices.SortedFunc(slices.Values(files), func(a, b file) int { return strings.Compare(a.name, b.name) })
-}
 
 func packTar(folder string, files []file) ([]byte, error) {
 	var out bytes.Buffer
 	compressor := gzip.NewWriter(&out)
 	archive := tar.NewWriter(compressor)
-	for _, f := range sorted(files) {
+	for _, f := range files {
 		err := archive.WriteHeader(&tar.Header{Name: path.Join(folder, f.name), Size: int64(len(f.content)), Mode: int64(f.mode), ModTime: date})
 		if err == nil {
 			_, err = archive.Write(f.content)
@@ -46,7 +40,7 @@ func packTar(folder string, files []file) ([]byte, error) {
 func packZip(folder string, files []file) ([]byte, error) {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
-	for _, f := range sorted(files) {
+	for _, f := range files {
 		header := &zip.FileHeader{Name: path.Join(folder, f.name), Method: zip.Deflate, Modified: date}
 		header.SetMode(f.mode)
 		entry, err := archive.CreateHeader(header)

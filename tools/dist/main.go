@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -78,7 +79,9 @@ func build(version, system, processor, scratch string, common []file) (name stri
 		return "", nil, err
 	}
 	name = fmt.Sprintf("owlreg-%s-%s-%s", version, system, processor)
-	archive, err = pack(name, append([]file{{program, binary, 0o755}}, common...))
+	files := append([]file{{program, binary, 0o755}}, common...)
+	slices.SortFunc(files, func(a, b file) int { return strings.Compare(a.name, b.name) })
+	archive, err = pack(name, files)
 	return name + extension, archive, err
 }
 
