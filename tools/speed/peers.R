@@ -32,5 +32,5 @@ if (grepl("[.]csv$", args[1])) {
   pairs <- matrix(as.numeric(unlist(lapply(fields, `[`, -1))), nrow = 2)
   x <- Matrix::sparseMatrix(i = rep(seq_along(y), (lengths(fields) - 1) / 2), j = pairs[1, ], x = pairs[2, ])
 }
-family <- if (args[4] == "logistic") "binomial" else "gaussian"
+family <- switch(args[4], squared = "gaussian", logistic = "binomial", args[4])
 cat(seconds(function() glmnet(x, y, family = family, lambda.min.ratio = as.numeric(args[2]))), reading, "\n")
