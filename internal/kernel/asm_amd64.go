@@ -62,6 +62,78 @@ func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *
 func sparseAxpyAVX2(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
 
 //go:noescape
+func expAVX2(dst *float64, x *float64, n int)
+
+//go:noescape
+func expm1AVX2(dst *float64, x *float64, n int)
+
+//go:noescape
+func logAVX2(dst *float64, x *float64, n int)
+
+//go:noescape
+func log1pAVX2(dst *float64, x *float64, n int)
+
+//go:noescape
+func weightedSumAVX2(w *float64, x *float64, n int) (total float64)
+
+//go:noescape
+func largestFallAVX2(w *float64, x *float64, n int) (fall float64)
+
+//go:noescape
+func weighAVX2(dst *float64, x *float64, w *float64, variance *float64, n int)
+
+//go:noescape
+func pearsonAVX2(residual *float64, w *float64, variance *float64, n int) (total float64)
+
+//go:noescape
+func sigmoidAVX2(one *float64, zero *float64, eta *float64, n int)
+
+//go:noescape
+func logisticLossesAVX2(dst *float64, y *float64, eta *float64, n int)
+
+//go:noescape
+func logisticResidualsAVX2(residual *float64, variance *float64, y *float64, w *float64, eta *float64, n int)
+
+//go:noescape
+func logisticDepletionAVX2(residual *float64, y *float64, w *float64, move *float64, n int) (share float64)
+
+//go:noescape
+func poissonLossesAVX2(dst *float64, y *float64, logY *float64, eta *float64, limit float64, n int)
+
+//go:noescape
+func poissonResidualsAVX2(residual *float64, mean *float64, y *float64, w *float64, eta *float64, limit float64, n int)
+
+//go:noescape
+func raiseAVX2(top *float64, x *float64, n int)
+
+//go:noescape
+func invertAVX2(x *float64, n int)
+
+//go:noescape
+func addOddsAVX2(p *float64, total *float64, others *float64, eta *float64, top *float64, y *float64, class float64, n int)
+
+//go:noescape
+func classResidualsAVX2(residual *float64, p *float64, inverse *float64, others *float64, y *float64, w *float64, class float64, n int)
+
+//go:noescape
+func addRivalsAVX2(rivals *float64, ties *float64, lag *float64, eta *float64, top *float64, y *float64, class float64, n int)
+
+//go:noescape
+func classLossesAVX2(dst *float64, rivals *float64, ties *float64, lag *float64, n int)
+
+//go:noescape
+func followLikeliestAVX2(top *float64, origin *float64, p *float64, x *float64, n int)
+
+//go:noescape
+func addDeviationsAVX2(mean *float64, p *float64, x *float64, origin *float64, n int)
+
+//go:noescape
+func classCurveAVX2(dst *float64, p *float64, x *float64, origin *float64, mean *float64, w *float64, n int)
+
+//go:noescape
+func addMovesAVX2(mean *float64, least *float64, p *float64, x *float64, n int)
+
+//go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
 
 //go:noescape
@@ -114,3 +186,75 @@ func update8x8AVX512(c *float64, a *float64, b *float64, depth int, stride int)
 
 //go:noescape
 func sumRowsAVX512(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
+
+//go:noescape
+func expAVX512(dst *float64, x *float64, n int)
+
+//go:noescape
+func expm1AVX512(dst *float64, x *float64, n int)
+
+//go:noescape
+func logAVX512(dst *float64, x *float64, n int)
+
+//go:noescape
+func log1pAVX512(dst *float64, x *float64, n int)
+
+//go:noescape
+func weightedSumAVX512(w *float64, x *float64, n int) (total float64)
+
+//go:noescape
+func largestFallAVX512(w *float64, x *float64, n int) (fall float64)
+
+//go:noescape
+func weighAVX512(dst *float64, x *float64, w *float64, variance *float64, n int)
+
+//go:noescape
+func pearsonAVX512(residual *float64, w *float64, variance *float64, n int) (total float64)
+
+//go:noescape
+func sigmoidAVX512(one *float64, zero *float64, eta *float64, n int)
+
+//go:noescape
+func logisticLossesAVX512(dst *float64, y *float64, eta *float64, n int)
+
+//go:noescape
+func logisticResidualsAVX512(residual *float64, variance *float64, y *float64, w *float64, eta *float64, n int)
+
+//go:noescape
+func logisticDepletionAVX512(residual *float64, y *float64, w *float64, move *float64, n int) (share float64)
+
+//go:noescape
+func poissonLossesAVX512(dst *float64, y *float64, logY *float64, eta *float64, limit float64, n int)
+
+//go:noescape
+func poissonResidualsAVX512(residual *float64, mean *float64, y *float64, w *float64, eta *float64, limit float64, n int)
+
+//go:noescape
+func raiseAVX512(top *float64, x *float64, n int)
+
+//go:noescape
+func invertAVX512(x *float64, n int)
+
+//go:noescape
+func addOddsAVX512(p *float64, total *float64, others *float64, eta *float64, top *float64, y *float64, class float64, n int)
+
+//go:noescape
+func classResidualsAVX512(residual *float64, p *float64, inverse *float64, others *float64, y *float64, w *float64, class float64, n int)
+
+//go:noescape
+func addRivalsAVX512(rivals *float64, ties *float64, lag *float64, eta *float64, top *float64, y *float64, class float64, n int)
+
+//go:noescape
+func classLossesAVX512(dst *float64, rivals *float64, ties *float64, lag *float64, n int)
+
+//go:noescape
+func followLikeliestAVX512(top *float64, origin *float64, p *float64, x *float64, n int)
+
+//go:noescape
+func addDeviationsAVX512(mean *float64, p *float64, x *float64, origin *float64, n int)
+
+//go:noescape
+func classCurveAVX512(dst *float64, p *float64, x *float64, origin *float64, mean *float64, w *float64, n int)
+
+//go:noescape
+func addMovesAVX512(mean *float64, least *float64, p *float64, x *float64, n int)

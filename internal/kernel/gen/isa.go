@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -14,6 +15,8 @@ type isa struct {
 	name  string
 	lanes int    // float64 values in a vector
 	masks op.Mem // four lanes of ones, then four of zeros
+
+	constants *constantTable
 }
 
 func tailMasks() op.Mem {
@@ -59,6 +62,15 @@ func (s isa) zero(count int) {
 }
 
 func param(name string) reg.Register { return b.Load(b.Param(name), b.GP64()) }
+
+// address returns where a parameter or a result is on the stack.
+func address(c gotypes.Component) op.Mem {
+	resolved, err := c.Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return resolved.Addr
+}
 
 // pointers loads count pointers from the array that a parameter points to.
 func pointers(name string, count int) []reg.Register {
@@ -124,6 +136,16 @@ func (c cursor) store(i int, base reg.Register) {
 
 // sweep emits body over the n elements that the parameter "n" counts.
 func (s isa) sweep(unroll int, body func(cursor)) {
+	s.sweepRounds(unroll, func(c cursor, slots int) {
+		for slot := range slots {
+			c.slot = slot
+			body(c)
+		}
+	})
+}
+
+// sweepRounds is sweep for a body that emits all slots of a round at once.
+func (s isa) sweepRounds(unroll int, body func(c cursor, slots int)) {
 	left, index := param("n"), b.GP64()
 	b.XORQ(index, index)
 	loop := func(copies int) {
@@ -131,9 +153,7 @@ func (s isa) sweep(unroll int, body func(cursor)) {
 		b.Label(top)
 		b.CMPQ(left, op.U32(copies*s.lanes))
 		b.JL(op.LabelRef(done))
-		for slot := range copies {
-			body(cursor{s, index, slot, false})
-		}
+		body(cursor{s, index, 0, false}, copies)
 		b.ADDQ(op.U32(copies*s.lanes), index)
 		b.SUBQ(op.U32(copies*s.lanes), left)
 		b.JMP(op.LabelRef(top))
@@ -155,7 +175,7 @@ func (s isa) sweep(unroll int, body func(cursor)) {
 		b.NEGQ(left)
 		b.VMOVUPD(op.Mem{Base: scratch, Index: left, Scale: 8, Disp: 32}, ymm(maskRegister))
 	}
-	body(cursor{s, index, 0, true})
+	body(cursor{s, index, 0, true}, 1)
 	b.Label("swept")
 }
 
@@ -190,9 +210,5 @@ func (s isa) result(first, index int) {
 	b.VEXTRACTF128(op.U8(1), ymm(first), xmm(spare))
 	b.VADDPD(xmm(spare), xmm(first), xmm(first))
 	b.VHADDPD(xmm(first), xmm(first), xmm(first))
-	address, err := b.ReturnIndex(index).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	b.VMOVSD(xmm(first), address.Addr)
+	b.VMOVSD(xmm(first), address(b.ReturnIndex(index)))
 }

@@ -2,12 +2,20 @@
 // described once, and emitted for AVX2 with FMA and for AVX-512.
 package main
 
-import "github.com/mmcloughlin/avo/build"
+import (
+	"slices"
+
+	"github.com/mmcloughlin/avo/build"
+)
 
 func main() {
+	kernels := slices.Concat(functionKernels(), weightedKernels(), logisticKernels(), poissonKernels(), softmaxKernels())
+	writeDispatch("asm_dispatch_amd64.go", "!purego", kernels, "AVX512", "AVX2")
+	writeDispatch("asm_dispatch_other.go", "!amd64 || purego", kernels)
+
 	build.ConstraintExpr("amd64,!purego")
-	masks := tailMasks()
-	for _, s := range []isa{{"AVX2", 4, masks}, {"AVX512", 8, masks}} {
+	masks, constants := tailMasks(), &constantTable{}
+	for _, s := range []isa{{"AVX2", 4, masks, constants}, {"AVX512", 8, masks, constants}} {
 		s.dot()
 		s.axpy()
 		s.scale()
@@ -29,6 +37,10 @@ func main() {
 			s.sparseDot()
 			s.sparseAxpy()
 		}
+		for _, k := range kernels {
+			s.elementwise(k)
+		}
 	}
+	constants.emitForAVX()
 	build.Generate()
 }
