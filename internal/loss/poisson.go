@@ -18,44 +18,40 @@ type poisson struct{ independent }
 // accepted. The loss goes on along its tangent, and so stays convex and finite.
 const maxLog = 200
 
-func (p poisson) Value(r *Rows, eta [][]float64) float64 { return r.meanOver(eta, p.HalfDeviances) }
-
-func (poisson) Differentiate(r *Rows) {
-	eta, residual, mean := r.eta[0], r.residual[0], r.variance[0]
-	r.each(func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			mean[i] = math.Exp(min(eta[i], maxLog))
-			residual[i] = r.weights[i] * (r.y[i] - mean[i])
-		}
+func (poisson) Value(r *Rows, eta [][]float64) float64 {
+	if r.logY == nil {
+		r.logY = kernel.Aligned[float64](len(r.y))
+		kernel.Log(r.logY, r.y)
+	}
+	return r.sum(func(lo, hi int) float64 {
+		var losses [block]float64
+		kernel.PoissonLosses(losses[:], r.y[lo:hi], r.logY[lo:hi], eta[0][lo:hi], maxLog)
+		return kernel.WeightedSum(r.weights[lo:hi], losses[:])
 	})
 }
 
-func (poisson) Depletion(r *Rows, move [][]float64) (largest float64) {
-	for i, x := range move[0] {
-		if r.weights[i] > 0 {
-			largest = max(largest, -x)
-		}
-	}
-	return largest
+func (poisson) Differentiate(r *Rows) {
+	r.each(func(lo, hi int) {
+		kernel.PoissonResiduals(r.residual[0][lo:hi], r.variance[0][lo:hi], r.y[lo:hi], r.weights[lo:hi], r.eta[0][lo:hi], maxLog)
+	})
+}
+
+func (poisson) Depletion(r *Rows, move [][]float64) float64 {
+	return kernel.LargestFall(r.weights, move[0])
 }
 
 func (poisson) Predict(eta [][]float64) [][]float64 {
 	mean := vectors(1, len(eta[0]))
-	for i, x := range eta[0] {
-		mean[0][i] = math.Exp(x)
-	}
+	kernel.Exp(mean[0], eta[0])
 	return mean
 }
 
 func (poisson) HalfDeviances(dst, y []float64, eta [][]float64) {
-	for i, x := range eta[0] {
-		within, beyond := min(x, maxLog), max(x-maxLog, 0)
-		if y[i] == 0 {
-			dst[i] = math.Exp(within) * (1 + beyond)
-			continue
-		}
-		d := within - math.Log(y[i]) // in terms of log(μ/y), large counts cancel no digits
-		dst[i] = y[i] * (math.Expm1(d)*(1+beyond) - d)
+	var logY [block]float64
+	for lo := 0; lo < len(eta[0]); lo += block {
+		hi := min(lo+block, len(eta[0]))
+		kernel.Log(logY[:], y[lo:hi])
+		kernel.PoissonLosses(dst[lo:hi], y[lo:hi], logY[:], eta[0][lo:hi], maxLog)
 	}
 }
 

@@ -19,7 +19,8 @@ type Rows struct {
 	// probabilities. A quadratic loss needs none, and leaves it zero.
 	variance [][]float64
 
-	losses []float64 // scratch space for meanOver
+	logY         []float64 // made when a Poisson loss is first evaluated
+	losses, sums []float64 // scratch space for meanOver and sum
 }
 
 func vectors(count, length int) [][]float64 {
@@ -35,52 +36,39 @@ const block = 1024
 
 // each does a task on every block of rows, on several threads if that pays.
 func (r *Rows) each(task func(lo, hi int)) {
-	parallel.Ranges(parallel.Worth(r.threads, 20*len(r.y)*len(r.eta)), len(r.y), block, func(_, lo, hi int) { task(lo, hi) })
+	parallel.Ranges(parallel.Worth(r.threads, 8*len(r.y)*len(r.eta)), len(r.y), block, func(_, lo, hi int) { task(lo, hi) })
 }
 
 // sum adds up the results of a task on every block, in an order that does not depend on threads.
 func (r *Rows) sum(task func(lo, hi int) float64) float64 {
-	sums := make([]float64, (len(r.y)+block-1)/block)
-	r.each(func(lo, hi int) { sums[lo/block] = task(lo, hi) })
-	return floats.Sum(sums)
+	if r.sums == nil {
+		r.sums = make([]float64, (len(r.y)+block-1)/block)
+	}
+	r.each(func(lo, hi int) { r.sums[lo/block] = task(lo, hi) })
+	return floats.Sum(r.sums)
 }
 
-// meanOver returns the weighted mean of the losses of independent rows.
+// meanOver returns the weighted mean of the losses of independent rows. A row that is left out
+// may have an infinite loss.
 func (r *Rows) meanOver(eta [][]float64, halfDeviances func(dst, y []float64, eta [][]float64)) float64 {
 	if r.losses == nil {
 		r.losses = make([]float64, len(r.y))
 	}
-	return r.sum(func(lo, hi int) (sum float64) {
-		losses, part := r.losses[lo:hi], make([][]float64, len(eta))
-		for k := range eta {
-			part[k] = eta[k][lo:hi]
-		}
-		halfDeviances(losses, r.y[lo:hi], part)
-		for i, w := range r.weights[lo:hi] {
-			if w > 0 { // a row that is left out may have an infinite loss
-				sum += w * losses[i]
-			}
-		}
-		return sum
-	})
+	halfDeviances(r.losses, r.y, eta)
+	return r.sum(func(lo, hi int) float64 { return kernel.WeightedSum(r.weights[lo:hi], r.losses[lo:hi]) })
 }
 
 // independent has the methods that are alike for most families of independent rows.
 type independent struct{}
 
 func (independent) Curve(dst [][]float64, r *Rows, src [][]float64) {
-	kernel.Standardize(dst[0], src[0], 0, 1, r.weights)
-	kernel.Standardize(dst[0], dst[0], 0, 1, r.variance[0])
+	kernel.Weigh(dst[0], src[0], r.weights, r.variance[0])
 }
 
 func (independent) Pearson(r *Rows) float64 {
 	return r.sum(func(lo, hi int) (sum float64) {
 		for k, residual := range r.residual {
-			for i := lo; i < hi; i++ {
-				if x := residual[i]; x != 0 {
-					sum += x / r.weights[i] * x / r.variance[k][i]
-				}
-			}
+			sum += kernel.Pearson(residual[lo:hi], r.weights[lo:hi], r.variance[k][lo:hi])
 		}
 		return sum
 	})
