@@ -5,31 +5,10 @@
 package kernel
 
 //go:noescape
-func dotAVX2(x *float64, y *float64, n int) float64
-
-//go:noescape
-func axpyAVX2(y *float64, a float64, x *float64, n int)
-
-//go:noescape
-func scaleAVX2(x *float64, a float64, n int)
-
-//go:noescape
-func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
-
-//go:noescape
-func dotDifferencesAVX2(x *[4]*float64, n int) float64
-
-//go:noescape
 func dot4AVX2(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 
 //go:noescape
 func axpy4AVX2(y *float64, a *[4]float64, x *[4]*float64, centre *[4]float64, n int)
-
-//go:noescape
-func momentsAVX2(x *float64, centre float64, w *float64, n int) (first float64, second float64)
-
-//go:noescape
-func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 
 //go:noescape
 func quantizeAVX2(dst *int16, x *float64, scale float64, n int)
@@ -60,6 +39,27 @@ func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *
 
 //go:noescape
 func sparseAxpyAVX2(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
+
+//go:noescape
+func dotAVX2(x *float64, y *float64, n int) (total float64)
+
+//go:noescape
+func axpyAVX2(y *float64, a float64, x *float64, n int)
+
+//go:noescape
+func scaleAVX2(x *float64, a float64, n int)
+
+//go:noescape
+func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+
+//go:noescape
+func dotDifferencesAVX2(a *float64, b *float64, c *float64, d *float64, n int) (total float64)
+
+//go:noescape
+func momentsAVX2(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+
+//go:noescape
+func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 
 //go:noescape
 func expAVX2(dst *float64, x *float64, n int)
@@ -134,31 +134,10 @@ func classCurveAVX2(dst *float64, p *float64, x *float64, origin *float64, mean 
 func addMovesAVX2(mean *float64, least *float64, p *float64, x *float64, n int)
 
 //go:noescape
-func dotAVX512(x *float64, y *float64, n int) float64
-
-//go:noescape
-func axpyAVX512(y *float64, a float64, x *float64, n int)
-
-//go:noescape
-func scaleAVX512(x *float64, a float64, n int)
-
-//go:noescape
-func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
-
-//go:noescape
-func dotDifferencesAVX512(x *[4]*float64, n int) float64
-
-//go:noescape
 func dot4AVX512(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 
 //go:noescape
 func axpy4AVX512(y *float64, a *[4]float64, x *[4]*float64, centre *[4]float64, n int)
-
-//go:noescape
-func momentsAVX512(x *float64, centre float64, w *float64, n int) (first float64, second float64)
-
-//go:noescape
-func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 
 //go:noescape
 func quantizeAVX512(dst *int16, x *float64, scale float64, n int)
@@ -186,6 +165,27 @@ func update8x8AVX512(c *float64, a *float64, b *float64, depth int, stride int)
 
 //go:noescape
 func sumRowsAVX512(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
+
+//go:noescape
+func dotAVX512(x *float64, y *float64, n int) (total float64)
+
+//go:noescape
+func axpyAVX512(y *float64, a float64, x *float64, n int)
+
+//go:noescape
+func scaleAVX512(x *float64, a float64, n int)
+
+//go:noescape
+func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+
+//go:noescape
+func dotDifferencesAVX512(a *float64, b *float64, c *float64, d *float64, n int) (total float64)
+
+//go:noescape
+func momentsAVX512(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+
+//go:noescape
+func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 
 //go:noescape
 func expAVX512(dst *float64, x *float64, n int)

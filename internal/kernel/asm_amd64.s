@@ -14,320 +14,6 @@ DATA tailMasks<>+48(SB)/8, $0x0000000000000000
 DATA tailMasks<>+56(SB)/8, $0x0000000000000000
 GLOBL tailMasks<>(SB), RODATA|NOPTR, $64
 
-// func dotAVX2(x *float64, y *float64, n int) float64
-// Requires: AVX, FMA3
-TEXT ·dotAVX2(SB), NOSPLIT, $0-32
-	MOVQ   x+0(FP), AX
-	MOVQ   y+8(FP), CX
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   n+16(FP), DX
-	XORQ   BX, BX
-
-by4:
-	CMPQ        DX, $0x00000010
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Y4
-	VMOVUPD     (CX)(BX*8), Y5
-	VFMADD231PD Y4, Y5, Y0
-	VMOVUPD     32(AX)(BX*8), Y4
-	VMOVUPD     32(CX)(BX*8), Y5
-	VFMADD231PD Y4, Y5, Y1
-	VMOVUPD     64(AX)(BX*8), Y4
-	VMOVUPD     64(CX)(BX*8), Y5
-	VFMADD231PD Y4, Y5, Y2
-	VMOVUPD     96(AX)(BX*8), Y4
-	VMOVUPD     96(CX)(BX*8), Y5
-	VFMADD231PD Y4, Y5, Y3
-	ADDQ        $0x00000010, BX
-	SUBQ        $0x00000010, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000004
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Y4
-	VMOVUPD     (CX)(BX*8), Y5
-	VFMADD231PD Y4, Y5, Y0
-	ADDQ        $0x00000004, BX
-	SUBQ        $0x00000004, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	LEAQ        tailMasks<>+0(SB), SI
-	NEGQ        DX
-	VMOVUPD     32(SI)(DX*8), Y15
-	VMASKMOVPD  (AX)(BX*8), Y15, Y4
-	VMASKMOVPD  (CX)(BX*8), Y15, Y5
-	VFMADD231PD Y4, Y5, Y0
-
-swept:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y3, Y2, Y2
-	VADDPD       Y2, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X14
-	VADDPD       X14, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, ret+24(FP)
-	VZEROUPPER
-	RET
-
-// func axpyAVX2(y *float64, a float64, x *float64, n int)
-// Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
-	MOVQ         x+16(FP), AX
-	MOVQ         y+0(FP), CX
-	MOVSD        a+8(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVQ         n+24(FP), DX
-	XORQ         BX, BX
-
-by4:
-	CMPQ        DX, $0x00000010
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Y1
-	VMOVUPD     (CX)(BX*8), Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, (CX)(BX*8)
-	VMOVUPD     32(AX)(BX*8), Y1
-	VMOVUPD     32(CX)(BX*8), Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, 32(CX)(BX*8)
-	VMOVUPD     64(AX)(BX*8), Y1
-	VMOVUPD     64(CX)(BX*8), Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, 64(CX)(BX*8)
-	VMOVUPD     96(AX)(BX*8), Y1
-	VMOVUPD     96(CX)(BX*8), Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, 96(CX)(BX*8)
-	ADDQ        $0x00000010, BX
-	SUBQ        $0x00000010, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000004
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Y1
-	VMOVUPD     (CX)(BX*8), Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, (CX)(BX*8)
-	ADDQ        $0x00000004, BX
-	SUBQ        $0x00000004, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	LEAQ        tailMasks<>+0(SB), SI
-	NEGQ        DX
-	VMOVUPD     32(SI)(DX*8), Y15
-	VMASKMOVPD  (AX)(BX*8), Y15, Y1
-	VMASKMOVPD  (CX)(BX*8), Y15, Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMASKMOVPD  Y2, Y15, (CX)(BX*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func scaleAVX2(x *float64, a float64, n int)
-// Requires: AVX, AVX2, SSE2
-TEXT ·scaleAVX2(SB), NOSPLIT, $0-24
-	MOVQ         x+0(FP), AX
-	MOVSD        a+8(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVQ         n+16(FP), CX
-	XORQ         DX, DX
-
-by4:
-	CMPQ    CX, $0x00000010
-	JL      after4
-	VMOVUPD (AX)(DX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, (AX)(DX*8)
-	VMOVUPD 32(AX)(DX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, 32(AX)(DX*8)
-	VMOVUPD 64(AX)(DX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, 64(AX)(DX*8)
-	VMOVUPD 96(AX)(DX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, 96(AX)(DX*8)
-	ADDQ    $0x00000010, DX
-	SUBQ    $0x00000010, CX
-	JMP     by4
-
-after4:
-by1:
-	CMPQ    CX, $0x00000004
-	JL      after1
-	VMOVUPD (AX)(DX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, (AX)(DX*8)
-	ADDQ    $0x00000004, DX
-	SUBQ    $0x00000004, CX
-	JMP     by1
-
-after1:
-	TESTQ      CX, CX
-	JZ         swept
-	LEAQ       tailMasks<>+0(SB), BX
-	NEGQ       CX
-	VMOVUPD    32(BX)(CX*8), Y15
-	VMASKMOVPD (AX)(DX*8), Y15, Y1
-	VMULPD     Y0, Y1, Y1
-	VMASKMOVPD Y1, Y15, (AX)(DX*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
-// Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+24(FP), DX
-	MOVQ         z+32(FP), BX
-	MOVSD        a+16(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVQ         n+40(FP), SI
-	XORQ         DI, DI
-
-by2:
-	CMPQ        SI, $0x00000008
-	JL          after2
-	VMOVUPD     (CX)(DI*8), Y1
-	VMOVUPD     (DX)(DI*8), Y2
-	VMOVUPD     (BX)(DI*8), Y3
-	VSUBPD      Y3, Y2, Y2
-	VFMADD231PD Y0, Y2, Y1
-	VMOVUPD     Y1, (AX)(DI*8)
-	VMOVUPD     32(CX)(DI*8), Y1
-	VMOVUPD     32(DX)(DI*8), Y2
-	VMOVUPD     32(BX)(DI*8), Y3
-	VSUBPD      Y3, Y2, Y2
-	VFMADD231PD Y0, Y2, Y1
-	VMOVUPD     Y1, 32(AX)(DI*8)
-	ADDQ        $0x00000008, DI
-	SUBQ        $0x00000008, SI
-	JMP         by2
-
-after2:
-by1:
-	CMPQ        SI, $0x00000004
-	JL          after1
-	VMOVUPD     (CX)(DI*8), Y1
-	VMOVUPD     (DX)(DI*8), Y2
-	VMOVUPD     (BX)(DI*8), Y3
-	VSUBPD      Y3, Y2, Y2
-	VFMADD231PD Y0, Y2, Y1
-	VMOVUPD     Y1, (AX)(DI*8)
-	ADDQ        $0x00000004, DI
-	SUBQ        $0x00000004, SI
-	JMP         by1
-
-after1:
-	TESTQ       SI, SI
-	JZ          swept
-	LEAQ        tailMasks<>+0(SB), R8
-	NEGQ        SI
-	VMOVUPD     32(R8)(SI*8), Y15
-	VMASKMOVPD  (CX)(DI*8), Y15, Y1
-	VMASKMOVPD  (DX)(DI*8), Y15, Y2
-	VMASKMOVPD  (BX)(DI*8), Y15, Y3
-	VSUBPD      Y3, Y2, Y2
-	VFMADD231PD Y0, Y2, Y1
-	VMASKMOVPD  Y1, Y15, (AX)(DI*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func dotDifferencesAVX2(x *[4]*float64, n int) float64
-// Requires: AVX, FMA3
-TEXT ·dotDifferencesAVX2(SB), NOSPLIT, $0-24
-	MOVQ   x+0(FP), AX
-	MOVQ   (AX), CX
-	MOVQ   8(AX), DX
-	MOVQ   16(AX), BX
-	MOVQ   24(AX), AX
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   n+8(FP), SI
-	XORQ   DI, DI
-
-by2:
-	CMPQ        SI, $0x00000008
-	JL          after2
-	VMOVUPD     (CX)(DI*8), Y4
-	VMOVUPD     (DX)(DI*8), Y5
-	VMOVUPD     (BX)(DI*8), Y6
-	VMOVUPD     (AX)(DI*8), Y7
-	VSUBPD      Y5, Y4, Y4
-	VSUBPD      Y7, Y6, Y6
-	VFMADD231PD Y4, Y6, Y0
-	VMOVUPD     32(CX)(DI*8), Y4
-	VMOVUPD     32(DX)(DI*8), Y5
-	VMOVUPD     32(BX)(DI*8), Y6
-	VMOVUPD     32(AX)(DI*8), Y7
-	VSUBPD      Y5, Y4, Y4
-	VSUBPD      Y7, Y6, Y6
-	VFMADD231PD Y4, Y6, Y1
-	ADDQ        $0x00000008, DI
-	SUBQ        $0x00000008, SI
-	JMP         by2
-
-after2:
-by1:
-	CMPQ        SI, $0x00000004
-	JL          after1
-	VMOVUPD     (CX)(DI*8), Y4
-	VMOVUPD     (DX)(DI*8), Y5
-	VMOVUPD     (BX)(DI*8), Y6
-	VMOVUPD     (AX)(DI*8), Y7
-	VSUBPD      Y5, Y4, Y4
-	VSUBPD      Y7, Y6, Y6
-	VFMADD231PD Y4, Y6, Y0
-	ADDQ        $0x00000004, DI
-	SUBQ        $0x00000004, SI
-	JMP         by1
-
-after1:
-	TESTQ       SI, SI
-	JZ          swept
-	LEAQ        tailMasks<>+0(SB), R8
-	NEGQ        SI
-	VMOVUPD     32(R8)(SI*8), Y15
-	VMASKMOVPD  (CX)(DI*8), Y15, Y4
-	VMASKMOVPD  (DX)(DI*8), Y15, Y5
-	VMASKMOVPD  (BX)(DI*8), Y15, Y6
-	VMASKMOVPD  (AX)(DI*8), Y15, Y7
-	VSUBPD      Y5, Y4, Y4
-	VSUBPD      Y7, Y6, Y6
-	VFMADD231PD Y4, Y6, Y0
-
-swept:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y3, Y2, Y2
-	VADDPD       Y2, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X14
-	VADDPD       X14, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, ret+16(FP)
-	VZEROUPPER
-	RET
-
 // func dot4AVX2(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 // Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-40
@@ -562,163 +248,6 @@ after1:
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y3, Y9, Y8
 	VMASKMOVPD  Y8, Y15, (SI)(R8*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func momentsAVX2(x *float64, centre float64, w *float64, n int) (first float64, second float64)
-// Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·momentsAVX2(SB), NOSPLIT, $0-48
-	MOVQ         x+0(FP), AX
-	MOVQ         w+16(FP), CX
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	MOVSD        centre+8(FP), X8
-	VBROADCASTSD X8, Y8
-	MOVQ         n+24(FP), DX
-	XORQ         BX, BX
-
-by4:
-	CMPQ        DX, $0x00000010
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Y9
-	VMOVUPD     (CX)(BX*8), Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y0, Y0
-	VFMADD231PD Y9, Y10, Y4
-	VMOVUPD     32(AX)(BX*8), Y9
-	VMOVUPD     32(CX)(BX*8), Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y1, Y1
-	VFMADD231PD Y9, Y10, Y5
-	VMOVUPD     64(AX)(BX*8), Y9
-	VMOVUPD     64(CX)(BX*8), Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y2, Y2
-	VFMADD231PD Y9, Y10, Y6
-	VMOVUPD     96(AX)(BX*8), Y9
-	VMOVUPD     96(CX)(BX*8), Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y3, Y3
-	VFMADD231PD Y9, Y10, Y7
-	ADDQ        $0x00000010, BX
-	SUBQ        $0x00000010, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000004
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Y9
-	VMOVUPD     (CX)(BX*8), Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y0, Y0
-	VFMADD231PD Y9, Y10, Y4
-	ADDQ        $0x00000004, BX
-	SUBQ        $0x00000004, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	LEAQ        tailMasks<>+0(SB), SI
-	NEGQ        DX
-	VMOVUPD     32(SI)(DX*8), Y15
-	VMASKMOVPD  (AX)(BX*8), Y15, Y9
-	VMASKMOVPD  (CX)(BX*8), Y15, Y10
-	VSUBPD      Y8, Y9, Y9
-	VMULPD      Y9, Y10, Y10
-	VADDPD      Y10, Y0, Y0
-	VFMADD231PD Y9, Y10, Y4
-
-swept:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y3, Y2, Y2
-	VADDPD       Y2, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X14
-	VADDPD       X14, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, first+32(FP)
-	VADDPD       Y5, Y4, Y4
-	VADDPD       Y7, Y6, Y6
-	VADDPD       Y6, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X14
-	VADDPD       X14, X4, X4
-	VHADDPD      X4, X4, X4
-	VMOVSD       X4, second+40(FP)
-	VZEROUPPER
-	RET
-
-// func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
-// Requires: AVX, AVX2, SSE2
-TEXT ·standardizeAVX2(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         w+32(FP), DX
-	MOVSD        centre+16(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        scale+24(FP), X1
-	VBROADCASTSD X1, Y1
-	MOVQ         n+40(FP), BX
-	XORQ         SI, SI
-
-by2:
-	CMPQ    BX, $0x00000008
-	JL      after2
-	VMOVUPD (CX)(SI*8), Y2
-	VMOVUPD (DX)(SI*8), Y3
-	VSUBPD  Y0, Y2, Y2
-	VMULPD  Y3, Y2, Y2
-	VMULPD  Y1, Y2, Y2
-	VMOVUPD Y2, (AX)(SI*8)
-	VMOVUPD 32(CX)(SI*8), Y2
-	VMOVUPD 32(DX)(SI*8), Y3
-	VSUBPD  Y0, Y2, Y2
-	VMULPD  Y3, Y2, Y2
-	VMULPD  Y1, Y2, Y2
-	VMOVUPD Y2, 32(AX)(SI*8)
-	ADDQ    $0x00000008, SI
-	SUBQ    $0x00000008, BX
-	JMP     by2
-
-after2:
-by1:
-	CMPQ    BX, $0x00000004
-	JL      after1
-	VMOVUPD (CX)(SI*8), Y2
-	VMOVUPD (DX)(SI*8), Y3
-	VSUBPD  Y0, Y2, Y2
-	VMULPD  Y3, Y2, Y2
-	VMULPD  Y1, Y2, Y2
-	VMOVUPD Y2, (AX)(SI*8)
-	ADDQ    $0x00000004, SI
-	SUBQ    $0x00000004, BX
-	JMP     by1
-
-after1:
-	TESTQ      BX, BX
-	JZ         swept
-	LEAQ       tailMasks<>+0(SB), DI
-	NEGQ       BX
-	VMOVUPD    32(DI)(BX*8), Y15
-	VMASKMOVPD (CX)(SI*8), Y15, Y2
-	VMASKMOVPD (DX)(SI*8), Y15, Y3
-	VSUBPD     Y0, Y2, Y2
-	VMULPD     Y3, Y2, Y2
-	VMULPD     Y1, Y2, Y2
-	VMASKMOVPD Y2, Y15, (AX)(SI*8)
 
 swept:
 	VZEROUPPER
@@ -1280,7 +809,8 @@ after1:
 	VADDPD       Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X14
 	VADDPD       X14, X0, X0
-	VHADDPD      X0, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
 	VMOVSD       X0, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -1337,6 +867,480 @@ by1:
 	JMP         by1
 
 after1:
+	VZEROUPPER
+	RET
+
+// func dotAVX2(x *float64, y *float64, n int) (total float64)
+// Requires: AVX, FMA3
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   n+16(FP), DX
+	XORQ   BX, BX
+
+by4:
+	CMPQ        DX, $0x00000010
+	JL          after4
+	VMOVUPD     (AX)(BX*8), Y4
+	VMOVUPD     32(AX)(BX*8), Y5
+	VMOVUPD     64(AX)(BX*8), Y6
+	VMOVUPD     96(AX)(BX*8), Y7
+	VMOVUPD     (CX)(BX*8), Y8
+	VMOVUPD     32(CX)(BX*8), Y9
+	VMOVUPD     64(CX)(BX*8), Y10
+	VMOVUPD     96(CX)(BX*8), Y11
+	VFMADD231PD Y4, Y8, Y0
+	VFMADD231PD Y5, Y9, Y1
+	VFMADD231PD Y6, Y10, Y2
+	VFMADD231PD Y7, Y11, Y3
+	ADDQ        $0x00000010, BX
+	SUBQ        $0x00000010, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000004
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Y4
+	VMOVUPD     (CX)(BX*8), Y5
+	VFMADD231PD Y4, Y5, Y0
+	ADDQ        $0x00000004, BX
+	SUBQ        $0x00000004, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), SI
+	NEGQ        DX
+	VMOVUPD     32(SI)(DX*8), Y15
+	VMASKMOVPD  (AX)(BX*8), Y15, Y4
+	VANDPD      Y15, Y4, Y4
+	VMASKMOVPD  (CX)(BX*8), Y15, Y5
+	VANDPD      Y15, Y5, Y5
+	VFMADD231PD Y4, Y5, Y0
+
+swept:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
+	VMOVSD       X0, total+24(FP)
+	VZEROUPPER
+	RET
+
+// func axpyAVX2(y *float64, a float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
+	MOVQ         y+0(FP), AX
+	MOVQ         x+16(FP), CX
+	VBROADCASTSD a+8(FP), Y0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by4:
+	CMPQ        DX, $0x00000010
+	JL          after4
+	VMOVUPD     (CX)(BX*8), Y1
+	VMOVUPD     32(CX)(BX*8), Y2
+	VMOVUPD     64(CX)(BX*8), Y3
+	VMOVUPD     96(CX)(BX*8), Y4
+	VMOVUPD     (AX)(BX*8), Y5
+	VMOVUPD     32(AX)(BX*8), Y6
+	VMOVUPD     64(AX)(BX*8), Y7
+	VMOVUPD     96(AX)(BX*8), Y8
+	VFMADD231PD Y1, Y0, Y5
+	VFMADD231PD Y2, Y0, Y6
+	VFMADD231PD Y3, Y0, Y7
+	VFMADD231PD Y4, Y0, Y8
+	VMOVUPD     Y5, (AX)(BX*8)
+	VMOVUPD     Y6, 32(AX)(BX*8)
+	VMOVUPD     Y7, 64(AX)(BX*8)
+	VMOVUPD     Y8, 96(AX)(BX*8)
+	ADDQ        $0x00000010, BX
+	SUBQ        $0x00000010, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000004
+	JL          after1
+	VMOVUPD     (CX)(BX*8), Y1
+	VMOVUPD     (AX)(BX*8), Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)(BX*8)
+	ADDQ        $0x00000004, BX
+	SUBQ        $0x00000004, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), SI
+	NEGQ        DX
+	VMOVUPD     32(SI)(DX*8), Y15
+	VMASKMOVPD  (CX)(BX*8), Y15, Y1
+	VMASKMOVPD  (AX)(BX*8), Y15, Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMASKMOVPD  Y2, Y15, (AX)(BX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func scaleAVX2(x *float64, a float64, n int)
+// Requires: AVX
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-24
+	MOVQ         x+0(FP), AX
+	VBROADCASTSD a+8(FP), Y0
+	MOVQ         n+16(FP), CX
+	XORQ         DX, DX
+
+by4:
+	CMPQ    CX, $0x00000010
+	JL      after4
+	VMOVUPD (AX)(DX*8), Y1
+	VMOVUPD 32(AX)(DX*8), Y2
+	VMOVUPD 64(AX)(DX*8), Y3
+	VMOVUPD 96(AX)(DX*8), Y4
+	VMULPD  Y0, Y1, Y1
+	VMULPD  Y0, Y2, Y2
+	VMULPD  Y0, Y3, Y3
+	VMULPD  Y0, Y4, Y4
+	VMOVUPD Y1, (AX)(DX*8)
+	VMOVUPD Y2, 32(AX)(DX*8)
+	VMOVUPD Y3, 64(AX)(DX*8)
+	VMOVUPD Y4, 96(AX)(DX*8)
+	ADDQ    $0x00000010, DX
+	SUBQ    $0x00000010, CX
+	JMP     by4
+
+after4:
+by1:
+	CMPQ    CX, $0x00000004
+	JL      after1
+	VMOVUPD (AX)(DX*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)(DX*8)
+	ADDQ    $0x00000004, DX
+	SUBQ    $0x00000004, CX
+	JMP     by1
+
+after1:
+	TESTQ      CX, CX
+	JZ         swept
+	LEAQ       tailMasks<>+0(SB), BX
+	NEGQ       CX
+	VMOVUPD    32(BX)(CX*8), Y15
+	VMASKMOVPD (AX)(DX*8), Y15, Y1
+	VMULPD     Y0, Y1, Y1
+	VMASKMOVPD Y1, Y15, (AX)(DX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func addDifferenceAVX2(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         z+32(FP), BX
+	VBROADCASTSD a+16(FP), Y0
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+
+by4:
+	CMPQ        SI, $0x00000010
+	JL          after4
+	VMOVUPD     (DX)(DI*8), Y1
+	VMOVUPD     32(DX)(DI*8), Y2
+	VMOVUPD     64(DX)(DI*8), Y3
+	VMOVUPD     96(DX)(DI*8), Y4
+	VMOVUPD     (BX)(DI*8), Y5
+	VMOVUPD     32(BX)(DI*8), Y6
+	VMOVUPD     64(BX)(DI*8), Y7
+	VMOVUPD     96(BX)(DI*8), Y8
+	VSUBPD      Y5, Y1, Y5
+	VSUBPD      Y6, Y2, Y6
+	VSUBPD      Y7, Y3, Y7
+	VSUBPD      Y8, Y4, Y8
+	VMOVUPD     (CX)(DI*8), Y1
+	VMOVUPD     32(CX)(DI*8), Y2
+	VMOVUPD     64(CX)(DI*8), Y3
+	VMOVUPD     96(CX)(DI*8), Y4
+	VFMADD231PD Y5, Y0, Y1
+	VFMADD231PD Y6, Y0, Y2
+	VFMADD231PD Y7, Y0, Y3
+	VFMADD231PD Y8, Y0, Y4
+	VMOVUPD     Y1, (AX)(DI*8)
+	VMOVUPD     Y2, 32(AX)(DI*8)
+	VMOVUPD     Y3, 64(AX)(DI*8)
+	VMOVUPD     Y4, 96(AX)(DI*8)
+	ADDQ        $0x00000010, DI
+	SUBQ        $0x00000010, SI
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        SI, $0x00000004
+	JL          after1
+	VMOVUPD     (DX)(DI*8), Y1
+	VMOVUPD     (BX)(DI*8), Y2
+	VSUBPD      Y2, Y1, Y2
+	VMOVUPD     (CX)(DI*8), Y1
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, (AX)(DI*8)
+	ADDQ        $0x00000004, DI
+	SUBQ        $0x00000004, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), R8
+	NEGQ        SI
+	VMOVUPD     32(R8)(SI*8), Y15
+	VMASKMOVPD  (DX)(DI*8), Y15, Y1
+	VMASKMOVPD  (BX)(DI*8), Y15, Y2
+	VSUBPD      Y2, Y1, Y2
+	VMASKMOVPD  (CX)(DI*8), Y15, Y1
+	VFMADD231PD Y2, Y0, Y1
+	VMASKMOVPD  Y1, Y15, (AX)(DI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotDifferencesAVX2(a *float64, b *float64, c *float64, d *float64, n int) (total float64)
+// Requires: AVX, FMA3
+TEXT ·dotDifferencesAVX2(SB), NOSPLIT, $0-48
+	MOVQ   a+0(FP), AX
+	MOVQ   b+8(FP), CX
+	MOVQ   c+16(FP), DX
+	MOVQ   d+24(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   n+32(FP), SI
+	XORQ   DI, DI
+
+by2:
+	CMPQ        SI, $0x00000008
+	JL          after2
+	VMOVUPD     (AX)(DI*8), Y2
+	VMOVUPD     32(AX)(DI*8), Y3
+	VMOVUPD     (CX)(DI*8), Y4
+	VMOVUPD     32(CX)(DI*8), Y5
+	VSUBPD      Y4, Y2, Y4
+	VSUBPD      Y5, Y3, Y5
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     32(DX)(DI*8), Y3
+	VMOVUPD     (BX)(DI*8), Y6
+	VMOVUPD     32(BX)(DI*8), Y7
+	VSUBPD      Y6, Y2, Y6
+	VSUBPD      Y7, Y3, Y7
+	VFMADD231PD Y4, Y6, Y0
+	VFMADD231PD Y5, Y7, Y1
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        SI, $0x00000004
+	JL          after1
+	VMOVUPD     (AX)(DI*8), Y2
+	VMOVUPD     (CX)(DI*8), Y3
+	VSUBPD      Y3, Y2, Y3
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (BX)(DI*8), Y4
+	VSUBPD      Y4, Y2, Y4
+	VFMADD231PD Y3, Y4, Y0
+	ADDQ        $0x00000004, DI
+	SUBQ        $0x00000004, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), R8
+	NEGQ        SI
+	VMOVUPD     32(R8)(SI*8), Y15
+	VMASKMOVPD  (AX)(DI*8), Y15, Y2
+	VMASKMOVPD  (CX)(DI*8), Y15, Y3
+	VSUBPD      Y3, Y2, Y3
+	VANDPD      Y15, Y3, Y3
+	VMASKMOVPD  (DX)(DI*8), Y15, Y2
+	VMASKMOVPD  (BX)(DI*8), Y15, Y4
+	VSUBPD      Y4, Y2, Y4
+	VANDPD      Y15, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+
+swept:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
+	VMOVSD       X0, total+40(FP)
+	VZEROUPPER
+	RET
+
+// func momentsAVX2(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+// Requires: AVX, FMA3
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         w+16(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD centre+8(FP), Y4
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ        DX, $0x00000008
+	JL          after2
+	VMOVUPD     (AX)(BX*8), Y5
+	VMOVUPD     32(AX)(BX*8), Y6
+	VSUBPD      Y4, Y5, Y5
+	VSUBPD      Y4, Y6, Y6
+	VMOVUPD     (CX)(BX*8), Y7
+	VMOVUPD     32(CX)(BX*8), Y8
+	VMULPD      Y7, Y5, Y7
+	VMULPD      Y8, Y6, Y8
+	VADDPD      Y7, Y0, Y0
+	VADDPD      Y8, Y1, Y1
+	VFMADD231PD Y7, Y5, Y2
+	VFMADD231PD Y8, Y6, Y3
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        DX, $0x00000004
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Y5
+	VSUBPD      Y4, Y5, Y5
+	VMOVUPD     (CX)(BX*8), Y6
+	VMULPD      Y6, Y5, Y6
+	VADDPD      Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y2
+	ADDQ        $0x00000004, BX
+	SUBQ        $0x00000004, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), SI
+	NEGQ        DX
+	VMOVUPD     32(SI)(DX*8), Y15
+	VMASKMOVPD  (AX)(BX*8), Y15, Y5
+	VSUBPD      Y4, Y5, Y5
+	VMASKMOVPD  (CX)(BX*8), Y15, Y6
+	VMULPD      Y6, Y5, Y6
+	VANDPD      Y15, Y6, Y6
+	VADDPD      Y6, Y0, Y0
+	VANDPD      Y15, Y5, Y5
+	VFMADD231PD Y6, Y5, Y2
+
+swept:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
+	VMOVSD       X0, first+32(FP)
+	VADDPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X14
+	VADDPD       X14, X2, X2
+	VUNPCKHPD    X2, X2, X14
+	VADDPD       X14, X2, X2
+	VMOVSD       X2, second+40(FP)
+	VZEROUPPER
+	RET
+
+// func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
+// Requires: AVX
+TEXT ·standardizeAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         w+32(FP), DX
+	VBROADCASTSD centre+16(FP), Y0
+	VBROADCASTSD scale+24(FP), Y1
+	MOVQ         n+40(FP), BX
+	XORQ         SI, SI
+
+by4:
+	CMPQ    BX, $0x00000010
+	JL      after4
+	VMOVUPD (CX)(SI*8), Y2
+	VMOVUPD 32(CX)(SI*8), Y3
+	VMOVUPD 64(CX)(SI*8), Y4
+	VMOVUPD 96(CX)(SI*8), Y5
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y0, Y3, Y3
+	VSUBPD  Y0, Y4, Y4
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPD (DX)(SI*8), Y6
+	VMOVUPD 32(DX)(SI*8), Y7
+	VMOVUPD 64(DX)(SI*8), Y8
+	VMOVUPD 96(DX)(SI*8), Y9
+	VMULPD  Y6, Y2, Y6
+	VMULPD  Y7, Y3, Y7
+	VMULPD  Y8, Y4, Y8
+	VMULPD  Y9, Y5, Y9
+	VMULPD  Y1, Y6, Y6
+	VMULPD  Y1, Y7, Y7
+	VMULPD  Y1, Y8, Y8
+	VMULPD  Y1, Y9, Y9
+	VMOVUPD Y6, (AX)(SI*8)
+	VMOVUPD Y7, 32(AX)(SI*8)
+	VMOVUPD Y8, 64(AX)(SI*8)
+	VMOVUPD Y9, 96(AX)(SI*8)
+	ADDQ    $0x00000010, SI
+	SUBQ    $0x00000010, BX
+	JMP     by4
+
+after4:
+by1:
+	CMPQ    BX, $0x00000004
+	JL      after1
+	VMOVUPD (CX)(SI*8), Y2
+	VSUBPD  Y0, Y2, Y2
+	VMOVUPD (DX)(SI*8), Y3
+	VMULPD  Y3, Y2, Y3
+	VMULPD  Y1, Y3, Y3
+	VMOVUPD Y3, (AX)(SI*8)
+	ADDQ    $0x00000004, SI
+	SUBQ    $0x00000004, BX
+	JMP     by1
+
+after1:
+	TESTQ      BX, BX
+	JZ         swept
+	LEAQ       tailMasks<>+0(SB), DI
+	NEGQ       BX
+	VMOVUPD    32(DI)(BX*8), Y15
+	VMASKMOVPD (CX)(SI*8), Y15, Y2
+	VSUBPD     Y0, Y2, Y2
+	VMASKMOVPD (DX)(SI*8), Y15, Y3
+	VMULPD     Y3, Y2, Y3
+	VMULPD     Y1, Y3, Y3
+	VMASKMOVPD Y3, Y15, (AX)(SI*8)
+
+swept:
 	VZEROUPPER
 	RET
 
@@ -5186,324 +5190,6 @@ swept:
 	VZEROUPPER
 	RET
 
-// func dotAVX512(x *float64, y *float64, n int) float64
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·dotAVX512(SB), NOSPLIT, $0-32
-	MOVQ   x+0(FP), AX
-	MOVQ   y+8(FP), CX
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   n+16(FP), DX
-	XORQ   BX, BX
-
-by4:
-	CMPQ        DX, $0x00000020
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Z4
-	VMOVUPD     (CX)(BX*8), Z5
-	VFMADD231PD Z4, Z5, Z0
-	VMOVUPD     64(AX)(BX*8), Z4
-	VMOVUPD     64(CX)(BX*8), Z5
-	VFMADD231PD Z4, Z5, Z1
-	VMOVUPD     128(AX)(BX*8), Z4
-	VMOVUPD     128(CX)(BX*8), Z5
-	VFMADD231PD Z4, Z5, Z2
-	VMOVUPD     192(AX)(BX*8), Z4
-	VMOVUPD     192(CX)(BX*8), Z5
-	VFMADD231PD Z4, Z5, Z3
-	ADDQ        $0x00000020, BX
-	SUBQ        $0x00000020, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000008
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Z4
-	VMOVUPD     (CX)(BX*8), Z5
-	VFMADD231PD Z4, Z5, Z0
-	ADDQ        $0x00000008, BX
-	SUBQ        $0x00000008, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	MOVQ        $0x000000ff, SI
-	BZHIQ       DX, SI, SI
-	KMOVW       SI, K1
-	VMOVUPD.Z   (AX)(BX*8), K1, Z4
-	VMOVUPD.Z   (CX)(BX*8), K1, Z5
-	VFMADD231PD Z4, Z5, Z0
-
-swept:
-	VADDPD        Z1, Z0, Z0
-	VADDPD        Z3, Z2, Z2
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y14
-	VADDPD        Y14, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X14
-	VADDPD        X14, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, ret+24(FP)
-	VZEROUPPER
-	RET
-
-// func axpyAVX512(y *float64, a float64, x *float64, n int)
-// Requires: AVX, AVX512F, BMI2, SSE2
-TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
-	MOVQ         x+16(FP), AX
-	MOVQ         y+0(FP), CX
-	MOVSD        a+8(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVQ         n+24(FP), DX
-	XORQ         BX, BX
-
-by4:
-	CMPQ        DX, $0x00000020
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Z1
-	VMOVUPD     (CX)(BX*8), Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, (CX)(BX*8)
-	VMOVUPD     64(AX)(BX*8), Z1
-	VMOVUPD     64(CX)(BX*8), Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, 64(CX)(BX*8)
-	VMOVUPD     128(AX)(BX*8), Z1
-	VMOVUPD     128(CX)(BX*8), Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, 128(CX)(BX*8)
-	VMOVUPD     192(AX)(BX*8), Z1
-	VMOVUPD     192(CX)(BX*8), Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, 192(CX)(BX*8)
-	ADDQ        $0x00000020, BX
-	SUBQ        $0x00000020, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000008
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Z1
-	VMOVUPD     (CX)(BX*8), Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, (CX)(BX*8)
-	ADDQ        $0x00000008, BX
-	SUBQ        $0x00000008, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	MOVQ        $0x000000ff, SI
-	BZHIQ       DX, SI, SI
-	KMOVW       SI, K1
-	VMOVUPD.Z   (AX)(BX*8), K1, Z1
-	VMOVUPD.Z   (CX)(BX*8), K1, Z2
-	VFMADD231PD Z0, Z1, Z2
-	VMOVUPD     Z2, K1, (CX)(BX*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func scaleAVX512(x *float64, a float64, n int)
-// Requires: AVX, AVX512F, BMI2, SSE2
-TEXT ·scaleAVX512(SB), NOSPLIT, $0-24
-	MOVQ         x+0(FP), AX
-	MOVSD        a+8(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVQ         n+16(FP), CX
-	XORQ         DX, DX
-
-by4:
-	CMPQ    CX, $0x00000020
-	JL      after4
-	VMOVUPD (AX)(DX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, (AX)(DX*8)
-	VMOVUPD 64(AX)(DX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, 64(AX)(DX*8)
-	VMOVUPD 128(AX)(DX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, 128(AX)(DX*8)
-	VMOVUPD 192(AX)(DX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, 192(AX)(DX*8)
-	ADDQ    $0x00000020, DX
-	SUBQ    $0x00000020, CX
-	JMP     by4
-
-after4:
-by1:
-	CMPQ    CX, $0x00000008
-	JL      after1
-	VMOVUPD (AX)(DX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, (AX)(DX*8)
-	ADDQ    $0x00000008, DX
-	SUBQ    $0x00000008, CX
-	JMP     by1
-
-after1:
-	TESTQ     CX, CX
-	JZ        swept
-	MOVQ      $0x000000ff, BX
-	BZHIQ     CX, BX, BX
-	KMOVW     BX, K1
-	VMOVUPD.Z (AX)(DX*8), K1, Z1
-	VMULPD    Z0, Z1, Z1
-	VMOVUPD   Z1, K1, (AX)(DX*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
-// Requires: AVX, AVX512F, BMI2, SSE2
-TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+24(FP), DX
-	MOVQ         z+32(FP), BX
-	MOVSD        a+16(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVQ         n+40(FP), SI
-	XORQ         DI, DI
-
-by2:
-	CMPQ        SI, $0x00000010
-	JL          after2
-	VMOVUPD     (CX)(DI*8), Z1
-	VMOVUPD     (DX)(DI*8), Z2
-	VMOVUPD     (BX)(DI*8), Z3
-	VSUBPD      Z3, Z2, Z2
-	VFMADD231PD Z0, Z2, Z1
-	VMOVUPD     Z1, (AX)(DI*8)
-	VMOVUPD     64(CX)(DI*8), Z1
-	VMOVUPD     64(DX)(DI*8), Z2
-	VMOVUPD     64(BX)(DI*8), Z3
-	VSUBPD      Z3, Z2, Z2
-	VFMADD231PD Z0, Z2, Z1
-	VMOVUPD     Z1, 64(AX)(DI*8)
-	ADDQ        $0x00000010, DI
-	SUBQ        $0x00000010, SI
-	JMP         by2
-
-after2:
-by1:
-	CMPQ        SI, $0x00000008
-	JL          after1
-	VMOVUPD     (CX)(DI*8), Z1
-	VMOVUPD     (DX)(DI*8), Z2
-	VMOVUPD     (BX)(DI*8), Z3
-	VSUBPD      Z3, Z2, Z2
-	VFMADD231PD Z0, Z2, Z1
-	VMOVUPD     Z1, (AX)(DI*8)
-	ADDQ        $0x00000008, DI
-	SUBQ        $0x00000008, SI
-	JMP         by1
-
-after1:
-	TESTQ       SI, SI
-	JZ          swept
-	MOVQ        $0x000000ff, R8
-	BZHIQ       SI, R8, R8
-	KMOVW       R8, K1
-	VMOVUPD.Z   (CX)(DI*8), K1, Z1
-	VMOVUPD.Z   (DX)(DI*8), K1, Z2
-	VMOVUPD.Z   (BX)(DI*8), K1, Z3
-	VSUBPD      Z3, Z2, Z2
-	VFMADD231PD Z0, Z2, Z1
-	VMOVUPD     Z1, K1, (AX)(DI*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func dotDifferencesAVX512(x *[4]*float64, n int) float64
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·dotDifferencesAVX512(SB), NOSPLIT, $0-24
-	MOVQ   x+0(FP), AX
-	MOVQ   (AX), CX
-	MOVQ   8(AX), DX
-	MOVQ   16(AX), BX
-	MOVQ   24(AX), AX
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   n+8(FP), SI
-	XORQ   DI, DI
-
-by2:
-	CMPQ        SI, $0x00000010
-	JL          after2
-	VMOVUPD     (CX)(DI*8), Z4
-	VMOVUPD     (DX)(DI*8), Z5
-	VMOVUPD     (BX)(DI*8), Z6
-	VMOVUPD     (AX)(DI*8), Z7
-	VSUBPD      Z5, Z4, Z4
-	VSUBPD      Z7, Z6, Z6
-	VFMADD231PD Z4, Z6, Z0
-	VMOVUPD     64(CX)(DI*8), Z4
-	VMOVUPD     64(DX)(DI*8), Z5
-	VMOVUPD     64(BX)(DI*8), Z6
-	VMOVUPD     64(AX)(DI*8), Z7
-	VSUBPD      Z5, Z4, Z4
-	VSUBPD      Z7, Z6, Z6
-	VFMADD231PD Z4, Z6, Z1
-	ADDQ        $0x00000010, DI
-	SUBQ        $0x00000010, SI
-	JMP         by2
-
-after2:
-by1:
-	CMPQ        SI, $0x00000008
-	JL          after1
-	VMOVUPD     (CX)(DI*8), Z4
-	VMOVUPD     (DX)(DI*8), Z5
-	VMOVUPD     (BX)(DI*8), Z6
-	VMOVUPD     (AX)(DI*8), Z7
-	VSUBPD      Z5, Z4, Z4
-	VSUBPD      Z7, Z6, Z6
-	VFMADD231PD Z4, Z6, Z0
-	ADDQ        $0x00000008, DI
-	SUBQ        $0x00000008, SI
-	JMP         by1
-
-after1:
-	TESTQ       SI, SI
-	JZ          swept
-	MOVQ        $0x000000ff, R8
-	BZHIQ       SI, R8, R8
-	KMOVW       R8, K1
-	VMOVUPD.Z   (CX)(DI*8), K1, Z4
-	VMOVUPD.Z   (DX)(DI*8), K1, Z5
-	VMOVUPD.Z   (BX)(DI*8), K1, Z6
-	VMOVUPD.Z   (AX)(DI*8), K1, Z7
-	VSUBPD      Z5, Z4, Z4
-	VSUBPD      Z7, Z6, Z6
-	VFMADD231PD Z4, Z6, Z0
-
-swept:
-	VADDPD        Z1, Z0, Z0
-	VADDPD        Z3, Z2, Z2
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y14
-	VADDPD        Y14, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X14
-	VADDPD        X14, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, ret+16(FP)
-	VZEROUPPER
-	RET
-
 // func dot4AVX512(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·dot4AVX512(SB), NOSPLIT, $0-40
@@ -5750,167 +5436,6 @@ after1:
 	VSUBPD      Z7, Z9, Z9
 	VFMADD231PD Z3, Z9, Z8
 	VMOVUPD     Z8, K1, (SI)(R8*8)
-
-swept:
-	VZEROUPPER
-	RET
-
-// func momentsAVX512(x *float64, centre float64, w *float64, n int) (first float64, second float64)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
-TEXT ·momentsAVX512(SB), NOSPLIT, $0-48
-	MOVQ         x+0(FP), AX
-	MOVQ         w+16(FP), CX
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-	VXORPD       Z7, Z7, Z7
-	MOVSD        centre+8(FP), X8
-	VBROADCASTSD X8, Z8
-	MOVQ         n+24(FP), DX
-	XORQ         BX, BX
-
-by4:
-	CMPQ        DX, $0x00000020
-	JL          after4
-	VMOVUPD     (AX)(BX*8), Z9
-	VMOVUPD     (CX)(BX*8), Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z0, Z0
-	VFMADD231PD Z9, Z10, Z4
-	VMOVUPD     64(AX)(BX*8), Z9
-	VMOVUPD     64(CX)(BX*8), Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z1, Z1
-	VFMADD231PD Z9, Z10, Z5
-	VMOVUPD     128(AX)(BX*8), Z9
-	VMOVUPD     128(CX)(BX*8), Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z2, Z2
-	VFMADD231PD Z9, Z10, Z6
-	VMOVUPD     192(AX)(BX*8), Z9
-	VMOVUPD     192(CX)(BX*8), Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z3, Z3
-	VFMADD231PD Z9, Z10, Z7
-	ADDQ        $0x00000020, BX
-	SUBQ        $0x00000020, DX
-	JMP         by4
-
-after4:
-by1:
-	CMPQ        DX, $0x00000008
-	JL          after1
-	VMOVUPD     (AX)(BX*8), Z9
-	VMOVUPD     (CX)(BX*8), Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z0, Z0
-	VFMADD231PD Z9, Z10, Z4
-	ADDQ        $0x00000008, BX
-	SUBQ        $0x00000008, DX
-	JMP         by1
-
-after1:
-	TESTQ       DX, DX
-	JZ          swept
-	MOVQ        $0x000000ff, SI
-	BZHIQ       DX, SI, SI
-	KMOVW       SI, K1
-	VMOVUPD.Z   (AX)(BX*8), K1, Z9
-	VMOVUPD.Z   (CX)(BX*8), K1, Z10
-	VSUBPD      Z8, Z9, Z9
-	VMULPD      Z9, Z10, Z10
-	VADDPD      Z10, Z0, Z0
-	VFMADD231PD Z9, Z10, Z4
-
-swept:
-	VADDPD        Z1, Z0, Z0
-	VADDPD        Z3, Z2, Z2
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y14
-	VADDPD        Y14, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X14
-	VADDPD        X14, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, first+32(FP)
-	VADDPD        Z5, Z4, Z4
-	VADDPD        Z7, Z6, Z6
-	VADDPD        Z6, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y14
-	VADDPD        Y14, Y4, Y4
-	VEXTRACTF128  $0x01, Y4, X14
-	VADDPD        X14, X4, X4
-	VHADDPD       X4, X4, X4
-	VMOVSD        X4, second+40(FP)
-	VZEROUPPER
-	RET
-
-// func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
-// Requires: AVX, AVX512F, BMI2, SSE2
-TEXT ·standardizeAVX512(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         w+32(FP), DX
-	MOVSD        centre+16(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVSD        scale+24(FP), X1
-	VBROADCASTSD X1, Z1
-	MOVQ         n+40(FP), BX
-	XORQ         SI, SI
-
-by2:
-	CMPQ    BX, $0x00000010
-	JL      after2
-	VMOVUPD (CX)(SI*8), Z2
-	VMOVUPD (DX)(SI*8), Z3
-	VSUBPD  Z0, Z2, Z2
-	VMULPD  Z3, Z2, Z2
-	VMULPD  Z1, Z2, Z2
-	VMOVUPD Z2, (AX)(SI*8)
-	VMOVUPD 64(CX)(SI*8), Z2
-	VMOVUPD 64(DX)(SI*8), Z3
-	VSUBPD  Z0, Z2, Z2
-	VMULPD  Z3, Z2, Z2
-	VMULPD  Z1, Z2, Z2
-	VMOVUPD Z2, 64(AX)(SI*8)
-	ADDQ    $0x00000010, SI
-	SUBQ    $0x00000010, BX
-	JMP     by2
-
-after2:
-by1:
-	CMPQ    BX, $0x00000008
-	JL      after1
-	VMOVUPD (CX)(SI*8), Z2
-	VMOVUPD (DX)(SI*8), Z3
-	VSUBPD  Z0, Z2, Z2
-	VMULPD  Z3, Z2, Z2
-	VMULPD  Z1, Z2, Z2
-	VMOVUPD Z2, (AX)(SI*8)
-	ADDQ    $0x00000008, SI
-	SUBQ    $0x00000008, BX
-	JMP     by1
-
-after1:
-	TESTQ     BX, BX
-	JZ        swept
-	MOVQ      $0x000000ff, DI
-	BZHIQ     BX, DI, DI
-	KMOVW     DI, K1
-	VMOVUPD.Z (CX)(SI*8), K1, Z2
-	VMOVUPD.Z (DX)(SI*8), K1, Z3
-	VSUBPD    Z0, Z2, Z2
-	VMULPD    Z3, Z2, Z2
-	VMULPD    Z1, Z2, Z2
-	VMOVUPD   Z2, K1, (AX)(SI*8)
 
 swept:
 	VZEROUPPER
@@ -6610,6 +6135,526 @@ after1:
 	VADDPD  Z2, Z0, Z0
 	VADDPD  Z3, Z0, Z0
 	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func dotAVX512(x *float64, y *float64, n int) (total float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dotAVX512(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   n+16(FP), DX
+	XORQ   BX, BX
+
+by4:
+	CMPQ        DX, $0x00000020
+	JL          after4
+	VMOVUPD     (AX)(BX*8), Z4
+	VMOVUPD     64(AX)(BX*8), Z5
+	VMOVUPD     128(AX)(BX*8), Z6
+	VMOVUPD     192(AX)(BX*8), Z7
+	VMOVUPD     (CX)(BX*8), Z8
+	VMOVUPD     64(CX)(BX*8), Z9
+	VMOVUPD     128(CX)(BX*8), Z10
+	VMOVUPD     192(CX)(BX*8), Z11
+	VFMADD231PD Z4, Z8, Z0
+	VFMADD231PD Z5, Z9, Z1
+	VFMADD231PD Z6, Z10, Z2
+	VFMADD231PD Z7, Z11, Z3
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x00000020, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000008
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Z4
+	VMOVUPD     (CX)(BX*8), Z5
+	VFMADD231PD Z4, Z5, Z0
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	MOVQ        $0x000000ff, SI
+	BZHIQ       DX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z4
+	VMOVAPD.Z   Z4, K1, Z4
+	VMOVUPD.Z   (CX)(BX*8), K1, Z5
+	VMOVAPD.Z   Z5, K1, Z5
+	VFMADD231PD Z4, Z5, Z0
+
+swept:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y14
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X14
+	VADDPD        X14, X0, X0
+	VUNPCKHPD     X0, X0, X14
+	VADDPD        X14, X0, X0
+	VMOVSD        X0, total+24(FP)
+	VZEROUPPER
+	RET
+
+// func axpyAVX512(y *float64, a float64, x *float64, n int)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
+	MOVQ         y+0(FP), AX
+	MOVQ         x+16(FP), CX
+	VBROADCASTSD a+8(FP), Z0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by4:
+	CMPQ        DX, $0x00000020
+	JL          after4
+	VMOVUPD     (CX)(BX*8), Z1
+	VMOVUPD     64(CX)(BX*8), Z2
+	VMOVUPD     128(CX)(BX*8), Z3
+	VMOVUPD     192(CX)(BX*8), Z4
+	VMOVUPD     (AX)(BX*8), Z5
+	VMOVUPD     64(AX)(BX*8), Z6
+	VMOVUPD     128(AX)(BX*8), Z7
+	VMOVUPD     192(AX)(BX*8), Z8
+	VFMADD231PD Z1, Z0, Z5
+	VFMADD231PD Z2, Z0, Z6
+	VFMADD231PD Z3, Z0, Z7
+	VFMADD231PD Z4, Z0, Z8
+	VMOVUPD     Z5, (AX)(BX*8)
+	VMOVUPD     Z6, 64(AX)(BX*8)
+	VMOVUPD     Z7, 128(AX)(BX*8)
+	VMOVUPD     Z8, 192(AX)(BX*8)
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x00000020, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000008
+	JL          after1
+	VMOVUPD     (CX)(BX*8), Z1
+	VMOVUPD     (AX)(BX*8), Z2
+	VFMADD231PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	MOVQ        $0x000000ff, SI
+	BZHIQ       DX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (CX)(BX*8), K1, Z1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z2
+	VFMADD231PD Z1, Z0, Z2
+	VMOVUPD     Z2, K1, (AX)(BX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func scaleAVX512(x *float64, a float64, n int)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scaleAVX512(SB), NOSPLIT, $0-24
+	MOVQ         x+0(FP), AX
+	VBROADCASTSD a+8(FP), Z0
+	MOVQ         n+16(FP), CX
+	XORQ         DX, DX
+
+by4:
+	CMPQ    CX, $0x00000020
+	JL      after4
+	VMOVUPD (AX)(DX*8), Z1
+	VMOVUPD 64(AX)(DX*8), Z2
+	VMOVUPD 128(AX)(DX*8), Z3
+	VMOVUPD 192(AX)(DX*8), Z4
+	VMULPD  Z0, Z1, Z1
+	VMULPD  Z0, Z2, Z2
+	VMULPD  Z0, Z3, Z3
+	VMULPD  Z0, Z4, Z4
+	VMOVUPD Z1, (AX)(DX*8)
+	VMOVUPD Z2, 64(AX)(DX*8)
+	VMOVUPD Z3, 128(AX)(DX*8)
+	VMOVUPD Z4, 192(AX)(DX*8)
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x00000020, CX
+	JMP     by4
+
+after4:
+by1:
+	CMPQ    CX, $0x00000008
+	JL      after1
+	VMOVUPD (AX)(DX*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (AX)(DX*8)
+	ADDQ    $0x00000008, DX
+	SUBQ    $0x00000008, CX
+	JMP     by1
+
+after1:
+	TESTQ     CX, CX
+	JZ        swept
+	MOVQ      $0x000000ff, BX
+	BZHIQ     CX, BX, BX
+	KMOVW     BX, K1
+	VMOVUPD.Z (AX)(DX*8), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)(DX*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func addDifferenceAVX512(dst *float64, x *float64, a float64, y *float64, z *float64, n int)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         z+32(FP), BX
+	VBROADCASTSD a+16(FP), Z0
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+
+by4:
+	CMPQ        SI, $0x00000020
+	JL          after4
+	VMOVUPD     (DX)(DI*8), Z1
+	VMOVUPD     64(DX)(DI*8), Z2
+	VMOVUPD     128(DX)(DI*8), Z3
+	VMOVUPD     192(DX)(DI*8), Z4
+	VMOVUPD     (BX)(DI*8), Z5
+	VMOVUPD     64(BX)(DI*8), Z6
+	VMOVUPD     128(BX)(DI*8), Z7
+	VMOVUPD     192(BX)(DI*8), Z8
+	VSUBPD      Z5, Z1, Z5
+	VSUBPD      Z6, Z2, Z6
+	VSUBPD      Z7, Z3, Z7
+	VSUBPD      Z8, Z4, Z8
+	VMOVUPD     (CX)(DI*8), Z1
+	VMOVUPD     64(CX)(DI*8), Z2
+	VMOVUPD     128(CX)(DI*8), Z3
+	VMOVUPD     192(CX)(DI*8), Z4
+	VFMADD231PD Z5, Z0, Z1
+	VFMADD231PD Z6, Z0, Z2
+	VFMADD231PD Z7, Z0, Z3
+	VFMADD231PD Z8, Z0, Z4
+	VMOVUPD     Z1, (AX)(DI*8)
+	VMOVUPD     Z2, 64(AX)(DI*8)
+	VMOVUPD     Z3, 128(AX)(DI*8)
+	VMOVUPD     Z4, 192(AX)(DI*8)
+	ADDQ        $0x00000020, DI
+	SUBQ        $0x00000020, SI
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        SI, $0x00000008
+	JL          after1
+	VMOVUPD     (DX)(DI*8), Z1
+	VMOVUPD     (BX)(DI*8), Z2
+	VSUBPD      Z2, Z1, Z2
+	VMOVUPD     (CX)(DI*8), Z1
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, (AX)(DI*8)
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	MOVQ        $0x000000ff, R8
+	BZHIQ       SI, R8, R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (DX)(DI*8), K1, Z1
+	VMOVUPD.Z   (BX)(DI*8), K1, Z2
+	VSUBPD      Z2, Z1, Z2
+	VMOVUPD.Z   (CX)(DI*8), K1, Z1
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, K1, (AX)(DI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotDifferencesAVX512(a *float64, b *float64, c *float64, d *float64, n int) (total float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dotDifferencesAVX512(SB), NOSPLIT, $0-48
+	MOVQ   a+0(FP), AX
+	MOVQ   b+8(FP), CX
+	MOVQ   c+16(FP), DX
+	MOVQ   d+24(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   n+32(FP), SI
+	XORQ   DI, DI
+
+by4:
+	CMPQ        SI, $0x00000020
+	JL          after4
+	VMOVUPD     (AX)(DI*8), Z4
+	VMOVUPD     64(AX)(DI*8), Z5
+	VMOVUPD     128(AX)(DI*8), Z6
+	VMOVUPD     192(AX)(DI*8), Z7
+	VMOVUPD     (CX)(DI*8), Z8
+	VMOVUPD     64(CX)(DI*8), Z9
+	VMOVUPD     128(CX)(DI*8), Z10
+	VMOVUPD     192(CX)(DI*8), Z11
+	VSUBPD      Z8, Z4, Z8
+	VSUBPD      Z9, Z5, Z9
+	VSUBPD      Z10, Z6, Z10
+	VSUBPD      Z11, Z7, Z11
+	VMOVUPD     (DX)(DI*8), Z4
+	VMOVUPD     64(DX)(DI*8), Z5
+	VMOVUPD     128(DX)(DI*8), Z6
+	VMOVUPD     192(DX)(DI*8), Z7
+	VMOVUPD     (BX)(DI*8), Z12
+	VMOVUPD     64(BX)(DI*8), Z13
+	VMOVUPD     128(BX)(DI*8), Z14
+	VMOVUPD     192(BX)(DI*8), Z15
+	VSUBPD      Z12, Z4, Z12
+	VSUBPD      Z13, Z5, Z13
+	VSUBPD      Z14, Z6, Z14
+	VSUBPD      Z15, Z7, Z15
+	VFMADD231PD Z8, Z12, Z0
+	VFMADD231PD Z9, Z13, Z1
+	VFMADD231PD Z10, Z14, Z2
+	VFMADD231PD Z11, Z15, Z3
+	ADDQ        $0x00000020, DI
+	SUBQ        $0x00000020, SI
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        SI, $0x00000008
+	JL          after1
+	VMOVUPD     (AX)(DI*8), Z4
+	VMOVUPD     (CX)(DI*8), Z5
+	VSUBPD      Z5, Z4, Z5
+	VMOVUPD     (DX)(DI*8), Z4
+	VMOVUPD     (BX)(DI*8), Z6
+	VSUBPD      Z6, Z4, Z6
+	VFMADD231PD Z5, Z6, Z0
+	ADDQ        $0x00000008, DI
+	SUBQ        $0x00000008, SI
+	JMP         by1
+
+after1:
+	TESTQ       SI, SI
+	JZ          swept
+	MOVQ        $0x000000ff, R8
+	BZHIQ       SI, R8, R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (AX)(DI*8), K1, Z4
+	VMOVUPD.Z   (CX)(DI*8), K1, Z5
+	VSUBPD      Z5, Z4, Z5
+	VMOVAPD.Z   Z5, K1, Z5
+	VMOVUPD.Z   (DX)(DI*8), K1, Z4
+	VMOVUPD.Z   (BX)(DI*8), K1, Z6
+	VSUBPD      Z6, Z4, Z6
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z5, Z6, Z0
+
+swept:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y14
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X14
+	VADDPD        X14, X0, X0
+	VUNPCKHPD     X0, X0, X14
+	VADDPD        X14, X0, X0
+	VMOVSD        X0, total+40(FP)
+	VZEROUPPER
+	RET
+
+// func momentsAVX512(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·momentsAVX512(SB), NOSPLIT, $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         w+16(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSD centre+8(FP), Z8
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+by4:
+	CMPQ        DX, $0x00000020
+	JL          after4
+	VMOVUPD     (AX)(BX*8), Z9
+	VMOVUPD     64(AX)(BX*8), Z10
+	VMOVUPD     128(AX)(BX*8), Z11
+	VMOVUPD     192(AX)(BX*8), Z12
+	VSUBPD      Z8, Z9, Z9
+	VSUBPD      Z8, Z10, Z10
+	VSUBPD      Z8, Z11, Z11
+	VSUBPD      Z8, Z12, Z12
+	VMOVUPD     (CX)(BX*8), Z13
+	VMOVUPD     64(CX)(BX*8), Z14
+	VMOVUPD     128(CX)(BX*8), Z15
+	VMOVUPD     192(CX)(BX*8), Z16
+	VMULPD      Z13, Z9, Z13
+	VMULPD      Z14, Z10, Z14
+	VMULPD      Z15, Z11, Z15
+	VMULPD      Z16, Z12, Z16
+	VADDPD      Z13, Z0, Z0
+	VADDPD      Z14, Z1, Z1
+	VADDPD      Z15, Z2, Z2
+	VADDPD      Z16, Z3, Z3
+	VFMADD231PD Z13, Z9, Z4
+	VFMADD231PD Z14, Z10, Z5
+	VFMADD231PD Z15, Z11, Z6
+	VFMADD231PD Z16, Z12, Z7
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x00000020, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000008
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Z9
+	VSUBPD      Z8, Z9, Z9
+	VMOVUPD     (CX)(BX*8), Z10
+	VMULPD      Z10, Z9, Z10
+	VADDPD      Z10, Z0, Z0
+	VFMADD231PD Z10, Z9, Z4
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	MOVQ        $0x000000ff, SI
+	BZHIQ       DX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z9
+	VSUBPD      Z8, Z9, Z9
+	VMOVUPD.Z   (CX)(BX*8), K1, Z10
+	VMULPD      Z10, Z9, Z10
+	VMOVAPD.Z   Z10, K1, Z10
+	VADDPD      Z10, Z0, Z0
+	VMOVAPD.Z   Z9, K1, Z9
+	VFMADD231PD Z10, Z9, Z4
+
+swept:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y14
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X14
+	VADDPD        X14, X0, X0
+	VUNPCKHPD     X0, X0, X14
+	VADDPD        X14, X0, X0
+	VMOVSD        X0, first+32(FP)
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z7, Z6, Z6
+	VADDPD        Z6, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y14
+	VADDPD        Y14, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X14
+	VADDPD        X14, X4, X4
+	VUNPCKHPD     X4, X4, X14
+	VADDPD        X14, X4, X4
+	VMOVSD        X4, second+40(FP)
+	VZEROUPPER
+	RET
+
+// func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·standardizeAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         w+32(FP), DX
+	VBROADCASTSD centre+16(FP), Z0
+	VBROADCASTSD scale+24(FP), Z1
+	MOVQ         n+40(FP), BX
+	XORQ         SI, SI
+
+by4:
+	CMPQ    BX, $0x00000020
+	JL      after4
+	VMOVUPD (CX)(SI*8), Z2
+	VMOVUPD 64(CX)(SI*8), Z3
+	VMOVUPD 128(CX)(SI*8), Z4
+	VMOVUPD 192(CX)(SI*8), Z5
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z0, Z3, Z3
+	VSUBPD  Z0, Z4, Z4
+	VSUBPD  Z0, Z5, Z5
+	VMOVUPD (DX)(SI*8), Z6
+	VMOVUPD 64(DX)(SI*8), Z7
+	VMOVUPD 128(DX)(SI*8), Z8
+	VMOVUPD 192(DX)(SI*8), Z9
+	VMULPD  Z6, Z2, Z6
+	VMULPD  Z7, Z3, Z7
+	VMULPD  Z8, Z4, Z8
+	VMULPD  Z9, Z5, Z9
+	VMULPD  Z1, Z6, Z6
+	VMULPD  Z1, Z7, Z7
+	VMULPD  Z1, Z8, Z8
+	VMULPD  Z1, Z9, Z9
+	VMOVUPD Z6, (AX)(SI*8)
+	VMOVUPD Z7, 64(AX)(SI*8)
+	VMOVUPD Z8, 128(AX)(SI*8)
+	VMOVUPD Z9, 192(AX)(SI*8)
+	ADDQ    $0x00000020, SI
+	SUBQ    $0x00000020, BX
+	JMP     by4
+
+after4:
+by1:
+	CMPQ    BX, $0x00000008
+	JL      after1
+	VMOVUPD (CX)(SI*8), Z2
+	VSUBPD  Z0, Z2, Z2
+	VMOVUPD (DX)(SI*8), Z3
+	VMULPD  Z3, Z2, Z3
+	VMULPD  Z1, Z3, Z3
+	VMOVUPD Z3, (AX)(SI*8)
+	ADDQ    $0x00000008, SI
+	SUBQ    $0x00000008, BX
+	JMP     by1
+
+after1:
+	TESTQ     BX, BX
+	JZ        swept
+	MOVQ      $0x000000ff, DI
+	BZHIQ     BX, DI, DI
+	KMOVW     DI, K1
+	VMOVUPD.Z (CX)(SI*8), K1, Z2
+	VSUBPD    Z0, Z2, Z2
+	VMOVUPD.Z (DX)(SI*8), K1, Z3
+	VMULPD    Z3, Z2, Z3
+	VMULPD    Z1, Z3, Z3
+	VMOVUPD   Z3, K1, (AX)(SI*8)
+
+swept:
 	VZEROUPPER
 	RET
 

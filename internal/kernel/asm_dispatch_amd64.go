@@ -4,6 +4,90 @@
 
 package kernel
 
+func dot(x, y []float64) (total float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == AVX512:
+		return dotAVX512(&x[:n][0], &y[:n][0], n)
+	case n > 0 && active == AVX2:
+		return dotAVX2(&x[:n][0], &y[:n][0], n)
+	default:
+		return dotGo(x, y)
+	}
+}
+
+func axpy(y []float64, a float64, x []float64) {
+	n := len(y)
+	switch {
+	case n > 0 && active == AVX512:
+		axpyAVX512(&y[:n][0], a, &x[:n][0], n)
+	case n > 0 && active == AVX2:
+		axpyAVX2(&y[:n][0], a, &x[:n][0], n)
+	default:
+		axpyGo(y, a, x)
+	}
+}
+
+func scale(x []float64, a float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == AVX512:
+		scaleAVX512(&x[:n][0], a, n)
+	case n > 0 && active == AVX2:
+		scaleAVX2(&x[:n][0], a, n)
+	default:
+		scaleGo(x, a)
+	}
+}
+
+func addDifference(dst, x []float64, a float64, y, z []float64) {
+	n := len(dst)
+	switch {
+	case n > 0 && active == AVX512:
+		addDifferenceAVX512(&dst[:n][0], &x[:n][0], a, &y[:n][0], &z[:n][0], n)
+	case n > 0 && active == AVX2:
+		addDifferenceAVX2(&dst[:n][0], &x[:n][0], a, &y[:n][0], &z[:n][0], n)
+	default:
+		addDifferenceGo(dst, x, a, y, z)
+	}
+}
+
+func dotDifferences(a, b, c, d []float64) (total float64) {
+	n := len(a)
+	switch {
+	case n > 0 && active == AVX512:
+		return dotDifferencesAVX512(&a[:n][0], &b[:n][0], &c[:n][0], &d[:n][0], n)
+	case n > 0 && active == AVX2:
+		return dotDifferencesAVX2(&a[:n][0], &b[:n][0], &c[:n][0], &d[:n][0], n)
+	default:
+		return dotDifferencesGo(a, b, c, d)
+	}
+}
+
+func moments(x []float64, centre float64, w []float64) (first, second float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == AVX512:
+		return momentsAVX512(&x[:n][0], centre, &w[:n][0], n)
+	case n > 0 && active == AVX2:
+		return momentsAVX2(&x[:n][0], centre, &w[:n][0], n)
+	default:
+		return momentsGo(x, centre, w)
+	}
+}
+
+func standardize(dst, x []float64, centre, scale float64, w []float64) {
+	n := len(dst)
+	switch {
+	case n > 0 && active == AVX512:
+		standardizeAVX512(&dst[:n][0], &x[:n][0], centre, scale, &w[:n][0], n)
+	case n > 0 && active == AVX2:
+		standardizeAVX2(&dst[:n][0], &x[:n][0], centre, scale, &w[:n][0], n)
+	default:
+		standardizeGo(dst, x, centre, scale, w)
+	}
+}
+
 func exp(dst, x []float64) {
 	n := len(dst)
 	switch {

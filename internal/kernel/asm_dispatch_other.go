@@ -4,6 +4,34 @@
 
 package kernel
 
+func dot(x, y []float64) (total float64) {
+	return dotGo(x, y)
+}
+
+func axpy(y []float64, a float64, x []float64) {
+	axpyGo(y, a, x)
+}
+
+func scale(x []float64, a float64) {
+	scaleGo(x, a)
+}
+
+func addDifference(dst, x []float64, a float64, y, z []float64) {
+	addDifferenceGo(dst, x, a, y, z)
+}
+
+func dotDifferences(a, b, c, d []float64) (total float64) {
+	return dotDifferencesGo(a, b, c, d)
+}
+
+func moments(x []float64, centre float64, w []float64) (first, second float64) {
+	return momentsGo(x, centre, w)
+}
+
+func standardize(dst, x []float64, centre, scale float64, w []float64) {
+	standardizeGo(dst, x, centre, scale, w)
+}
+
 func exp(dst, x []float64) {
 	expGo(dst, x)
 }

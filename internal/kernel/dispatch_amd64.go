@@ -19,29 +19,6 @@ func detect() Set {
 	return AVX2
 }
 
-func dotAsm(x, y []float64) float64 {
-	if active == AVX512 {
-		return dotAVX512(&x[0], &y[0], len(x))
-	}
-	return dotAVX2(&x[0], &y[0], len(x))
-}
-
-func axpyAsm(y []float64, a float64, x []float64) {
-	if active == AVX512 {
-		axpyAVX512(&y[0], a, &x[0], len(x))
-	} else {
-		axpyAVX2(&y[0], a, &x[0], len(x))
-	}
-}
-
-func scaleAsm(x []float64, a float64) {
-	if active == AVX512 {
-		scaleAVX512(&x[0], a, len(x))
-	} else {
-		scaleAVX2(&x[0], a, len(x))
-	}
-}
-
 // starts checks that each of x holds n values.
 func starts(x *[4][]float64, n int) [4]*float64 {
 	return [4]*float64{&x[0][:n][0], &x[1][:n][0], &x[2][:n][0], &x[3][:n][0]}
@@ -62,21 +39,6 @@ func axpy4Asm(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
 		axpy4AVX512(&y[0], a, &columns, centre, len(y))
 	} else {
 		axpy4AVX2(&y[0], a, &columns, centre, len(y))
-	}
-}
-
-func momentsAsm(x []float64, centre float64, w []float64) (first, second float64) {
-	if active == AVX512 {
-		return momentsAVX512(&x[0], centre, &w[0], len(x))
-	}
-	return momentsAVX2(&x[0], centre, &w[0], len(x))
-}
-
-func standardizeAsm(dst, x []float64, centre, scale float64, w []float64) {
-	if active == AVX512 {
-		standardizeAVX512(&dst[0], &x[0], centre, scale, &w[0], len(x))
-	} else {
-		standardizeAVX2(&dst[0], &x[0], centre, scale, &w[0], len(x))
 	}
 }
 
@@ -125,22 +87,6 @@ func updateStripAsm(c, a, b []float64, width, depth, stride int) {
 			update8x8AVX512(&c[j], &a[0], &b[j], depth, stride)
 		}
 	}
-}
-
-func addDifferenceAsm(dst, x []float64, a float64, y, z []float64) {
-	if active == AVX512 {
-		addDifferenceAVX512(&dst[0], &x[0], a, &y[0], &z[0], len(x))
-	} else {
-		addDifferenceAVX2(&dst[0], &x[0], a, &y[0], &z[0], len(x))
-	}
-}
-
-func dotDifferencesAsm(a, b, c, d []float64) float64 {
-	vectors := [4]*float64{&a[0], &b[0], &c[0], &d[0]}
-	if active == AVX512 {
-		return dotDifferencesAVX512(&vectors, len(a))
-	}
-	return dotDifferencesAVX2(&vectors, len(a))
 }
 
 func narrowAsm(dst []float32, x []float64, scale float64) {

@@ -6,19 +6,12 @@ func detect() Set { return Go }
 
 // With no assembly, these names stand for the twins.
 var (
-	dotAsm            = dotGo
-	axpyAsm           = axpyGo
-	scaleAsm          = scaleGo
-	addDifferenceAsm  = addDifferenceGo
-	dotDifferencesAsm = dotDifferencesGo
-	narrowAsm         = narrowGo
-	widenAsm          = widenGo
-	triangleAsm       = triangleGo
-	momentsAsm        = momentsGo
-	standardizeAsm    = standardizeGo
-	quantizeAsm       = quantizeGo
-	dotInt16Asm       = dotInt16Go
-	updateStripAsm    = updateStripGo
+	narrowAsm      = narrowGo
+	widenAsm       = widenGo
+	triangleAsm    = triangleGo
+	quantizeAsm    = quantizeGo
+	dotInt16Asm    = dotInt16Go
+	updateStripAsm = updateStripGo
 )
 
 // These are functions so that their array arguments stay on the stack.

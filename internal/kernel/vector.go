@@ -1,47 +1,21 @@
 package kernel
 
 // Dot returns Σ x[i]·y[i].
-func Dot(x, y []float64) float64 {
-	if active == Go || len(x) == 0 {
-		return dotGo(x, y)
-	}
-	return dotAsm(x, y[:len(x)])
-}
+func Dot(x, y []float64) float64 { return dot(x, y) }
 
 // Axpy sets y[i] += a·x[i].
-func Axpy(y []float64, a float64, x []float64) {
-	if active == Go || len(x) == 0 {
-		axpyGo(y, a, x)
-		return
-	}
-	axpyAsm(y[:len(x)], a, x)
-}
+func Axpy(y []float64, a float64, x []float64) { axpy(y[:len(x)], a, x) }
 
 // Scale sets x[i] *= a.
-func Scale(x []float64, a float64) {
-	if active == Go || len(x) == 0 {
-		scaleGo(x, a)
-		return
-	}
-	scaleAsm(x, a)
-}
+func Scale(x []float64, a float64) { scale(x, a) }
 
 // AddDifference sets dst[i] = x[i] + a·(y[i] − z[i]). dst may be any of them.
 func AddDifference(dst, x []float64, a float64, y, z []float64) {
-	if active == Go || len(x) == 0 {
-		addDifferenceGo(dst, x, a, y, z)
-		return
-	}
-	addDifferenceAsm(dst[:len(x)], x, a, y[:len(x)], z[:len(x)])
+	addDifference(dst[:len(x)], x, a, y, z)
 }
 
 // DotDifferences returns Σ (a[i] − b[i])·(c[i] − d[i]).
-func DotDifferences(a, b, c, d []float64) float64 {
-	if active == Go || len(a) == 0 {
-		return dotDifferencesGo(a, b, c, d)
-	}
-	return dotDifferencesAsm(a, b[:len(a)], c[:len(a)], d[:len(a)])
-}
+func DotDifferences(a, b, c, d []float64) float64 { return dotDifferences(a, b, c, d) }
 
 // Dot4 sets out[k] = Σ (x[k][i] − centre[k])·r[i].
 func Dot4(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
@@ -63,19 +37,12 @@ func Axpy4(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
 
 // Moments returns Σ w[i]·(x[i] − centre) and Σ w[i]·(x[i] − centre)².
 func Moments(x []float64, centre float64, w []float64) (first, second float64) {
-	if active == Go || len(x) == 0 {
-		return momentsGo(x, centre, w)
-	}
-	return momentsAsm(x, centre, w[:len(x)])
+	return moments(x, centre, w)
 }
 
 // Standardize sets dst[i] = (x[i] − centre)·w[i]·scale. dst may be x.
 func Standardize(dst, x []float64, centre, scale float64, w []float64) {
-	if active == Go || len(x) == 0 {
-		standardizeGo(dst, x, centre, scale, w)
-		return
-	}
-	standardizeAsm(dst[:len(x)], x, centre, scale, w[:len(x)])
+	standardize(dst[:len(x)], x, centre, scale, w)
 }
 
 // Quantize sets dst[i] to the integer nearest x[i]·scale, which must fit.

@@ -4,6 +4,7 @@ import (
 	"log"
 
 	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -44,7 +45,7 @@ func (s isa) elementwise(k elementwise) {
 	})
 	for _, effect := range k.effects {
 		if effect.kind != stores {
-			s.reduce(effect, plan.accumulators[effect.target])
+			s.reduce(effect.kind, plan.accumulators[effect.target], b.Return(effect.target))
 		}
 	}
 	end()
@@ -119,11 +120,11 @@ func (c cursor) emit(s step, vector reg.Register) {
 	}
 }
 
-// reduce combines all lanes of a result's accumulators, and returns that.
-func (s isa) reduce(result effect, accumulators []int) {
+// reduce combines all lanes of some registers below 13 into a result.
+func (s isa) reduce(kind effectKind, accumulators []int, result gotypes.Component) {
 	const upper, spare = 14, 13
 	combine := func(view func(int) reg.Register, from, into int) {
-		if result.kind == sums {
+		if kind == sums {
 			b.VADDPD(view(from), view(into), view(into))
 			return
 		}
@@ -145,5 +146,5 @@ func (s isa) reduce(result effect, accumulators []int) {
 	combine(xmm, upper, total)
 	b.VUNPCKHPD(xmm(total), xmm(total), xmm(upper))
 	combine(xmm, upper, total)
-	b.VMOVSD(xmm(total), address(b.Return(result.target)))
+	b.VMOVSD(xmm(total), address(result))
 }

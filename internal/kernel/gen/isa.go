@@ -196,19 +196,3 @@ func (s isa) sum4(first, work int) {
 	b.VBLENDPD(op.U8(0xc), ymm(work+1), ymm(work), ymm(work))
 	b.VADDPD(ymm(work+2), ymm(work), ymm(work))
 }
-
-// result adds up registers first to first+3 into the numbered return value.
-func (s isa) result(first, index int) {
-	const spare = 14
-	b.VADDPD(s.v(first+1), s.v(first), s.v(first))
-	b.VADDPD(s.v(first+3), s.v(first+2), s.v(first+2))
-	b.VADDPD(s.v(first+2), s.v(first), s.v(first))
-	if s.wide() {
-		b.VEXTRACTF64X4(op.U8(1), s.v(first), ymm(spare))
-		b.VADDPD(ymm(spare), ymm(first), ymm(first))
-	}
-	b.VEXTRACTF128(op.U8(1), ymm(first), xmm(spare))
-	b.VADDPD(xmm(spare), xmm(first), xmm(first))
-	b.VHADDPD(xmm(first), xmm(first), xmm(first))
-	b.VMOVSD(xmm(first), address(b.ReturnIndex(index)))
-}

@@ -9,22 +9,15 @@ import (
 )
 
 func main() {
-	kernels := slices.Concat(functionKernels(), weightedKernels(), logisticKernels(), poissonKernels(), softmaxKernels())
+	kernels := slices.Concat(vectorKernels(), functionKernels(), weightedKernels(), logisticKernels(), poissonKernels(), softmaxKernels())
 	writeDispatch("asm_dispatch_amd64.go", "!purego", kernels, "AVX512", "AVX2")
 	writeDispatch("asm_dispatch_other.go", "!amd64 || purego", kernels)
 
 	build.ConstraintExpr("amd64,!purego")
 	masks, constants := tailMasks(), &constantTable{}
 	for _, s := range []isa{{"AVX2", 4, masks, constants}, {"AVX512", 8, masks, constants}} {
-		s.dot()
-		s.axpy()
-		s.scale()
-		s.addDifference()
-		s.dotDifferences()
 		s.dot4()
 		s.axpy4()
-		s.moments()
-		s.standardize()
 		s.quantize()
 		s.dotInt16()
 		s.narrow()

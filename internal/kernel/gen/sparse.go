@@ -46,7 +46,7 @@ func (s isa) sparseDot() {
 		b.VMOVSD(value, xmm(4))
 		b.VFMADD231SD(op.Mem{Base: r, Index: row, Scale: 8}, xmm(4), xmm(slot))
 	})
-	s.result(0, 0)
+	s.reduce(sums, []int{0, 1, 2, 3}, b.ReturnIndex(0))
 	end()
 }
 
