@@ -26,16 +26,16 @@ func widenAVX2(dst *float64, x *float32, scale float64, n int)
 func triangleAVX2(y *float32, cells *float32, v *float32, from int, to int)
 
 //go:noescape
-func productTileAVX2(out *[4]float64, a *[4]*float64, b **float64, n int)
+func productTileAVX2(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
 
 //go:noescape
-func update4x8AVX2(c *float64, a *float64, b *float64, depth int, stride int)
+func updateStripAVX2(c *float64, a *float64, b *float64, width int, depth int, stride int)
 
 //go:noescape
 func sumRowsAVX2(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
 
 //go:noescape
-func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) float64
+func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64)
 
 //go:noescape
 func sparseAxpyAVX2(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
@@ -155,16 +155,19 @@ func widenAVX512(dst *float64, x *float32, scale float64, n int)
 func triangleAVX512(y *float32, cells *float32, v *float32, from int, to int)
 
 //go:noescape
-func productTileAVX512(out *[4]float64, a *[4]*float64, b **float64, n int)
+func productTileAVX512(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
 
 //go:noescape
-func update8x24AVX512(c *float64, a *float64, b *float64, depth int, stride int)
-
-//go:noescape
-func update8x8AVX512(c *float64, a *float64, b *float64, depth int, stride int)
+func updateStripAVX512(c *float64, a *float64, b *float64, width int, depth int, stride int)
 
 //go:noescape
 func sumRowsAVX512(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)
+
+//go:noescape
+func sparseDotAVX512(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64)
+
+//go:noescape
+func sparseAxpyAVX512(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
 
 //go:noescape
 func dotAVX512(x *float64, y *float64, n int) (total float64)

@@ -550,7 +550,7 @@ chunk4:
 	VZEROUPPER
 	RET
 
-// func productTileAVX2(out *[4]float64, a *[4]*float64, b **float64, n int)
+// func productTileAVX2(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
 // Requires: AVX, FMA3
 TEXT ·productTileAVX2(SB), NOSPLIT, $0-32
 	MOVQ   a+8(FP), AX
@@ -561,8 +561,11 @@ TEXT ·productTileAVX2(SB), NOSPLIT, $0-32
 	MOVQ   b+16(FP), SI
 	MOVQ   (SI), DI
 	MOVQ   8(SI), R8
-	MOVQ   16(SI), SI
-	MOVQ   n+24(FP), R9
+	MOVQ   16(SI), R9
+	MOVQ   24(SI), R10
+	MOVQ   32(SI), R11
+	MOVQ   40(SI), SI
+	MOVQ   n+24(FP), R12
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -579,107 +582,231 @@ TEXT ·productTileAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y13, Y13, Y13
 	VXORPD Y14, Y14, Y14
 	VXORPD Y15, Y15, Y15
-	XORQ   R10, R10
+	XORQ   R13, R13
 
-next:
-	VMOVUPD     (DI)(R10*8), Y0
-	VMOVUPD     (R8)(R10*8), Y1
-	VMOVUPD     (SI)(R10*8), Y2
-	VMOVUPD     (CX)(R10*8), Y3
+from0:
+	VMOVUPD     (DI)(R13*8), Y0
+	VMOVUPD     (R8)(R13*8), Y1
+	VMOVUPD     (R9)(R13*8), Y2
+	VMOVUPD     (CX)(R13*8), Y3
 	VFMADD231PD Y3, Y0, Y4
 	VFMADD231PD Y3, Y1, Y8
 	VFMADD231PD Y3, Y2, Y12
-	VMOVUPD     (DX)(R10*8), Y3
+	VMOVUPD     (DX)(R13*8), Y3
 	VFMADD231PD Y3, Y0, Y5
 	VFMADD231PD Y3, Y1, Y9
 	VFMADD231PD Y3, Y2, Y13
-	VMOVUPD     (BX)(R10*8), Y3
+	VMOVUPD     (BX)(R13*8), Y3
 	VFMADD231PD Y3, Y0, Y6
 	VFMADD231PD Y3, Y1, Y10
 	VFMADD231PD Y3, Y2, Y14
-	VMOVUPD     (AX)(R10*8), Y3
+	VMOVUPD     (AX)(R13*8), Y3
 	VFMADD231PD Y3, Y0, Y7
 	VFMADD231PD Y3, Y1, Y11
 	VFMADD231PD Y3, Y2, Y15
-	ADDQ        $0x04, R10
-	CMPQ        R10, R9
-	JL          next
+	ADDQ        $0x04, R13
+	CMPQ        R13, R12
+	JL          from0
+	MOVQ        out+0(FP), DI
+	VHADDPD     Y5, Y4, Y0
+	VHADDPD     Y7, Y6, Y1
+	VPERM2F128  $0x21, Y1, Y0, Y2
+	VBLENDPD    $0x0c, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	VHADDPD     Y9, Y8, Y0
+	VHADDPD     Y11, Y10, Y1
+	VPERM2F128  $0x21, Y1, Y0, Y2
+	VBLENDPD    $0x0c, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, 32(DI)
+	VHADDPD     Y13, Y12, Y0
+	VHADDPD     Y15, Y14, Y1
+	VPERM2F128  $0x21, Y1, Y0, Y2
+	VBLENDPD    $0x0c, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, 64(DI)
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y10, Y10, Y10
+	VXORPD      Y11, Y11, Y11
+	VXORPD      Y12, Y12, Y12
+	VXORPD      Y13, Y13, Y13
+	VXORPD      Y14, Y14, Y14
+	VXORPD      Y15, Y15, Y15
+	XORQ        R13, R13
+
+from3:
+	VMOVUPD     (R10)(R13*8), Y0
+	VMOVUPD     (R11)(R13*8), Y1
+	VMOVUPD     (SI)(R13*8), Y2
+	VMOVUPD     (CX)(R13*8), Y3
+	VFMADD231PD Y3, Y0, Y4
+	VFMADD231PD Y3, Y1, Y8
+	VFMADD231PD Y3, Y2, Y12
+	VMOVUPD     (DX)(R13*8), Y3
+	VFMADD231PD Y3, Y0, Y5
+	VFMADD231PD Y3, Y1, Y9
+	VFMADD231PD Y3, Y2, Y13
+	VMOVUPD     (BX)(R13*8), Y3
+	VFMADD231PD Y3, Y0, Y6
+	VFMADD231PD Y3, Y1, Y10
+	VFMADD231PD Y3, Y2, Y14
+	VMOVUPD     (AX)(R13*8), Y3
+	VFMADD231PD Y3, Y0, Y7
+	VFMADD231PD Y3, Y1, Y11
+	VFMADD231PD Y3, Y2, Y15
+	ADDQ        $0x04, R13
+	CMPQ        R13, R12
+	JL          from3
 	MOVQ        out+0(FP), AX
 	VHADDPD     Y5, Y4, Y0
 	VHADDPD     Y7, Y6, Y1
 	VPERM2F128  $0x21, Y1, Y0, Y2
 	VBLENDPD    $0x0c, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y0, 96(AX)
 	VHADDPD     Y9, Y8, Y0
 	VHADDPD     Y11, Y10, Y1
 	VPERM2F128  $0x21, Y1, Y0, Y2
 	VBLENDPD    $0x0c, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, 32(AX)
+	VMOVUPD     Y0, 128(AX)
 	VHADDPD     Y13, Y12, Y0
 	VHADDPD     Y15, Y14, Y1
 	VPERM2F128  $0x21, Y1, Y0, Y2
 	VBLENDPD    $0x0c, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, 64(AX)
+	VMOVUPD     Y0, 160(AX)
 	VZEROUPPER
 	RET
 
-// func update4x8AVX2(c *float64, a *float64, b *float64, depth int, stride int)
+// func updateStripAVX2(c *float64, a *float64, b *float64, width int, depth int, stride int)
 // Requires: AVX, FMA3
-TEXT ·update4x8AVX2(SB), NOSPLIT, $0-40
-	MOVQ    c+0(FP), AX
-	MOVQ    a+8(FP), CX
-	MOVQ    b+16(FP), DX
-	MOVQ    depth+24(FP), BX
-	MOVQ    stride+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    AX, DI
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	ADDQ    SI, DI
-	VMOVUPD (DI), Y2
-	VMOVUPD 32(DI), Y3
-	ADDQ    SI, DI
-	VMOVUPD (DI), Y4
-	VMOVUPD 32(DI), Y5
-	ADDQ    SI, DI
-	VMOVUPD (DI), Y6
-	VMOVUPD 32(DI), Y7
-	ADDQ    SI, DI
+TEXT ·updateStripAVX2(SB), NOSPLIT, $0-48
+	MOVQ c+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ width+24(FP), DX
+	MOVQ stride+40(FP), BX
+	SHLQ $0x03, BX
 
-next:
-	VMOVUPD      (DX), Y9
-	VMOVUPD      32(DX), Y10
-	VBROADCASTSD (CX), Y8
+by8:
+	CMPQ    DX, $0x08
+	JL      after8
+	MOVQ    a+8(FP), SI
+	MOVQ    depth+32(FP), R8
+	MOVQ    CX, DI
+	MOVQ    AX, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	ADDQ    BX, R9
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	ADDQ    BX, R9
+	VMOVUPD (R9), Y4
+	VMOVUPD 32(R9), Y5
+	ADDQ    BX, R9
+	VMOVUPD (R9), Y6
+	VMOVUPD 32(R9), Y7
+	ADDQ    BX, R9
+
+tile8at0:
+	VMOVUPD      (DI), Y9
+	VMOVUPD      32(DI), Y10
+	VBROADCASTSD (SI), Y8
 	VFNMADD231PD Y8, Y9, Y0
 	VFNMADD231PD Y8, Y10, Y1
-	VBROADCASTSD 8(CX), Y8
+	VBROADCASTSD 8(SI), Y8
 	VFNMADD231PD Y8, Y9, Y2
 	VFNMADD231PD Y8, Y10, Y3
-	VBROADCASTSD 16(CX), Y8
+	VBROADCASTSD 16(SI), Y8
 	VFNMADD231PD Y8, Y9, Y4
 	VFNMADD231PD Y8, Y10, Y5
-	VBROADCASTSD 24(CX), Y8
+	VBROADCASTSD 24(SI), Y8
 	VFNMADD231PD Y8, Y9, Y6
 	VFNMADD231PD Y8, Y10, Y7
-	ADDQ         SI, CX
-	ADDQ         SI, DX
-	DECQ         BX
-	JG           next
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y5, 32(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      Y7, 32(AX)
-	ADDQ         SI, AX
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	DECQ         R8
+	JG           tile8at0
+	MOVQ         AX, SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y7, 32(SI)
+	ADDQ         BX, SI
+	MOVQ         a+8(FP), SI
+	MOVQ         depth+32(FP), R8
+	MOVQ         CX, DI
+	MOVQ         AX, R9
+	LEAQ         (AX)(BX*4), R9
+	VMOVUPD      (R9), Y0
+	VMOVUPD      32(R9), Y1
+	ADDQ         BX, R9
+	VMOVUPD      (R9), Y2
+	VMOVUPD      32(R9), Y3
+	ADDQ         BX, R9
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	ADDQ         BX, R9
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	ADDQ         BX, R9
+
+tile8at4:
+	VMOVUPD      (DI), Y9
+	VMOVUPD      32(DI), Y10
+	VBROADCASTSD 32(SI), Y8
+	VFNMADD231PD Y8, Y9, Y0
+	VFNMADD231PD Y8, Y10, Y1
+	VBROADCASTSD 40(SI), Y8
+	VFNMADD231PD Y8, Y9, Y2
+	VFNMADD231PD Y8, Y10, Y3
+	VBROADCASTSD 48(SI), Y8
+	VFNMADD231PD Y8, Y9, Y4
+	VFNMADD231PD Y8, Y10, Y5
+	VBROADCASTSD 56(SI), Y8
+	VFNMADD231PD Y8, Y9, Y6
+	VFNMADD231PD Y8, Y10, Y7
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	DECQ         R8
+	JG           tile8at4
+	MOVQ         AX, SI
+	LEAQ         (AX)(BX*4), SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y7, 32(SI)
+	ADDQ         BX, SI
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x08, DX
+	JMP          by8
+
+after8:
 	VZEROUPPER
 	RET
 
@@ -754,7 +881,7 @@ after1:
 	VZEROUPPER
 	RET
 
-// func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) float64
+// func sparseDotAVX2(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   r+0(FP), AX
@@ -811,7 +938,7 @@ after1:
 	VADDPD       X14, X0, X0
 	VUNPCKHPD    X0, X0, X14
 	VADDPD       X14, X0, X0
-	VMOVSD       X0, ret+48(FP)
+	VMOVSD       X0, total+48(FP)
 	VZEROUPPER
 	RET
 
@@ -5718,7 +5845,7 @@ chunk0:
 	VZEROUPPER
 	RET
 
-// func productTileAVX512(out *[4]float64, a *[4]*float64, b **float64, n int)
+// func productTileAVX512(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·productTileAVX512(SB), NOSPLIT, $0-32
 	MOVQ   a+8(FP), AX
@@ -5768,7 +5895,7 @@ TEXT ·productTileAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z31, Z31, Z31
 	XORQ   R13, R13
 
-next:
+from0:
 	VMOVUPD       (DI)(R13*8), Z0
 	VMOVUPD       (R8)(R13*8), Z1
 	VMOVUPD       (R9)(R13*8), Z2
@@ -5805,7 +5932,7 @@ next:
 	VFMADD231PD   Z6, Z5, Z31
 	ADDQ          $0x08, R13
 	CMPQ          R13, R12
-	JL            next
+	JL            from0
 	MOVQ          out+0(FP), AX
 	VEXTRACTF64X4 $0x01, Z8, Y0
 	VADDPD        Y8, Y0, Y0
@@ -5894,189 +6021,203 @@ next:
 	VZEROUPPER
 	RET
 
-// func update8x24AVX512(c *float64, a *float64, b *float64, depth int, stride int)
+// func updateStripAVX512(c *float64, a *float64, b *float64, width int, depth int, stride int)
 // Requires: AVX, AVX512F
-TEXT ·update8x24AVX512(SB), NOSPLIT, $0-40
-	MOVQ    c+0(FP), AX
-	MOVQ    a+8(FP), CX
-	MOVQ    b+16(FP), DX
-	MOVQ    depth+24(FP), BX
-	MOVQ    stride+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    AX, DI
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z3
-	VMOVUPD 64(DI), Z4
-	VMOVUPD 128(DI), Z5
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z6
-	VMOVUPD 64(DI), Z7
-	VMOVUPD 128(DI), Z8
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z9
-	VMOVUPD 64(DI), Z10
-	VMOVUPD 128(DI), Z11
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z12
-	VMOVUPD 64(DI), Z13
-	VMOVUPD 128(DI), Z14
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z15
-	VMOVUPD 64(DI), Z16
-	VMOVUPD 128(DI), Z17
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z18
-	VMOVUPD 64(DI), Z19
-	VMOVUPD 128(DI), Z20
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z21
-	VMOVUPD 64(DI), Z22
-	VMOVUPD 128(DI), Z23
-	ADDQ    SI, DI
+TEXT ·updateStripAVX512(SB), NOSPLIT, $0-48
+	MOVQ c+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ width+24(FP), DX
+	MOVQ stride+40(FP), BX
+	SHLQ $0x03, BX
 
-next:
-	VMOVUPD      (DX), Z25
-	VMOVUPD      64(DX), Z26
-	VMOVUPD      128(DX), Z27
-	VBROADCASTSD (CX), Z24
+by24:
+	CMPQ    DX, $0x18
+	JL      after24
+	MOVQ    a+8(FP), SI
+	MOVQ    depth+32(FP), R8
+	MOVQ    CX, DI
+	MOVQ    AX, R9
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z3
+	VMOVUPD 64(R9), Z4
+	VMOVUPD 128(R9), Z5
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z6
+	VMOVUPD 64(R9), Z7
+	VMOVUPD 128(R9), Z8
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z9
+	VMOVUPD 64(R9), Z10
+	VMOVUPD 128(R9), Z11
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z12
+	VMOVUPD 64(R9), Z13
+	VMOVUPD 128(R9), Z14
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z15
+	VMOVUPD 64(R9), Z16
+	VMOVUPD 128(R9), Z17
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z18
+	VMOVUPD 64(R9), Z19
+	VMOVUPD 128(R9), Z20
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z21
+	VMOVUPD 64(R9), Z22
+	VMOVUPD 128(R9), Z23
+	ADDQ    BX, R9
+
+tile24at0:
+	VMOVUPD      (DI), Z25
+	VMOVUPD      64(DI), Z26
+	VMOVUPD      128(DI), Z27
+	VBROADCASTSD (SI), Z24
 	VFNMADD231PD Z24, Z25, Z0
 	VFNMADD231PD Z24, Z26, Z1
 	VFNMADD231PD Z24, Z27, Z2
-	VBROADCASTSD 8(CX), Z24
+	VBROADCASTSD 8(SI), Z24
 	VFNMADD231PD Z24, Z25, Z3
 	VFNMADD231PD Z24, Z26, Z4
 	VFNMADD231PD Z24, Z27, Z5
-	VBROADCASTSD 16(CX), Z24
+	VBROADCASTSD 16(SI), Z24
 	VFNMADD231PD Z24, Z25, Z6
 	VFNMADD231PD Z24, Z26, Z7
 	VFNMADD231PD Z24, Z27, Z8
-	VBROADCASTSD 24(CX), Z24
+	VBROADCASTSD 24(SI), Z24
 	VFNMADD231PD Z24, Z25, Z9
 	VFNMADD231PD Z24, Z26, Z10
 	VFNMADD231PD Z24, Z27, Z11
-	VBROADCASTSD 32(CX), Z24
+	VBROADCASTSD 32(SI), Z24
 	VFNMADD231PD Z24, Z25, Z12
 	VFNMADD231PD Z24, Z26, Z13
 	VFNMADD231PD Z24, Z27, Z14
-	VBROADCASTSD 40(CX), Z24
+	VBROADCASTSD 40(SI), Z24
 	VFNMADD231PD Z24, Z25, Z15
 	VFNMADD231PD Z24, Z26, Z16
 	VFNMADD231PD Z24, Z27, Z17
-	VBROADCASTSD 48(CX), Z24
+	VBROADCASTSD 48(SI), Z24
 	VFNMADD231PD Z24, Z25, Z18
 	VFNMADD231PD Z24, Z26, Z19
 	VFNMADD231PD Z24, Z27, Z20
-	VBROADCASTSD 56(CX), Z24
+	VBROADCASTSD 56(SI), Z24
 	VFNMADD231PD Z24, Z25, Z21
 	VFNMADD231PD Z24, Z26, Z22
 	VFNMADD231PD Z24, Z27, Z23
-	ADDQ         SI, CX
-	ADDQ         SI, DX
-	DECQ         BX
-	JG           next
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD      Z14, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD      Z17, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      Z19, 64(AX)
-	VMOVUPD      Z20, 128(AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      Z22, 64(AX)
-	VMOVUPD      Z23, 128(AX)
-	ADDQ         SI, AX
-	VZEROUPPER
-	RET
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	DECQ         R8
+	JG           tile24at0
+	MOVQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z3, (SI)
+	VMOVUPD      Z4, 64(SI)
+	VMOVUPD      Z5, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z6, (SI)
+	VMOVUPD      Z7, 64(SI)
+	VMOVUPD      Z8, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z9, (SI)
+	VMOVUPD      Z10, 64(SI)
+	VMOVUPD      Z11, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z12, (SI)
+	VMOVUPD      Z13, 64(SI)
+	VMOVUPD      Z14, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z15, (SI)
+	VMOVUPD      Z16, 64(SI)
+	VMOVUPD      Z17, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z18, (SI)
+	VMOVUPD      Z19, 64(SI)
+	VMOVUPD      Z20, 128(SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z21, (SI)
+	VMOVUPD      Z22, 64(SI)
+	VMOVUPD      Z23, 128(SI)
+	ADDQ         BX, SI
+	ADDQ         $0x000000c0, AX
+	ADDQ         $0x000000c0, CX
+	SUBQ         $0x18, DX
+	JMP          by24
 
-// func update8x8AVX512(c *float64, a *float64, b *float64, depth int, stride int)
-// Requires: AVX, AVX512F
-TEXT ·update8x8AVX512(SB), NOSPLIT, $0-40
-	MOVQ    c+0(FP), AX
-	MOVQ    a+8(FP), CX
-	MOVQ    b+16(FP), DX
-	MOVQ    depth+24(FP), BX
-	MOVQ    stride+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    AX, DI
-	VMOVUPD (DI), Z0
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z1
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z2
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z3
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z4
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z5
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z6
-	ADDQ    SI, DI
-	VMOVUPD (DI), Z7
-	ADDQ    SI, DI
+after24:
+by8:
+	CMPQ    DX, $0x08
+	JL      after8
+	MOVQ    a+8(FP), SI
+	MOVQ    depth+32(FP), R8
+	MOVQ    CX, DI
+	MOVQ    AX, R9
+	VMOVUPD (R9), Z0
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z1
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z2
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z3
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z4
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z5
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z6
+	ADDQ    BX, R9
+	VMOVUPD (R9), Z7
+	ADDQ    BX, R9
 
-next:
-	VMOVUPD      (DX), Z9
-	VBROADCASTSD (CX), Z8
+tile8at0:
+	VMOVUPD      (DI), Z9
+	VBROADCASTSD (SI), Z8
 	VFNMADD231PD Z8, Z9, Z0
-	VBROADCASTSD 8(CX), Z8
+	VBROADCASTSD 8(SI), Z8
 	VFNMADD231PD Z8, Z9, Z1
-	VBROADCASTSD 16(CX), Z8
+	VBROADCASTSD 16(SI), Z8
 	VFNMADD231PD Z8, Z9, Z2
-	VBROADCASTSD 24(CX), Z8
+	VBROADCASTSD 24(SI), Z8
 	VFNMADD231PD Z8, Z9, Z3
-	VBROADCASTSD 32(CX), Z8
+	VBROADCASTSD 32(SI), Z8
 	VFNMADD231PD Z8, Z9, Z4
-	VBROADCASTSD 40(CX), Z8
+	VBROADCASTSD 40(SI), Z8
 	VFNMADD231PD Z8, Z9, Z5
-	VBROADCASTSD 48(CX), Z8
+	VBROADCASTSD 48(SI), Z8
 	VFNMADD231PD Z8, Z9, Z6
-	VBROADCASTSD 56(CX), Z8
+	VBROADCASTSD 56(SI), Z8
 	VFNMADD231PD Z8, Z9, Z7
-	ADDQ         SI, CX
-	ADDQ         SI, DX
-	DECQ         BX
-	JG           next
-	VMOVUPD      Z0, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z1, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z2, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z3, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z4, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z5, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z6, (AX)
-	ADDQ         SI, AX
-	VMOVUPD      Z7, (AX)
-	ADDQ         SI, AX
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	DECQ         R8
+	JG           tile8at0
+	MOVQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z1, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z2, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z3, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z4, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z5, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z6, (SI)
+	ADDQ         BX, SI
+	VMOVUPD      Z7, (SI)
+	ADDQ         BX, SI
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x08, DX
+	JMP          by8
+
+after8:
 	VZEROUPPER
 	RET
 
@@ -6135,6 +6276,122 @@ after1:
 	VADDPD  Z2, Z0, Z0
 	VADDPD  Z3, Z0, Z0
 	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func sparseDotAVX512(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·sparseDotAVX512(SB), NOSPLIT, $0-56
+	MOVQ   r+0(FP), AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   index+8(FP), CX
+	MOVQ   values+16(FP), DX
+	MOVQ   n+24(FP), BX
+	MOVQ   nextIndex+32(FP), SI
+	MOVQ   nextValues+40(FP), DI
+	XORQ   R8, R8
+
+by4:
+	CMPQ        BX, $0x04
+	JL          after4
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X0
+	MOVLQSX     4(CX)(R8*4), R9
+	VMOVSD      8(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X1
+	MOVLQSX     8(CX)(R8*4), R9
+	VMOVSD      16(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X2
+	MOVLQSX     12(CX)(R8*4), R9
+	VMOVSD      24(DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X3
+	ADDQ        $0x04, R8
+	SUBQ        $0x04, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x01
+	JL          after1
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (DX)(R8*8), X4
+	VFMADD231SD (AX)(R9*8), X4, X0
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, BX
+	JMP         by1
+
+after1:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
+	VMOVSD       X0, total+48(FP)
+	VZEROUPPER
+	RET
+
+// func sparseAxpyAVX512(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
+// Requires: AVX, FMA3, MMX+, SSE2
+TEXT ·sparseAxpyAVX512(SB), NOSPLIT, $0-56
+	MOVQ  y+0(FP), AX
+	MOVSD a+8(FP), X0
+	MOVQ  index+16(FP), CX
+	MOVQ  values+24(FP), DX
+	MOVQ  n+32(FP), BX
+	MOVQ  nextIndex+40(FP), SI
+	MOVQ  nextValues+48(FP), DI
+	XORQ  R8, R8
+
+by4:
+	CMPQ        BX, $0x04
+	JL          after4
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     4(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 8(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     8(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 16(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVLQSX     12(CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 24(DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x04, R8
+	SUBQ        $0x04, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x01
+	JL          after1
+	PREFETCHT0  (SI)(R8*4)
+	PREFETCHT0  (DI)(R8*8)
+	MOVLQSX     (CX)(R8*4), R9
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX)(R8*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, BX
+	JMP         by1
+
+after1:
 	VZEROUPPER
 	RET
 

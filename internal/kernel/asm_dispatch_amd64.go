@@ -4,6 +4,102 @@
 
 package kernel
 
+func dot4Asm(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int) {
+	if active == AVX512 {
+		dot4AVX512(out, x, centre, r, n)
+	} else {
+		dot4AVX2(out, x, centre, r, n)
+	}
+}
+
+func axpy4Asm(y *float64, a *[4]float64, x *[4]*float64, centre *[4]float64, n int) {
+	if active == AVX512 {
+		axpy4AVX512(y, a, x, centre, n)
+	} else {
+		axpy4AVX2(y, a, x, centre, n)
+	}
+}
+
+func quantizeAsm(dst *int16, x *float64, scale float64, n int) {
+	if active == AVX512 {
+		quantizeAVX512(dst, x, scale, n)
+	} else {
+		quantizeAVX2(dst, x, scale, n)
+	}
+}
+
+func dotInt16Asm(out *int32, columns *int16, count int, r *int16, n int) {
+	if active == AVX512 {
+		dotInt16AVX512(out, columns, count, r, n)
+	} else {
+		dotInt16AVX2(out, columns, count, r, n)
+	}
+}
+
+func narrowAsm(dst *float32, x *float64, scale float64, n int) {
+	if active == AVX512 {
+		narrowAVX512(dst, x, scale, n)
+	} else {
+		narrowAVX2(dst, x, scale, n)
+	}
+}
+
+func widenAsm(dst *float64, x *float32, scale float64, n int) {
+	if active == AVX512 {
+		widenAVX512(dst, x, scale, n)
+	} else {
+		widenAVX2(dst, x, scale, n)
+	}
+}
+
+func triangleAsm(y, cells, v *float32, from, to int) {
+	if active == AVX512 {
+		triangleAVX512(y, cells, v, from, to)
+	} else {
+		triangleAVX2(y, cells, v, from, to)
+	}
+}
+
+func productTileAsm(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int) {
+	if active == AVX512 {
+		productTileAVX512(out, a, b, n)
+	} else {
+		productTileAVX2(out, a, b, n)
+	}
+}
+
+func updateStripAsm(c, a, b *float64, width, depth, stride int) {
+	if active == AVX512 {
+		updateStripAVX512(c, a, b, width, depth, stride)
+	} else {
+		updateStripAVX2(c, a, b, width, depth, stride)
+	}
+}
+
+func sumRowsAsm(out, table *[8]float64, index *int32, values *float64, n int) {
+	if active == AVX512 {
+		sumRowsAVX512(out, table, index, values, n)
+	} else {
+		sumRowsAVX2(out, table, index, values, n)
+	}
+}
+
+func sparseDotAsm(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64) {
+	if active == AVX512 {
+		return sparseDotAVX512(r, index, values, n, nextIndex, nextValues)
+	} else {
+		return sparseDotAVX2(r, index, values, n, nextIndex, nextValues)
+	}
+}
+
+func sparseAxpyAsm(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) {
+	if active == AVX512 {
+		sparseAxpyAVX512(y, a, index, values, n, nextIndex, nextValues)
+	} else {
+		sparseAxpyAVX2(y, a, index, values, n, nextIndex, nextValues)
+	}
+}
+
 func dot(x, y []float64) (total float64) {
 	n := len(x)
 	switch {

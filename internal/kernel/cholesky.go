@@ -61,11 +61,17 @@ func (c *Cholesky) Factor() bool {
 // eight rows that start at i.
 func (c *Cholesky) update(i, left, right, from, to int) {
 	target, a, b := c.cells[i*c.stride+left:], c.cells[from*c.stride+i:], c.cells[from*c.stride+left:]
+	updateStrip(target, a, b, right-left, to-from, c.stride)
+}
+
+// updateStrip subtracts aᵀb from eight rows of c. a and b have depth rows, and all three have one stride.
+func updateStrip(c, a, b []float64, width, depth, stride int) {
 	if active == Go {
-		updateStripGo(target, a, b, right-left, to-from, c.stride)
-	} else {
-		updateStripAsm(target, a, b, right-left, to-from, c.stride)
+		updateStripGo(c, a, b, width, depth, stride)
+		return
 	}
+	_, _, _ = c[7*stride+width-1], a[(depth-1)*stride+7], b[(depth-1)*stride+width-1]
+	updateStripAsm(&c[0], &a[0], &b[0], width, depth, stride)
 }
 
 // factorStrip finishes the eight rows that start at top. It works from column

@@ -1,6 +1,7 @@
 // Package kernel holds the vector and matrix loops that the solvers spend their
-// time in. Each has AVX2 and AVX-512 assembly, chosen at run time, and a twin in
-// plain Go that defines it. The build tag purego leaves out the assembly.
+// time in. Each has assembly for AVX2 and AVX-512, chosen at run time, and for
+// NEON, and a twin in plain Go that defines it. The build tag purego leaves out
+// the assembly.
 //
 // A kernel's result depends on the instruction set in its last bits, and on
 // nothing else: not on alignment, nor on how work is split between threads.

@@ -28,10 +28,12 @@ func (k elementwise) String() string {
 	return runtime.FuncForPC(reflect.ValueOf(k.kernel).Pointer()).Name()
 }
 
+func (k elementwise) parameters() int { return reflect.TypeOf(k.kernel).NumIn() }
+
 // draw returns a vector of length n for each parameter. The values are positive, which suits every
 // kernel but hides any care over signs, unless mixed is set. Half are whole, so that some are equal.
 func (k elementwise) draw(rng *rand.Rand, n int, mixed bool) [][]float64 {
-	vectors := randomColumns(rng, reflect.TypeOf(k.kernel).NumIn(), n)
+	vectors := randomColumns(rng, k.parameters(), n)
 	for _, vector := range vectors {
 		for i, x := range vector {
 			if rng.IntN(2) == 0 {

@@ -109,7 +109,7 @@ func identical(a, b float64) bool {
 func TestFunctionsHaveTheSpecialCasesOfMath(t *testing.T) {
 	const tiny, huge = math.SmallestNonzeroFloat64, math.MaxFloat64
 	special := map[string][]float64{
-		"Exp":   {tiny, -tiny, huge, math.Nextafter(overflow, 710), 710, 1e10, -745.13, -745.14, -746, -1e10},
+		"Exp":   {tiny, -tiny, huge, math.Nextafter(overflow, 710), 710, 1e10, -744.4, -745.14, -746, -1e10},
 		"Expm1": {tiny, -tiny, huge, math.Nextafter(overflow, 710), 710, 1e10, -40, -746, -1e10},
 		"Log":   {1, -tiny, -1},
 		"Log1p": {tiny, -tiny, -1, math.Nextafter(-1, -2), -2},

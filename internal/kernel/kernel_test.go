@@ -13,7 +13,9 @@ import (
 func eachSet(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
 	best := active
 	defer func() { active = best }()
-	for active = Go; active <= best; active++ {
+	sets := map[Set][]Set{Go: {Go}, AVX2: {Go, AVX2}, AVX512: {Go, AVX2, AVX512}, NEON: {Go, NEON}}
+	for _, set := range sets[best] {
+		active = set
 		t.Run(active.String(), func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 2))) })
 	}
 }

@@ -39,11 +39,7 @@ func addPanel(dst, a, b [][]float64, lo, hi int) {
 			for q := range left {
 				left[q] = a[i+min(q, len(rows)-1)][lo:hi]
 			}
-			if active == Go {
-				productTileGo(&tile, &left, &right)
-			} else {
-				productTileAsm(&tile, &left, &right)
-			}
+			productTile(&tile, &left, &right)
 			for q, row := range rows {
 				for k := j; k < min(j+len(right), len(row)); k++ {
 					row[k] += tile[k-j][q]
@@ -51,6 +47,21 @@ func addPanel(dst, a, b [][]float64, lo, hi int) {
 			}
 		}
 	}
+}
+
+// productTile sets out[j][i] = a[i]·b[j].
+func productTile(out *[6][4]float64, a *[4][]float64, b *[6][]float64) {
+	if active == Go {
+		productTileGo(out, a, b)
+		return
+	}
+	n := Pad(len(b[0]))
+	left := starts(a, n)
+	var right [6]*float64
+	for j := range b {
+		right[j] = &b[j][:n][0]
+	}
+	productTileAsm(out, &left, &right, n)
 }
 
 // SumRows sets out to Σ values[e]·table[8·index[e]:][:8], the products of a sparse
@@ -61,5 +72,5 @@ func SumRows(out *[8]float64, table []float64, index []int32, values []float64) 
 		return
 	}
 	_, _ = table[8*int(index[0])], table[8*int(index[len(index)-1])+7]
-	sumRowsAsm(out, table, index, values[:len(index)])
+	sumRowsAsm(out, (*[8]float64)(table), &index[0], &values[:len(index)][0], len(index))
 }

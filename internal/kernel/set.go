@@ -5,14 +5,15 @@ import "unsafe"
 // Set names an instruction set.
 type Set int
 
-// These are the instruction sets, slowest first.
+// These are the instruction sets, those of amd64 from the slower to the faster.
 const (
 	Go Set = iota
 	AVX2
 	AVX512
+	NEON
 )
 
-func (s Set) String() string { return [...]string{"go", "avx2", "avx512"}[s] }
+func (s Set) String() string { return [...]string{"go", "avx2", "avx512", "neon"}[s] }
 
 // active changes only in tests.
 var active = detect()

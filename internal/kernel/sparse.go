@@ -1,5 +1,7 @@
 package kernel
 
+import "unsafe"
+
 // Sparse is a vector with Values at the rising positions Index, and zeros elsewhere.
 type Sparse struct {
 	Index  []int32
@@ -9,13 +11,20 @@ type Sparse struct {
 // shortSparse is the length below which a call into assembly does not pay.
 const shortSparse = 8
 
+// within checks that x's positions lie in v, and returns its length.
+func within(v []float64, x *Sparse) int {
+	last := len(x.Index) - 1
+	_, _, _ = v[x.Index[0]], v[x.Index[last]], x.Values[last]
+	return last + 1
+}
+
 // SparseDot returns Σ x.Values[e]·r[x.Index[e]]. next is the vector likely to be
 // used after x, which is fetched into the cache meanwhile.
 func SparseDot(r []float64, x, next *Sparse) float64 {
 	if active == Go || len(x.Index) < shortSparse {
 		return sparseDotGo(r, x)
 	}
-	return sparseDotAsm(r, x, next)
+	return sparseDotAsm(&r[0], &x.Index[0], &x.Values[0], within(r, x), unsafe.SliceData(next.Index), unsafe.SliceData(next.Values))
 }
 
 // SparseAxpy sets y[x.Index[e]] += a·x.Values[e]. next is as for SparseDot.
@@ -24,7 +33,7 @@ func SparseAxpy(y []float64, a float64, x, next *Sparse) {
 		sparseAxpyGo(y, a, x)
 		return
 	}
-	sparseAxpyAsm(y, a, x, next)
+	sparseAxpyAsm(&y[0], a, &x.Index[0], &x.Values[0], within(y, x), unsafe.SliceData(next.Index), unsafe.SliceData(next.Values))
 }
 
 // Scatter returns the vector of length n that has values[k] at index[k], and zeros elsewhere.

@@ -70,7 +70,7 @@ func (t *Triangle) Multiply(dst, v []float64, scale float64, threads int) {
 	if active == Go {
 		widenGo(dst[:len(v)], t.y[0], scale*length)
 	} else {
-		widenAsm(dst[:len(v)], t.y[0], scale*length)
+		widenAsm(&dst[:len(v)][0], &t.y[0][0], scale*length, len(v))
 	}
 }
 
@@ -82,7 +82,7 @@ func (t *Triangle) multiplyBands(y []float32, from, to int) {
 	if active == Go {
 		triangleGo(y, t.cells[bandStart(from):], t.v, from, to)
 	} else {
-		triangleAsm(y, t.cells[bandStart(from):], t.v, from, to)
+		triangleAsm(&y[0], &t.cells[bandStart(from)], &t.v[0], from, to)
 	}
 }
 
@@ -91,6 +91,6 @@ func narrow(dst []float32, x []float64, scale float64) {
 	if active == Go {
 		narrowGo(dst, x, scale)
 	} else {
-		narrowAsm(dst[:Pad(len(x))], x, scale)
+		narrowAsm(&dst[:Pad(len(x))][0], &x[0], scale, len(x))
 	}
 }

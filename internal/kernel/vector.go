@@ -17,13 +17,19 @@ func AddDifference(dst, x []float64, a float64, y, z []float64) {
 // DotDifferences returns Σ (a[i] − b[i])·(c[i] − d[i]).
 func DotDifferences(a, b, c, d []float64) float64 { return dotDifferences(a, b, c, d) }
 
+// starts checks that each of x holds n values.
+func starts(x *[4][]float64, n int) [4]*float64 {
+	return [4]*float64{&x[0][:n][0], &x[1][:n][0], &x[2][:n][0], &x[3][:n][0]}
+}
+
 // Dot4 sets out[k] = Σ (x[k][i] − centre[k])·r[i].
 func Dot4(out *[4]float64, x *[4][]float64, centre *[4]float64, r []float64) {
 	if active == Go || len(r) == 0 {
 		dot4Go(out, x, centre, r)
 		return
 	}
-	dot4Asm(out, x, centre, r)
+	columns := starts(x, len(r))
+	dot4Asm(out, &columns, centre, &r[0], len(r))
 }
 
 // Axpy4 sets y[i] += Σ a[k]·(x[k][i] − centre[k]).
@@ -32,7 +38,8 @@ func Axpy4(y []float64, a *[4]float64, x *[4][]float64, centre *[4]float64) {
 		axpy4Go(y, a, x, centre)
 		return
 	}
-	axpy4Asm(y, a, x, centre)
+	columns := starts(x, len(y))
+	axpy4Asm(&y[0], a, &columns, centre, len(y))
 }
 
 // Moments returns Σ w[i]·(x[i] − centre) and Σ w[i]·(x[i] − centre)².
@@ -52,7 +59,8 @@ func Quantize(dst []int16, x []float64, scale float64) {
 		quantizeGo(dst, x, scale)
 		return
 	}
-	quantizeAsm(dst[:len(x)], x[:Pad(len(x))], scale)
+	n := Pad(len(x))
+	quantizeAsm(&dst[:n][0], &x[:n][0], scale, n)
 }
 
 // DotInt16 sets out[j] = Σ columns[j·len(r) + i]·r[i], modulo 2³². The length of
@@ -63,5 +71,5 @@ func DotInt16(out []int32, columns, r []int16) {
 		return
 	}
 	out, r = out[:(len(out)+3)&^3], r[:(len(r)+31)&^31]
-	dotInt16Asm(out, columns[:len(out)*len(r)], r)
+	dotInt16Asm(&out[0], &columns[:len(out)*len(r)][0], len(out), &r[0], len(r))
 }

@@ -9,14 +9,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// elementwise emits a kernel for AVX2 or AVX-512.
+// elementwise emits a formula for AVX2 or AVX-512.
 func (s isa) elementwise(k elementwise) {
 	m := machine{registers: maskRegister, overwritesFactor: true}
 	if s.wide() {
 		m.registers = 32
 	}
 	plan := m.plan(k)
-	s.begin(k.name, "func"+k.assemblySignature())
 	vectors := map[string]reg.Register{}
 	for _, p := range k.parameters {
 		if p.vector {
@@ -32,13 +31,7 @@ func (s isa) elementwise(k elementwise) {
 		}
 	}
 	s.sweepRounds(plan.unroll, func(c cursor, slots int) {
-		steps := plan.full
-		if c.tail {
-			steps = plan.tail
-		} else if slots == 1 {
-			steps = plan.single
-		}
-		for _, step := range steps {
+		for _, step := range plan.round(slots, c.tail) {
 			c.slot = step.slot
 			c.emit(step, vectors[step.name])
 		}
@@ -48,7 +41,6 @@ func (s isa) elementwise(k elementwise) {
 			s.reduce(effect.kind, plan.accumulators[effect.target], b.Return(effect.target))
 		}
 	}
-	end()
 }
 
 func (s isa) constant(bits uint64) op.Mem {

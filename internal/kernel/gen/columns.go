@@ -6,7 +6,6 @@ import (
 )
 
 func (s isa) dot4() {
-	s.begin("dot4", "func(out *[4]float64, x *[4]*float64, centre *[4]float64, r *float64, n int)")
 	x, r := pointers("x", 4), param("r")
 	s.zero(8)
 	s.broadcast4("centre", 8)
@@ -34,11 +33,34 @@ func (s isa) dot4() {
 	}
 	s.sum4(0, 8)
 	b.VMOVUPD(ymm(8), op.Mem{Base: param("out")})
-	end()
+}
+
+func (a *neon) dot4() {
+	const centres, fromR, fromX = 16, 20, 24 // the registers below them hold four sums for each column
+	x, r := a.pointers("x", 4), a.param("r")
+	a.zero(16)
+	a.broadcast4("centre", centres)
+	a.sweep(4, append(x, r), func(s stretch) {
+		s.read(r, span(fromR, s.slots)...)
+		for k := range 4 {
+			s.read(x[k], span(fromX, s.slots)...)
+			for slot := range s.slots {
+				a.op(fsub2d, fromX+slot, fromX+slot, centres+k)
+			}
+			for slot := range s.slots {
+				a.op(fmla2d, 4*k+slot, fromX+slot, fromR+slot)
+			}
+		}
+	})
+	for k := range 4 {
+		a.fold(fadd2d, span(4*k, 4)...)
+	}
+	a.op(faddp2d, 0, 0, 4)
+	a.op(faddp2d, 1, 8, 12)
+	a.store(a.param("out"), 0, 0, 1)
 }
 
 func (s isa) axpy4() {
-	s.begin("axpy4", "func(y *float64, a *[4]float64, x *[4]*float64, centre *[4]float64, n int)")
 	x, y := pointers("x", 4), param("y")
 	s.broadcast4("a", 0)
 	s.broadcast4("centre", 4)
@@ -51,5 +73,24 @@ func (s isa) axpy4() {
 		}
 		c.store(8, y)
 	})
-	end()
+}
+
+func (a *neon) axpy4() {
+	const factors, centres, fromY, fromX = 0, 4, 8, 12
+	x, y := a.pointers("x", 4), a.param("y")
+	a.broadcast4("a", factors)
+	a.broadcast4("centre", centres)
+	a.sweep(4, append(x, y), func(s stretch) {
+		s.read(y, span(fromY, s.slots)...)
+		for k := range 4 {
+			s.read(x[k], span(fromX, s.slots)...)
+			for slot := range s.slots {
+				a.op(fsub2d, fromX+slot, fromX+slot, centres+k)
+			}
+			for slot := range s.slots {
+				a.op(fmla2d, fromY+slot, fromX+slot, factors+k)
+			}
+		}
+		s.write(y, span(fromY, s.slots)...)
+	})
 }

@@ -27,41 +27,48 @@ func writeGo(name, constraint, declarations string) {
 	writeFile(name, text)
 }
 
-// assemblySignature has a pointer for each vector, and then their length n.
-func (k elementwise) assemblySignature() string {
-	return strings.Replace(strings.ReplaceAll(k.signature, "[]", "*"), ")", ", n int)", 1)
-}
-
-// writeDispatch writes a function for each kernel, with the kernel's name. It checks the lengths,
-// and calls the assembly of whichever of the sets is active, or else the twin.
-func writeDispatch(name, constraint string, kernels []elementwise, sets ...string) {
+// writeDispatch writes the functions through which package kernel calls the assembly of some sets.
+func writeDispatch(name, constraint string, formulas []elementwise, sets ...string) {
 	var text strings.Builder
-	for _, k := range kernels {
-		var names, pointers []string
-		for _, p := range k.parameters {
-			pointer := p.name
-			if p.vector {
-				pointer = "&" + p.name + "[:n][0]"
-			}
-			names, pointers = append(names, p.name), append(pointers, pointer)
-		}
-		call := func(suffix string, arguments []string) string {
-			statement := fmt.Sprintf("%s%s(%s)\n", k.name, suffix, strings.Join(arguments, ", "))
-			if len(k.results) > 0 {
-				return "return " + statement
-			}
-			return statement
-		}
-		body := call("Go", names)
-		if len(sets) > 0 {
-			first := slices.IndexFunc(k.parameters, func(p parameter) bool { return p.vector })
-			cases := fmt.Sprintf("n := len(%s)\nswitch {\n", names[first])
-			for _, set := range sets {
-				cases += fmt.Sprintf("case n > 0 && active == %s:\n%s", set, call(set, append(pointers, "n")))
-			}
-			body = cases + "default:\n" + body + "}\n"
-		}
-		fmt.Fprintf(&text, "func %s%s {\n%s}\n\n", k.name, k.signature, body)
+	for _, r := range routines {
+		fmt.Fprintf(&text, "func %sAsm%s {\n%s}\n\n", r.name, r.signature, r.dispatch(sets))
+	}
+	for _, k := range formulas {
+		fmt.Fprintf(&text, "func %s%s {\n%s}\n\n", k.name, k.signature, k.dispatch(sets))
 	}
 	writeGo(name, constraint, text.String())
+}
+
+// dispatch calls the assembly of the active set, which must be one of these.
+func (r routine) dispatch(sets []string) string {
+	if len(sets) == 0 {
+		return "panic(\"kernel: this build has no assembly\")\n"
+	}
+	call := r.signature.forward(r.name+sets[0], r.signature.parameterNames())
+	if len(sets) == 1 {
+		return call
+	}
+	return fmt.Sprintf("if active == %s {\n%s} else {\n%s}\n", sets[0], call, r.dispatch(sets[1:]))
+}
+
+// dispatch checks the lengths, and calls the assembly of whichever set is active, or else the twin.
+func (k elementwise) dispatch(sets []string) string {
+	twin := k.signature.forward(k.name+"Go", k.signature.parameterNames())
+	if len(sets) == 0 {
+		return twin
+	}
+	var arguments []string
+	for _, p := range k.parameters {
+		if p.vector {
+			arguments = append(arguments, "&"+p.name+"[:n][0]")
+		} else {
+			arguments = append(arguments, p.name)
+		}
+	}
+	first := slices.IndexFunc(k.parameters, func(p parameter) bool { return p.vector })
+	text := fmt.Sprintf("n := len(%s)\nswitch {\n", k.parameters[first].name)
+	for _, set := range sets {
+		text += fmt.Sprintf("case n > 0 && active == %s:\n%s", set, k.signature.forward(k.name+set, append(arguments, "n")))
+	}
+	return text + "default:\n" + twin + "}\n"
 }

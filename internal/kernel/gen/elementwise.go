@@ -1,10 +1,10 @@
 package main
 
 import (
-	"go/token"
 	"go/types"
 	"log"
 	"slices"
+	"strings"
 )
 
 // elementwise is a kernel that does the same to each element of some vectors. All of an element's
@@ -13,7 +13,7 @@ type elementwise struct {
 	name string
 	// signature is that of the Go twin, whose name ends in Go. Each parameter is a []float64 or a
 	// float64, and each result a named float64. The first vector gives the length.
-	signature string
+	signature signature
 	effects   []effect
 
 	parameters []parameter
@@ -26,12 +26,8 @@ type parameter struct {
 }
 
 // describe returns the kernel that has these effects on each element.
-func describe(name, signature string, effects ...effect) elementwise {
-	parsed, err := types.Eval(token.NewFileSet(), nil, token.NoPos, "func"+signature)
-	if err != nil {
-		log.Fatalf("%s: %v", name, err)
-	}
-	k, function := elementwise{name: name, signature: signature, effects: effects}, parsed.Type.(*types.Signature)
+func describe(name string, s signature, effects ...effect) elementwise {
+	k, function := elementwise{name: name, signature: s, effects: effects}, s.parse()
 	for p := range function.Params().Variables() {
 		_, vector := p.Type().(*types.Slice)
 		k.parameters = append(k.parameters, parameter{p.Name(), vector})
@@ -40,6 +36,15 @@ func describe(name, signature string, effects ...effect) elementwise {
 		k.results = append(k.results, result.Name())
 	}
 	return k
+}
+
+// routine returns the kernel's assembly, which takes a pointer for each vector, and then their length n.
+func (k elementwise) routine() routine {
+	pointers := strings.ReplaceAll(string(k.signature), "[]", "*")
+	return routine{
+		name: k.name, signature: signature(strings.Replace(pointers, ")", ", n int)", 1)),
+		avx: func(s isa) { s.elementwise(k) }, neon: func(a *neon) { a.elementwise(k) },
+	}
 }
 
 func (k elementwise) isVector(name string) bool {

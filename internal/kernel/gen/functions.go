@@ -90,12 +90,12 @@ func logarithm(x *expr) *expr {
 }
 
 func functionKernels() []elementwise {
-	const signature = "(dst, x []float64)"
+	const unary = "(dst, x []float64)"
 	x := arg("x")
 	return []elementwise{
-		describe("exp", signature, store("dst", exp(x))),
-		describe("expm1", signature, store("dst", expm1(x))),
-		describe("log", signature, store("dst", logarithm(x))),
-		describe("log1p", signature, store("dst", log1p(x))),
+		describe("exp", unary, store("dst", exp(x))),
+		describe("expm1", unary, store("dst", expm1(x))),
+		describe("log", unary, store("dst", logarithm(x))),
+		describe("log1p", unary, store("dst", log1p(x))),
 	}
 }

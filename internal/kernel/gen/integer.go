@@ -7,7 +7,6 @@ import (
 
 // quantize takes a positive multiple of eight elements.
 func (s isa) quantize() {
-	s.begin("quantize", "func(dst *int16, x *float64, scale float64, n int)")
 	dst, x, left := param("dst"), param("x"), param("n")
 	s.broadcast("scale", 0)
 	b.Label("next")
@@ -26,13 +25,30 @@ func (s isa) quantize() {
 	b.ADDQ(op.U8(16), dst)
 	b.SUBQ(op.U8(8), left)
 	b.JG(op.LabelRef("next"))
-	end()
+}
+
+func (a *neon) quantize() {
+	const scale = 4
+	dst, x := a.param("dst"), a.param("x")
+	a.broadcast("scale", scale)
+	a.repeat(a.param("n"), 8, func() {
+		a.load(x, 0, span(0, 4)...)
+		for i := range 4 {
+			a.op(fmul2d, i, i, scale)
+			a.op(fcvtns2d, i, i)
+		}
+		a.op(evens4s, 0, 0, 1)
+		a.op(evens4s, 2, 2, 3)
+		a.op(evens8h, 0, 0, 2)
+		a.store(dst, 0, 0)
+		a.advance(64, x)
+		a.advance(16, dst)
+	})
 }
 
 // dotInt16 takes a positive multiple of four columns, laid end to end, whose
 // length n is a positive multiple of 32.
 func (s isa) dotInt16() {
-	s.begin("dotInt16", "func(out *int32, columns *int16, count int, r *int16, n int)")
 	out, x, count, r, bytes := param("out"), param("columns"), param("count"), param("r"), param("n")
 	b.SHLQ(op.U8(1), bytes)
 	triple, offset := b.GP64(), b.GP64()
@@ -70,5 +86,37 @@ func (s isa) dotInt16() {
 	b.ADDQ(triple, x)
 	b.SUBQ(op.U8(4), count)
 	b.JG(op.LabelRef("columns"))
-	end()
+}
+
+func (a *neon) dotInt16() {
+	const fromR, fromX = 16, 20 // the registers below them hold four sums for each column
+	out, next := a.param("out"), a.param("columns")
+	a.repeat(a.param("count"), 4, func() {
+		r, n := a.param("r"), a.param("n")
+		var x []general
+		for range 4 {
+			x = append(x, a.copyOf(next))
+			a.emit("ADD %s<<1, %s", n, next)
+		}
+		a.zero(16)
+		a.repeat(n, 32, func() {
+			a.load(r, 0, span(fromR, 4)...)
+			for k := range x {
+				a.emit("PRFM 8192(%s), PLDL1KEEP", x[k])
+				a.load(x[k], 0, span(fromX, 4)...)
+				for _, half := range []instruction{smlal, smlal2} {
+					for i := range 4 {
+						a.op(half, 4*k+i, fromX+i, fromR+i)
+					}
+				}
+			}
+			a.advance(64, append(x, r)...)
+		})
+		for k := range x {
+			a.fold(add4s, span(4*k, 4)...)
+		}
+		a.fold(addp4s, 0, 4, 8, 12)
+		a.store(out, 0, 0)
+		a.advance(16, out)
+	})
 }

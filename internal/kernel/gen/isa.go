@@ -9,7 +9,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// isa is an instruction set. Vector registers are numbered by hand, because the
+// isa is AVX2 or AVX-512. Vector registers are numbered by hand, because the
 // instructions that finish a sum reach only the first sixteen.
 type isa struct {
 	name  string
@@ -32,16 +32,6 @@ func tailMasks() op.Mem {
 }
 
 func (s isa) wide() bool { return s.lanes == 8 }
-
-func (s isa) begin(name, signature string) {
-	b.TEXT(name+s.name, b.NOSPLIT, signature)
-	b.Pragma("noescape")
-}
-
-func end() {
-	b.VZEROUPPER()
-	b.RET()
-}
 
 func xmm(i int) reg.Register { return reg.Vector.Lookup(reg.Index(i), reg.S128) }
 func ymm(i int) reg.Register { return reg.Vector.Lookup(reg.Index(i), reg.S256) }

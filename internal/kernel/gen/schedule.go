@@ -37,6 +37,17 @@ type schedule struct {
 	full, single, tail []step
 }
 
+// round returns the steps of a round of so many vectors.
+func (s schedule) round(slots int, tail bool) []step {
+	switch {
+	case tail:
+		return s.tail
+	case slots == 1:
+		return s.single
+	}
+	return s.full
+}
+
 // plan schedules a kernel with as much unrolling as the registers allow, and then gives
 // those that are left to its constants.
 func (m machine) plan(k elementwise) schedule {

@@ -13,7 +13,6 @@ func (c cursor) singles(base reg.Register) op.Mem {
 }
 
 func (s isa) narrow() {
-	s.begin("narrow", "func(dst *float32, x *float64, scale float64, n int)")
 	dst, x := param("dst"), param("x")
 	s.broadcast("scale", 0)
 	s.sweep(2, func(c cursor) {
@@ -27,11 +26,28 @@ func (s isa) narrow() {
 			b.VMOVUPS(xmm(1), c.singles(dst))
 		}
 	})
-	end()
+}
+
+func (a *neon) narrow() {
+	const scale = 4
+	dst, x := a.param("dst"), a.param("x")
+	a.broadcast("scale", scale)
+	a.sweep(4, []general{x}, func(s stretch) {
+		s.read(x, span(0, s.slots)...)
+		for slot := range s.slots {
+			a.op(fmul2d, slot, slot, scale)
+			a.op([]instruction{fcvtn, fcvtn2}[slot%2], slot/2, slot)
+		}
+		if s.slots == 1 {
+			a.emit("FMOVD F0, (%s)", dst)
+		} else {
+			a.store(dst, 0, 0, 1)
+		}
+		a.advance(8*s.slots, dst)
+	})
 }
 
 func (s isa) widen() {
-	s.begin("widen", "func(dst *float64, x *float32, scale float64, n int)")
 	dst, x := param("dst"), param("x")
 	s.broadcast("scale", 0)
 	s.sweep(2, func(c cursor) {
@@ -39,13 +55,30 @@ func (s isa) widen() {
 		b.VMULPD(s.v(0), s.v(1), s.v(1))
 		c.store(1, dst)
 	})
-	end()
+}
+
+func (a *neon) widen() {
+	const scale, fromX = 4, 5
+	dst, x := a.param("dst"), a.param("x")
+	a.broadcast("scale", scale)
+	a.sweep(4, []general{dst}, func(s stretch) {
+		if s.slots == 1 {
+			a.emit("FMOVD (%s), F%d", x, fromX)
+		} else {
+			a.load(x, 0, fromX, fromX+1)
+		}
+		for slot := range s.slots {
+			a.op([]instruction{fcvtl, fcvtl2}[slot%2], slot, fromX+slot/2)
+			a.op(fmul2d, slot, slot, scale)
+		}
+		s.write(dst, span(0, s.slots)...)
+		a.advance(8*s.slots, x)
+	})
 }
 
 // triangle adds (L + Lᵀ)·v to y, for the bands of L from one to a later one, laid out
 // as kernel.Triangle describes. cells is the start of the first.
 func (s isa) triangle() {
-	s.begin("triangle", "func(y, cells, v *float32, from, to int)")
 	y, cells, v, rows := param("y"), param("cells"), param("v"), param("to")
 	b.SHLQ(op.U8(3), rows)
 	row, column := param("from"), b.GP64()
@@ -101,5 +134,43 @@ func (s isa) triangle() {
 	b.ADDQ(op.U8(8), row)
 	b.CMPQ(row, rows)
 	b.JL(op.LabelRef("band"))
-	end()
+}
+
+func (a *neon) triangle() {
+	const factors, fromV, fromY, fromL = 8, 12, 16, 20 // the registers below them hold a sum for each row
+	y, cells, v, band, bands := a.param("y"), a.param("cells"), a.param("v"), a.param("from"), a.param("to")
+	chunks, diagonal := a.general(), a.general()
+	a.emit("SUB %s, %s", band, bands)
+	a.repeat(bands, 1, func() {
+		a.zero(8)
+		a.emit("ADD %s<<5, %s, %s", band, v, diagonal)
+		a.load(diagonal, 0, factors, factors+1)
+		in, out := a.copyOf(v), a.copyOf(y)
+		a.emit("LSR $1, %s, %s", band, chunks)
+		a.emit("ADD $1, %s", chunks)
+		a.repeat(chunks, 1, func() {
+			a.load(in, 0, span(fromV, 4)...)
+			a.load(out, 0, span(fromY, 4)...)
+			// Two rows at a time, so that neighbouring instructions add to different sums
+			for top := 0; top < 8; top += 2 {
+				a.load(cells, 64*top, span(fromL, 8)...)
+				for i := range 8 {
+					row, part := top+i/4, i%4
+					a.op(fmla4sByLane(row%4), fromY+part, fromL+i, factors+row/4)
+					a.op(fmla4s, top+i%2, fromL+4*(i%2)+i/2, fromV+i/2)
+				}
+			}
+			a.store(out, 0, span(fromY, 4)...)
+			a.advance(4*16, in, out)
+			a.advance(4*8*16, cells)
+		})
+		a.emit("ADD %s<<5, %s, %s", band, y, diagonal)
+		a.load(diagonal, 0, fromY, fromY+1)
+		for half := range 2 {
+			a.fold(faddp4s, span(4*half, 4)...)
+			a.op(fadd4s, fromY+half, fromY+half, 4*half)
+		}
+		a.store(diagonal, 0, fromY, fromY+1)
+		a.emit("ADD $1, %s", band)
+	})
 }

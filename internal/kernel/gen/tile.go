@@ -5,63 +5,103 @@ import (
 
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // productTile sets out[j][i] to the dot product of a[i] and b[j], over a
-// positive multiple of eight elements. It fills as many rows of out as the
-// registers allow: six with AVX-512, and three with AVX2.
+// positive multiple of eight elements. It fills as many rows of out at a time as
+// the registers allow: six with AVX-512, and three with AVX2.
 func (s isa) productTile() {
-	s.begin("productTile", "func(out *[4]float64, a *[4]*float64, b **float64, n int)")
 	rows, first := 3, 4 // registers from first up hold the sums
 	if s.wide() {
 		rows, first = 6, 8
 	}
-	left, right := pointers("a", 4), pointers("b", rows)
+	left, right := pointers("a", 4), pointers("b", 6)
 	n, index := param("n"), b.GP64()
-	s.zero(first + 4*rows)
-	b.XORQ(index, index)
 	c := cursor{isa: s, index: index}
-	b.Label("next")
-	for j := range rows {
-		c.load(right[j], j)
-	}
-	for i := range 4 {
-		c.load(left[i], rows)
+	for top := 0; top < 6; top += rows {
+		label := fmt.Sprint("from", top)
+		s.zero(first + 4*rows)
+		b.XORQ(index, index)
+		b.Label(label)
 		for j := range rows {
-			b.VFMADD231PD(s.v(rows), s.v(j), s.v(first+4*j+i))
+			c.load(right[top+j], j)
+		}
+		for i := range 4 {
+			c.load(left[i], rows)
+			for j := range rows {
+				b.VFMADD231PD(s.v(rows), s.v(j), s.v(first+4*j+i))
+			}
+		}
+		b.ADDQ(op.U8(s.lanes), index)
+		b.CMPQ(index, n)
+		b.JL(op.LabelRef(label))
+		out := param("out")
+		for j := range rows {
+			s.sum4(first+4*j, 0)
+			b.VMOVUPD(ymm(0), op.Mem{Base: out, Disp: 32 * (top + j)})
 		}
 	}
-	b.ADDQ(op.U8(s.lanes), index)
-	b.CMPQ(index, n)
-	b.JL(op.LabelRef("next"))
-	out := param("out")
-	for j := range rows {
-		s.sum4(first+4*j, 0)
-		b.VMOVUPD(ymm(0), op.Mem{Base: out, Disp: 32 * j})
-	}
-	end()
 }
 
-func (s isa) updateTiles() {
-	if s.wide() {
-		s.updateTile(8, 24)
-		s.updateTile(8, 8)
-	} else {
-		s.updateTile(4, 8)
+func (a *neon) productTile() {
+	const fromA, fromB = 24, 28 // the registers below them hold the sums
+	left, right := a.pointers("a", 4), a.pointers("b", 6)
+	a.zero(24)
+	a.repeat(a.param("n"), 2, func() {
+		for i := range left {
+			a.emit("FMOVQ.P 16(%s), F%d", left[i], fromA+i)
+		}
+		for j := range right {
+			a.emit("FMOVQ.P 16(%s), F%d", right[j], fromB+j%4)
+			for i := range left {
+				a.op(fmla2d, 4*j+i, fromA+i, fromB+j%4)
+			}
+		}
+	})
+	for pair := range 12 {
+		a.op(faddp2d, pair, 2*pair, 2*pair+1)
 	}
+	a.store(a.param("out"), 0, span(0, 12)...)
 }
 
-// updateTile subtracts aᵀb from c. All three are row-major with one stride, and
-// a and b have depth ≥ 1 rows.
-func (s isa) updateTile(rows, columns int) {
-	s.begin(fmt.Sprintf("update%dx%d", rows, columns), "func(c, a, b *float64, depth, stride int)")
-	c, left, right, depth, stride := param("c"), param("a"), param("b"), param("depth"), param("stride")
+// updateStrip subtracts aᵀb from c, which has eight rows, and a width that is a multiple of eight. All
+// three are row-major with one stride, and a and b have depth ≥ 1 rows.
+func (s isa) updateStrip() {
+	c, right, width, stride := param("c"), param("b"), param("width"), param("stride")
 	b.SHLQ(op.U8(3), stride)
+	rows, widths := 4, []int{8}
+	if s.wide() {
+		rows, widths = 8, []int{24, 8}
+	}
+	for _, columns := range widths {
+		next, done := fmt.Sprint("by", columns), fmt.Sprint("after", columns)
+		b.Label(next)
+		b.CMPQ(width, op.U8(columns))
+		b.JL(op.LabelRef(done))
+		for top := 0; top < 8; top += rows {
+			s.updateTile(c, right, stride, top, rows, columns)
+		}
+		b.ADDQ(op.U32(8*columns), c)
+		b.ADDQ(op.U32(8*columns), right)
+		b.SUBQ(op.U8(columns), width)
+		b.JMP(op.LabelRef(next))
+		b.Label(done)
+	}
+}
+
+// updateTile updates some rows of the strip, from top, in the columns that c and fromB point to.
+func (s isa) updateTile(c, fromB, stride reg.Register, top, rows, columns int) {
+	left, right, depth := param("a"), b.GP64(), param("depth")
+	b.MOVQ(fromB, right)
 	vectors := columns / s.lanes
 	spare := rows * vectors
 	eachOfC := func(do func(cell op.Mem, register int)) {
 		row := b.GP64()
 		b.MOVQ(c, row)
+		if top > 0 {
+			b.LEAQ(op.Mem{Base: c, Index: stride, Scale: uint8(top)}, row)
+		}
 		for i := range rows {
 			for j := range vectors {
 				do(op.Mem{Base: row, Disp: 8 * s.lanes * j}, i*vectors+j)
@@ -70,12 +110,13 @@ func (s isa) updateTile(rows, columns int) {
 		}
 	}
 	eachOfC(func(cell op.Mem, register int) { b.VMOVUPD(cell, s.v(register)) })
-	b.Label("next")
+	label := fmt.Sprintf("tile%dat%d", columns, top)
+	b.Label(label)
 	for j := range vectors {
 		b.VMOVUPD(op.Mem{Base: right, Disp: 8 * s.lanes * j}, s.v(spare+1+j))
 	}
 	for i := range rows {
-		b.VBROADCASTSD(op.Mem{Base: left, Disp: 8 * i}, s.v(spare))
+		b.VBROADCASTSD(op.Mem{Base: left, Disp: 8 * (top + i)}, s.v(spare))
 		for j := range vectors {
 			b.VFNMADD231PD(s.v(spare), s.v(spare+1+j), s.v(i*vectors+j))
 		}
@@ -83,14 +124,45 @@ func (s isa) updateTile(rows, columns int) {
 	b.ADDQ(stride, left)
 	b.ADDQ(stride, right)
 	b.DECQ(depth)
-	b.JG(op.LabelRef("next"))
+	b.JG(op.LabelRef(label))
 	eachOfC(func(cell op.Mem, register int) { b.VMOVUPD(s.v(register), cell) })
-	end()
+}
+
+// updateStrip works in tiles of four rows and eight columns.
+func (a *neon) updateStrip() {
+	const fromB, fromA = 16, 20 // the registers below them hold the tile
+	c, columnsOfB, stride := a.param("c"), a.param("b"), a.param("stride")
+	a.emit("LSL $3, %s", stride)
+	a.repeat(a.param("width"), 8, func() {
+		reading, writing := a.copyOf(c), a.copyOf(c)
+		for top := 0; top < 8; top += 4 {
+			for i := range 4 {
+				a.load(reading, 0, span(4*i, 4)...)
+				a.emit("ADD %s, %s", stride, reading)
+			}
+			left, right := a.param("a"), a.copyOf(columnsOfB)
+			a.repeat(a.param("depth"), 1, func() {
+				a.load(right, 0, span(fromB, 4)...)
+				a.load(left, 8*top, fromA, fromA+1)
+				for i := range 4 {
+					for j := range 4 {
+						a.op(fmls2dByLane(i%2), 4*i+j, fromB+j, fromA+i/2)
+					}
+				}
+				a.emit("ADD %s, %s", stride, left)
+				a.emit("ADD %s, %s", stride, right)
+			})
+			for i := range 4 {
+				a.store(writing, 0, span(4*i, 4)...)
+				a.emit("ADD %s, %s", stride, writing)
+			}
+		}
+		a.advance(64, c, columnsOfB)
+	})
 }
 
 // sumRows takes a positive number of entries.
 func (s isa) sumRows() {
-	s.begin("sumRows", "func(out *[8]float64, table *[8]float64, index *int32, values *float64, n int)")
 	table, index, values, left := param("table"), param("index"), param("values"), param("n")
 	vectors, row := 8/s.lanes, b.GP64()
 	s.zero(4 * vectors)
@@ -121,5 +193,30 @@ func (s isa) sumRows() {
 		}
 		b.VMOVUPD(s.v(k), op.Mem{Base: out, Disp: 32 * k})
 	}
-	end()
+}
+
+func (a *neon) sumRows() {
+	const value, cells = 16, 20 // the registers below them hold four sums for each of four entries
+	table, index, values, left := a.param("table"), a.param("index"), a.param("values"), a.param("n")
+	row := a.general()
+	a.zero(16)
+	for _, count := range []int{4, 1} {
+		a.repeat(left, count, func() {
+			for e := range count {
+				a.emit("MOVW %d(%s), %s", 4*e, index, row)
+				a.emit("ADD %s<<6, %s, %s", row, table, row)
+				a.emit("FMOVD %d(%s), F%d", 8*e, values, value)
+				a.load(row, 0, span(cells, 4)...)
+				for k := range 4 {
+					a.op(fmla2dByLane(0), 4*e+k, cells+k, value)
+				}
+			}
+			a.advance(4*count, index)
+			a.advance(8*count, values)
+		})
+	}
+	for k := range 4 {
+		a.fold(fadd2d, k, 4+k, 8+k, 12+k)
+	}
+	a.store(a.param("out"), 0, span(0, 4)...)
 }
