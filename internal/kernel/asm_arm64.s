@@ -1017,51 +1017,63 @@ done2:
 
 // func sparseDotNEON(r *float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64) (total float64)
 TEXT ·sparseDotNEON(SB), NOSPLIT, $0-56
-	MOVD r+0(FP), R0
 	WORD $0x4f00e400 // movi v0.16b, 0
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
+	MOVD r+0(FP), R0
 	MOVD index+8(FP), R1
 	MOVD values+16(FP), R2
 	MOVD n+24(FP), R3
 	MOVD nextIndex+32(FP), R4
 	MOVD nextValues+40(FP), R5
-	SUBS $4, R3
+	SUBS $8, R3
 	BLT done1
 
 loop1:
 	PRFM (R4), PLDL1KEEP
 	PRFM (R5), PLDL1KEEP
-	LDPW 0(R1), (R6, R7)
-	FLDPD 0(R2), (F8, F9)
-	FMOVD (R0)(R6<<3), F4
-	FMADDD F4, F0, F8, F0
-	FMOVD (R0)(R7<<3), F4
-	FMADDD F4, F1, F9, F1
-	LDPW 8(R1), (R6, R7)
-	FLDPD 16(R2), (F8, F9)
-	FMOVD (R0)(R6<<3), F4
-	FMADDD F4, F2, F8, F2
-	FMOVD (R0)(R7<<3), F4
-	FMADDD F4, F3, F9, F3
-	ADD $16, R1
-	ADD $16, R4
-	ADD $32, R2
-	ADD $32, R5
-	SUBS $4, R3
+	LDP 0(R1), (R6, R7)
+	FLDPQ 0(R2), (F8, F9)
+	FMOVD (R0)(R6.UXTW<<3), F4
+	WORD $0x5fc81080 // fmla d0, d4, v8.d[0]
+	LSR $32, R6
+	FMOVD (R0)(R6.UXTW<<3), F4
+	WORD $0x5fc81881 // fmla d1, d4, v8.d[1]
+	FMOVD (R0)(R7.UXTW<<3), F4
+	WORD $0x5fc91082 // fmla d2, d4, v9.d[0]
+	LSR $32, R7
+	FMOVD (R0)(R7.UXTW<<3), F4
+	WORD $0x5fc91883 // fmla d3, d4, v9.d[1]
+	LDP 16(R1), (R6, R7)
+	FLDPQ 32(R2), (F8, F9)
+	FMOVD (R0)(R6.UXTW<<3), F4
+	WORD $0x5fc81080 // fmla d0, d4, v8.d[0]
+	LSR $32, R6
+	FMOVD (R0)(R6.UXTW<<3), F4
+	WORD $0x5fc81881 // fmla d1, d4, v8.d[1]
+	FMOVD (R0)(R7.UXTW<<3), F4
+	WORD $0x5fc91082 // fmla d2, d4, v9.d[0]
+	LSR $32, R7
+	FMOVD (R0)(R7.UXTW<<3), F4
+	WORD $0x5fc91883 // fmla d3, d4, v9.d[1]
+	ADD $32, R1
+	ADD $32, R4
+	ADD $64, R2
+	ADD $64, R5
+	SUBS $8, R3
 	BGE loop1
 
 done1:
-	ADD $4, R3
+	ADD $8, R3
 	SUBS $1, R3
 	BLT done2
 
 loop2:
 	MOVWU.P 4(R1), R6
 	FMOVD.P 8(R2), F8
-	FMOVD (R0)(R6<<3), F4
-	FMADDD F4, F0, F8, F0
+	FMOVD (R0)(R6.UXTW<<3), F4
+	WORD $0x5fc81080 // fmla d0, d4, v8.d[0]
 	SUBS $1, R3
 	BGE loop2
 
@@ -1075,53 +1087,69 @@ done2:
 
 // func sparseAxpyNEON(y *float64, a float64, index *int32, values *float64, n int, nextIndex *int32, nextValues *float64)
 TEXT ·sparseAxpyNEON(SB), NOSPLIT, $0-56
-	MOVD y+0(FP), R0
 	FMOVD a+8(FP), F0
+	MOVD y+0(FP), R0
 	MOVD index+16(FP), R1
 	MOVD values+24(FP), R2
 	MOVD n+32(FP), R3
 	MOVD nextIndex+40(FP), R4
 	MOVD nextValues+48(FP), R5
-	SUBS $4, R3
+	SUBS $8, R3
 	BLT done1
 
 loop1:
 	PRFM (R4), PLDL1KEEP
 	PRFM (R5), PLDL1KEEP
-	LDPW 0(R1), (R6, R7)
-	FLDPD 0(R2), (F8, F9)
-	FMOVD (R0)(R6<<3), F1
-	FMADDD F0, F1, F8, F1
-	FMOVD F1, (R0)(R6<<3)
-	FMOVD (R0)(R7<<3), F1
-	FMADDD F0, F1, F9, F1
-	FMOVD F1, (R0)(R7<<3)
-	LDPW 8(R1), (R6, R7)
-	FLDPD 16(R2), (F8, F9)
-	FMOVD (R0)(R6<<3), F1
-	FMADDD F0, F1, F8, F1
-	FMOVD F1, (R0)(R6<<3)
-	FMOVD (R0)(R7<<3), F1
-	FMADDD F0, F1, F9, F1
-	FMOVD F1, (R0)(R7<<3)
-	ADD $16, R1
-	ADD $16, R4
-	ADD $32, R2
-	ADD $32, R5
-	SUBS $4, R3
+	LDP 0(R1), (R6, R7)
+	FLDPQ 0(R2), (F8, F9)
+	FMOVD (R0)(R6.UXTW<<3), F1
+	WORD $0x5fc81001 // fmla d1, d0, v8.d[0]
+	FMOVD F1, (R0)(R6.UXTW<<3)
+	LSR $32, R6
+	FMOVD (R0)(R6.UXTW<<3), F1
+	WORD $0x5fc81801 // fmla d1, d0, v8.d[1]
+	FMOVD F1, (R0)(R6.UXTW<<3)
+	FMOVD (R0)(R7.UXTW<<3), F1
+	WORD $0x5fc91001 // fmla d1, d0, v9.d[0]
+	FMOVD F1, (R0)(R7.UXTW<<3)
+	LSR $32, R7
+	FMOVD (R0)(R7.UXTW<<3), F1
+	WORD $0x5fc91801 // fmla d1, d0, v9.d[1]
+	FMOVD F1, (R0)(R7.UXTW<<3)
+	LDP 16(R1), (R6, R7)
+	FLDPQ 32(R2), (F8, F9)
+	FMOVD (R0)(R6.UXTW<<3), F1
+	WORD $0x5fc81001 // fmla d1, d0, v8.d[0]
+	FMOVD F1, (R0)(R6.UXTW<<3)
+	LSR $32, R6
+	FMOVD (R0)(R6.UXTW<<3), F1
+	WORD $0x5fc81801 // fmla d1, d0, v8.d[1]
+	FMOVD F1, (R0)(R6.UXTW<<3)
+	FMOVD (R0)(R7.UXTW<<3), F1
+	WORD $0x5fc91001 // fmla d1, d0, v9.d[0]
+	FMOVD F1, (R0)(R7.UXTW<<3)
+	LSR $32, R7
+	FMOVD (R0)(R7.UXTW<<3), F1
+	WORD $0x5fc91801 // fmla d1, d0, v9.d[1]
+	FMOVD F1, (R0)(R7.UXTW<<3)
+	ADD $32, R1
+	ADD $32, R4
+	ADD $64, R2
+	ADD $64, R5
+	SUBS $8, R3
 	BGE loop1
 
 done1:
-	ADD $4, R3
+	ADD $8, R3
 	SUBS $1, R3
 	BLT done2
 
 loop2:
 	MOVWU.P 4(R1), R6
 	FMOVD.P 8(R2), F8
-	FMOVD (R0)(R6<<3), F1
-	FMADDD F0, F1, F8, F1
-	FMOVD F1, (R0)(R6<<3)
+	FMOVD (R0)(R6.UXTW<<3), F1
+	WORD $0x5fc81001 // fmla d1, d0, v8.d[0]
+	FMOVD F1, (R0)(R6.UXTW<<3)
 	SUBS $1, R3
 	BGE loop2
 

@@ -60,6 +60,10 @@ var (
 
 // These multiply by one lane of their last register.
 
+func fmlaScalarByLane(lane int) instruction {
+	return instruction{fmt.Sprintf("fmla d#, d#, v#.d[%d]", lane), 0x5fc01000 | uint32(lane)<<11}
+}
+
 func fmla2dByLane(lane int) instruction {
 	return instruction{fmt.Sprintf("fmla v#.2d, v#.2d, v#.d[%d]", lane), 0x4fc01000 | uint32(lane)<<11}
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -58,49 +60,53 @@ func (isa) sparseAxpy() {
 	})
 }
 
-// eachEntry is the NEON counterpart of the function of that name. It passes the vector register that
-// holds the entry's value.
-func (a *neon) eachEntry(body func(row general, value, slot int)) {
-	const fromValues = 8
+// eachEntry is the NEON counterpart of the function of that name. It passes the address of the entry's
+// row in a dense vector, and the instruction that multiplies by its value, which is in entryValues.
+func (a *neon) eachEntry(dense general, body func(cell string, timesValue instruction, slot int)) {
 	index, values, left := a.param("index"), a.param("values"), a.param("n")
 	nextIndex, nextValues := a.param("nextIndex"), a.param("nextValues")
-	rows := []general{a.general(), a.general()}
-	a.repeat(left, 4, func() {
+	pairs := []general{a.general(), a.general()} // two rows in each
+	lower := func(pair general) string { return fmt.Sprintf("(%s)(%s.UXTW<<3)", dense, pair) }
+	a.repeat(left, 8, func() {
 		a.emit("PRFM (%s), PLDL1KEEP", nextIndex)
 		a.emit("PRFM (%s), PLDL1KEEP", nextValues)
-		for slot := 0; slot < 4; slot += 2 {
-			a.emit("LDPW %d(%s), (%s, %s)", 4*slot, index, rows[0], rows[1])
-			a.emit("FLDPD %d(%s), (F%d, F%d)", 8*slot, values, fromValues, fromValues+1)
-			body(rows[0], fromValues, slot)
-			body(rows[1], fromValues+1, slot+1)
+		for half := range 2 {
+			a.emit("LDP %d(%s), (%s, %s)", 16*half, index, pairs[0], pairs[1])
+			a.load(values, 32*half, entryValues, entryValues+1)
+			for i, pair := range pairs {
+				body(lower(pair), fmlaScalarByLane(0), 2*i)
+				a.emit("LSR $32, %s", pair)
+				body(lower(pair), fmlaScalarByLane(1), 2*i+1)
+			}
 		}
-		a.advance(16, index, nextIndex)
-		a.advance(32, values, nextValues)
+		a.advance(32, index, nextIndex)
+		a.advance(64, values, nextValues)
 	})
 	a.repeat(left, 1, func() {
-		a.emit("MOVWU.P 4(%s), %s", index, rows[0])
-		a.emit("FMOVD.P 8(%s), F%d", values, fromValues)
-		body(rows[0], fromValues, 0)
+		a.emit("MOVWU.P 4(%s), %s", index, pairs[0])
+		a.emit("FMOVD.P 8(%s), F%d", values, entryValues)
+		body(lower(pairs[0]), fmlaScalarByLane(0), 0)
 	})
 }
 
+// entryValues is the first of two vector registers that hold the values of four entries.
+const entryValues = 8
+
 func (a *neon) sparseDot() {
-	r := a.param("r")
 	a.zero(4)
-	a.eachEntry(func(row general, value, slot int) {
-		a.emit("FMOVD (%s)(%s<<3), F4", r, row)
-		a.emit("FMADDD F4, F%d, F%d, F%d", slot, value, slot)
+	a.eachEntry(a.param("r"), func(cell string, timesValue instruction, slot int) {
+		a.emit("FMOVD %s, F4", cell)
+		a.op(timesValue, slot, 4, entryValues+slot/2)
 	})
 	a.fold(fadd2d, span(0, 4)...)
 	a.emit("FMOVD F0, %s", a.address("total"))
 }
 
 func (a *neon) sparseAxpy() {
-	y := a.param("y")
 	a.emit("FMOVD %s, F0", a.address("a"))
-	a.eachEntry(func(row general, value, _ int) {
-		a.emit("FMOVD (%s)(%s<<3), F1", y, row)
-		a.emit("FMADDD F0, F1, F%d, F1", value)
-		a.emit("FMOVD F1, (%s)(%s<<3)", y, row)
+	a.eachEntry(a.param("y"), func(cell string, timesValue instruction, slot int) {
+		a.emit("FMOVD %s, F1", cell)
+		a.op(timesValue, 1, 0, entryValues+slot/2)
+		a.emit("FMOVD F1, %s", cell)
 	})
 }
