@@ -3,13 +3,20 @@ GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 
-.PHONY: build test test-cluster lint dist bench microbench generate
+.PHONY: build test test-arm64 test-cluster lint dist bench microbench generate
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags "-X main.release=$(VERSION)" -o owlreg ./cmd/owlreg
 
 test:
 	go test ./...
+
+# Tests the NEON kernels, and the solvers on them, on Linux with any processor. Needs Debian's qemu-user.
+# Emulation is slow, so the solvers get fewer random problems.
+ARM64_TEST := CGO_ENABLED=0 GOARCH=arm64 go test -exec qemu-aarch64
+test-arm64:
+	$(ARM64_TEST) ./internal/kernel ./internal/loss ./internal/hessian ./internal/design
+	$(ARM64_TEST) ./internal/algos -problems 50
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: build
