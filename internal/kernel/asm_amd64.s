@@ -335,9 +335,9 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), DX
 	XORQ         BX, BX
 
-by2:
-	CMPQ       DX, $0x00000008
-	JL         after2
+by4:
+	CMPQ       DX, $0x00000010
+	JL         after4
 	VMOVUPD    (CX)(BX*8), Y1
 	VMULPD     Y0, Y1, Y1
 	VCVTPD2PSY Y1, X1
@@ -346,11 +346,19 @@ by2:
 	VMULPD     Y0, Y1, Y1
 	VCVTPD2PSY Y1, X1
 	VMOVUPS    X1, 16(AX)(BX*4)
-	ADDQ       $0x00000008, BX
-	SUBQ       $0x00000008, DX
-	JMP        by2
+	VMOVUPD    64(CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, 32(AX)(BX*4)
+	VMOVUPD    96(CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VCVTPD2PSY Y1, X1
+	VMOVUPS    X1, 48(AX)(BX*4)
+	ADDQ       $0x00000010, BX
+	SUBQ       $0x00000010, DX
+	JMP        by4
 
-after2:
+after4:
 by1:
 	CMPQ       DX, $0x00000004
 	JL         after1
@@ -387,20 +395,26 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), DX
 	XORQ         BX, BX
 
-by2:
-	CMPQ      DX, $0x00000008
-	JL        after2
+by4:
+	CMPQ      DX, $0x00000010
+	JL        after4
 	VCVTPS2PD (CX)(BX*4), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, (AX)(BX*8)
 	VCVTPS2PD 16(CX)(BX*4), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, 32(AX)(BX*8)
-	ADDQ      $0x00000008, BX
-	SUBQ      $0x00000008, DX
-	JMP       by2
+	VCVTPS2PD 32(CX)(BX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, 64(AX)(BX*8)
+	VCVTPS2PD 48(CX)(BX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, 96(AX)(BX*8)
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x00000010, DX
+	JMP       by4
 
-after2:
+after4:
 by1:
 	CMPQ      DX, $0x00000004
 	JL        after1
@@ -5657,9 +5671,9 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), DX
 	XORQ         BX, BX
 
-by2:
-	CMPQ      DX, $0x00000010
-	JL        after2
+by4:
+	CMPQ      DX, $0x00000020
+	JL        after4
 	VMOVUPD   (CX)(BX*8), Z1
 	VMULPD    Z0, Z1, Z1
 	VCVTPD2PS Z1, Y1
@@ -5668,11 +5682,19 @@ by2:
 	VMULPD    Z0, Z1, Z1
 	VCVTPD2PS Z1, Y1
 	VMOVUPS   Y1, 32(AX)(BX*4)
-	ADDQ      $0x00000010, BX
-	SUBQ      $0x00000010, DX
-	JMP       by2
+	VMOVUPD   128(CX)(BX*8), Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, 64(AX)(BX*4)
+	VMOVUPD   192(CX)(BX*8), Z1
+	VMULPD    Z0, Z1, Z1
+	VCVTPD2PS Z1, Y1
+	VMOVUPS   Y1, 96(AX)(BX*4)
+	ADDQ      $0x00000020, BX
+	SUBQ      $0x00000020, DX
+	JMP       by4
 
-after2:
+after4:
 by1:
 	CMPQ      DX, $0x00000008
 	JL        after1
@@ -5709,20 +5731,26 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), DX
 	XORQ         BX, BX
 
-by2:
-	CMPQ      DX, $0x00000010
-	JL        after2
+by4:
+	CMPQ      DX, $0x00000020
+	JL        after4
 	VCVTPS2PD (CX)(BX*4), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, (AX)(BX*8)
 	VCVTPS2PD 32(CX)(BX*4), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, 64(AX)(BX*8)
-	ADDQ      $0x00000010, BX
-	SUBQ      $0x00000010, DX
-	JMP       by2
+	VCVTPS2PD 64(CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 128(AX)(BX*8)
+	VCVTPS2PD 96(CX)(BX*4), Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 192(AX)(BX*8)
+	ADDQ      $0x00000020, BX
+	SUBQ      $0x00000020, DX
+	JMP       by4
 
-after2:
+after4:
 by1:
 	CMPQ      DX, $0x00000008
 	JL        after1

@@ -57,7 +57,7 @@ func (a *neon) dot4() {
 	}
 	a.op(faddp2d, 0, 0, 4)
 	a.op(faddp2d, 1, 8, 12)
-	a.store(a.param("out"), 0, 0, 1)
+	a.store(a.param("out"), 0, 1)
 }
 
 func (s isa) axpy4() {

@@ -40,7 +40,7 @@ func (a *neon) quantize() {
 		a.op(evens4s, 0, 0, 1)
 		a.op(evens4s, 2, 2, 3)
 		a.op(evens8h, 0, 0, 2)
-		a.store(dst, 0, 0)
+		a.store(dst, 0)
 		a.advance(64, x)
 		a.advance(16, dst)
 	})
@@ -116,7 +116,7 @@ func (a *neon) dotInt16() {
 			a.fold(add4s, span(4*k, 4)...)
 		}
 		a.fold(addp4s, 0, 4, 8, 12)
-		a.store(out, 0, 0)
+		a.store(out, 0)
 		a.advance(16, out)
 	})
 }

@@ -132,8 +132,9 @@ func (a *neon) load(base general, offset int, registers ...int) {
 	}
 }
 
-// store is the reverse of load.
-func (a *neon) store(base general, offset int, registers ...int) {
+// store writes registers to consecutive vectors.
+func (a *neon) store(base general, registers ...int) {
+	offset := 0
 	for pair := range slices.Chunk(registers, 2) {
 		if len(pair) == 2 {
 			a.emit("FSTPQ (F%d, F%d), %d(%s)", pair[0], pair[1], offset, base)
@@ -187,7 +188,7 @@ func (s stretch) write(base general, registers ...int) {
 	if s.tail {
 		s.emit("FMOVD F%d, (%s)", registers[0], base)
 	} else {
-		s.store(base, 0, registers...)
+		s.store(base, registers...)
 	}
 }
 

@@ -15,7 +15,7 @@ func (c cursor) singles(base reg.Register) op.Mem {
 func (s isa) narrow() {
 	dst, x := param("dst"), param("x")
 	s.broadcast("scale", 0)
-	s.sweep(2, func(c cursor) {
+	s.sweep(4, func(c cursor) {
 		c.load(x, 1)
 		b.VMULPD(s.v(0), s.v(1), s.v(1))
 		if s.wide() {
@@ -41,7 +41,7 @@ func (a *neon) narrow() {
 		if s.slots == 1 {
 			a.emit("FMOVD F0, (%s)", dst)
 		} else {
-			a.store(dst, 0, 0, 1)
+			a.store(dst, 0, 1)
 		}
 		a.advance(8*s.slots, dst)
 	})
@@ -50,7 +50,7 @@ func (a *neon) narrow() {
 func (s isa) widen() {
 	dst, x := param("dst"), param("x")
 	s.broadcast("scale", 0)
-	s.sweep(2, func(c cursor) {
+	s.sweep(4, func(c cursor) {
 		b.VCVTPS2PD(c.singles(x), s.v(1))
 		b.VMULPD(s.v(0), s.v(1), s.v(1))
 		c.store(1, dst)
@@ -160,7 +160,7 @@ func (a *neon) triangle() {
 					a.op(fmla4s, top+i%2, fromL+4*(i%2)+i/2, fromV+i/2)
 				}
 			}
-			a.store(out, 0, span(fromY, 4)...)
+			a.store(out, span(fromY, 4)...)
 			a.advance(4*16, in, out)
 			a.advance(4*8*16, cells)
 		})
@@ -170,7 +170,7 @@ func (a *neon) triangle() {
 			a.fold(faddp4s, span(4*half, 4)...)
 			a.op(fadd4s, fromY+half, fromY+half, 4*half)
 		}
-		a.store(diagonal, 0, fromY, fromY+1)
+		a.store(diagonal, fromY, fromY+1)
 		a.emit("ADD $1, %s", band)
 	})
 }

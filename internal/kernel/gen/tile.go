@@ -62,7 +62,7 @@ func (a *neon) productTile() {
 	for pair := range 12 {
 		a.op(faddp2d, pair, 2*pair, 2*pair+1)
 	}
-	a.store(a.param("out"), 0, span(0, 12)...)
+	a.store(a.param("out"), span(0, 12)...)
 }
 
 // updateStrip subtracts aᵀb from c, which has eight rows, and a width that is a multiple of eight. All
@@ -153,7 +153,7 @@ func (a *neon) updateStrip() {
 				a.emit("ADD %s, %s", stride, right)
 			})
 			for i := range 4 {
-				a.store(writing, 0, span(4*i, 4)...)
+				a.store(writing, span(4*i, 4)...)
 				a.emit("ADD %s, %s", stride, writing)
 			}
 		}
@@ -218,5 +218,5 @@ func (a *neon) sumRows() {
 	for k := range 4 {
 		a.fold(fadd2d, k, 4+k, 8+k, 12+k)
 	}
-	a.store(a.param("out"), 0, span(0, 4)...)
+	a.store(a.param("out"), span(0, 4)...)
 }
