@@ -2,7 +2,7 @@ package kernel
 
 import "math"
 
-// The assembly of these functions is within about 2 ulp of the truth over their whole range, denormals
+// The assembly of these functions is within 2.5 ulp of the truth over their whole range, denormals
 // included. Their special cases are those of package math. dst may be x.
 
 // Exp sets dst[i] = e^x[i].
