@@ -17,6 +17,12 @@ func quantizeAVX2(dst *int16, x *float64, scale float64, n int)
 func dotInt16AVX2(out *int32, columns *int16, count int, r *int16, n int)
 
 //go:noescape
+func dotShortsAVX2(out *float32, r *float32, cells *int16, starts *int, count int, n int)
+
+//go:noescape
+func axpyShortsAVX2(y *float32, a *float32, cells *int16, starts *int, count int, n int)
+
+//go:noescape
 func narrowAVX2(dst *float32, x *float64, scale float64, n int)
 
 //go:noescape
@@ -24,6 +30,9 @@ func widenAVX2(dst *float64, x *float32, scale float64, n int)
 
 //go:noescape
 func triangleAVX2(y *float32, cells *float32, v *float32, from int, to int)
+
+//go:noescape
+func addBandAVX2(y *[16]float32, cells *float32, v *float32, n int)
 
 //go:noescape
 func productTileAVX2(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
@@ -57,6 +66,12 @@ func dotDifferencesAVX2(a *float64, b *float64, c *float64, d *float64, n int) (
 
 //go:noescape
 func momentsAVX2(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+
+//go:noescape
+func addToMagnitudesAVX2(dst *float64, x *float64, y *float64, a float64, n int)
+
+//go:noescape
+func dotMagnitudesAVX2(x *float64, y *float64, n int) (total float64)
 
 //go:noescape
 func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
@@ -146,6 +161,12 @@ func quantizeAVX512(dst *int16, x *float64, scale float64, n int)
 func dotInt16AVX512(out *int32, columns *int16, count int, r *int16, n int)
 
 //go:noescape
+func dotShortsAVX512(out *float32, r *float32, cells *int16, starts *int, count int, n int)
+
+//go:noescape
+func axpyShortsAVX512(y *float32, a *float32, cells *int16, starts *int, count int, n int)
+
+//go:noescape
 func narrowAVX512(dst *float32, x *float64, scale float64, n int)
 
 //go:noescape
@@ -153,6 +174,9 @@ func widenAVX512(dst *float64, x *float32, scale float64, n int)
 
 //go:noescape
 func triangleAVX512(y *float32, cells *float32, v *float32, from int, to int)
+
+//go:noescape
+func addBandAVX512(y *[16]float32, cells *float32, v *float32, n int)
 
 //go:noescape
 func productTileAVX512(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
@@ -186,6 +210,12 @@ func dotDifferencesAVX512(a *float64, b *float64, c *float64, d *float64, n int)
 
 //go:noescape
 func momentsAVX512(x *float64, centre float64, w *float64, n int) (first float64, second float64)
+
+//go:noescape
+func addToMagnitudesAVX512(dst *float64, x *float64, y *float64, a float64, n int)
+
+//go:noescape
+func dotMagnitudesAVX512(x *float64, y *float64, n int) (total float64)
 
 //go:noescape
 func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)

@@ -325,6 +325,146 @@ rows:
 	VZEROUPPER
 	RET
 
+// func dotShortsAVX2(out *float32, r *float32, cells *int16, starts *int, count int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·dotShortsAVX2(SB), NOSPLIT, $0-48
+	MOVQ out+0(FP), AX
+	MOVQ r+8(FP), CX
+	MOVQ cells+16(FP), DX
+	MOVQ starts+24(FP), BX
+	MOVQ count+32(FP), SI
+	MOVQ n+40(FP), DI
+
+columns:
+	MOVQ   (BX), R9
+	LEAQ   (DX)(R9*2), R9
+	MOVQ   8(BX), R10
+	LEAQ   (DX)(R10*2), R10
+	MOVQ   16(BX), R11
+	LEAQ   (DX)(R11*2), R11
+	MOVQ   24(BX), R12
+	LEAQ   (DX)(R12*2), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	XORQ   R8, R8
+
+rows:
+	VMOVUPS      (CX)(R8*4), Y12
+	VPMOVSXWD    (R9)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y0
+	VPMOVSXWD    (R10)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y1
+	VPMOVSXWD    (R11)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y2
+	VPMOVSXWD    (R12)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y3
+	VMOVUPS      32(CX)(R8*4), Y12
+	VPMOVSXWD    16(R9)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y4
+	VPMOVSXWD    16(R10)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y5
+	VPMOVSXWD    16(R11)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y6
+	VPMOVSXWD    16(R12)(R8*2), Y13
+	VCVTDQ2PS    Y13, Y13
+	VFMADD231PS  Y12, Y13, Y7
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JL           rows
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y3
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VMOVUPS      X0, (AX)
+	ADDQ         $0x10, AX
+	ADDQ         $0x20, BX
+	SUBQ         $0x04, SI
+	JG           columns
+	VZEROUPPER
+	RET
+
+// func axpyShortsAVX2(y *float32, a *float32, cells *int16, starts *int, count int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·axpyShortsAVX2(SB), NOSPLIT, $0-48
+	MOVQ y+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ cells+16(FP), DX
+	MOVQ starts+24(FP), BX
+	MOVQ count+32(FP), SI
+	MOVQ n+40(FP), DI
+
+columns:
+	MOVQ         (BX), R9
+	LEAQ         (DX)(R9*2), R9
+	MOVQ         8(BX), R10
+	LEAQ         (DX)(R10*2), R10
+	MOVQ         16(BX), R11
+	LEAQ         (DX)(R11*2), R11
+	MOVQ         24(BX), R12
+	LEAQ         (DX)(R12*2), R12
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS 4(CX), Y1
+	VBROADCASTSS 8(CX), Y2
+	VBROADCASTSS 12(CX), Y3
+	XORQ         R8, R8
+
+rows:
+	VMOVUPS     (AX)(R8*4), Y12
+	VPMOVSXWD   (R9)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y0, Y13, Y12
+	VPMOVSXWD   (R10)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y1, Y13, Y12
+	VPMOVSXWD   (R11)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y2, Y13, Y12
+	VPMOVSXWD   (R12)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y3, Y13, Y12
+	VMOVUPS     Y12, (AX)(R8*4)
+	VMOVUPS     32(AX)(R8*4), Y12
+	VPMOVSXWD   16(R9)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y0, Y13, Y12
+	VPMOVSXWD   16(R10)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y1, Y13, Y12
+	VPMOVSXWD   16(R11)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y2, Y13, Y12
+	VPMOVSXWD   16(R12)(R8*2), Y13
+	VCVTDQ2PS   Y13, Y13
+	VFMADD231PS Y3, Y13, Y12
+	VMOVUPS     Y12, 32(AX)(R8*4)
+	ADDQ        $0x10, R8
+	CMPQ        R8, DI
+	JL          rows
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, BX
+	SUBQ        $0x04, SI
+	JG          columns
+	VZEROUPPER
+	RET
+
 // func narrowAVX2(dst *float32, x *float64, scale float64, n int)
 // Requires: AVX, AVX2, SSE2
 TEXT ·narrowAVX2(SB), NOSPLIT, $0-32
@@ -561,6 +701,52 @@ chunk4:
 	ADDQ         $0x08, SI
 	CMPQ         SI, BX
 	JL           band
+	VZEROUPPER
+	RET
+
+// func addBandAVX2(y *[16]float32, cells *float32, v *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·addBandAVX2(SB), NOSPLIT, $0-32
+	MOVQ   y+0(FP), AX
+	MOVQ   cells+8(FP), CX
+	MOVQ   v+16(FP), DX
+	MOVQ   n+24(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+
+next:
+	VBROADCASTSS (DX), Y8
+	VFMADD231PS  (CX), Y8, Y0
+	VFMADD231PS  32(CX), Y8, Y4
+	VBROADCASTSS 4(DX), Y8
+	VFMADD231PS  64(CX), Y8, Y1
+	VFMADD231PS  96(CX), Y8, Y5
+	VBROADCASTSS 8(DX), Y8
+	VFMADD231PS  128(CX), Y8, Y2
+	VFMADD231PS  160(CX), Y8, Y6
+	VBROADCASTSS 12(DX), Y8
+	VFMADD231PS  192(CX), Y8, Y3
+	VFMADD231PS  224(CX), Y8, Y7
+	ADDQ         $0x00000100, CX
+	ADDQ         $0x10, DX
+	SUBQ         $0x04, BX
+	JG           next
+	VADDPS       Y1, Y0, Y0
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VADDPS       (AX), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VADDPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y6
+	VADDPS       Y6, Y4, Y4
+	VADDPS       32(AX), Y4, Y4
+	VMOVUPS      Y4, 32(AX)
 	VZEROUPPER
 	RET
 
@@ -1412,6 +1598,153 @@ swept:
 	VZEROUPPER
 	RET
 
+// func addToMagnitudesAVX2(dst *float64, x *float64, y *float64, a float64, n int)
+// Requires: AVX, FMA3
+TEXT ·addToMagnitudesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VBROADCASTSD a+24(FP), Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	MOVQ         n+32(FP), BX
+	XORQ         SI, SI
+
+by4:
+	CMPQ        BX, $0x00000010
+	JL          after4
+	VMOVUPD     (DX)(SI*8), Y2
+	VMOVUPD     32(DX)(SI*8), Y3
+	VMOVUPD     64(DX)(SI*8), Y4
+	VMOVUPD     96(DX)(SI*8), Y5
+	VMOVUPD     (CX)(SI*8), Y6
+	VMOVUPD     32(CX)(SI*8), Y7
+	VMOVUPD     64(CX)(SI*8), Y8
+	VMOVUPD     96(CX)(SI*8), Y9
+	VORPD       Y1, Y6, Y6
+	VORPD       Y1, Y7, Y7
+	VORPD       Y1, Y8, Y8
+	VORPD       Y1, Y9, Y9
+	VXORPD      Y1, Y6, Y6
+	VXORPD      Y1, Y7, Y7
+	VXORPD      Y1, Y8, Y8
+	VXORPD      Y1, Y9, Y9
+	VFMADD231PD Y2, Y0, Y6
+	VFMADD231PD Y3, Y0, Y7
+	VFMADD231PD Y4, Y0, Y8
+	VFMADD231PD Y5, Y0, Y9
+	VMOVUPD     Y6, (AX)(SI*8)
+	VMOVUPD     Y7, 32(AX)(SI*8)
+	VMOVUPD     Y8, 64(AX)(SI*8)
+	VMOVUPD     Y9, 96(AX)(SI*8)
+	ADDQ        $0x00000010, SI
+	SUBQ        $0x00000010, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x00000004
+	JL          after1
+	VMOVUPD     (DX)(SI*8), Y2
+	VMOVUPD     (CX)(SI*8), Y3
+	VORPD       Y1, Y3, Y3
+	VXORPD      Y1, Y3, Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMOVUPD     Y3, (AX)(SI*8)
+	ADDQ        $0x00000004, SI
+	SUBQ        $0x00000004, BX
+	JMP         by1
+
+after1:
+	TESTQ       BX, BX
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), DI
+	NEGQ        BX
+	VMOVUPD     32(DI)(BX*8), Y15
+	VMASKMOVPD  (DX)(SI*8), Y15, Y2
+	VMASKMOVPD  (CX)(SI*8), Y15, Y3
+	VORPD       Y1, Y3, Y3
+	VXORPD      Y1, Y3, Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMASKMOVPD  Y3, Y15, (AX)(SI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotMagnitudesAVX2(x *float64, y *float64, n int) (total float64)
+// Requires: AVX, FMA3
+TEXT ·dotMagnitudesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+by2:
+	CMPQ        DX, $0x00000008
+	JL          after2
+	VMOVUPD     (AX)(BX*8), Y4
+	VMOVUPD     32(AX)(BX*8), Y5
+	VORPD       Y2, Y4, Y6
+	VORPD       Y2, Y5, Y7
+	VXORPD      Y2, Y6, Y6
+	VXORPD      Y2, Y7, Y7
+	VMOVUPD     (CX)(BX*8), Y8
+	VMOVUPD     32(CX)(BX*8), Y9
+	VCMPPD      $0x00, Y3, Y4, Y10
+	VBLENDVPD   Y10, Y3, Y8, Y10
+	VCMPPD      $0x00, Y3, Y5, Y4
+	VBLENDVPD   Y4, Y3, Y9, Y4
+	VFMADD231PD Y6, Y10, Y0
+	VFMADD231PD Y7, Y4, Y1
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by2
+
+after2:
+by1:
+	CMPQ        DX, $0x00000004
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Y4
+	VORPD       Y2, Y4, Y5
+	VXORPD      Y2, Y5, Y5
+	VMOVUPD     (CX)(BX*8), Y6
+	VCMPPD      $0x00, Y3, Y4, Y7
+	VBLENDVPD   Y7, Y3, Y6, Y7
+	VFMADD231PD Y5, Y7, Y0
+	ADDQ        $0x00000004, BX
+	SUBQ        $0x00000004, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	LEAQ        tailMasks<>+0(SB), SI
+	NEGQ        DX
+	VMOVUPD     32(SI)(DX*8), Y15
+	VMASKMOVPD  (AX)(BX*8), Y15, Y4
+	VORPD       Y2, Y4, Y5
+	VXORPD      Y2, Y5, Y5
+	VANDPD      Y15, Y5, Y5
+	VMASKMOVPD  (CX)(BX*8), Y15, Y6
+	VCMPPD      $0x00, Y3, Y4, Y7
+	VBLENDVPD   Y7, Y3, Y6, Y7
+	VANDPD      Y15, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+
+swept:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X14
+	VADDPD       X14, X0, X0
+	VUNPCKHPD    X0, X0, X14
+	VADDPD       X14, X0, X0
+	VMOVSD       X0, total+24(FP)
+	VZEROUPPER
+	RET
+
 // func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 // Requires: AVX
 TEXT ·standardizeAVX2(SB), NOSPLIT, $0-48
@@ -1490,11 +1823,11 @@ swept:
 TEXT ·expAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+0(SB), Y0
-	VBROADCASTSD constants<>+8(SB), Y1
-	VBROADCASTSD constants<>+16(SB), Y2
-	VBROADCASTSD constants<>+24(SB), Y3
-	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y0
+	VBROADCASTSD constants<>+24(SB), Y1
+	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+40(SB), Y3
+	VBROADCASTSD constants<>+48(SB), Y4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -1515,21 +1848,15 @@ by2:
 	VSUBPD       Y3, Y8, Y10
 	VFMADD231PD  Y9, Y4, Y5
 	VFMADD231PD  Y10, Y4, Y6
-	VBROADCASTSD constants<>+40(SB), Y11
+	VBROADCASTSD constants<>+56(SB), Y11
 	VFMADD231PD  Y9, Y11, Y5
 	VFMADD231PD  Y10, Y11, Y6
-	VBROADCASTSD constants<>+48(SB), Y11
-	VBROADCASTSD constants<>+56(SB), Y12
+	VBROADCASTSD constants<>+64(SB), Y11
+	VBROADCASTSD constants<>+72(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+64(SB), Y11
-	VFMADD213PD  Y11, Y5, Y13
-	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+72(SB), Y12
-	VFMADD213PD  Y12, Y5, Y13
-	VFMADD213PD  Y12, Y6, Y14
 	VBROADCASTSD constants<>+80(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
@@ -1548,12 +1875,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
+	VBROADCASTSD constants<>+128(SB), Y11
+	VFMADD213PD  Y11, Y5, Y13
+	VFMADD213PD  Y11, Y6, Y14
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y5, Y13
+	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y11
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y11, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -1583,16 +1916,12 @@ by1:
 	VFMADD231PD  Y5, Y2, Y6
 	VSUBPD       Y3, Y6, Y7
 	VFMADD231PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+40(SB), Y8
+	VBROADCASTSD constants<>+56(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y5, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -1605,10 +1934,14 @@ by1:
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y5, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -1633,16 +1966,12 @@ after1:
 	VFMADD231PD  Y5, Y2, Y6
 	VSUBPD       Y3, Y6, Y7
 	VFMADD231PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+40(SB), Y8
+	VBROADCASTSD constants<>+56(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y5, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -1655,10 +1984,14 @@ after1:
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y5, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -1676,7 +2009,7 @@ swept:
 TEXT ·expm1AVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+0(SB), Y0
+	VBROADCASTSD constants<>+16(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -1687,20 +2020,20 @@ by2:
 	VMOVUPD      32(CX)(BX*8), Y2
 	VMAXPD       Y1, Y0, Y3
 	VMAXPD       Y2, Y0, Y4
-	VBROADCASTSD constants<>+8(SB), Y5
+	VBROADCASTSD constants<>+24(SB), Y5
 	VMINPD       Y3, Y5, Y3
 	VMINPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y5, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y4, Y5, Y8
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VSUBPD       Y5, Y8, Y9
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y6, Y5, Y11
 	VMOVAPD      Y10, Y12
@@ -1713,24 +2046,18 @@ by2:
 	VPSLLQ       $0x34, Y12, Y12
 	VMULPD       Y11, Y5, Y7
 	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+48(SB), Y13
 	VFMADD231PD  Y6, Y13, Y3
 	VFMADD231PD  Y9, Y13, Y4
-	VBROADCASTSD constants<>+40(SB), Y13
+	VBROADCASTSD constants<>+56(SB), Y13
 	VFMADD231PD  Y6, Y13, Y3
 	VFMADD231PD  Y9, Y13, Y4
-	VBROADCASTSD constants<>+48(SB), Y6
-	VBROADCASTSD constants<>+56(SB), Y9
+	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y13
 	VFMADD231PD  Y6, Y3, Y13
 	VMOVAPD      Y9, Y14
 	VFMADD231PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+64(SB), Y6
-	VFMADD213PD  Y6, Y3, Y13
-	VFMADD213PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y3, Y13
-	VFMADD213PD  Y9, Y4, Y14
 	VBROADCASTSD constants<>+80(SB), Y6
 	VFMADD213PD  Y6, Y3, Y13
 	VFMADD213PD  Y6, Y4, Y14
@@ -1749,6 +2076,12 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y3, Y13
 	VFMADD213PD  Y9, Y4, Y14
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y3, Y13
+	VFMADD213PD  Y6, Y4, Y14
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y3, Y13
+	VFMADD213PD  Y9, Y4, Y14
 	VMULPD       Y3, Y3, Y6
 	VMULPD       Y4, Y4, Y9
 	VFMADD231PD  Y13, Y6, Y3
@@ -1757,17 +2090,17 @@ by2:
 	VFMADD231PD  Y4, Y10, Y10
 	VMULPD       Y11, Y5, Y11
 	VMULPD       Y12, Y10, Y12
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+160(SB), Y13
 	VSUBPD       Y13, Y7, Y6
 	VSUBPD       Y13, Y8, Y14
 	VFMADD231PD  Y3, Y7, Y6
 	VFMADD231PD  Y4, Y8, Y14
-	VBROADCASTSD constants<>+152(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VCMPPD       $0x11, Y7, Y9, Y5
 	VBLENDVPD    Y5, Y11, Y6, Y5
 	VCMPPD       $0x11, Y8, Y9, Y10
 	VBLENDVPD    Y10, Y12, Y14, Y10
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+8(SB), Y13
 	VCMPPD       $0x00, Y13, Y1, Y3
 	VBLENDVPD    Y3, Y1, Y5, Y3
 	VCMPPD       $0x00, Y13, Y2, Y4
@@ -1784,34 +2117,30 @@ by1:
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
 	VMAXPD       Y1, Y0, Y2
-	VBROADCASTSD constants<>+8(SB), Y3
+	VBROADCASTSD constants<>+24(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+144(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y3
 	VPSUBQ       Y7, Y5, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y3, Y6
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+48(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+40(SB), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+48(SB), Y4
 	VBROADCASTSD constants<>+56(SB), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+64(SB), Y4
-	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+72(SB), Y5
-	VFMADD213PD  Y5, Y2, Y8
 	VBROADCASTSD constants<>+80(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
 	VBROADCASTSD constants<>+88(SB), Y5
@@ -1824,17 +2153,21 @@ by1:
 	VFMADD213PD  Y4, Y2, Y8
 	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y8
+	VBROADCASTSD constants<>+136(SB), Y5
+	VFMADD213PD  Y5, Y2, Y8
 	VMULPD       Y2, Y2, Y4
 	VFMADD231PD  Y8, Y4, Y2
 	VFMADD231PD  Y2, Y3, Y3
 	VMULPD       Y7, Y3, Y7
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VSUBPD       Y5, Y6, Y8
 	VFMADD231PD  Y2, Y6, Y8
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VCMPPD       $0x11, Y6, Y4, Y3
 	VBLENDVPD    Y3, Y7, Y8, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y2
 	VBLENDVPD    Y2, Y1, Y3, Y2
 	VMOVUPD      Y2, (AX)(BX*8)
@@ -1850,34 +2183,30 @@ after1:
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
 	VMAXPD       Y1, Y0, Y2
-	VBROADCASTSD constants<>+8(SB), Y3
+	VBROADCASTSD constants<>+24(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+144(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y3
 	VPSUBQ       Y7, Y5, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y3, Y6
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+48(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+40(SB), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+48(SB), Y4
 	VBROADCASTSD constants<>+56(SB), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+64(SB), Y4
-	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+72(SB), Y5
-	VFMADD213PD  Y5, Y2, Y8
 	VBROADCASTSD constants<>+80(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
 	VBROADCASTSD constants<>+88(SB), Y5
@@ -1890,17 +2219,21 @@ after1:
 	VFMADD213PD  Y4, Y2, Y8
 	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y8
+	VBROADCASTSD constants<>+136(SB), Y5
+	VFMADD213PD  Y5, Y2, Y8
 	VMULPD       Y2, Y2, Y4
 	VFMADD231PD  Y8, Y4, Y2
 	VFMADD231PD  Y2, Y3, Y3
 	VMULPD       Y7, Y3, Y7
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VSUBPD       Y5, Y6, Y8
 	VFMADD231PD  Y2, Y6, Y8
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VCMPPD       $0x11, Y6, Y4, Y3
 	VBLENDVPD    Y3, Y7, Y8, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y2
 	VBLENDVPD    Y2, Y1, Y3, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(BX*8)
@@ -1914,7 +2247,7 @@ swept:
 TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+144(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -1923,96 +2256,96 @@ by2:
 	JL           after2
 	VMOVUPD      (CX)(BX*8), Y1
 	VMOVUPD      32(CX)(BX*8), Y2
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+184(SB), Y4
 	VCMPPD       $0x11, Y0, Y1, Y5
 	VBLENDVPD    Y5, Y3, Y4, Y5
 	VCMPPD       $0x11, Y0, Y2, Y6
 	VBLENDVPD    Y6, Y3, Y4, Y6
 	VMULPD       Y5, Y1, Y5
 	VMULPD       Y6, Y2, Y6
-	VBROADCASTSD constants<>+184(SB), Y3
+	VBROADCASTSD constants<>+192(SB), Y3
 	VPADDQ       Y3, Y5, Y4
 	VPADDQ       Y3, Y6, Y7
 	VPSRLQ       $0x34, Y4, Y4
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+192(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VORPD        Y3, Y4, Y8
 	VORPD        Y3, Y7, Y9
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y3
 	VSUBPD       Y3, Y8, Y8
 	VSUBPD       Y3, Y9, Y9
-	VBROADCASTSD constants<>+200(SB), Y3
-	VBROADCASTSD constants<>+208(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y10
 	VCMPPD       $0x11, Y0, Y1, Y11
 	VBLENDVPD    Y11, Y3, Y10, Y11
 	VCMPPD       $0x11, Y0, Y2, Y12
 	VBLENDVPD    Y12, Y3, Y10, Y12
 	VADDPD       Y11, Y8, Y11
 	VADDPD       Y12, Y9, Y12
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+224(SB), Y3
 	VPSUBQ       Y4, Y3, Y4
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+224(SB), Y10
+	VBROADCASTSD constants<>+232(SB), Y10
 	VFMADD213PD  Y10, Y5, Y4
 	VFMADD213PD  Y10, Y6, Y7
-	VBROADCASTSD constants<>+232(SB), Y8
+	VBROADCASTSD constants<>+240(SB), Y8
 	VADDPD       Y8, Y4, Y9
 	VADDPD       Y8, Y7, Y3
 	VDIVPD       Y9, Y4, Y9
 	VDIVPD       Y3, Y7, Y3
 	VMULPD       Y9, Y9, Y5
 	VMULPD       Y3, Y3, Y6
-	VBROADCASTSD constants<>+240(SB), Y10
-	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+248(SB), Y10
+	VBROADCASTSD constants<>+256(SB), Y8
 	VMOVAPD      Y8, Y13
 	VFMADD231PD  Y10, Y5, Y13
 	VMOVAPD      Y8, Y14
 	VFMADD231PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+256(SB), Y10
+	VBROADCASTSD constants<>+264(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+264(SB), Y8
+	VBROADCASTSD constants<>+272(SB), Y8
 	VFMADD213PD  Y8, Y5, Y13
 	VFMADD213PD  Y8, Y6, Y14
-	VBROADCASTSD constants<>+272(SB), Y10
+	VBROADCASTSD constants<>+280(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+280(SB), Y8
+	VBROADCASTSD constants<>+288(SB), Y8
 	VFMADD213PD  Y8, Y5, Y13
 	VFMADD213PD  Y8, Y6, Y14
-	VBROADCASTSD constants<>+288(SB), Y10
+	VBROADCASTSD constants<>+296(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
 	VMULPD       Y5, Y13, Y5
 	VMULPD       Y6, Y14, Y6
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+296(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y8
 	VMULPD       Y8, Y11, Y10
 	VMULPD       Y8, Y12, Y13
 	VFMADD231PD  Y5, Y9, Y10
 	VFMADD231PD  Y6, Y3, Y13
 	VADDPD       Y4, Y10, Y4
 	VADDPD       Y7, Y13, Y7
-	VBROADCASTSD constants<>+304(SB), Y14
+	VBROADCASTSD constants<>+312(SB), Y14
 	VFMADD231PD  Y11, Y14, Y4
 	VFMADD231PD  Y12, Y14, Y7
-	VBROADCASTSD constants<>+312(SB), Y8
+	VBROADCASTSD constants<>+320(SB), Y8
 	VCMPPD       $0x00, Y8, Y1, Y5
 	VBLENDVPD    Y5, Y1, Y4, Y5
 	VCMPPD       $0x00, Y8, Y2, Y9
 	VBLENDVPD    Y9, Y2, Y7, Y9
-	VBROADCASTSD constants<>+160(SB), Y6
-	VBROADCASTSD constants<>+320(SB), Y3
-	VBROADCASTSD constants<>+328(SB), Y10
+	VBROADCASTSD constants<>+8(SB), Y6
+	VBROADCASTSD constants<>+328(SB), Y3
+	VBROADCASTSD constants<>+336(SB), Y10
 	VCMPPD       $0x00, Y6, Y1, Y13
 	VBLENDVPD    Y13, Y3, Y10, Y13
 	VCMPPD       $0x00, Y6, Y2, Y11
 	VBLENDVPD    Y11, Y3, Y10, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+8(SB), Y12
 	VCMPPD       $0x11, Y1, Y12, Y14
 	VBLENDVPD    Y14, Y5, Y13, Y14
 	VCMPPD       $0x11, Y2, Y12, Y4
@@ -2028,63 +2361,63 @@ by1:
 	CMPQ         DX, $0x00000004
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+184(SB), Y3
 	VCMPPD       $0x11, Y0, Y1, Y4
 	VBLENDVPD    Y4, Y2, Y3, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+184(SB), Y2
+	VBROADCASTSD constants<>+192(SB), Y2
 	VPADDQ       Y2, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+192(SB), Y2
-	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y2
-	VSUBPD       Y2, Y5, Y5
 	VBROADCASTSD constants<>+200(SB), Y2
-	VBROADCASTSD constants<>+208(SB), Y6
+	VORPD        Y2, Y3, Y5
+	VBROADCASTSD constants<>+152(SB), Y2
+	VSUBPD       Y2, Y5, Y5
+	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y6
 	VCMPPD       $0x11, Y0, Y1, Y7
 	VBLENDVPD    Y7, Y2, Y6, Y7
 	VADDPD       Y7, Y5, Y7
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+224(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y6
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y5
 	VADDPD       Y5, Y3, Y2
 	VDIVPD       Y2, Y3, Y2
 	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+240(SB), Y6
-	VBROADCASTSD constants<>+248(SB), Y5
+	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+256(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+256(SB), Y6
+	VBROADCASTSD constants<>+264(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y5
+	VBROADCASTSD constants<>+288(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y6
+	VBROADCASTSD constants<>+296(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y5
+	VBROADCASTSD constants<>+304(SB), Y5
 	VMULPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y2, Y6
 	VADDPD       Y3, Y6, Y3
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+312(SB), Y8
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD constants<>+312(SB), Y5
+	VBROADCASTSD constants<>+320(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y4
-	VBROADCASTSD constants<>+160(SB), Y2
-	VBROADCASTSD constants<>+320(SB), Y6
-	VBROADCASTSD constants<>+328(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y2
+	VBROADCASTSD constants<>+328(SB), Y6
+	VBROADCASTSD constants<>+336(SB), Y7
 	VCMPPD       $0x00, Y2, Y1, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y5
 	VBLENDVPD    Y5, Y4, Y8, Y5
 	VMOVUPD      Y5, (AX)(BX*8)
@@ -2099,63 +2432,63 @@ after1:
 	NEGQ         DX
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+184(SB), Y3
 	VCMPPD       $0x11, Y0, Y1, Y4
 	VBLENDVPD    Y4, Y2, Y3, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+184(SB), Y2
+	VBROADCASTSD constants<>+192(SB), Y2
 	VPADDQ       Y2, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+192(SB), Y2
-	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y2
-	VSUBPD       Y2, Y5, Y5
 	VBROADCASTSD constants<>+200(SB), Y2
-	VBROADCASTSD constants<>+208(SB), Y6
+	VORPD        Y2, Y3, Y5
+	VBROADCASTSD constants<>+152(SB), Y2
+	VSUBPD       Y2, Y5, Y5
+	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y6
 	VCMPPD       $0x11, Y0, Y1, Y7
 	VBLENDVPD    Y7, Y2, Y6, Y7
 	VADDPD       Y7, Y5, Y7
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+224(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y6
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y5
 	VADDPD       Y5, Y3, Y2
 	VDIVPD       Y2, Y3, Y2
 	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+240(SB), Y6
-	VBROADCASTSD constants<>+248(SB), Y5
+	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+256(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+256(SB), Y6
+	VBROADCASTSD constants<>+264(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+280(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y5
+	VBROADCASTSD constants<>+288(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y6
+	VBROADCASTSD constants<>+296(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y5
+	VBROADCASTSD constants<>+304(SB), Y5
 	VMULPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y2, Y6
 	VADDPD       Y3, Y6, Y3
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+312(SB), Y8
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD constants<>+312(SB), Y5
+	VBROADCASTSD constants<>+320(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y4
-	VBROADCASTSD constants<>+160(SB), Y2
-	VBROADCASTSD constants<>+320(SB), Y6
-	VBROADCASTSD constants<>+328(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y2
+	VBROADCASTSD constants<>+328(SB), Y6
+	VBROADCASTSD constants<>+336(SB), Y7
 	VCMPPD       $0x00, Y2, Y1, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y5
 	VBLENDVPD    Y5, Y4, Y8, Y5
 	VMASKMOVPD   Y5, Y15, (AX)(BX*8)
@@ -2169,7 +2502,7 @@ swept:
 TEXT ·log1pAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+176(SB), Y0
+	VBROADCASTSD constants<>+184(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2180,104 +2513,104 @@ by2:
 	VMOVUPD      32(CX)(BX*8), Y2
 	VMULPD       Y0, Y1, Y3
 	VMULPD       Y0, Y2, Y4
-	VBROADCASTSD constants<>+336(SB), Y5
+	VBROADCASTSD constants<>+344(SB), Y5
 	VCMPPD       $0x11, Y1, Y5, Y6
 	VBLENDVPD    Y6, Y3, Y1, Y6
 	VCMPPD       $0x11, Y2, Y5, Y3
 	VBLENDVPD    Y3, Y4, Y2, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VADDPD       Y4, Y6, Y5
 	VADDPD       Y4, Y3, Y7
-	VBROADCASTSD constants<>+184(SB), Y4
+	VBROADCASTSD constants<>+192(SB), Y4
 	VPADDQ       Y4, Y5, Y5
 	VPADDQ       Y4, Y7, Y7
 	VPSRLQ       $0x34, Y5, Y5
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+192(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y4
 	VORPD        Y4, Y5, Y8
 	VORPD        Y4, Y7, Y9
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y4
 	VSUBPD       Y4, Y8, Y8
 	VSUBPD       Y4, Y9, Y9
-	VBROADCASTSD constants<>+336(SB), Y4
-	VBROADCASTSD constants<>+208(SB), Y10
-	VBROADCASTSD constants<>+160(SB), Y11
+	VBROADCASTSD constants<>+344(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+8(SB), Y11
 	VCMPPD       $0x11, Y1, Y4, Y12
 	VBLENDVPD    Y12, Y10, Y11, Y12
 	VCMPPD       $0x11, Y2, Y4, Y13
 	VBLENDVPD    Y13, Y10, Y11, Y13
 	VADDPD       Y12, Y8, Y12
 	VADDPD       Y13, Y9, Y13
-	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+224(SB), Y4
 	VPSUBQ       Y5, Y4, Y5
 	VPSUBQ       Y7, Y4, Y7
 	VPSLLQ       $0x34, Y5, Y5
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+144(SB), Y10
+	VBROADCASTSD constants<>+160(SB), Y10
 	VSUBPD       Y10, Y5, Y11
 	VSUBPD       Y10, Y7, Y8
 	VFMADD231PD  Y6, Y5, Y11
 	VFMADD231PD  Y3, Y7, Y8
-	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+240(SB), Y9
 	VADDPD       Y9, Y11, Y4
 	VADDPD       Y9, Y8, Y10
 	VDIVPD       Y4, Y11, Y4
 	VDIVPD       Y10, Y8, Y10
 	VMULPD       Y4, Y4, Y6
 	VMULPD       Y10, Y10, Y5
-	VBROADCASTSD constants<>+240(SB), Y3
-	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y7
 	VMOVAPD      Y7, Y9
 	VFMADD231PD  Y3, Y6, Y9
 	VMOVAPD      Y7, Y14
 	VFMADD231PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+264(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+264(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y7
 	VFMADD213PD  Y7, Y6, Y9
 	VFMADD213PD  Y7, Y5, Y14
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+288(SB), Y7
 	VFMADD213PD  Y7, Y6, Y9
 	VFMADD213PD  Y7, Y5, Y14
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+296(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
 	VMULPD       Y6, Y9, Y6
 	VMULPD       Y5, Y14, Y5
 	VSUBPD       Y11, Y6, Y6
 	VSUBPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+304(SB), Y7
 	VMULPD       Y7, Y12, Y3
 	VMULPD       Y7, Y13, Y9
 	VFMADD231PD  Y6, Y4, Y3
 	VFMADD231PD  Y5, Y10, Y9
 	VADDPD       Y11, Y3, Y11
 	VADDPD       Y8, Y9, Y8
-	VBROADCASTSD constants<>+304(SB), Y14
+	VBROADCASTSD constants<>+312(SB), Y14
 	VFMADD231PD  Y12, Y14, Y11
 	VFMADD231PD  Y13, Y14, Y8
-	VBROADCASTSD constants<>+160(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y7
 	VCMPPD       $0x00, Y7, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y11, Y6
 	VCMPPD       $0x00, Y7, Y2, Y4
 	VBLENDVPD    Y4, Y2, Y8, Y4
-	VBROADCASTSD constants<>+312(SB), Y5
+	VBROADCASTSD constants<>+320(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y10
 	VBLENDVPD    Y10, Y1, Y6, Y10
 	VCMPPD       $0x00, Y5, Y2, Y3
 	VBLENDVPD    Y3, Y2, Y4, Y3
-	VBROADCASTSD constants<>+224(SB), Y9
-	VBROADCASTSD constants<>+320(SB), Y12
-	VBROADCASTSD constants<>+328(SB), Y13
+	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+328(SB), Y12
+	VBROADCASTSD constants<>+336(SB), Y13
 	VCMPPD       $0x00, Y9, Y1, Y14
 	VBLENDVPD    Y14, Y12, Y13, Y14
 	VCMPPD       $0x00, Y9, Y2, Y11
 	VBLENDVPD    Y11, Y12, Y13, Y11
-	VBROADCASTSD constants<>+224(SB), Y8
+	VBROADCASTSD constants<>+232(SB), Y8
 	VCMPPD       $0x11, Y1, Y8, Y7
 	VBLENDVPD    Y7, Y10, Y14, Y7
 	VCMPPD       $0x11, Y2, Y8, Y6
@@ -2294,68 +2627,68 @@ by1:
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
 	VMULPD       Y0, Y1, Y2
-	VBROADCASTSD constants<>+336(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
 	VBLENDVPD    Y4, Y2, Y1, Y4
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VADDPD       Y2, Y4, Y3
-	VBROADCASTSD constants<>+184(SB), Y2
+	VBROADCASTSD constants<>+192(SB), Y2
 	VPADDQ       Y2, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+192(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+336(SB), Y2
-	VBROADCASTSD constants<>+208(SB), Y6
-	VBROADCASTSD constants<>+160(SB), Y7
+	VBROADCASTSD constants<>+344(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+8(SB), Y7
 	VCMPPD       $0x11, Y1, Y2, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
 	VADDPD       Y8, Y5, Y8
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+224(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VSUBPD       Y6, Y3, Y7
 	VFMADD231PD  Y4, Y3, Y7
-	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y5
 	VADDPD       Y5, Y7, Y2
 	VDIVPD       Y2, Y7, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+240(SB), Y4
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y3
 	VMOVAPD      Y3, Y5
 	VFMADD231PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+256(SB), Y4
+	VBROADCASTSD constants<>+264(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+272(SB), Y4
+	VBROADCASTSD constants<>+280(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+288(SB), Y4
+	VBROADCASTSD constants<>+296(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
 	VMULPD       Y6, Y5, Y6
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMULPD       Y3, Y8, Y4
 	VFMADD231PD  Y6, Y2, Y4
 	VADDPD       Y7, Y4, Y7
-	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+312(SB), Y5
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x00, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y7, Y6
-	VBROADCASTSD constants<>+312(SB), Y2
+	VBROADCASTSD constants<>+320(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y6, Y4
-	VBROADCASTSD constants<>+224(SB), Y8
-	VBROADCASTSD constants<>+320(SB), Y5
-	VBROADCASTSD constants<>+328(SB), Y7
+	VBROADCASTSD constants<>+232(SB), Y8
+	VBROADCASTSD constants<>+328(SB), Y5
+	VBROADCASTSD constants<>+336(SB), Y7
 	VCMPPD       $0x00, Y8, Y1, Y3
 	VBLENDVPD    Y3, Y5, Y7, Y3
-	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y6
 	VCMPPD       $0x11, Y1, Y6, Y2
 	VBLENDVPD    Y2, Y4, Y3, Y2
 	VMOVUPD      Y2, (AX)(BX*8)
@@ -2371,68 +2704,68 @@ after1:
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
 	VMULPD       Y0, Y1, Y2
-	VBROADCASTSD constants<>+336(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
 	VBLENDVPD    Y4, Y2, Y1, Y4
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VADDPD       Y2, Y4, Y3
-	VBROADCASTSD constants<>+184(SB), Y2
+	VBROADCASTSD constants<>+192(SB), Y2
 	VPADDQ       Y2, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+192(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+336(SB), Y2
-	VBROADCASTSD constants<>+208(SB), Y6
-	VBROADCASTSD constants<>+160(SB), Y7
+	VBROADCASTSD constants<>+344(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+8(SB), Y7
 	VCMPPD       $0x11, Y1, Y2, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
 	VADDPD       Y8, Y5, Y8
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+224(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VSUBPD       Y6, Y3, Y7
 	VFMADD231PD  Y4, Y3, Y7
-	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y5
 	VADDPD       Y5, Y7, Y2
 	VDIVPD       Y2, Y7, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+240(SB), Y4
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y3
 	VMOVAPD      Y3, Y5
 	VFMADD231PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+256(SB), Y4
+	VBROADCASTSD constants<>+264(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+272(SB), Y4
+	VBROADCASTSD constants<>+280(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+288(SB), Y4
+	VBROADCASTSD constants<>+296(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
 	VMULPD       Y6, Y5, Y6
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMULPD       Y3, Y8, Y4
 	VFMADD231PD  Y6, Y2, Y4
 	VADDPD       Y7, Y4, Y7
-	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+312(SB), Y5
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x00, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y7, Y6
-	VBROADCASTSD constants<>+312(SB), Y2
+	VBROADCASTSD constants<>+320(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y6, Y4
-	VBROADCASTSD constants<>+224(SB), Y8
-	VBROADCASTSD constants<>+320(SB), Y5
-	VBROADCASTSD constants<>+328(SB), Y7
+	VBROADCASTSD constants<>+232(SB), Y8
+	VBROADCASTSD constants<>+328(SB), Y5
+	VBROADCASTSD constants<>+336(SB), Y7
 	VCMPPD       $0x00, Y8, Y1, Y3
 	VBLENDVPD    Y3, Y5, Y7, Y3
-	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y6
 	VCMPPD       $0x11, Y1, Y6, Y2
 	VBLENDVPD    Y2, Y4, Y3, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(BX*8)
@@ -2450,7 +2783,7 @@ TEXT ·weightedSumAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+8(SB), Y4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2529,8 +2862,8 @@ TEXT ·largestFallAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+344(SB), Y4
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+0(SB), Y4
+	VBROADCASTSD constants<>+8(SB), Y5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2707,7 +3040,7 @@ TEXT ·pearsonAVX2(SB), NOSPLIT, $0-40
 	MOVQ         variance+16(FP), DX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+8(SB), Y2
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -2786,9 +3119,9 @@ TEXT ·sigmoidAVX2(SB), NOSPLIT, $0-32
 	MOVQ         one+0(FP), AX
 	MOVQ         zero+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+344(SB), Y0
-	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+8(SB), Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+24(SB), Y2
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -2803,33 +3136,27 @@ by2:
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y5, Y2, Y5
 	VMINPD       Y6, Y2, Y6
-	VBROADCASTSD constants<>+16(SB), Y7
-	VBROADCASTSD constants<>+24(SB), Y8
+	VBROADCASTSD constants<>+32(SB), Y7
+	VBROADCASTSD constants<>+40(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y7, Y9
 	VMOVAPD      Y8, Y10
 	VFMADD231PD  Y6, Y7, Y10
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+40(SB), Y7
 	VSUBPD       Y7, Y9, Y8
 	VSUBPD       Y7, Y10, Y11
-	VBROADCASTSD constants<>+32(SB), Y7
-	VFMADD231PD  Y8, Y7, Y5
-	VFMADD231PD  Y11, Y7, Y6
-	VBROADCASTSD constants<>+40(SB), Y7
-	VFMADD231PD  Y8, Y7, Y5
-	VFMADD231PD  Y11, Y7, Y6
 	VBROADCASTSD constants<>+48(SB), Y7
-	VBROADCASTSD constants<>+56(SB), Y12
+	VFMADD231PD  Y8, Y7, Y5
+	VFMADD231PD  Y11, Y7, Y6
+	VBROADCASTSD constants<>+56(SB), Y7
+	VFMADD231PD  Y8, Y7, Y5
+	VFMADD231PD  Y11, Y7, Y6
+	VBROADCASTSD constants<>+64(SB), Y7
+	VBROADCASTSD constants<>+72(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y7, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+64(SB), Y7
-	VFMADD213PD  Y7, Y5, Y13
-	VFMADD213PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+72(SB), Y12
-	VFMADD213PD  Y12, Y5, Y13
-	VFMADD213PD  Y12, Y6, Y14
 	VBROADCASTSD constants<>+80(SB), Y7
 	VFMADD213PD  Y7, Y5, Y13
 	VFMADD213PD  Y7, Y6, Y14
@@ -2848,12 +3175,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD213PD  Y7, Y5, Y13
+	VFMADD213PD  Y7, Y6, Y14
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y5, Y13
+	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y7
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y7, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y7
 	VFMADD213PD  Y7, Y13, Y8
 	VFMADD213PD  Y7, Y13, Y11
 	VPSLLQ       $0x34, Y8, Y14
@@ -2866,20 +3199,20 @@ by2:
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y8, Y14, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+160(SB), Y13
 	VADDPD       Y13, Y8, Y7
 	VADDPD       Y13, Y11, Y5
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VDIVPD       Y7, Y6, Y7
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y7, Y8, Y8
 	VMULPD       Y5, Y11, Y11
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+8(SB), Y9
 	VCMPPD       $0x11, Y9, Y3, Y10
 	VBLENDVPD    Y10, Y8, Y7, Y10
 	VCMPPD       $0x11, Y9, Y4, Y14
 	VBLENDVPD    Y14, Y11, Y5, Y14
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+8(SB), Y12
 	VCMPPD       $0x11, Y12, Y3, Y13
 	VBLENDVPD    Y13, Y7, Y8, Y13
 	VCMPPD       $0x11, Y12, Y4, Y6
@@ -2900,24 +3233,20 @@ by1:
 	VORPD        Y0, Y3, Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y5, Y7
-	VBROADCASTSD constants<>+24(SB), Y5
-	VSUBPD       Y5, Y7, Y6
-	VBROADCASTSD constants<>+32(SB), Y5
-	VFMADD231PD  Y6, Y5, Y4
 	VBROADCASTSD constants<>+40(SB), Y5
-	VFMADD231PD  Y6, Y5, Y4
+	VSUBPD       Y5, Y7, Y6
 	VBROADCASTSD constants<>+48(SB), Y5
-	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y6, Y5, Y4
+	VBROADCASTSD constants<>+56(SB), Y5
+	VFMADD231PD  Y6, Y5, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+64(SB), Y5
-	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+72(SB), Y8
-	VFMADD213PD  Y8, Y4, Y9
 	VBROADCASTSD constants<>+80(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
 	VBROADCASTSD constants<>+88(SB), Y8
@@ -2930,25 +3259,29 @@ by1:
 	VFMADD213PD  Y5, Y4, Y9
 	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y4, Y9
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y4, Y9
 	VMULPD       Y4, Y4, Y5
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+128(SB), Y8
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y8, Y6
 	VPSLLQ       $0x34, Y6, Y5
 	VFMADD231PD  Y4, Y5, Y5
 	VPSUBQ       Y6, Y7, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VADDPD       Y8, Y6, Y9
-	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VDIVPD       Y9, Y4, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+160(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y7
 	VCMPPD       $0x11, Y7, Y3, Y5
 	VBLENDVPD    Y5, Y6, Y9, Y5
-	VBROADCASTSD constants<>+160(SB), Y8
+	VBROADCASTSD constants<>+8(SB), Y8
 	VCMPPD       $0x11, Y8, Y3, Y4
 	VBLENDVPD    Y4, Y9, Y6, Y4
 	VMOVUPD      Y5, (AX)(SI*8)
@@ -2967,24 +3300,20 @@ after1:
 	VORPD        Y0, Y3, Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y5, Y7
-	VBROADCASTSD constants<>+24(SB), Y5
-	VSUBPD       Y5, Y7, Y6
-	VBROADCASTSD constants<>+32(SB), Y5
-	VFMADD231PD  Y6, Y5, Y4
 	VBROADCASTSD constants<>+40(SB), Y5
-	VFMADD231PD  Y6, Y5, Y4
+	VSUBPD       Y5, Y7, Y6
 	VBROADCASTSD constants<>+48(SB), Y5
-	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y6, Y5, Y4
+	VBROADCASTSD constants<>+56(SB), Y5
+	VFMADD231PD  Y6, Y5, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+64(SB), Y5
-	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+72(SB), Y8
-	VFMADD213PD  Y8, Y4, Y9
 	VBROADCASTSD constants<>+80(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
 	VBROADCASTSD constants<>+88(SB), Y8
@@ -2997,25 +3326,29 @@ after1:
 	VFMADD213PD  Y5, Y4, Y9
 	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y4, Y9
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y4, Y9
 	VMULPD       Y4, Y4, Y5
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+128(SB), Y8
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y8, Y6
 	VPSLLQ       $0x34, Y6, Y5
 	VFMADD231PD  Y4, Y5, Y5
 	VPSUBQ       Y6, Y7, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VADDPD       Y8, Y6, Y9
-	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VDIVPD       Y9, Y4, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+160(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y7
 	VCMPPD       $0x11, Y7, Y3, Y5
 	VBLENDVPD    Y5, Y6, Y9, Y5
-	VBROADCASTSD constants<>+160(SB), Y8
+	VBROADCASTSD constants<>+8(SB), Y8
 	VCMPPD       $0x11, Y8, Y3, Y4
 	VBLENDVPD    Y4, Y9, Y6, Y4
 	VMASKMOVPD   Y5, Y15, (AX)(SI*8)
@@ -3040,49 +3373,43 @@ by2:
 	JL           after2
 	VMOVUPD      (CX)(SI*8), Y1
 	VMOVUPD      32(CX)(SI*8), Y2
-	VBROADCASTSD constants<>+144(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y3
 	VFMADD213PD  Y3, Y0, Y1
 	VFMADD213PD  Y3, Y0, Y2
 	VMOVUPD      (DX)(SI*8), Y3
 	VMOVUPD      32(DX)(SI*8), Y4
 	VMULPD       Y3, Y1, Y3
 	VMULPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+344(SB), Y1
+	VBROADCASTSD constants<>+0(SB), Y1
 	VORPD        Y1, Y3, Y2
 	VORPD        Y1, Y4, Y5
-	VBROADCASTSD constants<>+0(SB), Y1
+	VBROADCASTSD constants<>+16(SB), Y1
 	VMAXPD       Y2, Y1, Y2
 	VMAXPD       Y5, Y1, Y5
-	VBROADCASTSD constants<>+8(SB), Y1
+	VBROADCASTSD constants<>+24(SB), Y1
 	VMINPD       Y2, Y1, Y2
 	VMINPD       Y5, Y1, Y5
-	VBROADCASTSD constants<>+16(SB), Y1
-	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+40(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y2, Y1, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y5, Y1, Y8
-	VBROADCASTSD constants<>+24(SB), Y1
+	VBROADCASTSD constants<>+40(SB), Y1
 	VSUBPD       Y1, Y7, Y6
 	VSUBPD       Y1, Y8, Y9
-	VBROADCASTSD constants<>+32(SB), Y1
-	VFMADD231PD  Y6, Y1, Y2
-	VFMADD231PD  Y9, Y1, Y5
-	VBROADCASTSD constants<>+40(SB), Y1
-	VFMADD231PD  Y6, Y1, Y2
-	VFMADD231PD  Y9, Y1, Y5
 	VBROADCASTSD constants<>+48(SB), Y1
-	VBROADCASTSD constants<>+56(SB), Y10
+	VFMADD231PD  Y6, Y1, Y2
+	VFMADD231PD  Y9, Y1, Y5
+	VBROADCASTSD constants<>+56(SB), Y1
+	VFMADD231PD  Y6, Y1, Y2
+	VFMADD231PD  Y9, Y1, Y5
+	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+72(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y1, Y2, Y11
 	VMOVAPD      Y10, Y12
 	VFMADD231PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+64(SB), Y1
-	VFMADD213PD  Y1, Y2, Y11
-	VFMADD213PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+72(SB), Y10
-	VFMADD213PD  Y10, Y2, Y11
-	VFMADD213PD  Y10, Y5, Y12
 	VBROADCASTSD constants<>+80(SB), Y1
 	VFMADD213PD  Y1, Y2, Y11
 	VFMADD213PD  Y1, Y5, Y12
@@ -3101,12 +3428,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y10
 	VFMADD213PD  Y10, Y2, Y11
 	VFMADD213PD  Y10, Y5, Y12
+	VBROADCASTSD constants<>+128(SB), Y1
+	VFMADD213PD  Y1, Y2, Y11
+	VFMADD213PD  Y1, Y5, Y12
+	VBROADCASTSD constants<>+136(SB), Y10
+	VFMADD213PD  Y10, Y2, Y11
+	VFMADD213PD  Y10, Y5, Y12
 	VMULPD       Y2, Y2, Y1
 	VMULPD       Y5, Y5, Y10
 	VFMADD231PD  Y11, Y1, Y2
 	VFMADD231PD  Y12, Y10, Y5
-	VBROADCASTSD constants<>+128(SB), Y11
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y11
+	VBROADCASTSD constants<>+152(SB), Y1
 	VFMADD213PD  Y1, Y11, Y6
 	VFMADD213PD  Y1, Y11, Y9
 	VPSLLQ       $0x34, Y6, Y12
@@ -3119,73 +3452,73 @@ by2:
 	VPSLLQ       $0x34, Y9, Y9
 	VMULPD       Y6, Y12, Y6
 	VMULPD       Y9, Y10, Y9
-	VBROADCASTSD constants<>+144(SB), Y11
+	VBROADCASTSD constants<>+160(SB), Y11
 	VADDPD       Y11, Y6, Y1
 	VADDPD       Y11, Y9, Y2
-	VBROADCASTSD constants<>+184(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y5
 	VPADDQ       Y5, Y1, Y1
 	VPADDQ       Y5, Y2, Y2
 	VPSRLQ       $0x34, Y1, Y1
 	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+192(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y7
 	VORPD        Y7, Y1, Y8
 	VORPD        Y7, Y2, Y12
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+152(SB), Y10
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y10, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y11
+	VBROADCASTSD constants<>+224(SB), Y11
 	VPSUBQ       Y1, Y11, Y1
 	VPSUBQ       Y2, Y11, Y2
 	VPSLLQ       $0x34, Y1, Y1
 	VPSLLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VSUBPD       Y5, Y1, Y7
 	VSUBPD       Y5, Y2, Y10
 	VFMADD231PD  Y6, Y1, Y7
 	VFMADD231PD  Y9, Y2, Y10
-	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y11
 	VADDPD       Y11, Y7, Y5
 	VADDPD       Y11, Y10, Y6
 	VDIVPD       Y5, Y7, Y5
 	VDIVPD       Y6, Y10, Y6
 	VMULPD       Y5, Y5, Y1
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+240(SB), Y2
-	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+248(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y11
 	VMOVAPD      Y11, Y13
 	VFMADD231PD  Y2, Y1, Y13
 	VMOVAPD      Y11, Y14
 	VFMADD231PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+256(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y11
 	VFMADD213PD  Y11, Y1, Y13
 	VFMADD213PD  Y11, Y9, Y14
-	VBROADCASTSD constants<>+272(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+280(SB), Y11
+	VBROADCASTSD constants<>+288(SB), Y11
 	VFMADD213PD  Y11, Y1, Y13
 	VFMADD213PD  Y11, Y9, Y14
-	VBROADCASTSD constants<>+288(SB), Y2
+	VBROADCASTSD constants<>+296(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
 	VMULPD       Y1, Y13, Y1
 	VMULPD       Y9, Y14, Y9
 	VSUBPD       Y7, Y1, Y1
 	VSUBPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+296(SB), Y11
+	VBROADCASTSD constants<>+304(SB), Y11
 	VMULPD       Y11, Y8, Y2
 	VMULPD       Y11, Y12, Y13
 	VFMADD231PD  Y1, Y5, Y2
 	VFMADD231PD  Y9, Y6, Y13
 	VADDPD       Y7, Y2, Y7
 	VADDPD       Y10, Y13, Y10
-	VBROADCASTSD constants<>+304(SB), Y14
+	VBROADCASTSD constants<>+312(SB), Y14
 	VFMADD231PD  Y8, Y14, Y7
 	VFMADD231PD  Y12, Y14, Y10
-	VBROADCASTSD constants<>+160(SB), Y11
+	VBROADCASTSD constants<>+8(SB), Y11
 	VMAXPD       Y3, Y11, Y3
 	VMAXPD       Y4, Y11, Y4
 	VADDPD       Y3, Y7, Y3
@@ -3201,34 +3534,30 @@ by1:
 	CMPQ         BX, $0x00000004
 	JL           after1
 	VMOVUPD      (CX)(SI*8), Y1
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VMOVUPD      (DX)(SI*8), Y2
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+344(SB), Y1
-	VORPD        Y1, Y2, Y3
 	VBROADCASTSD constants<>+0(SB), Y1
-	VMAXPD       Y3, Y1, Y3
-	VBROADCASTSD constants<>+8(SB), Y1
-	VMINPD       Y3, Y1, Y3
+	VORPD        Y1, Y2, Y3
 	VBROADCASTSD constants<>+16(SB), Y1
-	VBROADCASTSD constants<>+24(SB), Y4
+	VMAXPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+24(SB), Y1
+	VMINPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y3, Y1, Y5
-	VBROADCASTSD constants<>+24(SB), Y1
-	VSUBPD       Y1, Y5, Y4
-	VBROADCASTSD constants<>+32(SB), Y1
-	VFMADD231PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+40(SB), Y1
-	VFMADD231PD  Y4, Y1, Y3
+	VSUBPD       Y1, Y5, Y4
 	VBROADCASTSD constants<>+48(SB), Y1
-	VBROADCASTSD constants<>+56(SB), Y6
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+56(SB), Y1
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+72(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+64(SB), Y1
-	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+72(SB), Y6
-	VFMADD213PD  Y6, Y3, Y7
 	VBROADCASTSD constants<>+80(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
 	VBROADCASTSD constants<>+88(SB), Y6
@@ -3241,58 +3570,62 @@ by1:
 	VFMADD213PD  Y1, Y3, Y7
 	VBROADCASTSD constants<>+120(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
+	VBROADCASTSD constants<>+128(SB), Y1
+	VFMADD213PD  Y1, Y3, Y7
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y3, Y7
 	VMULPD       Y3, Y3, Y1
 	VFMADD231PD  Y7, Y1, Y3
-	VBROADCASTSD constants<>+128(SB), Y6
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y1
 	VFMADD231PD  Y3, Y1, Y1
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+184(SB), Y3
+	VBROADCASTSD constants<>+192(SB), Y3
 	VPADDQ       Y3, Y7, Y7
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+192(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VORPD        Y5, Y7, Y1
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VSUBPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+224(SB), Y3
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y7, Y6
-	VBROADCASTSD constants<>+232(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y3
 	VADDPD       Y3, Y6, Y5
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VBROADCASTSD constants<>+240(SB), Y7
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y3
 	VMOVAPD      Y3, Y8
 	VFMADD231PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+256(SB), Y7
+	VBROADCASTSD constants<>+264(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+280(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y7
+	VBROADCASTSD constants<>+296(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMULPD       Y3, Y1, Y7
 	VFMADD231PD  Y4, Y5, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+312(SB), Y8
 	VFMADD231PD  Y1, Y8, Y6
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VMAXPD       Y2, Y3, Y2
 	VADDPD       Y2, Y6, Y2
 	VMOVUPD      Y2, (AX)(SI*8)
@@ -3307,34 +3640,30 @@ after1:
 	NEGQ         BX
 	VMOVUPD      32(DI)(BX*8), Y15
 	VMASKMOVPD   (CX)(SI*8), Y15, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VMASKMOVPD   (DX)(SI*8), Y15, Y2
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+344(SB), Y1
-	VORPD        Y1, Y2, Y3
 	VBROADCASTSD constants<>+0(SB), Y1
-	VMAXPD       Y3, Y1, Y3
-	VBROADCASTSD constants<>+8(SB), Y1
-	VMINPD       Y3, Y1, Y3
+	VORPD        Y1, Y2, Y3
 	VBROADCASTSD constants<>+16(SB), Y1
-	VBROADCASTSD constants<>+24(SB), Y4
+	VMAXPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+24(SB), Y1
+	VMINPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y3, Y1, Y5
-	VBROADCASTSD constants<>+24(SB), Y1
-	VSUBPD       Y1, Y5, Y4
-	VBROADCASTSD constants<>+32(SB), Y1
-	VFMADD231PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+40(SB), Y1
-	VFMADD231PD  Y4, Y1, Y3
+	VSUBPD       Y1, Y5, Y4
 	VBROADCASTSD constants<>+48(SB), Y1
-	VBROADCASTSD constants<>+56(SB), Y6
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+56(SB), Y1
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+72(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+64(SB), Y1
-	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+72(SB), Y6
-	VFMADD213PD  Y6, Y3, Y7
 	VBROADCASTSD constants<>+80(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
 	VBROADCASTSD constants<>+88(SB), Y6
@@ -3347,58 +3676,62 @@ after1:
 	VFMADD213PD  Y1, Y3, Y7
 	VBROADCASTSD constants<>+120(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
+	VBROADCASTSD constants<>+128(SB), Y1
+	VFMADD213PD  Y1, Y3, Y7
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y3, Y7
 	VMULPD       Y3, Y3, Y1
 	VFMADD231PD  Y7, Y1, Y3
-	VBROADCASTSD constants<>+128(SB), Y6
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y1
 	VFMADD231PD  Y3, Y1, Y1
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+184(SB), Y3
+	VBROADCASTSD constants<>+192(SB), Y3
 	VPADDQ       Y3, Y7, Y7
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+192(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VORPD        Y5, Y7, Y1
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VSUBPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+224(SB), Y3
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y7, Y6
-	VBROADCASTSD constants<>+232(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y3
 	VADDPD       Y3, Y6, Y5
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VBROADCASTSD constants<>+240(SB), Y7
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y3
 	VMOVAPD      Y3, Y8
 	VFMADD231PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+256(SB), Y7
+	VBROADCASTSD constants<>+264(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+280(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y7
+	VBROADCASTSD constants<>+296(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMULPD       Y3, Y1, Y7
 	VFMADD231PD  Y4, Y5, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+312(SB), Y8
 	VFMADD231PD  Y1, Y8, Y6
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VMAXPD       Y2, Y3, Y2
 	VADDPD       Y2, Y6, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(SI*8)
@@ -3415,7 +3748,7 @@ TEXT ·logisticResidualsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), DX
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
-	VBROADCASTSD constants<>+344(SB), Y0
+	VBROADCASTSD constants<>+0(SB), Y0
 	MOVQ         n+40(FP), DI
 	XORQ         R8, R8
 
@@ -3426,39 +3759,33 @@ by2:
 	VMOVUPD      32(SI)(R8*8), Y2
 	VORPD        Y0, Y1, Y3
 	VORPD        Y0, Y2, Y4
-	VBROADCASTSD constants<>+0(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y5
 	VMAXPD       Y3, Y5, Y3
 	VMAXPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+8(SB), Y5
+	VBROADCASTSD constants<>+24(SB), Y5
 	VMINPD       Y3, Y5, Y3
 	VMINPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y5, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y4, Y5, Y8
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+40(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VSUBPD       Y5, Y8, Y9
-	VBROADCASTSD constants<>+32(SB), Y5
-	VFMADD231PD  Y6, Y5, Y3
-	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+40(SB), Y5
-	VFMADD231PD  Y6, Y5, Y3
-	VFMADD231PD  Y9, Y5, Y4
 	VBROADCASTSD constants<>+48(SB), Y5
-	VBROADCASTSD constants<>+56(SB), Y10
+	VFMADD231PD  Y6, Y5, Y3
+	VFMADD231PD  Y9, Y5, Y4
+	VBROADCASTSD constants<>+56(SB), Y5
+	VFMADD231PD  Y6, Y5, Y3
+	VFMADD231PD  Y9, Y5, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y5, Y3, Y11
 	VMOVAPD      Y10, Y12
 	VFMADD231PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+64(SB), Y5
-	VFMADD213PD  Y5, Y3, Y11
-	VFMADD213PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+72(SB), Y10
-	VFMADD213PD  Y10, Y3, Y11
-	VFMADD213PD  Y10, Y4, Y12
 	VBROADCASTSD constants<>+80(SB), Y5
 	VFMADD213PD  Y5, Y3, Y11
 	VFMADD213PD  Y5, Y4, Y12
@@ -3477,12 +3804,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y10
 	VFMADD213PD  Y10, Y3, Y11
 	VFMADD213PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y3, Y11
+	VFMADD213PD  Y5, Y4, Y12
+	VBROADCASTSD constants<>+136(SB), Y10
+	VFMADD213PD  Y10, Y3, Y11
+	VFMADD213PD  Y10, Y4, Y12
 	VMULPD       Y3, Y3, Y5
 	VMULPD       Y4, Y4, Y10
 	VFMADD231PD  Y11, Y5, Y3
 	VFMADD231PD  Y12, Y10, Y4
-	VBROADCASTSD constants<>+128(SB), Y11
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+144(SB), Y11
+	VBROADCASTSD constants<>+152(SB), Y5
 	VFMADD213PD  Y5, Y11, Y6
 	VFMADD213PD  Y5, Y11, Y9
 	VPSLLQ       $0x34, Y6, Y12
@@ -3495,17 +3828,17 @@ by2:
 	VPSLLQ       $0x34, Y9, Y9
 	VMULPD       Y6, Y12, Y6
 	VMULPD       Y9, Y10, Y9
-	VBROADCASTSD constants<>+144(SB), Y11
+	VBROADCASTSD constants<>+160(SB), Y11
 	VADDPD       Y11, Y6, Y5
 	VADDPD       Y11, Y9, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VDIVPD       Y5, Y4, Y5
 	VDIVPD       Y3, Y4, Y3
 	VMULPD       Y5, Y6, Y6
 	VMULPD       Y3, Y9, Y9
 	VMULPD       Y6, Y5, Y7
 	VMULPD       Y9, Y3, Y8
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+8(SB), Y12
 	VCMPPD       $0x11, Y12, Y1, Y10
 	VBLENDVPD    Y10, Y5, Y6, Y10
 	VCMPPD       $0x11, Y12, Y2, Y11
@@ -3514,12 +3847,12 @@ by2:
 	VMOVUPD      32(DX)(R8*8), Y12
 	VMULPD       Y4, Y10, Y10
 	VMULPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+8(SB), Y13
 	VCMPPD       $0x11, Y13, Y1, Y14
 	VBLENDVPD    Y14, Y6, Y5, Y14
 	VCMPPD       $0x11, Y13, Y2, Y1
 	VBLENDVPD    Y1, Y9, Y3, Y1
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VSUBPD       Y4, Y6, Y4
 	VSUBPD       Y12, Y6, Y12
 	VMULPD       Y4, Y14, Y4
@@ -3544,28 +3877,24 @@ by1:
 	JL           after1
 	VMOVUPD      (SI)(R8*8), Y1
 	VORPD        Y0, Y1, Y2
-	VBROADCASTSD constants<>+0(SB), Y3
-	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+8(SB), Y3
-	VMINPD       Y2, Y3, Y2
 	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VMAXPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+24(SB), Y3
+	VMINPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
-	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD231PD  Y4, Y3, Y2
 	VBROADCASTSD constants<>+40(SB), Y3
-	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y3, Y5, Y4
 	VBROADCASTSD constants<>+48(SB), Y3
-	VBROADCASTSD constants<>+56(SB), Y6
+	VFMADD231PD  Y4, Y3, Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VFMADD231PD  Y4, Y3, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+64(SB), Y3
-	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+72(SB), Y6
-	VFMADD213PD  Y6, Y2, Y7
 	VBROADCASTSD constants<>+80(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
 	VBROADCASTSD constants<>+88(SB), Y6
@@ -3578,31 +3907,35 @@ by1:
 	VFMADD213PD  Y3, Y2, Y7
 	VBROADCASTSD constants<>+120(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y2, Y7
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y2, Y7
 	VMULPD       Y2, Y2, Y3
 	VFMADD231PD  Y7, Y3, Y2
-	VBROADCASTSD constants<>+128(SB), Y6
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y3
 	VFMADD231PD  Y2, Y3, Y3
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VDIVPD       Y7, Y2, Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y4, Y7, Y5
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y7, Y4, Y6
 	VMOVUPD      (DX)(R8*8), Y2
 	VMULPD       Y2, Y6, Y6
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y8
 	VBLENDVPD    Y8, Y4, Y7, Y8
-	VBROADCASTSD constants<>+144(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VSUBPD       Y2, Y1, Y2
 	VMULPD       Y2, Y8, Y2
 	VSUBPD       Y2, Y6, Y2
@@ -3622,28 +3955,24 @@ after1:
 	VMOVUPD      32(R9)(DI*8), Y15
 	VMASKMOVPD   (SI)(R8*8), Y15, Y1
 	VORPD        Y0, Y1, Y2
-	VBROADCASTSD constants<>+0(SB), Y3
-	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+8(SB), Y3
-	VMINPD       Y2, Y3, Y2
 	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VMAXPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+24(SB), Y3
+	VMINPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
-	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD231PD  Y4, Y3, Y2
 	VBROADCASTSD constants<>+40(SB), Y3
-	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y3, Y5, Y4
 	VBROADCASTSD constants<>+48(SB), Y3
-	VBROADCASTSD constants<>+56(SB), Y6
+	VFMADD231PD  Y4, Y3, Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VFMADD231PD  Y4, Y3, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+64(SB), Y3
-	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+72(SB), Y6
-	VFMADD213PD  Y6, Y2, Y7
 	VBROADCASTSD constants<>+80(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
 	VBROADCASTSD constants<>+88(SB), Y6
@@ -3656,31 +3985,35 @@ after1:
 	VFMADD213PD  Y3, Y2, Y7
 	VBROADCASTSD constants<>+120(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y2, Y7
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y2, Y7
 	VMULPD       Y2, Y2, Y3
 	VFMADD231PD  Y7, Y3, Y2
-	VBROADCASTSD constants<>+128(SB), Y6
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y3
 	VFMADD231PD  Y2, Y3, Y3
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VDIVPD       Y7, Y2, Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y4, Y7, Y5
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y7, Y4, Y6
 	VMASKMOVPD   (DX)(R8*8), Y15, Y2
 	VMULPD       Y2, Y6, Y6
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y8
 	VBLENDVPD    Y8, Y4, Y7, Y8
-	VBROADCASTSD constants<>+144(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VSUBPD       Y2, Y1, Y2
 	VMULPD       Y2, Y8, Y2
 	VSUBPD       Y2, Y6, Y2
@@ -3702,8 +4035,8 @@ TEXT ·logisticDepletionAVX2(SB), NOSPLIT, $0-48
 	MOVQ         move+24(FP), BX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -3822,11 +4155,11 @@ TEXT ·poissonLossesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         logY+16(FP), DX
 	MOVQ         eta+24(FP), BX
 	VBROADCASTSD limit+32(FP), Y0
-	VBROADCASTSD constants<>+160(SB), Y1
-	VBROADCASTSD constants<>+0(SB), Y2
-	VBROADCASTSD constants<>+8(SB), Y3
-	VBROADCASTSD constants<>+16(SB), Y4
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y1
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+40(SB), Y5
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
@@ -3845,18 +4178,14 @@ by1:
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y9, Y4, Y8
 	VSUBPD       Y5, Y8, Y11
-	VBROADCASTSD constants<>+32(SB), Y12
-	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+40(SB), Y12
-	VFMADD231PD  Y11, Y12, Y9
 	VBROADCASTSD constants<>+48(SB), Y12
-	VBROADCASTSD constants<>+56(SB), Y13
+	VFMADD231PD  Y11, Y12, Y9
+	VBROADCASTSD constants<>+56(SB), Y12
+	VFMADD231PD  Y11, Y12, Y9
+	VBROADCASTSD constants<>+64(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+64(SB), Y12
-	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+72(SB), Y13
-	VFMADD213PD  Y13, Y9, Y14
 	VBROADCASTSD constants<>+80(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+88(SB), Y13
@@ -3869,10 +4198,14 @@ by1:
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+120(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
+	VBROADCASTSD constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y9, Y14
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y14
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VMOVAPD      Y12, Y13
@@ -3882,14 +4215,14 @@ by1:
 	VMULPD       Y11, Y13, Y13
 	VSUBPD       Y0, Y7, Y7
 	VMAXPD       Y7, Y1, Y7
-	VBROADCASTSD constants<>+144(SB), Y14
+	VBROADCASTSD constants<>+160(SB), Y14
 	VADDPD       Y14, Y7, Y7
 	VMULPD       Y7, Y13, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+144(SB), Y14
+	VBROADCASTSD constants<>+160(SB), Y14
 	VSUBPD       Y14, Y11, Y12
 	VFMADD231PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+152(SB), Y14
+	VBROADCASTSD constants<>+168(SB), Y14
 	VCMPPD       $0x11, Y11, Y14, Y9
 	VBLENDVPD    Y9, Y13, Y12, Y9
 	VMULPD       Y7, Y9, Y7
@@ -3920,18 +4253,14 @@ after1:
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y9, Y4, Y8
 	VSUBPD       Y5, Y8, Y11
-	VBROADCASTSD constants<>+32(SB), Y12
-	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+40(SB), Y12
-	VFMADD231PD  Y11, Y12, Y9
 	VBROADCASTSD constants<>+48(SB), Y12
-	VBROADCASTSD constants<>+56(SB), Y13
+	VFMADD231PD  Y11, Y12, Y9
+	VBROADCASTSD constants<>+56(SB), Y12
+	VFMADD231PD  Y11, Y12, Y9
+	VBROADCASTSD constants<>+64(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+64(SB), Y12
-	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+72(SB), Y13
-	VFMADD213PD  Y13, Y9, Y14
 	VBROADCASTSD constants<>+80(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+88(SB), Y13
@@ -3944,10 +4273,14 @@ after1:
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+120(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
+	VBROADCASTSD constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y9, Y14
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y14
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VMOVAPD      Y12, Y13
@@ -3957,14 +4290,14 @@ after1:
 	VMULPD       Y11, Y13, Y13
 	VSUBPD       Y0, Y7, Y7
 	VMAXPD       Y7, Y1, Y7
-	VBROADCASTSD constants<>+144(SB), Y14
+	VBROADCASTSD constants<>+160(SB), Y14
 	VADDPD       Y14, Y7, Y7
 	VMULPD       Y7, Y13, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+144(SB), Y14
+	VBROADCASTSD constants<>+160(SB), Y14
 	VSUBPD       Y14, Y11, Y12
 	VFMADD231PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+152(SB), Y14
+	VBROADCASTSD constants<>+168(SB), Y14
 	VCMPPD       $0x11, Y11, Y14, Y9
 	VBLENDVPD    Y9, Y13, Y12, Y9
 	VMULPD       Y7, Y9, Y7
@@ -3987,10 +4320,10 @@ TEXT ·poissonResidualsAVX2(SB), NOSPLIT, $0-56
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
 	VBROADCASTSD limit+40(FP), Y0
-	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+8(SB), Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+24(SB), Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	MOVQ         n+48(FP), DI
 	XORQ         R8, R8
 
@@ -4011,24 +4344,18 @@ by2:
 	VFMADD231PD  Y6, Y3, Y8
 	VSUBPD       Y4, Y7, Y9
 	VSUBPD       Y4, Y8, Y10
-	VBROADCASTSD constants<>+32(SB), Y11
-	VFMADD231PD  Y9, Y11, Y5
-	VFMADD231PD  Y10, Y11, Y6
-	VBROADCASTSD constants<>+40(SB), Y11
-	VFMADD231PD  Y9, Y11, Y5
-	VFMADD231PD  Y10, Y11, Y6
 	VBROADCASTSD constants<>+48(SB), Y11
-	VBROADCASTSD constants<>+56(SB), Y12
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD constants<>+56(SB), Y11
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD constants<>+64(SB), Y11
+	VBROADCASTSD constants<>+72(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+64(SB), Y11
-	VFMADD213PD  Y11, Y5, Y13
-	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+72(SB), Y12
-	VFMADD213PD  Y12, Y5, Y13
-	VFMADD213PD  Y12, Y6, Y14
 	VBROADCASTSD constants<>+80(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
@@ -4047,12 +4374,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
+	VBROADCASTSD constants<>+128(SB), Y11
+	VFMADD213PD  Y11, Y5, Y13
+	VFMADD213PD  Y11, Y6, Y14
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y5, Y13
+	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y11
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y11, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -4092,18 +4425,14 @@ by1:
 	VMOVAPD      Y4, Y6
 	VFMADD231PD  Y5, Y3, Y6
 	VSUBPD       Y4, Y6, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+40(SB), Y8
-	VFMADD231PD  Y7, Y8, Y5
 	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y5, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -4116,10 +4445,14 @@ by1:
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y5, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -4149,18 +4482,14 @@ after1:
 	VMOVAPD      Y4, Y6
 	VFMADD231PD  Y5, Y3, Y6
 	VSUBPD       Y4, Y6, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+40(SB), Y8
-	VFMADD231PD  Y7, Y8, Y5
 	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y5, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -4173,10 +4502,14 @@ after1:
 	VFMADD213PD  Y8, Y5, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y5, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -4256,7 +4589,7 @@ swept:
 // Requires: AVX
 TEXT ·invertAVX2(SB), NOSPLIT, $0-16
 	MOVQ         x+0(FP), AX
-	VBROADCASTSD constants<>+144(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y0
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 
@@ -4314,10 +4647,10 @@ TEXT ·addOddsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+8(SB), Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+24(SB), Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -4340,24 +4673,18 @@ by2:
 	VFMADD231PD  Y8, Y3, Y6
 	VSUBPD       Y4, Y5, Y9
 	VSUBPD       Y4, Y6, Y10
-	VBROADCASTSD constants<>+32(SB), Y11
-	VFMADD231PD  Y9, Y11, Y7
-	VFMADD231PD  Y10, Y11, Y8
-	VBROADCASTSD constants<>+40(SB), Y11
-	VFMADD231PD  Y9, Y11, Y7
-	VFMADD231PD  Y10, Y11, Y8
 	VBROADCASTSD constants<>+48(SB), Y11
-	VBROADCASTSD constants<>+56(SB), Y12
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
+	VBROADCASTSD constants<>+56(SB), Y11
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
+	VBROADCASTSD constants<>+64(SB), Y11
+	VBROADCASTSD constants<>+72(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y7, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+64(SB), Y11
-	VFMADD213PD  Y11, Y7, Y13
-	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+72(SB), Y12
-	VFMADD213PD  Y12, Y7, Y13
-	VFMADD213PD  Y12, Y8, Y14
 	VBROADCASTSD constants<>+80(SB), Y11
 	VFMADD213PD  Y11, Y7, Y13
 	VFMADD213PD  Y11, Y8, Y14
@@ -4376,12 +4703,18 @@ by2:
 	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD213PD  Y12, Y7, Y13
 	VFMADD213PD  Y12, Y8, Y14
+	VBROADCASTSD constants<>+128(SB), Y11
+	VFMADD213PD  Y11, Y7, Y13
+	VFMADD213PD  Y11, Y8, Y14
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y7, Y13
+	VFMADD213PD  Y12, Y8, Y14
 	VMULPD       Y7, Y7, Y11
 	VMULPD       Y8, Y8, Y12
 	VFMADD231PD  Y13, Y11, Y7
 	VFMADD231PD  Y14, Y12, Y8
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -4402,7 +4735,7 @@ by2:
 	VMOVUPD      32(DX)(R9*8), Y8
 	VMOVUPD      (DI)(R9*8), Y5
 	VMOVUPD      32(DI)(R9*8), Y6
-	VBROADCASTSD constants<>+160(SB), Y14
+	VBROADCASTSD constants<>+8(SB), Y14
 	VCMPPD       $0x00, Y0, Y5, Y12
 	VBLENDVPD    Y12, Y14, Y9, Y12
 	VCMPPD       $0x00, Y0, Y6, Y5
@@ -4431,18 +4764,14 @@ by1:
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y6, Y3, Y5
 	VSUBPD       Y4, Y5, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+40(SB), Y8
-	VFMADD231PD  Y7, Y8, Y6
 	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VFMADD231PD  Y7, Y8, Y6
+	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y6, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -4455,10 +4784,14 @@ by1:
 	VFMADD213PD  Y8, Y6, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y6, Y10
 	VMULPD       Y6, Y6, Y8
 	VFMADD231PD  Y10, Y8, Y6
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y6, Y8, Y8
@@ -4469,7 +4802,7 @@ by1:
 	VADDPD       Y7, Y9, Y9
 	VMOVUPD      (DX)(R9*8), Y10
 	VMOVUPD      (DI)(R9*8), Y6
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y5
 	VCMPPD       $0x00, Y0, Y6, Y8
 	VBLENDVPD    Y8, Y5, Y7, Y8
 	VADDPD       Y8, Y10, Y8
@@ -4494,18 +4827,14 @@ after1:
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y6, Y3, Y5
 	VSUBPD       Y4, Y5, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+40(SB), Y8
-	VFMADD231PD  Y7, Y8, Y6
 	VBROADCASTSD constants<>+48(SB), Y8
-	VBROADCASTSD constants<>+56(SB), Y9
+	VFMADD231PD  Y7, Y8, Y6
+	VBROADCASTSD constants<>+56(SB), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+64(SB), Y8
-	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD213PD  Y9, Y6, Y10
 	VBROADCASTSD constants<>+80(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
 	VBROADCASTSD constants<>+88(SB), Y9
@@ -4518,10 +4847,14 @@ after1:
 	VFMADD213PD  Y8, Y6, Y10
 	VBROADCASTSD constants<>+120(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y10
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y6, Y10
 	VMULPD       Y6, Y6, Y8
 	VFMADD231PD  Y10, Y8, Y6
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y6, Y8, Y8
@@ -4532,7 +4865,7 @@ after1:
 	VADDPD       Y7, Y9, Y9
 	VMASKMOVPD   (DX)(R9*8), Y15, Y10
 	VMASKMOVPD   (DI)(R9*8), Y15, Y6
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y5
 	VCMPPD       $0x00, Y0, Y6, Y8
 	VBLENDVPD    Y8, Y5, Y7, Y8
 	VADDPD       Y8, Y10, Y8
@@ -4554,7 +4887,7 @@ TEXT ·classResidualsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         y+32(FP), SI
 	MOVQ         w+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+344(SB), Y1
+	VBROADCASTSD constants<>+0(SB), Y1
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -4646,11 +4979,11 @@ TEXT ·addRivalsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+0(SB), Y1
-	VBROADCASTSD constants<>+8(SB), Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+24(SB), Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
+	VBROADCASTSD constants<>+48(SB), Y5
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -4667,16 +5000,12 @@ by1:
 	VFMADD231PD  Y9, Y3, Y10
 	VSUBPD       Y4, Y10, Y11
 	VFMADD231PD  Y11, Y5, Y9
-	VBROADCASTSD constants<>+40(SB), Y12
+	VBROADCASTSD constants<>+56(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+48(SB), Y12
-	VBROADCASTSD constants<>+56(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+64(SB), Y12
-	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+72(SB), Y13
-	VFMADD213PD  Y13, Y9, Y14
 	VBROADCASTSD constants<>+80(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+88(SB), Y13
@@ -4689,23 +5018,27 @@ by1:
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+120(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
+	VBROADCASTSD constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y9, Y14
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y14
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VFMADD231PD  Y9, Y12, Y12
 	VPSUBQ       Y11, Y10, Y11
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+8(SB), Y13
 	VCMPPD       $0x00, Y8, Y7, Y14
 	VBLENDVPD    Y14, Y13, Y11, Y14
 	VADDPD       Y14, Y6, Y14
 	VMOVUPD      (CX)(R9*8), Y9
-	VBROADCASTSD constants<>+144(SB), Y10
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+8(SB), Y12
 	VCMPPD       $0x00, Y8, Y7, Y11
 	VBLENDVPD    Y11, Y10, Y12, Y11
 	VADDPD       Y11, Y9, Y11
@@ -4737,16 +5070,12 @@ after1:
 	VFMADD231PD  Y9, Y3, Y10
 	VSUBPD       Y4, Y10, Y11
 	VFMADD231PD  Y11, Y5, Y9
-	VBROADCASTSD constants<>+40(SB), Y12
+	VBROADCASTSD constants<>+56(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+48(SB), Y12
-	VBROADCASTSD constants<>+56(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+64(SB), Y12
-	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+72(SB), Y13
-	VFMADD213PD  Y13, Y9, Y14
 	VBROADCASTSD constants<>+80(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+88(SB), Y13
@@ -4759,23 +5088,27 @@ after1:
 	VFMADD213PD  Y12, Y9, Y14
 	VBROADCASTSD constants<>+120(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
+	VBROADCASTSD constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y9, Y14
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y14
+	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VFMADD231PD  Y9, Y12, Y12
 	VPSUBQ       Y11, Y10, Y11
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+8(SB), Y13
 	VCMPPD       $0x00, Y8, Y7, Y14
 	VBLENDVPD    Y14, Y13, Y11, Y14
 	VADDPD       Y14, Y6, Y14
 	VMASKMOVPD   (CX)(R9*8), Y15, Y9
-	VBROADCASTSD constants<>+144(SB), Y10
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+8(SB), Y12
 	VCMPPD       $0x00, Y8, Y7, Y11
 	VBLENDVPD    Y11, Y10, Y12, Y11
 	VADDPD       Y11, Y9, Y11
@@ -4799,9 +5132,9 @@ TEXT ·classLossesAVX2(SB), NOSPLIT, $0-40
 	MOVQ         rivals+8(FP), CX
 	MOVQ         ties+16(FP), DX
 	MOVQ         lag+24(FP), BX
-	VBROADCASTSD constants<>+144(SB), Y0
-	VBROADCASTSD constants<>+184(SB), Y1
-	VBROADCASTSD constants<>+192(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y0
+	VBROADCASTSD constants<>+192(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y2
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -4824,10 +5157,10 @@ by2:
 	VPSRLQ       $0x34, Y4, Y4
 	VORPD        Y2, Y3, Y7
 	VORPD        Y2, Y4, Y8
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VSUBPD       Y9, Y7, Y7
 	VSUBPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+224(SB), Y9
 	VPSUBQ       Y3, Y9, Y3
 	VPSUBQ       Y4, Y9, Y4
 	VPSLLQ       $0x34, Y3, Y3
@@ -4836,46 +5169,46 @@ by2:
 	VSUBPD       Y0, Y4, Y10
 	VFMADD231PD  Y5, Y3, Y9
 	VFMADD231PD  Y6, Y4, Y10
-	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y5
 	VADDPD       Y5, Y9, Y3
 	VADDPD       Y5, Y10, Y6
 	VDIVPD       Y3, Y9, Y3
 	VDIVPD       Y6, Y10, Y6
 	VMULPD       Y3, Y3, Y4
 	VMULPD       Y6, Y6, Y5
-	VBROADCASTSD constants<>+240(SB), Y11
-	VBROADCASTSD constants<>+248(SB), Y12
+	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+256(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y4, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+256(SB), Y11
+	VBROADCASTSD constants<>+264(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+264(SB), Y12
+	VBROADCASTSD constants<>+272(SB), Y12
 	VFMADD213PD  Y12, Y4, Y13
 	VFMADD213PD  Y12, Y5, Y14
-	VBROADCASTSD constants<>+272(SB), Y11
+	VBROADCASTSD constants<>+280(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+280(SB), Y12
+	VBROADCASTSD constants<>+288(SB), Y12
 	VFMADD213PD  Y12, Y4, Y13
 	VFMADD213PD  Y12, Y5, Y14
-	VBROADCASTSD constants<>+288(SB), Y11
+	VBROADCASTSD constants<>+296(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
 	VMULPD       Y4, Y13, Y4
 	VMULPD       Y5, Y14, Y5
 	VSUBPD       Y9, Y4, Y4
 	VSUBPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+296(SB), Y12
+	VBROADCASTSD constants<>+304(SB), Y12
 	VMULPD       Y12, Y7, Y11
 	VMULPD       Y12, Y8, Y13
 	VFMADD231PD  Y4, Y3, Y11
 	VFMADD231PD  Y5, Y6, Y13
 	VADDPD       Y9, Y11, Y9
 	VADDPD       Y10, Y13, Y10
-	VBROADCASTSD constants<>+304(SB), Y14
+	VBROADCASTSD constants<>+312(SB), Y14
 	VFMADD231PD  Y7, Y14, Y9
 	VFMADD231PD  Y8, Y14, Y10
 	VMOVUPD      (BX)(DI*8), Y12
@@ -4900,38 +5233,38 @@ by1:
 	VPADDQ       Y1, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+224(SB), Y6
 	VPSUBQ       Y3, Y6, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VSUBPD       Y0, Y3, Y6
 	VFMADD231PD  Y4, Y3, Y6
-	VBROADCASTSD constants<>+232(SB), Y4
+	VBROADCASTSD constants<>+240(SB), Y4
 	VADDPD       Y4, Y6, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+240(SB), Y7
-	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+256(SB), Y7
+	VBROADCASTSD constants<>+264(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+264(SB), Y8
+	VBROADCASTSD constants<>+272(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+280(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+280(SB), Y8
+	VBROADCASTSD constants<>+288(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+288(SB), Y7
+	VBROADCASTSD constants<>+296(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
 	VMULPD       Y4, Y9, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y8
 	VMULPD       Y8, Y5, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+304(SB), Y9
+	VBROADCASTSD constants<>+312(SB), Y9
 	VFMADD231PD  Y5, Y9, Y6
 	VMOVUPD      (BX)(DI*8), Y8
 	VADDPD       Y8, Y6, Y8
@@ -4954,38 +5287,38 @@ after1:
 	VPADDQ       Y1, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+224(SB), Y6
 	VPSUBQ       Y3, Y6, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VSUBPD       Y0, Y3, Y6
 	VFMADD231PD  Y4, Y3, Y6
-	VBROADCASTSD constants<>+232(SB), Y4
+	VBROADCASTSD constants<>+240(SB), Y4
 	VADDPD       Y4, Y6, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+240(SB), Y7
-	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+256(SB), Y7
+	VBROADCASTSD constants<>+264(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+264(SB), Y8
+	VBROADCASTSD constants<>+272(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+280(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+280(SB), Y8
+	VBROADCASTSD constants<>+288(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+288(SB), Y7
+	VBROADCASTSD constants<>+296(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
 	VMULPD       Y4, Y9, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+296(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y8
 	VMULPD       Y8, Y5, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+304(SB), Y9
+	VBROADCASTSD constants<>+312(SB), Y9
 	VFMADD231PD  Y5, Y9, Y6
 	VMASKMOVPD   (BX)(DI*8), Y15, Y8
 	VADDPD       Y8, Y6, Y8
@@ -5661,6 +5994,154 @@ rows:
 	VZEROUPPER
 	RET
 
+// func dotShortsAVX512(out *float32, r *float32, cells *int16, starts *int, count int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dotShortsAVX512(SB), NOSPLIT, $0-48
+	MOVQ out+0(FP), AX
+	MOVQ r+8(FP), CX
+	MOVQ cells+16(FP), DX
+	MOVQ starts+24(FP), BX
+	MOVQ count+32(FP), SI
+	MOVQ n+40(FP), DI
+
+columns:
+	MOVQ   (BX), R9
+	LEAQ   (DX)(R9*2), R9
+	MOVQ   8(BX), R10
+	LEAQ   (DX)(R10*2), R10
+	MOVQ   16(BX), R11
+	LEAQ   (DX)(R11*2), R11
+	MOVQ   24(BX), R12
+	LEAQ   (DX)(R12*2), R12
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	XORQ   R8, R8
+
+rows:
+	VMOVUPS       (CX)(R8*4), Z12
+	VPMOVSXWD     (R9)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z0
+	VPMOVSXWD     (R10)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z1
+	VPMOVSXWD     (R11)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z2
+	VPMOVSXWD     (R12)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z3
+	VMOVUPS       64(CX)(R8*4), Z12
+	VPMOVSXWD     32(R9)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z4
+	VPMOVSXWD     32(R10)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z5
+	VPMOVSXWD     32(R11)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z6
+	VPMOVSXWD     32(R12)(R8*2), Z13
+	VCVTDQ2PS     Z13, Z13
+	VFMADD231PS   Z12, Z13, Z7
+	ADDQ          $0x20, R8
+	CMPQ          R8, DI
+	JL            rows
+	VADDPS        Z4, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPS        Y8, Y0, Y0
+	VADDPS        Z5, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y8
+	VADDPS        Y8, Y1, Y1
+	VADDPS        Z6, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPS        Y8, Y2, Y2
+	VADDPS        Z7, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPS        Y8, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VMOVUPS       X0, (AX)
+	ADDQ          $0x10, AX
+	ADDQ          $0x20, BX
+	SUBQ          $0x04, SI
+	JG            columns
+	VZEROUPPER
+	RET
+
+// func axpyShortsAVX512(y *float32, a *float32, cells *int16, starts *int, count int, n int)
+// Requires: AVX, AVX512F
+TEXT ·axpyShortsAVX512(SB), NOSPLIT, $0-48
+	MOVQ y+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ cells+16(FP), DX
+	MOVQ starts+24(FP), BX
+	MOVQ count+32(FP), SI
+	MOVQ n+40(FP), DI
+
+columns:
+	MOVQ         (BX), R9
+	LEAQ         (DX)(R9*2), R9
+	MOVQ         8(BX), R10
+	LEAQ         (DX)(R10*2), R10
+	MOVQ         16(BX), R11
+	LEAQ         (DX)(R11*2), R11
+	MOVQ         24(BX), R12
+	LEAQ         (DX)(R12*2), R12
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS 4(CX), Z1
+	VBROADCASTSS 8(CX), Z2
+	VBROADCASTSS 12(CX), Z3
+	XORQ         R8, R8
+
+rows:
+	VMOVUPS     (AX)(R8*4), Z12
+	VPMOVSXWD   (R9)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z0, Z13, Z12
+	VPMOVSXWD   (R10)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z1, Z13, Z12
+	VPMOVSXWD   (R11)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z2, Z13, Z12
+	VPMOVSXWD   (R12)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z3, Z13, Z12
+	VMOVUPS     Z12, (AX)(R8*4)
+	VMOVUPS     64(AX)(R8*4), Z12
+	VPMOVSXWD   32(R9)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z0, Z13, Z12
+	VPMOVSXWD   32(R10)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z1, Z13, Z12
+	VPMOVSXWD   32(R11)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z2, Z13, Z12
+	VPMOVSXWD   32(R12)(R8*2), Z13
+	VCVTDQ2PS   Z13, Z13
+	VFMADD231PS Z3, Z13, Z12
+	VMOVUPS     Z12, 64(AX)(R8*4)
+	ADDQ        $0x20, R8
+	CMPQ        R8, DI
+	JL          rows
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, BX
+	SUBQ        $0x04, SI
+	JG          columns
+	VZEROUPPER
+	RET
+
 // func narrowAVX512(dst *float32, x *float64, scale float64, n int)
 // Requires: AVX, AVX512F, BMI2, SSE2
 TEXT ·narrowAVX512(SB), NOSPLIT, $0-32
@@ -5870,6 +6351,39 @@ chunk0:
 	ADDQ          $0x08, SI
 	CMPQ          SI, BX
 	JL            band
+	VZEROUPPER
+	RET
+
+// func addBandAVX512(y *[16]float32, cells *float32, v *float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addBandAVX512(SB), NOSPLIT, $0-32
+	MOVQ   y+0(FP), AX
+	MOVQ   cells+8(FP), CX
+	MOVQ   v+16(FP), DX
+	MOVQ   n+24(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+next:
+	VBROADCASTSS (DX), Z8
+	VFMADD231PS  (CX), Z8, Z0
+	VBROADCASTSS 4(DX), Z8
+	VFMADD231PS  64(CX), Z8, Z1
+	VBROADCASTSS 8(DX), Z8
+	VFMADD231PS  128(CX), Z8, Z2
+	VBROADCASTSS 12(DX), Z8
+	VFMADD231PS  192(CX), Z8, Z3
+	ADDQ         $0x00000100, CX
+	ADDQ         $0x10, DX
+	SUBQ         $0x04, BX
+	JG           next
+	VADDPS       Z1, Z0, Z0
+	VADDPS       Z3, Z2, Z2
+	VADDPS       Z2, Z0, Z0
+	VADDPS       (AX), Z0, Z0
+	VMOVUPS      Z0, (AX)
 	VZEROUPPER
 	RET
 
@@ -6870,6 +7384,173 @@ swept:
 	VZEROUPPER
 	RET
 
+// func addToMagnitudesAVX512(dst *float64, x *float64, y *float64, a float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·addToMagnitudesAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VBROADCASTSD a+24(FP), Z0
+	VBROADCASTSD constants<>+0(SB), Z1
+	MOVQ         n+32(FP), BX
+	XORQ         SI, SI
+
+by4:
+	CMPQ        BX, $0x00000020
+	JL          after4
+	VMOVUPD     (DX)(SI*8), Z2
+	VMOVUPD     64(DX)(SI*8), Z3
+	VMOVUPD     128(DX)(SI*8), Z4
+	VMOVUPD     192(DX)(SI*8), Z5
+	VMOVUPD     (CX)(SI*8), Z6
+	VMOVUPD     64(CX)(SI*8), Z7
+	VMOVUPD     128(CX)(SI*8), Z8
+	VMOVUPD     192(CX)(SI*8), Z9
+	VORPD       Z1, Z6, Z6
+	VORPD       Z1, Z7, Z7
+	VORPD       Z1, Z8, Z8
+	VORPD       Z1, Z9, Z9
+	VXORPD      Z1, Z6, Z6
+	VXORPD      Z1, Z7, Z7
+	VXORPD      Z1, Z8, Z8
+	VXORPD      Z1, Z9, Z9
+	VFMADD231PD Z2, Z0, Z6
+	VFMADD231PD Z3, Z0, Z7
+	VFMADD231PD Z4, Z0, Z8
+	VFMADD231PD Z5, Z0, Z9
+	VMOVUPD     Z6, (AX)(SI*8)
+	VMOVUPD     Z7, 64(AX)(SI*8)
+	VMOVUPD     Z8, 128(AX)(SI*8)
+	VMOVUPD     Z9, 192(AX)(SI*8)
+	ADDQ        $0x00000020, SI
+	SUBQ        $0x00000020, BX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        BX, $0x00000008
+	JL          after1
+	VMOVUPD     (DX)(SI*8), Z2
+	VMOVUPD     (CX)(SI*8), Z3
+	VORPD       Z1, Z3, Z3
+	VXORPD      Z1, Z3, Z3
+	VFMADD231PD Z2, Z0, Z3
+	VMOVUPD     Z3, (AX)(SI*8)
+	ADDQ        $0x00000008, SI
+	SUBQ        $0x00000008, BX
+	JMP         by1
+
+after1:
+	TESTQ       BX, BX
+	JZ          swept
+	MOVQ        $0x000000ff, DI
+	BZHIQ       BX, DI, DI
+	KMOVW       DI, K1
+	VMOVUPD.Z   (DX)(SI*8), K1, Z2
+	VMOVUPD.Z   (CX)(SI*8), K1, Z3
+	VORPD       Z1, Z3, Z3
+	VXORPD      Z1, Z3, Z3
+	VFMADD231PD Z2, Z0, Z3
+	VMOVUPD     Z3, K1, (AX)(SI*8)
+
+swept:
+	VZEROUPPER
+	RET
+
+// func dotMagnitudesAVX512(x *float64, y *float64, n int) (total float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dotMagnitudesAVX512(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z5
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+by4:
+	CMPQ        DX, $0x00000020
+	JL          after4
+	VMOVUPD     (AX)(BX*8), Z6
+	VMOVUPD     64(AX)(BX*8), Z7
+	VMOVUPD     128(AX)(BX*8), Z8
+	VMOVUPD     192(AX)(BX*8), Z9
+	VORPD       Z4, Z6, Z10
+	VORPD       Z4, Z7, Z11
+	VORPD       Z4, Z8, Z12
+	VORPD       Z4, Z9, Z13
+	VXORPD      Z4, Z10, Z10
+	VXORPD      Z4, Z11, Z11
+	VXORPD      Z4, Z12, Z12
+	VXORPD      Z4, Z13, Z13
+	VMOVUPD     (CX)(BX*8), Z14
+	VMOVUPD     64(CX)(BX*8), Z15
+	VMOVUPD     128(CX)(BX*8), Z16
+	VMOVUPD     192(CX)(BX*8), Z17
+	VCMPPD      $0x00, Z5, Z6, K2
+	VBLENDMPD   Z5, Z14, K2, Z18
+	VCMPPD      $0x00, Z5, Z7, K2
+	VBLENDMPD   Z5, Z15, K2, Z6
+	VCMPPD      $0x00, Z5, Z8, K2
+	VBLENDMPD   Z5, Z16, K2, Z14
+	VCMPPD      $0x00, Z5, Z9, K2
+	VBLENDMPD   Z5, Z17, K2, Z7
+	VFMADD231PD Z10, Z18, Z0
+	VFMADD231PD Z11, Z6, Z1
+	VFMADD231PD Z12, Z14, Z2
+	VFMADD231PD Z13, Z7, Z3
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x00000020, DX
+	JMP         by4
+
+after4:
+by1:
+	CMPQ        DX, $0x00000008
+	JL          after1
+	VMOVUPD     (AX)(BX*8), Z6
+	VORPD       Z4, Z6, Z7
+	VXORPD      Z4, Z7, Z7
+	VMOVUPD     (CX)(BX*8), Z8
+	VCMPPD      $0x00, Z5, Z6, K2
+	VBLENDMPD   Z5, Z8, K2, Z9
+	VFMADD231PD Z7, Z9, Z0
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x00000008, DX
+	JMP         by1
+
+after1:
+	TESTQ       DX, DX
+	JZ          swept
+	MOVQ        $0x000000ff, SI
+	BZHIQ       DX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z6
+	VORPD       Z4, Z6, Z7
+	VXORPD      Z4, Z7, Z7
+	VMOVAPD.Z   Z7, K1, Z7
+	VMOVUPD.Z   (CX)(BX*8), K1, Z8
+	VCMPPD      $0x00, Z5, Z6, K2
+	VBLENDMPD   Z5, Z8, K2, Z9
+	VMOVAPD.Z   Z9, K1, Z9
+	VFMADD231PD Z7, Z9, Z0
+
+swept:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y14
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X14
+	VADDPD        X14, X0, X0
+	VUNPCKHPD     X0, X0, X14
+	VADDPD        X14, X0, X0
+	VMOVSD        X0, total+24(FP)
+	VZEROUPPER
+	RET
+
 // func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·standardizeAVX512(SB), NOSPLIT, $0-48
@@ -6948,18 +7629,18 @@ swept:
 TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z2
-	VBROADCASTSD constants<>+24(SB), Z3
-	VBROADCASTSD constants<>+32(SB), Z4
-	VBROADCASTSD constants<>+40(SB), Z5
-	VBROADCASTSD constants<>+48(SB), Z6
-	VBROADCASTSD constants<>+56(SB), Z7
-	VBROADCASTSD constants<>+64(SB), Z8
-	VBROADCASTSD constants<>+72(SB), Z9
-	VBROADCASTSD constants<>+80(SB), Z10
-	VBROADCASTSD constants<>+88(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z0
+	VBROADCASTSD constants<>+24(SB), Z1
+	VBROADCASTSD constants<>+32(SB), Z2
+	VBROADCASTSD constants<>+40(SB), Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VBROADCASTSD constants<>+56(SB), Z5
+	VBROADCASTSD constants<>+64(SB), Z6
+	VBROADCASTSD constants<>+72(SB), Z7
+	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+88(SB), Z9
+	VBROADCASTSD constants<>+96(SB), Z10
+	VBROADCASTSD constants<>+104(SB), Z11
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -7022,22 +7703,22 @@ by4:
 	VFMADD213PD  Z11, Z13, Z25
 	VFMADD213PD  Z11, Z14, Z26
 	VFMADD213PD  Z11, Z15, Z27
-	VBROADCASTSD constants<>+96(SB), Z28
-	VFMADD213PD  Z28, Z12, Z24
-	VFMADD213PD  Z28, Z13, Z25
-	VFMADD213PD  Z28, Z14, Z26
-	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+104(SB), Z28
-	VFMADD213PD  Z28, Z12, Z24
-	VFMADD213PD  Z28, Z13, Z25
-	VFMADD213PD  Z28, Z14, Z26
-	VFMADD213PD  Z28, Z15, Z27
 	VBROADCASTSD constants<>+112(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
 	VBROADCASTSD constants<>+120(SB), Z28
+	VFMADD213PD  Z28, Z12, Z24
+	VFMADD213PD  Z28, Z13, Z25
+	VFMADD213PD  Z28, Z14, Z26
+	VFMADD213PD  Z28, Z15, Z27
+	VBROADCASTSD constants<>+128(SB), Z28
+	VFMADD213PD  Z28, Z12, Z24
+	VFMADD213PD  Z28, Z13, Z25
+	VFMADD213PD  Z28, Z14, Z26
+	VFMADD213PD  Z28, Z15, Z27
+	VBROADCASTSD constants<>+136(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
@@ -7050,8 +7731,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z13
 	VFMADD231PD  Z26, Z30, Z14
 	VFMADD231PD  Z27, Z31, Z15
-	VBROADCASTSD constants<>+128(SB), Z24
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+144(SB), Z24
+	VBROADCASTSD constants<>+152(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -7102,18 +7783,18 @@ by1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+104(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -7145,18 +7826,18 @@ after1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+104(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -7174,10 +7855,10 @@ swept:
 TEXT ·expm1AVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z2
-	VBROADCASTSD constants<>+24(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z0
+	VBROADCASTSD constants<>+24(SB), Z1
+	VBROADCASTSD constants<>+32(SB), Z2
+	VBROADCASTSD constants<>+40(SB), Z3
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -7208,8 +7889,8 @@ by4:
 	VSUBPD       Z3, Z13, Z17
 	VSUBPD       Z3, Z14, Z18
 	VSUBPD       Z3, Z15, Z19
-	VBROADCASTSD constants<>+128(SB), Z20
-	VBROADCASTSD constants<>+136(SB), Z21
+	VBROADCASTSD constants<>+144(SB), Z20
+	VBROADCASTSD constants<>+152(SB), Z21
 	VMOVAPD      Z21, Z22
 	VFMADD231PD  Z16, Z20, Z22
 	VMOVAPD      Z21, Z23
@@ -7234,18 +7915,18 @@ by4:
 	VMULPD       Z23, Z21, Z13
 	VMULPD       Z24, Z26, Z14
 	VMULPD       Z25, Z27, Z15
-	VBROADCASTSD constants<>+32(SB), Z28
+	VBROADCASTSD constants<>+48(SB), Z28
 	VFMADD231PD  Z16, Z28, Z8
 	VFMADD231PD  Z17, Z28, Z9
 	VFMADD231PD  Z18, Z28, Z10
 	VFMADD231PD  Z19, Z28, Z11
-	VBROADCASTSD constants<>+40(SB), Z28
+	VBROADCASTSD constants<>+56(SB), Z28
 	VFMADD231PD  Z16, Z28, Z8
 	VFMADD231PD  Z17, Z28, Z9
 	VFMADD231PD  Z18, Z28, Z10
 	VFMADD231PD  Z19, Z28, Z11
-	VBROADCASTSD constants<>+48(SB), Z16
-	VBROADCASTSD constants<>+56(SB), Z17
+	VBROADCASTSD constants<>+64(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z16, Z8, Z18
 	VMOVAPD      Z17, Z19
@@ -7254,16 +7935,6 @@ by4:
 	VFMADD231PD  Z16, Z10, Z28
 	VMOVAPD      Z17, Z29
 	VFMADD231PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+64(SB), Z16
-	VFMADD213PD  Z16, Z8, Z18
-	VFMADD213PD  Z16, Z9, Z19
-	VFMADD213PD  Z16, Z10, Z28
-	VFMADD213PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+72(SB), Z17
-	VFMADD213PD  Z17, Z8, Z18
-	VFMADD213PD  Z17, Z9, Z19
-	VFMADD213PD  Z17, Z10, Z28
-	VFMADD213PD  Z17, Z11, Z29
 	VBROADCASTSD constants<>+80(SB), Z16
 	VFMADD213PD  Z16, Z8, Z18
 	VFMADD213PD  Z16, Z9, Z19
@@ -7294,6 +7965,16 @@ by4:
 	VFMADD213PD  Z17, Z9, Z19
 	VFMADD213PD  Z17, Z10, Z28
 	VFMADD213PD  Z17, Z11, Z29
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z8, Z18
+	VFMADD213PD  Z16, Z9, Z19
+	VFMADD213PD  Z16, Z10, Z28
+	VFMADD213PD  Z16, Z11, Z29
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z8, Z18
+	VFMADD213PD  Z17, Z9, Z19
+	VFMADD213PD  Z17, Z10, Z28
+	VFMADD213PD  Z17, Z11, Z29
 	VMULPD       Z8, Z8, Z16
 	VMULPD       Z9, Z9, Z17
 	VMULPD       Z10, Z10, Z30
@@ -7310,7 +7991,7 @@ by4:
 	VMULPD       Z23, Z21, Z23
 	VMULPD       Z24, Z26, Z24
 	VMULPD       Z25, Z27, Z25
-	VBROADCASTSD constants<>+144(SB), Z18
+	VBROADCASTSD constants<>+160(SB), Z18
 	VSUBPD       Z18, Z12, Z16
 	VSUBPD       Z18, Z13, Z19
 	VSUBPD       Z18, Z14, Z17
@@ -7319,7 +8000,7 @@ by4:
 	VFMADD231PD  Z9, Z13, Z19
 	VFMADD231PD  Z10, Z14, Z17
 	VFMADD231PD  Z11, Z15, Z28
-	VBROADCASTSD constants<>+152(SB), Z30
+	VBROADCASTSD constants<>+168(SB), Z30
 	VCMPPD       $0x11, Z12, Z30, K2
 	VBLENDMPD    Z22, Z16, K2, Z29
 	VCMPPD       $0x11, Z13, Z30, K2
@@ -7328,7 +8009,7 @@ by4:
 	VBLENDMPD    Z24, Z17, K2, Z20
 	VCMPPD       $0x11, Z15, Z30, K2
 	VBLENDMPD    Z25, Z28, K2, Z21
-	VBROADCASTSD constants<>+160(SB), Z26
+	VBROADCASTSD constants<>+8(SB), Z26
 	VCMPPD       $0x00, Z26, Z4, K2
 	VBLENDMPD    Z4, Z29, K2, Z27
 	VCMPPD       $0x00, Z26, Z5, K2
@@ -7355,26 +8036,22 @@ by1:
 	VMOVAPD      Z3, Z6
 	VFMADD231PD  Z5, Z2, Z6
 	VSUBPD       Z3, Z6, Z7
-	VBROADCASTSD constants<>+128(SB), Z8
-	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z8
+	VBROADCASTSD constants<>+152(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z7, Z8, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VPSUBQ       Z10, Z6, Z10
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z9
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+48(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+48(SB), Z7
 	VBROADCASTSD constants<>+56(SB), Z6
+	VFMADD231PD  Z7, Z6, Z5
+	VBROADCASTSD constants<>+64(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z6
 	VMOVAPD      Z6, Z11
 	VFMADD231PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+64(SB), Z7
-	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+72(SB), Z6
-	VFMADD213PD  Z6, Z5, Z11
 	VBROADCASTSD constants<>+80(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
 	VBROADCASTSD constants<>+88(SB), Z6
@@ -7387,17 +8064,21 @@ by1:
 	VFMADD213PD  Z7, Z5, Z11
 	VBROADCASTSD constants<>+120(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
+	VBROADCASTSD constants<>+128(SB), Z7
+	VFMADD213PD  Z7, Z5, Z11
+	VBROADCASTSD constants<>+136(SB), Z6
+	VFMADD213PD  Z6, Z5, Z11
 	VMULPD       Z5, Z5, Z7
 	VFMADD231PD  Z11, Z7, Z5
 	VFMADD231PD  Z5, Z8, Z8
 	VMULPD       Z10, Z8, Z10
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+160(SB), Z6
 	VSUBPD       Z6, Z9, Z11
 	VFMADD231PD  Z5, Z9, Z11
-	VBROADCASTSD constants<>+152(SB), Z7
+	VBROADCASTSD constants<>+168(SB), Z7
 	VCMPPD       $0x11, Z9, Z7, K2
 	VBLENDMPD    Z10, Z11, K2, Z8
-	VBROADCASTSD constants<>+160(SB), Z6
+	VBROADCASTSD constants<>+8(SB), Z6
 	VCMPPD       $0x00, Z6, Z4, K2
 	VBLENDMPD    Z4, Z8, K2, Z5
 	VMOVUPD      Z5, (AX)(BX*8)
@@ -7417,26 +8098,22 @@ after1:
 	VMOVAPD      Z3, Z6
 	VFMADD231PD  Z5, Z2, Z6
 	VSUBPD       Z3, Z6, Z7
-	VBROADCASTSD constants<>+128(SB), Z8
-	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z8
+	VBROADCASTSD constants<>+152(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z7, Z8, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VPSUBQ       Z10, Z6, Z10
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z9
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+48(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+48(SB), Z7
 	VBROADCASTSD constants<>+56(SB), Z6
+	VFMADD231PD  Z7, Z6, Z5
+	VBROADCASTSD constants<>+64(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z6
 	VMOVAPD      Z6, Z11
 	VFMADD231PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+64(SB), Z7
-	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+72(SB), Z6
-	VFMADD213PD  Z6, Z5, Z11
 	VBROADCASTSD constants<>+80(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
 	VBROADCASTSD constants<>+88(SB), Z6
@@ -7449,17 +8126,21 @@ after1:
 	VFMADD213PD  Z7, Z5, Z11
 	VBROADCASTSD constants<>+120(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
+	VBROADCASTSD constants<>+128(SB), Z7
+	VFMADD213PD  Z7, Z5, Z11
+	VBROADCASTSD constants<>+136(SB), Z6
+	VFMADD213PD  Z6, Z5, Z11
 	VMULPD       Z5, Z5, Z7
 	VFMADD231PD  Z11, Z7, Z5
 	VFMADD231PD  Z5, Z8, Z8
 	VMULPD       Z10, Z8, Z10
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+160(SB), Z6
 	VSUBPD       Z6, Z9, Z11
 	VFMADD231PD  Z5, Z9, Z11
-	VBROADCASTSD constants<>+152(SB), Z7
+	VBROADCASTSD constants<>+168(SB), Z7
 	VCMPPD       $0x11, Z9, Z7, K2
 	VBLENDMPD    Z10, Z11, K2, Z8
-	VBROADCASTSD constants<>+160(SB), Z6
+	VBROADCASTSD constants<>+8(SB), Z6
 	VCMPPD       $0x00, Z6, Z4, K2
 	VBLENDMPD    Z4, Z8, K2, Z5
 	VMOVUPD      Z5, K1, (AX)(BX*8)
@@ -7473,12 +8154,12 @@ swept:
 TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+144(SB), Z0
-	VBROADCASTSD constants<>+168(SB), Z1
-	VBROADCASTSD constants<>+176(SB), Z2
-	VBROADCASTSD constants<>+184(SB), Z3
-	VBROADCASTSD constants<>+192(SB), Z4
-	VBROADCASTSD constants<>+136(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z0
+	VBROADCASTSD constants<>+176(SB), Z1
+	VBROADCASTSD constants<>+184(SB), Z2
+	VBROADCASTSD constants<>+192(SB), Z3
+	VBROADCASTSD constants<>+200(SB), Z4
+	VBROADCASTSD constants<>+152(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -7517,8 +8198,8 @@ by4:
 	VSUBPD       Z5, Z19, Z19
 	VSUBPD       Z5, Z20, Z20
 	VSUBPD       Z5, Z21, Z21
-	VBROADCASTSD constants<>+200(SB), Z22
-	VBROADCASTSD constants<>+208(SB), Z23
+	VBROADCASTSD constants<>+208(SB), Z22
+	VBROADCASTSD constants<>+216(SB), Z23
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z22, Z23, K2, Z24
 	VCMPPD       $0x11, Z0, Z7, K2
@@ -7531,7 +8212,7 @@ by4:
 	VADDPD       Z25, Z19, Z25
 	VADDPD       Z26, Z20, Z26
 	VADDPD       Z27, Z21, Z27
-	VBROADCASTSD constants<>+216(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VPSUBQ       Z14, Z22, Z14
 	VPSUBQ       Z15, Z22, Z15
 	VPSUBQ       Z16, Z22, Z16
@@ -7540,12 +8221,12 @@ by4:
 	VPSLLQ       $0x34, Z15, Z15
 	VPSLLQ       $0x34, Z16, Z16
 	VPSLLQ       $0x34, Z17, Z17
-	VBROADCASTSD constants<>+224(SB), Z23
+	VBROADCASTSD constants<>+232(SB), Z23
 	VFMADD213PD  Z23, Z10, Z14
 	VFMADD213PD  Z23, Z11, Z15
 	VFMADD213PD  Z23, Z12, Z16
 	VFMADD213PD  Z23, Z13, Z17
-	VBROADCASTSD constants<>+232(SB), Z18
+	VBROADCASTSD constants<>+240(SB), Z18
 	VADDPD       Z18, Z14, Z19
 	VADDPD       Z18, Z15, Z20
 	VADDPD       Z18, Z16, Z21
@@ -7558,8 +8239,8 @@ by4:
 	VMULPD       Z20, Z20, Z11
 	VMULPD       Z21, Z21, Z12
 	VMULPD       Z22, Z22, Z13
-	VBROADCASTSD constants<>+240(SB), Z23
-	VBROADCASTSD constants<>+248(SB), Z18
+	VBROADCASTSD constants<>+248(SB), Z23
+	VBROADCASTSD constants<>+256(SB), Z18
 	VMOVAPD      Z18, Z28
 	VFMADD231PD  Z23, Z10, Z28
 	VMOVAPD      Z18, Z29
@@ -7568,27 +8249,27 @@ by4:
 	VFMADD231PD  Z23, Z12, Z30
 	VMOVAPD      Z18, Z31
 	VFMADD231PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+256(SB), Z23
+	VBROADCASTSD constants<>+264(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
 	VFMADD213PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+264(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z18
 	VFMADD213PD  Z18, Z10, Z28
 	VFMADD213PD  Z18, Z11, Z29
 	VFMADD213PD  Z18, Z12, Z30
 	VFMADD213PD  Z18, Z13, Z31
-	VBROADCASTSD constants<>+272(SB), Z23
+	VBROADCASTSD constants<>+280(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
 	VFMADD213PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+280(SB), Z18
+	VBROADCASTSD constants<>+288(SB), Z18
 	VFMADD213PD  Z18, Z10, Z28
 	VFMADD213PD  Z18, Z11, Z29
 	VFMADD213PD  Z18, Z12, Z30
 	VFMADD213PD  Z18, Z13, Z31
-	VBROADCASTSD constants<>+288(SB), Z23
+	VBROADCASTSD constants<>+296(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
@@ -7601,7 +8282,7 @@ by4:
 	VSUBPD       Z15, Z11, Z11
 	VSUBPD       Z16, Z12, Z12
 	VSUBPD       Z17, Z13, Z13
-	VBROADCASTSD constants<>+296(SB), Z18
+	VBROADCASTSD constants<>+304(SB), Z18
 	VMULPD       Z18, Z24, Z23
 	VMULPD       Z18, Z25, Z28
 	VMULPD       Z18, Z26, Z29
@@ -7614,12 +8295,12 @@ by4:
 	VADDPD       Z15, Z28, Z15
 	VADDPD       Z16, Z29, Z16
 	VADDPD       Z17, Z30, Z17
-	VBROADCASTSD constants<>+304(SB), Z31
+	VBROADCASTSD constants<>+312(SB), Z31
 	VFMADD231PD  Z24, Z31, Z14
 	VFMADD231PD  Z25, Z31, Z15
 	VFMADD231PD  Z26, Z31, Z16
 	VFMADD231PD  Z27, Z31, Z17
-	VBROADCASTSD constants<>+312(SB), Z18
+	VBROADCASTSD constants<>+320(SB), Z18
 	VCMPPD       $0x00, Z18, Z6, K2
 	VBLENDMPD    Z6, Z14, K2, Z10
 	VCMPPD       $0x00, Z18, Z7, K2
@@ -7628,9 +8309,9 @@ by4:
 	VBLENDMPD    Z8, Z16, K2, Z11
 	VCMPPD       $0x00, Z18, Z9, K2
 	VBLENDMPD    Z9, Z17, K2, Z20
-	VBROADCASTSD constants<>+160(SB), Z12
-	VBROADCASTSD constants<>+320(SB), Z21
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+8(SB), Z12
+	VBROADCASTSD constants<>+328(SB), Z21
+	VBROADCASTSD constants<>+336(SB), Z13
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z21, Z13, K2, Z22
 	VCMPPD       $0x00, Z12, Z7, K2
@@ -7639,7 +8320,7 @@ by4:
 	VBLENDMPD    Z21, Z13, K2, Z28
 	VCMPPD       $0x00, Z12, Z9, K2
 	VBLENDMPD    Z21, Z13, K2, Z29
-	VBROADCASTSD constants<>+160(SB), Z30
+	VBROADCASTSD constants<>+8(SB), Z30
 	VCMPPD       $0x11, Z6, Z30, K2
 	VBLENDMPD    Z10, Z22, K2, Z24
 	VCMPPD       $0x11, Z7, Z30, K2
@@ -7668,51 +8349,51 @@ by1:
 	VPSRLQ       $0x34, Z8, Z8
 	VORPD        Z4, Z8, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+200(SB), Z10
-	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+216(SB), Z11
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+224(SB), Z10
 	VPSUBQ       Z8, Z10, Z8
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constants<>+224(SB), Z11
+	VBROADCASTSD constants<>+232(SB), Z11
 	VFMADD213PD  Z11, Z7, Z8
-	VBROADCASTSD constants<>+232(SB), Z9
+	VBROADCASTSD constants<>+240(SB), Z9
 	VADDPD       Z9, Z8, Z10
 	VDIVPD       Z10, Z8, Z10
 	VMULPD       Z10, Z10, Z7
-	VBROADCASTSD constants<>+240(SB), Z11
-	VBROADCASTSD constants<>+248(SB), Z9
+	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+256(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+256(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+264(SB), Z9
+	VBROADCASTSD constants<>+272(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+272(SB), Z11
+	VBROADCASTSD constants<>+280(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+280(SB), Z9
+	VBROADCASTSD constants<>+288(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+288(SB), Z11
+	VBROADCASTSD constants<>+296(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z8, Z7, Z7
-	VBROADCASTSD constants<>+296(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z9
 	VMULPD       Z9, Z12, Z11
 	VFMADD231PD  Z7, Z10, Z11
 	VADDPD       Z8, Z11, Z8
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z12, Z13, Z8
-	VBROADCASTSD constants<>+312(SB), Z9
+	VBROADCASTSD constants<>+320(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+320(SB), Z11
-	VBROADCASTSD constants<>+328(SB), Z12
+	VBROADCASTSD constants<>+8(SB), Z10
+	VBROADCASTSD constants<>+328(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z12
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z11, Z12, K2, Z13
-	VBROADCASTSD constants<>+160(SB), Z8
+	VBROADCASTSD constants<>+8(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z13, K2, Z9
 	VMOVUPD      Z9, (AX)(BX*8)
@@ -7734,51 +8415,51 @@ after1:
 	VPSRLQ       $0x34, Z8, Z8
 	VORPD        Z4, Z8, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+200(SB), Z10
-	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+216(SB), Z11
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+224(SB), Z10
 	VPSUBQ       Z8, Z10, Z8
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constants<>+224(SB), Z11
+	VBROADCASTSD constants<>+232(SB), Z11
 	VFMADD213PD  Z11, Z7, Z8
-	VBROADCASTSD constants<>+232(SB), Z9
+	VBROADCASTSD constants<>+240(SB), Z9
 	VADDPD       Z9, Z8, Z10
 	VDIVPD       Z10, Z8, Z10
 	VMULPD       Z10, Z10, Z7
-	VBROADCASTSD constants<>+240(SB), Z11
-	VBROADCASTSD constants<>+248(SB), Z9
+	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+256(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+256(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+264(SB), Z9
+	VBROADCASTSD constants<>+272(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+272(SB), Z11
+	VBROADCASTSD constants<>+280(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+280(SB), Z9
+	VBROADCASTSD constants<>+288(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+288(SB), Z11
+	VBROADCASTSD constants<>+296(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z8, Z7, Z7
-	VBROADCASTSD constants<>+296(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z9
 	VMULPD       Z9, Z12, Z11
 	VFMADD231PD  Z7, Z10, Z11
 	VADDPD       Z8, Z11, Z8
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z12, Z13, Z8
-	VBROADCASTSD constants<>+312(SB), Z9
+	VBROADCASTSD constants<>+320(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+320(SB), Z11
-	VBROADCASTSD constants<>+328(SB), Z12
+	VBROADCASTSD constants<>+8(SB), Z10
+	VBROADCASTSD constants<>+328(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z12
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z11, Z12, K2, Z13
-	VBROADCASTSD constants<>+160(SB), Z8
+	VBROADCASTSD constants<>+8(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z13, K2, Z9
 	VMOVUPD      Z9, K1, (AX)(BX*8)
@@ -7792,12 +8473,12 @@ swept:
 TEXT ·log1pAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+176(SB), Z0
-	VBROADCASTSD constants<>+336(SB), Z1
-	VBROADCASTSD constants<>+144(SB), Z2
-	VBROADCASTSD constants<>+184(SB), Z3
-	VBROADCASTSD constants<>+192(SB), Z4
-	VBROADCASTSD constants<>+136(SB), Z5
+	VBROADCASTSD constants<>+184(SB), Z0
+	VBROADCASTSD constants<>+344(SB), Z1
+	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+192(SB), Z3
+	VBROADCASTSD constants<>+200(SB), Z4
+	VBROADCASTSD constants<>+152(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -7840,8 +8521,8 @@ by4:
 	VSUBPD       Z5, Z19, Z19
 	VSUBPD       Z5, Z20, Z20
 	VSUBPD       Z5, Z21, Z21
-	VBROADCASTSD constants<>+208(SB), Z22
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+216(SB), Z22
+	VBROADCASTSD constants<>+8(SB), Z23
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z22, Z23, K2, Z24
 	VCMPPD       $0x11, Z7, Z1, K2
@@ -7854,7 +8535,7 @@ by4:
 	VADDPD       Z25, Z19, Z25
 	VADDPD       Z26, Z20, Z26
 	VADDPD       Z27, Z21, Z27
-	VBROADCASTSD constants<>+216(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VPSUBQ       Z13, Z22, Z13
 	VPSUBQ       Z15, Z22, Z15
 	VPSUBQ       Z16, Z22, Z16
@@ -7871,7 +8552,7 @@ by4:
 	VFMADD231PD  Z10, Z15, Z18
 	VFMADD231PD  Z11, Z16, Z19
 	VFMADD231PD  Z12, Z17, Z20
-	VBROADCASTSD constants<>+232(SB), Z21
+	VBROADCASTSD constants<>+240(SB), Z21
 	VADDPD       Z21, Z23, Z22
 	VADDPD       Z21, Z18, Z14
 	VADDPD       Z21, Z19, Z13
@@ -7884,8 +8565,8 @@ by4:
 	VMULPD       Z14, Z14, Z11
 	VMULPD       Z13, Z13, Z16
 	VMULPD       Z10, Z10, Z12
-	VBROADCASTSD constants<>+240(SB), Z17
-	VBROADCASTSD constants<>+248(SB), Z21
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z21
 	VMOVAPD      Z21, Z28
 	VFMADD231PD  Z17, Z15, Z28
 	VMOVAPD      Z21, Z29
@@ -7894,27 +8575,27 @@ by4:
 	VFMADD231PD  Z17, Z16, Z30
 	VMOVAPD      Z21, Z31
 	VFMADD231PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+256(SB), Z17
+	VBROADCASTSD constants<>+264(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
 	VFMADD213PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+264(SB), Z21
+	VBROADCASTSD constants<>+272(SB), Z21
 	VFMADD213PD  Z21, Z15, Z28
 	VFMADD213PD  Z21, Z11, Z29
 	VFMADD213PD  Z21, Z16, Z30
 	VFMADD213PD  Z21, Z12, Z31
-	VBROADCASTSD constants<>+272(SB), Z17
+	VBROADCASTSD constants<>+280(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
 	VFMADD213PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+280(SB), Z21
+	VBROADCASTSD constants<>+288(SB), Z21
 	VFMADD213PD  Z21, Z15, Z28
 	VFMADD213PD  Z21, Z11, Z29
 	VFMADD213PD  Z21, Z16, Z30
 	VFMADD213PD  Z21, Z12, Z31
-	VBROADCASTSD constants<>+288(SB), Z17
+	VBROADCASTSD constants<>+296(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
@@ -7927,7 +8608,7 @@ by4:
 	VSUBPD       Z18, Z11, Z11
 	VSUBPD       Z19, Z16, Z16
 	VSUBPD       Z20, Z12, Z12
-	VBROADCASTSD constants<>+296(SB), Z21
+	VBROADCASTSD constants<>+304(SB), Z21
 	VMULPD       Z21, Z24, Z17
 	VMULPD       Z21, Z25, Z28
 	VMULPD       Z21, Z26, Z29
@@ -7940,12 +8621,12 @@ by4:
 	VADDPD       Z18, Z28, Z18
 	VADDPD       Z19, Z29, Z19
 	VADDPD       Z20, Z30, Z20
-	VBROADCASTSD constants<>+304(SB), Z31
+	VBROADCASTSD constants<>+312(SB), Z31
 	VFMADD231PD  Z24, Z31, Z23
 	VFMADD231PD  Z25, Z31, Z18
 	VFMADD231PD  Z26, Z31, Z19
 	VFMADD231PD  Z27, Z31, Z20
-	VBROADCASTSD constants<>+160(SB), Z21
+	VBROADCASTSD constants<>+8(SB), Z21
 	VCMPPD       $0x00, Z21, Z6, K2
 	VBLENDMPD    Z6, Z23, K2, Z15
 	VCMPPD       $0x00, Z21, Z7, K2
@@ -7954,7 +8635,7 @@ by4:
 	VBLENDMPD    Z8, Z19, K2, Z11
 	VCMPPD       $0x00, Z21, Z9, K2
 	VBLENDMPD    Z9, Z20, K2, Z14
-	VBROADCASTSD constants<>+312(SB), Z16
+	VBROADCASTSD constants<>+320(SB), Z16
 	VCMPPD       $0x00, Z16, Z6, K2
 	VBLENDMPD    Z6, Z15, K2, Z13
 	VCMPPD       $0x00, Z16, Z7, K2
@@ -7963,9 +8644,9 @@ by4:
 	VBLENDMPD    Z8, Z11, K2, Z10
 	VCMPPD       $0x00, Z16, Z9, K2
 	VBLENDMPD    Z9, Z14, K2, Z17
-	VBROADCASTSD constants<>+224(SB), Z28
-	VBROADCASTSD constants<>+320(SB), Z29
-	VBROADCASTSD constants<>+328(SB), Z30
+	VBROADCASTSD constants<>+232(SB), Z28
+	VBROADCASTSD constants<>+328(SB), Z29
+	VBROADCASTSD constants<>+336(SB), Z30
 	VCMPPD       $0x00, Z28, Z6, K2
 	VBLENDMPD    Z29, Z30, K2, Z24
 	VCMPPD       $0x00, Z28, Z7, K2
@@ -7974,7 +8655,7 @@ by4:
 	VBLENDMPD    Z29, Z30, K2, Z26
 	VCMPPD       $0x00, Z28, Z9, K2
 	VBLENDMPD    Z29, Z30, K2, Z27
-	VBROADCASTSD constants<>+224(SB), Z31
+	VBROADCASTSD constants<>+232(SB), Z31
 	VCMPPD       $0x11, Z6, Z31, K2
 	VBLENDMPD    Z13, Z24, K2, Z23
 	VCMPPD       $0x11, Z7, Z31, K2
@@ -8004,54 +8685,54 @@ by1:
 	VPSRLQ       $0x34, Z7, Z7
 	VORPD        Z4, Z7, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+208(SB), Z10
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z11
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+224(SB), Z10
 	VPSUBQ       Z7, Z10, Z7
 	VPSLLQ       $0x34, Z7, Z7
 	VSUBPD       Z2, Z7, Z11
 	VFMADD231PD  Z8, Z7, Z11
-	VBROADCASTSD constants<>+232(SB), Z9
+	VBROADCASTSD constants<>+240(SB), Z9
 	VADDPD       Z9, Z11, Z10
 	VDIVPD       Z10, Z11, Z10
 	VMULPD       Z10, Z10, Z8
-	VBROADCASTSD constants<>+240(SB), Z7
-	VBROADCASTSD constants<>+248(SB), Z9
+	VBROADCASTSD constants<>+248(SB), Z7
+	VBROADCASTSD constants<>+256(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+256(SB), Z7
+	VBROADCASTSD constants<>+264(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+264(SB), Z9
+	VBROADCASTSD constants<>+272(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+280(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+280(SB), Z9
+	VBROADCASTSD constants<>+288(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+288(SB), Z7
+	VBROADCASTSD constants<>+296(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
 	VMULPD       Z8, Z13, Z8
 	VSUBPD       Z11, Z8, Z8
-	VBROADCASTSD constants<>+296(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z9
 	VMULPD       Z9, Z12, Z7
 	VFMADD231PD  Z8, Z10, Z7
 	VADDPD       Z11, Z7, Z11
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z12, Z13, Z11
-	VBROADCASTSD constants<>+160(SB), Z9
+	VBROADCASTSD constants<>+8(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z11, K2, Z8
-	VBROADCASTSD constants<>+312(SB), Z10
+	VBROADCASTSD constants<>+320(SB), Z10
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+224(SB), Z12
-	VBROADCASTSD constants<>+320(SB), Z13
-	VBROADCASTSD constants<>+328(SB), Z11
+	VBROADCASTSD constants<>+232(SB), Z12
+	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+336(SB), Z11
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z13, Z11, K2, Z9
-	VBROADCASTSD constants<>+224(SB), Z8
+	VBROADCASTSD constants<>+232(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z9, K2, Z10
 	VMOVUPD      Z10, (AX)(BX*8)
@@ -8074,54 +8755,54 @@ after1:
 	VPSRLQ       $0x34, Z7, Z7
 	VORPD        Z4, Z7, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+208(SB), Z10
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z11
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+216(SB), Z10
+	VBROADCASTSD constants<>+224(SB), Z10
 	VPSUBQ       Z7, Z10, Z7
 	VPSLLQ       $0x34, Z7, Z7
 	VSUBPD       Z2, Z7, Z11
 	VFMADD231PD  Z8, Z7, Z11
-	VBROADCASTSD constants<>+232(SB), Z9
+	VBROADCASTSD constants<>+240(SB), Z9
 	VADDPD       Z9, Z11, Z10
 	VDIVPD       Z10, Z11, Z10
 	VMULPD       Z10, Z10, Z8
-	VBROADCASTSD constants<>+240(SB), Z7
-	VBROADCASTSD constants<>+248(SB), Z9
+	VBROADCASTSD constants<>+248(SB), Z7
+	VBROADCASTSD constants<>+256(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+256(SB), Z7
+	VBROADCASTSD constants<>+264(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+264(SB), Z9
+	VBROADCASTSD constants<>+272(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+280(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+280(SB), Z9
+	VBROADCASTSD constants<>+288(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+288(SB), Z7
+	VBROADCASTSD constants<>+296(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
 	VMULPD       Z8, Z13, Z8
 	VSUBPD       Z11, Z8, Z8
-	VBROADCASTSD constants<>+296(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z9
 	VMULPD       Z9, Z12, Z7
 	VFMADD231PD  Z8, Z10, Z7
 	VADDPD       Z11, Z7, Z11
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z12, Z13, Z11
-	VBROADCASTSD constants<>+160(SB), Z9
+	VBROADCASTSD constants<>+8(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z11, K2, Z8
-	VBROADCASTSD constants<>+312(SB), Z10
+	VBROADCASTSD constants<>+320(SB), Z10
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+224(SB), Z12
-	VBROADCASTSD constants<>+320(SB), Z13
-	VBROADCASTSD constants<>+328(SB), Z11
+	VBROADCASTSD constants<>+232(SB), Z12
+	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+336(SB), Z11
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z13, Z11, K2, Z9
-	VBROADCASTSD constants<>+224(SB), Z8
+	VBROADCASTSD constants<>+232(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z9, K2, Z10
 	VMOVUPD      Z10, K1, (AX)(BX*8)
@@ -8139,7 +8820,7 @@ TEXT ·weightedSumAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -8220,8 +8901,8 @@ TEXT ·largestFallAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+344(SB), Z4
-	VBROADCASTSD constants<>+160(SB), Z5
+	VBROADCASTSD constants<>+0(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -8404,7 +9085,7 @@ TEXT ·pearsonAVX512(SB), NOSPLIT, $0-40
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z4
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -8505,14 +9186,14 @@ TEXT ·sigmoidAVX512(SB), NOSPLIT, $0-32
 	MOVQ         one+0(FP), AX
 	MOVQ         zero+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+344(SB), Z0
-	VBROADCASTSD constants<>+0(SB), Z1
-	VBROADCASTSD constants<>+8(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VBROADCASTSD constants<>+32(SB), Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VBROADCASTSD constants<>+48(SB), Z7
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z7
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -8555,7 +9236,7 @@ by4:
 	VFMADD231PD  Z21, Z6, Z13
 	VFMADD231PD  Z22, Z6, Z14
 	VFMADD231PD  Z23, Z6, Z15
-	VBROADCASTSD constants<>+56(SB), Z24
+	VBROADCASTSD constants<>+72(SB), Z24
 	VMOVAPD      Z24, Z25
 	VFMADD231PD  Z7, Z12, Z25
 	VMOVAPD      Z24, Z26
@@ -8564,16 +9245,6 @@ by4:
 	VFMADD231PD  Z7, Z14, Z27
 	VMOVAPD      Z24, Z28
 	VFMADD231PD  Z7, Z15, Z28
-	VBROADCASTSD constants<>+64(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
-	VBROADCASTSD constants<>+72(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
 	VBROADCASTSD constants<>+80(SB), Z24
 	VFMADD213PD  Z24, Z12, Z25
 	VFMADD213PD  Z24, Z13, Z26
@@ -8604,6 +9275,16 @@ by4:
 	VFMADD213PD  Z24, Z13, Z26
 	VFMADD213PD  Z24, Z14, Z27
 	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+128(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+136(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
 	VMULPD       Z12, Z12, Z24
 	VMULPD       Z13, Z13, Z29
 	VMULPD       Z14, Z14, Z30
@@ -8612,8 +9293,8 @@ by4:
 	VFMADD231PD  Z26, Z29, Z13
 	VFMADD231PD  Z27, Z30, Z14
 	VFMADD231PD  Z28, Z31, Z15
-	VBROADCASTSD constants<>+128(SB), Z25
-	VBROADCASTSD constants<>+136(SB), Z24
+	VBROADCASTSD constants<>+144(SB), Z25
+	VBROADCASTSD constants<>+152(SB), Z24
 	VFMADD213PD  Z24, Z25, Z20
 	VFMADD213PD  Z24, Z25, Z21
 	VFMADD213PD  Z24, Z25, Z22
@@ -8638,12 +9319,12 @@ by4:
 	VMULPD       Z21, Z29, Z21
 	VMULPD       Z22, Z27, Z22
 	VMULPD       Z23, Z30, Z23
-	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+160(SB), Z28
 	VADDPD       Z28, Z20, Z31
 	VADDPD       Z28, Z21, Z25
 	VADDPD       Z28, Z22, Z24
 	VADDPD       Z28, Z23, Z12
-	VBROADCASTSD constants<>+144(SB), Z13
+	VBROADCASTSD constants<>+160(SB), Z13
 	VDIVPD       Z31, Z13, Z31
 	VDIVPD       Z25, Z13, Z25
 	VDIVPD       Z24, Z13, Z24
@@ -8652,7 +9333,7 @@ by4:
 	VMULPD       Z25, Z21, Z21
 	VMULPD       Z24, Z22, Z22
 	VMULPD       Z12, Z23, Z23
-	VBROADCASTSD constants<>+160(SB), Z14
+	VBROADCASTSD constants<>+8(SB), Z14
 	VCMPPD       $0x11, Z14, Z8, K2
 	VBLENDMPD    Z20, Z31, K2, Z15
 	VCMPPD       $0x11, Z14, Z9, K2
@@ -8661,7 +9342,7 @@ by4:
 	VBLENDMPD    Z22, Z24, K2, Z17
 	VCMPPD       $0x11, Z14, Z11, K2
 	VBLENDMPD    Z23, Z12, K2, Z18
-	VBROADCASTSD constants<>+160(SB), Z19
+	VBROADCASTSD constants<>+8(SB), Z19
 	VCMPPD       $0x11, Z19, Z8, K2
 	VBLENDMPD    Z31, Z20, K2, Z26
 	VCMPPD       $0x11, Z19, Z9, K2
@@ -8695,13 +9376,9 @@ by1:
 	VSUBPD       Z4, Z10, Z11
 	VFMADD231PD  Z11, Z5, Z9
 	VFMADD231PD  Z11, Z6, Z9
-	VBROADCASTSD constants<>+56(SB), Z12
+	VBROADCASTSD constants<>+72(SB), Z12
 	VMOVAPD      Z12, Z13
 	VFMADD231PD  Z7, Z9, Z13
-	VBROADCASTSD constants<>+64(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+72(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+80(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+88(SB), Z12
@@ -8714,25 +9391,29 @@ by1:
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+120(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+128(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+136(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
 	VMULPD       Z9, Z9, Z12
 	VFMADD231PD  Z13, Z12, Z9
-	VBROADCASTSD constants<>+128(SB), Z13
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z13
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z13, Z11
 	VPSLLQ       $0x34, Z11, Z13
 	VFMADD231PD  Z9, Z13, Z13
 	VPSUBQ       Z11, Z10, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VMULPD       Z11, Z13, Z11
-	VBROADCASTSD constants<>+144(SB), Z12
+	VBROADCASTSD constants<>+160(SB), Z12
 	VADDPD       Z12, Z11, Z9
-	VBROADCASTSD constants<>+144(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z10
 	VDIVPD       Z9, Z10, Z9
 	VMULPD       Z9, Z11, Z11
-	VBROADCASTSD constants<>+160(SB), Z13
+	VBROADCASTSD constants<>+8(SB), Z13
 	VCMPPD       $0x11, Z13, Z8, K2
 	VBLENDMPD    Z11, Z9, K2, Z12
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z8, K2
 	VBLENDMPD    Z9, Z11, K2, Z13
 	VMOVUPD      Z12, (AX)(SI*8)
@@ -8756,13 +9437,9 @@ after1:
 	VSUBPD       Z4, Z10, Z11
 	VFMADD231PD  Z11, Z5, Z9
 	VFMADD231PD  Z11, Z6, Z9
-	VBROADCASTSD constants<>+56(SB), Z12
+	VBROADCASTSD constants<>+72(SB), Z12
 	VMOVAPD      Z12, Z13
 	VFMADD231PD  Z7, Z9, Z13
-	VBROADCASTSD constants<>+64(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+72(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+80(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+88(SB), Z12
@@ -8775,25 +9452,29 @@ after1:
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+120(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+128(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+136(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
 	VMULPD       Z9, Z9, Z12
 	VFMADD231PD  Z13, Z12, Z9
-	VBROADCASTSD constants<>+128(SB), Z13
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z13
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z13, Z11
 	VPSLLQ       $0x34, Z11, Z13
 	VFMADD231PD  Z9, Z13, Z13
 	VPSUBQ       Z11, Z10, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VMULPD       Z11, Z13, Z11
-	VBROADCASTSD constants<>+144(SB), Z12
+	VBROADCASTSD constants<>+160(SB), Z12
 	VADDPD       Z12, Z11, Z9
-	VBROADCASTSD constants<>+144(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z10
 	VDIVPD       Z9, Z10, Z9
 	VMULPD       Z9, Z11, Z11
-	VBROADCASTSD constants<>+160(SB), Z13
+	VBROADCASTSD constants<>+8(SB), Z13
 	VCMPPD       $0x11, Z13, Z8, K2
 	VBLENDMPD    Z11, Z9, K2, Z12
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z8, K2
 	VBLENDMPD    Z9, Z11, K2, Z13
 	VMOVUPD      Z12, K1, (AX)(SI*8)
@@ -8810,11 +9491,11 @@ TEXT ·logisticLossesAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         eta+16(FP), DX
 	VBROADCASTSD constants<>+352(SB), Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+344(SB), Z2
-	VBROADCASTSD constants<>+0(SB), Z3
-	VBROADCASTSD constants<>+8(SB), Z4
-	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+24(SB), Z4
+	VBROADCASTSD constants<>+32(SB), Z5
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -8849,7 +9530,7 @@ by4:
 	VMINPD       Z7, Z4, Z7
 	VMINPD       Z8, Z4, Z8
 	VMINPD       Z9, Z4, Z9
-	VBROADCASTSD constants<>+24(SB), Z14
+	VBROADCASTSD constants<>+40(SB), Z14
 	VMOVAPD      Z14, Z15
 	VFMADD231PD  Z6, Z5, Z15
 	VMOVAPD      Z14, Z16
@@ -8858,23 +9539,23 @@ by4:
 	VFMADD231PD  Z8, Z5, Z17
 	VMOVAPD      Z14, Z18
 	VFMADD231PD  Z9, Z5, Z18
-	VBROADCASTSD constants<>+24(SB), Z14
+	VBROADCASTSD constants<>+40(SB), Z14
 	VSUBPD       Z14, Z15, Z19
 	VSUBPD       Z14, Z16, Z20
 	VSUBPD       Z14, Z17, Z21
 	VSUBPD       Z14, Z18, Z22
-	VBROADCASTSD constants<>+32(SB), Z14
-	VFMADD231PD  Z19, Z14, Z6
-	VFMADD231PD  Z20, Z14, Z7
-	VFMADD231PD  Z21, Z14, Z8
-	VFMADD231PD  Z22, Z14, Z9
-	VBROADCASTSD constants<>+40(SB), Z14
-	VFMADD231PD  Z19, Z14, Z6
-	VFMADD231PD  Z20, Z14, Z7
-	VFMADD231PD  Z21, Z14, Z8
-	VFMADD231PD  Z22, Z14, Z9
 	VBROADCASTSD constants<>+48(SB), Z14
-	VBROADCASTSD constants<>+56(SB), Z23
+	VFMADD231PD  Z19, Z14, Z6
+	VFMADD231PD  Z20, Z14, Z7
+	VFMADD231PD  Z21, Z14, Z8
+	VFMADD231PD  Z22, Z14, Z9
+	VBROADCASTSD constants<>+56(SB), Z14
+	VFMADD231PD  Z19, Z14, Z6
+	VFMADD231PD  Z20, Z14, Z7
+	VFMADD231PD  Z21, Z14, Z8
+	VFMADD231PD  Z22, Z14, Z9
+	VBROADCASTSD constants<>+64(SB), Z14
+	VBROADCASTSD constants<>+72(SB), Z23
 	VMOVAPD      Z23, Z24
 	VFMADD231PD  Z14, Z6, Z24
 	VMOVAPD      Z23, Z25
@@ -8883,16 +9564,6 @@ by4:
 	VFMADD231PD  Z14, Z8, Z26
 	VMOVAPD      Z23, Z27
 	VFMADD231PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+64(SB), Z14
-	VFMADD213PD  Z14, Z6, Z24
-	VFMADD213PD  Z14, Z7, Z25
-	VFMADD213PD  Z14, Z8, Z26
-	VFMADD213PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+72(SB), Z23
-	VFMADD213PD  Z23, Z6, Z24
-	VFMADD213PD  Z23, Z7, Z25
-	VFMADD213PD  Z23, Z8, Z26
-	VFMADD213PD  Z23, Z9, Z27
 	VBROADCASTSD constants<>+80(SB), Z14
 	VFMADD213PD  Z14, Z6, Z24
 	VFMADD213PD  Z14, Z7, Z25
@@ -8923,6 +9594,16 @@ by4:
 	VFMADD213PD  Z23, Z7, Z25
 	VFMADD213PD  Z23, Z8, Z26
 	VFMADD213PD  Z23, Z9, Z27
+	VBROADCASTSD constants<>+128(SB), Z14
+	VFMADD213PD  Z14, Z6, Z24
+	VFMADD213PD  Z14, Z7, Z25
+	VFMADD213PD  Z14, Z8, Z26
+	VFMADD213PD  Z14, Z9, Z27
+	VBROADCASTSD constants<>+136(SB), Z23
+	VFMADD213PD  Z23, Z6, Z24
+	VFMADD213PD  Z23, Z7, Z25
+	VFMADD213PD  Z23, Z8, Z26
+	VFMADD213PD  Z23, Z9, Z27
 	VMULPD       Z6, Z6, Z14
 	VMULPD       Z7, Z7, Z23
 	VMULPD       Z8, Z8, Z28
@@ -8931,8 +9612,8 @@ by4:
 	VFMADD231PD  Z25, Z23, Z7
 	VFMADD231PD  Z26, Z28, Z8
 	VFMADD231PD  Z27, Z29, Z9
-	VBROADCASTSD constants<>+128(SB), Z24
-	VBROADCASTSD constants<>+136(SB), Z14
+	VBROADCASTSD constants<>+144(SB), Z24
+	VBROADCASTSD constants<>+152(SB), Z14
 	VFMADD213PD  Z14, Z24, Z19
 	VFMADD213PD  Z14, Z24, Z20
 	VFMADD213PD  Z14, Z24, Z21
@@ -8961,7 +9642,7 @@ by4:
 	VADDPD       Z1, Z20, Z29
 	VADDPD       Z1, Z21, Z24
 	VADDPD       Z1, Z22, Z14
-	VBROADCASTSD constants<>+184(SB), Z6
+	VBROADCASTSD constants<>+192(SB), Z6
 	VPADDQ       Z6, Z27, Z27
 	VPADDQ       Z6, Z29, Z29
 	VPADDQ       Z6, Z24, Z24
@@ -8970,17 +9651,17 @@ by4:
 	VPSRLQ       $0x34, Z29, Z29
 	VPSRLQ       $0x34, Z24, Z24
 	VPSRLQ       $0x34, Z14, Z14
-	VBROADCASTSD constants<>+192(SB), Z7
+	VBROADCASTSD constants<>+200(SB), Z7
 	VORPD        Z7, Z27, Z8
 	VORPD        Z7, Z29, Z9
 	VORPD        Z7, Z24, Z15
 	VORPD        Z7, Z14, Z16
-	VBROADCASTSD constants<>+136(SB), Z17
+	VBROADCASTSD constants<>+152(SB), Z17
 	VSUBPD       Z17, Z8, Z8
 	VSUBPD       Z17, Z9, Z9
 	VSUBPD       Z17, Z15, Z15
 	VSUBPD       Z17, Z16, Z16
-	VBROADCASTSD constants<>+216(SB), Z18
+	VBROADCASTSD constants<>+224(SB), Z18
 	VPSUBQ       Z27, Z18, Z27
 	VPSUBQ       Z29, Z18, Z29
 	VPSUBQ       Z24, Z18, Z24
@@ -8997,7 +9678,7 @@ by4:
 	VFMADD231PD  Z20, Z29, Z23
 	VFMADD231PD  Z21, Z24, Z26
 	VFMADD231PD  Z22, Z14, Z28
-	VBROADCASTSD constants<>+232(SB), Z6
+	VBROADCASTSD constants<>+240(SB), Z6
 	VADDPD       Z6, Z25, Z7
 	VADDPD       Z6, Z23, Z17
 	VADDPD       Z6, Z26, Z18
@@ -9010,8 +9691,8 @@ by4:
 	VMULPD       Z17, Z17, Z20
 	VMULPD       Z18, Z18, Z29
 	VMULPD       Z19, Z19, Z21
-	VBROADCASTSD constants<>+240(SB), Z24
-	VBROADCASTSD constants<>+248(SB), Z22
+	VBROADCASTSD constants<>+248(SB), Z24
+	VBROADCASTSD constants<>+256(SB), Z22
 	VMOVAPD      Z22, Z14
 	VFMADD231PD  Z24, Z27, Z14
 	VMOVAPD      Z22, Z6
@@ -9020,27 +9701,27 @@ by4:
 	VFMADD231PD  Z24, Z29, Z30
 	VMOVAPD      Z22, Z31
 	VFMADD231PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+256(SB), Z24
+	VBROADCASTSD constants<>+264(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
 	VFMADD213PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+264(SB), Z22
+	VBROADCASTSD constants<>+272(SB), Z22
 	VFMADD213PD  Z22, Z27, Z14
 	VFMADD213PD  Z22, Z20, Z6
 	VFMADD213PD  Z22, Z29, Z30
 	VFMADD213PD  Z22, Z21, Z31
-	VBROADCASTSD constants<>+272(SB), Z24
+	VBROADCASTSD constants<>+280(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
 	VFMADD213PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+280(SB), Z22
+	VBROADCASTSD constants<>+288(SB), Z22
 	VFMADD213PD  Z22, Z27, Z14
 	VFMADD213PD  Z22, Z20, Z6
 	VFMADD213PD  Z22, Z29, Z30
 	VFMADD213PD  Z22, Z21, Z31
-	VBROADCASTSD constants<>+288(SB), Z24
+	VBROADCASTSD constants<>+296(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
@@ -9053,7 +9734,7 @@ by4:
 	VSUBPD       Z23, Z20, Z20
 	VSUBPD       Z26, Z29, Z29
 	VSUBPD       Z28, Z21, Z21
-	VBROADCASTSD constants<>+296(SB), Z22
+	VBROADCASTSD constants<>+304(SB), Z22
 	VMULPD       Z22, Z8, Z24
 	VMULPD       Z22, Z9, Z14
 	VMULPD       Z22, Z15, Z6
@@ -9066,12 +9747,12 @@ by4:
 	VADDPD       Z23, Z14, Z23
 	VADDPD       Z26, Z6, Z26
 	VADDPD       Z28, Z30, Z28
-	VBROADCASTSD constants<>+304(SB), Z31
+	VBROADCASTSD constants<>+312(SB), Z31
 	VFMADD231PD  Z8, Z31, Z25
 	VFMADD231PD  Z9, Z31, Z23
 	VFMADD231PD  Z15, Z31, Z26
 	VFMADD231PD  Z16, Z31, Z28
-	VBROADCASTSD constants<>+160(SB), Z22
+	VBROADCASTSD constants<>+8(SB), Z22
 	VMAXPD       Z10, Z22, Z10
 	VMAXPD       Z11, Z22, Z11
 	VMAXPD       Z12, Z22, Z12
@@ -9099,23 +9780,19 @@ by1:
 	VORPD        Z2, Z7, Z6
 	VMAXPD       Z6, Z3, Z6
 	VMINPD       Z6, Z4, Z6
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+40(SB), Z8
 	VMOVAPD      Z8, Z9
 	VFMADD231PD  Z6, Z5, Z9
-	VBROADCASTSD constants<>+24(SB), Z8
-	VSUBPD       Z8, Z9, Z10
-	VBROADCASTSD constants<>+32(SB), Z8
-	VFMADD231PD  Z10, Z8, Z6
 	VBROADCASTSD constants<>+40(SB), Z8
-	VFMADD231PD  Z10, Z8, Z6
+	VSUBPD       Z8, Z9, Z10
 	VBROADCASTSD constants<>+48(SB), Z8
-	VBROADCASTSD constants<>+56(SB), Z11
+	VFMADD231PD  Z10, Z8, Z6
+	VBROADCASTSD constants<>+56(SB), Z8
+	VFMADD231PD  Z10, Z8, Z6
+	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+64(SB), Z8
-	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+72(SB), Z11
-	VFMADD213PD  Z11, Z6, Z12
 	VBROADCASTSD constants<>+80(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
 	VBROADCASTSD constants<>+88(SB), Z11
@@ -9128,10 +9805,14 @@ by1:
 	VFMADD213PD  Z8, Z6, Z12
 	VBROADCASTSD constants<>+120(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
+	VBROADCASTSD constants<>+128(SB), Z8
+	VFMADD213PD  Z8, Z6, Z12
+	VBROADCASTSD constants<>+136(SB), Z11
+	VFMADD213PD  Z11, Z6, Z12
 	VMULPD       Z6, Z6, Z8
 	VFMADD231PD  Z12, Z8, Z6
-	VBROADCASTSD constants<>+128(SB), Z11
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z11, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VFMADD231PD  Z6, Z8, Z8
@@ -9139,45 +9820,45 @@ by1:
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z10
 	VADDPD       Z1, Z10, Z11
-	VBROADCASTSD constants<>+184(SB), Z12
+	VBROADCASTSD constants<>+192(SB), Z12
 	VPADDQ       Z12, Z11, Z11
 	VPSRLQ       $0x34, Z11, Z11
-	VBROADCASTSD constants<>+192(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VORPD        Z6, Z11, Z9
-	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+152(SB), Z8
 	VSUBPD       Z8, Z9, Z9
-	VBROADCASTSD constants<>+216(SB), Z12
+	VBROADCASTSD constants<>+224(SB), Z12
 	VPSUBQ       Z11, Z12, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VSUBPD       Z1, Z11, Z6
 	VFMADD231PD  Z10, Z11, Z6
-	VBROADCASTSD constants<>+232(SB), Z8
+	VBROADCASTSD constants<>+240(SB), Z8
 	VADDPD       Z8, Z6, Z12
 	VDIVPD       Z12, Z6, Z12
 	VMULPD       Z12, Z12, Z10
-	VBROADCASTSD constants<>+240(SB), Z11
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+256(SB), Z8
 	VMOVAPD      Z8, Z13
 	VFMADD231PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+256(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+264(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+272(SB), Z11
+	VBROADCASTSD constants<>+280(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+280(SB), Z8
+	VBROADCASTSD constants<>+288(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+288(SB), Z11
+	VBROADCASTSD constants<>+296(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
 	VMULPD       Z10, Z13, Z10
 	VSUBPD       Z6, Z10, Z10
-	VBROADCASTSD constants<>+296(SB), Z8
+	VBROADCASTSD constants<>+304(SB), Z8
 	VMULPD       Z8, Z9, Z11
 	VFMADD231PD  Z10, Z12, Z11
 	VADDPD       Z6, Z11, Z6
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z9, Z13, Z6
-	VBROADCASTSD constants<>+160(SB), Z8
+	VBROADCASTSD constants<>+8(SB), Z8
 	VMAXPD       Z7, Z8, Z7
 	VADDPD       Z7, Z6, Z7
 	VMOVUPD      Z7, (AX)(SI*8)
@@ -9198,23 +9879,19 @@ after1:
 	VORPD        Z2, Z7, Z6
 	VMAXPD       Z6, Z3, Z6
 	VMINPD       Z6, Z4, Z6
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+40(SB), Z8
 	VMOVAPD      Z8, Z9
 	VFMADD231PD  Z6, Z5, Z9
-	VBROADCASTSD constants<>+24(SB), Z8
-	VSUBPD       Z8, Z9, Z10
-	VBROADCASTSD constants<>+32(SB), Z8
-	VFMADD231PD  Z10, Z8, Z6
 	VBROADCASTSD constants<>+40(SB), Z8
-	VFMADD231PD  Z10, Z8, Z6
+	VSUBPD       Z8, Z9, Z10
 	VBROADCASTSD constants<>+48(SB), Z8
-	VBROADCASTSD constants<>+56(SB), Z11
+	VFMADD231PD  Z10, Z8, Z6
+	VBROADCASTSD constants<>+56(SB), Z8
+	VFMADD231PD  Z10, Z8, Z6
+	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+64(SB), Z8
-	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+72(SB), Z11
-	VFMADD213PD  Z11, Z6, Z12
 	VBROADCASTSD constants<>+80(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
 	VBROADCASTSD constants<>+88(SB), Z11
@@ -9227,10 +9904,14 @@ after1:
 	VFMADD213PD  Z8, Z6, Z12
 	VBROADCASTSD constants<>+120(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
+	VBROADCASTSD constants<>+128(SB), Z8
+	VFMADD213PD  Z8, Z6, Z12
+	VBROADCASTSD constants<>+136(SB), Z11
+	VFMADD213PD  Z11, Z6, Z12
 	VMULPD       Z6, Z6, Z8
 	VFMADD231PD  Z12, Z8, Z6
-	VBROADCASTSD constants<>+128(SB), Z11
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z11, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VFMADD231PD  Z6, Z8, Z8
@@ -9238,45 +9919,45 @@ after1:
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z10
 	VADDPD       Z1, Z10, Z11
-	VBROADCASTSD constants<>+184(SB), Z12
+	VBROADCASTSD constants<>+192(SB), Z12
 	VPADDQ       Z12, Z11, Z11
 	VPSRLQ       $0x34, Z11, Z11
-	VBROADCASTSD constants<>+192(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VORPD        Z6, Z11, Z9
-	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+152(SB), Z8
 	VSUBPD       Z8, Z9, Z9
-	VBROADCASTSD constants<>+216(SB), Z12
+	VBROADCASTSD constants<>+224(SB), Z12
 	VPSUBQ       Z11, Z12, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VSUBPD       Z1, Z11, Z6
 	VFMADD231PD  Z10, Z11, Z6
-	VBROADCASTSD constants<>+232(SB), Z8
+	VBROADCASTSD constants<>+240(SB), Z8
 	VADDPD       Z8, Z6, Z12
 	VDIVPD       Z12, Z6, Z12
 	VMULPD       Z12, Z12, Z10
-	VBROADCASTSD constants<>+240(SB), Z11
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+256(SB), Z8
 	VMOVAPD      Z8, Z13
 	VFMADD231PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+256(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+264(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+272(SB), Z11
+	VBROADCASTSD constants<>+280(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+280(SB), Z8
+	VBROADCASTSD constants<>+288(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+288(SB), Z11
+	VBROADCASTSD constants<>+296(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
 	VMULPD       Z10, Z13, Z10
 	VSUBPD       Z6, Z10, Z10
-	VBROADCASTSD constants<>+296(SB), Z8
+	VBROADCASTSD constants<>+304(SB), Z8
 	VMULPD       Z8, Z9, Z11
 	VFMADD231PD  Z10, Z12, Z11
 	VADDPD       Z6, Z11, Z6
-	VBROADCASTSD constants<>+304(SB), Z13
+	VBROADCASTSD constants<>+312(SB), Z13
 	VFMADD231PD  Z9, Z13, Z6
-	VBROADCASTSD constants<>+160(SB), Z8
+	VBROADCASTSD constants<>+8(SB), Z8
 	VMAXPD       Z7, Z8, Z7
 	VADDPD       Z7, Z6, Z7
 	VMOVUPD      Z7, K1, (AX)(SI*8)
@@ -9293,12 +9974,12 @@ TEXT ·logisticResidualsAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), DX
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
-	VBROADCASTSD constants<>+344(SB), Z0
-	VBROADCASTSD constants<>+0(SB), Z1
-	VBROADCASTSD constants<>+8(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VBROADCASTSD constants<>+32(SB), Z5
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
 	MOVQ         n+40(FP), DI
 	XORQ         R8, R8
 
@@ -9337,13 +10018,13 @@ by4:
 	VFMADD231PD  Z19, Z5, Z11
 	VFMADD231PD  Z20, Z5, Z12
 	VFMADD231PD  Z21, Z5, Z13
-	VBROADCASTSD constants<>+40(SB), Z22
+	VBROADCASTSD constants<>+56(SB), Z22
 	VFMADD231PD  Z18, Z22, Z10
 	VFMADD231PD  Z19, Z22, Z11
 	VFMADD231PD  Z20, Z22, Z12
 	VFMADD231PD  Z21, Z22, Z13
-	VBROADCASTSD constants<>+48(SB), Z22
-	VBROADCASTSD constants<>+56(SB), Z23
+	VBROADCASTSD constants<>+64(SB), Z22
+	VBROADCASTSD constants<>+72(SB), Z23
 	VMOVAPD      Z23, Z24
 	VFMADD231PD  Z22, Z10, Z24
 	VMOVAPD      Z23, Z25
@@ -9352,16 +10033,6 @@ by4:
 	VFMADD231PD  Z22, Z12, Z26
 	VMOVAPD      Z23, Z27
 	VFMADD231PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+64(SB), Z22
-	VFMADD213PD  Z22, Z10, Z24
-	VFMADD213PD  Z22, Z11, Z25
-	VFMADD213PD  Z22, Z12, Z26
-	VFMADD213PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+72(SB), Z23
-	VFMADD213PD  Z23, Z10, Z24
-	VFMADD213PD  Z23, Z11, Z25
-	VFMADD213PD  Z23, Z12, Z26
-	VFMADD213PD  Z23, Z13, Z27
 	VBROADCASTSD constants<>+80(SB), Z22
 	VFMADD213PD  Z22, Z10, Z24
 	VFMADD213PD  Z22, Z11, Z25
@@ -9392,6 +10063,16 @@ by4:
 	VFMADD213PD  Z23, Z11, Z25
 	VFMADD213PD  Z23, Z12, Z26
 	VFMADD213PD  Z23, Z13, Z27
+	VBROADCASTSD constants<>+128(SB), Z22
+	VFMADD213PD  Z22, Z10, Z24
+	VFMADD213PD  Z22, Z11, Z25
+	VFMADD213PD  Z22, Z12, Z26
+	VFMADD213PD  Z22, Z13, Z27
+	VBROADCASTSD constants<>+136(SB), Z23
+	VFMADD213PD  Z23, Z10, Z24
+	VFMADD213PD  Z23, Z11, Z25
+	VFMADD213PD  Z23, Z12, Z26
+	VFMADD213PD  Z23, Z13, Z27
 	VMULPD       Z10, Z10, Z22
 	VMULPD       Z11, Z11, Z23
 	VMULPD       Z12, Z12, Z28
@@ -9400,8 +10081,8 @@ by4:
 	VFMADD231PD  Z25, Z23, Z11
 	VFMADD231PD  Z26, Z28, Z12
 	VFMADD231PD  Z27, Z29, Z13
-	VBROADCASTSD constants<>+128(SB), Z24
-	VBROADCASTSD constants<>+136(SB), Z22
+	VBROADCASTSD constants<>+144(SB), Z24
+	VBROADCASTSD constants<>+152(SB), Z22
 	VFMADD213PD  Z22, Z24, Z18
 	VFMADD213PD  Z22, Z24, Z19
 	VFMADD213PD  Z22, Z24, Z20
@@ -9426,12 +10107,12 @@ by4:
 	VMULPD       Z19, Z23, Z19
 	VMULPD       Z20, Z26, Z20
 	VMULPD       Z21, Z28, Z21
-	VBROADCASTSD constants<>+144(SB), Z27
+	VBROADCASTSD constants<>+160(SB), Z27
 	VADDPD       Z27, Z18, Z29
 	VADDPD       Z27, Z19, Z24
 	VADDPD       Z27, Z20, Z22
 	VADDPD       Z27, Z21, Z10
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z11
 	VDIVPD       Z29, Z11, Z29
 	VDIVPD       Z24, Z11, Z24
 	VDIVPD       Z22, Z11, Z22
@@ -9444,7 +10125,7 @@ by4:
 	VMULPD       Z19, Z24, Z13
 	VMULPD       Z20, Z22, Z14
 	VMULPD       Z21, Z10, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+8(SB), Z16
 	VCMPPD       $0x11, Z16, Z6, K2
 	VBLENDMPD    Z29, Z18, K2, Z17
 	VCMPPD       $0x11, Z16, Z7, K2
@@ -9461,7 +10142,7 @@ by4:
 	VMULPD       Z27, Z25, Z25
 	VMULPD       Z11, Z23, Z23
 	VMULPD       Z16, Z26, Z26
-	VBROADCASTSD constants<>+160(SB), Z30
+	VBROADCASTSD constants<>+8(SB), Z30
 	VCMPPD       $0x11, Z30, Z6, K2
 	VBLENDMPD    Z18, Z29, K2, Z31
 	VCMPPD       $0x11, Z30, Z7, K2
@@ -9470,7 +10151,7 @@ by4:
 	VBLENDMPD    Z20, Z22, K2, Z18
 	VCMPPD       $0x11, Z30, Z9, K2
 	VBLENDMPD    Z21, Z10, K2, Z29
-	VBROADCASTSD constants<>+144(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z7
 	VSUBPD       Z28, Z7, Z28
 	VSUBPD       Z27, Z7, Z27
 	VSUBPD       Z11, Z7, Z11
@@ -9515,16 +10196,12 @@ by1:
 	VFMADD231PD  Z7, Z3, Z8
 	VSUBPD       Z4, Z8, Z9
 	VFMADD231PD  Z9, Z5, Z7
-	VBROADCASTSD constants<>+40(SB), Z10
+	VBROADCASTSD constants<>+56(SB), Z10
 	VFMADD231PD  Z9, Z10, Z7
-	VBROADCASTSD constants<>+48(SB), Z10
-	VBROADCASTSD constants<>+56(SB), Z11
+	VBROADCASTSD constants<>+64(SB), Z10
+	VBROADCASTSD constants<>+72(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+64(SB), Z10
-	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+72(SB), Z11
-	VFMADD213PD  Z11, Z7, Z12
 	VBROADCASTSD constants<>+80(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
 	VBROADCASTSD constants<>+88(SB), Z11
@@ -9537,31 +10214,35 @@ by1:
 	VFMADD213PD  Z10, Z7, Z12
 	VBROADCASTSD constants<>+120(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
+	VBROADCASTSD constants<>+128(SB), Z10
+	VFMADD213PD  Z10, Z7, Z12
+	VBROADCASTSD constants<>+136(SB), Z11
+	VFMADD213PD  Z11, Z7, Z12
 	VMULPD       Z7, Z7, Z10
 	VFMADD231PD  Z12, Z10, Z7
-	VBROADCASTSD constants<>+128(SB), Z11
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z11, Z9
 	VPSLLQ       $0x34, Z9, Z10
 	VFMADD231PD  Z7, Z10, Z10
 	VPSUBQ       Z9, Z8, Z9
 	VPSLLQ       $0x34, Z9, Z9
 	VMULPD       Z9, Z10, Z9
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z11
 	VADDPD       Z11, Z9, Z12
-	VBROADCASTSD constants<>+144(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z7
 	VDIVPD       Z12, Z7, Z12
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z9, Z12, Z8
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z12, Z9, K2, Z11
 	VMOVUPD      (DX)(R8*8), Z7
 	VMULPD       Z7, Z11, Z11
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z9, Z12, K2, Z13
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+160(SB), Z6
 	VSUBPD       Z7, Z6, Z7
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z7, Z11, Z7
@@ -9587,16 +10268,12 @@ after1:
 	VFMADD231PD  Z7, Z3, Z8
 	VSUBPD       Z4, Z8, Z9
 	VFMADD231PD  Z9, Z5, Z7
-	VBROADCASTSD constants<>+40(SB), Z10
+	VBROADCASTSD constants<>+56(SB), Z10
 	VFMADD231PD  Z9, Z10, Z7
-	VBROADCASTSD constants<>+48(SB), Z10
-	VBROADCASTSD constants<>+56(SB), Z11
+	VBROADCASTSD constants<>+64(SB), Z10
+	VBROADCASTSD constants<>+72(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+64(SB), Z10
-	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+72(SB), Z11
-	VFMADD213PD  Z11, Z7, Z12
 	VBROADCASTSD constants<>+80(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
 	VBROADCASTSD constants<>+88(SB), Z11
@@ -9609,31 +10286,35 @@ after1:
 	VFMADD213PD  Z10, Z7, Z12
 	VBROADCASTSD constants<>+120(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
+	VBROADCASTSD constants<>+128(SB), Z10
+	VFMADD213PD  Z10, Z7, Z12
+	VBROADCASTSD constants<>+136(SB), Z11
+	VFMADD213PD  Z11, Z7, Z12
 	VMULPD       Z7, Z7, Z10
 	VFMADD231PD  Z12, Z10, Z7
-	VBROADCASTSD constants<>+128(SB), Z11
-	VBROADCASTSD constants<>+136(SB), Z12
+	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z11, Z9
 	VPSLLQ       $0x34, Z9, Z10
 	VFMADD231PD  Z7, Z10, Z10
 	VPSUBQ       Z9, Z8, Z9
 	VPSLLQ       $0x34, Z9, Z9
 	VMULPD       Z9, Z10, Z9
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z11
 	VADDPD       Z11, Z9, Z12
-	VBROADCASTSD constants<>+144(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z7
 	VDIVPD       Z12, Z7, Z12
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z9, Z12, Z8
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z12, Z9, K2, Z11
 	VMOVUPD.Z    (DX)(R8*8), K1, Z7
 	VMULPD       Z7, Z11, Z11
-	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+8(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z9, Z12, K2, Z13
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+160(SB), Z6
 	VSUBPD       Z7, Z6, Z7
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z7, Z11, Z7
@@ -9657,8 +10338,8 @@ TEXT ·logisticDepletionAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+160(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z5
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -9821,20 +10502,20 @@ TEXT ·poissonLossesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         logY+16(FP), DX
 	MOVQ         eta+24(FP), BX
 	VBROADCASTSD limit+32(FP), Z0
-	VBROADCASTSD constants<>+160(SB), Z1
-	VBROADCASTSD constants<>+0(SB), Z2
-	VBROADCASTSD constants<>+8(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z4
-	VBROADCASTSD constants<>+24(SB), Z5
-	VBROADCASTSD constants<>+32(SB), Z6
-	VBROADCASTSD constants<>+40(SB), Z7
-	VBROADCASTSD constants<>+48(SB), Z8
-	VBROADCASTSD constants<>+56(SB), Z9
-	VBROADCASTSD constants<>+64(SB), Z10
-	VBROADCASTSD constants<>+72(SB), Z11
-	VBROADCASTSD constants<>+80(SB), Z12
-	VBROADCASTSD constants<>+88(SB), Z13
-	VBROADCASTSD constants<>+96(SB), Z14
+	VBROADCASTSD constants<>+8(SB), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+24(SB), Z3
+	VBROADCASTSD constants<>+32(SB), Z4
+	VBROADCASTSD constants<>+40(SB), Z5
+	VBROADCASTSD constants<>+48(SB), Z6
+	VBROADCASTSD constants<>+56(SB), Z7
+	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z9
+	VBROADCASTSD constants<>+80(SB), Z10
+	VBROADCASTSD constants<>+88(SB), Z11
+	VBROADCASTSD constants<>+96(SB), Z12
+	VBROADCASTSD constants<>+104(SB), Z13
+	VBROADCASTSD constants<>+112(SB), Z14
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
@@ -9883,21 +10564,21 @@ by2:
 	VFMADD213PD  Z13, Z19, Z28
 	VFMADD213PD  Z14, Z22, Z27
 	VFMADD213PD  Z14, Z19, Z28
-	VBROADCASTSD constants<>+104(SB), Z29
-	VFMADD213PD  Z29, Z22, Z27
-	VFMADD213PD  Z29, Z19, Z28
-	VBROADCASTSD constants<>+112(SB), Z29
-	VFMADD213PD  Z29, Z22, Z27
-	VFMADD213PD  Z29, Z19, Z28
 	VBROADCASTSD constants<>+120(SB), Z29
+	VFMADD213PD  Z29, Z22, Z27
+	VFMADD213PD  Z29, Z19, Z28
+	VBROADCASTSD constants<>+128(SB), Z29
+	VFMADD213PD  Z29, Z22, Z27
+	VFMADD213PD  Z29, Z19, Z28
+	VBROADCASTSD constants<>+136(SB), Z29
 	VFMADD213PD  Z29, Z22, Z27
 	VFMADD213PD  Z29, Z19, Z28
 	VMULPD       Z22, Z22, Z29
 	VMULPD       Z19, Z19, Z30
 	VFMADD231PD  Z27, Z29, Z22
 	VFMADD231PD  Z28, Z30, Z19
-	VBROADCASTSD constants<>+128(SB), Z27
-	VBROADCASTSD constants<>+136(SB), Z29
+	VBROADCASTSD constants<>+144(SB), Z27
+	VBROADCASTSD constants<>+152(SB), Z29
 	VFMADD213PD  Z29, Z27, Z25
 	VFMADD213PD  Z29, Z27, Z26
 	VPSLLQ       $0x34, Z25, Z28
@@ -9916,19 +10597,19 @@ by2:
 	VSUBPD       Z0, Z18, Z18
 	VMAXPD       Z17, Z1, Z17
 	VMAXPD       Z18, Z1, Z18
-	VBROADCASTSD constants<>+144(SB), Z20
+	VBROADCASTSD constants<>+160(SB), Z20
 	VADDPD       Z20, Z17, Z17
 	VADDPD       Z20, Z18, Z18
 	VMULPD       Z17, Z27, Z24
 	VMULPD       Z18, Z29, Z20
 	VMULPD       Z25, Z28, Z25
 	VMULPD       Z26, Z30, Z26
-	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+160(SB), Z28
 	VSUBPD       Z28, Z25, Z30
 	VSUBPD       Z28, Z26, Z31
 	VFMADD231PD  Z22, Z25, Z30
 	VFMADD231PD  Z19, Z26, Z31
-	VBROADCASTSD constants<>+152(SB), Z28
+	VBROADCASTSD constants<>+168(SB), Z28
 	VCMPPD       $0x11, Z25, Z28, K2
 	VBLENDMPD    Z27, Z30, K2, Z22
 	VCMPPD       $0x11, Z26, Z28, K2
@@ -9974,16 +10655,16 @@ by1:
 	VFMADD213PD  Z12, Z18, Z21
 	VFMADD213PD  Z13, Z18, Z21
 	VFMADD213PD  Z14, Z18, Z21
-	VBROADCASTSD constants<>+104(SB), Z22
-	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+112(SB), Z22
-	VFMADD213PD  Z22, Z18, Z21
 	VBROADCASTSD constants<>+120(SB), Z22
+	VFMADD213PD  Z22, Z18, Z21
+	VBROADCASTSD constants<>+128(SB), Z22
+	VFMADD213PD  Z22, Z18, Z21
+	VBROADCASTSD constants<>+136(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
 	VMULPD       Z18, Z18, Z22
 	VFMADD231PD  Z21, Z22, Z18
-	VBROADCASTSD constants<>+128(SB), Z21
-	VBROADCASTSD constants<>+136(SB), Z22
+	VBROADCASTSD constants<>+144(SB), Z21
+	VBROADCASTSD constants<>+152(SB), Z22
 	VFMADD213PD  Z22, Z21, Z20
 	VPSLLQ       $0x34, Z20, Z21
 	VMOVAPD      Z21, Z22
@@ -9993,14 +10674,14 @@ by1:
 	VMULPD       Z20, Z22, Z22
 	VSUBPD       Z0, Z16, Z16
 	VMAXPD       Z16, Z1, Z16
-	VBROADCASTSD constants<>+144(SB), Z17
+	VBROADCASTSD constants<>+160(SB), Z17
 	VADDPD       Z17, Z16, Z16
 	VMULPD       Z16, Z22, Z17
 	VMULPD       Z20, Z21, Z20
-	VBROADCASTSD constants<>+144(SB), Z21
+	VBROADCASTSD constants<>+160(SB), Z21
 	VSUBPD       Z21, Z20, Z23
 	VFMADD231PD  Z18, Z20, Z23
-	VBROADCASTSD constants<>+152(SB), Z21
+	VBROADCASTSD constants<>+168(SB), Z21
 	VCMPPD       $0x11, Z20, Z21, K2
 	VBLENDMPD    Z22, Z23, K2, Z18
 	VMULPD       Z16, Z18, Z16
@@ -10040,16 +10721,16 @@ after1:
 	VFMADD213PD  Z12, Z18, Z21
 	VFMADD213PD  Z13, Z18, Z21
 	VFMADD213PD  Z14, Z18, Z21
-	VBROADCASTSD constants<>+104(SB), Z22
-	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+112(SB), Z22
-	VFMADD213PD  Z22, Z18, Z21
 	VBROADCASTSD constants<>+120(SB), Z22
+	VFMADD213PD  Z22, Z18, Z21
+	VBROADCASTSD constants<>+128(SB), Z22
+	VFMADD213PD  Z22, Z18, Z21
+	VBROADCASTSD constants<>+136(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
 	VMULPD       Z18, Z18, Z22
 	VFMADD231PD  Z21, Z22, Z18
-	VBROADCASTSD constants<>+128(SB), Z21
-	VBROADCASTSD constants<>+136(SB), Z22
+	VBROADCASTSD constants<>+144(SB), Z21
+	VBROADCASTSD constants<>+152(SB), Z22
 	VFMADD213PD  Z22, Z21, Z20
 	VPSLLQ       $0x34, Z20, Z21
 	VMOVAPD      Z21, Z22
@@ -10059,14 +10740,14 @@ after1:
 	VMULPD       Z20, Z22, Z22
 	VSUBPD       Z0, Z16, Z16
 	VMAXPD       Z16, Z1, Z16
-	VBROADCASTSD constants<>+144(SB), Z17
+	VBROADCASTSD constants<>+160(SB), Z17
 	VADDPD       Z17, Z16, Z16
 	VMULPD       Z16, Z22, Z17
 	VMULPD       Z20, Z21, Z20
-	VBROADCASTSD constants<>+144(SB), Z21
+	VBROADCASTSD constants<>+160(SB), Z21
 	VSUBPD       Z21, Z20, Z23
 	VFMADD231PD  Z18, Z20, Z23
-	VBROADCASTSD constants<>+152(SB), Z21
+	VBROADCASTSD constants<>+168(SB), Z21
 	VCMPPD       $0x11, Z20, Z21, K2
 	VBLENDMPD    Z22, Z23, K2, Z18
 	VMULPD       Z16, Z18, Z16
@@ -10089,17 +10770,17 @@ TEXT ·poissonResidualsAVX512(SB), NOSPLIT, $0-56
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
 	VBROADCASTSD limit+40(FP), Z0
-	VBROADCASTSD constants<>+0(SB), Z1
-	VBROADCASTSD constants<>+8(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VBROADCASTSD constants<>+32(SB), Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VBROADCASTSD constants<>+48(SB), Z7
-	VBROADCASTSD constants<>+56(SB), Z8
-	VBROADCASTSD constants<>+64(SB), Z9
-	VBROADCASTSD constants<>+72(SB), Z10
-	VBROADCASTSD constants<>+80(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z8
+	VBROADCASTSD constants<>+80(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
 	MOVQ         n+48(FP), DI
 	XORQ         R8, R8
 
@@ -10162,16 +10843,6 @@ by4:
 	VFMADD213PD  Z11, Z13, Z25
 	VFMADD213PD  Z11, Z14, Z26
 	VFMADD213PD  Z11, Z15, Z27
-	VBROADCASTSD constants<>+88(SB), Z28
-	VFMADD213PD  Z28, Z12, Z24
-	VFMADD213PD  Z28, Z13, Z25
-	VFMADD213PD  Z28, Z14, Z26
-	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+96(SB), Z28
-	VFMADD213PD  Z28, Z12, Z24
-	VFMADD213PD  Z28, Z13, Z25
-	VFMADD213PD  Z28, Z14, Z26
-	VFMADD213PD  Z28, Z15, Z27
 	VBROADCASTSD constants<>+104(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
@@ -10187,6 +10858,16 @@ by4:
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
+	VBROADCASTSD constants<>+128(SB), Z28
+	VFMADD213PD  Z28, Z12, Z24
+	VFMADD213PD  Z28, Z13, Z25
+	VFMADD213PD  Z28, Z14, Z26
+	VFMADD213PD  Z28, Z15, Z27
+	VBROADCASTSD constants<>+136(SB), Z28
+	VFMADD213PD  Z28, Z12, Z24
+	VFMADD213PD  Z28, Z13, Z25
+	VFMADD213PD  Z28, Z14, Z26
+	VFMADD213PD  Z28, Z15, Z27
 	VMULPD       Z12, Z12, Z28
 	VMULPD       Z13, Z13, Z29
 	VMULPD       Z14, Z14, Z30
@@ -10195,8 +10876,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z13
 	VFMADD231PD  Z26, Z30, Z14
 	VFMADD231PD  Z27, Z31, Z15
-	VBROADCASTSD constants<>+128(SB), Z24
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+144(SB), Z24
+	VBROADCASTSD constants<>+152(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -10267,20 +10948,20 @@ by1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+88(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+104(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -10317,20 +10998,20 @@ after1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+88(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+104(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -10410,7 +11091,7 @@ swept:
 // Requires: AVX, AVX512F, BMI2
 TEXT ·invertAVX512(SB), NOSPLIT, $0-16
 	MOVQ         x+0(FP), AX
-	VBROADCASTSD constants<>+144(SB), Z0
+	VBROADCASTSD constants<>+160(SB), Z0
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 
@@ -10468,17 +11149,17 @@ TEXT ·addOddsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+0(SB), Z1
-	VBROADCASTSD constants<>+8(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VBROADCASTSD constants<>+32(SB), Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VBROADCASTSD constants<>+48(SB), Z7
-	VBROADCASTSD constants<>+56(SB), Z8
-	VBROADCASTSD constants<>+64(SB), Z9
-	VBROADCASTSD constants<>+72(SB), Z10
-	VBROADCASTSD constants<>+80(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z8
+	VBROADCASTSD constants<>+80(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -10545,16 +11226,6 @@ by4:
 	VFMADD213PD  Z11, Z17, Z25
 	VFMADD213PD  Z11, Z18, Z26
 	VFMADD213PD  Z11, Z19, Z27
-	VBROADCASTSD constants<>+88(SB), Z28
-	VFMADD213PD  Z28, Z16, Z24
-	VFMADD213PD  Z28, Z17, Z25
-	VFMADD213PD  Z28, Z18, Z26
-	VFMADD213PD  Z28, Z19, Z27
-	VBROADCASTSD constants<>+96(SB), Z28
-	VFMADD213PD  Z28, Z16, Z24
-	VFMADD213PD  Z28, Z17, Z25
-	VFMADD213PD  Z28, Z18, Z26
-	VFMADD213PD  Z28, Z19, Z27
 	VBROADCASTSD constants<>+104(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
@@ -10570,6 +11241,16 @@ by4:
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
 	VFMADD213PD  Z28, Z19, Z27
+	VBROADCASTSD constants<>+128(SB), Z28
+	VFMADD213PD  Z28, Z16, Z24
+	VFMADD213PD  Z28, Z17, Z25
+	VFMADD213PD  Z28, Z18, Z26
+	VFMADD213PD  Z28, Z19, Z27
+	VBROADCASTSD constants<>+136(SB), Z28
+	VFMADD213PD  Z28, Z16, Z24
+	VFMADD213PD  Z28, Z17, Z25
+	VFMADD213PD  Z28, Z18, Z26
+	VFMADD213PD  Z28, Z19, Z27
 	VMULPD       Z16, Z16, Z28
 	VMULPD       Z17, Z17, Z29
 	VMULPD       Z18, Z18, Z30
@@ -10578,8 +11259,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z17
 	VFMADD231PD  Z26, Z30, Z18
 	VFMADD231PD  Z27, Z31, Z19
-	VBROADCASTSD constants<>+128(SB), Z24
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+144(SB), Z24
+	VBROADCASTSD constants<>+152(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -10620,7 +11301,7 @@ by4:
 	VMOVUPD      64(DI)(R9*8), Z13
 	VMOVUPD      128(DI)(R9*8), Z14
 	VMOVUPD      192(DI)(R9*8), Z15
-	VBROADCASTSD constants<>+160(SB), Z25
+	VBROADCASTSD constants<>+8(SB), Z25
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z25, Z20, K2, Z29
 	VCMPPD       $0x00, Z0, Z13, K2
@@ -10668,20 +11349,20 @@ by1:
 	VFMADD213PD  Z9, Z13, Z15
 	VFMADD213PD  Z10, Z13, Z15
 	VFMADD213PD  Z11, Z13, Z15
-	VBROADCASTSD constants<>+88(SB), Z16
-	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+104(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z13, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z13, Z15
 	VMULPD       Z13, Z13, Z16
 	VFMADD231PD  Z15, Z16, Z13
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z13, Z15, Z15
@@ -10692,7 +11373,7 @@ by1:
 	VADDPD       Z14, Z16, Z16
 	VMOVUPD      (DX)(R9*8), Z13
 	VMOVUPD      (DI)(R9*8), Z12
-	VBROADCASTSD constants<>+160(SB), Z15
+	VBROADCASTSD constants<>+8(SB), Z15
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z15, Z14, K2, Z17
 	VADDPD       Z17, Z13, Z17
@@ -10724,20 +11405,20 @@ after1:
 	VFMADD213PD  Z9, Z13, Z15
 	VFMADD213PD  Z10, Z13, Z15
 	VFMADD213PD  Z11, Z13, Z15
-	VBROADCASTSD constants<>+88(SB), Z16
-	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+104(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+112(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VBROADCASTSD constants<>+120(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z13, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z13, Z15
 	VMULPD       Z13, Z13, Z16
 	VFMADD231PD  Z15, Z16, Z13
-	VBROADCASTSD constants<>+128(SB), Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+152(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z13, Z15, Z15
@@ -10748,7 +11429,7 @@ after1:
 	VADDPD       Z14, Z16, Z16
 	VMOVUPD.Z    (DX)(R9*8), K1, Z13
 	VMOVUPD.Z    (DI)(R9*8), K1, Z12
-	VBROADCASTSD constants<>+160(SB), Z15
+	VBROADCASTSD constants<>+8(SB), Z15
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z15, Z14, K2, Z17
 	VADDPD       Z17, Z13, Z17
@@ -10770,7 +11451,7 @@ TEXT ·classResidualsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         y+32(FP), SI
 	MOVQ         w+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+344(SB), Z1
+	VBROADCASTSD constants<>+0(SB), Z1
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -10888,21 +11569,21 @@ TEXT ·addRivalsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+0(SB), Z1
-	VBROADCASTSD constants<>+8(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VBROADCASTSD constants<>+32(SB), Z5
-	VBROADCASTSD constants<>+40(SB), Z6
-	VBROADCASTSD constants<>+48(SB), Z7
-	VBROADCASTSD constants<>+56(SB), Z8
-	VBROADCASTSD constants<>+64(SB), Z9
-	VBROADCASTSD constants<>+72(SB), Z10
-	VBROADCASTSD constants<>+80(SB), Z11
-	VBROADCASTSD constants<>+88(SB), Z12
-	VBROADCASTSD constants<>+96(SB), Z13
-	VBROADCASTSD constants<>+104(SB), Z14
-	VBROADCASTSD constants<>+112(SB), Z15
+	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z8
+	VBROADCASTSD constants<>+80(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+104(SB), Z12
+	VBROADCASTSD constants<>+112(SB), Z13
+	VBROADCASTSD constants<>+120(SB), Z14
+	VBROADCASTSD constants<>+128(SB), Z15
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -10949,15 +11630,15 @@ by2:
 	VFMADD213PD  Z14, Z23, Z29
 	VFMADD213PD  Z15, Z22, Z28
 	VFMADD213PD  Z15, Z23, Z29
-	VBROADCASTSD constants<>+120(SB), Z30
+	VBROADCASTSD constants<>+136(SB), Z30
 	VFMADD213PD  Z30, Z22, Z28
 	VFMADD213PD  Z30, Z23, Z29
 	VMULPD       Z22, Z22, Z30
 	VMULPD       Z23, Z23, Z31
 	VFMADD231PD  Z28, Z30, Z22
 	VFMADD231PD  Z29, Z31, Z23
-	VBROADCASTSD constants<>+128(SB), Z28
-	VBROADCASTSD constants<>+136(SB), Z30
+	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+152(SB), Z30
 	VFMADD213PD  Z30, Z28, Z26
 	VFMADD213PD  Z30, Z28, Z27
 	VPSLLQ       $0x34, Z26, Z29
@@ -10970,7 +11651,7 @@ by2:
 	VPSLLQ       $0x34, Z27, Z27
 	VMULPD       Z26, Z29, Z26
 	VMULPD       Z27, Z31, Z27
-	VBROADCASTSD constants<>+160(SB), Z28
+	VBROADCASTSD constants<>+8(SB), Z28
 	VCMPPD       $0x00, Z20, Z18, K2
 	VBLENDMPD    Z28, Z26, K2, Z30
 	VCMPPD       $0x00, Z21, Z19, K2
@@ -10979,8 +11660,8 @@ by2:
 	VADDPD       Z22, Z17, Z22
 	VMOVUPD      (CX)(R9*8), Z23
 	VMOVUPD      64(CX)(R9*8), Z24
-	VBROADCASTSD constants<>+144(SB), Z25
-	VBROADCASTSD constants<>+160(SB), Z29
+	VBROADCASTSD constants<>+160(SB), Z25
+	VBROADCASTSD constants<>+8(SB), Z29
 	VCMPPD       $0x00, Z20, Z18, K2
 	VBLENDMPD    Z25, Z29, K2, Z31
 	VCMPPD       $0x00, Z21, Z19, K2
@@ -11031,25 +11712,25 @@ by1:
 	VFMADD213PD  Z13, Z19, Z22
 	VFMADD213PD  Z14, Z19, Z22
 	VFMADD213PD  Z15, Z19, Z22
-	VBROADCASTSD constants<>+120(SB), Z23
+	VBROADCASTSD constants<>+136(SB), Z23
 	VFMADD213PD  Z23, Z19, Z22
 	VMULPD       Z19, Z19, Z23
 	VFMADD231PD  Z22, Z23, Z19
-	VBROADCASTSD constants<>+128(SB), Z22
-	VBROADCASTSD constants<>+136(SB), Z23
+	VBROADCASTSD constants<>+144(SB), Z22
+	VBROADCASTSD constants<>+152(SB), Z23
 	VFMADD213PD  Z23, Z22, Z21
 	VPSLLQ       $0x34, Z21, Z22
 	VFMADD231PD  Z19, Z22, Z22
 	VPSUBQ       Z21, Z20, Z21
 	VPSLLQ       $0x34, Z21, Z21
 	VMULPD       Z21, Z22, Z21
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+8(SB), Z23
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z23, Z21, K2, Z19
 	VADDPD       Z19, Z16, Z19
 	VMOVUPD      (CX)(R9*8), Z20
-	VBROADCASTSD constants<>+144(SB), Z22
-	VBROADCASTSD constants<>+160(SB), Z21
+	VBROADCASTSD constants<>+160(SB), Z22
+	VBROADCASTSD constants<>+8(SB), Z21
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z22, Z21, K2, Z23
 	VADDPD       Z23, Z20, Z23
@@ -11091,25 +11772,25 @@ after1:
 	VFMADD213PD  Z13, Z19, Z22
 	VFMADD213PD  Z14, Z19, Z22
 	VFMADD213PD  Z15, Z19, Z22
-	VBROADCASTSD constants<>+120(SB), Z23
+	VBROADCASTSD constants<>+136(SB), Z23
 	VFMADD213PD  Z23, Z19, Z22
 	VMULPD       Z19, Z19, Z23
 	VFMADD231PD  Z22, Z23, Z19
-	VBROADCASTSD constants<>+128(SB), Z22
-	VBROADCASTSD constants<>+136(SB), Z23
+	VBROADCASTSD constants<>+144(SB), Z22
+	VBROADCASTSD constants<>+152(SB), Z23
 	VFMADD213PD  Z23, Z22, Z21
 	VPSLLQ       $0x34, Z21, Z22
 	VFMADD231PD  Z19, Z22, Z22
 	VPSUBQ       Z21, Z20, Z21
 	VPSLLQ       $0x34, Z21, Z21
 	VMULPD       Z21, Z22, Z21
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+8(SB), Z23
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z23, Z21, K2, Z19
 	VADDPD       Z19, Z16, Z19
 	VMOVUPD.Z    (CX)(R9*8), K1, Z20
-	VBROADCASTSD constants<>+144(SB), Z22
-	VBROADCASTSD constants<>+160(SB), Z21
+	VBROADCASTSD constants<>+160(SB), Z22
+	VBROADCASTSD constants<>+8(SB), Z21
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z22, Z21, K2, Z23
 	VADDPD       Z23, Z20, Z23
@@ -11133,17 +11814,17 @@ TEXT ·classLossesAVX512(SB), NOSPLIT, $0-40
 	MOVQ         rivals+8(FP), CX
 	MOVQ         ties+16(FP), DX
 	MOVQ         lag+24(FP), BX
-	VBROADCASTSD constants<>+144(SB), Z0
-	VBROADCASTSD constants<>+184(SB), Z1
-	VBROADCASTSD constants<>+192(SB), Z2
-	VBROADCASTSD constants<>+136(SB), Z3
-	VBROADCASTSD constants<>+216(SB), Z4
-	VBROADCASTSD constants<>+232(SB), Z5
-	VBROADCASTSD constants<>+240(SB), Z6
-	VBROADCASTSD constants<>+248(SB), Z7
-	VBROADCASTSD constants<>+256(SB), Z8
-	VBROADCASTSD constants<>+264(SB), Z9
-	VBROADCASTSD constants<>+272(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z0
+	VBROADCASTSD constants<>+192(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z3
+	VBROADCASTSD constants<>+224(SB), Z4
+	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z6
+	VBROADCASTSD constants<>+256(SB), Z7
+	VBROADCASTSD constants<>+264(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+280(SB), Z10
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -11234,12 +11915,12 @@ by4:
 	VFMADD213PD  Z10, Z13, Z28
 	VFMADD213PD  Z10, Z18, Z29
 	VFMADD213PD  Z10, Z14, Z30
-	VBROADCASTSD constants<>+280(SB), Z31
+	VBROADCASTSD constants<>+288(SB), Z31
 	VFMADD213PD  Z31, Z17, Z27
 	VFMADD213PD  Z31, Z13, Z28
 	VFMADD213PD  Z31, Z18, Z29
 	VFMADD213PD  Z31, Z14, Z30
-	VBROADCASTSD constants<>+288(SB), Z31
+	VBROADCASTSD constants<>+296(SB), Z31
 	VFMADD213PD  Z31, Z17, Z27
 	VFMADD213PD  Z31, Z13, Z28
 	VFMADD213PD  Z31, Z18, Z29
@@ -11252,7 +11933,7 @@ by4:
 	VSUBPD       Z24, Z13, Z13
 	VSUBPD       Z25, Z18, Z18
 	VSUBPD       Z26, Z14, Z14
-	VBROADCASTSD constants<>+296(SB), Z31
+	VBROADCASTSD constants<>+304(SB), Z31
 	VMULPD       Z31, Z19, Z27
 	VMULPD       Z31, Z20, Z28
 	VMULPD       Z31, Z21, Z29
@@ -11265,7 +11946,7 @@ by4:
 	VADDPD       Z24, Z28, Z24
 	VADDPD       Z25, Z29, Z25
 	VADDPD       Z26, Z30, Z26
-	VBROADCASTSD constants<>+304(SB), Z31
+	VBROADCASTSD constants<>+312(SB), Z31
 	VFMADD231PD  Z19, Z31, Z23
 	VFMADD231PD  Z20, Z31, Z24
 	VFMADD231PD  Z21, Z31, Z25
@@ -11311,17 +11992,17 @@ by1:
 	VFMADD213PD  Z8, Z11, Z15
 	VFMADD213PD  Z9, Z11, Z15
 	VFMADD213PD  Z10, Z11, Z15
-	VBROADCASTSD constants<>+280(SB), Z16
-	VFMADD213PD  Z16, Z11, Z15
 	VBROADCASTSD constants<>+288(SB), Z16
+	VFMADD213PD  Z16, Z11, Z15
+	VBROADCASTSD constants<>+296(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
 	VMULPD       Z11, Z15, Z11
 	VSUBPD       Z14, Z11, Z11
-	VBROADCASTSD constants<>+296(SB), Z16
+	VBROADCASTSD constants<>+304(SB), Z16
 	VMULPD       Z16, Z13, Z15
 	VFMADD231PD  Z11, Z12, Z15
 	VADDPD       Z14, Z15, Z14
-	VBROADCASTSD constants<>+304(SB), Z16
+	VBROADCASTSD constants<>+312(SB), Z16
 	VFMADD231PD  Z13, Z16, Z14
 	VMOVUPD      (BX)(DI*8), Z11
 	VADDPD       Z11, Z14, Z11
@@ -11357,17 +12038,17 @@ after1:
 	VFMADD213PD  Z8, Z11, Z15
 	VFMADD213PD  Z9, Z11, Z15
 	VFMADD213PD  Z10, Z11, Z15
-	VBROADCASTSD constants<>+280(SB), Z16
-	VFMADD213PD  Z16, Z11, Z15
 	VBROADCASTSD constants<>+288(SB), Z16
+	VFMADD213PD  Z16, Z11, Z15
+	VBROADCASTSD constants<>+296(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
 	VMULPD       Z11, Z15, Z11
 	VSUBPD       Z14, Z11, Z11
-	VBROADCASTSD constants<>+296(SB), Z16
+	VBROADCASTSD constants<>+304(SB), Z16
 	VMULPD       Z16, Z13, Z15
 	VFMADD231PD  Z11, Z12, Z15
 	VADDPD       Z14, Z15, Z14
-	VBROADCASTSD constants<>+304(SB), Z16
+	VBROADCASTSD constants<>+312(SB), Z16
 	VFMADD231PD  Z13, Z16, Z14
 	VMOVUPD.Z    (BX)(DI*8), K1, Z11
 	VADDPD       Z11, Z14, Z11
@@ -11733,49 +12414,49 @@ swept:
 	VZEROUPPER
 	RET
 
-DATA constants<>+0(SB)/8, $0xc087500000000000
-DATA constants<>+8(SB)/8, $0x4086300000000000
-DATA constants<>+16(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+24(SB)/8, $0x43380000000007fe
-DATA constants<>+32(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+40(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+48(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+56(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+64(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+72(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+80(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+88(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+96(SB)/8, $0x3f811111111100dc
-DATA constants<>+104(SB)/8, $0x3fa5555555553d63
-DATA constants<>+112(SB)/8, $0x3fc5555555555557
-DATA constants<>+120(SB)/8, $0x3fe0000000000001
-DATA constants<>+128(SB)/8, $0x3fe0000000000000
-DATA constants<>+136(SB)/8, $0x43380000000003ff
-DATA constants<>+144(SB)/8, $0x3ff0000000000000
-DATA constants<>+152(SB)/8, $0x43b0000000000000
-DATA constants<>+160(SB)/8, $0x0000000000000000
-DATA constants<>+168(SB)/8, $0x43f0000000000000
-DATA constants<>+176(SB)/8, $0x3bf0000000000000
-DATA constants<>+184(SB)/8, $0x00095f619980c433
-DATA constants<>+192(SB)/8, $0x4338000000000000
-DATA constants<>+200(SB)/8, $0xc050000000000000
-DATA constants<>+208(SB)/8, $0x4050000000000000
-DATA constants<>+216(SB)/8, $0x00000000000007fe
-DATA constants<>+224(SB)/8, $0xbff0000000000000
-DATA constants<>+232(SB)/8, $0x4000000000000000
-DATA constants<>+240(SB)/8, $0x3fc2b5deb218bbe2
-DATA constants<>+248(SB)/8, $0x3fc39fde5776e406
-DATA constants<>+256(SB)/8, $0x3fc7462b898fe39e
-DATA constants<>+264(SB)/8, $0x3fcc71c62d6b46c2
-DATA constants<>+272(SB)/8, $0x3fd2492492dfddb3
-DATA constants<>+280(SB)/8, $0x3fd9999999995265
-DATA constants<>+288(SB)/8, $0x3fe5555555555558
-DATA constants<>+296(SB)/8, $0x3dd473de6af278ed
-DATA constants<>+304(SB)/8, $0x3fe62e42fef00000
-DATA constants<>+312(SB)/8, $0x7ff0000000000000
-DATA constants<>+320(SB)/8, $0xfff0000000000000
-DATA constants<>+328(SB)/8, $0x7ff8000000000001
-DATA constants<>+336(SB)/8, $0x7e70000000000000
-DATA constants<>+344(SB)/8, $0x8000000000000000
+DATA constants<>+0(SB)/8, $0x8000000000000000
+DATA constants<>+8(SB)/8, $0x0000000000000000
+DATA constants<>+16(SB)/8, $0xc087500000000000
+DATA constants<>+24(SB)/8, $0x4086300000000000
+DATA constants<>+32(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+40(SB)/8, $0x43380000000007fe
+DATA constants<>+48(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+56(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+64(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+72(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+80(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+88(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+96(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+104(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+112(SB)/8, $0x3f811111111100dc
+DATA constants<>+120(SB)/8, $0x3fa5555555553d63
+DATA constants<>+128(SB)/8, $0x3fc5555555555557
+DATA constants<>+136(SB)/8, $0x3fe0000000000001
+DATA constants<>+144(SB)/8, $0x3fe0000000000000
+DATA constants<>+152(SB)/8, $0x43380000000003ff
+DATA constants<>+160(SB)/8, $0x3ff0000000000000
+DATA constants<>+168(SB)/8, $0x43b0000000000000
+DATA constants<>+176(SB)/8, $0x43f0000000000000
+DATA constants<>+184(SB)/8, $0x3bf0000000000000
+DATA constants<>+192(SB)/8, $0x00095f619980c433
+DATA constants<>+200(SB)/8, $0x4338000000000000
+DATA constants<>+208(SB)/8, $0xc050000000000000
+DATA constants<>+216(SB)/8, $0x4050000000000000
+DATA constants<>+224(SB)/8, $0x00000000000007fe
+DATA constants<>+232(SB)/8, $0xbff0000000000000
+DATA constants<>+240(SB)/8, $0x4000000000000000
+DATA constants<>+248(SB)/8, $0x3fc2b5deb218bbe2
+DATA constants<>+256(SB)/8, $0x3fc39fde5776e406
+DATA constants<>+264(SB)/8, $0x3fc7462b898fe39e
+DATA constants<>+272(SB)/8, $0x3fcc71c62d6b46c2
+DATA constants<>+280(SB)/8, $0x3fd2492492dfddb3
+DATA constants<>+288(SB)/8, $0x3fd9999999995265
+DATA constants<>+296(SB)/8, $0x3fe5555555555558
+DATA constants<>+304(SB)/8, $0x3dd473de6af278ed
+DATA constants<>+312(SB)/8, $0x3fe62e42fef00000
+DATA constants<>+320(SB)/8, $0x7ff0000000000000
+DATA constants<>+328(SB)/8, $0xfff0000000000000
+DATA constants<>+336(SB)/8, $0x7ff8000000000001
+DATA constants<>+344(SB)/8, $0x7e70000000000000
 DATA constants<>+352(SB)/8, $0xc000000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $360

@@ -17,6 +17,12 @@ func quantizeNEON(dst *int16, x *float64, scale float64, n int)
 func dotInt16NEON(out *int32, columns *int16, count int, r *int16, n int)
 
 //go:noescape
+func dotShortsNEON(out, r *float32, cells *int16, starts *int, count, n int)
+
+//go:noescape
+func axpyShortsNEON(y, a *float32, cells *int16, starts *int, count, n int)
+
+//go:noescape
 func narrowNEON(dst *float32, x *float64, scale float64, n int)
 
 //go:noescape
@@ -24,6 +30,9 @@ func widenNEON(dst *float64, x *float32, scale float64, n int)
 
 //go:noescape
 func triangleNEON(y, cells, v *float32, from, to int)
+
+//go:noescape
+func addBandNEON(y *[16]float32, cells, v *float32, n int)
 
 //go:noescape
 func productTileNEON(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
@@ -57,6 +66,12 @@ func dotDifferencesNEON(a, b, c, d *float64, n int) (total float64)
 
 //go:noescape
 func momentsNEON(x *float64, centre float64, w *float64, n int) (first, second float64)
+
+//go:noescape
+func addToMagnitudesNEON(dst, x, y *float64, a float64, n int)
+
+//go:noescape
+func dotMagnitudesNEON(x, y *float64, n int) (total float64)
 
 //go:noescape
 func standardizeNEON(dst, x *float64, centre, scale float64, w *float64, n int)

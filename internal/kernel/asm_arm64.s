@@ -419,6 +419,164 @@ done1:
 	ADD $4, R2
 	RET
 
+// func dotShortsNEON(out, r *float32, cells *int16, starts *int, count, n int)
+TEXT ·dotShortsNEON(SB), NOSPLIT, $0-48
+	MOVD out+0(FP), R0
+	MOVD r+8(FP), R1
+	MOVD cells+16(FP), R2
+	MOVD starts+24(FP), R3
+	MOVD n+40(FP), R4
+	MOVD count+32(FP), R5
+	SUBS $4, R5
+	BLT done1
+
+loop1:
+	MOVD 0(R3), R6
+	ADD R6<<1, R2, R6
+	MOVD 8(R3), R7
+	ADD R7<<1, R2, R7
+	MOVD 16(R3), R8
+	ADD R8<<1, R2, R8
+	MOVD 24(R3), R9
+	ADD R9<<1, R2, R9
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	WORD $0x4f00e404 // movi v4.16b, 0
+	WORD $0x4f00e405 // movi v5.16b, 0
+	WORD $0x4f00e406 // movi v6.16b, 0
+	WORD $0x4f00e407 // movi v7.16b, 0
+	MOVD R1, R10
+	MOVD R4, R11
+	SUBS $8, R11
+	BLT done2
+
+loop2:
+	FLDPQ 0(R10), (F8, F9)
+	FMOVQ.P 16(R6), F17
+	WORD $0x0f10a630 // sxtl v16.4s, v17.4h
+	WORD $0x4f10a631 // sxtl2 v17.4s, v17.8h
+	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
+	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
+	WORD $0x4e28ce00 // fmla v0.4s, v16.4s, v8.4s
+	WORD $0x4e29ce24 // fmla v4.4s, v17.4s, v9.4s
+	FMOVQ.P 16(R7), F19
+	WORD $0x0f10a672 // sxtl v18.4s, v19.4h
+	WORD $0x4f10a673 // sxtl2 v19.4s, v19.8h
+	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
+	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
+	WORD $0x4e28ce41 // fmla v1.4s, v18.4s, v8.4s
+	WORD $0x4e29ce65 // fmla v5.4s, v19.4s, v9.4s
+	FMOVQ.P 16(R8), F21
+	WORD $0x0f10a6b4 // sxtl v20.4s, v21.4h
+	WORD $0x4f10a6b5 // sxtl2 v21.4s, v21.8h
+	WORD $0x4e21da94 // scvtf v20.4s, v20.4s
+	WORD $0x4e21dab5 // scvtf v21.4s, v21.4s
+	WORD $0x4e28ce82 // fmla v2.4s, v20.4s, v8.4s
+	WORD $0x4e29cea6 // fmla v6.4s, v21.4s, v9.4s
+	FMOVQ.P 16(R9), F23
+	WORD $0x0f10a6f6 // sxtl v22.4s, v23.4h
+	WORD $0x4f10a6f7 // sxtl2 v23.4s, v23.8h
+	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
+	WORD $0x4e21daf7 // scvtf v23.4s, v23.4s
+	WORD $0x4e28cec3 // fmla v3.4s, v22.4s, v8.4s
+	WORD $0x4e29cee7 // fmla v7.4s, v23.4s, v9.4s
+	ADD $32, R10
+	SUBS $8, R11
+	BGE loop2
+
+done2:
+	ADD $8, R11
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d442 // faddp v2.4s, v2.4s, v3.4s
+	WORD $0x6e22d400 // faddp v0.4s, v0.4s, v2.4s
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $32, R3
+	SUBS $4, R5
+	BGE loop1
+
+done1:
+	ADD $4, R5
+	RET
+
+// func axpyShortsNEON(y, a *float32, cells *int16, starts *int, count, n int)
+TEXT ·axpyShortsNEON(SB), NOSPLIT, $0-48
+	MOVD a+8(FP), R0
+	MOVD y+0(FP), R1
+	MOVD cells+16(FP), R2
+	MOVD starts+24(FP), R3
+	MOVD n+40(FP), R4
+	MOVD count+32(FP), R5
+	SUBS $4, R5
+	BLT done1
+
+loop1:
+	MOVD 0(R3), R6
+	ADD R6<<1, R2, R6
+	MOVD 8(R3), R7
+	ADD R7<<1, R2, R7
+	MOVD 16(R3), R8
+	ADD R8<<1, R2, R8
+	MOVD 24(R3), R9
+	ADD R9<<1, R2, R9
+	FMOVQ 0(R0), F0
+	MOVD R1, R10
+	MOVD R4, R11
+	SUBS $8, R11
+	BLT done2
+
+loop2:
+	FLDPQ 0(R10), (F8, F9)
+	FMOVQ.P 16(R6), F17
+	WORD $0x0f10a630 // sxtl v16.4s, v17.4h
+	WORD $0x4f10a631 // sxtl2 v17.4s, v17.8h
+	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
+	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
+	WORD $0x4f801208 // fmla v8.4s, v16.4s, v0.s[0]
+	WORD $0x4f801229 // fmla v9.4s, v17.4s, v0.s[0]
+	FMOVQ.P 16(R7), F19
+	WORD $0x0f10a672 // sxtl v18.4s, v19.4h
+	WORD $0x4f10a673 // sxtl2 v19.4s, v19.8h
+	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
+	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
+	WORD $0x4fa01248 // fmla v8.4s, v18.4s, v0.s[1]
+	WORD $0x4fa01269 // fmla v9.4s, v19.4s, v0.s[1]
+	FMOVQ.P 16(R8), F21
+	WORD $0x0f10a6b4 // sxtl v20.4s, v21.4h
+	WORD $0x4f10a6b5 // sxtl2 v21.4s, v21.8h
+	WORD $0x4e21da94 // scvtf v20.4s, v20.4s
+	WORD $0x4e21dab5 // scvtf v21.4s, v21.4s
+	WORD $0x4f801a88 // fmla v8.4s, v20.4s, v0.s[2]
+	WORD $0x4f801aa9 // fmla v9.4s, v21.4s, v0.s[2]
+	FMOVQ.P 16(R9), F23
+	WORD $0x0f10a6f6 // sxtl v22.4s, v23.4h
+	WORD $0x4f10a6f7 // sxtl2 v23.4s, v23.8h
+	WORD $0x4e21dad6 // scvtf v22.4s, v22.4s
+	WORD $0x4e21daf7 // scvtf v23.4s, v23.4s
+	WORD $0x4fa01ac8 // fmla v8.4s, v22.4s, v0.s[3]
+	WORD $0x4fa01ae9 // fmla v9.4s, v23.4s, v0.s[3]
+	FSTPQ (F8, F9), 0(R10)
+	ADD $32, R10
+	SUBS $8, R11
+	BGE loop2
+
+done2:
+	ADD $8, R11
+	ADD $16, R0
+	ADD $32, R3
+	SUBS $4, R5
+	BGE loop1
+
+done1:
+	ADD $4, R5
+	RET
+
 // func narrowNEON(dst *float32, x *float64, scale float64, n int)
 TEXT ·narrowNEON(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R0
@@ -668,6 +826,81 @@ done2:
 
 done1:
 	ADD $1, R4
+	RET
+
+// func addBandNEON(y *[16]float32, cells, v *float32, n int)
+TEXT ·addBandNEON(SB), NOSPLIT, $0-32
+	MOVD y+0(FP), R0
+	MOVD cells+8(FP), R1
+	MOVD v+16(FP), R2
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	WORD $0x4f00e404 // movi v4.16b, 0
+	WORD $0x4f00e405 // movi v5.16b, 0
+	WORD $0x4f00e406 // movi v6.16b, 0
+	WORD $0x4f00e407 // movi v7.16b, 0
+	WORD $0x4f00e408 // movi v8.16b, 0
+	WORD $0x4f00e409 // movi v9.16b, 0
+	WORD $0x4f00e40a // movi v10.16b, 0
+	WORD $0x4f00e40b // movi v11.16b, 0
+	WORD $0x4f00e40c // movi v12.16b, 0
+	WORD $0x4f00e40d // movi v13.16b, 0
+	WORD $0x4f00e40e // movi v14.16b, 0
+	WORD $0x4f00e40f // movi v15.16b, 0
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	MOVD n+24(FP), R3
+	SUBS $4, R3
+	BLT done1
+
+loop1:
+	FMOVQ.P 16(R2), F16
+	FLDPQ 0(R1), (F17, F18)
+	FLDPQ 32(R1), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	FLDPQ 64(R1), (F17, F18)
+	FLDPQ 96(R1), (F19, F20)
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	FLDPQ 128(R1), (F17, F18)
+	FLDPQ 160(R1), (F19, F20)
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	FLDPQ 192(R1), (F17, F18)
+	FLDPQ 224(R1), (F19, F20)
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD $256, R1
+	SUBS $4, R3
+	BGE loop1
+
+done1:
+	ADD $4, R3
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F2, F3), 32(R0)
 	RET
 
 // func productTileNEON(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int)
@@ -1548,6 +1781,159 @@ swept:
 	FMOVD F4, second+40(FP)
 	RET
 
+// func addToMagnitudesNEON(dst, x, y *float64, a float64, n int)
+TEXT ·addToMagnitudesNEON(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD $constants<>(SB), R3
+	FMOVD a+24(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVQ 0(R3), F1
+	MOVD n+32(FP), R4
+	SUBS $8, R4
+	BLT done1
+
+loop1:
+	FLDPQ 0(R2), (F2, F3)
+	FLDPQ 32(R2), (F4, F5)
+	FLDPQ 0(R1), (F6, F7)
+	FLDPQ 32(R1), (F8, F9)
+	WORD $0x4ea11cc6 // orr v6.16b, v6.16b, v1.16b
+	WORD $0x4ea11ce7 // orr v7.16b, v7.16b, v1.16b
+	WORD $0x4ea11d08 // orr v8.16b, v8.16b, v1.16b
+	WORD $0x4ea11d29 // orr v9.16b, v9.16b, v1.16b
+	WORD $0x6e211cc6 // eor v6.16b, v6.16b, v1.16b
+	WORD $0x6e211ce7 // eor v7.16b, v7.16b, v1.16b
+	WORD $0x6e211d08 // eor v8.16b, v8.16b, v1.16b
+	WORD $0x6e211d29 // eor v9.16b, v9.16b, v1.16b
+	WORD $0x4e60cc46 // fmla v6.2d, v2.2d, v0.2d
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
+	WORD $0x4e60cc88 // fmla v8.2d, v4.2d, v0.2d
+	WORD $0x4e60cca9 // fmla v9.2d, v5.2d, v0.2d
+	FSTPQ (F6, F7), 0(R0)
+	FSTPQ (F8, F9), 32(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $8, R4
+	BGE loop1
+
+done1:
+	ADD $8, R4
+	SUBS $2, R4
+	BLT done2
+
+loop2:
+	FMOVQ 0(R2), F2
+	FMOVQ 0(R1), F3
+	WORD $0x4ea11c63 // orr v3.16b, v3.16b, v1.16b
+	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ F3, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUBS $2, R4
+	BGE loop2
+
+done2:
+	ADD $2, R4
+	CBZ R4, swept
+	FMOVD (R2), F2
+	FMOVD (R1), F3
+	WORD $0x4ea11c63 // orr v3.16b, v3.16b, v1.16b
+	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVD F3, (R0)
+
+swept:
+	RET
+
+// func dotMagnitudesNEON(x, y *float64, n int) (total float64)
+TEXT ·dotMagnitudesNEON(SB), NOSPLIT, $0-32
+	MOVD x+0(FP), R0
+	MOVD y+8(FP), R1
+	MOVD $constants<>(SB), R2
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	FMOVQ 0(R2), F4
+	FMOVQ 16(R2), F5
+	MOVD n+16(FP), R3
+	SUBS $8, R3
+	BLT done1
+
+loop1:
+	FLDPQ 0(R0), (F6, F7)
+	FLDPQ 32(R0), (F8, F9)
+	WORD $0x4ea41cca // orr v10.16b, v6.16b, v4.16b
+	WORD $0x4ea41ceb // orr v11.16b, v7.16b, v4.16b
+	WORD $0x4ea41d0c // orr v12.16b, v8.16b, v4.16b
+	WORD $0x4ea41d2d // orr v13.16b, v9.16b, v4.16b
+	WORD $0x6e241d4a // eor v10.16b, v10.16b, v4.16b
+	WORD $0x6e241d6b // eor v11.16b, v11.16b, v4.16b
+	WORD $0x6e241d8c // eor v12.16b, v12.16b, v4.16b
+	WORD $0x6e241dad // eor v13.16b, v13.16b, v4.16b
+	FLDPQ 0(R1), (F14, F15)
+	FLDPQ 32(R1), (F16, F17)
+	WORD $0x4e66e4b2 // fcmeq v18.2d, v5.2d, v6.2d
+	WORD $0x6e6e1cb2 // bsl v18.16b, v5.16b, v14.16b
+	WORD $0x4e67e4a6 // fcmeq v6.2d, v5.2d, v7.2d
+	WORD $0x6e6f1ca6 // bsl v6.16b, v5.16b, v15.16b
+	WORD $0x4e68e4ae // fcmeq v14.2d, v5.2d, v8.2d
+	WORD $0x6e701cae // bsl v14.16b, v5.16b, v16.16b
+	WORD $0x4e69e4a7 // fcmeq v7.2d, v5.2d, v9.2d
+	WORD $0x6e711ca7 // bsl v7.16b, v5.16b, v17.16b
+	WORD $0x4e72cd40 // fmla v0.2d, v10.2d, v18.2d
+	WORD $0x4e66cd61 // fmla v1.2d, v11.2d, v6.2d
+	WORD $0x4e6ecd82 // fmla v2.2d, v12.2d, v14.2d
+	WORD $0x4e67cda3 // fmla v3.2d, v13.2d, v7.2d
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $8, R3
+	BGE loop1
+
+done1:
+	ADD $8, R3
+	SUBS $2, R3
+	BLT done2
+
+loop2:
+	FMOVQ 0(R0), F6
+	WORD $0x4ea41cc7 // orr v7.16b, v6.16b, v4.16b
+	WORD $0x6e241ce7 // eor v7.16b, v7.16b, v4.16b
+	FMOVQ 0(R1), F8
+	WORD $0x4e66e4a9 // fcmeq v9.2d, v5.2d, v6.2d
+	WORD $0x6e681ca9 // bsl v9.16b, v5.16b, v8.16b
+	WORD $0x4e69cce0 // fmla v0.2d, v7.2d, v9.2d
+	ADD $16, R0
+	ADD $16, R1
+	SUBS $2, R3
+	BGE loop2
+
+done2:
+	ADD $2, R3
+	CBZ R3, swept
+	FMOVD (R0), F6
+	WORD $0x4ea41cc7 // orr v7.16b, v6.16b, v4.16b
+	WORD $0x6e241ce7 // eor v7.16b, v7.16b, v4.16b
+	FMOVD F7, F7
+	FMOVD (R1), F8
+	WORD $0x4e66e4a9 // fcmeq v9.2d, v5.2d, v6.2d
+	WORD $0x6e681ca9 // bsl v9.16b, v5.16b, v8.16b
+	FMOVD F9, F9
+	WORD $0x4e69cce0 // fmla v0.2d, v7.2d, v9.2d
+
+swept:
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x6e60d400 // faddp v0.2d, v0.2d, v0.2d
+	FMOVD F0, total+24(FP)
+	RET
+
 // func standardizeNEON(dst, x *float64, centre, scale float64, w *float64, n int)
 TEXT ·standardizeNEON(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
@@ -1622,14 +2008,14 @@ TEXT ·expNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 0(R2), F0
-	FMOVQ 16(R2), F1
-	FMOVQ 32(R2), F2
-	FMOVQ 48(R2), F3
-	FMOVQ 64(R2), F4
-	FMOVQ 80(R2), F5
-	FMOVQ 96(R2), F6
-	FMOVQ 112(R2), F7
+	FMOVQ 32(R2), F0
+	FMOVQ 48(R2), F1
+	FMOVQ 64(R2), F2
+	FMOVQ 80(R2), F3
+	FMOVQ 96(R2), F4
+	FMOVQ 112(R2), F5
+	FMOVQ 128(R2), F6
+	FMOVQ 144(R2), F7
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -1645,13 +2031,13 @@ loop1:
 	WORD $0x4ee1f529 // fmin v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1f54a // fmin v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1f56b // fmin v11.2d, v11.2d, v1.2d
-	FMOVQ 48(R2), F12
+	FMOVQ 80(R2), F12
 	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	FMOVQ 48(R2), F13
+	FMOVQ 80(R2), F13
 	WORD $0x4e62cd2d // fmla v13.2d, v9.2d, v2.2d
-	FMOVQ 48(R2), F14
+	FMOVQ 80(R2), F14
 	WORD $0x4e62cd4e // fmla v14.2d, v10.2d, v2.2d
-	FMOVQ 48(R2), F15
+	FMOVQ 80(R2), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
 	WORD $0x4ee3d590 // fsub v16.2d, v12.2d, v3.2d
 	WORD $0x4ee3d5b1 // fsub v17.2d, v13.2d, v3.2d
@@ -1665,77 +2051,77 @@ loop1:
 	WORD $0x4e65ce29 // fmla v9.2d, v17.2d, v5.2d
 	WORD $0x4e65ce4a // fmla v10.2d, v18.2d, v5.2d
 	WORD $0x4e65ce6b // fmla v11.2d, v19.2d, v5.2d
-	FMOVQ 128(R2), F20
-	WORD $0x4e68ccd4 // fmla v20.2d, v6.2d, v8.2d
-	FMOVQ 128(R2), F21
-	WORD $0x4e69ccd5 // fmla v21.2d, v6.2d, v9.2d
-	FMOVQ 128(R2), F22
-	WORD $0x4e6accd6 // fmla v22.2d, v6.2d, v10.2d
-	FMOVQ 128(R2), F23
-	WORD $0x4e6bccd7 // fmla v23.2d, v6.2d, v11.2d
-	FMOVQ 144(R2), F24
-	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
-	FMOVQ 144(R2), F20
-	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
-	FMOVQ 144(R2), F21
-	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 144(R2), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 160(R2), F23
-	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 160(R2), F24
-	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
 	FMOVQ 160(R2), F20
-	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
+	WORD $0x4e68ccd4 // fmla v20.2d, v6.2d, v8.2d
 	FMOVQ 160(R2), F21
-	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 176(R2), F22
-	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 176(R2), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	WORD $0x4e69ccd5 // fmla v21.2d, v6.2d, v9.2d
+	FMOVQ 160(R2), F22
+	WORD $0x4e6accd6 // fmla v22.2d, v6.2d, v10.2d
+	FMOVQ 160(R2), F23
+	WORD $0x4e6bccd7 // fmla v23.2d, v6.2d, v11.2d
 	FMOVQ 176(R2), F24
-	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
-	FMOVQ 176(R2), F20
-	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 192(R2), F21
-	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
-	FMOVQ 192(R2), F22
-	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
-	FMOVQ 192(R2), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 192(R2), F24
-	WORD $0x4e6bce98 // fmla v24.2d, v20.2d, v11.2d
-	FMOVQ 208(R2), F20
-	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
-	FMOVQ 208(R2), F21
-	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
-	FMOVQ 208(R2), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 208(R2), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 224(R2), F24
 	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
-	FMOVQ 224(R2), F20
+	FMOVQ 176(R2), F20
 	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
-	FMOVQ 224(R2), F21
+	FMOVQ 176(R2), F21
 	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 224(R2), F22
+	FMOVQ 176(R2), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 240(R2), F23
+	FMOVQ 192(R2), F23
 	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 240(R2), F24
+	FMOVQ 192(R2), F24
 	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
-	FMOVQ 240(R2), F20
+	FMOVQ 192(R2), F20
 	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
-	FMOVQ 240(R2), F21
+	FMOVQ 192(R2), F21
 	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 256(R2), F22
+	FMOVQ 208(R2), F22
 	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 256(R2), F23
+	FMOVQ 208(R2), F23
 	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 256(R2), F24
+	FMOVQ 208(R2), F24
 	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
+	FMOVQ 208(R2), F20
+	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
+	FMOVQ 224(R2), F21
+	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
+	FMOVQ 224(R2), F22
+	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
+	FMOVQ 224(R2), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 224(R2), F24
+	WORD $0x4e6bce98 // fmla v24.2d, v20.2d, v11.2d
+	FMOVQ 240(R2), F20
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	FMOVQ 240(R2), F21
+	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
+	FMOVQ 240(R2), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 240(R2), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 256(R2), F24
+	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
 	FMOVQ 256(R2), F20
+	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
+	FMOVQ 256(R2), F21
+	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	FMOVQ 256(R2), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 272(R2), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 272(R2), F24
+	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
+	FMOVQ 272(R2), F20
+	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
+	FMOVQ 272(R2), F21
+	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	FMOVQ 288(R2), F22
+	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
+	FMOVQ 288(R2), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 288(R2), F24
+	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
+	FMOVQ 288(R2), F20
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
 	WORD $0x6e68dd15 // fmul v21.2d, v8.2d, v8.2d
 	WORD $0x6e69dd39 // fmul v25.2d, v9.2d, v9.2d
@@ -1745,13 +2131,13 @@ loop1:
 	WORD $0x4e79cee9 // fmla v9.2d, v23.2d, v25.2d
 	WORD $0x4e7acf0a // fmla v10.2d, v24.2d, v26.2d
 	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
-	FMOVQ 272(R2), F22
+	FMOVQ 304(R2), F22
 	WORD $0x4e67ce16 // fmla v22.2d, v16.2d, v7.2d
-	FMOVQ 272(R2), F21
+	FMOVQ 304(R2), F21
 	WORD $0x4e67ce35 // fmla v21.2d, v17.2d, v7.2d
-	FMOVQ 272(R2), F23
+	FMOVQ 304(R2), F23
 	WORD $0x4e67ce57 // fmla v23.2d, v18.2d, v7.2d
-	FMOVQ 272(R2), F25
+	FMOVQ 304(R2), F25
 	WORD $0x4e67ce79 // fmla v25.2d, v19.2d, v7.2d
 	WORD $0x4f7456d8 // shl v24.2d, v22.2d, 52
 	WORD $0x4f7456ba // shl v26.2d, v21.2d, 52
@@ -1789,17 +2175,13 @@ loop2:
 	FMOVQ 0(R1), F8
 	WORD $0x4e60f508 // fmax v8.2d, v8.2d, v0.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 48(R2), F9
+	FMOVQ 80(R2), F9
 	WORD $0x4e62cd09 // fmla v9.2d, v8.2d, v2.2d
 	WORD $0x4ee3d52a // fsub v10.2d, v9.2d, v3.2d
 	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
 	WORD $0x4e65cd48 // fmla v8.2d, v10.2d, v5.2d
-	FMOVQ 128(R2), F11
-	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 144(R2), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 160(R2), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
 	FMOVQ 176(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 192(R2), F11
@@ -1812,9 +2194,13 @@ loop2:
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 256(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 272(R2), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 288(R2), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 272(R2), F11
+	FMOVQ 304(R2), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x4f74556c // shl v12.2d, v11.2d, 52
 	WORD $0x4e6ccd0c // fmla v12.2d, v8.2d, v12.2d
@@ -1833,17 +2219,13 @@ done2:
 	FMOVD (R1), F8
 	WORD $0x4e60f508 // fmax v8.2d, v8.2d, v0.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 48(R2), F9
+	FMOVQ 80(R2), F9
 	WORD $0x4e62cd09 // fmla v9.2d, v8.2d, v2.2d
 	WORD $0x4ee3d52a // fsub v10.2d, v9.2d, v3.2d
 	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
 	WORD $0x4e65cd48 // fmla v8.2d, v10.2d, v5.2d
-	FMOVQ 128(R2), F11
-	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 144(R2), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 160(R2), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
 	FMOVQ 176(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 192(R2), F11
@@ -1856,9 +2238,13 @@ done2:
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 256(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 272(R2), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 288(R2), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 272(R2), F11
+	FMOVQ 304(R2), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x4f74556c // shl v12.2d, v11.2d, 52
 	WORD $0x4e6ccd0c // fmla v12.2d, v8.2d, v12.2d
@@ -1875,10 +2261,10 @@ TEXT ·expm1NEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 0(R2), F0
-	FMOVQ 16(R2), F1
-	FMOVQ 32(R2), F2
-	FMOVQ 48(R2), F3
+	FMOVQ 32(R2), F0
+	FMOVQ 48(R2), F1
+	FMOVQ 64(R2), F2
+	FMOVQ 80(R2), F3
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -1894,26 +2280,26 @@ loop1:
 	WORD $0x4ee1f529 // fmin v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1f54a // fmin v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1f56b // fmin v11.2d, v11.2d, v1.2d
-	FMOVQ 48(R2), F12
+	FMOVQ 80(R2), F12
 	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	FMOVQ 48(R2), F13
+	FMOVQ 80(R2), F13
 	WORD $0x4e62cd2d // fmla v13.2d, v9.2d, v2.2d
-	FMOVQ 48(R2), F14
+	FMOVQ 80(R2), F14
 	WORD $0x4e62cd4e // fmla v14.2d, v10.2d, v2.2d
-	FMOVQ 48(R2), F15
+	FMOVQ 80(R2), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
 	WORD $0x4ee3d590 // fsub v16.2d, v12.2d, v3.2d
 	WORD $0x4ee3d5b1 // fsub v17.2d, v13.2d, v3.2d
 	WORD $0x4ee3d5d2 // fsub v18.2d, v14.2d, v3.2d
 	WORD $0x4ee3d5f3 // fsub v19.2d, v15.2d, v3.2d
-	FMOVQ 112(R2), F20
-	FMOVQ 272(R2), F21
+	FMOVQ 144(R2), F20
+	FMOVQ 304(R2), F21
 	WORD $0x4e74ce15 // fmla v21.2d, v16.2d, v20.2d
-	FMOVQ 272(R2), F22
+	FMOVQ 304(R2), F22
 	WORD $0x4e74ce36 // fmla v22.2d, v17.2d, v20.2d
-	FMOVQ 272(R2), F23
+	FMOVQ 304(R2), F23
 	WORD $0x4e74ce57 // fmla v23.2d, v18.2d, v20.2d
-	FMOVQ 272(R2), F24
+	FMOVQ 304(R2), F24
 	WORD $0x4e74ce78 // fmla v24.2d, v19.2d, v20.2d
 	WORD $0x4f7456b4 // shl v20.2d, v21.2d, 52
 	WORD $0x4f7456d9 // shl v25.2d, v22.2d, 52
@@ -1931,88 +2317,88 @@ loop1:
 	WORD $0x6e76df2d // fmul v13.2d, v25.2d, v22.2d
 	WORD $0x6e77df4e // fmul v14.2d, v26.2d, v23.2d
 	WORD $0x6e78df6f // fmul v15.2d, v27.2d, v24.2d
-	FMOVQ 64(R2), F28
+	FMOVQ 96(R2), F28
 	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
 	WORD $0x4e7cce29 // fmla v9.2d, v17.2d, v28.2d
 	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	WORD $0x4e7cce6b // fmla v11.2d, v19.2d, v28.2d
-	FMOVQ 80(R2), F28
+	FMOVQ 112(R2), F28
 	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
 	WORD $0x4e7cce29 // fmla v9.2d, v17.2d, v28.2d
 	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	WORD $0x4e7cce6b // fmla v11.2d, v19.2d, v28.2d
-	FMOVQ 96(R2), F16
-	FMOVQ 128(R2), F17
-	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
-	FMOVQ 128(R2), F18
-	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
-	FMOVQ 128(R2), F19
-	WORD $0x4e6ace13 // fmla v19.2d, v16.2d, v10.2d
-	FMOVQ 128(R2), F28
-	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
-	FMOVQ 144(R2), F16
-	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
-	FMOVQ 144(R2), F17
-	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
-	FMOVQ 144(R2), F18
-	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
-	FMOVQ 144(R2), F19
-	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
-	FMOVQ 160(R2), F28
-	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
-	FMOVQ 160(R2), F16
-	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
+	FMOVQ 128(R2), F16
 	FMOVQ 160(R2), F17
-	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	FMOVQ 160(R2), F18
-	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 176(R2), F19
-	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
-	FMOVQ 176(R2), F28
-	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
-	FMOVQ 176(R2), F16
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
-	FMOVQ 176(R2), F17
-	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
-	FMOVQ 192(R2), F18
-	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
-	FMOVQ 192(R2), F19
-	WORD $0x4e69cf93 // fmla v19.2d, v28.2d, v9.2d
-	FMOVQ 192(R2), F28
-	WORD $0x4e6ace1c // fmla v28.2d, v16.2d, v10.2d
-	FMOVQ 192(R2), F16
-	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
-	FMOVQ 208(R2), F17
-	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
-	FMOVQ 208(R2), F18
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FMOVQ 208(R2), F19
-	WORD $0x4e6acf93 // fmla v19.2d, v28.2d, v10.2d
-	FMOVQ 208(R2), F28
+	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
+	FMOVQ 160(R2), F19
+	WORD $0x4e6ace13 // fmla v19.2d, v16.2d, v10.2d
+	FMOVQ 160(R2), F28
 	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
-	FMOVQ 224(R2), F16
+	FMOVQ 176(R2), F16
 	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
-	FMOVQ 224(R2), F17
+	FMOVQ 176(R2), F17
 	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
-	FMOVQ 224(R2), F18
+	FMOVQ 176(R2), F18
 	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
-	FMOVQ 224(R2), F19
+	FMOVQ 176(R2), F19
 	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
-	FMOVQ 240(R2), F28
+	FMOVQ 192(R2), F28
 	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
-	FMOVQ 240(R2), F16
+	FMOVQ 192(R2), F16
 	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
-	FMOVQ 240(R2), F17
+	FMOVQ 192(R2), F17
 	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
-	FMOVQ 240(R2), F18
+	FMOVQ 192(R2), F18
 	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 256(R2), F19
+	FMOVQ 208(R2), F19
 	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
-	FMOVQ 256(R2), F28
+	FMOVQ 208(R2), F28
 	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
-	FMOVQ 256(R2), F16
+	FMOVQ 208(R2), F16
 	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 208(R2), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 224(R2), F18
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	FMOVQ 224(R2), F19
+	WORD $0x4e69cf93 // fmla v19.2d, v28.2d, v9.2d
+	FMOVQ 224(R2), F28
+	WORD $0x4e6ace1c // fmla v28.2d, v16.2d, v10.2d
+	FMOVQ 224(R2), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 240(R2), F17
+	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
+	FMOVQ 240(R2), F18
+	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
+	FMOVQ 240(R2), F19
+	WORD $0x4e6acf93 // fmla v19.2d, v28.2d, v10.2d
+	FMOVQ 240(R2), F28
+	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
+	FMOVQ 256(R2), F16
+	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
 	FMOVQ 256(R2), F17
+	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
+	FMOVQ 256(R2), F18
+	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
+	FMOVQ 256(R2), F19
+	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
+	FMOVQ 272(R2), F28
+	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
+	FMOVQ 272(R2), F16
+	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
+	FMOVQ 272(R2), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 272(R2), F18
+	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
+	FMOVQ 288(R2), F19
+	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
+	FMOVQ 288(R2), F28
+	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
+	FMOVQ 288(R2), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 288(R2), F17
 	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
 	WORD $0x6e68dd12 // fmul v18.2d, v8.2d, v8.2d
 	WORD $0x6e69dd3d // fmul v29.2d, v9.2d, v9.2d
@@ -2030,7 +2416,7 @@ loop1:
 	WORD $0x6e76df36 // fmul v22.2d, v25.2d, v22.2d
 	WORD $0x6e77df57 // fmul v23.2d, v26.2d, v23.2d
 	WORD $0x6e78df78 // fmul v24.2d, v27.2d, v24.2d
-	FMOVQ 288(R2), F19
+	FMOVQ 320(R2), F19
 	WORD $0x4ef3d592 // fsub v18.2d, v12.2d, v19.2d
 	WORD $0x4ef3d5bc // fsub v28.2d, v13.2d, v19.2d
 	WORD $0x4ef3d5dd // fsub v29.2d, v14.2d, v19.2d
@@ -2039,7 +2425,7 @@ loop1:
 	WORD $0x4e6dcd3c // fmla v28.2d, v9.2d, v13.2d
 	WORD $0x4e6ecd5d // fmla v29.2d, v10.2d, v14.2d
 	WORD $0x4e6fcd70 // fmla v16.2d, v11.2d, v15.2d
-	FMOVQ 304(R2), F30
+	FMOVQ 336(R2), F30
 	WORD $0x6efee591 // fcmgt v17.2d, v12.2d, v30.2d
 	WORD $0x6e721eb1 // bsl v17.16b, v21.16b, v18.16b
 	WORD $0x6efee5bf // fcmgt v31.2d, v13.2d, v30.2d
@@ -2048,7 +2434,7 @@ loop1:
 	WORD $0x6e7d1ef4 // bsl v20.16b, v23.16b, v29.16b
 	WORD $0x6efee5f9 // fcmgt v25.2d, v15.2d, v30.2d
 	WORD $0x6e701f19 // bsl v25.16b, v24.16b, v16.16b
-	FMOVQ 320(R2), F26
+	FMOVQ 16(R2), F26
 	WORD $0x4e64e75b // fcmeq v27.2d, v26.2d, v4.2d
 	WORD $0x6e711c9b // bsl v27.16b, v4.16b, v17.16b
 	WORD $0x4e65e753 // fcmeq v19.2d, v26.2d, v5.2d
@@ -2073,25 +2459,21 @@ loop2:
 	FMOVQ 0(R1), F4
 	WORD $0x4e60f485 // fmax v5.2d, v4.2d, v0.2d
 	WORD $0x4ee1f4a5 // fmin v5.2d, v5.2d, v1.2d
-	FMOVQ 48(R2), F6
+	FMOVQ 80(R2), F6
 	WORD $0x4e62cca6 // fmla v6.2d, v5.2d, v2.2d
 	WORD $0x4ee3d4c7 // fsub v7.2d, v6.2d, v3.2d
-	FMOVQ 112(R2), F8
-	FMOVQ 272(R2), F9
+	FMOVQ 144(R2), F8
+	FMOVQ 304(R2), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4f745528 // shl v8.2d, v9.2d, 52
 	WORD $0x6ee984c9 // sub v9.2d, v6.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
 	WORD $0x6e69dd06 // fmul v6.2d, v8.2d, v9.2d
-	FMOVQ 64(R2), F10
+	FMOVQ 96(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 80(R2), F10
+	FMOVQ 112(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 96(R2), F7
-	FMOVQ 128(R2), F10
-	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 144(R2), F7
-	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
+	FMOVQ 128(R2), F7
 	FMOVQ 160(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	FMOVQ 176(R2), F7
@@ -2106,17 +2488,21 @@ loop2:
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
 	FMOVQ 256(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
+	FMOVQ 272(R2), F7
+	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
+	FMOVQ 288(R2), F10
+	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
 	WORD $0x4e67cd45 // fmla v5.2d, v10.2d, v7.2d
 	WORD $0x4e68cca8 // fmla v8.2d, v5.2d, v8.2d
 	WORD $0x6e69dd09 // fmul v9.2d, v8.2d, v9.2d
-	FMOVQ 288(R2), F10
+	FMOVQ 320(R2), F10
 	WORD $0x4eead4c7 // fsub v7.2d, v6.2d, v10.2d
 	WORD $0x4e66cca7 // fmla v7.2d, v5.2d, v6.2d
-	FMOVQ 304(R2), F8
+	FMOVQ 336(R2), F8
 	WORD $0x6ee8e4ca // fcmgt v10.2d, v6.2d, v8.2d
 	WORD $0x6e671d2a // bsl v10.16b, v9.16b, v7.16b
-	FMOVQ 320(R2), F5
+	FMOVQ 16(R2), F5
 	WORD $0x4e64e4a6 // fcmeq v6.2d, v5.2d, v4.2d
 	WORD $0x6e6a1c86 // bsl v6.16b, v4.16b, v10.16b
 	FMOVQ F6, 0(R0)
@@ -2131,25 +2517,21 @@ done2:
 	FMOVD (R1), F4
 	WORD $0x4e60f485 // fmax v5.2d, v4.2d, v0.2d
 	WORD $0x4ee1f4a5 // fmin v5.2d, v5.2d, v1.2d
-	FMOVQ 48(R2), F6
+	FMOVQ 80(R2), F6
 	WORD $0x4e62cca6 // fmla v6.2d, v5.2d, v2.2d
 	WORD $0x4ee3d4c7 // fsub v7.2d, v6.2d, v3.2d
-	FMOVQ 112(R2), F8
-	FMOVQ 272(R2), F9
+	FMOVQ 144(R2), F8
+	FMOVQ 304(R2), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4f745528 // shl v8.2d, v9.2d, 52
 	WORD $0x6ee984c9 // sub v9.2d, v6.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
 	WORD $0x6e69dd06 // fmul v6.2d, v8.2d, v9.2d
-	FMOVQ 64(R2), F10
+	FMOVQ 96(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 80(R2), F10
+	FMOVQ 112(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 96(R2), F7
-	FMOVQ 128(R2), F10
-	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 144(R2), F7
-	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
+	FMOVQ 128(R2), F7
 	FMOVQ 160(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	FMOVQ 176(R2), F7
@@ -2164,17 +2546,21 @@ done2:
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
 	FMOVQ 256(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
+	FMOVQ 272(R2), F7
+	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
+	FMOVQ 288(R2), F10
+	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
 	WORD $0x4e67cd45 // fmla v5.2d, v10.2d, v7.2d
 	WORD $0x4e68cca8 // fmla v8.2d, v5.2d, v8.2d
 	WORD $0x6e69dd09 // fmul v9.2d, v8.2d, v9.2d
-	FMOVQ 288(R2), F10
+	FMOVQ 320(R2), F10
 	WORD $0x4eead4c7 // fsub v7.2d, v6.2d, v10.2d
 	WORD $0x4e66cca7 // fmla v7.2d, v5.2d, v6.2d
-	FMOVQ 304(R2), F8
+	FMOVQ 336(R2), F8
 	WORD $0x6ee8e4ca // fcmgt v10.2d, v6.2d, v8.2d
 	WORD $0x6e671d2a // bsl v10.16b, v9.16b, v7.16b
-	FMOVQ 320(R2), F5
+	FMOVQ 16(R2), F5
 	WORD $0x4e64e4a6 // fcmeq v6.2d, v5.2d, v4.2d
 	WORD $0x6e6a1c86 // bsl v6.16b, v4.16b, v10.16b
 	FMOVD F6, (R0)
@@ -2187,13 +2573,13 @@ TEXT ·logNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 288(R2), F0
-	FMOVQ 336(R2), F1
-	FMOVQ 352(R2), F2
-	FMOVQ 368(R2), F3
-	FMOVQ 384(R2), F4
-	FMOVQ 272(R2), F5
-	FMOVQ 400(R2), F6
+	FMOVQ 320(R2), F0
+	FMOVQ 352(R2), F1
+	FMOVQ 368(R2), F2
+	FMOVQ 384(R2), F3
+	FMOVQ 400(R2), F4
+	FMOVQ 304(R2), F5
+	FMOVQ 416(R2), F6
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -2229,7 +2615,7 @@ loop1:
 	WORD $0x4ee5d694 // fsub v20.2d, v20.2d, v5.2d
 	WORD $0x4ee5d6b5 // fsub v21.2d, v21.2d, v5.2d
 	WORD $0x4ee5d6d6 // fsub v22.2d, v22.2d, v5.2d
-	FMOVQ 416(R2), F23
+	FMOVQ 432(R2), F23
 	WORD $0x6ee7e418 // fcmgt v24.2d, v0.2d, v7.2d
 	WORD $0x6e771cd8 // bsl v24.16b, v6.16b, v23.16b
 	WORD $0x6ee8e419 // fcmgt v25.2d, v0.2d, v8.2d
@@ -2242,7 +2628,7 @@ loop1:
 	WORD $0x4e79d699 // fadd v25.2d, v20.2d, v25.2d
 	WORD $0x4e7ad6ba // fadd v26.2d, v21.2d, v26.2d
 	WORD $0x4e7bd6db // fadd v27.2d, v22.2d, v27.2d
-	FMOVQ 432(R2), F23
+	FMOVQ 448(R2), F23
 	WORD $0x6eef86ef // sub v15.2d, v23.2d, v15.2d
 	WORD $0x6ef086f0 // sub v16.2d, v23.2d, v16.2d
 	WORD $0x6ef186f1 // sub v17.2d, v23.2d, v17.2d
@@ -2251,15 +2637,15 @@ loop1:
 	WORD $0x4f745610 // shl v16.2d, v16.2d, 52
 	WORD $0x4f745631 // shl v17.2d, v17.2d, 52
 	WORD $0x4f745652 // shl v18.2d, v18.2d, 52
-	FMOVQ 448(R2), F19
+	FMOVQ 464(R2), F19
 	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
-	FMOVQ 448(R2), F20
+	FMOVQ 464(R2), F20
 	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 448(R2), F21
+	FMOVQ 464(R2), F21
 	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
-	FMOVQ 448(R2), F22
+	FMOVQ 464(R2), F22
 	WORD $0x4e72cdd6 // fmla v22.2d, v14.2d, v18.2d
-	FMOVQ 464(R2), F23
+	FMOVQ 480(R2), F23
 	WORD $0x4e77d66b // fadd v11.2d, v19.2d, v23.2d
 	WORD $0x4e77d68f // fadd v15.2d, v20.2d, v23.2d
 	WORD $0x4e77d6ac // fadd v12.2d, v21.2d, v23.2d
@@ -2272,54 +2658,54 @@ loop1:
 	WORD $0x6e6fddf1 // fmul v17.2d, v15.2d, v15.2d
 	WORD $0x6e6cdd8e // fmul v14.2d, v12.2d, v12.2d
 	WORD $0x6e70de12 // fmul v18.2d, v16.2d, v16.2d
-	FMOVQ 480(R2), F23
-	FMOVQ 496(R2), F28
-	WORD $0x4e6dcefc // fmla v28.2d, v23.2d, v13.2d
-	FMOVQ 496(R2), F29
-	WORD $0x4e71cefd // fmla v29.2d, v23.2d, v17.2d
-	FMOVQ 496(R2), F30
-	WORD $0x4e6ecefe // fmla v30.2d, v23.2d, v14.2d
-	FMOVQ 496(R2), F31
-	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
-	FMOVQ 512(R2), F23
-	WORD $0x4e6dcf97 // fmla v23.2d, v28.2d, v13.2d
+	FMOVQ 496(R2), F23
 	FMOVQ 512(R2), F28
-	WORD $0x4e71cfbc // fmla v28.2d, v29.2d, v17.2d
+	WORD $0x4e6dcefc // fmla v28.2d, v23.2d, v13.2d
 	FMOVQ 512(R2), F29
-	WORD $0x4e6ecfdd // fmla v29.2d, v30.2d, v14.2d
+	WORD $0x4e71cefd // fmla v29.2d, v23.2d, v17.2d
 	FMOVQ 512(R2), F30
-	WORD $0x4e72cffe // fmla v30.2d, v31.2d, v18.2d
-	FMOVQ 528(R2), F31
-	WORD $0x4e6dceff // fmla v31.2d, v23.2d, v13.2d
+	WORD $0x4e6ecefe // fmla v30.2d, v23.2d, v14.2d
+	FMOVQ 512(R2), F31
+	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
 	FMOVQ 528(R2), F23
-	WORD $0x4e71cf97 // fmla v23.2d, v28.2d, v17.2d
+	WORD $0x4e6dcf97 // fmla v23.2d, v28.2d, v13.2d
 	FMOVQ 528(R2), F28
-	WORD $0x4e6ecfbc // fmla v28.2d, v29.2d, v14.2d
+	WORD $0x4e71cfbc // fmla v28.2d, v29.2d, v17.2d
 	FMOVQ 528(R2), F29
-	WORD $0x4e72cfdd // fmla v29.2d, v30.2d, v18.2d
-	FMOVQ 544(R2), F30
-	WORD $0x4e6dcffe // fmla v30.2d, v31.2d, v13.2d
+	WORD $0x4e6ecfdd // fmla v29.2d, v30.2d, v14.2d
+	FMOVQ 528(R2), F30
+	WORD $0x4e72cffe // fmla v30.2d, v31.2d, v18.2d
 	FMOVQ 544(R2), F31
-	WORD $0x4e71ceff // fmla v31.2d, v23.2d, v17.2d
+	WORD $0x4e6dceff // fmla v31.2d, v23.2d, v13.2d
 	FMOVQ 544(R2), F23
-	WORD $0x4e6ecf97 // fmla v23.2d, v28.2d, v14.2d
+	WORD $0x4e71cf97 // fmla v23.2d, v28.2d, v17.2d
 	FMOVQ 544(R2), F28
-	WORD $0x4e72cfbc // fmla v28.2d, v29.2d, v18.2d
-	FMOVQ 560(R2), F29
-	WORD $0x4e6dcfdd // fmla v29.2d, v30.2d, v13.2d
+	WORD $0x4e6ecfbc // fmla v28.2d, v29.2d, v14.2d
+	FMOVQ 544(R2), F29
+	WORD $0x4e72cfdd // fmla v29.2d, v30.2d, v18.2d
 	FMOVQ 560(R2), F30
-	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
+	WORD $0x4e6dcffe // fmla v30.2d, v31.2d, v13.2d
 	FMOVQ 560(R2), F31
-	WORD $0x4e6eceff // fmla v31.2d, v23.2d, v14.2d
+	WORD $0x4e71ceff // fmla v31.2d, v23.2d, v17.2d
 	FMOVQ 560(R2), F23
-	WORD $0x4e72cf97 // fmla v23.2d, v28.2d, v18.2d
-	FMOVQ 576(R2), F28
-	WORD $0x4e6dcfbc // fmla v28.2d, v29.2d, v13.2d
+	WORD $0x4e6ecf97 // fmla v23.2d, v28.2d, v14.2d
+	FMOVQ 560(R2), F28
+	WORD $0x4e72cfbc // fmla v28.2d, v29.2d, v18.2d
 	FMOVQ 576(R2), F29
-	WORD $0x4e71cfdd // fmla v29.2d, v30.2d, v17.2d
+	WORD $0x4e6dcfdd // fmla v29.2d, v30.2d, v13.2d
 	FMOVQ 576(R2), F30
-	WORD $0x4e6ecffe // fmla v30.2d, v31.2d, v14.2d
+	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
 	FMOVQ 576(R2), F31
+	WORD $0x4e6eceff // fmla v31.2d, v23.2d, v14.2d
+	FMOVQ 576(R2), F23
+	WORD $0x4e72cf97 // fmla v23.2d, v28.2d, v18.2d
+	FMOVQ 592(R2), F28
+	WORD $0x4e6dcfbc // fmla v28.2d, v29.2d, v13.2d
+	FMOVQ 592(R2), F29
+	WORD $0x4e71cfdd // fmla v29.2d, v30.2d, v17.2d
+	FMOVQ 592(R2), F30
+	WORD $0x4e6ecffe // fmla v30.2d, v31.2d, v14.2d
+	FMOVQ 592(R2), F31
 	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
 	WORD $0x6e6ddf8d // fmul v13.2d, v28.2d, v13.2d
 	WORD $0x6e71dfb1 // fmul v17.2d, v29.2d, v17.2d
@@ -2329,7 +2715,7 @@ loop1:
 	WORD $0x4ef4d631 // fsub v17.2d, v17.2d, v20.2d
 	WORD $0x4ef5d5ce // fsub v14.2d, v14.2d, v21.2d
 	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	FMOVQ 592(R2), F23
+	FMOVQ 608(R2), F23
 	WORD $0x6e77df1c // fmul v28.2d, v24.2d, v23.2d
 	WORD $0x6e77df3d // fmul v29.2d, v25.2d, v23.2d
 	WORD $0x6e77df5e // fmul v30.2d, v26.2d, v23.2d
@@ -2342,12 +2728,12 @@ loop1:
 	WORD $0x4e74d7b4 // fadd v20.2d, v29.2d, v20.2d
 	WORD $0x4e75d7d5 // fadd v21.2d, v30.2d, v21.2d
 	WORD $0x4e76d7f6 // fadd v22.2d, v31.2d, v22.2d
-	FMOVQ 608(R2), F23
+	FMOVQ 624(R2), F23
 	WORD $0x4e77cf13 // fmla v19.2d, v24.2d, v23.2d
 	WORD $0x4e77cf34 // fmla v20.2d, v25.2d, v23.2d
 	WORD $0x4e77cf55 // fmla v21.2d, v26.2d, v23.2d
 	WORD $0x4e77cf76 // fmla v22.2d, v27.2d, v23.2d
-	FMOVQ 624(R2), F13
+	FMOVQ 640(R2), F13
 	WORD $0x4e67e5ab // fcmeq v11.2d, v13.2d, v7.2d
 	WORD $0x6e731ceb // bsl v11.16b, v7.16b, v19.16b
 	WORD $0x4e68e5b1 // fcmeq v17.2d, v13.2d, v8.2d
@@ -2356,9 +2742,9 @@ loop1:
 	WORD $0x6e751d2f // bsl v15.16b, v9.16b, v21.16b
 	WORD $0x4e6ae5ae // fcmeq v14.2d, v13.2d, v10.2d
 	WORD $0x6e761d4e // bsl v14.16b, v10.16b, v22.16b
-	FMOVQ 320(R2), F12
-	FMOVQ 640(R2), F18
-	FMOVQ 656(R2), F16
+	FMOVQ 16(R2), F12
+	FMOVQ 656(R2), F18
+	FMOVQ 672(R2), F16
 	WORD $0x4e67e59c // fcmeq v28.2d, v12.2d, v7.2d
 	WORD $0x6e701e5c // bsl v28.16b, v18.16b, v16.16b
 	WORD $0x4e68e59d // fcmeq v29.2d, v12.2d, v8.2d
@@ -2367,7 +2753,7 @@ loop1:
 	WORD $0x6e701e5e // bsl v30.16b, v18.16b, v16.16b
 	WORD $0x4e6ae59f // fcmeq v31.2d, v12.2d, v10.2d
 	WORD $0x6e701e5f // bsl v31.16b, v18.16b, v16.16b
-	FMOVQ 320(R2), F24
+	FMOVQ 16(R2), F24
 	WORD $0x6ef8e4f9 // fcmgt v25.2d, v7.2d, v24.2d
 	WORD $0x6e7c1d79 // bsl v25.16b, v11.16b, v28.16b
 	WORD $0x6ef8e51a // fcmgt v26.2d, v8.2d, v24.2d
@@ -2397,49 +2783,49 @@ loop2:
 	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, 52
 	WORD $0x4ea41d2a // orr v10.16b, v9.16b, v4.16b
 	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
-	FMOVQ 416(R2), F11
+	FMOVQ 432(R2), F11
 	WORD $0x6ee7e40c // fcmgt v12.2d, v0.2d, v7.2d
 	WORD $0x6e6b1ccc // bsl v12.16b, v6.16b, v11.16b
 	WORD $0x4e6cd54c // fadd v12.2d, v10.2d, v12.2d
-	FMOVQ 432(R2), F11
+	FMOVQ 448(R2), F11
 	WORD $0x6ee98569 // sub v9.2d, v11.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
-	FMOVQ 448(R2), F10
+	FMOVQ 464(R2), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 464(R2), F11
+	FMOVQ 480(R2), F11
 	WORD $0x4e6bd548 // fadd v8.2d, v10.2d, v11.2d
 	WORD $0x6e68fd48 // fdiv v8.2d, v10.2d, v8.2d
 	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
-	FMOVQ 480(R2), F11
-	FMOVQ 496(R2), F13
+	FMOVQ 496(R2), F11
+	FMOVQ 512(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 512(R2), F11
+	FMOVQ 528(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
-	FMOVQ 528(R2), F13
+	FMOVQ 544(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 544(R2), F11
+	FMOVQ 560(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
-	FMOVQ 560(R2), F13
+	FMOVQ 576(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 576(R2), F11
+	FMOVQ 592(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
 	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
-	FMOVQ 592(R2), F13
+	FMOVQ 608(R2), F13
 	WORD $0x6e6ddd8b // fmul v11.2d, v12.2d, v13.2d
 	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
 	WORD $0x4e6ad56a // fadd v10.2d, v11.2d, v10.2d
-	FMOVQ 608(R2), F13
+	FMOVQ 624(R2), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 624(R2), F9
+	FMOVQ 640(R2), F9
 	WORD $0x4e67e528 // fcmeq v8.2d, v9.2d, v7.2d
 	WORD $0x6e6a1ce8 // bsl v8.16b, v7.16b, v10.16b
-	FMOVQ 320(R2), F11
-	FMOVQ 640(R2), F12
-	FMOVQ 656(R2), F13
+	FMOVQ 16(R2), F11
+	FMOVQ 656(R2), F12
+	FMOVQ 672(R2), F13
 	WORD $0x4e67e56a // fcmeq v10.2d, v11.2d, v7.2d
 	WORD $0x6e6d1d8a // bsl v10.16b, v12.16b, v13.16b
-	FMOVQ 320(R2), F9
+	FMOVQ 16(R2), F9
 	WORD $0x6ee9e4eb // fcmgt v11.2d, v7.2d, v9.2d
 	WORD $0x6e6a1d0b // bsl v11.16b, v8.16b, v10.16b
 	FMOVQ F11, 0(R0)
@@ -2459,49 +2845,49 @@ done2:
 	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, 52
 	WORD $0x4ea41d2a // orr v10.16b, v9.16b, v4.16b
 	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
-	FMOVQ 416(R2), F11
+	FMOVQ 432(R2), F11
 	WORD $0x6ee7e40c // fcmgt v12.2d, v0.2d, v7.2d
 	WORD $0x6e6b1ccc // bsl v12.16b, v6.16b, v11.16b
 	WORD $0x4e6cd54c // fadd v12.2d, v10.2d, v12.2d
-	FMOVQ 432(R2), F11
+	FMOVQ 448(R2), F11
 	WORD $0x6ee98569 // sub v9.2d, v11.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
-	FMOVQ 448(R2), F10
+	FMOVQ 464(R2), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 464(R2), F11
+	FMOVQ 480(R2), F11
 	WORD $0x4e6bd548 // fadd v8.2d, v10.2d, v11.2d
 	WORD $0x6e68fd48 // fdiv v8.2d, v10.2d, v8.2d
 	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
-	FMOVQ 480(R2), F11
-	FMOVQ 496(R2), F13
+	FMOVQ 496(R2), F11
+	FMOVQ 512(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 512(R2), F11
+	FMOVQ 528(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
-	FMOVQ 528(R2), F13
+	FMOVQ 544(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 544(R2), F11
+	FMOVQ 560(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
-	FMOVQ 560(R2), F13
+	FMOVQ 576(R2), F13
 	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 576(R2), F11
+	FMOVQ 592(R2), F11
 	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
 	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
 	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
-	FMOVQ 592(R2), F13
+	FMOVQ 608(R2), F13
 	WORD $0x6e6ddd8b // fmul v11.2d, v12.2d, v13.2d
 	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
 	WORD $0x4e6ad56a // fadd v10.2d, v11.2d, v10.2d
-	FMOVQ 608(R2), F13
+	FMOVQ 624(R2), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 624(R2), F9
+	FMOVQ 640(R2), F9
 	WORD $0x4e67e528 // fcmeq v8.2d, v9.2d, v7.2d
 	WORD $0x6e6a1ce8 // bsl v8.16b, v7.16b, v10.16b
-	FMOVQ 320(R2), F11
-	FMOVQ 640(R2), F12
-	FMOVQ 656(R2), F13
+	FMOVQ 16(R2), F11
+	FMOVQ 656(R2), F12
+	FMOVQ 672(R2), F13
 	WORD $0x4e67e56a // fcmeq v10.2d, v11.2d, v7.2d
 	WORD $0x6e6d1d8a // bsl v10.16b, v12.16b, v13.16b
-	FMOVQ 320(R2), F9
+	FMOVQ 16(R2), F9
 	WORD $0x6ee9e4eb // fcmgt v11.2d, v7.2d, v9.2d
 	WORD $0x6e6a1d0b // bsl v11.16b, v8.16b, v10.16b
 	FMOVD F11, (R0)
@@ -2514,13 +2900,13 @@ TEXT ·log1pNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 352(R2), F0
-	FMOVQ 672(R2), F1
-	FMOVQ 288(R2), F2
-	FMOVQ 368(R2), F3
-	FMOVQ 384(R2), F4
-	FMOVQ 272(R2), F5
-	FMOVQ 416(R2), F6
+	FMOVQ 368(R2), F0
+	FMOVQ 688(R2), F1
+	FMOVQ 320(R2), F2
+	FMOVQ 384(R2), F3
+	FMOVQ 400(R2), F4
+	FMOVQ 304(R2), F5
+	FMOVQ 432(R2), F6
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -2560,7 +2946,7 @@ loop1:
 	WORD $0x4ee5d694 // fsub v20.2d, v20.2d, v5.2d
 	WORD $0x4ee5d6b5 // fsub v21.2d, v21.2d, v5.2d
 	WORD $0x4ee5d6d6 // fsub v22.2d, v22.2d, v5.2d
-	FMOVQ 320(R2), F23
+	FMOVQ 16(R2), F23
 	WORD $0x6ee1e4f8 // fcmgt v24.2d, v7.2d, v1.2d
 	WORD $0x6e771cd8 // bsl v24.16b, v6.16b, v23.16b
 	WORD $0x6ee1e519 // fcmgt v25.2d, v8.2d, v1.2d
@@ -2573,7 +2959,7 @@ loop1:
 	WORD $0x4e79d699 // fadd v25.2d, v20.2d, v25.2d
 	WORD $0x4e7ad6ba // fadd v26.2d, v21.2d, v26.2d
 	WORD $0x4e7bd6db // fadd v27.2d, v22.2d, v27.2d
-	FMOVQ 432(R2), F23
+	FMOVQ 448(R2), F23
 	WORD $0x6eee86ee // sub v14.2d, v23.2d, v14.2d
 	WORD $0x6ef086f0 // sub v16.2d, v23.2d, v16.2d
 	WORD $0x6ef186f1 // sub v17.2d, v23.2d, v17.2d
@@ -2590,7 +2976,7 @@ loop1:
 	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
 	WORD $0x4e71cd95 // fmla v21.2d, v12.2d, v17.2d
 	WORD $0x4e72cdb6 // fmla v22.2d, v13.2d, v18.2d
-	FMOVQ 464(R2), F23
+	FMOVQ 480(R2), F23
 	WORD $0x4e77d66f // fadd v15.2d, v19.2d, v23.2d
 	WORD $0x4e77d68e // fadd v14.2d, v20.2d, v23.2d
 	WORD $0x4e77d6ab // fadd v11.2d, v21.2d, v23.2d
@@ -2603,54 +2989,54 @@ loop1:
 	WORD $0x6e6eddd1 // fmul v17.2d, v14.2d, v14.2d
 	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
 	WORD $0x6e70de12 // fmul v18.2d, v16.2d, v16.2d
-	FMOVQ 480(R2), F23
-	FMOVQ 496(R2), F28
-	WORD $0x4e6ccefc // fmla v28.2d, v23.2d, v12.2d
-	FMOVQ 496(R2), F29
-	WORD $0x4e71cefd // fmla v29.2d, v23.2d, v17.2d
-	FMOVQ 496(R2), F30
-	WORD $0x4e6dcefe // fmla v30.2d, v23.2d, v13.2d
-	FMOVQ 496(R2), F31
-	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
-	FMOVQ 512(R2), F23
-	WORD $0x4e6ccf97 // fmla v23.2d, v28.2d, v12.2d
+	FMOVQ 496(R2), F23
 	FMOVQ 512(R2), F28
-	WORD $0x4e71cfbc // fmla v28.2d, v29.2d, v17.2d
+	WORD $0x4e6ccefc // fmla v28.2d, v23.2d, v12.2d
 	FMOVQ 512(R2), F29
-	WORD $0x4e6dcfdd // fmla v29.2d, v30.2d, v13.2d
+	WORD $0x4e71cefd // fmla v29.2d, v23.2d, v17.2d
 	FMOVQ 512(R2), F30
-	WORD $0x4e72cffe // fmla v30.2d, v31.2d, v18.2d
-	FMOVQ 528(R2), F31
-	WORD $0x4e6cceff // fmla v31.2d, v23.2d, v12.2d
+	WORD $0x4e6dcefe // fmla v30.2d, v23.2d, v13.2d
+	FMOVQ 512(R2), F31
+	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
 	FMOVQ 528(R2), F23
-	WORD $0x4e71cf97 // fmla v23.2d, v28.2d, v17.2d
+	WORD $0x4e6ccf97 // fmla v23.2d, v28.2d, v12.2d
 	FMOVQ 528(R2), F28
-	WORD $0x4e6dcfbc // fmla v28.2d, v29.2d, v13.2d
+	WORD $0x4e71cfbc // fmla v28.2d, v29.2d, v17.2d
 	FMOVQ 528(R2), F29
-	WORD $0x4e72cfdd // fmla v29.2d, v30.2d, v18.2d
-	FMOVQ 544(R2), F30
-	WORD $0x4e6ccffe // fmla v30.2d, v31.2d, v12.2d
+	WORD $0x4e6dcfdd // fmla v29.2d, v30.2d, v13.2d
+	FMOVQ 528(R2), F30
+	WORD $0x4e72cffe // fmla v30.2d, v31.2d, v18.2d
 	FMOVQ 544(R2), F31
-	WORD $0x4e71ceff // fmla v31.2d, v23.2d, v17.2d
+	WORD $0x4e6cceff // fmla v31.2d, v23.2d, v12.2d
 	FMOVQ 544(R2), F23
-	WORD $0x4e6dcf97 // fmla v23.2d, v28.2d, v13.2d
+	WORD $0x4e71cf97 // fmla v23.2d, v28.2d, v17.2d
 	FMOVQ 544(R2), F28
-	WORD $0x4e72cfbc // fmla v28.2d, v29.2d, v18.2d
-	FMOVQ 560(R2), F29
-	WORD $0x4e6ccfdd // fmla v29.2d, v30.2d, v12.2d
+	WORD $0x4e6dcfbc // fmla v28.2d, v29.2d, v13.2d
+	FMOVQ 544(R2), F29
+	WORD $0x4e72cfdd // fmla v29.2d, v30.2d, v18.2d
 	FMOVQ 560(R2), F30
-	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
+	WORD $0x4e6ccffe // fmla v30.2d, v31.2d, v12.2d
 	FMOVQ 560(R2), F31
-	WORD $0x4e6dceff // fmla v31.2d, v23.2d, v13.2d
+	WORD $0x4e71ceff // fmla v31.2d, v23.2d, v17.2d
 	FMOVQ 560(R2), F23
-	WORD $0x4e72cf97 // fmla v23.2d, v28.2d, v18.2d
-	FMOVQ 576(R2), F28
-	WORD $0x4e6ccfbc // fmla v28.2d, v29.2d, v12.2d
+	WORD $0x4e6dcf97 // fmla v23.2d, v28.2d, v13.2d
+	FMOVQ 560(R2), F28
+	WORD $0x4e72cfbc // fmla v28.2d, v29.2d, v18.2d
 	FMOVQ 576(R2), F29
-	WORD $0x4e71cfdd // fmla v29.2d, v30.2d, v17.2d
+	WORD $0x4e6ccfdd // fmla v29.2d, v30.2d, v12.2d
 	FMOVQ 576(R2), F30
-	WORD $0x4e6dcffe // fmla v30.2d, v31.2d, v13.2d
+	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
 	FMOVQ 576(R2), F31
+	WORD $0x4e6dceff // fmla v31.2d, v23.2d, v13.2d
+	FMOVQ 576(R2), F23
+	WORD $0x4e72cf97 // fmla v23.2d, v28.2d, v18.2d
+	FMOVQ 592(R2), F28
+	WORD $0x4e6ccfbc // fmla v28.2d, v29.2d, v12.2d
+	FMOVQ 592(R2), F29
+	WORD $0x4e71cfdd // fmla v29.2d, v30.2d, v17.2d
+	FMOVQ 592(R2), F30
+	WORD $0x4e6dcffe // fmla v30.2d, v31.2d, v13.2d
+	FMOVQ 592(R2), F31
 	WORD $0x4e72ceff // fmla v31.2d, v23.2d, v18.2d
 	WORD $0x6e6cdf8c // fmul v12.2d, v28.2d, v12.2d
 	WORD $0x6e71dfb1 // fmul v17.2d, v29.2d, v17.2d
@@ -2660,7 +3046,7 @@ loop1:
 	WORD $0x4ef4d631 // fsub v17.2d, v17.2d, v20.2d
 	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
 	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	FMOVQ 592(R2), F23
+	FMOVQ 608(R2), F23
 	WORD $0x6e77df1c // fmul v28.2d, v24.2d, v23.2d
 	WORD $0x6e77df3d // fmul v29.2d, v25.2d, v23.2d
 	WORD $0x6e77df5e // fmul v30.2d, v26.2d, v23.2d
@@ -2673,12 +3059,12 @@ loop1:
 	WORD $0x4e74d7b4 // fadd v20.2d, v29.2d, v20.2d
 	WORD $0x4e75d7d5 // fadd v21.2d, v30.2d, v21.2d
 	WORD $0x4e76d7f6 // fadd v22.2d, v31.2d, v22.2d
-	FMOVQ 608(R2), F23
+	FMOVQ 624(R2), F23
 	WORD $0x4e77cf13 // fmla v19.2d, v24.2d, v23.2d
 	WORD $0x4e77cf34 // fmla v20.2d, v25.2d, v23.2d
 	WORD $0x4e77cf55 // fmla v21.2d, v26.2d, v23.2d
 	WORD $0x4e77cf76 // fmla v22.2d, v27.2d, v23.2d
-	FMOVQ 320(R2), F12
+	FMOVQ 16(R2), F12
 	WORD $0x4e67e58f // fcmeq v15.2d, v12.2d, v7.2d
 	WORD $0x6e731cef // bsl v15.16b, v7.16b, v19.16b
 	WORD $0x4e68e591 // fcmeq v17.2d, v12.2d, v8.2d
@@ -2687,7 +3073,7 @@ loop1:
 	WORD $0x6e751d2e // bsl v14.16b, v9.16b, v21.16b
 	WORD $0x4e6ae58d // fcmeq v13.2d, v12.2d, v10.2d
 	WORD $0x6e761d4d // bsl v13.16b, v10.16b, v22.16b
-	FMOVQ 624(R2), F11
+	FMOVQ 640(R2), F11
 	WORD $0x4e67e572 // fcmeq v18.2d, v11.2d, v7.2d
 	WORD $0x6e6f1cf2 // bsl v18.16b, v7.16b, v15.16b
 	WORD $0x4e68e570 // fcmeq v16.2d, v11.2d, v8.2d
@@ -2696,9 +3082,9 @@ loop1:
 	WORD $0x6e6e1d3c // bsl v28.16b, v9.16b, v14.16b
 	WORD $0x4e6ae57d // fcmeq v29.2d, v11.2d, v10.2d
 	WORD $0x6e6d1d5d // bsl v29.16b, v10.16b, v13.16b
-	FMOVQ 448(R2), F30
-	FMOVQ 640(R2), F31
-	FMOVQ 656(R2), F24
+	FMOVQ 464(R2), F30
+	FMOVQ 656(R2), F31
+	FMOVQ 672(R2), F24
 	WORD $0x4e67e7d9 // fcmeq v25.2d, v30.2d, v7.2d
 	WORD $0x6e781ff9 // bsl v25.16b, v31.16b, v24.16b
 	WORD $0x4e68e7da // fcmeq v26.2d, v30.2d, v8.2d
@@ -2707,7 +3093,7 @@ loop1:
 	WORD $0x6e781ffb // bsl v27.16b, v31.16b, v24.16b
 	WORD $0x4e6ae7d7 // fcmeq v23.2d, v30.2d, v10.2d
 	WORD $0x6e781ff7 // bsl v23.16b, v31.16b, v24.16b
-	FMOVQ 448(R2), F19
+	FMOVQ 464(R2), F19
 	WORD $0x6ef3e4f4 // fcmgt v20.2d, v7.2d, v19.2d
 	WORD $0x6e791e54 // bsl v20.16b, v18.16b, v25.16b
 	WORD $0x6ef3e515 // fcmgt v21.2d, v8.2d, v19.2d
@@ -2738,52 +3124,52 @@ loop2:
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
 	WORD $0x4ea41d0a // orr v10.16b, v8.16b, v4.16b
 	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
-	FMOVQ 320(R2), F11
+	FMOVQ 16(R2), F11
 	WORD $0x6ee1e4ec // fcmgt v12.2d, v7.2d, v1.2d
 	WORD $0x6e6b1ccc // bsl v12.16b, v6.16b, v11.16b
 	WORD $0x4e6cd54c // fadd v12.2d, v10.2d, v12.2d
-	FMOVQ 432(R2), F11
+	FMOVQ 448(R2), F11
 	WORD $0x6ee88568 // sub v8.2d, v11.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
 	WORD $0x4ee2d50a // fsub v10.2d, v8.2d, v2.2d
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 464(R2), F11
+	FMOVQ 480(R2), F11
 	WORD $0x4e6bd549 // fadd v9.2d, v10.2d, v11.2d
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69dd28 // fmul v8.2d, v9.2d, v9.2d
-	FMOVQ 480(R2), F11
-	FMOVQ 496(R2), F13
+	FMOVQ 496(R2), F11
+	FMOVQ 512(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 512(R2), F11
+	FMOVQ 528(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	FMOVQ 528(R2), F13
+	FMOVQ 544(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 544(R2), F11
+	FMOVQ 560(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	FMOVQ 560(R2), F13
+	FMOVQ 576(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 576(R2), F11
+	FMOVQ 592(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
 	WORD $0x6e68dd68 // fmul v8.2d, v11.2d, v8.2d
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
-	FMOVQ 592(R2), F13
+	FMOVQ 608(R2), F13
 	WORD $0x6e6ddd8b // fmul v11.2d, v12.2d, v13.2d
 	WORD $0x4e69cd0b // fmla v11.2d, v8.2d, v9.2d
 	WORD $0x4e6ad56a // fadd v10.2d, v11.2d, v10.2d
-	FMOVQ 608(R2), F13
+	FMOVQ 624(R2), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 320(R2), F8
+	FMOVQ 16(R2), F8
 	WORD $0x4e67e509 // fcmeq v9.2d, v8.2d, v7.2d
 	WORD $0x6e6a1ce9 // bsl v9.16b, v7.16b, v10.16b
-	FMOVQ 624(R2), F11
+	FMOVQ 640(R2), F11
 	WORD $0x4e67e56c // fcmeq v12.2d, v11.2d, v7.2d
 	WORD $0x6e691cec // bsl v12.16b, v7.16b, v9.16b
-	FMOVQ 448(R2), F13
-	FMOVQ 640(R2), F10
-	FMOVQ 656(R2), F8
+	FMOVQ 464(R2), F13
+	FMOVQ 656(R2), F10
+	FMOVQ 672(R2), F8
 	WORD $0x4e67e5a9 // fcmeq v9.2d, v13.2d, v7.2d
 	WORD $0x6e681d49 // bsl v9.16b, v10.16b, v8.16b
-	FMOVQ 448(R2), F11
+	FMOVQ 464(R2), F11
 	WORD $0x6eebe4ed // fcmgt v13.2d, v7.2d, v11.2d
 	WORD $0x6e691d8d // bsl v13.16b, v12.16b, v9.16b
 	FMOVQ F13, 0(R0)
@@ -2804,52 +3190,52 @@ done2:
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
 	WORD $0x4ea41d0a // orr v10.16b, v8.16b, v4.16b
 	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
-	FMOVQ 320(R2), F11
+	FMOVQ 16(R2), F11
 	WORD $0x6ee1e4ec // fcmgt v12.2d, v7.2d, v1.2d
 	WORD $0x6e6b1ccc // bsl v12.16b, v6.16b, v11.16b
 	WORD $0x4e6cd54c // fadd v12.2d, v10.2d, v12.2d
-	FMOVQ 432(R2), F11
+	FMOVQ 448(R2), F11
 	WORD $0x6ee88568 // sub v8.2d, v11.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
 	WORD $0x4ee2d50a // fsub v10.2d, v8.2d, v2.2d
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 464(R2), F11
+	FMOVQ 480(R2), F11
 	WORD $0x4e6bd549 // fadd v9.2d, v10.2d, v11.2d
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69dd28 // fmul v8.2d, v9.2d, v9.2d
-	FMOVQ 480(R2), F11
-	FMOVQ 496(R2), F13
+	FMOVQ 496(R2), F11
+	FMOVQ 512(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 512(R2), F11
+	FMOVQ 528(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	FMOVQ 528(R2), F13
+	FMOVQ 544(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 544(R2), F11
+	FMOVQ 560(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	FMOVQ 560(R2), F13
+	FMOVQ 576(R2), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 576(R2), F11
+	FMOVQ 592(R2), F11
 	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
 	WORD $0x6e68dd68 // fmul v8.2d, v11.2d, v8.2d
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
-	FMOVQ 592(R2), F13
+	FMOVQ 608(R2), F13
 	WORD $0x6e6ddd8b // fmul v11.2d, v12.2d, v13.2d
 	WORD $0x4e69cd0b // fmla v11.2d, v8.2d, v9.2d
 	WORD $0x4e6ad56a // fadd v10.2d, v11.2d, v10.2d
-	FMOVQ 608(R2), F13
+	FMOVQ 624(R2), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 320(R2), F8
+	FMOVQ 16(R2), F8
 	WORD $0x4e67e509 // fcmeq v9.2d, v8.2d, v7.2d
 	WORD $0x6e6a1ce9 // bsl v9.16b, v7.16b, v10.16b
-	FMOVQ 624(R2), F11
+	FMOVQ 640(R2), F11
 	WORD $0x4e67e56c // fcmeq v12.2d, v11.2d, v7.2d
 	WORD $0x6e691cec // bsl v12.16b, v7.16b, v9.16b
-	FMOVQ 448(R2), F13
-	FMOVQ 640(R2), F10
-	FMOVQ 656(R2), F8
+	FMOVQ 464(R2), F13
+	FMOVQ 656(R2), F10
+	FMOVQ 672(R2), F8
 	WORD $0x4e67e5a9 // fcmeq v9.2d, v13.2d, v7.2d
 	WORD $0x6e681d49 // bsl v9.16b, v10.16b, v8.16b
-	FMOVQ 448(R2), F11
+	FMOVQ 464(R2), F11
 	WORD $0x6eebe4ed // fcmgt v13.2d, v7.2d, v11.2d
 	WORD $0x6e691d8d // bsl v13.16b, v12.16b, v9.16b
 	FMOVD F13, (R0)
@@ -2866,7 +3252,7 @@ TEXT ·weightedSumNEON(SB), NOSPLIT, $0-32
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
-	FMOVQ 320(R2), F4
+	FMOVQ 16(R2), F4
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -2937,8 +3323,8 @@ TEXT ·largestFallNEON(SB), NOSPLIT, $0-32
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
-	FMOVQ 688(R2), F4
-	FMOVQ 320(R2), F5
+	FMOVQ 0(R2), F4
+	FMOVQ 16(R2), F5
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -3093,7 +3479,7 @@ TEXT ·pearsonNEON(SB), NOSPLIT, $0-40
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
-	FMOVQ 320(R3), F4
+	FMOVQ 16(R3), F4
 	MOVD n+24(FP), R4
 	SUBS $8, R4
 	BLT done1
@@ -3184,14 +3570,14 @@ TEXT ·sigmoidNEON(SB), NOSPLIT, $0-32
 	MOVD zero+8(FP), R1
 	MOVD eta+16(FP), R2
 	MOVD $constants<>(SB), R3
-	FMOVQ 688(R3), F0
-	FMOVQ 0(R3), F1
-	FMOVQ 16(R3), F2
-	FMOVQ 32(R3), F3
-	FMOVQ 48(R3), F4
-	FMOVQ 64(R3), F5
-	FMOVQ 80(R3), F6
-	FMOVQ 96(R3), F7
+	FMOVQ 0(R3), F0
+	FMOVQ 32(R3), F1
+	FMOVQ 48(R3), F2
+	FMOVQ 64(R3), F3
+	FMOVQ 80(R3), F4
+	FMOVQ 96(R3), F5
+	FMOVQ 112(R3), F6
+	FMOVQ 128(R3), F7
 	MOVD n+24(FP), R4
 	SUBS $8, R4
 	BLT done1
@@ -3211,13 +3597,13 @@ loop1:
 	WORD $0x4ee2f5ad // fmin v13.2d, v13.2d, v2.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
 	WORD $0x4ee2f5ef // fmin v15.2d, v15.2d, v2.2d
-	FMOVQ 48(R3), F16
+	FMOVQ 80(R3), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
-	FMOVQ 48(R3), F17
+	FMOVQ 80(R3), F17
 	WORD $0x4e63cdb1 // fmla v17.2d, v13.2d, v3.2d
-	FMOVQ 48(R3), F18
+	FMOVQ 80(R3), F18
 	WORD $0x4e63cdd2 // fmla v18.2d, v14.2d, v3.2d
-	FMOVQ 48(R3), F19
+	FMOVQ 80(R3), F19
 	WORD $0x4e63cdf3 // fmla v19.2d, v15.2d, v3.2d
 	WORD $0x4ee4d614 // fsub v20.2d, v16.2d, v4.2d
 	WORD $0x4ee4d635 // fsub v21.2d, v17.2d, v4.2d
@@ -3231,77 +3617,77 @@ loop1:
 	WORD $0x4e66cead // fmla v13.2d, v21.2d, v6.2d
 	WORD $0x4e66cece // fmla v14.2d, v22.2d, v6.2d
 	WORD $0x4e66ceef // fmla v15.2d, v23.2d, v6.2d
-	FMOVQ 128(R3), F24
-	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
-	FMOVQ 128(R3), F25
-	WORD $0x4e6dccf9 // fmla v25.2d, v7.2d, v13.2d
-	FMOVQ 128(R3), F26
-	WORD $0x4e6eccfa // fmla v26.2d, v7.2d, v14.2d
-	FMOVQ 128(R3), F27
-	WORD $0x4e6fccfb // fmla v27.2d, v7.2d, v15.2d
-	FMOVQ 144(R3), F28
-	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
-	FMOVQ 144(R3), F24
-	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 144(R3), F25
-	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 144(R3), F26
-	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
-	FMOVQ 160(R3), F27
-	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
-	FMOVQ 160(R3), F28
-	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
 	FMOVQ 160(R3), F24
-	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
+	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
 	FMOVQ 160(R3), F25
-	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 176(R3), F26
-	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
-	FMOVQ 176(R3), F27
-	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
+	WORD $0x4e6dccf9 // fmla v25.2d, v7.2d, v13.2d
+	FMOVQ 160(R3), F26
+	WORD $0x4e6eccfa // fmla v26.2d, v7.2d, v14.2d
+	FMOVQ 160(R3), F27
+	WORD $0x4e6fccfb // fmla v27.2d, v7.2d, v15.2d
 	FMOVQ 176(R3), F28
-	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
-	FMOVQ 176(R3), F24
-	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
-	FMOVQ 192(R3), F25
-	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
-	FMOVQ 192(R3), F26
-	WORD $0x4e6dcf7a // fmla v26.2d, v27.2d, v13.2d
-	FMOVQ 192(R3), F27
-	WORD $0x4e6ecf9b // fmla v27.2d, v28.2d, v14.2d
-	FMOVQ 192(R3), F28
-	WORD $0x4e6fcf1c // fmla v28.2d, v24.2d, v15.2d
-	FMOVQ 208(R3), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 208(R3), F25
-	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 208(R3), F26
-	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
-	FMOVQ 208(R3), F27
-	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
-	FMOVQ 224(R3), F28
 	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
-	FMOVQ 224(R3), F24
+	FMOVQ 176(R3), F24
 	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 224(R3), F25
+	FMOVQ 176(R3), F25
 	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 224(R3), F26
+	FMOVQ 176(R3), F26
 	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
-	FMOVQ 240(R3), F27
+	FMOVQ 192(R3), F27
 	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
-	FMOVQ 240(R3), F28
+	FMOVQ 192(R3), F28
 	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
-	FMOVQ 240(R3), F24
+	FMOVQ 192(R3), F24
 	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 240(R3), F25
+	FMOVQ 192(R3), F25
 	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 256(R3), F26
+	FMOVQ 208(R3), F26
 	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
-	FMOVQ 256(R3), F27
+	FMOVQ 208(R3), F27
 	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
-	FMOVQ 256(R3), F28
+	FMOVQ 208(R3), F28
 	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
+	FMOVQ 208(R3), F24
+	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
+	FMOVQ 224(R3), F25
+	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
+	FMOVQ 224(R3), F26
+	WORD $0x4e6dcf7a // fmla v26.2d, v27.2d, v13.2d
+	FMOVQ 224(R3), F27
+	WORD $0x4e6ecf9b // fmla v27.2d, v28.2d, v14.2d
+	FMOVQ 224(R3), F28
+	WORD $0x4e6fcf1c // fmla v28.2d, v24.2d, v15.2d
+	FMOVQ 240(R3), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 240(R3), F25
+	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
+	FMOVQ 240(R3), F26
+	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
+	FMOVQ 240(R3), F27
+	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
+	FMOVQ 256(R3), F28
+	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
 	FMOVQ 256(R3), F24
+	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
+	FMOVQ 256(R3), F25
+	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	FMOVQ 256(R3), F26
+	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
+	FMOVQ 272(R3), F27
+	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
+	FMOVQ 272(R3), F28
+	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
+	FMOVQ 272(R3), F24
+	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
+	FMOVQ 272(R3), F25
+	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	FMOVQ 288(R3), F26
+	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
+	FMOVQ 288(R3), F27
+	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
+	FMOVQ 288(R3), F28
+	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
+	FMOVQ 288(R3), F24
 	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
 	WORD $0x6e6cdd99 // fmul v25.2d, v12.2d, v12.2d
 	WORD $0x6e6dddbd // fmul v29.2d, v13.2d, v13.2d
@@ -3311,14 +3697,14 @@ loop1:
 	WORD $0x4e7dcf6d // fmla v13.2d, v27.2d, v29.2d
 	WORD $0x4e7ecf8e // fmla v14.2d, v28.2d, v30.2d
 	WORD $0x4e7fcf0f // fmla v15.2d, v24.2d, v31.2d
-	FMOVQ 112(R3), F26
-	FMOVQ 272(R3), F25
+	FMOVQ 144(R3), F26
+	FMOVQ 304(R3), F25
 	WORD $0x4e7ace99 // fmla v25.2d, v20.2d, v26.2d
-	FMOVQ 272(R3), F27
+	FMOVQ 304(R3), F27
 	WORD $0x4e7acebb // fmla v27.2d, v21.2d, v26.2d
-	FMOVQ 272(R3), F29
+	FMOVQ 304(R3), F29
 	WORD $0x4e7acedd // fmla v29.2d, v22.2d, v26.2d
-	FMOVQ 272(R3), F28
+	FMOVQ 304(R3), F28
 	WORD $0x4e7acefc // fmla v28.2d, v23.2d, v26.2d
 	WORD $0x4f74573e // shl v30.2d, v25.2d, 52
 	WORD $0x4f745778 // shl v24.2d, v27.2d, 52
@@ -3340,12 +3726,12 @@ loop1:
 	WORD $0x6e7bdf1b // fmul v27.2d, v24.2d, v27.2d
 	WORD $0x6e7ddffd // fmul v29.2d, v31.2d, v29.2d
 	WORD $0x6e7cde9c // fmul v28.2d, v20.2d, v28.2d
-	FMOVQ 288(R3), F21
+	FMOVQ 320(R3), F21
 	WORD $0x4e75d736 // fadd v22.2d, v25.2d, v21.2d
 	WORD $0x4e75d777 // fadd v23.2d, v27.2d, v21.2d
 	WORD $0x4e75d7ba // fadd v26.2d, v29.2d, v21.2d
 	WORD $0x4e75d78c // fadd v12.2d, v28.2d, v21.2d
-	FMOVQ 288(R3), F13
+	FMOVQ 320(R3), F13
 	WORD $0x6e76fdb6 // fdiv v22.2d, v13.2d, v22.2d
 	WORD $0x6e77fdb7 // fdiv v23.2d, v13.2d, v23.2d
 	WORD $0x6e7afdba // fdiv v26.2d, v13.2d, v26.2d
@@ -3354,7 +3740,7 @@ loop1:
 	WORD $0x6e77df7b // fmul v27.2d, v27.2d, v23.2d
 	WORD $0x6e7adfbd // fmul v29.2d, v29.2d, v26.2d
 	WORD $0x6e6cdf9c // fmul v28.2d, v28.2d, v12.2d
-	FMOVQ 320(R3), F14
+	FMOVQ 16(R3), F14
 	WORD $0x6ee8e5cf // fcmgt v15.2d, v14.2d, v8.2d
 	WORD $0x6e761f2f // bsl v15.16b, v25.16b, v22.16b
 	WORD $0x6ee9e5d0 // fcmgt v16.2d, v14.2d, v9.2d
@@ -3363,7 +3749,7 @@ loop1:
 	WORD $0x6e7a1fb1 // bsl v17.16b, v29.16b, v26.16b
 	WORD $0x6eebe5d2 // fcmgt v18.2d, v14.2d, v11.2d
 	WORD $0x6e6c1f92 // bsl v18.16b, v28.16b, v12.16b
-	FMOVQ 320(R3), F19
+	FMOVQ 16(R3), F19
 	WORD $0x6ee8e67e // fcmgt v30.2d, v19.2d, v8.2d
 	WORD $0x6e791ede // bsl v30.16b, v22.16b, v25.16b
 	WORD $0x6ee9e678 // fcmgt v24.2d, v19.2d, v9.2d
@@ -3392,17 +3778,13 @@ loop2:
 	WORD $0x4ea01d09 // orr v9.16b, v8.16b, v0.16b
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 48(R3), F10
+	FMOVQ 80(R3), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 144(R3), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 160(R3), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
 	FMOVQ 176(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 192(R3), F12
@@ -3415,25 +3797,29 @@ loop2:
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 256(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 272(R3), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 288(R3), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 112(R3), F12
-	FMOVQ 272(R3), F13
+	FMOVQ 144(R3), F12
+	FMOVQ 304(R3), F13
 	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, 52
 	WORD $0x4e6bcd2b // fmla v11.2d, v9.2d, v11.2d
 	WORD $0x6eed854d // sub v13.2d, v10.2d, v13.2d
 	WORD $0x4f7455ad // shl v13.2d, v13.2d, 52
 	WORD $0x6e6ddd6d // fmul v13.2d, v11.2d, v13.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 320(R3), F12
 	WORD $0x4e6cd5a9 // fadd v9.2d, v13.2d, v12.2d
-	FMOVQ 288(R3), F10
+	FMOVQ 320(R3), F10
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
-	FMOVQ 320(R3), F11
+	FMOVQ 16(R3), F11
 	WORD $0x6ee8e56c // fcmgt v12.2d, v11.2d, v8.2d
 	WORD $0x6e691dac // bsl v12.16b, v13.16b, v9.16b
-	FMOVQ 320(R3), F10
+	FMOVQ 16(R3), F10
 	WORD $0x6ee8e54b // fcmgt v11.2d, v10.2d, v8.2d
 	WORD $0x6e6d1d2b // bsl v11.16b, v9.16b, v13.16b
 	FMOVQ F12, 0(R0)
@@ -3451,17 +3837,13 @@ done2:
 	WORD $0x4ea01d09 // orr v9.16b, v8.16b, v0.16b
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 48(R3), F10
+	FMOVQ 80(R3), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 144(R3), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 160(R3), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
 	FMOVQ 176(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 192(R3), F12
@@ -3474,25 +3856,29 @@ done2:
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 256(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 272(R3), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 288(R3), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 112(R3), F12
-	FMOVQ 272(R3), F13
+	FMOVQ 144(R3), F12
+	FMOVQ 304(R3), F13
 	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, 52
 	WORD $0x4e6bcd2b // fmla v11.2d, v9.2d, v11.2d
 	WORD $0x6eed854d // sub v13.2d, v10.2d, v13.2d
 	WORD $0x4f7455ad // shl v13.2d, v13.2d, 52
 	WORD $0x6e6ddd6d // fmul v13.2d, v11.2d, v13.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 320(R3), F12
 	WORD $0x4e6cd5a9 // fadd v9.2d, v13.2d, v12.2d
-	FMOVQ 288(R3), F10
+	FMOVQ 320(R3), F10
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
-	FMOVQ 320(R3), F11
+	FMOVQ 16(R3), F11
 	WORD $0x6ee8e56c // fcmgt v12.2d, v11.2d, v8.2d
 	WORD $0x6e691dac // bsl v12.16b, v13.16b, v9.16b
-	FMOVQ 320(R3), F10
+	FMOVQ 16(R3), F10
 	WORD $0x6ee8e54b // fcmgt v11.2d, v10.2d, v8.2d
 	WORD $0x6e6d1d2b // bsl v11.16b, v9.16b, v13.16b
 	FMOVD F12, (R0)
@@ -3508,12 +3894,12 @@ TEXT ·logisticLossesNEON(SB), NOSPLIT, $0-32
 	MOVD eta+16(FP), R2
 	MOVD $constants<>(SB), R3
 	FMOVQ 704(R3), F0
-	FMOVQ 688(R3), F1
-	FMOVQ 0(R3), F2
-	FMOVQ 16(R3), F3
-	FMOVQ 32(R3), F4
-	FMOVQ 48(R3), F5
-	FMOVQ 64(R3), F6
+	FMOVQ 0(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
+	FMOVQ 64(R3), F4
+	FMOVQ 80(R3), F5
+	FMOVQ 96(R3), F6
 	MOVD n+24(FP), R4
 	SUBS $8, R4
 	BLT done1
@@ -3521,13 +3907,13 @@ TEXT ·logisticLossesNEON(SB), NOSPLIT, $0-32
 loop1:
 	FLDPQ 0(R1), (F7, F8)
 	FLDPQ 32(R1), (F9, F10)
-	FMOVQ 288(R3), F11
+	FMOVQ 320(R3), F11
 	WORD $0x4e60cceb // fmla v11.2d, v7.2d, v0.2d
-	FMOVQ 288(R3), F7
+	FMOVQ 320(R3), F7
 	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
-	FMOVQ 288(R3), F8
+	FMOVQ 320(R3), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 288(R3), F9
+	FMOVQ 320(R3), F9
 	WORD $0x4e60cd49 // fmla v9.2d, v10.2d, v0.2d
 	FLDPQ 0(R2), (F10, F12)
 	FLDPQ 32(R2), (F13, F14)
@@ -3547,13 +3933,13 @@ loop1:
 	WORD $0x4ee3f4e7 // fmin v7.2d, v7.2d, v3.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
 	WORD $0x4ee3f529 // fmin v9.2d, v9.2d, v3.2d
-	FMOVQ 48(R3), F15
+	FMOVQ 80(R3), F15
 	WORD $0x4e64cd6f // fmla v15.2d, v11.2d, v4.2d
-	FMOVQ 48(R3), F16
+	FMOVQ 80(R3), F16
 	WORD $0x4e64ccf0 // fmla v16.2d, v7.2d, v4.2d
-	FMOVQ 48(R3), F17
+	FMOVQ 80(R3), F17
 	WORD $0x4e64cd11 // fmla v17.2d, v8.2d, v4.2d
-	FMOVQ 48(R3), F18
+	FMOVQ 80(R3), F18
 	WORD $0x4e64cd32 // fmla v18.2d, v9.2d, v4.2d
 	WORD $0x4ee5d5f3 // fsub v19.2d, v15.2d, v5.2d
 	WORD $0x4ee5d614 // fsub v20.2d, v16.2d, v5.2d
@@ -3563,83 +3949,83 @@ loop1:
 	WORD $0x4e66ce87 // fmla v7.2d, v20.2d, v6.2d
 	WORD $0x4e66cea8 // fmla v8.2d, v21.2d, v6.2d
 	WORD $0x4e66cec9 // fmla v9.2d, v22.2d, v6.2d
-	FMOVQ 80(R3), F23
+	FMOVQ 112(R3), F23
 	WORD $0x4e77ce6b // fmla v11.2d, v19.2d, v23.2d
 	WORD $0x4e77ce87 // fmla v7.2d, v20.2d, v23.2d
 	WORD $0x4e77cea8 // fmla v8.2d, v21.2d, v23.2d
 	WORD $0x4e77cec9 // fmla v9.2d, v22.2d, v23.2d
-	FMOVQ 96(R3), F23
-	FMOVQ 128(R3), F24
-	WORD $0x4e6bcef8 // fmla v24.2d, v23.2d, v11.2d
-	FMOVQ 128(R3), F25
-	WORD $0x4e67cef9 // fmla v25.2d, v23.2d, v7.2d
-	FMOVQ 128(R3), F26
-	WORD $0x4e68cefa // fmla v26.2d, v23.2d, v8.2d
-	FMOVQ 128(R3), F27
-	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
-	FMOVQ 144(R3), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 144(R3), F24
-	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
-	FMOVQ 144(R3), F25
-	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
-	FMOVQ 144(R3), F26
-	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
-	FMOVQ 160(R3), F27
-	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
-	FMOVQ 160(R3), F23
-	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
+	FMOVQ 128(R3), F23
 	FMOVQ 160(R3), F24
-	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
+	WORD $0x4e6bcef8 // fmla v24.2d, v23.2d, v11.2d
 	FMOVQ 160(R3), F25
-	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
-	FMOVQ 176(R3), F26
-	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
-	FMOVQ 176(R3), F27
-	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
-	FMOVQ 176(R3), F23
-	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 176(R3), F24
-	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
-	FMOVQ 192(R3), F25
-	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
-	FMOVQ 192(R3), F26
-	WORD $0x4e67cf7a // fmla v26.2d, v27.2d, v7.2d
-	FMOVQ 192(R3), F27
-	WORD $0x4e68cefb // fmla v27.2d, v23.2d, v8.2d
-	FMOVQ 192(R3), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 208(R3), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 208(R3), F25
-	WORD $0x4e67cf59 // fmla v25.2d, v26.2d, v7.2d
-	FMOVQ 208(R3), F26
-	WORD $0x4e68cf7a // fmla v26.2d, v27.2d, v8.2d
-	FMOVQ 208(R3), F27
+	WORD $0x4e67cef9 // fmla v25.2d, v23.2d, v7.2d
+	FMOVQ 160(R3), F26
+	WORD $0x4e68cefa // fmla v26.2d, v23.2d, v8.2d
+	FMOVQ 160(R3), F27
 	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
-	FMOVQ 224(R3), F23
+	FMOVQ 176(R3), F23
 	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 224(R3), F24
+	FMOVQ 176(R3), F24
 	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
-	FMOVQ 224(R3), F25
+	FMOVQ 176(R3), F25
 	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
-	FMOVQ 224(R3), F26
+	FMOVQ 176(R3), F26
 	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
-	FMOVQ 240(R3), F27
+	FMOVQ 192(R3), F27
 	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
-	FMOVQ 240(R3), F23
+	FMOVQ 192(R3), F23
 	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
-	FMOVQ 240(R3), F24
+	FMOVQ 192(R3), F24
 	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
-	FMOVQ 240(R3), F25
+	FMOVQ 192(R3), F25
 	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
-	FMOVQ 256(R3), F26
+	FMOVQ 208(R3), F26
 	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
-	FMOVQ 256(R3), F27
+	FMOVQ 208(R3), F27
 	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
-	FMOVQ 256(R3), F23
+	FMOVQ 208(R3), F23
 	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 208(R3), F24
+	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
+	FMOVQ 224(R3), F25
+	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
+	FMOVQ 224(R3), F26
+	WORD $0x4e67cf7a // fmla v26.2d, v27.2d, v7.2d
+	FMOVQ 224(R3), F27
+	WORD $0x4e68cefb // fmla v27.2d, v23.2d, v8.2d
+	FMOVQ 224(R3), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 240(R3), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 240(R3), F25
+	WORD $0x4e67cf59 // fmla v25.2d, v26.2d, v7.2d
+	FMOVQ 240(R3), F26
+	WORD $0x4e68cf7a // fmla v26.2d, v27.2d, v8.2d
+	FMOVQ 240(R3), F27
+	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
+	FMOVQ 256(R3), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
 	FMOVQ 256(R3), F24
+	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	FMOVQ 256(R3), F25
+	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
+	FMOVQ 256(R3), F26
+	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
+	FMOVQ 272(R3), F27
+	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
+	FMOVQ 272(R3), F23
+	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
+	FMOVQ 272(R3), F24
+	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
+	FMOVQ 272(R3), F25
+	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
+	FMOVQ 288(R3), F26
+	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
+	FMOVQ 288(R3), F27
+	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
+	FMOVQ 288(R3), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 288(R3), F24
 	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
 	WORD $0x6e6bdd79 // fmul v25.2d, v11.2d, v11.2d
 	WORD $0x6e67dcfc // fmul v28.2d, v7.2d, v7.2d
@@ -3649,14 +4035,14 @@ loop1:
 	WORD $0x4e7ccf67 // fmla v7.2d, v27.2d, v28.2d
 	WORD $0x4e7dcee8 // fmla v8.2d, v23.2d, v29.2d
 	WORD $0x4e7ecf09 // fmla v9.2d, v24.2d, v30.2d
-	FMOVQ 112(R3), F26
-	FMOVQ 272(R3), F25
+	FMOVQ 144(R3), F26
+	FMOVQ 304(R3), F25
 	WORD $0x4e7ace79 // fmla v25.2d, v19.2d, v26.2d
-	FMOVQ 272(R3), F27
+	FMOVQ 304(R3), F27
 	WORD $0x4e7ace9b // fmla v27.2d, v20.2d, v26.2d
-	FMOVQ 272(R3), F28
+	FMOVQ 304(R3), F28
 	WORD $0x4e7acebc // fmla v28.2d, v21.2d, v26.2d
-	FMOVQ 272(R3), F23
+	FMOVQ 304(R3), F23
 	WORD $0x4e7aced7 // fmla v23.2d, v22.2d, v26.2d
 	WORD $0x4f74573d // shl v29.2d, v25.2d, 52
 	WORD $0x4f745778 // shl v24.2d, v27.2d, 52
@@ -3678,12 +4064,12 @@ loop1:
 	WORD $0x6e7bdf1b // fmul v27.2d, v24.2d, v27.2d
 	WORD $0x6e7cdfdc // fmul v28.2d, v30.2d, v28.2d
 	WORD $0x6e77de77 // fmul v23.2d, v19.2d, v23.2d
-	FMOVQ 288(R3), F20
+	FMOVQ 320(R3), F20
 	WORD $0x4e74d735 // fadd v21.2d, v25.2d, v20.2d
 	WORD $0x4e74d776 // fadd v22.2d, v27.2d, v20.2d
 	WORD $0x4e74d79a // fadd v26.2d, v28.2d, v20.2d
 	WORD $0x4e74d6eb // fadd v11.2d, v23.2d, v20.2d
-	FMOVQ 368(R3), F7
+	FMOVQ 384(R3), F7
 	WORD $0x4ee786b5 // add v21.2d, v21.2d, v7.2d
 	WORD $0x4ee786d6 // add v22.2d, v22.2d, v7.2d
 	WORD $0x4ee7875a // add v26.2d, v26.2d, v7.2d
@@ -3692,17 +4078,17 @@ loop1:
 	WORD $0x6f4c06d6 // ushr v22.2d, v22.2d, 52
 	WORD $0x6f4c075a // ushr v26.2d, v26.2d, 52
 	WORD $0x6f4c056b // ushr v11.2d, v11.2d, 52
-	FMOVQ 384(R3), F8
+	FMOVQ 400(R3), F8
 	WORD $0x4ea81ea9 // orr v9.16b, v21.16b, v8.16b
 	WORD $0x4ea81ecf // orr v15.16b, v22.16b, v8.16b
 	WORD $0x4ea81f50 // orr v16.16b, v26.16b, v8.16b
 	WORD $0x4ea81d71 // orr v17.16b, v11.16b, v8.16b
-	FMOVQ 272(R3), F18
+	FMOVQ 304(R3), F18
 	WORD $0x4ef2d529 // fsub v9.2d, v9.2d, v18.2d
 	WORD $0x4ef2d5ef // fsub v15.2d, v15.2d, v18.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
 	WORD $0x4ef2d631 // fsub v17.2d, v17.2d, v18.2d
-	FMOVQ 432(R3), F29
+	FMOVQ 448(R3), F29
 	WORD $0x6ef587b5 // sub v21.2d, v29.2d, v21.2d
 	WORD $0x6ef687b6 // sub v22.2d, v29.2d, v22.2d
 	WORD $0x6efa87ba // sub v26.2d, v29.2d, v26.2d
@@ -3711,7 +4097,7 @@ loop1:
 	WORD $0x4f7456d6 // shl v22.2d, v22.2d, 52
 	WORD $0x4f74575a // shl v26.2d, v26.2d, 52
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
-	FMOVQ 288(R3), F24
+	FMOVQ 320(R3), F24
 	WORD $0x4ef8d6be // fsub v30.2d, v21.2d, v24.2d
 	WORD $0x4ef8d6d3 // fsub v19.2d, v22.2d, v24.2d
 	WORD $0x4ef8d754 // fsub v20.2d, v26.2d, v24.2d
@@ -3720,7 +4106,7 @@ loop1:
 	WORD $0x4e76cf73 // fmla v19.2d, v27.2d, v22.2d
 	WORD $0x4e7acf94 // fmla v20.2d, v28.2d, v26.2d
 	WORD $0x4e6bcee7 // fmla v7.2d, v23.2d, v11.2d
-	FMOVQ 464(R3), F8
+	FMOVQ 480(R3), F8
 	WORD $0x4e68d7d2 // fadd v18.2d, v30.2d, v8.2d
 	WORD $0x4e68d67d // fadd v29.2d, v19.2d, v8.2d
 	WORD $0x4e68d698 // fadd v24.2d, v20.2d, v8.2d
@@ -3733,54 +4119,54 @@ loop1:
 	WORD $0x6e7ddfbb // fmul v27.2d, v29.2d, v29.2d
 	WORD $0x6e78df16 // fmul v22.2d, v24.2d, v24.2d
 	WORD $0x6e79df3c // fmul v28.2d, v25.2d, v25.2d
-	FMOVQ 480(R3), F26
-	FMOVQ 496(R3), F23
-	WORD $0x4e75cf57 // fmla v23.2d, v26.2d, v21.2d
-	FMOVQ 496(R3), F11
-	WORD $0x4e7bcf4b // fmla v11.2d, v26.2d, v27.2d
-	FMOVQ 496(R3), F8
-	WORD $0x4e76cf48 // fmla v8.2d, v26.2d, v22.2d
-	FMOVQ 496(R3), F31
-	WORD $0x4e7ccf5f // fmla v31.2d, v26.2d, v28.2d
-	FMOVQ 512(R3), F26
-	WORD $0x4e75cefa // fmla v26.2d, v23.2d, v21.2d
+	FMOVQ 496(R3), F26
 	FMOVQ 512(R3), F23
-	WORD $0x4e7bcd77 // fmla v23.2d, v11.2d, v27.2d
+	WORD $0x4e75cf57 // fmla v23.2d, v26.2d, v21.2d
 	FMOVQ 512(R3), F11
-	WORD $0x4e76cd0b // fmla v11.2d, v8.2d, v22.2d
+	WORD $0x4e7bcf4b // fmla v11.2d, v26.2d, v27.2d
 	FMOVQ 512(R3), F8
-	WORD $0x4e7ccfe8 // fmla v8.2d, v31.2d, v28.2d
-	FMOVQ 528(R3), F31
-	WORD $0x4e75cf5f // fmla v31.2d, v26.2d, v21.2d
+	WORD $0x4e76cf48 // fmla v8.2d, v26.2d, v22.2d
+	FMOVQ 512(R3), F31
+	WORD $0x4e7ccf5f // fmla v31.2d, v26.2d, v28.2d
 	FMOVQ 528(R3), F26
-	WORD $0x4e7bcefa // fmla v26.2d, v23.2d, v27.2d
+	WORD $0x4e75cefa // fmla v26.2d, v23.2d, v21.2d
 	FMOVQ 528(R3), F23
-	WORD $0x4e76cd77 // fmla v23.2d, v11.2d, v22.2d
+	WORD $0x4e7bcd77 // fmla v23.2d, v11.2d, v27.2d
 	FMOVQ 528(R3), F11
-	WORD $0x4e7ccd0b // fmla v11.2d, v8.2d, v28.2d
-	FMOVQ 544(R3), F8
-	WORD $0x4e75cfe8 // fmla v8.2d, v31.2d, v21.2d
+	WORD $0x4e76cd0b // fmla v11.2d, v8.2d, v22.2d
+	FMOVQ 528(R3), F8
+	WORD $0x4e7ccfe8 // fmla v8.2d, v31.2d, v28.2d
 	FMOVQ 544(R3), F31
-	WORD $0x4e7bcf5f // fmla v31.2d, v26.2d, v27.2d
+	WORD $0x4e75cf5f // fmla v31.2d, v26.2d, v21.2d
 	FMOVQ 544(R3), F26
-	WORD $0x4e76cefa // fmla v26.2d, v23.2d, v22.2d
+	WORD $0x4e7bcefa // fmla v26.2d, v23.2d, v27.2d
 	FMOVQ 544(R3), F23
-	WORD $0x4e7ccd77 // fmla v23.2d, v11.2d, v28.2d
-	FMOVQ 560(R3), F11
-	WORD $0x4e75cd0b // fmla v11.2d, v8.2d, v21.2d
+	WORD $0x4e76cd77 // fmla v23.2d, v11.2d, v22.2d
+	FMOVQ 544(R3), F11
+	WORD $0x4e7ccd0b // fmla v11.2d, v8.2d, v28.2d
 	FMOVQ 560(R3), F8
-	WORD $0x4e7bcfe8 // fmla v8.2d, v31.2d, v27.2d
+	WORD $0x4e75cfe8 // fmla v8.2d, v31.2d, v21.2d
 	FMOVQ 560(R3), F31
-	WORD $0x4e76cf5f // fmla v31.2d, v26.2d, v22.2d
+	WORD $0x4e7bcf5f // fmla v31.2d, v26.2d, v27.2d
 	FMOVQ 560(R3), F26
-	WORD $0x4e7ccefa // fmla v26.2d, v23.2d, v28.2d
-	FMOVQ 576(R3), F23
-	WORD $0x4e75cd77 // fmla v23.2d, v11.2d, v21.2d
+	WORD $0x4e76cefa // fmla v26.2d, v23.2d, v22.2d
+	FMOVQ 560(R3), F23
+	WORD $0x4e7ccd77 // fmla v23.2d, v11.2d, v28.2d
 	FMOVQ 576(R3), F11
-	WORD $0x4e7bcd0b // fmla v11.2d, v8.2d, v27.2d
+	WORD $0x4e75cd0b // fmla v11.2d, v8.2d, v21.2d
 	FMOVQ 576(R3), F8
-	WORD $0x4e76cfe8 // fmla v8.2d, v31.2d, v22.2d
+	WORD $0x4e7bcfe8 // fmla v8.2d, v31.2d, v27.2d
 	FMOVQ 576(R3), F31
+	WORD $0x4e76cf5f // fmla v31.2d, v26.2d, v22.2d
+	FMOVQ 576(R3), F26
+	WORD $0x4e7ccefa // fmla v26.2d, v23.2d, v28.2d
+	FMOVQ 592(R3), F23
+	WORD $0x4e75cd77 // fmla v23.2d, v11.2d, v21.2d
+	FMOVQ 592(R3), F11
+	WORD $0x4e7bcd0b // fmla v11.2d, v8.2d, v27.2d
+	FMOVQ 592(R3), F8
+	WORD $0x4e76cfe8 // fmla v8.2d, v31.2d, v22.2d
+	FMOVQ 592(R3), F31
 	WORD $0x4e7ccf5f // fmla v31.2d, v26.2d, v28.2d
 	WORD $0x6e75def5 // fmul v21.2d, v23.2d, v21.2d
 	WORD $0x6e7bdd7b // fmul v27.2d, v11.2d, v27.2d
@@ -3790,7 +4176,7 @@ loop1:
 	WORD $0x4ef3d77b // fsub v27.2d, v27.2d, v19.2d
 	WORD $0x4ef4d6d6 // fsub v22.2d, v22.2d, v20.2d
 	WORD $0x4ee7d79c // fsub v28.2d, v28.2d, v7.2d
-	FMOVQ 592(R3), F26
+	FMOVQ 608(R3), F26
 	WORD $0x6e7add37 // fmul v23.2d, v9.2d, v26.2d
 	WORD $0x6e7addeb // fmul v11.2d, v15.2d, v26.2d
 	WORD $0x6e7ade08 // fmul v8.2d, v16.2d, v26.2d
@@ -3803,12 +4189,12 @@ loop1:
 	WORD $0x4e73d573 // fadd v19.2d, v11.2d, v19.2d
 	WORD $0x4e74d514 // fadd v20.2d, v8.2d, v20.2d
 	WORD $0x4e67d7e7 // fadd v7.2d, v31.2d, v7.2d
-	FMOVQ 608(R3), F26
+	FMOVQ 624(R3), F26
 	WORD $0x4e7acd3e // fmla v30.2d, v9.2d, v26.2d
 	WORD $0x4e7acdf3 // fmla v19.2d, v15.2d, v26.2d
 	WORD $0x4e7ace14 // fmla v20.2d, v16.2d, v26.2d
 	WORD $0x4e7ace27 // fmla v7.2d, v17.2d, v26.2d
-	FMOVQ 320(R3), F21
+	FMOVQ 16(R3), F21
 	WORD $0x4e75f54a // fmax v10.2d, v10.2d, v21.2d
 	WORD $0x4e75f58c // fmax v12.2d, v12.2d, v21.2d
 	WORD $0x4e75f5ad // fmax v13.2d, v13.2d, v21.2d
@@ -3832,24 +4218,20 @@ done1:
 
 loop2:
 	FMOVQ 0(R1), F7
-	FMOVQ 288(R3), F8
+	FMOVQ 320(R3), F8
 	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVQ 0(R2), F7
 	WORD $0x6e67dd07 // fmul v7.2d, v8.2d, v7.2d
 	WORD $0x4ea11ce8 // orr v8.16b, v7.16b, v1.16b
 	WORD $0x4e62f508 // fmax v8.2d, v8.2d, v2.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
-	FMOVQ 48(R3), F9
+	FMOVQ 80(R3), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	WORD $0x4ee5d52a // fsub v10.2d, v9.2d, v5.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 80(R3), F11
+	FMOVQ 112(R3), F11
 	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
-	FMOVQ 96(R3), F11
-	FMOVQ 128(R3), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 144(R3), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 128(R3), F11
 	FMOVQ 160(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 176(R3), F11
@@ -3864,57 +4246,61 @@ loop2:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 256(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 272(R3), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 288(R3), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
 	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
-	FMOVQ 112(R3), F12
-	FMOVQ 272(R3), F11
+	FMOVQ 144(R3), F12
+	FMOVQ 304(R3), F11
 	WORD $0x4e6ccd4b // fmla v11.2d, v10.2d, v12.2d
 	WORD $0x4f74556a // shl v10.2d, v11.2d, 52
 	WORD $0x4e6acd0a // fmla v10.2d, v8.2d, v10.2d
 	WORD $0x6eeb852b // sub v11.2d, v9.2d, v11.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
 	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 320(R3), F12
 	WORD $0x4e6cd568 // fadd v8.2d, v11.2d, v12.2d
-	FMOVQ 368(R3), F9
+	FMOVQ 384(R3), F9
 	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
-	FMOVQ 384(R3), F10
+	FMOVQ 400(R3), F10
 	WORD $0x4eaa1d0c // orr v12.16b, v8.16b, v10.16b
-	FMOVQ 272(R3), F9
+	FMOVQ 304(R3), F9
 	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	FMOVQ 432(R3), F10
+	FMOVQ 448(R3), F10
 	WORD $0x6ee88548 // sub v8.2d, v10.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
-	FMOVQ 288(R3), F9
+	FMOVQ 320(R3), F9
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 464(R3), F9
+	FMOVQ 480(R3), F9
 	WORD $0x4e69d54b // fadd v11.2d, v10.2d, v9.2d
 	WORD $0x6e6bfd4b // fdiv v11.2d, v10.2d, v11.2d
 	WORD $0x6e6bdd68 // fmul v8.2d, v11.2d, v11.2d
-	FMOVQ 480(R3), F9
-	FMOVQ 496(R3), F13
+	FMOVQ 496(R3), F9
+	FMOVQ 512(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 512(R3), F9
+	FMOVQ 528(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
-	FMOVQ 528(R3), F13
+	FMOVQ 544(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 544(R3), F9
+	FMOVQ 560(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
-	FMOVQ 560(R3), F13
+	FMOVQ 576(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 576(R3), F9
+	FMOVQ 592(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
 	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
-	FMOVQ 592(R3), F13
+	FMOVQ 608(R3), F13
 	WORD $0x6e6ddd89 // fmul v9.2d, v12.2d, v13.2d
 	WORD $0x4e6bcd09 // fmla v9.2d, v8.2d, v11.2d
 	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
-	FMOVQ 608(R3), F13
+	FMOVQ 624(R3), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 320(R3), F8
+	FMOVQ 16(R3), F8
 	WORD $0x4e68f4e7 // fmax v7.2d, v7.2d, v8.2d
 	WORD $0x4e67d547 // fadd v7.2d, v10.2d, v7.2d
 	FMOVQ F7, 0(R0)
@@ -3928,24 +4314,20 @@ done2:
 	ADD $2, R4
 	CBZ R4, swept
 	FMOVD (R1), F7
-	FMOVQ 288(R3), F8
+	FMOVQ 320(R3), F8
 	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVD (R2), F7
 	WORD $0x6e67dd07 // fmul v7.2d, v8.2d, v7.2d
 	WORD $0x4ea11ce8 // orr v8.16b, v7.16b, v1.16b
 	WORD $0x4e62f508 // fmax v8.2d, v8.2d, v2.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
-	FMOVQ 48(R3), F9
+	FMOVQ 80(R3), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	WORD $0x4ee5d52a // fsub v10.2d, v9.2d, v5.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 80(R3), F11
+	FMOVQ 112(R3), F11
 	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
-	FMOVQ 96(R3), F11
-	FMOVQ 128(R3), F12
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 144(R3), F11
-	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 128(R3), F11
 	FMOVQ 160(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	FMOVQ 176(R3), F11
@@ -3960,57 +4342,61 @@ done2:
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	FMOVQ 256(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
+	FMOVQ 272(R3), F11
+	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
+	FMOVQ 288(R3), F12
+	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
 	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
-	FMOVQ 112(R3), F12
-	FMOVQ 272(R3), F11
+	FMOVQ 144(R3), F12
+	FMOVQ 304(R3), F11
 	WORD $0x4e6ccd4b // fmla v11.2d, v10.2d, v12.2d
 	WORD $0x4f74556a // shl v10.2d, v11.2d, 52
 	WORD $0x4e6acd0a // fmla v10.2d, v8.2d, v10.2d
 	WORD $0x6eeb852b // sub v11.2d, v9.2d, v11.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
 	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 320(R3), F12
 	WORD $0x4e6cd568 // fadd v8.2d, v11.2d, v12.2d
-	FMOVQ 368(R3), F9
+	FMOVQ 384(R3), F9
 	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
-	FMOVQ 384(R3), F10
+	FMOVQ 400(R3), F10
 	WORD $0x4eaa1d0c // orr v12.16b, v8.16b, v10.16b
-	FMOVQ 272(R3), F9
+	FMOVQ 304(R3), F9
 	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	FMOVQ 432(R3), F10
+	FMOVQ 448(R3), F10
 	WORD $0x6ee88548 // sub v8.2d, v10.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
-	FMOVQ 288(R3), F9
+	FMOVQ 320(R3), F9
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	FMOVQ 464(R3), F9
+	FMOVQ 480(R3), F9
 	WORD $0x4e69d54b // fadd v11.2d, v10.2d, v9.2d
 	WORD $0x6e6bfd4b // fdiv v11.2d, v10.2d, v11.2d
 	WORD $0x6e6bdd68 // fmul v8.2d, v11.2d, v11.2d
-	FMOVQ 480(R3), F9
-	FMOVQ 496(R3), F13
+	FMOVQ 496(R3), F9
+	FMOVQ 512(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 512(R3), F9
+	FMOVQ 528(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
-	FMOVQ 528(R3), F13
+	FMOVQ 544(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 544(R3), F9
+	FMOVQ 560(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
-	FMOVQ 560(R3), F13
+	FMOVQ 576(R3), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 576(R3), F9
+	FMOVQ 592(R3), F9
 	WORD $0x4e68cda9 // fmla v9.2d, v13.2d, v8.2d
 	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
-	FMOVQ 592(R3), F13
+	FMOVQ 608(R3), F13
 	WORD $0x6e6ddd89 // fmul v9.2d, v12.2d, v13.2d
 	WORD $0x4e6bcd09 // fmla v9.2d, v8.2d, v11.2d
 	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
-	FMOVQ 608(R3), F13
+	FMOVQ 624(R3), F13
 	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
-	FMOVQ 320(R3), F8
+	FMOVQ 16(R3), F8
 	WORD $0x4e68f4e7 // fmax v7.2d, v7.2d, v8.2d
 	WORD $0x4e67d547 // fadd v7.2d, v10.2d, v7.2d
 	FMOVD F7, (R0)
@@ -4026,12 +4412,12 @@ TEXT ·logisticResidualsNEON(SB), NOSPLIT, $0-48
 	MOVD w+24(FP), R3
 	MOVD eta+32(FP), R4
 	MOVD $constants<>(SB), R5
-	FMOVQ 688(R5), F0
-	FMOVQ 0(R5), F1
-	FMOVQ 16(R5), F2
-	FMOVQ 32(R5), F3
-	FMOVQ 48(R5), F4
-	FMOVQ 64(R5), F5
+	FMOVQ 0(R5), F0
+	FMOVQ 32(R5), F1
+	FMOVQ 48(R5), F2
+	FMOVQ 64(R5), F3
+	FMOVQ 80(R5), F4
+	FMOVQ 96(R5), F5
 	MOVD n+40(FP), R6
 	SUBS $8, R6
 	BLT done1
@@ -4051,13 +4437,13 @@ loop1:
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
 	WORD $0x4ee2f58c // fmin v12.2d, v12.2d, v2.2d
 	WORD $0x4ee2f5ad // fmin v13.2d, v13.2d, v2.2d
-	FMOVQ 48(R5), F14
+	FMOVQ 80(R5), F14
 	WORD $0x4e63cd4e // fmla v14.2d, v10.2d, v3.2d
-	FMOVQ 48(R5), F15
+	FMOVQ 80(R5), F15
 	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 48(R5), F16
+	FMOVQ 80(R5), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
-	FMOVQ 48(R5), F17
+	FMOVQ 80(R5), F17
 	WORD $0x4e63cdb1 // fmla v17.2d, v13.2d, v3.2d
 	WORD $0x4ee4d5d2 // fsub v18.2d, v14.2d, v4.2d
 	WORD $0x4ee4d5f3 // fsub v19.2d, v15.2d, v4.2d
@@ -4067,83 +4453,83 @@ loop1:
 	WORD $0x4e65ce6b // fmla v11.2d, v19.2d, v5.2d
 	WORD $0x4e65ce8c // fmla v12.2d, v20.2d, v5.2d
 	WORD $0x4e65cead // fmla v13.2d, v21.2d, v5.2d
-	FMOVQ 80(R5), F22
+	FMOVQ 112(R5), F22
 	WORD $0x4e76ce4a // fmla v10.2d, v18.2d, v22.2d
 	WORD $0x4e76ce6b // fmla v11.2d, v19.2d, v22.2d
 	WORD $0x4e76ce8c // fmla v12.2d, v20.2d, v22.2d
 	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 96(R5), F22
-	FMOVQ 128(R5), F23
-	WORD $0x4e6aced7 // fmla v23.2d, v22.2d, v10.2d
-	FMOVQ 128(R5), F24
-	WORD $0x4e6bced8 // fmla v24.2d, v22.2d, v11.2d
-	FMOVQ 128(R5), F25
-	WORD $0x4e6cced9 // fmla v25.2d, v22.2d, v12.2d
-	FMOVQ 128(R5), F26
-	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
-	FMOVQ 144(R5), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 144(R5), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 144(R5), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 144(R5), F25
-	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 160(R5), F26
-	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
-	FMOVQ 160(R5), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 128(R5), F22
 	FMOVQ 160(R5), F23
-	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
+	WORD $0x4e6aced7 // fmla v23.2d, v22.2d, v10.2d
 	FMOVQ 160(R5), F24
-	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 176(R5), F25
-	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
-	FMOVQ 176(R5), F26
-	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
-	FMOVQ 176(R5), F22
-	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 176(R5), F23
-	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
-	FMOVQ 192(R5), F24
-	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
-	FMOVQ 192(R5), F25
-	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
-	FMOVQ 192(R5), F26
-	WORD $0x4e6cceda // fmla v26.2d, v22.2d, v12.2d
-	FMOVQ 192(R5), F22
-	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
-	FMOVQ 208(R5), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 208(R5), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 208(R5), F25
-	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
-	FMOVQ 208(R5), F26
+	WORD $0x4e6bced8 // fmla v24.2d, v22.2d, v11.2d
+	FMOVQ 160(R5), F25
+	WORD $0x4e6cced9 // fmla v25.2d, v22.2d, v12.2d
+	FMOVQ 160(R5), F26
 	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
-	FMOVQ 224(R5), F22
+	FMOVQ 176(R5), F22
 	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 224(R5), F23
+	FMOVQ 176(R5), F23
 	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 224(R5), F24
+	FMOVQ 176(R5), F24
 	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 224(R5), F25
+	FMOVQ 176(R5), F25
 	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 240(R5), F26
+	FMOVQ 192(R5), F26
 	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
-	FMOVQ 240(R5), F22
+	FMOVQ 192(R5), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 240(R5), F23
+	FMOVQ 192(R5), F23
 	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 240(R5), F24
+	FMOVQ 192(R5), F24
 	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 256(R5), F25
+	FMOVQ 208(R5), F25
 	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
-	FMOVQ 256(R5), F26
+	FMOVQ 208(R5), F26
 	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
-	FMOVQ 256(R5), F22
+	FMOVQ 208(R5), F22
 	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 208(R5), F23
+	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
+	FMOVQ 224(R5), F24
+	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
+	FMOVQ 224(R5), F25
+	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
+	FMOVQ 224(R5), F26
+	WORD $0x4e6cceda // fmla v26.2d, v22.2d, v12.2d
+	FMOVQ 224(R5), F22
+	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
+	FMOVQ 240(R5), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 240(R5), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 240(R5), F25
+	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
+	FMOVQ 240(R5), F26
+	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
+	FMOVQ 256(R5), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
 	FMOVQ 256(R5), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 256(R5), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 256(R5), F25
+	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
+	FMOVQ 272(R5), F26
+	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
+	FMOVQ 272(R5), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 272(R5), F23
+	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
+	FMOVQ 272(R5), F24
+	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
+	FMOVQ 288(R5), F25
+	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
+	FMOVQ 288(R5), F26
+	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
+	FMOVQ 288(R5), F22
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 288(R5), F23
 	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
 	WORD $0x6e6add58 // fmul v24.2d, v10.2d, v10.2d
 	WORD $0x6e6bdd7b // fmul v27.2d, v11.2d, v11.2d
@@ -4153,14 +4539,14 @@ loop1:
 	WORD $0x4e7bcf4b // fmla v11.2d, v26.2d, v27.2d
 	WORD $0x4e7ccecc // fmla v12.2d, v22.2d, v28.2d
 	WORD $0x4e7dceed // fmla v13.2d, v23.2d, v29.2d
-	FMOVQ 112(R5), F25
-	FMOVQ 272(R5), F24
+	FMOVQ 144(R5), F25
+	FMOVQ 304(R5), F24
 	WORD $0x4e79ce58 // fmla v24.2d, v18.2d, v25.2d
-	FMOVQ 272(R5), F26
+	FMOVQ 304(R5), F26
 	WORD $0x4e79ce7a // fmla v26.2d, v19.2d, v25.2d
-	FMOVQ 272(R5), F27
+	FMOVQ 304(R5), F27
 	WORD $0x4e79ce9b // fmla v27.2d, v20.2d, v25.2d
-	FMOVQ 272(R5), F22
+	FMOVQ 304(R5), F22
 	WORD $0x4e79ceb6 // fmla v22.2d, v21.2d, v25.2d
 	WORD $0x4f74571c // shl v28.2d, v24.2d, 52
 	WORD $0x4f745757 // shl v23.2d, v26.2d, 52
@@ -4182,12 +4568,12 @@ loop1:
 	WORD $0x6e7adefa // fmul v26.2d, v23.2d, v26.2d
 	WORD $0x6e7bdfbb // fmul v27.2d, v29.2d, v27.2d
 	WORD $0x6e76de56 // fmul v22.2d, v18.2d, v22.2d
-	FMOVQ 288(R5), F19
+	FMOVQ 320(R5), F19
 	WORD $0x4e73d714 // fadd v20.2d, v24.2d, v19.2d
 	WORD $0x4e73d755 // fadd v21.2d, v26.2d, v19.2d
 	WORD $0x4e73d779 // fadd v25.2d, v27.2d, v19.2d
 	WORD $0x4e73d6ca // fadd v10.2d, v22.2d, v19.2d
-	FMOVQ 288(R5), F11
+	FMOVQ 320(R5), F11
 	WORD $0x6e74fd74 // fdiv v20.2d, v11.2d, v20.2d
 	WORD $0x6e75fd75 // fdiv v21.2d, v11.2d, v21.2d
 	WORD $0x6e79fd79 // fdiv v25.2d, v11.2d, v25.2d
@@ -4200,7 +4586,7 @@ loop1:
 	WORD $0x6e7adead // fmul v13.2d, v21.2d, v26.2d
 	WORD $0x6e7bdf2e // fmul v14.2d, v25.2d, v27.2d
 	WORD $0x6e76dd4f // fmul v15.2d, v10.2d, v22.2d
-	FMOVQ 320(R5), F16
+	FMOVQ 16(R5), F16
 	WORD $0x6ee6e611 // fcmgt v17.2d, v16.2d, v6.2d
 	WORD $0x6e781e91 // bsl v17.16b, v20.16b, v24.16b
 	WORD $0x6ee7e61c // fcmgt v28.2d, v16.2d, v7.2d
@@ -4215,7 +4601,7 @@ loop1:
 	WORD $0x6e73df9c // fmul v28.2d, v28.2d, v19.2d
 	WORD $0x6e6bdef7 // fmul v23.2d, v23.2d, v11.2d
 	WORD $0x6e70dfbd // fmul v29.2d, v29.2d, v16.2d
-	FMOVQ 320(R5), F30
+	FMOVQ 16(R5), F30
 	WORD $0x6ee6e7df // fcmgt v31.2d, v30.2d, v6.2d
 	WORD $0x6e741f1f // bsl v31.16b, v24.16b, v20.16b
 	WORD $0x6ee7e7c6 // fcmgt v6.2d, v30.2d, v7.2d
@@ -4224,7 +4610,7 @@ loop1:
 	WORD $0x6e791f78 // bsl v24.16b, v27.16b, v25.16b
 	WORD $0x6ee9e7d4 // fcmgt v20.2d, v30.2d, v9.2d
 	WORD $0x6e6a1ed4 // bsl v20.16b, v22.16b, v10.16b
-	FMOVQ 288(R5), F7
+	FMOVQ 320(R5), F7
 	WORD $0x4ef2d4f2 // fsub v18.2d, v7.2d, v18.2d
 	WORD $0x4ef3d4f3 // fsub v19.2d, v7.2d, v19.2d
 	WORD $0x4eebd4eb // fsub v11.2d, v7.2d, v11.2d
@@ -4265,17 +4651,13 @@ loop2:
 	WORD $0x4ea01cc7 // orr v7.16b, v6.16b, v0.16b
 	WORD $0x4e61f4e7 // fmax v7.2d, v7.2d, v1.2d
 	WORD $0x4ee2f4e7 // fmin v7.2d, v7.2d, v2.2d
-	FMOVQ 48(R5), F8
+	FMOVQ 80(R5), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	WORD $0x4ee4d509 // fsub v9.2d, v8.2d, v4.2d
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 80(R5), F10
+	FMOVQ 112(R5), F10
 	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
-	FMOVQ 96(R5), F10
-	FMOVQ 128(R5), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 144(R5), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 128(R5), F10
 	FMOVQ 160(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 176(R5), F10
@@ -4290,31 +4672,35 @@ loop2:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 256(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 272(R5), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 288(R5), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
 	WORD $0x4e6acd67 // fmla v7.2d, v11.2d, v10.2d
-	FMOVQ 112(R5), F11
-	FMOVQ 272(R5), F10
+	FMOVQ 144(R5), F11
+	FMOVQ 304(R5), F10
 	WORD $0x4e6bcd2a // fmla v10.2d, v9.2d, v11.2d
 	WORD $0x4f745549 // shl v9.2d, v10.2d, 52
 	WORD $0x4e69cce9 // fmla v9.2d, v7.2d, v9.2d
 	WORD $0x6eea850a // sub v10.2d, v8.2d, v10.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, 52
 	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
-	FMOVQ 288(R5), F11
+	FMOVQ 320(R5), F11
 	WORD $0x4e6bd547 // fadd v7.2d, v10.2d, v11.2d
-	FMOVQ 288(R5), F8
+	FMOVQ 320(R5), F8
 	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
 	WORD $0x6e6adce9 // fmul v9.2d, v7.2d, v10.2d
-	FMOVQ 320(R5), F11
+	FMOVQ 16(R5), F11
 	WORD $0x6ee6e568 // fcmgt v8.2d, v11.2d, v6.2d
 	WORD $0x6e6a1ce8 // bsl v8.16b, v7.16b, v10.16b
 	FMOVQ 0(R2), F11
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 320(R5), F12
+	FMOVQ 16(R5), F12
 	WORD $0x6ee6e58d // fcmgt v13.2d, v12.2d, v6.2d
 	WORD $0x6e671d4d // bsl v13.16b, v10.16b, v7.16b
-	FMOVQ 288(R5), F6
+	FMOVQ 320(R5), F6
 	WORD $0x4eebd4cb // fsub v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bddab // fmul v11.2d, v13.2d, v11.2d
 	WORD $0x4eebd50b // fsub v11.2d, v8.2d, v11.2d
@@ -4337,17 +4723,13 @@ done2:
 	WORD $0x4ea01cc7 // orr v7.16b, v6.16b, v0.16b
 	WORD $0x4e61f4e7 // fmax v7.2d, v7.2d, v1.2d
 	WORD $0x4ee2f4e7 // fmin v7.2d, v7.2d, v2.2d
-	FMOVQ 48(R5), F8
+	FMOVQ 80(R5), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	WORD $0x4ee4d509 // fsub v9.2d, v8.2d, v4.2d
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 80(R5), F10
+	FMOVQ 112(R5), F10
 	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
-	FMOVQ 96(R5), F10
-	FMOVQ 128(R5), F11
-	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 144(R5), F10
-	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 128(R5), F10
 	FMOVQ 160(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	FMOVQ 176(R5), F10
@@ -4362,31 +4744,35 @@ done2:
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
 	FMOVQ 256(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	FMOVQ 272(R5), F10
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	FMOVQ 288(R5), F11
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
 	WORD $0x4e6acd67 // fmla v7.2d, v11.2d, v10.2d
-	FMOVQ 112(R5), F11
-	FMOVQ 272(R5), F10
+	FMOVQ 144(R5), F11
+	FMOVQ 304(R5), F10
 	WORD $0x4e6bcd2a // fmla v10.2d, v9.2d, v11.2d
 	WORD $0x4f745549 // shl v9.2d, v10.2d, 52
 	WORD $0x4e69cce9 // fmla v9.2d, v7.2d, v9.2d
 	WORD $0x6eea850a // sub v10.2d, v8.2d, v10.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, 52
 	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
-	FMOVQ 288(R5), F11
+	FMOVQ 320(R5), F11
 	WORD $0x4e6bd547 // fadd v7.2d, v10.2d, v11.2d
-	FMOVQ 288(R5), F8
+	FMOVQ 320(R5), F8
 	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
 	WORD $0x6e6adce9 // fmul v9.2d, v7.2d, v10.2d
-	FMOVQ 320(R5), F11
+	FMOVQ 16(R5), F11
 	WORD $0x6ee6e568 // fcmgt v8.2d, v11.2d, v6.2d
 	WORD $0x6e6a1ce8 // bsl v8.16b, v7.16b, v10.16b
 	FMOVD (R2), F11
 	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	FMOVQ 320(R5), F12
+	FMOVQ 16(R5), F12
 	WORD $0x6ee6e58d // fcmgt v13.2d, v12.2d, v6.2d
 	WORD $0x6e671d4d // bsl v13.16b, v10.16b, v7.16b
-	FMOVQ 288(R5), F6
+	FMOVQ 320(R5), F6
 	WORD $0x4eebd4cb // fsub v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bddab // fmul v11.2d, v13.2d, v11.2d
 	WORD $0x4eebd50b // fsub v11.2d, v8.2d, v11.2d
@@ -4409,8 +4795,8 @@ TEXT ·logisticDepletionNEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
-	FMOVQ 288(R4), F4
-	FMOVQ 320(R4), F5
+	FMOVQ 320(R4), F4
+	FMOVQ 16(R4), F5
 	MOVD n+32(FP), R5
 	SUBS $8, R5
 	BLT done1
@@ -4552,17 +4938,17 @@ TEXT ·poissonLossesNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R4
 	FMOVD limit+32(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 320(R4), F1
-	FMOVQ 0(R4), F2
-	FMOVQ 16(R4), F3
-	FMOVQ 32(R4), F4
-	FMOVQ 48(R4), F5
-	FMOVQ 64(R4), F6
-	FMOVQ 80(R4), F7
-	FMOVQ 96(R4), F8
-	FMOVQ 112(R4), F9
-	FMOVQ 288(R4), F10
-	FMOVQ 304(R4), F11
+	FMOVQ 16(R4), F1
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 80(R4), F5
+	FMOVQ 96(R4), F6
+	FMOVQ 112(R4), F7
+	FMOVQ 128(R4), F8
+	FMOVQ 144(R4), F9
+	FMOVQ 320(R4), F10
+	FMOVQ 336(R4), F11
 	MOVD n+40(FP), R5
 	SUBS $4, R5
 	BLT done1
@@ -4583,9 +4969,9 @@ loop1:
 	WORD $0x4e62f650 // fmax v16.2d, v18.2d, v2.2d
 	WORD $0x4ee3f673 // fmin v19.2d, v19.2d, v3.2d
 	WORD $0x4ee3f610 // fmin v16.2d, v16.2d, v3.2d
-	FMOVQ 48(R4), F17
+	FMOVQ 80(R4), F17
 	WORD $0x4e64ce71 // fmla v17.2d, v19.2d, v4.2d
-	FMOVQ 48(R4), F21
+	FMOVQ 80(R4), F21
 	WORD $0x4e64ce15 // fmla v21.2d, v16.2d, v4.2d
 	WORD $0x4ee5d636 // fsub v22.2d, v17.2d, v5.2d
 	WORD $0x4ee5d6b7 // fsub v23.2d, v21.2d, v5.2d
@@ -4593,49 +4979,49 @@ loop1:
 	WORD $0x4e66cef0 // fmla v16.2d, v23.2d, v6.2d
 	WORD $0x4e67ced3 // fmla v19.2d, v22.2d, v7.2d
 	WORD $0x4e67cef0 // fmla v16.2d, v23.2d, v7.2d
-	FMOVQ 128(R4), F24
+	FMOVQ 160(R4), F24
 	WORD $0x4e73cd18 // fmla v24.2d, v8.2d, v19.2d
-	FMOVQ 128(R4), F25
-	WORD $0x4e70cd19 // fmla v25.2d, v8.2d, v16.2d
-	FMOVQ 144(R4), F26
-	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
-	FMOVQ 144(R4), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
 	FMOVQ 160(R4), F25
-	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
-	FMOVQ 160(R4), F26
-	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
+	WORD $0x4e70cd19 // fmla v25.2d, v8.2d, v16.2d
+	FMOVQ 176(R4), F26
+	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
 	FMOVQ 176(R4), F24
-	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
-	FMOVQ 176(R4), F25
-	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
+	FMOVQ 192(R4), F25
+	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
 	FMOVQ 192(R4), F26
-	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
-	FMOVQ 192(R4), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 208(R4), F25
-	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
-	FMOVQ 208(R4), F26
 	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
-	FMOVQ 224(R4), F24
+	FMOVQ 208(R4), F24
 	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
-	FMOVQ 224(R4), F25
+	FMOVQ 208(R4), F25
 	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
-	FMOVQ 240(R4), F26
+	FMOVQ 224(R4), F26
 	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
-	FMOVQ 240(R4), F24
+	FMOVQ 224(R4), F24
 	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 256(R4), F25
+	FMOVQ 240(R4), F25
 	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
-	FMOVQ 256(R4), F26
+	FMOVQ 240(R4), F26
+	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
+	FMOVQ 256(R4), F24
+	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
+	FMOVQ 256(R4), F25
+	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	FMOVQ 272(R4), F26
+	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
+	FMOVQ 272(R4), F24
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
+	FMOVQ 288(R4), F25
+	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
+	FMOVQ 288(R4), F26
 	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
 	WORD $0x6e73de78 // fmul v24.2d, v19.2d, v19.2d
 	WORD $0x6e70de1b // fmul v27.2d, v16.2d, v16.2d
 	WORD $0x4e78cf33 // fmla v19.2d, v25.2d, v24.2d
 	WORD $0x4e7bcf50 // fmla v16.2d, v26.2d, v27.2d
-	FMOVQ 272(R4), F25
+	FMOVQ 304(R4), F25
 	WORD $0x4e69ced9 // fmla v25.2d, v22.2d, v9.2d
-	FMOVQ 272(R4), F24
+	FMOVQ 304(R4), F24
 	WORD $0x4e69cef8 // fmla v24.2d, v23.2d, v9.2d
 	WORD $0x4f74573a // shl v26.2d, v25.2d, 52
 	WORD $0x4f74571b // shl v27.2d, v24.2d, 52
@@ -4700,17 +5086,13 @@ loop2:
 	WORD $0x4ef0d5d0 // fsub v16.2d, v14.2d, v16.2d
 	WORD $0x4e62f60f // fmax v15.2d, v16.2d, v2.2d
 	WORD $0x4ee3f5ef // fmin v15.2d, v15.2d, v3.2d
-	FMOVQ 48(R4), F14
+	FMOVQ 80(R4), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
 	WORD $0x4ee5d5d1 // fsub v17.2d, v14.2d, v5.2d
 	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
 	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
-	FMOVQ 128(R4), F18
-	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
-	FMOVQ 144(R4), F19
-	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 160(R4), F18
-	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
 	FMOVQ 176(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 192(R4), F18
@@ -4723,9 +5105,13 @@ loop2:
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 256(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 272(R4), F19
+	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
+	FMOVQ 288(R4), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
 	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
 	WORD $0x4e73ce4f // fmla v15.2d, v18.2d, v19.2d
-	FMOVQ 272(R4), F18
+	FMOVQ 304(R4), F18
 	WORD $0x4e69ce32 // fmla v18.2d, v17.2d, v9.2d
 	WORD $0x4f745653 // shl v19.2d, v18.2d, 52
 	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
@@ -4767,17 +5153,13 @@ done2:
 	WORD $0x4ef0d5d0 // fsub v16.2d, v14.2d, v16.2d
 	WORD $0x4e62f60f // fmax v15.2d, v16.2d, v2.2d
 	WORD $0x4ee3f5ef // fmin v15.2d, v15.2d, v3.2d
-	FMOVQ 48(R4), F14
+	FMOVQ 80(R4), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
 	WORD $0x4ee5d5d1 // fsub v17.2d, v14.2d, v5.2d
 	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
 	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
-	FMOVQ 128(R4), F18
-	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
-	FMOVQ 144(R4), F19
-	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 160(R4), F18
-	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
 	FMOVQ 176(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 192(R4), F18
@@ -4790,9 +5172,13 @@ done2:
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
 	FMOVQ 256(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 272(R4), F19
+	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
+	FMOVQ 288(R4), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
 	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
 	WORD $0x4e73ce4f // fmla v15.2d, v18.2d, v19.2d
-	FMOVQ 272(R4), F18
+	FMOVQ 304(R4), F18
 	WORD $0x4e69ce32 // fmla v18.2d, v17.2d, v9.2d
 	WORD $0x4f745653 // shl v19.2d, v18.2d, 52
 	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
@@ -4829,14 +5215,14 @@ TEXT ·poissonResidualsNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R5
 	FMOVD limit+40(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 0(R5), F1
-	FMOVQ 16(R5), F2
-	FMOVQ 32(R5), F3
-	FMOVQ 48(R5), F4
-	FMOVQ 64(R5), F5
-	FMOVQ 80(R5), F6
-	FMOVQ 96(R5), F7
-	FMOVQ 112(R5), F8
+	FMOVQ 32(R5), F1
+	FMOVQ 48(R5), F2
+	FMOVQ 64(R5), F3
+	FMOVQ 80(R5), F4
+	FMOVQ 96(R5), F5
+	FMOVQ 112(R5), F6
+	FMOVQ 128(R5), F7
+	FMOVQ 144(R5), F8
 	MOVD n+48(FP), R6
 	SUBS $8, R6
 	BLT done1
@@ -4856,13 +5242,13 @@ loop1:
 	WORD $0x4ee2f54a // fmin v10.2d, v10.2d, v2.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
 	WORD $0x4ee2f58c // fmin v12.2d, v12.2d, v2.2d
-	FMOVQ 48(R5), F13
+	FMOVQ 80(R5), F13
 	WORD $0x4e63cd2d // fmla v13.2d, v9.2d, v3.2d
-	FMOVQ 48(R5), F14
+	FMOVQ 80(R5), F14
 	WORD $0x4e63cd4e // fmla v14.2d, v10.2d, v3.2d
-	FMOVQ 48(R5), F15
+	FMOVQ 80(R5), F15
 	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 48(R5), F16
+	FMOVQ 80(R5), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
 	WORD $0x4ee4d5b1 // fsub v17.2d, v13.2d, v4.2d
 	WORD $0x4ee4d5d2 // fsub v18.2d, v14.2d, v4.2d
@@ -4876,77 +5262,77 @@ loop1:
 	WORD $0x4e66ce4a // fmla v10.2d, v18.2d, v6.2d
 	WORD $0x4e66ce6b // fmla v11.2d, v19.2d, v6.2d
 	WORD $0x4e66ce8c // fmla v12.2d, v20.2d, v6.2d
-	FMOVQ 128(R5), F21
-	WORD $0x4e69ccf5 // fmla v21.2d, v7.2d, v9.2d
-	FMOVQ 128(R5), F22
-	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
-	FMOVQ 128(R5), F23
-	WORD $0x4e6bccf7 // fmla v23.2d, v7.2d, v11.2d
-	FMOVQ 128(R5), F24
-	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
-	FMOVQ 144(R5), F25
-	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
-	FMOVQ 144(R5), F21
-	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 144(R5), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 144(R5), F23
-	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 160(R5), F24
-	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
-	FMOVQ 160(R5), F25
-	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
 	FMOVQ 160(R5), F21
-	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	WORD $0x4e69ccf5 // fmla v21.2d, v7.2d, v9.2d
 	FMOVQ 160(R5), F22
-	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 176(R5), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 176(R5), F24
-	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
+	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
+	FMOVQ 160(R5), F23
+	WORD $0x4e6bccf7 // fmla v23.2d, v7.2d, v11.2d
+	FMOVQ 160(R5), F24
+	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
 	FMOVQ 176(R5), F25
-	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
-	FMOVQ 176(R5), F21
-	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
-	FMOVQ 192(R5), F22
-	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
-	FMOVQ 192(R5), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 192(R5), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 192(R5), F25
-	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
-	FMOVQ 208(R5), F21
-	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
-	FMOVQ 208(R5), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 208(R5), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 208(R5), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 224(R5), F25
 	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
-	FMOVQ 224(R5), F21
+	FMOVQ 176(R5), F21
 	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 224(R5), F22
+	FMOVQ 176(R5), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 224(R5), F23
+	FMOVQ 176(R5), F23
 	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 240(R5), F24
+	FMOVQ 192(R5), F24
 	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
-	FMOVQ 240(R5), F25
+	FMOVQ 192(R5), F25
 	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
-	FMOVQ 240(R5), F21
+	FMOVQ 192(R5), F21
 	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 240(R5), F22
+	FMOVQ 192(R5), F22
 	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 256(R5), F23
+	FMOVQ 208(R5), F23
 	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 256(R5), F24
+	FMOVQ 208(R5), F24
 	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
-	FMOVQ 256(R5), F25
+	FMOVQ 208(R5), F25
 	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
+	FMOVQ 208(R5), F21
+	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
+	FMOVQ 224(R5), F22
+	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
+	FMOVQ 224(R5), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 224(R5), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 224(R5), F25
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	FMOVQ 240(R5), F21
+	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
+	FMOVQ 240(R5), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 240(R5), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 240(R5), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 256(R5), F25
+	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
 	FMOVQ 256(R5), F21
+	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	FMOVQ 256(R5), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 256(R5), F23
+	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
+	FMOVQ 272(R5), F24
+	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
+	FMOVQ 272(R5), F25
+	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
+	FMOVQ 272(R5), F21
+	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	FMOVQ 272(R5), F22
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 288(R5), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 288(R5), F24
+	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
+	FMOVQ 288(R5), F25
+	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
+	FMOVQ 288(R5), F21
 	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
 	WORD $0x6e69dd36 // fmul v22.2d, v9.2d, v9.2d
 	WORD $0x6e6add5a // fmul v26.2d, v10.2d, v10.2d
@@ -4956,13 +5342,13 @@ loop1:
 	WORD $0x4e7acf0a // fmla v10.2d, v24.2d, v26.2d
 	WORD $0x4e7bcf2b // fmla v11.2d, v25.2d, v27.2d
 	WORD $0x4e7cceac // fmla v12.2d, v21.2d, v28.2d
-	FMOVQ 272(R5), F23
+	FMOVQ 304(R5), F23
 	WORD $0x4e68ce37 // fmla v23.2d, v17.2d, v8.2d
-	FMOVQ 272(R5), F22
+	FMOVQ 304(R5), F22
 	WORD $0x4e68ce56 // fmla v22.2d, v18.2d, v8.2d
-	FMOVQ 272(R5), F24
+	FMOVQ 304(R5), F24
 	WORD $0x4e68ce78 // fmla v24.2d, v19.2d, v8.2d
-	FMOVQ 272(R5), F26
+	FMOVQ 304(R5), F26
 	WORD $0x4e68ce9a // fmla v26.2d, v20.2d, v8.2d
 	WORD $0x4f7456f9 // shl v25.2d, v23.2d, 52
 	WORD $0x4f7456db // shl v27.2d, v22.2d, 52
@@ -5018,17 +5404,13 @@ loop2:
 	WORD $0x4ee0f529 // fmin v9.2d, v9.2d, v0.2d
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 48(R5), F10
+	FMOVQ 80(R5), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 128(R5), F12
-	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 144(R5), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 160(R5), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
 	FMOVQ 176(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 192(R5), F12
@@ -5041,9 +5423,13 @@ loop2:
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 256(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 272(R5), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 288(R5), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 272(R5), F12
+	FMOVQ 304(R5), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x4f74558d // shl v13.2d, v12.2d, 52
 	WORD $0x4e6dcd2d // fmla v13.2d, v9.2d, v13.2d
@@ -5071,17 +5457,13 @@ done2:
 	WORD $0x4ee0f529 // fmin v9.2d, v9.2d, v0.2d
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 48(R5), F10
+	FMOVQ 80(R5), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 128(R5), F12
-	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 144(R5), F13
-	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 160(R5), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
 	FMOVQ 176(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 192(R5), F12
@@ -5094,9 +5476,13 @@ done2:
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
 	FMOVQ 256(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 272(R5), F13
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	FMOVQ 288(R5), F12
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 272(R5), F12
+	FMOVQ 304(R5), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x4f74558d // shl v13.2d, v12.2d, 52
 	WORD $0x4e6dcd2d // fmla v13.2d, v9.2d, v13.2d
@@ -5167,7 +5553,7 @@ swept:
 TEXT ·invertNEON(SB), NOSPLIT, $0-16
 	MOVD x+0(FP), R0
 	MOVD $constants<>(SB), R1
-	FMOVQ 288(R1), F0
+	FMOVQ 320(R1), F0
 	MOVD n+8(FP), R2
 	SUBS $8, R2
 	BLT done1
@@ -5219,15 +5605,15 @@ TEXT ·addOddsNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R6
 	FMOVD class+48(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 0(R6), F1
-	FMOVQ 16(R6), F2
-	FMOVQ 32(R6), F3
-	FMOVQ 48(R6), F4
-	FMOVQ 64(R6), F5
-	FMOVQ 80(R6), F6
-	FMOVQ 96(R6), F7
-	FMOVQ 112(R6), F8
-	FMOVQ 320(R6), F9
+	FMOVQ 32(R6), F1
+	FMOVQ 48(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 80(R6), F4
+	FMOVQ 96(R6), F5
+	FMOVQ 112(R6), F6
+	FMOVQ 128(R6), F7
+	FMOVQ 144(R6), F8
+	FMOVQ 16(R6), F9
 	MOVD n+56(FP), R7
 	SUBS $8, R7
 	BLT done1
@@ -5249,13 +5635,13 @@ loop1:
 	WORD $0x4ee2f5ef // fmin v15.2d, v15.2d, v2.2d
 	WORD $0x4ee2f610 // fmin v16.2d, v16.2d, v2.2d
 	WORD $0x4ee2f631 // fmin v17.2d, v17.2d, v2.2d
-	FMOVQ 48(R6), F10
+	FMOVQ 80(R6), F10
 	WORD $0x4e63cdca // fmla v10.2d, v14.2d, v3.2d
-	FMOVQ 48(R6), F11
+	FMOVQ 80(R6), F11
 	WORD $0x4e63cdeb // fmla v11.2d, v15.2d, v3.2d
-	FMOVQ 48(R6), F12
+	FMOVQ 80(R6), F12
 	WORD $0x4e63ce0c // fmla v12.2d, v16.2d, v3.2d
-	FMOVQ 48(R6), F13
+	FMOVQ 80(R6), F13
 	WORD $0x4e63ce2d // fmla v13.2d, v17.2d, v3.2d
 	WORD $0x4ee4d552 // fsub v18.2d, v10.2d, v4.2d
 	WORD $0x4ee4d573 // fsub v19.2d, v11.2d, v4.2d
@@ -5269,77 +5655,77 @@ loop1:
 	WORD $0x4e66ce6f // fmla v15.2d, v19.2d, v6.2d
 	WORD $0x4e66ce90 // fmla v16.2d, v20.2d, v6.2d
 	WORD $0x4e66ceb1 // fmla v17.2d, v21.2d, v6.2d
-	FMOVQ 128(R6), F22
-	WORD $0x4e6eccf6 // fmla v22.2d, v7.2d, v14.2d
-	FMOVQ 128(R6), F23
-	WORD $0x4e6fccf7 // fmla v23.2d, v7.2d, v15.2d
-	FMOVQ 128(R6), F24
-	WORD $0x4e70ccf8 // fmla v24.2d, v7.2d, v16.2d
-	FMOVQ 128(R6), F25
-	WORD $0x4e71ccf9 // fmla v25.2d, v7.2d, v17.2d
-	FMOVQ 144(R6), F26
-	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
-	FMOVQ 144(R6), F22
-	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
-	FMOVQ 144(R6), F23
-	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
-	FMOVQ 144(R6), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 160(R6), F25
-	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 160(R6), F26
-	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
 	FMOVQ 160(R6), F22
-	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	WORD $0x4e6eccf6 // fmla v22.2d, v7.2d, v14.2d
 	FMOVQ 160(R6), F23
-	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 176(R6), F24
-	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 176(R6), F25
-	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	WORD $0x4e6fccf7 // fmla v23.2d, v7.2d, v15.2d
+	FMOVQ 160(R6), F24
+	WORD $0x4e70ccf8 // fmla v24.2d, v7.2d, v16.2d
+	FMOVQ 160(R6), F25
+	WORD $0x4e71ccf9 // fmla v25.2d, v7.2d, v17.2d
 	FMOVQ 176(R6), F26
-	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
-	FMOVQ 176(R6), F22
-	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
-	FMOVQ 192(R6), F23
-	WORD $0x4e6ecf17 // fmla v23.2d, v24.2d, v14.2d
-	FMOVQ 192(R6), F24
-	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
-	FMOVQ 192(R6), F25
-	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
-	FMOVQ 192(R6), F26
-	WORD $0x4e71ceda // fmla v26.2d, v22.2d, v17.2d
-	FMOVQ 208(R6), F22
-	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
-	FMOVQ 208(R6), F23
-	WORD $0x4e6fcf17 // fmla v23.2d, v24.2d, v15.2d
-	FMOVQ 208(R6), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 208(R6), F25
-	WORD $0x4e71cf59 // fmla v25.2d, v26.2d, v17.2d
-	FMOVQ 224(R6), F26
 	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
-	FMOVQ 224(R6), F22
+	FMOVQ 176(R6), F22
 	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
-	FMOVQ 224(R6), F23
+	FMOVQ 176(R6), F23
 	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
-	FMOVQ 224(R6), F24
+	FMOVQ 176(R6), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 240(R6), F25
+	FMOVQ 192(R6), F25
 	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 240(R6), F26
+	FMOVQ 192(R6), F26
 	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
-	FMOVQ 240(R6), F22
+	FMOVQ 192(R6), F22
 	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
-	FMOVQ 240(R6), F23
+	FMOVQ 192(R6), F23
 	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 256(R6), F24
+	FMOVQ 208(R6), F24
 	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 256(R6), F25
+	FMOVQ 208(R6), F25
 	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 256(R6), F26
+	FMOVQ 208(R6), F26
 	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
+	FMOVQ 208(R6), F22
+	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	FMOVQ 224(R6), F23
+	WORD $0x4e6ecf17 // fmla v23.2d, v24.2d, v14.2d
+	FMOVQ 224(R6), F24
+	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
+	FMOVQ 224(R6), F25
+	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	FMOVQ 224(R6), F26
+	WORD $0x4e71ceda // fmla v26.2d, v22.2d, v17.2d
+	FMOVQ 240(R6), F22
+	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
+	FMOVQ 240(R6), F23
+	WORD $0x4e6fcf17 // fmla v23.2d, v24.2d, v15.2d
+	FMOVQ 240(R6), F24
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
+	FMOVQ 240(R6), F25
+	WORD $0x4e71cf59 // fmla v25.2d, v26.2d, v17.2d
+	FMOVQ 256(R6), F26
+	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
 	FMOVQ 256(R6), F22
+	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	FMOVQ 256(R6), F23
+	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
+	FMOVQ 256(R6), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 272(R6), F25
+	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	FMOVQ 272(R6), F26
+	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
+	FMOVQ 272(R6), F22
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	FMOVQ 272(R6), F23
+	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
+	FMOVQ 288(R6), F24
+	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
+	FMOVQ 288(R6), F25
+	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	FMOVQ 288(R6), F26
+	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
+	FMOVQ 288(R6), F22
 	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
 	WORD $0x6e6eddd7 // fmul v23.2d, v14.2d, v14.2d
 	WORD $0x6e6fddfb // fmul v27.2d, v15.2d, v15.2d
@@ -5349,13 +5735,13 @@ loop1:
 	WORD $0x4e7bcf2f // fmla v15.2d, v25.2d, v27.2d
 	WORD $0x4e7ccf50 // fmla v16.2d, v26.2d, v28.2d
 	WORD $0x4e7dced1 // fmla v17.2d, v22.2d, v29.2d
-	FMOVQ 272(R6), F24
+	FMOVQ 304(R6), F24
 	WORD $0x4e68ce58 // fmla v24.2d, v18.2d, v8.2d
-	FMOVQ 272(R6), F23
+	FMOVQ 304(R6), F23
 	WORD $0x4e68ce77 // fmla v23.2d, v19.2d, v8.2d
-	FMOVQ 272(R6), F25
+	FMOVQ 304(R6), F25
 	WORD $0x4e68ce99 // fmla v25.2d, v20.2d, v8.2d
-	FMOVQ 272(R6), F27
+	FMOVQ 304(R6), F27
 	WORD $0x4e68cebb // fmla v27.2d, v21.2d, v8.2d
 	WORD $0x4f74571a // shl v26.2d, v24.2d, 52
 	WORD $0x4f7456fc // shl v28.2d, v23.2d, 52
@@ -5425,17 +5811,13 @@ loop2:
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	WORD $0x4e61f56b // fmax v11.2d, v11.2d, v1.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
-	FMOVQ 48(R6), F10
+	FMOVQ 80(R6), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	WORD $0x4ee4d54c // fsub v12.2d, v10.2d, v4.2d
 	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 128(R6), F13
-	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
-	FMOVQ 144(R6), F14
-	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 160(R6), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
+	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
 	FMOVQ 176(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 192(R6), F13
@@ -5448,9 +5830,13 @@ loop2:
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 256(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
+	FMOVQ 272(R6), F14
+	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
+	FMOVQ 288(R6), F13
+	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
 	WORD $0x4e6ecdab // fmla v11.2d, v13.2d, v14.2d
-	FMOVQ 272(R6), F13
+	FMOVQ 304(R6), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	WORD $0x4f7455ae // shl v14.2d, v13.2d, 52
 	WORD $0x4e6ecd6e // fmla v14.2d, v11.2d, v14.2d
@@ -5484,17 +5870,13 @@ done2:
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	WORD $0x4e61f56b // fmax v11.2d, v11.2d, v1.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
-	FMOVQ 48(R6), F10
+	FMOVQ 80(R6), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	WORD $0x4ee4d54c // fsub v12.2d, v10.2d, v4.2d
 	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 128(R6), F13
-	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
-	FMOVQ 144(R6), F14
-	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 160(R6), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
+	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
 	FMOVQ 176(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 192(R6), F13
@@ -5507,9 +5889,13 @@ done2:
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 256(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
+	FMOVQ 272(R6), F14
+	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
+	FMOVQ 288(R6), F13
+	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
 	WORD $0x4e6ecdab // fmla v11.2d, v13.2d, v14.2d
-	FMOVQ 272(R6), F13
+	FMOVQ 304(R6), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	WORD $0x4f7455ae // shl v14.2d, v13.2d, 52
 	WORD $0x4e6ecd6e // fmla v14.2d, v11.2d, v14.2d
@@ -5541,7 +5927,7 @@ TEXT ·classResidualsNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R6
 	FMOVD class+48(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 688(R6), F1
+	FMOVQ 0(R6), F1
 	MOVD n+56(FP), R7
 	SUBS $8, R7
 	BLT done1
@@ -5653,16 +6039,16 @@ TEXT ·addRivalsNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R6
 	FMOVD class+48(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 0(R6), F1
-	FMOVQ 16(R6), F2
-	FMOVQ 32(R6), F3
-	FMOVQ 48(R6), F4
-	FMOVQ 64(R6), F5
-	FMOVQ 80(R6), F6
-	FMOVQ 96(R6), F7
-	FMOVQ 112(R6), F8
-	FMOVQ 320(R6), F9
-	FMOVQ 288(R6), F10
+	FMOVQ 32(R6), F1
+	FMOVQ 48(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 80(R6), F4
+	FMOVQ 96(R6), F5
+	FMOVQ 112(R6), F6
+	FMOVQ 128(R6), F7
+	FMOVQ 144(R6), F8
+	FMOVQ 16(R6), F9
+	FMOVQ 320(R6), F10
 	MOVD n+56(FP), R7
 	SUBS $4, R7
 	BLT done1
@@ -5677,9 +6063,9 @@ loop1:
 	WORD $0x4e61f652 // fmax v18.2d, v18.2d, v1.2d
 	WORD $0x4ee2f631 // fmin v17.2d, v17.2d, v2.2d
 	WORD $0x4ee2f652 // fmin v18.2d, v18.2d, v2.2d
-	FMOVQ 48(R6), F19
+	FMOVQ 80(R6), F19
 	WORD $0x4e63ce33 // fmla v19.2d, v17.2d, v3.2d
-	FMOVQ 48(R6), F20
+	FMOVQ 80(R6), F20
 	WORD $0x4e63ce54 // fmla v20.2d, v18.2d, v3.2d
 	WORD $0x4ee4d675 // fsub v21.2d, v19.2d, v4.2d
 	WORD $0x4ee4d696 // fsub v22.2d, v20.2d, v4.2d
@@ -5687,49 +6073,49 @@ loop1:
 	WORD $0x4e65ced2 // fmla v18.2d, v22.2d, v5.2d
 	WORD $0x4e66ceb1 // fmla v17.2d, v21.2d, v6.2d
 	WORD $0x4e66ced2 // fmla v18.2d, v22.2d, v6.2d
-	FMOVQ 128(R6), F23
+	FMOVQ 160(R6), F23
 	WORD $0x4e71ccf7 // fmla v23.2d, v7.2d, v17.2d
-	FMOVQ 128(R6), F24
-	WORD $0x4e72ccf8 // fmla v24.2d, v7.2d, v18.2d
-	FMOVQ 144(R6), F25
-	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	FMOVQ 144(R6), F23
-	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
 	FMOVQ 160(R6), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 160(R6), F25
-	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
+	WORD $0x4e72ccf8 // fmla v24.2d, v7.2d, v18.2d
+	FMOVQ 176(R6), F25
+	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
 	FMOVQ 176(R6), F23
-	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 176(R6), F24
-	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
+	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
+	FMOVQ 192(R6), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
 	FMOVQ 192(R6), F25
-	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	FMOVQ 192(R6), F23
-	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
-	FMOVQ 208(R6), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 208(R6), F25
 	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
-	FMOVQ 224(R6), F23
+	FMOVQ 208(R6), F23
 	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 224(R6), F24
+	FMOVQ 208(R6), F24
 	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
-	FMOVQ 240(R6), F25
+	FMOVQ 224(R6), F25
 	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	FMOVQ 240(R6), F23
+	FMOVQ 224(R6), F23
 	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
-	FMOVQ 256(R6), F24
+	FMOVQ 240(R6), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 256(R6), F25
+	FMOVQ 240(R6), F25
+	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
+	FMOVQ 256(R6), F23
+	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
+	FMOVQ 256(R6), F24
+	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
+	FMOVQ 272(R6), F25
+	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
+	FMOVQ 272(R6), F23
+	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
+	FMOVQ 288(R6), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 288(R6), F25
 	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
 	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
 	WORD $0x6e72de5a // fmul v26.2d, v18.2d, v18.2d
 	WORD $0x4e77cf11 // fmla v17.2d, v24.2d, v23.2d
 	WORD $0x4e7acf32 // fmla v18.2d, v25.2d, v26.2d
-	FMOVQ 272(R6), F24
+	FMOVQ 304(R6), F24
 	WORD $0x4e68ceb8 // fmla v24.2d, v21.2d, v8.2d
-	FMOVQ 272(R6), F23
+	FMOVQ 304(R6), F23
 	WORD $0x4e68ced7 // fmla v23.2d, v22.2d, v8.2d
 	WORD $0x4f745719 // shl v25.2d, v24.2d, 52
 	WORD $0x4f7456fa // shl v26.2d, v23.2d, 52
@@ -5786,17 +6172,13 @@ loop2:
 	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
 	WORD $0x4e61f5ce // fmax v14.2d, v14.2d, v1.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
-	FMOVQ 48(R6), F15
+	FMOVQ 80(R6), F15
 	WORD $0x4e63cdcf // fmla v15.2d, v14.2d, v3.2d
 	WORD $0x4ee4d5f0 // fsub v16.2d, v15.2d, v4.2d
 	WORD $0x4e65ce0e // fmla v14.2d, v16.2d, v5.2d
 	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
-	FMOVQ 128(R6), F17
-	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
-	FMOVQ 144(R6), F18
-	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 160(R6), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
 	FMOVQ 176(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 192(R6), F17
@@ -5809,9 +6191,13 @@ loop2:
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 256(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 272(R6), F18
+	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
+	FMOVQ 288(R6), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
 	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
 	WORD $0x4e72ce2e // fmla v14.2d, v17.2d, v18.2d
-	FMOVQ 272(R6), F17
+	FMOVQ 304(R6), F17
 	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	WORD $0x4f745632 // shl v18.2d, v17.2d, 52
 	WORD $0x4e72cdd2 // fmla v18.2d, v14.2d, v18.2d
@@ -5851,17 +6237,13 @@ done2:
 	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
 	WORD $0x4e61f5ce // fmax v14.2d, v14.2d, v1.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
-	FMOVQ 48(R6), F15
+	FMOVQ 80(R6), F15
 	WORD $0x4e63cdcf // fmla v15.2d, v14.2d, v3.2d
 	WORD $0x4ee4d5f0 // fsub v16.2d, v15.2d, v4.2d
 	WORD $0x4e65ce0e // fmla v14.2d, v16.2d, v5.2d
 	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
-	FMOVQ 128(R6), F17
-	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
-	FMOVQ 144(R6), F18
-	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 160(R6), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
 	FMOVQ 176(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 192(R6), F17
@@ -5874,9 +6256,13 @@ done2:
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
 	FMOVQ 256(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 272(R6), F18
+	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
+	FMOVQ 288(R6), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
 	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
 	WORD $0x4e72ce2e // fmla v14.2d, v17.2d, v18.2d
-	FMOVQ 272(R6), F17
+	FMOVQ 304(R6), F17
 	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	WORD $0x4f745632 // shl v18.2d, v17.2d, 52
 	WORD $0x4e72cdd2 // fmla v18.2d, v14.2d, v18.2d
@@ -5909,15 +6295,15 @@ TEXT ·classLossesNEON(SB), NOSPLIT, $0-40
 	MOVD ties+16(FP), R2
 	MOVD lag+24(FP), R3
 	MOVD $constants<>(SB), R4
-	FMOVQ 288(R4), F0
-	FMOVQ 368(R4), F1
-	FMOVQ 384(R4), F2
-	FMOVQ 272(R4), F3
-	FMOVQ 432(R4), F4
-	FMOVQ 464(R4), F5
-	FMOVQ 480(R4), F6
-	FMOVQ 592(R4), F7
-	FMOVQ 608(R4), F8
+	FMOVQ 320(R4), F0
+	FMOVQ 384(R4), F1
+	FMOVQ 400(R4), F2
+	FMOVQ 304(R4), F3
+	FMOVQ 448(R4), F4
+	FMOVQ 480(R4), F5
+	FMOVQ 496(R4), F6
+	FMOVQ 608(R4), F7
+	FMOVQ 624(R4), F8
 	MOVD n+32(FP), R5
 	SUBS $8, R5
 	BLT done1
@@ -5983,53 +6369,53 @@ loop1:
 	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
 	WORD $0x6e6eddd0 // fmul v16.2d, v14.2d, v14.2d
 	WORD $0x6e6add4c // fmul v12.2d, v10.2d, v10.2d
-	FMOVQ 496(R4), F25
-	WORD $0x4e6fccd9 // fmla v25.2d, v6.2d, v15.2d
-	FMOVQ 496(R4), F26
-	WORD $0x4e6bccda // fmla v26.2d, v6.2d, v11.2d
-	FMOVQ 496(R4), F27
-	WORD $0x4e70ccdb // fmla v27.2d, v6.2d, v16.2d
-	FMOVQ 496(R4), F28
-	WORD $0x4e6cccdc // fmla v28.2d, v6.2d, v12.2d
-	FMOVQ 512(R4), F29
-	WORD $0x4e6fcf3d // fmla v29.2d, v25.2d, v15.2d
 	FMOVQ 512(R4), F25
-	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
+	WORD $0x4e6fccd9 // fmla v25.2d, v6.2d, v15.2d
 	FMOVQ 512(R4), F26
-	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
+	WORD $0x4e6bccda // fmla v26.2d, v6.2d, v11.2d
 	FMOVQ 512(R4), F27
-	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
-	FMOVQ 528(R4), F28
-	WORD $0x4e6fcfbc // fmla v28.2d, v29.2d, v15.2d
+	WORD $0x4e70ccdb // fmla v27.2d, v6.2d, v16.2d
+	FMOVQ 512(R4), F28
+	WORD $0x4e6cccdc // fmla v28.2d, v6.2d, v12.2d
 	FMOVQ 528(R4), F29
-	WORD $0x4e6bcf3d // fmla v29.2d, v25.2d, v11.2d
+	WORD $0x4e6fcf3d // fmla v29.2d, v25.2d, v15.2d
 	FMOVQ 528(R4), F25
-	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
 	FMOVQ 528(R4), F26
-	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
-	FMOVQ 544(R4), F27
-	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
+	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
+	FMOVQ 528(R4), F27
+	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
 	FMOVQ 544(R4), F28
-	WORD $0x4e6bcfbc // fmla v28.2d, v29.2d, v11.2d
+	WORD $0x4e6fcfbc // fmla v28.2d, v29.2d, v15.2d
 	FMOVQ 544(R4), F29
-	WORD $0x4e70cf3d // fmla v29.2d, v25.2d, v16.2d
+	WORD $0x4e6bcf3d // fmla v29.2d, v25.2d, v11.2d
 	FMOVQ 544(R4), F25
-	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
-	FMOVQ 560(R4), F26
-	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
+	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	FMOVQ 544(R4), F26
+	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
 	FMOVQ 560(R4), F27
-	WORD $0x4e6bcf9b // fmla v27.2d, v28.2d, v11.2d
+	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
 	FMOVQ 560(R4), F28
-	WORD $0x4e70cfbc // fmla v28.2d, v29.2d, v16.2d
+	WORD $0x4e6bcfbc // fmla v28.2d, v29.2d, v11.2d
 	FMOVQ 560(R4), F29
-	WORD $0x4e6ccf3d // fmla v29.2d, v25.2d, v12.2d
-	FMOVQ 576(R4), F25
-	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	WORD $0x4e70cf3d // fmla v29.2d, v25.2d, v16.2d
+	FMOVQ 560(R4), F25
+	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
 	FMOVQ 576(R4), F26
-	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
+	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
 	FMOVQ 576(R4), F27
-	WORD $0x4e70cf9b // fmla v27.2d, v28.2d, v16.2d
+	WORD $0x4e6bcf9b // fmla v27.2d, v28.2d, v11.2d
 	FMOVQ 576(R4), F28
+	WORD $0x4e70cfbc // fmla v28.2d, v29.2d, v16.2d
+	FMOVQ 576(R4), F29
+	WORD $0x4e6ccf3d // fmla v29.2d, v25.2d, v12.2d
+	FMOVQ 592(R4), F25
+	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	FMOVQ 592(R4), F26
+	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
+	FMOVQ 592(R4), F27
+	WORD $0x4e70cf9b // fmla v27.2d, v28.2d, v16.2d
+	FMOVQ 592(R4), F28
 	WORD $0x4e6ccfbc // fmla v28.2d, v29.2d, v12.2d
 	WORD $0x6e6fdf2f // fmul v15.2d, v25.2d, v15.2d
 	WORD $0x6e6bdf4b // fmul v11.2d, v26.2d, v11.2d
@@ -6092,17 +6478,17 @@ loop2:
 	WORD $0x4e65d58a // fadd v10.2d, v12.2d, v5.2d
 	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
 	WORD $0x6e6add49 // fmul v9.2d, v10.2d, v10.2d
-	FMOVQ 496(R4), F13
+	FMOVQ 512(R4), F13
 	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
-	FMOVQ 512(R4), F14
+	FMOVQ 528(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 528(R4), F13
+	FMOVQ 544(R4), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 544(R4), F14
+	FMOVQ 560(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 560(R4), F13
+	FMOVQ 576(R4), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 576(R4), F14
+	FMOVQ 592(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	WORD $0x6e69ddc9 // fmul v9.2d, v14.2d, v9.2d
 	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
@@ -6139,17 +6525,17 @@ done2:
 	WORD $0x4e65d58a // fadd v10.2d, v12.2d, v5.2d
 	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
 	WORD $0x6e6add49 // fmul v9.2d, v10.2d, v10.2d
-	FMOVQ 496(R4), F13
+	FMOVQ 512(R4), F13
 	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
-	FMOVQ 512(R4), F14
+	FMOVQ 528(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 528(R4), F13
+	FMOVQ 544(R4), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 544(R4), F14
+	FMOVQ 560(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 560(R4), F13
+	FMOVQ 576(R4), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 576(R4), F14
+	FMOVQ 592(R4), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	WORD $0x6e69ddc9 // fmul v9.2d, v14.2d, v9.2d
 	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
@@ -6486,94 +6872,94 @@ done2:
 swept:
 	RET
 
-DATA constants<>+0(SB)/8, $0xc087500000000000
-DATA constants<>+8(SB)/8, $0xc087500000000000
-DATA constants<>+16(SB)/8, $0x4086300000000000
-DATA constants<>+24(SB)/8, $0x4086300000000000
-DATA constants<>+32(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+40(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+48(SB)/8, $0x43380000000007fe
-DATA constants<>+56(SB)/8, $0x43380000000007fe
-DATA constants<>+64(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+72(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+80(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+88(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+96(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+104(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+112(SB)/8, $0x3fe0000000000000
-DATA constants<>+120(SB)/8, $0x3fe0000000000000
-DATA constants<>+128(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+136(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+144(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+152(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+160(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+168(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+176(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+184(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+192(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+200(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+208(SB)/8, $0x3f811111111100dc
-DATA constants<>+216(SB)/8, $0x3f811111111100dc
-DATA constants<>+224(SB)/8, $0x3fa5555555553d63
-DATA constants<>+232(SB)/8, $0x3fa5555555553d63
-DATA constants<>+240(SB)/8, $0x3fc5555555555557
-DATA constants<>+248(SB)/8, $0x3fc5555555555557
-DATA constants<>+256(SB)/8, $0x3fe0000000000001
-DATA constants<>+264(SB)/8, $0x3fe0000000000001
-DATA constants<>+272(SB)/8, $0x43380000000003ff
-DATA constants<>+280(SB)/8, $0x43380000000003ff
-DATA constants<>+288(SB)/8, $0x3ff0000000000000
-DATA constants<>+296(SB)/8, $0x3ff0000000000000
-DATA constants<>+304(SB)/8, $0x43b0000000000000
-DATA constants<>+312(SB)/8, $0x43b0000000000000
-DATA constants<>+320(SB)/8, $0x0000000000000000
-DATA constants<>+328(SB)/8, $0x0000000000000000
-DATA constants<>+336(SB)/8, $0x43f0000000000000
-DATA constants<>+344(SB)/8, $0x43f0000000000000
-DATA constants<>+352(SB)/8, $0x3bf0000000000000
-DATA constants<>+360(SB)/8, $0x3bf0000000000000
-DATA constants<>+368(SB)/8, $0x00095f619980c433
-DATA constants<>+376(SB)/8, $0x00095f619980c433
-DATA constants<>+384(SB)/8, $0x4338000000000000
-DATA constants<>+392(SB)/8, $0x4338000000000000
-DATA constants<>+400(SB)/8, $0xc050000000000000
-DATA constants<>+408(SB)/8, $0xc050000000000000
-DATA constants<>+416(SB)/8, $0x4050000000000000
-DATA constants<>+424(SB)/8, $0x4050000000000000
-DATA constants<>+432(SB)/8, $0x00000000000007fe
-DATA constants<>+440(SB)/8, $0x00000000000007fe
-DATA constants<>+448(SB)/8, $0xbff0000000000000
-DATA constants<>+456(SB)/8, $0xbff0000000000000
-DATA constants<>+464(SB)/8, $0x4000000000000000
-DATA constants<>+472(SB)/8, $0x4000000000000000
-DATA constants<>+480(SB)/8, $0x3fc2b5deb218bbe2
-DATA constants<>+488(SB)/8, $0x3fc2b5deb218bbe2
-DATA constants<>+496(SB)/8, $0x3fc39fde5776e406
-DATA constants<>+504(SB)/8, $0x3fc39fde5776e406
-DATA constants<>+512(SB)/8, $0x3fc7462b898fe39e
-DATA constants<>+520(SB)/8, $0x3fc7462b898fe39e
-DATA constants<>+528(SB)/8, $0x3fcc71c62d6b46c2
-DATA constants<>+536(SB)/8, $0x3fcc71c62d6b46c2
-DATA constants<>+544(SB)/8, $0x3fd2492492dfddb3
-DATA constants<>+552(SB)/8, $0x3fd2492492dfddb3
-DATA constants<>+560(SB)/8, $0x3fd9999999995265
-DATA constants<>+568(SB)/8, $0x3fd9999999995265
-DATA constants<>+576(SB)/8, $0x3fe5555555555558
-DATA constants<>+584(SB)/8, $0x3fe5555555555558
-DATA constants<>+592(SB)/8, $0x3dd473de6af278ed
-DATA constants<>+600(SB)/8, $0x3dd473de6af278ed
-DATA constants<>+608(SB)/8, $0x3fe62e42fef00000
-DATA constants<>+616(SB)/8, $0x3fe62e42fef00000
-DATA constants<>+624(SB)/8, $0x7ff0000000000000
-DATA constants<>+632(SB)/8, $0x7ff0000000000000
-DATA constants<>+640(SB)/8, $0xfff0000000000000
-DATA constants<>+648(SB)/8, $0xfff0000000000000
-DATA constants<>+656(SB)/8, $0x7ff8000000000001
-DATA constants<>+664(SB)/8, $0x7ff8000000000001
-DATA constants<>+672(SB)/8, $0x7e70000000000000
-DATA constants<>+680(SB)/8, $0x7e70000000000000
-DATA constants<>+688(SB)/8, $0x8000000000000000
-DATA constants<>+696(SB)/8, $0x8000000000000000
+DATA constants<>+0(SB)/8, $0x8000000000000000
+DATA constants<>+8(SB)/8, $0x8000000000000000
+DATA constants<>+16(SB)/8, $0x0000000000000000
+DATA constants<>+24(SB)/8, $0x0000000000000000
+DATA constants<>+32(SB)/8, $0xc087500000000000
+DATA constants<>+40(SB)/8, $0xc087500000000000
+DATA constants<>+48(SB)/8, $0x4086300000000000
+DATA constants<>+56(SB)/8, $0x4086300000000000
+DATA constants<>+64(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+72(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+80(SB)/8, $0x43380000000007fe
+DATA constants<>+88(SB)/8, $0x43380000000007fe
+DATA constants<>+96(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+104(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+112(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+120(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+128(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+136(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+144(SB)/8, $0x3fe0000000000000
+DATA constants<>+152(SB)/8, $0x3fe0000000000000
+DATA constants<>+160(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+168(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+176(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+184(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+192(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+200(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+208(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+216(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+224(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+232(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+240(SB)/8, $0x3f811111111100dc
+DATA constants<>+248(SB)/8, $0x3f811111111100dc
+DATA constants<>+256(SB)/8, $0x3fa5555555553d63
+DATA constants<>+264(SB)/8, $0x3fa5555555553d63
+DATA constants<>+272(SB)/8, $0x3fc5555555555557
+DATA constants<>+280(SB)/8, $0x3fc5555555555557
+DATA constants<>+288(SB)/8, $0x3fe0000000000001
+DATA constants<>+296(SB)/8, $0x3fe0000000000001
+DATA constants<>+304(SB)/8, $0x43380000000003ff
+DATA constants<>+312(SB)/8, $0x43380000000003ff
+DATA constants<>+320(SB)/8, $0x3ff0000000000000
+DATA constants<>+328(SB)/8, $0x3ff0000000000000
+DATA constants<>+336(SB)/8, $0x43b0000000000000
+DATA constants<>+344(SB)/8, $0x43b0000000000000
+DATA constants<>+352(SB)/8, $0x43f0000000000000
+DATA constants<>+360(SB)/8, $0x43f0000000000000
+DATA constants<>+368(SB)/8, $0x3bf0000000000000
+DATA constants<>+376(SB)/8, $0x3bf0000000000000
+DATA constants<>+384(SB)/8, $0x00095f619980c433
+DATA constants<>+392(SB)/8, $0x00095f619980c433
+DATA constants<>+400(SB)/8, $0x4338000000000000
+DATA constants<>+408(SB)/8, $0x4338000000000000
+DATA constants<>+416(SB)/8, $0xc050000000000000
+DATA constants<>+424(SB)/8, $0xc050000000000000
+DATA constants<>+432(SB)/8, $0x4050000000000000
+DATA constants<>+440(SB)/8, $0x4050000000000000
+DATA constants<>+448(SB)/8, $0x00000000000007fe
+DATA constants<>+456(SB)/8, $0x00000000000007fe
+DATA constants<>+464(SB)/8, $0xbff0000000000000
+DATA constants<>+472(SB)/8, $0xbff0000000000000
+DATA constants<>+480(SB)/8, $0x4000000000000000
+DATA constants<>+488(SB)/8, $0x4000000000000000
+DATA constants<>+496(SB)/8, $0x3fc2b5deb218bbe2
+DATA constants<>+504(SB)/8, $0x3fc2b5deb218bbe2
+DATA constants<>+512(SB)/8, $0x3fc39fde5776e406
+DATA constants<>+520(SB)/8, $0x3fc39fde5776e406
+DATA constants<>+528(SB)/8, $0x3fc7462b898fe39e
+DATA constants<>+536(SB)/8, $0x3fc7462b898fe39e
+DATA constants<>+544(SB)/8, $0x3fcc71c62d6b46c2
+DATA constants<>+552(SB)/8, $0x3fcc71c62d6b46c2
+DATA constants<>+560(SB)/8, $0x3fd2492492dfddb3
+DATA constants<>+568(SB)/8, $0x3fd2492492dfddb3
+DATA constants<>+576(SB)/8, $0x3fd9999999995265
+DATA constants<>+584(SB)/8, $0x3fd9999999995265
+DATA constants<>+592(SB)/8, $0x3fe5555555555558
+DATA constants<>+600(SB)/8, $0x3fe5555555555558
+DATA constants<>+608(SB)/8, $0x3dd473de6af278ed
+DATA constants<>+616(SB)/8, $0x3dd473de6af278ed
+DATA constants<>+624(SB)/8, $0x3fe62e42fef00000
+DATA constants<>+632(SB)/8, $0x3fe62e42fef00000
+DATA constants<>+640(SB)/8, $0x7ff0000000000000
+DATA constants<>+648(SB)/8, $0x7ff0000000000000
+DATA constants<>+656(SB)/8, $0xfff0000000000000
+DATA constants<>+664(SB)/8, $0xfff0000000000000
+DATA constants<>+672(SB)/8, $0x7ff8000000000001
+DATA constants<>+680(SB)/8, $0x7ff8000000000001
+DATA constants<>+688(SB)/8, $0x7e70000000000000
+DATA constants<>+696(SB)/8, $0x7e70000000000000
 DATA constants<>+704(SB)/8, $0xc000000000000000
 DATA constants<>+712(SB)/8, $0xc000000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $720

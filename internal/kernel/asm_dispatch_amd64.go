@@ -36,6 +36,22 @@ func dotInt16Asm(out *int32, columns *int16, count int, r *int16, n int) {
 	}
 }
 
+func dotShortsAsm(out, r *float32, cells *int16, starts *int, count, n int) {
+	if active == AVX512 {
+		dotShortsAVX512(out, r, cells, starts, count, n)
+	} else {
+		dotShortsAVX2(out, r, cells, starts, count, n)
+	}
+}
+
+func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
+	if active == AVX512 {
+		axpyShortsAVX512(y, a, cells, starts, count, n)
+	} else {
+		axpyShortsAVX2(y, a, cells, starts, count, n)
+	}
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	if active == AVX512 {
 		narrowAVX512(dst, x, scale, n)
@@ -57,6 +73,14 @@ func triangleAsm(y, cells, v *float32, from, to int) {
 		triangleAVX512(y, cells, v, from, to)
 	} else {
 		triangleAVX2(y, cells, v, from, to)
+	}
+}
+
+func addBandAsm(y *[16]float32, cells, v *float32, n int) {
+	if active == AVX512 {
+		addBandAVX512(y, cells, v, n)
+	} else {
+		addBandAVX2(y, cells, v, n)
 	}
 }
 
@@ -169,6 +193,30 @@ func moments(x []float64, centre float64, w []float64) (first, second float64) {
 		return momentsAVX2(&x[:n][0], centre, &w[:n][0], n)
 	default:
 		return momentsGo(x, centre, w)
+	}
+}
+
+func addToMagnitudes(dst, x, y []float64, a float64) {
+	n := len(dst)
+	switch {
+	case n > 0 && active == AVX512:
+		addToMagnitudesAVX512(&dst[:n][0], &x[:n][0], &y[:n][0], a, n)
+	case n > 0 && active == AVX2:
+		addToMagnitudesAVX2(&dst[:n][0], &x[:n][0], &y[:n][0], a, n)
+	default:
+		addToMagnitudesGo(dst, x, y, a)
+	}
+}
+
+func dotMagnitudes(x, y []float64) (total float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == AVX512:
+		return dotMagnitudesAVX512(&x[:n][0], &y[:n][0], n)
+	case n > 0 && active == AVX2:
+		return dotMagnitudesAVX2(&x[:n][0], &y[:n][0], n)
+	default:
+		return dotMagnitudesGo(x, y)
 	}
 }
 

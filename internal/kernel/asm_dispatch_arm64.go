@@ -20,6 +20,14 @@ func dotInt16Asm(out *int32, columns *int16, count int, r *int16, n int) {
 	dotInt16NEON(out, columns, count, r, n)
 }
 
+func dotShortsAsm(out, r *float32, cells *int16, starts *int, count, n int) {
+	dotShortsNEON(out, r, cells, starts, count, n)
+}
+
+func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
+	axpyShortsNEON(y, a, cells, starts, count, n)
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	narrowNEON(dst, x, scale, n)
 }
@@ -30,6 +38,10 @@ func widenAsm(dst *float64, x *float32, scale float64, n int) {
 
 func triangleAsm(y, cells, v *float32, from, to int) {
 	triangleNEON(y, cells, v, from, to)
+}
+
+func addBandAsm(y *[16]float32, cells, v *float32, n int) {
+	addBandNEON(y, cells, v, n)
 }
 
 func productTileAsm(out *[6][4]float64, a *[4]*float64, b *[6]*float64, n int) {
@@ -109,6 +121,26 @@ func moments(x []float64, centre float64, w []float64) (first, second float64) {
 		return momentsNEON(&x[:n][0], centre, &w[:n][0], n)
 	default:
 		return momentsGo(x, centre, w)
+	}
+}
+
+func addToMagnitudes(dst, x, y []float64, a float64) {
+	n := len(dst)
+	switch {
+	case n > 0 && active == NEON:
+		addToMagnitudesNEON(&dst[:n][0], &x[:n][0], &y[:n][0], a, n)
+	default:
+		addToMagnitudesGo(dst, x, y, a)
+	}
+}
+
+func dotMagnitudes(x, y []float64) (total float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == NEON:
+		return dotMagnitudesNEON(&x[:n][0], &y[:n][0], n)
+	default:
+		return dotMagnitudesGo(x, y)
 	}
 }
 

@@ -20,6 +20,14 @@ func dotInt16Asm(out *int32, columns *int16, count int, r *int16, n int) {
 	panic("kernel: this build has no assembly")
 }
 
+func dotShortsAsm(out, r *float32, cells *int16, starts *int, count, n int) {
+	panic("kernel: this build has no assembly")
+}
+
+func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
+	panic("kernel: this build has no assembly")
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	panic("kernel: this build has no assembly")
 }
@@ -29,6 +37,10 @@ func widenAsm(dst *float64, x *float32, scale float64, n int) {
 }
 
 func triangleAsm(y, cells, v *float32, from, to int) {
+	panic("kernel: this build has no assembly")
+}
+
+func addBandAsm(y *[16]float32, cells, v *float32, n int) {
 	panic("kernel: this build has no assembly")
 }
 
@@ -74,6 +86,14 @@ func dotDifferences(a, b, c, d []float64) (total float64) {
 
 func moments(x []float64, centre float64, w []float64) (first, second float64) {
 	return momentsGo(x, centre, w)
+}
+
+func addToMagnitudes(dst, x, y []float64, a float64) {
+	addToMagnitudesGo(dst, x, y, a)
+}
+
+func dotMagnitudes(x, y []float64) (total float64) {
+	return dotMagnitudesGo(x, y)
 }
 
 func standardize(dst, x []float64, centre, scale float64, w []float64) {

@@ -7,6 +7,7 @@ import "math"
 type Cholesky struct {
 	n, stride int
 	cells     []float64
+	outer     []float64 // scratch space for AddOuter
 }
 
 // Reset makes room for an n×n matrix, to be written through Row.
@@ -14,7 +15,7 @@ func (c *Cholesky) Reset(n int) {
 	// An odd number of cache lines per row spreads a column over the cache.
 	c.n, c.stride = n, Pad(n)|8
 	if need := Pad(n) * c.stride; need > len(c.cells) {
-		c.cells = Aligned[float64](need + need/2)
+		c.cells = Aligned[float64](need + max(need/2, min(3*need, 1<<16)))
 	}
 	// Tiles read the padding and the corner below the diagonal. Clearing them
 	// keeps stale values from growing into slow or non-finite ones.
@@ -100,15 +101,70 @@ func (c *Cholesky) factorStrip(top int) bool {
 	return true
 }
 
-// Solve replaces x by the solution of UᵀU·solution = x.
+// Solve replaces x by the solution of UᵀU·solution = x. It takes four rows at a time, so that x is read
+// and written less often.
 func (c *Cholesky) Solve(x []float64) {
-	for i := range c.n {
+	var none, sums [4]float64
+	x = x[:c.n]
+	whole := c.n &^ 3
+	for i := 0; i < whole; i += 4 {
+		corner, rest := c.fourRows(i)
+		own := (*[4]float64)(x[i:])
+		own[0] *= 1 / corner[0][0]
+		own[1] = (own[1] - own[0]*corner[0][1]) * (1 / corner[1][1])
+		own[2] = (own[2] - own[0]*corner[0][2] - own[1]*corner[1][2]) * (1 / corner[2][2])
+		own[3] = (own[3] - own[0]*corner[0][3] - own[1]*corner[1][3] - own[2]*corner[2][3]) * (1 / corner[3][3])
+		sums = [4]float64{-own[0], -own[1], -own[2], -own[3]}
+		Axpy4(x[i+4:], &sums, &rest, &none)
+	}
+	for i := whole; i < c.n; i++ {
 		row := c.Row(i)
 		x[i] /= row[0]
-		Axpy(x[i+1:], -x[i], row[1:])
+		axpyGo(x[i+1:], -x[i], row[1:])
 	}
-	for i := c.n - 1; i >= 0; i-- {
+	for i := c.n - 1; i >= whole; i-- {
 		row := c.Row(i)
-		x[i] = (x[i] - Dot(row[1:], x[i+1:])) / row[0]
+		x[i] = (x[i] - dotGo(row[1:], x[i+1:])) / row[0]
+	}
+	for i := whole - 4; i >= 0; i -= 4 {
+		corner, rest := c.fourRows(i)
+		Dot4(&sums, &rest, &none, x[i+4:])
+		own := (*[4]float64)(x[i:])
+		own[3] = (own[3] - sums[3]) * (1 / corner[3][3])
+		own[2] = (own[2] - sums[2] - own[3]*corner[2][3]) * (1 / corner[2][2])
+		own[1] = (own[1] - sums[1] - own[3]*corner[1][3] - own[2]*corner[1][2]) * (1 / corner[1][1])
+		own[0] = (own[0] - sums[0] - own[3]*corner[0][3] - own[2]*corner[0][2] - own[1]*corner[0][1]) * (1 / corner[0][0])
+	}
+}
+
+// fourRows returns the four rows from i on: their square on the diagonal, and what lies to its right.
+func (c *Cholesky) fourRows(i int) (corner [4]*[4]float64, rest [4][]float64) {
+	for q := range 4 {
+		row := c.cells[(i+q)*c.stride:][i:c.n]
+		corner[q], rest[q] = (*[4]float64)(row), row[4:]
+	}
+	return corner, rest
+}
+
+// AddOuter adds sign·Σ vₖvₖᵀ to a matrix that has not been factored, over count vectors that write supplies.
+func (c *Cholesky) AddOuter(sign float64, count int, write func(dst []float64, k int)) {
+	const batch = 64
+	size := Pad(c.n)
+	if len(c.outer) < 2*batch*c.stride {
+		c.outer = Aligned[float64](2 * batch * c.stride)
+	}
+	left, right := c.outer, c.outer[batch*c.stride:]
+	for first := 0; first < count; first += batch {
+		taken := min(batch, count-first)
+		depth := (taken + 3) &^ 3
+		clear(left[:depth*c.stride])
+		for k := range taken {
+			write(left[k*c.stride:][:c.n], first+k)
+		}
+		copy(right, left[:depth*c.stride])
+		Scale(right[:depth*c.stride], -sign)
+		for i := 0; i < size; i += 8 {
+			updateStrip(c.cells[i*c.stride+i:], left[i:], right[i:], size-i, depth, c.stride)
+		}
 	}
 }

@@ -106,6 +106,12 @@ func TestMatrixKernelsStayWithinTheirVectors(t *testing.T) {
 		Quantize(fenced[int16](f, 8*n), fenced[float64](f, 8*n), 1)
 		DotInt16(fenced[int32](f, 4*n), fenced[int16](f, 4*n*32*n), fenced[int16](f, 32*n))
 		AddProducts(f.columns(4, 6), f.columns(4, 8*n), f.columns(6, 8*n))
+		addBand((*[bandWidth]float32)(fenced[float32](f, bandWidth)), fenced[float32](f, 4*n*bandWidth), fenced[float32](f, 4*n))
+		shorts := Shorts{byRow: fenced[float32](f, 32*n), rows: 32 * n, cells: fenced[int16](f, 2*32*n)}
+		shorts.Add(0, 1)
+		shorts.Add(1, 1)
+		shorts.Multiply(fenced[float64](f, 32*n), fenced[float64](f, 2), 1)
+		shorts.Correlate(fenced[float64](f, 2), fenced[float64](f, 32*n), 1)
 		width, depth := 8*n, 4*n
 		updateStrip(fenced[float64](f, 8*width), fenced[float64](f, (depth-1)*width+8), fenced[float64](f, depth*width), width, depth, width)
 	})

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 import "unsafe"
 
 // Sparse is a vector with Values at the rising positions Index, and zeros elsewhere.
@@ -43,4 +45,35 @@ func Scatter(n int, index []int, values []float64) []float64 {
 		whole[j] = values[k]
 	}
 	return whole
+}
+
+// AppendNonZeros appends to dst the positions of the entries of x that are not zero. It is quick where
+// those are few.
+func AppendNonZeros(dst []int, x []float64) []int {
+	for at := 0; at < len(x); at += 8 {
+		part := x[at:min(at+8, len(x))]
+		if len(part) == 8 && (bitsOf((*[4]float64)(part))|bitsOf((*[4]float64)(part[4:])))<<1 == 0 {
+			continue
+		}
+		for i, value := range part {
+			if value != 0 {
+				dst = append(dst, at+i)
+			}
+		}
+	}
+	return dst
+}
+
+// bitsOf returns the bits that are set in any of four numbers.
+func bitsOf(x *[4]float64) uint64 {
+	return math.Float64bits(x[0]) | math.Float64bits(x[1]) | math.Float64bits(x[2]) | math.Float64bits(x[3])
+}
+
+// Gather returns the entries of x at some positions.
+func Gather(x []float64, index []int) []float64 {
+	values := make([]float64, len(index))
+	for k, j := range index {
+		values[k] = x[j]
+	}
+	return values
 }

@@ -67,11 +67,7 @@ func (t *Triangle) Multiply(dst, v []float64, scale float64, threads int) {
 			t.y[0][i] += y
 		}
 	}
-	if active == Go {
-		widenGo(dst[:len(v)], t.y[0], scale*length)
-	} else {
-		widenAsm(&dst[:len(v)][0], &t.y[0][0], scale*length, len(v))
-	}
+	widen(dst[:len(v)], t.y[0], scale*length)
 }
 
 // splitFrom is the size from which a product is shared between two threads.
@@ -92,5 +88,14 @@ func narrow(dst []float32, x []float64, scale float64) {
 		narrowGo(dst, x, scale)
 	} else {
 		narrowAsm(&dst[:Pad(len(x))][0], &x[0], scale, len(x))
+	}
+}
+
+// widen sets dst[i] = x[i]·scale. It may read on to the next multiple of eight.
+func widen(dst []float64, x []float32, scale float64) {
+	if active == Go {
+		widenGo(dst, x, scale)
+	} else {
+		widenAsm(&dst[0], &x[:Pad(len(dst))][0], scale, len(dst))
 	}
 }

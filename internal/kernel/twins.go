@@ -173,3 +173,18 @@ func sparseAxpyGo(y []float64, a float64, x *Sparse) {
 		y[i] += a * values[e]
 	}
 }
+
+func addToMagnitudesGo(dst, x, y []float64, a float64) {
+	for i := range dst {
+		dst[i] = math.Abs(x[i]) + a*y[i]
+	}
+}
+
+func dotMagnitudesGo(x, y []float64) (total float64) {
+	for i, v := range x {
+		if v != 0 {
+			total += math.Abs(v) * y[i]
+		}
+	}
+	return total
+}

@@ -73,3 +73,11 @@ func DotInt16(out []int32, columns, r []int16) {
 	out, r = out[:(len(out)+3)&^3], r[:(len(r)+31)&^31]
 	dotInt16Asm(&out[0], &columns[:len(out)*len(r)][0], len(out), &r[0], len(r))
 }
+
+// AddToMagnitudes sets dst[i] = |x[i]| + a·y[i].
+func AddToMagnitudes(dst, x []float64, a float64, y []float64) {
+	addToMagnitudes(dst[:len(x)], x, y, a)
+}
+
+// DotMagnitudes returns Σ |x[i]|·y[i] over the x[i] that are not zero.
+func DotMagnitudes(x, y []float64) float64 { return dotMagnitudes(x, y) }

@@ -58,6 +58,12 @@ func await(jobs chan *job) *job {
 // For calls task(worker, i) for each i in [0, tasks), and returns when all are
 // done. Calls with the same worker, which is below max(threads, 1), never overlap.
 func For(threads, tasks int, task func(worker, i int)) {
+	if threads <= 1 || tasks <= 1 {
+		for i := range tasks {
+			task(0, i)
+		}
+		return
+	}
 	j := &job{task: task, tasks: int64(tasks)}
 	for range min(threads, tasks) - 1 {
 		select {
@@ -75,6 +81,12 @@ func For(threads, tasks int, task func(worker, i int)) {
 
 // Ranges cuts [0, n) into ranges of the given size, and runs them as For does.
 func Ranges(threads, n, size int, task func(worker, lo, hi int)) {
+	if threads <= 1 || n <= size {
+		for lo := 0; lo < n; lo += size {
+			task(0, lo, min(lo+size, n))
+		}
+		return
+	}
 	For(threads, (n+size-1)/size, func(worker, i int) { task(worker, i*size, min((i+1)*size, n)) })
 }
 

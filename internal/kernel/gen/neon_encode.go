@@ -36,11 +36,14 @@ var (
 	fmla4s  = instruction{"fmla v#.4s, v#.4s, v#.4s", 0x4e20cc00}
 	faddp4s = instruction{"faddp v#.4s, v#.4s, v#.4s", 0x6e20d400}
 
-	// Conversions. A 2 means the upper half of the float32 vector.
+	// Conversions. A 2 means the upper half of the narrower vector.
 	fcvtn    = instruction{"fcvtn v#.2s, v#.2d", 0x0e616800}
 	fcvtn2   = instruction{"fcvtn2 v#.4s, v#.2d", 0x4e616800}
 	fcvtl    = instruction{"fcvtl v#.2d, v#.2s", 0x0e617800}
 	fcvtl2   = instruction{"fcvtl2 v#.2d, v#.4s", 0x4e617800}
+	sxtl     = instruction{"sxtl v#.4s, v#.4h", 0x0f10a400}
+	sxtl2    = instruction{"sxtl2 v#.4s, v#.8h", 0x4f10a400}
+	scvtf4s  = instruction{"scvtf v#.4s, v#.4s", 0x4e21d800}
 	fcvtns2d = instruction{"fcvtns v#.2d, v#.2d", 0x4e61a800}
 
 	// Integers and bits

@@ -174,3 +174,49 @@ func (a *neon) triangle() {
 		a.emit("ADD $1, %s", band)
 	})
 }
+
+// addBand adds to y the sum of v[j] times the j-th sixteen cells, for a positive multiple of four j.
+func (s isa) addBand() {
+	y, cells, v, left := param("y"), param("cells"), param("v"), param("n")
+	vectors := 8 / s.lanes
+	s.zero(4 * vectors)
+	b.Label("next")
+	for j := range 4 {
+		b.VBROADCASTSS(op.Mem{Base: v, Disp: 4 * j}, s.v(8))
+		for k := range vectors {
+			b.VFMADD231PS(op.Mem{Base: cells, Disp: 64*j + 32*k}, s.v(8), s.v(4*k+j))
+		}
+	}
+	b.ADDQ(op.U32(256), cells)
+	b.ADDQ(op.U8(16), v)
+	b.SUBQ(op.U8(4), left)
+	b.JG(op.LabelRef("next"))
+	for k := range vectors {
+		sum := s.v(4 * k)
+		b.VADDPS(s.v(4*k+1), sum, sum)
+		b.VADDPS(s.v(4*k+3), s.v(4*k+2), s.v(4*k+2))
+		b.VADDPS(s.v(4*k+2), sum, sum)
+		b.VADDPS(op.Mem{Base: y, Disp: 32 * k}, sum, sum)
+		b.VMOVUPS(sum, op.Mem{Base: y, Disp: 32 * k})
+	}
+}
+
+func (a *neon) addBand() {
+	y, cells, v := a.param("y"), a.param("cells"), a.param("v")
+	a.zero(16)
+	a.load(y, 0, span(0, 4)...)
+	a.repeat(a.param("n"), 4, func() {
+		a.emit("FMOVQ.P 16(%s), F16", v)
+		for j := range 4 {
+			a.load(cells, 64*j, span(17, 4)...)
+			for k := range 4 {
+				a.op(fmla4sByLane(j), 4*j+k, 17+k, 16)
+			}
+		}
+		a.advance(256, cells)
+	})
+	for k := range 4 {
+		a.fold(fadd4s, k, 4+k, 8+k, 12+k)
+	}
+	a.store(y, span(0, 4)...)
+}

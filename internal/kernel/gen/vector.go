@@ -2,7 +2,7 @@ package main
 
 func vectorKernels() []elementwise {
 	a, x, y, w := arg("a"), arg("x"), arg("y"), arg("w")
-	centred := x.minus(arg("centre"))
+	centred, magnitude := x.minus(arg("centre")), x.negativeAbs().negated()
 	return []elementwise{
 		describe("dot", "(x, y []float64) (total float64)", sumProducts("total", x, y)),
 		describe("axpy", "(y []float64, a float64, x []float64)", store("y", x.timesPlus(a, y))),
@@ -13,6 +13,8 @@ func vectorKernels() []elementwise {
 			sumProducts("total", a.minus(arg("b")), arg("c").minus(arg("d")))),
 		describe("moments", "(x []float64, centre float64, w []float64) (first, second float64)",
 			sum("first", centred.times(w)), sumProducts("second", centred.times(w), centred)),
+		describe("addToMagnitudes", "(dst, x, y []float64, a float64)", store("dst", y.timesPlus(a, magnitude))),
+		describe("dotMagnitudes", "(x, y []float64) (total float64)", sumProducts("total", magnitude, choose(x.equals(num(0)), num(0), y))),
 		describe("standardize", "(dst, x []float64, centre, scale float64, w []float64)",
 			store("dst", centred.times(w).times(arg("scale")))),
 	}
