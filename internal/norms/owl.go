@@ -5,7 +5,8 @@ import "math"
 // OWL is the ordered weighted ℓ₁ norm, Σ w[i]·|β|↓[i].
 type OWL struct {
 	weights []float64
-	sorter  Sorter
+	// A Sorter starts from its last order, so the coefficients and the gradients each have their own.
+	primal, dual Sorter
 }
 
 // NewOWL returns the norm of weights that pass CheckWeights.
@@ -14,7 +15,7 @@ func NewOWL(weights []float64) *OWL { return &OWL{weights: weights} }
 // Value returns the norm of beta.
 func (o *OWL) Value(beta []float64) float64 {
 	sum := 0.0
-	for i, e := range o.sorter.NonZero(beta) {
+	for i, e := range o.primal.NonZero(beta) {
 		sum += o.weights[i] * e.Magnitude
 	}
 	return sum
@@ -23,13 +24,13 @@ func (o *OWL) Value(beta []float64) float64 {
 // Dual returns the greater of floor and the dual norm of g, which is the largest
 // ratio of a partial sum of |g|↓ to that of the weights. A high floor saves sorting.
 func (o *OWL) Dual(g []float64, floor float64) float64 {
-	ratio, _, _ := o.bestPrefix(o.sorter.Above(g, o.weights, floor))
+	ratio, _, _ := o.bestPrefix(o.dual.Above(g, o.weights, floor))
 	return max(ratio, floor)
 }
 
 // Atom sets dst to the point of the unit ball that maximises ⟨g, ·⟩.
 func (o *OWL) Atom(dst, g []float64) {
-	ranked := o.sorter.NonZero(g)
+	ranked := o.dual.NonZero(g)
 	_, count, weight := o.bestPrefix(ranked)
 	clear(dst)
 	for _, e := range ranked[:count] {

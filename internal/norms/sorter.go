@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"owlreg/internal/kernel"
 )
 
 // Entry is the magnitude of a vector's element, with its index in the vector.
@@ -18,13 +20,18 @@ type Entry struct {
 type Sorter struct {
 	entries, spare []Entry
 	counts         []int32
+	places         []int
 	whole          bool // whether entries ranks every element of the last vector
 }
 
 // NonZero ranks all the non-zero elements of v.
 func (s *Sorter) NonZero(v []float64) []Entry {
 	if !s.reorder(v) {
-		s.collect(v, 0)
+		s.places = kernel.AppendNonZeros(s.places[:0], v)
+		s.entries, s.whole = s.entries[:0], false
+		for _, i := range s.places {
+			s.entries = append(s.entries, Entry{math.Abs(v[i]), i})
+		}
 		s.sortMost(v)
 	}
 	ranked := s.entries

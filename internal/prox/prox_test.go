@@ -169,3 +169,19 @@ func BenchmarkProx(b *testing.B) {
 		}
 	}
 }
+
+// A prox tries the blocks of its last call first. Its inputs here drift, jump and change their length.
+func TestOWLProxDoesNotDependOnEarlierCalls(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 9))
+	w := oracle.Weights(rng, 200)
+	used, v := prox.NewOWL(w), oracle.Normal(rng, 200)
+	for call := range 600 {
+		for j := range v {
+			v[j] = 0.99*v[j] + math.Pow(10, -float64(call%5))*rng.NormFloat64()
+		}
+		part, strength := v[:200-call%3/2*rng.IntN(100)], 3*rng.Float64()
+		if got, want := apply(used, part, strength), apply(prox.NewOWL(w), part, strength); oracle.Distance(got, want) > 1e-12 {
+			t.Fatalf("call %d is off by %v", call, oracle.Distance(got, want))
+		}
+	}
+}
