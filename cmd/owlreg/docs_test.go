@@ -2,11 +2,13 @@ package main
 
 import (
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -76,8 +78,15 @@ func TestTheREADMEShowsRealOutput(t *testing.T) {
 	t.Chdir("../..")
 	var stdout strings.Builder
 	run(t.Context(), strings.Fields(example[1]), nil, &stdout, io.Discard)
-	loose := regexp.MustCompile(`gap .*|(\.\d\d)\d*| +`)
-	if loose.ReplaceAllString(stdout.String(), "$1") != loose.ReplaceAllString(example[2], "$1") {
+	words := func(text string) []string {
+		return strings.Fields(regexp.MustCompile(`gap .*`).ReplaceAllString(text, ""))
+	}
+	alike := func(got, shown string) bool {
+		a, errGot := strconv.ParseFloat(got, 64)
+		b, errShown := strconv.ParseFloat(shown, 64)
+		return got == shown || errGot == nil && errShown == nil && math.Abs(a-b) < 0.005
+	}
+	if !slices.EqualFunc(words(stdout.String()), words(example[2]), alike) {
 		t.Errorf("the output is now\n%s", &stdout)
 	}
 }

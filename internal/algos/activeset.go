@@ -146,7 +146,7 @@ func (a *activeSet) run(m *monitor) faceResult {
 		case value <= a.exactFit(m) || m.result.Stop == interrupted:
 			return end
 		case !a.reranked():
-			released = a.release(end, isFalse)
+			released = a.release(m, end, isFalse)
 			if released == noConstraint {
 				return end
 			}
@@ -290,7 +290,7 @@ func (a *activeSet) reranked() bool {
 
 // release frees the constraint that holds the objective back most, at the minimum of a face, and returns
 // it. It returns noConstraint if none holds it back.
-func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
+func (a *activeSet) release(m *monitor, end faceResult, isFalse map[int]bool) int {
 	if a.held == nil && !slices.Contains(a.free, false) {
 		return noConstraint
 	}
@@ -298,7 +298,10 @@ func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
 	left, noise := slices.Clone(a.at.g), a.loss.Noise()
 	// A constraint's pull is the objective's slope along a move off it that changes the predictors by 1. A
 	// pull below most may come from rounding, or from what is left to gain on the face.
-	most, chosen := design.Margin*end.rounding.Gradient+2*math.Sqrt(min(end.excess, 1e-20*a.null)*end.rounding.Variance), noConstraint
+	most, chosen := design.Margin*end.rounding.Gradient, noConstraint
+	if doubt := 2 * math.Sqrt(min(end.excess, 1e-20*a.null)*end.rounding.Variance); doubt <= most || !a.moveToMinimum(m, end, left) {
+		most += doubt
+	}
 	for h, multiplier := range a.multipliers(left) {
 		i := a.held[h]
 		a.rows[i].AddTo(left, -multiplier)
@@ -330,6 +333,23 @@ func (a *activeSet) release(end faceResult, isFalse map[int]bool) int {
 		}
 	}
 	return chosen
+}
+
+// moveToMinimum turns g into the negative gradient at the face's true minimum, to first order, and reports
+// whether it could. Rounding keeps large coefficients from that point. On nearly collinear columns the slope
+// that this leaves would hide a constraint's pull, which is tiny there however much it holds back.
+func (a *activeSet) moveToMinimum(m *monitor, end faceResult, g []float64) bool {
+	if end.separated || end.excess > 1e-12*a.null {
+		return false
+	}
+	f := a.face
+	step := a.solve(m, f, f.lessSlopes(kernel.Gather(g, f.features)), a.accuracy(f, end.rounding))
+	change := make([]float64, len(g))
+	if !step.resolved || a.loss.HessianProduct(change, design.Indices(len(g)), f.features, step.move) > 1e-4 {
+		return false
+	}
+	kernel.Axpy(g, -1, change)
+	return true
 }
 
 // multipliers returns the least-squares multipliers of the held rows for the gradient g. Back substitution

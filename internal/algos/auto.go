@@ -23,22 +23,24 @@ type auto struct {
 	// guessed is true if the current solve began from an extrapolation of the last two.
 	guessed bool
 	inner   inner
+	glm     *proximalNewton // nil unless it does the solves
 	// solveSet solves on the working set, as inner.solve describes.
 	solveSet func(o objective, known, start *point, goal float64, iterated observer) *point
-	// rough is true if, outside the set, at.g holds only bounds on the gradient's magnitudes.
-	rough bool
 
 	// The point at solves the strength reached, and before solves the strength earlier. solutions counts
 	// how many of those two are known so far.
 	reached, earlier float64
 	before           point
 	solutions        int
+	// line is the last guess on a line, and span that line's span, or 0 if bend did not see it.
+	line point
+	span float64
 
 	// Scratch space.
-	guess, members point
-	trial          []float64
-	remove, add    []int
-	sorter         norms.Sorter
+	guess, bent, members point
+	trial                []float64
+	remove, add          []int
+	sorter               norms.Sorter
 }
 
 func newAuto(s *Solver) runner {
@@ -54,9 +56,10 @@ func newAuto(s *Solver) runner {
 	case !convex:
 		a.solveSet = (&monotone{loss: s.loss, set: a.set, stepper: newSpaRSA(s)}).solve
 	case isNonQuadratic:
-		a.solveSet = (&proximalNewton{loss: nonQuadratic, inner: &a.inner}).solve
+		a.glm = &proximalNewton{loss: nonQuadratic, inner: &a.inner}
+		a.solveSet = a.glm.solve
 	default:
-		a.solveSet = a.inner.solve
+		a.inner.loss, a.solveSet = s.loss, a.inner.solve
 	}
 	a.resume()
 	if _, ball := s.penalty.(Ball); ball {
@@ -71,7 +74,7 @@ func newAuto(s *Solver) runner {
 // resume continues from a point that another method left, with its whole gradient. It adds that point's
 // non-zeros to the working set.
 func (a *auto) resume() {
-	a.add, a.rough = nil, false
+	a.add, a.at.rough = nil, false
 	for j, x := range a.at.beta {
 		if x != 0 && a.idle[j] == 0 {
 			a.add = append(a.add, j)
@@ -89,7 +92,7 @@ const loose = 1e-3
 func (a *auto) run(m *monitor) {
 	target := a.strength
 	m.trace(func() { a.recordAt(m, a.at.beta, nil, target) })
-	if a.at.loss == a.empty.loss && !a.rough && m.record(a.objective, &a.at) {
+	if a.at.loss == a.empty.loss && !a.at.rough && m.record(a.objective, &a.at) {
 		return
 	}
 	iterated := func(local *point) bool {
@@ -123,13 +126,12 @@ func (a *auto) run(m *monitor) {
 // that gap lies between the working set's gap and the gap of the bounds, so the exact pass is needed only
 // if those two differ.
 func (a *auto) sharpen(m *monitor) {
-	if !a.rough {
+	if !a.at.rough {
 		return
 	}
 	a.members.gather(&a.at, a.set.Features())
 	if _, least := a.objective.on(a.set.Features()).certify(&a.members); m.result.Gap > least+1e-14 {
 		a.at.evaluate(a.loss)
-		a.rough = false
 		m.record(a.objective, &a.at)
 	}
 }
@@ -172,7 +174,7 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated observer) {
 			}
 			// Under constraints the gradient's signs matter, so bounds on its magnitudes say too little.
 			if sketched, ok := a.loss.(Sketched); ok && a.constraints == nil {
-				a.at.loss, a.rough = sketched.EvaluateBounded(a.at.beta, a.at.g, features)
+				a.at.loss, a.at.rough = sketched.EvaluateBounded(a.at.beta, a.at.g, features)
 			} else {
 				a.at.loss = a.loss.Evaluate(a.at.beta, a.at.g)
 			}

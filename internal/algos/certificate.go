@@ -100,9 +100,7 @@ func (o objective) widen(g []float64, margins *margins) []float64 {
 	high, sizes := margins.scratch[:len(g)], margins.sizes[:len(g)]
 	c, ok := o.proximal.(*constrained)
 	if !ok {
-		for j, x := range g {
-			high[j] = math.Abs(x) + margins.share*sizes[j]
-		}
+		kernel.AddToMagnitudes(high, g, margins.share, sizes)
 		return high
 	}
 	low := slices.Clone(g)
@@ -118,14 +116,7 @@ func (o objective) widen(g []float64, margins *margins) []float64 {
 }
 
 // uncertainty returns the most by which ⟨g, v⟩ can change if each g[j] errs by sizes[j].
-func uncertainty(v, sizes []float64) (sum float64) {
-	for j, x := range v {
-		if x != 0 {
-			sum += math.Abs(x) * sizes[j]
-		}
-	}
-	return sum
-}
+func uncertainty(v, sizes []float64) float64 { return kernel.DotMagnitudes(v, sizes) }
 
 // stationary is a penalty that has no duality gap. Its solves stop on the distance from stationarity.
 type stationary interface {

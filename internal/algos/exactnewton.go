@@ -22,6 +22,8 @@ type exactNewton struct {
 	set      *hessian.WorkingSet
 	factor   kernel.Cholesky
 	factored bool
+
+	refitted *refitted // the last refit, or nil if it cannot serve again
 }
 
 func (s *Solver) newton() *exactNewton {

@@ -65,6 +65,25 @@ func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *f
 	return f
 }
 
+// tie says how a feature moves on a face: with the first member of its cluster, at some ratio to it.
+type tie struct {
+	leader int
+	ratio  float64
+}
+
+// ties returns each feature's tie, which unlike the clusters' numbers does not depend on their magnitudes.
+// That of a feature that cannot move is zero.
+func (f *face) ties() []tie {
+	ties := make([]tie, len(f.features))
+	for k := range f.clusters.Len() {
+		members := f.clusters.Cluster(k)
+		for _, m := range members {
+			ties[m.Index] = tie{members[0].Index, m.Weight / members[0].Weight}
+		}
+	}
+	return ties
+}
+
 // project removes from a direction its parts along the normals.
 func (f *face) project(q []float64) {
 	for range 2 {

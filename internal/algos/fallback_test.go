@@ -102,13 +102,13 @@ func (h unfitHessian) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	h.refusals++
 }
 
-func (h unfitHessian) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
-	approximate, exact, reduce = h.Hessian.Costs(q)
+func (h unfitHessian) Costs(q *design.Clusters) hessian.Costs {
+	costs := h.Hessian.Costs(q)
 	if h.oversized && q.Len() > 0 {
 		h.refusals++
-		reduce = math.Inf(1)
+		costs.Reduce = math.Inf(1)
 	}
-	return approximate, exact, reduce
+	return costs
 }
 
 func TestSolvesGoOnWithoutAFactorisation(t *testing.T) {

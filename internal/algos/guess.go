@@ -1,5 +1,7 @@
 package algos
 
+import "owlreg/internal/kernel"
+
 // waypointRatio is the factor by which α falls from one waypoint to the next.
 const waypointRatio = 0.8
 
@@ -36,17 +38,34 @@ func (a *auto) nextRadius() float64 {
 	return a.reached + min(a.reached, (1-waypointRatio)*(a.reached-a.earlier)*now/(then-now))
 }
 
-// predict extends the line through the last two solutions to the current
-// strength. An OWL path is piecewise linear, so this is exact between kinks.
+// predict extends the line through the last two solutions to the current strength. An OWL path of the
+// squared loss is piecewise linear, so this is exact between kinks.
 func (a *auto) predict() *point {
 	stretch := (a.strength - a.reached) / (a.reached - a.earlier)
 	a.guessed = a.solutions == 2 && stretch > 0 && stretch < 3
+	guess, span := &a.at, 0.0
 	if a.guessed {
-		a.guess.extend(&a.at, &a.before, stretch)
-	} else {
-		a.guess.set(&a.at)
+		guess = &a.guess
+		guess.extend(&a.at, &a.before, stretch)
+	}
+	if a.guessed && a.glm != nil && a.glm.evaluationsDominate() {
+		span = (a.strength - a.reached) * (a.strength - a.earlier)
+		guess = a.bend(span)
 	}
 	a.before.set(&a.at)
-	a.earlier, a.reached, a.solutions = a.reached, a.strength, min(a.solutions+1, 2)
-	return &a.guess
+	a.earlier, a.reached, a.solutions, a.span = a.reached, a.strength, min(a.solutions+1, 2), span
+	return guess
+}
+
+// bend turns the guess on a line into one on the parabola through the last three solutions, which follows
+// the smooth turn that another loss gives the path. A line misses a parabola in proportion to its span: the
+// product of the distances from its two strengths.
+func (a *auto) bend(span float64) *point {
+	a.bent.set(&a.guess)
+	if a.span != 0 {
+		kernel.AddDifference(a.bent.beta, a.bent.beta, span/a.span, a.at.beta, a.line.beta)
+		kernel.AddDifference(a.bent.g, a.bent.g, span/a.span, a.at.g, a.line.g)
+	}
+	a.line.set(&a.guess)
+	return &a.bent
 }

@@ -3,44 +3,59 @@ package algos
 import (
 	"math"
 
-	"owlreg/internal/design"
 	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
-	"owlreg/internal/prox"
 )
 
-// inner minimises a quadratic loss plus the penalty on a working set. FISTA moves many clusters at once
-// and cheaply, but crawls along flat directions. Newton's method takes over when the remaining FISTA
-// iterations would cost more than a few factorisations.
+// inner minimises a quadratic loss plus the penalty on a working set, by whichever of three methods should
+// cost least. FISTA's iterations are the cheapest, but it needs many on correlated features. Splitting
+// needs a few times fewer, for one factorisation. Both crawl along flat directions, where Newton's method
+// takes over, for a factorisation a step.
 type inner struct {
-	set         *hessian.WorkingSet
+	set *hessian.WorkingSet
+	// loss is the loss itself if that is quadratic, and otherwise nil.
+	loss        Screened
 	exact, fast quadratic
 	fista       fista
+	splitting   splitting
 	newton      newton
 	at, best    point
+
+	// difficulty is about how many FISTA iterations the recent solves would have needed. shift is the ρ that
+	// would have suited splitting in them, or 0 before any. gapPerResidual relates the gap to the residual
+	// of splitting, as last seen.
+	difficulty, shift, gapPerResidual float64
 
 	// The remaining fields describe the current solve.
 	objective objective
 	goal, gap float64 // the gap to reach, and the gap of best
 	trusted   float64 // the least gap that the approximate gradient can show
 	iterated  observer
-	history   []milestone
-	work      float64 // FISTA's work so far, in the units of Hessian.Costs
+	from      point // where it began
+	history   history
+	work      float64 // so far, in the units of hessian.Costs
+	effort    float64 // so far, as the FISTA iterations that would have done as much
 	singular  bool    // whether Newton's first system could not be factored
+	split     bool    // whether splitting has had its turn
 }
 
 // observer is called with each iterate. It reports whether a limit has been reached.
 type observer func(iterate *point) (spent bool)
 
-// milestone records the best gap after some number of iterations.
-type milestone struct {
-	iterations int
-	gap        float64
-}
+// outcome is how one method's turn ended.
+type outcome int
+
+const (
+	finished outcome = iota // the goal or a limit has been reached
+	wantsFISTA
+	wantsSplitting
+	wantsNewton
+)
 
 func (in *inner) init(set *hessian.WorkingSet) {
 	in.set, in.exact, in.fast = set, exactly(set), approximately(set)
 	in.fista = fista{adaptive: true}
+	in.splitting = splitting{set: set}
 	in.newton = newton{loss: &in.exact, set: set}
 }
 
@@ -60,8 +75,24 @@ func (in *inner) solve(o objective, known, start *point, goal float64, iterated 
 	in.exact.base.gather(known, in.set.Features())
 	in.at.gather(start, in.set.Features())
 	in.fast.base.set(&in.exact.base)
-	in.at.evaluate(&in.fast)
+	switch {
+	case !start.rough: // its gradient is exact, or lies on the line through two exact ones
+	case in.set.HasGram():
+		in.at.evaluate(&in.fast)
+	default:
+		in.evaluate() // the way to the guess is too long for 16 bits
+	}
 	return in.run(o, goal, iterated)
+}
+
+// evaluate makes the loss and the gradient of the current point exact. If that takes a pass over the rows,
+// the loss makes it, and has the result ready should the point be the solution.
+func (in *inner) evaluate() {
+	if in.loss != nil && !in.set.HasGram() {
+		in.at.loss = in.loss.EvaluateOn(in.set.Features(), in.at.beta, in.at.g)
+	} else {
+		in.at.loss = in.exact.Evaluate(in.at.beta, in.at.g)
+	}
 }
 
 // solveOn is solve for the quadratic model about a point of the working set.
@@ -74,149 +105,195 @@ func (in *inner) solveOn(o objective, at *point, goal float64, iterated observer
 
 func (in *inner) run(o objective, goal float64, iterated observer) *point {
 	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
-	in.trusted, in.work, in.singular = 2e-7, 0, false
-	for futile := 0; futile < 3; futile++ {
-		before := in.gap
-		if in.accelerate() || in.polish() {
-			break
-		}
-		if in.gap < 0.9*before {
-			futile = -1
+	in.trusted, in.work, in.effort, in.singular, in.split = 2e-7, 0, 0, false, false
+	in.from.set(&in.at)
+	next := wantsFISTA
+	if in.splittingPays(in.difficulty) {
+		next = wantsSplitting
+	}
+	for futile, before := 0, in.gap; next != finished && futile < 3; {
+		switch next {
+		case wantsFISTA:
+			next = in.accelerate()
+		case wantsSplitting:
+			next = in.alternate()
+		default:
+			next = in.polish()
+			futile++
+			if in.gap < 0.9*before {
+				futile = 0
+			}
+			before = in.gap
 		}
 	}
+	in.learn()
 	return &in.best
 }
 
-// check keeps the best point, and reports whether it meets the goal.
-func (in *inner) check(p *point) bool {
-	if _, gap := in.objective.certify(p); gap < in.gap || math.IsInf(in.gap, 1) {
+// learn takes from a solve what helps to plan the next.
+func (in *inner) learn() {
+	in.difficulty = (in.difficulty + in.effort) / 2
+	if in.effort > 12 {
+		in.learnShift()
+	}
+}
+
+// learnShift moves ρ towards the ratio of the gradient's change to the coefficients', which balances the
+// errors of the two proxes.
+func (in *inner) learnShift() {
+	moved, _ := displacement(&in.from, &in.best)
+	ratio := math.Sqrt(kernel.DotDifferences(in.from.g, in.best.g, in.from.g, in.best.g) / moved)
+	if !(ratio > 0) {
+		return
+	}
+	ratio = min(max(ratio, 1e-6*in.fista.inverse), in.fista.inverse)
+	if in.shift == 0 {
+		in.shift = ratio
+	}
+	in.shift = math.Pow(in.shift, 0.7) * math.Pow(ratio, 0.3)
+}
+
+// check keeps the best point, and returns the gap of p.
+func (in *inner) check(p *point) float64 {
+	_, gap := in.objective.certify(p)
+	if gap < in.gap || math.IsInf(in.gap, 1) {
 		in.gap = gap
 		in.best.set(p)
 	}
-	return in.gap <= in.goal
+	return gap
 }
 
-// accelerate runs FISTA until Newton's method would be cheaper. It reports whether the solve is over.
-func (in *inner) accelerate() bool {
+// accelerate runs FISTA until another method would be cheaper.
+func (in *inner) accelerate() outcome {
 	in.fast.base.set(&in.at)
 	inverse := in.fista.inverse
 	in.fista.reset()
 	in.history = in.history[:0]
-	approximate, _, _ := in.set.Costs(new(design.Clusters))
-	price := 0.0 // the cost of a Newton step, in FISTA iterations
+	cost := in.fistaCost()
+	price := 0.0 // the cost of a Newton step, in iterations
 	for done, due := 1, 1; ; done++ {
 		in.fista.step(&in.fast, in.objective.proximal, &in.at)
-		in.work += approximate + in.stepCost()
+		in.work, in.effort = in.work+cost, in.effort+1
 		if in.iterated(&in.at) {
 			in.check(&in.at)
-			return true
+			return finished
 		}
 		if done < due {
 			continue
 		}
-		in.check(&in.at)
+		if gap := in.check(&in.at); done == 1 {
+			in.trusted = max(in.trusted, min(gap, 1)*in.set.Accuracy()/10)
+		}
 		if in.gap < in.trusted && in.goal < in.trusted {
 			in.correct()
 		}
 		if in.gap <= in.goal {
-			return true
+			return finished
 		}
-		if done == 4 {
-			price = in.newtonPrice()
+		if done == 5 {
+			price = in.newtonCost() / cost
 		}
 		in.history = append(in.history, milestone{done, in.gap})
-		pace := in.pace()
-		if done >= 4 && float64(done) > price && in.newtonPays(pace/price) || done >= 2000 && math.IsInf(pace, 1) {
-			in.fista.inverse = min(in.fista.inverse, 64*inverse)
-			return false
+		pace := in.history.pace()
+		if done >= 30 && !in.split && in.splittingPays(min(pace*math.Log(in.gap/in.goal), 3*float64(done))) {
+			return wantsSplitting
 		}
-		due = done + 3 + done/8
+		if done >= 5 && float64(done) > price && in.newtonPays(pace/price, in.gap) || done >= 2000 && math.IsInf(pace, 1) {
+			in.fista.inverse = min(in.fista.inverse, 64*inverse)
+			return wantsNewton
+		}
+		due = done + 4 + done/8
 	}
 }
 
 // correct removes the error that the approximate Hessian has left in the gradient,
 // and keeps FISTA's momentum.
 func (in *inner) correct() {
-	in.at.loss = in.exact.Evaluate(in.at.beta, in.at.g)
+	in.evaluate()
 	kernel.AddDifference(in.fista.previous.g, in.fista.previous.g, 1, in.at.g, in.fast.base.g)
 	in.fast.base.set(&in.at)
-	in.trusted, in.gap = in.gap*1e-5, math.Inf(1)
-	in.check(&in.at)
+	in.gap = math.Inf(1)
+	in.trusted = min(in.check(&in.at), in.trusted) * in.set.Accuracy()
 }
 
-// newtonPays reports whether to turn to Newton's method now. pace is what it costs FISTA to cut the gap by
-// a factor of e, measured in Newton steps. Newton's method needs more steps the more clusters are still
-// wrong, so it can pay to wait.
-func (in *inner) newtonPays(pace float64) bool {
-	repairs := min(2500*math.Sqrt(in.gap), 30) // as measured on SLOPE paths
-	return pace*math.Log(in.gap/in.goal) > 2+repairs && pace > 0.4*repairs
-}
-
-// pace returns how many iterations FISTA has needed to cut the gap by a factor of e, over the later half
-// of its run.
-func (in *inner) pace() float64 {
-	now, then := in.history[len(in.history)-1], in.history[0]
-	for _, m := range in.history {
-		if 2*m.iterations <= now.iterations {
-			then = m
+// alternate runs the splitting method until it stalls, or Newton's method would be cheaper. A gap costs
+// more than an iteration, so it is computed only when the residual suggests that it will do.
+func (in *inner) alternate() outcome {
+	in.split = true
+	if in.effort > 0 {
+		in.learnShift()
+		in.evaluate()
+	}
+	d := &in.splitting
+	if !d.start(&in.at, in.shift) {
+		return wantsFISTA
+	}
+	in.history = in.history[:0]
+	cost, price, anchored := in.splittingCost(), 0.0, 0.0
+	for done, due := 1, 20; ; done++ {
+		accepted := d.step(in.objective.proximal, in.at.beta)
+		in.work, in.effort = in.work+cost, in.effort+splittingGain
+		if anchored == 0 {
+			anchored = d.residual
+		}
+		spent, next := in.iterated(&in.at), finished
+		if done == due {
+			if price == 0 {
+				price = in.newtonCost() / cost
+			}
+			in.history, due = append(in.history, milestone{done, d.residual}), done+6+done/8
+			pace := in.history.pace()
+			if len(in.history) > 1 && float64(done) > 3*price && in.newtonPays(pace/price/2, max(in.gapPerResidual*d.residual, in.goal)) || done >= 200 && pace > 500 {
+				next = wantsNewton
+			}
+		}
+		drifting := d.residual < anchored*in.set.Accuracy()
+		if !spent && next == finished && !drifting && !(accepted && in.gapPerResidual*d.residual <= in.goal) {
+			continue
+		}
+		in.evaluate()
+		gap := in.check(&in.at)
+		if ratio := gap / d.residual; ratio < math.MaxFloat64 {
+			in.gapPerResidual = ratio
+		}
+		switch {
+		case in.gap <= in.goal || spent:
+			return finished
+		case next != finished || !(d.residual > 0):
+			return wantsNewton
+		case drifting:
+			d.anchor(&in.at)
+			anchored = 0
 		}
 	}
-	if !(now.gap < then.gap) {
-		return math.Inf(1)
-	}
-	return float64(now.iterations-then.iterations) / math.Log(then.gap/now.gap)
 }
 
-// stepCost estimates the work of a penalty's Step.
-func (in *inner) stepCost() float64 { return 200 + 7*float64(in.exact.Features()) }
-
-// newtonPrice estimates how many FISTA iterations cost as much as one Newton step. It is infinite if
-// Newton's method cannot be used.
-func (in *inner) newtonPrice() float64 {
-	penalty, semismooth := in.objective.proximal.(prox.Stepper)
-	if !semismooth {
-		return math.Inf(1)
-	}
-	jacobian := &in.newton.system.jacobian
-	penalty.Jacobian(jacobian)
-	clusters, step := float64(jacobian.Clusters.Len()), in.stepCost()
-	if in.singular || tooLarge(in.set, &jacobian.Clusters) {
-		return math.Inf(1)
-	}
-	approximate, exact, reduce := in.set.Costs(&jacobian.Clusters)
-	factor := clusters * (60 + clusters*(0.4+clusters/280))
-	steps := 5.0
-	if c, ok := in.objective.proximal.(*constrained); ok {
-		// A long step moves the multipliers far, and they converge about one at a time.
-		steps *= float64(1 + c.stepping.Active())
-	}
-	return (reduce + factor + 2*exact + steps*step) / (approximate + step)
-}
-
-// polish runs Newton's method as long as the gap keeps falling. It reports whether the solve is over.
-func (in *inner) polish() bool {
-	in.at.loss = in.exact.Evaluate(in.at.beta, in.at.g)
-	if math.IsInf(in.newtonPrice(), 1) {
-		return false
+// polish runs Newton's method as long as the gap keeps falling.
+func (in *inner) polish() outcome {
+	in.evaluate()
+	cost := in.newtonCost()
+	if math.IsInf(cost, 1) {
+		return wantsFISTA
 	}
 	in.newton.start(in.objective.proximal, &in.at, 1/in.fista.inverse)
 	for idle := 0; idle < 60; idle++ {
 		before := in.gap
+		in.work, in.effort = in.work+cost, in.effort+cost/in.fistaCost()
 		if !in.newton.step(in.objective.proximal, &in.at, in.gap) {
 			in.singular = in.newton.steps < 0 // FISTA must then go all the way
 			break
 		}
 		latest := &in.at
-		if in.newton.hasSharp() && in.check(&in.newton.sharp) {
+		if in.newton.hasSharp() && in.check(&in.newton.sharp) <= in.goal {
 			latest = &in.newton.sharp
 		}
-		if spent := in.iterated(latest); in.gap <= in.goal || in.check(latest) || spent {
-			return true
+		if spent := in.iterated(latest); in.gap <= in.goal || in.check(latest) <= in.goal || spent {
+			return finished
 		}
 		if in.gap < 0.9*before {
 			idle = 0
 		}
 	}
 	in.newton.revert(&in.at)
-	return false
+	return wantsFISTA
 }

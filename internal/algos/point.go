@@ -7,6 +7,8 @@ type point struct {
 	beta, g []float64
 	loss    float64
 	misfit  misfit
+	// rough is true if, outside a working set, g holds only bounds on the gradient's magnitudes.
+	rough bool
 }
 
 // misfit describes the residual at a point, which the duality gap uses as its dual point. The zero
@@ -50,7 +52,7 @@ func isQuadratic(loss Loss) bool {
 
 func (p *point) evaluate(loss Loss) {
 	p.loss = loss.Evaluate(p.beta, p.g)
-	p.misfit = misfitOf(loss)
+	p.misfit, p.rough = misfitOf(loss), false
 }
 
 // resize gives p room for n features. Its contents become arbitrary.
@@ -60,7 +62,7 @@ func (p *point) set(q *point) {
 	p.resize(len(q.beta))
 	copy(p.beta, q.beta)
 	copy(p.g, q.g)
-	p.loss, p.misfit = q.loss, q.misfit
+	p.loss, p.misfit, p.rough = q.loss, q.misfit, q.rough
 }
 
 // extend sets p to a + s·(a − b). Its loss and g are exact if the loss is quadratic.
@@ -68,7 +70,7 @@ func (p *point) extend(a, b *point, s float64) {
 	p.resize(len(a.beta))
 	// The loss falls by ⟨Δβ, g⟩ − ‖ZΔβ‖²/2.
 	slope, curve := kernel.Dot(a.g, a.beta)-kernel.Dot(a.g, b.beta), kernel.DotDifferences(a.beta, b.beta, b.g, a.g)
-	p.loss = a.loss - s*slope + s*s*curve/2
+	p.loss, p.rough = a.loss-s*slope+s*s*curve/2, a.rough || b.rough
 	kernel.AddDifference(p.beta, a.beta, s, a.beta, b.beta)
 	kernel.AddDifference(p.g, a.g, s, a.g, b.g)
 }

@@ -21,6 +21,9 @@ type proximalNewton struct {
 // forcing is the share of the current gap to which each quadratic model is solved.
 const forcing = 0.02
 
+// finest is the least gap to which a model is solved only in the hope of sparing an evaluation.
+const finest = 1e-9
+
 func (n *proximalNewton) evaluate(p *point) {
 	p.loss = n.loss.EvaluateOn(n.inner.set.Features(), p.beta, p.g)
 	p.misfit = misfitOf(n.loss)
@@ -33,26 +36,41 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 	if o.confines {
 		o.Step(n.at.beta, n.at.beta, 0)
 	}
+	spent := false
+	watch := func(p *point) bool { spent = iterated(p); return spent }
+	modelled := start != known && !o.confines && n.evaluationsDominate()
+	if modelled {
+		// The guess has a guessed gradient too, which is good enough to find the kinks of the path.
+		n.at.set(n.inner.solveOn(o, &n.at, max(0.1*goal, finest), watch))
+	}
 	n.evaluate(&n.at)
 	if !(n.at.loss+o.Value(n.at.beta) <= n.next.loss+o.Value(n.next.beta)) {
 		n.at.set(&n.next) // the guess was a bad one
 	}
-	spent := false
-	watch := func(p *point) bool { spent = iterated(p); return spent }
 	value, gap := o.certify(&n.at)
 	n.fresh = false
-	for futile := 0; futile < 5; futile++ {
+	if modelled && gap <= goal {
+		return &n.at
+	}
+	if modelled {
+		n.waste += 0.3 * n.inner.set.PassCost() // a new Hessian might have spared the next evaluation
+	}
+	for futile := 0; futile < 5 && !spent; futile++ {
 		if n.waste > n.inner.set.RefreshCost() {
 			n.refresh()
 		}
 		// The model's gap is on a scale of its own, as it knows nothing of the misfit.
-		aim := max(forcing*min(gap, 1), 0.7*goal)
+		expected := max(forcing*min(gap, 1), 0.7*goal)
+		aim := expected
+		if n.evaluationsDominate() {
+			aim = min(aim, max(aim*forcing, 0.2*goal, finest))
+		}
 		_, modelGap := o.certify(&point{beta: n.at.beta, g: n.at.g, loss: n.at.loss})
 		n.next.set(n.inner.solveOn(o, &n.at, aim*min(ratio(modelGap, gap), 1), watch))
 		nextValue, nextGap, moved := n.search(o, value, gap)
 		if !moved && !n.fresh || nextGap > gap/2 && nextGap > goal {
 			n.waste = math.Inf(1)
-		} else if nextGap > 2*aim && !n.fresh {
+		} else if nextGap > 2*expected && !n.fresh {
 			n.waste += n.inner.work + n.inner.set.PassCost()
 		}
 		if moved {
@@ -67,6 +85,9 @@ func (n *proximalNewton) solve(o objective, known, start *point, goal float64, i
 	}
 	return &n.at
 }
+
+// evaluationsDominate reports whether an evaluation of the loss costs more than the last model took to solve.
+func (n *proximalNewton) evaluationsDominate() bool { return n.inner.set.PassCost() > 2*n.inner.work }
 
 func (n *proximalNewton) refresh() {
 	n.evaluate(&n.at)

@@ -3,6 +3,7 @@ package algos
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Refit minimises the loss with no penalty, and keeps the clusters of a fit. values[k] is the non-zero
@@ -15,13 +16,34 @@ import (
 func (s *Solver) Refit(ctx context.Context, features []int, values []float64, clusters []int, saturation, tolerance float64) (Result, error) {
 	m, n := newMonitor(ctx, Limits{Tolerance: tolerance, MaxIterations: math.MaxInt}, nil), s.newton()
 	f := n.newFace(features, values, clusters)
+	if last := n.refitted; last != nil && last.serves(f, saturation, tolerance) {
+		return last.result, ctx.Err()
+	}
 	end := n.minimize(m, f, faceOptions{saturation: saturation * n.null})
 	if end.separated && end.loss <= saturation*n.null {
 		end.excess = 0
 	}
 	m.result.Beta, m.result.Loss, m.result.Objective = f.beta, end.loss, end.loss
 	m.concludeWithoutGap(end, n.null)
+	n.refitted = nil
+	// A quadratic loss takes one step, which is no dearer than the test for a unique minimum.
+	if m.result.Stop == Converged && !isQuadratic(n.loss) && (end.separated || n.isRegular(f, 1e-8*end.rounding.Variance)) {
+		n.refitted = &refitted{f, saturation, tolerance, m.result}
+	}
 	return m.finish()
+}
+
+// refitted is a refit that is as good from any other start: its minimum is unique, or lies at infinity.
+// Neighbouring fits on a path often have the same clusters.
+type refitted struct {
+	face                  *face
+	saturation, tolerance float64
+	result                Result
+}
+
+func (r *refitted) serves(f *face, saturation, tolerance float64) bool {
+	return r.saturation == saturation && r.tolerance == tolerance && slices.Equal(r.face.features, f.features) &&
+		slices.Equal(r.face.ties(), f.ties())
 }
 
 // concludeWithoutGap records how Newton's method ended. The result's Objective must already be set.

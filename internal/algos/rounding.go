@@ -28,7 +28,7 @@ func (s *Solver) solveWithGap(m *monitor) {
 		scale := s.objective.scale(r.Objective)
 		s.correctDual(m, func(c correction) bool {
 			// The loss's part of the gap is a sum of squares, and (a + b)² ≤ 2a² + 2b².
-			_, gap := s.objective.certifyWithin(&point{s.at.beta, c.g, c.from.loss, c.from.misfit}, c.margins)
+			_, gap := s.objective.certifyWithin(&point{beta: s.at.beta, g: c.g, loss: c.from.loss, misfit: c.from.misfit}, c.margins)
 			r.Gap = min(r.Gap, 2*gap+(2*c.curve+r.Rounding)/scale)
 			return r.Gap <= tolerance
 		})
@@ -52,8 +52,8 @@ func (m *monitor) conclude(scale float64) {
 
 // allowForRounding raises the recorded gap by what rounding may hide, and returns how much.
 func (s *Solver) allowForRounding(m *monitor) (allowance float64) {
-	features, values := nonZeros(s.at.beta)
-	rounding, r := s.loss.Rounding(features, values), &m.result
+	s.support = kernel.AppendNonZeros(s.support[:0], s.at.beta)
+	rounding, r := s.loss.Rounding(s.support, kernel.Gather(s.at.beta, s.support)), &m.result
 	value, gap := s.objective.certifyWithin(&s.at, s.margins(rounding.Gradient))
 	gap = max(gap, r.Gap) + ratio(rounding.Loss, s.objective.scale(value))
 	allowance, r.Gap, r.Rounding = gap-r.Gap, gap, rounding.Loss
@@ -79,13 +79,8 @@ func (m *margins) on(v []float64) float64 { return m.share * uncertainty(v, m.si
 
 // nonZeros returns the indices and the values of the non-zeros of beta.
 func nonZeros(beta []float64) (features []int, values []float64) {
-	features, values = make([]int, 0, 64), make([]float64, 0, 64)
-	for j, x := range beta {
-		if x != 0 {
-			features, values = append(features, j), append(values, x)
-		}
-	}
-	return features, values
+	features = kernel.AppendNonZeros([]int{}, beta)
+	return features, kernel.Gather(beta, features)
 }
 
 // correction is the dual point of from.beta + move, for a move that is too small to add to

@@ -59,10 +59,9 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 		}
 		a.trial[j] = 0
 	}
-	for j, x := range a.trial {
-		if x != 0 {
-			a.add, a.trial[j] = append(a.add, j), guess.g[j]
-		}
+	a.add = kernel.AppendNonZeros(a.add, a.trial)
+	for _, j := range a.add {
+		a.trial[j] = guess.g[j]
 	}
 	if room := max(2*len(members)/3, 200); len(a.add) > room {
 		a.add, more = a.add[:0], true
@@ -77,7 +76,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	} else if round == 1 && len(a.add) > 0 && a.guessed {
 		a.margin = min(2*a.margin, mostMargin)
 	}
-	if a.rough {
+	if a.at.rough {
 		a.loss.(Sketched).ExactGradientOn(a.at.g, a.add)
 	}
 	return len(a.add), more

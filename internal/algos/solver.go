@@ -59,7 +59,10 @@ type Solver struct {
 	exact *exactNewton // made when it is first needed
 	// leastSquares is the fit with no penalty, once Morozov mode has needed it.
 	leastSquares *Result
-	scratch      []float64
+
+	// Scratch space.
+	scratch []float64
+	support []int
 }
 
 // NewSolver returns a Solver that starts at the empty model, or as near to it as the constraints allow.

@@ -22,8 +22,7 @@ const maxClusters = 4096
 
 // tooLarge reports whether the system on some clusters would take too much memory.
 func tooLarge(h hessian.Hessian, clusters *design.Clusters) bool {
-	_, _, reduce := h.Costs(clusters)
-	return clusters.Len() > maxClusters || math.IsInf(reduce, 1)
+	return clusters.Len() > maxClusters || math.IsInf(h.Costs(clusters).Reduce, 1)
 }
 
 // solve sets dst to the move d = F·c that solves (H + h″ + I/sigma)·d = b on the

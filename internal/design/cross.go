@@ -1,6 +1,8 @@
 package design
 
 import (
+	"slices"
+
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
 )
@@ -10,11 +12,14 @@ import (
 type Crosser struct {
 	z        *Scaled
 	scratch  []kernel.Grid // one for each thread
+	lists    [][][]float64 // one for each thread
 	everyRow []int32
 }
 
 // NewCrosser returns a Crosser for the columns of z.
-func NewCrosser(z *Scaled) *Crosser { return &Crosser{z: z, scratch: make([]kernel.Grid, z.Threads())} }
+func NewCrosser(z *Scaled) *Crosser {
+	return &Crosser{z: z, scratch: make([]kernel.Grid, z.Threads()), lists: make([][][]float64, z.Threads())}
+}
 
 // Products sets dst[a][i] to the product of vectors[a] with column features[i] of Z. The vectors must be
 // padded with zeros to the length that kernel.Pad gives.
@@ -23,15 +28,45 @@ func (c *Crosser) Products(dst, vectors [][]float64, features []int) {
 	threads := parallel.Worth(c.z.Threads(), (dense+sparse)*len(vectors)/4)
 	if x, ok := c.z.x.(SparseStorage); ok && 4*(dense+sparse) < c.z.Rows()*len(features) {
 		c.byTables(x, dst, vectors, features, threads)
+	} else if len(vectors) <= 4 {
+		c.byColumns(dst, vectors, features, parallel.Worth(c.z.Threads(), dense+sparse))
 	} else {
 		c.byPanels(dst, vectors, features, threads)
 	}
 }
 
+// byColumns is Products for so few vectors that a copy of the columns would not pay. It takes four columns
+// at a time, in stretches that stay in the cache for all the vectors.
+func (c *Crosser) byColumns(dst, vectors [][]float64, features []int, threads int) {
+	const stretch = 8192
+	parallel.Ranges(threads, len(features), 4, func(worker, from, to int) {
+		var columns [4][]float64
+		var centres, dots [4]float64
+		scratch := c.scratch[worker].Cut(4, min(stretch, c.z.Rows()))
+		for _, row := range dst[:len(vectors)] {
+			clear(row[from:to])
+		}
+		for lo := 0; lo < c.z.Rows(); lo += stretch {
+			hi := min(lo+stretch, c.z.Rows())
+			for q := range columns {
+				j := features[min(from+q, to-1)]
+				columns[q], centres[q] = c.z.x.Decode(scratch[q], j, lo, hi), c.z.units.Centre[j]
+			}
+			for a, vector := range vectors {
+				kernel.Dot4(&dots, &columns, &centres, vector[lo:hi])
+				for q, j := range features[from:to] {
+					dst[a][from+q] += dots[q] * c.z.units.Factor[j]
+				}
+			}
+		}
+	})
+}
+
 // byPanels is Products for dense columns. It decodes a panel of rows at a time, which stays in the cache.
 func (c *Crosser) byPanels(dst, vectors [][]float64, features []int, threads int) {
 	parallel.Ranges(threads, len(features), 24, func(worker, from, to int) {
-		lists := make([][]float64, 2*len(vectors))
+		c.lists[worker] = slices.Grow(c.lists[worker][:0], 2*len(vectors))
+		lists := c.lists[worker][:2*len(vectors)]
 		targets, left := lists[:len(vectors)], lists[len(vectors):]
 		for a := range targets {
 			targets[a] = dst[a][from:to]

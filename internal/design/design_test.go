@@ -231,7 +231,7 @@ func checkHessian(t *testing.T, rng *rand.Rand, name string, set *hessian.Workin
 	set.Apply(got, v)
 	near(t, name+" product", got, want, 1e-12)
 	set.Approximate(got, v)
-	near(t, name+" approximate product", got, want, 1e-5)
+	near(t, name+" approximate product", got, want, set.Accuracy())
 
 	var system kernel.Cholesky
 	set.Reduce(&system, &clusters)

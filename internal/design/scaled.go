@@ -60,6 +60,9 @@ func (s *Scaled) Entries() int { return s.entries }
 // Weights returns each row's share of the total weight.
 func (s *Scaled) Weights() []float64 { return s.rows.Weights() }
 
+// Ones returns a 1 for each row. The caller must not write to it.
+func (s *Scaled) Ones() []float64 { return s.rows.ones }
+
 // All returns the indices of all the columns. The caller must not write to it.
 func (s *Scaled) All() []int { return s.all }
 
@@ -99,6 +102,9 @@ func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
 
 // Column sets dst, which has an entry for each row, to column j of Z.
 func (s *Scaled) Column(dst []float64, j int) { s.decode(dst, j, 0, s.Rows(), s.rows.ones) }
+
+// RowsOf sets dst to the rows of column j of Z from lo on.
+func (s *Scaled) RowsOf(dst []float64, j, lo int) { s.decode(dst, j, lo, lo+len(dst), s.rows.ones) }
 
 // decode writes rows [lo, hi) of column j of Z to dst, with row i multiplied by factors[i]. It fills the
 // rest of dst with zeros.

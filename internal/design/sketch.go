@@ -14,12 +14,13 @@ import (
 // rounded. By Cauchy–Schwarz no sum then overflows 32 bits. Rounding moves a
 // vector by at most e = √n/2, and so a product by at most 2·e·sketchLength + e².
 type sketch struct {
-	rows     int // the number of rows, padded to a multiple of 32
-	cells    []int16
-	roots    []float64 // the square roots of the row weights
-	padded   []float64
-	residual []int16
-	dots     []int32
+	rows         int // the number of rows, padded to a multiple of 32
+	cells        []int16
+	roots        []float64 // the square roots of the row weights
+	inverseRoots []float64 // their reciprocals, and 0 for a row of weight zero
+	padded       []float64
+	residual     []int16
+	dots         []int32
 }
 
 const sketchLength = 32000
@@ -30,14 +31,22 @@ func (s *Scaled) Sketchable() bool {
 	return s.Rows() <= 8192 && s.entries >= 16384 && 2*s.entries >= s.Rows()*len(s.all)
 }
 
-func newSketch(s *Scaled) *sketch {
+// sketched returns the sketch, which it makes on the first call.
+func (s *Scaled) sketched() *sketch {
+	if s.sketch != nil {
+		return s.sketch
+	}
 	rows, count := (s.Rows()+31)&^31, (len(s.all)+3)&^3
 	k := &sketch{
 		rows: rows, cells: kernel.Aligned[int16](rows * count),
 		padded: make([]float64, rows), residual: kernel.Aligned[int16](rows), dots: make([]int32, count),
 	}
 	for _, w := range s.rows.weights {
-		k.roots = append(k.roots, math.Sqrt(w))
+		root, inverse := math.Sqrt(w), 0.0
+		if w > 0 {
+			inverse = 1 / root
+		}
+		k.roots, k.inverseRoots = append(k.roots, root), append(k.inverseRoots, inverse)
 	}
 	parallel.Ranges(parallel.Worth(s.Threads(), s.entries), len(s.all), 512, func(_, lo, hi int) {
 		column := kernel.Aligned[float64](rows)
@@ -48,21 +57,15 @@ func newSketch(s *Scaled) *sketch {
 			}
 		}
 	})
+	s.sketch = k
 	return k
 }
 
 // Bound sets g[j] to a value a little larger in magnitude than ⟨zⱼ, r⟩, and of the same sign unless that
 // product is near zero. r must be zero in the rows of weight zero.
 func (s *Scaled) Bound(g, r []float64) {
-	if s.sketch == nil {
-		s.sketch = newSketch(s)
-	}
-	k := s.sketch
-	for i, root := range k.roots {
-		if root > 0 {
-			k.padded[i] = r[i] / root
-		}
-	}
+	k := s.sketched()
+	kernel.Standardize(k.padded, r, 0, 1, k.inverseRoots)
 	length := math.Sqrt(kernel.Dot(k.padded, k.padded))
 	if length == 0 {
 		clear(g)

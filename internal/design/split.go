@@ -54,6 +54,9 @@ func (s *Split) Multiply(z *Scaled, dst [][]float64) {
 // with its class's vector in r.
 func (s *Split) Correlate(z *Scaled, dst []float64, r [][]float64) {
 	for k, c := range s.Classes {
+		if len(c.Columns) == 0 {
+			continue
+		}
 		z.Correlate(c.Values, c.Columns, r[k][:z.Rows()])
 		for i, place := range c.Places {
 			dst[place] = c.Values[i]

@@ -9,14 +9,6 @@ import (
 	"owlreg/internal/parallel"
 )
 
-// OfPredictors is the Hessian M of a loss with respect to its linear predictors. The Hessian with respect
-// to the coefficients is then ZᵀMZ.
-type OfPredictors interface {
-	// Apply sets dst = M·src, and may overwrite src. Both hold one vector of rows for each class. Several
-	// goroutines may call it at once.
-	Apply(dst, src [][]float64)
-}
-
 // columnBlock computes a working set's Hessian from the columns of Z. It either supplies the rows of a
 // Gram matrix, or acts as the Hessian itself, by multiplying by Z, M and Zᵀ in turn.
 type columnBlock struct {
@@ -27,26 +19,41 @@ type columnBlock struct {
 	split         design.Split // the features, sorted by class
 	dense, sparse int          // the values stored in the features' dense and sparse columns
 
+	coarse []design.Coarse // for each class, or empty until it is needed
+	byRows rowSystem
+
 	// Scratch space.
 	plain, weighed, cells kernel.Grid
+	products              ClassProducts
 	vectors, targets      [][]float64
 }
 
-func (b *columnBlock) entriesOf(features []int) (dense, sparse int) {
-	b.split.Set(features)
-	for _, class := range b.split.Classes {
-		d, s := b.z.Storage().EntriesOf(class.Columns)
-		dense, sparse = dense+d, sparse+s
-	}
-	return dense, sparse
+func newColumnBlock(z *design.Scaled, classes int, curvature OfPredictors) *columnBlock {
+	return &columnBlock{z: z, crosser: design.NewCrosser(z), curvature: curvature, split: design.NewSplit(len(z.All()), classes)}
 }
 
-// suitsGram reports whether to keep a Gram matrix of some features. That pays while a product with it is
-// not much slower than one with the columns, and it is small beside the data.
-func (b *columnBlock) suitsGram(features []int) bool {
-	dense, sparse := b.entriesOf(features)
-	cells := len(features) * len(features)
-	return cells <= max(12*dense+200*sparse, 256*256) && cells <= max(b.z.Entries()/5, 2048*2048)
+// on makes b the Hessian of some features.
+func (b *columnBlock) on(features []int) {
+	b.features, b.dense, b.sparse, b.coarse = features, 0, 0, b.coarse[:0]
+	b.split.Set(features)
+	for _, class := range b.split.Classes {
+		dense, sparse := b.z.Storage().EntriesOf(class.Columns)
+		b.dense, b.sparse = b.dense+dense, b.sparse+sparse
+	}
+}
+
+// fitsGram reports whether a Gram matrix of the features would be small beside the data.
+func (b *columnBlock) fitsGram() bool {
+	return len(b.features)*len(b.features) <= max(b.z.Entries()/5, 2048*2048)
+}
+
+// gramCost estimates the work of the features' whole Gram matrix, in the units of Costs.
+func (b *columnBlock) gramCost() float64 {
+	size, weighing := float64(len(b.features)), b.stackLength()
+	if _, ok := b.byPanels(); ok {
+		weighing = b.z.Rows()
+	}
+	return size * (0.012*float64(b.dense) + 0.05*float64(b.sparse) + float64(weighing) + size)
 }
 
 // byClass appends to dst the vectors of a stack, without their padding, which it zeroes. A stack is one
@@ -63,8 +70,11 @@ func (b *columnBlock) stackLength() int { return len(b.split.Classes) * kernel.P
 
 // cross fills rows of the Gram matrix, as WorkingSet.cross describes.
 func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
+	if softmax, ok := b.byPanels(); ok {
+		b.crossByPanels(softmax, rows, first)
+		return
+	}
 	p, length := len(b.z.All()), b.stackLength()
-	b.split.Set(features)
 	// The new members are taken a few at a time, which bounds the memory, and leaves
 	// out most of what lies above the diagonal.
 	batch := min(max(1<<19/length&^15, 16), batchSize)
@@ -103,14 +113,15 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	}
 }
 
-// on makes b the Hessian of some features.
-func (b *columnBlock) on(features []int) Hessian {
-	b.features = features
-	b.dense, b.sparse = b.entriesOf(features)
-	return b
+func (b *columnBlock) Apply(dst, v []float64) {
+	b.distribute(v)
+	b.split.Multiply(b.z, b.vectors)
+	b.curvature.Apply(b.targets, b.vectors)
+	b.split.Correlate(b.z, dst, b.targets)
 }
 
-func (b *columnBlock) Apply(dst, v []float64) {
+// distribute makes v the classes' Values, and readies two vectors of rows for each class.
+func (b *columnBlock) distribute(v []float64) {
 	for _, class := range b.split.Classes {
 		for i, place := range class.Places {
 			class.Values[i] = v[place]
@@ -118,12 +129,56 @@ func (b *columnBlock) Apply(dst, v []float64) {
 	}
 	stacks := b.plain.Cut(2, b.stackLength())
 	b.vectors, b.targets = b.byClass(b.vectors[:0], stacks[0]), b.byClass(b.targets[:0], stacks[1])
-	b.split.Multiply(b.z, b.vectors)
-	b.curvature.Apply(b.targets, b.vectors)
-	b.split.Correlate(b.z, dst, b.targets)
 }
 
-func (b *columnBlock) Approximate(dst, v []float64) { b.Apply(dst, v) }
+// isCoarse reports whether Approximate reads the 16-bit copy of the columns.
+func (b *columnBlock) isCoarse() bool {
+	return b.z.Sketchable() && 8*(b.dense+b.sparse) >= b.z.Rows()*len(b.features)
+}
+
+func (b *columnBlock) Accuracy() float64 {
+	if b.isCoarse() {
+		return 1e-3
+	}
+	return 1e-10
+}
+
+// coarseColumns returns the 16-bit copy of each class's columns.
+func (b *columnBlock) coarseColumns() []design.Coarse {
+	if classes := len(b.split.Classes); len(b.coarse) == 0 {
+		b.coarse = slices.Grow(b.coarse, classes)[:classes]
+		for k, class := range b.split.Classes {
+			b.coarse[k].Set(b.z, class.Columns)
+		}
+	}
+	return b.coarse
+}
+
+func (b *columnBlock) Approximate(dst, v []float64) {
+	if !b.isCoarse() {
+		b.Apply(dst, v)
+		return
+	}
+	b.distribute(v)
+	coarse := b.coarseColumns()
+	// Each thread takes a fixed share of the classes, whose columns then tend to stay in its core's cache.
+	threads := parallel.Worth(b.z.Threads(), len(v)*b.z.Rows()/3)
+	eachClass := func(task func(k int)) {
+		parallel.Ranges(threads, len(coarse), (len(coarse)+threads-1)/threads, func(_, lo, hi int) {
+			for k := lo; k < hi; k++ {
+				task(k)
+			}
+		})
+	}
+	eachClass(func(k int) { coarse[k].Multiply(b.vectors[k], b.split.Classes[k].Values) })
+	b.curvature.Apply(b.targets, b.vectors)
+	eachClass(func(k int) { coarse[k].Correlate(b.split.Classes[k].Values, b.targets[k]) })
+	for _, class := range b.split.Classes {
+		for i, place := range class.Places {
+			dst[place] = class.Values[i]
+		}
+	}
+}
 
 func (b *columnBlock) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	c.Reset(q.Len())
@@ -150,11 +205,16 @@ func (b *columnBlock) Reduce(c *kernel.Cholesky, q *design.Clusters) {
 	}
 }
 
-func (b *columnBlock) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
-	clusters, rows := float64(q.Len()), float64(b.stackLength())
-	exact = 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*float64(len(b.features)) + rows
+func (b *columnBlock) Costs(q *design.Clusters) Costs {
+	clusters, rows, size := float64(q.Len()), float64(b.stackLength()), float64(len(b.features))
+	exact := 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*size + rows
+	costs := Costs{Apply: exact, Approximate: exact, Reduce: exact/2 + clusters*rows + clusters*clusters*(0.014*rows+1)}
 	if clusters*rows > max(float64(b.z.Entries())/4, 1<<22) {
-		return exact, exact, math.Inf(1) // Z·Q would take too much memory
+		costs.Reduce = math.Inf(1) // Z·Q would take too much memory
 	}
-	return exact, exact, exact/2 + clusters*rows + clusters*clusters*(0.014*rows+1)
+	if b.isCoarse() {
+		costs.Approximate = size*(0.025*float64(b.z.Rows())+3) + 1.5*rows + 300*float64(len(b.split.Classes))
+	}
+	costs.Factor, costs.Solve = b.factorCost(), costs.Approximate+solveCost(b.z.Rows())
+	return costs
 }

@@ -1,6 +1,9 @@
 package hessian
 
 import (
+	"math"
+	"slices"
+
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
@@ -18,6 +21,8 @@ type gramBlock struct {
 
 	// square is both triangles of the matrix, or nil. Reduce is quicker with it, and builds it on demand.
 	square [][]float64
+
+	shifted shifted
 
 	// Scratch space.
 	sum   []float64
@@ -77,6 +82,8 @@ func (g *gramBlock) update(moved []int, first int) {
 }
 
 func (g *gramBlock) Approximate(dst, v []float64) { g.single.Multiply(dst, v, g.unit, g.threads) }
+
+func (*gramBlock) Accuracy() float64 { return 1e-5 }
 
 func (g *gramBlock) Apply(dst, v []float64) {
 	if g.square != nil {
@@ -160,7 +167,35 @@ func (g *gramBlock) reduceTriangle(c *kernel.Cholesky, q *design.Clusters) {
 	}
 }
 
-func (g *gramBlock) Costs(q *design.Clusters) (approximate, exact, reduce float64) {
-	cells := float64(g.size * g.size)
-	return 0.016 * cells, 0.1 * cells, 0.1*cells + 0.5*float64(q.Len()*len(q.Members))
+// Factor takes the members last to first, which turns the lower triangle's rows into the upper one's.
+func (g *gramBlock) Factor(shift float64) bool {
+	g.shifted.Reset(g.size)
+	for i, row := range g.rows[:g.size] {
+		reversed := g.shifted.Row(g.size - 1 - i)
+		for j, x := range row[:len(reversed)] {
+			reversed[len(reversed)-1-j] = x
+		}
+		reversed[0] += shift
+	}
+	return g.shifted.factor()
+}
+
+func (g *gramBlock) Solve(v []float64) {
+	slices.Reverse(v)
+	g.shifted.single.Solve(v)
+	slices.Reverse(v)
+}
+
+func (g *gramBlock) Costs(q *design.Clusters) Costs { return gramCosts(g.size, q) }
+
+func gramCosts(size int, q *design.Clusters) Costs {
+	cells := float64(size * size)
+	costs := Costs{
+		Apply: 0.1 * cells, Approximate: 0.016 * cells, Reduce: 0.1*cells + 0.5*float64(q.Len()*len(q.Members)),
+		Factor: FactorCost(size), Solve: solveCost(size),
+	}
+	if size > mostFactored {
+		costs.Factor = math.Inf(1)
+	}
+	return costs
 }

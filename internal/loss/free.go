@@ -98,7 +98,7 @@ func (m *Profile) minimizeFree() bool {
 			m.runaway = true
 		}
 		hidden := small && (gain <= negligibleGain*m.scale || gain > lastGain/2)
-		length, last := 1.0, hidden || solved && delta < 1e-7
+		length, last := 1.0, hidden || solved && delta < 1e-5
 		switch {
 		case m.family.Quadratic:
 			last = iteration > 0 // the second step removes the rounding error of the first
@@ -143,7 +143,7 @@ func (m *Profile) newtonStep(damping float64) (gain float64, ok bool) {
 	move := m.spare[0]
 	ok = m.family.Quadratic || m.hessian.prepare(move, m.spare[1], damping)
 	copy(m.step, m.gradient)
-	m.hessian.factor.Solve(m.step)
+	m.hessian.system.solve(m.step)
 	for _, vector := range move {
 		clear(vector)
 	}
@@ -190,7 +190,7 @@ func (m *Profile) search(move [][]float64, delta, gain float64) float64 {
 // the change in the difference between two.
 func (m *Profile) largestMove(move [][]float64) (largest float64) {
 	for _, vector := range move {
-		if len(m.basis.columns) == 1 && m.intercept {
+		if m.basis.size() == 1 && m.intercept {
 			largest = max(largest, math.Abs(vector[0])) // all rows move alike
 			continue
 		}
@@ -211,8 +211,9 @@ func (m *Profile) shiftIntercept() {
 		return
 	}
 	if shift := family.interceptShift(&m.Rows); shift != 0 {
-		m.free[0] += shift
-		kernel.Axpy(m.eta[0], shift, m.basis.columns[0])
+		ones := m.basis.ones()
+		kernel.Axpy(m.free, shift, ones)
+		m.basis.add(m.eta[0], shift, ones)
 		m.family.Differentiate(&m.Rows)
 	}
 }

@@ -3,36 +3,42 @@ package loss
 import (
 	"slices"
 
+	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 )
 
 // rowHessian is the Hessian D of the loss in the linear predictors, less what the free
-// columns F absorb: D − DF(FᵀDF)⁻¹FᵀD.
+// columns F absorb: D − DF(FᵀDF)⁻¹FᵀD. Free parameter k·basis.size() + a is column a in class k.
 type rowHessian struct {
 	family *Family
 	rows   *Rows
-	basis  [][]float64 // F
-	factor kernel.Cholesky
+	basis  *basis      // F
+	system *freeSystem // FᵀDF
+
+	described hessian.RowCurvature   // of a frozen copy, made when first asked for
+	products  *hessian.ClassProducts // scratch space, which frozen copies share
+}
+
+var _ hessian.Profiled = (*rowHessian)(nil)
+
+func newRowHessian(family *Family, rows *Rows, b *basis, classes int) *rowHessian {
+	return &rowHessian{family: family, rows: rows, basis: b, system: newFreeSystem(classes, b), products: new(hessian.ClassProducts)}
 }
 
 // weigh sets dst = D·src.
 func (h *rowHessian) weigh(dst, src [][]float64) { h.family.Curve(dst, h.rows, src) }
 
-// correlate sets dst = Fᵀv. Free parameter k·len(basis) + a is column a in class k.
+// correlate sets dst = Fᵀv.
 func (h *rowHessian) correlate(dst []float64, v [][]float64) {
 	for k, vector := range v {
-		for a, column := range h.basis {
-			dst[k*len(h.basis)+a] = kernel.Dot(column, vector)
-		}
+		h.basis.correlate(dst[k*h.basis.size():], vector)
 	}
 }
 
 // add adds scale·F·free to v.
 func (h *rowHessian) add(v [][]float64, scale float64, free []float64) {
 	for k, vector := range v {
-		for a, column := range h.basis {
-			kernel.Axpy(vector, scale*free[k*len(h.basis)+a], column)
-		}
+		h.basis.add(vector, scale, free[k*h.basis.size():])
 	}
 }
 
@@ -40,65 +46,141 @@ func (h *rowHessian) add(v [][]float64, scale float64, free []float64) {
 // vectors for each class. It reports false if the matrix has overflowed, and then leaves
 // the factor of the identity.
 func (h *rowHessian) prepare(src, dst [][]float64, damping float64) bool {
-	u, size := len(h.basis), len(h.basis)*len(src)
-	matrix := make([]float64, size*size)
-	for f := range size {
-		for _, vector := range src {
-			clear(vector)
-		}
-		copy(src[f/u], h.basis[f%u])
-		h.weigh(dst, src)
-		h.correlate(matrix[f*size:], dst)
+	switch {
+	case h.family.Quadratic: // the basis is orthonormal
+		h.system.setIdentity()
+		return true
+	case len(src) > 1 && h.system.levels == 0:
+		h.fillByProducts(src, dst)
+	default:
+		h.fillByColumns(src, dst)
 	}
-	// Adding one number to every class's predictor changes nothing. A term that
-	// resists just that makes the matrix regular, and leaves the steps as they are.
-	for a := 0; a < u && h.family.PerClass && len(src) > 1; a++ {
-		pin := 0.0
-		for f := a; f < size; f += u {
-			pin += matrix[f*size+f] / float64(len(src)*len(src))
-		}
-		for f := a; f < size; f += u {
-			for g := a; g < size; g += u {
-				matrix[f*size+g] += pin
-			}
-		}
+	if len(src) > 1 {
+		h.system.pin()
 	}
-	for ridge := 1e-15; ridge < 1e3; ridge *= 1000 {
-		h.factor.Reset(size)
-		for f := range size {
-			row := h.factor.Row(f)
-			copy(row, matrix[f*size+f:])
-			row[0] += ridge*row[0] + damping + 1e-200
-		}
-		if h.factor.Factor() {
+	for share := 1e-15; share < 1e3; share *= 1000 {
+		if h.system.factor(share, damping) {
 			return true
 		}
 	}
-	h.factor.Reset(size)
-	for f := range size {
-		clear(h.factor.Row(f))
-		h.factor.Row(f)[0] = 1
-	}
-	h.factor.Factor()
+	h.system.setIdentity()
 	return false
 }
+
+// fillByColumns sets FᵀDF from the products of D with each dense column in each class, and with the sum
+// of the levels' columns, which share no rows.
+func (h *rowHessian) fillByColumns(src, dst [][]float64) {
+	s, each := h.system, h.basis.size()
+	products := make([]float64, s.classes*each)
+	multiply := func(class int, column []float64) {
+		alone := slices.Clone(src)
+		alone[class] = column
+		h.weigh(dst, alone)
+		h.correlate(products, dst)
+	}
+	for k := 0; k < s.classes && s.classes > 1; k++ {
+		clear(src[k])
+	}
+	for k := range s.classes {
+		for a, column := range h.basis.dense {
+			multiply(k, column)
+			for j := range s.classes {
+				copy(s.among[k*s.dense+a][j*s.dense:], products[j*each+s.levels:][:s.dense])
+				for level, coupling := range s.coupling {
+					coupling[j][k*s.dense+a] = products[j*each+level]
+				}
+			}
+		}
+		if s.levels == 0 {
+			continue
+		}
+		clear(src[k])
+		h.basis.levels.add(src[k], 1, slices.Repeat([]float64{1}, s.levels))
+		multiply(k, src[k])
+		clear(src[k])
+		for level, block := range s.within {
+			for j := range s.classes {
+				block[k*s.classes+j] = products[j*each+level]
+			}
+		}
+	}
+}
+
+// fillByProducts sets FᵀDF for several classes and no levels.
+func (h *rowHessian) fillByProducts(diagonal, shared [][]float64) {
+	d, each := hessian.RowCurvature{Diagonal: diagonal, Shared: shared}, h.basis.size()
+	h.describe(d)
+	x := hessian.Columns{Read: func(dst []float64, f, lo int) { h.basis.column(dst, f%each, lo) }}
+	for f := range h.system.among {
+		x.Classes = append(x.Classes, f/each)
+	}
+	h.products.Fill(h.system.among, d, x, 0, h.rows.threads)
+}
+
+// describe fills in the vectors of D for several classes.
+func (h *rowHessian) describe(d hessian.RowCurvature) {
+	r := h.rows
+	r.each(func(lo, hi int) {
+		// 1 − μ is summed from the classes before and after, which keeps its digits where μ rounds to 1.
+		var space [block]float64
+		others := space[:hi-lo]
+		for k, probability := range r.variance {
+			copy(d.Diagonal[k][lo:], others)
+			kernel.Axpy(others, 1, probability[lo:hi])
+		}
+		clear(others)
+		for k, probability := range slices.Backward(r.variance) {
+			diagonal := d.Diagonal[k][lo:hi]
+			kernel.Axpy(diagonal, 1, others)
+			kernel.Weigh(diagonal, diagonal, r.weights[lo:hi], probability[lo:hi])
+			kernel.Axpy(others, 1, probability[lo:hi])
+			kernel.Standardize(d.Shared[k][lo:], probability[lo:hi], 0, 1, r.roots[lo:])
+		}
+	})
+}
+
+// RowCurvature implements hessian.Profiled.
+func (h *rowHessian) RowCurvature() hessian.RowCurvature {
+	r, classes := h.rows, h.system.classes
+	if h.described.Diagonal != nil {
+		return h.described
+	}
+	h.described.Diagonal = vectors(classes, len(r.weights))
+	if classes == 1 {
+		h.weigh(h.described.Diagonal, [][]float64{slices.Repeat([]float64{1}, len(r.weights))})
+	} else {
+		h.described.Shared = vectors(classes, len(r.weights))
+		h.describe(h.described)
+	}
+	return h.described
+}
+
+// FreeColumns implements hessian.Profiled.
+func (h *rowHessian) FreeColumns() int { return h.basis.size() }
+
+// FreeColumn implements hessian.Profiled.
+func (h *rowHessian) FreeColumn(dst []float64, a, lo int) { h.basis.column(dst, a, lo) }
+
+// SolveFree implements hessian.Profiled.
+func (h *rowHessian) SolveFree(v []float64) { h.system.solve(v) }
 
 // Apply sets dst to the Hessian times src. It takes from src what the free columns absorb.
 func (h *rowHessian) Apply(dst, src [][]float64) {
 	h.weigh(dst, src)
-	if len(h.basis) == 0 {
+	if h.basis.size() == 0 {
 		return
 	}
-	free := make([]float64, len(h.basis)*len(src))
+	free := make([]float64, h.basis.size()*len(src))
 	h.correlate(free, dst)
-	h.factor.Solve(free)
+	h.system.solve(free)
 	h.add(src, -1, free)
 	h.weigh(dst, src)
 }
 
 // frozen returns a copy that later evaluations do not change.
 func (h *rowHessian) frozen(src, dst [][]float64) *rowHessian {
-	out := &rowHessian{family: h.family, rows: &Rows{weights: h.rows.weights}, basis: h.basis}
+	out := newRowHessian(h.family, &Rows{weights: h.rows.weights, roots: h.rows.roots, threads: h.rows.threads}, h.basis, len(src))
+	out.products = h.products
 	if !h.family.Quadratic {
 		for _, variance := range h.rows.variance {
 			out.rows.variance = append(out.rows.variance, slices.Clone(variance))

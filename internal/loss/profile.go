@@ -2,6 +2,7 @@ package loss
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"owlreg/internal/design"
@@ -47,14 +48,17 @@ type Profile struct {
 	noise       design.Noise   // made when it is first asked for
 
 	basis   basis
-	width   int        // 1 + the unpenalised columns
-	free    []float64  // in the basis
-	hessian rowHessian // at the current point
+	width   int         // 1 + the unpenalised columns
+	free    []float64   // in the basis
+	hessian *rowHessian // at the current point
 
 	beta          []float64 // the current point
 	support       []int
 	loss, pearson float64
 	converged     bool
+
+	// slopes has the entries of the negative gradient that have been computed at the current point.
+	slopes partial
 
 	passes    int         // how many times EvaluateBounded has gone over all of Z
 	estimated [][]float64 // the residual of the last rough EvaluateBounded
@@ -79,17 +83,23 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 	for f := p; f < len(m.beta); f++ {
 		m.all = append(m.all, f) // z.All is full, so the first of these copies it
 	}
+	if classes > 1 {
+		for _, w := range m.weights {
+			m.roots = append(m.roots, math.Sqrt(w))
+		}
+	}
 	if err := m.centre(); err != nil {
 		return nil, err
 	}
-	// Centring has already minimised out a least-squares intercept.
-	m.intercept = m.intercept && !family.Quadratic
-	m.basis, m.width = newBasis(m.weights, m.intercept, data.Unpenalized)
-	free := vectors(4, classes*len(m.basis.columns))
+	// Centring has already minimised out a least-squares intercept, but the levels' columns are not centred.
+	category := findLevels(m.weights, m.intercept, data.Unpenalized)
+	m.intercept = m.intercept && (!family.Quadratic || category.columns != nil)
+	m.basis, m.width = newBasis(m.weights, m.intercept, category, data.Unpenalized)
+	free := vectors(4, classes*m.basis.size())
 	m.free, m.gradient, m.step, m.start = free[0], free[1], free[2], free[3]
-	m.hessian = rowHessian{family: family, rows: &m.Rows, basis: m.basis.columns}
+	m.hessian = newRowHessian(family, &m.Rows, &m.basis, classes)
 	if family.Quadratic {
-		m.hessian.prepare(m.spare[0], m.spare[1], 0) // the basis is orthonormal, so this is the identity
+		m.hessian.prepare(m.spare[0], m.spare[1], 0)
 	}
 	m.scale = 1
 	if family.Response == Count {
@@ -145,7 +155,7 @@ func (m *Profile) centre() (err error) {
 
 // Redundant lists the unpenalised columns that add nothing to those before them.
 // Their coefficients are zero.
-func (m *Profile) Redundant() []int { return m.basis.redundant }
+func (m *Profile) Redundant() []int { return m.basis.redundant() }
 
 // Features is the length of β.
 func (m *Profile) Features() int { return len(m.beta) }
@@ -175,6 +185,7 @@ func (m *Profile) moveTo(features []int, values []float64) {
 }
 
 func (m *Profile) evaluate() {
+	m.slopes.forget()
 	if m.certain {
 		m.converged = true
 		return
@@ -201,6 +212,10 @@ func (m *Profile) evaluate() {
 // Evaluate returns the loss at beta, and sets g to the negative gradient.
 func (m *Profile) Evaluate(beta, g []float64) float64 {
 	m.moveTo(m.all, beta)
+	if m.slopes.count() > len(beta)/16 {
+		m.gradientOn(g, m.all)
+		return m.loss
+	}
 	for k, residual := range m.residual {
 		m.z.Correlate(g[k*len(m.z.All()):], m.z.All(), residual)
 	}
@@ -210,9 +225,23 @@ func (m *Profile) Evaluate(beta, g []float64) float64 {
 // EvaluateOn is Evaluate for vectors that have only the listed features' entries.
 func (m *Profile) EvaluateOn(features []int, beta, g []float64) float64 {
 	m.moveTo(features, beta)
-	m.split.Set(features)
-	m.split.Correlate(m.z, g, m.residual)
+	m.gradientOn(g, features)
 	return m.loss
+}
+
+// gradientOn sets g[k] to the entry of the negative gradient for features[k], at the current point. It
+// computes none twice.
+func (m *Profile) gradientOn(g []float64, features []int) {
+	m.split.Reset()
+	for _, f := range features {
+		if m.slopes.include(f, len(m.beta)) {
+			m.split.Add(f, f, 0)
+		}
+	}
+	m.split.Correlate(m.z, m.slopes.values, m.residual)
+	for k, f := range features {
+		g[k] = m.slopes.values[f]
+	}
 }
 
 // EvaluateBounded is Evaluate for a beta that is zero outside the listed features. If it
@@ -236,7 +265,10 @@ func (m *Profile) EvaluateBounded(beta, g []float64, features []int) (loss float
 		copy(m.estimated[k], residual)
 		m.z.Bound(g[k*p:][:p], residual)
 	}
-	m.ExactGradientOn(g, features)
+	m.gradientOn(m.values, features)
+	for k, f := range features {
+		g[f] = m.values[k]
+	}
 	return m.loss, true
 }
 
@@ -263,12 +295,10 @@ func (m *Profile) PredictorHessian() hessian.OfPredictors {
 // each class, the intercept that goes with Z, and the scaled unpenalised columns'.
 func (m *Profile) Free(features []int, beta []float64) []float64 {
 	m.moveTo(features, beta)
-	out, u := make([]float64, len(m.eta)*m.width), len(m.basis.columns)
+	out := make([]float64, len(m.eta)*m.width)
 	for k := range m.eta {
 		out[k*m.width] = m.level
-		for a, recipe := range m.basis.recipes {
-			kernel.Axpy(out[k*m.width:], m.free[k*u+a], recipe)
-		}
+		m.basis.express(out[k*m.width:], m.free[k*m.basis.size():])
 	}
 	return out
 }

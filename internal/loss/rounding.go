@@ -44,11 +44,7 @@ func (m *Profile) Rounding(features []int, beta []float64) design.Rounding {
 	// residuals, whose sum is leverage.
 	var squares, leverage, variance float64
 	for k, residual := range m.residual {
-		for i, r := range residual {
-			if r != 0 {
-				squares += r * r / m.weights[i]
-			}
-		}
+		squares += kernel.Pearson(residual, m.weights, m.z.Ones())
 		leverage += kernel.Dot(residual, residual)
 		variance += kernel.Dot(m.weights, m.variance[k])
 	}
@@ -114,9 +110,7 @@ func (m *Profile) LossAt(free []float64, features []int, beta []float64) float64
 		if m.family.Quadratic {
 			intercept -= m.level // as the response was centred
 		}
-		for i := range vector {
-			vector[i] += intercept
-		}
+		kernel.Axpy(vector, intercept, m.z.Ones())
 	}
 	value := m.family.Value(&m.Rows, eta)
 	if family, ok := m.family.Likelihood.(exponential); ok {

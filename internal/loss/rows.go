@@ -11,6 +11,7 @@ import (
 type Rows struct {
 	y       []float64
 	weights []float64 // they sum to one
+	roots   []float64 // of the weights, if there are several classes
 	threads int
 
 	eta      [][]float64
@@ -36,7 +37,7 @@ const block = 1024
 
 // each does a task on every block of rows, on several threads if that pays.
 func (r *Rows) each(task func(lo, hi int)) {
-	parallel.Ranges(parallel.Worth(r.threads, 8*len(r.y)*len(r.eta)), len(r.y), block, func(_, lo, hi int) { task(lo, hi) })
+	parallel.Ranges(parallel.Worth(r.threads, 8*len(r.weights)*len(r.variance)), len(r.weights), block, func(_, lo, hi int) { task(lo, hi) })
 }
 
 // sum adds up the results of a task on every block, in an order that does not depend on threads.

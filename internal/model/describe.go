@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"owlreg/internal/kernel"
 )
 
 // solution holds the non-zero entries of a solver's coefficients β, with their clusters.
@@ -21,12 +23,8 @@ const sameMagnitude = 1e-10
 // solution finds the non-zeros of a solver's β. Only under an orbit do those of constant
 // columns count.
 func (f *Fitter) solution(beta []float64) solution {
-	var s solution
-	for feature, b := range beta {
-		if b != 0 && f.factor(feature) != 0 {
-			s.support, s.values = append(s.support, feature), append(s.values, b)
-		}
-	}
+	f.support = slices.DeleteFunc(kernel.AppendNonZeros(f.support[:0], beta), func(feature int) bool { return f.factor(feature) == 0 })
+	s := solution{support: slices.Clone(f.support), values: kernel.Gather(beta, f.support)}
 	f.number(&s)
 	return s
 }

@@ -1,0 +1,41 @@
+package design
+
+import "owlreg/internal/kernel"
+
+// Coarse is some columns of a Sketchable Z to about four digits, read from its 16-bit sketch. Its rows of
+// weight zero are zero. It belongs to one goroutine, and its zero value is ready for Set.
+type Coarse struct {
+	z       *Scaled
+	columns kernel.Shorts
+}
+
+// Set picks the columns.
+func (c *Coarse) Set(z *Scaled, columns []int) {
+	k := z.sketched()
+	c.z = z
+	c.columns.Reset(k.cells, k.rows)
+	for _, j := range columns {
+		c.columns.Add(j, z.units.Lengths[j]/sketchLength)
+	}
+}
+
+// Multiply sets dst to the sum of the columns, each times its coefficient.
+func (c *Coarse) Multiply(dst, coefficients []float64) {
+	c.columns.Multiply(dst, coefficients, c.z.Threads())
+	kernel.Standardize(dst, dst, 0, 1, c.z.sketch.inverseRoots)
+}
+
+// Correlate sets dst to the products of the columns with r, which it overwrites.
+func (c *Coarse) Correlate(dst, r []float64) {
+	kernel.Standardize(r, r, 0, 1, c.z.sketch.inverseRoots)
+	c.columns.Correlate(dst, r, c.z.Threads())
+}
+
+// CoarseColumn sets dst, which has an entry for each row, to column j as a Coarse has it.
+func (s *Scaled) CoarseColumn(dst []float64, j int) {
+	k := s.sketched()
+	for i, x := range k.cells[j*k.rows:][:len(dst)] {
+		dst[i] = float64(x)
+	}
+	kernel.Standardize(dst, dst, 0, s.units.Lengths[j]/sketchLength, k.inverseRoots)
+}
