@@ -78,8 +78,13 @@ func (f *Fitter) describe(fit *Fit, s solution) (printed, error) {
 // constraint, and have an objective that is within the tolerance of the solver's bound.
 func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	have, err := f.describe(fit, f.solution(result.Beta))
-	if err == nil && missed(fit.Linear, f.settings.Constraints, 1e-9) != "" {
-		have, err = f.describe(fit, f.solution(f.solver.Repair(result.Beta)))
+	if err == nil && missed(fit.Linear, f.settings.Constraints, 1e-12) != "" {
+		// A slight miss is not worth a new term or a broken tie.
+		repaired := f.solution(f.solver.Repair(result.Beta))
+		alike := len(repaired.support) <= len(fit.solution.support) && repaired.count <= fit.solution.count
+		if alike || missed(fit.Linear, f.settings.Constraints, 1e-9) != "" {
+			have, err = f.describe(fit, repaired)
+		}
 	}
 	if err != nil && f.settings.Constraints.Given() && result.Stop != algos.Converged && !fit.Loss.Quadratic {
 		return errOverflowAtStart
