@@ -33,33 +33,24 @@ type fit struct {
 // row is all that is measured on one workload.
 type row struct {
 	workload
-	path, tight, single, ivanov, kSupport, cv timing
-	// These are measured only on the workloads that have a target.
-	morozov, nonNegative, zeroSum timing
+	path, oneThread timing
+	// These are measured only on the workloads that have variants.
+	tight, single, ivanov, kSupport, cv, morozov, nonNegative, zeroSum timing
 	// glmnet and fread are seconds, or 0 without R.
 	glmnet, fread float64
 }
 
 func (b *bench) measure(w workload, file string) (r row, err error) {
 	r.workload = w
-	common := []string{file, "--loss", w.loss(), "--format", "json", "--quiet"}
-	if w.response != "" {
-		common = append(common, "-y", w.response)
+	common := []string{file, "--loss", string(w.loss), "--format", "json", "--quiet"}
+	if strings.HasSuffix(file, ".csv") {
+		common = append(common, "-y", cmp.Or(w.response, "y"))
 	}
 	grid := slices.Concat(common, []string{"--steps", "100", "--min-ratio", w.minRatio})
 	// The commands take turns, so that a machine whose speed drifts slows them alike.
 	for range b.runs {
-		if err := r.path.run(b.binary, "path", grid); err != nil {
-			return r, err
-		}
-		err = cmp.Or(
-			r.tight.run(b.binary, "path", grid, "--tol", "1e-10"),
-			r.single.run(b.binary, "fit", common, "--alpha", strconv.FormatFloat(r.path.last.Alpha, 'g', -1, 64)),
-			r.ivanov.run(b.binary, "path", grid, "--mode", "ivanov"),
-			r.kSupport.run(b.binary, "path", grid, "--penalty", "k-support", "--k", "20"),
-			r.cv.run(b.binary, "cv", grid),
-		)
-		if err == nil && w.target != 0 {
+		err = cmp.Or(r.path.run(b.binary, "path", grid), r.oneThread.run(b.binary, "path", grid, "--threads", "1"))
+		if err == nil && w.variants && b.variants {
 			err = b.measureVariants(&r, common, grid)
 		}
 		if err != nil {
@@ -73,11 +64,16 @@ func (b *bench) measure(w workload, file string) (r row, err error) {
 func (b *bench) measureVariants(r *row, common, grid []string) error {
 	rule := filepath.Join(b.scratch, "zero-sum.txt")
 	err := cmp.Or(
-		os.WriteFile(rule, []byte("sum(*) = 0\n"), 0o600),
+		r.tight.run(b.binary, "path", grid, "--tol", "1e-10"),
+		r.single.run(b.binary, "fit", common, "--alpha", strconv.FormatFloat(r.path.last.Alpha, 'g', -1, 64)),
+		r.ivanov.run(b.binary, "path", grid, "--mode", "ivanov"),
+		r.kSupport.run(b.binary, "path", grid, "--penalty", "k-support", "--k", "20"),
+		r.cv.run(b.binary, "cv", grid),
 		r.nonNegative.run(b.binary, "path", grid, "--lower", "0"),
+		os.WriteFile(rule, []byte("sum(*) = 0\n"), 0o600),
 		r.zeroSum.run(b.binary, "path", grid, "--constraints", rule),
 	)
-	if err != nil || r.path.last.RMSE == 0 { // the loss is not squared
+	if err != nil || r.loss != squared {
 		return err
 	}
 	return r.morozov.run(b.binary, "fit", common, "--max-rmse", strconv.FormatFloat(r.path.last.RMSE, 'g', -1, 64))
@@ -149,7 +145,7 @@ var peersScript string
 
 // peers times glmnet's lasso path and data.table's reader, where R has them.
 func (b *bench) peers(w workload, file string) (glmnet, fread float64) {
-	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), w.loss())
+	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), string(w.loss))
 	command.Stdin, command.Stderr = strings.NewReader(peersScript), os.Stderr
 	out, err := command.Output()
 	if err == nil {

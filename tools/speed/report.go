@@ -18,32 +18,24 @@ func write(out io.Writer, rows []row, startUp float64) error {
 		}
 		text.WriteString("\n")
 	}
-	table("A 100-step SLOPE path, in seconds:",
-		[]string{"Shape", "owlreg", "glmnet", "Ratio", "Target", "Worst gap", "Peak MB"},
+	table("A 100-step SLOPE path. Times are in seconds, and ratios are to glmnet, which uses one thread:",
+		[]string{"Shape", "owlreg", "glmnet", "Ratio", "On one thread", "Target", "Worst gap", "Peak MB", "Reading", "fread"},
 		func(r row) []string {
 			return []string{fmt.Sprint(r.path.last.Rows, " × ", r.path.last.Features), figure(r.path.solve()), figure(r.glmnet),
-				ratio(r.path.solve(), r.glmnet), figure(r.target), fmt.Sprintf("%.2e", r.path.gap), figure(r.path.megabytes)}
+				ratio(r.path.solve(), r.glmnet), ratio(r.oneThread.solve(), r.glmnet), figure(r.target),
+				fmt.Sprintf("%.2e", r.path.gap), figure(r.path.megabytes), figure(r.path.read()), figure(r.fread)}
 		})
 	table("Other work, as a multiple of that path:",
-		[]string{"Gap 1e-10", "Last fit alone", "Ivanov path", "k-support path", "10-fold cv", "cv peak MB"},
+		[]string{"Gap 1e-10", "Last fit alone", "Ivanov", "k-support", "`--lower 0`", "`sum(*) = 0`", "Morozov fit", "`cv`", "`cv` peak MB"},
 		func(r row) (cells []string) {
-			for _, t := range []timing{r.tight, r.single, r.ivanov, r.kSupport, r.cv} {
+			if r.cv.solve() == 0 {
+				return nil
+			}
+			for _, t := range []timing{r.tight, r.single, r.ivanov, r.kSupport, r.nonNegative, r.zeroSum, r.morozov, r.cv} {
 				cells = append(cells, ratio(t.solve(), r.path.solve()))
 			}
 			return append(cells, figure(r.cv.megabytes))
 		})
-	table("Constraints and Morozov mode, as a multiple of that path:",
-		[]string{"Path with `--lower 0`", "Path with `sum(*) = 0`", "`--max-rmse` of the last step"},
-		func(r row) (cells []string) {
-			for _, t := range []timing{r.nonNegative, r.zeroSum, r.morozov} {
-				if r.target != 0 {
-					cells = append(cells, ratio(t.solve(), r.path.solve()))
-				}
-			}
-			return cells
-		})
-	table("Reading, in seconds:", []string{"owlreg", "fread"},
-		func(r row) []string { return []string{figure(r.path.read()), figure(r.fread)} })
 	fmt.Fprintf(&text, "Start-up: %.1f ms\n", 1000*startUp)
 	_, err := io.WriteString(out, text.String())
 	return err
