@@ -42,6 +42,7 @@ func (n *exactNewton) reduce(f *face) bool {
 	}
 	if n.set == nil {
 		n.set = n.loss.WorkingSet()
+		n.set.ExpectReduce()
 	}
 	places := n.arrange(f.features)
 	clusters := design.Clusters{Ends: f.clusters.Ends, Members: slices.Clone(f.clusters.Members)}

@@ -42,7 +42,7 @@ func (c *ClassProducts) Fill(dst [][]float64, d RowCurvature, x Columns, first, 
 
 	const band = 48
 	bands := (len(dst) + band - 1) / band
-	threads = parallel.Worth(threads, rows*count*(len(dst)/8+2)/2)
+	threads = parallel.Worth(threads, rows*count*(len(dst)+16)/100)
 	for lo := 0; lo < rows; lo += kernel.PanelRows {
 		length := min(kernel.PanelRows, rows-lo)
 		parallel.Ranges(threads, count, 32, func(_, from, to int) {

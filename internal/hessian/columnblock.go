@@ -162,7 +162,7 @@ func (b *columnBlock) Approximate(dst, v []float64) {
 	b.distribute(v)
 	coarse := b.coarseColumns()
 	// Each thread takes a fixed share of the classes, whose columns then tend to stay in its core's cache.
-	threads := parallel.Worth(b.z.Threads(), len(v)*b.z.Rows()/3)
+	threads := parallel.Worth(b.z.Threads(), 2*len(v)*b.z.Rows())
 	eachClass := func(task func(k int)) {
 		parallel.Ranges(threads, len(coarse), (len(coarse)+threads-1)/threads, func(_, lo, hi int) {
 			for k := lo; k < hi; k++ {

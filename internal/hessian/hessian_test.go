@@ -84,7 +84,9 @@ func agreesWithTheRows(t *testing.T, rng *rand.Rand, m *loss.Profile, set *hessi
 
 // The set grows until its columns are quicker than a Gram matrix, changes some members, and shrinks again.
 func TestEveryFormEqualsTheProductThroughTheRows(t *testing.T) {
-	for _, family := range loss.Families {
+	general := *loss.Multinomial
+	general.Name, general.Independent = "with no short cuts", false
+	for _, family := range slices.Concat(loss.Families, []*loss.Family{&general}) {
 		t.Run(family.Name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(3, 1))
 			m := example(t, rng, family, 45, 2600)
@@ -136,5 +138,32 @@ func TestASetTakesTheFormThatItsUseMakesCheaper(t *testing.T) {
 		if set.HasGram() != (products > 0) {
 			t.Errorf("after rounds of %d products, it is %t that the set has a Gram matrix", products, set.HasGram())
 		}
+	}
+}
+
+func TestASetGetsAGramMatrixWhenItNeedsOne(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	m := example(t, rng, loss.Logistic, 1700, 300)
+	v, product := oracle.Normal(rng, 300), make([]float64, 300)
+	for _, reduces := range []bool{true, false} {
+		set := m.WorkingSet()
+		if reduces {
+			set.ExpectReduce()
+		}
+		set.Change(nil, design.Indices(300))
+		for range 3 {
+			set.Refresh(m.PredictorHessian())
+			set.Change(nil, nil)
+		}
+		if set.Reconsider() || set.HasGram() != reduces {
+			t.Fatalf("after refreshes alone, it is %t that the set has a Gram matrix", set.HasGram())
+		}
+		for range 500 {
+			set.Approximate(product, v)
+		}
+		if set.Reconsider() == reduces || !set.HasGram() {
+			t.Error("many products did not bring a Gram matrix")
+		}
+		agreesWithTheRows(t, rng, m, set)
 	}
 }

@@ -70,8 +70,9 @@ type WorkingSet struct {
 	shift float64
 	// used counts the calls since the last Change. regret is how much more the calls before it have cost
 	// than they would have in the other form.
-	used   calls
-	regret float64
+	used    calls
+	regret  float64
+	reduces bool // see ExpectReduce
 }
 
 // FromColumns returns an empty working set of a model with one vector of coefficients for each
@@ -137,45 +138,67 @@ func (w *WorkingSet) FactorNear(shift float64) float64 {
 // Change removes the members at the given rising positions, and adds features.
 // It may reorder the members that stay.
 func (w *WorkingSet) Change(remove, add []int) {
-	if len(remove)+len(add) == 0 {
-		return
-	}
 	for k := len(remove) - 1; k >= 0; k-- {
 		last := len(w.features) - 1
 		w.features[remove[k]] = w.features[last]
 		w.features = w.features[:last]
 	}
 	first := len(w.features)
-	w.features, w.shift = append(w.features, add...), 0
+	w.features = append(w.features, add...)
+	changed := len(remove)+len(add) > 0
 	if w.columns != nil {
-		w.columns.on(w.features)
-		if !w.prefersGram(len(add)) {
-			w.gram, w.Hessian = nil, w.columns
-			return
+		if changed {
+			w.columns.on(w.features)
+		}
+		switch gram := w.prefersGram(len(add)); {
+		case gram && w.gram == nil:
+			w.gram, remove, first, changed = newGramBlock(w.columns.z.Threads()), nil, 0, true
+			w.Hessian = w.gram
+		case !gram && w.gram != nil:
+			w.gram, w.Hessian, changed = nil, w.columns, true
 		}
 	}
-	if w.gram == nil {
-		w.gram, remove, first = newGramBlock(w.columns.z.Threads()), nil, 0
-		w.Hessian = w.gram
+	if !changed {
+		return
 	}
-	w.gram.remove(remove)
-	w.cross(w.gram.grow(len(w.features)-first), w.features, first)
-	w.gram.update(remove, first)
+	w.shift = 0
+	if w.gram != nil {
+		w.gram.remove(remove)
+		w.cross(w.gram.grow(len(w.features)-first), w.features, first)
+		w.gram.update(remove, first)
+	}
 }
+
+// Reconsider changes to a Gram matrix if the products with the columns have by now paid for one, and reports
+// whether it did. It serves a solve that runs long between two calls of Change.
+func (w *WorkingSet) Reconsider() bool {
+	if w.gram != nil {
+		return false
+	}
+	w.Change(nil, nil)
+	return w.gram != nil
+}
+
+// ExpectReduce tells the set that it will mostly be asked to Reduce, which the columns can do only for few
+// clusters. It then has a Gram matrix whenever that is not far larger than the columns.
+func (w *WorkingSet) ExpectReduce() { w.reduces = true }
 
 // prefersGram settles the account, with the upkeep that some added features would take, and reports
 // whether to go on with a Gram matrix.
 func (w *WorkingSet) prefersGram(added int) bool {
 	size, none := len(w.features), new(design.Clusters)
 	gram, columns, building := gramCosts(size, none), w.columns.Costs(none), w.columns.gramCost()
-	upkeep := 2 * building * float64(added) / float64(max(size, 1))
-	excess := w.used.total(gram) + w.used.refresh*building + upkeep - w.used.total(columns)
+	kept := 1 - float64(added)/float64(max(size, 1))
+	upkeep := (1 - kept*kept + w.used.refresh) * building
+	excess := w.used.total(gram) + upkeep - w.used.total(columns)
 	w.used = calls{}
 	if w.gram == nil {
 		excess = -excess
 	}
 	w.regret = max(w.regret+excess, 0)
 	switch {
+	case w.reduces:
+		return w.columns.fitsGram() && size*size <= max(12*w.columns.dense+200*w.columns.sparse, 256*256)
 	case size <= 128 || columns.Approximate > 30*gram.Approximate && w.columns.fitsGram():
 		w.regret = 0
 		return true

@@ -50,12 +50,12 @@ func (h *rowHessian) prepare(src, dst [][]float64, damping float64) bool {
 	case h.family.Quadratic: // the basis is orthonormal
 		h.system.setIdentity()
 		return true
-	case len(src) > 1 && h.system.levels == 0:
+	case h.family.Independent && len(src) > 1 && h.system.levels == 0:
 		h.fillByProducts(src, dst)
 	default:
 		h.fillByColumns(src, dst)
 	}
-	if len(src) > 1 {
+	if h.family.PerClass && len(src) > 1 {
 		h.system.pin()
 	}
 	for share := 1e-15; share < 1e3; share *= 1000 {

@@ -4,7 +4,7 @@ import "owlreg/internal/kernel"
 
 // Logistic is logistic regression: a row's loss is log(1 + e^η) − yη.
 var Logistic = &Family{
-	Name: "logistic", Response: TwoClasses, MaxCurvature: 0.25, RowBytes: 130,
+	Name: "logistic", Response: TwoClasses, Independent: true, MaxCurvature: 0.25, RowBytes: 130,
 	OffsetScale: "log-odds: give log(p/(1 - p)) for a probability p", Likelihood: logistic{},
 }
 

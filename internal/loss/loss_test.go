@@ -89,7 +89,7 @@ func TestHugePredictorsGiveFiniteValuesAndLeaveNoMark(t *testing.T) {
 func TestValuesDoNotDependOnThreads(t *testing.T) {
 	for _, family := range Families {
 		evaluate := func(threads int) []float64 {
-			m := example(t, family, 5000, 20, threads)
+			m := example(t, family, 30_000, 20, threads)
 			figures := make([]float64, 1+m.Features())
 			figures[0] = m.Evaluate(slices.Repeat([]float64{0.1}, m.Features()), figures[1:])
 			return figures

@@ -3,7 +3,10 @@ package loss
 import "owlreg/internal/kernel"
 
 // Multinomial is multinomial regression: a row's loss is log Σₖ e^ηₖ − η_y.
-var Multinomial = &Family{Name: "multinomial", Response: AnyClasses, PerClass: true, MaxCurvature: 0.5, RowBytes: 220, Likelihood: multinomial{}}
+var Multinomial = &Family{
+	Name: "multinomial", Response: AnyClasses, PerClass: true, Independent: true, MaxCurvature: 0.5, RowBytes: 220,
+	Likelihood: multinomial{},
+}
 
 type multinomial struct{ independent }
 

@@ -8,7 +8,7 @@ import (
 
 // Poisson is Poisson regression: a row's loss is e^η − yη − y + y·log y.
 var Poisson = &Family{
-	Name: "poisson", Response: Count, RowBytes: 130,
+	Name: "poisson", Response: Count, Independent: true, RowBytes: 130,
 	OffsetScale: "a logarithm: give the log of an exposure", Likelihood: poisson{},
 }
 

@@ -92,7 +92,10 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 		return nil, err
 	}
 	// Centring has already minimised out a least-squares intercept, but the levels' columns are not centred.
-	category := findLevels(m.weights, m.intercept, data.Unpenalized)
+	var category levels
+	if family.Independent {
+		category = findLevels(m.weights, m.intercept, data.Unpenalized)
+	}
 	m.intercept = m.intercept && (!family.Quadratic || category.columns != nil)
 	m.basis, m.width = newBasis(m.weights, m.intercept, category, data.Unpenalized)
 	free := vectors(4, classes*m.basis.size())
@@ -288,7 +291,11 @@ func (m *Profile) WorkingSet() *hessian.WorkingSet {
 
 // PredictorHessian returns the Hessian in the linear predictors at the current point.
 func (m *Profile) PredictorHessian() hessian.OfPredictors {
-	return m.hessian.frozen(m.spare[0], m.spare[1])
+	frozen := m.hessian.frozen(m.spare[0], m.spare[1])
+	if !m.family.Independent {
+		return struct{ hessian.OfPredictors }{frozen} // which is not Profiled
+	}
+	return frozen
 }
 
 // Free returns the free parameters that are best for the listed coefficients: for

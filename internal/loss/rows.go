@@ -37,7 +37,7 @@ const block = 1024
 
 // each does a task on every block of rows, on several threads if that pays.
 func (r *Rows) each(task func(lo, hi int)) {
-	parallel.Ranges(parallel.Worth(r.threads, 8*len(r.weights)*len(r.variance)), len(r.weights), block, func(_, lo, hi int) { task(lo, hi) })
+	parallel.Ranges(parallel.Worth(r.threads, len(r.weights)*(8+len(r.variance))), len(r.weights), block, func(_, lo, hi int) { task(lo, hi) })
 }
 
 // sum adds up the results of a task on every block, in an order that does not depend on threads.

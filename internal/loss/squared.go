@@ -6,7 +6,7 @@ import (
 )
 
 // Squared is least squares: a row's loss is ½(y − η)².
-var Squared = &Family{Name: "squared", Quadratic: true, MaxCurvature: 1, RowBytes: memory.PerRowSquared, Likelihood: squared{}}
+var Squared = &Family{Name: "squared", Quadratic: true, Independent: true, MaxCurvature: 1, RowBytes: memory.PerRowSquared, Likelihood: squared{}}
 
 type squared struct{}
 

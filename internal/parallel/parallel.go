@@ -90,10 +90,10 @@ func Ranges(threads, n, size int, task func(worker, lo, hi int)) {
 	For(threads, (n+size-1)/size, func(worker, i int) { task(worker, i*size, min((i+1)*size, n)) })
 }
 
-// Worth returns threads if a job of so many multiply-adds repays waking them,
-// and otherwise 1.
+// Worth returns threads if a job of so many multiply-adds repays waking them and moving
+// its data between their caches, and otherwise 1.
 func Worth(threads, operations int) int {
-	if operations < 50_000 {
+	if operations < 200_000 {
 		return 1
 	}
 	return max(threads, 1)
