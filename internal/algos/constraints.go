@@ -71,6 +71,17 @@ func NewConstraints(region *prox.Region, penalty Constrainable) (*Constraints, e
 	return c, nil
 }
 
+// Consult takes the point of least penalty from other, if that has found a lower one. other must be the same
+// constraints on β∘scales. Where the scales are far apart, the search for that point can stall in c's.
+func (c *Constraints) Consult(other *Constraints, scales []float64, penalty Constrainable) {
+	least := floats.DivTo(make([]float64, len(scales)), other.least, scales)
+	penalty.SetStrength(1)
+	if penalty.Value(least) < penalty.Value(c.least)*(1-headroom) && c.region.Distance(least) <= 1e-12*length(least) {
+		c.least, c.support = least, other.support
+		floats.MulTo(c.pull, other.pull, scales)
+	}
+}
+
 // headroom is the share by which a radius is kept above the least feasible norm. Where a round ball only
 // touches the region, the multipliers are infinite.
 const headroom = 1e-9

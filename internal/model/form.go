@@ -100,17 +100,24 @@ func (f *Fitter) useForm(v variant) bool {
 
 func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
 	spec := f.settings.Penalty
+	balance := slices.Repeat(p.penalized.Balance, len(p.classes))
 	onSolverScale := func(h algos.Penalty) algos.Penalty {
 		if p.penalized.Balance == nil {
 			return h
 		}
-		return spec.Balanced(h, f.observations(), p.data.PenalizedCount(), slices.Repeat(p.penalized.Balance, len(p.classes)))
+		return spec.Balanced(h, f.observations(), p.data.PenalizedCount(), balance)
 	}
-	constraints, err := p.constraints(f.settings.Constraints, func() algos.Penalty {
-		return onSolverScale(spec.New(penalty.Tikhonov, f.observations(), p.data.PenalizedCount()))
-	})
+	plain := func() algos.Penalty { return spec.New(penalty.Tikhonov, f.observations(), p.data.PenalizedCount()) }
+	constraints, err := p.constraints(f.settings.Constraints, func() algos.Penalty { return onSolverScale(plain()) })
 	if err != nil {
 		return nil, err
+	}
+	if constraints != nil && p.penalized.Balance != nil && f.settings.Mode != penalty.Tikhonov {
+		// These modes need the least norm itself. It has nothing to do with the columns' lengths, and is
+		// easier to find without them.
+		if unbalanced, err := f.given.constraints(f.settings.Constraints, plain); err == nil {
+			constraints.Consult(unbalanced, balance, onSolverScale(plain()).(algos.Constrainable))
+		}
 	}
 	return algos.NewSolver(f.settings.Method, p.loss, onSolverScale(f.penalty), constraints), nil
 }
