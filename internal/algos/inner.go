@@ -240,19 +240,18 @@ func (in *inner) alternate() outcome {
 		if anchored == 0 {
 			anchored = d.residual
 		}
-		spent, next := in.iterated(&in.at), finished
+		spent, slow := in.iterated(&in.at), false
 		if done == due {
 			if price == 0 {
 				price = in.newtonCost() / cost
 			}
 			in.history, due = append(in.history, milestone{done, d.residual}), done+6+done/8
 			pace := in.history.pace()
-			if len(in.history) > 1 && float64(done) > 3*price && in.newtonPays(pace/price/2, max(in.gapPerResidual*d.residual, in.goal)) || done >= 200 && pace > 500 {
-				next = wantsNewton
-			}
+			stalled, expectedGap := done >= 200 && pace > 500, max(in.gapPerResidual*d.residual, in.goal)
+			slow = stalled || len(in.history) > 1 && float64(done) > 3*price && in.newtonPays(pace/price/2, expectedGap)
 		}
 		drifting := d.residual < anchored*in.set.Accuracy()
-		if !spent && next == finished && !drifting && !(accepted && in.gapPerResidual*d.residual <= in.goal) {
+		if !spent && !slow && !drifting && !(accepted && in.gapPerResidual*d.residual <= in.goal) {
 			continue
 		}
 		in.evaluate()
@@ -263,7 +262,7 @@ func (in *inner) alternate() outcome {
 		switch {
 		case in.gap <= in.goal || spent:
 			return finished
-		case next != finished || !(d.residual > 0):
+		case slow || !(d.residual > 0):
 			return wantsNewton
 		case drifting:
 			d.anchor(&in.at)

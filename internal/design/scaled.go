@@ -100,9 +100,6 @@ func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
 	}
 }
 
-// Column sets dst, which has an entry for each row, to column j of Z.
-func (s *Scaled) Column(dst []float64, j int) { s.decode(dst, j, 0, s.Rows(), s.rows.ones) }
-
 // RowsOf sets dst to the rows of column j of Z from lo on.
 func (s *Scaled) RowsOf(dst []float64, j, lo int) { s.decode(dst, j, lo, lo+len(dst), s.rows.ones) }
 

@@ -85,7 +85,7 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 			src := b.byClass(nil, plain[worker])
 			for k, vector := range src {
 				if k == added[a]/p {
-					b.z.Column(vector, added[a]%p)
+					b.z.RowsOf(vector, added[a]%p, 0)
 				} else {
 					clear(vector)
 				}

@@ -1,58 +1,6 @@
 package hessian
 
-import (
-	"math"
-
-	"owlreg/internal/design"
-	"owlreg/internal/kernel"
-)
-
-// Hessian is the Hessian H of a loss on the features of a working set, in the order of the set.
-type Hessian interface {
-	// Apply sets dst = Hv.
-	Apply(dst, v []float64)
-	// Approximate is a quicker Apply, whose relative error is about Accuracy.
-	Approximate(dst, v []float64)
-	Accuracy() float64
-	// Reduce writes QᵀHQ, the Hessian in the clusters' magnitudes, into c, ready to be factored.
-	Reduce(c *kernel.Cholesky, q *design.Clusters)
-	// Factor prepares Solve for a positive shift. It reports false if rounding prevents that.
-	Factor(shift float64) bool
-	// Solve replaces v by (H + shift·I)⁻¹v. It is no more exact than Approximate.
-	Solve(v []float64)
-	// Costs estimates the work of each method, with Reduce on the given clusters.
-	Costs(q *design.Clusters) Costs
-}
-
-// Costs are in units of about a nanosecond, and infinite for work that must not be attempted. They count
-// operations and read no clock, so that choices based on them can be reproduced.
-type Costs struct{ Apply, Approximate, Reduce, Factor, Solve float64 }
-
-// FactorCost estimates the work of a Cholesky factorisation, in the units of Costs.
-func FactorCost(size int) float64 {
-	n := float64(size)
-	return n * (60 + n*(0.4+n/280))
-}
-
-// solveCost estimates the work of a solve with that factor.
-func solveCost(size int) float64 { return float64(size) * (8 + 0.03*float64(size)) }
-
-// shifted is a matrix that Factor makes, with the copy of its factor that Solve uses.
-type shifted struct {
-	kernel.Cholesky
-	single kernel.SingleFactor
-}
-
-func (s *shifted) factor() bool {
-	if !s.Factor() {
-		return false
-	}
-	s.single.Set(&s.Cholesky)
-	return true
-}
-
-// mostFactored is the largest matrix that Factor makes, for the sake of memory.
-const mostFactored = 1536
+import "owlreg/internal/design"
 
 // WorkingSet is a changing set of features, with their Hessian. That is either a Gram matrix, whose
 // products are cheap but whose upkeep is not, or the columns themselves. The set keeps account of what
@@ -167,63 +115,6 @@ func (w *WorkingSet) Change(remove, add []int) {
 		w.cross(w.gram.grow(len(w.features)-first), w.features, first)
 		w.gram.update(remove, first)
 	}
-}
-
-// Reconsider changes to a Gram matrix if the products with the columns have by now paid for one, and reports
-// whether it did. It serves a solve that runs long between two calls of Change.
-func (w *WorkingSet) Reconsider() bool {
-	if w.gram != nil {
-		return false
-	}
-	w.Change(nil, nil)
-	return w.gram != nil
-}
-
-// ExpectReduce tells the set that it will mostly be asked to Reduce, which the columns can do only for few
-// clusters. It then has a Gram matrix whenever that is not far larger than the columns.
-func (w *WorkingSet) ExpectReduce() { w.reduces = true }
-
-// prefersGram settles the account, with the upkeep that some added features would take, and reports
-// whether to go on with a Gram matrix.
-func (w *WorkingSet) prefersGram(added int) bool {
-	size, none := len(w.features), new(design.Clusters)
-	gram, columns, building := gramCosts(size, none), w.columns.Costs(none), w.columns.gramCost()
-	kept := 1 - float64(added)/float64(max(size, 1))
-	upkeep := (1 - kept*kept + w.used.refresh) * building
-	excess := w.used.total(gram) + upkeep - w.used.total(columns)
-	w.used = calls{}
-	if w.gram == nil {
-		excess = -excess
-	}
-	w.regret = max(w.regret+excess, 0)
-	switch {
-	case w.reduces:
-		return w.columns.fitsGram() && size*size <= max(12*w.columns.dense+200*w.columns.sparse, 256*256)
-	case size <= 128 || columns.Approximate > 30*gram.Approximate && w.columns.fitsGram():
-		w.regret = 0
-		return true
-	case !w.columns.fitsGram():
-		w.regret = 0
-		return false
-	case w.regret > building:
-		w.regret = 0
-		return w.gram == nil
-	}
-	return w.gram != nil
-}
-
-// calls counts the uses of a working set.
-type calls struct{ apply, approximate, factor, solve, refresh float64 }
-
-// total returns the cost of the calls, but for the refreshes. Where there can be no Solve, a few
-// products would have stood in for each.
-func (c calls) total(each Costs) float64 {
-	sum := c.apply*each.Apply + c.approximate*each.Approximate
-	instead := 4 * c.solve * each.Approximate
-	if math.IsInf(each.Factor, 1) {
-		return sum + instead
-	}
-	return sum + min(c.factor*each.Factor+c.solve*each.Solve, instead)
 }
 
 // Refresh recomputes the Hessian from a new one in the predictors. The set must have come from

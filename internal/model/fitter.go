@@ -33,11 +33,12 @@ type Fitter struct {
 	lossUnit, strengthUnit float64
 	// penalty is the penalty on its own scale, which is the solver's unless the problem is balanced.
 	penalty algos.Penalty
+	// err says why there is no solver.
+	err error
+
 	// Scratch space.
 	sorter  norms.Sorter
 	support []int
-	// err says why there is no solver.
-	err error
 }
 
 // TraceRow is the state of a fit after one iteration.
