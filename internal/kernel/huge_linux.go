@@ -6,9 +6,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// adviseHuge asks for huge pages under a large, fresh slice. First touching it is then
+// AdviseHuge asks for huge pages under a large, fresh slice. First touching it is then
 // several times quicker. It is only advice, so a refusal does not matter.
-func adviseHuge[T float64 | float32 | int16](cells []T) {
+func AdviseHuge[T float64 | float32 | int16](cells []T) {
 	const page = 2 << 20
 	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(cells))), len(cells)*int(unsafe.Sizeof(T(0))))
 	if len(bytes) >= 2*page {

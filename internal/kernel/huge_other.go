@@ -2,5 +2,5 @@
 
 package kernel
 
-// adviseHuge does nothing on this system.
-func adviseHuge[T float64 | float32 | int16]([]T) {}
+// AdviseHuge does nothing on this system.
+func AdviseHuge[T float64 | float32 | int16]([]T) {}

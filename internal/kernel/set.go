@@ -30,7 +30,7 @@ func Aligned[T float64 | float32 | int16](n int) []T {
 	const line = 64
 	size := int(unsafe.Sizeof(T(0)))
 	buffer := make([]T, n+line/size)
-	adviseHuge(buffer)
+	AdviseHuge(buffer)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0]))%line) / size
 	return buffer[skip : skip+n : skip+n]
 }
