@@ -343,3 +343,29 @@ func BenchmarkMatrixVector(b *testing.B) {
 		})
 	}
 }
+
+func TestProductsWithManyVectorsDoNotDependOnThreads(t *testing.T) {
+	const rows, count = 4000, 200
+	rng := rand.New(rand.NewPCG(7, 1))
+	columns, vectors := make([]design.Column, count), make([][]float64, 40)
+	for j := range columns {
+		for i := j % 10; i < rows; i += 10 {
+			columns[j].Index, columns[j].Values = append(columns[j].Index, int32(i)), append(columns[j].Values, rng.NormFloat64())
+		}
+	}
+	for a := range vectors {
+		vectors[a] = oracle.Normal(rng, rows)
+	}
+	products := func(threads int) []float64 {
+		z, err := design.NewScaled(design.NewMatrix(rows, columns), nil, design.Preparation{}, threads)
+		if err != nil {
+			t.Fatal(err)
+		}
+		dst := new(kernel.Grid).Cut(len(vectors), count)
+		design.NewCrosser(z).Products(dst, vectors, z.All())
+		return slices.Concat(dst...)
+	}
+	if !slices.Equal(products(1), products(3)) {
+		t.Error("the products differ")
+	}
+}

@@ -123,7 +123,8 @@ func (m *Profile) minimizeFree() bool {
 			kernel.Axpy(eta, length, move[k])
 		}
 		if last {
-			// The residual is linear over such a step, so it ends orthogonal to F.
+			// The residual is linear over such a step, so it ends orthogonal to F. It then differs
+			// from the true residual by δ²/2 of it, and the duality gap feels only the square of that.
 			m.hessian.weigh(change, move)
 			for k, residual := range m.residual {
 				kernel.Axpy(residual, -1, change[k])

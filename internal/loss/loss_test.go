@@ -99,3 +99,34 @@ func TestValuesDoNotDependOnThreads(t *testing.T) {
 		}
 	}
 }
+
+// The sets are large enough that each way to build or apply a Hessian is shared between threads. The repeated
+// products with 600 members pay for a Gram matrix, and 2,100 members are too many for one.
+func TestHessiansDoNotDependOnThreads(t *testing.T) {
+	for _, family := range Families {
+		products := func(threads int) (figures []float64) {
+			m := example(t, family, 700, 2100, threads)
+			m.Evaluate(make([]float64, m.Features()), make([]float64, m.Features()))
+			set, order := m.WorkingSet(), rand.New(rand.NewPCG(13, 3)).Perm(m.Features())
+			for _, size := range []int{120, 600, 603, 2100} {
+				set.Change(nil, order[len(set.Features()):size])
+				v, product := slices.Repeat([]float64{1}, size), make([]float64, size)
+				for tries := 0; size == 600 && !set.HasGram() && tries < 5000; tries++ {
+					set.Approximate(product, v)
+					set.Reconsider()
+				}
+				if set.HasGram() != (size < 2100) {
+					t.Fatalf("%s: %d members are held in the wrong form", family, size)
+				}
+				set.Apply(product, v)
+				figures = append(figures, product...)
+				set.Approximate(product, v)
+				figures = append(figures, product...)
+			}
+			return figures
+		}
+		if !slices.Equal(products(1), products(3)) {
+			t.Errorf("%s: the products differ", family)
+		}
+	}
+}
