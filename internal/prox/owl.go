@@ -15,7 +15,6 @@ type OWL struct {
 	v       []float64
 	ranked  []norms.Entry
 	blocks  []block
-	spare   []block // scratch space
 	t       float64
 }
 
@@ -39,46 +38,13 @@ func (o *OWL) Load(v []float64, t float64) {
 	o.Restart(t)
 }
 
-// Restart finds the blocks afresh, for any t no less than that given to Load. A solver's iterates mostly
-// keep their blocks, so it first tries each of the last ones whole. That spares the many merges of single
-// ranks, whose outcomes the processor cannot foresee.
+// Restart finds the blocks afresh, for any t no less than that given to Load.
 func (o *OWL) Restart(t float64) {
-	last := o.blocks
-	blocks, m := slices.Grow(o.spare[:0], len(o.ranked))[:len(o.ranked)], 0
-	for rank, tried := 0, 0; rank < len(o.ranked); tried++ {
-		end := len(o.ranked)
-		if tried < len(last) {
-			end = min(rank+int(last[tried].count), end)
-		}
-		ranked, weights := o.ranked[rank:end], o.weights[rank:end]
-		rank = end
-		if len(ranked) > 1 && tried < len(last) {
-			if excess, weight, whole := poolsWhole(ranked, weights, t); whole {
-				m = pool(blocks, m, excess, weight, float64(len(ranked)))
-				continue
-			}
-		}
-		for i, w := range weights {
-			m = pool(blocks, m, ranked[i].Magnitude-t*w, w, 1)
-		}
+	blocks, m := slices.Grow(o.blocks[:0], len(o.ranked))[:len(o.ranked)], 0
+	for i, w := range o.weights[:len(o.ranked)] {
+		m = pool(blocks, m, o.ranked[i].Magnitude-t*w, w, 1)
 	}
-	o.spare = last
 	o.keep(blocks[:m], t)
-}
-
-// poolsWhole returns the excess and the weight of some ranks, and reports whether on their own they would
-// form one block: whether every leading part has a lower mean than the whole.
-func poolsWhole(ranked []norms.Entry, weights []float64, t float64) (excess, weight float64, whole bool) {
-	weights = weights[:len(ranked)]
-	for i, w := range weights {
-		excess, weight = excess+(ranked[i].Magnitude-t*w), weight+w
-	}
-	mean, lead, signs := excess/float64(len(ranked)), 0.0, uint64(1<<63)
-	for i, w := range weights[:len(weights)-1] {
-		lead += ranked[i].Magnitude - t*w - mean
-		signs &= math.Float64bits(lead)
-	}
-	return excess, weight, signs != 0
 }
 
 // Raise moves to a larger t. Blocks never split as t grows.
