@@ -74,6 +74,9 @@ func addToMagnitudesAVX2(dst *float64, x *float64, y *float64, a float64, n int)
 func dotMagnitudesAVX2(x *float64, y *float64, n int) (total float64)
 
 //go:noescape
+func countAboveAVX2(x *float64, floor float64, n int) (count float64)
+
+//go:noescape
 func standardizeAVX2(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)
 
 //go:noescape
@@ -216,6 +219,9 @@ func addToMagnitudesAVX512(dst *float64, x *float64, y *float64, a float64, n in
 
 //go:noescape
 func dotMagnitudesAVX512(x *float64, y *float64, n int) (total float64)
+
+//go:noescape
+func countAboveAVX512(x *float64, floor float64, n int) (count float64)
 
 //go:noescape
 func standardizeAVX512(dst *float64, x *float64, centre float64, scale float64, w *float64, n int)

@@ -74,6 +74,9 @@ func addToMagnitudesNEON(dst, x, y *float64, a float64, n int)
 func dotMagnitudesNEON(x, y *float64, n int) (total float64)
 
 //go:noescape
+func countAboveNEON(x *float64, floor float64, n int) (count float64)
+
+//go:noescape
 func standardizeNEON(dst, x *float64, centre, scale float64, w *float64, n int)
 
 //go:noescape

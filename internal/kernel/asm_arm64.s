@@ -1934,6 +1934,85 @@ swept:
 	FMOVD F0, total+24(FP)
 	RET
 
+// func countAboveNEON(x *float64, floor float64, n int) (count float64)
+TEXT ·countAboveNEON(SB), NOSPLIT, $0-32
+	MOVD x+0(FP), R0
+	MOVD $constants<>(SB), R1
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	FMOVD floor+8(FP), F4
+	WORD $0x4e080484 // dup v4.2d, v4.d[0]
+	FMOVQ 0(R1), F5
+	FMOVQ 32(R1), F6
+	FMOVQ 16(R1), F7
+	MOVD n+16(FP), R2
+	SUBS $8, R2
+	BLT done1
+
+loop1:
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x4ea51d08 // orr v8.16b, v8.16b, v5.16b
+	WORD $0x4ea51d29 // orr v9.16b, v9.16b, v5.16b
+	WORD $0x4ea51d4a // orr v10.16b, v10.16b, v5.16b
+	WORD $0x4ea51d6b // orr v11.16b, v11.16b, v5.16b
+	WORD $0x6e251d08 // eor v8.16b, v8.16b, v5.16b
+	WORD $0x6e251d29 // eor v9.16b, v9.16b, v5.16b
+	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
+	WORD $0x6e251d6b // eor v11.16b, v11.16b, v5.16b
+	WORD $0x6ee4e50c // fcmgt v12.2d, v8.2d, v4.2d
+	WORD $0x6e671ccc // bsl v12.16b, v6.16b, v7.16b
+	WORD $0x6ee4e528 // fcmgt v8.2d, v9.2d, v4.2d
+	WORD $0x6e671cc8 // bsl v8.16b, v6.16b, v7.16b
+	WORD $0x6ee4e549 // fcmgt v9.2d, v10.2d, v4.2d
+	WORD $0x6e671cc9 // bsl v9.16b, v6.16b, v7.16b
+	WORD $0x6ee4e56a // fcmgt v10.2d, v11.2d, v4.2d
+	WORD $0x6e671cca // bsl v10.16b, v6.16b, v7.16b
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	ADD $64, R0
+	SUBS $8, R2
+	BGE loop1
+
+done1:
+	ADD $8, R2
+	SUBS $2, R2
+	BLT done2
+
+loop2:
+	FMOVQ 0(R0), F8
+	WORD $0x4ea51d08 // orr v8.16b, v8.16b, v5.16b
+	WORD $0x6e251d08 // eor v8.16b, v8.16b, v5.16b
+	WORD $0x6ee4e509 // fcmgt v9.2d, v8.2d, v4.2d
+	WORD $0x6e671cc9 // bsl v9.16b, v6.16b, v7.16b
+	WORD $0x4e69d400 // fadd v0.2d, v0.2d, v9.2d
+	ADD $16, R0
+	SUBS $2, R2
+	BGE loop2
+
+done2:
+	ADD $2, R2
+	CBZ R2, swept
+	FMOVD (R0), F8
+	WORD $0x4ea51d08 // orr v8.16b, v8.16b, v5.16b
+	WORD $0x6e251d08 // eor v8.16b, v8.16b, v5.16b
+	WORD $0x6ee4e509 // fcmgt v9.2d, v8.2d, v4.2d
+	WORD $0x6e671cc9 // bsl v9.16b, v6.16b, v7.16b
+	FMOVD F9, F9
+	WORD $0x4e69d400 // fadd v0.2d, v0.2d, v9.2d
+
+swept:
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x6e60d400 // faddp v0.2d, v0.2d, v0.2d
+	FMOVD F0, count+24(FP)
+	RET
+
 // func standardizeNEON(dst, x *float64, centre, scale float64, w *float64, n int)
 TEXT ·standardizeNEON(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
@@ -2008,14 +2087,14 @@ TEXT ·expNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 32(R2), F0
-	FMOVQ 48(R2), F1
-	FMOVQ 64(R2), F2
-	FMOVQ 80(R2), F3
-	FMOVQ 96(R2), F4
-	FMOVQ 112(R2), F5
-	FMOVQ 128(R2), F6
-	FMOVQ 144(R2), F7
+	FMOVQ 48(R2), F0
+	FMOVQ 64(R2), F1
+	FMOVQ 80(R2), F2
+	FMOVQ 96(R2), F3
+	FMOVQ 112(R2), F4
+	FMOVQ 128(R2), F5
+	FMOVQ 144(R2), F6
+	FMOVQ 160(R2), F7
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -2031,13 +2110,13 @@ loop1:
 	WORD $0x4ee1f529 // fmin v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1f54a // fmin v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1f56b // fmin v11.2d, v11.2d, v1.2d
-	FMOVQ 80(R2), F12
+	FMOVQ 96(R2), F12
 	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	FMOVQ 80(R2), F13
+	FMOVQ 96(R2), F13
 	WORD $0x4e62cd2d // fmla v13.2d, v9.2d, v2.2d
-	FMOVQ 80(R2), F14
+	FMOVQ 96(R2), F14
 	WORD $0x4e62cd4e // fmla v14.2d, v10.2d, v2.2d
-	FMOVQ 80(R2), F15
+	FMOVQ 96(R2), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
 	WORD $0x4ee3d590 // fsub v16.2d, v12.2d, v3.2d
 	WORD $0x4ee3d5b1 // fsub v17.2d, v13.2d, v3.2d
@@ -2051,77 +2130,77 @@ loop1:
 	WORD $0x4e65ce29 // fmla v9.2d, v17.2d, v5.2d
 	WORD $0x4e65ce4a // fmla v10.2d, v18.2d, v5.2d
 	WORD $0x4e65ce6b // fmla v11.2d, v19.2d, v5.2d
-	FMOVQ 160(R2), F20
-	WORD $0x4e68ccd4 // fmla v20.2d, v6.2d, v8.2d
-	FMOVQ 160(R2), F21
-	WORD $0x4e69ccd5 // fmla v21.2d, v6.2d, v9.2d
-	FMOVQ 160(R2), F22
-	WORD $0x4e6accd6 // fmla v22.2d, v6.2d, v10.2d
-	FMOVQ 160(R2), F23
-	WORD $0x4e6bccd7 // fmla v23.2d, v6.2d, v11.2d
-	FMOVQ 176(R2), F24
-	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
 	FMOVQ 176(R2), F20
-	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
+	WORD $0x4e68ccd4 // fmla v20.2d, v6.2d, v8.2d
 	FMOVQ 176(R2), F21
-	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	WORD $0x4e69ccd5 // fmla v21.2d, v6.2d, v9.2d
 	FMOVQ 176(R2), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 192(R2), F23
-	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	WORD $0x4e6accd6 // fmla v22.2d, v6.2d, v10.2d
+	FMOVQ 176(R2), F23
+	WORD $0x4e6bccd7 // fmla v23.2d, v6.2d, v11.2d
 	FMOVQ 192(R2), F24
-	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
-	FMOVQ 192(R2), F20
-	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
-	FMOVQ 192(R2), F21
-	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 208(R2), F22
-	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 208(R2), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 208(R2), F24
-	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
-	FMOVQ 208(R2), F20
-	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 224(R2), F21
-	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
-	FMOVQ 224(R2), F22
-	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
-	FMOVQ 224(R2), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 224(R2), F24
-	WORD $0x4e6bce98 // fmla v24.2d, v20.2d, v11.2d
-	FMOVQ 240(R2), F20
-	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
-	FMOVQ 240(R2), F21
-	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
-	FMOVQ 240(R2), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 240(R2), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 256(R2), F24
 	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
-	FMOVQ 256(R2), F20
+	FMOVQ 192(R2), F20
 	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
-	FMOVQ 256(R2), F21
+	FMOVQ 192(R2), F21
 	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 256(R2), F22
+	FMOVQ 192(R2), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 272(R2), F23
+	FMOVQ 208(R2), F23
 	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 272(R2), F24
+	FMOVQ 208(R2), F24
 	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
-	FMOVQ 272(R2), F20
+	FMOVQ 208(R2), F20
 	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
-	FMOVQ 272(R2), F21
+	FMOVQ 208(R2), F21
 	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 288(R2), F22
+	FMOVQ 224(R2), F22
 	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 288(R2), F23
+	FMOVQ 224(R2), F23
 	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 288(R2), F24
+	FMOVQ 224(R2), F24
 	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
+	FMOVQ 224(R2), F20
+	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
+	FMOVQ 240(R2), F21
+	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
+	FMOVQ 240(R2), F22
+	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
+	FMOVQ 240(R2), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 240(R2), F24
+	WORD $0x4e6bce98 // fmla v24.2d, v20.2d, v11.2d
+	FMOVQ 256(R2), F20
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	FMOVQ 256(R2), F21
+	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
+	FMOVQ 256(R2), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 256(R2), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 272(R2), F24
+	WORD $0x4e68ce98 // fmla v24.2d, v20.2d, v8.2d
+	FMOVQ 272(R2), F20
+	WORD $0x4e69ceb4 // fmla v20.2d, v21.2d, v9.2d
+	FMOVQ 272(R2), F21
+	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	FMOVQ 272(R2), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 288(R2), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 288(R2), F24
+	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
 	FMOVQ 288(R2), F20
+	WORD $0x4e6aceb4 // fmla v20.2d, v21.2d, v10.2d
+	FMOVQ 288(R2), F21
+	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	FMOVQ 304(R2), F22
+	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
+	FMOVQ 304(R2), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 304(R2), F24
+	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
+	FMOVQ 304(R2), F20
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
 	WORD $0x6e68dd15 // fmul v21.2d, v8.2d, v8.2d
 	WORD $0x6e69dd39 // fmul v25.2d, v9.2d, v9.2d
@@ -2131,13 +2210,13 @@ loop1:
 	WORD $0x4e79cee9 // fmla v9.2d, v23.2d, v25.2d
 	WORD $0x4e7acf0a // fmla v10.2d, v24.2d, v26.2d
 	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
-	FMOVQ 304(R2), F22
+	FMOVQ 320(R2), F22
 	WORD $0x4e67ce16 // fmla v22.2d, v16.2d, v7.2d
-	FMOVQ 304(R2), F21
+	FMOVQ 320(R2), F21
 	WORD $0x4e67ce35 // fmla v21.2d, v17.2d, v7.2d
-	FMOVQ 304(R2), F23
+	FMOVQ 320(R2), F23
 	WORD $0x4e67ce57 // fmla v23.2d, v18.2d, v7.2d
-	FMOVQ 304(R2), F25
+	FMOVQ 320(R2), F25
 	WORD $0x4e67ce79 // fmla v25.2d, v19.2d, v7.2d
 	WORD $0x4f7456d8 // shl v24.2d, v22.2d, 52
 	WORD $0x4f7456ba // shl v26.2d, v21.2d, 52
@@ -2175,32 +2254,32 @@ loop2:
 	FMOVQ 0(R1), F8
 	WORD $0x4e60f508 // fmax v8.2d, v8.2d, v0.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 80(R2), F9
+	FMOVQ 96(R2), F9
 	WORD $0x4e62cd09 // fmla v9.2d, v8.2d, v2.2d
 	WORD $0x4ee3d52a // fsub v10.2d, v9.2d, v3.2d
 	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
 	WORD $0x4e65cd48 // fmla v8.2d, v10.2d, v5.2d
-	FMOVQ 160(R2), F11
+	FMOVQ 176(R2), F11
 	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 176(R2), F12
+	FMOVQ 192(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 192(R2), F11
+	FMOVQ 208(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 208(R2), F12
+	FMOVQ 224(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 224(R2), F11
+	FMOVQ 240(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 240(R2), F12
+	FMOVQ 256(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 256(R2), F11
+	FMOVQ 272(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 272(R2), F12
+	FMOVQ 288(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 288(R2), F11
+	FMOVQ 304(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 304(R2), F11
+	FMOVQ 320(R2), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x4f74556c // shl v12.2d, v11.2d, 52
 	WORD $0x4e6ccd0c // fmla v12.2d, v8.2d, v12.2d
@@ -2219,32 +2298,32 @@ done2:
 	FMOVD (R1), F8
 	WORD $0x4e60f508 // fmax v8.2d, v8.2d, v0.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 80(R2), F9
+	FMOVQ 96(R2), F9
 	WORD $0x4e62cd09 // fmla v9.2d, v8.2d, v2.2d
 	WORD $0x4ee3d52a // fsub v10.2d, v9.2d, v3.2d
 	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
 	WORD $0x4e65cd48 // fmla v8.2d, v10.2d, v5.2d
-	FMOVQ 160(R2), F11
+	FMOVQ 176(R2), F11
 	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 176(R2), F12
+	FMOVQ 192(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 192(R2), F11
+	FMOVQ 208(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 208(R2), F12
+	FMOVQ 224(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 224(R2), F11
+	FMOVQ 240(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 240(R2), F12
+	FMOVQ 256(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 256(R2), F11
+	FMOVQ 272(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 272(R2), F12
+	FMOVQ 288(R2), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 288(R2), F11
+	FMOVQ 304(R2), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
 	WORD $0x6e68dd0c // fmul v12.2d, v8.2d, v8.2d
 	WORD $0x4e6ccd68 // fmla v8.2d, v11.2d, v12.2d
-	FMOVQ 304(R2), F11
+	FMOVQ 320(R2), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x4f74556c // shl v12.2d, v11.2d, 52
 	WORD $0x4e6ccd0c // fmla v12.2d, v8.2d, v12.2d
@@ -2261,10 +2340,10 @@ TEXT ·expm1NEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 32(R2), F0
-	FMOVQ 48(R2), F1
-	FMOVQ 64(R2), F2
-	FMOVQ 80(R2), F3
+	FMOVQ 48(R2), F0
+	FMOVQ 64(R2), F1
+	FMOVQ 80(R2), F2
+	FMOVQ 96(R2), F3
 	MOVD n+16(FP), R3
 	SUBS $8, R3
 	BLT done1
@@ -2280,26 +2359,26 @@ loop1:
 	WORD $0x4ee1f529 // fmin v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1f54a // fmin v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1f56b // fmin v11.2d, v11.2d, v1.2d
-	FMOVQ 80(R2), F12
+	FMOVQ 96(R2), F12
 	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	FMOVQ 80(R2), F13
+	FMOVQ 96(R2), F13
 	WORD $0x4e62cd2d // fmla v13.2d, v9.2d, v2.2d
-	FMOVQ 80(R2), F14
+	FMOVQ 96(R2), F14
 	WORD $0x4e62cd4e // fmla v14.2d, v10.2d, v2.2d
-	FMOVQ 80(R2), F15
+	FMOVQ 96(R2), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
 	WORD $0x4ee3d590 // fsub v16.2d, v12.2d, v3.2d
 	WORD $0x4ee3d5b1 // fsub v17.2d, v13.2d, v3.2d
 	WORD $0x4ee3d5d2 // fsub v18.2d, v14.2d, v3.2d
 	WORD $0x4ee3d5f3 // fsub v19.2d, v15.2d, v3.2d
-	FMOVQ 144(R2), F20
-	FMOVQ 304(R2), F21
+	FMOVQ 160(R2), F20
+	FMOVQ 320(R2), F21
 	WORD $0x4e74ce15 // fmla v21.2d, v16.2d, v20.2d
-	FMOVQ 304(R2), F22
+	FMOVQ 320(R2), F22
 	WORD $0x4e74ce36 // fmla v22.2d, v17.2d, v20.2d
-	FMOVQ 304(R2), F23
+	FMOVQ 320(R2), F23
 	WORD $0x4e74ce57 // fmla v23.2d, v18.2d, v20.2d
-	FMOVQ 304(R2), F24
+	FMOVQ 320(R2), F24
 	WORD $0x4e74ce78 // fmla v24.2d, v19.2d, v20.2d
 	WORD $0x4f7456b4 // shl v20.2d, v21.2d, 52
 	WORD $0x4f7456d9 // shl v25.2d, v22.2d, 52
@@ -2317,88 +2396,88 @@ loop1:
 	WORD $0x6e76df2d // fmul v13.2d, v25.2d, v22.2d
 	WORD $0x6e77df4e // fmul v14.2d, v26.2d, v23.2d
 	WORD $0x6e78df6f // fmul v15.2d, v27.2d, v24.2d
-	FMOVQ 96(R2), F28
-	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
-	WORD $0x4e7cce29 // fmla v9.2d, v17.2d, v28.2d
-	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	WORD $0x4e7cce6b // fmla v11.2d, v19.2d, v28.2d
 	FMOVQ 112(R2), F28
 	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
 	WORD $0x4e7cce29 // fmla v9.2d, v17.2d, v28.2d
 	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	WORD $0x4e7cce6b // fmla v11.2d, v19.2d, v28.2d
-	FMOVQ 128(R2), F16
-	FMOVQ 160(R2), F17
-	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
-	FMOVQ 160(R2), F18
-	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
-	FMOVQ 160(R2), F19
-	WORD $0x4e6ace13 // fmla v19.2d, v16.2d, v10.2d
-	FMOVQ 160(R2), F28
-	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
-	FMOVQ 176(R2), F16
-	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
+	FMOVQ 128(R2), F28
+	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
+	WORD $0x4e7cce29 // fmla v9.2d, v17.2d, v28.2d
+	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
+	WORD $0x4e7cce6b // fmla v11.2d, v19.2d, v28.2d
+	FMOVQ 144(R2), F16
 	FMOVQ 176(R2), F17
-	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
+	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	FMOVQ 176(R2), F18
-	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
+	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
 	FMOVQ 176(R2), F19
-	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
-	FMOVQ 192(R2), F28
-	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
-	FMOVQ 192(R2), F16
-	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
-	FMOVQ 192(R2), F17
-	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
-	FMOVQ 192(R2), F18
-	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 208(R2), F19
-	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
-	FMOVQ 208(R2), F28
-	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
-	FMOVQ 208(R2), F16
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
-	FMOVQ 208(R2), F17
-	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
-	FMOVQ 224(R2), F18
-	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
-	FMOVQ 224(R2), F19
-	WORD $0x4e69cf93 // fmla v19.2d, v28.2d, v9.2d
-	FMOVQ 224(R2), F28
-	WORD $0x4e6ace1c // fmla v28.2d, v16.2d, v10.2d
-	FMOVQ 224(R2), F16
-	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
-	FMOVQ 240(R2), F17
-	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
-	FMOVQ 240(R2), F18
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FMOVQ 240(R2), F19
-	WORD $0x4e6acf93 // fmla v19.2d, v28.2d, v10.2d
-	FMOVQ 240(R2), F28
+	WORD $0x4e6ace13 // fmla v19.2d, v16.2d, v10.2d
+	FMOVQ 176(R2), F28
 	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
-	FMOVQ 256(R2), F16
+	FMOVQ 192(R2), F16
 	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
-	FMOVQ 256(R2), F17
+	FMOVQ 192(R2), F17
 	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
-	FMOVQ 256(R2), F18
+	FMOVQ 192(R2), F18
 	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
-	FMOVQ 256(R2), F19
+	FMOVQ 192(R2), F19
 	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
-	FMOVQ 272(R2), F28
+	FMOVQ 208(R2), F28
 	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
-	FMOVQ 272(R2), F16
+	FMOVQ 208(R2), F16
 	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
-	FMOVQ 272(R2), F17
+	FMOVQ 208(R2), F17
 	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
-	FMOVQ 272(R2), F18
+	FMOVQ 208(R2), F18
 	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 288(R2), F19
+	FMOVQ 224(R2), F19
 	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
-	FMOVQ 288(R2), F28
+	FMOVQ 224(R2), F28
 	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
-	FMOVQ 288(R2), F16
+	FMOVQ 224(R2), F16
 	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 224(R2), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 240(R2), F18
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	FMOVQ 240(R2), F19
+	WORD $0x4e69cf93 // fmla v19.2d, v28.2d, v9.2d
+	FMOVQ 240(R2), F28
+	WORD $0x4e6ace1c // fmla v28.2d, v16.2d, v10.2d
+	FMOVQ 240(R2), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 256(R2), F17
+	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
+	FMOVQ 256(R2), F18
+	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
+	FMOVQ 256(R2), F19
+	WORD $0x4e6acf93 // fmla v19.2d, v28.2d, v10.2d
+	FMOVQ 256(R2), F28
+	WORD $0x4e6bce1c // fmla v28.2d, v16.2d, v11.2d
+	FMOVQ 272(R2), F16
+	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
+	FMOVQ 272(R2), F17
+	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
+	FMOVQ 272(R2), F18
+	WORD $0x4e6ace72 // fmla v18.2d, v19.2d, v10.2d
+	FMOVQ 272(R2), F19
+	WORD $0x4e6bcf93 // fmla v19.2d, v28.2d, v11.2d
+	FMOVQ 288(R2), F28
+	WORD $0x4e68ce1c // fmla v28.2d, v16.2d, v8.2d
+	FMOVQ 288(R2), F16
+	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
 	FMOVQ 288(R2), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 288(R2), F18
+	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
+	FMOVQ 304(R2), F19
+	WORD $0x4e68cf93 // fmla v19.2d, v28.2d, v8.2d
+	FMOVQ 304(R2), F28
+	WORD $0x4e69ce1c // fmla v28.2d, v16.2d, v9.2d
+	FMOVQ 304(R2), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 304(R2), F17
 	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
 	WORD $0x6e68dd12 // fmul v18.2d, v8.2d, v8.2d
 	WORD $0x6e69dd3d // fmul v29.2d, v9.2d, v9.2d
@@ -2416,7 +2495,7 @@ loop1:
 	WORD $0x6e76df36 // fmul v22.2d, v25.2d, v22.2d
 	WORD $0x6e77df57 // fmul v23.2d, v26.2d, v23.2d
 	WORD $0x6e78df78 // fmul v24.2d, v27.2d, v24.2d
-	FMOVQ 320(R2), F19
+	FMOVQ 32(R2), F19
 	WORD $0x4ef3d592 // fsub v18.2d, v12.2d, v19.2d
 	WORD $0x4ef3d5bc // fsub v28.2d, v13.2d, v19.2d
 	WORD $0x4ef3d5dd // fsub v29.2d, v14.2d, v19.2d
@@ -2459,44 +2538,44 @@ loop2:
 	FMOVQ 0(R1), F4
 	WORD $0x4e60f485 // fmax v5.2d, v4.2d, v0.2d
 	WORD $0x4ee1f4a5 // fmin v5.2d, v5.2d, v1.2d
-	FMOVQ 80(R2), F6
+	FMOVQ 96(R2), F6
 	WORD $0x4e62cca6 // fmla v6.2d, v5.2d, v2.2d
 	WORD $0x4ee3d4c7 // fsub v7.2d, v6.2d, v3.2d
-	FMOVQ 144(R2), F8
-	FMOVQ 304(R2), F9
+	FMOVQ 160(R2), F8
+	FMOVQ 320(R2), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4f745528 // shl v8.2d, v9.2d, 52
 	WORD $0x6ee984c9 // sub v9.2d, v6.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
 	WORD $0x6e69dd06 // fmul v6.2d, v8.2d, v9.2d
-	FMOVQ 96(R2), F10
-	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
 	FMOVQ 112(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 128(R2), F7
-	FMOVQ 160(R2), F10
+	FMOVQ 128(R2), F10
+	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
+	FMOVQ 144(R2), F7
+	FMOVQ 176(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 176(R2), F7
+	FMOVQ 192(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 192(R2), F10
+	FMOVQ 208(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 208(R2), F7
+	FMOVQ 224(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 224(R2), F10
+	FMOVQ 240(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 240(R2), F7
+	FMOVQ 256(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 256(R2), F10
+	FMOVQ 272(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 272(R2), F7
+	FMOVQ 288(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 288(R2), F10
+	FMOVQ 304(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
 	WORD $0x4e67cd45 // fmla v5.2d, v10.2d, v7.2d
 	WORD $0x4e68cca8 // fmla v8.2d, v5.2d, v8.2d
 	WORD $0x6e69dd09 // fmul v9.2d, v8.2d, v9.2d
-	FMOVQ 320(R2), F10
+	FMOVQ 32(R2), F10
 	WORD $0x4eead4c7 // fsub v7.2d, v6.2d, v10.2d
 	WORD $0x4e66cca7 // fmla v7.2d, v5.2d, v6.2d
 	FMOVQ 336(R2), F8
@@ -2517,44 +2596,44 @@ done2:
 	FMOVD (R1), F4
 	WORD $0x4e60f485 // fmax v5.2d, v4.2d, v0.2d
 	WORD $0x4ee1f4a5 // fmin v5.2d, v5.2d, v1.2d
-	FMOVQ 80(R2), F6
+	FMOVQ 96(R2), F6
 	WORD $0x4e62cca6 // fmla v6.2d, v5.2d, v2.2d
 	WORD $0x4ee3d4c7 // fsub v7.2d, v6.2d, v3.2d
-	FMOVQ 144(R2), F8
-	FMOVQ 304(R2), F9
+	FMOVQ 160(R2), F8
+	FMOVQ 320(R2), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4f745528 // shl v8.2d, v9.2d, 52
 	WORD $0x6ee984c9 // sub v9.2d, v6.2d, v9.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, 52
 	WORD $0x6e69dd06 // fmul v6.2d, v8.2d, v9.2d
-	FMOVQ 96(R2), F10
-	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
 	FMOVQ 112(R2), F10
 	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
-	FMOVQ 128(R2), F7
-	FMOVQ 160(R2), F10
+	FMOVQ 128(R2), F10
+	WORD $0x4e6acce5 // fmla v5.2d, v7.2d, v10.2d
+	FMOVQ 144(R2), F7
+	FMOVQ 176(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 176(R2), F7
+	FMOVQ 192(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 192(R2), F10
+	FMOVQ 208(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 208(R2), F7
+	FMOVQ 224(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 224(R2), F10
+	FMOVQ 240(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 240(R2), F7
+	FMOVQ 256(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 256(R2), F10
+	FMOVQ 272(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
-	FMOVQ 272(R2), F7
+	FMOVQ 288(R2), F7
 	WORD $0x4e65cd47 // fmla v7.2d, v10.2d, v5.2d
-	FMOVQ 288(R2), F10
+	FMOVQ 304(R2), F10
 	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
 	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
 	WORD $0x4e67cd45 // fmla v5.2d, v10.2d, v7.2d
 	WORD $0x4e68cca8 // fmla v8.2d, v5.2d, v8.2d
 	WORD $0x6e69dd09 // fmul v9.2d, v8.2d, v9.2d
-	FMOVQ 320(R2), F10
+	FMOVQ 32(R2), F10
 	WORD $0x4eead4c7 // fsub v7.2d, v6.2d, v10.2d
 	WORD $0x4e66cca7 // fmla v7.2d, v5.2d, v6.2d
 	FMOVQ 336(R2), F8
@@ -2573,12 +2652,12 @@ TEXT ·logNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
 	MOVD $constants<>(SB), R2
-	FMOVQ 320(R2), F0
+	FMOVQ 32(R2), F0
 	FMOVQ 352(R2), F1
 	FMOVQ 368(R2), F2
 	FMOVQ 384(R2), F3
 	FMOVQ 400(R2), F4
-	FMOVQ 304(R2), F5
+	FMOVQ 320(R2), F5
 	FMOVQ 416(R2), F6
 	MOVD n+16(FP), R3
 	SUBS $8, R3
@@ -2902,10 +2981,10 @@ TEXT ·log1pNEON(SB), NOSPLIT, $0-24
 	MOVD $constants<>(SB), R2
 	FMOVQ 368(R2), F0
 	FMOVQ 688(R2), F1
-	FMOVQ 320(R2), F2
+	FMOVQ 32(R2), F2
 	FMOVQ 384(R2), F3
 	FMOVQ 400(R2), F4
-	FMOVQ 304(R2), F5
+	FMOVQ 320(R2), F5
 	FMOVQ 432(R2), F6
 	MOVD n+16(FP), R3
 	SUBS $8, R3
@@ -3571,13 +3650,13 @@ TEXT ·sigmoidNEON(SB), NOSPLIT, $0-32
 	MOVD eta+16(FP), R2
 	MOVD $constants<>(SB), R3
 	FMOVQ 0(R3), F0
-	FMOVQ 32(R3), F1
-	FMOVQ 48(R3), F2
-	FMOVQ 64(R3), F3
-	FMOVQ 80(R3), F4
-	FMOVQ 96(R3), F5
-	FMOVQ 112(R3), F6
-	FMOVQ 128(R3), F7
+	FMOVQ 48(R3), F1
+	FMOVQ 64(R3), F2
+	FMOVQ 80(R3), F3
+	FMOVQ 96(R3), F4
+	FMOVQ 112(R3), F5
+	FMOVQ 128(R3), F6
+	FMOVQ 144(R3), F7
 	MOVD n+24(FP), R4
 	SUBS $8, R4
 	BLT done1
@@ -3597,13 +3676,13 @@ loop1:
 	WORD $0x4ee2f5ad // fmin v13.2d, v13.2d, v2.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
 	WORD $0x4ee2f5ef // fmin v15.2d, v15.2d, v2.2d
-	FMOVQ 80(R3), F16
+	FMOVQ 96(R3), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
-	FMOVQ 80(R3), F17
+	FMOVQ 96(R3), F17
 	WORD $0x4e63cdb1 // fmla v17.2d, v13.2d, v3.2d
-	FMOVQ 80(R3), F18
+	FMOVQ 96(R3), F18
 	WORD $0x4e63cdd2 // fmla v18.2d, v14.2d, v3.2d
-	FMOVQ 80(R3), F19
+	FMOVQ 96(R3), F19
 	WORD $0x4e63cdf3 // fmla v19.2d, v15.2d, v3.2d
 	WORD $0x4ee4d614 // fsub v20.2d, v16.2d, v4.2d
 	WORD $0x4ee4d635 // fsub v21.2d, v17.2d, v4.2d
@@ -3617,77 +3696,77 @@ loop1:
 	WORD $0x4e66cead // fmla v13.2d, v21.2d, v6.2d
 	WORD $0x4e66cece // fmla v14.2d, v22.2d, v6.2d
 	WORD $0x4e66ceef // fmla v15.2d, v23.2d, v6.2d
-	FMOVQ 160(R3), F24
-	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
-	FMOVQ 160(R3), F25
-	WORD $0x4e6dccf9 // fmla v25.2d, v7.2d, v13.2d
-	FMOVQ 160(R3), F26
-	WORD $0x4e6eccfa // fmla v26.2d, v7.2d, v14.2d
-	FMOVQ 160(R3), F27
-	WORD $0x4e6fccfb // fmla v27.2d, v7.2d, v15.2d
-	FMOVQ 176(R3), F28
-	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
 	FMOVQ 176(R3), F24
-	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
+	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
 	FMOVQ 176(R3), F25
-	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	WORD $0x4e6dccf9 // fmla v25.2d, v7.2d, v13.2d
 	FMOVQ 176(R3), F26
-	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
-	FMOVQ 192(R3), F27
-	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
+	WORD $0x4e6eccfa // fmla v26.2d, v7.2d, v14.2d
+	FMOVQ 176(R3), F27
+	WORD $0x4e6fccfb // fmla v27.2d, v7.2d, v15.2d
 	FMOVQ 192(R3), F28
-	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
-	FMOVQ 192(R3), F24
-	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 192(R3), F25
-	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 208(R3), F26
-	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
-	FMOVQ 208(R3), F27
-	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
-	FMOVQ 208(R3), F28
-	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
-	FMOVQ 208(R3), F24
-	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
-	FMOVQ 224(R3), F25
-	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
-	FMOVQ 224(R3), F26
-	WORD $0x4e6dcf7a // fmla v26.2d, v27.2d, v13.2d
-	FMOVQ 224(R3), F27
-	WORD $0x4e6ecf9b // fmla v27.2d, v28.2d, v14.2d
-	FMOVQ 224(R3), F28
-	WORD $0x4e6fcf1c // fmla v28.2d, v24.2d, v15.2d
-	FMOVQ 240(R3), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 240(R3), F25
-	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 240(R3), F26
-	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
-	FMOVQ 240(R3), F27
-	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
-	FMOVQ 256(R3), F28
 	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
-	FMOVQ 256(R3), F24
+	FMOVQ 192(R3), F24
 	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 256(R3), F25
+	FMOVQ 192(R3), F25
 	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 256(R3), F26
+	FMOVQ 192(R3), F26
 	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
-	FMOVQ 272(R3), F27
+	FMOVQ 208(R3), F27
 	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
-	FMOVQ 272(R3), F28
+	FMOVQ 208(R3), F28
 	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
-	FMOVQ 272(R3), F24
+	FMOVQ 208(R3), F24
 	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 272(R3), F25
+	FMOVQ 208(R3), F25
 	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 288(R3), F26
+	FMOVQ 224(R3), F26
 	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
-	FMOVQ 288(R3), F27
+	FMOVQ 224(R3), F27
 	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
-	FMOVQ 288(R3), F28
+	FMOVQ 224(R3), F28
 	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
+	FMOVQ 224(R3), F24
+	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
+	FMOVQ 240(R3), F25
+	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
+	FMOVQ 240(R3), F26
+	WORD $0x4e6dcf7a // fmla v26.2d, v27.2d, v13.2d
+	FMOVQ 240(R3), F27
+	WORD $0x4e6ecf9b // fmla v27.2d, v28.2d, v14.2d
+	FMOVQ 240(R3), F28
+	WORD $0x4e6fcf1c // fmla v28.2d, v24.2d, v15.2d
+	FMOVQ 256(R3), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 256(R3), F25
+	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
+	FMOVQ 256(R3), F26
+	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
+	FMOVQ 256(R3), F27
+	WORD $0x4e6fcf9b // fmla v27.2d, v28.2d, v15.2d
+	FMOVQ 272(R3), F28
+	WORD $0x4e6ccf1c // fmla v28.2d, v24.2d, v12.2d
+	FMOVQ 272(R3), F24
+	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
+	FMOVQ 272(R3), F25
+	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	FMOVQ 272(R3), F26
+	WORD $0x4e6fcf7a // fmla v26.2d, v27.2d, v15.2d
+	FMOVQ 288(R3), F27
+	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
+	FMOVQ 288(R3), F28
+	WORD $0x4e6dcf1c // fmla v28.2d, v24.2d, v13.2d
 	FMOVQ 288(R3), F24
+	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
+	FMOVQ 288(R3), F25
+	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	FMOVQ 304(R3), F26
+	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
+	FMOVQ 304(R3), F27
+	WORD $0x4e6dcf9b // fmla v27.2d, v28.2d, v13.2d
+	FMOVQ 304(R3), F28
+	WORD $0x4e6ecf1c // fmla v28.2d, v24.2d, v14.2d
+	FMOVQ 304(R3), F24
 	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
 	WORD $0x6e6cdd99 // fmul v25.2d, v12.2d, v12.2d
 	WORD $0x6e6dddbd // fmul v29.2d, v13.2d, v13.2d
@@ -3697,14 +3776,14 @@ loop1:
 	WORD $0x4e7dcf6d // fmla v13.2d, v27.2d, v29.2d
 	WORD $0x4e7ecf8e // fmla v14.2d, v28.2d, v30.2d
 	WORD $0x4e7fcf0f // fmla v15.2d, v24.2d, v31.2d
-	FMOVQ 144(R3), F26
-	FMOVQ 304(R3), F25
+	FMOVQ 160(R3), F26
+	FMOVQ 320(R3), F25
 	WORD $0x4e7ace99 // fmla v25.2d, v20.2d, v26.2d
-	FMOVQ 304(R3), F27
+	FMOVQ 320(R3), F27
 	WORD $0x4e7acebb // fmla v27.2d, v21.2d, v26.2d
-	FMOVQ 304(R3), F29
+	FMOVQ 320(R3), F29
 	WORD $0x4e7acedd // fmla v29.2d, v22.2d, v26.2d
-	FMOVQ 304(R3), F28
+	FMOVQ 320(R3), F28
 	WORD $0x4e7acefc // fmla v28.2d, v23.2d, v26.2d
 	WORD $0x4f74573e // shl v30.2d, v25.2d, 52
 	WORD $0x4f745778 // shl v24.2d, v27.2d, 52
@@ -3726,12 +3805,12 @@ loop1:
 	WORD $0x6e7bdf1b // fmul v27.2d, v24.2d, v27.2d
 	WORD $0x6e7ddffd // fmul v29.2d, v31.2d, v29.2d
 	WORD $0x6e7cde9c // fmul v28.2d, v20.2d, v28.2d
-	FMOVQ 320(R3), F21
+	FMOVQ 32(R3), F21
 	WORD $0x4e75d736 // fadd v22.2d, v25.2d, v21.2d
 	WORD $0x4e75d777 // fadd v23.2d, v27.2d, v21.2d
 	WORD $0x4e75d7ba // fadd v26.2d, v29.2d, v21.2d
 	WORD $0x4e75d78c // fadd v12.2d, v28.2d, v21.2d
-	FMOVQ 320(R3), F13
+	FMOVQ 32(R3), F13
 	WORD $0x6e76fdb6 // fdiv v22.2d, v13.2d, v22.2d
 	WORD $0x6e77fdb7 // fdiv v23.2d, v13.2d, v23.2d
 	WORD $0x6e7afdba // fdiv v26.2d, v13.2d, v26.2d
@@ -3778,42 +3857,42 @@ loop2:
 	WORD $0x4ea01d09 // orr v9.16b, v8.16b, v0.16b
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 80(R3), F10
+	FMOVQ 96(R3), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 160(R3), F12
+	FMOVQ 176(R3), F12
 	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 176(R3), F13
+	FMOVQ 192(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 192(R3), F12
+	FMOVQ 208(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 208(R3), F13
+	FMOVQ 224(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 224(R3), F12
+	FMOVQ 240(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 240(R3), F13
+	FMOVQ 256(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 256(R3), F12
+	FMOVQ 272(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 272(R3), F13
+	FMOVQ 288(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 304(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 144(R3), F12
-	FMOVQ 304(R3), F13
+	FMOVQ 160(R3), F12
+	FMOVQ 320(R3), F13
 	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, 52
 	WORD $0x4e6bcd2b // fmla v11.2d, v9.2d, v11.2d
 	WORD $0x6eed854d // sub v13.2d, v10.2d, v13.2d
 	WORD $0x4f7455ad // shl v13.2d, v13.2d, 52
 	WORD $0x6e6ddd6d // fmul v13.2d, v11.2d, v13.2d
-	FMOVQ 320(R3), F12
+	FMOVQ 32(R3), F12
 	WORD $0x4e6cd5a9 // fadd v9.2d, v13.2d, v12.2d
-	FMOVQ 320(R3), F10
+	FMOVQ 32(R3), F10
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
 	FMOVQ 16(R3), F11
@@ -3837,42 +3916,42 @@ done2:
 	WORD $0x4ea01d09 // orr v9.16b, v8.16b, v0.16b
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 80(R3), F10
+	FMOVQ 96(R3), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 160(R3), F12
+	FMOVQ 176(R3), F12
 	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 176(R3), F13
+	FMOVQ 192(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 192(R3), F12
+	FMOVQ 208(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 208(R3), F13
+	FMOVQ 224(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 224(R3), F12
+	FMOVQ 240(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 240(R3), F13
+	FMOVQ 256(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 256(R3), F12
+	FMOVQ 272(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 272(R3), F13
+	FMOVQ 288(R3), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 304(R3), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 144(R3), F12
-	FMOVQ 304(R3), F13
+	FMOVQ 160(R3), F12
+	FMOVQ 320(R3), F13
 	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
 	WORD $0x4f7455ab // shl v11.2d, v13.2d, 52
 	WORD $0x4e6bcd2b // fmla v11.2d, v9.2d, v11.2d
 	WORD $0x6eed854d // sub v13.2d, v10.2d, v13.2d
 	WORD $0x4f7455ad // shl v13.2d, v13.2d, 52
 	WORD $0x6e6ddd6d // fmul v13.2d, v11.2d, v13.2d
-	FMOVQ 320(R3), F12
+	FMOVQ 32(R3), F12
 	WORD $0x4e6cd5a9 // fadd v9.2d, v13.2d, v12.2d
-	FMOVQ 320(R3), F10
+	FMOVQ 32(R3), F10
 	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
 	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
 	FMOVQ 16(R3), F11
@@ -3895,11 +3974,11 @@ TEXT ·logisticLossesNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R3
 	FMOVQ 704(R3), F0
 	FMOVQ 0(R3), F1
-	FMOVQ 32(R3), F2
-	FMOVQ 48(R3), F3
-	FMOVQ 64(R3), F4
-	FMOVQ 80(R3), F5
-	FMOVQ 96(R3), F6
+	FMOVQ 48(R3), F2
+	FMOVQ 64(R3), F3
+	FMOVQ 80(R3), F4
+	FMOVQ 96(R3), F5
+	FMOVQ 112(R3), F6
 	MOVD n+24(FP), R4
 	SUBS $8, R4
 	BLT done1
@@ -3907,13 +3986,13 @@ TEXT ·logisticLossesNEON(SB), NOSPLIT, $0-32
 loop1:
 	FLDPQ 0(R1), (F7, F8)
 	FLDPQ 32(R1), (F9, F10)
-	FMOVQ 320(R3), F11
+	FMOVQ 32(R3), F11
 	WORD $0x4e60cceb // fmla v11.2d, v7.2d, v0.2d
-	FMOVQ 320(R3), F7
+	FMOVQ 32(R3), F7
 	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
-	FMOVQ 320(R3), F8
+	FMOVQ 32(R3), F8
 	WORD $0x4e60cd28 // fmla v8.2d, v9.2d, v0.2d
-	FMOVQ 320(R3), F9
+	FMOVQ 32(R3), F9
 	WORD $0x4e60cd49 // fmla v9.2d, v10.2d, v0.2d
 	FLDPQ 0(R2), (F10, F12)
 	FLDPQ 32(R2), (F13, F14)
@@ -3933,13 +4012,13 @@ loop1:
 	WORD $0x4ee3f4e7 // fmin v7.2d, v7.2d, v3.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
 	WORD $0x4ee3f529 // fmin v9.2d, v9.2d, v3.2d
-	FMOVQ 80(R3), F15
+	FMOVQ 96(R3), F15
 	WORD $0x4e64cd6f // fmla v15.2d, v11.2d, v4.2d
-	FMOVQ 80(R3), F16
+	FMOVQ 96(R3), F16
 	WORD $0x4e64ccf0 // fmla v16.2d, v7.2d, v4.2d
-	FMOVQ 80(R3), F17
+	FMOVQ 96(R3), F17
 	WORD $0x4e64cd11 // fmla v17.2d, v8.2d, v4.2d
-	FMOVQ 80(R3), F18
+	FMOVQ 96(R3), F18
 	WORD $0x4e64cd32 // fmla v18.2d, v9.2d, v4.2d
 	WORD $0x4ee5d5f3 // fsub v19.2d, v15.2d, v5.2d
 	WORD $0x4ee5d614 // fsub v20.2d, v16.2d, v5.2d
@@ -3949,83 +4028,83 @@ loop1:
 	WORD $0x4e66ce87 // fmla v7.2d, v20.2d, v6.2d
 	WORD $0x4e66cea8 // fmla v8.2d, v21.2d, v6.2d
 	WORD $0x4e66cec9 // fmla v9.2d, v22.2d, v6.2d
-	FMOVQ 112(R3), F23
+	FMOVQ 128(R3), F23
 	WORD $0x4e77ce6b // fmla v11.2d, v19.2d, v23.2d
 	WORD $0x4e77ce87 // fmla v7.2d, v20.2d, v23.2d
 	WORD $0x4e77cea8 // fmla v8.2d, v21.2d, v23.2d
 	WORD $0x4e77cec9 // fmla v9.2d, v22.2d, v23.2d
-	FMOVQ 128(R3), F23
-	FMOVQ 160(R3), F24
-	WORD $0x4e6bcef8 // fmla v24.2d, v23.2d, v11.2d
-	FMOVQ 160(R3), F25
-	WORD $0x4e67cef9 // fmla v25.2d, v23.2d, v7.2d
-	FMOVQ 160(R3), F26
-	WORD $0x4e68cefa // fmla v26.2d, v23.2d, v8.2d
-	FMOVQ 160(R3), F27
-	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
-	FMOVQ 176(R3), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 144(R3), F23
 	FMOVQ 176(R3), F24
-	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	WORD $0x4e6bcef8 // fmla v24.2d, v23.2d, v11.2d
 	FMOVQ 176(R3), F25
-	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
+	WORD $0x4e67cef9 // fmla v25.2d, v23.2d, v7.2d
 	FMOVQ 176(R3), F26
-	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
-	FMOVQ 192(R3), F27
-	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
-	FMOVQ 192(R3), F23
-	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
-	FMOVQ 192(R3), F24
-	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
-	FMOVQ 192(R3), F25
-	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
-	FMOVQ 208(R3), F26
-	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
-	FMOVQ 208(R3), F27
-	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
-	FMOVQ 208(R3), F23
-	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 208(R3), F24
-	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
-	FMOVQ 224(R3), F25
-	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
-	FMOVQ 224(R3), F26
-	WORD $0x4e67cf7a // fmla v26.2d, v27.2d, v7.2d
-	FMOVQ 224(R3), F27
-	WORD $0x4e68cefb // fmla v27.2d, v23.2d, v8.2d
-	FMOVQ 224(R3), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 240(R3), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 240(R3), F25
-	WORD $0x4e67cf59 // fmla v25.2d, v26.2d, v7.2d
-	FMOVQ 240(R3), F26
-	WORD $0x4e68cf7a // fmla v26.2d, v27.2d, v8.2d
-	FMOVQ 240(R3), F27
+	WORD $0x4e68cefa // fmla v26.2d, v23.2d, v8.2d
+	FMOVQ 176(R3), F27
 	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
-	FMOVQ 256(R3), F23
+	FMOVQ 192(R3), F23
 	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 256(R3), F24
+	FMOVQ 192(R3), F24
 	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
-	FMOVQ 256(R3), F25
+	FMOVQ 192(R3), F25
 	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
-	FMOVQ 256(R3), F26
+	FMOVQ 192(R3), F26
 	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
-	FMOVQ 272(R3), F27
+	FMOVQ 208(R3), F27
 	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
-	FMOVQ 272(R3), F23
+	FMOVQ 208(R3), F23
 	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
-	FMOVQ 272(R3), F24
+	FMOVQ 208(R3), F24
 	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
-	FMOVQ 272(R3), F25
+	FMOVQ 208(R3), F25
 	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
-	FMOVQ 288(R3), F26
+	FMOVQ 224(R3), F26
 	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
-	FMOVQ 288(R3), F27
+	FMOVQ 224(R3), F27
 	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
-	FMOVQ 288(R3), F23
+	FMOVQ 224(R3), F23
 	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 224(R3), F24
+	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
+	FMOVQ 240(R3), F25
+	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
+	FMOVQ 240(R3), F26
+	WORD $0x4e67cf7a // fmla v26.2d, v27.2d, v7.2d
+	FMOVQ 240(R3), F27
+	WORD $0x4e68cefb // fmla v27.2d, v23.2d, v8.2d
+	FMOVQ 240(R3), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 256(R3), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 256(R3), F25
+	WORD $0x4e67cf59 // fmla v25.2d, v26.2d, v7.2d
+	FMOVQ 256(R3), F26
+	WORD $0x4e68cf7a // fmla v26.2d, v27.2d, v8.2d
+	FMOVQ 256(R3), F27
+	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
+	FMOVQ 272(R3), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 272(R3), F24
+	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	FMOVQ 272(R3), F25
+	WORD $0x4e68cf59 // fmla v25.2d, v26.2d, v8.2d
+	FMOVQ 272(R3), F26
+	WORD $0x4e69cf7a // fmla v26.2d, v27.2d, v9.2d
+	FMOVQ 288(R3), F27
+	WORD $0x4e6bcefb // fmla v27.2d, v23.2d, v11.2d
+	FMOVQ 288(R3), F23
+	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
 	FMOVQ 288(R3), F24
+	WORD $0x4e68cf38 // fmla v24.2d, v25.2d, v8.2d
+	FMOVQ 288(R3), F25
+	WORD $0x4e69cf59 // fmla v25.2d, v26.2d, v9.2d
+	FMOVQ 304(R3), F26
+	WORD $0x4e6bcf7a // fmla v26.2d, v27.2d, v11.2d
+	FMOVQ 304(R3), F27
+	WORD $0x4e67cefb // fmla v27.2d, v23.2d, v7.2d
+	FMOVQ 304(R3), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 304(R3), F24
 	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
 	WORD $0x6e6bdd79 // fmul v25.2d, v11.2d, v11.2d
 	WORD $0x6e67dcfc // fmul v28.2d, v7.2d, v7.2d
@@ -4035,14 +4114,14 @@ loop1:
 	WORD $0x4e7ccf67 // fmla v7.2d, v27.2d, v28.2d
 	WORD $0x4e7dcee8 // fmla v8.2d, v23.2d, v29.2d
 	WORD $0x4e7ecf09 // fmla v9.2d, v24.2d, v30.2d
-	FMOVQ 144(R3), F26
-	FMOVQ 304(R3), F25
+	FMOVQ 160(R3), F26
+	FMOVQ 320(R3), F25
 	WORD $0x4e7ace79 // fmla v25.2d, v19.2d, v26.2d
-	FMOVQ 304(R3), F27
+	FMOVQ 320(R3), F27
 	WORD $0x4e7ace9b // fmla v27.2d, v20.2d, v26.2d
-	FMOVQ 304(R3), F28
+	FMOVQ 320(R3), F28
 	WORD $0x4e7acebc // fmla v28.2d, v21.2d, v26.2d
-	FMOVQ 304(R3), F23
+	FMOVQ 320(R3), F23
 	WORD $0x4e7aced7 // fmla v23.2d, v22.2d, v26.2d
 	WORD $0x4f74573d // shl v29.2d, v25.2d, 52
 	WORD $0x4f745778 // shl v24.2d, v27.2d, 52
@@ -4064,7 +4143,7 @@ loop1:
 	WORD $0x6e7bdf1b // fmul v27.2d, v24.2d, v27.2d
 	WORD $0x6e7cdfdc // fmul v28.2d, v30.2d, v28.2d
 	WORD $0x6e77de77 // fmul v23.2d, v19.2d, v23.2d
-	FMOVQ 320(R3), F20
+	FMOVQ 32(R3), F20
 	WORD $0x4e74d735 // fadd v21.2d, v25.2d, v20.2d
 	WORD $0x4e74d776 // fadd v22.2d, v27.2d, v20.2d
 	WORD $0x4e74d79a // fadd v26.2d, v28.2d, v20.2d
@@ -4083,7 +4162,7 @@ loop1:
 	WORD $0x4ea81ecf // orr v15.16b, v22.16b, v8.16b
 	WORD $0x4ea81f50 // orr v16.16b, v26.16b, v8.16b
 	WORD $0x4ea81d71 // orr v17.16b, v11.16b, v8.16b
-	FMOVQ 304(R3), F18
+	FMOVQ 320(R3), F18
 	WORD $0x4ef2d529 // fsub v9.2d, v9.2d, v18.2d
 	WORD $0x4ef2d5ef // fsub v15.2d, v15.2d, v18.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
@@ -4097,7 +4176,7 @@ loop1:
 	WORD $0x4f7456d6 // shl v22.2d, v22.2d, 52
 	WORD $0x4f74575a // shl v26.2d, v26.2d, 52
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
-	FMOVQ 320(R3), F24
+	FMOVQ 32(R3), F24
 	WORD $0x4ef8d6be // fsub v30.2d, v21.2d, v24.2d
 	WORD $0x4ef8d6d3 // fsub v19.2d, v22.2d, v24.2d
 	WORD $0x4ef8d754 // fsub v20.2d, v26.2d, v24.2d
@@ -4218,61 +4297,61 @@ done1:
 
 loop2:
 	FMOVQ 0(R1), F7
-	FMOVQ 320(R3), F8
+	FMOVQ 32(R3), F8
 	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVQ 0(R2), F7
 	WORD $0x6e67dd07 // fmul v7.2d, v8.2d, v7.2d
 	WORD $0x4ea11ce8 // orr v8.16b, v7.16b, v1.16b
 	WORD $0x4e62f508 // fmax v8.2d, v8.2d, v2.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
-	FMOVQ 80(R3), F9
+	FMOVQ 96(R3), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	WORD $0x4ee5d52a // fsub v10.2d, v9.2d, v5.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 112(R3), F11
-	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
 	FMOVQ 128(R3), F11
-	FMOVQ 160(R3), F12
+	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
+	FMOVQ 144(R3), F11
+	FMOVQ 176(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 176(R3), F11
+	FMOVQ 192(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 192(R3), F12
+	FMOVQ 208(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 208(R3), F11
+	FMOVQ 224(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 224(R3), F12
+	FMOVQ 240(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 240(R3), F11
+	FMOVQ 256(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 256(R3), F12
+	FMOVQ 272(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 272(R3), F11
+	FMOVQ 288(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 304(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
 	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
-	FMOVQ 144(R3), F12
-	FMOVQ 304(R3), F11
+	FMOVQ 160(R3), F12
+	FMOVQ 320(R3), F11
 	WORD $0x4e6ccd4b // fmla v11.2d, v10.2d, v12.2d
 	WORD $0x4f74556a // shl v10.2d, v11.2d, 52
 	WORD $0x4e6acd0a // fmla v10.2d, v8.2d, v10.2d
 	WORD $0x6eeb852b // sub v11.2d, v9.2d, v11.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
 	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
-	FMOVQ 320(R3), F12
+	FMOVQ 32(R3), F12
 	WORD $0x4e6cd568 // fadd v8.2d, v11.2d, v12.2d
 	FMOVQ 384(R3), F9
 	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
 	FMOVQ 400(R3), F10
 	WORD $0x4eaa1d0c // orr v12.16b, v8.16b, v10.16b
-	FMOVQ 304(R3), F9
+	FMOVQ 320(R3), F9
 	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
 	FMOVQ 448(R3), F10
 	WORD $0x6ee88548 // sub v8.2d, v10.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
-	FMOVQ 320(R3), F9
+	FMOVQ 32(R3), F9
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 480(R3), F9
@@ -4314,61 +4393,61 @@ done2:
 	ADD $2, R4
 	CBZ R4, swept
 	FMOVD (R1), F7
-	FMOVQ 320(R3), F8
+	FMOVQ 32(R3), F8
 	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVD (R2), F7
 	WORD $0x6e67dd07 // fmul v7.2d, v8.2d, v7.2d
 	WORD $0x4ea11ce8 // orr v8.16b, v7.16b, v1.16b
 	WORD $0x4e62f508 // fmax v8.2d, v8.2d, v2.2d
 	WORD $0x4ee3f508 // fmin v8.2d, v8.2d, v3.2d
-	FMOVQ 80(R3), F9
+	FMOVQ 96(R3), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
 	WORD $0x4ee5d52a // fsub v10.2d, v9.2d, v5.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 112(R3), F11
-	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
 	FMOVQ 128(R3), F11
-	FMOVQ 160(R3), F12
+	WORD $0x4e6bcd48 // fmla v8.2d, v10.2d, v11.2d
+	FMOVQ 144(R3), F11
+	FMOVQ 176(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 176(R3), F11
+	FMOVQ 192(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 192(R3), F12
+	FMOVQ 208(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 208(R3), F11
+	FMOVQ 224(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 224(R3), F12
+	FMOVQ 240(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 240(R3), F11
+	FMOVQ 256(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 256(R3), F12
+	FMOVQ 272(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 272(R3), F11
+	FMOVQ 288(R3), F11
 	WORD $0x4e68cd8b // fmla v11.2d, v12.2d, v8.2d
-	FMOVQ 288(R3), F12
+	FMOVQ 304(R3), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
 	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
-	FMOVQ 144(R3), F12
-	FMOVQ 304(R3), F11
+	FMOVQ 160(R3), F12
+	FMOVQ 320(R3), F11
 	WORD $0x4e6ccd4b // fmla v11.2d, v10.2d, v12.2d
 	WORD $0x4f74556a // shl v10.2d, v11.2d, 52
 	WORD $0x4e6acd0a // fmla v10.2d, v8.2d, v10.2d
 	WORD $0x6eeb852b // sub v11.2d, v9.2d, v11.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, 52
 	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
-	FMOVQ 320(R3), F12
+	FMOVQ 32(R3), F12
 	WORD $0x4e6cd568 // fadd v8.2d, v11.2d, v12.2d
 	FMOVQ 384(R3), F9
 	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
 	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, 52
 	FMOVQ 400(R3), F10
 	WORD $0x4eaa1d0c // orr v12.16b, v8.16b, v10.16b
-	FMOVQ 304(R3), F9
+	FMOVQ 320(R3), F9
 	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
 	FMOVQ 448(R3), F10
 	WORD $0x6ee88548 // sub v8.2d, v10.2d, v8.2d
 	WORD $0x4f745508 // shl v8.2d, v8.2d, 52
-	FMOVQ 320(R3), F9
+	FMOVQ 32(R3), F9
 	WORD $0x4ee9d50a // fsub v10.2d, v8.2d, v9.2d
 	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
 	FMOVQ 480(R3), F9
@@ -4413,11 +4492,11 @@ TEXT ·logisticResidualsNEON(SB), NOSPLIT, $0-48
 	MOVD eta+32(FP), R4
 	MOVD $constants<>(SB), R5
 	FMOVQ 0(R5), F0
-	FMOVQ 32(R5), F1
-	FMOVQ 48(R5), F2
-	FMOVQ 64(R5), F3
-	FMOVQ 80(R5), F4
-	FMOVQ 96(R5), F5
+	FMOVQ 48(R5), F1
+	FMOVQ 64(R5), F2
+	FMOVQ 80(R5), F3
+	FMOVQ 96(R5), F4
+	FMOVQ 112(R5), F5
 	MOVD n+40(FP), R6
 	SUBS $8, R6
 	BLT done1
@@ -4437,13 +4516,13 @@ loop1:
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
 	WORD $0x4ee2f58c // fmin v12.2d, v12.2d, v2.2d
 	WORD $0x4ee2f5ad // fmin v13.2d, v13.2d, v2.2d
-	FMOVQ 80(R5), F14
+	FMOVQ 96(R5), F14
 	WORD $0x4e63cd4e // fmla v14.2d, v10.2d, v3.2d
-	FMOVQ 80(R5), F15
+	FMOVQ 96(R5), F15
 	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 80(R5), F16
+	FMOVQ 96(R5), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
-	FMOVQ 80(R5), F17
+	FMOVQ 96(R5), F17
 	WORD $0x4e63cdb1 // fmla v17.2d, v13.2d, v3.2d
 	WORD $0x4ee4d5d2 // fsub v18.2d, v14.2d, v4.2d
 	WORD $0x4ee4d5f3 // fsub v19.2d, v15.2d, v4.2d
@@ -4453,83 +4532,83 @@ loop1:
 	WORD $0x4e65ce6b // fmla v11.2d, v19.2d, v5.2d
 	WORD $0x4e65ce8c // fmla v12.2d, v20.2d, v5.2d
 	WORD $0x4e65cead // fmla v13.2d, v21.2d, v5.2d
-	FMOVQ 112(R5), F22
+	FMOVQ 128(R5), F22
 	WORD $0x4e76ce4a // fmla v10.2d, v18.2d, v22.2d
 	WORD $0x4e76ce6b // fmla v11.2d, v19.2d, v22.2d
 	WORD $0x4e76ce8c // fmla v12.2d, v20.2d, v22.2d
 	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 128(R5), F22
-	FMOVQ 160(R5), F23
-	WORD $0x4e6aced7 // fmla v23.2d, v22.2d, v10.2d
-	FMOVQ 160(R5), F24
-	WORD $0x4e6bced8 // fmla v24.2d, v22.2d, v11.2d
-	FMOVQ 160(R5), F25
-	WORD $0x4e6cced9 // fmla v25.2d, v22.2d, v12.2d
-	FMOVQ 160(R5), F26
-	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
-	FMOVQ 176(R5), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 144(R5), F22
 	FMOVQ 176(R5), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	WORD $0x4e6aced7 // fmla v23.2d, v22.2d, v10.2d
 	FMOVQ 176(R5), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	WORD $0x4e6bced8 // fmla v24.2d, v22.2d, v11.2d
 	FMOVQ 176(R5), F25
-	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 192(R5), F26
-	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
-	FMOVQ 192(R5), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 192(R5), F23
-	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 192(R5), F24
-	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 208(R5), F25
-	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
-	FMOVQ 208(R5), F26
-	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
-	FMOVQ 208(R5), F22
-	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 208(R5), F23
-	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
-	FMOVQ 224(R5), F24
-	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
-	FMOVQ 224(R5), F25
-	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
-	FMOVQ 224(R5), F26
-	WORD $0x4e6cceda // fmla v26.2d, v22.2d, v12.2d
-	FMOVQ 224(R5), F22
-	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
-	FMOVQ 240(R5), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 240(R5), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 240(R5), F25
-	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
-	FMOVQ 240(R5), F26
+	WORD $0x4e6cced9 // fmla v25.2d, v22.2d, v12.2d
+	FMOVQ 176(R5), F26
 	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
-	FMOVQ 256(R5), F22
+	FMOVQ 192(R5), F22
 	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 256(R5), F23
+	FMOVQ 192(R5), F23
 	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 256(R5), F24
+	FMOVQ 192(R5), F24
 	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 256(R5), F25
+	FMOVQ 192(R5), F25
 	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
-	FMOVQ 272(R5), F26
+	FMOVQ 208(R5), F26
 	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
-	FMOVQ 272(R5), F22
+	FMOVQ 208(R5), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 272(R5), F23
+	FMOVQ 208(R5), F23
 	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 272(R5), F24
+	FMOVQ 208(R5), F24
 	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
-	FMOVQ 288(R5), F25
+	FMOVQ 224(R5), F25
 	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
-	FMOVQ 288(R5), F26
+	FMOVQ 224(R5), F26
 	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
-	FMOVQ 288(R5), F22
+	FMOVQ 224(R5), F22
 	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 224(R5), F23
+	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
+	FMOVQ 240(R5), F24
+	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
+	FMOVQ 240(R5), F25
+	WORD $0x4e6bcf59 // fmla v25.2d, v26.2d, v11.2d
+	FMOVQ 240(R5), F26
+	WORD $0x4e6cceda // fmla v26.2d, v22.2d, v12.2d
+	FMOVQ 240(R5), F22
+	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
+	FMOVQ 256(R5), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 256(R5), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 256(R5), F25
+	WORD $0x4e6ccf59 // fmla v25.2d, v26.2d, v12.2d
+	FMOVQ 256(R5), F26
+	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
+	FMOVQ 272(R5), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 272(R5), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 272(R5), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 272(R5), F25
+	WORD $0x4e6dcf59 // fmla v25.2d, v26.2d, v13.2d
+	FMOVQ 288(R5), F26
+	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
+	FMOVQ 288(R5), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
 	FMOVQ 288(R5), F23
+	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
+	FMOVQ 288(R5), F24
+	WORD $0x4e6dcf38 // fmla v24.2d, v25.2d, v13.2d
+	FMOVQ 304(R5), F25
+	WORD $0x4e6acf59 // fmla v25.2d, v26.2d, v10.2d
+	FMOVQ 304(R5), F26
+	WORD $0x4e6bceda // fmla v26.2d, v22.2d, v11.2d
+	FMOVQ 304(R5), F22
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 304(R5), F23
 	WORD $0x4e6dcf17 // fmla v23.2d, v24.2d, v13.2d
 	WORD $0x6e6add58 // fmul v24.2d, v10.2d, v10.2d
 	WORD $0x6e6bdd7b // fmul v27.2d, v11.2d, v11.2d
@@ -4539,14 +4618,14 @@ loop1:
 	WORD $0x4e7bcf4b // fmla v11.2d, v26.2d, v27.2d
 	WORD $0x4e7ccecc // fmla v12.2d, v22.2d, v28.2d
 	WORD $0x4e7dceed // fmla v13.2d, v23.2d, v29.2d
-	FMOVQ 144(R5), F25
-	FMOVQ 304(R5), F24
+	FMOVQ 160(R5), F25
+	FMOVQ 320(R5), F24
 	WORD $0x4e79ce58 // fmla v24.2d, v18.2d, v25.2d
-	FMOVQ 304(R5), F26
+	FMOVQ 320(R5), F26
 	WORD $0x4e79ce7a // fmla v26.2d, v19.2d, v25.2d
-	FMOVQ 304(R5), F27
+	FMOVQ 320(R5), F27
 	WORD $0x4e79ce9b // fmla v27.2d, v20.2d, v25.2d
-	FMOVQ 304(R5), F22
+	FMOVQ 320(R5), F22
 	WORD $0x4e79ceb6 // fmla v22.2d, v21.2d, v25.2d
 	WORD $0x4f74571c // shl v28.2d, v24.2d, 52
 	WORD $0x4f745757 // shl v23.2d, v26.2d, 52
@@ -4568,12 +4647,12 @@ loop1:
 	WORD $0x6e7adefa // fmul v26.2d, v23.2d, v26.2d
 	WORD $0x6e7bdfbb // fmul v27.2d, v29.2d, v27.2d
 	WORD $0x6e76de56 // fmul v22.2d, v18.2d, v22.2d
-	FMOVQ 320(R5), F19
+	FMOVQ 32(R5), F19
 	WORD $0x4e73d714 // fadd v20.2d, v24.2d, v19.2d
 	WORD $0x4e73d755 // fadd v21.2d, v26.2d, v19.2d
 	WORD $0x4e73d779 // fadd v25.2d, v27.2d, v19.2d
 	WORD $0x4e73d6ca // fadd v10.2d, v22.2d, v19.2d
-	FMOVQ 320(R5), F11
+	FMOVQ 32(R5), F11
 	WORD $0x6e74fd74 // fdiv v20.2d, v11.2d, v20.2d
 	WORD $0x6e75fd75 // fdiv v21.2d, v11.2d, v21.2d
 	WORD $0x6e79fd79 // fdiv v25.2d, v11.2d, v25.2d
@@ -4610,7 +4689,7 @@ loop1:
 	WORD $0x6e791f78 // bsl v24.16b, v27.16b, v25.16b
 	WORD $0x6ee9e7d4 // fcmgt v20.2d, v30.2d, v9.2d
 	WORD $0x6e6a1ed4 // bsl v20.16b, v22.16b, v10.16b
-	FMOVQ 320(R5), F7
+	FMOVQ 32(R5), F7
 	WORD $0x4ef2d4f2 // fsub v18.2d, v7.2d, v18.2d
 	WORD $0x4ef3d4f3 // fsub v19.2d, v7.2d, v19.2d
 	WORD $0x4eebd4eb // fsub v11.2d, v7.2d, v11.2d
@@ -4651,44 +4730,44 @@ loop2:
 	WORD $0x4ea01cc7 // orr v7.16b, v6.16b, v0.16b
 	WORD $0x4e61f4e7 // fmax v7.2d, v7.2d, v1.2d
 	WORD $0x4ee2f4e7 // fmin v7.2d, v7.2d, v2.2d
-	FMOVQ 80(R5), F8
+	FMOVQ 96(R5), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	WORD $0x4ee4d509 // fsub v9.2d, v8.2d, v4.2d
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 112(R5), F10
-	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
 	FMOVQ 128(R5), F10
-	FMOVQ 160(R5), F11
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 144(R5), F10
+	FMOVQ 176(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 176(R5), F10
+	FMOVQ 192(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 192(R5), F11
+	FMOVQ 208(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 208(R5), F10
+	FMOVQ 224(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 224(R5), F11
+	FMOVQ 240(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 240(R5), F10
+	FMOVQ 256(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 256(R5), F11
+	FMOVQ 272(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 272(R5), F10
+	FMOVQ 288(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 288(R5), F11
+	FMOVQ 304(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
 	WORD $0x4e6acd67 // fmla v7.2d, v11.2d, v10.2d
-	FMOVQ 144(R5), F11
-	FMOVQ 304(R5), F10
+	FMOVQ 160(R5), F11
+	FMOVQ 320(R5), F10
 	WORD $0x4e6bcd2a // fmla v10.2d, v9.2d, v11.2d
 	WORD $0x4f745549 // shl v9.2d, v10.2d, 52
 	WORD $0x4e69cce9 // fmla v9.2d, v7.2d, v9.2d
 	WORD $0x6eea850a // sub v10.2d, v8.2d, v10.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, 52
 	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
-	FMOVQ 320(R5), F11
+	FMOVQ 32(R5), F11
 	WORD $0x4e6bd547 // fadd v7.2d, v10.2d, v11.2d
-	FMOVQ 320(R5), F8
+	FMOVQ 32(R5), F8
 	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
 	WORD $0x6e6adce9 // fmul v9.2d, v7.2d, v10.2d
@@ -4700,7 +4779,7 @@ loop2:
 	FMOVQ 16(R5), F12
 	WORD $0x6ee6e58d // fcmgt v13.2d, v12.2d, v6.2d
 	WORD $0x6e671d4d // bsl v13.16b, v10.16b, v7.16b
-	FMOVQ 320(R5), F6
+	FMOVQ 32(R5), F6
 	WORD $0x4eebd4cb // fsub v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bddab // fmul v11.2d, v13.2d, v11.2d
 	WORD $0x4eebd50b // fsub v11.2d, v8.2d, v11.2d
@@ -4723,44 +4802,44 @@ done2:
 	WORD $0x4ea01cc7 // orr v7.16b, v6.16b, v0.16b
 	WORD $0x4e61f4e7 // fmax v7.2d, v7.2d, v1.2d
 	WORD $0x4ee2f4e7 // fmin v7.2d, v7.2d, v2.2d
-	FMOVQ 80(R5), F8
+	FMOVQ 96(R5), F8
 	WORD $0x4e63cce8 // fmla v8.2d, v7.2d, v3.2d
 	WORD $0x4ee4d509 // fsub v9.2d, v8.2d, v4.2d
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 112(R5), F10
-	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
 	FMOVQ 128(R5), F10
-	FMOVQ 160(R5), F11
+	WORD $0x4e6acd27 // fmla v7.2d, v9.2d, v10.2d
+	FMOVQ 144(R5), F10
+	FMOVQ 176(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 176(R5), F10
+	FMOVQ 192(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 192(R5), F11
+	FMOVQ 208(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 208(R5), F10
+	FMOVQ 224(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 224(R5), F11
+	FMOVQ 240(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 240(R5), F10
+	FMOVQ 256(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 256(R5), F11
+	FMOVQ 272(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
-	FMOVQ 272(R5), F10
+	FMOVQ 288(R5), F10
 	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
-	FMOVQ 288(R5), F11
+	FMOVQ 304(R5), F11
 	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
 	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
 	WORD $0x4e6acd67 // fmla v7.2d, v11.2d, v10.2d
-	FMOVQ 144(R5), F11
-	FMOVQ 304(R5), F10
+	FMOVQ 160(R5), F11
+	FMOVQ 320(R5), F10
 	WORD $0x4e6bcd2a // fmla v10.2d, v9.2d, v11.2d
 	WORD $0x4f745549 // shl v9.2d, v10.2d, 52
 	WORD $0x4e69cce9 // fmla v9.2d, v7.2d, v9.2d
 	WORD $0x6eea850a // sub v10.2d, v8.2d, v10.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, 52
 	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
-	FMOVQ 320(R5), F11
+	FMOVQ 32(R5), F11
 	WORD $0x4e6bd547 // fadd v7.2d, v10.2d, v11.2d
-	FMOVQ 320(R5), F8
+	FMOVQ 32(R5), F8
 	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
 	WORD $0x6e6adce9 // fmul v9.2d, v7.2d, v10.2d
@@ -4772,7 +4851,7 @@ done2:
 	FMOVQ 16(R5), F12
 	WORD $0x6ee6e58d // fcmgt v13.2d, v12.2d, v6.2d
 	WORD $0x6e671d4d // bsl v13.16b, v10.16b, v7.16b
-	FMOVQ 320(R5), F6
+	FMOVQ 32(R5), F6
 	WORD $0x4eebd4cb // fsub v11.2d, v6.2d, v11.2d
 	WORD $0x6e6bddab // fmul v11.2d, v13.2d, v11.2d
 	WORD $0x4eebd50b // fsub v11.2d, v8.2d, v11.2d
@@ -4795,7 +4874,7 @@ TEXT ·logisticDepletionNEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
 	WORD $0x4f00e403 // movi v3.16b, 0
-	FMOVQ 320(R4), F4
+	FMOVQ 32(R4), F4
 	FMOVQ 16(R4), F5
 	MOVD n+32(FP), R5
 	SUBS $8, R5
@@ -4939,15 +5018,15 @@ TEXT ·poissonLossesNEON(SB), NOSPLIT, $0-48
 	FMOVD limit+32(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
 	FMOVQ 16(R4), F1
-	FMOVQ 32(R4), F2
-	FMOVQ 48(R4), F3
-	FMOVQ 64(R4), F4
-	FMOVQ 80(R4), F5
-	FMOVQ 96(R4), F6
-	FMOVQ 112(R4), F7
-	FMOVQ 128(R4), F8
-	FMOVQ 144(R4), F9
-	FMOVQ 320(R4), F10
+	FMOVQ 48(R4), F2
+	FMOVQ 64(R4), F3
+	FMOVQ 80(R4), F4
+	FMOVQ 96(R4), F5
+	FMOVQ 112(R4), F6
+	FMOVQ 128(R4), F7
+	FMOVQ 144(R4), F8
+	FMOVQ 160(R4), F9
+	FMOVQ 32(R4), F10
 	FMOVQ 336(R4), F11
 	MOVD n+40(FP), R5
 	SUBS $4, R5
@@ -4969,9 +5048,9 @@ loop1:
 	WORD $0x4e62f650 // fmax v16.2d, v18.2d, v2.2d
 	WORD $0x4ee3f673 // fmin v19.2d, v19.2d, v3.2d
 	WORD $0x4ee3f610 // fmin v16.2d, v16.2d, v3.2d
-	FMOVQ 80(R4), F17
+	FMOVQ 96(R4), F17
 	WORD $0x4e64ce71 // fmla v17.2d, v19.2d, v4.2d
-	FMOVQ 80(R4), F21
+	FMOVQ 96(R4), F21
 	WORD $0x4e64ce15 // fmla v21.2d, v16.2d, v4.2d
 	WORD $0x4ee5d636 // fsub v22.2d, v17.2d, v5.2d
 	WORD $0x4ee5d6b7 // fsub v23.2d, v21.2d, v5.2d
@@ -4979,49 +5058,49 @@ loop1:
 	WORD $0x4e66cef0 // fmla v16.2d, v23.2d, v6.2d
 	WORD $0x4e67ced3 // fmla v19.2d, v22.2d, v7.2d
 	WORD $0x4e67cef0 // fmla v16.2d, v23.2d, v7.2d
-	FMOVQ 160(R4), F24
-	WORD $0x4e73cd18 // fmla v24.2d, v8.2d, v19.2d
-	FMOVQ 160(R4), F25
-	WORD $0x4e70cd19 // fmla v25.2d, v8.2d, v16.2d
-	FMOVQ 176(R4), F26
-	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
 	FMOVQ 176(R4), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 192(R4), F25
-	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
+	WORD $0x4e73cd18 // fmla v24.2d, v8.2d, v19.2d
+	FMOVQ 176(R4), F25
+	WORD $0x4e70cd19 // fmla v25.2d, v8.2d, v16.2d
 	FMOVQ 192(R4), F26
-	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
-	FMOVQ 208(R4), F24
-	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
+	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
+	FMOVQ 192(R4), F24
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
 	FMOVQ 208(R4), F25
-	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
-	FMOVQ 224(R4), F26
-	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
-	FMOVQ 224(R4), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 240(R4), F25
 	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
-	FMOVQ 240(R4), F26
+	FMOVQ 208(R4), F26
 	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
-	FMOVQ 256(R4), F24
+	FMOVQ 224(R4), F24
 	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
-	FMOVQ 256(R4), F25
+	FMOVQ 224(R4), F25
 	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
-	FMOVQ 272(R4), F26
+	FMOVQ 240(R4), F26
 	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
-	FMOVQ 272(R4), F24
+	FMOVQ 240(R4), F24
 	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 288(R4), F25
+	FMOVQ 256(R4), F25
 	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
+	FMOVQ 256(R4), F26
+	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
+	FMOVQ 272(R4), F24
+	WORD $0x4e73cf38 // fmla v24.2d, v25.2d, v19.2d
+	FMOVQ 272(R4), F25
+	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
 	FMOVQ 288(R4), F26
+	WORD $0x4e73cf1a // fmla v26.2d, v24.2d, v19.2d
+	FMOVQ 288(R4), F24
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
+	FMOVQ 304(R4), F25
+	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
+	FMOVQ 304(R4), F26
 	WORD $0x4e70cf1a // fmla v26.2d, v24.2d, v16.2d
 	WORD $0x6e73de78 // fmul v24.2d, v19.2d, v19.2d
 	WORD $0x6e70de1b // fmul v27.2d, v16.2d, v16.2d
 	WORD $0x4e78cf33 // fmla v19.2d, v25.2d, v24.2d
 	WORD $0x4e7bcf50 // fmla v16.2d, v26.2d, v27.2d
-	FMOVQ 304(R4), F25
+	FMOVQ 320(R4), F25
 	WORD $0x4e69ced9 // fmla v25.2d, v22.2d, v9.2d
-	FMOVQ 304(R4), F24
+	FMOVQ 320(R4), F24
 	WORD $0x4e69cef8 // fmla v24.2d, v23.2d, v9.2d
 	WORD $0x4f74573a // shl v26.2d, v25.2d, 52
 	WORD $0x4f74571b // shl v27.2d, v24.2d, 52
@@ -5086,32 +5165,32 @@ loop2:
 	WORD $0x4ef0d5d0 // fsub v16.2d, v14.2d, v16.2d
 	WORD $0x4e62f60f // fmax v15.2d, v16.2d, v2.2d
 	WORD $0x4ee3f5ef // fmin v15.2d, v15.2d, v3.2d
-	FMOVQ 80(R4), F14
+	FMOVQ 96(R4), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
 	WORD $0x4ee5d5d1 // fsub v17.2d, v14.2d, v5.2d
 	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
 	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
-	FMOVQ 160(R4), F18
+	FMOVQ 176(R4), F18
 	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
-	FMOVQ 176(R4), F19
+	FMOVQ 192(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 192(R4), F18
+	FMOVQ 208(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 208(R4), F19
+	FMOVQ 224(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 224(R4), F18
+	FMOVQ 240(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 240(R4), F19
+	FMOVQ 256(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 256(R4), F18
+	FMOVQ 272(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 272(R4), F19
+	FMOVQ 288(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 288(R4), F18
+	FMOVQ 304(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
 	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
 	WORD $0x4e73ce4f // fmla v15.2d, v18.2d, v19.2d
-	FMOVQ 304(R4), F18
+	FMOVQ 320(R4), F18
 	WORD $0x4e69ce32 // fmla v18.2d, v17.2d, v9.2d
 	WORD $0x4f745653 // shl v19.2d, v18.2d, 52
 	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
@@ -5153,32 +5232,32 @@ done2:
 	WORD $0x4ef0d5d0 // fsub v16.2d, v14.2d, v16.2d
 	WORD $0x4e62f60f // fmax v15.2d, v16.2d, v2.2d
 	WORD $0x4ee3f5ef // fmin v15.2d, v15.2d, v3.2d
-	FMOVQ 80(R4), F14
+	FMOVQ 96(R4), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
 	WORD $0x4ee5d5d1 // fsub v17.2d, v14.2d, v5.2d
 	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
 	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
-	FMOVQ 160(R4), F18
+	FMOVQ 176(R4), F18
 	WORD $0x4e6fcd12 // fmla v18.2d, v8.2d, v15.2d
-	FMOVQ 176(R4), F19
+	FMOVQ 192(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 192(R4), F18
+	FMOVQ 208(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 208(R4), F19
+	FMOVQ 224(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 224(R4), F18
+	FMOVQ 240(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 240(R4), F19
+	FMOVQ 256(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 256(R4), F18
+	FMOVQ 272(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 272(R4), F19
+	FMOVQ 288(R4), F19
 	WORD $0x4e6fce53 // fmla v19.2d, v18.2d, v15.2d
-	FMOVQ 288(R4), F18
+	FMOVQ 304(R4), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
 	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
 	WORD $0x4e73ce4f // fmla v15.2d, v18.2d, v19.2d
-	FMOVQ 304(R4), F18
+	FMOVQ 320(R4), F18
 	WORD $0x4e69ce32 // fmla v18.2d, v17.2d, v9.2d
 	WORD $0x4f745653 // shl v19.2d, v18.2d, 52
 	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
@@ -5215,14 +5294,14 @@ TEXT ·poissonResidualsNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R5
 	FMOVD limit+40(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 32(R5), F1
-	FMOVQ 48(R5), F2
-	FMOVQ 64(R5), F3
-	FMOVQ 80(R5), F4
-	FMOVQ 96(R5), F5
-	FMOVQ 112(R5), F6
-	FMOVQ 128(R5), F7
-	FMOVQ 144(R5), F8
+	FMOVQ 48(R5), F1
+	FMOVQ 64(R5), F2
+	FMOVQ 80(R5), F3
+	FMOVQ 96(R5), F4
+	FMOVQ 112(R5), F5
+	FMOVQ 128(R5), F6
+	FMOVQ 144(R5), F7
+	FMOVQ 160(R5), F8
 	MOVD n+48(FP), R6
 	SUBS $8, R6
 	BLT done1
@@ -5242,13 +5321,13 @@ loop1:
 	WORD $0x4ee2f54a // fmin v10.2d, v10.2d, v2.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
 	WORD $0x4ee2f58c // fmin v12.2d, v12.2d, v2.2d
-	FMOVQ 80(R5), F13
+	FMOVQ 96(R5), F13
 	WORD $0x4e63cd2d // fmla v13.2d, v9.2d, v3.2d
-	FMOVQ 80(R5), F14
+	FMOVQ 96(R5), F14
 	WORD $0x4e63cd4e // fmla v14.2d, v10.2d, v3.2d
-	FMOVQ 80(R5), F15
+	FMOVQ 96(R5), F15
 	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 80(R5), F16
+	FMOVQ 96(R5), F16
 	WORD $0x4e63cd90 // fmla v16.2d, v12.2d, v3.2d
 	WORD $0x4ee4d5b1 // fsub v17.2d, v13.2d, v4.2d
 	WORD $0x4ee4d5d2 // fsub v18.2d, v14.2d, v4.2d
@@ -5262,77 +5341,77 @@ loop1:
 	WORD $0x4e66ce4a // fmla v10.2d, v18.2d, v6.2d
 	WORD $0x4e66ce6b // fmla v11.2d, v19.2d, v6.2d
 	WORD $0x4e66ce8c // fmla v12.2d, v20.2d, v6.2d
-	FMOVQ 160(R5), F21
-	WORD $0x4e69ccf5 // fmla v21.2d, v7.2d, v9.2d
-	FMOVQ 160(R5), F22
-	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
-	FMOVQ 160(R5), F23
-	WORD $0x4e6bccf7 // fmla v23.2d, v7.2d, v11.2d
-	FMOVQ 160(R5), F24
-	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
-	FMOVQ 176(R5), F25
-	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
 	FMOVQ 176(R5), F21
-	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	WORD $0x4e69ccf5 // fmla v21.2d, v7.2d, v9.2d
 	FMOVQ 176(R5), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
 	FMOVQ 176(R5), F23
-	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 192(R5), F24
-	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
+	WORD $0x4e6bccf7 // fmla v23.2d, v7.2d, v11.2d
+	FMOVQ 176(R5), F24
+	WORD $0x4e6cccf8 // fmla v24.2d, v7.2d, v12.2d
 	FMOVQ 192(R5), F25
-	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
-	FMOVQ 192(R5), F21
-	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 192(R5), F22
-	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 208(R5), F23
-	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 208(R5), F24
-	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
-	FMOVQ 208(R5), F25
-	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
-	FMOVQ 208(R5), F21
-	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
-	FMOVQ 224(R5), F22
-	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
-	FMOVQ 224(R5), F23
-	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
-	FMOVQ 224(R5), F24
-	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
-	FMOVQ 224(R5), F25
-	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
-	FMOVQ 240(R5), F21
-	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
-	FMOVQ 240(R5), F22
-	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
-	FMOVQ 240(R5), F23
-	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
-	FMOVQ 240(R5), F24
-	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
-	FMOVQ 256(R5), F25
 	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
-	FMOVQ 256(R5), F21
+	FMOVQ 192(R5), F21
 	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
-	FMOVQ 256(R5), F22
+	FMOVQ 192(R5), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 256(R5), F23
+	FMOVQ 192(R5), F23
 	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
-	FMOVQ 272(R5), F24
+	FMOVQ 208(R5), F24
 	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
-	FMOVQ 272(R5), F25
+	FMOVQ 208(R5), F25
 	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
-	FMOVQ 272(R5), F21
+	FMOVQ 208(R5), F21
 	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 272(R5), F22
+	FMOVQ 208(R5), F22
 	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 288(R5), F23
+	FMOVQ 224(R5), F23
 	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
-	FMOVQ 288(R5), F24
+	FMOVQ 224(R5), F24
 	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
-	FMOVQ 288(R5), F25
+	FMOVQ 224(R5), F25
 	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
+	FMOVQ 224(R5), F21
+	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
+	FMOVQ 240(R5), F22
+	WORD $0x4e69cef6 // fmla v22.2d, v23.2d, v9.2d
+	FMOVQ 240(R5), F23
+	WORD $0x4e6acf17 // fmla v23.2d, v24.2d, v10.2d
+	FMOVQ 240(R5), F24
+	WORD $0x4e6bcf38 // fmla v24.2d, v25.2d, v11.2d
+	FMOVQ 240(R5), F25
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	FMOVQ 256(R5), F21
+	WORD $0x4e69ced5 // fmla v21.2d, v22.2d, v9.2d
+	FMOVQ 256(R5), F22
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	FMOVQ 256(R5), F23
+	WORD $0x4e6bcf17 // fmla v23.2d, v24.2d, v11.2d
+	FMOVQ 256(R5), F24
+	WORD $0x4e6ccf38 // fmla v24.2d, v25.2d, v12.2d
+	FMOVQ 272(R5), F25
+	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
+	FMOVQ 272(R5), F21
+	WORD $0x4e6aced5 // fmla v21.2d, v22.2d, v10.2d
+	FMOVQ 272(R5), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	FMOVQ 272(R5), F23
+	WORD $0x4e6ccf17 // fmla v23.2d, v24.2d, v12.2d
+	FMOVQ 288(R5), F24
+	WORD $0x4e69cf38 // fmla v24.2d, v25.2d, v9.2d
+	FMOVQ 288(R5), F25
+	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
 	FMOVQ 288(R5), F21
+	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	FMOVQ 288(R5), F22
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	FMOVQ 304(R5), F23
+	WORD $0x4e69cf17 // fmla v23.2d, v24.2d, v9.2d
+	FMOVQ 304(R5), F24
+	WORD $0x4e6acf38 // fmla v24.2d, v25.2d, v10.2d
+	FMOVQ 304(R5), F25
+	WORD $0x4e6bceb9 // fmla v25.2d, v21.2d, v11.2d
+	FMOVQ 304(R5), F21
 	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
 	WORD $0x6e69dd36 // fmul v22.2d, v9.2d, v9.2d
 	WORD $0x6e6add5a // fmul v26.2d, v10.2d, v10.2d
@@ -5342,13 +5421,13 @@ loop1:
 	WORD $0x4e7acf0a // fmla v10.2d, v24.2d, v26.2d
 	WORD $0x4e7bcf2b // fmla v11.2d, v25.2d, v27.2d
 	WORD $0x4e7cceac // fmla v12.2d, v21.2d, v28.2d
-	FMOVQ 304(R5), F23
+	FMOVQ 320(R5), F23
 	WORD $0x4e68ce37 // fmla v23.2d, v17.2d, v8.2d
-	FMOVQ 304(R5), F22
+	FMOVQ 320(R5), F22
 	WORD $0x4e68ce56 // fmla v22.2d, v18.2d, v8.2d
-	FMOVQ 304(R5), F24
+	FMOVQ 320(R5), F24
 	WORD $0x4e68ce78 // fmla v24.2d, v19.2d, v8.2d
-	FMOVQ 304(R5), F26
+	FMOVQ 320(R5), F26
 	WORD $0x4e68ce9a // fmla v26.2d, v20.2d, v8.2d
 	WORD $0x4f7456f9 // shl v25.2d, v23.2d, 52
 	WORD $0x4f7456db // shl v27.2d, v22.2d, 52
@@ -5404,32 +5483,32 @@ loop2:
 	WORD $0x4ee0f529 // fmin v9.2d, v9.2d, v0.2d
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 80(R5), F10
+	FMOVQ 96(R5), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 160(R5), F12
+	FMOVQ 176(R5), F12
 	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 176(R5), F13
+	FMOVQ 192(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 192(R5), F12
+	FMOVQ 208(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 208(R5), F13
+	FMOVQ 224(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 224(R5), F12
+	FMOVQ 240(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 240(R5), F13
+	FMOVQ 256(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 256(R5), F12
+	FMOVQ 272(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 272(R5), F13
+	FMOVQ 288(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 288(R5), F12
+	FMOVQ 304(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 304(R5), F12
+	FMOVQ 320(R5), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x4f74558d // shl v13.2d, v12.2d, 52
 	WORD $0x4e6dcd2d // fmla v13.2d, v9.2d, v13.2d
@@ -5457,32 +5536,32 @@ done2:
 	WORD $0x4ee0f529 // fmin v9.2d, v9.2d, v0.2d
 	WORD $0x4e61f529 // fmax v9.2d, v9.2d, v1.2d
 	WORD $0x4ee2f529 // fmin v9.2d, v9.2d, v2.2d
-	FMOVQ 80(R5), F10
+	FMOVQ 96(R5), F10
 	WORD $0x4e63cd2a // fmla v10.2d, v9.2d, v3.2d
 	WORD $0x4ee4d54b // fsub v11.2d, v10.2d, v4.2d
 	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 160(R5), F12
+	FMOVQ 176(R5), F12
 	WORD $0x4e69ccec // fmla v12.2d, v7.2d, v9.2d
-	FMOVQ 176(R5), F13
+	FMOVQ 192(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 192(R5), F12
+	FMOVQ 208(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 208(R5), F13
+	FMOVQ 224(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 224(R5), F12
+	FMOVQ 240(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 240(R5), F13
+	FMOVQ 256(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 256(R5), F12
+	FMOVQ 272(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 272(R5), F13
+	FMOVQ 288(R5), F13
 	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
-	FMOVQ 288(R5), F12
+	FMOVQ 304(R5), F12
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
 	WORD $0x6e69dd2d // fmul v13.2d, v9.2d, v9.2d
 	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 304(R5), F12
+	FMOVQ 320(R5), F12
 	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
 	WORD $0x4f74558d // shl v13.2d, v12.2d, 52
 	WORD $0x4e6dcd2d // fmla v13.2d, v9.2d, v13.2d
@@ -5553,7 +5632,7 @@ swept:
 TEXT ·invertNEON(SB), NOSPLIT, $0-16
 	MOVD x+0(FP), R0
 	MOVD $constants<>(SB), R1
-	FMOVQ 320(R1), F0
+	FMOVQ 32(R1), F0
 	MOVD n+8(FP), R2
 	SUBS $8, R2
 	BLT done1
@@ -5605,14 +5684,14 @@ TEXT ·addOddsNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R6
 	FMOVD class+48(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 32(R6), F1
-	FMOVQ 48(R6), F2
-	FMOVQ 64(R6), F3
-	FMOVQ 80(R6), F4
-	FMOVQ 96(R6), F5
-	FMOVQ 112(R6), F6
-	FMOVQ 128(R6), F7
-	FMOVQ 144(R6), F8
+	FMOVQ 48(R6), F1
+	FMOVQ 64(R6), F2
+	FMOVQ 80(R6), F3
+	FMOVQ 96(R6), F4
+	FMOVQ 112(R6), F5
+	FMOVQ 128(R6), F6
+	FMOVQ 144(R6), F7
+	FMOVQ 160(R6), F8
 	FMOVQ 16(R6), F9
 	MOVD n+56(FP), R7
 	SUBS $8, R7
@@ -5635,13 +5714,13 @@ loop1:
 	WORD $0x4ee2f5ef // fmin v15.2d, v15.2d, v2.2d
 	WORD $0x4ee2f610 // fmin v16.2d, v16.2d, v2.2d
 	WORD $0x4ee2f631 // fmin v17.2d, v17.2d, v2.2d
-	FMOVQ 80(R6), F10
+	FMOVQ 96(R6), F10
 	WORD $0x4e63cdca // fmla v10.2d, v14.2d, v3.2d
-	FMOVQ 80(R6), F11
+	FMOVQ 96(R6), F11
 	WORD $0x4e63cdeb // fmla v11.2d, v15.2d, v3.2d
-	FMOVQ 80(R6), F12
+	FMOVQ 96(R6), F12
 	WORD $0x4e63ce0c // fmla v12.2d, v16.2d, v3.2d
-	FMOVQ 80(R6), F13
+	FMOVQ 96(R6), F13
 	WORD $0x4e63ce2d // fmla v13.2d, v17.2d, v3.2d
 	WORD $0x4ee4d552 // fsub v18.2d, v10.2d, v4.2d
 	WORD $0x4ee4d573 // fsub v19.2d, v11.2d, v4.2d
@@ -5655,77 +5734,77 @@ loop1:
 	WORD $0x4e66ce6f // fmla v15.2d, v19.2d, v6.2d
 	WORD $0x4e66ce90 // fmla v16.2d, v20.2d, v6.2d
 	WORD $0x4e66ceb1 // fmla v17.2d, v21.2d, v6.2d
-	FMOVQ 160(R6), F22
-	WORD $0x4e6eccf6 // fmla v22.2d, v7.2d, v14.2d
-	FMOVQ 160(R6), F23
-	WORD $0x4e6fccf7 // fmla v23.2d, v7.2d, v15.2d
-	FMOVQ 160(R6), F24
-	WORD $0x4e70ccf8 // fmla v24.2d, v7.2d, v16.2d
-	FMOVQ 160(R6), F25
-	WORD $0x4e71ccf9 // fmla v25.2d, v7.2d, v17.2d
-	FMOVQ 176(R6), F26
-	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
 	FMOVQ 176(R6), F22
-	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	WORD $0x4e6eccf6 // fmla v22.2d, v7.2d, v14.2d
 	FMOVQ 176(R6), F23
-	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
+	WORD $0x4e6fccf7 // fmla v23.2d, v7.2d, v15.2d
 	FMOVQ 176(R6), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 192(R6), F25
-	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	WORD $0x4e70ccf8 // fmla v24.2d, v7.2d, v16.2d
+	FMOVQ 176(R6), F25
+	WORD $0x4e71ccf9 // fmla v25.2d, v7.2d, v17.2d
 	FMOVQ 192(R6), F26
-	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
-	FMOVQ 192(R6), F22
-	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
-	FMOVQ 192(R6), F23
-	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 208(R6), F24
-	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 208(R6), F25
-	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 208(R6), F26
-	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
-	FMOVQ 208(R6), F22
-	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
-	FMOVQ 224(R6), F23
-	WORD $0x4e6ecf17 // fmla v23.2d, v24.2d, v14.2d
-	FMOVQ 224(R6), F24
-	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
-	FMOVQ 224(R6), F25
-	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
-	FMOVQ 224(R6), F26
-	WORD $0x4e71ceda // fmla v26.2d, v22.2d, v17.2d
-	FMOVQ 240(R6), F22
-	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
-	FMOVQ 240(R6), F23
-	WORD $0x4e6fcf17 // fmla v23.2d, v24.2d, v15.2d
-	FMOVQ 240(R6), F24
-	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
-	FMOVQ 240(R6), F25
-	WORD $0x4e71cf59 // fmla v25.2d, v26.2d, v17.2d
-	FMOVQ 256(R6), F26
 	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
-	FMOVQ 256(R6), F22
+	FMOVQ 192(R6), F22
 	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
-	FMOVQ 256(R6), F23
+	FMOVQ 192(R6), F23
 	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
-	FMOVQ 256(R6), F24
+	FMOVQ 192(R6), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 272(R6), F25
+	FMOVQ 208(R6), F25
 	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
-	FMOVQ 272(R6), F26
+	FMOVQ 208(R6), F26
 	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
-	FMOVQ 272(R6), F22
+	FMOVQ 208(R6), F22
 	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
-	FMOVQ 272(R6), F23
+	FMOVQ 208(R6), F23
 	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 288(R6), F24
+	FMOVQ 224(R6), F24
 	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
-	FMOVQ 288(R6), F25
+	FMOVQ 224(R6), F25
 	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
-	FMOVQ 288(R6), F26
+	FMOVQ 224(R6), F26
 	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
+	FMOVQ 224(R6), F22
+	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	FMOVQ 240(R6), F23
+	WORD $0x4e6ecf17 // fmla v23.2d, v24.2d, v14.2d
+	FMOVQ 240(R6), F24
+	WORD $0x4e6fcf38 // fmla v24.2d, v25.2d, v15.2d
+	FMOVQ 240(R6), F25
+	WORD $0x4e70cf59 // fmla v25.2d, v26.2d, v16.2d
+	FMOVQ 240(R6), F26
+	WORD $0x4e71ceda // fmla v26.2d, v22.2d, v17.2d
+	FMOVQ 256(R6), F22
+	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
+	FMOVQ 256(R6), F23
+	WORD $0x4e6fcf17 // fmla v23.2d, v24.2d, v15.2d
+	FMOVQ 256(R6), F24
+	WORD $0x4e70cf38 // fmla v24.2d, v25.2d, v16.2d
+	FMOVQ 256(R6), F25
+	WORD $0x4e71cf59 // fmla v25.2d, v26.2d, v17.2d
+	FMOVQ 272(R6), F26
+	WORD $0x4e6eceda // fmla v26.2d, v22.2d, v14.2d
+	FMOVQ 272(R6), F22
+	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	FMOVQ 272(R6), F23
+	WORD $0x4e70cf17 // fmla v23.2d, v24.2d, v16.2d
+	FMOVQ 272(R6), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 288(R6), F25
+	WORD $0x4e6ecf59 // fmla v25.2d, v26.2d, v14.2d
+	FMOVQ 288(R6), F26
+	WORD $0x4e6fceda // fmla v26.2d, v22.2d, v15.2d
 	FMOVQ 288(R6), F22
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	FMOVQ 288(R6), F23
+	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
+	FMOVQ 304(R6), F24
+	WORD $0x4e6ecf38 // fmla v24.2d, v25.2d, v14.2d
+	FMOVQ 304(R6), F25
+	WORD $0x4e6fcf59 // fmla v25.2d, v26.2d, v15.2d
+	FMOVQ 304(R6), F26
+	WORD $0x4e70ceda // fmla v26.2d, v22.2d, v16.2d
+	FMOVQ 304(R6), F22
 	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
 	WORD $0x6e6eddd7 // fmul v23.2d, v14.2d, v14.2d
 	WORD $0x6e6fddfb // fmul v27.2d, v15.2d, v15.2d
@@ -5735,13 +5814,13 @@ loop1:
 	WORD $0x4e7bcf2f // fmla v15.2d, v25.2d, v27.2d
 	WORD $0x4e7ccf50 // fmla v16.2d, v26.2d, v28.2d
 	WORD $0x4e7dced1 // fmla v17.2d, v22.2d, v29.2d
-	FMOVQ 304(R6), F24
+	FMOVQ 320(R6), F24
 	WORD $0x4e68ce58 // fmla v24.2d, v18.2d, v8.2d
-	FMOVQ 304(R6), F23
+	FMOVQ 320(R6), F23
 	WORD $0x4e68ce77 // fmla v23.2d, v19.2d, v8.2d
-	FMOVQ 304(R6), F25
+	FMOVQ 320(R6), F25
 	WORD $0x4e68ce99 // fmla v25.2d, v20.2d, v8.2d
-	FMOVQ 304(R6), F27
+	FMOVQ 320(R6), F27
 	WORD $0x4e68cebb // fmla v27.2d, v21.2d, v8.2d
 	WORD $0x4f74571a // shl v26.2d, v24.2d, 52
 	WORD $0x4f7456fc // shl v28.2d, v23.2d, 52
@@ -5811,32 +5890,32 @@ loop2:
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	WORD $0x4e61f56b // fmax v11.2d, v11.2d, v1.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
-	FMOVQ 80(R6), F10
+	FMOVQ 96(R6), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	WORD $0x4ee4d54c // fsub v12.2d, v10.2d, v4.2d
 	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 160(R6), F13
+	FMOVQ 176(R6), F13
 	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
-	FMOVQ 176(R6), F14
+	FMOVQ 192(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 192(R6), F13
+	FMOVQ 208(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 208(R6), F14
+	FMOVQ 224(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 224(R6), F13
+	FMOVQ 240(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 240(R6), F14
+	FMOVQ 256(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 256(R6), F13
+	FMOVQ 272(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 272(R6), F14
+	FMOVQ 288(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 288(R6), F13
+	FMOVQ 304(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
 	WORD $0x4e6ecdab // fmla v11.2d, v13.2d, v14.2d
-	FMOVQ 304(R6), F13
+	FMOVQ 320(R6), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	WORD $0x4f7455ae // shl v14.2d, v13.2d, 52
 	WORD $0x4e6ecd6e // fmla v14.2d, v11.2d, v14.2d
@@ -5870,32 +5949,32 @@ done2:
 	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
 	WORD $0x4e61f56b // fmax v11.2d, v11.2d, v1.2d
 	WORD $0x4ee2f56b // fmin v11.2d, v11.2d, v2.2d
-	FMOVQ 80(R6), F10
+	FMOVQ 96(R6), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	WORD $0x4ee4d54c // fsub v12.2d, v10.2d, v4.2d
 	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
 	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
-	FMOVQ 160(R6), F13
+	FMOVQ 176(R6), F13
 	WORD $0x4e6bcced // fmla v13.2d, v7.2d, v11.2d
-	FMOVQ 176(R6), F14
+	FMOVQ 192(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 192(R6), F13
+	FMOVQ 208(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 208(R6), F14
+	FMOVQ 224(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 224(R6), F13
+	FMOVQ 240(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 240(R6), F14
+	FMOVQ 256(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 256(R6), F13
+	FMOVQ 272(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 272(R6), F14
+	FMOVQ 288(R6), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 288(R6), F13
+	FMOVQ 304(R6), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
 	WORD $0x4e6ecdab // fmla v11.2d, v13.2d, v14.2d
-	FMOVQ 304(R6), F13
+	FMOVQ 320(R6), F13
 	WORD $0x4e68cd8d // fmla v13.2d, v12.2d, v8.2d
 	WORD $0x4f7455ae // shl v14.2d, v13.2d, 52
 	WORD $0x4e6ecd6e // fmla v14.2d, v11.2d, v14.2d
@@ -6039,16 +6118,16 @@ TEXT ·addRivalsNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R6
 	FMOVD class+48(FP), F0
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVQ 32(R6), F1
-	FMOVQ 48(R6), F2
-	FMOVQ 64(R6), F3
-	FMOVQ 80(R6), F4
-	FMOVQ 96(R6), F5
-	FMOVQ 112(R6), F6
-	FMOVQ 128(R6), F7
-	FMOVQ 144(R6), F8
+	FMOVQ 48(R6), F1
+	FMOVQ 64(R6), F2
+	FMOVQ 80(R6), F3
+	FMOVQ 96(R6), F4
+	FMOVQ 112(R6), F5
+	FMOVQ 128(R6), F6
+	FMOVQ 144(R6), F7
+	FMOVQ 160(R6), F8
 	FMOVQ 16(R6), F9
-	FMOVQ 320(R6), F10
+	FMOVQ 32(R6), F10
 	MOVD n+56(FP), R7
 	SUBS $4, R7
 	BLT done1
@@ -6063,9 +6142,9 @@ loop1:
 	WORD $0x4e61f652 // fmax v18.2d, v18.2d, v1.2d
 	WORD $0x4ee2f631 // fmin v17.2d, v17.2d, v2.2d
 	WORD $0x4ee2f652 // fmin v18.2d, v18.2d, v2.2d
-	FMOVQ 80(R6), F19
+	FMOVQ 96(R6), F19
 	WORD $0x4e63ce33 // fmla v19.2d, v17.2d, v3.2d
-	FMOVQ 80(R6), F20
+	FMOVQ 96(R6), F20
 	WORD $0x4e63ce54 // fmla v20.2d, v18.2d, v3.2d
 	WORD $0x4ee4d675 // fsub v21.2d, v19.2d, v4.2d
 	WORD $0x4ee4d696 // fsub v22.2d, v20.2d, v4.2d
@@ -6073,49 +6152,49 @@ loop1:
 	WORD $0x4e65ced2 // fmla v18.2d, v22.2d, v5.2d
 	WORD $0x4e66ceb1 // fmla v17.2d, v21.2d, v6.2d
 	WORD $0x4e66ced2 // fmla v18.2d, v22.2d, v6.2d
-	FMOVQ 160(R6), F23
-	WORD $0x4e71ccf7 // fmla v23.2d, v7.2d, v17.2d
-	FMOVQ 160(R6), F24
-	WORD $0x4e72ccf8 // fmla v24.2d, v7.2d, v18.2d
-	FMOVQ 176(R6), F25
-	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
 	FMOVQ 176(R6), F23
-	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
-	FMOVQ 192(R6), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	WORD $0x4e71ccf7 // fmla v23.2d, v7.2d, v17.2d
+	FMOVQ 176(R6), F24
+	WORD $0x4e72ccf8 // fmla v24.2d, v7.2d, v18.2d
 	FMOVQ 192(R6), F25
-	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
-	FMOVQ 208(R6), F23
-	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
+	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
+	FMOVQ 192(R6), F23
+	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
 	FMOVQ 208(R6), F24
-	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
-	FMOVQ 224(R6), F25
-	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	FMOVQ 224(R6), F23
-	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
-	FMOVQ 240(R6), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 240(R6), F25
+	FMOVQ 208(R6), F25
 	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
-	FMOVQ 256(R6), F23
+	FMOVQ 224(R6), F23
 	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
-	FMOVQ 256(R6), F24
+	FMOVQ 224(R6), F24
 	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
-	FMOVQ 272(R6), F25
+	FMOVQ 240(R6), F25
 	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	FMOVQ 272(R6), F23
+	FMOVQ 240(R6), F23
 	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
-	FMOVQ 288(R6), F24
+	FMOVQ 256(R6), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 256(R6), F25
+	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
+	FMOVQ 272(R6), F23
+	WORD $0x4e71cf17 // fmla v23.2d, v24.2d, v17.2d
+	FMOVQ 272(R6), F24
+	WORD $0x4e72cf38 // fmla v24.2d, v25.2d, v18.2d
 	FMOVQ 288(R6), F25
+	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
+	FMOVQ 288(R6), F23
+	WORD $0x4e72cf17 // fmla v23.2d, v24.2d, v18.2d
+	FMOVQ 304(R6), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 304(R6), F25
 	WORD $0x4e72cef9 // fmla v25.2d, v23.2d, v18.2d
 	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
 	WORD $0x6e72de5a // fmul v26.2d, v18.2d, v18.2d
 	WORD $0x4e77cf11 // fmla v17.2d, v24.2d, v23.2d
 	WORD $0x4e7acf32 // fmla v18.2d, v25.2d, v26.2d
-	FMOVQ 304(R6), F24
+	FMOVQ 320(R6), F24
 	WORD $0x4e68ceb8 // fmla v24.2d, v21.2d, v8.2d
-	FMOVQ 304(R6), F23
+	FMOVQ 320(R6), F23
 	WORD $0x4e68ced7 // fmla v23.2d, v22.2d, v8.2d
 	WORD $0x4f745719 // shl v25.2d, v24.2d, 52
 	WORD $0x4f7456fa // shl v26.2d, v23.2d, 52
@@ -6172,32 +6251,32 @@ loop2:
 	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
 	WORD $0x4e61f5ce // fmax v14.2d, v14.2d, v1.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
-	FMOVQ 80(R6), F15
+	FMOVQ 96(R6), F15
 	WORD $0x4e63cdcf // fmla v15.2d, v14.2d, v3.2d
 	WORD $0x4ee4d5f0 // fsub v16.2d, v15.2d, v4.2d
 	WORD $0x4e65ce0e // fmla v14.2d, v16.2d, v5.2d
 	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
-	FMOVQ 160(R6), F17
+	FMOVQ 176(R6), F17
 	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
-	FMOVQ 176(R6), F18
+	FMOVQ 192(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 192(R6), F17
+	FMOVQ 208(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 208(R6), F18
+	FMOVQ 224(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 224(R6), F17
+	FMOVQ 240(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 240(R6), F18
+	FMOVQ 256(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 256(R6), F17
+	FMOVQ 272(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 272(R6), F18
+	FMOVQ 288(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 288(R6), F17
+	FMOVQ 304(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
 	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
 	WORD $0x4e72ce2e // fmla v14.2d, v17.2d, v18.2d
-	FMOVQ 304(R6), F17
+	FMOVQ 320(R6), F17
 	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	WORD $0x4f745632 // shl v18.2d, v17.2d, 52
 	WORD $0x4e72cdd2 // fmla v18.2d, v14.2d, v18.2d
@@ -6237,32 +6316,32 @@ done2:
 	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
 	WORD $0x4e61f5ce // fmax v14.2d, v14.2d, v1.2d
 	WORD $0x4ee2f5ce // fmin v14.2d, v14.2d, v2.2d
-	FMOVQ 80(R6), F15
+	FMOVQ 96(R6), F15
 	WORD $0x4e63cdcf // fmla v15.2d, v14.2d, v3.2d
 	WORD $0x4ee4d5f0 // fsub v16.2d, v15.2d, v4.2d
 	WORD $0x4e65ce0e // fmla v14.2d, v16.2d, v5.2d
 	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
-	FMOVQ 160(R6), F17
+	FMOVQ 176(R6), F17
 	WORD $0x4e6eccf1 // fmla v17.2d, v7.2d, v14.2d
-	FMOVQ 176(R6), F18
+	FMOVQ 192(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 192(R6), F17
+	FMOVQ 208(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 208(R6), F18
+	FMOVQ 224(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 224(R6), F17
+	FMOVQ 240(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 240(R6), F18
+	FMOVQ 256(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 256(R6), F17
+	FMOVQ 272(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 272(R6), F18
+	FMOVQ 288(R6), F18
 	WORD $0x4e6ece32 // fmla v18.2d, v17.2d, v14.2d
-	FMOVQ 288(R6), F17
+	FMOVQ 304(R6), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
 	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
 	WORD $0x4e72ce2e // fmla v14.2d, v17.2d, v18.2d
-	FMOVQ 304(R6), F17
+	FMOVQ 320(R6), F17
 	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
 	WORD $0x4f745632 // shl v18.2d, v17.2d, 52
 	WORD $0x4e72cdd2 // fmla v18.2d, v14.2d, v18.2d
@@ -6295,10 +6374,10 @@ TEXT ·classLossesNEON(SB), NOSPLIT, $0-40
 	MOVD ties+16(FP), R2
 	MOVD lag+24(FP), R3
 	MOVD $constants<>(SB), R4
-	FMOVQ 320(R4), F0
+	FMOVQ 32(R4), F0
 	FMOVQ 384(R4), F1
 	FMOVQ 400(R4), F2
-	FMOVQ 304(R4), F3
+	FMOVQ 320(R4), F3
 	FMOVQ 448(R4), F4
 	FMOVQ 480(R4), F5
 	FMOVQ 496(R4), F6
@@ -6876,44 +6955,44 @@ DATA constants<>+0(SB)/8, $0x8000000000000000
 DATA constants<>+8(SB)/8, $0x8000000000000000
 DATA constants<>+16(SB)/8, $0x0000000000000000
 DATA constants<>+24(SB)/8, $0x0000000000000000
-DATA constants<>+32(SB)/8, $0xc087500000000000
-DATA constants<>+40(SB)/8, $0xc087500000000000
-DATA constants<>+48(SB)/8, $0x4086300000000000
-DATA constants<>+56(SB)/8, $0x4086300000000000
-DATA constants<>+64(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+72(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+80(SB)/8, $0x43380000000007fe
-DATA constants<>+88(SB)/8, $0x43380000000007fe
-DATA constants<>+96(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+104(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+112(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+120(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+128(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+136(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+144(SB)/8, $0x3fe0000000000000
-DATA constants<>+152(SB)/8, $0x3fe0000000000000
-DATA constants<>+160(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+168(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+176(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+184(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+192(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+200(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+208(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+216(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+224(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+232(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+240(SB)/8, $0x3f811111111100dc
-DATA constants<>+248(SB)/8, $0x3f811111111100dc
-DATA constants<>+256(SB)/8, $0x3fa5555555553d63
-DATA constants<>+264(SB)/8, $0x3fa5555555553d63
-DATA constants<>+272(SB)/8, $0x3fc5555555555557
-DATA constants<>+280(SB)/8, $0x3fc5555555555557
-DATA constants<>+288(SB)/8, $0x3fe0000000000001
-DATA constants<>+296(SB)/8, $0x3fe0000000000001
-DATA constants<>+304(SB)/8, $0x43380000000003ff
-DATA constants<>+312(SB)/8, $0x43380000000003ff
-DATA constants<>+320(SB)/8, $0x3ff0000000000000
-DATA constants<>+328(SB)/8, $0x3ff0000000000000
+DATA constants<>+32(SB)/8, $0x3ff0000000000000
+DATA constants<>+40(SB)/8, $0x3ff0000000000000
+DATA constants<>+48(SB)/8, $0xc087500000000000
+DATA constants<>+56(SB)/8, $0xc087500000000000
+DATA constants<>+64(SB)/8, $0x4086300000000000
+DATA constants<>+72(SB)/8, $0x4086300000000000
+DATA constants<>+80(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+88(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+96(SB)/8, $0x43380000000007fe
+DATA constants<>+104(SB)/8, $0x43380000000007fe
+DATA constants<>+112(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+120(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+128(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+136(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+144(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+152(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+160(SB)/8, $0x3fe0000000000000
+DATA constants<>+168(SB)/8, $0x3fe0000000000000
+DATA constants<>+176(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+184(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+192(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+200(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+208(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+216(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+224(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+232(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+240(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+248(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+256(SB)/8, $0x3f811111111100dc
+DATA constants<>+264(SB)/8, $0x3f811111111100dc
+DATA constants<>+272(SB)/8, $0x3fa5555555553d63
+DATA constants<>+280(SB)/8, $0x3fa5555555553d63
+DATA constants<>+288(SB)/8, $0x3fc5555555555557
+DATA constants<>+296(SB)/8, $0x3fc5555555555557
+DATA constants<>+304(SB)/8, $0x3fe0000000000001
+DATA constants<>+312(SB)/8, $0x3fe0000000000001
+DATA constants<>+320(SB)/8, $0x43380000000003ff
+DATA constants<>+328(SB)/8, $0x43380000000003ff
 DATA constants<>+336(SB)/8, $0x43b0000000000000
 DATA constants<>+344(SB)/8, $0x43b0000000000000
 DATA constants<>+352(SB)/8, $0x43f0000000000000

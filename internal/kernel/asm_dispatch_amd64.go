@@ -220,6 +220,18 @@ func dotMagnitudes(x, y []float64) (total float64) {
 	}
 }
 
+func countAbove(x []float64, floor float64) (count float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == AVX512:
+		return countAboveAVX512(&x[:n][0], floor, n)
+	case n > 0 && active == AVX2:
+		return countAboveAVX2(&x[:n][0], floor, n)
+	default:
+		return countAboveGo(x, floor)
+	}
+}
+
 func standardize(dst, x []float64, centre, scale float64, w []float64) {
 	n := len(dst)
 	switch {

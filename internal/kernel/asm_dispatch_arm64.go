@@ -144,6 +144,16 @@ func dotMagnitudes(x, y []float64) (total float64) {
 	}
 }
 
+func countAbove(x []float64, floor float64) (count float64) {
+	n := len(x)
+	switch {
+	case n > 0 && active == NEON:
+		return countAboveNEON(&x[:n][0], floor, n)
+	default:
+		return countAboveGo(x, floor)
+	}
+}
+
 func standardize(dst, x []float64, centre, scale float64, w []float64) {
 	n := len(dst)
 	switch {

@@ -96,6 +96,10 @@ func dotMagnitudes(x, y []float64) (total float64) {
 	return dotMagnitudesGo(x, y)
 }
 
+func countAbove(x []float64, floor float64) (count float64) {
+	return countAboveGo(x, floor)
+}
+
 func standardize(dst, x []float64, centre, scale float64, w []float64) {
 	standardizeGo(dst, x, centre, scale, w)
 }

@@ -15,7 +15,7 @@ type elementwise struct{ kernel, twin any }
 var elementwiseKernels = []elementwise{
 	{dot, dotGo}, {axpy, axpyGo}, {scale, scaleGo}, {addDifference, addDifferenceGo},
 	{dotDifferences, dotDifferencesGo}, {moments, momentsGo}, {standardize, standardizeGo},
-	{addToMagnitudes, addToMagnitudesGo}, {dotMagnitudes, dotMagnitudesGo},
+	{addToMagnitudes, addToMagnitudesGo}, {dotMagnitudes, dotMagnitudesGo}, {countAbove, countAboveGo},
 	{exp, expGo}, {expm1, expm1Go}, {log, logGo}, {log1p, log1pGo},
 	{weightedSum, weightedSumGo}, {largestFall, largestFallGo}, {weigh, weighGo}, {pearson, pearsonGo},
 	{sigmoid, sigmoidGo}, {logisticLosses, logisticLossesGo}, {logisticResiduals, logisticResidualsGo},

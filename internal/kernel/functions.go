@@ -3,19 +3,14 @@ package kernel
 import "math"
 
 // The assembly of these functions is within 2.5 ulp of the truth over their whole range, denormals
-// included. Their special cases are those of package math. dst may be x.
+// included. Their special cases are those of package math. dst may be x. The likelihoods
+// include the formulas of expm1 and log1p, which are kernels of their own so that their accuracy can be tested.
 
 // Exp sets dst[i] = e^x[i].
 func Exp(dst, x []float64) { exp(dst[:len(x)], x) }
 
-// Expm1 sets dst[i] = e^x[i] − 1.
-func Expm1(dst, x []float64) { expm1(dst[:len(x)], x) }
-
 // Log sets dst[i] = log x[i].
 func Log(dst, x []float64) { log(dst[:len(x)], x) }
-
-// Log1p sets dst[i] = log(1 + x[i]).
-func Log1p(dst, x []float64) { log1p(dst[:len(x)], x) }
 
 func expGo(dst, x []float64) {
 	for i := range dst {

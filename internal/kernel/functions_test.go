@@ -73,9 +73,9 @@ var functions = []struct {
 	ulps        float64
 }{
 	{"Exp", Exp, math.Exp, expError, -750, overflow, 1.1},
-	{"Expm1", Expm1, math.Expm1, expm1Error, -750, overflow, 2.5},
+	{"Expm1", expm1, math.Expm1, expm1Error, -750, overflow, 2.5},
 	{"Log", Log, math.Log, logError, 0, math.MaxFloat64, 1.5},
-	{"Log1p", Log1p, math.Log1p, log1pError, -1, math.MaxFloat64, 2},
+	{"Log1p", log1p, math.Log1p, log1pError, -1, math.MaxFloat64, 2},
 }
 
 func TestFunctionsAreAccurate(t *testing.T) {

@@ -188,3 +188,13 @@ func dotMagnitudesGo(x, y []float64) (total float64) {
 	}
 	return total
 }
+
+func countAboveGo(x []float64, floor float64) (count float64) {
+	above := 0
+	for _, value := range x {
+		if math.Abs(value) > floor {
+			above++
+		}
+	}
+	return float64(above)
+}

@@ -81,3 +81,6 @@ func AddToMagnitudes(dst, x []float64, a float64, y []float64) {
 
 // DotMagnitudes returns Σ |x[i]|·y[i] over the x[i] that are not zero.
 func DotMagnitudes(x, y []float64) float64 { return dotMagnitudes(x, y) }
+
+// CountAbove returns how many x[i] have a magnitude above floor.
+func CountAbove(x []float64, floor float64) int { return int(countAbove(x, floor)) }

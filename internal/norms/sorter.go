@@ -48,14 +48,19 @@ func (s *Sorter) Above(v, w []float64, scale float64) []Entry {
 		return nil
 	}
 	if !s.reorder(v) {
-		s.collect(v, scale*w[len(v)-1])
 		// With m left, no rank that matters has a weight below w[m−1].
-		for m := len(s.entries); m > 64; m = len(s.entries) {
-			s.keep(scale * w[m-1])
-			if 8*len(s.entries) > 7*m {
+		m := len(v)
+		for m > 64 {
+			before := m
+			if m = kernel.CountAbove(v, scale*w[m-1]); 4*m > 3*before {
 				break
 			}
 		}
+		if m == 0 {
+			s.entries, s.whole = s.entries[:0], false
+			return nil
+		}
+		s.collectFew(v, scale*w[m-1], m)
 		s.sortMost(v)
 	}
 	k := len(s.entries)
@@ -145,13 +150,19 @@ func (s *Sorter) collect(v []float64, floor float64) {
 	s.entries, s.whole = entries[:m], false
 }
 
-func (s *Sorter) keep(floor float64) {
-	entries, m := s.entries, 0
-	for _, e := range entries {
-		entries[m] = e
-		m += oneIf(e.Magnitude > floor)
+// collectFew is collect for at most so many magnitudes above the floor. If those are few, it skips the rest quickly.
+func (s *Sorter) collectFew(v []float64, floor float64, most int) {
+	if 16*most > len(v) {
+		s.collect(v, floor)
+		return
 	}
-	s.entries = entries[:m]
+	s.entries, s.whole = s.entries[:0], false
+	limit := math.Float64bits(floor) << 1
+	for i, x := range v {
+		if math.Float64bits(x)<<1 > limit {
+			s.entries = append(s.entries, Entry{math.Abs(x), i})
+		}
+	}
 }
 
 // oneIf compiles without a branch, which the processor could not predict here.

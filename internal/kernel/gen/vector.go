@@ -15,6 +15,7 @@ func vectorKernels() []elementwise {
 			sum("first", centred.times(w)), sumProducts("second", centred.times(w), centred)),
 		describe("addToMagnitudes", "(dst, x, y []float64, a float64)", store("dst", y.timesPlus(a, magnitude))),
 		describe("dotMagnitudes", "(x, y []float64) (total float64)", sumProducts("total", magnitude, choose(x.equals(num(0)), num(0), y))),
+		describe("countAbove", "(x []float64, floor float64) (count float64)", sum("count", choose(magnitude.above(arg("floor")), num(1), num(0)))),
 		describe("standardize", "(dst, x []float64, centre, scale float64, w []float64)",
 			store("dst", centred.times(w).times(arg("scale")))),
 	}
