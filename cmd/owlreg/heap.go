@@ -3,19 +3,20 @@ package main
 import (
 	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"owlreg/internal/kernel"
 )
 
 // ballast is never touched, and so takes no memory, but adds 8 MB to the growth that the collector allows.
-var ballast *[128 << 20]byte
+var ballast atomic.Pointer[[128 << 20]byte]
 
 // paceCollector spares a short run any collection. After that the heap is collected at 6% growth, which is
 // cheap as it is mostly numbers, and keeps the peak near the size of the data.
 func paceCollector() {
 	debug.SetGCPercent(-1)
-	startHeapOnHugePages()
+	go startHeapOnHugePages()
 	time.AfterFunc(30*time.Millisecond, func() { debug.SetGCPercent(6) })
 }
 
@@ -26,7 +27,7 @@ func paceCollector() {
 // one. The ballast lies just after those 64 MB, so that no larger allocation starts within them.
 func startHeapOnHugePages() {
 	start := make([]float64, 8<<20)
-	ballast = new([128 << 20]byte)
+	ballast.Store(new([128 << 20]byte))
 	kernel.AdviseHuge(start)
 	if runtime.GOOS == "linux" {
 		runtime.GC()
