@@ -10,9 +10,9 @@ const (
 	// Screening inflates each gradient by a margin between these two. A feature too many slows every
 	// iteration, so the margin is small while the guesses are good. A feature too few costs a second
 	// solve, so the margin grows when they are not.
-	leastMargin, mostMargin = 0.006, 0.5
+	leastMargin, mostMargin = 0.003, 0.5
 	// idleLimit is how many selections in a row a member may fail before it leaves.
-	idleLimit = 3
+	idleLimit = 6
 )
 
 // choose updates the working set from a guess at the solution. A feature is wanted
