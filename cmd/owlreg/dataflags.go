@@ -13,8 +13,12 @@ import (
 
 // addTrainingDataFlags adds the flags that say how to read data to fit to.
 func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
-	addResponseFlags(flags, opts, "the last column")
-	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names or globs, with commas between")
+	addTargetFlag(flags, opts, "the last column")
+	addSampleSheetFlags(flags, opts)
+	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "add these `columns` of the sample sheet as features")
+	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
+		"`function` of each sample's counts: log1p, log-cpm or clr")
+	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs or FIRST:LAST, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
 	flags.BoolVar(&opts.ExactLevels, "exact-levels", false, "keep apart levels that differ only in case, such as AA, Aa and aa")
@@ -27,17 +31,25 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 // addNewDataFlags adds the flags that say how to read data for a saved model,
 // which itself says which columns are features, and of what kind.
 func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bool) {
+	addSampleSheetFlags(flags, opts)
 	if withResponse {
-		addResponseFlags(flags, opts, "the model's")
+		addTargetFlag(flags, opts, "the model's")
 		flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` that weights the rows in the metrics (default: equal weights)")
 	}
 	flags.StringVar(&opts.Offset, "offset", "", "the `column` of the offset, if the model has one (default: the model's)")
 	addReadingFlags(flags, opts, "the model's")
 }
 
-func addResponseFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget string) {
+func addTargetFlag(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget string) {
 	flags.StringVarP(&opts.Target, "target", "y", "", "the `column` of the response (default: "+defaultTarget+")")
-	flags.StringVar(&opts.Response, "response", "", "read the response from a `file` of its own")
+}
+
+func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
+	flags.StringVar(&opts.Response, "response", "", "a sample sheet: a `file` with the response, and any other column that a flag names")
+	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
+	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
+	flags.Var(choice(&opts.Join, dataio.JoinByLabel, dataio.JoinByPosition), "join",
+		"pair rows with the sample sheet by `label|position` (default: by label, if both files have labels)")
 }
 
 var (
@@ -54,7 +66,7 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
 	synonyms := map[string]dataio.Format{"svmlight": dataio.LIBSVM, "svm": dataio.LIBSVM, "auto": ""}
 	flags.Var(choiceOr(&opts.Format, synonyms, dataio.Formats()...), "input-format",
-		"`format` of the data: csv, tsv, libsvm, xlsx, npy or mtx (default: detected)")
+		"`format` of the data: csv, tsv, libsvm, xlsx, npy, mtx, parquet, arff, gct or geo (default: detected)")
 	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
 	flags.Var(spelled(&opts.Decimal, decimalMarks, "point", "comma"), "decimal",
@@ -62,6 +74,9 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1251 or gbk (default: detected)")
 	flags.Var(spelled(&opts.Header, headerAnswers, "yes", "no"), "header",
 		"whether the table has a row of names: `yes|no` (default: detected)")
+	flags.Var(parsed(&opts.HeaderRows, wholeNumber(1, 100)), "header-rows", "the header takes `n` rows, of which the first has the names (default: detected)")
+	flags.StringVar(&opts.Comment, "comment", "", "pass over the lines that start with this `text`")
+	flags.BoolVar(&opts.Transpose, "transpose", false, "read each column as a sample, and each row as a feature (default: detected)")
 	flags.IntVar(&opts.Skip, "skip", 0, "pass over `n` lines at the top of the file")
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
 	flags.Var(parsed(&opts.Memory, memory.Parse), "memory",

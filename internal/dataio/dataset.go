@@ -32,6 +32,11 @@ type Rows struct {
 	// Weights and Offset are nil unless the options name their columns. Both are
 	// finite. Weights lie between 0 and 1e60, and are not all 0.
 	Weights, Offset []float64
+	// These are set only under Options.KeepLabels. Numbers has each row's number among all the rows of the
+	// file, from 1. Labels is nil if the file has no row labels, and LabelName is their header.
+	Numbers   []int
+	Labels    []string
+	LabelName string
 
 	// impute is Dataset.Imputed for this X. It is nil if no cell was filled.
 	impute func(train []bool) design.Storage

@@ -31,6 +31,10 @@ type file struct {
 	scan   scanner
 	// header is nil for an indexedFile, until all of it has been read.
 	header *header
+	// preview returns the first few cells of a column of a tableFile, as text. It is called only before scan.
+	preview func(position int) [][]byte
+	// declared marks the columns of a tableFile that the file itself calls categories. It may be nil.
+	declared []bool
 	// isSparse says that the file lists its nonzero values, so that none can be missing.
 	isSparse bool
 	// declaredRows and declaredBytes are the size of a matrixFile.
@@ -55,6 +59,8 @@ type expectation struct {
 	layout Layout
 	// na has spellings of a missing value that are already split.
 	na []string
+	// isSample reports whether a text is a label in the sample sheet. It may be nil.
+	isSample func(text []byte) bool
 }
 
 // openFile opens a source and reads as far as its first row.

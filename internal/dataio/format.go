@@ -21,15 +21,21 @@ const (
 	XLSX         Format = "xlsx"
 	NPY          Format = "npy"
 	MatrixMarket Format = "mtx"
+	Parquet      Format = "parquet"
+	ARFF         Format = "arff"
+	GCT          Format = "gct"
+	GEO          Format = "geo"
 )
 
 // formats has a row for each format. Text that no row recognises is read by the first.
 var formats = []*format{
-	{name: CSV, title: "a text table", kind: tableFile, flags: []string{"--delimiter", "--header", "--decimal", "--skip"}, open: openDelimited},
+	{name: CSV, title: "a text table", kind: tableFile, flags: []string{"--delimiter", "--header", "--header-rows", "--comment", "--decimal", "--skip"}, open: openDelimited},
 	{name: LIBSVM, title: "a LIBSVM file", kind: indexedFile, resembles: resemblesLIBSVM, flags: []string{"--skip"}, open: openLIBSVM},
-	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: []string{"--sheet", "--header", "--decimal", "--skip"}, open: openWorkbook},
+	{name: XLSX, title: "an Excel workbook", kind: tableFile, binary: true, magic: "PK\x03\x04", flags: []string{"--sheet", "--header", "--header-rows", "--comment", "--decimal", "--skip"}, open: openWorkbook},
 	{name: NPY, title: "a NumPy array", kind: matrixFile, binary: true, magic: matrixfile.NPYMagic, open: openNPY},
 	{name: MatrixMarket, title: "a Matrix Market file", kind: matrixFile, magic: "%%matrixmarket", flags: []string{"--skip"}, open: openMarket},
+	{name: Parquet, title: "a Parquet file", kind: tableFile, binary: true, magic: "PAR1", open: openParquet},
+	{name: ARFF, title: "an ARFF file", kind: tableFile, resembles: resemblesARFF, flags: []string{"--skip"}, open: openARFF},
 }
 
 // format says how to recognise and open one kind of data file.
@@ -45,7 +51,7 @@ type format struct {
 	// such a start is recognised by resembles, from its first lines.
 	magic     string
 	resembles func(sample []byte, expect expectation) bool
-	// flags lists those of --delimiter, --decimal, --header, --skip and --sheet that the format takes.
+	// flags lists the flags about the layout of a file that the format takes.
 	flags []string
 	// open reads as far as the first row. It sets f.header, and the other fields of f
 	// that apply to the format.
@@ -86,6 +92,8 @@ func (f *file) checkFlags(o Options) error {
 		{"--delimiter", o.Delimiter != 0, takes("--delimiter")},
 		{"--decimal", o.Decimal != 0, takes("--decimal") || shared},
 		{"--header", o.Header != delimited.DetectHeader, takes("--header")},
+		{"--header-rows", o.HeaderRows > 0, takes("--header-rows")},
+		{"--comment", o.Comment != "", takes("--comment")},
 		{"--encoding", o.Encoding != "", !f.format.binary || shared},
 		{"--skip", o.Skip > 0, takes("--skip")},
 		{"--sheet", o.Sheet != "", takes("--sheet")},

@@ -25,12 +25,14 @@ func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, 
 	table, err := delimited.Detect(f.in, delimited.Options{
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
-		Aligned: expect.layout != "" || opts.Response != "",
+		Aligned: expect.layout != "" || opts.Response != "", HeaderRows: opts.HeaderRows, Comment: opts.Comment,
+		Transposed: opts.Transpose, IsSample: expect.isSample, FirstRules: opts.FirstRules,
 	})
 	if err != nil {
 		return nil, err
 	}
 	f.style, f.na, f.missing, f.info.HeaderLine = table.Style, table.NA, table.Missing, table.HeaderLine
+	f.preview = table.Preview
 	if table.Names == nil {
 		f.header = numberedHeader(f.in.Name, Positional, Span{First: 1, Count: table.Width})
 		f.header.trailing = table.Trailing

@@ -35,6 +35,8 @@ type header struct {
 	unnamed map[int]bool
 	// trailing says that the rows of a table with no header end in empty fields.
 	trailing bool
+	// index lists the columns that the file itself calls row labels.
+	index []int
 	// label is the column whose name marks row labels, or -1.
 	label     int
 	labelName string

@@ -100,7 +100,7 @@ func (l *loader) chooseColumns() {
 			continue
 		}
 		// A pattern such as * is not meant to turn the response or the weights into levels.
-		categorical := role.dividesRows() || l.categorical[j] == byName ||
+		categorical := role.dividesRows() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.isWeightOrOffset() ||
 			l.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
 		l.columns = append(l.columns, &column{position: j, role: role, categorical: categorical})
 	}

@@ -38,13 +38,32 @@ const (
 	MissingMean  MissingPolicy = "mean"
 )
 
+// Join says how the rows of the data are paired with those of a sample sheet. The zero Join
+// pairs them by label if the files share labels, and otherwise by position.
+type Join string
+
+// The ways to insist on.
+const (
+	JoinByLabel    Join = "label"
+	JoinByPosition Join = "position"
+)
+
 // Options has a field for each data flag. The zero Options detects everything. Its JSON form is
 // part of the shard file.
 type Options struct {
 	// Target names the response, in the data or else in the Response file.
 	Target string `json:"target,omitempty"`
-	// Response is the path of a file that holds the response.
+	// Response is the path of a sample sheet: a file with the response, and perhaps other columns.
 	Response string `json:"response,omitempty"`
+	// ID and ResponseID name the row labels of the data and of the sample sheet. Join says how
+	// their rows are paired.
+	ID         string `json:"id,omitempty"`
+	ResponseID string `json:"response_id,omitempty"`
+	Join       Join   `json:"join,omitempty"`
+	// Covariates names columns of the sample sheet to add as features.
+	Covariates []string `json:"covariates,omitempty"`
+	// Transform is applied to the numeric features that are not covariates. For new data the schema decides.
+	Transform Transform `json:"transform,omitempty"`
 	// Fold names the column that assigns rows to folds.
 	Fold string `json:"fold_column,omitempty"`
 	// RowWeights and Offset name the columns of the rows' weights and offsets,
@@ -75,6 +94,16 @@ type Options struct {
 	// Skip is a number of lines, or of a sheet's rows, to pass at the top.
 	Skip  int    `json:"skip,omitempty"`
 	Sheet string `json:"sheet,omitempty"`
+	// HeaderRows is the number of rows that the header takes, or 0 if that is to be detected.
+	HeaderRows int `json:"header_rows,omitempty"`
+	// Comment starts the lines to pass over.
+	Comment string `json:"comment,omitempty"`
+	// Transpose reads each column of the file as a row of data.
+	Transpose bool `json:"transpose,omitempty"`
+	// FirstRules finds headers and row labels as the owlreg of shard format 1 did, so that its shards merge.
+	FirstRules bool `json:"-"`
+	// KeepLabels asks Load for the rows' labels and numbers.
+	KeepLabels bool `json:"-"`
 
 	// Threads is the most workers to parse with; 0 means one for each core.
 	Threads int `json:"-"`

@@ -35,7 +35,8 @@ type columnBatch struct {
 	bytes int
 
 	// columns has the numbers of a table or matrix, by position in the file. A missing
-	// cell is NaN, and so is a cell that is listed in texts.
+	// cell is NaN, and so is a cell that is listed in texts. A table's column may be sparse if it is
+	// read as numbers, and has no such cell in the batch.
 	columns []design.Column
 	// texts has the cells of a table that were not read as numbers, row by row.
 	texts []delimited.Text

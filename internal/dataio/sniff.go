@@ -13,7 +13,6 @@ const rData = "an R data file; load it in R and use write.csv(data, \"data.csv\"
 
 // foreign lists the formats that are recognised only to say how to convert them.
 var foreign = []struct{ magic, advice string }{
-	{"PAR1\x15", "a Parquet file; convert it with duckdb -c \"COPY (FROM 'data.parquet') TO 'data.csv'\", or with pandas' to_csv"},
 	{"ARROW1\x00", "an Arrow or Feather file; convert it with pandas.read_feather(...).to_csv(..., index=False)"},
 	{"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls) or one with a password; save it as .xlsx or CSV, without a password"},
 	{"RDX2\n", rData}, {"RDX3\n", rData}, {"RDA2\n", rData}, {"RDA3\n", rData}, {"X\n\x00\x00\x00", rData},
@@ -96,13 +95,11 @@ func sniffText(sample []byte, expect expectation) (*format, error) {
 	case found != nil:
 		return found, nil
 	case isBinary(sample[:min(len(sample), 8<<10)]):
-		return nil, errors.New("this is binary data of an unknown kind, or a damaged file; use CSV, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
+		return nil, errors.New("this is binary data of an unknown kind, or a damaged file; use CSV, Parquet, LIBSVM, .xlsx, .npy or Matrix Market, or name the text's --encoding")
 	case starts("<!doctype", "<html", "<?xml", "<table"):
 		return nil, errors.New("this is HTML or XML, perhaps the page of a failed download; save the data as CSV")
 	case starts(`{"`, "{\n", `{ "`, "[{", "[\n", "[["):
 		return nil, errors.New("this is JSON; if it is a model, it goes before the data; if it is data, convert it to CSV")
-	case starts("@relation") || starts("%") && bytes.Contains(head, []byte("\n@relation")):
-		return nil, errors.New("this is an ARFF file; save it as CSV from Weka, or pass the lines down to @data with --skip")
 	}
 	found := find(formats, func(f *format) bool { return f.resembles != nil && f.resembles(sample, expect) })
 	return cmp.Or(found, formats[0]), nil

@@ -46,6 +46,21 @@ type Options struct {
 	// Aligned says that results will be paired with rows by position, so that a
 	// line passed over among them deserves a warning.
 	Aligned bool
+	// HeaderRows, if not 0, is the number of rows that the header takes. The first has the names.
+	HeaderRows int
+	// Comment, if not empty, starts lines that are passed over.
+	Comment string
+	// Transposed says that the features are in rows. Expected then has names of the first
+	// column, and a row that starts with one is data.
+	Transposed bool
+	// IsSample, if not nil, reports whether a cell is a label in a sample sheet. A row of
+	// such labels is the header, even if they are numbers.
+	IsSample func(text []byte) bool
+	// FirstRules finds the header and the end as the owlreg of shard format 1 did: no second
+	// header row but one of units, no header over an index and words alone, and no footnote.
+	FirstRules bool
+	// End, if not empty, is the line that must close the table.
+	End string
 }
 
 // Table is a text table whose layout is known, ready to Scan.
@@ -69,6 +84,17 @@ type Table struct {
 	ragged     bool
 	aligned    bool
 	lineLength int
+	// head has the rows of data in the sample.
+	head []record
+}
+
+// Preview returns the first few cells of a column. It must be called before Scan.
+func (t *Table) Preview(column int) [][]byte {
+	cells := make([][]byte, len(t.head))
+	for i, r := range t.head {
+		cells[i] = r.at(column)
+	}
+	return cells
 }
 
 // Detect finds the layout of the table in the text of in, and consumes the

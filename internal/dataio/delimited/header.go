@@ -25,6 +25,7 @@ func (t *top) resolve() error {
 		data = t.skipUnits(data)
 	}
 	rows := t.rows[data:]
+	t.table.head = rows[:min(len(rows), 100)]
 	t.table.Width = max(t.used, 1)
 	if header != nil {
 		if err := t.setNames(*header, rows); err != nil {

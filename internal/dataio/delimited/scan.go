@@ -70,6 +70,7 @@ type parser struct {
 // Scan calls each with the table's rows, a block at a time and in order. There
 // is a mode for each column. A block has rows, and is valid only during the call.
 func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
+	t.head = nil
 	p := &parser{syntax: syntax{t.Delimiter}, Table: t, modes: modes, point: t.Style.Point}
 	if t.Style.Stored {
 		p.point = '.'

@@ -31,6 +31,8 @@ type Input struct {
 	Compression, Encoding string
 	// Size is about the number of bytes to be read in all, or 0 if unknown.
 	Size int64
+	// Unit is what messages count in place of lines, such as "row". It is empty for text.
+	Unit string
 	// Line is the number of the next line.
 	Line int
 	// Parsed counts the bytes of the blocks that a Job has handed to its Consume.
@@ -144,6 +146,9 @@ func (in *Input) Warnf(line int, format string, args ...any) {
 func (in *Input) At(line int) string {
 	if line == 0 {
 		return in.Name
+	}
+	if in.Unit != "" {
+		return fmt.Sprintf("%s: %s %d", in.Name, in.Unit, line)
 	}
 	return fmt.Sprintf("%s:%d", in.Name, line)
 }
