@@ -45,5 +45,8 @@ func runInspect(ctx context.Context, app *app, options dataio.Options, all bool,
 	if more := len(summary.Faults) - shown; more > 0 {
 		app.log.Warn(report.Count(more, "more problem") + "; --format json lists every one")
 	}
+	if summary.Flags != nil {
+		app.log.Note("to get round what a flag can, add " + shellWords(summary.Flags))
+	}
 	return app.printer().Inspection(summary, all)
 }

@@ -47,7 +47,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		app.log.fail(err, "See '"+command.CommandPath()+" --help'.")
 		return exitUsage
 	case err != nil:
-		app.log.fail(err)
+		app.log.fail(err, correctedCommand(err, args)...)
 		return exitFailed
 	case app.unconverged:
 		return exitUnconverged

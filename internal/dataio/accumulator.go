@@ -44,8 +44,8 @@ func newAccumulator(l *loader) *accumulator {
 		_, _, repeats = l.plan.stream.Dealer.Shape()
 	}
 	s := &accumulator{l: l, digest: digest.New(), sums: design.NewAccumulator(repeats, l.plan.stream.Extremes, l.opts.Threads)}
-	for _, c := range l.withResponse() {
-		c.summed, c.notLabels = nil, false
+	for _, c := range l.allColumns() {
+		c.summed = nil
 		s.coders = append(s.coders, &coder{column: c})
 	}
 	s.ones = slices.Repeat([]float64{1}, l.plan.window())
@@ -121,13 +121,11 @@ func (s *accumulator) flush() error {
 	if err := s.l.interrupted(); err != nil || s.staged == 0 {
 		return err
 	}
-	weights := s.stagedAt(s.l.weight)
+	weights := s.stagedOf(s.l.weightColumn())
 	s.hasPositiveWeight = s.hasPositiveWeight || weights == nil || slices.Max(weights) > 0
 	for _, c := range s.coders {
 		if c.isText() && c.numbers == 0 {
 			c.summed = c.countSpellings(c.summed, c.staged)
-		} else if c.role == RoleFeature && !c.notLabels {
-			c.notLabels = !looksLikeLabels(s.l.nameOf(c.column), c.staged)
 		}
 	}
 	if !s.l.plan.stream.countOnly {
@@ -142,11 +140,10 @@ func (s *accumulator) flush() error {
 	return nil
 }
 
-// stagedAt returns the window's weights or offsets, given their column's position. It
-// returns nil if the position is -1.
-func (s *accumulator) stagedAt(position int) []float64 {
+// stagedOf returns the window's values of a column, or nil if the column is.
+func (s *accumulator) stagedOf(column *column) []float64 {
 	for _, c := range s.coders {
-		if c.position == position && c.role.isWeightOrOffset() {
+		if c.column == column {
 			return c.staged
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"math"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
@@ -22,8 +21,10 @@ type Batch struct {
 	// was asked for and the options name a column of weights.
 	Offset, Weights []float64
 	// Labels has the row labels, if the file has any, and LabelName their header.
-	Labels    []string
-	LabelName string
+	// LabelsLast says that results show them in their last column, and not their first.
+	Labels     []string
+	LabelName  string
+	LabelsLast bool
 	// Incomplete is nil, or true of the rows that cannot be used: those that
 	// lack the response or, under MissingDrop, a feature, the offset or the weight.
 	// Missing cells are 0.
@@ -50,10 +51,18 @@ type applier struct {
 
 	// classes maps the key of each class to its place. It is nil for a numeric response.
 	classes map[string]int
-	// response is the --response file, which is read first, and unpaired has its values
-	// for the rows still to come.
-	response *frame
-	unpaired responseQueue
+	// sheet is the sample sheet, or nil. It is read first. lent binds the columns that the model takes from it, and
+	// pairing is nil if there are none.
+	sheet   *sampleSheet
+	lent    []*binding
+	pairing *pairing
+	// places has the sheet's row, or noRow, for each row of the current batch.
+	places []int32
+	// labels are the columns that may be row labels. shown is the one that results show, or nil.
+	labels []*labelColumn
+	shown  *labelColumn
+	// labelsLast is Batch.LabelsLast.
+	labelsLast bool
 	// rows counts the rows delivered so far.
 	rows int
 	// hasWeight says that a usable row had a weight, and hasPositiveWeight that one was above 0.
@@ -81,6 +90,7 @@ func Batches(ctx context.Context, src Source, opts Options, schema Schema, withR
 func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	opts, schema := &a.opts, a.schema
 	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Fold, opts.RowGroup = nil, nil, nil, nil, "", ""
+	opts.Covariates = nil
 	if !a.withResponse {
 		opts.RowWeights = ""
 	}
@@ -90,7 +100,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	if opts.Offset != "" && schema.Offset == "" {
 		return usage.Errorf("--offset has no meaning for this model, which was fitted without an offset; leave it out")
 	}
-	if opts.Missing == MissingMean && schema.Sparse {
+	if opts.Missing == MissingMean && schema.Sparse && schema.Missing == "" {
 		return usage.Errorf("--missing mean needs the training means, which a model of sparse data does not keep; use --missing drop")
 	}
 	if schema.Classes != nil {
@@ -98,15 +108,13 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 			return err
 		}
 	}
+	if err := a.readSheet(ctx, src, log); err != nil {
+		return err
+	}
 	if a.file, err = openFile(ctx, src, *opts, a.expectation(), log); err != nil {
 		return err
 	}
 	defer a.close()
-	if a.withResponse && opts.Response != "" {
-		if err := a.readResponse(ctx, src); err != nil {
-			return err
-		}
-	}
 	if a.format.kind == indexedFile {
 		err = a.applyIndexed()
 	} else {
@@ -117,8 +125,8 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 		return err
 	case a.rows == 0:
 		return a.in.Errorf(0, "the file has no rows of data")
-	case a.response != nil:
-		err = a.response.checkResponseRows(a.in.Name, a.rows)
+	case a.pairing != nil:
+		err = a.pairing.finish()
 	}
 	if err == nil && a.hasWeight && !a.hasPositiveWeight {
 		return a.allWeightsZero(opts.RowWeights)
@@ -127,10 +135,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 }
 
 func (a *applier) expectation() expectation {
-	expect := expectation{layout: a.schema.Layout}
-	if len(a.opts.NA) == 0 {
-		expect.na = a.schema.NA
-	}
+	expect := expectation{layout: a.schema.Layout, schema: &a.schema, sheet: a.sheet, na: a.knownNA()}
 	if a.schema.Layout != Named {
 		// Names such as 7 could be in a row of data by chance.
 		expect.names = []string{a.targetName()}
@@ -142,12 +147,20 @@ func (a *applier) expectation() expectation {
 	if len(expect.names) == 0 || a.needsTarget() {
 		expect.names = append(expect.names, a.targetName())
 	}
-	for _, name := range []string{a.offsetName(), a.opts.RowWeights} {
+	for _, name := range []string{a.offsetName(), a.opts.RowWeights, a.opts.ID} {
 		if name != "" {
 			expect.names = append(expect.names, name)
 		}
 	}
 	return expect
+}
+
+// knownNA returns the training run's spellings of a missing value, unless others are given.
+func (a *applier) knownNA() []string {
+	if len(a.opts.NA) > 0 {
+		return nil
+	}
+	return a.schema.NA
 }
 
 func (a *applier) policy() MissingPolicy {
@@ -160,61 +173,29 @@ func (a *applier) offsetName() string { return cmp.Or(a.opts.Offset, a.schema.Of
 func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Target) }
 
 // needsTarget reports whether the response must be found in the data file.
-func (a *applier) needsTarget() bool { return a.withResponse && a.opts.Response == "" }
-
-func (a *applier) readResponse(ctx context.Context, src Source) (err error) {
-	opts := a.opts
-	opts.ExactLevels = true // Each spelling is matched to the schema's classes below.
-	if a.response, err = readResponse(ctx, src, opts, a.expectation().na, a.schema.Classes != nil, a.in.Log); err != nil {
-		return err
-	}
-	target := a.response.column(RoleTarget)
-	a.unpaired = target.values
-	if !target.isText() {
-		return nil
-	}
-	places := make([]float64, len(target.words.spellings))
-	for code, s := range target.words.spellings {
-		place, known := a.classes[a.schema.levelKey(s.name)]
-		if !known {
-			return a.response.cellError(s.line, target.position, "%s", a.unknownClass(s.name))
-		}
-		places[code] = float64(place)
-	}
-	for i, code := range a.unpaired {
-		if !math.IsNaN(code) {
-			a.unpaired[i] = places[int(code)]
-		}
-	}
-	return nil
-}
+func (a *applier) needsTarget() bool { return a.withResponse && (a.sheet == nil || a.sheet.target < 0) }
 
 func (a *applier) unknownClass(name string) string {
 	if a.schema.Classes == nil {
 		return cell.Quote(name) + " is not a number, as the model's response is; check that this is the right column"
 	}
-	return cell.Quote(name) + " is not one of the model's classes (" + cell.ListQuoted(a.schema.Classes) + "); correct it, or treat it as missing with --na"
+	message := cell.Quote(name) + " is not one of the model's classes (" + cell.ListQuoted(a.schema.Classes) + "); "
+	if guess := didYouMean(name, a.schema.Classes); guess != "" {
+		return message + guess + " Correct it in the file, or treat it as missing with --na"
+	}
+	return message + "correct it, or treat it as missing with --na"
 }
 
-// newBatch starts a batch with its response: y, unless that has a file of its
-// own. Missing values in y are NaN.
-func (a *applier) newBatch(rows int, y []float64) Batch {
-	var batch Batch
-	if !a.withResponse {
-		return batch
-	}
-	if a.response != nil {
-		y = a.unpaired.next(rows)
-	}
-	batch.Y = make([]float64, rows)
-	for i := range batch.Y {
-		if isPresent(y[i]) {
-			batch.Y[i] = y[i]
+// setResponse gives a batch its response, in which missing values are NaN.
+func (b *Batch) setResponse(y []float64) {
+	b.Y = make([]float64, len(y))
+	for i, value := range y {
+		if isPresent(value) {
+			b.Y[i] = value
 		} else {
-			batch.markIncomplete(i, rows)
+			b.markIncomplete(i, len(y))
 		}
 	}
-	return batch
 }
 
 // deliver completes a batch with its features, and yields it.

@@ -16,65 +16,88 @@ func (a *applier) applyColumns() error {
 	if err != nil {
 		return err
 	}
-	modes, byPosition := make([]delimited.Mode, a.header.width()), make([]*binding, a.header.width())
+	if err := a.findLabelColumns(bindings); err != nil {
+		return err
+	}
+	width := a.header.width()
+	modes, byPosition, labels := make([]delimited.Mode, width), make([]*binding, width), make([]*labelColumn, width)
 	for _, b := range bindings {
-		if err := a.checkReadable(b.position, b.role); err != nil && b.role != RoleLabel {
+		if err := a.checkReadable(b.position, b.role); err != nil {
 			return err
 		}
-		modes[b.position], byPosition[b.position] = modeFor(b.role, b.levels != nil), b
+		modes[b.position], byPosition[b.position] = modeFor(b.levels != nil), b
+	}
+	for _, l := range a.labels {
+		modes[l.position], labels[l.position] = delimited.Verbatim, l
 	}
 	err = a.scan(request{modes: modes, keep: true}, func(c *columnBatch) error {
-		labels, err := a.readTexts(byPosition, c)
+		for _, b := range bindings {
+			if b.values = c.columns[b.position]; !b.values.Dense() && (b.levels != nil || b.role == RoleTarget) {
+				b.values = design.Column{Values: b.values.AppendRows(nil, 0, c.rows)}
+			}
+		}
+		err := a.readTexts(byPosition, labels, c)
 		if err == nil && a.format.kind == matrixFile {
 			err = a.readNumbers(bindings, c)
 		}
 		if err != nil {
 			return err
 		}
-		return a.encodeBatch(bindings, c, labels)
+		return a.encodeBatch(bindings, c)
 	})
 	if err != nil {
 		return explainShortage(err, a.unstreamable)
 	}
-	for _, b := range bindings {
+	a.warnOfUnseen(bindings)
+	return nil
+}
+
+// warnOfUnseen points out the levels that training lacked, in some bindings and in those that are lent.
+func (a *applier) warnOfUnseen(bindings []*binding) {
+	for _, b := range slices.Concat(bindings, a.lent) {
 		if b.unseenRows > 0 {
-			a.in.Warnf(b.unseenLine, "column %s has levels that the training data lacked, such as %s; its indicators are 0 in %s",
+			a.fileOf(b).in.Warnf(b.unseenLine, "column %s has levels that the training data lacked, such as %s; its indicators are 0 in %s",
 				cell.Quote(b.name), cell.ListQuoted(b.unseen), cell.Count(b.unseenRows, "row"))
+		}
+	}
+}
+
+// readTexts gives each text of a batch to its labels, and its value to its binding. Both lists are by position.
+func (a *applier) readTexts(bindings []*binding, labels []*labelColumn, c *columnBatch) (err error) {
+	for _, l := range a.labels {
+		l.release()
+	}
+	for _, text := range c.texts {
+		b, l := bindings[text.Column], labels[text.Column]
+		if l != nil {
+			l.add(text.Value)
+		}
+		if b == nil {
+			continue
+		}
+		value := &b.values.Values[text.Row]
+		if l != nil && b.levels == nil { // Its numbers come as text too.
+			if number, ok := a.style.Parse(text.Value); ok && !a.missing.Number(number) {
+				*value = number
+				continue
+			}
+		}
+		if *value, err = a.readWord(b, text.Value, c.line(int(text.Row))); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// readTexts puts the value of each text in its cell of the batch, and returns the row labels.
-func (a *applier) readTexts(byPosition []*binding, c *columnBatch) (labels []string, err error) {
-	for _, text := range c.texts {
-		b, line := byPosition[text.Column], c.line(int(text.Row))
-		if b.role == RoleLabel {
-			labels = append(labels, "")
-			labels[len(labels)-1], err = a.decode(text.Value, line)
-		} else {
-			c.columns[text.Column].Values[text.Row], err = a.readWord(b, text.Value, line)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return labels, nil
-}
-
 // readNumbers finds the missing values among a matrix's numbers, and the levels that they name.
 func (a *applier) readNumbers(bindings []*binding, c *columnBatch) (err error) {
 	for _, b := range bindings {
-		column := &c.columns[b.position]
-		if !column.Dense() && (b.levels != nil || b.role == RoleTarget) {
-			*column = design.Column{Values: column.AppendRows(nil, 0, c.rows)}
-		}
-		a.missing.Blank(column.Values)
+		a.missing.Blank(b.values.Values)
 		if b.levels == nil {
 			continue
 		}
-		for row, value := range column.Values {
-			if column.Values[row], err = a.readWord(b, []byte(a.numberLevel(value)), c.line(row)); err != nil {
+		for row, value := range b.values.Values {
+			if b.values.Values[row], err = a.readWord(b, []byte(a.numberLevel(value)), c.line(row)); err != nil {
 				return err
 			}
 		}
@@ -85,34 +108,38 @@ func (a *applier) readNumbers(bindings []*binding, c *columnBatch) (err error) {
 // readWord returns the value of a cell that was not read as a number: the place of its level
 // or class, or NaN if it is missing or its level is new.
 func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
-	code, known := b.codes[string(text)]
+	name, known := b.names[string(text)]
 	if !known {
-		name, err := a.levelName(text, line)
-		if err != nil {
+		var err error
+		if name, err = a.levelName(text, line); err != nil {
 			return 0, err
 		}
+		b.names = remember(b, b.names, string(text), name)
+	}
+	return a.readLevel(b, name, line)
+}
+
+// readLevel is readWord for the name of a level.
+func (a *applier) readLevel(b *binding, name string, line int) (float64, error) {
+	code, known := b.codes[name]
+	if !known {
 		code, known = b.levels[a.schema.levelKey(name)]
-		switch {
+		switch f := a.fileOf(b); {
 		case known:
 			a.warnOfGenotype(b, name, line)
 		case name == MissingLevel && (b.levels == nil || b.role == RoleTarget):
 			return math.NaN(), nil
+		case b.role == RoleTarget && (b.levels != nil || b.lent != nil):
+			return 0, f.cellError(line, b.position, "%s", a.unknownClass(name))
 		case b.levels == nil:
-			return 0, a.cellError(line, b.position, "%s", a.notANumber(name, b.position, false))
-		case b.role == RoleTarget:
-			return 0, a.cellError(line, b.position, "%s", a.unknownClass(name))
+			return 0, f.cellError(line, b.position, "%s", f.notANumber(name, b.position, false))
 		default:
 			code, b.unseenLine = unseenLevel, cmp.Or(b.unseenLine, line)
 			if len(b.unseen) < 3 && !slices.Contains(b.unseen, name) {
 				b.unseen = append(b.unseen, name)
 			}
 		}
-		if b.codes == nil {
-			b.codes = map[string]int{}
-		}
-		if len(b.codes) < 2*len(b.levels)+100 {
-			b.codes[string(text)] = code
-		}
+		b.codes = remember(b, b.codes, name, code)
 	}
 	if code == unseenLevel {
 		b.unseenRows++
@@ -121,50 +148,93 @@ func (a *applier) readWord(b *binding, text []byte, line int) (float64, error) {
 	return float64(code), nil
 }
 
-// encodeBatch turns the file's columns into the model's features, and delivers them.
-func (a *applier) encodeBatch(bindings []*binding, c *columnBatch, labels []string) error {
-	var y []float64
-	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
-		y = c.columns[target.position].Values
+// remember adds to one of a binding's caches, unless that is full.
+func remember[T string | int](b *binding, cache map[string]T, key string, value T) map[string]T {
+	if cache == nil {
+		cache = map[string]T{}
 	}
-	batch := a.newBatch(c.rows, y)
-	if labels != nil {
-		batch.Labels, batch.LabelName = labels, a.header.labelName
+	if len(cache) < 2*len(b.levels)+100 {
+		cache[key] = value
 	}
-	policy := a.policy()
-	if err := a.takeWeightsAndOffset(&batch, bindings, c); err != nil {
+	return cache
+}
+
+// encodeBatch turns the values of some bindings, and of those that are lent, into the model's features, and
+// delivers them.
+func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
+	var batch Batch
+	if err := cmp.Or(a.addLabels(&batch, c), a.addLent(&batch, c)); err != nil {
 		return err
 	}
-	columns := make([]design.Column, a.schema.Len())
-	faultRow, faultColumn := c.rows, 0
+	bindings = append(slices.Clip(bindings), a.lent...)
+	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
+		batch.setResponse(target.values.Values)
+	}
+	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
+		return err
+	}
+	policy, columns := a.policy(), make([]design.Column, a.schema.Len())
+	var faulty *binding
+	faultRow := c.rows
 	for _, b := range bindings {
-		if b.role != RoleFeature {
-			continue
+		var missing []int32
+		if b.role == RoleFeature {
+			missing = b.encode(columns, b.values)
+		} else if b.role == roleCount {
+			missing = encoder{}.encode(make([]design.Column, 1), b.values)
 		}
-		for _, i := range b.encode(columns, c.columns[b.position]) {
+		for _, i := range missing {
 			switch row := int(i); {
 			case policy == MissingDrop:
 				batch.markIncomplete(row, c.rows)
 			case policy != MissingMean && row < faultRow && batch.IsUsable(row):
-				faultRow, faultColumn = row, b.position
+				faultRow, faulty = row, b
 			}
 		}
 	}
-	if faultRow < c.rows {
-		return a.cellError(c.line(faultRow), faultColumn,
+	if faulty != nil {
+		return a.fileOf(faulty).cellError(a.lineOf(faulty, c, faultRow), faulty.position,
 			"the value is missing; give such rows no result with --missing drop, or use the training mean with --missing mean")
 	}
 	return a.deliver(batch, c.rows, columns)
+}
+
+// transformCounts applies the model's transform to the values of its counts.
+func (a *applier) transformCounts(bindings []*binding, c *columnBatch) error {
+	t := a.schema.Transform
+	if t == "" {
+		return nil
+	}
+	var counts, features []design.Column
+	isFeature := func(b *binding) bool { return b.role == RoleFeature && b.levels == nil && !b.covariate }
+	for _, b := range bindings {
+		if b.role != roleCount && !isFeature(b) {
+			continue
+		}
+		if row, fault := t.countFault(b.values); row >= 0 {
+			return a.cellError(c.line(row), b.position, "%s, as the model's features are; give the counts themselves", fault)
+		}
+		if counts = append(counts, b.values); isFeature(b) {
+			features = append(features, b.values)
+		}
+	}
+	t.apply(features, t.shifts(counts, c.rows), 1)
+	for _, b := range bindings {
+		if isFeature(b) {
+			b.values, features = features[0], features[1:]
+		}
+	}
+	return nil
 }
 
 // takeWeightsAndOffset copies the weights and the offset from columns that are not yet encoded.
 func (a *applier) takeWeightsAndOffset(batch *Batch, bindings []*binding, c *columnBatch) (err error) {
 	for _, b := range bindings {
 		if b.role == RoleOffset {
-			batch.Offset, err = a.takeColumn(batch, c, b.position, RoleOffset)
+			batch.Offset, err = a.takeColumn(batch, c, b, RoleOffset)
 		}
 		if b.weighs && err == nil {
-			batch.Weights, err = a.takeColumn(batch, c, b.position, RoleWeight)
+			batch.Weights, err = a.takeColumn(batch, c, b, RoleWeight)
 		}
 		if err != nil {
 			return err
@@ -175,15 +245,15 @@ func (a *applier) takeWeightsAndOffset(batch *Batch, bindings []*binding, c *col
 
 // takeColumn returns a checked copy of the weights or the offset. These are never filled
 // in, so a missing one makes its row incomplete or is an error.
-func (a *applier) takeColumn(batch *Batch, c *columnBatch, position int, role Role) ([]float64, error) {
-	values := c.columns[position].AppendRows(nil, 0, c.rows)
+func (a *applier) takeColumn(batch *Batch, c *columnBatch, b *binding, role Role) ([]float64, error) {
+	values := b.values.AppendRows(nil, 0, c.rows)
 	for row, value := range values {
 		switch {
 		case role == RoleWeight && weightFault(value) != "":
-			return nil, a.cellError(c.line(row), position, "%s", weightFault(value))
+			return nil, a.fileOf(b).cellError(a.lineOf(b, c, row), b.position, "%s", weightFault(value))
 		case isPresent(value):
 		case a.policy() != MissingDrop && batch.IsUsable(row):
-			return nil, a.cellError(c.line(row), position, "%s", missingFault(role))
+			return nil, a.fileOf(b).cellError(a.lineOf(b, c, row), b.position, "%s", missingFault(role))
 		default:
 			values[row] = 0
 			batch.markIncomplete(row, c.rows)

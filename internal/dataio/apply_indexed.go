@@ -17,57 +17,56 @@ func (a *applier) applyIndexed() error {
 	if s.Layout != Indexed {
 		return a.in.Errorf(0, "this is a LIBSVM file, but the model was fitted to a table or matrix, whose columns cannot be matched to indices; give new data in the form of the training data")
 	}
-	features := make(map[int32]int, len(s.Features))
-	for j, feature := range s.Features {
-		index, _ := Indexed.number(feature.Column)
-		features[int32(index)] = j
-	}
-	offset, err := a.flagIndex("--offset", a.offsetName())
-	if err != nil {
-		return err
-	}
-	if _, used := features[offset]; used {
-		return usage.Errorf("--offset: index %d is one of the model's features; choose another", offset)
-	}
-	weight, err := a.flagIndex("--row-weights", a.opts.RowWeights)
-	if err != nil {
-		return err
-	}
-	lowest, highest, hasOffset := math.MaxInt, -1, false
-	err = a.scan(request{}, func(b *columnBatch) error {
-		lowest, highest = min(lowest, b.lowest), max(highest, b.highest)
-		columns := make([]design.Column, s.Len())
-		for _, e := range b.entries {
-			j, used := features[e.Column]
-			if s.WholeSpan {
-				j, used = int(e.Column)-s.Span.First, s.Span.has(int(e.Column))
-			}
-			if used {
-				columns[j].Index, columns[j].Values = append(columns[j].Index, e.Row), append(columns[j].Values, e.Value)
-			}
-		}
-		if a.needsTarget() && s.Classes != nil {
-			if err := a.classify(b); err != nil {
-				return err
-			}
-		}
-		batch := a.newBatch(b.rows, b.response)
-		batch.Offset, batch.Weights = valuesAt(b, offset), valuesAt(b, weight)
-		hasOffset = hasOffset || slices.ContainsFunc(batch.Offset, func(value float64) bool { return value != 0 })
-		for i, value := range batch.Weights {
-			if fault := weightFault(value); fault != "" {
-				return a.in.Errorf(b.line(i), "index %d: %s", weight, fault)
-			}
-		}
-		return a.deliver(batch, b.rows, columns)
+	bindings, err := a.ownBindings(func(name string) bool {
+		_, isIndex := Indexed.number(cell.Key(name))
+		return isIndex || name == indexedTarget
 	})
 	if err != nil {
 		return err
 	}
+	byIndex, err := a.bindIndices(bindings)
+	if err != nil {
+		return err
+	}
+	if a.lent != nil {
+		a.pairing = newPairing(a.file, a.sheet, nil, -1, a.opts)
+	}
+	offset, weight := noIndex, noIndex
+	lowest, highest, hasOffset := math.MaxInt, -1, false
+	err = a.scan(request{}, func(c *columnBatch) error {
+		lowest, highest = min(lowest, c.lowest), max(highest, c.highest)
+		for _, b := range bindings {
+			b.values = design.Column{}
+		}
+		for _, e := range c.entries {
+			for _, b := range byIndex[e.Column] {
+				b.values.Index, b.values.Values = append(b.values.Index, e.Row), append(b.values.Values, e.Value)
+			}
+		}
+		for _, b := range bindings {
+			switch b.role {
+			case RoleTarget:
+				b.values.Values = c.response
+				if err := a.classify(c); err != nil {
+					return err
+				}
+			case RoleOffset:
+				offset, hasOffset = b.position, hasOffset || slices.ContainsFunc(b.values.Values, func(value float64) bool { return value != 0 })
+			case RoleWeight:
+				weight = b.position
+			default:
+			}
+		}
+		return a.encodeBatch(bindings, c)
+	})
+	if err != nil {
+		return err
+	}
+	a.warnOfUnseen(nil)
 	if offset != noIndex && !hasOffset {
 		a.in.Warnf(0, "the offset, index %d, is absent or 0 in every row; if another index holds it, name that with --offset", offset)
 	}
-	asked := func(index int) bool { return index == int(offset) || index == int(weight) }
+	asked := func(index int) bool { return index == offset || index == weight }
 	last := s.Span.First + s.Span.Count - 1
 	switch {
 	case lowest < s.Span.First && !asked(lowest):
@@ -83,7 +82,7 @@ func (a *applier) applyIndexed() error {
 // classify replaces numeric labels with their places among the classes.
 func (a *applier) classify(b *columnBatch) error {
 	for i, label := range b.response {
-		if math.IsNaN(label) {
+		if math.IsNaN(label) || a.classes == nil {
 			continue
 		}
 		name := cell.FormatNumber(label)
@@ -99,28 +98,27 @@ func (a *applier) classify(b *columnBatch) error {
 // noIndex stands for weights or an offset that a LIBSVM file is not asked for.
 const noIndex = -1
 
-// flagIndex reads the name of a LIBSVM file's column, which may be empty.
-func (a *applier) flagIndex(flag, name string) (int32, error) {
-	if name == "" {
-		return noIndex, nil
+// bindIndices makes each binding's index its position, and returns the bindings of each index.
+func (a *applier) bindIndices(bindings []*binding) (map[int32][]*binding, error) {
+	a.header = numberedHeader(a.in.Name, Indexed, Span{Count: sparse.MaxColumns + 1})
+	if a.opts.ID != "" {
+		_, err := a.findLabels("--id", a.opts.ID)
+		return nil, err
 	}
-	index, ok := Indexed.number(cell.Key(name))
-	if !ok || index < 0 || index > sparse.MaxColumns {
-		return 0, usage.Errorf("%s: %s has no column %s; its features are named by their indices", flag, a.in.Name, cell.Quote(name))
-	}
-	return int32(index), nil
-}
-
-// valuesAt returns each row's value at an index, or nil for noIndex.
-func valuesAt(b *columnBatch, index int32) []float64 {
-	if index == noIndex {
-		return nil
-	}
-	values := make([]float64, b.rows)
-	for _, e := range b.entries {
-		if e.Column == index {
-			values[e.Row] = e.Value
+	byIndex := make(map[int32][]*binding, len(bindings))
+	for _, b := range bindings {
+		if b.role == RoleTarget {
+			continue
 		}
+		found := a.header.find(b.name)
+		if found == nil {
+			return nil, usage.Errorf("%s: %s has no column %s; its features are named by their indices", b.flag, a.in.Name, cell.Quote(b.name))
+		}
+		b.position = found[0]
+		if index := int32(b.position); b.role == RoleOffset && byIndex[index] != nil {
+			return nil, usage.Errorf("--offset: index %d is one of the model's features; choose another", index)
+		}
+		byIndex[int32(b.position)] = append(byIndex[int32(b.position)], b)
 	}
-	return values
+	return byIndex, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
 
@@ -18,13 +19,20 @@ type binding struct {
 	flag string
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
+	// covariate is the Feature's.
+	covariate bool
+	// lent is the sample sheet's column, if the position is in that file.
+	lent *column
 	// encoder is set for a column of features.
 	encoder
+	// values are those of the current batch.
+	values design.Column
 
 	// levels is nil for a numeric column. It maps the key of each level or class seen in
 	// training to its place among them.
 	levels map[string]int
-	// codes remembers the place, or unseenLevel, for the spellings met so far.
+	// names remembers the level's name for the spellings met so far, and codes the place, or unseenLevel, for the names.
+	names map[string]string
 	codes map[string]int
 	// unseen has a few of the levels that training lacked, the first at
 	// unseenLine, and unseenRows counts the rows with any.
@@ -37,26 +45,17 @@ type binding struct {
 // unseenLevel is the place of a level that the training data lacked.
 const unseenLevel = -1
 
-// bind finds the columns that the schema needs, in the order of the file.
+// roleCount is the role of a count that is no feature of the model, but that its transform needs.
+const roleCount Role = "count"
+
+// bind finds the columns of a table or matrix that the schema needs, in the order of the file.
 func (a *applier) bind() ([]*binding, error) {
 	if s := a.schema; s.WholeSpan && s.Len() > a.header.width() {
 		return nil, a.in.Errorf(0, "the file has %s, and the model needs %d", cell.Count(a.header.width(), "column"), s.Len())
 	}
-	bindings, err := a.featureBindings()
+	bindings, err := a.ownBindings(func(name string) bool { return len(a.header.find(name)) > 0 })
 	if err != nil {
 		return nil, err
-	}
-	if a.needsTarget() {
-		if a.schema.SeparateResponse && a.opts.Target == "" && len(a.header.find(a.schema.Target)) == 0 {
-			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
-		}
-		bindings = append(bindings, &binding{name: a.targetName(), role: RoleTarget, flag: given("--target", a.opts.Target), levels: a.classes})
-	}
-	if a.schema.Offset != "" {
-		bindings = append(bindings, &binding{name: a.offsetName(), role: RoleOffset, flag: given("--offset", a.opts.Offset)})
-	}
-	if a.opts.RowWeights != "" {
-		bindings = append(bindings, &binding{name: a.opts.RowWeights, role: RoleWeight, flag: "--row-weights", weighs: true})
 	}
 	if a.header.layout == Named {
 		err = a.matchNames(bindings)
@@ -66,11 +65,54 @@ func (a *applier) bind() ([]*binding, error) {
 	if err != nil {
 		return nil, err
 	}
-	if j := a.header.label; j >= 0 && !slices.ContainsFunc(bindings, func(b *binding) bool { return b.position == j }) {
-		bindings = append(bindings, &binding{position: j, role: RoleLabel})
-	}
 	slices.SortStableFunc(bindings, func(a, b *binding) int { return a.position - b.position })
 	return a.shareColumns(bindings)
+}
+
+// ownBindings returns a binding, with no position yet, for each column that the schema needs and the
+// sample sheet does not lend. inData reports whether the data has a column.
+func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error) {
+	bindings, err := a.featureBindings()
+	if err != nil {
+		return nil, err
+	}
+	used := make(map[string]bool, len(a.schema.Counts))
+	for k := 0; k < len(bindings) && a.schema.Counts != nil; k++ {
+		used[bindings[k].name] = true
+	}
+	for _, name := range a.schema.Counts {
+		if !used[name] {
+			bindings = append(bindings, &binding{name: name, role: roleCount})
+		}
+	}
+	if a.withResponse {
+		bindings = append(bindings, &binding{name: a.targetName(), role: RoleTarget, flag: given("--target", a.opts.Target), levels: a.classes})
+	}
+	if a.schema.Offset != "" {
+		bindings = append(bindings, &binding{name: a.offsetName(), role: RoleOffset, flag: given("--offset", a.opts.Offset)})
+	}
+	if a.opts.RowWeights != "" {
+		bindings = append(bindings, &binding{name: a.opts.RowWeights, role: RoleWeight, flag: "--row-weights", weighs: true})
+	}
+	if bindings, err = a.borrow(bindings, inData); err != nil {
+		return nil, err
+	}
+	for _, b := range bindings {
+		isSeparate := b.covariate || b.role == RoleOffset && a.schema.SeparateOffset || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
+		switch {
+		case !isSeparate || inData(b.name) || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
+		case a.sheet != nil && b.role == RoleTarget && b.flag == "":
+			return nil, a.sheet.in.Errorf(0, "there is no column %s, the model's response; name it with --target (%s)", cell.Quote(b.name), a.sheet.header.suggest(b.name))
+		case a.sheet != nil:
+			return nil, a.sheet.header.unknown(cmp.Or(b.flag, "--response"), b.name)
+		case b.flag != "":
+		case b.role == RoleTarget:
+			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
+		default:
+			return nil, usage.Errorf("the model needs the column %s, which %s lacks; give a sample sheet that has it with --response", cell.Quote(b.name), a.in.Name)
+		}
+	}
+	return bindings, nil
 }
 
 // given returns the flag if it has a value, and otherwise nothing.
@@ -125,7 +167,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {
-			b = &binding{name: feature.Column, role: RoleFeature, encoder: encoder{feature: j}}
+			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, encoder: encoder{feature: j}}
 			if a.policy() == MissingMean {
 				b.fill = feature.Mean
 			}
@@ -167,7 +209,7 @@ func (a *applier) matchNames(bindings []*binding) error {
 		case len(found) == 0:
 			absent = append(absent, b.name)
 		case len(found) > 1 && h.names[found[0]] != b.name:
-			return a.in.Errorf(a.info.HeaderLine, "the model's column %s could be %s or %s; name one exactly so",
+			return a.in.Errorf(a.headerLine(), "the model's column %s could be %s or %s; name one exactly so",
 				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
 		default:
 			b.position = found[0]
@@ -179,16 +221,20 @@ func (a *applier) matchNames(bindings []*binding) error {
 	switch {
 	case len(absent) == 0:
 		if len(inexact) > 0 {
-			a.in.Notef(a.info.HeaderLine, "reading column %s", cell.List(inexact))
+			a.in.Notef(a.headerLine(), "reading column %s", cell.List(inexact))
 		}
 		return nil
 	case a.schema.Layout == Indexed:
 		return a.in.Errorf(0, "the model was fitted to a LIBSVM file, and this table has no columns named by its indices (%s); give new data in LIBSVM format", cell.ListQuoted(absent))
 	case a.schema.Layout == Positional:
-		return a.in.Errorf(a.info.HeaderLine, "the model was fitted to columns with no names, and this file has a header; if the columns are the same, pass it with --skip %d", a.info.HeaderLine)
+		return a.in.Errorf(a.headerLine(), "the model was fitted to columns with no names, and this file has a header; if the columns are the same, pass it with --skip %d", a.info.HeaderLine)
 	}
-	return a.in.Errorf(a.info.HeaderLine, "the model needs %s that the file lacks: %s; %s",
-		cell.Count(len(absent), "column"), cell.ListQuoted(absent), h.suggest(absent[0]))
+	why := ""
+	if a.schema.Counts != nil {
+		why = fmt.Sprintf(" (its transform, %s, uses all %d counts of the training data)", a.schema.Transform, len(a.schema.Counts))
+	}
+	return a.in.Errorf(a.headerLine(), "the model needs %s that the file lacks%s: %s; %s",
+		cell.Count(len(absent), "column"), why, cell.ListQuoted(absent), h.suggest(absent[0]))
 }
 
 // matchPositions binds a file with no names. It must have the training file's
@@ -208,7 +254,7 @@ func (a *applier) matchPositions(bindings []*binding) error {
 	switch {
 	case lacksTarget && target != s.Span.Count && a.header.trailing:
 		return a.in.Errorf(0, "the rows end in an empty field, so the file may lack either the response %s or its last column; write NA for missing values, or remove the trailing delimiters", s.Target)
-	case lacksTarget && (s.Offset != "" || s.SetAside != nil):
+	case lacksTarget && (s.Offset != "" && !s.SeparateOffset || s.SetAside != nil):
 		others := slices.DeleteFunc(append([]string{s.Offset}, s.SetAside...), func(name string) bool { return name == "" })
 		return a.in.Errorf(0, "the file has one column fewer than the training file, and no header to say which: the response %s, or a column of weights, offsets, folds or groups (%s); give it all %d columns (NA will do for one that is not used)",
 			s.Target, cell.List(others), s.Span.Count)

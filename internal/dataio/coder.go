@@ -67,7 +67,7 @@ func (s *accumulator) encodeResponse(c *coder) {
 			s.responses = append(s.responses, value)
 		}
 	}
-	for i, offset := range s.stagedAt(s.l.offset) {
+	for i, offset := range s.stagedOf(s.l.offsetColumn()) {
 		c.staged[i] -= offset
 	}
 	s.columns[0] = design.Column{Values: c.staged}

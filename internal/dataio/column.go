@@ -1,6 +1,10 @@
 package dataio
 
-import "math"
+import (
+"math"
+
+"owlreg/internal/design"
+)
 
 // Role is what a column is used for.
 type Role string
@@ -32,12 +36,18 @@ func (r Role) dividesRows() bool { return r == RoleFold || r == RoleRowGroup }
 
 // column is one column of a table in memory.
 type column struct {
+	// origin is the frame of the column's file, which is the sample sheet if the column was lent.
+	origin   *frame
 	position int
 	role     Role
 	// categorical says that the user asked for levels, whatever the cells hold.
 	categorical bool
 	// values has a value for each row: its number, its word's place in words, or NaN if it is missing.
 	values []float64
+	// nonZeros, if not nil, holds a feature in place of values. It has no missing cell.
+	nonZeros *design.Column
+	// unpaired has a lent column's values in the order of the sample sheet.
+	unpaired []float64
 	// numbers counts the cells that hold a number. In a table, firstNumber is the first of them.
 	numbers     int
 	firstNumber numberAt
@@ -49,11 +59,47 @@ type column struct {
 	missing missingCells
 
 	// The other fields describe the rows that have left the frame. above is the total of
-	// their values, and summed counts each spelling in the usable ones. notLabels says
-	// that the column's name or a repeated value shows that it does not hold row labels.
-	above     total
-	summed    []int
-	notLabels bool
+	// their values, and summed counts each spelling in the usable ones.
+	above   total
+	summed  []int
+	counter counter
+}
+
+// name is the column's name. A LIBSVM file's label has no position.
+func (c *column) name() string {
+	if c.position < 0 {
+		return indexedTarget
+	}
+	return c.origin.header.name(c.position)
+}
+
+// errorf reports a fault in the column's cell at a line of its own file.
+func (c *column) errorf(line int, format string, args ...any) error {
+	return c.origin.cellError(line, c.position, format, args...)
+}
+
+func (c *column) isCovariate() bool { return c.origin.covariate[c.position] != notChosen }
+
+// stored returns the column's numbers, dense or sparse.
+func (c *column) stored() design.Column {
+	if c.nonZeros != nil {
+		return *c.nonZeros
+	}
+	return design.Column{Values: c.values[:len(c.values):len(c.values)]}
+}
+
+// store puts back what stored returned, which may have been made dense.
+func (c *column) store(numbers design.Column) {
+	if c.nonZeros != nil && numbers.Dense() {
+		c.values, c.nonZeros = numbers.Values, nil
+	}
+}
+
+func (c *column) spellings() []spelling {
+	if c.words == nil {
+		return nil
+	}
+	return c.words.spellings
 }
 
 // isText reports whether the column's values stand for words.

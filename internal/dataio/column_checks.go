@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,8 +24,8 @@ func (fr *frame) checkCells(c *column) error {
 	case c.numbers > 0:
 		number := c.firstNumber
 		return fr.cellError(number.line, c.position,
-			"the number %s is among words such as %s (line %d); if those mean missing, use --na %s; if all are categories, use --categorical %s",
-			cell.FormatNumber(number.value), cell.Quote(first.name), first.line, argument(first.name), argument(fr.header.name(c.position)))
+			"the number %s is among words such as %s (%s %d); if those mean missing, use --na %s; if all are categories, use --categorical %s",
+			cell.FormatNumber(number.value), cell.Quote(first.name), cmp.Or(fr.in.Unit, "line"), first.line, argument(first.name), argument(fr.header.name(c.position)))
 	case len(c.words.codes) > c.levelLimit():
 		return fr.checkWords(c)
 	}

@@ -8,57 +8,69 @@ import (
 	"owlreg/internal/design"
 )
 
-// denseFeatures encodes the columns of a dense frame, and describes the features in d.
-// rows is the number of usable rows, including those that have left the frame.
-func (fr *frame) denseFeatures(d *Dataset, rows int) (columns []design.Column, filled []filledCells) {
-	columns = make([]design.Column, 0, len(fr.columns))
-	d.Schema.Features = make([]Feature, 0, len(fr.columns))
+// features encodes the frame's features, and describes them in d. rows is the number of usable rows,
+// including those that have left the frame.
+func (fr *frame) features(d *Dataset, rows int) (columns []design.Column, filled []filledCells) {
+	if fr.isSparse {
+		columns = fr.sparseFeatures(d)
+	} else {
+		columns, d.Schema.Features = make([]design.Column, 0, len(fr.columns)), make([]Feature, 0, len(fr.columns))
+	}
 	var empty, unnamed, categories []string
-	for _, c := range fr.columns {
-		name := fr.header.name(c.position)
-		if c.role == RoleFeature && fr.header.unnamed[c.position] {
+	for _, c := range fr.allColumns() {
+		if c.position < 0 {
+			continue
+		}
+		name, isUnnamed, first := c.name(), c.origin.header.unnamed[c.position], len(columns)
+		if c.role == RoleFeature && isUnnamed {
 			unnamed = append(unnamed, name)
 		}
-		first := len(columns)
 		switch {
-		case c.role == RoleEmpty:
-			if !fr.header.unnamed[c.position] {
-				empty = append(empty, name)
-			}
-		case c.role == RoleLabel && !fr.header.unnamed[c.position]:
-			fr.in.Notef(0, "column %s holds row labels, and is not a feature", cell.Quote(name))
+		case c.role == RoleEmpty && !isUnnamed:
+			empty = append(empty, name)
 		case c.role != RoleFeature:
 		case c.isText():
-			levels, places := fr.levels(c, c.countSpellings(c.summed, c.values), rows)
+			levels, places := c.levels(c.countSpellings(c.summed, c.values), rows)
 			e := d.Schema.addCategory(name, levels, places)
 			columns = extend(columns, len(d.Schema.Features))
 			e.encode(columns, design.Column{Values: c.values})
 			categories = append(categories, fmt.Sprintf("%s (%s)", cell.Quote(name), cell.Count(len(levels), "level")))
 		default:
-			if c.position > 0 && !c.notLabels && looksLikeLabels(name, c.values) {
-				fr.in.Warnf(0, "column %s looks like row labels, but is not the first, so it is a feature; if they are labels, use --drop %s", cell.Quote(name), argument(name))
-			}
-			e := encoder{feature: first, fill: mean(c.values, d.Weights, nil)}
+			c.warnOfCounter()
+			e := encoder{feature: first, fill: c.mean(fr.rows, d.Weights)}
 			d.Schema.Features = append(d.Schema.Features, Feature{Column: name, Mean: e.fill})
 			columns = append(columns, design.Column{})
-			if missing := e.encode(columns, design.Column{Values: slices.Clip(c.values)}); missing != nil {
+			if missing := e.encode(columns, c.stored()); missing != nil {
 				filled = append(filled, filledCells{feature: first, rows: missing})
 			}
 		}
-		for j := first; j < len(columns) && fr.isUnpenalized(c.position); j++ {
-			d.Unpenalized = append(d.Unpenalized, j)
+		for j := first; j < len(columns); j++ {
+			d.Schema.Features[j].Covariate = c.isCovariate()
+			if c.origin.isUnpenalized(c.position) {
+				d.Unpenalized = append(d.Unpenalized, j)
+			}
 		}
 	}
+	d.Schema.listCounts()
 	if len(empty) > 0 {
 		fr.in.Warnf(0, "left out %s with no values: %s", cell.Count(len(empty), "column"), cell.ListQuoted(empty))
 	}
 	if len(unnamed) > 0 {
-		fr.in.Warnf(fr.info.HeaderLine, "some features have values but no name, and are called %s; if they are remarks, use --drop", cell.ListQuoted(unnamed))
+		fr.in.Warnf(fr.headerLine(), "some features have values but no name, and are called %s; if they are remarks, use --drop", cell.ListQuoted(unnamed))
 	}
 	if len(categories) > 0 {
 		fr.in.Notef(0, "reading as categories: %s", cell.List(categories))
 	}
 	return columns, filled
+}
+
+// listCounts records the columns of counts, if the transform needs them all.
+func (s *Schema) listCounts() {
+	for j := 0; j < s.Len() && s.Transform.usesWholeSample(); j++ {
+		if feature := s.feature(j); feature.isCount() {
+			s.Counts = append(s.Counts, feature.Column)
+		}
+	}
 }
 
 // addCategory adds an indicator to the schema for each level, and returns their encoder.
@@ -92,7 +104,9 @@ func (fr *frame) sparseFeatures(d *Dataset) []design.Column {
 		}
 	}
 	schema := &d.Schema
-	schema.WholeSpan = !slices.Contains(fr.feature, false)
+	hasCovariates := slices.ContainsFunc(fr.covariate, func(how choice) bool { return how != notChosen }) ||
+		slices.ContainsFunc(fr.lent, func(c *column) bool { return c.role == RoleFeature })
+	schema.WholeSpan = !slices.Contains(fr.feature, false) && !hasCovariates
 	if schema.WholeSpan {
 		return fr.sparse
 	}
@@ -100,7 +114,7 @@ func (fr *frame) sparseFeatures(d *Dataset) []design.Column {
 	for j, c := range fr.sparse {
 		if fr.feature[j] {
 			columns = append(columns, c)
-			schema.Features = append(schema.Features, Feature{Column: fr.header.name(j)})
+			schema.Features = append(schema.Features, Feature{Column: fr.header.name(j), Covariate: fr.covariate[j] != notChosen})
 		}
 	}
 	return columns

@@ -21,6 +21,8 @@ type FileInfo struct {
 	Decimal     string `json:"decimal,omitempty"`
 	// HeaderLine is the line with the column names, or 0 if there is none.
 	HeaderLine int `json:"header_line"`
+	// Transposed says that each column of the file is read as a row.
+	Transposed bool `json:"transposed,omitempty"`
 }
 
 // file is an open data file whose layout is known.
@@ -35,6 +37,11 @@ type file struct {
 	preview func(position int) [][]byte
 	// declared marks the columns of a tableFile that the file itself calls categories. It may be nil.
 	declared []bool
+	// turned is nil unless the file has its features in rows. Once the file is open, the other fields describe
+	// it as if it had them in columns.
+	turned *turnedTable
+	// isSheet says that the file is a sample sheet.
+	isSheet bool
 	// isSparse says that the file lists its nonzero values, so that none can be missing.
 	isSparse bool
 	// declaredRows and declaredBytes are the size of a matrixFile.
@@ -59,8 +66,11 @@ type expectation struct {
 	layout Layout
 	// na has spellings of a missing value that are already split.
 	na []string
-	// isSample reports whether a text is a label in the sample sheet. It may be nil.
-	isSample func(text []byte) bool
+	// isSheet says that the file is a sample sheet. Otherwise sheet is its sample sheet, or nil.
+	isSheet bool
+	sheet   *sampleSheet
+	// schema is the model's, if this file is new data.
+	schema *Schema
 }
 
 // openFile opens a source and reads as far as its first row.
@@ -70,7 +80,7 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 		return nil, err
 	}
 	in.Log = log
-	f := &file{in: in, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint}
+	f := &file{in: in, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, isSheet: expect.isSheet}
 	if err := f.start(ctx, opts, expect); err != nil {
 		f.close()
 		return nil, err
@@ -99,7 +109,18 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 		f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
 		f.missing = cell.NewMissing(f.na)
 	}
-	return f.checkFlags(opts) // Only now is it known whether a matrix is sparse.
+	if err := f.checkFlags(opts); err != nil { // Only now is it known whether a matrix is sparse.
+		return err
+	}
+	return f.orient(opts, expect)
+}
+
+// headerLine is the line that messages about the columns' names give, or 0 for none.
+func (f *file) headerLine() int {
+	if f.turned != nil {
+		return 0
+	}
+	return f.info.HeaderLine
 }
 
 // checkReadable refuses to use a column whose values the file does not hold.
@@ -143,9 +164,15 @@ func (f *file) cellError(line, position int, format string, args ...any) error {
 	if f.format.kind == indexedFile {
 		return f.in.Errorf(line, "index %d: %s", f.header.span.First+position, fmt.Sprintf(format, args...))
 	}
+	if f.turned != nil && f.format.kind == tableFile {
+		return fmt.Errorf("%s, feature %s: %s", f.turned.at(line, position), cell.Quote(f.header.name(position)), fmt.Sprintf(format, args...))
+	}
 	where := f.in.At(line) + ":"
 	if f.format.kind == matrixFile {
 		where = fmt.Sprintf("%s: row %d,", f.in.Name, line)
+		if f.turned != nil {
+			where = fmt.Sprintf("%s, transposed: row %d,", f.in.Name, line)
+		}
 	}
 	return fmt.Errorf("%s column %d (%s): %s", where, position+1, cell.Quote(f.header.name(position)), fmt.Sprintf(format, args...))
 }

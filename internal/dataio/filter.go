@@ -17,6 +17,8 @@ type rowFilter struct {
 	// with a response, eligible those that also have their weight and offset, and
 	// incomplete those among them that lack a feature.
 	seen, answered, eligible, incomplete int
+	// unpaired counts the rows that the sample sheet lacks. They are not among those answered.
+	unpaired int
 }
 
 // missingCells counts a column's missing cells, and has the line of the first.
@@ -28,7 +30,7 @@ func (f *rowFilter) findMissing(c *column, keep []bool, found func(row int)) {
 	for i, value := range c.values {
 		if math.IsNaN(value) && keep[i] {
 			if c.missing.count == 0 {
-				c.missing.line = f.lines.of(i)
+				c.missing.line = f.lineOf(c, i)
 			}
 			c.missing.count++
 			found(i)
@@ -50,11 +52,15 @@ func countTrue(marks []bool) (count int) {
 func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 	keep = make([]bool, f.rows)
 	leaveOut := func(row int) { keep[row] = false }
-	for i, value := range f.response.values {
-		keep[i] = isPresent(value)
+	target := f.column(RoleTarget) // Only a file that is being inspected can lack it.
+	for i := range keep {
+		keep[i] = target == nil || isPresent(target.values[i])
+		if f.places != nil && f.places[i] == noRow {
+			keep[i], f.unpaired = false, f.unpaired+1
+		}
 	}
 	f.seen, f.answered = f.allRows(), f.answered+countTrue(keep)
-	for _, c := range f.columns {
+	for _, c := range f.allColumns() {
 		if c.role.isWeightOrOffset() {
 			f.findMissing(c, keep, leaveOut)
 		}
@@ -66,7 +72,7 @@ func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 			keep[i] = keep[i] && !lacks
 		}
 	}
-	for _, c := range f.columns {
+	for _, c := range f.allColumns() {
 		if c.role.dividesRows() {
 			if restart {
 				c.missing = missingCells{}
@@ -85,8 +91,8 @@ func (f *rowFilter) findIncomplete(keep []bool) (incomplete []bool, late bool) {
 	earlier := f.eligible
 	f.eligible += countTrue(keep)
 	var rows []int
-	for _, c := range f.columns {
-		if !c.isNumericFeature() || c.numbers == f.seen {
+	for _, c := range f.allColumns() {
+		if !c.isNumericFeature() || c.fault != nil || c.origin == f.frame && c.numbers == f.seen {
 			continue
 		}
 		wasEmpty := c.missing.count == earlier
@@ -107,26 +113,25 @@ func (f *rowFilter) findIncomplete(keep []bool) (incomplete []bool, late bool) {
 	return incomplete, late
 }
 
-// judgeRows reports the rows that were left out, or refuses the file if the policy forbids that.
-func (f *rowFilter) judgeRows(target string) error {
-	switch {
+// judgeRows reports the rows that were left out, and lists the faults of those that the policy forbids to
+// leave out. The list may hold nils.
+func (f *rowFilter) judgeRows(target string) []error {
+	switch paired := f.seen - f.unpaired; {
 	case f.answered == 0:
-		return f.in.Errorf(0, "the response %s has no values; choose a column with --target, or a file with --response", cell.Quote(target))
-	case f.answered < f.seen:
-		f.in.Notef(0, "left out %d of %d rows, which have no value for the response %s", f.seen-f.answered, f.seen, cell.Quote(target))
+		return []error{f.in.Errorf(0, "the response %s has no values; choose a column with --target, or a file with --response", cell.Quote(target))}
+	case f.answered < paired:
+		f.in.Notef(0, "left out %d of %d rows, which have no value for the response %s", paired-f.answered, paired, cell.Quote(target))
 	}
-	if err := f.judgeWeightsAndOffset(); err != nil {
-		return err
+	faults := f.judgeWeightsAndOffset()
+	if f.eligible > 0 {
+		faults = append(faults, f.judgeFeatures())
 	}
-	if err := f.judgeFeatures(); err != nil {
-		return err
-	}
-	for _, c := range f.columns {
+	for _, c := range f.allColumns() {
 		if c.role.dividesRows() && c.missing.count > 0 {
-			return f.cellError(c.missing.line, c.position, "the row has no %s; give it one, or remove it", c.role)
+			faults = append(faults, c.errorf(c.missing.line, "the row has no %s; give it one, or remove it", c.role))
 		}
 	}
-	return nil
+	return faults
 }
 
 // judgeFeatures applies the policy to missing features. A column with no value in any
@@ -134,9 +139,9 @@ func (f *rowFilter) judgeRows(target string) error {
 func (f *rowFilter) judgeFeatures() error {
 	var lacking []*column
 	rows, incomplete, cells := f.eligible, f.incomplete, 0
-	for _, c := range f.columns {
+	for _, c := range f.allColumns() {
 		switch {
-		case !c.isNumericFeature() || c.missing.count == 0:
+		case !c.isNumericFeature() || c.missing.count == 0 || c.fault != nil:
 		case c.missing.count == rows:
 			c.role = RoleEmpty
 		default:
@@ -150,17 +155,17 @@ func (f *rowFilter) judgeFeatures() error {
 	slices.SortStableFunc(lacking, func(a, b *column) int { return b.missing.count - a.missing.count })
 	var counts []string
 	for _, c := range lacking {
-		counts = append(counts, fmt.Sprintf("%s (%d)", cell.Quote(f.header.name(c.position)), c.missing.count))
+		counts = append(counts, fmt.Sprintf("%s (%d)", cell.Quote(c.name()), c.missing.count))
 	}
 	switch {
 	case f.policy == MissingMean:
 		f.in.Notef(0, "filled %s with the column's mean: %s", cell.Count(cells, "missing value"), cell.List(counts))
 	case f.policy != MissingDrop:
-		return f.cellError(first.missing.line, first.position,
+		return mendable{first.errorf(first.missing.line,
 			"the value is missing. %d of %d rows lack values, in %s; leave the rows out with --missing drop, fill the cells with --missing mean, or leave columns out with --drop",
-			incomplete, rows, cell.List(counts))
+			incomplete, rows, cell.List(counts)), remedy{missing: MissingMean}}
 	case incomplete == rows:
-		return f.in.Errorf(0, "every row lacks a value, in %s; use --missing mean, or leave columns out with --drop", cell.List(counts))
+		return mendable{f.in.Errorf(0, "every row lacks a value, in %s; use --missing mean, or leave columns out with --drop", cell.List(counts)), remedy{missing: MissingMean}}
 	default:
 		f.in.Notef(0, "left out %d of %d rows, which lack values in %s", incomplete, rows, cell.List(counts))
 	}
@@ -168,21 +173,21 @@ func (f *rowFilter) judgeFeatures() error {
 }
 
 // judgeWeightsAndOffset reports or refuses the rows that lack a weight or an offset.
-func (f *rowFilter) judgeWeightsAndOffset() error {
+func (f *rowFilter) judgeWeightsAndOffset() (faults []error) {
 	kept := f.answered
-	for _, c := range f.columns {
+	for _, c := range f.allColumns() {
 		if !c.role.isWeightOrOffset() || c.missing.count == 0 {
 			continue
 		}
-		switch name := cell.Quote(f.nameOf(c)); {
+		switch name := cell.Quote(c.name()); {
 		case f.policy != MissingDrop:
-			return f.cellError(c.missing.line, c.position, "%s", missingFault(c.role))
+			faults = append(faults, mendable{c.errorf(c.missing.line, "%s", missingFault(c.role)), remedy{missing: MissingDrop}})
 		case c.missing.count == kept:
-			return f.in.Errorf(0, "the %s %s has no value in any usable row; choose another column", c.role, name)
+			faults = append(faults, c.origin.in.Errorf(0, "the %s %s has no value in any usable row; choose another column", c.role, name))
 		default:
 			f.in.Notef(0, "left out %d of %d rows, which have no value for the %s %s", c.missing.count, kept, c.role, name)
 		}
 		kept -= c.missing.count
 	}
-	return nil
+	return faults
 }

@@ -36,6 +36,8 @@ var formats = []*format{
 	{name: MatrixMarket, title: "a Matrix Market file", kind: matrixFile, magic: "%%matrixmarket", flags: []string{"--skip"}, open: openMarket},
 	{name: Parquet, title: "a Parquet file", kind: tableFile, binary: true, magic: "PAR1", open: openParquet},
 	{name: ARFF, title: "an ARFF file", kind: tableFile, resembles: resemblesARFF, flags: []string{"--skip"}, open: openARFF},
+	{name: GCT, title: "a GCT file", kind: tableFile, resembles: resemblesGCT, flags: []string{"--decimal", "--skip"}, open: openGCT},
+	{name: GEO, title: "a GEO series matrix", kind: tableFile, resembles: resemblesGEO, end: geoEnd, flags: []string{"--skip"}, open: openGEO},
 }
 
 // format says how to recognise and open one kind of data file.
@@ -51,6 +53,8 @@ type format struct {
 	// such a start is recognised by resembles, from its first lines.
 	magic     string
 	resembles func(sample []byte, expect expectation) bool
+	// end, if not empty, is the line that closes the format's table.
+	end string
 	// flags lists the flags about the layout of a file that the format takes.
 	flags []string
 	// open reads as far as the first row. It sets f.header, and the other fields of f
@@ -96,11 +100,12 @@ func (f *file) checkFlags(o Options) error {
 		{"--comment", o.Comment != "", takes("--comment")},
 		{"--encoding", o.Encoding != "", !f.format.binary || shared},
 		{"--skip", o.Skip > 0, takes("--skip")},
+		{"--transpose", o.Transpose, f.format.kind != indexedFile},
 		{"--sheet", o.Sheet != "", takes("--sheet")},
-		{"--categorical", len(o.Categorical) > 0, !f.isSparse},
+		{"--categorical", len(o.Categorical) > 0, !f.isSparse || shared},
 		{"--exact-levels", o.ExactLevels, !f.isSparse || shared},
 		{"--na", len(o.NA) > 0, !f.isSparse || shared},
-		{"--missing", o.Missing != "" && o.Missing != MissingError, !f.isSparse},
+		{"--missing", o.Missing != "" && o.Missing != MissingError, !f.isSparse || shared},
 		{"--target", o.Target != "" && o.Target != indexedTarget, f.format.kind != indexedFile || shared},
 	} {
 		if flag.given && !flag.applies {

@@ -22,11 +22,15 @@ func openDelimited(_ context.Context, f *file, opts Options, expect expectation)
 
 // detectTable finds the layout of the table in the file's text, and sets the header.
 func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, error) {
+	var isSample func([]byte) bool
+	if expect.sheet != nil && !opts.FirstRules {
+		isSample = expect.sheet.isSample
+	}
 	table, err := delimited.Detect(f.in, delimited.Options{
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
 		Aligned: expect.layout != "" || opts.Response != "", HeaderRows: opts.HeaderRows, Comment: opts.Comment,
-		Transposed: opts.Transpose, IsSample: expect.isSample, FirstRules: opts.FirstRules,
+		Transposed: opts.Transpose, IsSample: isSample, FirstRules: opts.FirstRules, End: f.format.end,
 	})
 	if err != nil {
 		return nil, err
@@ -48,7 +52,7 @@ func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, 
 	}
 	f.header = namedHeader(f.in.Name, names, table.First)
 	f.header.unnamed = unnamed
-	if len(f.header.renamed) > 0 {
+	if len(f.header.renamed) > 0 && !opts.Transpose {
 		f.in.Warnf(table.HeaderLine, "some column names are repeated; the later columns are called %s", cell.ListQuoted(f.header.renamed))
 	}
 	return table, nil

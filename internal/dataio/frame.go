@@ -27,11 +27,13 @@ type frame struct {
 	// has only those that are not features, and sparse has every column of the file.
 	columns []*column
 	sparse  []design.Column
-	// labels holds the row labels, if there are any.
-	labels *labelColumn
-	// response is the column of the response, which belongs to another frame if it has a
-	// file of its own. It is nil until rows are to be filtered.
-	response    *column
+	// labels holds the columns that are row labels, or may be so for a join.
+	labels []*labelColumn
+	// lent are the columns that the sample sheet lends. Their values are those of the frame's rows once
+	// these have been paired, and places then has each row's row in the sheet, or noRow.
+	lent   []*column
+	places []int32
+
 	exactLevels bool
 }
 
@@ -65,7 +67,20 @@ func find[T any](list []*T, matches func(*T) bool) *T {
 
 // column returns the column with a role that only one can have, or nil.
 func (fr *frame) column(role Role) *column {
-	return find(fr.columns, func(c *column) bool { return c.role == role })
+	has := func(c *column) bool { return c.role == role }
+	return cmp.Or(find(fr.lent, has), find(fr.columns, has))
+}
+
+func (fr *frame) weightColumn() *column { return cmp.Or(fr.column(RoleWeight), fr.column(RoleWeightAndOffset)) }
+
+func (fr *frame) offsetColumn() *column { return cmp.Or(fr.column(RoleOffset), fr.column(RoleWeightAndOffset)) }
+
+// lineOf returns the line of a column's cell in a row of the frame, in the column's own file.
+func (fr *frame) lineOf(c *column, row int) int {
+	if c.origin != fr {
+		row = int(fr.places[row])
+	}
+	return c.origin.lines.of(row)
 }
 
 // columnAt returns the column that was read from a position, or nil if the position is -1.
@@ -77,24 +92,11 @@ func (fr *frame) tooManyRows() error {
 	return fr.in.Errorf(0, "the file has more than the limit of %d rows; use a sample of them", maxRows)
 }
 
-// nameOf names a column, which may be a LIBSVM file's label.
-func (fr *frame) nameOf(c *column) string {
-	if c.position < 0 {
-		return indexedTarget
-	}
-	return fr.header.name(c.position)
-}
-
 // divider returns the column of folds or row groups, if there is one.
 func (fr *frame) divider() *column { return cmp.Or(fr.column(RoleFold), fr.column(RoleRowGroup)) }
 
-// withResponse lists the frame's columns, and the response if that has a file of its own.
-func (fr *frame) withResponse() []*column {
-	if fr.column(RoleTarget) != nil {
-		return fr.columns
-	}
-	return append(slices.Clip(fr.columns), fr.response)
-}
+// allColumns lists the frame's own columns, and then those that are lent to it.
+func (fr *frame) allColumns() []*column { return append(slices.Clip(fr.columns), fr.lent...) }
 
 // keepRows removes, in place, the rows that keep does not mark. fr.lines is then out of date.
 func (fr *frame) keepRows(keep []bool) {
@@ -109,22 +111,29 @@ func (fr *frame) keepRows(keep []bool) {
 			fr.rows++
 		}
 	}
-	for _, c := range fr.withResponse() {
+	for _, c := range fr.allColumns() {
+		if c.nonZeros != nil {
+			*c.nonZeros = keepEntries(*c.nonZeros, keep, places)
+		}
 		c.values = keepValues(c.values, keep)
 	}
 	for j, c := range fr.sparse {
-		if c.Dense() {
-			fr.sparse[j].Values = keepValues(c.Values, keep)
-			continue
-		}
-		kept := design.Column{Index: c.Index[:0], Values: c.Values[:0]}
-		for k, i := range c.Index {
-			if keep[i] {
-				kept.Index, kept.Values = append(kept.Index, places[i]), append(kept.Values, c.Values[k])
-			}
-		}
-		fr.sparse[j] = kept
+		fr.sparse[j] = keepEntries(c, keep, places)
 	}
+}
+
+// keepEntries is keepValues for a column that may be sparse. places has the new number of each row.
+func keepEntries(c design.Column, keep []bool, places []int32) design.Column {
+	if c.Dense() {
+		return design.Column{Values: keepValues(c.Values, keep)}
+	}
+	kept := design.Column{Index: c.Index[:0], Values: c.Values[:0]}
+	for k, i := range c.Index {
+		if keep[i] {
+			kept.Index, kept.Values = append(kept.Index, places[i]), append(kept.Values, c.Values[k])
+		}
+	}
+	return kept
 }
 
 func keepValues(values []float64, keep []bool) []float64 {

@@ -36,7 +36,7 @@ func (a *applier) warnOfGenotype(b *binding, name string, line int) {
 	for _, level := range a.schema.Levels[b.name] {
 		if areDistinctGenotypes(level, name) && cell.Key(level) == cell.Key(name) {
 			b.warnedOfCase = true
-			a.in.Warnf(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
+			a.fileOf(b).in.Warnf(line, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
 				cell.Quote(b.name), cell.Quote(name), cell.Quote(level))
 		}
 	}

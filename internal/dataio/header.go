@@ -13,9 +13,6 @@ import (
 	"owlreg/internal/usage"
 )
 
-// labelNames are the headers, as keys, that mark a first column of row labels.
-var labelNames = []string{"", "row.names", "rownames", "unnamed: 0", "id"}
-
 // header names a file's columns, and finds them by name.
 type header struct {
 	source string
@@ -31,15 +28,16 @@ type header struct {
 	folded map[string][]int
 	// renamed has the names given to columns that repeated another's.
 	renamed []string
+	// repeats has, for each of those columns, the name that it repeats.
+	repeats map[int]string
 	// unnamed marks the columns whose cell in the header is empty.
 	unnamed map[int]bool
 	// trailing says that the rows of a table with no header end in empty fields.
 	trailing bool
 	// index lists the columns that the file itself calls row labels.
 	index []int
-	// label is the column whose name marks row labels, or -1.
-	label     int
-	labelName string
+	// first is the first column that is not blank. label is that column if it has one of the indexNames, or -1.
+	first, label int
 }
 
 func numberedHeader(source string, layout Layout, span Span) *header {
@@ -48,9 +46,9 @@ func numberedHeader(source string, layout Layout, span Span) *header {
 
 // namedHeader takes ownership of names. first is the first column that is not blank.
 func namedHeader(source string, names []string, first int) *header {
-	h := &header{source: source, layout: Named, names: names, exact: make(map[string][]int, len(names)), label: -1}
-	if slices.Contains(labelNames, cell.Key(names[first])) {
-		h.label, h.labelName = first, cmp.Or(names[first], "row")
+	h := &header{source: source, layout: Named, names: names, exact: make(map[string][]int, len(names)), first: first, label: -1}
+	if slices.Contains(indexNames, cell.Key(names[first])) {
+		h.label = first
 	}
 	positions := make([]int, len(names)) // One array backs the lists, to spare wide tables an allocation a name.
 	for j, name := range names {
@@ -69,7 +67,10 @@ func namedHeader(source string, names []string, first int) *header {
 		case same[0] != j:
 			place, _ := slices.BinarySearch(same, j)
 			h.rename(j, fmt.Sprintf("%s.%d", name, place+1))
-			h.renamed = append(h.renamed, names[j])
+			if h.repeats == nil {
+				h.repeats = map[int]string{}
+			}
+			h.renamed, h.repeats[j] = append(h.renamed, names[j]), name
 		}
 	}
 	return h
@@ -94,6 +95,17 @@ func (h *header) name(j int) string {
 		return h.names[j]
 	}
 	return h.layout.name(h.span.First + j)
+}
+
+// written returns a column's name as the file has it, even if that is another's too.
+func (h *header) written(j int) string { return cmp.Or(h.repeats[j], h.name(j)) }
+
+// labelName is the header under which results show a column of row labels.
+func (h *header) labelName(j int) string {
+	if h.unnamed[j] {
+		return "row"
+	}
+	return h.name(j)
 }
 
 // find returns the columns with a name: spelled exactly so if there are any,
@@ -141,29 +153,65 @@ const (
 	byName
 )
 
-// choose matches a flag's names and glob patterns against every column.
-func (h *header) choose(flag string, patterns []string) ([]choice, error) {
+// choose matches a flag's names, ranges and glob patterns against every column. One that fits no column is
+// an error, unless it is found elsewhere.
+func (h *header) choose(flag string, patterns []string, elsewhere func(pattern string) bool) ([]choice, error) {
 	chosen := make([]choice, h.width())
 	for _, pattern := range patterns {
-		found := h.find(pattern)
-		if len(found) > 1 && !slices.Equal(found, h.exact[h.names[found[0]]]) {
-			return nil, h.ambiguous(flag, pattern, found)
+		fits, err := h.mark(chosen, flag, pattern)
+		if err != nil {
+			return nil, err
 		}
-		for _, j := range found {
-			chosen[j] = byName
-		}
-		if len(found) > 0 {
-			continue
-		}
-		if !strings.ContainsAny(pattern, "*?[") {
-			return nil, h.unknown(flag, pattern)
-		}
-		// Like a name, a pattern ignores case only if it must.
-		if !h.glob(chosen, pattern, cell.Clean) && !h.glob(chosen, pattern, cell.Key) {
+		if !fits && !elsewhere(pattern) {
 			return nil, h.unknown(flag, pattern)
 		}
 	}
 	return chosen, nil
+}
+
+// has reports whether a name, range or pattern fits any column.
+func (h *header) has(pattern string) bool {
+	fits, err := h.mark(make([]choice, h.width()), "", pattern)
+	return fits || err != nil
+}
+
+// mark marks the columns that fit a name or, failing that, a range or a pattern. It reports whether there are any.
+func (h *header) mark(chosen []choice, flag, pattern string) (bool, error) {
+	found := h.find(pattern)
+	if len(found) > 1 && !slices.Equal(found, h.exact[h.names[found[0]]]) {
+		return false, h.ambiguous(flag, pattern, found)
+	}
+	for _, j := range found {
+		chosen[j] = byName
+	}
+	if len(found) > 0 {
+		return true, nil
+	}
+	if first, last, isRange := h.findRange(pattern); isRange {
+		if first > last {
+			return false, usage.Errorf("%s: %s comes after %s in %s; write the range as %s", flag,
+				cell.Quote(h.name(first)), cell.Quote(h.name(last)), h.source, argument(h.name(last)+":"+h.name(first)))
+		}
+		for j := first; j <= last; j++ {
+			chosen[j] = max(chosen[j], byPattern)
+		}
+		return true, nil
+	}
+	// Like a name, a pattern ignores case only if it must.
+	return strings.ContainsAny(pattern, "*?[") && (h.glob(chosen, pattern, cell.Clean) || h.glob(chosen, pattern, cell.Key)), nil
+}
+
+// findRange finds the ends of a range FIRST:LAST. The names may have colons of their own.
+func (h *header) findRange(pattern string) (first, last int, isRange bool) {
+	for at, r := range pattern {
+		if r != ':' {
+			continue
+		}
+		if firsts, lasts := h.find(pattern[:at]), h.find(pattern[at+1:]); len(firsts) > 0 && len(lasts) > 0 {
+			return firsts[0], lasts[0], true
+		}
+	}
+	return 0, 0, false
 }
 
 // glob marks the columns that match, and reports whether there are any.
@@ -188,6 +236,11 @@ func (h *header) ambiguous(flag, name string, found []int) error {
 }
 
 func (h *header) unknown(flag, name string) error {
+	if first, last, isRange := strings.Cut(name, ":"); isRange && len(h.find(first)) > 0 {
+		name = last
+	} else if isRange && len(h.find(last)) > 0 {
+		name = first
+	}
 	return usage.Errorf("%s: %s has no column %s; %s", flag, h.source, cell.Quote(name), h.suggest(name))
 }
 
@@ -201,10 +254,18 @@ func (h *header) suggest(name string) string {
 	case h.layout == Positional:
 		return fmt.Sprintf("it has no header, so its columns are %s to %s", h.name(0), h.name(h.width()-1))
 	}
+	if guess := didYouMean(name, h.names); guess != "" {
+		return guess
+	}
+	return "its columns are " + cell.ListQuoted(h.names)
+}
+
+// didYouMean asks whether a name is a slip for one of some others. It returns "" if none is near.
+func didYouMean(name string, names []string) string {
 	key := cell.Key(name)
 	var nearest []string
 	least := max(1, (len(key)+1)/3)
-	for _, candidate := range h.names {
+	for _, candidate := range names {
 		other := cell.Key(candidate)
 		distance := max(len(other)-len(key), len(key)-len(other))
 		if len(key) >= 3 && strings.Contains(other, key) {
@@ -219,8 +280,8 @@ func (h *header) suggest(name string) string {
 			nearest = append(nearest, cell.Quote(candidate))
 		}
 	}
-	if len(nearest) > 0 {
-		return "did you mean " + strings.Join(nearest, " or ") + "?"
+	if len(nearest) == 0 {
+		return ""
 	}
-	return "its columns are " + cell.ListQuoted(h.names)
+	return "did you mean " + strings.Join(nearest, " or ") + "?"
 }

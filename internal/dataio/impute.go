@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/design"
 )
 
@@ -72,4 +74,24 @@ func mean(values, weights []float64, use []bool) float64 {
 		}
 	}
 	return max(-math.MaxFloat64, min((origin+sum/total)/scale, math.MaxFloat64))
+}
+
+// mean returns the weighted mean of a numeric column that has so many rows.
+func (c *column) mean(rows int, weights []float64) float64 {
+	if c.nonZeros == nil {
+		return mean(c.values, weights, nil)
+	}
+	// The zeros count as one more value, with all their weight.
+	values, shares, zeros := append(slices.Clip(c.nonZeros.Values), 0), make([]float64, 0, len(c.nonZeros.Index)+1), float64(rows)
+	if weights != nil {
+		zeros = floats.Sum(weights)
+	}
+	for _, i := range c.nonZeros.Index {
+		weight := 1.0
+		if weights != nil {
+			weight = weights[i]
+		}
+		shares, zeros = append(shares, weight), zeros-weight
+	}
+	return mean(values, append(shares, max(zeros, 0)), nil)
 }

@@ -1,7 +1,9 @@
 package dataio
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 )
 
@@ -28,6 +30,8 @@ type ColumnSummary struct {
 	*Range
 	// Levels lists the levels of a KindCategory column.
 	Levels []string `json:"levels,omitempty"`
+	// File names the sample sheet, if the column is from there.
+	File string `json:"file,omitempty"`
 }
 
 // Range has the least and the greatest of some numbers.
@@ -47,6 +51,8 @@ type Summary struct {
 	AllZero int `json:"all_zero_columns,omitempty"`
 	// Faults has the reasons why Load would refuse the file.
 	Faults  []string        `json:"problems"`
+	// Flags get round those of the Faults that any flag can.
+	Flags []string `json:"suggested_flags,omitempty"`
 	Columns []ColumnSummary `json:"columns"`
 }
 
@@ -60,13 +66,13 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 		return nil, err
 	}
 	fr := l.frame
+	fault := cmp.Or(in.sheetFault, l.pairLastRows())
 	in.add(fr)
 	s := &Summary{File: fr.info, Rows: fr.allRows(), Faults: []string{}}
-	fr.in.Log = nil // Encoding the columns, below, says it all again.
-	for k, c := range fr.columns {
-		s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
-		if c.fault != nil && c.role != RoleDropped {
-			s.Faults = append(s.Faults, c.fault.Error())
+	l.setLog(nil) // Encoding the columns, below, says it all again.
+	for k, c := range fr.allColumns() {
+		if c.origin == fr || fault == nil {
+			s.Columns = append(s.Columns, fr.summarize(c, in.columns[k]))
 		}
 	}
 	for j := range fr.sparse {
@@ -81,16 +87,34 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 			s.Columns = append(s.Columns, ColumnSummary{Name: fr.header.name(j), Role: fr.shownRole(j, role), Kind: KindNumber, Range: new(values.Range)})
 		}
 	}
-	fr.in.Log = log
-	if len(s.Faults) > 0 {
-		return s, nil
-	}
-	if d, err := l.dataset(); err != nil {
-		s.Faults = append(s.Faults, err.Error())
+	l.setLog(log)
+	if fault != nil {
+		s.setFaults(gatherFaults(append(l.columnFaults(), fault), ""))
+	} else if d, err := l.pairedDataset(); err != nil {
+		s.setFaults(err)
 	} else {
 		s.UsedRows, s.Features = d.RowCount(), d.FeatureCount()
 	}
 	return s, ctx.Err()
+}
+
+// setLog changes who is told of what is found in the data and its sample sheet.
+func (l *loader) setLog(log Logger) {
+	l.in.Log = log
+	if l.sheet != nil {
+		l.sheet.in.Log = log
+	}
+}
+
+// setFaults lists the faults in an error of Load.
+func (s *Summary) setFaults(err error) {
+	list := []error{err}
+	if faults, ok := errors.AsType[*Faults](err); ok {
+		list, s.Flags = faults.List, faults.Flags
+	}
+	for _, fault := range list {
+		s.Faults = append(s.Faults, fault.Error())
+	}
 }
 
 // shownRole tells the unpenalised features from the others.
@@ -102,10 +126,13 @@ func (fr *frame) shownRole(position int, role Role) Role {
 }
 
 func (fr *frame) summarize(c *column, cells survey) ColumnSummary {
-	s := ColumnSummary{Name: fr.nameOf(c), Role: fr.shownRole(c.position, c.role), Kind: KindNumber, Missing: fr.allRows() - cells.count}
+	s := ColumnSummary{Name: c.name(), Role: c.origin.shownRole(c.position, c.role), Kind: KindNumber, Missing: fr.allRows() - cells.count}
+	if c.origin != fr {
+		s.File = c.origin.in.Name
+	}
 	switch {
 	case c.role == RoleLabel:
-		s.Kind, s.Missing = KindText, fr.labels.empty
+		s.Kind, s.Missing = KindText, labelsAt(fr.labels, c.position).empty
 	case cells.count == 0:
 		s.Kind = KindEmpty
 	case !c.isText():
@@ -116,14 +143,16 @@ func (fr *frame) summarize(c *column, cells survey) ColumnSummary {
 		s.Kind = KindText
 	default:
 		s.Kind = KindCategory
-		s.Levels, _ = fr.levels(c, cells.spellings, fr.allRows())
+		s.Levels, _ = c.levels(cells.spellings, fr.allRows())
 	}
 	return s
 }
 
 // inspector gathers what Inspect reports of each column, over all the rows of the file.
 type inspector struct {
-	// columns is in the order of the frame's columns.
+	// sheetFault is why the sample sheet cannot be used, if that is so.
+	sheetFault error
+	// columns is in the order of the frame's allColumns.
 	columns []survey
 	// sparse is for a sparse file, by column number.
 	sparse []extremes
@@ -137,10 +166,14 @@ type survey struct {
 
 // add takes account of the rows that are now in the frame.
 func (in *inspector) add(fr *frame) {
-	in.columns = extend(in.columns, len(fr.columns))
-	for k, c := range fr.columns {
+	in.columns = extend(in.columns, len(fr.columns)+len(fr.lent))
+	for k, c := range fr.allColumns() {
 		s := &in.columns[k]
-		s.add(c.values)
+		s.add(c.stored().Values)
+		if c.nonZeros != nil && s.count < fr.rows {
+			s.add([]float64{0})
+			s.count = fr.rows
+		}
 		if c.isText() && c.numbers == 0 {
 			s.spellings = c.countSpellings(s.spellings, c.values)
 		}

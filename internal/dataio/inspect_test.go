@@ -27,7 +27,7 @@ func TestInspectShowsEveryColumnAndFault(t *testing.T) {
 	if want := (FileInfo{Name: "stdin", Format: CSV, Compression: "gzip", Delimiter: "semicolons", Decimal: "comma", HeaderLine: 1}); s.File != want {
 		t.Errorf("got %+v, want %+v", s.File, want)
 	}
-	if len(s.Faults) != 2 || !strings.Contains(s.Faults[0], "dates") || !strings.Contains(s.Faults[1], `"x" is not a number`) {
+	if len(s.Faults) != 3 || !strings.Contains(s.Faults[2], "the value is missing") || !strings.Contains(s.Faults[0], "dates") || !strings.Contains(s.Faults[1], `"x" is not a number`) {
 		t.Errorf("the problems are %v", s.Faults)
 	}
 }

@@ -114,7 +114,7 @@ func TestFirstErrorIsTheSameForAnyThreads(t *testing.T) {
 	text := "a,b,y\n" + rows + "1,oops,3\n1,2\n" + rows + "x,2,3\n" + rows + "\"\n"
 	for _, threads := range []int{1, 2, 16} {
 		_, err := Load(t.Context(), piped(text), Options{Threads: threads}, Silent{})
-		if err == nil || !strings.HasPrefix(err.Error(), `stdin:40002: column 2 ("b"): "oops"`) {
+		if err == nil || !strings.HasPrefix(err.Error(), "the data has 2 problems:\n- "+`stdin:40002: column 2 ("b"): "oops"`) {
 			t.Errorf("with %d threads: %v", threads, err)
 		}
 	}

@@ -86,11 +86,11 @@ func (c *column) countSpellings(counts []int, values []float64) []int {
 
 // factor returns the levels of a text column and those of its rows, or nil if c is nil.
 // rows is the number of usable rows, including those that have left the frame.
-func (fr *frame) factor(c *column, rows int) *Factor {
+func (c *column) factor(rows int) *Factor {
 	if c == nil {
 		return nil
 	}
-	levels, places := fr.levels(c, c.countSpellings(c.summed, c.values), rows)
+	levels, places := c.levels(c.countSpellings(c.summed, c.values), rows)
 	factor := &Factor{Levels: levels, Codes: make([]int32, len(c.values))}
 	for i, value := range c.values {
 		factor.Codes[i] = places[spellingCode(value)]
@@ -101,7 +101,8 @@ func (fr *frame) factor(c *column, rows int) *Factor {
 // levels merges a column's spellings into sorted levels, and returns each spelling's place
 // among them. A level takes the name of its commonest spelling. counts is by spellingCode,
 // and the rows that it does not account for are missing.
-func (fr *frame) levels(c *column, counts []int, rows int) (levels []string, places []int32) {
+func (c *column) levels(counts []int, rows int) (levels []string, places []int32) {
+	fr := c.origin
 	counts[0] = rows
 	for _, count := range counts[1:] {
 		counts[0] -= count

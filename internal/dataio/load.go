@@ -22,21 +22,32 @@ func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, 
 
 // dataset makes a Dataset from the frame, which cannot be used afterwards.
 func (l *loader) dataset() (*Dataset, error) {
-	opts := l.opts
-	d := &Dataset{Rows: &Rows{}, Schema: Schema{Layout: l.header.layout, Span: l.header.span, Sparse: l.isSparse, NA: l.na}}
-	d.Schema.KeepsCase = opts.ExactLevels
-	d.Memory, d.obstacle = opts.Memory, l.plan.obstacle
-	if !l.isSparse {
-		d.Schema.Missing = cmp.Or(opts.Missing, MissingError)
+	if err := l.pairLastRows(); err != nil {
+		return nil, gatherFaults(append(l.columnFaults(), err), "")
 	}
-	source, err := l.findResponse(&d.Schema)
-	if err != nil {
-		return nil, err
+	return l.pairedDataset()
+}
+
+// pairLastRows pairs the rows that are left in the frame, and finishes the pairing.
+func (l *loader) pairLastRows() error {
+	if err := l.pairRows(l.released == 0 && l.stoppedAt == ""); err != nil || l.pairing == nil || l.stoppedAt != "" {
+		return err
 	}
-	target := source.column(RoleTarget)
-	l.response = target
-	l.filterRows()
-	if err := l.filter.judgeRows(d.Schema.Target); err != nil {
+	return l.pairing.finish()
+}
+
+// pairedDataset is dataset, after pairLastRows.
+func (l *loader) pairedDataset() (*Dataset, error) {
+	d := &Dataset{Rows: &Rows{}, Memory: l.opts.Memory, obstacle: l.plan.obstacle}
+	l.noteLabels()
+	target := l.column(RoleTarget)
+	if target == nil {
+		return nil, gatherFaults(append(l.columnFaults(), l.noResponse()), "")
+	}
+	d.Schema = l.newSchema(target)
+	faults := append(l.columnFaults(), l.transformCounts())
+	l.filterRows(d.Rows)
+	if err := gatherFaults(append(faults, l.filter.judgeRows(d.Schema.Target)...), l.stoppedAt); err != nil {
 		return nil, err
 	}
 	rows := l.rows
@@ -46,40 +57,13 @@ func (l *loader) dataset() (*Dataset, error) {
 		}
 		rows = l.accumulator.rows
 	}
-
-	d.Y = target.values
-	if target.isText() {
-		classes := source.factor(target, rows)
-		d.Schema.Classes = classes.Levels
-		if len(classes.Levels) < 2 {
-			return nil, source.in.Errorf(0, "the response %s is %s in every row; choose another with --target",
-				cell.Quote(d.Schema.Target), cell.Quote(classes.Levels[0]))
-		}
-		for i, code := range classes.Codes {
-			d.Y[i] = float64(code)
-		}
-	}
-	d.Fold, d.RowGroup = l.factor(l.column(RoleFold), rows), l.factor(l.column(RoleRowGroup), rows)
-	if err := l.takeWeightsAndOffset(d); err != nil {
+	if err := cmp.Or(d.takeResponse(target, rows), l.takeWeightsAndOffset(d), l.checkUnpenalized(), l.checkCovariateNames()); err != nil {
 		return nil, err
 	}
-	for _, j := range []int{l.weight, l.fold, l.rowGroup} {
-		if j >= 0 && j != l.offset && d.Schema.Layout == Positional {
-			d.Schema.SetAside = append(d.Schema.SetAside, l.header.name(j))
-		}
-	}
-	if err := l.checkUnpenalized(opts.Unpenalized); err != nil {
-		return nil, err
-	}
-	var columns []design.Column
-	var filled []filledCells
-	if l.isSparse {
-		columns = l.sparseFeatures(d)
-	} else {
-		columns, filled = l.denseFeatures(d, rows)
-	}
+	d.Fold, d.RowGroup = l.column(RoleFold).factor(rows), l.column(RoleRowGroup).factor(rows)
+	columns, filled := l.features(d, rows)
 	if len(columns) == 0 {
-		return nil, l.noFeatures(opts)
+		return nil, l.noFeatures(l.opts)
 	}
 	d.setMatrix(design.NewMatrix(l.rows, columns), filled)
 	if l.accumulator != nil {
@@ -88,51 +72,90 @@ func (l *loader) dataset() (*Dataset, error) {
 	return d, l.interrupted()
 }
 
-// findResponse returns the frame that holds the response, and names it in schema.
-func (l *loader) findResponse(schema *Schema) (*frame, error) {
-	source, err := l.responseFrame()
-	if err != nil {
-		return nil, err
+// newSchema records all that a schema says but for the features, the classes and the offset.
+func (l *loader) newSchema(target *column) Schema {
+	h := l.header
+	s := Schema{
+		Target: target.name(), Layout: h.layout, Span: h.span, Sparse: l.isSparse, NA: l.na, KeepsCase: l.opts.ExactLevels,
+		Transposed: l.turned != nil, Transform: l.opts.Transform,
 	}
-	if source == l.frame {
-		target := l.column(RoleTarget)
-		if target == nil {
-			return nil, l.noResponse()
+	if !l.isSparse || len(l.opts.Covariates) > 0 {
+		s.Missing = cmp.Or(l.opts.Missing, MissingError)
+	}
+	if l.isSparse && l.sheet != nil {
+		s.NA = l.sheet.na
+	}
+	if labels := l.rowLabels(); labels != nil && labels.position != h.label && l.turned == nil {
+		s.ID = labels.name
+	}
+	for _, j := range []int{l.weight, l.fold, l.rowGroup} {
+		if j >= 0 && j != l.offset && h.layout == Positional {
+			s.SetAside = append(s.SetAside, h.name(j))
 		}
-		schema.Target = l.nameOf(target)
-		return l.frame, nil
 	}
-	if err := source.checkResponseRows(l.in.Name, l.allRows()); err != nil {
-		return nil, err
+	if s.SeparateResponse = target.origin != l.frame; !s.SeparateResponse {
+		return s
 	}
-	schema.Target, schema.SeparateResponse = source.responseName(), true
-	if l.isSparse {
-		schema.NA = source.na
+	if target.origin.header.layout != Named {
+		s.Target = "y"
+	} else if found := h.find(s.Target); len(found) > 0 && l.role(found[0]) == RoleFeature {
+		l.in.Warnf(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(s.Target), argument(s.Target))
 	}
-	if l.labels != nil && source.labels != nil && !l.labels.equal(source.labels) {
-		source.in.Warnf(0, "the row labels are not those of %s; rows are paired in order, not by label", l.in.Name)
+	return s
+}
+
+// takeResponse records the response of the usable rows, which are so many with those that have left the frame.
+func (d *Dataset) takeResponse(target *column, rows int) error {
+	d.Y = target.values
+	if !target.isText() {
+		return nil
 	}
-	if found := l.header.find(schema.Target); source.header.layout == Named && len(found) > 0 && l.feature[found[0]] {
-		l.in.Warnf(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(schema.Target), argument(schema.Target))
+	classes := target.factor(rows)
+	d.Schema.Classes = classes.Levels
+	if len(classes.Levels) < 2 {
+		return target.origin.in.Errorf(0, "the response %s is %s in every row; choose another with --target",
+			cell.Quote(d.Schema.Target), cell.Quote(classes.Levels[0]))
 	}
-	return source, nil
+	for i, code := range classes.Codes {
+		d.Y[i] = float64(code)
+	}
+	return nil
 }
 
 // takeWeightsAndOffset records the weights and the offset of the usable rows in d.
 func (l *loader) takeWeightsAndOffset(d *Dataset) error {
-	if c := l.columnAt(l.offset); c != nil {
-		d.Offset, d.Schema.Offset = slices.Clone(c.values), l.nameOf(c) // The weights may be the same column.
+	if c := l.offsetColumn(); c != nil {
+		d.Offset, d.Schema.Offset = slices.Clone(c.values), c.name() // The weights may be the same column.
+		d.Schema.SeparateOffset = c.origin != l.frame
 	}
-	if c := l.columnAt(l.weight); c != nil {
+	if c := l.weightColumn(); c != nil {
 		d.Weights = slices.Clip(c.values)
 		if l.accumulator == nil && slices.Max(d.Weights) == 0 || l.accumulator != nil && !l.accumulator.hasPositiveWeight {
-			return l.allWeightsZero(l.nameOf(c))
+			return c.origin.allWeightsZero(c.name())
+		}
+	}
+	return nil
+}
+
+// checkCovariateNames refuses a covariate that has the name of a feature of the data.
+func (l *loader) checkCovariateNames() error {
+	for _, c := range l.lent {
+		for _, j := range l.header.find(c.name()) {
+			if c.role == RoleFeature && l.role(j) == RoleFeature && l.header.name(j) == c.name() {
+				return usage.Errorf("--covariates: %s is a column of both %s and %s; to use the sheet's, add --drop %s",
+					cell.Quote(c.name()), l.in.Name, c.origin.in.Name, argument(c.name()))
+			}
 		}
 	}
 	return nil
 }
 
 func (fr *frame) noResponse() error {
+	if t := fr.turned; t != nil && t.annotations > 0 {
+		return usage.Errorf("name the response with --target (%s has %s), or give a sample sheet with --response FILE", fr.in.Name, cell.ListQuoted(fr.header.names[1:][:t.annotations]))
+	} else if t != nil && fr.format.kind == tableFile {
+		return usage.Errorf("%s has its features in rows, and none is marked as the response; give a sample sheet with --response FILE, or name a row with --target", fr.in.Name)
+	}
 	return usage.Errorf("%s is a matrix with no column marked as the response; give one with --response FILE, or name a column with --target (%s to %s)",
 		fr.in.Name, fr.header.name(0), fr.header.name(fr.header.width()-1))
 }

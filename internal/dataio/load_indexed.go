@@ -18,8 +18,8 @@ type indexedLoader struct {
 
 // readIndexed reads the whole file, since only then are its columns known.
 func (l *loader) readIndexed(ctx context.Context) error {
-	r := &indexedLoader{loader: l, label: &column{position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
-	if l.opts.Response == "" {
+	r := &indexedLoader{loader: l, label: &column{origin: l.frame, position: -1, role: RoleTarget, values: []float64{}}, lowest: 1}
+	if l.ownsTarget() {
 		l.columns = append(l.columns, r.label)
 	}
 	err := l.scan(request{}, func(b *columnBatch) error { return r.add(ctx, b) })
@@ -78,7 +78,6 @@ func (r *indexedLoader) add(ctx context.Context, b *columnBatch) error {
 // end, and until then every index is summed up.
 func (r *indexedLoader) findUses() bool {
 	r.header, r.selection = numberedHeader(r.in.Name, Indexed, Span{Count: maxSummed + 1}), newSelection(maxSummed+1)
-	r.categorical = make([]choice, maxSummed+1)
 	opts := r.opts
 	opts.Target = "" // The response is not an index.
 	if r.header.findUses(r.uses(opts)) != nil {

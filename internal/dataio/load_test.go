@@ -46,7 +46,7 @@ var columnCases = []loadCase{
 	{name: "mostly stray words", content: "a,y\n-,1\n-,2\n7,3\n", want: "error: --na -; if all are categories, use --categorical a"},
 	{name: "dates", content: "when,y\n2020-01-02,1\n2020-01-02,2\n", want: "error: dates or times, such as \"2020-01-02\"; leave it out with --drop when"},
 	{name: "dates as levels", content: "d,y\n1/2/20,1\n1/3/20,2\n", opts: Options{Categorical: []string{"d"}}, want: "d=1/3/20[0 1] -> y[1 2]"},
-	{name: "identifiers", content: "full name,y\n" + numbered("p{},1\n", 30), want: "error: 30 distinct values in 30; leave it out with --drop 'full name'"},
+	{name: "identifiers", content: "a,full name,y\n" + numbered("1,p{},1\n", 30), want: "error: 30 distinct values in 30; leave it out with --drop 'full name'"},
 	{name: "too many levels", content: "c,y\n" + strings.Repeat(numbered("p{},1\n", 1500), 3), want: "error: over 1000 distinct values"},
 
 	{name: "text response", content: "a,y\n1,yes\n2,No\n3,YES\n4,?\n", want: "a[1 2 3] -> y[1 0 1] of [No yes]"},
@@ -103,7 +103,7 @@ func TestResponseFile(t *testing.T) {
 		{name: "decimal commas", content: x, response: "z\n1,5\n2,5\n3,5\n", want: "a[1 3 5] b[2 4 6] -> z[1.5 2.5 3.5]"},
 		{name: "classes", content: x, response: "u\nv\nu\n", want: "a[1 3 5] b[2 4 6] -> y[0 1 0] of [u v]"},
 		{name: "labelled", content: x, response: ",z\np,7\nq,8\nr,9\n", want: "a[1 3 5] b[2 4 6] -> z[7 8 9]"},
-		{name: "other labels", content: "id,a\np,1\nq,2\n", response: "id,z\nq,7\np,8\n", want: "a[1 2] -> z[7 8]", says: "warning"},
+		{name: "other labels", content: "id,a\np,1\nq,2\n", response: "id,z\nq,7\np,8\n", want: "a[1 2] -> z[8 7]", says: "2 samples in both files"},
 		{name: "chosen", content: x, response: "u,v\n1,7\n1,8\n1,9\n", opts: Options{Target: "v"}, want: "a[1 3 5] b[2 4 6] -> v[7 8 9]"},
 		{name: "not chosen", content: x, response: "u,v\n1,7\n1,8\n1,9\n", want: "usage: has 2 columns; choose one with --target"},
 		{name: "too short", content: x, response: "7\n8\n", want: "error: the response has 2 values and stdin has 3 rows"},

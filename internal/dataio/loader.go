@@ -2,28 +2,31 @@ package dataio
 
 import (
 	"context"
-	"sync"
+	"errors"
+	"math"
+
+	"owlreg/internal/dataio/sparse"
 )
 
 // loader fills a frame from a training file. When the plan calls for streaming, it
 // passes the frame's rows through the filter to an accumulator as they arrive.
 type loader struct {
 	*frame
+	// opts lacks the names that the sample sheet has taken.
 	opts   Options
 	plan   *memoryPlan
 	filter *rowFilter
 	// accumulator is nil while the rows are kept.
 	accumulator *accumulator
 	// inspector is nil unless the file is being inspected. If it is, dropped columns are
-	// read too, and a fault in one column does not stop the reading.
+	// read too, and the reading is never given up.
 	inspector *inspector
 
-	// responseFrame returns the frame that holds the response, which may be this one.
-	responseFrame func() (*frame, error)
-	// unpaired has the values of a --response file for the streamed rows still to come.
-	unpaired responseQueue
-	// responseOnly says that this is a --response file, so no memory is needed to fit to it.
-	responseOnly bool
+	// sheet and pairing are nil unless there is a sample sheet.
+	sheet   *sampleSheet
+	pairing *pairing
+	// stoppedAt is where the reading of a faulty file was given up, or empty.
+	stoppedAt string
 	// interrupted is the Err of the caller's context.
 	interrupted func() error
 }
@@ -33,36 +36,65 @@ func newLoader(ctx context.Context, f *file, opts Options) *loader {
 	return &loader{frame: fr, opts: opts, plan: newMemoryPlan(fr, opts), filter: &rowFilter{frame: fr, policy: opts.Missing}, interrupted: ctx.Err}
 }
 
-// readTraining reads all of a training file. The inspector may be nil.
+// readTraining reads all of a training file, after its sample sheet. The inspector may be nil.
 func readTraining(ctx context.Context, src Source, opts Options, in *inspector, log Logger) (*loader, error) {
 	if err := opts.check(src); err != nil {
 		return nil, err
 	}
-	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames()}, log)
+	sheet, sheetErr := readSheet(ctx, src, opts, sheetRequest{target: true}, log)
+	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames(), sheet: sheet}, log)
 	if err != nil {
 		return nil, err
 	}
 	defer f.close()
 	l := newLoader(ctx, f, opts)
 	l.inspector = in
-	l.responseFrame = sync.OnceValues(func() (*frame, error) {
-		if opts.Response == "" {
-			return l.frame, nil
+	if sheet != nil {
+		sheetErr = l.borrow(sheet)
+	}
+	if sheetErr != nil {
+		if in == nil {
+			return nil, sheetErr
 		}
-		return readResponse(ctx, src, opts, nil, false, log)
-	})
+		in.sheetFault, l.opts.Covariates = sheetErr, nil
+	}
 	if f.format.kind == indexedFile { // Its columns can be selected only once it has been read.
 		if err := l.readIndexed(ctx); err != nil {
 			return nil, err
 		}
 	}
-	if l.selection, err = f.selectColumns(opts); err != nil {
+	if err := l.selectColumns(l.opts, l.sheet, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
 		return nil, err
+	}
+	if l.sheet != nil && f.format.kind == tableFile {
+		l.pairing = newPairing(f, l.sheet, l.labels, l.id, l.opts)
 	}
 	return l, l.read()
 }
 
-// read reads the columns that the selection calls for, and checks what they hold.
+// borrow takes the columns that a sample sheet lends.
+func (l *loader) borrow(sheet *sampleSheet) (err error) {
+	h := l.header
+	if h == nil {
+		h = numberedHeader(l.in.Name, Indexed, Span{Count: sparse.MaxColumns})
+	}
+	if l.opts, err = sheet.lend(l.opts, h); err != nil {
+		return err
+	}
+	l.sheet, l.lent, l.pairing = sheet, sheet.lent(), newPairing(l.file, sheet, nil, -1, l.opts)
+	for _, c := range l.lent {
+		c.unpaired, c.values = c.values, nil
+	}
+	return nil
+}
+
+// ownsTarget reports whether the response is to be found in the data file itself.
+func (l *loader) ownsTarget() bool { return l.opts.Response == "" || l.sheet != nil && l.sheet.target < 0 }
+
+// errGivenUp ends the scan of a large file some way past its first fault.
+var errGivenUp = errors.New("the rest of the file is not worth reading")
+
+// read reads the columns that the selection calls for. It leaves the faults in what they hold in the columns.
 func (l *loader) read() (err error) {
 	if l.accumulator == nil { // Otherwise an indexedFile was streamed, and nothing is left to read.
 		l.chooseColumns()
@@ -75,19 +107,22 @@ func (l *loader) read() (err error) {
 			err = l.adoptColumns(l.sparse)
 		}
 	}
-	if err != nil {
+	if errors.Is(err, errGivenUp) {
+		l.stoppedAt = l.in.At(l.lines.of(l.rows - 1))
+	} else if err != nil {
+		if faults := l.columnFaults(); faults != nil && l.interrupted() == nil {
+			return gatherFaults(append(faults, err), "")
+		}
 		return err
 	}
 	if l.allRows() == 0 {
 		return l.in.Errorf(0, "the file has no rows of data")
 	}
 	for _, c := range l.columns {
-		if c.role == RoleFeature && c.numbers == 0 && !c.isText() {
+		if c.role == RoleFeature && c.numbers == 0 && !c.isText() && c.fault == nil {
 			c.role = RoleEmpty
 		}
-		if err := l.judge(c, l.checkCells, l.checkWords, l.checkWeights); err != nil {
-			return err
-		}
+		c.judge(l.checkCells, l.checkWords, l.checkWeights)
 	}
 	return nil
 }
@@ -96,26 +131,57 @@ func (l *loader) read() (err error) {
 func (l *loader) chooseColumns() {
 	for j := range l.header.width() {
 		role := l.role(j)
-		if l.isSparse && (role == RoleFeature || role == RoleDropped) || role == RoleDropped && l.inspector == nil {
+		if l.isSparse && (role == RoleFeature && !l.isSheet || role == RoleDropped) || role == RoleDropped && l.inspector == nil {
 			continue
 		}
 		// A pattern such as * is not meant to turn the response or the weights into levels.
 		categorical := role.dividesRows() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.isWeightOrOffset() ||
 			l.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
-		l.columns = append(l.columns, &column{position: j, role: role, categorical: categorical})
+		l.columns = append(l.columns, &column{origin: l.frame, position: j, role: role, categorical: categorical})
 	}
 }
 
-// judge records the first fault that the checks find in a column. It returns that fault,
-// unless the file is being inspected.
-func (l *loader) judge(c *column, checks ...func(*column) error) error {
+// judge records the first fault that the checks find in a column.
+func (c *column) judge(checks ...func(*column) error) {
 	for _, check := range checks {
 		if c.fault == nil {
 			c.fault = check(c)
 		}
 	}
-	if l.inspector != nil {
+}
+
+// columnFaults lists the faults that have been found in the columns that are used.
+func (l *loader) columnFaults() (faults []error) {
+	for _, c := range l.allColumns() {
+		if c.fault != nil && c.role != RoleDropped {
+			faults = append(faults, c.withRemedy(l.opts.Missing))
+		}
+	}
+	return faults
+}
+
+// pairRows gives the lent columns their values for the frame's rows. complete says that those are all the rows.
+func (l *loader) pairRows(complete bool) (err error) {
+	if l.pairing == nil {
 		return nil
 	}
-	return c.fault
+	if l.places, err = l.pairing.pair(l.rows, l.lines.of, complete); err != nil {
+		return err
+	}
+	for _, c := range l.lent {
+		c.values = make([]float64, l.rows)
+		for i, place := range l.places {
+			if c.values[i] = math.NaN(); place != noRow {
+				c.values[i] = c.unpaired[place]
+			}
+		}
+	}
+	// The column that joins the files is labels, unless its values could be measurements too.
+	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && (!labels.isNumeric() || labels.counter.counts(1)) {
+		if c := l.columnAt(labels.position); c != nil && c.role == RoleFeature && l.pairing.key.repeated == noRow {
+			*c = column{origin: l.frame, position: c.position, role: RoleLabel}
+			l.labelled[c.position], labels.evidence = true, certain
+		}
+	}
+	return nil
 }

@@ -102,6 +102,8 @@ type Options struct {
 	Transpose bool `json:"transpose,omitempty"`
 	// FirstRules finds headers and row labels as the owlreg of shard format 1 did, so that its shards merge.
 	FirstRules bool `json:"-"`
+	// SharedSheet says that the sample sheet also describes the rows of another file, so that only labels can pair them.
+	SharedSheet bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
 	KeepLabels bool `json:"-"`
 
@@ -125,6 +127,10 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("--skip must be 0 or more, not %d", o.Skip)
 	case o.Response == "-" && src.Path == "-":
 		return usage.Errorf("the data and --response cannot both come from standard input")
+	case o.Response == "" && (o.ResponseID != "" || o.Join != ""):
+		return usage.Errorf("--response-id and --join are for a sample sheet; give one with --response, or leave them out")
+	case o.ResponseID != "" && o.Join == JoinByPosition:
+		return usage.Errorf("--response-id has no meaning with --join position; leave one out")
 	case o.Format == TSV && o.Delimiter != 0 && o.Delimiter != '\t':
 		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
 	}

@@ -41,6 +41,9 @@ func newMemoryPlan(fr *frame, opts Options) *memoryPlan {
 	if opts.Stream != nil {
 		p.obstacle = cmp.Or(opts.Stream.Obstacle, fr.unstreamable)
 	}
+	if opts.Stream != nil && fr.isSparse && opts.Transform != "" {
+		p.obstacle = cmp.Or(p.obstacle, "--transform needs all of a sparse file; transform it first")
+	}
 	if p.obstacle == "" {
 		p.stream = opts.Stream
 	}

@@ -11,16 +11,28 @@ import (
 // selection says what the options make of each column.
 type selection struct {
 	// These are the positions of the columns with each role, or -1 if there is none.
-	target, weight, offset, fold, rowGroup, label int
+	target, weight, offset, fold, rowGroup int
+	// id is the position of the row labels that a flag names, or -1. labelled marks every column that is
+	// taken for row labels, unless it has another role.
+	id       int
+	labelled map[int]bool
 	// feature is true of the columns that are wanted as features.
-	feature     []bool
-	categorical []choice
-	// unpenalized is nil if the options name no such column.
-	unpenalized []choice
+	feature []bool
+	// These say which columns each flag's list has chosen. wanted is for --features.
+	wanted, covariate, categorical, unpenalized []choice
 }
 
 func newSelection(width int) *selection {
-	return &selection{target: -1, weight: -1, offset: -1, fold: -1, rowGroup: -1, label: -1, feature: make([]bool, width)}
+	none := make([]choice, width)
+	return &selection{
+		target: -1, weight: -1, offset: -1, fold: -1, rowGroup: -1, id: -1, labelled: map[int]bool{},
+		feature: make([]bool, width), wanted: none, covariate: none, categorical: none, unpenalized: none,
+	}
+}
+
+// claimed reports whether a flag asks for a column as a feature, by its name.
+func (s *selection) claimed(j int) bool {
+	return s.wanted[j] == byName || s.covariate[j] == byName || s.categorical[j] == byName || s.unpenalized[j] == byName
 }
 
 // reserved reports whether a flag has set a column aside for a use of its own.
@@ -42,7 +54,7 @@ func (s *selection) role(j int) Role {
 		return RoleFold
 	case j == s.rowGroup:
 		return RoleRowGroup
-	case j == s.label:
+	case s.labelled[j]:
 		return RoleLabel
 	case s.feature[j]:
 		return RoleFeature
@@ -52,9 +64,14 @@ func (s *selection) role(j int) Role {
 
 // expectedNames returns the names in the options that are not patterns.
 func (o Options) expectedNames() []string {
-	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
+	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup, o.ID}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
 	if o.Response == "" {
-		names = append(names, o.Target)
+		names = append(append(names, o.Target), o.Covariates...)
+	}
+	for _, name := range names {
+		if first, last, isRange := strings.Cut(name, ":"); isRange {
+			names = append(names, first, last)
+		}
 	}
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" || strings.ContainsAny(name, "*?[") })
 }
@@ -92,76 +109,156 @@ func (h *header) findUses(uses []use) (err error) {
 	return nil
 }
 
-// selectColumns resolves the names in the options.
-func (f *file) selectColumns(opts Options) (*selection, error) {
-	h := f.header
-	s := newSelection(h.width())
-	hasTarget := opts.Response == "" && f.format.kind != indexedFile
-	if !hasTarget {
+// columnList is a flag that lists columns, and the place for its choices.
+type columnList struct {
+	flag     string
+	patterns []string
+	chosen   *[]choice
+}
+
+// selectColumns resolves the names in the options. Those that the sample sheet has taken must be gone
+// from them. The sheet may be nil.
+func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget bool) (err error) {
+	h := fr.header
+	fr.selection = newSelection(h.width())
+	if !needsTarget {
 		opts.Target = ""
 	}
-	uses := s.uses(opts)
+	uses := fr.uses(opts)
 	if err := h.findUses(uses); err != nil {
-		return nil, err
+		return fr.explainAbsence(err, opts.Target)
 	}
-	wanted, err := h.choose("--features", opts.Features)
-	if err != nil {
-		return nil, err
-	}
-	dropped, err := h.choose("--drop", opts.Drop)
-	if err != nil {
-		return nil, err
-	}
-	if s.categorical, err = h.choose("--categorical", opts.Categorical); err != nil {
-		return nil, err
-	}
-	if len(opts.Unpenalized) > 0 {
-		if s.unpenalized, err = h.choose("--unpenalized", opts.Unpenalized); err != nil {
-			return nil, err
+	if opts.ID != "" {
+		if fr.id, err = fr.findLabels("--id", opts.ID); err != nil {
+			return err
 		}
+	}
+	dropped, err := fr.chooseLists(opts, sheet)
+	if err != nil {
+		return err
 	}
 	for _, u := range uses {
 		switch name := cell.Quote(h.name(*u.position)); {
-		case u.role.isWeightOrOffset() && s.categorical[*u.position] == byName:
-			return nil, usage.Errorf("%s and --categorical both name %s, which must hold numbers; take it out of --categorical", u.flag, name)
-		case u.role != RoleTarget && wanted[*u.position] == byName:
-			f.in.Warnf(0, "--features names %s, which %s keeps from being a feature; to use it as both, copy the column", name, u.flag)
+		case u.role.isWeightOrOffset() && fr.categorical[*u.position] == byName:
+			return usage.Errorf("%s and --categorical both name %s, which must hold numbers; take it out of --categorical", u.flag, name)
+		case u.role != RoleTarget && fr.wanted[*u.position] == byName:
+			fr.in.Warnf(0, "--features names %s, which %s keeps from being a feature; to use it as both, copy the column", name, u.flag)
 		}
 	}
-	for j := range s.feature {
-		s.feature[j] = (wanted[j] != notChosen || len(opts.Features) == 0) && dropped[j] == notChosen && !s.reserved(j)
+	if err := fr.checkCovariates(opts); err != nil {
+		return err
 	}
-	if j := h.label; j >= 0 && !s.reserved(j) && wanted[j] != byName && s.categorical[j] != byName && dropped[j] == notChosen {
-		s.label = j
+	for j := range fr.feature {
+		if fr.isAnnotation(j) && fr.wanted[j] == byName {
+			fr.covariate[j] = byName
+		}
+		wanted := (fr.wanted[j] != notChosen || len(opts.Features) == 0) && !fr.isAnnotation(j) || fr.covariate[j] != notChosen
+		fr.feature[j] = wanted && dropped[j] == notChosen && !fr.reserved(j)
 	}
-	if hasTarget && s.target < 0 && f.format.kind != matrixFile {
-		if err := f.defaultTarget(s, wanted, dropped); err != nil {
+	fr.labels = fr.labelCandidates(fr.id, opts.FirstRules, sheet.sharesWith(fr.file))
+	fr.setLabelled()
+	for j := range fr.labelled {
+		if dropped[j] != notChosen && j != fr.id {
+			delete(fr.labelled, j)
+		}
+	}
+	if needsTarget && fr.target < 0 && fr.format.kind != matrixFile && fr.turned == nil {
+		if err := fr.defaultTarget(dropped); err != nil {
+			return err
+		}
+	}
+	if fr.target >= 0 {
+		fr.feature[fr.target] = false
+	}
+	if sheet == nil { // Only a join needs the others.
+		fr.labels = slices.DeleteFunc(fr.labels, func(l *labelColumn) bool { return fr.role(l.position) != RoleLabel && l.position != fr.id })
+	}
+	return nil
+}
+
+// chooseLists resolves the flags that list columns, and returns the choices of --drop.
+func (fr *frame) chooseLists(opts Options, sheet *sampleSheet) (dropped []choice, err error) {
+	for _, name := range opts.Features {
+		if sheet.has(name) && !fr.header.has(name) {
+			return nil, usage.Errorf("--features: %s is a column of %s; add it with --covariates", cell.Quote(name), sheet.in.Name)
+		}
+	}
+	covariates := slices.DeleteFunc(slices.Clone(opts.Covariates), sheet.has)
+	for _, name := range covariates {
+		if sheet != nil && !fr.header.has(name) {
+			return nil, sheet.header.unknown("--covariates", name)
+		}
+	}
+	for _, list := range []columnList{
+		{"--features", opts.Features, &fr.wanted}, {"--drop", opts.Drop, &dropped}, {"--covariates", covariates, &fr.covariate},
+		{"--categorical", opts.Categorical, &fr.categorical}, {"--unpenalized", opts.Unpenalized, &fr.unpenalized},
+	} {
+		if *list.chosen, err = fr.header.choose(list.flag, list.patterns, sheet.has); err != nil {
 			return nil, err
 		}
 	}
-	if s.target >= 0 {
-		s.feature[s.target] = false
+	for j, how := range fr.covariate {
+		if how == byPattern && fr.turned != nil && fr.turned.annotations > 0 && !fr.isAnnotation(j) {
+			fr.covariate[j] = notChosen // A pattern is for the file's own sheet.
+		}
 	}
-	return s, nil
+	return dropped, nil
+}
+
+// checkCovariates refuses a covariate that another flag has set aside.
+func (fr *frame) checkCovariates(opts Options) error {
+	for _, u := range fr.uses(opts) {
+		if *u.position >= 0 && fr.covariate[*u.position] == byName {
+			return usage.Errorf("--covariates and %s both name %s; take it out of --covariates", u.flag, cell.Quote(fr.header.name(*u.position)))
+		}
+	}
+	return nil
+}
+
+// findLabels returns the column of row labels that a flag names.
+func (f *file) findLabels(flag, name string) (int, error) {
+	if f.format.kind != tableFile {
+		return 0, usage.Errorf("%s has no meaning for %s, which is %s and has no row labels; leave it out", flag, f.in.Name, f.format.title)
+	}
+	return f.header.one(flag, name)
+}
+
+// setLabelled takes for row labels each candidate that seems to be, unless a flag claims it as a feature.
+func (fr *frame) setLabelled() {
+	for _, l := range fr.labels {
+		claimed := fr.claimed(l.position)
+		if l.evidence >= indexName { // It takes more to make a feature of these.
+			claimed = fr.wanted[l.position] == byName || fr.categorical[l.position] == byName
+		}
+		if l.position == fr.id || !claimed && fr.seemsLabels(l) {
+			fr.labelled[l.position] = true
+		}
+	}
 }
 
 // defaultTarget takes the last column that has no other use.
-func (f *file) defaultTarget(s *selection, wanted, dropped []choice) error {
+func (fr *frame) defaultTarget(dropped []choice) error {
 	j := len(dropped) - 1
-	for j >= 0 && (s.reserved(j) || j == s.label || dropped[j] != notChosen) {
+	for j >= 0 && (fr.reserved(j) || fr.labelled[j] || dropped[j] != notChosen || fr.covariate[j] == byName) {
 		j--
 	}
 	switch {
+	case j < 0 && len(dropped) == 1 && fr.labelled[0] && fr.header.label < 0 && fr.id < 0:
+		j = 0 // The lack of features is the greater fault.
 	case j < 0:
-		return usage.Errorf("no column of %s is left for the response; name one with --target", f.in.Name)
-	case wanted[j] == byName:
-		return usage.Errorf("--features names %s, the last column, which is the response by default; name the response with --target", cell.Quote(f.header.name(j)))
+		return usage.Errorf("no column of %s is left for the response; name one with --target", fr.in.Name)
+	case fr.wanted[j] == byName:
+		return usage.Errorf("--features names %s, the last column, which is the response by default; name the response with --target", cell.Quote(fr.header.name(j)))
 	}
-	s.target = j
-	if f.header.layout == Named {
-		f.in.Notef(0, "the response is %s, the last column; choose another with --target", cell.Quote(f.header.name(j)))
+	fr.target = j
+	if fr.header.layout == Named {
+		fr.in.Notef(0, "the response is %s, the last column; choose another with --target", cell.Quote(fr.header.name(j)))
 	} else {
-		f.in.Notef(0, "there is no header; the response is %s, the last column; choose another with --target", f.header.name(j))
+		fr.in.Notef(0, "there is no header; the response is %s, the last column; choose another with --target", fr.header.name(j))
+	}
+	if first := fr.header.name(fr.header.first); fr.labelled[fr.header.first] && isFeatureName(first) {
+		fr.in.Warnf(0, "each row is read as a sample, though the first column is called %s; if the features are in rows, give the samples' outcomes with --response",
+			cell.Quote(first))
 	}
 	return nil
 }

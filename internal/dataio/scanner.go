@@ -33,12 +33,14 @@ type columnBatch struct {
 	first int
 	// bytes is how much of the input the batch took up, or 0 if that is not known.
 	bytes int
+	// whole says that this is a table's only batch, and that the receiver may keep its values.
+	whole bool
 
 	// columns has the numbers of a table or matrix, by position in the file. A missing
 	// cell is NaN, and so is a cell that is listed in texts. A table's column may be sparse if it is
 	// read as numbers, and has no such cell in the batch.
 	columns []design.Column
-	// texts has the cells of a table that were not read as numbers, row by row.
+	// texts has the cells of a table that were not read as numbers. Those of one column are in the order of their rows.
 	texts []delimited.Text
 
 	// A file of indexed rows has a response for each row and a list of nonzero entries, in
@@ -56,10 +58,10 @@ func (b *columnBatch) line(row int) int {
 	return b.lines[row]
 }
 
-// modeFor says how a column of a table is read. The cells of row labels and of levels
-// are handed over as text even if they look like numbers.
-func modeFor(role Role, hasLevels bool) delimited.Mode {
-	if hasLevels || role == RoleLabel {
+// modeFor says how a column of a table is read. The cells of levels are handed over as text even if
+// they look like numbers.
+func modeFor(hasLevels bool) delimited.Mode {
+	if hasLevels {
 		return delimited.Verbatim
 	}
 	return delimited.Value

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -56,7 +57,12 @@ type Feature struct {
 	Level string `json:"level,omitempty"`
 	// Mean is the mean of a numeric column in training. It fills missing cells.
 	Mean float64 `json:"mean,omitempty"`
+	// Covariate says that --covariates named the column. It is then no count, and new data may have it in its sample sheet.
+	Covariate bool `json:"covariate,omitempty"`
 }
+
+// isCount reports whether a Transform acts on the feature.
+func (f Feature) isCount() bool { return f.Level == "" && !f.Covariate }
 
 // Name is the feature's name in results.
 func (f Feature) Name() string {
@@ -76,6 +82,10 @@ type Schema struct {
 	SeparateResponse bool `json:"separate_response,omitempty"`
 	// Offset names the column that is added to the linear predictor, if any.
 	Offset string `json:"offset,omitempty"`
+	// SeparateOffset says that Offset was a column of the sample sheet.
+	SeparateOffset bool `json:"separate_offset,omitempty"`
+	// ID names the row labels, unless they were the first column under one of the indexNames.
+	ID string `json:"id,omitempty"`
 	// SetAside names the columns of weights, folds and row groups, if they are Positional.
 	// New data is as likely to lack one of them as to lack the response.
 	SetAside []string `json:"set_aside,omitempty"`
@@ -85,6 +95,13 @@ type Schema struct {
 	Span Span `json:"span,omitzero"`
 	// Sparse says that the training file was sparse. Its features have no Mean.
 	Sparse bool `json:"sparse,omitempty"`
+	// Transposed says that the training file had its features in rows.
+	Transposed bool `json:"transposed,omitempty"`
+
+	// Transform is applied to the numeric features that are not covariates. If it uses whole samples,
+	// Counts names all those columns of the training data.
+	Transform Transform `json:"transform,omitempty"`
+	Counts    []string  `json:"counts,omitempty"`
 
 	// WholeSpan says that each column of Span is a feature. Features is then
 	// empty, which spares a sparse file millions of names.
@@ -98,6 +115,15 @@ type Schema struct {
 	Missing MissingPolicy `json:"missing,omitempty"`
 	// NA has the spellings of a missing value beyond the standard ones.
 	NA []string `json:"na,omitempty"`
+}
+
+// DescribesStudy reports whether the schema uses any key that version 1 of the model file lacks.
+func (s Schema) DescribesStudy() bool {
+	return s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
+}
+
+func (s Schema) hasCovariates() bool {
+	return slices.ContainsFunc(s.Features, func(f Feature) bool { return f.Covariate })
 }
 
 // Len is the number of features.
@@ -164,19 +190,40 @@ func (s Schema) Validate() error {
 	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
 		return fmt.Errorf("the response %s is not one of the columns", cell.Quote(s.Target))
 	}
-	if err := s.validateOffset(); err != nil {
-		return err
+	return cmp.Or(s.validateOffset(), s.validateFeatures(), s.validateTransform())
+}
+
+// isColumn reports whether the training file can have had a column of some name.
+func (s Schema) isColumn(name string) bool {
+	number, numbered := s.Layout.number(name)
+	return name != "" && (s.Layout == Named || numbered && s.Span.has(number))
+}
+
+func (s Schema) validateTransform() error {
+	if !slices.Contains([]Transform{"", Log1p, LogCPM, CLR}, s.Transform) {
+		return fmt.Errorf("the transform %s is unknown", cell.Quote(string(s.Transform)))
 	}
-	return s.validateFeatures()
+	counts := make(map[string]bool, len(s.Counts))
+	for _, name := range s.Counts {
+		if counts[name] || !s.isColumn(name) || !s.Transform.usesWholeSample() {
+			return fmt.Errorf("the count %s is listed twice, is not one of the columns, or has no transform", cell.Quote(name))
+		}
+		counts[name] = true
+	}
+	for j := 0; j < s.Len() && s.Transform.usesWholeSample(); j++ {
+		if feature := s.feature(j); feature.isCount() != counts[feature.Column] {
+			return fmt.Errorf("the feature %s does not agree with the list of counts", cell.Quote(feature.Name()))
+		}
+	}
+	return nil
 }
 
 func (s Schema) validateOffset() error {
-	number, numbered := s.Layout.number(s.Offset)
 	var fault string
 	switch {
-	case s.Offset == "":
+	case s.Offset == "" || s.SeparateOffset:
 		return nil
-	case s.Layout != Named && (!numbered || !s.Span.has(number)):
+	case !s.isColumn(s.Offset):
 		fault = "is not one of the columns"
 	case !s.SeparateResponse && s.Offset == s.Target:
 		fault = "is also the response"
@@ -199,16 +246,15 @@ func (s Schema) validateFeatures() error {
 	for _, feature := range s.Features {
 		identity := Feature{Column: feature.Column, Level: feature.Level}
 		levels, isCategory := s.Levels[feature.Column]
-		number, numbered := s.Layout.number(feature.Column)
 		fault := ""
 		switch {
-		case feature.Column == "", s.Layout != Named && (!numbered || !s.Span.has(number)):
+		case feature.Column == "", !feature.Covariate && !s.isColumn(feature.Column):
 			fault = "is not one of the columns"
 		case !s.SeparateResponse && feature.Column == s.Target:
 			fault = "is also the response"
 		case seen[identity]:
 			fault = "is listed twice"
-		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed):
+		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed && !feature.Covariate):
 			fault = "does not agree with its column's levels"
 		case math.IsNaN(feature.Mean) || math.IsInf(feature.Mean, 0):
 			fault = "has a mean that is not finite"

@@ -41,16 +41,11 @@ func (l *loader) shouldStream(h footprint) (bool, error) {
 	if l.plan.stream == nil || !short && (h.bytes <= l.plan.mostHeld(h.features) || !design.TallShape(h.rows, h.features, h.entries)) {
 		return false, nil
 	}
-	source, err := l.responseFrame()
-	if err != nil {
-		return false, err
-	}
-	l.response = source.column(RoleTarget)
-	if l.response == nil {
+	switch target := l.column(RoleTarget); {
+	case target == nil && l.inspector == nil:
 		return false, l.noResponse()
-	}
-	if l.response.isText() && !l.plan.stream.TwoClasses {
-		l.plan.forbidStreaming("the response %s is text, and classification needs every row at each step; for two classes, --loss squared fits 0 and 1", cell.Quote(source.nameOf(l.response)))
+	case target != nil && target.isText() && !l.plan.stream.TwoClasses:
+		l.plan.forbidStreaming("the response %s is text, and classification needs every row at each step; for two classes, --loss squared fits 0 and 1", cell.Quote(target.name()))
 		return false, nil
 	}
 	parts := 1
@@ -64,39 +59,47 @@ func (l *loader) shouldStream(h footprint) (bool, error) {
 
 // beginSums turns from keeping rows to summing them up.
 func (l *loader) beginSums() {
-	if l.response != l.column(RoleTarget) {
-		l.unpaired = l.response.values
-	}
 	l.accumulator = newAccumulator(l)
 	if !l.plan.stream.countOnly {
 		l.in.Notef(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
 	}
 }
 
-// drain sums up the rows in the frame, and empties it.
+// drain sums up the rows in the frame, and empties it. Once a column has a fault, the rows only pass through.
 func (l *loader) drain() error {
 	for _, c := range l.columns {
-		if err := l.judge(c, l.checkWeights); err != nil {
-			return err
-		}
+		c.judge(l.checkWeights)
 		c.above.add(c.values)
+	}
+	if !l.plan.stream.countOnly && l.columnFaults() != nil {
+		passing := *l.plan.stream
+		passing.countOnly, l.plan.stream = true, &passing
+	}
+	if err := l.pairRows(false); err != nil {
+		return err
 	}
 	if l.inspector != nil {
 		l.inspector.add(l.frame)
 	}
-	l.filterRows()
+	if err := l.transformCounts(); err != nil {
+		return err
+	}
+	l.filterRows(nil)
 	return l.accumulator.take()
 }
 
-// filterRows removes the frame's unusable rows, after pairing them with the next values of
-// a --response file.
-func (l *loader) filterRows() {
-	if l.unpaired != nil {
-		l.response.values = l.unpaired.next(l.rows)
+// filterRows removes the frame's unusable rows, which must have been paired. If the options ask for it,
+// it records the labels of the rest in labelled, unless that is nil.
+func (l *loader) filterRows(labelled *Rows) {
+	for _, c := range l.columns {
+		c.counter.add(c.values)
 	}
 	keep, restart := l.filter.usableRows()
 	if restart {
 		l.accumulator = newAccumulator(l)
+	}
+	if labelled != nil && l.opts.KeepLabels && l.accumulator == nil {
+		l.keepLabels(labelled, keep)
 	}
 	l.released += l.rows
 	l.keepRows(keep)

@@ -50,7 +50,7 @@ func (s *accumulator) finish(d *Dataset) {
 	}
 	whole := d.Sums.Whole()
 	for j, feature := range d.Schema.Features {
-		if feature.Level == "" && !d.Schema.Sparse {
+		if feature.Level == "" && (!d.Schema.Sparse || feature.Covariate) {
 			d.Schema.Features[j].Mean = whole.Mean(j)
 		}
 	}
@@ -70,14 +70,14 @@ func (s *accumulator) arrange(d *Dataset) []int {
 	named := map[string]*coder{}
 	for _, c := range s.coders {
 		if c.role == RoleFeature {
-			named[s.l.nameOf(c.column)] = c
+			named[c.name()] = c
 		}
 	}
 	var order, indicators []int
 	for j := range d.Schema.Len() {
 		feature := d.Schema.feature(j)
 		c := named[feature.Column]
-		if index, _ := Indexed.number(feature.Column); d.Schema.Sparse {
+		if index, _ := Indexed.number(feature.Column); c == nil {
 			c = s.indices[index]
 		}
 		switch {

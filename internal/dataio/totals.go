@@ -14,8 +14,8 @@ func (fr *frame) warnOfTotals() {
 		return
 	}
 	last, word := fr.rows-1, ""
-	if fr.labels != nil {
-		word = string(fr.labels.last)
+	if labels := fr.rowLabels(); labels != nil {
+		word = string(labels.last)
 	}
 	for _, c := range fr.columns {
 		if c.isText() && !math.IsNaN(c.values[last]) {
@@ -37,7 +37,7 @@ func (fr *frame) endsInSums() bool {
 	const most = 8
 	tried, sums := 0, 0
 	for _, c := range fr.columns {
-		if tried == most || c.numbers == 0 || c.isText() || math.IsNaN(c.values[fr.rows-1]) {
+		if tried == most || c.numbers == 0 || c.nonZeros != nil || c.isText() || math.IsNaN(c.values[fr.rows-1]) {
 			continue
 		}
 		last, above := c.values[fr.rows-1], c.above

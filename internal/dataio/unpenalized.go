@@ -1,51 +1,60 @@
 package dataio
 
 import (
-	"slices"
-
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
 )
 
-func (s *selection) isUnpenalized(j int) bool {
-	return s.unpenalized != nil && s.unpenalized[j] != notChosen
-}
+func (s *selection) isUnpenalized(j int) bool { return s.unpenalized[j] != notChosen }
 
 // checkUnpenalized checks that each name is a feature's, and that each pattern
 // matches a feature. Only the cells tell an empty column or row labels from one.
-func (fr *frame) checkUnpenalized(patterns []string) error {
-	if len(patterns) == 0 {
-		return nil
+func (l *loader) checkUnpenalized() error {
+	for _, pattern := range l.opts.Unpenalized {
+		fault := l.unpenalizedFault(pattern)
+		if fault != nil && l.sheet.has(pattern) {
+			if lent := l.sheet.unpenalizedFault(pattern); lent == nil || !l.header.has(pattern) {
+				fault = lent
+			}
+		}
+		if fault != nil {
+			return fault
+		}
 	}
+	return nil
+}
+
+// unpenalizedFault says why one name or pattern gives no feature of a frame. It returns nil if it gives one.
+func (fr *frame) unpenalizedFault(pattern string) error {
 	roles := make(map[int]Role, len(fr.columns))
 	for _, c := range fr.columns {
 		roles[c.position] = c.role
 	}
-	isFeature := func(j int) bool { return fr.feature[j] && (fr.isSparse || roles[j] == RoleFeature) }
-	for _, pattern := range patterns {
-		found := fr.header.find(pattern)
-		if k := slices.IndexFunc(found, func(j int) bool { return !isFeature(j) }); k >= 0 {
-			role, read := roles[found[k]]
-			if !read {
-				role = RoleDropped
-			}
-			return usage.Errorf("--unpenalized: column %s of %s is not a feature (its role is: %s); name only features",
-				cell.Quote(fr.header.name(found[k])), fr.in.Name, role)
-		}
-		if len(found) > 0 {
+	chosen := make([]choice, fr.header.width())
+	if _, err := fr.header.mark(chosen, "--unpenalized", pattern); err != nil {
+		return err
+	}
+	matched := false
+	for j, how := range chosen {
+		if how == notChosen {
 			continue
 		}
-		chosen, err := fr.header.choose("--unpenalized", []string{pattern})
-		if err != nil {
-			return err
+		role, read := roles[j]
+		if !read {
+			role = fr.role(j)
 		}
-		matched := false
-		for j, how := range chosen {
-			matched = matched || how != notChosen && isFeature(j)
+		switch name := fr.header.name(j); {
+		case role == RoleFeature:
+			matched = true
+		case how != byName:
+		case role == RoleDropped && (fr.isSheet || fr.isAnnotation(j)):
+			return usage.Errorf("--unpenalized: column %s of %s is not a feature; make it one with --covariates %s", cell.Quote(name), fr.in.Name, argument(name))
+		default:
+			return usage.Errorf("--unpenalized: column %s of %s is not a feature (its role is: %s); name only features", cell.Quote(name), fr.in.Name, role)
 		}
-		if !matched {
-			return usage.Errorf("--unpenalized: no column of %s that matches %s is a feature; name only features", fr.in.Name, cell.Quote(pattern))
-		}
+	}
+	if !matched {
+		return usage.Errorf("--unpenalized: no column of %s that matches %s is a feature; name only features", fr.in.Name, cell.Quote(pattern))
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ const (
 	fileFormat = "owlreg-model"
 	// fileVersion rises whenever an older owlreg could misread a file. Every
 	// version that was released stays readable.
-	fileVersion = 1
+	fileVersion = 2
 )
 
 // File is a saved model: what prediction needs, and the settings that made it.
@@ -125,9 +125,13 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	for _, j := range data.Unpenalized {
 		unpenalized = append(unpenalized, data.Schema.Name(j))
 	}
-	s := fit.Settings
+	s, input := fit.Settings, data.Schema.Restrict(slices.Compact(features))
+	version := 1 // A file has the lowest version that can hold it, so that the most programs can read it.
+	if input.DescribesStudy() {
+		version = 2
+	}
 	return &File{
-		Format: fileFormat, Version: fileVersion,
+		Format: fileFormat, Version: version,
 		Settings: SavedSettings{
 			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
 			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept,
@@ -135,6 +139,6 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text,
 		},
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
-		Input:    data.Schema.Restrict(slices.Compact(features)), Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false),
+		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false),
 	}
 }

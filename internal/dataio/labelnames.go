@@ -1,0 +1,61 @@
+package dataio
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// indexNames are the headers, as keys, that mark a first column as row labels whatever it holds.
+var indexNames = []string{"", "row.names", "rownames", "unnamed: 0", "id"}
+
+// units are the words for what a row describes.
+var units = []string{
+	"sample", "subject", "patient", "participant", "respondent", "individual", "person", "passenger", "customer", "user",
+	"case", "record", "row", "obs", "observation", "serial",
+}
+
+// isLabelName reports whether a header says that its column identifies rows, as do "PassengerId",
+// "sample_name", "No." and the "...1" that R's readr gives to a column with no name.
+func isLabelName(name string) bool {
+	words := splitWords(name)
+	if len(words) == 0 {
+		return name == "#"
+	}
+	first, last, whole := words[0], words[len(words)-1], strings.Join(words, "")
+	if last == "id" || first == "id" && len(words) > 1 && !unicode.IsDigit(rune(words[1][0])) || first == "unnamed" || strings.HasPrefix(name, "...") {
+		return true
+	}
+	if slices.Contains([]string{"index", "idx", "no", "nr", "sno", "slno", "iid", "eid", "uid", "uuid", "seqn", "barcode"}, whole) {
+		return name != "NO" // That is nitric oxide.
+	}
+	return slices.ContainsFunc(units, func(unit string) bool {
+		rest, found := strings.CutPrefix(whole, unit)
+		return found && slices.Contains([]string{"", "id", "no", "nr", "num", "number", "name", "names", "code", "index", "label"}, rest)
+	})
+}
+
+// isFeatureName reports whether a header says that its column names genes or the like.
+func isFeatureName(name string) bool {
+	words := splitWords(name)
+	return cell.Key(name) == "id_ref" || slices.ContainsFunc(words, func(word string) bool {
+		return slices.Contains([]string{"gene", "genes", "geneid", "probe", "probeset", "transcript", "otu", "asv", "taxon", "feature", "hugo", "ensembl"}, word)
+	})
+}
+
+// splitWords cuts a name at its signs and spaces, and where a capital follows a small letter. The
+// words are in lower case.
+func splitWords(name string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(previous) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		previous = r
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}

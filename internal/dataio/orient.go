@@ -1,0 +1,99 @@
+package dataio
+
+import (
+	"fmt"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// orient transposes a file that has its features in rows. The format or --transpose may say so. It is also
+// so if the columns are named as the sample sheet's rows, or the rows as a model's features.
+func (f *file) orient(opts Options, expect expectation) error {
+	switch {
+	case f.turned != nil || opts.Transpose:
+	case f.format.kind == indexedFile || opts.FirstRules || len(f.header.find(opts.ID)) > 0:
+		return nil
+	case expect.schema != nil && f.hasFeaturesInRows(expect.schema):
+		f.in.Notef(0, "the model's features are in rows here, so each column is read as a sample")
+	case f.format.kind == matrixFile || f.header.width() < 2:
+		return nil
+	case expect.sheet != nil && expect.sheet.namesColumnsOf(f):
+		f.in.Notef(0, "the columns are named as the samples of %s, so each column is read as a sample, and each row as a feature", expect.sheet.in.Name)
+	default:
+		return nil
+	}
+	if f.turned == nil {
+		f.turned = &turnedTable{}
+	}
+	f.info.Transposed, f.unstreamable = true, "its features are in rows; save it with a row for each sample"
+	if f.format.kind == matrixFile {
+		return f.transposeMatrix(opts)
+	}
+	return f.transposeTable(opts, expect.sheet)
+}
+
+// firstCells returns the first few cells of a table's first column.
+func (f *file) firstCells() (texts []string) {
+	for _, text := range f.preview(f.header.first) {
+		texts = append(texts, labelText(text))
+	}
+	return texts
+}
+
+// hasFeaturesInRows reports whether a table of new data has none of a model's features in its header, and
+// seems to have them in its first column. A matrix has them in rows if the training file did, and they are as many.
+func (f *file) hasFeaturesInRows(s *Schema) bool {
+	if f.format.kind == matrixFile {
+		return s.Transposed && s.Layout == Positional && f.declaredRows == s.Span.Count
+	}
+	if s.Layout != Named || f.header.width() < 2 {
+		return false
+	}
+	first, inRows := f.firstCells(), s.Transposed
+	for _, feature := range s.Features {
+		if !feature.Covariate && len(f.header.find(feature.Column)) > 0 {
+			return false
+		}
+		inRows = inRows || !feature.Covariate && slices.Contains(first, feature.Column)
+	}
+	return inRows
+}
+
+// namesColumnsOf reports whether the sheet's labels are the names of a table's columns, and not of its rows.
+func (s *sampleSheet) namesColumnsOf(f *file) bool {
+	h := f.header
+	if h.layout != Named || s.isSample([]byte(h.names[h.first])) {
+		return false
+	}
+	names, first, named := h.names[h.first+1:], f.firstCells(), false
+	for _, k := range s.keys {
+		found := k.count(names)
+		switch {
+		case !k.isMostlyDistinct():
+		case !k.isNumeric() && 2*k.count(first) > len(first):
+			return false
+		case found < min(2, len(names)) || 2*found < min(len(names), k.rows):
+		case !k.isNumeric():
+			named = true
+		case k.evidence == sharedOnly || !f.holdsText(h.first):
+		default: // Features are numbered too, so row numbers must be just the same.
+			named = named || !k.counter.counts(1) || found == k.rows && found == len(names) && !k.unnamed
+		}
+	}
+	return named
+}
+
+// explainAbsence adds to the error for a column that a table lacks, if a row has the response's name.
+func (f *file) explainAbsence(err error, target string) error {
+	if f.format.kind != tableFile || f.turned != nil || target == "" || len(f.header.find(target)) > 0 {
+		return err
+	}
+	switch first := f.header.name(f.header.first); {
+	case f.holdsText(f.header.first) && slices.Contains(f.firstCells(), target):
+		return fmt.Errorf("%w; a row is called so, and if the features are in rows, use --transpose", err)
+	case isFeatureName(first):
+		return fmt.Errorf("%w; if each row is a feature, as %s suggests, give the samples' outcomes with --response FILE", err, cell.Quote(first))
+	}
+	return err
+}
