@@ -6,6 +6,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/stream"
+	"owlreg/internal/usage"
 )
 
 // MaxColumns is the most columns that a table may have.
@@ -59,7 +60,7 @@ type Options struct {
 	// FirstRules finds the header and the end as the owlreg of shard format 1 did: no second
 	// header row but one of units, no header over an index and words alone, and no footnote.
 	FirstRules bool
-	// End, if not empty, is the line that must close the table.
+	// End, if not empty, is the line that must close the table. Only blank lines may follow it.
 	End string
 }
 
@@ -84,6 +85,9 @@ type Table struct {
 	ragged     bool
 	aligned    bool
 	lineLength int
+	// marks start the declared comments, and end is Options.End.
+	marks []string
+	end   string
 	// head has the rows of data in the sample.
 	head []record
 }
@@ -100,7 +104,13 @@ func (t *Table) Preview(column int) [][]byte {
 // Detect finds the layout of the table in the text of in, and consumes the
 // lines above its data.
 func Detect(in *stream.Input, opts Options) (*Table, error) {
-	t := &Table{in: in, Delimiter: opts.Delimiter, ragged: opts.Sheet, aligned: opts.Aligned}
+	if opts.HeaderRows > 0 {
+		if opts.Header == WithoutHeader {
+			return nil, usage.Errorf("--header-rows says that there is a header, and --header no that there is none; leave one of them out")
+		}
+		opts.Header = WithHeader
+	}
+	t := &Table{in: in, Delimiter: opts.Delimiter, ragged: opts.Sheet, aligned: opts.Aligned, marks: commentMarks(opts), end: opts.End}
 	sample, err := t.sample()
 	if err != nil {
 		return nil, err
@@ -127,6 +137,9 @@ func Detect(in *stream.Input, opts Options) (*Table, error) {
 	}
 	t.lineLength = (rows[len(rows)-1].end - rows[0].start) / len(rows)
 	in.Discard(top.dataStart)
+	if err := t.discardRows(top.unseenHeaderRows); err != nil {
+		return nil, err
+	}
 	return t, nil
 }
 
@@ -138,8 +151,8 @@ func (t *Table) tooWide(line, widest int) error {
 		widest, t.in.Budget().Remedy())
 }
 
-// sample returns the first lines, past any that hold no row, and obeys the
-// line with which Excel is told the delimiter.
+// sample returns the first lines, past any that hold no row and short of the closing line. It
+// obeys the line with which Excel is told the delimiter.
 func (t *Table) sample() (excerpt, error) {
 	widest := int(min(float64(columnLimit), t.in.Budget().Bytes()/columnBytes))
 	for {
@@ -156,9 +169,10 @@ func (t *Table) sample() (excerpt, error) {
 			t.in.Discard(len(first) + 1)
 			continue
 		}
-		found := excerpt{text: sample, line: t.in.Line, widest: widest}
+		found := excerpt{text: sample, line: t.in.Line, widest: widest, marks: t.marks}
 		if whole || len(withoutComments(found.records(',', 1))) > 0 {
-			return found, nil
+			found.text, err = t.beforeClosing(sample, whole)
+			return found, err
 		}
 		t.in.Discard(len(sample))
 	}

@@ -40,6 +40,16 @@ func (r record) at(j int) []byte {
 	return nil
 }
 
+// firstFilled returns the position of the first cell that is not empty.
+func (r record) firstFilled() int {
+	return slices.IndexFunc(r.cells, func(text []byte) bool { return len(text) > 0 })
+}
+
+// quote shows the start of the record in a message.
+func (r record) quote() string {
+	return cell.Quote(cell.Trim(bytes.Join(r.cells[r.firstFilled():min(r.used, r.firstFilled()+30)], []byte(" "))))
+}
+
 // hasQuoted reports whether the record has the text of cell j in quotes.
 func (r record) hasQuoted(j int, sample []byte) bool {
 	return r.quotes > 0 && bytes.Contains(sample[r.start:r.end], []byte(`"`+string(r.at(j))+`"`))
@@ -52,16 +62,18 @@ type excerpt struct {
 	line int
 	// widest is the most fields that a row may have.
 	widest int
+	// marks start the lines that are left out of the records.
+	marks []string
 }
 
 // records splits the text, up to limit records that are not comments, or up to one that
 // is too wide. A line with faulty quotes is one cell; if it is data, Scan reports it.
 func (e excerpt) records(delimiter byte, limit int) []record {
 	var records []record
-	s, sample, line := syntax{delimiter}, e.text, e.line
+	s, sample, line := syntax{delimiter, e.marks}, e.text, e.line
 	for start, width := 0, 0; start < len(sample) && limit > 0; {
-		if sample[start] == '\n' {
-			start, line = start+1, line+1
+		if sample[start] == '\n' || s.isMarked(sample[start:]) {
+			start, line = lineEnd(sample, start), line+1
 			continue
 		}
 		r := record{start: start, line: line, comment: isComment(sample[start:])}

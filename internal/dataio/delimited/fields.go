@@ -16,7 +16,11 @@ var (
 )
 
 // syntax splits text into fields. Every text it is given ends in "\n".
-type syntax struct{ delimiter byte }
+type syntax struct {
+	delimiter byte
+	// marks are the texts that declare a line to be a comment.
+	marks []string
+}
 
 // ends reports whether c ends a field.
 func (s syntax) ends(c byte) bool {
@@ -108,7 +112,7 @@ func (s syntax) cut(lines []byte) int {
 			whole = i + end + 1
 		}
 		i = quote + 1
-		if !s.startsField(lines, quote) || isComment(lines[whole:]) {
+		if !s.startsField(lines, quote) || isComment(lines[whole:]) || s.isMarked(lines[whole:]) {
 			continue
 		}
 		i = s.closingQuote(lines, quote) + 1
@@ -141,15 +145,6 @@ func (s syntax) split(fields [][]byte, text []byte, start, widest int) ([][]byte
 			return fields, lineEnd(text, end), nil
 		}
 	}
-}
-
-// isComment reports whether text starts with a line that cannot be data. Other
-// lines that start with # may be: #N/A, #ff0000 and "# of rooms" are all cells.
-func isComment(text []byte) bool {
-	if text[0] == '#' {
-		return text[1] == ' ' && !bytes.HasPrefix(text, []byte("# of ")) || text[1] == '#' || text[1] == '\n'
-	}
-	return text[0] == '`' && bytes.HasPrefix(text, []byte("```"))
 }
 
 // lineEnd returns the index after the line that holds text[i].

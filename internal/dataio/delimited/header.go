@@ -21,7 +21,9 @@ func (t *top) resolve() error {
 	if err != nil {
 		return err
 	}
-	if header != nil {
+	if header != nil && t.opts.HeaderRows > 0 {
+		data = t.skipHeaderRows(data)
+	} else if header != nil {
 		data = t.skipUnits(data)
 	}
 	rows := t.rows[data:]
@@ -58,14 +60,16 @@ func (t *top) locate() (header *record, next int, err error) {
 	if t.opts.Header == WithoutHeader {
 		return nil, 0, nil
 	}
+	if at := t.declaredHeader(); at >= 0 {
+		return t.headerAt(at)
+	}
 	data := t.firstData()
 	if at := t.bestNames(data); at >= 0 {
 		if count := t.tally(t.rows[at]); count.numbers >= max(count.words, 1) && t.opts.Header == DetectHeader &&
 			t.matches(t.rows[at]) == 0 && !t.numbersCouldBeNames(at) {
 			return nil, 0, t.doubt(t.rows[at], "has both words and numbers over columns of numbers")
 		}
-		t.noteSkipped(at)
-		return &t.rows[at], at + 1, nil
+		return t.headerAt(t.firstHeaderRow(at, data))
 	}
 
 	start := 0
@@ -81,6 +85,9 @@ func (t *top) locate() (header *record, next int, err error) {
 	if start == len(t.rows) {
 		return nil, 0, nil
 	}
+	if first := t.firstHeaderRow(start, data); first < start {
+		return t.headerAt(first)
+	}
 	t.noteSkipped(start)
 	if comment := t.commentedNames(t.rows[start]); comment != nil {
 		t.table.in.Notef(comment.line, "taking the column names from this comment")
@@ -93,12 +100,34 @@ func (t *top) locate() (header *record, next int, err error) {
 	return nil, start, err
 }
 
+// headerAt returns the results of locate for a header in row at.
+func (t *top) headerAt(at int) (header *record, next int, err error) {
+	t.noteSkipped(at)
+	return &t.rows[at], at + 1, nil
+}
+
+// declaredHeader returns the index of a row that is the header whatever else it holds, or -1.
+// Such a row names the samples of the sample sheet, or starts as QIIME's headers do.
+func (t *top) declaredHeader() int {
+	if at := t.sampleHeader(); at >= 0 {
+		t.transposed = true
+		return at
+	}
+	if at := slices.IndexFunc(t.rows, t.spans); at >= 0 && slices.Contains(hashedNames, string(t.rows[at].cells[0])) {
+		return at
+	}
+	return -1
+}
+
 // firstData returns the index of the first row that is plainly data. In a table
 // of words alone, that is one whose cells all come again further down.
 func (t *top) firstData() int {
 	anyNumeric := slices.Contains(t.numeric, true)
 	rows := t.rows[:min(len(t.rows), maxPreamble)]
 	for i, r := range rows {
+		if t.isExpectedFeature(r) && slices.ContainsFunc(rows[:i], t.spans) {
+			return i
+		}
 		count := t.tally(r)
 		if !t.fits(r) || 2*count.filled <= t.filled {
 			continue
@@ -126,6 +155,10 @@ func (t *top) recurring(i int) int {
 // header, or -1. Names beat a row of units or of headings over several columns by being distinct.
 func (t *top) bestNames(data int) int {
 	anyNumeric := slices.Contains(t.numeric, true)
+	corner := t.first
+	if t.opts.FirstRules {
+		corner = 0
+	}
 	best, bestMatches, bestDistinct, complete := -1, 0, 0, false
 	for i, r := range t.rows[:data] {
 		count := t.tally(r)
@@ -137,12 +170,12 @@ func (t *top) bestNames(data int) int {
 		}
 		matches, distinct := t.matches(r), countDistinct(r)
 		// A blank line separates a table from the details of its export.
-		afterBlank := i > 0 && r.start > t.rows[i-1].end && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
+		afterBlank := t.followsBlank(i) && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
 		better := !complete && distinct > bestDistinct && (best < 0 || count.numbers <= count.words) || afterBlank && distinct >= bestDistinct
 		if matches > bestMatches || matches == bestMatches && better && 2*count.filled >= t.filled {
 			best, bestMatches, bestDistinct = i, matches, distinct
 			// What follows a complete header is units, or data with a fault in it.
-			complete = distinct >= t.filled || distinct == t.filled-1 && (len(r.cells[0]) == 0 || t.oneShort(r)) ||
+			complete = distinct >= t.filled || distinct == t.filled-1 && (len(r.at(corner)) == 0 || t.oneShort(r)) ||
 				!anyNumeric && count.filled >= t.filled
 		}
 	}
@@ -176,7 +209,7 @@ func (t *top) noteSkipped(count int) {
 	if count > 0 {
 		first := t.rows[0]
 		t.table.in.Notef(first.line, "skipped %s above the table, starting with %s",
-			cell.Count(count, "line"), cell.Quote(cell.Trim(bytes.Join(first.cells[:first.used], []byte(" ")))))
+			cell.Count(count, "line"), first.quote())
 	}
 }
 
@@ -202,11 +235,10 @@ func (t *top) skipUnits(next int) int {
 		r := t.rows[next]
 		count := t.tally(r)
 		bracketed := slices.ContainsFunc(r.cells, func(text []byte) bool { return len(text) > 0 && (text[0] == '(' || text[0] == '[') })
-		if count.numbers > 0 || count.words == 0 || count.words == 1 && !bracketed || t.recurring(next) > 0 {
+		if count.numbers > 0 || count.words == 0 || count.words == 1 && !bracketed || t.recurring(next) > 0 || t.isExpectedFeature(r) {
 			break
 		}
-		t.table.in.Warnf(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)",
-			cell.Quote(cell.Trim(bytes.Join(r.cells[:min(r.used, 30)], []byte(" ")))))
+		t.table.in.Warnf(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)", r.quote())
 	}
 	return next
 }
@@ -216,7 +248,7 @@ func (t *top) setNames(header record, rows []record) error {
 	table.HeaderLine = header.line
 	names := header.cells
 	if t.oneShort(header) && len(rows) > 0 {
-		if !areRowNames(rows) {
+		if !t.areRowNames(rows) {
 			return table.in.Errorf(header.line, "the header has %s and the rows have %s, of which the first is no row name; give each column a name",
 				cell.Count(header.used, "name"), cell.Count(t.used, "field"))
 		}
@@ -234,12 +266,13 @@ func (t *top) setNames(header record, rows []record) error {
 	return nil
 }
 
-// areRowNames reports whether the rows start with distinct words or whole numbers.
-func areRowNames(rows []record) bool {
+// areRowNames reports whether the rows start with words or whole numbers. Those of
+// samples must be distinct, whereas several rows may measure one gene.
+func (t *top) areRowNames(rows []record) bool {
 	seen := map[string]bool{}
 	for _, r := range rows {
 		text := r.cells[0]
-		if seen[string(text)] || cell.IsNumber(text) && bytes.ContainsAny(text, ".,") && !bytes.HasSuffix(text, []byte(".1")) {
+		if seen[string(text)] && !t.transposed || cell.IsNumber(text) && bytes.ContainsAny(text, ".,") && !bytes.HasSuffix(text, []byte(".1")) {
 			return false
 		}
 		seen[string(text)] = true
@@ -249,5 +282,5 @@ func areRowNames(rows []record) bool {
 
 func (t *top) doubt(r record, why string) error {
 	return usage.Errorf("%s: cannot tell whether this line is a header: it %s (%s); say which with --header yes or --header no",
-		t.table.in.At(r.line), why, cell.Quote(bytes.Join(r.cells[:min(r.used, 30)], []byte(" "))))
+		t.table.in.At(r.line), why, r.quote())
 }

@@ -11,8 +11,8 @@ import (
 // columns: with wavelengths, years, or the 0, 1, 2 of a data frame without
 // names. Such names run in order, and are unlike the values below them.
 func (t *top) isHeaderOfNumbers(i int) (bool, error) {
-	r, below := t.rows[i], t.rows[i+1:min(len(t.rows), i+50)]
-	if t.opts.Header == WithHeader || t.matches(r) > 0 {
+	r, below := t.rows[i], t.nextRows(i)
+	if t.opts.Header == WithHeader || t.matches(r) > 0 || t.transposed && t.oneShort(r) {
 		return true, nil
 	}
 	numbers := t.numbers(r)
@@ -56,7 +56,7 @@ func isQuotedAlone(r record, below []record, numbers int) bool {
 // numbersCouldBeNames reports whether the numbers in row i, which also has
 // words over columns of numbers, look like names rather than measurements.
 func (t *top) numbersCouldBeNames(i int) bool {
-	r, below := t.rows[i], t.rows[i+1:min(len(t.rows), i+50)]
+	r, below := t.rows[i], t.nextRows(i)
 	numbers := t.numbers(r)
 	return isMonotonic(numbers) && (len(numbers) >= 10 || len(below) > 1 && t.isOutlying(r, below))
 }

@@ -40,6 +40,11 @@ type Block struct {
 	empty, comments passed
 	line            int // This is the line being parsed, or that of err.
 	err             error
+	// endsInFault says that err is in the block's last line.
+	endsInFault bool
+	// If the table must be closed, these are the numbers of the block's first line that is not
+	// blank, of the closing line, and of the first after that which is not blank. Each may be 0.
+	firstFilled, closing, afterClosing int
 }
 
 // passed counts the lines of one kind that were not rows.
@@ -71,7 +76,7 @@ type parser struct {
 // is a mode for each column. A block has rows, and is valid only during the call.
 func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 	t.head = nil
-	p := &parser{syntax: syntax{t.Delimiter}, Table: t, modes: modes, point: t.Style.Point}
+	p := &parser{syntax: syntax{t.Delimiter, t.marks}, Table: t, modes: modes, point: t.Style.Point}
 	if t.Style.Stored {
 		p.point = '.'
 	} else if p.point == p.delimiter {
@@ -82,53 +87,31 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 			p.slots++
 		}
 	}
-	var empty, comments passed
-	lastRow := 0
-	err := stream.Job[Block]{
-		Threads:    threads,
-		LineLength: t.lineLength,
-		Cut:        p.cut,
-		Parse:      p.parse,
-		Consume: func(b *Block) error {
-			empty.add(b.empty)
-			comments.add(b.comments)
-			// The rows before a fault go first: one of them may hold an earlier one.
-			if len(b.Lines) > 0 {
-				lastRow = b.Lines[len(b.Lines)-1]
-				if err := each(b); err != nil {
-					return err
-				}
-			}
-			if b.err != nil {
-				return t.in.Errorf(b.line, "%w", b.err)
-			}
-			return nil
-		},
-	}.Run(t.in)
+	c := &collector{parser: p, each: each}
+	err := stream.Job[Block]{Threads: threads, LineLength: t.lineLength, Cut: p.cut, Parse: p.parse, Consume: c.consume}.Run(t.in)
 	if err != nil {
 		return err
 	}
-	tell := t.in.Notef
-	if t.aligned {
-		tell = t.in.Warnf
-	}
-	if comments.count > 0 {
-		tell(comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(comments.count, "comment line"))
-	}
-	if empty.count > 0 && empty.first < lastRow {
-		tell(empty.first, "lines with no values are not rows; write NA in one that should count")
-	}
-	return nil
+	return c.finish()
 }
 
 func (p *parser) parse(b *Block, text []byte, line int) {
 	*b = Block{Lines: b.Lines[:0], Values: b.Values[:0], Texts: b.Texts[:0], Bytes: len(text), line: line}
+	if p.end != "" {
+		b.firstFilled = firstFilledLine(text, line)
+	}
 	for start := 0; start < len(text); {
+		if p.isClosing(text[start:]) {
+			b.closing, b.afterClosing = b.line, firstFilledLine(text[lineEnd(text, start):], b.line+1)
+			break
+		}
 		here := passed{count: 1, first: b.line}
-		if text[start] == '\n' || isComment(text[start:]) {
-			if text[start] == '#' {
+		if marked := p.isMarked(text[start:]); marked || text[start] == '\n' || isComment(text[start:]) {
+			switch {
+			case marked:
+			case text[start] == '#':
 				b.comments.add(here)
-			} else {
+			default:
 				b.empty.add(here)
 			}
 			start = lineEnd(text, start)
@@ -149,6 +132,7 @@ func (p *parser) parse(b *Block, text []byte, line int) {
 			b.comments.add(here)
 		case err != nil:
 			b.err, end = err, len(text)
+			b.endsInFault = lineEnd(text, start) == len(text)
 		case !filled:
 			b.empty.add(here)
 		}

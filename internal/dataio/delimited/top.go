@@ -13,17 +13,23 @@ type top struct {
 	// records includes the comments, and rows does not.
 	records, rows []record
 	expected      map[string]bool
+	// transposed says that the features are in rows, as the caller said or the header shows.
+	transposed bool
 
 	// The body of the table is judged by the later half of the sample. width is the number
 	// of cells in a usual row, used leaves out the empty columns at the end, and filled
 	// counts the columns with any value. numeric marks those that hold mostly numbers.
 	width, used, filled int
 	numeric             []bool
+	// first is the first column with any value.
+	first int
 	// shiftable says that the last column is a real one, not a few remarks.
 	shiftable bool
 
 	// dataStart is where in the sample the data begins.
 	dataStart int
+	// unseenHeaderRows counts the rows of the header that are past the end of the sample.
+	unseenHeaderRows int
 }
 
 // tally counts a row's cells.
@@ -35,6 +41,7 @@ type tally struct {
 
 func newTop(table *Table, records []record, opts Options) *top {
 	t := &top{table: table, opts: opts, records: records, rows: withoutComments(records), expected: map[string]bool{}}
+	t.transposed = opts.Transposed
 	for _, name := range opts.Expected {
 		t.expected[cell.Key(name)] = true
 	}
@@ -68,6 +75,9 @@ func newTop(table *Table, records []record, opts Options) *top {
 		}
 		t.numeric[j] = numbers > 0 && numbers >= words
 		if filled {
+			if t.filled == 0 {
+				t.first = j
+			}
 			t.used, t.filled = j+1, t.filled+1
 		}
 	}
@@ -104,11 +114,27 @@ func (t *top) oneShort(r record) bool {
 	return t.shiftable && len(r.cells) == t.used-1 && r.used == len(r.cells)
 }
 
-func (t *top) tally(r record) (count tally) {
-	shift := 0
+// shift returns the column of r's first cell, which is 1 if r is one name short.
+func (t *top) shift(r record) int {
 	if t.oneShort(r) {
-		shift = 1
+		return 1
 	}
+	return 0
+}
+
+// spans reports whether r has cells over most of the table's columns, which a title does not.
+func (t *top) spans(r record) bool {
+	return t.oneShort(r) || t.fits(r) && 2*t.tally(r).filled > t.filled
+}
+
+// followsBlank reports whether a line that is no row comes between row i and the row above.
+func (t *top) followsBlank(i int) bool { return i > 0 && t.rows[i].start > t.rows[i-1].end }
+
+// nextRows returns enough of the rows below row i to compare it with.
+func (t *top) nextRows(i int) []record { return t.rows[i+1 : min(len(t.rows), i+50)] }
+
+func (t *top) tally(r record) (count tally) {
+	shift := t.shift(r)
 	for j, text := range r.cells {
 		if len(text) > 0 {
 			count.filled++
@@ -127,7 +153,7 @@ func (t *top) tally(r record) (count tally) {
 // matches counts the expected names in r. A number could be there by chance,
 // so numbers count only if every expected name is present, and several are.
 func (t *top) matches(r record) int {
-	if len(t.expected) == 0 {
+	if len(t.expected) == 0 || t.transposed {
 		return 0
 	}
 	words, all := 0, map[string]bool{}

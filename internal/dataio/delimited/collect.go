@@ -1,0 +1,78 @@
+package delimited
+
+import "owlreg/internal/dataio/cell"
+
+// collector takes the parsed blocks in order, and hands on their rows. It decides what no
+// block shows by itself, which is how the table ends.
+type collector struct {
+	*parser
+	each func(*Block) error
+
+	empty, comments passed
+	// lastRow is the line on which the latest row starts.
+	lastRow int
+	// closed says that the closing line has been read.
+	closed bool
+	// fault is an error in the last line so far of a table that must be closed. If no more
+	// lines come, its true cause is that the file is cut short.
+	fault error
+}
+
+func (c *collector) consume(b *Block) error {
+	switch {
+	case c.fault != nil:
+		return c.fault
+	case c.closed && b.firstFilled > 0:
+		return c.textAfterClosing(b.firstFilled)
+	case c.closed:
+		return nil
+	}
+	c.empty.add(b.empty)
+	c.comments.add(b.comments)
+	if err := c.deliver(b); err != nil {
+		return err
+	}
+	c.closed = b.closing > 0
+	if b.afterClosing > 0 {
+		return c.textAfterClosing(b.afterClosing)
+	}
+	return nil
+}
+
+// deliver hands on the rows of b, and then reports its fault. The rows go first, since one
+// of them may hold an earlier fault.
+func (c *collector) deliver(b *Block) error {
+	if len(b.Lines) > 0 {
+		c.lastRow = b.Lines[len(b.Lines)-1]
+		if err := c.each(b); err != nil {
+			return err
+		}
+	}
+	if b.err == nil {
+		return nil
+	}
+	err := c.in.Errorf(b.line, "%w", b.err)
+	if c.end != "" && b.endsInFault {
+		c.fault = err
+		return nil
+	}
+	return err
+}
+
+// finish checks the end of the table, and tells of the lines that were not rows.
+func (c *collector) finish() error {
+	if c.end != "" && !c.closed {
+		return c.cutShort()
+	}
+	tell := c.in.Notef
+	if c.aligned {
+		tell = c.in.Warnf
+	}
+	if c.comments.count > 0 {
+		tell(c.comments.first, "skipped %s among the rows; if a row starts with #, put its first cell in quotes", cell.Count(c.comments.count, "comment line"))
+	}
+	if c.empty.count > 0 && c.empty.first < c.lastRow {
+		tell(c.empty.first, "lines with no values are not rows; write NA in one that should count")
+	}
+	return nil
+}

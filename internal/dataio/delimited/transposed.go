@@ -1,0 +1,45 @@
+package delimited
+
+import (
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+)
+
+// sampleHeader returns the index of the table's first row if that names samples of the
+// sample sheet, and otherwise -1.
+func (t *top) sampleHeader() int {
+	at := slices.IndexFunc(t.rows, t.spans)
+	if t.opts.IsSample == nil || at < 0 || !t.namesSamples(t.rows[at]) {
+		return -1
+	}
+	// Where the labels are small numbers, any row of counts may seem to name samples.
+	below, alike := t.nextRows(at), 0
+	for _, r := range below {
+		if t.namesSamples(r) {
+			alike++
+		}
+	}
+	if alike > 0 && 2*alike >= len(below) {
+		return -1
+	}
+	return at
+}
+
+// namesSamples reports whether most of r's cells after the first column are distinct labels
+// of samples. One label alone could be there by chance, unless samples are known to be in columns.
+func (t *top) namesSamples(r record) bool {
+	names := r.cells[1-t.shift(r) : r.used]
+	labels := map[string]bool{}
+	for _, name := range names {
+		if len(name) > 0 && t.opts.IsSample(name) {
+			labels[string(name)] = true
+		}
+	}
+	return 2*len(labels) > len(names) && (len(labels) > 1 || t.transposed)
+}
+
+// isExpectedFeature reports whether features are in rows, and r is one that the caller will look for.
+func (t *top) isExpectedFeature(r record) bool {
+	return t.transposed && t.expected[cell.Key(string(r.cells[r.firstFilled()]))]
+}
