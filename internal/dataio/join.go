@@ -14,8 +14,8 @@ type pairing struct {
 	// candidates are the data's columns that may be labels. They hold the current batch.
 	candidates []*labelColumn
 	join       Join
-	// sharedSheet is Options.SharedSheet.
-	sharedSheet bool
+	// sharedSheet is Options.SharedSheet. insists says that a flag vouches for the labels.
+	sharedSheet, insists bool
 
 	way way
 	// provisional says that rows are paired by position only because no label has matched yet. remedy, if
@@ -48,6 +48,7 @@ const (
 // newPairing takes the position of the column that --id names, or -1.
 func newPairing(data *file, sheet *sampleSheet, candidates []*labelColumn, id int, opts Options) *pairing {
 	p := &pairing{data: data, sheet: sheet, candidates: candidates, join: opts.Join, sharedSheet: opts.SharedSheet}
+	p.insists = opts.Join == JoinByLabel || opts.ResponseID != ""
 	if id >= 0 {
 		p.candidates = []*labelColumn{labelsAt(candidates, id)}
 	}

@@ -39,7 +39,7 @@ func (m match) holds(complete bool) bool {
 	case !distinct:
 		return false
 	case k.unnamed && k.counter.counts(1): // Such numbers may have been written afresh.
-		return m.found == len(m.tried)
+		return m.found == len(m.tried) || whole && l.counter.counts(1)
 	case l.unnamed && l.counter.counts(1) && k.evidence > sharedOnly:
 		return m.found == k.rows || !complete
 	case l.evidence == sharedOnly:
@@ -76,7 +76,7 @@ func (p *pairing) bestMatch(complete bool) (match, error) {
 		}
 		tried := l.texts(mostTried)
 		for _, k := range p.sheet.keys {
-			if m := (match{labels: l, key: k, tried: tried, found: k.count(tried)}); m.holds(complete) {
+			if m := (match{labels: l, key: k, tried: tried, found: k.count(tried)}); m.holds(complete) || p.insists && m.found > 0 && min(l.evidence, k.evidence) > sharedOnly {
 				holding = append(holding, m)
 			}
 		}

@@ -122,7 +122,7 @@ func (fr *frame) defaultSheetTarget(usual string) error {
 	h := fr.header
 	var free []int
 	for j := h.first; j < h.width(); j++ {
-		if fr.role(j) == RoleDropped {
+		if labels := labelsAt(fr.labels, j); fr.role(j) == RoleDropped && (labels == nil || labels.evidence < labelName) {
 			free = append(free, j)
 		}
 	}

@@ -1,0 +1,65 @@
+package dataio
+
+import (
+	"slices"
+	"testing"
+)
+
+func TestLabelNames(t *testing.T) {
+	for _, name := range []string{"id", "ID", "PassengerId", "sample_id", "Subject ID", "index", "No", "No.", "row_names", "...1", "Unnamed: 0.1", "#SampleID", "patientid", "ID_number", "IID", "#"} {
+		if !isLabelName(name) {
+			t.Errorf("%q is not taken for labels", name)
+		}
+	}
+	for _, name := range []string{"lipid", "BID", "ID1", "NO", "uric acid", "price_index", "cases", "no_of_rooms", "sample weight", "GRID", ""} {
+		if isLabelName(name) {
+			t.Errorf("%q is taken for labels", name)
+		}
+	}
+}
+
+func TestRowLabels(t *testing.T) {
+	const six = "[1 2 3 4 5 6]"
+	y := Options{Target: "y"}
+	runLoadCases(t, []loadCase{
+		{name: "first, of text", content: "who,a,y\n" + numbered("p{},7,8\n", 5), want: "a[7 7 7 7 7] -> y[8 8 8 8 8]", says: `"who" holds row labels`},
+		{name: "first, of text, and claimed", content: "who,y\n" + numbered("p{},8\n", 2) + "p3,8\np4,8\np5,8\n", opts: Options{Features: []string{"who"}, Target: "y"},
+			want: "who=p1[1 0 0 0 0] who=p2[0 1 0 0 0] who=p3[0 0 1 0 0] who=p4[0 0 0 1 0] who=p5[0 0 0 0 1] -> y[8 8 8 8 8]"},
+		{name: "first, of amounts", content: "share,a,y\n" + numbered("{}%,7,8\n", 5), want: "error: is not a plain number"},
+		{name: "first, of dates", content: "day,a,y\n" + numbered("2020-01-0{},7,8\n", 5), want: "error: holds dates"},
+		{name: "by name", content: "a,Subject ID,y\n1,70,3\n2,50,4\n", want: "a[1 2] -> y[3 4]", says: `"Subject ID" holds row labels`},
+		{name: "by name, twice", content: ",a,sample_id,y\n0,1,u,3\n1,2,v,4\n", want: "a[1 2] -> y[3 4]"},
+		{name: "by name, and last", content: "a,y,id\n1,3,70\n2,4,50\n", want: "a[1 2] -> y[3 4]"},
+		{name: "by name, but measured", content: "a,index,y\n1,0.5,3\n2,1.5,4\n", want: "a[1 2] index[0.5 1.5] -> y[3 4]"},
+		{name: "by name, but repeated", content: "a,case,y\n1,0,3\n2,1,4\n3,0,5\n", want: "a[1 2 3] case[0 1 0] -> y[3 4 5]"},
+		{name: "by name, and claimed", content: "a,No,y\n1,7,3\n2,5,4\n", opts: Options{Features: []string{"No"}}, want: "No[7 5] -> y[3 4]"},
+		{name: "by flag", content: "a,k,y\n1,0.5,3\n2,0.5,4\n", opts: Options{ID: "k"}, want: "a[1 2] -> y[3 4]"},
+		{name: "by flag, unknown", content: "a,y\n1,3\n", opts: Options{ID: "k"}, want: `usage: --id: stdin has no column "k"`},
+		{name: "by flag, in LIBSVM", content: "1 1:2\n", opts: Options{ID: "1"}, want: "usage: has no row labels"},
+		{name: "under the first rules", content: "a,No,y\n1,7,3\n2,5,4\n", opts: Options{FirstRules: true}, want: "a[1 2] No[7 5] -> y[3 4]"},
+		{name: "counter", content: "k,y\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 1 to 6`},
+		{name: "counter from 0", content: "k,y\n0,NA\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 0 to 6`},
+		{name: "counter that is claimed", content: "k,y\n" + numbered("{},{}\n", 6), opts: Options{Features: []string{"k"}}, want: "k" + six + " -> y" + six},
+		{name: "no counter", content: "k,y\n" + numbered("{},{}\n", 6) + "6,NA\n", opts: y, want: "k" + six + " -> y" + six},
+	})
+}
+
+func TestRanges(t *testing.T) {
+	const table = "a,b,chr1:5,d,y\n1,2,3,4,5\n"
+	runLoadCases(t, []loadCase{
+		{name: "features", content: table, opts: Options{Features: []string{"b:d"}}, want: "b[2] chr1:5[3] d[4] -> y[5]"},
+		{name: "dropped", content: table, opts: Options{Drop: []string{"a:chr1:5"}}, want: "d[4] -> y[5]"},
+		{name: "a name wins", content: table, opts: Options{Features: []string{"chr1:5"}}, want: "chr1:5[3] -> y[5]"},
+		{name: "over the response", content: table, opts: Options{Features: []string{"d:y"}}, want: "d[4] -> y[5]"},
+		{name: "indices", content: "9 1:1 2:2 3:3\n", opts: Options{Features: []string{"2:3"}}, want: "2[2] 3[3] -> label[9]"},
+		{name: "reversed", content: table, opts: Options{Drop: []string{"d:a"}}, want: "usage: write the range as a:d"},
+		{name: "unknown end", content: table, opts: Options{Drop: []string{"a:z"}}, want: `usage: no column "z"`},
+	})
+}
+
+func TestLabelsAreKeptForTheUsableRows(t *testing.T) {
+	d := mustLoad(t, ",sample,a,y\n0,u,1,2\n1,v,1,NA\n2,w,3,4\n", Options{KeepLabels: true})
+	if d.LabelName != "sample" || !slices.Equal(d.Labels, []string{"u", "w"}) || !slices.Equal(d.Numbers, []int{1, 3}) {
+		t.Errorf("got %s %v %v", d.LabelName, d.Labels, d.Numbers)
+	}
+}
