@@ -27,7 +27,7 @@ type accumulator struct {
 	// ones is as long as a window, and serves as the values of any indicator.
 	ones []float64
 
-	// responses has the first three distinct values of a numeric response.
+	// responses has the first distinct values of a numeric response, up to maxResponses.
 	responses []float64
 	// secondClass is what the second class of a text response is summed up as, the
 	// first being 0: 1 if it sorts later, else -1.

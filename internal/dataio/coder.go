@@ -6,6 +6,10 @@ import (
 	"owlreg/internal/design"
 )
 
+// maxResponses is the most distinct values of a numeric response that the sums record. It is enough
+// to tell a few classes, with codes for a missing value among them, from a measurement.
+const maxResponses = 20
+
 // coder extends the encoder of one column as the accumulator meets its values. Its
 // features are columns of the sums, which are not yet in the order of the schema.
 type coder struct {
@@ -63,7 +67,7 @@ func (s *accumulator) encodeResponse(c *coder) {
 		if c.isText() {
 			// A third class is an error for least squares, so any value will do.
 			c.staged[i] = float64(min(s.level(c, value, addClass), 1)) * s.secondClass
-		} else if len(s.responses) < 3 && !slices.Contains(s.responses, value) {
+		} else if len(s.responses) < maxResponses && !slices.Contains(s.responses, value) {
 			s.responses = append(s.responses, value)
 		}
 	}

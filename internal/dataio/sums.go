@@ -19,7 +19,7 @@ type Sums struct {
 	StandIns []design.StandIn
 	// Sizes counts the rows of each fold or row group of the Dataset.
 	Sizes []int
-	// Responses has the distinct values that Y would hold, or some of them if there are over two.
+	// Responses has the distinct values that Y would hold, or the first 20 if there are more.
 	Responses []float64
 	// Digest is a hash of the rows, if that was asked for.
 	Digest []byte

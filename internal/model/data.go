@@ -64,6 +64,7 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 			log.Note(fmt.Sprintf("the response %q is text, so the loss is %s", target, d.Loss))
 		}
 	}
+	adviseOnResponse(set, family, log) // A code for a missing value may be the cause of an error below.
 	switch kind := d.Loss.Response; {
 	case text && (kind == loss.Count || kind == loss.Number && len(classes) != 2):
 		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
@@ -134,15 +135,17 @@ func (d *Data) offsetDoubt() string {
 	return fmt.Sprintf("the offset %q runs from %.6g to %.6g, but the %s loss takes it as %s", d.Schema.Offset, low, high, d.Loss, d.Loss.OffsetScale)
 }
 
+// responseValues returns the response of each row or, if the rows were streamed, its first distinct values.
+func responseValues(set *dataio.Dataset) []float64 {
+	if set.Sums != nil {
+		return set.Sums.Responses
+	}
+	return set.Y
+}
+
 // findClasses returns the response's values, or nil if there are too many.
 func findClasses(set *dataio.Dataset) (classes Classes) {
-	var values []float64
-	if set.Sums != nil {
-		values = set.Sums.Responses
-	} else {
-		values = set.Y
-	}
-	for _, y := range values {
+	for _, y := range responseValues(set) {
 		if at, found := classes.Index(y); !found {
 			if len(classes) == maxClasses {
 				return nil
