@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
+	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/score"
@@ -36,6 +38,7 @@ Print the grid, and refit the chosen setting on all rows.`,
 		Example: `  owlreg cv data.csv -y outcome -o model.json --plot cv.svg
   owlreg cv data.csv -y outcome --q 0.05,0.1,0.2 --relax 0,0.5,1 --rule 1se
   owlreg cv data.csv -y diagnosis --metric auc --group-column patient --repeats 5
+  owlreg cv data.csv -y diagnosis --predictions out-of-fold.csv
   owlreg cv train.svm --penalty k-support --k 1,5,20 --validation test.svm
   owlreg cv data.csv -y outcome --repeats 20 --shard 3/8 > shard-3.json`,
 		Args: namedArgs("DATA"),
@@ -62,6 +65,7 @@ func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	closeSection(flags, "Held-out rows")
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "do only part `I/N` of the work, and print a file for merge")
 	j.addModelFlag(flags)
+	j.addPredictionsFlag(flags)
 }
 
 func addRuleFlag(flags *pflag.FlagSet, rule *cv.Rule) {
@@ -74,7 +78,12 @@ func (j *cvJob) run(ctx context.Context, path string) error {
 		return err
 	}
 	defer j.discard()
-	if err := j.load(ctx, path); err != nil {
+	streaming := j.streaming()
+	if j.wantsPredictions() {
+		streaming.Obstacle = cmp.Or(streaming.Obstacle, "--predictions needs each held-out row; leave it out")
+	}
+	j.options.KeepLabels = j.wantsPredictions()
+	if err := j.load(ctx, path, streaming); err != nil {
 		return err
 	}
 	j.log.begin("cross-validating")
@@ -97,13 +106,21 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 	case j.validation != "" && j.options.Response != "":
 		return usage.Errorf("--validation needs a file that holds its own response, so it does not go with --response")
 	}
+	return j.checkPredictions()
+}
+
+func (j *cvJob) checkPredictions() error {
+	if j.wantsPredictions() && j.validation != "" {
+		return usage.Errorf("--predictions needs folds, and --validation replaces them: save the model with -o, and run `owlreg predict` on the validation file")
+	}
 	return nil
 }
 
-func (j *cvJob) load(ctx context.Context, path string) error {
+// streaming says what the scores need of rows that are too many to keep.
+func (j *cvJob) streaming() *dataio.Streaming {
 	streaming := j.config.Streaming(j.options, j.validation == "")
 	streaming.Digest = !j.part.Whole()
-	return j.job.load(ctx, path, streaming)
+	return streaming
 }
 
 func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
@@ -120,6 +137,11 @@ func (j *cvJob) conclude(ctx context.Context, held estimator.HeldOut) error {
 	if err != nil {
 		return err
 	}
+	if j.wantsPredictions() {
+		if err := j.writePredictions(ctx, result); err != nil {
+			return err
+		}
+	}
 	c, err := j.finish(ctx, func() plot.Figure { return report.CVFigure(result) }, fit)
 	if err != nil {
 		return err
@@ -129,4 +151,20 @@ func (j *cvJob) conclude(ctx context.Context, held estimator.HeldOut) error {
 			report.Describe(fit.Settings, fit.Strength), result.Plan.Metric, report.Count(len(fit.Terms), "term")))
 	}
 	return j.printer().CV(result, j.config.Rule, fit, c)
+}
+
+// writePredictions fills the file of out-of-fold predictions, and warns if a fit behind them did not converge.
+func (j *cvJob) writePredictions(ctx context.Context, result *cv.Result) error {
+	j.log.begin("predicting")
+	folds := result.Plan.Folds
+	out := report.NewOutOfFold(j.predictionsFile, j.estimator.Data, len(folds.Repeats))
+	var missed []*model.Fit
+	err := j.estimator.OutOfFold(ctx, result, func(repeat cv.OutOfFold) error {
+		missed = append(missed, repeat.Unconverged...)
+		return out.Add(repeat)
+	})
+	if err == nil {
+		j.warnUnconverged(fmt.Sprintf("%d of the %d fits behind --predictions did not converge", len(missed), folds.Splits()), missed)
+	}
+	return err
 }

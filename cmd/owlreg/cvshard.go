@@ -44,7 +44,7 @@ var (
 	// localFlags change nothing in the results.
 	localFlags = []string{"shard", "threads", "quiet"}
 	// mergeFlags shape outputs that only merge writes.
-	mergeFlags = []string{"model", "plot", "trace", "format"}
+	mergeFlags = []string{"model", "plot", "trace", "predictions", "format"}
 	// fileFlags may name files, whose content counts and whose paths do not.
 	fileFlags = []string{"response", "validation", "constraints", "weights", "orbit-seed"}
 )
@@ -68,7 +68,7 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 	if err := j.check(ctx, path); err != nil {
 		return err
 	}
-	if err := j.load(ctx, path); err != nil {
+	if err := j.load(ctx, path, j.streaming()); err != nil {
 		return err
 	}
 	payload := cvShard{Data: path, Validation: j.validation, Reading: j.options, Config: j.config, All: j.all}
@@ -129,6 +129,9 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return fmt.Errorf("%s: %w", files[0].Name, err)
 	}
 	j.outputs, j.config.Rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.config.Rule), m.all || j.all, files[0].Part
+	if err := j.checkPredictions(); err != nil {
+		return err
+	}
 	if j.validation, err = m.findValidation(j.validation); err != nil {
 		return err
 	}
@@ -140,7 +143,8 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return err
 	}
 	defer j.discard()
-	if err := j.load(ctx, path); err != nil {
+	j.options.KeepLabels = j.wantsPredictions()
+	if err := j.load(ctx, path, j.streaming()); err != nil {
 		return err
 	}
 	header, err := j.header(maps.Clone(files[0].Identity))
@@ -150,11 +154,26 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	if difference := header.Differs(files[0].Header); difference != "" {
 		return fmt.Errorf("the inputs are not those that the shards read: %s", difference)
 	}
+	if j.wantsPredictions() && j.estimator.Data.Rows == nil {
+		if err := j.readRowsAgain(ctx, path); err != nil {
+			return err
+		}
+	}
 	held := j.heldOut(ctx)
 	for _, payload := range payloads {
 		held.Shares = append(held.Shares, payload.Share)
 	}
 	return j.conclude(ctx, held)
+}
+
+// readRowsAgain keeps the rows of data that the shards streamed. The first reading had to stream
+// them too, since the fingerprint of streamed rows is not that of the same rows kept.
+func (j *cvJob) readRowsAgain(ctx context.Context, path string) error {
+	if !isPlainFile(path) {
+		return usage.Errorf("the shards streamed the rows, so --predictions must read the data a second time: give --data a plain file")
+	}
+	j.log.Note("--predictions needs the rows, so the data is read again, and kept")
+	return j.read(ctx, path, &dataio.Streaming{Obstacle: "--predictions needs each held-out row; leave it out, or run the shards with a larger --memory"})
 }
 
 // job returns the job that made a shard, not yet loaded.

@@ -85,6 +85,11 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	if err := j.open(append(j.inputs(), path)); err != nil {
 		return err
 	}
+	return j.read(ctx, path, streaming)
+}
+
+// read is the part of load that follows the opening of the outputs.
+func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming) error {
 	j.log.begin("reading")
 	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
 	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)

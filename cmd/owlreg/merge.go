@@ -32,7 +32,7 @@ var mergers = map[shard.Kind]struct {
 	flags []string
 	merge func(*merger, context.Context, []shard.File) error
 }{
-	shard.CV:    {[]string{"model", "plot", "trace", "data", "validation", "rule", "all"}, (*merger).mergeCV},
+	shard.CV:    {[]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, (*merger).mergeCV},
 	shard.Bench: {[]string{"out"}, (*merger).mergeBench},
 }
 
@@ -63,6 +63,7 @@ would have. For cv that includes the refit, so the data is read again.`,
 	flags.BoolVar(&m.all, "all", false, "list the zero coefficients too")
 	m.addTraceAndPlotFlags(flags)
 	m.addModelFlag(flags)
+	m.addPredictionsFlag(flags)
 	flags.StringVar(&m.folder, "out", "", "bench: write the results into this `folder` (default: "+benchFolder+")")
 	return command
 }

@@ -76,9 +76,9 @@ func (s outputSet) discard() {
 
 // outputs are the files that a job writes.
 type outputs struct {
-	modelFile, traceFile, plotFile output
-	trace                          *report.Trace
-	plotFormat                     plot.Format
+	modelFile, traceFile, plotFile, predictionsFile output
+	trace                                           *report.Trace
+	plotFormat                                      plot.Format
 }
 
 func (o *outputs) addTraceAndPlotFlags(flags *pflag.FlagSet) {
@@ -90,7 +90,15 @@ func (o *outputs) addModelFlag(flags *pflag.FlagSet) {
 	flags.StringVarP(&o.modelFile.path, "model", "o", "", "save the model to this JSON `file`")
 }
 
-func (o *outputs) files() outputSet { return outputSet{&o.traceFile, &o.plotFile, &o.modelFile} }
+func (o *outputs) addPredictionsFlag(flags *pflag.FlagSet) {
+	flags.StringVar(&o.predictionsFile.path, "predictions", "", "write each row's out-of-fold prediction to this CSV `file`")
+}
+
+func (o *outputs) wantsPredictions() bool { return o.predictionsFile.path != "" }
+
+func (o *outputs) files() outputSet {
+	return outputSet{&o.traceFile, &o.plotFile, &o.predictionsFile, &o.modelFile}
+}
 
 // open also finds the format of the plot.
 func (o *outputs) open(inputs []string) (err error) {
@@ -102,7 +110,7 @@ func (o *outputs) open(inputs []string) (err error) {
 	return o.files().open(inputs...)
 }
 
-// write fills every file before it puts any in place.
+// write fills every file before it puts any in place. The predictions must have been written already.
 func (o *outputs) write(ctx context.Context, figure func() plot.Figure, saved func() *model.File) (err error) {
 	if o.trace != nil {
 		err = o.trace.Close()

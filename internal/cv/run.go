@@ -3,7 +3,6 @@ package cv
 import (
 	"context"
 	"fmt"
-	"runtime"
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/model"
@@ -113,9 +112,7 @@ func (w *Work) scoreUnit(ctx context.Context, number, threads int, step func()) 
 	if w.source.ahead != nil {
 		return unit, w.source.ahead.fill(unit.Outcomes, candidate)
 	}
-	if w.source.foldSums == nil && w.source.data.Workspace() > 32<<20 {
-		runtime.GC() // so that this split reuses the memory of the last
-	}
+	w.source.collect()
 	problem, scoreOf, err := w.source.split(ctx, split, threads)
 	if err != nil {
 		return unit, err

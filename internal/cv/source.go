@@ -3,6 +3,7 @@ package cv
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"owlreg/internal/dataio"
@@ -84,6 +85,13 @@ func (s *source) room() int {
 	return int(max(min(spare/each, float64(s.splits())), 1))
 }
 
+// collect frees the memory of finished splits, if they are large, so that the next reuses it.
+func (s *source) collect() {
+	if s.foldSums == nil && s.data.Workspace() > 32<<20 {
+		runtime.GC()
+	}
+}
+
 // split returns a split's training problem and its scorer.
 func (s *source) split(ctx context.Context, index, threads int) (*model.Problem, scorer, error) {
 	if s.foldSums != nil {
@@ -98,10 +106,22 @@ func (s *source) split(ctx context.Context, index, threads int) (*model.Problem,
 			return tally.Score(), err
 		}, err
 	}
-	train, test := s.Folds.Split(index)
+	_, test := s.Folds.Split(index)
+	problem, x, err := s.training(ctx, index, threads)
+	return problem, func(fit *model.Fit) (score.Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
+}
+
+// training returns the training problem of a split of rows that were kept. It also returns the
+// features of all the rows, with their missing cells filled from the training rows.
+func (s *source) training(ctx context.Context, index, threads int) (*model.Problem, design.Storage, error) {
+	if s.foldSums != nil { // Kept rows are summed up only if none has a missing cell.
+		problem, _, err := s.splitFromSums(index, threads)
+		return problem, s.data.X, err
+	}
+	train, _ := s.Folds.Split(index)
 	x := s.data.ImputedFrom(train)
 	problem, err := model.PrepareImputed(ctx, s.data, x, train, s.prep, threads)
-	return problem, func(fit *model.Fit) (score.Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
+	return problem, x, err
 }
 
 // scoreRows scores a fit on the listed rows of x.

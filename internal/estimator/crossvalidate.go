@@ -69,6 +69,13 @@ func (e *Estimator) Refit(ctx context.Context, result *cv.Result) (*model.Fit, e
 	return fitter.FitOnPath(ctx, result.Strengths(chosen), chosen.Strength)
 }
 
+// OutOfFold passes to each the out-of-fold predictions of every repeat, at the setting that the
+// Config's rule chooses. The result must be that of the last call of Score or CrossValidate,
+// which must have had folds, and rows that were kept.
+func (e *Estimator) OutOfFold(ctx context.Context, result *cv.Result, each func(cv.OutOfFold) error) error {
+	return e.work.Predict(ctx, result.Chosen(e.Config.Rule), each)
+}
+
 // Work lays out a cross-validation, for a caller that divides it into shards.
 func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Threads: e.Threads, Step: e.Step}
@@ -102,7 +109,7 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	}
 	work, err := cv.Begin(ctx, e.Data, plan)
 	if err == nil {
-		e.whole = work.Whole()
+		e.work, e.whole = work, work.Whole()
 	}
 	return work, err
 }

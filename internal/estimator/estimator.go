@@ -30,6 +30,7 @@ type Estimator struct {
 
 	log   dataio.Logger
 	whole *model.Problem // all the rows, once they have been prepared
+	work  *cv.Work       // the last cross-validation that was laid out
 }
 
 // New matches a checked Config to some data. The log is told what the Estimator finds doubtful in it.

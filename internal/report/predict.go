@@ -9,14 +9,51 @@ import (
 	"owlreg/internal/model"
 )
 
-// Predictions writes predictions as they come, one for each input row.
-type Predictions struct {
-	Printer
+// predictionCells writes the columns of a prediction: its value and, if that is a class, the
+// probability of each class.
+type predictionCells struct {
 	// labels are those of the classes, if the predictions are classes.
 	labels []string
 	// text and number write a cell in the style of the format.
 	text   func(string) string
 	number func(float64) string
+}
+
+func newPredictionCells(linear *model.Linear, format Format) predictionCells {
+	c := predictionCells{text: strings.Clone, number: brief}
+	if format == CSV {
+		c.text, c.number = csvText, exact
+	}
+	if linear.Loss.Classifies() {
+		c.labels = linear.Classes.Labels()
+	}
+	return c
+}
+
+func (c predictionCells) appendHeader(header []string) []string {
+	header = append(header, "prediction")
+	for _, label := range c.labels {
+		header = append(header, c.text("probability_"+label))
+	}
+	return header
+}
+
+// appendRow appends the cells of row i. The means are those of values.
+func (c predictionCells) appendRow(cells []string, values *model.Predictions, means [][]float64, i int) []string {
+	if c.labels == nil {
+		return append(cells, c.number(means[0][i]))
+	}
+	cells = append(cells, c.text(c.labels[values.Class(i)]))
+	for _, probabilities := range means {
+		cells = append(cells, c.number(probabilities[i]))
+	}
+	return cells
+}
+
+// Predictions writes predictions as they come, one for each input row.
+type Predictions struct {
+	Printer
+	predictionCells
 
 	// The format decides which of these is used. The first two are nil until begin.
 	csv   *csvWriter
@@ -34,14 +71,7 @@ type prediction[T float64 | string] struct {
 
 // Predictions begins a list of a model's predictions.
 func (p Printer) Predictions(linear *model.Linear) *Predictions {
-	out := &Predictions{Printer: p, text: strings.Clone, number: brief, list: jsonList{out: p.Out, key: "predictions"}}
-	if p.Format == CSV {
-		out.text, out.number = csvText, exact
-	}
-	if linear.Loss.Classifies() {
-		out.labels = linear.Classes.Labels()
-	}
-	return out
+	return &Predictions{Printer: p, predictionCells: newPredictionCells(linear, p.Format), list: jsonList{out: p.Out, key: "predictions"}}
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.
@@ -54,10 +84,7 @@ func (p *Predictions) begin(batch dataio.Batch) {
 		header = append(header, p.text(cmp.Or(batch.LabelName, "label")))
 	}
 	align := strings.Repeat("l", len(header)) + strings.Repeat("r", 1+len(p.labels))
-	header = append(header, "prediction")
-	for _, label := range p.labels {
-		header = append(header, p.text("probability_"+label))
-	}
+	header = p.appendHeader(header)
 	if p.Format == CSV {
 		p.csv = new(newCSV(p.Out, header...))
 	} else {
@@ -78,16 +105,10 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 		if batch.Labels != nil {
 			cells = append(cells, p.text(batch.Labels[i]))
 		}
-		switch {
-		case !batch.IsUsable(i):
+		if batch.IsUsable(i) {
+			cells = p.appendRow(cells, values, means, i)
+		} else {
 			cells = append(cells, slices.Repeat([]string{absent}, 1+len(p.labels))...)
-		case p.labels == nil:
-			cells = append(cells, p.number(means[0][i]))
-		default:
-			cells = append(cells, p.text(p.labels[values.Class(i)]))
-			for _, probabilities := range means {
-				cells = append(cells, p.number(probabilities[i]))
-			}
 		}
 		if p.Format == CSV {
 			p.csv.row(cells...)
