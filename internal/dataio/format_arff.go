@@ -106,9 +106,12 @@ func (a *arffFile) explain(fault *arff.CellError) string {
 }
 
 // unusedWeight refuses an instance weight that no flag accounts for. New data gets only a
-// warning, since weights do not change predictions.
+// warning, since weights do not change predictions, and so does a sample sheet, for which no flag can.
 func (a *arffFile) unusedWeight(line int) error {
 	switch {
+	case a.isSheet:
+		a.in.Warnf(line, "the rows have weights in braces, which a --response file cannot supply; to use them, make them an attribute, and name it with --row-weights")
+		return nil
 	case len(a.header.find(instanceWeight)) > 0:
 		return a.in.Errorf(line, "the row has a weight in braces, and an attribute has taken their name, %s; rename the attribute", instanceWeight)
 	case a.isNewData:

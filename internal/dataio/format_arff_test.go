@@ -29,6 +29,7 @@ var arffCases = []loadCase{
 	{name: "weights", content: arffOf("real", "1,2,{0.5}\n3,4\n"), opts: Options{RowWeights: instanceWeight}, want: "a[1 3] -> y[2 4] weights[0.5 1]"},
 	{name: "dropped weights", content: arffOf("real", "1,2,{0.5}\n3,4\n"), opts: Options{Drop: []string{instanceWeight}}, want: "a[1 3] -> y[2 4]"},
 	{name: "unused weights", content: arffOf("real", "1,2\n3,4,{2}\n"), want: "usage: stdin:6: the row has a weight in braces; use these weights with --row-weights instance-weight"},
+	{name: "weights in a sheet", content: "x\n5\n6\n", response: arffOf("real", "1,2\n3,4,{2}\n"), opts: Options{Target: "y"}, says: "warning: ", want: "x[5 6] -> y[2 4]"},
 	{name: "undeclared", content: arffOf("{u,v}", "u,2\nw,4\n"), want: `error: stdin:6: column 1 ("a"): "w" is not among the values that line 2 declares ("u", "v")`},
 	{name: "only words", content: arffOf("real", "u,2\nv,4\n"), want: `error: stdin:5: column 1 ("a"): "u" is not a number, and line 2 declares the attribute numeric`},
 	{name: "infinite", content: arffOf("real", "Infinity,2\n"), want: `error: "Infinity" is infinite`},
@@ -63,4 +64,27 @@ func FuzzARFF(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content string) {
 		checkReading(t, content, Options{Format: ARFF, Missing: MissingMean})
 	})
+}
+
+func TestSparseARFF(t *testing.T) {
+	runLoadCases(t, []loadCase{
+		{name: "omitted numbers", content: arffOf("real", "{0 1}\n{1 2}\n{}\n"), want: "a[1 0 0] -> y[0 2 0]"},
+		{name: "omitted levels", content: arffOf("{v,u}", "{0 u,1 1}\n{1 2}\n"), want: "a=v[0 1] -> y[1 2]"},
+		{name: "missing", content: arffOf("real", "{0 4}\n{0 ?,1 2}\n{}\n"), opts: Options{Missing: MissingMean}, want: "a[4 2 0] -> y[0 2 0]"},
+		{name: "a dropped row", content: arffOf("real", "{0 4,1 ?}\n{1 2}\n{0 3}\n"), want: "a[0 3] -> y[2 0]"},
+		{name: "weights", content: arffOf("real", "{0 1},{0}\n{1 2}\n"), opts: Options{RowWeights: instanceWeight}, want: "a[1 0] -> y[0 2] weights[0 1]"},
+	})
+}
+
+func TestSparseARFFStaysSparse(t *testing.T) {
+	content := arffOf("real", "{0 5}\n"+numbered("{1 {}}\n", 50_000)+"{0 7}\n")
+	d := mustLoad(t, content, Options{})
+	b, err := applyAll(t, content, Options{}, d.Schema, true, Silent{})
+	must(t, err)
+	if a := matrix(d.X).Columns[0]; len(a.Values) != 2 || a.Index[1] != 50_001 {
+		t.Errorf("the column holds %d values, want 2", len(a.Values))
+	}
+	if showColumns(b.X, d.Schema) != showColumns(d.X, d.Schema) {
+		t.Error("as new data, the column differs")
+	}
 }
