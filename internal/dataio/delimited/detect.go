@@ -88,6 +88,8 @@ type Table struct {
 	// marks start the declared comments, and end is Options.End.
 	marks []string
 	end   string
+	// footnotes is nil if the table can have none.
+	footnotes *footnotes
 	// head has the rows of data in the sample.
 	head []record
 }
@@ -127,6 +129,12 @@ func Detect(in *stream.Input, opts Options) (*Table, error) {
 		return nil, t.tooWide(last.line, sample.widest)
 	}
 	t.setStyle(rows, opts)
+	if !opts.FirstRules && opts.End == "" {
+		t.footnotes = t.findFootnotes(rows)
+	}
+	if t.footnotes != nil {
+		records = t.footnotes.trim(sample.text, records)
+	}
 
 	top := newTop(t, records, opts)
 	if err := top.resolve(); err != nil {

@@ -2,18 +2,15 @@ package delimited
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
 )
 
-const (
-	// maxPreamble is the number of rows among which the header is sought.
-	maxPreamble = 200
-	// maxUnitRows is the most rows of units or descriptions below a header.
-	maxUnitRows = 2
-)
+// maxPreamble is the number of rows among which the header is sought.
+const maxPreamble = 200
 
 // resolve finds the header and the start of the data, and fills in the table.
 func (t *top) resolve() error {
@@ -24,7 +21,9 @@ func (t *top) resolve() error {
 	if header != nil && t.opts.HeaderRows > 0 {
 		data = t.skipHeaderRows(data)
 	} else if header != nil {
-		data = t.skipUnits(data)
+		if data, err = t.skipExtraRows(*header, data); err != nil {
+			return err
+		}
 	}
 	rows := t.rows[data:]
 	t.table.head = rows[:min(len(rows), 100)]
@@ -64,9 +63,16 @@ func (t *top) locate() (header *record, next int, err error) {
 		return t.headerAt(at)
 	}
 	data := t.firstData()
-	if at := t.bestNames(data); at >= 0 {
+	at := t.bestNames(data)
+	if survey := t.surveyHeader(at, data); survey >= 0 {
+		return t.headerAt(survey)
+	}
+	if at < 0 && data > 0 && t.namesBesideIndex(data-1) {
+		at = data - 1
+	}
+	if at >= 0 {
 		if count := t.tally(t.rows[at]); count.numbers >= max(count.words, 1) && t.opts.Header == DetectHeader &&
-			t.matches(t.rows[at]) == 0 && !t.numbersCouldBeNames(at) {
+			t.matches(at) == 0 && !t.numbersCouldBeNames(at) {
 			return nil, 0, t.doubt(t.rows[at], "has both words and numbers over columns of numbers")
 		}
 		return t.headerAt(t.firstHeaderRow(at, data))
@@ -77,7 +83,7 @@ func (t *top) locate() (header *record, next int, err error) {
 		start++
 	}
 	if start > 0 {
-		if r := t.rows[start-1]; !t.fits(r) && r.used > 1 && 2*r.used >= t.used && (t.table.Delimiter != Spaces || t.matches(r) > 0) {
+		if r := t.rows[start-1]; !t.fits(r) && r.used > 1 && 2*r.used >= t.used && (t.table.Delimiter != Spaces || t.matches(start-1) > 0) {
 			return nil, 0, t.table.in.Errorf(r.line, "the line has %s and the rows below have %s; give each column one name, or pass the line with --skip %d",
 				cell.Count(r.used, "name"), cell.Count(t.used, "field"), r.line)
 		}
@@ -113,7 +119,8 @@ func (t *top) declaredHeader() int {
 		t.transposed = true
 		return at
 	}
-	if at := slices.IndexFunc(t.rows, t.spans); at >= 0 && slices.Contains(hashedNames, string(t.rows[at].cells[0])) {
+	at := slices.IndexFunc(t.rows, func(r record) bool { return slices.Contains(hashedNames, string(r.cells[0])) })
+	if at >= 0 && at == slices.IndexFunc(t.rows, t.spans) {
 		return at
 	}
 	return -1
@@ -139,18 +146,6 @@ func (t *top) firstData() int {
 	return len(rows)
 }
 
-// recurring counts the words of row i that come again in their columns.
-func (t *top) recurring(i int) int {
-	count := 0
-	for j, text := range t.rows[i].cells {
-		if len(text) > 0 && j < t.width && !t.numeric[j] &&
-			slices.ContainsFunc(t.rows[i+1:], func(r record) bool { return bytes.Equal(r.at(j), text) }) {
-			count++
-		}
-	}
-	return count
-}
-
 // bestNames returns the index of the row above the data that is most like a
 // header, or -1. Names beat a row of units or of headings over several columns by being distinct.
 func (t *top) bestNames(data int) int {
@@ -168,7 +163,10 @@ func (t *top) bestNames(data int) int {
 		if data == 1 && 2*count.filled >= t.filled {
 			return 0 // Nothing to compare it with, which spares a wide table the sets below.
 		}
-		matches, distinct := t.matches(r), countDistinct(r)
+		matches, distinct := t.matches(i), countDistinct(r)
+		if best >= 0 && matches > bestMatches {
+			matches = t.trustedMatches(i)
+		}
 		// A blank line separates a table from the details of its export.
 		afterBlank := t.followsBlank(i) && t.recurring(i) == 0 && anyNumeric && count.numbers == 0
 		better := !complete && distinct > bestDistinct && (best < 0 || count.numbers <= count.words) || afterBlank && distinct >= bestDistinct
@@ -180,6 +178,32 @@ func (t *top) bestNames(data int) int {
 		}
 	}
 	return best
+}
+
+// namesBesideIndex reports whether row i names columns that are all text, and leaves unnamed the
+// index that numbers the rows. No word of such a header is over a column of numbers.
+func (t *top) namesBesideIndex(i int) bool {
+	r, below := t.rows[i], t.rows[i+1:]
+	if t.opts.FirstRules || len(below) == 0 || !t.numeric[t.first] || slices.Contains(t.numeric[t.first+1:], true) {
+		return false
+	}
+	if t.oneShort(r) {
+		return t.table.isWord(r.cells[0]) && t.areRowNames(below)
+	}
+	return t.fits(r) && r.firstFilled() > t.first && t.tally(r).filled >= t.filled-1 && t.recurring(i) == 0 && t.isIndex(below)
+}
+
+// isIndex reports whether the rows start with whole numbers that are distinct, or that count from 0.
+func (t *top) isIndex(rows []record) bool {
+	seen := map[float64]bool{}
+	for _, r := range rows {
+		value, ok := t.number(r.at(t.first))
+		if !ok || value != math.Trunc(value) {
+			return false
+		}
+		seen[value] = true
+	}
+	return len(seen) == len(rows) || len(rows) > 2 && string(rows[0].at(t.first)) == "0" && string(rows[1].at(t.first)) == "1" && seen[2]
 }
 
 func countDistinct(r record) int {
@@ -198,7 +222,7 @@ func (t *top) isTitle(r record) bool {
 	}
 	words := 0
 	for _, text := range r.cells {
-		if !cell.IsNumber(text) && !t.table.Missing.Word(text) {
+		if t.table.isWord(text) {
 			words++
 		}
 	}
@@ -226,21 +250,6 @@ func (t *top) commentedNames(first record) *record {
 		return nil
 	}
 	return r
-}
-
-// skipUnits passes rows below the header that have words where the data has
-// numbers, and returns the index of the next row.
-func (t *top) skipUnits(next int) int {
-	for limit := min(next+maxUnitRows, len(t.rows)-1); next < limit; next++ {
-		r := t.rows[next]
-		count := t.tally(r)
-		bracketed := slices.ContainsFunc(r.cells, func(text []byte) bool { return len(text) > 0 && (text[0] == '(' || text[0] == '[') })
-		if count.numbers > 0 || count.words == 0 || count.words == 1 && !bracketed || t.recurring(next) > 0 || t.isExpectedFeature(r) {
-			break
-		}
-		t.table.in.Warnf(r.line, "skipped a row with no numbers below the header, as units or descriptions (%s)", r.quote())
-	}
-	return next
 }
 
 func (t *top) setNames(header record, rows []record) error {

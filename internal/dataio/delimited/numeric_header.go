@@ -5,14 +5,15 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/usage"
 )
 
 // isHeaderOfNumbers decides whether row i, which could be data, names the
 // columns: with wavelengths, years, or the 0, 1, 2 of a data frame without
 // names. Such names run in order, and are unlike the values below them.
 func (t *top) isHeaderOfNumbers(i int) (bool, error) {
-	r, below := t.rows[i], t.nextRows(i)
-	if t.opts.Header == WithHeader || t.matches(r) > 0 || t.transposed && t.oneShort(r) {
+	r, below := t.rows[i], t.rowsOfValues(i)
+	if t.opts.Header == WithHeader || t.trustedMatches(i) > 0 || t.transposed && t.oneShort(r) {
 		return true, nil
 	}
 	numbers := t.numbers(r)
@@ -22,15 +23,9 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 	if t.opts.Unnamed || len(below) < 2 || len(numbers) < 2 || !isMonotonic(numbers) {
 		return false, nil
 	}
-	ordered, fractions := 0, false
-	for _, other := range below {
-		values := t.numbers(other)
-		fractions = fractions || !areWhole(values)
-		if isMonotonic(values) {
-			ordered++
-		}
-	}
-	counting := areWhole(numbers) && (numbers[0] == 0 || numbers[0] == 1) && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1)
+	ordered := t.countOrdered(below)
+	fractions := slices.ContainsFunc(below, func(other record) bool { return !areWhole(t.numbers(other)) })
+	counting := isCounting(numbers)
 	hasWord := len(numbers) < r.used
 	// A data frame's index has a value in every row, and no name.
 	cornered := len(r.cells[0]) == 0 && !slices.ContainsFunc(below, func(other record) bool { return len(other.cells[0]) == 0 })
@@ -40,6 +35,9 @@ func (t *top) isHeaderOfNumbers(i int) (bool, error) {
 		t.isOutlying(r, below) && (len(numbers) >= 5 || areWhole(numbers) && len(below) >= 4 && (hasWord || len(numbers) >= 3 && unlike)):
 		t.table.in.Warnf(r.line, "reading this row of numbers as the column names; if it is data, use --header no")
 		return true, nil
+	case len(below) < len(t.nextRows(i)) && t.judgeScale(r, i+1) == headerRow:
+		return false, usage.Errorf("%s: cannot tell whether this line and the next are a header: they hold numbers in order, as two scales would (%s); say which with --header-rows 2 or --header no",
+			t.table.in.At(r.line), r.quote())
 	case ordered == 0 && (len(numbers) >= 10 || counting && len(numbers) >= 4), cornered && len(numbers) >= 3:
 		return false, t.doubt(r, "holds numbers in order, as names would be")
 	}
@@ -56,9 +54,41 @@ func isQuotedAlone(r record, below []record, numbers int) bool {
 // numbersCouldBeNames reports whether the numbers in row i, which also has
 // words over columns of numbers, look like names rather than measurements.
 func (t *top) numbersCouldBeNames(i int) bool {
-	r, below := t.rows[i], t.nextRows(i)
+	r, below := t.rows[i], t.rowsOfValues(i)
 	numbers := t.numbers(r)
 	return isMonotonic(numbers) && (len(numbers) >= 10 || len(below) > 1 && t.isOutlying(r, below))
+}
+
+// numbersStandOut reports whether the numbers in row i differ from those below as names would:
+// by their size, by being whole, or by running in order. That alone makes no header.
+func (t *top) numbersStandOut(i int) bool {
+	r, below := t.rows[i], t.rowsOfValues(i)
+	numbers, fractional := t.numbers(r), true
+	for j := range t.width {
+		if !t.numeric[j] {
+			continue
+		}
+		if t.table.Missing.Word(r.at(j)) && j > t.first {
+			return false
+		}
+		fractional = fractional && slices.ContainsFunc(below, func(other record) bool {
+			value, ok := t.number(other.at(j))
+			return ok && value != math.Trunc(value)
+		})
+	}
+	inOrder := isMonotonic(numbers) && (isCounting(numbers) || len(numbers) >= 4 && 10*t.countOrdered(below) < len(below))
+	return t.isOutlying(r, below) || areWhole(numbers) && (inOrder || fractional && len(numbers) >= 3)
+}
+
+// countOrdered counts the rows whose numbers rise or fall throughout.
+func (t *top) countOrdered(rows []record) int {
+	count := 0
+	for _, r := range rows {
+		if isMonotonic(t.numbers(r)) {
+			count++
+		}
+	}
+	return count
 }
 
 // numbers returns the numbers that r has in numeric columns.
@@ -110,6 +140,12 @@ func isMonotonic(values []float64) bool {
 		}
 	}
 	return true
+}
+
+// isCounting reports whether two or more monotonic values count from 0 or from 1.
+func isCounting(values []float64) bool {
+	n := len(values)
+	return n >= 2 && areWhole(values) && (values[0] == 0 || values[0] == 1) && values[n-1]-values[0] == float64(n-1)
 }
 
 func areWhole(values []float64) bool {

@@ -40,6 +40,10 @@ type Block struct {
 	empty, comments passed
 	line            int // This is the line being parsed, or that of err.
 	err             error
+	// remarks are the records at the end of the block that could be lines of a footnote. They are
+	// not among its rows. afterRows is the number of the line after its last row.
+	remarks   []remark
+	afterRows int
 	// endsInFault says that err is in the block's last line.
 	endsInFault bool
 	// If the table must be closed, these are the numbers of the block's first line that is not
@@ -87,7 +91,7 @@ func (t *Table) Scan(modes []Mode, threads int, each func(*Block) error) error {
 			p.slots++
 		}
 	}
-	c := &collector{parser: p, each: each}
+	c := &collector{parser: p, each: each, afterRows: t.in.Line}
 	err := stream.Job[Block]{Threads: threads, LineLength: t.lineLength, Cut: p.cut, Parse: p.parse, Consume: c.consume}.Run(t.in)
 	if err != nil {
 		return err
@@ -100,6 +104,7 @@ func (p *parser) parse(b *Block, text []byte, line int) {
 	if p.end != "" {
 		b.firstFilled = firstFilledLine(text, line)
 	}
+	runEnd := 0 // This is the end of the latest run of records that could be in a footnote.
 	for start := 0; start < len(text); {
 		if p.isClosing(text[start:]) {
 			b.closing, b.afterClosing = b.line, firstFilledLine(text[lineEnd(text, start):], b.line+1)
@@ -119,34 +124,62 @@ func (p *parser) parse(b *Block, text []byte, line int) {
 			continue
 		}
 		values, texts := len(b.Values), len(b.Texts)
-		b.Values = slices.Grow(b.Values, p.slots)[:values+p.slots]
-		end, filled, err := p.parseRow(b, b.Values[values:], text, start)
-		if err == nil && filled {
-			b.Lines = append(b.Lines, b.line)
-		} else {
-			b.Values, b.Texts = b.Values[:values], b.Texts[:texts]
+		end, filled, err := p.parseRow(b, text, start)
+		if p.footnotes != nil && start >= runEnd && (err != nil || filled == 1 || hasHeading(text[start:])) {
+			runEnd = p.footnotes.runEnd(text, start)
 		}
+		isRow := false
 		switch {
 		case err != nil && text[start] == '#' && !bytes.HasPrefix(text[start:], []byte("#N/A")):
 			end = lineEnd(text, start)
 			b.comments.add(here)
+		case err == nil && filled == 0:
+			b.empty.add(here)
+		case runEnd == len(text):
+			found, _ := p.footnotes.remarkAt(text, start)
+			found.line, end = b.line, start+len(found.text)
+			b.remarks = append(b.remarks, found)
 		case err != nil:
 			b.err, end = err, len(text)
 			b.endsInFault = lineEnd(text, start) == len(text)
-		case !filled:
-			b.empty.add(here)
+		default:
+			isRow = true
 		}
 		if b.err == nil {
 			b.line += bytes.Count(text[start:end], []byte{'\n'})
+		}
+		if isRow {
+			b.Lines, b.afterRows = append(b.Lines, here.first), b.line
+		} else {
+			b.Values, b.Texts = b.Values[:values], b.Texts[:texts]
 		}
 		start = end
 	}
 	p.Missing.Blank(b.Values)
 }
 
-// parseRow parses the record at text[start] into row and b.Texts. It returns
-// the index after the record, and whether the record is a row at all.
-func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next int, filled bool, err error) {
+// parseRemarks returns a block of records that turned out to be no footnote.
+func (p *parser) parseRemarks(remarks []remark) *Block {
+	b := &Block{}
+	for _, r := range remarks {
+		values, texts := len(b.Values), len(b.Texts)
+		b.line = r.line
+		if _, _, b.err = p.parseRow(b, r.text, 0); b.err != nil {
+			b.Values, b.Texts = b.Values[:values], b.Texts[:texts]
+			break
+		}
+		b.Lines, b.afterRows = append(b.Lines, r.line), r.line+bytes.Count(r.text, []byte{'\n'})
+	}
+	p.Missing.Blank(b.Values)
+	return b
+}
+
+// parseRow appends the record at text[start] to b.Values and b.Texts. It returns the index
+// after the record, and the number of its cells that are filled, which is 0 if it is no row.
+func (p *parser) parseRow(b *Block, text []byte, start int) (next, filled int, err error) {
+	values := len(b.Values)
+	b.Values = slices.Grow(b.Values, p.slots)[:values+p.slots]
+	row := b.Values[values:]
 	modes, delimiter, point := p.modes, p.delimiter, p.point
 	column, slot, surplus := 0, 0, false
 	next = start
@@ -162,30 +195,32 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 					end = p.lastOfDelimiter(text, end)
 				}
 				row[slot] = value
-				slot, next, filled, last = slot+1, end+1, true, text[end] == '\n'
+				slot, next, filled, last = slot+1, end+1, filled+1, text[end] == '\n'
 				continue
 			}
 		}
 		value, end, err := p.field(text, next)
 		if err != nil {
-			return 0, false, fmt.Errorf("field %d: %w", column+1, err)
+			return 0, 0, fmt.Errorf("field %d: %w", column+1, err)
 		}
 		style := p.Style
 		style.Stored = style.Stored && text[next] != '"' // A sheet's stored numbers are never quoted.
 		next, last = end+1, text[end] == '\n'
-		filled = filled || len(value) > 0
-		surplus = surplus || len(value) > 0 && column >= len(modes)
+		if len(value) > 0 {
+			filled, surplus = filled+1, surplus || column >= len(modes)
+		}
 		if mode != Skip {
 			row[slot] = p.convert(b, value, style, mode, column)
 			slot++
 		}
 	}
 	switch {
-	case !filled:
-		// In a table of one column, "" is how a missing value is written.
-		return next, len(modes) == 1 && text[start] == '"', nil
+	case filled == 0 && len(modes) == 1 && text[start] == '"':
+		return next, 1, nil // In a table of one column, "" is how a missing value is written.
+	case filled == 0:
+		return next, 0, nil
 	case surplus || column < len(modes) && !p.ragged:
-		return 0, false, p.wrongWidth(column, text[start:next-1])
+		return 0, 0, p.wrongWidth(column, text[start:next-1])
 	}
 	for ; column < len(modes); column++ {
 		if modes[column] != Skip {
@@ -193,7 +228,7 @@ func (p *parser) parseRow(b *Block, row []float64, text []byte, start int) (next
 			slot++
 		}
 	}
-	return next, true, nil
+	return next, filled, nil
 }
 
 // convert returns the value of a cell, or NaN. It records text in b.

@@ -139,3 +139,35 @@ func TestQuoteInCommentAtBlockEnd(t *testing.T) {
 	text := long + "%,\"open\n" + strings.Repeat("g,1,2\n", 5) + "\"a\n% b\",1,2\n"
 	runTableCases(t, []tableCase{{"comment", text, Options{Comment: "%"}, fmt.Sprintf("id,a,b: %d rows to a\n%% b", rows+6)}})
 }
+
+func TestFootnoteAtAnyBlockBoundary(t *testing.T) {
+	var cases []tableCase
+	for short := 0; short < 60; short += 3 {
+		long, rows := longTable(short)
+		ending := func(more int, last string) string { return fmt.Sprintf("id,a,b: %d rows to %s", rows+more, last) }
+		cases = append(cases, []tableCase{
+			{"footnote", long + "\nSource: a survey, 2020\nrevised,,\n\n* provisional\n", Options{}, ending(0, "last")},
+			{"a sample before it", long + "g7,,\ng8,,\n\"Note: two\nlines\",,\nmore,,\n", Options{}, ending(2, "g8")},
+			{"rows after it", long + "Source: a survey,,\nrevised,,\n\n* provisional,,\ng9,1,2\n", Options{}, ending(4, "g9")},
+			{"a short line among rows", long + "g7,,\nSource: a survey\n\ng9,1,2\n", Options{}, fmt.Sprintf("text:%d: the row has 1 field", rows+3)},
+			{"inside quotes", long + "g9,1,\"x\nSource: a survey\"\n", Options{}, ending(1, "g9")},
+			{"cut short", long + "g7,,\ng8", Options{}, fmt.Sprintf("text:%d: the row has 1 field", rows+3)},
+		}...)
+	}
+	long, rows := longTable(0)
+	runTableCases(t, append(cases, []tableCase{
+		{"blocks of labels alone", long + strings.Repeat("g5,,\n", blockSize/2) + "Source: a survey\n", Options{}, fmt.Sprintf("id,a,b: %d rows to g5", rows+blockSize/2)},
+		{"blocks of empty rows after it", long + "Source: a survey,,\n" + strings.Repeat(",,\n", blockSize), Options{}, fmt.Sprintf("id,a,b: %d rows to last", rows)},
+		{"a tiny table", "id,a,b\ng1,1,2\nSource: a survey\n* provisional\n** revised\n", Options{}, "id,a,b: g1"},
+	}...))
+}
+
+func TestGeneIsNoSecondScale(t *testing.T) {
+	const text = "gene,101,102,103\nACTB,9901,9804,9709\ng1,5,9,3\ng2,2,4,1\ng3,9,0,2\ng4,7,1,8\n"
+	const all = "gene,101,102,103: ACTB g1 g2 g3 g4"
+	runTableCases(t, []tableCase{
+		{"samples in rows", text, Options{}, "gene,101,102,103: g1 g2 g3 g4"},
+		{"transposed", text, Options{Transposed: true, Header: WithHeader}, all},
+		{"by the sheet", text, Options{IsSample: func(text []byte) bool { return bytes.HasPrefix(text, []byte("10")) }}, all},
+	})
+}

@@ -149,24 +149,3 @@ func (t *top) tally(r record) (count tally) {
 	}
 	return count
 }
-
-// matches counts the expected names in r. A number could be there by chance,
-// so numbers count only if every expected name is present, and several are.
-func (t *top) matches(r record) int {
-	if len(t.expected) == 0 || t.transposed {
-		return 0
-	}
-	words, all := 0, map[string]bool{}
-	for _, text := range r.cells {
-		if key := cell.Key(string(text)); t.expected[key] && !all[key] {
-			all[key] = true
-			if !cell.IsNumber(text) {
-				words++
-			}
-		}
-	}
-	if len(all) == len(t.expected) && len(all) >= 3 {
-		return len(all)
-	}
-	return words
-}

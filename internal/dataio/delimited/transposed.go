@@ -9,8 +9,11 @@ import (
 // sampleHeader returns the index of the table's first row if that names samples of the
 // sample sheet, and otherwise -1.
 func (t *top) sampleHeader() int {
+	if t.opts.IsSample == nil {
+		return -1
+	}
 	at := slices.IndexFunc(t.rows, t.spans)
-	if t.opts.IsSample == nil || at < 0 || !t.namesSamples(t.rows[at]) {
+	if at < 0 || !t.namesSamples(t.rows[at]) {
 		return -1
 	}
 	// Where the labels are small numbers, any row of counts may seem to name samples.
