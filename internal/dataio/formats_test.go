@@ -211,13 +211,12 @@ func TestWorkbooks(t *testing.T) {
 
 func TestOtherFormatsAreNamed(t *testing.T) {
 	runLoadCases(t, []loadCase{
-		{name: "Parquet", content: "PAR1\x15\x04", want: "error: this is a Parquet file; convert it"},
+		{name: "Parquet", content: "PAR1\x15\x04", want: "error: the Parquet file is cut short"},
 		{name: "xls", content: "\xd0\xcf\x11\xe0\xa1\xb1", want: "error: old Excel workbook (.xls)"},
 		{name: "RData", content: compress(t, "gzip", "RDX3\nX\n"), want: "error: an R data file"},
 		{name: "RDS", content: compress(t, "xz", "X\n\x00\x00\x00\x03"), want: "error: write.csv"},
 		{name: "ods", content: zipFile(t, "content.xml"), want: "error: OpenDocument"},
 		{name: "npz", content: zipFile(t, "x.npy"), want: "error: NumPy archive"},
-		{name: "zip", content: zipFile(t, "data.csv"), want: "error: unzip it"},
 		{name: "JSON", content: "{\n  \"version\": 1\n}", want: "error: this is JSON"},
 		{name: "HTML", content: "<!DOCTYPE html>\n<p>Not found", want: "error: this is HTML"},
 		{name: "binary", content: strings.Repeat("\x01\x02\x03a", 50), want: "error: binary data"},

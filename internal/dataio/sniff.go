@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/parquetfile"
 )
 
 const rData = "an R data file; load it in R and use write.csv(data, \"data.csv\", row.names = FALSE)"
@@ -36,6 +37,9 @@ var foreign = []struct{ magic, advice string }{
 // identify finds the file's format. If that is text, it also starts to decode it, and
 // passes the lines that --skip names.
 func (f *file) identify(opts Options, expect expectation) (*format, error) {
+	for _, remark := range f.in.Remarks {
+		f.in.Notef(0, "%s", remark)
+	}
 	head, err := f.in.Peek(512)
 	if err != nil {
 		return nil, err
@@ -71,7 +75,13 @@ func (f *file) identify(opts Options, expect expectation) (*format, error) {
 
 // sniffBinary recognises a format by its first bytes. It returns nil for text.
 func sniffBinary(head []byte) (*format, error) {
-	if found := find(formats, func(f *format) bool { return f.binary && bytes.HasPrefix(head, []byte(f.magic)) }); found != nil {
+	matches := func(f *format) bool {
+		if f.name == Parquet { // Its magic is letters, with which a column's name may start too.
+			return parquetfile.Recognize(head)
+		}
+		return f.binary && bytes.HasPrefix(head, []byte(f.magic))
+	}
+	if found := find(formats, matches); found != nil {
 		return found, nil
 	}
 	if len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0 {

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"archive/zip"
 	"bufio"
 	"bytes"
 	"errors"
@@ -30,6 +31,7 @@ const (
 	bzip2Method compression = "bzip2"
 	zstdMethod  compression = "zstd"
 	xzMethod    compression = "xz"
+	zipMethod   compression = "zip"
 )
 
 // compressionOf recognises the compression that starts with head.
@@ -45,6 +47,8 @@ func compressionOf(head []byte) compression {
 		return zstdMethod
 	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
 		return xzMethod
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("PK\x05\x06")):
+		return zipMethod
 	}
 	return ""
 }
@@ -57,19 +61,40 @@ func (in *Input) decompress() error {
 			return err
 		}
 		method := compressionOf(head)
-		if method == "" {
+		var entry *zip.File
+		if method == zipMethod {
+			if entry, err = in.findZipTable(); err != nil {
+				return err
+			}
+		}
+		if method == "" || method == zipMethod && entry == nil {
 			return nil
 		}
 		if layer == maxLayers {
 			return in.Errorf(0, "the file is compressed more than %d times over; decompress it first", maxLayers)
 		}
-		source := &counter{reader: in.detach()}
+		decoder, source, err := in.openLayer(method, entry)
+		if err != nil {
+			return err
+		}
 		if layer == 0 {
 			packed, in.Compression = source, string(method)
 		}
-		decoder := in.newDecoder(method, bufio.NewReaderSize(source, 64<<10))
 		in.reader, in.Size = &expander{method: method, decoder: decoder, packed: packed}, 0
 	}
+}
+
+// openLayer returns a decoder of the rest of the source, and the count of its compressed bytes.
+// entry is the one to read if the source is a zip archive, and otherwise nil.
+func (in *Input) openLayer(method compression, entry *zip.File) (io.Reader, *counter, error) {
+	if entry == nil {
+		source := &counter{reader: in.detach()}
+		return in.newDecoder(method, bufio.NewReaderSize(source, 64<<10)), source, nil
+	}
+	source := &counter{count: int64(min(entry.CompressedSize64, uint64(in.whole.Size())))}
+	in.detach() // The entry reads the archive in place.
+	decoder, err := in.openZipEntry(entry)
+	return decoder, source, err
 }
 
 func (in *Input) newDecoder(method compression, source *bufio.Reader) io.Reader {
@@ -84,6 +109,7 @@ func (in *Input) newDecoder(method compression, source *bufio.Reader) io.Reader 
 	case zstdMethod:
 		frames := &zstdFrames{window: in.newWindow(method)}
 		joined.open, in.closers = frames.open, append(in.closers, frames.close)
+	case zipMethod: // An archive has entries, not members.
 	}
 	return joined
 }

@@ -29,6 +29,8 @@ type Input struct {
 	Log Logger
 	// Compression and Encoding say what was undone, if anything.
 	Compression, Encoding string
+	// Remarks are notes about what Open chose. It has no Log yet, so its caller passes them on.
+	Remarks []string
 	// Size is about the number of bytes to be read in all, or 0 if unknown.
 	Size int64
 	// Unit is what messages count in place of lines, such as "row". It is empty for text.
@@ -46,6 +48,8 @@ type Input struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
 	closers []func()
+	// whole has all the bytes that reader gives, if they can be read in any order.
+	whole *io.SectionReader
 }
 
 // Open opens path, or stdin if path is "-", and undoes any compression. Once
@@ -88,7 +92,7 @@ func (in *Input) connect(path string, stdin io.Reader) error {
 		}
 		if file, ok := stdin.(*os.File); ok {
 			if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-				in.reader, in.Size = file, info.Size()
+				in.readFile(file, info.Size())
 				return nil
 			}
 		}
@@ -109,9 +113,17 @@ func (in *Input) connect(path string, stdin io.Reader) error {
 	if err != nil {
 		return in.wrap(err)
 	}
-	in.reader, in.Size = file, info.Size()
+	in.readFile(file, info.Size())
 	in.closers = append(in.closers, func() { _ = file.Close() }) // Nothing was written.
 	return nil
+}
+
+// readFile makes the rest of a regular file the source.
+func (in *Input) readFile(file *os.File, size int64) {
+	in.reader, in.Size = file, size
+	if start, err := file.Seek(0, io.SeekCurrent); err == nil && start < size {
+		in.whole = io.NewSectionReader(file, start, size-start)
+	}
 }
 
 // Close releases the source.
@@ -218,7 +230,7 @@ func (in *Input) detach() io.Reader {
 		rest = readerFunc(func([]byte) (int, error) { return 0, err })
 	}
 	rest = io.MultiReader(bytes.NewReader(in.ahead), rest)
-	in.ahead, in.err = nil, nil
+	in.ahead, in.err, in.whole = nil, nil, nil
 	return rest
 }
 
