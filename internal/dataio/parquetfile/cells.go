@@ -96,6 +96,9 @@ func (v *converter) addNumbers(out *cells, first int, column *Column, s *segment
 			values[i] = values[count]
 		}
 	}
+	if column.isInteger() {
+		return
+	}
 	matchesSingles := column.meaning == singleFloat && len(v.missingSingles) > 0
 	for i, value := range values {
 		if math.Abs(value) > math.MaxFloat64 {

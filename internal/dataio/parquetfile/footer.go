@@ -58,7 +58,7 @@ func parseFooter(data []byte) (*footer, error) {
 			})
 		case 5:
 			r.elements(func() {
-				if key, value := parseKeyValue(&r); string(key) == "pandas" {
+				if value := parsePandasEntry(&r); value != nil {
 					f.pandas = value
 				}
 			})
@@ -80,18 +80,20 @@ func grown[T any](list []T) []T {
 	return slices.Grow(list, len(list))
 }
 
-func parseKeyValue(r *thriftReader) (key, value []byte) {
+// parsePandasEntry reads a key and its value. It returns the value if the key is that of pandas.
+func parsePandasEntry(r *thriftReader) (value []byte) {
+	var key []byte
 	r.fields(func(id int16) {
-		switch id {
-		case 1:
+		switch {
+		case id == 1:
 			key = r.bytes()
-		case 2:
+		case id == 2 && string(key) == "pandas": // Under other keys, fastparquet writes values that are not strings.
 			value = r.bytes()
 		default:
 			r.skip()
 		}
 	})
-	return key, value
+	return value
 }
 
 // parseRowGroup reads a row group of a file whose schema has so many leaves.

@@ -29,9 +29,13 @@ func (c *Column) decodeNumbers(out []float64, stored []byte) {
 		for i := range out {
 			out[i] = float64(unsignedValue(stored[c.width*i:][:c.width]))
 		}
+	case c.width == 4:
+		for i := range out {
+			out[i] = float64(int32(binary.LittleEndian.Uint32(stored[4*i:])))
+		}
 	default:
 		for i := range out {
-			out[i] = float64(signedValue(stored[c.width*i:][:c.width]))
+			out[i] = float64(int64(binary.LittleEndian.Uint64(stored[8*i:])))
 		}
 	}
 }

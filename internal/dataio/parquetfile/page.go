@@ -88,14 +88,17 @@ type pageReader struct {
 	windowStart int64
 	thrift      thriftReader
 	decompressor
-	spare [][]byte
+	buffers
 }
 
 // bytes returns a part of the file, which is valid until the next call.
 func (p *pageReader) bytes(start int64, size int) ([]byte, error) {
 	if start < p.windowStart || start+int64(size) > p.windowStart+int64(len(p.window)) {
-		p.window = resize(p.window, max(size, int(min(readAhead, p.file.source.Size()-start))))
-		p.windowStart = start
+		length := max(size, int(min(readAhead, p.file.source.Size()-start)))
+		if length > cap(p.window) {
+			p.window = p.buffer(length)
+		}
+		p.window, p.windowStart = p.window[:length], start
 		if err := p.file.readAt(p.window, start); err != nil {
 			p.window = nil
 			return nil, err
@@ -170,36 +173,4 @@ func cutPrefixed(data []byte) (value, rest []byte, err error) {
 	}
 	end := 4 + int(binary.LittleEndian.Uint32(data))
 	return data[4:end:end], data[end:], nil
-}
-
-// buffer returns so many bytes, with any content. It reuses a buffer unless most of that would be wasted.
-func (p *pageReader) buffer(size int) []byte {
-	for i, spare := range p.spare {
-		if size <= cap(spare) && cap(spare) <= 2*size+64 {
-			p.spare = append(p.spare[:i], p.spare[i+1:]...)
-			return spare[:size]
-		}
-	}
-	// The margin lets a slightly larger page use the buffer, and zstd its faster code.
-	return make([]byte, size, size+size/64+32)
-}
-
-// recycle takes back a buffer that is no longer used. It may be nil.
-func (p *pageReader) recycle(buffer []byte) {
-	const mostSpare = 4
-	if buffer == nil {
-		return
-	}
-	if len(p.spare) == mostSpare {
-		p.spare = append(p.spare[:0], p.spare[1:]...)
-	}
-	p.spare = append(p.spare, buffer)
-}
-
-// resize returns a slice of a given length, with any content, in the same storage if that has room.
-func resize[T any](slice []T, length int) []T {
-	if cap(slice) < length {
-		return make([]T, length)
-	}
-	return slice[:length]
 }

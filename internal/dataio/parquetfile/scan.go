@@ -16,10 +16,12 @@ const (
 	// usualBatch is the size in bytes of a batch that stays in the cache. A batch is larger,
 	// up to maxBatch, if that would give each column fewer than leastRows.
 	usualBatch = 1 << 20
-	maxBatch   = 16 << 20
-	leastRows  = 512
+	maxBatch   = 64 << 20
+	leastRows  = 64
 	// usualPages is the size of the page and the dictionary that most writers give a column.
 	usualPages = 2 << 20
+	// maxSpare bounds the buffers that wait to be used again.
+	maxSpare = 256 << 20
 	// textBytes is the memory that a cell of text takes beyond its characters.
 	textBytes = 64
 
@@ -113,8 +115,10 @@ func (f *File) newScan(req Request) *scan {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	for range max(1, min(workers, len(s.positions), int(s.room()/workerBudget))) {
-		s.decoders = append(s.decoders, &decoder{pageReader: pageReader{file: f}})
+	workers = max(1, min(workers, len(s.positions), int(s.room()/workerBudget)))
+	for range workers {
+		spare := buffers{mostSpare: max(int(min(s.mostHeld/4, maxSpare))/workers, 2*usualPages)}
+		s.decoders = append(s.decoders, &decoder{pageReader: pageReader{file: f, buffers: spare}})
 	}
 	return s
 }
@@ -164,11 +168,14 @@ func (s *scan) batchRows(group rowGroup) int {
 			rowBytes += textBytes + expanded/float64(group.rows)
 		}
 	}
-	size := max(usualBatch, leastRows*rowBytes)
-	if pages > float64(s.mostHeld) { // Pages will be decompressed for each batch, so the fewer the better.
-		size = maxBatch
+	size, largest := max(usualBatch, leastRows*rowBytes), min(maxBatch, s.room()*batchShare)
+	switch whole := rowBytes * float64(group.rows); {
+	case pages > float64(s.mostHeld): // Pages will be decompressed for each batch, so the fewer the better.
+		size = largest
+	case whole <= min(largest, pages+2*size) && len(s.groups) == 1: // One batch takes less memory than two and their pages.
+		return int(group.rows)
 	}
-	return int(max(1, min(size, maxBatch, s.room()*batchShare)/rowBytes))
+	return int(max(1, min(size, largest)/rowBytes))
 }
 
 // fill decodes the rows of a batch, which may be the last of its row group.

@@ -102,6 +102,9 @@ func parseElement(r *thriftReader) (e element) {
 	return e
 }
 
+// convertedNull is not in the specification. Older Arrow gives it to a column that has only nulls.
+const convertedNull deprecated.ConvertedType = 24
+
 func convertedAnnotation(converted deprecated.ConvertedType) annotation {
 	switch converted {
 	case deprecated.UTF8, deprecated.Enum, deprecated.Json:
@@ -122,6 +125,8 @@ func convertedAnnotation(converted deprecated.ConvertedType) annotation {
 		return annotation{meaning: unsigned}
 	case deprecated.Int8, deprecated.Int16, deprecated.Int32, deprecated.Int64:
 		return annotation{meaning: signed}
+	case convertedNull:
+		return annotation{}
 	default:
 		return annotation{meaning: opaque}
 	}

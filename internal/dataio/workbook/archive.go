@@ -45,7 +45,7 @@ func openArchive(ctx context.Context, data []byte) (*archive, error) {
 	case has(".npy"):
 		return nil, errors.New("this is a NumPy archive (.npz); unzip it, or write a sparse matrix with scipy.io.mmwrite")
 	}
-	return nil, errors.New("this is a zip archive, not a workbook; unzip it, or pipe one file from it with unzip -p")
+	return nil, errors.New("this is an Office document, but not a workbook; copy its table into a spreadsheet and save that")
 }
 
 // named lists the files that have a part's name. Writers differ in case and in their slashes.
