@@ -103,8 +103,10 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 		return usage.Errorf("--fold-column sets the folds, so --folds, --repeats and --group-column have no meaning")
 	case j.validation == "-" && path == "-":
 		return usage.Errorf("DATA and --validation cannot both come from standard input")
-	case j.validation != "" && j.options.Response != "":
-		return usage.Errorf("--validation needs a file that holds its own response, so it does not go with --response")
+	case j.sharesSheet() && j.options.Join == dataio.JoinByPosition:
+		return usage.Errorf("with --validation the sample sheet describes two files, so only labels can pair its rows: leave out --join position")
+	case j.sharesSheet() && isStream(j.options.Response):
+		return usage.Errorf("with --validation the sample sheet is read twice, so --response must be a plain file")
 	}
 	return j.checkPredictions()
 }

@@ -110,8 +110,13 @@ func (j *cvJob) header(identity map[string]string) (header shard.Header, err err
 	if err != nil || j.validation == "" {
 		return header, err
 	}
-	if info, err := os.Stat(j.validation); err == nil && !info.Mode().IsRegular() {
+	if isStream(j.validation) {
 		return header, usage.Errorf("%s is no plain file, and merge must read it again", j.validation)
+	}
+	if j.sharesSheet() { // The data's fingerprint does not cover the sheet's validation rows.
+		if identity["--response"], err = digest.OfFile(j.options.Response); err != nil {
+			return header, err
+		}
 	}
 	identity["--validation"], err = digest.OfFile(j.validation)
 	return header, err
@@ -203,6 +208,7 @@ func (s cvShard) migrate(ctx context.Context, j *cvJob) error {
 			return fmt.Errorf("it has a flag that this owlreg does not take: %w", err)
 		}
 	}
+	j.options.FirstRules = true
 	return j.complete(ctx, j.app)
 }
 
@@ -223,6 +229,12 @@ func (m *merger) findValidation(recorded string) (string, error) {
 func isPlainFile(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Mode().IsRegular()
+}
+
+// isStream reports whether a path is standard input, a pipe or anything else that cannot be read twice.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == "-" || err == nil && !info.Mode().IsRegular()
 }
 
 // locate finds a file in the folder where a shard ran or, failing that, leaves its

@@ -88,10 +88,14 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	return j.read(ctx, path, streaming)
 }
 
+// sharesSheet reports whether a sample sheet describes the validation rows as well as the data.
+func (j *job) sharesSheet() bool { return j.validation != "" && j.options.Response != "" }
+
 // read is the part of load that follows the opening of the outputs.
 func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming) error {
 	j.log.begin("reading")
 	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
+	j.options.SharedSheet = j.sharesSheet()
 	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)
 	if err != nil {
 		return err

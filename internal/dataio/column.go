@@ -1,9 +1,9 @@
 package dataio
 
 import (
-"math"
+	"math"
 
-"owlreg/internal/design"
+	"owlreg/internal/design"
 )
 
 // Role is what a column is used for.

@@ -15,17 +15,20 @@ func (fr *frame) checkCells(c *column) error {
 	if !c.isText() {
 		return nil
 	}
-	first := c.words.spellings[0]
+	first, orDrop := c.words.spellings[0], ""
+	if c.role == RoleFeature && fr.covariate[c.position] != byName {
+		orDrop = "; to leave the column out, use --drop " + argument(c.name())
+	}
 	switch {
 	case c.role.isWeightOrOffset():
 		return fr.cellError(first.line, c.position, "a column used as %s must hold numbers: %s", c.role, fr.notANumber(first.name, c.position, false))
 	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.name)):
-		return fr.cellError(first.line, c.position, "%s", fr.notANumber(first.name, c.position, true))
+		return fr.cellError(first.line, c.position, "%s%s", fr.notANumber(first.name, c.position, true), orDrop)
 	case c.numbers > 0:
 		number := c.firstNumber
 		return fr.cellError(number.line, c.position,
-			"the number %s is among words such as %s (%s %d); if those mean missing, use --na %s; if all are categories, use --categorical %s",
-			cell.FormatNumber(number.value), cell.Quote(first.name), cmp.Or(fr.in.Unit, "line"), first.line, argument(first.name), argument(fr.header.name(c.position)))
+			"the number %s is among words such as %s (%s %d); if those mean missing, use --na %s; if all are categories, use --categorical %s%s",
+			cell.FormatNumber(number.value), cell.Quote(first.name), cmp.Or(fr.in.Unit, "line"), first.line, argument(first.name), argument(c.name()), orDrop)
 	case len(c.words.codes) > c.levelLimit():
 		return fr.checkWords(c)
 	}

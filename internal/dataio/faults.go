@@ -117,7 +117,9 @@ func (c *column) withRemedy(policy MissingPolicy) error {
 	for _, s := range c.spellings() {
 		words = append(words, s.name)
 	}
-	isOdd := func(word string) bool { return strings.ContainsAny(word, "0123456789,") || cell.Printable(word) != word }
+	isOdd := func(word string) bool {
+		return strings.ContainsAny(word, "0123456789,") || cell.Printable(word) != word
+	}
 	switch {
 	case slices.Contains(words, c.name()), len(words) > 0 && cell.IsNumber([]byte(words[0])):
 		// The header is repeated, or the decimal mark is in doubt.

@@ -71,9 +71,13 @@ func (fr *frame) column(role Role) *column {
 	return cmp.Or(find(fr.lent, has), find(fr.columns, has))
 }
 
-func (fr *frame) weightColumn() *column { return cmp.Or(fr.column(RoleWeight), fr.column(RoleWeightAndOffset)) }
+func (fr *frame) weightColumn() *column {
+	return cmp.Or(fr.column(RoleWeight), fr.column(RoleWeightAndOffset))
+}
 
-func (fr *frame) offsetColumn() *column { return cmp.Or(fr.column(RoleOffset), fr.column(RoleWeightAndOffset)) }
+func (fr *frame) offsetColumn() *column {
+	return cmp.Or(fr.column(RoleOffset), fr.column(RoleWeightAndOffset))
+}
 
 // lineOf returns the line of a column's cell in a row of the frame, in the column's own file.
 func (fr *frame) lineOf(c *column, row int) int {

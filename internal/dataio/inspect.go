@@ -50,9 +50,9 @@ type Summary struct {
 	// AllZero counts the features of a sparse file that have no value but 0. Columns leaves them out.
 	AllZero int `json:"all_zero_columns,omitempty"`
 	// Faults has the reasons why Load would refuse the file.
-	Faults  []string        `json:"problems"`
+	Faults []string `json:"problems"`
 	// Flags get round those of the Faults that any flag can.
-	Flags []string `json:"suggested_flags,omitempty"`
+	Flags   []string        `json:"suggested_flags,omitempty"`
 	Columns []ColumnSummary `json:"columns"`
 }
 

@@ -168,7 +168,11 @@ func (p *pairing) finish() error {
 			unused = append(unused, p.key.written[row])
 		}
 	}
-	message := fmt.Sprintf("joined with %s by its column %s: %s in both files", p.sheet.in.Name, cell.Quote(p.key.name), cell.Count(p.paired, "sample")) +
+	key := "column " + cell.Quote(p.key.name)
+	if p.key.unnamed {
+		key = "row labels"
+	}
+	message := fmt.Sprintf("joined with %s by its %s: %s in both files", p.sheet.in.Name, key, cell.Count(p.paired, "sample")) +
 		onlyIn(p.data.in.Name, p.rows-p.paired, p.absent) + onlyIn(p.sheet.in.Name, p.key.rows-p.paired, unused)
 	if 5*p.paired < 4*min(p.rows, p.key.rows) {
 		p.data.in.Warnf(0, "%s; if more should match, check how the labels are spelled", message)

@@ -20,7 +20,9 @@ type match struct {
 // mostTried is how many of the data's labels decide where the sheet has them.
 const mostTried = 20_000
 
-func (m match) sameName() bool { return !m.key.unnamed && cell.Key(m.labels.name) == cell.Key(m.key.name) }
+func (m match) sameName() bool {
+	return !m.key.unnamed && cell.Key(m.labels.name) == cell.Key(m.key.name)
+}
 
 // counts reports whether either column is the row numbers, which many files have by no design.
 func (m match) counts() bool { return m.labels.counter.counts(1) || m.key.counter.counts(1) }

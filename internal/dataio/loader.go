@@ -89,7 +89,9 @@ func (l *loader) borrow(sheet *sampleSheet) (err error) {
 }
 
 // ownsTarget reports whether the response is to be found in the data file itself.
-func (l *loader) ownsTarget() bool { return l.opts.Response == "" || l.sheet != nil && l.sheet.target < 0 }
+func (l *loader) ownsTarget() bool {
+	return l.opts.Response == "" || l.sheet != nil && l.sheet.target < 0
+}
 
 // errGivenUp ends the scan of a large file some way past its first fault.
 var errGivenUp = errors.New("the rest of the file is not worth reading")

@@ -105,7 +105,9 @@ func (f *file) transposeTable(opts Options, sheet *sampleSheet) error {
 }
 
 // isCorner reports whether a text is what a header has above the features' names.
-func isCorner(name string) bool { return name == "" || cell.Key(name) == "name" || isLabelName(name) || isFeatureName(name) && !strings.ContainsAny(name, "0123456789") }
+func isCorner(name string) bool {
+	return name == "" || cell.Key(name) == "name" || isLabelName(name) || isFeatureName(name) && !strings.ContainsAny(name, "0123456789")
+}
 
 // namesColumn returns the position of the features' names: the first, or -1 if that is a sample too.
 func (f *file) namesColumn(sheet *sampleSheet) int {
@@ -354,6 +356,8 @@ func (f *file) transposeMatrix(opts Options) error {
 		return f.in.Errorf(0, "the file has no rows of data")
 	}
 	f.header, f.declaredRows = numberedHeader(f.in.Name, Positional, Span{First: 1, Count: features}), samples
-	f.scan = func(_ request, each func(*columnBatch) error) error { return each(&columnBatch{rows: samples, columns: columns}) }
+	f.scan = func(_ request, each func(*columnBatch) error) error {
+		return each(&columnBatch{rows: samples, columns: columns})
+	}
 	return err
 }

@@ -49,6 +49,9 @@ func describeFile(file dataio.FileInfo) string {
 	} else if file.Format == dataio.CSV || file.Format == dataio.XLSX {
 		add("%s", "no header")
 	}
+	if file.Transposed {
+		add("%s", "with a sample in each column")
+	}
 	return file.Name + " is " + strings.Join(parts, ", ")
 }
 

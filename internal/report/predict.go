@@ -79,17 +79,24 @@ func (p *Predictions) begin(batch dataio.Batch) {
 	if p.csv != nil || p.table != nil {
 		return
 	}
-	var header []string
+	header := p.appendHeader(nil)
+	align := slices.Repeat([]string{"r"}, len(header))
 	if batch.Labels != nil {
-		header = append(header, p.text(cmp.Or(batch.LabelName, "label")))
+		header, align = withLabel(header, p.text(cmp.Or(batch.LabelName, "label")), batch), withLabel(align, "l", batch)
 	}
-	align := strings.Repeat("l", len(header)) + strings.Repeat("r", 1+len(p.labels))
-	header = p.appendHeader(header)
 	if p.Format == CSV {
 		p.csv = new(newCSV(p.Out, header...))
 	} else {
-		p.table = newTable(align, header...)
+		p.table = newTable(strings.Join(align, ""), header...)
 	}
+}
+
+// withLabel adds the cell of the labels' column to a row, at the end where the batch wants it.
+func withLabel(cells []string, label string, batch dataio.Batch) []string {
+	if batch.LabelsLast {
+		return append(cells, label)
+	}
+	return slices.Insert(cells, 0, label)
 }
 
 // Add writes the predictions for a batch.
@@ -102,13 +109,13 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 	var cells []string
 	for i := range values.Rows {
 		cells = cells[:0]
-		if batch.Labels != nil {
-			cells = append(cells, p.text(batch.Labels[i]))
-		}
 		if batch.IsUsable(i) {
 			cells = p.appendRow(cells, values, means, i)
 		} else {
 			cells = append(cells, slices.Repeat([]string{absent}, 1+len(p.labels))...)
+		}
+		if batch.Labels != nil {
+			cells = withLabel(cells, p.text(batch.Labels[i]), batch)
 		}
 		if p.Format == CSV {
 			p.csv.row(cells...)
