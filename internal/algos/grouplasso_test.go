@@ -94,8 +94,8 @@ func TestAGroupLassoIsScreenedByWholeBlocks(t *testing.T) {
 	plain := algos.NewSolver(algos.MethodNamed("fista"), c.loss(t, 1), &groupLasso{blockOf: blockOf, count: count}, nil)
 	alphaMax, _ := tuned.AlphaMax()
 	limits := algos.Limits{Tolerance: 1e-10, MaxIterations: 100_000}
-	// The path turns back, so that blocks leave too.
-	for _, share := range []float64{0.8, 0.5, 0.1, 0.7, 0.75, 0.8, 0.85, 0.9} {
+	// The path turns back for longer than an idle block stays, so that blocks leave too.
+	for _, share := range []float64{0.8, 0.5, 0.1, 0.7, 0.72, 0.75, 0.77, 0.8, 0.82, 0.85, 0.9} {
 		got, err := tuned.Solve(t.Context(), share*alphaMax, limits, nil)
 		must(t, err)
 		want, err := plain.Solve(t.Context(), share*alphaMax, limits, nil)
