@@ -146,7 +146,7 @@ func (f *file) decode(text []byte, line int) (string, error) {
 	switch {
 	case plausible:
 	case bytes.ContainsAny(text, "\x01\x02\x03\x04\x05\x06\x07\x08"):
-		return "", f.in.Errorf(line, "%s is binary data, not text, so the file is damaged or of an unknown kind; copy it again, or save it as CSV", cell.Quote(text))
+		return "", f.in.Errorf(line, "%s is binary data, not text, so the file is damaged or of an unknown kind; copy it again, save it as CSV, or leave a binary column out with --drop", cell.Quote(text))
 	default:
 		return "", f.in.Errorf(line, "the text %s is not UTF-8; name the file's code page with --encoding (cp1251, gbk, shift_jis, euc-kr, cp1252, ...)",
 			cell.Quote(text))

@@ -51,7 +51,7 @@ func openParquet(ctx context.Context, f *file, opts Options, expect expectation)
 					slot++
 				}
 			}
-			refusal = each(&columnBatch{rows: b.Rows, first: b.First, bytes: b.Rows * rowBytes, columns: columns, texts: b.Texts})
+			refusal = each(&columnBatch{rows: b.Rows, first: b.First, bytes: b.Rows * rowBytes, columns: columns, texts: b.Texts, whole: int64(b.Rows) == table.Rows})
 			return refusal
 		})
 		if err == nil || refusal != nil || ctx.Err() != nil { // Only the reader's own errors lack the file's name.

@@ -338,7 +338,7 @@ func TestParquetDamage(t *testing.T) {
 		{name: "in a column that is not read", content: badB, opts: Options{Drop: []string{"b"}, Memory: 1 << 30}, want: "a[1.5 2.25 3] -> y[10 20 30]"},
 		{name: "a vast footer", content: plain[:len(plain)-8] + "\xff\xff\xff\x7fPAR1", want: "error: its footer is longer than the file"},
 		{name: "a vast schema", content: withFooter("\x15\x02\x19\xfc\xff\xff\xff\xff\x07"), want: "error: its footer is malformed"},
-		{name: "deep nesting", content: withFooter("\x15\x02" + strings.Repeat("\x1c", 5000)), want: "error: nest too deeply"},
+		{name: "deep nesting", content: withFooter("\x15\x02\xfc" + strings.Repeat("\x1c", 5000)), want: "error: nest too deeply"},
 	})
 }
 

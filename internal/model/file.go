@@ -18,8 +18,11 @@ const (
 
 // File is a saved model: what prediction needs, and the settings that made it.
 type File struct {
-	Format   string        `json:"format"`
-	Version  int           `json:"version"`
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	// Values counts the numbers, texts and truth values in the file, from version 2 on. Many keys are written
+	// only where they apply, so nothing else would show that one had been lost.
+	Values   int           `json:"values,omitempty"`
 	Settings SavedSettings `json:"settings"`
 	Training Training      `json:"training"`
 	// Input has the features that Terms name.
@@ -130,7 +133,7 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	if input.DescribesStudy() {
 		version = 2
 	}
-	return &File{
+	file := &File{
 		Format: fileFormat, Version: version,
 		Settings: SavedSettings{
 			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
@@ -141,4 +144,6 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
 		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false),
 	}
+	file.declareValues()
+	return file
 }

@@ -37,7 +37,7 @@ func ReadFile(r io.Reader) (*File, error) {
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(file)
 	if err == nil {
-		err = cmp.Or(head.check(), file.link())
+		err = cmp.Or(head.check(), file.link(), file.checkValues(text))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the model file is damaged: %w; restore it, or fit the model again", err)

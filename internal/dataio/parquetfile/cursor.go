@@ -31,6 +31,8 @@ type decoder struct {
 	present, codes [maxSegment]uint32
 	fixed          []byte
 	varying        [maxSegment][]byte
+	// warmed keeps the compiler from dropping the reads of warmDictionary.
+	warmed byte
 }
 
 // cursor is a place in a chunk. Its position is kept apart from the pages that it has
@@ -262,6 +264,21 @@ func (c *cursor) lookUp(d *decoder, s *segment, count int) error {
 	s.fixed = d.fixed
 	gather(s.fixed, c.loaded.dictionary, codes, c.column.width)
 	return nil
+}
+
+// warmDictionary reads the loaded dictionary into the cache in order, if so many look-ups would
+// fetch most of it anyway. That is several times faster than fetching it at random.
+func (c *cursor) warmDictionary(d *decoder, lookUps int) {
+	const cacheLine = 64
+	dictionary := c.loaded.dictionary
+	if len(dictionary) > cacheLine*lookUps {
+		return
+	}
+	var sum byte
+	for at := 0; at < len(dictionary); at += cacheLine {
+		sum += dictionary[at]
+	}
+	d.warmed = sum
 }
 
 // gather copies the entries of a width that codes name from a dictionary to out.

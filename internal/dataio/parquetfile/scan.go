@@ -18,6 +18,9 @@ const (
 	usualBatch = 1 << 20
 	maxBatch   = 64 << 20
 	leastRows  = 64
+	// A batch also grows with the pages that it draws on, up to dictionaryBatch. The other columns push a
+	// column's dictionary out of the cache, so each visit should look up many values in it.
+	dictionaryBatch = 16 << 20
 	// usualPages is the size of the page and the dictionary that most writers give a column.
 	usualPages = 2 << 20
 	// maxSpare bounds the buffers that wait to be used again.
@@ -168,11 +171,11 @@ func (s *scan) batchRows(group rowGroup) int {
 			rowBytes += textBytes + expanded/float64(group.rows)
 		}
 	}
-	size, largest := max(usualBatch, leastRows*rowBytes), min(maxBatch, s.room()*batchShare)
+	size, largest := max(usualBatch, leastRows*rowBytes, min(pages/4, dictionaryBatch)), min(maxBatch, s.room()*batchShare)
 	switch whole := rowBytes * float64(group.rows); {
 	case pages > float64(s.mostHeld): // Pages will be decompressed for each batch, so the fewer the better.
 		size = largest
-	case whole <= min(largest, pages+2*size) && len(s.groups) == 1: // One batch takes less memory than two and their pages.
+	case whole <= pages+2*size && len(s.groups) == 1: // One batch takes less memory than two and their pages.
 		return int(group.rows)
 	}
 	return int(max(1, min(size, largest)/rowBytes))
@@ -221,6 +224,7 @@ func (s *scan) fillColumn(b *Batch, k int, d *decoder, isLast bool) error {
 		return nil
 	}
 	before := c.loaded.size()
+	c.warmDictionary(d, b.Rows)
 	if err := s.converter.fill(out, c, d); err != nil {
 		return fmt.Errorf("column %d (%s): %w", j+1, cell.Quote(c.column.Name), err)
 	}
