@@ -218,6 +218,7 @@ func (a *applier) transformCounts(bindings []*binding, c *columnBatch) error {
 			features = append(features, b.values)
 		}
 	}
+	a.warnOfShallowSamples(t, counts, c.rows, c.line)
 	t.apply(features, t.shifts(counts, c.rows), 1)
 	for _, b := range bindings {
 		if isFeature(b) {

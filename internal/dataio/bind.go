@@ -192,7 +192,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 // matchNames finds the position of each binding in a file with a header.
 func (a *applier) matchNames(bindings []*binding) error {
 	h := a.header
-	var absent, inexact []string
+	var absent, inexact, repeated []string
 	for _, b := range bindings {
 		found := h.find(b.name)
 		switch {
@@ -213,6 +213,9 @@ func (a *applier) matchNames(bindings []*binding) error {
 				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
 		default:
 			b.position = found[0]
+			if b.role == RoleFeature && len(h.exact[h.written(b.position)]) > 1 {
+				repeated = append(repeated, b.name)
+			}
 			if h.names[b.position] != b.name {
 				inexact = append(inexact, cell.Quote(h.names[b.position])+" as "+cell.Quote(b.name))
 			}
@@ -222,6 +225,10 @@ func (a *applier) matchNames(bindings []*binding) error {
 	case len(absent) == 0:
 		if len(inexact) > 0 {
 			a.in.Notef(a.headerLine(), "reading column %s", cell.List(inexact))
+		}
+		if len(repeated) > 0 {
+			a.in.Warnf(0, "the model uses features whose names the file repeats (%s); only their order tells them apart, so the results are wrong unless it is that of the training file",
+				cell.ListQuoted(repeated))
 		}
 		return nil
 	case a.schema.Layout == Indexed:

@@ -74,6 +74,9 @@ func (fr *frame) checkWords(c *column) error {
 		if len(c.words.codes) > maxLevels {
 			return fail(spellings[len(spellings)-1], "the column has more than the limit of %d levels; leave it out with --drop %s", maxLevels, name)
 		}
+		if levels := len(spellings); c.role == RoleFeature && fr.categorical[c.position] == notChosen && levels > 20 && 10*levels > 9*c.words.cells {
+			fr.in.Warnf(0, "column %s is declared a category, and has %d levels in %d rows; if it identifies them, use --drop %s", cell.Quote(c.name()), levels, c.words.cells, name)
+		}
 		return nil
 	}
 	remedy := "leave it out with --drop " + name + ", or make each value a level with --categorical " + name
@@ -106,10 +109,14 @@ func (fr *frame) checkWords(c *column) error {
 	return nil
 }
 
-// argument writes text as it could be typed after a flag.
+// argument writes text as it could be typed after a flag. It is cut only if it is longer than a survey's question.
 func argument(text string) string {
-	quoted := cell.Quote(text)
-	text = quoted[1 : len(quoted)-1]
+	const longest = 300
+	if quoted := cell.Quote(text); len(text) > longest {
+		text = quoted[1 : len(quoted)-1]
+	} else {
+		text = cell.Printable(text)
+	}
 	if strings.ContainsAny(text, " \"'`$&|;<>()[]{}*?!#~\\") {
 		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}

@@ -56,6 +56,8 @@ type file struct {
 	style   cell.Style
 	na      []string
 	missing cell.Missing
+	// warnedOfCounts says that the user has been told that some samples do not suit the transform.
+	warnedOfCounts bool
 }
 
 // expectation is what the caller knows of a file, to help detection.

@@ -3,6 +3,7 @@ package dataio
 import (
 	"bytes"
 	"context"
+	"math"
 	"strconv"
 
 	"owlreg/internal/dataio/cell"
@@ -64,4 +65,20 @@ func openTabbed(ctx context.Context, f *file, opts Options, expect expectation) 
 		opts.Decimal = '.'
 	}
 	return openDelimited(ctx, f, opts, expectation{na: expect.na})
+}
+
+// blankCMapCodes makes missing each -666 among the rows that describe samples, as the Connectivity Map's tools do.
+func (f *file) blankCMapCodes() {
+	const code = -666
+	t, cells := f.turned, 0
+	for _, row := range t.rows[:min(t.annotations, len(t.rows))] {
+		for i, value := range row.values {
+			if value == code {
+				row.values[i], cells = math.NaN(), cells+1
+			}
+		}
+	}
+	if cells > 0 {
+		f.in.Notef(0, "reading %d as missing where it describes a sample, in %s", code, cell.Count(cells, "cell"))
+	}
 }

@@ -36,6 +36,8 @@ type header struct {
 	trailing bool
 	// index lists the columns that the file itself calls row labels.
 	index []int
+	// samples has the file's own column names, if it has been transposed.
+	samples []string
 	// first is the first column that is not blank. label is that column if it has one of the indexNames, or -1.
 	first, label int
 }
@@ -240,6 +242,10 @@ func (h *header) unknown(flag, name string) error {
 		name = last
 	} else if isRange && len(h.find(last)) > 0 {
 		name = first
+	}
+	if slices.Contains(h.samples, name) {
+		return usage.Errorf("%s: %s is a sample of %s, and flags name its features; to leave a sample out, remove it from the sample sheet, or make its response missing",
+			flag, cell.Quote(name), h.source)
 	}
 	return usage.Errorf("%s: %s has no column %s; %s", flag, h.source, cell.Quote(name), h.suggest(name))
 }

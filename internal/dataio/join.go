@@ -16,6 +16,8 @@ type pairing struct {
 	join       Join
 	// sharedSheet is Options.SharedSheet. insists says that a flag vouches for the labels.
 	sharedSheet, insists bool
+	// detects says that no option has decided the way.
+	detects bool
 
 	way way
 	// provisional says that rows are paired by position only because no label has matched yet. remedy, if
@@ -57,11 +59,12 @@ func newPairing(data *file, sheet *sampleSheet, candidates []*labelColumn, id in
 	} else if opts.Join == JoinByPosition || opts.FirstRules {
 		p.way = byPosition
 	}
+	p.detects = p.way == undecided
 	return p
 }
 
 // sharesWith returns the test for the further columns of a table that are worth comparing with the sheet's:
-// the first, and a few that have the name of one of its keys. The sheet may be nil.
+// the first, and a few that have the name of one of its keys, or hold text near the start. The sheet may be nil.
 func (s *sampleSheet) sharesWith(f *file) func(position int) bool {
 	if s == nil || len(s.keys) == 0 {
 		return nil
@@ -70,8 +73,9 @@ func (s *sampleSheet) sharesWith(f *file) func(position int) bool {
 	for _, k := range s.keys {
 		names[cell.Key(k.name)] = s.header.layout == Named
 	}
+	isEarlyText := func(j int) bool { return j < f.header.first+3 && f.turned == nil && f.holdsText(j) }
 	return func(j int) bool {
-		if f.header.layout != Named || room == 0 || j != f.header.first && !names[cell.Key(f.header.name(j))] && !f.isAnnotation(j) {
+		if f.header.layout != Named || room == 0 || j != f.header.first && !names[cell.Key(f.header.name(j))] && !f.isAnnotation(j) && !isEarlyText(j) {
 			return false
 		}
 		room--
@@ -158,7 +162,14 @@ func (p *pairing) finish() error {
 	case p.way == undecided:
 		return p.unmatched
 	case p.way == byPosition:
-		return p.sheet.checkCounts(p.data.in.Name, p.rows, p.remedy)
+		if h := p.data.header; h != nil && p.remedy == "" && p.data.turned == nil && p.sheet.rows > 2 && (h.width() == p.sheet.rows || h.width() == p.sheet.rows+1) {
+			p.remedy = "it has about as many columns, so if the features are in rows, use --transpose"
+		}
+		if err := p.sheet.checkCounts(p.data.in.Name, p.rows, p.remedy); err != nil {
+			return err
+		}
+		p.tellOfOrder()
+		return nil
 	case p.key.repeated != noRow && p.rows != p.key.rows:
 		return p.repeatedInSheet()
 	}
@@ -180,7 +191,7 @@ func (p *pairing) finish() error {
 		p.data.in.Notef(0, "%s", message)
 	}
 	if p.loosely != "" {
-		p.data.in.Notef(0, "some labels match only after the changes that R or a spreadsheet makes to names, such as %s", p.loosely)
+		p.data.in.Notef(0, "some labels match only after the changes that R, a spreadsheet or a pipeline makes to names, such as %s", p.loosely)
 	}
 	return nil
 }

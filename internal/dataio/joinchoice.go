@@ -20,6 +20,9 @@ type match struct {
 // mostTried is how many of the data's labels decide where the sheet has them.
 const mostTried = 20_000
 
+// leastByChance is the fewest distinct numbers that the first columns of two files do not all share by chance.
+const leastByChance = 10
+
 func (m match) sameName() bool {
 	return !m.key.unnamed && cell.Key(m.labels.name) == cell.Key(m.key.name)
 }
@@ -44,6 +47,10 @@ func (m match) holds(complete bool) bool {
 		return m.found == len(m.tried) || whole && l.counter.counts(1)
 	case l.unnamed && l.counter.counts(1) && k.evidence > sharedOnly:
 		return m.found == k.rows || !complete
+	case l.position == 0 && k.position == 0 && whole && m.found >= leastByChance && !m.counts():
+		return true
+	case !l.suitsEvidence():
+		return false
 	case l.evidence == sharedOnly:
 		return 2*m.found >= min(len(m.tried), k.rows) && (!l.isNumeric() && !k.isNumeric() || m.sameName() || whole && l.counter.counts(2) && k.evidence > sharedOnly)
 	case l.isNumeric() && k.evidence == sharedOnly && !m.sameName():
@@ -73,7 +80,7 @@ func (m match) agrees(other match) bool {
 func (p *pairing) bestMatch(complete bool) (match, error) {
 	var holding []match
 	for _, l := range p.candidates {
-		if !l.suitsEvidence() {
+		if !l.couldJoin() {
 			continue
 		}
 		tried := l.texts(mostTried)
@@ -152,11 +159,30 @@ func (p *pairing) choose(complete bool) error {
 		}
 	default:
 		p.way, p.provisional = byPosition, !complete
-		if labels, key := p.ownLabels(true); labels != nil && key != nil && !(labels.counter.counts(1) && key.counter.counts(1)) {
-			p.sheet.in.Warnf(0, "the row labels are not those of %s; rows are paired in order, not by label", p.data.in.Name)
-		}
 	}
 	return nil
+}
+
+// tellOfOrder says that rows were paired in order, if the sample sheet has more than the response. It is a
+// warning if that may be labels.
+func (p *pairing) tellOfOrder() {
+	sheet := p.sheet
+	if !p.detects || sheet.header.width() == 1 {
+		return
+	}
+	labels, key := p.ownLabels(true)
+	unused := find(sheet.keys, func(k *sheetKey) bool {
+		return k.isMostlyDistinct() && k.repeated == noRow && !k.counter.counts(1) && k.rows >= leastLabels && k.suitsEvidence() &&
+			!slices.ContainsFunc(sheet.lent(), func(c *column) bool { return c.position == k.position })
+	})
+	switch {
+	case labels != nil && key != nil && !(labels.counter.counts(1) && key.counter.counts(1)):
+		sheet.in.Warnf(0, "the row labels are not those of %s; rows are paired in order, not by label", p.data.in.Name)
+	case unused != nil && p.data.format.kind == tableFile:
+		sheet.in.Warnf(0, "rows are paired in order with those of %s; if column %s identifies them, name its counterpart there with --id", p.data.in.Name, cell.Quote(unused.name))
+	default:
+		sheet.in.Notef(0, "rows are paired in order with those of %s", p.data.in.Name)
+	}
 }
 
 // noneMatch is the error for files that cannot be joined by label.
@@ -167,6 +193,9 @@ func (p *pairing) noneMatch() error {
 		remedy += "; if the rows are in the same order, use --join position"
 	}
 	labels, key := p.ownLabels(true)
+	if h := p.data.header; labels != nil && p.data.turned == nil && isFeatureName(labels.name) {
+		remedy = "its columns, such as " + cell.Quote(h.name(h.width()-1)) + ", do not match either; " + remedy
+	}
 	switch {
 	case labels == nil:
 		return p.data.in.Errorf(0, "there are no row labels to look for in %s; %s", sheet, remedy)

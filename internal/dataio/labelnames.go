@@ -37,6 +37,12 @@ func isLabelName(name string) bool {
 	})
 }
 
+// namesUnitsID reports whether a header is one that no measurement has, such as "#SampleID" or "sample_name".
+func namesUnitsID(name string) bool {
+	whole := strings.Join(splitWords(name), "")
+	return slices.ContainsFunc(units, func(unit string) bool { return whole == unit+"id" || whole == unit+"name" })
+}
+
 // isFeatureName reports whether a header says that its column names genes or the like.
 func isFeatureName(name string) bool {
 	words := splitWords(name)

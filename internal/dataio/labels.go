@@ -90,7 +90,7 @@ func (f *file) seemsLabels(l *labelColumn) bool {
 	if l.evidence == sharedOnly || l.evidence >= indexName {
 		return l.evidence != sharedOnly
 	}
-	first := labelColumn{evidence: l.evidence}
+	first := labelColumn{evidence: l.evidence, name: l.name}
 	for _, text := range f.preview(l.position) {
 		first.add(text)
 	}
@@ -98,10 +98,14 @@ func (f *file) seemsLabels(l *labelColumn) bool {
 	return row < 0 && first.suitsEvidence() && !(first.words > 0 && !f.holdsText(l.position))
 }
 
-// suitsEvidence reports whether the kind of values so far could be labels. Measurements can be distinct too.
+// suitsEvidence reports whether the kind of values so far could be labels. Measurements can be distinct too,
+// so numbers with fractions need a name that leaves no doubt.
 func (l *labelColumn) suitsEvidence() bool {
-	return l.evidence >= indexName || !l.isNumeric() || !l.fractions && l.empty == 0
+	return l.evidence >= indexName || !l.isNumeric() || l.empty == 0 && (!l.fractions || namesUnitsID(l.name))
 }
+
+// couldJoin reports whether a column is worth comparing with another file's. The first is, whatever numbers it holds.
+func (l *labelColumn) couldJoin() bool { return l.suitsEvidence() || l.position == 0 && l.empty == 0 }
 
 // labelsAt returns the candidate at a position, or nil.
 func labelsAt(candidates []*labelColumn, position int) *labelColumn {

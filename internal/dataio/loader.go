@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/sparse"
 )
 
@@ -178,12 +179,20 @@ func (l *loader) pairRows(complete bool) (err error) {
 			}
 		}
 	}
-	// The column that joins the files is labels, unless its values could be measurements too.
-	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && (!labels.isNumeric() || labels.counter.counts(1)) {
-		if c := l.columnAt(labels.position); c != nil && c.role == RoleFeature && l.pairing.key.repeated == noRow {
-			*c = column{origin: l.frame, position: c.position, role: RoleLabel}
-			l.labelled[c.position], labels.evidence = true, certain
-		}
+	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && l.pairing.key.repeated == noRow {
+		l.takeAsLabels(labels)
 	}
 	return nil
+}
+
+// takeAsLabels makes labels of the feature that joins the files, unless its values could be measurements too.
+func (l *loader) takeAsLabels(labels *labelColumn) {
+	switch c := l.columnAt(labels.position); {
+	case c == nil || c.role != RoleFeature:
+	case labels.isNumeric() && !labels.counter.counts(1):
+		l.in.Warnf(0, "column %s joins the files, and is a feature too; if it is no measurement, use --id %s", cell.Quote(c.name()), argument(c.name()))
+	default:
+		*c = column{origin: l.frame, position: c.position, role: RoleLabel}
+		l.labelled[c.position], labels.evidence = true, certain
+	}
 }

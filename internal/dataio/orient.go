@@ -33,9 +33,24 @@ func (f *file) orient(opts Options, expect expectation) error {
 	return f.transposeTable(opts, expect.sheet)
 }
 
-// firstCells returns the first few cells of a table's first column.
+// leadColumn returns the position of the column that says what a table's rows are. That is the first, unless it
+// only numbers them, as R's write.csv does, and the next holds text.
+func (f *file) leadColumn() int {
+	h := f.header
+	var first labelColumn
+	for _, text := range f.preview(h.first) {
+		first.add(text)
+	}
+	isIndex := h.layout == Named && (h.unnamed[h.first] || !isFeatureName(h.name(h.first)) && isCorner(h.name(h.first)) || h.name(h.first) == "X")
+	if isIndex && first.isNumeric() && h.first+2 < h.width() && f.holdsText(h.first+1) && (h.unnamed[h.first] || first.counter.counts(1)) {
+		return h.first + 1
+	}
+	return h.first
+}
+
+// firstCells returns the first few cells of a table's leadColumn.
 func (f *file) firstCells() (texts []string) {
-	for _, text := range f.preview(f.header.first) {
+	for _, text := range f.preview(f.leadColumn()) {
 		texts = append(texts, labelText(text))
 	}
 	return texts
@@ -63,10 +78,11 @@ func (f *file) hasFeaturesInRows(s *Schema) bool {
 // namesColumnsOf reports whether the sheet's labels are the names of a table's columns, and not of its rows.
 func (s *sampleSheet) namesColumnsOf(f *file) bool {
 	h := f.header
-	if h.layout != Named || s.isSample([]byte(h.names[h.first])) {
+	if h.layout != Named || s.isSample([]byte(h.names[h.first])) && f.holdsText(h.first) {
 		return false
 	}
-	names, first, named := h.names[h.first+1:], f.firstCells(), false
+	lead := f.leadColumn()
+	names, first, named := h.names[lead+1:], f.firstCells(), false
 	for _, k := range s.keys {
 		found := k.count(names)
 		switch {
@@ -76,7 +92,12 @@ func (s *sampleSheet) namesColumnsOf(f *file) bool {
 		case found < min(2, len(names)) || 2*found < min(len(names), k.rows):
 		case !k.isNumeric():
 			named = true
-		case k.evidence == sharedOnly || !f.holdsText(h.first):
+		case k.evidence == sharedOnly && !k.fractions:
+		case k.fractions || isFeatureName(h.names[lead]) && !k.unnamed:
+			named = named || 2*k.count(first) <= len(first) || isFeatureName(h.names[lead])
+		case !f.holdsText(lead): // The rows are numbered too, so the columns must be just the samples, under a corner that is not theirs.
+			isTheirs := h.unnamed[lead] || isLabelName(h.names[lead]) || cell.Key(h.names[lead]) == cell.Key(k.name)
+			named = named || !isTheirs && !k.unnamed && 10*found >= 9*max(k.rows, len(names))
 		default: // Features are numbered too, so row numbers must be just the same.
 			named = named || !k.counter.counts(1) || found == k.rows && found == len(names) && !k.unnamed
 		}
@@ -89,8 +110,9 @@ func (f *file) explainAbsence(err error, target string) error {
 	if f.format.kind != tableFile || f.turned != nil || target == "" || len(f.header.find(target)) > 0 {
 		return err
 	}
-	switch first := f.header.name(f.header.first); {
-	case f.holdsText(f.header.first) && slices.Contains(f.firstCells(), target):
+	lead := f.leadColumn()
+	switch first := f.header.name(lead); {
+	case f.holdsText(lead) && slices.Contains(f.firstCells(), target):
 		return fmt.Errorf("%w; a row is called so, and if the features are in rows, use --transpose", err)
 	case isFeatureName(first):
 		return fmt.Errorf("%w; if each row is a feature, as %s suggests, give the samples' outcomes with --response FILE", err, cell.Quote(first))

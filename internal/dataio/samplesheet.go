@@ -60,7 +60,7 @@ func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest,
 	}
 	s := &sampleSheet{frame: l.frame}
 	for _, labels := range s.labels {
-		if role := s.role(labels.position); labels.position == s.id || s.id < 0 && role != RoleTarget && labels.suitsEvidence() {
+		if role := s.role(labels.position); labels.position == s.id || s.id < 0 && role != RoleTarget && labels.couldJoin() {
 			s.keys = append(s.keys, &sheetKey{labelColumn: labels, lines: &s.lines})
 		}
 	}

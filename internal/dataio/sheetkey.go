@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -79,9 +80,18 @@ func (k *sheetKey) isMostlyDistinct() bool {
 	return 2*len(k.exact) > k.rows-k.empty
 }
 
+// sampleFile matches the path of a sample's reads or array, by which featureCounts and others name its column.
+var sampleFile = regexp.MustCompile(`(?i)([^/\\]+?)(?:[._]?Aligned\.(?:sortedByCoord\.)?out|[._]sorted)?\.(?:bam|sam|cram|cel|fastq|fq)(?:\.gz)?$`)
+
 // looseLabel is the same for a label and for what R's make.names turns it into: signs become dots, and an X
 // goes before a start that is no letter. Whole numbers also lose the zeros that a spreadsheet would drop.
+// Case does not count, and a sample's file stands for the sample.
 func looseLabel(label string) string {
+	if strings.Contains(label, ".") {
+		if file := sampleFile.FindStringSubmatch(label); file != nil {
+			label = file[1]
+		}
+	}
 	if rest, cut := strings.CutPrefix(label, "X"); cut && rest != "" && !unicode.IsLetter([]rune(rest)[0]) {
 		label = rest
 	}
@@ -90,7 +100,7 @@ func looseLabel(label string) string {
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' {
-			return r
+			return unicode.ToLower(r)
 		}
 		return '.'
 	}, label)

@@ -133,6 +133,10 @@ func (l *loader) transformCounts() error {
 			return l.in.Errorf(0, "--transform %s leaves no zeros, so %w", t, err)
 		}
 	}
+	if l.released == 0 {
+		l.tellOfCounts(positions)
+	}
+	l.warnOfShallowSamples(t, counts, l.rows, l.lines.of)
 	t.apply(counts, t.shifts(counts, l.rows), l.opts.Threads)
 	if l.isSparse {
 		for k, j := range positions {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/delimited"
 	"owlreg/internal/dataio/stream"
@@ -51,7 +53,7 @@ const sampleColumn = "sample"
 // descriptionNames are the headers, as keys, of columns that describe features with numbers.
 var descriptionNames = []string{
 	"chr", "chrom", "chromosome", "start", "end", "stop", "strand", "length", "width", "position", "pos", "description", "taxonomy",
-	"gweight", "gorder", "gc", "effective_length", "basemean",
+	"gweight", "gorder", "gc", "effective_length", "basemean", "entrez", "entrezid", "entrez_id", "total", "sum",
 }
 
 // summaryRows are the totals that HTSeq and STAR write among the genes.
@@ -90,6 +92,10 @@ func (f *file) transposeTable(opts Options, sheet *sampleSheet) error {
 		t.rows = t.rows[1:]
 	}
 	f.leaveOutSummaries()
+	f.leaveOutTotal()
+	if f.format.name == GCT {
+		f.blankCMapCodes()
+	}
 	if len(t.rows) == 0 && t.sheet == nil {
 		return f.in.Errorf(0, "the file has no rows of data")
 	}
@@ -109,11 +115,15 @@ func isCorner(name string) bool {
 	return name == "" || cell.Key(name) == "name" || isLabelName(name) || isFeatureName(name) && !strings.ContainsAny(name, "0123456789")
 }
 
-// namesColumn returns the position of the features' names: the first, or -1 if that is a sample too.
+// namesColumn returns the position of the features' names. If the first column is a sample too, it is the last
+// if that holds text, and otherwise -1.
 func (f *file) namesColumn(sheet *sampleSheet) int {
 	h := f.header
-	if f.holdsText(h.first) || f.format.name == GCT || f.format.name == GEO {
+	if f.format.name == GCT || f.format.name == GEO {
 		return h.first
+	}
+	if lead := f.leadColumn(); f.holdsText(lead) {
+		return lead
 	}
 	numbers := labelColumn{evidence: labelName}
 	for _, text := range f.preview(h.first) {
@@ -122,6 +132,10 @@ func (f *file) namesColumn(sheet *sampleSheet) int {
 	name := h.name(h.first)
 	if repeat, _ := numbers.repeat(); h.layout != Named || sheet != nil && sheet.isSample([]byte(name)) ||
 		!h.unnamed[h.first] && !isCorner(name) && (repeat >= 0 || !numbers.suitsEvidence()) {
+		if last := h.width() - 1; f.holdsText(last) {
+			f.in.Notef(0, "the first column is a sample like the others, so the last names the features")
+			return last
+		}
 		f.in.Notef(0, "the first column is a sample like the others, so the features are called x1, x2, ...")
 		return -1
 	}
@@ -133,7 +147,11 @@ func (f *file) chooseSamples(names int, sheet *sampleSheet) error {
 	t, h := f.turned, f.header
 	var others []int
 	texts := 0
-	for j := max(names+1, h.first); j < h.width(); j++ {
+	first, end := max(names+1, h.first), h.width()
+	if names == end-1 && names > h.first {
+		first, end = h.first, names
+	}
+	for j := first; j < end; j++ {
 		others = append(others, j)
 		if f.holdsText(j) {
 			texts++
@@ -245,6 +263,23 @@ func (f *file) leaveOutSummaries() {
 	}
 }
 
+// leaveOutTotal sets aside a last row that is called a total, and is the sum of the others.
+func (f *file) leaveOutTotal() {
+	rows := f.turned.rows
+	last := len(rows) - 1
+	if last < 2 || !slices.Contains([]string{"total", "totals", "sum", "grand total"}, cell.Key(rows[last].name)) {
+		return
+	}
+	sums := make([]float64, len(rows[last].values))
+	for _, row := range rows[:last] {
+		floats.Add(sums, row.values)
+	}
+	if floats.EqualApprox(sums, rows[last].values, 1e-3) {
+		f.in.Notef(rows[last].line, "set aside the row %s, which is the sum of the others", cell.Quote(rows[last].name))
+		f.turned.rows = rows[:last]
+	}
+}
+
 // presentTurned gives the file the header and the scanner of its transpose.
 func (f *file) presentTurned() {
 	t := f.turned
@@ -257,6 +292,7 @@ func (f *file) presentTurned() {
 	}
 	f.header = namedHeader(f.in.Name, names, 0)
 	f.header.unnamed, f.header.index, f.declared, f.unreadable = unnamed, []int{0}, nil, nil
+	f.header.samples = t.labels
 	if renamed := f.header.renamed; len(renamed) > 0 {
 		f.in.Notef(0, "some features' names are repeated; the later rows are called %s", cell.ListQuoted(renamed))
 	}
