@@ -178,10 +178,12 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 	faultRow := c.rows
 	for _, b := range bindings {
 		var missing []int32
-		if b.role == RoleFeature {
+		switch b.role {
+		case RoleFeature:
 			missing = b.encode(columns, b.values)
-		} else if b.role == roleCount {
+		case roleCount:
 			missing = encoder{}.encode(make([]design.Column, 1), b.values)
+		default:
 		}
 		for _, i := range missing {
 			switch row := int(i); {

@@ -30,7 +30,7 @@ func (a *applier) findLabelColumns(bindings []*binding) (err error) {
 	switch {
 	case id >= 0:
 		a.shown = labelsAt(a.labels, id)
-	case isFree(trained) && !(a.showsLast(labelsAt(a.labels, trained)) && isFree(a.header.label)):
+	case isFree(trained) && (!a.showsLast(labelsAt(a.labels, trained)) || !isFree(a.header.label)):
 		a.shown = labelsAt(a.labels, trained)
 	case isFree(index):
 		a.shown = labelsAt(a.labels, index)

@@ -176,7 +176,7 @@ func (p *pairing) tellOfOrder() {
 			!slices.ContainsFunc(sheet.lent(), func(c *column) bool { return c.position == k.position })
 	})
 	switch {
-	case labels != nil && key != nil && !(labels.counter.counts(1) && key.counter.counts(1)):
+	case labels != nil && key != nil && (!labels.counter.counts(1) || !key.counter.counts(1)):
 		sheet.in.Warnf(0, "the row labels are not those of %s; rows are paired in order, not by label", p.data.in.Name)
 	case unused != nil && p.data.format.kind == tableFile:
 		sheet.in.Warnf(0, "rows are paired in order with those of %s; if column %s identifies them, name its counterpart there with --id", p.data.in.Name, cell.Quote(unused.name))

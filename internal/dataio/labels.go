@@ -95,7 +95,7 @@ func (f *file) seemsLabels(l *labelColumn) bool {
 		first.add(text)
 	}
 	row, _ := first.repeat()
-	return row < 0 && first.suitsEvidence() && !(first.words > 0 && !f.holdsText(l.position))
+	return row < 0 && first.suitsEvidence() && (first.words == 0 || f.holdsText(l.position))
 }
 
 // suitsEvidence reports whether the kind of values so far could be labels. Measurements can be distinct too,

@@ -178,11 +178,12 @@ func (t *tableLoader) checkSize() error {
 			continue
 		}
 		h.features, h.entries = h.features+1, h.entries+t.rows
-		if c.nonZeros != nil {
+		switch {
+		case c.nonZeros != nil:
 			h.need += 16 * float64(len(c.nonZeros.Index))
-		} else if c.isText() {
+		case c.isText():
 			h.features += len(c.words.spellings) - 1
-		} else if c.numbers < t.rows && t.opts.Missing == MissingMean {
+		case c.numbers < t.rows && t.opts.Missing == MissingMean:
 			h.features++ // Its missing cells need an indicator.
 		}
 	}

@@ -18,8 +18,9 @@ type parquetColumn struct {
 	cells []any
 }
 
-func parquetColumnOf(name string, node parquet.Node, cells ...any) parquetColumn {
-	return parquetColumn{name, node, cells}
+// columnA returns a column called "a", of any type.
+func columnA(node parquet.Node, cells ...any) parquetColumn {
+	return parquetColumn{"a", node, cells}
 }
 
 // doubleColumn returns a column that may hold nulls, as pandas writes it.

@@ -218,8 +218,8 @@ func TestParquetCells(t *testing.T) {
 		return parquetFile(t, []parquetColumn{first, doubleColumn("b", 4.0, 5.0, 6.0), doubleColumn("y", 1.0, 2.0, 3.0)})
 	}
 	infinite := with(doubleColumn("a", 1.0, math.Inf(-1), 3.0))
-	list := with(parquetColumnOf("a", parquet.Repeated(parquet.Leaf(parquet.Int32Type)), int32(1), nil, int32(2)))
-	record := with(parquetColumnOf("a", parquet.Group{"x": parquet.Leaf(parquet.Int32Type)}, int32(1), int32(1), int32(2)))
+	list := with(columnA(parquet.Repeated(parquet.Leaf(parquet.Int32Type)), int32(1), nil, int32(2)))
+	record := with(columnA(parquet.Group{"x": parquet.Leaf(parquet.Int32Type)}, int32(1), int32(1), int32(2)))
 	drop := func(na string) Options { return Options{NA: []string{na}, Missing: MissingDrop} }
 	const twoRows, withoutA = "a[1 3] b[4 6] -> y[1 3]", "b[4 5 6] -> y[1 2 3]"
 	runLoadCases(t, []loadCase{
@@ -229,7 +229,7 @@ func TestParquetCells(t *testing.T) {
 		{name: "number as missing", content: with(doubleColumn("a", 1.0, -999.0, 3.0)), opts: drop("-999.0"), want: twoRows},
 		{
 			name: "single precision as missing", opts: drop("-99.9"), want: twoRows,
-			content: with(parquetColumnOf("a", parquet.Leaf(parquet.FloatType), float32(1), float32(-99.9), float32(3))),
+			content: with(columnA(parquet.Leaf(parquet.FloatType), float32(1), float32(-99.9), float32(3))),
 		},
 		{name: "string as missing", content: with(stringColumn("a", "1", "-9.0", "3")), opts: drop("-9"), want: twoRows},
 		{name: "word as missing", content: with(stringColumn("a", "1", "none", "3")), opts: drop("none"), want: twoRows},
@@ -238,7 +238,7 @@ func TestParquetCells(t *testing.T) {
 		{name: "list", content: list, want: `error: column 1 ("a") holds lists, maps or records; save their parts as columns of their own, or fit without the column (--drop a)`},
 		{name: "list left out", content: list, opts: Options{Drop: []string{"a"}}, want: withoutA},
 		{name: "record left out", content: record, opts: Options{Drop: []string{"a"}}, want: withoutA},
-		{name: "fixed bytes", content: with(parquetColumnOf("a", parquet.Leaf(parquet.FixedLenByteArrayType(1)), []byte{1}, []byte{2}, []byte{3})), want: "error: neither numbers nor text"},
+		{name: "fixed bytes", content: with(columnA(parquet.Leaf(parquet.FixedLenByteArrayType(1)), []byte{1}, []byte{2}, []byte{3})), want: "error: neither numbers nor text"},
 		{name: "no rows", content: parquetFile(t, []parquetColumn{doubleColumn("a"), doubleColumn("y")}), want: "error: no rows of data"},
 	})
 	summary, err := Inspect(t.Context(), piped(list), Options{}, Silent{})

@@ -2,7 +2,9 @@ package dataio
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
@@ -28,6 +30,9 @@ type sheetRequest struct {
 	na []string
 }
 
+// layoutFlags are the flags that an error may advise, but that do not reach a sample sheet.
+var layoutFlags = []string{"--header", "--skip", "--delimiter", "--comment", "--sheet", "--input-format"}
+
 // readSheet reads the sample sheet, whose layout is always detected. It returns nil if the options name none.
 // Faults in what its columns hold are left in the columns.
 func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest, log Logger) (*sampleSheet, error) {
@@ -43,7 +48,9 @@ func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest,
 	}
 	expect := expectation{names: Options{Target: opts.Target, ID: opts.ResponseID, Covariates: opts.Covariates}.expectedNames(), na: want.na, isSheet: true}
 	f, err := openFile(ctx, Source{Path: opts.Response, Stdin: src.Stdin}, own, expect, log)
-	if err != nil {
+	if err != nil && slices.ContainsFunc(layoutFlags, func(flag string) bool { return strings.Contains(err.Error(), flag) }) {
+		return nil, fmt.Errorf("%w; since that flag applies only to DATA, correct the sample sheet itself", err)
+	} else if err != nil {
 		return nil, err
 	}
 	defer f.close()

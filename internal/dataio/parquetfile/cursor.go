@@ -10,6 +10,9 @@ import (
 // maxSegment is the most rows that are decoded in one step, so that they stay in the cache.
 const maxSegment = 2048
 
+// oldDictionary is the encoding that writers of the format's first version give to a dictionary and its pages.
+const oldDictionary = format.PlainDictionary //nolint:staticcheck // Such files are still read.
+
 const errOutsideDictionary = damage("a value is not in its column's dictionary")
 
 // segment holds consecutive rows of a column, as they are stored.
@@ -118,7 +121,7 @@ func (c *cursor) advance(d *decoder, most int) (s segment, err error) {
 }
 
 func (c *cursor) usesDictionary() bool {
-	return c.page.encoding == format.RLEDictionary || c.page.encoding == format.PlainDictionary
+	return c.page.encoding == format.RLEDictionary || c.page.encoding == oldDictionary
 }
 
 // turnPage reads the next header.
@@ -304,7 +307,7 @@ func (c *cursor) loadDictionary(d *decoder) error {
 	switch {
 	case h.start == 0:
 		return damaged("a column's dictionary is missing")
-	case h.encoding != format.Plain && h.encoding != format.PlainDictionary:
+	case h.encoding != format.Plain && h.encoding != oldDictionary:
 		return unsupported("encoding %d (%v) for a dictionary", h.encoding, h.encoding)
 	}
 	body, err := d.body(h, c.chunk.codec)
