@@ -6,6 +6,7 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/survival"
 )
 
 // basis is the free columns, made orthonormal under the row weights. Its coordinates are those of the
@@ -29,7 +30,10 @@ type dependency struct {
 
 // newBasis takes the unpenalised columns, which may be nil, after a column of ones if asked for. It uses
 // Gram–Schmidt, twice over for accuracy. width is the length of a recipe.
-func newBasis(weights []float64, ones bool, category levels, unpenalized *design.Scaled) (b basis, width int) {
+//
+// The risk sets are nil unless the loss is Cox. Each column then loses what that loss ignores, so one that is
+// constant within the strata is found to be redundant.
+func newBasis(weights []float64, ones bool, category levels, sets *survival.RiskSets, unpenalized *design.Scaled) (b basis, width int) {
 	b.levels, width = category, 1
 	if unpenalized != nil {
 		width += len(unpenalized.All())
@@ -56,6 +60,9 @@ func newBasis(weights []float64, ones bool, category levels, unpenalized *design
 		}
 		before := kernel.Dot(weigh(column), column)
 		for range 2 {
+			if sets != nil {
+				sets.Centre(column)
+			}
 			b.levels.correlate(alongLevels, weigh(column))
 			b.levels.add(column, -1, alongLevels)
 			b.levels.express(recipe, -1, alongLevels)

@@ -35,6 +35,10 @@ const (
 	Count
 	TwoClasses
 	AnyClasses
+	// Proportion is a share of successes, from 0 to 1.
+	Proportion
+	// Time is a time to an event, which may be censored.
+	Time
 )
 
 // Likelihood is the mathematics of a family. Its methods work on whole vectors, so the rows
@@ -45,7 +49,7 @@ type Likelihood interface {
 	// Differentiate sets the residuals and the variances of the rows from their predictors.
 	Differentiate(r *Rows)
 	// Curve sets dst to the Hessian in the linear predictors times src. It reads only the
-	// weights and the variances of the rows.
+	// parts of the rows that Rows.frozen copies.
 	Curve(dst [][]float64, r *Rows, src [][]float64)
 	// Pearson returns the mean squared Pearson residual, which bounds the loss's part of the gap.
 	Pearson(r *Rows) float64
@@ -55,12 +59,21 @@ type Likelihood interface {
 
 	// Predict returns the rows' expected responses or, for classes, each class's probabilities.
 	Predict(eta [][]float64) [][]float64
-	// HalfDeviances sets dst to the loss of each row of y.
+}
+
+// rowwise is the Likelihood of a family that is Independent.
+type rowwise interface {
 	HalfDeviances(dst, y []float64, eta [][]float64)
 }
 
+// HalfDeviances sets dst to the loss of each row of y. The family must be Independent, since a row has
+// otherwise no loss of its own.
+func (f *Family) HalfDeviances(dst, y []float64, eta [][]float64) {
+	f.Likelihood.(rowwise).HalfDeviances(dst, y, eta)
+}
+
 // Families lists the losses, the default first.
-var Families = []*Family{Squared, Logistic, Poisson, Multinomial}
+var Families = []*Family{Squared, Logistic, Poisson, Multinomial, Cox}
 
 // Named returns the family of that name, or nil.
 func Named(name string) *Family {
@@ -83,3 +96,10 @@ func (f *Family) String() string { return f.Name }
 
 // Classifies reports whether the response is a class.
 func (f *Family) Classifies() bool { return f.Response == TwoClasses || f.Response == AnyClasses }
+
+// HasIntercept reports whether a constant in the linear predictor changes the loss.
+func (f *Family) HasIntercept() bool { return f.Response != Time }
+
+// Separable reports whether growing coefficients can take the loss to 0 without ever reaching it, as they do
+// when the features separate the classes or put the events in order.
+func (f *Family) Separable() bool { return f.Response != Number && f.Response != Count }

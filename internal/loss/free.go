@@ -187,8 +187,8 @@ func (m *Profile) search(move [][]float64, delta, gain float64) float64 {
 	return length
 }
 
-// largestMove returns δ, the largest change in any row's linear predictor. With several classes it bounds
-// the change in the difference between two.
+// largestMove returns δ, the largest change in any row's linear predictor. With several classes, or
+// with risk sets, it bounds the change in the difference between two predictors.
 func (m *Profile) largestMove(move [][]float64) (largest float64) {
 	for _, vector := range move {
 		if m.basis.size() == 1 && m.intercept {
@@ -201,7 +201,10 @@ func (m *Profile) largestMove(move [][]float64) (largest float64) {
 			}
 		}
 	}
-	return largest * float64(min(len(move), 2))
+	if len(move) > 1 || !m.family.Independent {
+		return 2 * largest
+	}
+	return largest
 }
 
 // shiftIntercept moves the intercept of an exponential mean straight to its optimum, if it

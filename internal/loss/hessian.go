@@ -179,13 +179,8 @@ func (h *rowHessian) Apply(dst, src [][]float64) {
 
 // frozen returns a copy that later evaluations do not change.
 func (h *rowHessian) frozen(src, dst [][]float64) *rowHessian {
-	out := newRowHessian(h.family, &Rows{weights: h.rows.weights, roots: h.rows.roots, threads: h.rows.threads}, h.basis, len(src))
+	out := newRowHessian(h.family, h.rows.frozen(h.family), h.basis, len(src))
 	out.products = h.products
-	if !h.family.Quadratic {
-		for _, variance := range h.rows.variance {
-			out.rows.variance = append(out.rows.variance, slices.Clone(variance))
-		}
-	}
 	out.prepare(src, dst, 0) // it fails only where the loss has reported no dual point
 	return out
 }

@@ -8,6 +8,7 @@ import (
 	"owlreg/internal/design"
 	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
+	"owlreg/internal/survival"
 )
 
 // Data is what a loss needs beside the scaled features Z. Each vector has the rows of Z.
@@ -21,6 +22,9 @@ type Data struct {
 	Offset      []float64
 	Unpenalized *design.Scaled
 	NoIntercept bool
+	// Times and Ties are for the Cox loss, which reads them in place of Y.
+	Times *survival.Times
+	Ties  survival.Ties
 }
 
 // ErrNoStart reports that the free parameters of the empty model could not be found.
@@ -70,14 +74,14 @@ type Profile struct {
 	spare                         [2][][]float64
 }
 
-// New returns a loss at β = 0. Its error is ErrNoStart or a *design.RangeError.
+// New returns a loss at β = 0. Its error is ErrNoStart, ErrNoEvents or a *design.RangeError.
 func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 	n, p, classes := len(data.Y), len(z.All()), data.Classes
 	m := &Profile{
 		family: family,
 		Rows: Rows{y: data.Y, weights: z.Weights(), threads: z.Threads(),
 			eta: vectors(classes, n), residual: vectors(classes, n), variance: vectors(classes, n)},
-		z: z, unpenalized: data.Unpenalized, offset: data.Offset, intercept: !data.NoIntercept, all: z.All(),
+		z: z, unpenalized: data.Unpenalized, offset: data.Offset, intercept: !data.NoIntercept && family.HasIntercept(), all: z.All(),
 		beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
 	}
 	for f := p; f < len(m.beta); f++ {
@@ -88,7 +92,13 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 			m.roots = append(m.roots, math.Sqrt(w))
 		}
 	}
-	if err := m.centre(); err != nil {
+	var err error
+	if family.Response == Time {
+		m.risk, err = newRiskRows(data.Times, m.weights, data.Ties)
+	} else {
+		err = m.centre()
+	}
+	if err != nil {
 		return nil, err
 	}
 	// Centring has already minimised out a least-squares intercept, but the levels' columns are not centred.
@@ -97,7 +107,7 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 		category = findLevels(m.weights, m.intercept, data.Unpenalized)
 	}
 	m.intercept = m.intercept && (!family.Quadratic || category.columns != nil)
-	m.basis, m.width = newBasis(m.weights, m.intercept, category, data.Unpenalized)
+	m.basis, m.width = newBasis(m.weights, m.intercept, category, m.risk.sets, data.Unpenalized)
 	free := vectors(4, classes*m.basis.size())
 	m.free, m.gradient, m.step, m.start = free[0], free[1], free[2], free[3]
 	m.hessian = newRowHessian(family, &m.Rows, &m.basis, classes)
@@ -115,7 +125,7 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 	m.separated = m.runaway
 	kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights)
 	size := kernel.Dot(m.spare[0][0], m.y)
-	if family.Response == Count {
+	if family.Response == Count || family.Response == Time {
 		size = m.scale
 	}
 	if m.loss <= 1e-24*size || m.separated && m.loss <= RunawayGain*m.scale {
@@ -150,7 +160,7 @@ func (m *Profile) centre() (err error) {
 		m.certain = len(m.eta) == 1
 	case m.intercept && mean == 0:
 		m.certain, m.level = true, -sure
-	case m.intercept && mean == 1 && m.family.Response == TwoClasses:
+	case m.intercept && mean == 1 && m.family.Separable():
 		m.certain, m.level = true, sure
 	}
 	return err

@@ -1,6 +1,8 @@
 package loss
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/kernel"
@@ -20,8 +22,24 @@ type Rows struct {
 	// probabilities. A quadratic loss needs none, and leaves it zero.
 	variance [][]float64
 
+	risk riskRows // empty unless the loss is Cox
+
 	logY         []float64 // made when a Poisson loss is first evaluated
 	losses, sums []float64 // scratch space for meanOver and sum
+}
+
+// frozen returns a copy of what Likelihood.Curve reads, which later evaluations do not change.
+func (r *Rows) frozen(family *Family) *Rows {
+	out := &Rows{weights: r.weights, roots: r.roots, threads: r.threads}
+	switch {
+	case family.Response == Time:
+		out.risk.curvature = r.risk.curvature.Clone()
+	case !family.Quadratic:
+		for _, variance := range r.variance {
+			out.variance = append(out.variance, slices.Clone(variance))
+		}
+	}
+	return out
 }
 
 func vectors(count, length int) [][]float64 {

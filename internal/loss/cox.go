@@ -1,0 +1,59 @@
+package loss
+
+import (
+	"errors"
+
+	"owlreg/internal/survival"
+)
+
+// Cox is Cox regression. Its loss is the saturated partial log-likelihood less the model's, over the rows'
+// total weight. It has no intercept, since the baseline hazard absorbs any constant.
+var Cox = &Family{
+	Name: "cox", Response: Time, RowBytes: 420,
+	OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{},
+}
+
+// ErrNoEvents reports rows that give the Cox loss nothing to fit.
+var ErrNoEvents = errors.New("no training row has an event, and the cox loss needs some: use other folds, or fewer")
+
+type cox struct{}
+
+// riskRows is the part of Rows that only the Cox loss has.
+type riskRows struct {
+	sets *survival.RiskSets
+	// current is at the predictors that were last differentiated, and trial at the last others that were valued.
+	current, trial *survival.Partial
+	// curvature is that of current, or a copy in a frozen Hessian.
+	curvature *survival.Curvature
+}
+
+func newRiskRows(times *survival.Times, weights []float64, ties survival.Ties) (riskRows, error) {
+	sets := survival.NewRiskSets(times, weights, ties)
+	if sets.Events() == 0 {
+		return riskRows{}, ErrNoEvents
+	}
+	current := survival.NewPartial(sets)
+	return riskRows{sets, current, survival.NewPartial(sets), &current.Curvature}, nil
+}
+
+func (cox) Value(r *Rows, eta [][]float64) float64 {
+	if r.risk.current.IsAt(eta[0]) {
+		return r.risk.current.Loss()
+	}
+	r.risk.trial.MoveTo(eta[0])
+	return r.risk.trial.Loss()
+}
+
+func (cox) Differentiate(r *Rows) {
+	r.risk.current.MoveTo(r.eta[0])
+	r.risk.current.Differentiate(r.residual[0], r.variance[0])
+}
+
+func (cox) Curve(dst [][]float64, r *Rows, src [][]float64) { r.risk.curvature.Apply(dst[0], src[0]) }
+
+func (cox) Pearson(r *Rows) float64 { return r.risk.current.ChiSquare() }
+
+func (cox) Depletion(r *Rows, move [][]float64) float64 { return r.risk.current.Depletion(move[0]) }
+
+// Predict returns the relative hazards.
+func (cox) Predict(eta [][]float64) [][]float64 { return poisson{}.Predict(eta) }

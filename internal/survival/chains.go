@@ -1,0 +1,197 @@
+package survival
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"owlreg/internal/kernel"
+)
+
+// span is a row, with the first and the last of the event times at which it counts.
+type span struct{ row, first, last int32 }
+
+// chains gives the sum over the rows that count at each event time, without ever subtracting. The usual
+// running sum takes each row out again at its start, and loses every digit once a row of large hazard has gone.
+//
+// A chain is a list of rows, and the rows of a time are the beginnings of a few chains. Spans that all
+// contain some time, the pivot, make two chains: one by falling last time for the times from the pivot on,
+// and one by rising first time for those before it. The spans on either side are divided likewise, as in a
+// centred interval tree. So a row is in at most two chains, and of T times each reads at most log₂ T + 1.
+// If no row enters late, a stratum is one chain.
+type chains struct {
+	// rows has the entries of all the chains, and ends has the place where each chain ends.
+	rows, ends []int32
+	links      []link
+}
+
+// link says that the rows of a time include those of a chain, as far as one entry.
+type link struct{ time, entry int32 }
+
+// add takes spans in falling order of their last times. It overwrites them.
+func (c *chains) add(spans []span) {
+	if len(spans) == 0 {
+		return
+	}
+	latestFirst, earliestLast := spans[0].first, spans[len(spans)-1].last
+	for _, at := range spans {
+		latestFirst = max(latestFirst, at.first)
+	}
+	pivot := latestFirst
+	if earliestLast < latestFirst {
+		pivot = earliestLast + (latestFirst-earliestLast)/2
+	}
+	var before, after []span
+	across := spans[:0]
+	for _, at := range spans {
+		switch {
+		case at.last < pivot:
+			before = append(before, at)
+		case at.first > pivot:
+			after = append(after, at)
+		default:
+			across = append(across, at)
+		}
+	}
+	c.addChain(across, pivot-1, -1, func(at span) int32 { return at.last })
+	across = slices.DeleteFunc(across, func(at span) bool { return at.first == pivot })
+	slices.SortStableFunc(across, func(a, b span) int { return cmp.Compare(a.first, b.first) })
+	c.addChain(across, pivot, 1, func(at span) int32 { return at.first })
+	c.add(before)
+	c.add(after)
+}
+
+// addChain adds spans that join the chain in turn, as the time goes by steps of 1 or −1 until it reaches end.
+// joins returns the time at which a span joins.
+func (c *chains) addChain(spans []span, end, step int32, joins func(span) int32) {
+	if len(spans) == 0 {
+		return
+	}
+	for time := joins(spans[0]); time != end; time += step {
+		for ; len(spans) > 0 && joins(spans[0]) == time; spans = spans[1:] {
+			c.rows = append(c.rows, spans[0].row)
+		}
+		c.links = append(c.links, link{time, int32(len(c.rows) - 1)})
+	}
+	c.ends = append(c.ends, int32(len(c.rows)))
+}
+
+// least sets dst to the least of v among the rows of each time, or to +Inf if it has none. It
+// overwrites scratch, which has a number for each entry.
+func (c *chains) least(dst, v, scratch []float64) {
+	from := int32(0)
+	for _, end := range c.ends {
+		least := math.Inf(1)
+		for k := from; k < end; k++ {
+			least = min(least, v[c.rows[k]])
+			scratch[k] = least
+		}
+		from = end
+	}
+	fill(dst, math.Inf(1))
+	for _, l := range c.links {
+		dst[l.time] = min(dst[l.time], scratch[l.entry])
+	}
+}
+
+func fill(dst []float64, value float64) {
+	for i := range dst {
+		dst[i] = value
+	}
+}
+
+// shares gives each row its share w·e^η/Σ w·e^η among the rows of each time of some chains. Every running
+// sum is relative to the largest e^η in it, so that none overflows or vanishes, however far apart the
+// predictors are.
+type shares struct {
+	*chains
+	// A chain's sum as far as entry k is carry[k] times the sum before it, plus own[k]. A chain's first carry is 0.
+	carry, own []float64
+	// part turns the sum at each link into a share of its time's sum.
+	part []float64
+}
+
+func newShares(c *chains) shares {
+	return shares{c, make([]float64, len(c.rows)), make([]float64, len(c.rows)), make([]float64, len(c.links))}
+}
+
+func (s shares) clone() shares {
+	return shares{s.chains, slices.Clone(s.carry), slices.Clone(s.own), slices.Clone(s.part)}
+}
+
+// set computes the shares at some predictors. It sets top and sum so that Σ w·e^η is sum·e^top at each time.
+// It overwrites scratch, which has a number for each entry.
+func (s shares) set(eta, weights, top, sum, scratch []float64) {
+	from := int32(0)
+	for _, end := range s.ends {
+		largest := math.Inf(-1)
+		for k := from; k < end; k++ {
+			x := eta[s.rows[k]]
+			s.carry[k] = 0
+			if !(x <= largest) {
+				s.carry[k], largest = largest-x, x
+			}
+			s.own[k], scratch[k] = x-largest, largest
+		}
+		from = end
+	}
+	fill(top, math.Inf(-1))
+	for _, l := range s.links {
+		if scratch[l.entry] > top[l.time] {
+			top[l.time] = scratch[l.entry]
+		}
+	}
+	for k, l := range s.links {
+		s.part[k] = scratch[l.entry] - top[l.time]
+	}
+	kernel.Exp(s.carry, s.carry)
+	kernel.Exp(s.own, s.own)
+	kernel.Exp(s.part, s.part)
+
+	running := 0.0
+	for k, row := range s.rows {
+		s.own[k] *= weights[row]
+		running = running*s.carry[k] + s.own[k]
+		scratch[k] = running
+	}
+	s.gather(sum, scratch)
+	for k, l := range s.links {
+		s.part[k] /= sum[l.time]
+	}
+}
+
+// gather sets dst to each time's total of the running sums that it reads.
+func (s shares) gather(dst, running []float64) {
+	clear(dst)
+	part := s.part[:len(s.links)]
+	for k, l := range s.links {
+		dst[l.time] += part[k] * running[l.entry]
+	}
+}
+
+// average sets dst to the mean of v under the shares of each time, or to 0 if it has no rows. It overwrites
+// scratch, which has a number for each entry.
+func (s shares) average(dst, v, scratch []float64) {
+	running, carry, own, scratch := 0.0, s.carry[:len(s.rows)], s.own[:len(s.rows)], scratch[:len(s.rows)]
+	for k, row := range s.rows {
+		running = running*carry[k] + own[k]*v[row]
+		scratch[k] = running
+	}
+	s.gather(dst, scratch)
+}
+
+// distribute is the transpose of average. It divides an amount for each time among the rows by their
+// shares, and adds to dst what each row receives.
+func (s shares) distribute(dst, amounts, scratch []float64) {
+	clear(scratch)
+	part := s.part[:len(s.links)]
+	for k, l := range s.links {
+		scratch[l.entry] += part[k] * amounts[l.time]
+	}
+	running, carry, own, scratch := 0.0, s.carry[:len(s.rows)], s.own[:len(s.rows)], scratch[:len(s.rows)]
+	for k, row := range slices.Backward(s.rows) {
+		running += scratch[k]
+		dst[row] += own[k] * running
+		running *= carry[k]
+	}
+}

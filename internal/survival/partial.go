@@ -1,0 +1,224 @@
+package survival
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/kernel"
+)
+
+// Partial is Cox's partial likelihood ℓ at some linear predictors. Its loss is ℓ_sat − ℓ, where ℓ_sat is the
+// sum of the most that each event time's factor can be. A Partial belongs to one goroutine.
+//
+// Each term of the loss is a multinomial one: the Kullback–Leibler divergence from the events' shares of
+// their weight to the rows' shares of the hazard. It splits in two. One part is a logistic loss, on the
+// odds that the hazard falls on a survivor. The other is the unevenness among tied events.
+type Partial struct {
+	Curvature
+	// eta has the predictors of the last MoveTo, and is nil before the first.
+	eta []float64
+	// At each event time, the events' Σ w·e^η is eventSum·e^eventTop.
+	eventTop, eventSum []float64
+	// logOdds has, for each term, the logarithm of the survivors' hazard over that of the events.
+	logOdds []float64
+
+	// Scratch space, with a number for each term. zeros stays zero.
+	zeros, first, second []float64
+}
+
+// NewPartial returns the partial likelihood of some risk sets. Call MoveTo before any other method.
+func NewPartial(s *RiskSets) *Partial {
+	times, terms := len(s.times), len(s.terms.time)
+	return &Partial{
+		Curvature: Curvature{sets: s, survivors: newShares(&s.survivors), eventShare: slices.Repeat([]float64{1}, len(s.events))},
+		eventTop:  make([]float64, times), eventSum: make([]float64, times),
+		logOdds: make([]float64, terms), zeros: make([]float64, terms), first: make([]float64, terms), second: make([]float64, terms),
+	}
+}
+
+// IsAt reports whether these are the predictors of the last MoveTo.
+func (p *Partial) IsAt(eta []float64) bool { return p.eta != nil && slices.Equal(p.eta, eta) }
+
+// MoveTo sets the linear predictors.
+func (p *Partial) MoveTo(eta []float64) {
+	s, w := p.sets, p.sets.borrow()
+	defer s.workspaces.Put(w)
+	p.eta = append(p.eta[:0], eta...)
+	top, logRatio := w.events, w.survivors
+	p.survivors.set(eta, s.weights, top, logRatio, w.entries)
+	p.weighEvents()
+	for at, sum := range p.eventSum {
+		logRatio[at] /= sum
+	}
+	kernel.Log(logRatio, logRatio)
+	for m, at := range s.terms.time {
+		// A time with no survivor has the log-odds −Inf.
+		p.logOdds[m] = top[at] - p.eventTop[at] + (logRatio[at] - s.terms.logLeft[m])
+	}
+}
+
+// weighEvents sets the sum over the events of each time, and each event's share of that.
+func (p *Partial) weighEvents() {
+	s := p.sets
+	for at := range s.times {
+		e := &s.times[at]
+		p.eventTop[at], p.eventSum[at] = p.eta[s.events[e.from]], e.weight
+	}
+	for _, at := range s.tied {
+		e := s.times[at]
+		rows, shares, top, sum := s.events[e.from:e.to], p.eventShare[e.from:e.to], p.eventTop[at], 0.0
+		for _, row := range rows {
+			top = max(top, p.eta[row])
+		}
+		for k, row := range rows {
+			shares[k] = p.eta[row] - top
+		}
+		kernel.Exp(shares, shares)
+		for k, row := range rows {
+			shares[k] *= s.weights[row]
+			sum += shares[k]
+		}
+		kernel.Scale(shares, 1/sum)
+		p.eventTop[at], p.eventSum[at] = top, sum
+	}
+}
+
+// Loss returns ℓ_sat − ℓ, which is half the deviance, and is never negative.
+func (p *Partial) Loss() float64 {
+	s := p.sets
+	kernel.LogisticLosses(p.first, p.zeros, p.logOdds)
+	loss := kernel.Dot(s.terms.weight, p.first)
+	for _, at := range s.tied {
+		loss += s.times[at].weight * p.unevenness(at)
+	}
+	return loss
+}
+
+// RowLosses divides the Loss among the rows, so that it is their weighted sum. The events of one time
+// have equal losses, and a censored row has none.
+func (p *Partial) RowLosses() []float64 {
+	s := p.sets
+	kernel.LogisticLosses(p.first, p.zeros, p.logOdds)
+	byTime, byRow := make([]float64, len(s.times)), make([]float64, len(s.weights))
+	for m, at := range s.terms.time {
+		byTime[at] += s.terms.weight[m] / s.times[at].weight * p.first[m]
+	}
+	for _, at := range s.tied {
+		byTime[at] += p.unevenness(at)
+	}
+	for at, e := range s.times {
+		for _, row := range s.events[e.from:e.to] {
+			byRow[row] = byTime[at]
+		}
+	}
+	return byRow
+}
+
+// unevenness returns log mean e^η − mean η over the events of a time, with their weights.
+func (p *Partial) unevenness(at int32) float64 {
+	s, e := p.sets, p.sets.times[at]
+	rows, below, farthest := s.events[e.from:e.to], 0.0, 0.0
+	for _, row := range rows {
+		distance := p.eventTop[at] - p.eta[row]
+		below, farthest = below+s.weights[row]/e.weight*distance, max(farthest, distance)
+	}
+	if farthest > 0.01 {
+		return max(math.Log(p.eventSum[at]/e.weight)+below, 0)
+	}
+	// The two parts above would cancel, so the excess of each e^x over its tangent is summed.
+	excess := 0.0
+	for _, row := range rows {
+		x := p.eta[row] - p.eventTop[at] + below
+		excess += s.weights[row] / e.weight * (math.Expm1(x) - x)
+	}
+	return math.Log1p(excess)
+}
+
+// Differentiate sets each row's residual, the negative gradient of the Loss, which is the weight times the
+// martingale residual. It sets variance so that weight·variance bounds the diagonal of the Hessian, and it
+// brings the Curvature up to date.
+func (p *Partial) Differentiate(residual, variance []float64) {
+	s, w := p.sets, p.sets.borrow()
+	defer s.workspaces.Put(w)
+	if p.exposure == nil {
+		p.exposure, p.split = make([]float64, len(s.weights)), make([]split, len(s.times))
+	}
+	clear(p.split)
+	kernel.Sigmoid(p.first, p.second, p.logOdds)
+	for m, at := range s.terms.time {
+		weight, onSurvivors, onEvents, sum := s.terms.weight[m], p.first[m], p.second[m], &p.split[at]
+		sum.survivors += weight * onSurvivors
+		sum.events += weight * onEvents
+		sum.variance += weight * onSurvivors * onEvents
+	}
+	for at := range p.split {
+		w.survivors[at] = p.split[at].survivors
+	}
+	clear(p.exposure)
+	p.survivors.distribute(p.exposure, w.survivors, w.entries)
+	for i, exposure := range p.exposure {
+		residual[i], variance[i] = -exposure, exposure
+	}
+	for at := range s.times {
+		e, sum := &s.times[at], &p.split[at]
+		for k := e.from; k < e.to; k++ {
+			// For an event that is alone the first bracket is exactly 0, and the rest keeps its digits.
+			row, share := s.events[k], p.eventShare[k]
+			residual[row] += (s.weights[row] - share*e.weight) + share*sum.survivors
+			variance[row] += share * (sum.events*(1-share) + sum.variance*share)
+		}
+	}
+	for i, weight := range s.weights {
+		if weight > 0 {
+			variance[i] /= weight
+		}
+	}
+}
+
+// ChiSquare returns Pearson's χ² between the observed and the fitted shares, summed over the terms. A
+// step from the fitted shares towards the observed ones, by a part s of the way, has a divergence of at most s²χ².
+func (p *Partial) ChiSquare() float64 {
+	s, w := p.sets, p.sets.borrow()
+	defer s.workspaces.Put(w)
+	// uneven has 1 + χ² among the events of each time.
+	uneven, total := w.events, 0.0
+	fill(uneven, 1)
+	for _, at := range s.tied {
+		e, sum := s.times[at], 0.0
+		for k := e.from; k < e.to; k++ {
+			observed := s.weights[s.events[k]] / e.weight
+			sum += (observed - p.eventShare[k]) * (observed - p.eventShare[k]) / p.eventShare[k]
+		}
+		uneven[at], total = 1+sum, total+e.weight*sum
+	}
+	kernel.Exp(p.first, p.logOdds)
+	for m, at := range s.terms.time {
+		if p.first[m] > 0 {
+			total += s.terms.weight[m] * uneven[at] * p.first[m]
+		}
+	}
+	return total
+}
+
+// Depletion returns the largest part of any row's share of any risk set that a move of the predictors takes
+// away, to first order.
+func (p *Partial) Depletion(move []float64) (largest float64) {
+	s, means, least := p.sets, p.sets.borrow(), p.sets.borrow()
+	defer s.workspaces.Put(means)
+	defer s.workspaces.Put(least)
+	p.survivors.average(means.survivors, move, means.entries)
+	s.survivors.least(least.survivors, move, least.entries)
+	for at, e := range s.times {
+		means.events[at], least.events[at] = 0, math.Inf(1)
+		for k := e.from; k < e.to; k++ {
+			means.events[at] += p.eventShare[k] * move[s.events[k]]
+			least.events[at] = min(least.events[at], move[s.events[k]])
+		}
+	}
+	kernel.Sigmoid(p.first, p.second, p.logOdds)
+	for m, at := range s.terms.time {
+		mean := p.first[m]*means.survivors[at] + p.second[m]*means.events[at]
+		largest = max(largest, mean-min(least.survivors[at], least.events[at]))
+	}
+	return largest
+}

@@ -1,0 +1,104 @@
+package survival
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Times says when each row was followed, and how that ended.
+type Times struct {
+	// Start is nil if every row is at risk from the beginning. Otherwise each start is below its stop.
+	Start, Stop []float64
+	// Event is true of the rows whose stop is an event, and false of those that are censored there.
+	Event []bool
+	// Strata has each row's stratum, counted from 0. It is nil if there is only one.
+	Strata []int32
+}
+
+// Select returns the times of the listed rows.
+func (t *Times) Select(rows []int) *Times {
+	return &Times{gather(t.Start, rows), gather(t.Stop, rows), gather(t.Event, rows), gather(t.Strata, rows)}
+}
+
+func gather[T float64 | bool | int32](values []T, rows []int) []T {
+	if values == nil {
+		return nil
+	}
+	out := make([]T, len(rows))
+	for k, i := range rows {
+		out[k] = values[i]
+	}
+	return out
+}
+
+// Append adds the rows of other, which must have starts and strata if the earlier rows do.
+func (t *Times) Append(other *Times) {
+	t.Start, t.Stop = append(t.Start, other.Start...), append(t.Stop, other.Stop...)
+	t.Event, t.Strata = append(t.Event, other.Event...), append(t.Strata, other.Strata...)
+}
+
+// Events counts the events in the rows of positive weight. Nil weights are all 1.
+func (t *Times) Events(weights []float64) (count int) {
+	for i, event := range t.Event {
+		if event && (weights == nil || weights[i] > 0) {
+			count++
+		}
+	}
+	return count
+}
+
+// Stratum returns the stratum of a row.
+func (t *Times) Stratum(row int) int32 {
+	if t.Strata == nil {
+		return 0
+	}
+	return t.Strata[row]
+}
+
+func (t *Times) start(row int32) float64 {
+	if t.Start == nil {
+		return math.Inf(-1)
+	}
+	return t.Start[row]
+}
+
+// exit is the end of a row's time at risk.
+type exit struct {
+	stop         float64
+	row, stratum int32
+}
+
+// exits lists the rows of positive weight, a stratum at a time and by rising stop. At one stop the events
+// come before the censored rows, which were still at risk when those events happened.
+func (t *Times) exits(weights []float64) (byStratum [][]exit) {
+	all := make([]exit, 0, len(t.Stop))
+	for i, stop := range t.Stop {
+		if weights[i] > 0 {
+			all = append(all, exit{stop, int32(i), t.Stratum(i)})
+		}
+	}
+	slices.SortFunc(all, func(a, b exit) int {
+		switch {
+		case a.stratum != b.stratum:
+			return cmp.Compare(a.stratum, b.stratum)
+		case a.stop < b.stop:
+			return -1
+		case a.stop > b.stop:
+			return 1
+		case t.Event[a.row] == t.Event[b.row]:
+			return cmp.Compare(a.row, b.row)
+		case t.Event[a.row]:
+			return -1
+		}
+		return 1
+	})
+	for len(all) > 0 {
+		size := 1
+		for size < len(all) && all[size].stratum == all[0].stratum {
+			size++
+		}
+		byStratum, all = append(byStratum, all[:size]), all[size:]
+	}
+	return byStratum
+}
