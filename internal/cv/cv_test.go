@@ -151,6 +151,10 @@ func TestNothingLeaksFromHeldOutRows(t *testing.T) {
 // table loads a file in which only the rows of the first fold depend on held.
 func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand.Rand) *model.Data {
 	text, fixed := "fold,w,y", rand.New(rand.NewPCG(9, 0))
+	options := dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}
+	if name == loss.Cox {
+		text, options.Event = text+",event", "event"
+	}
 	for j := range shape[1] {
 		text += fmt.Sprint(",x", j)
 	}
@@ -160,6 +164,9 @@ func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand
 			rng, size = held, 1000
 		}
 		text += fmt.Sprint("\n", i%3, ",", 1+rng.IntN(3), ",", rng.IntN(2))
+		if name == loss.Cox {
+			text += fmt.Sprint(",", rng.IntN(2))
+		}
 		for j := range shape[1] {
 			if holes && j == 0 && i%5 == 1 {
 				text += ",NA"
@@ -168,8 +175,7 @@ func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand
 			}
 		}
 	}
-	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)},
-		dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}, dataio.Silent{})
+	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)}, options, dataio.Silent{})
 	must(t, err)
 	data, err := model.NewData(set, name, dataio.Silent{})
 	must(t, err)

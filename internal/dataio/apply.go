@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
+	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
 
@@ -20,13 +21,16 @@ type Batch struct {
 	// Offset is nil unless the schema has one. Weights is nil unless the response
 	// was asked for and the options name a column of weights.
 	Offset, Weights []float64
+	// Times is nil unless the response is a time to an event. Its stops are Y. If only Options.WithStrata
+	// asked for it, it has nothing but the strata.
+	Times *survival.Times
 	// Labels has the row labels, if the file has any, and LabelName their header.
 	// LabelsLast says that results show them in their last column, and not their first.
 	Labels     []string
 	LabelName  string
 	LabelsLast bool
 	// Incomplete is nil, or true of the rows that cannot be used: those that
-	// lack the response or, under MissingDrop, a feature, the offset or the weight.
+	// lack the response or, under MissingDrop, a feature or any other column that is read.
 	// Missing cells are 0.
 	Incomplete []bool
 }
@@ -94,7 +98,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	if !a.withResponse {
 		opts.RowWeights = ""
 	}
-	if err := opts.check(src); err != nil {
+	if err := cmp.Or(opts.check(src), a.checkTimeFlags()); err != nil {
 		return err
 	}
 	if opts.Offset != "" && schema.Offset == "" {
@@ -147,7 +151,8 @@ func (a *applier) expectation() expectation {
 	if len(expect.names) == 0 || a.needsTarget() {
 		expect.names = append(expect.names, a.targetName())
 	}
-	for _, name := range []string{a.offsetName(), a.opts.RowWeights, a.opts.ID} {
+	times := a.timeColumns()
+	for _, name := range []string{a.offsetName(), a.opts.RowWeights, a.opts.ID, times.Event, times.Start, times.Strata} {
 		if name != "" {
 			expect.names = append(expect.names, name)
 		}

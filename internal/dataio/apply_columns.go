@@ -127,8 +127,13 @@ func (a *applier) readLevel(b *binding, name string, line int) (float64, error) 
 		switch f := a.fileOf(b); {
 		case known:
 			a.warnOfGenotype(b, name, line)
-		case name == MissingLevel && (b.levels == nil || b.role == RoleTarget):
+		case name == MissingLevel && (b.levels == nil || b.role != RoleFeature):
 			return math.NaN(), nil
+		case b.levels != nil && b.role.describesTime():
+			var err error
+			if code, err = a.newTimeLevel(b, name, line); err != nil {
+				return 0, err
+			}
 		case b.role == RoleTarget && (b.levels != nil || b.lent != nil):
 			return 0, f.cellError(line, b.position, "%s", a.unknownClass(name))
 		case b.levels == nil:
@@ -170,7 +175,7 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
 		batch.setResponse(target.values.Values)
 	}
-	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
+	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.takeTimes(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
 		return err
 	}
 	policy, columns := a.policy(), make([]design.Column, a.schema.Len())
@@ -243,7 +248,7 @@ func (a *applier) takeWeightsAndOffset(batch *Batch, bindings []*binding, c *col
 	return nil
 }
 
-// takeColumn returns a checked copy of the weights or the offset. These are never filled
+// takeColumn returns a checked copy of a column that is required. These are never filled
 // in, so a missing one makes its row incomplete or is an error.
 func (a *applier) takeColumn(batch *Batch, c *columnBatch, b *binding, role Role) ([]float64, error) {
 	values := b.values.AppendRows(nil, 0, c.rows)

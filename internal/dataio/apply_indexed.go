@@ -31,7 +31,7 @@ func (a *applier) applyIndexed() error {
 	if a.lent != nil {
 		a.pairing = newPairing(a.file, a.sheet, nil, -1, a.opts)
 	}
-	offset, weight := noIndex, noIndex
+	offset := noIndex
 	lowest, highest, hasOffset := math.MaxInt, -1, false
 	err = a.scan(request{}, func(c *columnBatch) error {
 		lowest, highest = min(lowest, c.lowest), max(highest, c.highest)
@@ -52,8 +52,6 @@ func (a *applier) applyIndexed() error {
 				}
 			case RoleOffset:
 				offset, hasOffset = b.position, hasOffset || slices.ContainsFunc(b.values.Values, func(value float64) bool { return value != 0 })
-			case RoleWeight:
-				weight = b.position
 			default:
 			}
 		}
@@ -66,7 +64,9 @@ func (a *applier) applyIndexed() error {
 	if offset != noIndex && !hasOffset {
 		a.in.Warnf(0, "the offset, index %d, is absent or 0 in every row; if another index holds it, name that with --offset", offset)
 	}
-	asked := func(index int) bool { return index == offset || index == weight }
+	asked := func(index int) bool {
+		return slices.ContainsFunc(bindings, func(b *binding) bool { return b.role.isRequired() && b.position == index })
+	}
 	last := s.Span.First + s.Span.Count - 1
 	switch {
 	case lowest < s.Span.First && !asked(lowest):
@@ -95,7 +95,7 @@ func (a *applier) classify(b *columnBatch) error {
 	return nil
 }
 
-// noIndex stands for weights or an offset that a LIBSVM file is not asked for.
+// noIndex stands for an offset that a LIBSVM file is not asked for.
 const noIndex = -1
 
 // bindIndices makes each binding's index its position, and returns the bindings of each index.

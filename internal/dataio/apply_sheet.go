@@ -10,7 +10,7 @@ import (
 
 // readSheet reads those columns of the sample sheet that the model may need, if there is one.
 func (a *applier) readSheet(ctx context.Context, src Source, log Logger) (err error) {
-	opts := a.opts
+	opts := a.timeColumns()
 	opts.ExactLevels, opts.Offset = true, a.offsetName() // Each spelling is matched to the schema's levels.
 	for _, feature := range a.schema.Features {
 		if feature.Covariate && !slices.Contains(opts.Covariates, feature.Column) {
@@ -26,7 +26,7 @@ func (a *applier) readSheet(ctx context.Context, src Source, log Logger) (err er
 }
 
 // borrow moves to a.lent the bindings whose columns are the sample sheet's, and returns the rest. The
-// response and the covariates are the sheet's if both files have them, and so is an offset that was
+// response and the covariates are the sheet's if both files have them, and so is any other that was
 // in training. inData reports whether the data has a column.
 func (a *applier) borrow(bindings []*binding, inData func(name string) bool) ([]*binding, error) {
 	s := a.sheet
@@ -40,7 +40,7 @@ func (a *applier) borrow(bindings []*binding, inData func(name string) bool) ([]
 		case b.role == RoleTarget:
 			position = s.target
 		case len(found) == 0:
-		case b.covariate, b.role == RoleOffset && a.schema.SeparateOffset, b.role.isWeightOrOffset() && !inData(b.name):
+		case b.covariate, a.wasSeparate(b.role), b.role.isRequired() && !inData(b.name):
 			position = found[0]
 		}
 		if position < 0 {
@@ -54,6 +54,11 @@ func (a *applier) borrow(bindings []*binding, inData func(name string) bool) ([]
 		a.lent = append(a.lent, b)
 	}
 	return own, nil
+}
+
+// wasSeparate reports whether the training data took its offset, event, start or strata from a sample sheet.
+func (a *applier) wasSeparate(role Role) bool {
+	return role == RoleOffset && a.schema.SeparateOffset || a.schema.Censoring.isSeparate(role)
 }
 
 // addLent pairs a batch's rows with the sample sheet's, and gives each lent binding its values.

@@ -94,11 +94,15 @@ func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error)
 	if a.opts.RowWeights != "" {
 		bindings = append(bindings, &binding{name: a.opts.RowWeights, role: RoleWeight, flag: "--row-weights", weighs: true})
 	}
-	if bindings, err = a.borrow(bindings, inData); err != nil {
+	times, err := a.timeBindings()
+	if err != nil {
+		return nil, err
+	}
+	if bindings, err = a.borrow(append(bindings, times...), inData); err != nil {
 		return nil, err
 	}
 	for _, b := range bindings {
-		isSeparate := b.covariate || b.role == RoleOffset && a.schema.SeparateOffset || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
+		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
 		switch {
 		case !isSeparate || inData(b.name) || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
 		case a.sheet != nil && b.role == RoleTarget && b.flag == "":
@@ -136,7 +140,7 @@ func (a *applier) shareColumns(bindings []*binding) ([]*binding, error) {
 		switch {
 		case b.role == RoleWeight && other.role != RoleTarget && other.levels == nil:
 			other.weighs = true
-		case b.role.isWeightOrOffset() && b.flag != "":
+		case b.role.isRequired() && b.flag != "":
 			return nil, usage.Errorf("%s: column %s of %s is the model's %s; choose another column", b.flag, name, a.in.Name, other.purpose())
 		case b.role == RoleOffset:
 			return nil, a.in.Errorf(0, "column %s would serve as both the %s and the offset; give each a column of its own", name, other.purpose())
@@ -153,6 +157,8 @@ func (b *binding) purpose() string {
 	switch {
 	case b.role == RoleTarget:
 		return "response"
+	case b.role.describesTime():
+		return string(b.role)
 	case b.levels != nil:
 		return "category " + cell.Quote(b.name)
 	}
@@ -204,6 +210,9 @@ func (a *applier) matchNames(bindings []*binding) error {
 		case b.flag != "": // The features that are absent are reported first.
 		case len(found) == 0 && b.role == RoleOffset && absent == nil && a.schema.Layout == Named:
 			return a.in.Errorf(0, "there is no column %s, the model's offset; add it, or name another with --offset", cell.Quote(b.name))
+		case len(found) == 0 && b.role.describesTime() && absent == nil:
+			flag := map[Role]string{RoleEvent: "--event", RoleStart: "--start", RoleStratum: "--strata"}[b.role]
+			return a.in.Errorf(0, "there is no column %s, the model's %s; add it, or name another with %s", cell.Quote(b.name), b.role, flag)
 		case len(found) == 0 && b.role == RoleTarget && absent == nil:
 			return a.in.Errorf(0, "there is no column %s, the model's response; name it with --target, or give it with --response", cell.Quote(b.name))
 		case len(found) == 0:

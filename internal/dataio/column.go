@@ -17,6 +17,9 @@ const (
 	RoleOffset   Role = "offset"
 	RoleFold     Role = "fold"
 	RoleRowGroup Role = "group"
+	RoleEvent    Role = "event"
+	RoleStart    Role = "start"
+	RoleStratum  Role = "stratum"
 	RoleLabel    Role = "label"
 	RoleDropped  Role = "dropped"
 	// RoleEmpty is the role of a would-be feature with no values.
@@ -30,6 +33,16 @@ const (
 func (r Role) isWeightOrOffset() bool {
 	return r == RoleWeight || r == RoleOffset || r == RoleWeightAndOffset
 }
+
+// describesTime reports whether the column belongs to a response that is a time to an event.
+func (r Role) describesTime() bool { return r == RoleEvent || r == RoleStart || r == RoleStratum }
+
+// isRequired reports whether a row is of no use without a value in the column, which is never filled in.
+func (r Role) isRequired() bool { return r.isWeightOrOffset() || r.describesTime() }
+
+// needsNumbers and needsLevels report whether the role decides how the column's cells are read.
+func (r Role) needsNumbers() bool { return r.isWeightOrOffset() || r == RoleStart }
+func (r Role) needsLevels() bool  { return r.dividesRows() || r == RoleEvent || r == RoleStratum }
 
 // dividesRows reports whether the column assigns rows to folds or to row groups.
 func (r Role) dividesRows() bool { return r == RoleFold || r == RoleRowGroup }

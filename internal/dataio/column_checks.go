@@ -20,7 +20,7 @@ func (fr *frame) checkCells(c *column) error {
 		orDrop = "; to leave the column out, use --drop " + argument(c.name())
 	}
 	switch {
-	case c.role.isWeightOrOffset():
+	case c.role.needsNumbers():
 		return fr.cellError(first.line, c.position, "a column used as %s must hold numbers: %s", c.role, fr.notANumber(first.name, c.position, false))
 	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.name)):
 		return fr.cellError(first.line, c.position, "%s%s", fr.notANumber(first.name, c.position, true), orDrop)
@@ -130,7 +130,7 @@ func weightFault(weight float64) string {
 	return ""
 }
 
-// missingFault is the message for a missing weight or offset.
+// missingFault is the message for a missing value in a column that is required.
 func missingFault(role Role) string {
 	return fmt.Sprintf("the %s is missing, and is never filled in; supply it, or leave such rows out with --missing drop", role)
 }

@@ -3,6 +3,7 @@ package dataio
 import (
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
+	"owlreg/internal/survival"
 )
 
 // Dataset is training data, less the rows that could not be used.
@@ -32,6 +33,8 @@ type Rows struct {
 	// Weights and Offset are nil unless the options name their columns. Both are
 	// finite. Weights lie between 0 and 1e60, and are not all 0.
 	Weights, Offset []float64
+	// Times is nil unless the options name a column of events. Its stops are Y.
+	Times *survival.Times
 	// These are set only under Options.KeepLabels. Numbers has each row's number among all the rows of the
 	// file, from 1. Labels is nil if the file has no row labels, and LabelName is their header.
 	Numbers   []int

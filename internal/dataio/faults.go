@@ -125,7 +125,7 @@ func (c *column) withRemedy(policy MissingPolicy) error {
 		// The header is repeated, or the decimal mark is in doubt.
 	case c.numbers > 0 && c.isText() && len(words) <= 3 && !slices.ContainsFunc(words, isOdd) && c.numbers >= c.words.cells:
 		r := remedy{na: words}
-		if c.role.isWeightOrOffset() {
+		if c.role.isRequired() {
 			r.missing = MissingDrop
 		} else if c.role == RoleFeature && policy != MissingDrop && policy != MissingMean {
 			r.missing = MissingMean

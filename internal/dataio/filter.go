@@ -14,11 +14,13 @@ type rowFilter struct {
 	*frame
 	policy MissingPolicy
 	// Each count is a part of the one before: seen is all the rows so far, answered those
-	// with a response, eligible those that also have their weight and offset, and
+	// with a response, eligible those that also have every required column, and
 	// incomplete those among them that lack a feature.
 	seen, answered, eligible, incomplete int
 	// unpaired counts the rows that the sample sheet lacks. They are not among those answered.
 	unpaired int
+	// timeFault is the first impossible time, if the response is one.
+	timeFault error
 }
 
 // missingCells counts a column's missing cells, and has the line of the first.
@@ -61,7 +63,7 @@ func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 	}
 	f.seen, f.answered = f.allRows(), f.answered+countTrue(keep)
 	for _, c := range f.allColumns() {
-		if c.role.isWeightOrOffset() {
+		if c.role.isRequired() {
 			f.findMissing(c, keep, leaveOut)
 		}
 	}
@@ -80,6 +82,7 @@ func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 			f.findMissing(c, keep, leaveOut)
 		}
 	}
+	f.checkTimes(keep)
 	return keep, restart
 }
 
@@ -122,7 +125,7 @@ func (f *rowFilter) judgeRows(target string) []error {
 	case f.answered < paired:
 		f.in.Notef(0, "left out %d of %d rows, which have no value for the response %s", paired-f.answered, paired, cell.Quote(target))
 	}
-	faults := f.judgeWeightsAndOffset()
+	faults := append(f.judgeRequired(), f.timeFault)
 	if f.eligible > 0 {
 		faults = append(faults, f.judgeFeatures())
 	}
@@ -172,11 +175,11 @@ func (f *rowFilter) judgeFeatures() error {
 	return nil
 }
 
-// judgeWeightsAndOffset reports or refuses the rows that lack a weight or an offset.
-func (f *rowFilter) judgeWeightsAndOffset() (faults []error) {
+// judgeRequired reports or refuses the rows that lack a value in a column that is required.
+func (f *rowFilter) judgeRequired() (faults []error) {
 	kept := f.answered
 	for _, c := range f.allColumns() {
-		if !c.role.isWeightOrOffset() || c.missing.count == 0 {
+		if !c.role.isRequired() || c.missing.count == 0 {
 			continue
 		}
 		switch name := cell.Quote(c.name()); {

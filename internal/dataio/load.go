@@ -57,7 +57,7 @@ func (l *loader) pairedDataset() (*Dataset, error) {
 		}
 		rows = l.accumulator.rows
 	}
-	if err := cmp.Or(d.takeResponse(target, rows), l.takeWeightsAndOffset(d), l.checkUnpenalized(), l.checkCovariateNames()); err != nil {
+	if err := cmp.Or(d.takeResponse(target, rows), l.takeWeightsAndOffset(d), l.takeTimes(d, rows), l.checkUnpenalized(), l.checkCovariateNames()); err != nil {
 		return nil, err
 	}
 	d.Fold, d.RowGroup = l.column(RoleFold).factor(rows), l.column(RoleRowGroup).factor(rows)
@@ -88,7 +88,7 @@ func (l *loader) newSchema(target *column) Schema {
 	if labels := l.rowLabels(); labels != nil && labels.position != h.label && l.turned == nil {
 		s.ID = labels.name
 	}
-	for _, j := range []int{l.weight, l.fold, l.rowGroup} {
+	for _, j := range []int{l.weight, l.fold, l.rowGroup, l.event, l.startTime, l.stratum} {
 		if j >= 0 && j != l.offset && h.layout == Positional {
 			s.SetAside = append(s.SetAside, h.name(j))
 		}

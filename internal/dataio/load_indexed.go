@@ -93,7 +93,7 @@ func (r *indexedLoader) release(ctx context.Context) (err error) {
 	if err := r.accumulator.checkSize(r.highest); err != nil {
 		return err
 	}
-	if r.sparse, err = r.builder.Columns(ctx, r.rows, max(r.highest, r.weight, r.offset, r.fold, r.rowGroup)+1); err != nil {
+	if r.sparse, err = r.builder.Columns(ctx, r.rows, max(r.highest, r.weight, r.offset, r.fold, r.rowGroup, r.event, r.startTime, r.stratum)+1); err != nil {
 		return err
 	}
 	if err := r.adoptColumns(r.sparse); err != nil {

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -38,7 +39,7 @@ func newLoader(ctx context.Context, f *file, opts Options) *loader {
 
 // readTraining reads all of a training file, after its sample sheet. The inspector may be nil.
 func readTraining(ctx context.Context, src Source, opts Options, in *inspector, log Logger) (*loader, error) {
-	if err := opts.check(src); err != nil {
+	if err := cmp.Or(opts.check(src), opts.CheckTimes()); err != nil {
 		return nil, err
 	}
 	sheet, sheetErr := readSheet(ctx, src, opts, sheetRequest{target: true}, log)
@@ -137,8 +138,8 @@ func (l *loader) chooseColumns() {
 			continue
 		}
 		// A pattern such as * is not meant to turn the response or the weights into levels.
-		categorical := role.dividesRows() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.isWeightOrOffset() ||
-			l.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
+		categorical := role.needsLevels() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.needsNumbers() ||
+			l.categorical[j] == byPattern && role != RoleTarget && !role.needsNumbers()
 		l.columns = append(l.columns, &column{origin: l.frame, position: j, role: role, categorical: categorical})
 	}
 }

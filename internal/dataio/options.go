@@ -1,7 +1,9 @@
 package dataio
 
 import (
+	"cmp"
 	"io"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/delimited"
@@ -71,6 +73,13 @@ type Options struct {
 	RowWeights string `json:"row_weights,omitempty"`
 	Offset     string `json:"offset,omitempty"`
 	RowGroup   string `json:"group_column,omitempty"`
+	// Event names the column that says whether the response, a time, ended in an event. EventValues has the
+	// values that mean one, or is nil if they are to be found. Start names the column of the times after which
+	// the rows were at risk, and Strata the one whose rows with equal values share a baseline hazard.
+	Event       string   `json:"event,omitempty"`
+	EventValues []string `json:"event_values,omitempty"`
+	Start       string   `json:"start,omitempty"`
+	Strata      string   `json:"strata,omitempty"`
 	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
 	Features    []string `json:"features,omitempty"`
 	Drop        []string `json:"drop,omitempty"`
@@ -104,6 +113,8 @@ type Options struct {
 	FirstRules bool `json:"-"`
 	// SharedSheet says that the sample sheet also describes the rows of another file, so that only labels can pair them.
 	SharedSheet bool `json:"-"`
+	// WithStrata asks Batches for the rows' strata, even without their response.
+	WithStrata bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
 	KeepLabels bool `json:"-"`
 
@@ -133,6 +144,15 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("--response-id has no meaning with --join position; leave one out")
 	case o.Format == TSV && o.Delimiter != 0 && o.Delimiter != '\t':
 		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
+	}
+	return nil
+}
+
+// CheckTimes refuses the options for training data that describe a time to an event, if it has no event.
+func (o Options) CheckTimes() error {
+	flag := cmp.Or(given("--start", o.Start), given("--strata", o.Strata), given("--event-value", strings.Join(o.EventValues, ",")))
+	if o.Event == "" && flag != "" {
+		return usage.Errorf("%s is for Cox regression: name the column of events with --event", flag)
 	}
 	return nil
 }

@@ -44,6 +44,9 @@ func newMemoryPlan(fr *frame, opts Options) *memoryPlan {
 	if opts.Stream != nil && fr.isSparse && opts.Transform != "" {
 		p.obstacle = cmp.Or(p.obstacle, "--transform needs all of a sparse file; transform it first")
 	}
+	if opts.Stream != nil && !opts.Stream.countOnly && opts.Event != "" {
+		p.obstacle = cmp.Or(p.obstacle, "--event needs every row at each step")
+	}
 	if p.obstacle == "" {
 		p.stream = opts.Stream
 	}

@@ -11,7 +11,7 @@ import (
 // selection says what the options make of each column.
 type selection struct {
 	// These are the positions of the columns with each role, or -1 if there is none.
-	target, weight, offset, fold, rowGroup int
+	target, weight, offset, fold, rowGroup, event, startTime, stratum int
 	// id is the position of the row labels that a flag names, or -1. labelled marks every column that is
 	// taken for row labels, unless it has another role.
 	id       int
@@ -25,7 +25,7 @@ type selection struct {
 func newSelection(width int) *selection {
 	none := make([]choice, width)
 	return &selection{
-		target: -1, weight: -1, offset: -1, fold: -1, rowGroup: -1, id: -1, labelled: map[int]bool{},
+		target: -1, weight: -1, offset: -1, fold: -1, rowGroup: -1, event: -1, startTime: -1, stratum: -1, id: -1, labelled: map[int]bool{},
 		feature: make([]bool, width), wanted: none, covariate: none, categorical: none, unpenalized: none,
 	}
 }
@@ -37,7 +37,7 @@ func (s *selection) claimed(j int) bool {
 
 // reserved reports whether a flag has set a column aside for a use of its own.
 func (s *selection) reserved(j int) bool {
-	return j == s.target || j == s.weight || j == s.offset || j == s.fold || j == s.rowGroup
+	return j == s.target || j == s.weight || j == s.offset || j == s.fold || j == s.rowGroup || j == s.event || j == s.startTime || j == s.stratum
 }
 
 func (s *selection) role(j int) Role {
@@ -54,6 +54,12 @@ func (s *selection) role(j int) Role {
 		return RoleFold
 	case j == s.rowGroup:
 		return RoleRowGroup
+	case j == s.event:
+		return RoleEvent
+	case j == s.startTime:
+		return RoleStart
+	case j == s.stratum:
+		return RoleStratum
 	case s.labelled[j]:
 		return RoleLabel
 	case s.feature[j]:
@@ -64,7 +70,7 @@ func (s *selection) role(j int) Role {
 
 // expectedNames returns the names in the options that are not patterns.
 func (o Options) expectedNames() []string {
-	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup, o.ID}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
+	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup, o.Event, o.Start, o.Strata, o.ID}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
 	if o.Response == "" {
 		names = append(append(names, o.Target), o.Covariates...)
 	}
@@ -91,6 +97,9 @@ func (s *selection) uses(opts Options) []use {
 		{"--offset", opts.Offset, RoleOffset, &s.offset},
 		{"--fold-column", opts.Fold, RoleFold, &s.fold},
 		{"--group-column", opts.RowGroup, RoleRowGroup, &s.rowGroup},
+		{"--event", opts.Event, RoleEvent, &s.event},
+		{"--start", opts.Start, RoleStart, &s.startTime},
+		{"--strata", opts.Strata, RoleStratum, &s.stratum},
 	}, func(u use) bool { return u.name == "" })
 }
 
@@ -139,7 +148,7 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 	}
 	for _, u := range uses {
 		switch name := cell.Quote(h.name(*u.position)); {
-		case u.role.isWeightOrOffset() && fr.categorical[*u.position] == byName:
+		case u.role.needsNumbers() && fr.categorical[*u.position] == byName:
 			return usage.Errorf("%s and --categorical both name %s, which must hold numbers; take it out of --categorical", u.flag, name)
 		case u.role != RoleTarget && fr.wanted[*u.position] == byName:
 			fr.in.Warnf(0, "--features names %s, which %s keeps from being a feature; to use it as both, copy the column", name, u.flag)

@@ -73,7 +73,11 @@ func (fr *frame) selectSheetColumns(opts Options, want sheetRequest) (err error)
 	h := fr.header
 	fr.selection = newSelection(h.width())
 	if h.layout != Named { // Names such as x1 are the data's too, so only the flags that are for the sheet apply.
-		opts = Options{Target: opts.Target, ResponseID: opts.ResponseID, Covariates: opts.Covariates, FirstRules: opts.FirstRules}
+		own := Options{Target: opts.Target, ResponseID: opts.ResponseID, Covariates: opts.Covariates, FirstRules: opts.FirstRules}
+		if h.width() > 1 { // The event and the start are parts of the response.
+			own.Event, own.Start = opts.Event, opts.Start
+		}
+		opts = own
 	}
 	uses := slices.DeleteFunc(fr.uses(opts), func(u use) bool { return len(h.find(u.name)) == 0 || u.role == RoleTarget && !want.target })
 	if err := h.findUses(uses); err != nil {
@@ -151,10 +155,13 @@ func (s *sampleSheet) lend(opts Options, data *header) (Options, error) {
 	for _, u := range []struct {
 		name     *string
 		position int
-	}{{&opts.RowWeights, s.weight}, {&opts.Offset, s.offset}, {&opts.Fold, s.fold}, {&opts.RowGroup, s.rowGroup}} {
+	}{
+		{&opts.RowWeights, s.weight}, {&opts.Offset, s.offset}, {&opts.Fold, s.fold}, {&opts.RowGroup, s.rowGroup},
+		{&opts.Event, s.event}, {&opts.Start, s.startTime}, {&opts.Strata, s.stratum},
+	} {
 		switch {
 		case u.position < 0:
-		case len(data.find(*u.name)) == 0:
+		case len(data.find(*u.name)) == 0 || s.header.layout != Named:
 			*u.name = ""
 		default:
 			s.columnAt(u.position).role = RoleDropped

@@ -84,9 +84,11 @@ type Schema struct {
 	Offset string `json:"offset,omitempty"`
 	// SeparateOffset says that Offset was a column of the sample sheet.
 	SeparateOffset bool `json:"separate_offset,omitempty"`
+	// Censoring is nil unless the response is a time to an event.
+	Censoring *Censoring `json:"censoring,omitempty"`
 	// ID names the row labels, unless they were the first column under one of the indexNames.
 	ID string `json:"id,omitempty"`
-	// SetAside names the columns of weights, folds and row groups, if they are Positional.
+	// SetAside names the columns of weights, folds, row groups, events, starts and strata, if they are Positional.
 	// New data is as likely to lack one of them as to lack the response.
 	SetAside []string `json:"set_aside,omitempty"`
 
@@ -119,7 +121,7 @@ type Schema struct {
 
 // DescribesStudy reports whether the schema uses any key that version 1 of the model file lacks.
 func (s Schema) DescribesStudy() bool {
-	return s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
+	return s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
 }
 
 func (s Schema) hasCovariates() bool {
@@ -190,7 +192,7 @@ func (s Schema) Validate() error {
 	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
 		return fmt.Errorf("the response %s is not one of the columns", cell.Quote(s.Target))
 	}
-	return cmp.Or(s.validateOffset(), s.validateFeatures(), s.validateTransform())
+	return cmp.Or(s.validateOffset(), s.validateCensoring(), s.validateFeatures(), s.validateTransform())
 }
 
 // isColumn reports whether the training file can have had a column of some name.

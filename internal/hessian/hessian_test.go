@@ -12,6 +12,7 @@ import (
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/oracle"
+	"owlreg/internal/survival"
 )
 
 // example returns a loss at a random point. Some of its rows have no weight, and one column is unpenalised.
@@ -24,6 +25,10 @@ func example(t *testing.T, rng *rand.Rand, family *loss.Family, n, p int) *loss.
 	var weights []float64
 	for i := range n {
 		data.Y, weights = append(data.Y, float64(i%values)), append(weights, float64(i%7))
+	}
+	data.Times = &survival.Times{Stop: data.Y}
+	for i := range n {
+		data.Times.Event = append(data.Times.Event, i%3 > 0)
 	}
 	shared := oracle.Normal(rng, n)
 	scaled := func(count int) *design.Scaled {

@@ -8,9 +8,21 @@ import (
 
 // Cox is Cox regression. Its loss is the saturated partial log-likelihood less the model's, over the rows'
 // total weight. It has no intercept, since the baseline hazard absorbs any constant.
-var Cox = &Family{
-	Name: "cox", Response: Time, RowBytes: 420,
-	OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{},
+var Cox = newCox(survival.Breslow)
+
+// CoxEfron is Cox with Efron's rule for ties. It has the same name, and is not among the Families.
+var CoxEfron = newCox(survival.Efron)
+
+func newCox(ties survival.Ties) *Family {
+	return &Family{Name: "cox", Response: Time, Ties: ties, RowBytes: 420, OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{}}
+}
+
+// WithTies returns the family with a rule for ties, if it is Cox, and otherwise the family itself, which may be nil.
+func (f *Family) WithTies(ties survival.Ties) *Family {
+	if f == Cox && ties == survival.Efron {
+		return CoxEfron
+	}
+	return f
 }
 
 // ErrNoEvents reports rows that give the Cox loss nothing to fit.

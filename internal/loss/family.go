@@ -2,6 +2,8 @@ package loss
 
 import (
 	"slices"
+
+	"owlreg/internal/survival"
 )
 
 // Family is a loss: what it needs of the response, and its mathematics.
@@ -21,6 +23,8 @@ type Family struct {
 	MaxCurvature float64
 	// OffsetScale tells a user what the linear predictor is, if it is not the response's own scale.
 	OffsetScale string
+	// Ties is the Cox loss's rule for events that share a time. It is empty for any other loss.
+	Ties survival.Ties
 	// RowBytes is about the memory that a fit takes for each row and linear predictor.
 	RowBytes float64
 	Likelihood

@@ -22,9 +22,8 @@ type Data struct {
 	Offset      []float64
 	Unpenalized *design.Scaled
 	NoIntercept bool
-	// Times and Ties are for the Cox loss, which reads them in place of Y.
+	// Times is for the Cox loss, which reads it in place of Y.
 	Times *survival.Times
-	Ties  survival.Ties
 }
 
 // ErrNoStart reports that the free parameters of the empty model could not be found.
@@ -94,7 +93,7 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 	}
 	var err error
 	if family.Response == Time {
-		m.risk, err = newRiskRows(data.Times, m.weights, data.Ties)
+		m.risk, err = newRiskRows(data.Times, m.weights, family.Ties)
 	} else {
 		err = m.centre()
 	}

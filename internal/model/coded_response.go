@@ -32,7 +32,7 @@ type wholeResponse struct {
 
 // findWholeResponse reports whether the response is numeric, with from two to fewValues whole values.
 func findWholeResponse(set *dataio.Dataset) (w wholeResponse, ok bool) {
-	if set.Schema.Classes != nil {
+	if set.Schema.Classes != nil || set.Schema.Censoring != nil {
 		return w, false
 	}
 	counts := map[float64]int{}

@@ -57,8 +57,17 @@ const (
 // NewData checks a response against a loss. If the loss is nil it picks one.
 func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data, error) {
 	d, target, text := &Data{Dataset: set, Loss: family}, set.Schema.Target, set.Schema.Classes != nil
+	if err := CheckEventLoss(family, set.Schema.Censoring != nil); err != nil {
+		return nil, err
+	}
 	classes := findClasses(set)
-	if family == nil {
+	switch {
+	case set.Schema.Censoring != nil:
+		d.Loss, classes = cmp.Or(family, loss.Cox), nil
+	case family == loss.Logistic && isProportion(set, classes):
+		d.Loss, classes = loss.Proportions, nil
+		d.noteProportions(log)
+	case family == nil:
 		d.Loss = defaultLoss(text, len(classes))
 		if text {
 			log.Note(fmt.Sprintf("the response %q is text, so the loss is %s", target, d.Loss))
@@ -68,12 +77,17 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	switch kind := d.Loss.Response; {
 	case text && (kind == loss.Count || kind == loss.Number && len(classes) != 2):
 		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
+	case kind == loss.Time:
+		if err := d.checkTimes(log); err != nil {
+			return nil, err
+		}
 	case d.Loss.Classifies() && classes == nil:
 		return nil, usage.Errorf("the response %q has over %d values, too many to be classes: choose another --loss or --target", target, maxClasses)
 	case d.Loss.Classifies() && len(classes) == 1:
 		return nil, fmt.Errorf("the response %q is %s in every row, so there is nothing to tell apart", target, classes[0].Label)
 	case kind == loss.TwoClasses && len(classes) > 2:
-		return nil, usage.Errorf("the response %q has %d values, and the %s loss needs two: use --loss multinomial", target, len(classes), d.Loss)
+		return nil, usage.Errorf("the response %q has %d values, and the %s loss needs two: use --loss multinomial or, for successes in trials, give their proportion, with the trials as --row-weights",
+			target, len(classes), d.Loss)
 	case set.Sums != nil && !d.Loss.Quadratic:
 		return nil, fmt.Errorf("the response %q turned out to be text after its rows were streamed, and the %s loss needs them: name the --loss", target, d.Loss)
 	case d.Loss.PerClass && set.Offset != nil:
@@ -85,6 +99,9 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	case kind == loss.TwoClasses:
 		d.Classes = classes
 		log.Note(fmt.Sprintf("the positive class is %q, against %q", classes[1].Label, classes[0].Label))
+		if low, high := classes[0].Value, classes[1].Value; low >= 0 && high <= 1 && high-low < 1 {
+			log.Warn(fmt.Sprintf("the response %q has only two values, so they are read as classes, and not as proportions", target))
+		}
 	case kind == loss.AnyClasses || len(classes) == 2:
 		d.Classes = classes
 		if text && kind == loss.Number {

@@ -6,7 +6,9 @@ import (
 	"owlreg/internal/constraint"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
+	"owlreg/internal/survival"
 )
 
 const (
@@ -26,13 +28,15 @@ type File struct {
 	Input   dataio.Schema `json:"input"`
 	Classes Classes       `json:"classes,omitempty"`
 	Coefficients
+	// Hazard is nil unless the loss is Cox.
+	Hazard *Hazard `json:"hazard,omitempty"`
 
 	linear Linear // set by ReadFile
 }
 
 // Coefficients is a model's numbers, under the names of features and classes.
 type Coefficients struct {
-	// A multinomial model has Intercepts, one for each class, and a nil Intercept.
+	// A multinomial model has Intercepts, one for each class, and a nil Intercept. A Cox model has neither.
 	Intercept  *float64    `json:"intercept"`
 	Intercepts []float64   `json:"intercepts,omitempty"`
 	Terms      []NamedTerm `json:"terms"`
@@ -44,6 +48,8 @@ type SavedSettings struct {
 	Mode    penalty.Mode `json:"mode"`
 	NamedStrength
 	Loss        string         `json:"loss"`
+	Ties        survival.Ties  `json:"ties,omitempty"`
+	Proportions bool           `json:"proportions,omitempty"`
 	LossScale   LossScale      `json:"loss_scale"`
 	Scale       design.Scaling `json:"scale"`
 	Intercept   bool           `json:"intercept"`
@@ -79,6 +85,9 @@ func (f *Fit) Named(schema dataio.Schema, zeros bool) Coefficients {
 	out, classes := Coefficients{Intercept: &f.Intercepts[0]}, []string{""}
 	if f.Loss.PerClass {
 		out, classes = Coefficients{Intercepts: f.Intercepts}, f.Classes.Labels()
+	}
+	if !f.Loss.HasIntercept() {
+		out.Intercept = nil
 	}
 	out.Terms = make([]NamedTerm, 0, len(f.Terms))
 	pad := func(upTo int) {
@@ -127,18 +136,23 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	}
 	s, input := fit.Settings, data.Schema.Restrict(slices.Compact(features))
 	version := 1 // A file has the lowest version that can hold it, so that the most programs can read it.
-	if input.DescribesStudy() {
+	proportions := fit.Loss.Response == loss.Proportion
+	if input.DescribesStudy() || proportions {
 		version = 2
+	}
+	var hazard *Hazard
+	if fit.Loss.Response == loss.Time {
+		hazard = newHazard(fit, data)
 	}
 	return &File{
 		Format: fileFormat, Version: version,
 		Settings: SavedSettings{
 			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
-			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept,
+			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept && fit.Loss.HasIntercept(), Ties: fit.Loss.Ties, Proportions: proportions,
 			Unpenalized: unpenalized, RowWeights: rowWeights, Relax: s.Relax,
 			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text,
 		},
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
-		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false),
+		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false), Hazard: hazard,
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Fingerprint is a hash of all in the data that a fit depends on: the values, the
-// response and its loss, the weights, offsets, folds and groups, and the names.
+// response and its loss, the weights, offsets, folds, groups, events and strata, and the names.
 // It does not depend on the number of threads, on the processor, or on the file's name
 // or compression. Streamed rows need dataio.Streaming.Digest, and do not match the same
 // rows kept.
@@ -46,6 +46,17 @@ func (d *Data) Fingerprint() (string, error) {
 			factor = &dataio.Factor{}
 		}
 		h.Codes(factor.Codes)
+	}
+	if t := rows.Times; t != nil {
+		events := make([]int32, len(t.Event))
+		for i, event := range t.Event {
+			if event {
+				events[i] = 1
+			}
+		}
+		h.Numbers(t.Start)
+		h.Codes(events)
+		h.Codes(t.Strata)
 	}
 	if d.Sums != nil {
 		h.Write(d.Sums.Digest)

@@ -14,7 +14,8 @@ type Linear struct {
 	Loss    *loss.Family
 	Classes Classes
 	// Intercepts has an intercept for each linear predictor. The multinomial loss has a predictor for each
-	// class, and the other losses have just one.
+	// class, and the other losses have just one. That of the Cox loss is no parameter, and is not shown: it
+	// makes the predictor 0 at the training means.
 	Intercepts []float64
 	// Terms are the non-zero coefficients, by predictor and then by feature.
 	Terms []Term
@@ -77,7 +78,7 @@ func Gather(vector []float64, rows []int) []float64 {
 	return out
 }
 
-// Means returns the rows' expected responses or, for a loss that classifies, a vector of
+// Means returns the rows' expected responses, their relative hazards or, for a loss that classifies, a vector of
 // probabilities for each class.
 func (p *Predictions) Means() [][]float64 { return p.Loss.Predict(p.Eta) }
 

@@ -199,8 +199,10 @@ func (c glm) check(t *testing.T, fit *model.Fit) {
 }
 
 func eachProblem(t *testing.T, count int, test func(t *testing.T, rng *rand.Rand, name *loss.Family)) {
+	// The oracle's dual objective is a sum over the rows.
+	families := slices.DeleteFunc(slices.Clone(loss.Families), func(f *loss.Family) bool { return !f.Independent })
 	for seed := range count {
-		name := loss.Families[seed%len(loss.Families)]
+		name := families[seed%len(families)]
 		t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 			t.Parallel()
 			test(t, rand.New(rand.NewPCG(11, uint64(seed))), name)

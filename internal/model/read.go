@@ -52,6 +52,7 @@ type outline struct {
 	Version    int             `json:"version"`
 	Input      json.RawMessage `json:"input"`
 	Classes    json.RawMessage `json:"classes"`
+	Hazard     json.RawMessage `json:"hazard"`
 	Intercepts []*float64      `json:"intercepts"`
 	Terms      []struct {
 		Coefficient *float64 `json:"coefficient"`
@@ -83,6 +84,9 @@ func (o outline) check() error {
 	}
 	if hasNull(o.Input) {
 		return errors.New(`a value under "input" is null`)
+	}
+	if hasNull(o.Hazard) {
+		return errors.New(`a value under "hazard" is null`)
 	}
 	var input struct {
 		Span *struct {
@@ -129,12 +133,18 @@ func readObject(r io.Reader) ([]byte, error) {
 
 // link checks the file, and builds the model that it describes.
 func (f *File) link() error {
-	family := loss.Named(f.Settings.Loss)
+	family := loss.Named(f.Settings.Loss).WithTies(f.Settings.Ties)
+	if family == loss.Logistic && f.Settings.Proportions {
+		family = loss.Proportions
+	}
 	switch {
 	case f.Version < 1:
 		return errors.New("it has no version")
 	case family == nil:
 		return fmt.Errorf("it has the unknown loss %q", f.Settings.Loss)
+	case family.Ties != f.Settings.Ties || f.Settings.Proportions && family != loss.Proportions,
+		family.Response != loss.Time && (f.Hazard != nil || f.Input.Censoring != nil):
+		return fmt.Errorf("its ties, events, hazard or proportions do not suit the %s loss", family)
 	case !f.Input.Sparse && f.Input.Missing == "":
 		return errors.New(`"input" has neither "missing" nor "sparse"`)
 	}
@@ -143,9 +153,16 @@ func (f *File) link() error {
 	}
 	f.linear = Linear{Loss: family, Classes: f.Classes, Intercepts: f.Intercepts}
 	predictors := []string{""}
-	if family.PerClass {
+	switch {
+	case family.PerClass:
 		predictors = f.Classes.Labels()
-	} else if f.Intercept != nil {
+	case family.Response == loss.Time:
+		constant, err := f.linkHazard()
+		if err != nil {
+			return err
+		}
+		f.linear.Intercepts = []float64{constant}
+	case f.Intercept != nil:
 		f.linear.Intercepts = []float64{*f.Intercept}
 	}
 	if len(f.linear.Intercepts) != len(predictors) || f.Terms == nil {
@@ -198,7 +215,8 @@ func (f *File) checkClasses(family *loss.Family) error {
 	count := len(f.Classes)
 	fits := map[loss.Response]bool{
 		loss.Number: count == 0 || count == 2, loss.TwoClasses: count == 2,
-		loss.Count: count == 0, loss.AnyClasses: count >= 2 && f.Input.Offset == "",
+		loss.Count: count == 0, loss.Proportion: count == 0, loss.Time: count == 0,
+		loss.AnyClasses: count >= 2 && f.Input.Offset == "",
 	}[family.Response]
 	for k, class := range f.Classes {
 		fits = fits && (k == 0 || class.Value > f.Classes[k-1].Value)
