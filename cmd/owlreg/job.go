@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -61,6 +62,9 @@ func (j *job) addFlags(flags *pflag.FlagSet) {
 
 // check completes the Config, and finds the faults of a command's flags that need no data to be seen.
 func (j *job) check(ctx context.Context) (err error) {
+	if err := j.completeLoss(); err != nil {
+		return err
+	}
 	if err := j.complete(ctx, j.app); err != nil {
 		return err
 	}
@@ -72,6 +76,20 @@ func (j *job) check(ctx context.Context) (err error) {
 		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", j.kind.name)
 	case j.kind.followsGrid && j.config.EstimateAlpha:
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
+	}
+	return nil
+}
+
+// completeLoss makes the loss Cox if there is a column of events, and refuses the flags that do not go with that.
+func (j *job) completeLoss() error {
+	hasEvent := j.options.Event != ""
+	if err := cmp.Or(model.CheckEventLoss(loss.Named(j.config.Loss), hasEvent), j.options.CheckTimes()); err != nil {
+		return err
+	}
+	if hasEvent {
+		j.config.Loss = loss.Cox.Name
+	} else if j.config.Ties != "" {
+		return usage.Errorf("--ties is for Cox regression: name the column of events with --event")
 	}
 	return nil
 }
@@ -102,7 +120,7 @@ func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming
 	}
 	j.loaded = time.Now()
 	j.log.begin("fitting")
-	data, err := model.NewData(set, loss.Named(j.config.Loss), j.log)
+	data, err := model.NewData(set, loss.Named(j.config.Loss).WithTies(j.config.Ties), j.log)
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
+	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
 
@@ -50,7 +51,8 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	flags.StringSliceVar(&c.Constraints.Upper, "upper", nil, "upper `bounds`, likewise")
 	flags.StringVar(&c.Constraints.File, "constraints", "", "a `file` of linear equalities and inequalities on the coefficients, such as sum(*) = 0")
 	flags.Var(listFlag[float64]{&c.Relax, parseShare}, "relax", value+" the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
-	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared, unless the response is text)")
+	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared, unless the response is text or has an --event)")
+	flags.Var(choice(&c.Ties, survival.Breslow, survival.Efron), "ties", "`breslow|efron`: the cox loss's rule for events that share a time (default: breslow)")
 	flags.Var(choice(&c.LossScale, model.Mean, model.Sum), "loss-scale", "`mean|sum` of the rows' losses (default: mean)")
 	flags.Var(choice(&c.Scale, design.SD, design.L2, design.MaxAbs, design.Unscaled), "scale",
 		"`divisor` of each centred column: sd, l2, max-abs or none (default: sd; none for the orbits of matrices)")

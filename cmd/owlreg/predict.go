@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -14,33 +15,45 @@ import (
 
 func newPredictCommand(app *app) *cobra.Command {
 	var options dataio.Options
+	var times []float64
 	command := &cobra.Command{
 		Use:   "predict MODEL DATA",
 		Short: "Predict each row of new data",
 		Long: `Print one prediction for each row of DATA, after the row's label if it has one.
 A classifier prints the likeliest class, and then each class's probability.
+A Cox model prints the hazard relative to the training means, and the survival at any --times.
 Columns are matched by name, and only those that the model uses must be there.`,
 		Example: `  owlreg predict model.json new.csv
+  owlreg predict cox.json patients.csv --times 1,5
   gunzip -c new.svm.gz | owlreg predict model.json - > predictions.csv`,
 		Args: namedArgs("MODEL", "DATA"),
 		RunE: func(command *cobra.Command, args []string) error {
-			return runPredict(command.Context(), app, options, args[0], args[1])
+			return runPredict(command.Context(), app, options, times, args[0], args[1])
 		},
 	}
 	addNewDataFlags(command.Flags(), &options, false)
+	command.Flags().Var(listFlag[float64]{&times, parseTime}, "times", "for a Cox model, add the probability of no event by each time of this `list`")
 	return command
 }
 
-func runPredict(ctx context.Context, app *app, options dataio.Options, modelPath, dataPath string) error {
+func runPredict(ctx context.Context, app *app, options dataio.Options, times []float64, modelPath, dataPath string) error {
 	file, err := app.readModel(ctx, modelPath, dataPath)
 	if err != nil {
 		return err
 	}
-	options.Threads = app.threads
-	predictions := app.printer().Predictions(file.Linear())
-	if err := file.Predict(ctx, app.source(dataPath), options, false, app.log, predictions.Add); err != nil {
+	if err := checkSurvivalTimes(times, file, options); err != nil {
 		return err
 	}
+	options.Threads, options.WithStrata = app.threads, times != nil
+	predictions, followed := app.printer().Predictions(file, times), followUp{file: file, latest: slices.Max(append([]float64{0}, times...))}
+	err = file.Predict(ctx, app.source(dataPath), options, false, app.log, func(batch dataio.Batch, values *model.Predictions) error {
+		followed.add(batch, values.Rows)
+		return predictions.Add(batch, values)
+	})
+	if err != nil {
+		return err
+	}
+	followed.warn(app.log)
 	return predictions.Close()
 }
 

@@ -18,7 +18,8 @@ func newScoreCommand(app *app) *cobra.Command {
 		Use:   "score MODEL DATA",
 		Short: "Measure a model's errors on labelled data",
 		Long: `Print a model's squared and absolute errors and its deviance, and for classes its
-accuracy and AUC. Rows with no response are left out.`,
+accuracy and AUC. A Cox model has its deviance and its concordance.
+Rows with no response are left out.`,
 		Example: `  owlreg score model.json test.csv
   owlreg score model.json test.svm --format json`,
 		Args: namedArgs("MODEL", "DATA"),
@@ -40,7 +41,7 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 	linear := file.Linear()
 	var tallies []*score.Tally
 	for _, metric := range score.Metrics {
-		if metric.Check(linear.Classes) == nil {
+		if metric.Check(linear.Loss, linear.Classes) == nil {
 			tallies = append(tallies, &score.Tally{Metric: metric, MostRanks: score.MostRanks(options.Memory)})
 		}
 	}
@@ -53,6 +54,11 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 			}
 			return fault != nil
 		})
+		if err == nil && file.Hazard != nil {
+			if err := options.Memory.Check(float64(len(tallies)) * tallies[0].Bytes()); err != nil {
+				return fmt.Errorf("%s: a Cox model is scored on all the rows at once: %w", dataPath, err)
+			}
+		}
 		return err
 	})
 	if err != nil {
@@ -60,6 +66,9 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 	}
 	if tallies[0].Rows == 0 {
 		return fmt.Errorf("%s: no row has the response and all the model's features", dataPath)
+	}
+	if file.Hazard != nil && tallies[0].Events() == 0 {
+		return fmt.Errorf("%s: there are no events in the usable rows, so there is nothing to score", dataPath)
 	}
 	for _, tally := range tallies {
 		if doubt := tally.Rounding(); doubt > 0 {

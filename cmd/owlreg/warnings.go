@@ -9,6 +9,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/cv"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
@@ -28,9 +29,17 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
 	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Separated }); i >= 0 {
-		j.log.Warn(fmt.Sprintf("at %s %.6g the features predict some rows perfectly, so no finite fit exists without the penalty; "+
-			"the size of the coefficients is arbitrary", j.config.Mode.Strength(), fits[i].Strength))
+		j.log.Warn(fmt.Sprintf("at %s %.6g the features %s, so no finite fit exists without the penalty; "+
+			"the size of the coefficients is arbitrary", j.config.Mode.Strength(), fits[i].Strength, j.separation("")))
 	}
+}
+
+// separation says what columns do that leave no finite fit. The kind of rows may be empty.
+func (j *job) separation(kind string) string {
+	if j.estimator.Data.Loss.Response == loss.Time {
+		return "put some " + kind + "events in perfect order (a monotone likelihood)"
+	}
+	return "predict some " + kind + "rows perfectly"
 }
 
 // warnUnconverged gives the cause and remedy for the worst of the missed fits, if any.
@@ -112,12 +121,17 @@ func (j *job) warnOfGrid(result *cv.Result) {
 	j.warnUnconverged(fmt.Sprintf("some fold did not converge at %d of %d settings", len(missed), len(result.Rows)), missed)
 
 	if result.Separated != nil {
-		j.log.Warn(fmt.Sprintf("in %s, first with fold %d held out, the unpenalised columns predict some training rows perfectly; "+
+		j.log.Warn(fmt.Sprintf("in %s, first with fold %d held out, the unpenalised columns %s; "+
 			"their coefficients there are arbitrarily large, and a held-out row that they get wrong weighs heavily in the score",
-			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1))
+			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1, j.separation("training ")))
+	}
+	if result.Pooled {
+		j.log.Note(fmt.Sprintf("no fold has %s, so the %s is that of all the held-out predictions together; it errs low for a model with few terms",
+			result.Plan.Metric.Needs(j.estimator.Data.Loss), result.Plan.Metric))
 	}
 	if result.Unscored > 0 {
-		j.log.Warn(fmt.Sprintf("the %s does not exist on %s, left out of the mean", result.Plan.Metric, report.Count(result.Unscored, "fold")))
+		j.log.Warn(fmt.Sprintf("the %s does not exist on %s, left out of the mean: it needs %s",
+			result.Plan.Metric, report.Count(result.Unscored, "fold"), result.Plan.Metric.Needs(j.estimator.Data.Loss)))
 	}
 
 	name := j.config.Mode.Strength()

@@ -35,14 +35,32 @@ func (r *Result) Strengths(of Row) (strengths []float64) {
 	return strengths
 }
 
-// add completes a row from its place in each split's path, and appends it.
-func (r *Result) add(row Row, paths [][]Outcome, at int) error {
+// combine returns the mean and the standard error of the scores at one place in each split's path.
+func (s *source) combine(paths []Unit, at int) (score.Score, error) {
 	scores := make([]score.Score, len(paths))
-	r.Unscored = 0
 	for split, path := range paths {
-		o := path[at]
-		scores[split] = o.Score
-		if o.Weight == 0 {
+		scores[split] = path.Outcomes[at].Score
+	}
+	needs := s.Metric.Needs(s.data.Loss)
+	if s.Validation != nil {
+		if scores[0].Weight == 0 {
+			return score.Score{}, fmt.Errorf("the validation rows have no score: the %s needs %s", s.Metric, needs)
+		}
+		return scores[0], nil
+	}
+	mean, se, ok := score.Pool(scores, s.Folds.Count)
+	if !ok {
+		return score.Score{}, fmt.Errorf("too few held-out sets have a score: the %s needs %s; use fewer --folds or another --metric", s.Metric, needs)
+	}
+	return score.Score{Value: mean, SE: se}, nil
+}
+
+// add completes a row from its score and its place in each split's path, and appends it.
+func (r *Result) add(row Row, combined score.Score, paths []Unit, at int) error {
+	row.Mean, row.SE, r.Unscored = combined.Value, combined.SE, 0
+	for _, path := range paths {
+		o := path.Outcomes[at]
+		if o.Weight == 0 && !r.Pooled {
 			r.Unscored++
 		}
 		row.NonZeros += float64(o.NonZeros)
@@ -54,15 +72,6 @@ func (r *Result) add(row Row, paths [][]Outcome, at int) error {
 		}
 	}
 	row.NonZeros /= float64(len(paths))
-	var ok bool
-	if r.Plan.Validation != nil {
-		row.Mean, row.SE, ok = scores[0].Value, scores[0].SE, scores[0].Weight > 0
-	} else {
-		row.Mean, row.SE, ok = score.Pool(scores, r.Plan.Folds.Count)
-	}
-	if !ok {
-		return fmt.Errorf("too few held-out sets have a score: the %s needs rows of positive weight, and the auc needs both classes; use fewer --folds or another --metric", r.Plan.Metric)
-	}
 	if sum := row.Mean + row.SE; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return errOverflow
 	}

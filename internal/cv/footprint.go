@@ -94,7 +94,7 @@ func (p Plan) footprint(data *model.Data, extent Extent) float64 {
 		// If the validation rows are streamed, each row's fit is kept until they have passed.
 		row += growthFactor*sizeOf[entry]() + sizeOf[model.Fit]()
 	}
-	unit := growthFactor*sizeOf[Unit]() + sizeOf[[]Outcome]()
+	unit := (growthFactor + 1) * sizeOf[Unit]()
 	if !extent.Part.Whole() {
 		// Merge keeps the text of all the shards, and further copies of the one that it is reading.
 		copies := 1 + (textCopies-1)/min(float64(extent.Part.Count), candidates*splits)

@@ -39,6 +39,8 @@ type Result struct {
 	Best, OneSE int
 	// Unscored counts the splits on whose held-out rows the metric does not exist.
 	Unscored int
+	// Pooled says that no fold had a score of its own, so that all their predictions were scored together.
+	Pooled bool
 	// Separated lists the splits whose training rows the unpenalised columns separate.
 	Separated []int
 }
@@ -113,6 +115,10 @@ func (w *Work) scoreUnit(ctx context.Context, number, threads int, step func()) 
 		return unit, w.source.ahead.fill(unit.Outcomes, candidate)
 	}
 	w.source.collect()
+	if w.source.pooled {
+		err := w.rankUnit(ctx, &unit, threads, step)
+		return unit, err
+	}
 	problem, scoreOf, err := w.source.split(ctx, split, threads)
 	if err != nil {
 		return unit, err

@@ -21,6 +21,8 @@ type Share struct {
 type Unit struct {
 	Number   int       `json:"number"`
 	Outcomes []Outcome `json:"outcomes"`
+	// Ranks is nil unless the metric is pooled. It then has, for each outcome, the held-out rows' score.Ranks.
+	Ranks [][]float64 `json:"ranks,omitempty"`
 	// Separated says that the unpenalised columns predict some training rows perfectly.
 	Separated bool `json:"separated,omitempty"`
 }
@@ -58,7 +60,7 @@ var errOtherWork = errors.New("the shards were scored on another grid than this 
 
 // Finish puts together the shares of all the parts.
 func (w *Work) Finish(shares []Share) (*Result, error) {
-	units, result := make([][]Outcome, w.Units()), &Result{Plan: w.source.Plan}
+	units, result := make([]Unit, w.Units()), &Result{Plan: w.source.Plan, Pooled: w.source.pooled}
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*a }
 	for _, share := range shares {
 		if !slices.EqualFunc(share.Grids, w.grids, func(a, b []float64) bool { return slices.EqualFunc(a, b, near) }) {
@@ -66,7 +68,7 @@ func (w *Work) Finish(shares []Share) (*Result, error) {
 		}
 		for _, unit := range share.Units {
 			if unit.Number >= 0 && unit.Number < len(units) {
-				units[unit.Number] = unit.Outcomes
+				units[unit.Number] = unit
 			}
 			if unit.Separated && unit.Number < w.source.splits() { // every candidate has the same splits
 				result.Separated = append(result.Separated, unit.Number)
@@ -74,15 +76,23 @@ func (w *Work) Finish(shares []Share) (*Result, error) {
 		}
 	}
 	slices.Sort(result.Separated)
+	combine := w.source.combine
+	if result.Pooled {
+		combine = newPooler(w.source).score
+	}
 	for c, paths := range slices.Collect(slices.Chunk(units, w.source.splits())) {
 		grid := w.grids[c]
-		if slices.ContainsFunc(paths, func(path []Outcome) bool { return len(path) != len(w.blends)*len(grid) }) {
+		if slices.ContainsFunc(paths, func(path Unit) bool { return len(path.Outcomes) != len(w.blends)*len(grid) }) {
 			return nil, errOtherWork
 		}
-		for at := range paths[0] {
+		for at := range paths[0].Outcomes {
 			row := Row{Path: c*len(w.blends) + at/len(grid), Settings: result.Plan.Candidates[c], Strength: grid[at%len(grid)]}
 			row.Settings.Relax = w.blends[at/len(grid)]
-			if err := result.add(row, paths, at); err != nil {
+			combined, err := combine(paths, at)
+			if err == nil {
+				err = result.add(row, combined, paths, at)
+			}
+			if err != nil {
 				return nil, err
 			}
 		}

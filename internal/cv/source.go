@@ -8,8 +8,10 @@ import (
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/score"
+	"owlreg/internal/survival"
 )
 
 // source prepares the splits of a data set.
@@ -23,6 +25,10 @@ type source struct {
 	foldSums [][]*design.Moments
 	// missing lists the features whose missing cells each split must fill, when it is made from foldSums.
 	missing []design.StandIn
+	// riskSets has those of all the rows, if the folds are scored by the deviance of the Cox loss.
+	riskSets *survival.RiskSets
+	// pooled says that the metric is taken over all the folds together.
+	pooled bool
 }
 
 // scorer scores a fit on a split's held-out rows.
@@ -35,6 +41,15 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 			return nil, fmt.Errorf("the rows were streamed, and the %s needs them", s.Metric)
 		}
 		s.foldSums, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.StandIns
+	}
+	if data.Loss.Response == loss.Time && s.Validation == nil && s.Metric == score.Deviance {
+		s.riskSets = survival.NewRiskSets(data.Times, data.Weights, data.Loss.Ties)
+	}
+	s.pooled = s.mustPool()
+	if s.pooled {
+		if err := s.checkPool(); err != nil {
+			return nil, err
+		}
 	}
 	if data.Sums != nil || !s.suitsFoldSums() {
 		if err := data.CheckRoom(2); err != nil { // the whole, and a split
@@ -108,6 +123,13 @@ func (s *source) split(ctx context.Context, index, threads int) (*model.Problem,
 	}
 	_, test := s.Folds.Split(index)
 	problem, x, err := s.training(ctx, index, threads)
+	if s.riskSets != nil {
+		deviance := score.NewFoldDeviance(s.data, s.riskSets, test)
+		return problem, func(fit *model.Fit) (score.Score, error) {
+			fit.Predict(&predictions, x, s.data.Offset)
+			return deviance.Score(&predictions), nil
+		}, err
+	}
 	return problem, func(fit *model.Fit) (score.Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
 }
 
@@ -128,7 +150,7 @@ func (s *source) training(ctx context.Context, index, threads int) (*model.Probl
 func (s *source) scoreRows(fit *model.Fit, x design.Storage, rows []int, scratch *model.Predictions) (score.Score, error) {
 	fit.Predict(scratch, x, s.data.Offset)
 	tally := score.Tally{Metric: s.Metric, Clip: true}
-	err := tally.Add(scratch.Select(rows), model.Gather(s.data.Y, rows), model.Gather(s.data.Weights, rows))
+	err := tally.Add(scratch.Select(rows), score.ObservedIn(s.data).Select(rows))
 	return tally.Score(), err
 }
 

@@ -9,6 +9,7 @@ import (
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/parallel"
 	"owlreg/internal/resample"
@@ -42,7 +43,7 @@ const mostValidation = 64e6
 func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger, batches iter.Seq2[dataio.Batch, error]) error {
 	spare := data.Memory.Bytes() - data.MatrixBytes()
 	most, held := min(spare/4, mostValidation), 0.0
-	if p.Metric == score.AUC {
+	if p.Metric == score.AUC || data.Loss.Response == loss.Time {
 		most = spare / 4 // To stream is to keep a score for each row and fit, which is often more.
 	}
 	p.Validation = []dataio.Batch{}
@@ -114,11 +115,15 @@ func (a *scoresAhead) add(batches []dataio.Batch, threads int) error {
 	return cmp.Or(faults...)
 }
 
-// check refuses to keep more than so many bytes of scores for the AUC.
+// check refuses to keep more than so many bytes of scores, for a metric that compares rows.
 func (a *scoresAhead) check(most float64) error {
-	if need := float64(len(a.entries)) * a.entries[0].tally.Bytes(); need > most {
-		return fmt.Errorf("--metric auc keeps a score for each validation row and each of the %d fits, and they take over %s; use another --metric, fewer --steps or rows, or a larger --memory",
-			len(a.entries), memory.Size(most))
+	tally, fewer := &a.entries[0].tally, "fewer"
+	if tally.Metric == score.AUC {
+		fewer = "another --metric, fewer"
+	}
+	if float64(len(a.entries))*tally.Bytes() > most {
+		return fmt.Errorf("--metric %s keeps a score for each validation row and each of the %d fits, and they take over %s; use %s --steps or rows, or a larger --memory",
+			tally.Metric, len(a.entries), memory.Size(most), fewer)
 	}
 	return nil
 }

@@ -38,6 +38,14 @@ type Batch struct {
 // IsUsable reports whether a row is complete.
 func (b *Batch) IsUsable(row int) bool { return b.Incomplete == nil || !b.Incomplete[row] }
 
+// Stratum returns a row's place among the strata of the schema's Censoring, or 0 if they were not read.
+func (b *Batch) Stratum(row int) int32 {
+	if b.Times == nil {
+		return 0
+	}
+	return b.Times.Stratum(row)
+}
+
 func (b *Batch) markIncomplete(row, rows int) {
 	if b.Incomplete == nil {
 		b.Incomplete = make([]bool, rows)

@@ -35,6 +35,11 @@ func (f *rowFilter) checkTimes(keep []bool) {
 	}
 }
 
+// strataColumn returns the column of the strata, which may have the role of the folds or the row groups, or nil.
+func (fr *frame) strataColumn() *column {
+	return find(fr.allColumns(), func(c *column) bool { return c.role.needsLevels() && c.position == c.origin.stratum })
+}
+
 // takeTimes records the events, starts and strata of the usable rows, which are so many, if the response
 // is a time.
 func (l *loader) takeTimes(d *Dataset, rows int) error {
@@ -44,15 +49,16 @@ func (l *loader) takeTimes(d *Dataset, rows int) error {
 	}
 	c := &Censoring{Event: events.name()}
 	d.Schema.Censoring, d.Times = c, &survival.Times{Stop: d.Y}
-	for _, role := range []Role{RoleEvent, RoleStart, RoleStratum} {
-		if column := l.column(role); column != nil && column.origin != l.frame {
-			c.Separate = append(c.Separate, role)
+	starts, strata := l.column(RoleStart), l.strataColumn()
+	for k, column := range []*column{events, starts, strata} {
+		if column != nil && column.origin != l.frame {
+			c.Separate = append(c.Separate, []Role{RoleEvent, RoleStart, RoleStratum}[k])
 		}
 	}
-	if starts := l.column(RoleStart); starts != nil {
+	if starts != nil {
 		c.Start, d.Times.Start = starts.name(), slices.Clip(starts.values)
 	}
-	if strata := l.column(RoleStratum); strata != nil {
+	if strata != nil {
 		factor := strata.factor(rows)
 		c.Strata, c.StrataLevels, d.Times.Strata = strata.name(), factor.Levels, factor.Codes
 	}

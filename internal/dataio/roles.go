@@ -103,14 +103,20 @@ func (s *selection) uses(opts Options) []use {
 	}, func(u use) bool { return u.name == "" })
 }
 
-// findUses finds the column that each flag names. Only the weights and the offset may share one.
+// mayShare reports whether a column may have this role as well as one that comes earlier among the uses: the
+// offset may be the weights, and the strata may be the folds or the row groups.
+func (r Role) mayShare(earlier Role) bool {
+	return r == RoleOffset && earlier == RoleWeight || r == RoleStratum && earlier.dividesRows()
+}
+
+// findUses finds the column that each flag names. Only some pairs of them may share one.
 func (h *header) findUses(uses []use) (err error) {
 	for k, u := range uses {
 		if *u.position, err = h.one(u.flag, u.name); err != nil {
 			return err
 		}
 		for _, other := range uses[:k] {
-			if *u.position == *other.position && (u.role != RoleOffset || other.role != RoleWeight) {
+			if *u.position == *other.position && !u.role.mayShare(other.role) {
 				return usage.Errorf("%s and %s both name %s; choose another column for one", u.flag, other.flag, cell.Quote(h.name(*u.position)))
 			}
 		}

@@ -16,6 +16,7 @@ import (
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/score"
+	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
 
@@ -26,6 +27,8 @@ type Config struct {
 	// Loss is the name of a loss.Family. By default it follows from the response.
 	Loss    string       `json:"loss,omitempty"`
 	Penalty penalty.Spec `json:"penalty"`
+	// Ties is the Cox loss's rule for events that share a time.
+	Ties survival.Ties `json:"ties,omitempty"`
 	// Lists has values to try for the penalty's parameters, in place of those in Penalty.
 	Lists Lists `json:"lists,omitzero"`
 

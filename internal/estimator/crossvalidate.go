@@ -10,6 +10,7 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
@@ -22,7 +23,7 @@ type HeldOut struct {
 	// Validation, if not nil, has other rows to use in place of folds.
 	Validation iter.Seq2[dataio.Batch, error]
 	// Strata, if not nil, has a class for each row, to spread evenly over random folds. By default
-	// those are the response's classes, if the loss or the metric classifies.
+	// those are the response's classes, if the loss or the metric classifies, or else its events, if it has any.
 	Strata []int
 	// Part is the shard whose memory Work checks. Pass it to Work.Score too. Estimator.Score is
 	// never for one shard.
@@ -91,7 +92,7 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	default:
 		extent.Folds, extent.Repeats = min(deal.Count, deal.Units()), deal.Repeats // More are refused when they are dealt.
 	}
-	err := cmp.Or(plan.Metric.Check(e.Data.Classes), plan.CheckMemory(e.Data, extent))
+	err := cmp.Or(plan.Metric.Check(e.Data.Loss, e.Data.Classes), plan.CheckMemory(e.Data, extent))
 	switch {
 	case err != nil:
 	case held.Validation != nil && held.Shares != nil:
@@ -102,6 +103,7 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 		plan.Folds, err = resample.FromColumn(e.Data.Fold)
 	default:
 		e.warnOfRareClass(deal)
+		e.adviseOnTimes(deal)
 		plan.Folds, err = deal.Folds()
 	}
 	if err != nil {
@@ -129,6 +131,19 @@ func (e *Estimator) warnOfRareClass(deal resample.Deal) {
 	}
 }
 
+// adviseOnTimes says what is doubtful in dealing times to an event into random folds.
+func (e *Estimator) adviseOnTimes(deal resample.Deal) {
+	if e.Data.Loss.Response != loss.Time {
+		return
+	}
+	if events := e.Data.Times.Events(e.Data.Weights); events < deal.Count && deal.Count < deal.Units() {
+		e.log.Warn(fmt.Sprintf("the rows have only %s for %d folds, so some folds have no event, and the scores are rough", cell.Count(events, "event"), deal.Count))
+	}
+	if e.Data.Times.Start != nil && deal.RowGroups == nil {
+		e.log.Note("the rows are dealt into folds one by one; if a subject has several intervals, keep them together with cv --group-column")
+	}
+}
+
 // stratifies reports whether random folds are stratified by the response's classes.
 func (e *Estimator) stratifies() bool {
 	return e.Data.Rows != nil && e.Data.Classes != nil && (e.Data.Loss.Classifies() || e.metric().OfClasses())
@@ -146,6 +161,14 @@ func (e *Estimator) deal(held HeldOut) resample.Deal {
 	deal.Count = cmp.Or(e.Config.Folds, max(min(deal.Units(), deal.Count), 2))
 	if deal.Strata == nil && e.stratifies() {
 		deal.Strata = e.Data.Codes()
+	}
+	if deal.Strata == nil && e.Data.Loss.Response == loss.Time {
+		deal.Strata = make([]int, deal.Rows)
+		for i, event := range e.Data.Times.Event {
+			if event && e.Data.Weight(i) > 0 {
+				deal.Strata[i] = 1
+			}
+		}
 	}
 	return deal
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Losses lists the losses that have a formulation in addLoss.
-var Losses = []*loss.Family{loss.Squared, loss.Logistic, loss.Poisson, loss.Multinomial}
+var Losses = []*loss.Family{loss.Squared, loss.Logistic, loss.Proportions, loss.Poisson, loss.Multinomial}
 
 // addLoss adds the rows of positive weight. Each row's loss is a variable, or the
 // square of one, so the objective needs no constant.
@@ -35,6 +35,9 @@ func (r *Regression) addLoss(p *Program, cost *objective, predictors []predictor
 			p.poisson(rowLoss, r.Y[i], eta[0])
 		case loss.Logistic:
 			p.crossEntropy(i, rowLoss, int(r.Y[i]), []expression{{}, eta[0]})
+		case loss.Proportions: // The loss is log(1 + e^η) − yη, less the entropy of y.
+			entropy := stat.Entropy([]float64{r.Y[i], 1 - r.Y[i]})
+			p.crossEntropy(i, sum(rowLoss, eta[0].times(r.Y[i]), constant(entropy)), 0, []expression{{}, eta[0]})
 		case loss.Multinomial:
 			p.crossEntropy(i, rowLoss, int(r.Y[i]), eta)
 		}

@@ -79,7 +79,7 @@ func Prepare(ctx context.Context, data *Data, sample []float64, prep design.Prep
 	}
 	p, err := PrepareImputed(ctx, data, data.X, nil, prep, threads)
 	if err == nil && p.separated {
-		return nil, ErrSeparated
+		return nil, data.ErrSeparated()
 	}
 	return p, err
 }
@@ -169,7 +169,7 @@ func (p *Problem) prepareRows() error {
 	if err != nil {
 		return err
 	}
-	rows := loss.Data{Y: p.encode(weights), Offset: data.Offset, NoIntercept: prep.NoIntercept}
+	rows := loss.Data{Y: p.encode(weights), Times: data.Times, Offset: data.Offset, NoIntercept: prep.NoIntercept}
 	rows.Classes = len(p.classes)
 	if data.Unpenalized != nil {
 		if rows.Unpenalized, err = p.scale(&p.unpenalized, x, weights, prep, threads); err != nil {

@@ -49,7 +49,7 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 // refit minimises the loss over the magnitudes of a solution's clusters.
 func (f *Fitter) refit(ctx context.Context, s solution) (algos.Result, error) {
 	saturation := 0.0
-	if f.problem.data.Loss.Classifies() {
+	if f.problem.data.Loss.Separable() {
 		saturation = saturated
 	}
 	refit := func() (algos.Result, error) {

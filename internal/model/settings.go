@@ -62,6 +62,8 @@ func (s Settings) CheckLoss(family *loss.Family) error {
 	switch {
 	case family.MaxCurvature == 0 && s.Method.NeedsBound:
 		return usage.Errorf("--solver %s needs a loss of bounded curvature, which %s is not: use fista-bt", s.Method.Name, family)
+	case !family.HasIntercept() && s.Preparation.NoIntercept:
+		return usage.Errorf("--no-intercept has no meaning for the %s loss, which never has one: leave it out", family)
 	case !family.Quadratic && s.Mode == penalty.Morozov:
 		return usage.Errorf("morozov mode bounds the squared loss, and this one is %s: use --alpha or --radius, or --loss squared", family)
 	}

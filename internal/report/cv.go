@@ -23,6 +23,7 @@ type cvJSON struct {
 	Metric  score.Metric  `json:"metric"`
 	Folds   int           `json:"folds"`
 	Repeats int           `json:"repeats"`
+	Pooled  bool          `json:"pooled,omitempty"`
 	Grid    []gridRowJSON `json:"grid"`
 	Best    gridRowJSON   `json:"best"`
 	OneSE   gridRowJSON   `json:"one_se"`
@@ -52,7 +53,7 @@ func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) 
 	}
 	switch p.Format {
 	case JSON:
-		out := cvJSON{Metric: result.Plan.Metric, Folds: result.Plan.Folds.Count, Repeats: len(result.Plan.Folds.Repeats), Rule: rule, Model: newFitJSON(fit, c), Seconds: c.Seconds}
+		out := cvJSON{Metric: result.Plan.Metric, Folds: result.Plan.Folds.Count, Repeats: len(result.Plan.Folds.Repeats), Pooled: result.Pooled, Rule: rule, Model: newFitJSON(fit, c), Seconds: c.Seconds}
 		for _, row := range result.Rows {
 			out.Grid = append(out.Grid, gridRowJSON{newParametersJSON(row.Settings, row.Strength), row.Mean, row.SE, row.NonZeros, row.Unconverged == nil})
 		}
@@ -82,6 +83,8 @@ func heldOut(result *cv.Result) string {
 	switch folds := result.Plan.Folds; {
 	case result.Plan.Validation != nil:
 		return "on the validation rows"
+	case result.Pooled:
+		return fmt.Sprintf("pooled over %d folds", folds.Count)
 	case len(folds.Repeats) > 1:
 		return fmt.Sprintf("over %d folds, %d times", folds.Count, len(folds.Repeats))
 	default:

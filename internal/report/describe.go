@@ -15,6 +15,9 @@ func subject(fit *model.Fit) string {
 	if !fit.Loss.Quadratic {
 		text += fmt.Sprintf(", %s loss", fit.Loss)
 	}
+	if fit.Loss.Ties != "" {
+		text += fmt.Sprintf(" with %s ties", fit.Loss.Ties)
+	}
 	if fit.Loss.Response == loss.TwoClasses {
 		text += fmt.Sprintf(" for %q against %q", fit.Classes[1].Label, fit.Classes[0].Label)
 	}

@@ -47,6 +47,7 @@ type fitJSON struct {
 	Rows     int          `json:"rows"`
 	Features int          `json:"features"`
 	Loss     string       `json:"loss"`
+	Ties     string       `json:"ties,omitempty"`
 	Penalty  string       `json:"penalty"`
 	Mode     penalty.Mode `json:"mode"`
 	parametersJSON
@@ -73,7 +74,7 @@ type fitJSON struct {
 func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	s := fit.Settings
 	out := fitJSON{
-		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss.Name, Penalty: s.Penalty.Name, Mode: s.Mode,
+		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss.Name, Ties: string(fit.Loss.Ties), Penalty: s.Penalty.Name, Mode: s.Mode,
 		parametersJSON: newParametersJSON(s, fit.Strength),
 		Classes:        fit.Classes.Labels(), Coefficients: fit.Named(c.Schema, c.All),
 		NonZeros: len(fit.Terms), Clusters: fit.Clusters, Norm: fit.Norm, Explained: fit.Explained,
@@ -115,6 +116,9 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 
 // intercepts returns them as terms.
 func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
+	if !fit.Loss.HasIntercept() {
+		return nil
+	}
 	for k, intercept := range fit.Intercepts {
 		terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept})
 		if fit.Loss.PerClass {
@@ -138,9 +142,10 @@ func termHeader(fit *model.Fit, leading ...string) []string {
 
 // writeTerms writes a row for each intercept and each term, after the leading cells.
 func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
-	for k, term := range append(intercepts(fit), fit.Named(c.Schema, c.All).Terms...) {
+	constants := intercepts(fit)
+	for k, term := range append(constants, fit.Named(c.Schema, c.All).Terms...) {
 		cluster := ""
-		if k >= len(fit.Intercepts) {
+		if k >= len(constants) {
 			cluster = strconv.Itoa(term.Cluster)
 		}
 		w.row(withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)...)

@@ -28,7 +28,17 @@ func NewOutOfFold(out io.Writer, data *model.Data, repeats int) *OutOfFold {
 	if o.repeated {
 		header = append(header, "repeat")
 	}
-	o.csv = newCSV(out, o.cells.appendHeader(append(header, "observed"))...)
+	header = o.cells.appendHeader(append(header, "observed"))
+	if t := data.Times; t != nil {
+		header = append(header, "event")
+		if t.Start != nil {
+			header = append(header, "start")
+		}
+		if t.Strata != nil {
+			header = append(header, "stratum")
+		}
+	}
+	o.csv = newCSV(out, header...)
 	return o
 }
 
@@ -42,9 +52,30 @@ func (o *OutOfFold) Add(repeat cv.OutOfFold) error {
 			cells = append(cells, strconv.Itoa(repeat.Repeat+1))
 		}
 		cells = o.cells.appendRow(append(cells, o.observed(i)), repeat.Predictions, means, i)
-		o.csv.row(cells...)
+		o.csv.row(o.appendTimes(cells, i)...)
 	}
 	return o.csv.close()
+}
+
+// appendTimes appends what a row's response has beside its time, if it is one: 1 for an event or 0, and any
+// start and stratum.
+func (o *OutOfFold) appendTimes(cells []string, row int) []string {
+	t := o.data.Times
+	if t == nil {
+		return cells
+	}
+	event := "0"
+	if t.Event[row] {
+		event = "1"
+	}
+	cells = append(cells, event)
+	if t.Start != nil {
+		cells = append(cells, exact(t.Start[row]))
+	}
+	if t.Strata != nil {
+		cells = append(cells, csvText(o.data.Schema.Censoring.StrataLevels[t.Strata[row]]))
+	}
+	return cells
 }
 
 func (o *OutOfFold) label(row int) string {

@@ -1,7 +1,10 @@
 package report
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -54,6 +57,9 @@ func (c predictionCells) appendRow(cells []string, values *model.Predictions, me
 type Predictions struct {
 	Printer
 	predictionCells
+	// times are those at which a Cox model's survival is shown, and hazard is then that model's.
+	times  []float64
+	hazard *model.Hazard
 
 	// The format decides which of these is used. The first two are nil until begin.
 	csv   *csvWriter
@@ -69,9 +75,22 @@ type prediction[T float64 | string] struct {
 	Probabilities map[string]float64 `json:"probabilities,omitempty"`
 }
 
-// Predictions begins a list of a model's predictions.
-func (p Printer) Predictions(linear *model.Linear) *Predictions {
-	return &Predictions{Printer: p, predictionCells: newPredictionCells(linear, p.Format), list: jsonList{out: p.Out, key: "predictions"}}
+// Predictions begins a list of a model's predictions. For a Cox model they include the survival at some times.
+func (p Printer) Predictions(file *model.File, times []float64) *Predictions {
+	return &Predictions{
+		Printer: p, predictionCells: newPredictionCells(file.Linear(), p.Format), times: times, hazard: file.Hazard,
+		list: jsonList{out: p.Out, key: "predictions"},
+	}
+}
+
+func survivalName(time float64) string { return "survival_" + exact(time) }
+
+// survival returns the chance that row i of a batch has no event by some time, or nil if the row is incomplete.
+func (p *Predictions) survival(batch dataio.Batch, values *model.Predictions, i int, time float64) *float64 {
+	if !batch.IsUsable(i) {
+		return nil
+	}
+	return new(p.hazard.Baselines[batch.Stratum(i)].Survival(time, values.Eta[0][i]))
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.
@@ -80,6 +99,9 @@ func (p *Predictions) begin(batch dataio.Batch) {
 		return
 	}
 	header := p.appendHeader(nil)
+	for _, time := range p.times {
+		header = append(header, survivalName(time))
+	}
 	align := slices.Repeat([]string{"r"}, len(header))
 	if batch.Labels != nil {
 		header, align = withLabel(header, p.text(cmp.Or(batch.LabelName, "label")), batch), withLabel(align, "l", batch)
@@ -114,6 +136,9 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 		} else {
 			cells = append(cells, slices.Repeat([]string{absent}, 1+len(p.labels))...)
 		}
+		for _, time := range p.times {
+			cells = append(cells, optional(p.survival(batch, values, i, time), p.number))
+		}
 		if batch.Labels != nil {
 			cells = withLabel(cells, p.text(batch.Labels[i]), batch)
 		}
@@ -137,6 +162,8 @@ func (p *Predictions) addJSON(batch dataio.Batch, values *model.Predictions) (er
 			label = &batch.Labels[i]
 		}
 		switch {
+		case p.times != nil:
+			err = p.addSurvivalJSON(batch, values, prediction[float64]{Label: label, Prediction: &means[0][i]}, i)
 		case !batch.IsUsable(i):
 			err = p.list.add(prediction[float64]{Label: label})
 		case p.labels == nil:
@@ -150,6 +177,22 @@ func (p *Predictions) addJSON(batch dataio.Batch, values *model.Predictions) (er
 		}
 	}
 	return err
+}
+
+// addSurvivalJSON writes the prediction for row i, with a further key for each time.
+func (p *Predictions) addSurvivalJSON(batch dataio.Batch, values *model.Predictions, row prediction[float64], i int) error {
+	if !batch.IsUsable(i) {
+		row.Prediction = nil
+	}
+	text, err := json.Marshal(row)
+	if err != nil {
+		return err
+	}
+	text = bytes.TrimSuffix(text, []byte("}"))
+	for _, time := range p.times {
+		text = fmt.Appendf(text, ",%q:%s", survivalName(time), strings.Replace(optional(p.survival(batch, values, i, time), exact), absent, "null", 1))
+	}
+	return p.list.add(json.RawMessage(append(text, '}')))
 }
 
 // Close ends the list.

@@ -16,8 +16,11 @@ type figure struct {
 }
 
 // figures lists the tallies' values, with those that follow from the squared error
-// of a number.
+// of a number. For times it begins with the count of events.
 func figures(family *loss.Family, tallies []*score.Tally) (out []figure) {
+	if family.Response == loss.Time {
+		out = append(out, figure{"events", new(float64(tallies[0].Events()))})
+	}
 	for _, tally := range tallies {
 		result := tally.Score()
 		out = append(out, figure{string(tally.Metric), &result.Value})

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/model"
 )
@@ -45,27 +47,37 @@ func (t *Tally) Rounding() float64 {
 	return 0
 }
 
-// Bytes is the memory that the tally's ranks take.
+// Bytes is the memory that the tally's ranks, or its rows, take.
 func (t *Tally) Bytes() float64 {
-	if r, ok := t.scorer.(*ranking); ok {
+	switch r := t.scorer.(type) {
+	case *ranking:
 		return rankBytes * float64(len(r.ranks))
+	case *timedRows:
+		return timedRowBytes * float64(len(r.eta))
 	}
 	return 0
 }
 
-func (r *ranking) add(p *model.Predictions, y, weights []float64) {
-	for i, score := range p.Eta[0] {
-		if len(p.Eta) == 2 {
-			score = p.Eta[1][i] - score
-		}
-		if weights[i] > 0 {
-			r.insert(score, weights[i], y[i] == 1)
+// Ranks returns a number for each row that rises with its chance of the positive class, or with its hazard.
+// It may be the predictions' own vector.
+func Ranks(p *model.Predictions) []float64 {
+	if len(p.Eta) == 1 {
+		return p.Eta[0]
+	}
+	return floats.SubTo(make([]float64, p.Rows), p.Eta[1], p.Eta[0])
+}
+
+// add takes a response that is the positive share of each row's weight: 0 or 1, or a proportion.
+func (r *ranking) add(p *model.Predictions, rows Observed) {
+	for i, score := range Ranks(p) {
+		if weight := rows.Weights[i]; weight > 0 {
+			r.insert(score, weight*rows.Y[i], weight*(1-rows.Y[i]))
 		}
 	}
 }
 
 // insert records a row. If the ranks are at their bound, it first makes room for half as many.
-func (r *ranking) insert(score, weight float64, positive bool) {
+func (r *ranking) insert(score, positive, negative float64) {
 	if r.most > 0 && len(r.ranks) >= r.most {
 		r.mergeTies()
 		for ; 2*len(r.ranks) > r.most && r.rounded < 63; r.rounded++ {
@@ -79,11 +91,7 @@ func (r *ranking) insert(score, weight float64, positive bool) {
 	if score < 0 {
 		key = ^math.Float64bits(score)
 	}
-	next := rank{key: key >> r.rounded, negative: weight}
-	if positive {
-		next.positive, next.negative = weight, 0
-	}
-	r.ranks = append(r.ranks, next)
+	r.ranks = append(r.ranks, rank{key >> r.rounded, positive, negative})
 }
 
 // mergeTies leaves one rank for each score, in rising order.

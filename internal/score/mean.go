@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
 
@@ -24,10 +25,10 @@ type rowMean struct {
 	figures moments
 }
 
-func (r *rowMean) add(p *model.Predictions, y, weights []float64) {
-	for i, figure := range r.of(p, y) {
-		if weights[i] > 0 {
-			r.figures.add(figure, weights[i])
+func (r *rowMean) add(p *model.Predictions, rows Observed) {
+	for i, figure := range r.of(p, rows.Y) {
+		if rows.Weights[i] > 0 {
+			r.figures.add(figure, rows.Weights[i])
 		}
 	}
 }
@@ -55,11 +56,19 @@ func errorsBy(measure func(difference float64) float64) func(*model.Predictions,
 }
 
 func (t *Tally) deviances(p *model.Predictions, y []float64) []float64 {
-	deviances := make([]float64, len(y))
-	p.Loss.HalfDeviances(deviances, y, p.Eta)
+	const doubt = 1e-5
+	deviances, eta := make([]float64, len(y)), p.Eta
+	if t.Clip && p.Loss.Response == loss.Proportion {
+		sure := math.Log((1 - doubt) / doubt)
+		eta = [][]float64{slices.Clone(eta[0])}
+		for i, x := range eta[0] {
+			eta[0][i] = min(max(x, -sure), sure)
+		}
+	}
+	p.Loss.HalfDeviances(deviances, y, eta)
 	least, most := math.Inf(-1), math.Inf(1)
 	if t.Clip && p.Loss.Classifies() {
-		least, most = -2*math.Log1p(-1e-5), -2*math.Log(1e-5)
+		least, most = -2*math.Log1p(-doubt), -2*math.Log(doubt)
 	}
 	for i, half := range deviances {
 		deviances[i] = min(max(2*half, least), most)
@@ -67,11 +76,19 @@ func (t *Tally) deviances(p *model.Predictions, y []float64) []float64 {
 	return deviances
 }
 
-// hits has 1 for each row whose class is predicted, and 0 for the others.
+// hits has 1 for each row whose class is predicted, and 0 for the others. For a proportion it has the
+// share of the trials that are of the class predicted.
 func hits(p *model.Predictions, y []float64) []float64 {
 	hits := make([]float64, len(y))
 	for i, class := range y {
-		hits[i] = indicator(p.Class(i) == int(class))
+		switch {
+		case p.Loss.Response != loss.Proportion:
+			hits[i] = indicator(p.Class(i) == int(class))
+		case p.Eta[0][i] > 0:
+			hits[i] = y[i]
+		default:
+			hits[i] = 1 - y[i]
+		}
 	}
 	return hits
 }

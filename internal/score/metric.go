@@ -5,7 +5,6 @@ package score
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/loss"
@@ -18,31 +17,38 @@ type Metric string
 
 // The metrics.
 const (
-	MSE      Metric = "mse"
-	MAE      Metric = "mae"
-	Deviance Metric = "deviance"
-	Accuracy Metric = "accuracy"
-	AUC      Metric = "auc"
+	MSE         Metric = "mse"
+	MAE         Metric = "mae"
+	Deviance    Metric = "deviance"
+	Accuracy    Metric = "accuracy"
+	AUC         Metric = "auc"
+	Concordance Metric = "concordance"
 )
 
 // Metrics lists them.
-var Metrics = []Metric{MSE, MAE, Deviance, Accuracy, AUC}
+var Metrics = []Metric{MSE, MAE, Deviance, Accuracy, AUC, Concordance}
 
 // scorer adds up a metric over sets of rows. It sees each set whole, so the metric need not be
 // a mean over rows.
 type scorer interface {
-	// add takes some rows' responses and weights. A class is coded by its rank.
-	add(p *model.Predictions, y, weights []float64)
+	// add takes some rows, whose weights are not nil. A class is coded by its rank.
+	add(p *model.Predictions, rows Observed)
 	score() Score
 }
 
-// scorers has a constructor for each metric.
+// scorers has a constructor for each metric of a response that is a number or a class.
 var scorers = map[Metric]func(t *Tally) scorer{
 	MSE:      func(*Tally) scorer { return &rowMean{of: errorsBy(func(d float64) float64 { return d * d })} },
 	MAE:      func(*Tally) scorer { return &rowMean{of: errorsBy(math.Abs)} },
 	Deviance: func(t *Tally) scorer { return &rowMean{of: t.deviances} },
 	Accuracy: func(*Tally) scorer { return &rowMean{of: hits} },
 	AUC:      func(t *Tally) scorer { return &ranking{most: t.MostRanks} },
+}
+
+// timeScorers has the metrics of a response that is a time to an event.
+var timeScorers = map[Metric]func(*timedRows) Score{
+	Deviance:    (*timedRows).deviance,
+	Concordance: (*timedRows).concordance,
 }
 
 // DefaultMetric is the one that a loss minimises.
@@ -53,16 +59,37 @@ func DefaultMetric(family *loss.Family) Metric {
 	return Deviance
 }
 
-// OfClasses reports whether the metric scores classes. More of it is then better.
+// OfClasses reports whether the metric scores classes.
 func (m Metric) OfClasses() bool { return m == Accuracy || m == AUC }
+
+// OfPairs reports whether the metric compares the predictions for pairs of rows. It then depends only on their Ranks.
+func (m Metric) OfPairs() bool { return m == AUC || m == Concordance }
+
+// Needs says what some rows must have for the metric to exist on them.
+func (m Metric) Needs(family *loss.Family) string {
+	switch {
+	case m == AUC:
+		return "rows of both classes"
+	case m == Concordance:
+		return "an event, and a row that outlives it"
+	case family.Response == loss.Time:
+		return "an event"
+	}
+	return "rows of positive weight"
+}
 
 // FromSums reports whether, for the squared loss, the metric follows from the sums
 // of products of the held-out rows.
 func (m Metric) FromSums() bool { return m == MSE || m == Deviance }
 
-// Check explains why the metric does not apply to a response with these classes.
-func (m Metric) Check(classes model.Classes) error {
-	switch {
+// Check explains why the metric does not apply to a loss, and a response with these classes.
+func (m Metric) Check(family *loss.Family, classes model.Classes) error {
+	switch isTime := family.Response == loss.Time; {
+	case isTime && timeScorers[m] == nil:
+		return usage.Errorf("--metric %s has no meaning for censored times: use deviance or concordance", m)
+	case !isTime && scorers[m] == nil:
+		return usage.Errorf("--metric %s is for times to an event: name the column of events with --event", m)
+	case family.Response == loss.Proportion:
 	case m == Accuracy && classes == nil:
 		return usage.Errorf("--metric accuracy needs classes: a two-valued response, or --loss multinomial")
 	case m == AUC && len(classes) != 2:
@@ -98,8 +125,9 @@ type Tally struct {
 
 // AddBatch adds the complete rows of a batch.
 func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
+	observed := Observed{batch.Y, batch.Weights, batch.Times}
 	if batch.Incomplete == nil {
-		return t.Add(p, batch.Y, batch.Weights)
+		return t.Add(p, observed)
 	}
 	var rows []int
 	for i, incomplete := range batch.Incomplete {
@@ -107,24 +135,24 @@ func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
 			rows = append(rows, i)
 		}
 	}
-	return t.Add(p.Select(rows), model.Gather(batch.Y, rows), model.Gather(batch.Weights, rows))
+	return t.Add(p.Select(rows), observed.Select(rows))
 }
 
-// Add adds some rows, given their predictions, responses and weights. Nil weights are all 1.
-func (t *Tally) Add(p *model.Predictions, y, weights []float64) error {
-	if weights == nil {
-		weights = slices.Repeat([]float64{1}, len(y))
-	}
-	coded := make([]float64, len(y))
-	for i, value := range y {
+// Add adds some rows, given their predictions.
+func (t *Tally) Add(p *model.Predictions, rows Observed) error {
+	rows = rows.filled()
+	coded, weights, isProportion := make([]float64, len(rows.Y)), rows.Weights, p.Loss.Response == loss.Proportion
+	for i, value := range rows.Y {
 		class, known := p.Classes.Index(value)
-		switch byClass := p.Loss.Classifies() || t.Metric.OfClasses(); {
+		switch byClass := p.Loss.Classifies() || t.Metric.OfClasses() && !isProportion; {
 		case weights[i] == 0:
 			continue
 		case byClass && !known:
 			return fmt.Errorf("the response has the value %v, but the model's classes are %s", value, usage.Or(p.Classes.Labels()))
 		case value < 0 && p.Loss.Response == loss.Count:
 			return fmt.Errorf("the response has the value %v, but counts are never negative", value)
+		case isProportion && (value < 0 || value > 1):
+			return fmt.Errorf("the response has the value %v, but proportions lie from 0 to 1", value)
 		case byClass:
 			value = float64(class)
 		}
@@ -132,10 +160,15 @@ func (t *Tally) Add(p *model.Predictions, y, weights []float64) error {
 		t.Rows++
 		t.response.add(value, weights[i])
 	}
-	if t.scorer == nil {
+	switch {
+	case t.scorer != nil:
+	case p.Loss.Response == loss.Time:
+		t.scorer = &timedRows{of: timeScorers[t.Metric]}
+	default:
 		t.scorer = scorers[t.Metric](t)
 	}
-	t.scorer.add(p, coded, weights)
+	rows.Y = coded
+	t.scorer.add(p, rows)
 	return nil
 }
 
@@ -157,4 +190,4 @@ func (t *Tally) R2() *float64 {
 }
 
 // HigherIsBetter reports whether the metric measures success, and not error.
-func (m Metric) HigherIsBetter() bool { return m.OfClasses() }
+func (m Metric) HigherIsBetter() bool { return m.OfClasses() || m.OfPairs() }

@@ -105,8 +105,9 @@ func TestBoundedAUCIsWithinItsDoubt(t *testing.T) {
 			if positive {
 				s++
 			}
-			exact.insert(s, weight, positive)
-			if bounded.insert(s, weight, positive); len(bounded.ranks) > 4096 {
+			share := indicator(positive)
+			exact.insert(s, weight*share, weight*(1-share))
+			if bounded.insert(s, weight*share, weight*(1-share)); len(bounded.ranks) > 4096 {
 				t.Fatalf("%d ranks are kept", len(bounded.ranks))
 			}
 		}

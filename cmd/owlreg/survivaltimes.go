@@ -1,0 +1,54 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/model"
+	"owlreg/internal/usage"
+)
+
+var parseTime = numberThat(func(x float64) bool { return x >= 0 }, "use times that are 0 or more")
+
+// checkSurvivalTimes finds the faults of the times at which predict is asked for a model's survival.
+func checkSurvivalTimes(times []float64, file *model.File, options dataio.Options) error {
+	switch {
+	case times != nil && file.Hazard == nil:
+		return usage.Errorf("--times is for a Cox model, and this one has the %s loss: leave it out", file.Settings.Loss)
+	case times == nil && options.Strata != "":
+		return usage.Errorf("--strata has no meaning without --times: a relative hazard does not depend on the stratum")
+	case len(slices.Compact(slices.Sorted(slices.Values(times)))) < len(times):
+		return usage.Errorf("--times lists a time twice")
+	}
+	return nil
+}
+
+// followUp finds the predictions of survival that go beyond the times at which the training rows were followed.
+type followUp struct {
+	file *model.File
+	// latest is the latest time that is asked for.
+	latest float64
+	// exceeded is the first stratum of a predicted row that ends before that time, or nil.
+	exceeded *int32
+}
+
+func (f *followUp) add(batch dataio.Batch, rows int) {
+	for i := 0; i < rows && f.exceeded == nil && f.file.Hazard != nil; i++ {
+		if stratum := batch.Stratum(i); batch.IsUsable(i) && f.latest > f.file.Hazard.Baselines[stratum].End {
+			f.exceeded = &stratum
+		}
+	}
+}
+
+func (f *followUp) warn(log dataio.Logger) {
+	if f.exceeded == nil {
+		return
+	}
+	where := ""
+	if c := f.file.Input.Censoring; c.Strata != "" {
+		where = fmt.Sprintf(" in the stratum %q", c.StrataLevels[*f.exceeded])
+	}
+	log.Warn(fmt.Sprintf("no training row%s was followed beyond the time %v, so the survival at %v is only that at the end, and may be too high",
+		where, f.file.Hazard.Baselines[*f.exceeded].End, f.latest))
+}

@@ -1,0 +1,36 @@
+package score
+
+import (
+	"slices"
+
+	"owlreg/internal/model"
+	"owlreg/internal/survival"
+)
+
+// Observed is what some rows' predictions are compared with.
+type Observed struct {
+	// Y is the response. Nil weights are all 1.
+	Y, Weights []float64
+	// Times is nil unless the response is a time to an event.
+	Times *survival.Times
+}
+
+// ObservedIn returns all the rows of some data, which must have been kept.
+func ObservedIn(data *model.Data) Observed { return Observed{data.Y, data.Weights, data.Times} }
+
+// Select returns the listed rows.
+func (o Observed) Select(rows []int) Observed {
+	o.Y, o.Weights = model.Gather(o.Y, rows), model.Gather(o.Weights, rows)
+	if o.Times != nil {
+		o.Times = o.Times.Select(rows)
+	}
+	return o
+}
+
+// filled returns the rows with weights that are not nil.
+func (o Observed) filled() Observed {
+	if o.Weights == nil {
+		o.Weights = slices.Repeat([]float64{1}, len(o.Y))
+	}
+	return o
+}
