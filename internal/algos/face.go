@@ -41,14 +41,14 @@ func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *f
 		}
 	}
 	for _, cluster := range members[1:] {
-		// The members of a cluster keep their ratios, which are powers of two.
+		// The members of a cluster keep their ratios.
 		shares := make([]float64, len(cluster))
 		var length, exposure, magnitude float64
 		for i, k := range cluster {
 			j := features[k]
 			shares[i] = 1
 			if i > 0 {
-				shares[i] = math.Copysign(math.Exp2(math.Round(math.Log2(math.Abs(beta[k]/beta[cluster[0]])))), beta[k]/beta[cluster[0]])
+				shares[i] = exactRatio(beta[k] / beta[cluster[0]])
 			}
 			length = math.Hypot(length, shares[i]*noise.Length[j])
 			exposure = math.Hypot(exposure, shares[i]*noise.Exposure[j])
@@ -63,6 +63,16 @@ func (n *exactNewton) newFace(features []int, beta []float64, clusters []int) *f
 		}
 	}
 	return f
+}
+
+// exactRatio removes the rounding error from the ratio of two tied coefficients, which is a power of two but
+// for its sign. The coefficients of tied blocks have other ratios, and those it leaves alone.
+func exactRatio(ratio float64) float64 {
+	power := math.Copysign(math.Exp2(math.Round(math.Log2(math.Abs(ratio)))), ratio)
+	if math.Abs(ratio-power) <= 1e-9*math.Abs(power) {
+		return power
+	}
+	return ratio
 }
 
 // tie says how a feature moves on a face: with the first member of its cluster, at some ratio to it.

@@ -8,8 +8,8 @@ import (
 
 // Refit minimises the loss with no penalty, and keeps the clusters of a fit. values[k] is the non-zero
 // coefficient of features[k], and clusters[k] is its cluster, numbered from 1. The result's Beta has the
-// new values in the same order. Within a cluster they are still equal in magnitude, and keep their
-// relative signs. If the minimum is not unique, Refit takes the one nearest to values.
+// new values in the same order. Within a cluster they keep their
+// ratios. If the minimum is not unique, Refit takes the one nearest to values.
 //
 // If the classes are separable it stops where the loss has fallen to saturation times that of the empty
 // model. The only error is that of ctx.

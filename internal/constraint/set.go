@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/featurename"
 	"owlreg/internal/usage"
 )
 
@@ -46,7 +46,7 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int) (Set, error) {
 	if !s.Given() {
 		return set, nil
 	}
-	names := newNames(schema, unpenalized)
+	names := names{featurename.New(schema, unpenalized), schema}
 	lower, err := names.spread(s.lower, math.Inf(-1))
 	if err != nil {
 		return set, usage.Errorf("--lower: %w", err)
@@ -73,59 +73,28 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int) (Set, error) {
 	return set, nil
 }
 
-// names finds features as the data flags find columns: by name or else by glob, as
-// written or else whatever the case. A category's name finds all its indicators.
+// names finds the features that constraints name.
 type names struct {
-	unpenalized []int
-	written     []string
-	exact       map[string][]int
-}
-
-func newNames(schema dataio.Schema, unpenalized []int) names {
-	n := names{unpenalized: unpenalized, exact: map[string][]int{}}
-	for j := range schema.Len() {
-		name := schema.Name(j)
-		n.written, n.exact[name] = append(n.written, name), append(n.exact[name], j)
-		if !schema.WholeSpan && schema.Features[j].Level != "" {
-			n.exact[schema.Features[j].Column] = append(n.exact[schema.Features[j].Column], j)
-		}
-	}
-	return n
+	*featurename.Index
+	schema dataio.Schema
 }
 
 func (n names) find(pattern string, glob bool) ([]int, error) {
-	found := n.exact[cell.Clean(pattern)]
-	for _, form := range []func(string) string{cell.Clean, cell.Key} {
-		if found != nil {
-			break
-		}
-		wanted := form(pattern)
-		for j, name := range n.written {
-			name = form(name)
-			if name == wanted || glob && cell.Match(wanted, name) && !n.free(j) {
-				found = append(found, j)
-			}
-		}
-	}
-	switch {
+	switch found := n.Find(pattern, glob); {
 	case found == nil:
 		return nil, fmt.Errorf("no penalised feature matches %q: `owlreg inspect` lists the columns", pattern)
-	case slices.ContainsFunc(found, n.free):
+	case slices.ContainsFunc(found, n.Unpenalized):
 		return nil, fmt.Errorf("%q is unpenalised, and only penalised coefficients can be constrained", pattern)
 	case !glob && len(found) > 1:
-		return nil, fmt.Errorf("%q names %d features: name one, as in %q, or write sum(...)", pattern, len(found), n.written[found[0]])
+		return nil, fmt.Errorf("%q names %d features: name one, as in %q, or write sum(...)", pattern, len(found), n.schema.Name(found[0]))
+	default:
+		return found, nil
 	}
-	return found, nil
-}
-
-func (n names) free(feature int) bool {
-	_, found := slices.BinarySearch(n.unpenalized, feature)
-	return found
 }
 
 // spread gives each feature its last limit, or else none.
 func (n names) spread(limits []limit, none float64) ([]float64, error) {
-	values := slices.Repeat([]float64{none}, len(n.written))
+	values := slices.Repeat([]float64{none}, n.schema.Len())
 	for _, limit := range limits {
 		features, err := n.find(limit.pattern, true)
 		if err != nil {

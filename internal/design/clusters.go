@@ -1,7 +1,8 @@
 package design
 
 // Clusters is a sparse matrix Q with a row for each coefficient and a column for each cluster: a set of
-// coefficients that move together. No coefficient is in two clusters, and Z·Q has one column for each.
+// coefficients that move together. Z·Q has one column for each. The columns of Q are orthogonal to each other,
+// and only under a penalty on blocks is a coefficient in several.
 type Clusters struct {
 	// Ends[k] is the index in Members just past the last member of cluster k.
 	Ends    []int
@@ -68,7 +69,7 @@ func (q *Clusters) Spread(dst, c []float64) {
 	at := 0
 	for k, end := range q.Ends {
 		for _, m := range q.Members[at:end] {
-			dst[m.Index] = m.Weight * c[k]
+			dst[m.Index] += m.Weight * c[k]
 		}
 		at = end
 	}

@@ -14,6 +14,9 @@ type Crosser struct {
 	scratch  []kernel.Grid // one for each thread
 	lists    [][][]float64 // one for each thread
 	everyRow []int32
+	// expansion and standard hold the standardised columns and their products, if Z has Bases.
+	expansion expansion
+	standard  kernel.Grid
 }
 
 // NewCrosser returns a Crosser for the columns of z.
@@ -24,6 +27,21 @@ func NewCrosser(z *Scaled) *Crosser {
 // Products sets dst[a][i] to the product of vectors[a] with column features[i] of Z. The vectors must be
 // padded with zeros to the length that kernel.Pad gives.
 func (c *Crosser) Products(dst, vectors [][]float64, features []int) {
+	bases, e := c.z.units.Bases, &c.expansion
+	if bases == nil {
+		c.standardProducts(dst, vectors, features)
+		return
+	}
+	e.set(bases, features)
+	products := c.standard.Cut(len(vectors), len(e.columns))
+	c.standardProducts(products, vectors, e.columns)
+	for a, row := range products {
+		e.gather(bases, dst[a], features, row)
+	}
+}
+
+// standardProducts is Products for the standardised columns, before any Bases.
+func (c *Crosser) standardProducts(dst, vectors [][]float64, features []int) {
 	dense, sparse := c.z.x.EntriesOf(features)
 	threads := parallel.Worth(c.z.Threads(), (dense+sparse)*len(vectors)/4)
 	if x, ok := c.z.x.(SparseStorage); ok && 4*(dense+sparse) < c.z.Rows()*len(features) {
@@ -50,12 +68,12 @@ func (c *Crosser) byColumns(dst, vectors [][]float64, features []int, threads in
 			hi := min(lo+stretch, c.z.Rows())
 			for q := range columns {
 				j := features[min(from+q, to-1)]
-				columns[q], centres[q] = c.z.x.Decode(scratch[q], j, lo, hi), c.z.units.Centre[j]
+				columns[q], centres[q] = c.z.x.Decode(scratch[q], j, lo, hi), c.z.standard.Centre[j]
 			}
 			for a, vector := range vectors {
 				kernel.Dot4(&dots, &columns, &centres, vector[lo:hi])
 				for q, j := range features[from:to] {
-					dst[a][from+q] += dots[q] * c.z.units.Factor[j]
+					dst[a][from+q] += dots[q] * c.z.standard.Factor[j]
 				}
 			}
 		}
@@ -76,7 +94,7 @@ func (c *Crosser) byPanels(dst, vectors [][]float64, features []int, threads int
 			hi := min(lo+kernel.PanelRows, c.z.Rows())
 			panel := c.scratch[worker].Cut(to-from, hi-lo)
 			for i, j := range features[from:to] {
-				c.z.decode(panel[i], j, lo, hi, c.z.rows.ones)
+				c.z.decodeStandard(panel[i], j, lo, hi, c.z.rows.ones)
 			}
 			for a := range left {
 				left[a] = vectors[a][lo:kernel.Pad(hi)]
@@ -106,7 +124,7 @@ func (c *Crosser) byTables(x SparseStorage, dst, vectors [][]float64, features [
 			*(*[8]float64)(table[8*i:]) = [8]float64{v[0][i], v[1][i], v[2][i], v[3][i], v[4][i], v[5][i], v[6][i], v[7][i]}
 		}
 		for place, j := range features {
-			centre := c.z.units.Centre[j]
+			centre := c.z.standard.Centre[j]
 			column, sparse := x.SparseColumn(j)
 			if !sparse {
 				kernel.Standardize(centred, x.Decode(centred, j, 0, n), centre, 1, c.z.rows.ones)
@@ -114,7 +132,7 @@ func (c *Crosser) byTables(x SparseStorage, dst, vectors [][]float64, features [
 			}
 			kernel.SumRows(&dots, table, column.Index, column.Values)
 			for q, row := range dst[from:to] {
-				row[place] = (dots[q] - centre*totals[q]) * c.z.units.Factor[j]
+				row[place] = (dots[q] - centre*totals[q]) * c.z.standard.Factor[j]
 			}
 		}
 	})

@@ -106,8 +106,30 @@ func (m *Moments) summary(j int) Summary {
 
 // Standardize returns the mean products of the columns of Z and the centred response, which comes
 // last. It also returns the units of Z, and the level that was subtracted from the response.
-// MaxAbs needs Moments that have extremes. The error is a *RangeError.
+// MaxAbs needs Moments that have extremes. The error is a *RangeError or a *SizeError.
 func (m *Moments) Standardize(prep Preparation) (products [][]float64, units Units, level float64, err error) {
+	products, units, level, err = m.standardize(prep.ungrouped())
+	if err != nil || prep.Grouping == nil {
+		return products, units, level, err
+	}
+	scales, err := units.regroup(prep, 1, func() groupProduct { return productBySums(products) })
+	if err != nil {
+		return nil, Units{}, 0, err
+	}
+	scales = append(scales, 1)
+	for i, row := range products {
+		for j, scale := range scales {
+			row[j] *= scales[i] * scale
+		}
+	}
+	if units.Bases != nil {
+		units.Bases.transform(products)
+	}
+	return products, units, level, nil
+}
+
+// standardize is Standardize for a Preparation that has no Grouping.
+func (m *Moments) standardize(prep Preparation) (products [][]float64, units Units, level float64, err error) {
 	p := len(m.origin) - 1
 	units = newUnits(m.rows, m.weight, p, prep)
 	left := make([]float64, p+1) // the mean that centring leaves in each column

@@ -1,6 +1,9 @@
 package design
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Epsilon is the distance from 1 to the next float64.
 const Epsilon = 0x1p-52
@@ -54,6 +57,12 @@ func (u Units) Noise(vectors int) Noise {
 		n.Length[f], n.Magnitude[f] = u.Lengths[j], u.Magnitude(j)
 	}
 	n.Exposure = n.Length
+	if u.Magnification != nil {
+		n.Exposure = slices.Clone(n.Length)
+		for f := range n.Exposure {
+			n.Exposure[f] *= u.Magnification[f%len(u.Lengths)]
+		}
+	}
 	return n
 }
 

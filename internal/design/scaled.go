@@ -19,11 +19,23 @@ type Scaled struct {
 	all      []int // every feature
 	entries  int
 	sketch   *sketch
+	// expansion is scratch space for the products of a Z that has Bases.
+	expansion expansion
 }
 
 // NewScaled standardises x, whose rows have the given weights. Nil weights are all 1; otherwise at least
-// one must be positive. The error is a *RangeError.
+// one must be positive. The error is a *RangeError or a *SizeError.
 func NewScaled(x Storage, weights []float64, prep Preparation, threads int) (*Scaled, error) {
+	s, err := standardize(x, weights, prep.ungrouped(), threads)
+	if err == nil && prep.Grouping != nil {
+		// This changes the factors in place, and so those of s.standard too.
+		_, err = s.units.regroup(prep, parallel.Worth(threads, 4*s.entries), s.productByRows)
+	}
+	return s, err
+}
+
+// standardize is NewScaled for a Preparation that has no Grouping.
+func standardize(x Storage, weights []float64, prep Preparation, threads int) (*Scaled, error) {
 	n, p := x.Dims()
 	rows := newSample(n, weights)
 	s := &Scaled{
@@ -81,11 +93,28 @@ func (s *Scaled) Level(y []float64) (float64, error) {
 
 // Multiply sets dst to the sum of the listed columns of Z, each times its coefficient.
 func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64) {
+	if bases, e := s.units.Bases, &s.expansion; bases != nil {
+		e.set(bases, features)
+		e.spread(bases, features, coefficients)
+		features, coefficients = e.columns, e.values
+	}
 	s.x.Multiply(dst, features, coefficients, &s.standard)
 }
 
 // Correlate sets dst[k] to the product of r with column features[k] of Z.
 func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
+	bases, e := s.units.Bases, &s.expansion
+	if bases == nil {
+		s.correlateStandard(dst, features, r)
+		return
+	}
+	e.set(bases, features)
+	s.correlateStandard(e.values, e.columns, r)
+	e.gather(bases, dst, features, e.values)
+}
+
+// correlateStandard is Correlate for the standardised columns, before any Bases.
+func (s *Scaled) correlateStandard(dst []float64, features []int, r []float64) {
 	total, entries := kernel.Dot(r, s.rows.ones), s.entries
 	if len(features) < len(s.all) {
 		dense, sparse := s.x.EntriesOf(features)
@@ -106,7 +135,19 @@ func (s *Scaled) RowsOf(dst []float64, j, lo int) { s.decode(dst, j, lo, lo+len(
 // decode writes rows [lo, hi) of column j of Z to dst, with row i multiplied by factors[i]. It fills the
 // rest of dst with zeros.
 func (s *Scaled) decode(dst []float64, j, lo, hi int, factors []float64) {
+	if bases := s.units.Bases; bases != nil && bases.slots[j].basis >= 0 {
+		columns, coefficients := bases.vector(j)
+		s.combine(dst, columns, coefficients, lo, hi)
+		kernel.Standardize(dst, dst[:hi-lo], 0, 1, factors[lo:hi])
+		clear(dst[hi-lo:])
+		return
+	}
+	s.decodeStandard(dst, j, lo, hi, factors)
+}
+
+// decodeStandard is decode for a standardised column, before any Bases.
+func (s *Scaled) decodeStandard(dst []float64, j, lo, hi int, factors []float64) {
 	values := s.x.Decode(dst, j, lo, hi)
-	kernel.Standardize(dst, values, s.units.Centre[j], s.units.Factor[j], factors[lo:hi])
+	kernel.Standardize(dst, values, s.standard.Centre[j], s.standard.Factor[j], factors[lo:hi])
 	clear(dst[hi-lo:])
 }

@@ -27,9 +27,20 @@ type Preparation struct {
 	// Balanced multiplies each scaled column by the power of two that brings its length
 	// nearest to 1. Units.Balance records those powers, so the penalty need not change.
 	Balanced bool
+	// Grouping is nil unless there are feature groups or penalty factors.
+	Grouping *Grouping
 }
 
-// Units relates Z to the data: column j of Z is (xⱼ − Centre[j])·Factor[j].
+// ungrouped returns the part of the Preparation that comes before its Grouping.
+func (p Preparation) ungrouped() Preparation {
+	if p.Grouping != nil {
+		p.Grouping, p.Balanced = nil, false
+	}
+	return p
+}
+
+// Units relates Z to the data: column j of Z is (xⱼ − Centre[j])·Factor[j]. In an orthonormalised feature
+// group, xⱼ stands for a combination of the group's columns, which Bases describes.
 type Units struct {
 	// Rows is the number of rows of positive weight, and Weight is their total weight.
 	Rows   int
@@ -43,6 +54,21 @@ type Units struct {
 	// Balance is nil unless the Preparation is Balanced. The penalty then applies to
 	// Balance[j] times the coefficient of column j of Z.
 	Balance []float64
+	// Bases and Magnification are nil unless some feature groups are orthonormalised. Magnification[j] is then
+	// the factor by which the terms that make column j of Z are larger than it, and so are its rounding errors.
+	Bases         *Bases
+	Magnification []float64
+
+	// typicalLength is the TypicalLength from before a Grouping was folded in, or 0 if there was none.
+	typicalLength float64
+}
+
+// Standard returns the units of the standardised columns, each of which is one feature of the data.
+func (u Units) Standard() Units {
+	if u.Bases == nil {
+		return u
+	}
+	return u.Bases.Standard
 }
 
 // newUnits returns Units with room for the given number of columns, which set then fills in.
@@ -62,18 +88,27 @@ func (u *Units) set(j int, column Summary, prep Preparation, extremes func() (lo
 		return max(high-u.Centre[j], u.Centre[j]-low)
 	})
 	u.Lengths[j] = u.Factor[j] * math.Sqrt(prep.meanSquare(column))
-	if prep.Balanced && u.Lengths[j] > 0 {
-		// Rounding at one half would let the last digit of a length such as √2 decide.
-		u.Balance[j] = math.Exp2(-math.Floor(math.Log2(u.Lengths[j]) + 0.49123))
+	if prep.Balanced {
+		u.Balance[j] = balanceFor(u.Lengths[j])
 		u.Factor[j] *= u.Balance[j]
 		u.Lengths[j] *= u.Balance[j]
 	}
 }
 
-// Select returns the units of the listed columns.
+// balanceFor returns the power of two that brings a length nearest to 1, or 1 if the length is 0.
+func balanceFor(length float64) float64 {
+	if !(length > 0) {
+		return 1
+	}
+	// Rounding at one half would let the last digit of a length such as √2 decide.
+	return math.Exp2(-math.Floor(math.Log2(length) + 0.49123))
+}
+
+// Select returns the units of the listed columns. If there are Bases, the list is as Grouping.Select takes it.
 func (u Units) Select(columns []int) Units {
 	u.Centre, u.Factor = pick(u.Centre, columns), pick(u.Factor, columns)
 	u.Lengths, u.Balance = pick(u.Lengths, columns), pick(u.Balance, columns)
+	u.Bases, u.Magnification = u.Bases.selected(columns), pick(u.Magnification, columns)
 	return u
 }
 
@@ -89,8 +124,11 @@ func (u Units) Penalized(j int, coefficient float64) float64 {
 func (u Units) Magnitude(j int) float64 { return math.Hypot(u.Lengths[j], u.Centre[j]*u.Factor[j]) }
 
 // TypicalLength is the root mean square of the scaled columns' entries, on the scale that
-// the penalty sees. Empty columns do not count.
+// the penalty sees. Empty columns do not count, and nor do penalty factors or the sizes of feature groups.
 func (u Units) TypicalLength() float64 {
+	if u.typicalLength > 0 {
+		return u.typicalLength
+	}
 	squares, count := 0.0, 0
 	for j, length := range u.Lengths {
 		length /= u.Penalized(j, 1)

@@ -12,6 +12,7 @@ import (
 	"owlreg/internal/constraint"
 	"owlreg/internal/cv"
 	"owlreg/internal/design"
+	"owlreg/internal/grouping"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
@@ -41,6 +42,7 @@ type Config struct {
 	Relax []float64 `json:"relax,omitempty"`
 
 	Constraints constraint.Source `json:"constraints,omitzero"`
+	Grouping    grouping.Source   `json:"grouping,omitzero"`
 	LossScale   model.LossScale   `json:"loss_scale,omitempty"`
 	Scale       design.Scaling    `json:"scale,omitempty"`
 	NoIntercept bool              `json:"no_intercept,omitempty"`
@@ -144,6 +146,7 @@ type Checked struct {
 	Candidates []model.Settings
 
 	constraints constraint.Spec
+	grouping    grouping.Spec
 }
 
 // Check lays out the candidates, or returns the first fault that needs no data to be seen.
@@ -165,8 +168,12 @@ func (c Config) Check() (*Checked, error) {
 	if err != nil {
 		return nil, err
 	}
+	featureGroups, err := c.Grouping.Parse()
+	if err != nil {
+		return nil, err
+	}
 	settings, candidates := c.Settings(), make([]model.Settings, 0, len(specs))
-	settings.Constraints.Text = constraints.Text
+	settings.Constraints.Text, settings.Grouping.Options = constraints.Text, featureGroups.Options
 	for _, spec := range specs {
 		settings.Penalty = spec
 		candidates = append(candidates, settings)
@@ -176,7 +183,7 @@ func (c Config) Check() (*Checked, error) {
 			return nil, err
 		}
 	}
-	return &Checked{c, candidates, constraints}, c.checkLoss(cmp.Or(loss.Named(c.Loss), loss.Squared), settings)
+	return &Checked{c, candidates, constraints, featureGroups}, c.checkLoss(cmp.Or(loss.Named(c.Loss), loss.Squared), settings)
 }
 
 // checkLoss finds the faults that a loss has with the Config and one of its candidates.

@@ -36,14 +36,22 @@ type Estimator struct {
 // New matches a checked Config to some data. The log is told what the Estimator finds doubtful in it.
 func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, error) {
 	candidates := slices.Clone(checked.Candidates)
-	constraints, err := checked.constraints.Resolve(data.Schema, data.Unpenalized)
-	if err := cmp.Or(err, checked.Config.checkLoss(data.Loss, candidates[0])); err != nil {
+	set, err := checked.grouping.Resolve(data.Schema, data.Unpenalized, log)
+	if err != nil {
 		return nil, err
 	}
+	if data, err = data.WithExempt(set.Exempt); err != nil {
+		return nil, err
+	}
+	constraints, err := checked.constraints.Resolve(data.Schema, data.Unpenalized)
+	if err := cmp.Or(err, checked.Config.checkLoss(data.Loss, candidates[0]), candidates[0].CheckBlocks(data)); err != nil {
+		return nil, err
+	}
+	folded := set.Design()
 	for c := range candidates {
-		candidates[c].Constraints = constraints
-		candidates[c].Penalty, err = candidates[c].Penalty.Resolve(data.PenalizedCount())
-		if err != nil {
+		candidate := &candidates[c]
+		candidate.Constraints, candidate.Grouping, candidate.Preparation.Grouping = constraints, set, folded
+		if err := candidate.ResolvePenalty(data); err != nil {
 			return nil, err
 		}
 	}

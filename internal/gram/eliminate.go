@@ -45,6 +45,9 @@ func (g *Loss) Eliminate(free []int) (units design.Units, redundant []int) {
 	}
 	// Subtracting a multiple of a column adds that multiple of its rounding error.
 	exposure := slices.Clone(lengths)
+	for k, i := range order {
+		exposure[k] *= g.magnification[i]
+	}
 	spanned := func(k int) bool { return a[k][k] <= design.Cancellation*lengths[k]*lengths[k] }
 	// largestProduct is the largest relative product of column k with another. It is linear in what
 	// elimination has left of the column, and so detects a remainder whose square is lost to rounding.

@@ -22,6 +22,8 @@ type Loss struct {
 	places []int
 	free   elimination
 	noise  design.Noise
+	// magnification has that of design.Units for each column of whole.
+	magnification []float64
 }
 
 // New returns the loss of the rows that m sums up. Its error is that of m.Standardize.
@@ -33,6 +35,8 @@ func New(m *design.Moments, prep design.Preparation) (*Loss, error) {
 	p := len(whole) - 1
 	g := &Loss{units: units, level: level, whole: whole, places: design.Indices(p), noise: units.Noise(1)}
 	g.zz, g.zy, g.yy = whole[:p], whole[p][:p], whole[p][p]
+	g.magnification = slices.Repeat([]float64{1}, p+1)
+	copy(g.magnification, units.Magnification)
 	return g, nil
 }
 
@@ -111,6 +115,7 @@ func (g *Loss) Noise() design.Noise { return g.noise }
 func (g *Loss) Rounding(features []int, beta []float64) design.Rounding {
 	square := 0.0
 	for i, x := range g.expand(g.free.solve(len(g.zy), features, beta), features, beta) {
+		x *= g.magnification[i]
 		square += x * x * g.whole[i][i]
 	}
 	share, residual := design.ProductError(g.units.Rows), math.Sqrt(g.yy) // the residual is no larger

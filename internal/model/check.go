@@ -31,6 +31,7 @@ func (f *Fitter) evaluate(l Linear) printed {
 	count, width := len(p.penalized.features), 1+len(p.unpenalized.features)
 	free, intercepts := make([]float64, len(p.classes)*width), make([]exactSum, len(p.classes))
 	s := solution{support: make([]int, 0, len(l.Terms)), values: make([]float64, 0, len(l.Terms))}
+	standard := p.penalized.Standard()
 	for _, term := range l.Terms {
 		fitted, _ := slices.BinarySearch(p.classes, term.Predictor)
 		k, unpenalized := slices.BinarySearch(p.unpenalized.features, term.Feature)
@@ -40,8 +41,11 @@ func (f *Fitter) evaluate(l Linear) printed {
 			continue
 		}
 		k = term.Feature - k // its place among the penalised features
-		s.support, s.values = append(s.support, fitted*count+k), append(s.values, term.Coefficient/f.factor(k))
-		intercepts[fitted].add(term.Coefficient, p.penalized.Centre[k])
+		s.support, s.values = append(s.support, fitted*count+k), append(s.values, term.Coefficient/f.factorIn(&standard, k))
+		intercepts[fitted].add(term.Coefficient, standard.Centre[k])
+	}
+	if bases := p.penalized.Bases; bases != nil {
+		s = p.convert(s, bases.FromStandard)
 	}
 	for fitted, class := range p.classes {
 		intercepts[fitted].add(l.Intercepts[class], 1)
@@ -54,6 +58,9 @@ func (f *Fitter) evaluate(l Linear) printed {
 // unless they are all finite.
 func (f *Fitter) describe(fit *Fit, s solution) (printed, error) {
 	fit.solution, fit.Linear, fit.Clusters = s, f.linear(s), s.count
+	if f.blocks != nil {
+		fit.Blocks = f.describeBlocks(s)
+	}
 	snap(fit.Terms, f.settings.Constraints)
 	have := f.evaluate(fit.Linear)
 	fit.Norm = have.beta.Norm(f.penalty)
@@ -98,7 +105,7 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 		objective, scale, slack = fit.Norm, fit.Norm, 0
 	}
 	fit.Objective, fit.Stop, fit.Separated = objective*f.lossUnit, result.Stop, result.Separated
-	fit.Gap = Gap{result.Gap + f.disagreement(objective, result.Objective, slack, scale), result.Certified}
+	fit.Gap = Gap{result.Gap + f.disagreement(objective, result.Objective, slack, scale) + f.basisDoubt(scale), result.Certified}
 	if math.IsInf(fit.Objective, 0) {
 		return errOverflow
 	}

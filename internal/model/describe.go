@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
 
@@ -31,8 +32,10 @@ func (f *Fitter) solution(beta []float64) solution {
 
 // factor turns a solver's coefficient of a feature into the data's units. Under an orbit a
 // constant column takes its share of the seed, though the intercept cancels its effect.
-func (f *Fitter) factor(feature int) float64 {
-	units := &f.problem.penalized.Units
+func (f *Fitter) factor(feature int) float64 { return f.factorIn(&f.problem.penalized.Units, feature) }
+
+// factorIn is factor for the columns that some units describe.
+func (f *Fitter) factorIn(units *design.Units, feature int) float64 {
 	j := feature % len(units.Factor)
 	if units.Factor[j] == 0 && f.settings.Penalty.NeedsEveryCoefficient() {
 		return f.settings.Preparation.ConstantFactor(units.Centre[j], units.Weight)
@@ -55,14 +58,25 @@ func (f *Fitter) penalized(s solution) []float64 {
 
 // number gives each entry of a solution the number of its cluster.
 func (f *Fitter) number(s *solution) {
-	s.clusters, s.count = make([]int, len(s.values)), 0
-	leader := math.Inf(1)
-	for _, e := range f.sorter.NonZero(f.penalized(*s)) {
+	magnitudes, places := f.penalized(*s), []int32(nil)
+	if f.blocks != nil {
+		magnitudes, places = f.blocks.Lengths(s.support, magnitudes)
+	}
+	clusters, leader := make([]int, len(magnitudes)), math.Inf(1)
+	s.count = 0
+	for _, e := range f.sorter.NonZero(magnitudes) {
 		if e.Magnitude < leader*(1-sameMagnitude) {
 			leader = e.Magnitude
 			s.count++
 		}
-		s.clusters[e.Index] = s.count
+		clusters[e.Index] = s.count
+	}
+	s.clusters = clusters
+	if f.blocks != nil {
+		s.clusters = make([]int, len(places))
+		for i, place := range places {
+			s.clusters[i] = clusters[place]
+		}
 	}
 }
 
@@ -91,9 +105,10 @@ func (f *Fitter) linear(s solution) Linear {
 			add(&p.unpenalized, k, predictor, scaled, p.unpenalized.Factor[k], 0)
 		}
 	}
+	s, standard := f.onStandardColumns(s), columns{p.penalized.features, p.penalized.Standard()}
 	for i, feature := range s.support {
 		count := len(p.penalized.features)
-		add(&p.penalized, feature%count, p.classes[feature/count], s.values[i], f.factor(feature), s.clusters[i])
+		add(&standard, feature%count, p.classes[feature/count], s.values[i], f.factorIn(&standard.Units, feature), s.clusters[i])
 	}
 	if width > 1 {
 		slices.SortFunc(l.Terms, func(a, b Term) int {

@@ -13,6 +13,8 @@ type Fit struct {
 	Rows, Features int
 
 	Linear
+	// Blocks is nil unless some block has several coefficients. A cluster is then a set of blocks of equal length.
+	Blocks   []Block
 	Clusters int
 	solution solution
 	// Separated says that the features predict some rows perfectly, so that nothing but a

@@ -33,6 +33,11 @@ type Fitter struct {
 	lossUnit, strengthUnit float64
 	// penalty is the penalty on its own scale, which is the solver's unless the problem is balanced.
 	penalty algos.Penalty
+	// blocks is nil if each coefficient is a block of its own. ofLengths is the penalty on the lengths of the
+	// blocks, and spec describes it. Without blocks they are penalty and that of the settings.
+	blocks    *penalty.Blocks
+	ofLengths algos.Penalty
+	spec      penalty.Spec
 	// err says why there is no solver.
 	err error
 
@@ -54,7 +59,7 @@ type TraceRow struct {
 }
 
 // Fitter returns a Fitter of these rows. The settings must have passed Check, and their penalty must be
-// resolved for the number of features.
+// resolved for their BlockCount.
 func (p *Problem) Fitter(settings Settings) *Fitter {
 	f := &Fitter{given: p, form: form{problem: p}, settings: settings, lossUnit: 1, strengthUnit: 1}
 	if settings.LossScale == Sum {
@@ -63,7 +68,12 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 			f.strengthUnit = f.lossUnit
 		}
 	}
-	f.penalty = settings.Penalty.New(settings.Mode, f.observations(), p.data.PenalizedCount())
+	f.blocks, f.spec = p.blocks(settings), settings.Penalty
+	if f.blocks != nil {
+		f.spec = f.spec.ForLengths(f.blocks, f.observations())
+	}
+	f.ofLengths = f.spec.New(settings.Mode, f.observations(), settings.BlockCount(p.data))
+	f.penalty = f.onBlocks(f.ofLengths)
 	if settings.Penalty.NeedsEveryCoefficient() && len(p.classes) < p.data.Predictors() {
 		f.err = errors.New("a class is missing from these rows, and an orbit needs the coefficients of all: use fewer folds, or leave out that class")
 		return f
@@ -74,6 +84,14 @@ func (p *Problem) Fitter(settings Settings) *Fitter {
 		f.err = f.useNextForm()
 	}
 	return f
+}
+
+// onBlocks applies a penalty to the lengths of the blocks. Without blocks it returns that penalty itself.
+func (f *Fitter) onBlocks(ofLengths algos.Penalty) algos.Penalty {
+	if f.blocks == nil {
+		return ofLengths
+	}
+	return f.blocks.Penalty(ofLengths)
 }
 
 // observations is the rows' total weight, as the count that a weight sequence takes.
@@ -100,7 +118,7 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 		return nil, err
 	}
 	if next, changed := f.settings.Penalty.Continue(f.penalty, beta); changed {
-		f.penalty = next
+		f.penalty, f.ofLengths = next, next
 		for _, form := range append([]form{f.form}, f.others...) {
 			if form.solver != nil {
 				form.solver.SetPenalty(f.settings.Penalty.BalancedLike(form.solver.Penalty(), next))

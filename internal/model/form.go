@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"owlreg/internal/algos"
@@ -43,6 +44,10 @@ func (p *Problem) forms(spec penalty.Spec) (forms []form) {
 	return forms
 }
 
+// errOtherRanks reports that a variant is not the same problem, because a feature group lies so near to the limit
+// of collinearity that rounding decides its rank.
+var errOtherRanks = errors.New("rounding decides the rank of a feature group: drop one of its nearly collinear columns")
+
 // in returns a variant of the problem.
 func (p *Problem) in(v variant) (*Problem, error) {
 	if v == (variant{}) {
@@ -59,6 +64,9 @@ func (p *Problem) in(v variant) (*Problem, error) {
 	other, err := from.prepare(p.data)
 	if err != nil {
 		return nil, err
+	}
+	if !slices.Equal(other.CollinearGroups(), p.CollinearGroups()) {
+		return nil, errOtherRanks
 	}
 	if p.variants == nil {
 		p.variants = map[variant]*Problem{}
@@ -99,15 +107,15 @@ func (f *Fitter) useForm(v variant) bool {
 }
 
 func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
-	spec := f.settings.Penalty
-	balance := slices.Repeat(p.penalized.Balance, len(p.classes))
+	spec, count := f.spec, f.settings.BlockCount(p.data)
+	balance := f.balanceOfBlocks(p)
 	onSolverScale := func(h algos.Penalty) algos.Penalty {
 		if p.penalized.Balance == nil {
 			return h
 		}
-		return spec.Balanced(h, f.observations(), p.data.PenalizedCount(), balance)
+		return spec.Balanced(h, f.observations(), count, balance)
 	}
-	plain := func() algos.Penalty { return spec.New(penalty.Tikhonov, f.observations(), p.data.PenalizedCount()) }
+	plain := func() algos.Penalty { return spec.New(penalty.Tikhonov, f.observations(), count) }
 	constraints, err := p.constraints(f.settings.Constraints, func() algos.Penalty { return onSolverScale(plain()) })
 	if err != nil {
 		return nil, err
@@ -119,7 +127,21 @@ func (f *Fitter) newSolver(p *Problem) (*algos.Solver, error) {
 			constraints.Consult(unbalanced, balance, onSolverScale(plain()).(algos.Constrainable))
 		}
 	}
-	return algos.NewSolver(f.settings.Method, p.loss, onSolverScale(f.penalty), constraints), nil
+	return algos.NewSolver(f.settings.Method, p.loss, f.onBlocks(onSolverScale(f.ofLengths)), constraints), nil
+}
+
+// balanceOfBlocks returns the balance of each block in a form of the problem, or nil if it is not balanced. The
+// coefficients of a block all have the same one.
+func (f *Fitter) balanceOfBlocks(p *Problem) []float64 {
+	balance := slices.Repeat(p.penalized.Balance, len(p.classes))
+	if f.blocks == nil || p.penalized.Balance == nil {
+		return balance
+	}
+	ofBlocks := slices.Repeat([]float64{1}, f.blocks.Len())
+	for j, power := range balance {
+		ofBlocks[f.blocks.Of(j)] = power
+	}
+	return ofBlocks
 }
 
 // solveInSomeForm solves in the form in use and, while rounding is what stops the fit, in

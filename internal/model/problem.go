@@ -141,10 +141,15 @@ func (d *Data) ImputedFrom(sample []float64) design.Storage {
 func (s source) prepare(data *Data) (*Problem, error) {
 	p := newProblem(data)
 	p.source = s
-	if s.moments != nil {
-		return p, p.prepareSums()
+	if s.moments == nil {
+		return p, p.prepareRows()
 	}
-	return p, p.prepareRows()
+	err := p.prepareSums()
+	if err == nil && s.rows != nil && p.magnification() > mostMagnification {
+		s.moments = nil
+		return s.prepare(data)
+	}
+	return p, err
 }
 
 func (p *Problem) prepareSums() error {
@@ -172,6 +177,7 @@ func (p *Problem) prepareRows() error {
 	rows := loss.Data{Y: p.encode(weights), Offset: data.Offset, NoIntercept: prep.NoIntercept}
 	rows.Classes = len(p.classes)
 	if data.Unpenalized != nil {
+		prep.Grouping = nil
 		if rows.Unpenalized, err = p.scale(&p.unpenalized, x, weights, prep, threads); err != nil {
 			return err
 		}
@@ -230,7 +236,7 @@ func newProblem(data *Data) *Problem {
 // scale prepares some columns of x, and records their units.
 func (p *Problem) scale(c *columns, x design.Storage, weights []float64, prep design.Preparation, threads int) (*design.Scaled, error) {
 	if _, all := x.Dims(); len(c.features) < all {
-		x = x.Select(c.features)
+		x, prep.Grouping = x.Select(c.features), prep.Grouping.Select(c.features)
 	}
 	z, err := design.NewScaled(x, weights, prep, threads)
 	if err != nil {
@@ -266,15 +272,19 @@ func (p *Problem) encode(weights []float64) []float64 {
 	return y
 }
 
-// nameColumn names the column of a RangeError, which is one of features or, if that
+// nameColumn names the column of a RangeError or a SizeError, which is one of features or, if that
 // is nil, of all.
 func (p *Problem) nameColumn(err error, features []int) error {
-	outOfRange, ok := errors.AsType[*design.RangeError](err)
-	if !ok {
+	var j int
+	if outOfRange, ok := errors.AsType[*design.RangeError](err); ok {
+		j = outOfRange.Column
+	} else if tooLarge, ok := errors.AsType[*design.SizeError](err); ok {
+		j = tooLarge.Column
+	} else {
 		return err
 	}
 	name := p.data.Schema.Target
-	if j := outOfRange.Column; j != design.Response {
+	if j != design.Response {
 		if features != nil {
 			j = features[j]
 		}
@@ -291,7 +301,7 @@ func (p *Problem) Constant(spec penalty.Spec) (features []int) {
 		all = all[:1] // an orbit gives every column a share
 	}
 	for _, c := range all {
-		for k, factor := range c.Factor {
+		for k, factor := range c.Standard().Factor {
 			if factor == 0 {
 				features = append(features, c.features[k])
 			}

@@ -18,7 +18,11 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 	if slices.Max(blends) == 0 {
 		return fits, nil
 	}
-	refit, err := f.refit(ctx, fit.solution)
+	start := fit.solution
+	if f.blocks != nil {
+		start = f.loosened(start)
+	}
+	refit, err := f.refit(ctx, start)
 	if err != nil {
 		return nil, err
 	}
@@ -27,8 +31,8 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 			continue
 		}
 		relaxed := *fit
-		s := solution{support: fit.solution.support, values: make([]float64, len(refit.Beta))}
-		kernel.AddDifference(s.values, fit.solution.values, blend, refit.Beta, fit.solution.values)
+		s := solution{support: start.support, values: make([]float64, len(refit.Beta))}
+		kernel.AddDifference(s.values, start.values, blend, refit.Beta, start.values)
 		f.number(&s)
 		relaxed.Settings.Relax, relaxed.Separated = blend, fit.Separated || refit.Separated
 		have, err := f.describe(&relaxed, s)

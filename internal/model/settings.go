@@ -4,6 +4,7 @@ import (
 	"owlreg/internal/algos"
 	"owlreg/internal/constraint"
 	"owlreg/internal/design"
+	"owlreg/internal/grouping"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
 	"owlreg/internal/usage"
@@ -28,8 +29,10 @@ type Settings struct {
 	Relax float64
 	// Constraints has only its Text until the data is read.
 	Constraints constraint.Set
-	Method      algos.Method
-	Limits      algos.Limits
+	// Grouping has only its Options until the data is read. Its Design is then part of the Preparation.
+	Grouping grouping.Set
+	Method   algos.Method
+	Limits   algos.Limits
 }
 
 // Check finds the faults that need no data to be seen.
@@ -54,7 +57,7 @@ func (s Settings) Check() error {
 	case s.Mode == penalty.Morozov && s.LossScale == Sum:
 		return usage.Errorf("--loss-scale has no meaning in morozov mode, where the error is always a mean")
 	}
-	return nil
+	return s.checkGrouping()
 }
 
 // CheckLoss finds the faults that a loss has with checked settings.

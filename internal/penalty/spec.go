@@ -165,7 +165,10 @@ func (s Spec) checkValues() error {
 
 // Resolve fills in the defaults of a checked Spec, and checks it against the
 // number of features.
-func (s Spec) Resolve(features int) (Spec, error) {
+func (s Spec) Resolve(features int) (Spec, error) { return s.ResolveFor(features, "features") }
+
+// ResolveFor is Resolve for a penalty on so many features or blocks. Its errors call them by the plural noun.
+func (s Spec) ResolveFor(features int, noun string) (Spec, error) {
 	kind, _ := lookup(s.Name)
 	fill := func(parameter Parameter, field **float64, value float64) {
 		if *field == nil && slices.Contains(kind.takes, parameter) {
@@ -188,9 +191,9 @@ func (s Spec) Resolve(features int) (Spec, error) {
 	}
 	switch {
 	case s.Weights != nil && len(s.Weights) != features:
-		return s, usage.Errorf("--weights has %d values, but the data has %d features: give one for each", len(s.Weights), features)
+		return s, usage.Errorf("--weights has %d values, but the data has %d %s: give one for each", len(s.Weights), features, noun)
 	case s.K != nil && *s.K > features:
-		return s, usage.Errorf("--k is %d, but the data has only %d features", *s.K, features)
+		return s, usage.Errorf("--k is %d, but the data has only %d %s", *s.K, features, noun)
 	case s.Lambda1 != nil && *s.Lambda1+*s.Lambda2*float64(features-1) == 0:
 		return s, usage.Errorf("--lambda1 and --lambda2 make every weight 0: raise --lambda1")
 	case s.Orbit != "":

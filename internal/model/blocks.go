@@ -1,0 +1,195 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/penalty"
+	"owlreg/internal/usage"
+)
+
+// Block is some coefficients of a fit that were penalised as one, and are not all zero.
+type Block struct {
+	// Feature is the first of its features. Predictor is its linear predictor, or AllPredictors.
+	Feature, Predictor int
+	// Length is its length on the penalised scale, with the sign of its coefficient if it has only one.
+	Length float64
+	// Cluster is the rank of that length among the distinct lengths, from 1 for the longest.
+	Cluster int
+}
+
+// AllPredictors is the Predictor of a Block that spans all the linear predictors.
+const AllPredictors = -1
+
+// joinsPredictors reports whether a feature's coefficients in all the linear predictors are in one block. Those
+// of classes are only if the settings ask for it.
+func (s Settings) joinsPredictors(d *Data) bool {
+	return d.Predictors() > 1 && (s.Grouping.GroupedClasses || !d.Loss.PerClass)
+}
+
+// BlockCount returns how many blocks the penalty is applied to. Without feature groups or joined predictors
+// each coefficient is one.
+func (s Settings) BlockCount(d *Data) int {
+	count := d.FeatureCount() - len(d.Unpenalized)
+	for _, featureGroup := range s.Grouping.Groups {
+		count -= len(featureGroup.Features) - 1
+	}
+	if s.joinsPredictors(d) {
+		return count
+	}
+	return count * d.Predictors()
+}
+
+// ResolvePenalty resolves the penalty for the number of blocks that it is applied to.
+func (s *Settings) ResolvePenalty(d *Data) (err error) {
+	count, noun := s.BlockCount(d), "features"
+	if count < d.PenalizedCount() {
+		noun = "blocks"
+	}
+	s.Penalty, err = s.Penalty.ResolveFor(count, noun)
+	return err
+}
+
+// CheckBlocks finds the faults that the settings' blocks have with some data.
+func (s Settings) CheckBlocks(d *Data) error {
+	switch {
+	case s.Grouping.GroupedClasses && !d.Loss.PerClass:
+		return usage.Errorf("--grouped-classes joins the classes of the multinomial loss, and this one is %s: leave it out, or use --loss multinomial", d.Loss)
+	case s.joinsPredictors(d) && s.Grouping.BlockFlag() == "":
+		return s.checkWithBlocks("several responses")
+	}
+	return nil
+}
+
+// checkWithBlocks refuses the settings that cannot be used with blocks. cause says what asks for those.
+func (s Settings) checkWithBlocks(cause string) error {
+	switch {
+	case !s.Penalty.TakesBlocks():
+		return usage.Errorf("--penalty %s cannot be used with %s: use an OWL norm, k-support, ridge or elastic-net", s.Penalty.Name, cause)
+	case s.Constraints.Given():
+		return usage.Errorf("--lower, --upper and --constraints cannot be used with %s: give one or the other", cause)
+	}
+	return nil
+}
+
+// checkGrouping finds the faults of feature groups and penalty factors that need no data to be seen.
+func (s Settings) checkGrouping() error {
+	switch scaling := s.Preparation.Scaling; {
+	case s.Grouping.HasFactors() && s.Penalty.NeedsEveryCoefficient():
+		return usage.Errorf("--penalty %s takes no --penalty-factors, which would break its symmetry", s.Penalty.Name)
+	case s.Grouping.Orthonormal() && scaling != design.SD && scaling != "":
+		return usage.Errorf("--scale %s has no meaning with --feature-groups, since orthonormalising the groups undoes any scaling: add --no-orthonormalize, or leave out --scale", scaling)
+	case s.Grouping.BlockFlag() != "":
+		return s.checkWithBlocks(s.Grouping.BlockFlag())
+	}
+	return nil
+}
+
+// WithExempt returns the data with further features unpenalised, as a penalty factor of 0 leaves them. It returns
+// the receiver if there are none.
+func (d *Data) WithExempt(features []int) (*Data, error) {
+	if features == nil {
+		return d, nil
+	}
+	out, set := *d, *d.Dataset
+	out.Dataset, set.Unpenalized = &set, slices.Sorted(slices.Values(slices.Concat(d.Unpenalized, features)))
+	switch free := out.Predictors() * (1 + len(set.Unpenalized)); {
+	case out.PenalizedCount() == 0:
+		return nil, usage.Errorf("--penalty-factors leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
+	case free > maxFree:
+		return nil, usage.Errorf("the factors of 0 in --penalty-factors make %d free parameters, and the limit is %d", free, maxFree)
+	}
+	return &out, nil
+}
+
+// blocks divides the solver's coefficients into blocks. It returns nil if each is a block of its own.
+func (p *Problem) blocks(settings Settings) *penalty.Blocks {
+	if settings.BlockCount(p.data) == p.data.PenalizedCount() {
+		return nil
+	}
+	// The ranks of orthonormalised groups depend on the rows. A group of constant columns counts as one of them.
+	count := len(p.penalized.features)
+	ofColumn, ranks := make([]int32, count), []int(nil)
+	ofGroup := slices.Repeat([]int32{-1}, len(settings.Grouping.Groups))
+	for k, feature := range p.penalized.features {
+		index, grouped := settings.Grouping.GroupOf(feature)
+		if grouped && ofGroup[index] >= 0 {
+			ofColumn[k] = ofGroup[index]
+			if p.penalized.Bases == nil || p.penalized.Factor[k] != 0 {
+				ranks[ofColumn[k]]++
+			}
+			continue
+		}
+		ofColumn[k], ranks = int32(len(ranks)), append(ranks, 1)
+		if grouped {
+			ofGroup[index] = ofColumn[k]
+		}
+	}
+	blockOf := slices.Repeat(ofColumn, len(p.classes))
+	if settings.joinsPredictors(p.data) {
+		return penalty.NewBlocks(blockOf, ranks, p.data.Predictors())
+	}
+	for j := range blockOf {
+		blockOf[j] += int32(j / count * len(ranks))
+	}
+	return penalty.NewBlocks(blockOf, slices.Repeat(ranks, p.data.Predictors()), 1)
+}
+
+// describeBlocks lists the blocks of a solution, in the order of their first coefficients.
+func (f *Fitter) describeBlocks(s solution) []Block {
+	p, values := f.problem, f.penalized(s)
+	lengths, places := f.blocks.Lengths(s.support, values)
+	blocks, count := make([]Block, 0, len(lengths)), len(p.penalized.features)
+	joined := f.settings.joinsPredictors(p.data)
+	for i, place := range places {
+		if int(place) < len(blocks) {
+			continue
+		}
+		block := Block{p.penalized.features[s.support[i]%count], p.classes[s.support[i]/count], lengths[place], s.clusters[i]}
+		index, grouped := f.settings.Grouping.GroupOf(block.Feature)
+		if grouped {
+			block.Feature = f.settings.Grouping.Groups[index].Features[0]
+		}
+		if joined {
+			block.Predictor = AllPredictors
+		} else if !grouped || len(f.settings.Grouping.Groups[index].Features) == 1 {
+			block.Length = math.Copysign(block.Length, values[i])
+		}
+		blocks = append(blocks, block)
+	}
+	return blocks
+}
+
+// loosened returns a solution of a penalty on blocks, with the clusters that its refit keeps. A block that is
+// alone in its cluster is wholly free, as the sign of a lone coefficient is. Tied blocks keep their directions,
+// as tied coefficients keep their signs, so only their common length is refitted.
+func (f *Fitter) loosened(s solution) solution {
+	blockIn, tied := make([]int, s.count+1), make([]bool, s.count+1)
+	for i, cluster := range s.clusters {
+		block := 1 + f.blocks.Of(s.support[i])
+		tied[cluster] = tied[cluster] || blockIn[cluster] != 0 && blockIn[cluster] != block
+		blockIn[cluster] = block
+	}
+	// A free block may have coefficients that happen to be exactly zero, and those join the support.
+	free := make([]bool, f.blocks.Len())
+	for cluster, block := range blockIn[1:] {
+		free[block-1] = !tied[cluster+1]
+	}
+	out, next, numbers := solution{}, 0, make([]int, s.count+1)
+	for j := range f.problem.loss.Features() {
+		value, cluster := 0.0, 0
+		if next < len(s.support) && s.support[next] == j {
+			value, cluster = s.values[next], s.clusters[next]
+			next++
+		} else if !free[f.blocks.Of(j)] || f.factor(j) == 0 {
+			continue
+		}
+		if !tied[cluster] || numbers[cluster] == 0 {
+			out.count++
+			numbers[cluster] = out.count
+		}
+		out.support, out.values, out.clusters = append(out.support, j), append(out.values, value), append(out.clusters, numbers[cluster])
+	}
+	return out
+}
