@@ -46,7 +46,7 @@ var (
 	// mergeFlags shape outputs that only merge writes.
 	mergeFlags = []string{"model", "plot", "trace", "predictions", "format"}
 	// fileFlags may name files, whose content counts and whose paths do not.
-	fileFlags = []string{"response", "validation", "constraints", "weights", "orbit-seed"}
+	fileFlags = []string{"response", "validation", "constraints", "weights", "orbit-seed", "feature-groups", "penalty-factors"}
 )
 
 func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string) error {
@@ -106,6 +106,7 @@ func (j *cvJob) header(identity map[string]string) (header shard.Header, err err
 	if lines := j.estimator.Candidates[0].Constraints.Lines; lines != nil {
 		identity["--constraints"] = digest.OfList(lines)
 	}
+	j.identifyGrouping(identity)
 	identity["the data"], err = j.estimator.Data.Fingerprint()
 	if err != nil || j.validation == "" {
 		return header, err
@@ -189,6 +190,9 @@ func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
 	}
 	j.config, j.options, j.validation, j.all = s.Config, s.Reading, s.locate(s.Validation), s.All
 	j.options.Response, j.config.Constraints.File = s.locate(j.options.Response), s.locate(j.config.Constraints.File)
+	if err := j.readGroupingAgain(ctx, app, s.locate); err != nil {
+		return nil, err
+	}
 	if !isPlainFile(j.config.Constraints.File) {
 		return j, nil
 	}

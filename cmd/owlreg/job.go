@@ -162,6 +162,7 @@ func (j *job) beforeFinal(ctx context.Context, scores *cv.Result) error {
 	}
 	j.noteZero(problem.Constant(j.estimator.Candidates[0].Penalty), "constant column")
 	j.noteZero(problem.Redundant(), "redundant unpenalised column")
+	j.noteCollinearGroups(problem)
 	if rows, weight := problem.Size(); j.config.Penalty.Sequence == penalty.Gaussian && weight < float64(rows)/2 {
 		j.log.Warn(fmt.Sprintf("the row weights are frequencies, so --sequence gaussian takes their sum, %.6g, for the number of rows; scale them to sum to %d if they are shares", weight, rows))
 	}

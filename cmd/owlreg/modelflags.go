@@ -35,6 +35,7 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	}
 
 	m.penaltyFlags.add(flags, value)
+	m.addGrouping(flags)
 	closeSection(flags, "Penalty")
 	flags.Func("alpha", "`strength` of the penalty (tikhonov mode); fit also takes estimate, for slope", func(text string) error {
 		m.strengths[0], c.EstimateAlpha = nil, text == "estimate"
@@ -95,6 +96,9 @@ func (m *modelFlags) complete(ctx context.Context, app *app) error {
 	}
 	*c = c.WithDefaults()
 	if err := m.readVectors(ctx, app); err != nil {
+		return err
+	}
+	if err := m.readGrouping(ctx, app); err != nil {
 		return err
 	}
 	return m.readConstraints(ctx, app)

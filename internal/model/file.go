@@ -6,6 +6,7 @@ import (
 	"owlreg/internal/constraint"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/grouping"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
 	"owlreg/internal/survival"
@@ -62,6 +63,7 @@ type SavedSettings struct {
 	Solver      string         `json:"solver"`
 	Tolerance   float64        `json:"tol"`
 	constraint.Text
+	grouping.Options
 }
 
 // Training describes how the fit ended.
@@ -80,6 +82,8 @@ type NamedTerm struct {
 	Class       string  `json:"class,omitempty"`
 	Coefficient float64 `json:"coefficient"`
 	Cluster     int     `json:"cluster"`
+	// Group is the name of the feature's group, if it has one.
+	Group string `json:"group,omitempty"`
 }
 
 // Named returns the coefficients of a fit to data with this schema. With zeros
@@ -95,12 +99,12 @@ func (f *Fit) Named(schema dataio.Schema, zeros bool) Coefficients {
 	out.Terms = make([]NamedTerm, 0, len(f.Terms))
 	pad := func(upTo int) {
 		for at := len(out.Terms); zeros && at < upTo; at++ {
-			out.Terms = append(out.Terms, NamedTerm{Name: schema.Name(at % f.Features), Class: classes[at/f.Features]})
+			out.Terms = append(out.Terms, NamedTerm{Name: schema.Name(at % f.Features), Class: classes[at/f.Features], Group: f.Settings.Grouping.GroupName(at % f.Features)})
 		}
 	}
 	for _, term := range f.Terms {
 		pad(term.Predictor*f.Features + term.Feature)
-		out.Terms = append(out.Terms, NamedTerm{schema.Name(term.Feature), classes[term.Predictor], term.Coefficient, term.Cluster})
+		out.Terms = append(out.Terms, NamedTerm{schema.Name(term.Feature), classes[term.Predictor], term.Coefficient, term.Cluster, f.Settings.Grouping.GroupName(term.Feature)})
 	}
 	pad(len(classes) * f.Features)
 	return out
@@ -140,7 +144,7 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	s, input := fit.Settings, data.Schema.Restrict(slices.Compact(features))
 	version := 1 // A file has the lowest version that can hold it, so that the most programs can read it.
 	proportions := fit.Loss.Response == loss.Proportion
-	if input.DescribesStudy() || proportions {
+	if input.DescribesStudy() || s.Grouping.Given() || proportions {
 		version = 2
 	}
 	var hazard *Hazard
@@ -153,7 +157,7 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
 			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept && fit.Loss.HasIntercept(), Ties: fit.Loss.Ties, Proportions: proportions,
 			Unpenalized: unpenalized, RowWeights: rowWeights, Relax: s.Relax,
-			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text,
+			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text, Options: s.Grouping.Options,
 		},
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
 		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false), Hazard: hazard,
