@@ -32,6 +32,7 @@ type trial struct {
 	// sum, if not nil, is what each class's penalised coefficients must add up to.
 	sum             *float64
 	relax, streamed bool
+	proportions     bool
 	// strength is that of fit. A path lays out its own.
 	strength float64
 }
@@ -61,9 +62,14 @@ func (c *trial) has(trait string, n int) bool {
 	return true
 }
 
-func newTrial(seed uint64) *trial {
-	c := &trial{rng: rand.New(rand.NewPCG(21, seed)), lower: math.Inf(-1), upper: math.Inf(1)}
+// newTrial draws a trial. The response of a negative seed is a time to an event, or a proportion.
+func newTrial(seed int) *trial {
+	c := &trial{rng: rand.New(rand.NewPCG(21, uint64(seed))), lower: math.Inf(-1), upper: math.Inf(1)}
 	c.Loss, c.Classes = pick(c.rng, "squared", "squared", "logistic", "poisson", "multinomial"), 1
+	if seed < 0 {
+		c.Loss = pick(c.rng, "cox", "cox", "cox", "logistic")
+		c.proportions = c.Loss == "logistic"
+	}
 	features := 1 + c.rng.IntN(6)
 	if c.Loss == "multinomial" {
 		c.Classes, features = 2+c.rng.IntN(2), 1+c.rng.IntN(3)
@@ -141,23 +147,29 @@ func (c *trial) drawResponse() {
 	}
 	for _, x := range signal {
 		x += noise * c.rng.NormFloat64()
-		switch c.Loss {
-		case "squared":
+		switch {
+		case c.Loss == "cox" || c.proportions:
+		case c.Loss == "squared":
 			x = level + unit*x
-		case "poisson":
+		case c.Loss == "poisson":
 			x = math.Floor(unit * math.Exp(min(x, 5)))
 		default:
 			x = math.Floor(min(max(x+float64(max(c.Classes, 2))/2, 0), float64(max(c.Classes, 2)-1)))
 		}
 		c.Y = append(c.Y, x)
 	}
-	if c.Loss == "logistic" || c.Loss == "multinomial" { // every class must have some weight
+	switch {
+	case c.Loss == "cox":
+		c.drawTimes(noise > 0)
+	case c.proportions:
+		c.drawProportions(noise > 0)
+	case c.Loss == "logistic" || c.Loss == "multinomial": // every class must have some weight
 		for class := range max(c.Classes, 2) {
 			if !slices.Contains(c.Y[:3], float64(class)) {
 				copy(c.Y, []float64{0, 1, float64(max(c.Classes, 2) - 1)})
 			}
 		}
-	} else if c.has("constant response", 40) {
+	case c.has("constant response", 40):
 		c.Y = slices.Repeat([]float64{2}, len(c.Y))
 	}
 	c.flag("--loss", c.Loss)
@@ -190,7 +202,7 @@ func (c *trial) changeUnits() {
 }
 
 func (c *trial) drawPreparation() {
-	c.Scale, c.NoIntercept = pick(c.rng, "sd", "sd", "none", "none", "l2", "max-abs"), c.oneIn(4)
+	c.Scale, c.NoIntercept = pick(c.rng, "sd", "sd", "none", "none", "l2", "max-abs"), c.oneIn(4) && c.Loss != "cox"
 	c.flag("--scale", c.Scale)
 	if c.NoIntercept {
 		c.flag("--no-intercept")
@@ -291,7 +303,7 @@ func (c *trial) drawSolver() {
 		if c.penalty != "smap" {
 			solvers = append(solvers, "fista-bt", "admm", "admm")
 		}
-		if c.penalty != "smap" && c.Loss != "poisson" {
+		if c.penalty != "smap" && c.Loss != "poisson" && c.Loss != "cox" {
 			solvers = append(solvers, "fista")
 		}
 		if c.mode != penalty.Tikhonov && !c.constrained() {
@@ -311,10 +323,16 @@ func (c *trial) table() string {
 	for j := range c.X {
 		fmt.Fprint(&b, "x", j, ",")
 	}
+	if c.Loss == "cox" {
+		b.WriteString("event,start,strata,")
+	}
 	b.WriteString("w,o,y\n")
 	for i, y := range c.Y {
 		for _, column := range c.X {
 			b.WriteString(number(column[i]) + ",")
+		}
+		if c.Loss == "cox" {
+			b.WriteString(list(c.timeCells(i)) + ",")
 		}
 		b.WriteString(list([]float64{c.Weights[i], c.Offset[i], y}) + "\n")
 	}

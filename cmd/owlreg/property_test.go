@@ -30,6 +30,9 @@ var hardSeeds = []int{14694, 15670, 16755, 18501, 22007, 24782, 25864, 32083, 35
 func seeds() (all []int) {
 	for k := range *problems {
 		all = append(all, *firstProblem+k)
+		if k%2 == 1 && *firstProblem >= 0 {
+			all = append(all, -1-(*firstProblem+k)/2)
+		}
 	}
 	if *firstProblem == 0 {
 		all = append(all, hardSeeds...)
@@ -55,7 +58,7 @@ func TestNoWrongAnswer(t *testing.T) {
 		for _, seed := range seeds() {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
 				t.Parallel()
-				c := newTrial(uint64(seed))
+				c := newTrial(seed)
 				status := c.run(t)
 				mutex.Lock()
 				defer mutex.Unlock()
@@ -194,6 +197,9 @@ func (c *trial) model(a answer) oracle.Model {
 	}
 	for _, term := range a.Terms {
 		fit[c.place(term)] = term.Coefficient
+		if c.Loss == "cox" { // Any intercept will do, and this one keeps the predictors small.
+			fit[0] -= term.Coefficient * c.X[c.place(term)-1][0]
+		}
 	}
 	return fit
 }
@@ -306,7 +312,7 @@ func (c *trial) check(t *testing.T, a answer, null float64, stderr string) {
 	if !task.Feasible(fit, 1e-8) {
 		t.Errorf("at %v the fit is not feasible", strength)
 	}
-	separated := strings.Contains(stderr, "predict some rows perfectly")
+	separated := strings.Contains(stderr, "predict some rows perfectly") || strings.Contains(stderr, "a monotone likelihood")
 	if separated && c.relax && loss <= 1e-3*null {
 		return // it stops there, as the manual says
 	}
@@ -324,7 +330,7 @@ func (c *trial) check(t *testing.T, a answer, null float64, stderr string) {
 		if certain := c.isCertain(fit, 1e-3); separated && !certain {
 			t.Error("it warns of separation, and is certain of no row")
 		}
-		if loss < 1e-7*null && c.Loss != "poisson" && !separated && !c.constrained() {
+		if loss < 1e-7*null && c.Loss != "poisson" && !c.proportions && !separated && !c.constrained() {
 			t.Error("the classes are separated, with no warning")
 		}
 	}
@@ -348,6 +354,9 @@ func (c *trial) exactlyCollinear() bool {
 
 // isCertain reports whether a model gives some row a class's probability, or a mean, below a limit.
 func (c *trial) isCertain(fit oracle.Model, limit float64) bool {
+	if c.Loss == "cox" {
+		return c.isOrdered(c.Predictors(fit, 1), limit)
+	}
 	for i, eta := range slices.Collect(slices.Chunk(c.Predictors(fit, 1), c.Classes)) {
 		means := oracle.Families[c.Loss].Mean(eta)
 		if c.Loss == "logistic" {
@@ -391,7 +400,9 @@ func (c *trial) checkRefusal(t *testing.T, message string) {
 	case says("below the least norm"):
 		task.Penalty, task.MaxLoss = c.norm(), math.MaxFloat64
 		isTrue = least(task) > c.strength*(1-1e-8)
-	case says("unpenalised columns predict some rows perfectly"):
+	case says("no row outlives an event"):
+		isTrue = math.IsNaN(c.Survival.Concordance(c.Weights, c.Y))
+	case says("unpenalised columns predict some rows perfectly"), says("unpenalised columns put some events in perfect order"):
 		isTrue = slices.Contains(c.Unpenalized, true) && c.isCertain(c.emptyModel(), 1e-9)
 	case says("is constant in these rows"):
 		isTrue = varying < len(c.Penalized()) && (c.lower > 0 || varying == 0)

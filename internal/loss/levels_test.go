@@ -44,7 +44,7 @@ func asDense(columns [][]float64) (hidden [][]float64) {
 
 func TestLevelsFitAsDenseColumnsDo(t *testing.T) {
 	const n, p = 600, 4
-	for _, family := range Families {
+	for _, family := range slices.DeleteFunc(slices.Clone(Families), func(f *Family) bool { return !f.Independent }) {
 		for variant := range 4 {
 			rng := rand.New(rand.NewPCG(17, uint64(variant)))
 			data, values := Data{Classes: 1, NoIntercept: variant == 1}, 2

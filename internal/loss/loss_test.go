@@ -9,7 +9,11 @@ import (
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 	"owlreg/internal/oracle"
+	"owlreg/internal/survival"
 )
+
+// variants has the Families, and the forms of them that have no name of their own.
+var variants = append(slices.Clip(Families), CoxEfron, Proportions)
 
 // example has weights, an offset and an unpenalised column. Its response suits every loss.
 func example(t *testing.T, family *Family, n, p, threads int) *Profile {
@@ -21,6 +25,13 @@ func example(t *testing.T, family *Family, n, p, threads int) *Profile {
 	}
 	for i := range n {
 		data.Y, weights[i] = append(data.Y, float64(i%values)), float64(1+rng.IntN(3))
+	}
+	data.Times = &survival.Times{Stop: make([]float64, n), Start: make([]float64, n), Event: make([]bool, n)}
+	for i := range n {
+		data.Times.Start[i], data.Times.Stop[i], data.Times.Event[i] = float64(i%3), float64(3+i%17), i%4 > 0
+		if family == Proportions {
+			data.Y[i] = float64(i%5) / 4
+		}
 	}
 	for range p + 1 {
 		source.X = append(source.X, oracle.Vector(rng, n))
@@ -42,7 +53,7 @@ func example(t *testing.T, family *Family, n, p, threads int) *Profile {
 
 // The wider case outgrows a Gram matrix, and multiplies by its columns.
 func TestDerivativesEqualFiniteDifferences(t *testing.T) {
-	for _, family := range Families {
+	for _, family := range variants {
 		for _, p := range []int{7, 1500} {
 			m, rng := example(t, family, 30, p, 1), rand.New(rand.NewPCG(13, 2))
 			beta, d, g := oracle.Normal(rng, m.Features()), oracle.Normal(rng, m.Features()), make([]float64, m.Features())
@@ -59,7 +70,7 @@ func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 			if kernel.Scale(bend, -1); oracle.Distance(product, bend) > 1e-6*math.Sqrt(oracle.Dot(bend, bend)) {
 				t.Errorf("%s, %d columns: the Hessian is off by %v", family, p, oracle.Distance(product, bend))
 			}
-			if family == Logistic || family == Multinomial {
+			if family.MaxCurvature > 0 && !family.Quadratic {
 				if (GLM{m}).Majorize(product, d); oracle.Dot(product, d) < oracle.Dot(bend, d) {
 					t.Errorf("%s: the bound is below the Hessian", family)
 				}
@@ -69,7 +80,7 @@ func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 }
 
 func TestHugePredictorsGiveFiniteValuesAndLeaveNoMark(t *testing.T) {
-	for _, family := range Families {
+	for _, family := range variants {
 		m := example(t, family, 30, 4, 1)
 		g := make([]float64, m.Features())
 		before := m.Evaluate(make([]float64, len(g)), g)
@@ -87,7 +98,7 @@ func TestHugePredictorsGiveFiniteValuesAndLeaveNoMark(t *testing.T) {
 }
 
 func TestValuesDoNotDependOnThreads(t *testing.T) {
-	for _, family := range Families {
+	for _, family := range variants {
 		evaluate := func(threads int) []float64 {
 			m := example(t, family, 30_000, 20, threads)
 			figures := make([]float64, 1+m.Features())

@@ -8,7 +8,7 @@ import (
 
 // Study is a data set with its loss, as the manual defines them.
 type Study struct {
-	// X has the columns. Y is a number, or a class counted from 0.
+	// X has the columns. Y is a number, a proportion, or a class counted from 0.
 	Regression
 	Loss    string
 	Classes int // 1 unless the loss is multinomial
@@ -19,6 +19,8 @@ type Study struct {
 	Scale           string
 	// ConstantsCount gives a constant column a coefficient, as an orbit does.
 	ConstantsCount bool
+	// Survival is for the Cox loss. The intercept of its Model changes nothing.
+	Survival Survival
 }
 
 // Model has, for each class, the intercept and then every column's coefficient, in the
@@ -108,6 +110,9 @@ func (s Study) Predictors(model Model, offsets float64) (eta []float64) {
 // Deviance returns the mean of half the deviance at some Predictors, and its gradient in them.
 func (s Study) Deviance(eta []float64) (loss float64, gradient []float64) {
 	gradient, total := make([]float64, len(eta)), s.total()
+	if s.Loss == "cox" {
+		return s.Survival.Loss(make(Model, len(eta)).Plus(1/total, s.Weights), eta)
+	}
 	for i, y := range s.Y {
 		own, g, share := eta[i*s.Classes:][:s.Classes], gradient[i*s.Classes:][:s.Classes], s.Weights[i]/total
 		if share == 0 {
@@ -124,7 +129,8 @@ func (s Study) Deviance(eta []float64) (loss float64, gradient []float64) {
 				half += y * (math.Log(y) - own[0])
 			}
 		case "logistic":
-			half, g[0] = logSumExp([]float64{0, (1 - 2*y) * own[0]}), (1-2*y)/(1+math.Exp((2*y-1)*own[0]))
+			half = y*logSumExp([]float64{0, -own[0]}) + (1-y)*logSumExp([]float64{0, own[0]}) + xLogX(y) + xLogX(1-y)
+			g[0] = (1-y)/(1+math.Exp(-own[0])) - y/(1+math.Exp(own[0]))
 		default:
 			normal := logSumExp(own)
 			for k, x := range own {
@@ -145,7 +151,7 @@ func (s Study) Deviance(eta []float64) (loss float64, gradient []float64) {
 func (s Study) Direction(place int) Model {
 	d, j := make(Model, s.Classes*s.Width()), place%s.Width()-1
 	switch {
-	case j < 0 && s.NoIntercept || j >= 0 && s.Divisor(j) == 0:
+	case j < 0 && (s.NoIntercept || s.Loss == "cox") || j >= 0 && s.Divisor(j) == 0:
 		return nil
 	case j < 0:
 		d[place] = 1

@@ -92,6 +92,8 @@ func (d *drawer) row(x []float64, l loss) float64 {
 		return distuv.Bernoulli{P: 1 / (1 + math.Exp(-2*eta[0])), Src: d.rng}.Rand()
 	case poisson:
 		return distuv.Poisson{Lambda: math.Exp(0.7 * eta[0]), Src: d.rng}.Rand()
+	case cox:
+		return d.rng.ExpFloat64() * math.Exp(-1.5*eta[0])
 	case multinomial:
 		for class := range eta {
 			eta[class] = 2.5*eta[class] - math.Log(d.rng.ExpFloat64()) // with Gumbel noise, the largest follows the softmax
@@ -102,19 +104,34 @@ func (d *drawer) row(x []float64, l loss) float64 {
 	}
 }
 
+// appendResponse appends the cells of a response. A time is first censored by another, whose mean is 2.
+func (d *drawer) appendResponse(line []byte, y float64, l loss) []byte {
+	event := ""
+	if l == cox {
+		event = ",1"
+		if censoring := 2 * d.rng.ExpFloat64(); censoring < y {
+			y, event = censoring, ",0"
+		}
+	}
+	return append(strconv.AppendFloat(line, y, 'g', 7, 64), event...)
+}
+
 func (d design) write(path string, l loss, rng *rand.Rand) error {
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
 	out, line := bufio.NewWriter(file), []byte("y")
+	if l == cox {
+		line = append(line, ",event"...)
+	}
 	for j := range d.columns {
 		line = strconv.AppendInt(append(line, ",x"...), int64(j+1), 10)
 	}
 	rows, x := d.newDrawer(rng), make([]float64, d.columns)
 	for range d.rows {
 		_, _ = out.Write(append(line, '\n')) // Flush reports a failure
-		line = strconv.AppendFloat(line[:0], rows.row(x, l), 'g', 7, 64)
+		line = rows.appendResponse(line[:0], rows.row(x, l), l)
 		for _, value := range x {
 			line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
 		}

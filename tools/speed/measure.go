@@ -46,6 +46,9 @@ func (b *bench) measure(w workload, file string) (r row, err error) {
 	if strings.HasSuffix(file, ".csv") {
 		common = append(common, "-y", cmp.Or(w.response, "y"))
 	}
+	if w.loss == cox {
+		common = append(common, "--event", cmp.Or(w.event, "event"))
+	}
 	grid := slices.Concat(common, []string{"--steps", "100", "--min-ratio", w.minRatio})
 	// The commands take turns, so that a machine whose speed drifts slows them alike.
 	for range b.runs {

@@ -25,7 +25,8 @@ if (grepl("[.]csv$", args[1])) {
   }
   table <- read()
   y <- if (is.character(table[[1]])) as.numeric(factor(table[[1]])) - 1 else table[[1]]
-  x <- as.matrix(table[-1])
+  if (args[4] == "cox") y <- cbind(time = y, status = table[[2]])
+  x <- as.matrix(table[-seq_len(NCOL(y))])
 } else {
   fields <- strsplit(trimws(readLines(args[1])), "[ :]+")
   y <- as.numeric(sapply(fields, `[`, 1))

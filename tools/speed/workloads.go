@@ -15,9 +15,9 @@ type workload struct {
 	// target is the most that our time may be over glmnet's, or 0 for no target.
 	target float64
 	// A workload is a file in the caller's folder, or else synthetic. A CSV file has
-	// its response first.
-	file, response string
-	synthetic      design
+	// its response first and, under the Cox loss, its events second.
+	file, response, event string
+	synthetic             design
 	// variants is set if other commands and modes are timed on this data too.
 	variants bool
 }
@@ -30,6 +30,7 @@ const (
 	logistic    loss = "logistic"
 	poisson     loss = "poisson"
 	multinomial loss = "multinomial"
+	cox         loss = "cox"
 )
 
 var workloads = []workload{
@@ -51,6 +52,9 @@ var workloads = []workload{
 	{name: "wide-classes", loss: multinomial, minRatio: "0.01", target: 0.8, synthetic: design{rows: 200, columns: 5000, correlation: 0.6, effects: 8, classes: 5}},
 	{name: "tall-classes", loss: multinomial, minRatio: "0.001", target: 1, synthetic: design{rows: 10_000, columns: 50, correlation: 0.5, effects: 10, classes: 10}},
 	{name: "many-classes", loss: multinomial, minRatio: "0.001", target: 2, synthetic: design{rows: 2000, columns: 10, correlation: 0.5, effects: 5, classes: 50}},
+	{name: "sorlie", loss: cox, minRatio: "0.05", target: 1, file: "sorlie.csv", response: "time", event: "status"},
+	{name: "wide-cox", loss: cox, minRatio: "0.05", target: 0.5, synthetic: design{rows: 500, columns: 10_000, correlation: 0.6, effects: 20}},
+	{name: "tall-cox", loss: cox, minRatio: "0.001", target: 0.5, synthetic: design{rows: 50_000, columns: 100, correlation: 0.5, effects: 20}},
 }
 
 var largeWorkloads = []workload{
