@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
+	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
 
@@ -20,19 +21,30 @@ type Batch struct {
 	// Offset is nil unless the schema has one. Weights is nil unless the response
 	// was asked for and the options name a column of weights.
 	Offset, Weights []float64
+	// Times is nil unless the response is a time to an event. Its stops are Y. If only Options.WithStrata
+	// asked for it, it has nothing but the strata.
+	Times *survival.Times
 	// Labels has the row labels, if the file has any, and LabelName their header.
 	// LabelsLast says that results show them in their last column, and not their first.
 	Labels     []string
 	LabelName  string
 	LabelsLast bool
 	// Incomplete is nil, or true of the rows that cannot be used: those that
-	// lack the response or, under MissingDrop, a feature, the offset or the weight.
+	// lack the response or, under MissingDrop, a feature or any other column that is read.
 	// Missing cells are 0.
 	Incomplete []bool
 }
 
 // IsUsable reports whether a row is complete.
 func (b *Batch) IsUsable(row int) bool { return b.Incomplete == nil || !b.Incomplete[row] }
+
+// Stratum returns a row's place among the strata of the schema's Censoring, or 0 if they were not read.
+func (b *Batch) Stratum(row int) int32 {
+	if b.Times == nil {
+		return 0
+	}
+	return b.Times.Stratum(row)
+}
 
 func (b *Batch) markIncomplete(row, rows int) {
 	if b.Incomplete == nil {
@@ -94,7 +106,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	if !a.withResponse {
 		opts.RowWeights = ""
 	}
-	if err := opts.check(src); err != nil {
+	if err := cmp.Or(opts.check(src), a.checkTimeFlags()); err != nil {
 		return err
 	}
 	if opts.Offset != "" && schema.Offset == "" {
@@ -147,7 +159,8 @@ func (a *applier) expectation() expectation {
 	if len(expect.names) == 0 || a.needsTarget() {
 		expect.names = append(expect.names, a.targetName())
 	}
-	for _, name := range []string{a.offsetName(), a.opts.RowWeights, a.opts.ID} {
+	times := a.timeColumns()
+	for _, name := range []string{a.offsetName(), a.opts.RowWeights, a.opts.ID, times.Event, times.Start, times.Strata} {
 		if name != "" {
 			expect.names = append(expect.names, name)
 		}
