@@ -37,6 +37,8 @@ func (f *exportFlags) addExportFlags(flags *pflag.FlagSet) {
 	flags.Var(parsed(&f.rows, wholeNumber(1, math.MaxInt32)), "rows", "with --norm-of: the design's `n`, which --sequence gaussian needs")
 }
 
+const noBlocks = "it has no formulation of a penalty on blocks, so use fit"
+
 // notExported has the flags of fit that mean nothing to export, with the reasons.
 var notExported = map[string]string{
 	"solver":   "give the file to a solver of your own",
@@ -47,6 +49,10 @@ var notExported = map[string]string{
 	"plot":     "it belongs to fit",
 	"relax":    "the refit is a second problem, which depends on the solution of the first",
 	"all":      "the program always has every coefficient",
+
+	"feature-groups":    noBlocks,
+	"no-orthonormalize": noBlocks,
+	"grouped-classes":   noBlocks,
 }
 
 // describeForExport fits the help for fit's flags to export.

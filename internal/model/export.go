@@ -81,8 +81,8 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 	if f.err != nil {
 		return nil, f.err
 	}
-	if f.blocks != nil || f.settings.Grouping.BlockFlag() != "" {
-		return nil, usage.Errorf("export has no formulation of a penalty on blocks, as with %s: use fit", cmp.Or(f.settings.Grouping.BlockFlag(), "several responses"))
+	if f.blocks != nil {
+		return nil, usage.Errorf("export has no formulation of a penalty on blocks of coefficients: use fit")
 	}
 	p, data, settings, total := f.problem, f.problem.data, f.settings, f.problem.penalized.Weight
 	h := settings.Penalty.Formula(f.observations(), data.PenalizedCount())

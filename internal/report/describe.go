@@ -28,9 +28,13 @@ func summary(fit *model.Fit) []string {
 	} else if !fit.Settings.Penalty.Convex() {
 		verdict = "a stationary point (not convex)"
 	}
+	terms := Count(len(fit.Terms), "term") + " in "
+	if fit.Blocks != nil {
+		terms += Count(len(fit.Blocks), "block") + " and "
+	}
 	return []string{
 		Describe(fit.Settings, fit.Strength) + ", " + subject(fit),
-		fmt.Sprintf("%s in %s, explaining %.1f%% of the deviance", Count(len(fit.Terms), "term"), Count(fit.Clusters, "cluster"), 100*fit.Explained),
+		fmt.Sprintf("%s%s, explaining %.1f%% of the deviance", terms, Count(fit.Clusters, "cluster"), 100*fit.Explained),
 		fmt.Sprintf("objective %s, gap %s, %s after %s", brief(fit.Objective), gapText(fit.Gap), verdict, Count(fit.Iterations, "iteration")),
 	}
 }
@@ -46,7 +50,15 @@ func Describe(settings model.Settings, strength float64) string {
 
 func describeSettings(settings model.Settings) string {
 	if parameters := describeParameters(settings); parameters != "" {
-		return fmt.Sprintf("%s (%s)", settings.Penalty.Name, parameters)
+		return fmt.Sprintf("%s (%s)", penaltyName(settings), parameters)
+	}
+	return penaltyName(settings)
+}
+
+// penaltyName is the penalty's usual name, as in "lasso" or "group lasso".
+func penaltyName(settings model.Settings) string {
+	if settings.Grouping.BlockFlag() != "" {
+		return "group " + settings.Penalty.Name
 	}
 	return settings.Penalty.Name
 }

@@ -1,6 +1,9 @@
 package report
 
 import (
+	"cmp"
+	"slices"
+
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/model"
@@ -8,9 +11,23 @@ import (
 	"owlreg/internal/report/plot"
 )
 
+// drawn is what a figure shows of a fit: its terms or, under a penalty on blocks, each block as if it were one
+// term, whose scaled coefficient is its length.
+func drawn(fit *model.Fit) []model.Term {
+	if fit.Blocks == nil {
+		return fit.Terms
+	}
+	terms := slices.DeleteFunc(slices.Clone(fit.Terms), func(term model.Term) bool { return term.Cluster != 0 })
+	for _, block := range fit.Blocks {
+		terms = append(terms, model.Term{Feature: block.Feature, Predictor: block.Predictor, Scaled: block.Length, Cluster: block.Cluster})
+	}
+	return terms
+}
+
+// termName names one of the results of drawn.
 func termName(fit *model.Fit, term model.Term, schema dataio.Schema) string {
-	name := schema.Name(term.Feature)
-	if fit.Loss.PerClass {
+	name := cmp.Or(fit.Settings.Grouping.GroupName(term.Feature), schema.Name(term.Feature))
+	if fit.Loss.PerClass && term.Predictor != model.AllPredictors {
 		name += " (" + fit.Classes[term.Predictor].Label + ")"
 	}
 	return dataio.Printable(name)
@@ -22,8 +39,8 @@ func strengthAxis(mode penalty.Mode) plot.Axis {
 
 // FitFigure shows a model's coefficients by cluster.
 func FitFigure(fit *model.Fit, schema dataio.Schema) plot.Figure {
-	figure := plot.Coefficients{Title: Describe(fit.Settings, fit.Strength)}
-	for _, term := range fit.Terms {
+	figure := plot.Coefficients{Title: Describe(fit.Settings, fit.Strength), OfBlocks: fit.Blocks != nil}
+	for _, term := range drawn(fit) {
 		figure.Terms = append(figure.Terms, plot.Term{Name: termName(fit, term, schema), Value: term.Scaled, Cluster: term.Cluster})
 	}
 	return figure
@@ -32,11 +49,11 @@ func FitFigure(fit *model.Fit, schema dataio.Schema) plot.Figure {
 // PathFigure shows each coefficient along a path.
 func PathFigure(fits []*model.Fit, schema dataio.Schema) plot.Figure {
 	settings := fits[0].Settings
-	figure := plot.Path{Title: describeSettings(settings), Axis: strengthAxis(settings.Mode)}
+	figure := plot.Path{Title: describeSettings(settings), Axis: strengthAxis(settings.Mode), OfBlocks: fits[0].Blocks != nil}
 	lines := map[[2]int]int{}
 	for step, fit := range fits {
 		figure.Strengths = append(figure.Strengths, fit.Strength)
-		for _, term := range fit.Terms {
+		for _, term := range drawn(fit) {
 			key := [2]int{term.Feature, term.Predictor}
 			if _, ok := lines[key]; !ok {
 				lines[key] = len(figure.Lines)
@@ -68,7 +85,7 @@ func CVFigure(result *cv.Result) plot.Figure {
 	if len(figure.Curves) == 1 {
 		figure.Curves[0].Label = ""
 	} else {
-		figure.Title = first.Penalty.Name + ", " + heldOut(result)
+		figure.Title = penaltyName(first) + ", " + heldOut(result)
 	}
 	return figure
 }

@@ -54,7 +54,9 @@ type fitJSON struct {
 	Classes  []string `json:"classes,omitempty"`
 	Positive *string  `json:"positive_class,omitempty"`
 	model.Coefficients
-	NonZeros  int      `json:"nonzeros"`
+	NonZeros int `json:"nonzeros"`
+	// Blocks counts the blocks that are not zero, under a penalty on blocks.
+	Blocks    *int     `json:"blocks,omitempty"`
 	Clusters  int      `json:"clusters"`
 	Norm      float64  `json:"norm"`
 	Explained float64  `json:"explained"`
@@ -88,6 +90,9 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	}
 	if !fit.Gap.Certified && fit.Broken == "" {
 		out.Stationarity = &fit.Gap.Value
+	}
+	if fit.Blocks != nil {
+		out.Blocks = new(len(fit.Blocks))
 	}
 	if fit.Estimate != nil {
 		out.Sigma = &fit.Estimate.Sigma
@@ -132,8 +137,16 @@ func withClass(fit *model.Fit, class string, cells ...string) []string {
 	return cells
 }
 
+// withGroup adds a last cell to the row of a model that has feature groups.
+func withGroup(fit *model.Fit, featureGroup string, cells []string) []string {
+	if fit.Settings.Grouping.FeatureGroups != "" {
+		return append(cells, featureGroup)
+	}
+	return cells
+}
+
 func termHeader(fit *model.Fit, leading ...string) []string {
-	return withClass(fit, "class", append(leading, "term", "coefficient", "cluster")...)
+	return withGroup(fit, "group", withClass(fit, "class", append(leading, "term", "coefficient", "cluster")...))
 }
 
 // writeTerms writes a row for each intercept and each term, after the leading cells.
@@ -143,7 +156,8 @@ func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
 		if k >= len(fit.Intercepts) {
 			cluster = strconv.Itoa(term.Cluster)
 		}
-		w.row(withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)...)
+		cells := withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)
+		w.row(withGroup(fit, csvText(term.Group), cells)...)
 	}
 }
 
@@ -156,14 +170,33 @@ func termTable(fit *model.Fit, c Context) *table {
 		}
 		return term.Cluster
 	}
+	if fit.Blocks != nil {
+		gatherBlocks(terms)
+	}
 	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(rank(a), rank(b)) })
-	t, last := newTable("rlrl", withClass(fit, "class", "cluster", "term", "coefficient")...), 0
+	t, last := newTable("rlrll", withGroup(fit, "group", withClass(fit, "class", "cluster", "term", "coefficient"))...), 0
 	for _, term := range append(intercepts(fit), terms...) {
 		cluster := ""
 		if term.Cluster != last && term.Cluster != 0 {
 			cluster, last = strconv.Itoa(term.Cluster), term.Cluster
 		}
-		t.row(withClass(fit, term.Class, cluster, term.Name, brief(term.Coefficient))...)
+		t.row(withGroup(fit, term.Group, withClass(fit, term.Class, cluster, term.Name, brief(term.Coefficient)))...)
 	}
 	return t
+}
+
+// gatherBlocks moves the terms of each feature group, or else of each feature, up to the first of them.
+func gatherBlocks(terms []model.NamedTerm) {
+	type key struct{ featureGroup, feature string }
+	keyOf := func(term model.NamedTerm) key {
+		if term.Group != "" {
+			return key{featureGroup: term.Group}
+		}
+		return key{feature: term.Name}
+	}
+	first := make(map[key]int, len(terms))
+	for k, term := range slices.Backward(terms) {
+		first[keyOf(term)] = k
+	}
+	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(first[keyOf(a)], first[keyOf(b)]) })
 }

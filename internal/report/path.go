@@ -2,7 +2,9 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"owlreg/internal/model"
 )
@@ -27,10 +29,18 @@ func (p Printer) Path(fits []*model.Fit, c Context) error {
 		}
 		return w.close()
 	default:
-		t := newTable("rrrrrrl", "step", strength, "terms", "clusters", "explained", "gap")
+		// The column of blocks is there only under a penalty on blocks.
+		shown := func(cells ...string) []string {
+			if first.Blocks == nil {
+				return slices.Delete(cells, 3, 4)
+			}
+			return cells
+		}
+		header := shown("step", strength, "terms", "blocks", "clusters", "explained", "gap")
+		t := newTable(strings.Repeat("r", len(header))+"l", header...)
 		for i, fit := range fits {
-			t.row(strconv.Itoa(i+1), brief(fit.Strength), strconv.Itoa(len(fit.Terms)), strconv.Itoa(fit.Clusters),
-				fmt.Sprintf("%.2f%%", 100*fit.Explained), gapText(fit.Gap), warning(fit.Converged()))
+			t.row(shown(strconv.Itoa(i+1), brief(fit.Strength), strconv.Itoa(len(fit.Terms)), strconv.Itoa(len(fit.Blocks)), strconv.Itoa(fit.Clusters),
+				fmt.Sprintf("%.2f%%", 100*fit.Explained), gapText(fit.Gap), warning(fit.Converged()))...)
 		}
 		return t.write(p.Out,
 			describeSettings(first.Settings)+", "+subject(first),

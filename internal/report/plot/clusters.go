@@ -56,19 +56,19 @@ func runs[Run ~[]Term, K comparable](terms Run, key func(Term) K) []Run {
 
 func singleRows(terms row) []row { return slices.Collect(slices.Chunk(terms, 1)) }
 
-func clusterLabel(cluster []Term) string {
+func clusterLabel(cluster []Term, noun string) string {
 	label := strconv.Itoa(cluster[0].Cluster)
 	if len(cluster) > 1 {
-		label += " (" + count(len(cluster), "term") + ")"
+		label += " (" + count(len(cluster), noun) + ")"
 	}
 	return label
 }
 
 // fullBands gives every term a row.
-func fullBands(clusters [][]Term, unpenalised []Term) []band {
+func fullBands(clusters [][]Term, unpenalised []Term, noun string) []band {
 	var bands []band
 	for _, cluster := range clusters {
-		bands = append(bands, band{clusterLabel(cluster), singleRows(cluster)})
+		bands = append(bands, band{clusterLabel(cluster, noun), singleRows(cluster)})
 	}
 	if len(unpenalised) > 0 {
 		bands = append(bands, band{"unpenalised", singleRows(unpenalised)})
@@ -78,10 +78,10 @@ func fullBands(clusters [][]Term, unpenalised []Term) []band {
 
 // summaryBands gives the largest clusters a row for each sign, and says how
 // many clusters that is.
-func summaryBands(clusters [][]Term, unpenalised []Term) (bands []band, shown int) {
+func summaryBands(clusters [][]Term, unpenalised []Term, noun string) (bands []band, shown int) {
 	rows := 0
 	for _, cluster := range clusters {
-		b := band{clusterLabel(cluster), runs(row(cluster), func(t Term) bool { return math.Signbit(t.Value) })}
+		b := band{clusterLabel(cluster, noun), runs(row(cluster), func(t Term) bool { return math.Signbit(t.Value) })}
 		rows += len(b.rows)
 		if rows > summaryRows {
 			break

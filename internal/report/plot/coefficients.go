@@ -13,7 +13,6 @@ const (
 	headingHeight  = 14.0
 	overviewHeight = 180.0
 	rowLabelWidth  = 170.0
-	magnitudeLabel = "Magnitude of the scaled coefficient"
 )
 
 // Write implements Figure. It plots magnitudes, so that the members of a
@@ -26,13 +25,14 @@ func (c Coefficients) Write(w io.Writer, format Format) error {
 		}
 	}
 	clusters, unpenalised := clustersOf(c.Terms)
+	words := wordingFor(c.OfBlocks)
 	var bands []band
 	heading, overview := "", 0.0
 	if len(c.Terms) <= maxRows {
-		bands = fullBands(clusters, unpenalised)
+		bands = fullBands(clusters, unpenalised, words.noun)
 	} else {
 		var shown int
-		bands, shown = summaryBands(clusters, unpenalised)
+		bands, shown = summaryBands(clusters, unpenalised, words.noun)
 		if shown < len(clusters) {
 			heading = fmt.Sprintf("The first %d of %d clusters", shown, len(clusters))
 		}
@@ -47,14 +47,14 @@ func (c Coefficients) Write(w io.Writer, format Format) error {
 	top := margin + axisDepth + max(minRowsHeight, float64(rows)*rowHeight)
 	return render(w, format, c.Title, top+headingHeight+overview, func(p page) {
 		if overview > 0 {
-			drawOverview(p, box{margin, top + headingHeight + margin, pageWidth - margin, p.ceiling}, clusters)
+			drawOverview(p, box{margin, top + headingHeight + margin, pageWidth - margin, p.ceiling}, clusters, words.noun)
 		}
 		p.text(heading, point{margin, top + headingHeight/2}, smallSize, flushLeft, darkGrey)
-		drawBands(p, top, bands)
+		drawBands(p, top, bands, words)
 	})
 }
 
-func drawBands(p page, top float64, bands []band) {
+func drawBands(p page, top float64, bands []band, words wording) {
 	const (
 		gap     = 5
 		heading = "Cluster"
@@ -73,7 +73,7 @@ func drawBands(p page, top float64, bands []band) {
 	f := frame{page: p, box: box{margin + left + gap, margin + axisDepth, pageWidth - margin - right - gap, top}, x: magnitudeScale(largest)}
 	if len(bands) == 0 {
 		f.notice("Every coefficient is zero")
-		f.xAxis(magnitudeLabel)
+		f.xAxis(words.magnitude)
 		return
 	}
 
@@ -101,7 +101,7 @@ func drawBands(p page, top float64, bands []band) {
 			next++
 		}
 	}
-	f.xAxis(magnitudeLabel)
+	f.xAxis(words.magnitude)
 
 	y := top + headingHeight/2
 	f.text(heading, point{f.right + gap, y}, smallSize, flushLeft, darkGrey)
@@ -124,7 +124,7 @@ func lollipop(p page, from float64, head point, negative bool) {
 }
 
 // drawOverview draws magnitude against rank, where each cluster is a stair.
-func drawOverview(p page, room box, clusters [][]Term) {
+func drawOverview(p page, room box, clusters [][]Term, noun string) {
 	terms := slices.Concat(clusters...)
 	largest := 0.0
 	for _, t := range terms {
@@ -156,6 +156,6 @@ func drawOverview(p page, room box, clusters [][]Term) {
 		}
 	}
 	f.stroke(pen{color: blue, width: 1.3}, outline...)
-	f.xAxis(fmt.Sprintf("Rank by magnitude (%s in %s; each stair is a cluster)", count(len(terms), "penalised term"), count(len(clusters), "cluster")))
+	f.xAxis(fmt.Sprintf("Rank by magnitude (%s in %s; each stair is a cluster)", count(len(terms), "penalised "+noun), count(len(clusters), "cluster")))
 	f.yAxis("Scaled magnitude")
 }

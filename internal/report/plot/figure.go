@@ -29,6 +29,18 @@ type Term struct {
 type Coefficients struct {
 	Title string
 	Terms []Term
+	// OfBlocks says that each penalised Term stands for a block of coefficients, and has its length.
+	OfBlocks bool
+}
+
+// wording has the words for what a figure of coefficients shows: terms, or blocks of them.
+type wording struct{ noun, magnitude, value string }
+
+func wordingFor(blocks bool) wording {
+	if blocks {
+		return wording{"block", "Length of the block on the penalised scale", "Length of the block"}
+	}
+	return wording{"term", "Magnitude of the scaled coefficient", "Scaled coefficient"}
 }
 
 // Line is the scaled coefficient of one term at each strength of a Path.
@@ -43,6 +55,8 @@ type Path struct {
 	Axis      Axis
 	Strengths []float64 // in any order
 	Lines     []Line
+	// OfBlocks says that each penalised Line has the lengths of a block of coefficients.
+	OfBlocks bool
 }
 
 // Curve is the held-out score of one setting of the penalty's parameters. A

@@ -71,7 +71,7 @@ func (p Path) draw(pg page, lines []Line, values extent) {
 	}
 	if len(quiet) > 0 {
 		room.top -= lineHeight
-		note := fmt.Sprintf("Named: the %d largest of %s that leave zero. The rest are grey.", len(named), count(len(lines), "term"))
+		note := fmt.Sprintf("Named: the %d largest of %s that leave zero. The rest are grey.", len(named), count(len(lines), wordingFor(p.OfBlocks).noun))
 		pg.text(note, point{room.right, room.top + 7}, smallSize, flushRight, darkGrey)
 	}
 	f := newFrame(pg, room, p.Axis.scale(p.Strengths), linearScale(values))
@@ -95,7 +95,7 @@ func (p Path) draw(pg page, lines []Line, values extent) {
 		f.notice("Every coefficient is zero")
 	}
 	f.xAxis(p.Axis.label())
-	f.yAxis("Scaled coefficient")
+	f.yAxis(wordingFor(p.OfBlocks).value)
 	nameLines(f, names, ends)
 }
 
