@@ -11,8 +11,9 @@ type WorkingSet struct {
 	gram     *gramBlock // nil while the columns are in use
 	// cross sets rows[k][i] to the Hessian's entry for features[first+k] and features[i], for
 	// i ≤ first+k. It may write up to batchSize entries further.
-	cross   func(rows [][]float64, features []int, first int)
-	columns *columnBlock // nil if the set came FromMatrix
+	cross    func(rows [][]float64, features []int, first int)
+	columns  *columnBlock // nil if the set came FromMatrix
+	repeated *repeated    // nil unless the set came from Repeated, whose gram is that of one predictor
 
 	// shift is that of the last Factor, or 0 if the Hessian has changed since.
 	shift float64
@@ -93,6 +94,10 @@ func (w *WorkingSet) Change(remove, add []int) {
 	}
 	first := len(w.features)
 	w.features = append(w.features, add...)
+	if w.repeated != nil {
+		w.follow()
+		return
+	}
 	changed := len(remove)+len(add) > 0
 	if w.columns != nil {
 		if changed {
