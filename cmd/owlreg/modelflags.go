@@ -12,6 +12,7 @@ import (
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
+	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
 
@@ -34,6 +35,7 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	}
 
 	m.penaltyFlags.add(flags, value)
+	m.addGrouping(flags)
 	closeSection(flags, "Penalty")
 	flags.Func("alpha", "`strength` of the penalty (tikhonov mode); fit also takes estimate, for slope", func(text string) error {
 		m.strengths[0], c.EstimateAlpha = nil, text == "estimate"
@@ -50,7 +52,8 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	flags.StringSliceVar(&c.Constraints.Upper, "upper", nil, "upper `bounds`, likewise")
 	flags.StringVar(&c.Constraints.File, "constraints", "", "a `file` of linear equalities and inequalities on the coefficients, such as sum(*) = 0")
 	flags.Var(listFlag[float64]{&c.Relax, parseShare}, "relax", value+" the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
-	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared, unless the response is text)")
+	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared, unless the response is text or has an --event)")
+	flags.Var(choice(&c.Ties, survival.Breslow, survival.Efron), "ties", "`breslow|efron`: the cox loss's rule for events that share a time (default: breslow)")
 	flags.Var(choice(&c.LossScale, model.Mean, model.Sum), "loss-scale", "`mean|sum` of the rows' losses (default: mean)")
 	flags.Var(choice(&c.Scale, design.SD, design.L2, design.MaxAbs, design.Unscaled), "scale",
 		"`divisor` of each centred column: sd, l2, max-abs or none (default: sd; none for the orbits of matrices)")
@@ -93,6 +96,9 @@ func (m *modelFlags) complete(ctx context.Context, app *app) error {
 	}
 	*c = c.WithDefaults()
 	if err := m.readVectors(ctx, app); err != nil {
+		return err
+	}
+	if err := m.readGrouping(ctx, app); err != nil {
 		return err
 	}
 	return m.readConstraints(ctx, app)

@@ -1,10 +1,12 @@
 package dataio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 
+	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/sparse"
 )
 
@@ -38,7 +40,7 @@ func newLoader(ctx context.Context, f *file, opts Options) *loader {
 
 // readTraining reads all of a training file, after its sample sheet. The inspector may be nil.
 func readTraining(ctx context.Context, src Source, opts Options, in *inspector, log Logger) (*loader, error) {
-	if err := opts.check(src); err != nil {
+	if err := cmp.Or(opts.check(src), opts.CheckTimes()); err != nil {
 		return nil, err
 	}
 	sheet, sheetErr := readSheet(ctx, src, opts, sheetRequest{target: true}, log)
@@ -137,8 +139,8 @@ func (l *loader) chooseColumns() {
 			continue
 		}
 		// A pattern such as * is not meant to turn the response or the weights into levels.
-		categorical := role.dividesRows() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.isWeightOrOffset() ||
-			l.categorical[j] == byPattern && role != RoleTarget && !role.isWeightOrOffset()
+		categorical := role.needsLevels() || l.categorical[j] == byName || l.declared != nil && l.declared[j] && !role.needsNumbers() ||
+			l.categorical[j] == byPattern && role != RoleTarget && !role.needsNumbers()
 		l.columns = append(l.columns, &column{origin: l.frame, position: j, role: role, categorical: categorical})
 	}
 }
@@ -178,12 +180,20 @@ func (l *loader) pairRows(complete bool) (err error) {
 			}
 		}
 	}
-	// The column that joins the files is labels, unless its values could be measurements too.
-	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && (!labels.isNumeric() || labels.counter.counts(1)) {
-		if c := l.columnAt(labels.position); c != nil && c.role == RoleFeature && l.pairing.key.repeated == noRow {
-			*c = column{origin: l.frame, position: c.position, role: RoleLabel}
-			l.labelled[c.position], labels.evidence = true, certain
-		}
+	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && l.pairing.key.repeated == noRow {
+		l.takeAsLabels(labels)
 	}
 	return nil
+}
+
+// takeAsLabels makes labels of the feature that joins the files, unless its values could be measurements too.
+func (l *loader) takeAsLabels(labels *labelColumn) {
+	switch c := l.columnAt(labels.position); {
+	case c == nil || c.role != RoleFeature:
+	case labels.isNumeric() && !labels.counter.counts(1):
+		l.in.Warnf(0, "column %s joins the files, and is a feature too; if it is no measurement, use --id %s", cell.Quote(c.name()), argument(c.name()))
+	default:
+		*c = column{origin: l.frame, position: c.position, role: RoleLabel}
+		l.labelled[c.position], labels.evidence = true, certain
+	}
 }

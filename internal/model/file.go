@@ -6,7 +6,10 @@ import (
 	"owlreg/internal/constraint"
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
+	"owlreg/internal/grouping"
+	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
+	"owlreg/internal/survival"
 )
 
 const (
@@ -29,13 +32,15 @@ type File struct {
 	Input   dataio.Schema `json:"input"`
 	Classes Classes       `json:"classes,omitempty"`
 	Coefficients
+	// Hazard is nil unless the loss is Cox.
+	Hazard *Hazard `json:"hazard,omitempty"`
 
 	linear Linear // set by ReadFile
 }
 
 // Coefficients is a model's numbers, under the names of features and classes.
 type Coefficients struct {
-	// A multinomial model has Intercepts, one for each class, and a nil Intercept.
+	// A multinomial model has Intercepts, one for each class, and a nil Intercept. A Cox model has neither.
 	Intercept  *float64    `json:"intercept"`
 	Intercepts []float64   `json:"intercepts,omitempty"`
 	Terms      []NamedTerm `json:"terms"`
@@ -47,6 +52,8 @@ type SavedSettings struct {
 	Mode    penalty.Mode `json:"mode"`
 	NamedStrength
 	Loss        string         `json:"loss"`
+	Ties        survival.Ties  `json:"ties,omitempty"`
+	Proportions bool           `json:"proportions,omitempty"`
 	LossScale   LossScale      `json:"loss_scale"`
 	Scale       design.Scaling `json:"scale"`
 	Intercept   bool           `json:"intercept"`
@@ -56,6 +63,7 @@ type SavedSettings struct {
 	Solver      string         `json:"solver"`
 	Tolerance   float64        `json:"tol"`
 	constraint.Text
+	grouping.Options
 }
 
 // Training describes how the fit ended.
@@ -74,6 +82,8 @@ type NamedTerm struct {
 	Class       string  `json:"class,omitempty"`
 	Coefficient float64 `json:"coefficient"`
 	Cluster     int     `json:"cluster"`
+	// Group is the name of the feature's group, if it has one.
+	Group string `json:"group,omitempty"`
 }
 
 // Named returns the coefficients of a fit to data with this schema. With zeros
@@ -83,15 +93,18 @@ func (f *Fit) Named(schema dataio.Schema, zeros bool) Coefficients {
 	if f.Loss.PerClass {
 		out, classes = Coefficients{Intercepts: f.Intercepts}, f.Classes.Labels()
 	}
+	if !f.Loss.HasIntercept() {
+		out.Intercept = nil
+	}
 	out.Terms = make([]NamedTerm, 0, len(f.Terms))
 	pad := func(upTo int) {
 		for at := len(out.Terms); zeros && at < upTo; at++ {
-			out.Terms = append(out.Terms, NamedTerm{Name: schema.Name(at % f.Features), Class: classes[at/f.Features]})
+			out.Terms = append(out.Terms, NamedTerm{Name: schema.Name(at % f.Features), Class: classes[at/f.Features], Group: f.Settings.Grouping.GroupName(at % f.Features)})
 		}
 	}
 	for _, term := range f.Terms {
 		pad(term.Predictor*f.Features + term.Feature)
-		out.Terms = append(out.Terms, NamedTerm{schema.Name(term.Feature), classes[term.Predictor], term.Coefficient, term.Cluster})
+		out.Terms = append(out.Terms, NamedTerm{schema.Name(term.Feature), classes[term.Predictor], term.Coefficient, term.Cluster, f.Settings.Grouping.GroupName(term.Feature)})
 	}
 	pad(len(classes) * f.Features)
 	return out
@@ -130,19 +143,24 @@ func NewFile(fit *Fit, data *Data, rowWeights string) *File {
 	}
 	s, input := fit.Settings, data.Schema.Restrict(slices.Compact(features))
 	version := 1 // A file has the lowest version that can hold it, so that the most programs can read it.
-	if input.DescribesStudy() {
+	proportions := fit.Loss.Response == loss.Proportion
+	if input.DescribesStudy() || s.Grouping.Given() || proportions {
 		version = 2
+	}
+	var hazard *Hazard
+	if fit.Loss.Response == loss.Time {
+		hazard = newHazard(fit, data)
 	}
 	file := &File{
 		Format: fileFormat, Version: version,
 		Settings: SavedSettings{
 			Penalty: s.Penalty, Mode: s.Mode, NamedStrength: NameStrength(s.Mode, fit.Strength), Loss: fit.Loss.Name, LossScale: s.LossScale,
-			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept,
+			Scale: s.Preparation.Scaling, Intercept: !s.Preparation.NoIntercept && fit.Loss.HasIntercept(), Ties: fit.Loss.Ties, Proportions: proportions,
 			Unpenalized: unpenalized, RowWeights: rowWeights, Relax: s.Relax,
-			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text,
+			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text, Options: s.Grouping.Options,
 		},
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
-		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false),
+		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false), Hazard: hazard,
 	}
 	file.declareValues()
 	return file
