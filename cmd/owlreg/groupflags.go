@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,19 +20,20 @@ import (
 // addGrouping adds the flags for feature groups, grouped classes and penalty factors.
 func (p *penaltyFlags) addGrouping(flags *pflag.FlagSet) {
 	source := &p.config.Grouping
-	flags.Var(parsed(&source.FeatureGroups, parseGroupSource), "feature-groups",
-		"penalise groups of features as one: a `file` with a feature and its group on each line, or categories")
+	flags.Func("feature-groups", "penalise groups of features as one: a `file` with a feature and its group on each line, or categories", func(text string) error {
+		switch {
+		case text == "":
+			return fmt.Errorf("give a file, or %s", grouping.Categories)
+		case source.FeatureGroups != "" && source.FeatureGroups != text:
+			return errors.New("give it once: a file can make a group of a category too, by the category's name")
+		}
+		source.FeatureGroups = text
+		return nil
+	})
 	flags.BoolVar(&source.NoOrthonormalize, "no-orthonormalize", false, "penalise the length of a group's coefficients, not of its fitted values")
 	flags.BoolVar(&source.GroupedClasses, "grouped-classes", false, "multinomial: penalise a feature's coefficients for all the classes as one")
 	flags.StringSliceVar(&source.PenaltyFactors, "penalty-factors", nil,
 		"multiply coefficients under the penalty, by NAME=NUMBER with globs and commas, as a `list|file`; 0 is no penalty (default: 1)")
-}
-
-func parseGroupSource(text string) (string, error) {
-	if text == "" {
-		return "", fmt.Errorf("give a file, or %s", grouping.Categories)
-	}
-	return text, nil
 }
 
 // readGrouping reads the files that --feature-groups and --penalty-factors name, if any.
