@@ -98,6 +98,7 @@ var rowsFor = map[string]string{
 	"model-v1-libsvm.json":      "-1 0:1 1:2\n1 0:2 2:1\n1 2:3\n-1 1:1\n",
 	"model-v1-multinomial.json": "x,site,kind\n1,east,a\nNA,north,b\n6,south,c\n",
 	"model-v1-poisson.json":     "x,site,exposure,count\n1,east,0.5,1\nNA,north,1,3\n-9,south,0.2,2\n",
+	"model-v2-responses.json":   "a,b,c,u,v\n1,2,3,0,7\n-4,0,2,-7,-3\n5,-5,1,14,-9\n",
 	"model-v2-counts.json":      "sample,a,b,c,age,y\nT1,5,0,9,30,1\nT2,1,7,2,NA,2\nT3,0,3,-9,50,4\n",
 }
 

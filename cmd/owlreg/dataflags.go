@@ -45,7 +45,7 @@ func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bo
 }
 
 func addTargetFlag(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget string) {
-	flags.StringVarP(&opts.Target, "target", "y", "", "the `column` of the response (default: "+defaultTarget+")")
+	flags.StringVarP(&opts.Target, "target", "y", "", "the `column` of the response, or a list or glob of several (default: "+defaultTarget+")")
 }
 
 // addEventFlags adds the flags that make the response a time to an event. The remarks end their help.

@@ -75,5 +75,5 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 			app.log.Note(fmt.Sprintf("the predictions are too many to keep, so the %s ranks them rounded, and is within %.1e of the exact one", tally.Metric, doubt))
 		}
 	}
-	return app.printer().Score(linear.Loss, tallies)
+	return app.printer().Score(linear, tallies)
 }

@@ -42,7 +42,7 @@ func (w *Work) Predict(ctx context.Context, chosen Row, each func(OutOfFold) err
 	step := func() { plan.Step(steps * plan.Folds.Splits()) }
 
 	for repeat, folds := range plan.Folds.Repeats {
-		all := &model.Predictions{Linear: &model.Linear{Loss: data.Loss, Classes: data.Classes}, Rows: len(folds)}
+		all := &model.Predictions{Linear: new(data.Blank()), Rows: len(folds)}
 		for range data.Predictors() {
 			all.Eta = append(all.Eta, make([]float64, all.Rows))
 		}

@@ -18,6 +18,8 @@ type Batch struct {
 	X design.Storage
 	// Y is the response or its index in the schema's Classes, if it was asked for.
 	Y []float64
+	// Responses is nil unless several were asked for. Y is then the first.
+	Responses [][]float64
 	// Offset is nil unless the schema has one. Weights is nil unless the response
 	// was asked for and the options name a column of weights.
 	Offset, Weights []float64
@@ -199,16 +201,17 @@ func (a *applier) unknownClass(name string) string {
 	return message + "correct it, or treat it as missing with --na"
 }
 
-// setResponse gives a batch its response, in which missing values are NaN.
-func (b *Batch) setResponse(y []float64) {
-	b.Y = make([]float64, len(y))
+// present returns a copy of a response with 0 for each missing value, whose row it marks as incomplete.
+func (b *Batch) present(y []float64) []float64 {
+	values := make([]float64, len(y))
 	for i, value := range y {
 		if isPresent(value) {
-			b.Y[i] = value
+			values[i] = value
 		} else {
 			b.markIncomplete(i, len(y))
 		}
 	}
+	return values
 }
 
 // deliver completes a batch with its features, and yields it.

@@ -172,9 +172,7 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 		return err
 	}
 	bindings = append(slices.Clip(bindings), a.lent...)
-	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
-		batch.setResponse(target.values.Values)
-	}
+	batch.setResponses(bindings, len(a.schema.Responses))
 	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.takeTimes(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"owlreg/internal/design"
+	"owlreg/internal/usage"
 )
 
 // readSheet reads those columns of the sample sheet that the model may need, if there is one.
@@ -19,6 +20,9 @@ func (a *applier) readSheet(ctx context.Context, src Source, log Logger) (err er
 				opts.Categorical = append(opts.Categorical, feature.Column)
 			}
 		}
+	}
+	if a.schema.Responses != nil && opts.Target == "" {
+		opts.Target = nameList(a.schema.Responses)
 	}
 	want := sheetRequest{target: a.withResponse, usualTarget: a.schema.Target, classes: a.schema.Classes != nil, na: a.knownNA()}
 	a.sheet, err = readSheet(ctx, src, opts, want, log)
@@ -37,6 +41,14 @@ func (a *applier) borrow(bindings []*binding, inData func(name string) bool) ([]
 	for _, b := range bindings {
 		position := -1
 		switch found := s.header.find(b.name); {
+		case b.role == RoleTarget && s.target >= 0 && (s.responses != nil || a.schema.Responses != nil):
+			if a.schema.Responses == nil {
+				return nil, usage.Errorf("--target names %d columns, and the model has one response; name one", len(s.responses))
+			}
+			if len(found) == 0 || !s.isResponse[found[0]] {
+				return nil, s.header.unknown("--response", b.name)
+			}
+			position = found[0]
 		case b.role == RoleTarget:
 			position = s.target
 		case len(found) == 0:

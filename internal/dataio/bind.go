@@ -17,6 +17,8 @@ type binding struct {
 	role     Role
 	// flag names the flag that gave the column's name. It is empty if the schema gave it.
 	flag string
+	// response is the place of a response among several.
+	response int
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
 	// covariate is the Feature's.
@@ -85,7 +87,13 @@ func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error)
 			bindings = append(bindings, &binding{name: name, role: roleCount})
 		}
 	}
-	if a.withResponse {
+	if a.withResponse && a.schema.Responses != nil {
+		responses, err := a.responseBindings()
+		if err != nil {
+			return nil, err
+		}
+		bindings = append(bindings, responses...)
+	} else if a.withResponse {
 		bindings = append(bindings, &binding{name: a.targetName(), role: RoleTarget, flag: given("--target", a.opts.Target), levels: a.classes})
 	}
 	if a.schema.Offset != "" {
@@ -266,7 +274,7 @@ func (a *applier) matchPositions(bindings []*binding) error {
 		return a.in.Errorf(0, "the model finds its columns by name (such as %s), and this file has no header; add one, or use --header yes if the first row is one", cell.Quote(bindings[0].name))
 	}
 	target, _ := Positional.number(s.Target)
-	lacksTarget := !s.SeparateResponse && width == s.Span.Count-1
+	lacksTarget := !s.SeparateResponse && s.Responses == nil && width == s.Span.Count-1
 	switch {
 	case lacksTarget && target != s.Span.Count && a.header.trailing:
 		return a.in.Errorf(0, "the rows end in an empty field, so the file may lack either the response %s or its last column; write NA for missing values, or remove the trailing delimiters", s.Target)
@@ -280,8 +288,10 @@ func (a *applier) matchPositions(bindings []*binding) error {
 		a.in.Notef(0, "the file has one column fewer than the training file; taking it to lack the response %s", s.Target)
 	case width != s.Span.Count && (!s.SeparateResponse || a.opts.Target != Positional.name(s.Span.Count+1) || width != s.Span.Count+1):
 		allowed := ""
-		if !s.SeparateResponse {
+		if !s.SeparateResponse && s.Responses == nil {
 			allowed = fmt.Sprintf(", or %d without the response", s.Span.Count-1)
+		} else if !s.SeparateResponse {
+			allowed = " (NA will do for the responses)"
 		}
 		return a.in.Errorf(0, "the file has %s and no header; to be matched by position it needs the training file's %d%s",
 			cell.Count(width, "column"), s.Span.Count, allowed)

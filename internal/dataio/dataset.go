@@ -30,6 +30,8 @@ type Rows struct {
 	X design.Storage
 	// Y is the response or, if that is text, its index in Schema.Classes.
 	Y []float64
+	// Responses is nil unless there are several. Y is then the first.
+	Responses [][]float64
 	// Weights and Offset are nil unless the options name their columns. Both are
 	// finite. Weights lie between 0 and 1e60, and are not all 0.
 	Weights, Offset []float64

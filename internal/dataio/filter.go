@@ -19,6 +19,8 @@ type rowFilter struct {
 	seen, answered, eligible, incomplete int
 	// unpaired counts the rows that the sample sheet lacks. They are not among those answered.
 	unpaired int
+	// partial has the rows that lack only some of several responses. They are not among those answered either.
+	partial partialRows
 	// timeFault is the first impossible time, if the response is one.
 	timeFault error
 }
@@ -54,9 +56,8 @@ func countTrue(marks []bool) (count int) {
 func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 	keep = make([]bool, f.rows)
 	leaveOut := func(row int) { keep[row] = false }
-	target := f.column(RoleTarget) // Only a file that is being inspected can lack it.
+	f.leaveOutUnanswered(keep)
 	for i := range keep {
-		keep[i] = target == nil || isPresent(target.values[i])
 		if f.places != nil && f.places[i] == noRow {
 			keep[i], f.unpaired = false, f.unpaired+1
 		}
@@ -119,7 +120,14 @@ func (f *rowFilter) findIncomplete(keep []bool) (incomplete []bool, late bool) {
 // judgeRows reports the rows that were left out, and lists the faults of those that the policy forbids to
 // leave out. The list may hold nils.
 func (f *rowFilter) judgeRows(target string) []error {
-	switch paired := f.seen - f.unpaired; {
+	switch paired, faults := f.seen-f.unpaired, f.judgeResponses(); {
+	case faults != nil:
+		return faults
+	case f.answered < paired && len(f.targets()) > 1:
+		if f.answered == 0 {
+			return []error{f.in.Errorf(0, "no row has all the responses; choose fewer with --target")}
+		}
+		f.in.Notef(0, "left out %d of %d rows, which lack responses", paired-f.answered, paired)
 	case f.answered == 0:
 		return []error{f.in.Errorf(0, "the response %s has no values; choose a column with --target, or a file with --response", cell.Quote(target))}
 	case f.answered < paired:

@@ -45,6 +45,11 @@ func (l *loader) pairedDataset() (*Dataset, error) {
 		return nil, gatherFaults(append(l.columnFaults(), l.noResponse()), "")
 	}
 	d.Schema = l.newSchema(target)
+	targets := l.targets()
+	if len(targets) > 1 {
+		target = targets[0]
+		d.Schema.describeResponses(targets)
+	}
 	faults := append(l.columnFaults(), l.transformCounts())
 	l.filterRows(d.Rows)
 	if err := gatherFaults(append(faults, l.filter.judgeRows(d.Schema.Target)...), l.stoppedAt); err != nil {
@@ -59,6 +64,9 @@ func (l *loader) pairedDataset() (*Dataset, error) {
 	}
 	if err := cmp.Or(d.takeResponse(target, rows), l.takeWeightsAndOffset(d), l.takeTimes(d, rows), l.checkUnpenalized(), l.checkCovariateNames()); err != nil {
 		return nil, err
+	}
+	for k := range d.Schema.Responses {
+		d.Responses = append(d.Responses, targets[k].values)
 	}
 	d.Fold, d.RowGroup = l.column(RoleFold).factor(rows), l.column(RoleRowGroup).factor(rows)
 	columns, filled := l.features(d, rows)

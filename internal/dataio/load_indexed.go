@@ -80,7 +80,7 @@ func (r *indexedLoader) findUses() bool {
 	r.header, r.selection = numberedHeader(r.in.Name, Indexed, Span{Count: maxSummed + 1}), newSelection(maxSummed+1)
 	opts := r.opts
 	opts.Target = "" // The response is not an index.
-	if r.header.findUses(r.uses(opts)) != nil {
+	if r.frame.findUses(r.uses(opts), opts) != nil {
 		r.plan.forbidStreaming("the flags that name a column must name distinct indices of at most %d", maxSummed)
 		return false
 	}

@@ -12,6 +12,10 @@ import (
 type selection struct {
 	// These are the positions of the columns with each role, or -1 if there is none.
 	target, weight, offset, fold, rowGroup, event, startTime, stratum int
+	// responses is nil unless there are several. It then has their positions, which start with target, and
+	// isResponse marks them.
+	responses  []int
+	isResponse map[int]bool
 	// id is the position of the row labels that a flag names, or -1. labelled marks every column that is
 	// taken for row labels, unless it has another role.
 	id       int
@@ -37,12 +41,12 @@ func (s *selection) claimed(j int) bool {
 
 // reserved reports whether a flag has set a column aside for a use of its own.
 func (s *selection) reserved(j int) bool {
-	return j == s.target || j == s.weight || j == s.offset || j == s.fold || j == s.rowGroup || j == s.event || j == s.startTime || j == s.stratum
+	return j == s.target || s.isResponse[j] || j == s.weight || j == s.offset || j == s.fold || j == s.rowGroup || j == s.event || j == s.startTime || j == s.stratum
 }
 
 func (s *selection) role(j int) Role {
 	switch {
-	case j == s.target:
+	case j == s.target || s.isResponse[j]:
 		return RoleTarget
 	case j == s.weight && s.weight == s.offset:
 		return RoleWeightAndOffset
@@ -72,7 +76,7 @@ func (s *selection) role(j int) Role {
 func (o Options) expectedNames() []string {
 	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup, o.Event, o.Start, o.Strata, o.ID}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
 	if o.Response == "" {
-		names = append(append(names, o.Target), o.Covariates...)
+		names = slices.Concat(names, []string{o.Target}, splitTargets(o.Target), o.Covariates)
 	}
 	for _, name := range names {
 		if first, last, isRange := strings.Cut(name, ":"); isRange {
@@ -109,8 +113,12 @@ func (r Role) mayShare(earlier Role) bool {
 	return r == RoleOffset && earlier == RoleWeight || r == RoleStratum && earlier.dividesRows()
 }
 
-// findUses finds the column that each flag names. Only some pairs of them may share one.
-func (h *header) findUses(uses []use) (err error) {
+// findUses finds the columns that some flags name. Only some pairs of them may share one.
+func (fr *frame) findUses(uses []use, opts Options) (err error) {
+	h, hasTarget := fr.header, len(uses) > 0 && uses[0].role == RoleTarget
+	if hasTarget {
+		uses = uses[1:] // A pattern for the responses passes over the others, so it comes last.
+	}
 	for k, u := range uses {
 		if *u.position, err = h.one(u.flag, u.name); err != nil {
 			return err
@@ -120,6 +128,9 @@ func (h *header) findUses(uses []use) (err error) {
 				return usage.Errorf("%s and %s both name %s; choose another column for one", u.flag, other.flag, cell.Quote(h.name(*u.position)))
 			}
 		}
+	}
+	if hasTarget {
+		return fr.findTargets(opts)
 	}
 	return nil
 }
@@ -140,7 +151,7 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 		opts.Target = ""
 	}
 	uses := fr.uses(opts)
-	if err := h.findUses(uses); err != nil {
+	if err := fr.findUses(uses, opts); err != nil {
 		return fr.explainAbsence(err, opts.Target)
 	}
 	if opts.ID != "" {

@@ -86,8 +86,13 @@ func (fr *frame) selectSheetColumns(opts Options, want sheetRequest) (err error)
 		}
 		opts = own
 	}
-	uses := slices.DeleteFunc(fr.uses(opts), func(u use) bool { return len(h.find(u.name)) == 0 || u.role == RoleTarget && !want.target })
-	if err := h.findUses(uses); err != nil {
+	uses := slices.DeleteFunc(fr.uses(opts), func(u use) bool {
+		if u.role == RoleTarget {
+			return !want.target || !h.hasTargets(u.name)
+		}
+		return len(h.find(u.name)) == 0
+	})
+	if err := fr.findUses(uses, opts); err != nil {
 		return err
 	}
 	if opts.ResponseID != "" {
@@ -153,7 +158,7 @@ func (fr *frame) defaultSheetTarget(usual string) error {
 // lend settles which flags mean the sheet's columns, given the header of the data. The response is the
 // sheet's if both have it, and any other column is the data's. It returns the options that remain for the data.
 func (s *sampleSheet) lend(opts Options, data *header) (Options, error) {
-	if s.target < 0 && opts.Target != "" && len(data.find(opts.Target)) == 0 && (data.layout != Indexed || opts.Target != indexedTarget) {
+	if s.target < 0 && opts.Target != "" && !data.hasTargets(opts.Target) && (data.layout != Indexed || opts.Target != indexedTarget) {
 		return opts, s.header.unknown("--target", opts.Target)
 	}
 	if s.target >= 0 {

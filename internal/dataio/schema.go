@@ -76,6 +76,8 @@ func (f Feature) Name() string {
 // form is part of the model file, so keys may be added but never changed.
 type Schema struct {
 	Target string `json:"target"`
+	// Responses is nil unless there are several. Target is then the first.
+	Responses []string `json:"responses,omitempty"`
 	// Classes has the sorted levels of a text response, and is otherwise nil.
 	Classes []string `json:"classes,omitempty"`
 	// SeparateResponse says that Target was not a column of the data file.
@@ -121,7 +123,7 @@ type Schema struct {
 
 // DescribesStudy reports whether the schema uses any key that version 1 of the model file lacks.
 func (s Schema) DescribesStudy() bool {
-	return s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
+	return s.Responses != nil || s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
 }
 
 func (s Schema) hasCovariates() bool {
@@ -192,7 +194,7 @@ func (s Schema) Validate() error {
 	if number, ok := s.Layout.number(s.Target); s.Layout == Positional && !s.SeparateResponse && (!ok || !s.Span.has(number)) {
 		return fmt.Errorf("the response %s is not one of the columns", cell.Quote(s.Target))
 	}
-	return cmp.Or(s.validateOffset(), s.validateCensoring(), s.validateFeatures(), s.validateTransform())
+	return cmp.Or(s.validateResponses(), s.validateOffset(), s.validateCensoring(), s.validateFeatures(), s.validateTransform())
 }
 
 // isColumn reports whether the training file can have had a column of some name.

@@ -44,6 +44,9 @@ func (l *loader) shouldStream(h footprint) (bool, error) {
 	switch target := l.column(RoleTarget); {
 	case target == nil && l.inspector == nil:
 		return false, l.noResponse()
+	case len(l.targets()) > 1 && !l.plan.stream.countOnly:
+		l.plan.forbidStreaming("the sums are for one response; fit each alone")
+		return false, nil
 	case target != nil && target.isText() && !l.plan.stream.TwoClasses:
 		l.plan.forbidStreaming("the response %s is text, and classification needs every row at each step; for two classes, --loss squared fits 0 and 1", cell.Quote(target.name()))
 		return false, nil

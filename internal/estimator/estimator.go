@@ -8,6 +8,7 @@ import (
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
 	"owlreg/internal/model"
+	"owlreg/internal/usage"
 )
 
 // Estimator fits the models of one Config to one data set. It belongs to one goroutine.
@@ -46,6 +47,9 @@ func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, err
 	constraints, err := checked.constraints.Resolve(data.Schema, data.Unpenalized)
 	if err := cmp.Or(err, checked.Config.checkLoss(data.Loss, candidates[0]), candidates[0].CheckBlocks(data)); err != nil {
 		return nil, err
+	}
+	if checked.Config.EstimateAlpha && data.Schema.Responses != nil {
+		return nil, usage.Errorf("--alpha estimate is for one response, with one level of noise: choose alpha with cv")
 	}
 	folded := set.Design()
 	for c := range candidates {

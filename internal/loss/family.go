@@ -16,7 +16,7 @@ type Family struct {
 	// PerClass is set if each class has a linear predictor of its own. Only their differences
 	// then matter.
 	PerClass bool
-	// Independent is set if the loss is a sum over the rows, and has one linear predictor unless it is
+	// Independent is set if the loss is a sum over the rows, and has one linear predictor for each response unless it is
 	// PerClass. The solver then takes short cuts with its Hessian.
 	Independent bool
 	// MaxCurvature bounds the eigenvalues of a row's Hessian. It is 0 if nothing does.

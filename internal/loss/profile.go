@@ -15,7 +15,9 @@ import (
 type Data struct {
 	// Y is a number, or a class counted from 0.
 	Y []float64
-	// Classes is the number of linear predictors. It is 1 unless the family has one for each
+	// Responses, if not nil, has several responses for the squared loss, and starts with Y.
+	Responses [][]float64
+	// Classes is the number of linear predictors. It is 1 unless there is one for each response, or for each
 	// class, and every class must then have some weight.
 	Classes int
 	// Offset and Unpenalized may be nil.
@@ -38,8 +40,8 @@ type Profile struct {
 	z         *design.Scaled
 	offset    []float64
 	intercept bool
-	level     float64 // the intercept's part that is not in free
-	scale     float64 // a typical size of the loss
+	levels    []float64 // each intercept's part that is not in free
+	scale     float64   // a typical size of the loss
 	// certain is set if there is one class, or no count above zero, so that the intercept
 	// fits every row whatever β is. exact is set if the free parameters fit them at β = 0.
 	certain, exact bool
@@ -81,7 +83,7 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 		Rows: Rows{y: data.Y, weights: z.Weights(), threads: z.Threads(),
 			eta: vectors(classes, n), residual: vectors(classes, n), variance: vectors(classes, n)},
 		z: z, unpenalized: data.Unpenalized, offset: data.Offset, intercept: !data.NoIntercept && family.HasIntercept(), all: z.All(),
-		beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
+		levels: make([]float64, classes), beta: make([]float64, classes*p), split: design.NewSplit(p, classes), spare: [2][][]float64{vectors(classes, n), vectors(classes, n)},
 	}
 	for f := p; f < len(m.beta); f++ {
 		m.all = append(m.all, f) // z.All is full, so the first of these copies it
@@ -92,10 +94,13 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 		}
 	}
 	var err error
-	if family.Response == Time {
+	switch {
+	case family.Response == Time:
 		m.risk, err = newRiskRows(data.Times, m.weights, family.Ties)
-	} else {
-		err = m.centre()
+	case family.Quadratic:
+		err = m.centre(data.Responses)
+	default:
+		err = m.findCertainty()
 	}
 	if err != nil {
 		return nil, err
@@ -122,8 +127,14 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 		return nil, ErrNoStart
 	}
 	m.separated = m.runaway
-	kernel.Standardize(m.spare[0][0], m.y, 0, 1, m.weights)
-	size := kernel.Dot(m.spare[0][0], m.y)
+	size, responses := 0.0, m.responses
+	if responses == nil {
+		responses = [][]float64{m.y}
+	}
+	for _, y := range responses {
+		kernel.Standardize(m.spare[0][0], y, 0, 1, m.weights)
+		size += kernel.Dot(m.spare[0][0], y)
+	}
 	if family.Response == Count || family.Response == Time {
 		size = m.scale
 	}
@@ -140,27 +151,46 @@ func New(family *Family, z *design.Scaled, data Data) (*Profile, error) {
 // best coefficients are then infinite, and large ones stand in for them.
 func (m *Profile) Separated() bool { return m.separated }
 
-// centre checks the response's range, and sets the level.
-func (m *Profile) centre() (err error) {
-	if m.family.Quadratic && m.offset != nil {
-		m.y = slices.Clone(m.y)
-		kernel.Axpy(m.y, -1, m.offset)
-		m.offset = nil
+// centre checks the range of each response of the squared loss, and takes the offset and its level out of it.
+// Nil responses are the one in m.y.
+func (m *Profile) centre(responses [][]float64) (err error) {
+	if responses == nil {
+		responses = [][]float64{m.y}
 	}
+	for k, response := range responses {
+		y := slices.Clone(response)
+		kernel.Axpy(y, -1, m.offset)
+		if m.levels[k], err = m.z.Level(y); err != nil {
+			return &ResponseError{k, err}
+		}
+		for i := range y {
+			y[i] -= m.levels[k]
+		}
+		m.responses = append(m.responses, y)
+	}
+	m.y, m.offset = m.responses[0], nil
+	return nil
+}
+
+// ResponseError is a fault in the response at some place.
+type ResponseError struct {
+	Place int
+	error
+}
+
+func (e *ResponseError) Unwrap() error { return e.error }
+
+// findCertainty checks the response's range, and finds out whether the intercept fits every row.
+func (m *Profile) findCertainty() error {
 	mean, err := m.z.Level(m.y)
 	const sure = 40 // log-odds that round to certainty
 	switch {
-	case m.family.Quadratic:
-		m.level, m.y = mean, slices.Clone(m.y)
-		for i := range m.y {
-			m.y[i] -= mean
-		}
 	case m.family.PerClass:
 		m.certain = len(m.eta) == 1
 	case m.intercept && mean == 0:
-		m.certain, m.level = true, -sure
+		m.certain, m.levels[0] = true, -sure
 	case m.intercept && mean == 1 && m.family.Separable():
-		m.certain, m.level = true, sure
+		m.certain, m.levels[0] = true, sure
 	}
 	return err
 }
@@ -295,13 +325,17 @@ func (m *Profile) ExactGradientOn(g []float64, features []int) {
 
 // WorkingSet returns an empty working set, with the Hessian at the current point.
 func (m *Profile) WorkingSet() *hessian.WorkingSet {
+	if len(m.responses) > 1 {
+		one := newRowHessian(m.family, &m.Rows, &m.basis, 1).frozen(m.spare[0][:1], m.spare[1][:1])
+		return hessian.Repeated(hessian.FromColumns(m.z, 1, one), len(m.z.All()), len(m.eta))
+	}
 	return hessian.FromColumns(m.z, len(m.eta), m.PredictorHessian())
 }
 
 // PredictorHessian returns the Hessian in the linear predictors at the current point.
 func (m *Profile) PredictorHessian() hessian.OfPredictors {
 	frozen := m.hessian.frozen(m.spare[0], m.spare[1])
-	if !m.family.Independent {
+	if !m.family.Independent || len(m.responses) > 1 {
 		return struct{ hessian.OfPredictors }{frozen} // which is not Profiled
 	}
 	return frozen
@@ -313,7 +347,7 @@ func (m *Profile) Free(features []int, beta []float64) []float64 {
 	m.moveTo(features, beta)
 	out := make([]float64, len(m.eta)*m.width)
 	for k := range m.eta {
-		out[k*m.width] = m.level
+		out[k*m.width] = m.levels[k]
 		m.basis.express(out[k*m.width:], m.free[k*m.basis.size():])
 	}
 	return out

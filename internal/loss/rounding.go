@@ -24,7 +24,7 @@ func (m *Profile) Rounding(features []int, beta []float64) design.Rounding {
 		return design.Rounding{Variance: 1}
 	}
 	// terms sums the squares of the terms of a predictor, and centres those of their means.
-	terms, centres := 0.0, m.level*m.level
+	terms, centres := 0.0, kernel.Dot(m.levels, m.levels)
 	add := func(units design.Units, j int, coefficient float64) {
 		term, centre := coefficient*units.Lengths[j], coefficient*units.Centre[j]*units.Factor[j]
 		terms, centres = terms+term*term, centres+centre*centre
@@ -108,7 +108,7 @@ func (m *Profile) LossAt(free []float64, features []int, beta []float64) float64
 		}
 		intercept := own[0]
 		if m.family.Quadratic {
-			intercept -= m.level // as the response was centred
+			intercept -= m.levels[k] // as the response was centred
 		}
 		kernel.Axpy(vector, intercept, m.z.Ones())
 	}

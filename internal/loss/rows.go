@@ -11,7 +11,10 @@ import (
 
 // Rows is the state of every row at the current linear predictors.
 type Rows struct {
-	y       []float64
+	y []float64
+	// responses is for the squared loss. It has the response of each linear predictor, less its level and the offset.
+	responses [][]float64
+
 	weights []float64 // they sum to one
 	roots   []float64 // of the weights, if there are several classes
 	threads int

@@ -60,6 +60,13 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	if err := CheckEventLoss(family, set.Schema.Censoring != nil); err != nil {
 		return nil, err
 	}
+	if set.Schema.Responses != nil {
+		d.Loss = loss.Squared
+		if err := checkResponses(set, family, log); err != nil {
+			return nil, err
+		}
+		return d, d.checkSize()
+	}
 	classes := findClasses(set)
 	switch {
 	case set.Schema.Censoring != nil:
@@ -111,16 +118,20 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	if doubt := d.offsetDoubt(); doubt != "" {
 		log.Warn(doubt)
 	}
-	switch free := d.Predictors() * (1 + len(set.Unpenalized)); {
+	return d, d.checkSize()
+}
+
+// checkSize refuses data that leaves nothing to penalise, or that is too large to fit.
+func (d *Data) checkSize() error {
+	switch free := d.Predictors() * (1 + len(d.Unpenalized)); {
 	case d.PenalizedCount() == 0:
-		return nil, usage.Errorf("--unpenalized leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
+		return usage.Errorf("--unpenalized leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
+	case free > maxFree && d.Unpenalized == nil:
+		return usage.Errorf("--target names %d responses, and the limit is %d", free, maxFree)
 	case free > maxFree:
-		return nil, usage.Errorf("--unpenalized makes %d free parameters, and the limit is %d", free, maxFree)
+		return usage.Errorf("--unpenalized makes %d free parameters, and the limit is %d", free, maxFree)
 	}
-	if err := d.CheckRoom(1); err != nil {
-		return nil, err
-	}
-	return d, nil
+	return d.CheckRoom(1)
 }
 
 // defaultLoss picks the loss for a response, given how many values it has and whether they are text.
@@ -182,7 +193,7 @@ func (d *Data) Predictors() int {
 	if d.Loss.PerClass {
 		return len(d.Classes)
 	}
-	return 1
+	return max(len(d.Schema.Responses), 1)
 }
 
 // PenalizedCount is the number of coefficients under the penalty.

@@ -87,10 +87,8 @@ const never = -1000
 // linear puts a solution, and the free parameters that go with it, in the data's units.
 func (f *Fitter) linear(s solution) Linear {
 	p := f.problem
-	l := Linear{
-		Loss: p.data.Loss, Classes: p.data.Classes,
-		Intercepts: slices.Repeat([]float64{never}, p.data.Predictors()), Terms: make([]Term, 0, len(s.support)),
-	}
+	l := p.data.Blank()
+	l.Intercepts, l.Terms = slices.Repeat([]float64{never}, p.data.Predictors()), make([]Term, 0, len(s.support))
 	intercepts := make([]exactSum, len(l.Intercepts))
 	add := func(c *columns, k, predictor int, scaled, factor float64, cluster int) {
 		if coefficient := scaled * factor; coefficient != 0 {

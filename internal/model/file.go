@@ -40,7 +40,7 @@ type File struct {
 
 // Coefficients is a model's numbers, under the names of features and classes.
 type Coefficients struct {
-	// A multinomial model has Intercepts, one for each class, and a nil Intercept. A Cox model has neither.
+	// A model with a linear predictor for each class or response has Intercepts, and a nil Intercept. A Cox model has neither.
 	Intercept  *float64    `json:"intercept"`
 	Intercepts []float64   `json:"intercepts,omitempty"`
 	Terms      []NamedTerm `json:"terms"`
@@ -80,6 +80,7 @@ type Training struct {
 type NamedTerm struct {
 	Name        string  `json:"name"`
 	Class       string  `json:"class,omitempty"`
+	Response    string  `json:"response,omitempty"`
 	Coefficient float64 `json:"coefficient"`
 	Cluster     int     `json:"cluster"`
 	// Group is the name of the feature's group, if it has one.
@@ -89,26 +90,35 @@ type NamedTerm struct {
 // Named returns the coefficients of a fit to data with this schema. With zeros
 // set, it includes the other features too, in cluster 0.
 func (f *Fit) Named(schema dataio.Schema, zeros bool) Coefficients {
-	out, classes := Coefficients{Intercept: &f.Intercepts[0]}, []string{""}
-	if f.Loss.PerClass {
-		out, classes = Coefficients{Intercepts: f.Intercepts}, f.Classes.Labels()
+	out := Coefficients{Intercept: &f.Intercepts[0]}
+	if f.Predictors() != nil {
+		out = Coefficients{Intercepts: f.Intercepts}
 	}
 	if !f.Loss.HasIntercept() {
 		out.Intercept = nil
 	}
 	out.Terms = make([]NamedTerm, 0, len(f.Terms))
+	add := func(term Term) {
+		named := f.TermOf(term.Predictor)
+		named.Name, named.Group = schema.Name(term.Feature), f.Settings.Grouping.GroupName(term.Feature)
+		named.Coefficient, named.Cluster = term.Coefficient, term.Cluster
+		out.Terms = append(out.Terms, named)
+	}
 	pad := func(upTo int) {
 		for at := len(out.Terms); zeros && at < upTo; at++ {
-			out.Terms = append(out.Terms, NamedTerm{Name: schema.Name(at % f.Features), Class: classes[at/f.Features], Group: f.Settings.Grouping.GroupName(at % f.Features)})
+			add(Term{Feature: at % f.Features, Predictor: at / f.Features})
 		}
 	}
 	for _, term := range f.Terms {
 		pad(term.Predictor*f.Features + term.Feature)
-		out.Terms = append(out.Terms, NamedTerm{schema.Name(term.Feature), classes[term.Predictor], term.Coefficient, term.Cluster, f.Settings.Grouping.GroupName(term.Feature)})
+		add(term)
 	}
-	pad(len(classes) * f.Features)
+	pad(len(f.Intercepts) * f.Features)
 	return out
 }
+
+// Predictor is the class or the response that the term is for. It is empty if the model has one linear predictor.
+func (t NamedTerm) Predictor() string { return t.Class + t.Response }
 
 // NamedStrength is a strength under the name that its mode gives it. One field is set.
 type NamedStrength struct {

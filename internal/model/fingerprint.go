@@ -47,6 +47,9 @@ func (d *Data) Fingerprint() (string, error) {
 		}
 		h.Codes(factor.Codes)
 	}
+	for _, y := range rows.Responses {
+		h.Numbers(y)
+	}
 	if t := rows.Times; t != nil {
 		events := make([]int32, len(t.Event))
 		for i, event := range t.Event {

@@ -13,8 +13,10 @@ import (
 type Linear struct {
 	Loss    *loss.Family
 	Classes Classes
+	// Responses names them if there are several, and is otherwise nil.
+	Responses []string
 	// Intercepts has an intercept for each linear predictor. The multinomial loss has a predictor for each
-	// class, and the other losses have just one. That of the Cox loss is no parameter, and is not shown: it
+	// class, and the other losses have one for each response. That of the Cox loss is no parameter, and is not shown: it
 	// makes the predictor 0 at the training means.
 	Intercepts []float64
 	// Terms are the non-zero coefficients, by predictor and then by feature.

@@ -35,7 +35,7 @@ type Problem struct {
 		LossAt(free []float64, features []int, beta []float64) float64
 	}
 	penalized, unpenalized columns
-	// classes lists the linear predictors that are fitted: those of the classes that
+	// classes lists the linear predictors that are fitted: those of the responses, or of the classes that
 	// occur in these rows.
 	classes   []int
 	redundant []int
@@ -174,7 +174,7 @@ func (p *Problem) prepareRows() error {
 	if err != nil {
 		return err
 	}
-	rows := loss.Data{Y: p.encode(weights), Times: data.Times, Offset: data.Offset, NoIntercept: prep.NoIntercept}
+	rows := loss.Data{Y: p.encode(weights), Responses: data.Responses, Times: data.Times, Offset: data.Offset, NoIntercept: prep.NoIntercept}
 	rows.Classes = len(p.classes)
 	if data.Unpenalized != nil {
 		prep.Grouping = nil
@@ -207,7 +207,7 @@ func (p *Problem) Separated() bool { return p.separated }
 // Tall reports whether the data is best fitted from its design.Moments, with
 // LessOffset as the response.
 func (d *Data) Tall(prep design.Preparation) bool {
-	return d.Loss.Quadratic && d.Unpenalized == nil && design.Tall(d.X, prep)
+	return d.Loss.Quadratic && d.Predictors() == 1 && d.Unpenalized == nil && design.Tall(d.X, prep)
 }
 
 // LessOffset returns the response minus the offset.
@@ -221,7 +221,7 @@ func (d *Data) LessOffset() []float64 {
 }
 
 func newProblem(data *Data) *Problem {
-	p := &Problem{data: data, classes: []int{0}, unpenalized: columns{features: data.Unpenalized}}
+	p := &Problem{data: data, classes: design.Indices(max(len(data.Schema.Responses), 1)), unpenalized: columns{features: data.Unpenalized}}
 	p.penalized.features = make([]int, 0, data.FeatureCount())
 	for j, free := 0, data.Unpenalized; j < data.FeatureCount(); j++ {
 		if len(free) > 0 && free[0] == j {
@@ -284,6 +284,9 @@ func (p *Problem) nameColumn(err error, features []int) error {
 		return err
 	}
 	name := p.data.Schema.Target
+	if fault, ok := errors.AsType[*loss.ResponseError](err); ok && fault.Place > 0 {
+		name = p.data.Schema.Responses[fault.Place]
+	}
 	if j != design.Response {
 		if features != nil {
 			j = features[j]

@@ -151,11 +151,13 @@ func (f *File) link() error {
 	if err := cmp.Or(f.Input.Validate(), f.checkLabels(), f.checkClasses(family)); err != nil {
 		return err
 	}
-	f.linear = Linear{Loss: family, Classes: f.Classes, Intercepts: f.Intercepts}
+	f.linear = Linear{Loss: family, Classes: f.Classes, Responses: f.Input.Responses, Intercepts: f.Intercepts}
 	predictors := []string{""}
 	switch {
-	case family.PerClass:
-		predictors = f.Classes.Labels()
+	case f.Input.Responses != nil && (!family.Quadratic || f.Classes != nil):
+		return fmt.Errorf("several responses do not suit its classes or the %s loss", family)
+	case f.linear.Predictors() != nil:
+		predictors = f.linear.Predictors()
 	case family.Response == loss.Time:
 		constant, err := f.linkHazard()
 		if err != nil {
@@ -178,9 +180,9 @@ func (f *File) link() error {
 	unused, seen := f.Input.Len(), map[[2]int]bool{}
 	for k, term := range f.Terms {
 		feature, known := features[term.Name]
-		predictor := slices.Index(predictors, term.Class)
+		predictor := slices.Index(predictors, term.Predictor())
 		if !known || predictor < 0 || seen[[2]int{feature, predictor}] {
-			return fmt.Errorf("term %d, %q, is repeated, or of no feature or class", k+1, term.Name)
+			return fmt.Errorf("term %d, %q, is repeated, or of no feature, class or response", k+1, term.Name)
 		}
 		if !seen[[2]int{feature, -1}] {
 			unused--

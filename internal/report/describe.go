@@ -12,6 +12,9 @@ import (
 // subject says what a fit was made on.
 func subject(fit *model.Fit) string {
 	text := fmt.Sprintf("on %s and %s", Count(fit.Rows, "row"), Count(fit.Features, "feature"))
+	if fit.Responses != nil {
+		text += ", for " + Count(len(fit.Responses), "response")
+	}
 	if !fit.Loss.Quadratic {
 		text += fmt.Sprintf(", %s loss", fit.Loss)
 	}

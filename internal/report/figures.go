@@ -27,8 +27,8 @@ func drawn(fit *model.Fit) []model.Term {
 // termName names one of the results of drawn.
 func termName(fit *model.Fit, term model.Term, schema dataio.Schema) string {
 	name := cmp.Or(fit.Settings.Grouping.GroupName(term.Feature), schema.Name(term.Feature))
-	if fit.Loss.PerClass && term.Predictor != model.AllPredictors {
-		name += " (" + fit.Classes[term.Predictor].Label + ")"
+	if len(fit.Intercepts) > 1 && term.Predictor != model.AllPredictors {
+		name += " (" + fit.TermOf(term.Predictor).Predictor() + ")"
 	}
 	return dataio.Printable(name)
 }

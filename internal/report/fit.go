@@ -51,9 +51,10 @@ type fitJSON struct {
 	Penalty  string       `json:"penalty"`
 	Mode     penalty.Mode `json:"mode"`
 	parametersJSON
-	Sigma    *float64 `json:"sigma,omitempty"`
-	Classes  []string `json:"classes,omitempty"`
-	Positive *string  `json:"positive_class,omitempty"`
+	Sigma     *float64 `json:"sigma,omitempty"`
+	Classes   []string `json:"classes,omitempty"`
+	Responses []string `json:"responses,omitempty"`
+	Positive  *string  `json:"positive_class,omitempty"`
 	model.Coefficients
 	NonZeros int `json:"nonzeros"`
 	// Blocks counts the blocks that are not zero, under a penalty on blocks.
@@ -78,7 +79,7 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	out := fitJSON{
 		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss.Name, Ties: string(fit.Loss.Ties), Penalty: s.Penalty.Name, Mode: s.Mode,
 		parametersJSON: newParametersJSON(s, fit.Strength),
-		Classes:        fit.Classes.Labels(), Coefficients: fit.Named(c.Schema, c.All),
+		Classes:        fit.Classes.Labels(), Responses: fit.Responses, Coefficients: fit.Named(c.Schema, c.All),
 		NonZeros: len(fit.Terms), Clusters: fit.Clusters, Norm: fit.Norm, Explained: fit.Explained,
 		Objective: fit.Objective, Gap: fit.Gap.Duality(), Convex: s.Penalty.Convex(), Converged: fit.Converged(),
 		Solver: s.Method.Name, Iterations: fit.Iterations, Seconds: Seconds{Solve: fit.Elapsed.Seconds()},
@@ -125,20 +126,26 @@ func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
 		return nil
 	}
 	for k, intercept := range fit.Intercepts {
-		terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept})
-		if fit.Loss.PerClass {
-			terms[k].Class = fit.Classes[k].Label
-		}
+		terms = append(terms, fit.TermOf(k))
+		terms[k].Name, terms[k].Coefficient = interceptName, intercept
 	}
 	return terms
 }
 
-// withClass adds a last cell to the row of a multinomial model.
-func withClass(fit *model.Fit, class string, cells ...string) []string {
-	if fit.Loss.PerClass {
-		return append(cells, class)
+// withPredictor adds a last cell to the row of a model that has a linear predictor for each class or response.
+func withPredictor(fit *model.Fit, predictor string, cells ...string) []string {
+	if len(fit.Intercepts) > 1 {
+		return append(cells, predictor)
 	}
 	return cells
+}
+
+// predictorColumn is the header of the cells that withPredictor adds.
+func predictorColumn(fit *model.Fit) string {
+	if fit.Responses != nil {
+		return "response"
+	}
+	return "class"
 }
 
 // withGroup adds a last cell to the row of a model that has feature groups.
@@ -150,7 +157,7 @@ func withGroup(fit *model.Fit, featureGroup string, cells []string) []string {
 }
 
 func termHeader(fit *model.Fit, leading ...string) []string {
-	return withGroup(fit, "group", withClass(fit, "class", append(leading, "term", "coefficient", "cluster")...))
+	return withGroup(fit, "group", withPredictor(fit, predictorColumn(fit), append(leading, "term", "coefficient", "cluster")...))
 }
 
 // writeTerms writes a row for each intercept and each term, after the leading cells.
@@ -161,7 +168,7 @@ func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
 		if k >= len(constants) {
 			cluster = strconv.Itoa(term.Cluster)
 		}
-		cells := withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)
+		cells := withPredictor(fit, csvText(term.Predictor()), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)
 		w.row(withGroup(fit, csvText(term.Group), cells)...)
 	}
 }
@@ -179,13 +186,13 @@ func termTable(fit *model.Fit, c Context) *table {
 		gatherBlocks(terms)
 	}
 	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(rank(a), rank(b)) })
-	t, last := newTable("rlrll", withGroup(fit, "group", withClass(fit, "class", "cluster", "term", "coefficient"))...), 0
+	t, last := newTable("rlrll", withGroup(fit, "group", withPredictor(fit, predictorColumn(fit), "cluster", "term", "coefficient"))...), 0
 	for _, term := range append(intercepts(fit), terms...) {
 		cluster := ""
 		if term.Cluster != last && term.Cluster != 0 {
 			cluster, last = strconv.Itoa(term.Cluster), term.Cluster
 		}
-		t.row(withGroup(fit, term.Group, withClass(fit, term.Class, cluster, term.Name, brief(term.Coefficient)))...)
+		t.row(withGroup(fit, term.Group, withPredictor(fit, term.Predictor(), cluster, term.Name, brief(term.Coefficient)))...)
 	}
 	return t
 }

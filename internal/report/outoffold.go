@@ -20,7 +20,7 @@ type OutOfFold struct {
 
 // NewOutOfFold begins the predictions for the rows of some data, which must have been loaded with their labels.
 func NewOutOfFold(out io.Writer, data *model.Data, repeats int) *OutOfFold {
-	o := &OutOfFold{data: data, repeated: repeats > 1, cells: newPredictionCells(&model.Linear{Loss: data.Loss, Classes: data.Classes}, CSV)}
+	o := &OutOfFold{data: data, repeated: repeats > 1, cells: newPredictionCells(new(data.Blank()), CSV)}
 	header := []string{"row", "fold"}
 	if data.Labels != nil {
 		header[0] = csvText(cmp.Or(data.LabelName, "label"))
@@ -28,7 +28,7 @@ func NewOutOfFold(out io.Writer, data *model.Data, repeats int) *OutOfFold {
 	if o.repeated {
 		header = append(header, "repeat")
 	}
-	header = o.cells.appendHeader(append(header, "observed"))
+	header = o.cells.appendHeader(o.cells.appendNames(header, "observed"))
 	if t := data.Times; t != nil {
 		header = append(header, "event")
 		if t.Start != nil {
@@ -51,7 +51,7 @@ func (o *OutOfFold) Add(repeat cv.OutOfFold) error {
 		if o.repeated {
 			cells = append(cells, strconv.Itoa(repeat.Repeat+1))
 		}
-		cells = o.cells.appendRow(append(cells, o.observed(i)), repeat.Predictions, means, i)
+		cells = o.cells.appendRow(o.appendObserved(cells, i), repeat.Predictions, means, i)
 		o.csv.row(o.appendTimes(cells, i)...)
 	}
 	return o.csv.close()
@@ -93,11 +93,17 @@ func (o *OutOfFold) fold(row int, number int32) string {
 	return strconv.Itoa(int(number) + 1)
 }
 
-// observed writes a row's response as its prediction is written: as a class, or as a number.
-func (o *OutOfFold) observed(row int) string {
-	if !o.data.Loss.Classifies() {
-		return exact(o.data.Y[row])
+// appendObserved appends a row's responses as their predictions are written: as a class, or as numbers.
+func (o *OutOfFold) appendObserved(cells []string, row int) []string {
+	switch {
+	case o.data.Loss.Classifies():
+		class, _ := o.data.Classes.Index(o.data.Y[row])
+		return append(cells, csvText(o.data.Classes[class].Label))
+	case o.data.Responses == nil:
+		return append(cells, exact(o.data.Y[row]))
 	}
-	class, _ := o.data.Classes.Index(o.data.Y[row])
-	return csvText(o.data.Classes[class].Label)
+	for _, y := range o.data.Responses {
+		cells = append(cells, exact(y[row]))
+	}
+	return cells
 }

@@ -17,13 +17,15 @@ import (
 type predictionCells struct {
 	// labels are those of the classes, if the predictions are classes.
 	labels []string
+	// responses names them, if there are several. Each then has a value.
+	responses []string
 	// text and number write a cell in the style of the format.
 	text   func(string) string
 	number func(float64) string
 }
 
 func newPredictionCells(linear *model.Linear, format Format) predictionCells {
-	c := predictionCells{text: strings.Clone, number: brief}
+	c := predictionCells{responses: linear.Responses, text: strings.Clone, number: brief}
 	if format == CSV {
 		c.text, c.number = csvText, exact
 	}
@@ -34,21 +36,31 @@ func newPredictionCells(linear *model.Linear, format Format) predictionCells {
 }
 
 func (c predictionCells) appendHeader(header []string) []string {
-	header = append(header, "prediction")
+	header = c.appendNames(header, "prediction")
 	for _, label := range c.labels {
 		header = append(header, c.text("probability_"+label))
 	}
 	return header
 }
 
+// appendNames appends the name of a column or, with several responses, of one such column for each.
+func (c predictionCells) appendNames(header []string, name string) []string {
+	if c.responses == nil {
+		return append(header, name)
+	}
+	for _, response := range c.responses {
+		header = append(header, c.text(name+"_"+response))
+	}
+	return header
+}
+
 // appendRow appends the cells of row i. The means are those of values.
 func (c predictionCells) appendRow(cells []string, values *model.Predictions, means [][]float64, i int) []string {
-	if c.labels == nil {
-		return append(cells, c.number(means[0][i]))
+	if c.labels != nil {
+		cells = append(cells, c.text(c.labels[values.Class(i)]))
 	}
-	cells = append(cells, c.text(c.labels[values.Class(i)]))
-	for _, probabilities := range means {
-		cells = append(cells, c.number(probabilities[i]))
+	for _, mean := range means {
+		cells = append(cells, c.number(mean[i]))
 	}
 	return cells
 }
@@ -68,7 +80,7 @@ type Predictions struct {
 }
 
 // prediction is one row's. Its JSON form is that of a row of results.
-type prediction[T float64 | string] struct {
+type prediction[T float64 | string | map[string]float64] struct {
 	Label *string `json:"label,omitempty"`
 	// Prediction is nil if the row is incomplete, and then there are no Probabilities.
 	Prediction    *T                 `json:"prediction"`
@@ -134,7 +146,7 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 		if batch.IsUsable(i) {
 			cells = p.appendRow(cells, values, means, i)
 		} else {
-			cells = append(cells, slices.Repeat([]string{absent}, 1+len(p.labels))...)
+			cells = append(cells, slices.Repeat([]string{absent}, max(len(p.responses), 1)+len(p.labels))...)
 		}
 		for _, time := range p.times {
 			cells = append(cells, optional(p.survival(batch, values, i, time), p.number))
@@ -166,17 +178,24 @@ func (p *Predictions) addJSON(batch dataio.Batch, values *model.Predictions) (er
 			err = p.addSurvivalJSON(batch, values, prediction[float64]{Label: label, Prediction: &means[0][i]}, i)
 		case !batch.IsUsable(i):
 			err = p.list.add(prediction[float64]{Label: label})
+		case p.responses != nil:
+			err = p.list.add(prediction[map[string]float64]{Label: label, Prediction: new(byName(p.responses, means, i))})
 		case p.labels == nil:
 			err = p.list.add(prediction[float64]{Label: label, Prediction: &means[0][i]})
 		default:
-			probabilities := map[string]float64{}
-			for k, class := range p.labels {
-				probabilities[class] = means[k][i]
-			}
-			err = p.list.add(prediction[string]{label, &p.labels[values.Class(i)], probabilities})
+			err = p.list.add(prediction[string]{label, &p.labels[values.Class(i)], byName(p.labels, means, i)})
 		}
 	}
 	return err
+}
+
+// byName returns row i of some vectors, under their names.
+func byName(names []string, vectors [][]float64, i int) map[string]float64 {
+	row := make(map[string]float64, len(names))
+	for k, name := range names {
+		row[name] = vectors[k][i]
+	}
+	return row
 }
 
 // addSurvivalJSON writes the prediction for row i, with a further key for each time.

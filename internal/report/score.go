@@ -1,12 +1,14 @@
 package report
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
 	"owlreg/internal/loss"
+	"owlreg/internal/model"
 	"owlreg/internal/score"
 )
 
@@ -16,8 +18,9 @@ type figure struct {
 }
 
 // figures lists the tallies' values, with those that follow from the squared error
-// of a number. For times it begins with the count of events.
-func figures(family *loss.Family, tallies []*score.Tally) (out []figure) {
+// of a number. For times it begins with the count of events, and for several responses it ends with the R² of each.
+func figures(linear *model.Linear, tallies []*score.Tally) (out []figure) {
+	family := linear.Loss
 	if family.Response == loss.Time {
 		out = append(out, figure{"events", new(float64(tallies[0].Events()))})
 	}
@@ -31,12 +34,15 @@ func figures(family *loss.Family, tallies []*score.Tally) (out []figure) {
 			out = append(out, figure{"rmse", new(math.Sqrt(result.Value))}, figure{"r2", tally.R2()})
 		}
 	}
+	for k, tally := range tallies[0].ByResponse {
+		out = append(out, figure{"r2_" + linear.Responses[k], tally.R2()})
+	}
 	return out
 }
 
-// Score writes the metrics of a model with some loss on labelled data.
-func (p Printer) Score(family *loss.Family, tallies []*score.Tally) error {
-	metrics := figures(family, tallies)
+// Score writes the metrics of a model on labelled data.
+func (p Printer) Score(linear *model.Linear, tallies []*score.Tally) error {
+	metrics := figures(linear, tallies)
 	for _, m := range metrics {
 		if m.value != nil && (math.IsNaN(*m.value) || math.IsInf(*m.value, 0)) {
 			return fmt.Errorf("the %s overflows: look for extreme values with `owlreg inspect`", m.name)
@@ -47,7 +53,8 @@ func (p Printer) Score(family *loss.Family, tallies []*score.Tally) error {
 	case JSON:
 		var members strings.Builder
 		for _, m := range metrics {
-			fmt.Fprintf(&members, ",\n  %q: %s", m.name, strings.Replace(optional(m.value, exact), absent, "null", 1))
+			name, _ := json.Marshal(m.name) // Any string can be encoded.
+			fmt.Fprintf(&members, ",\n  %s: %s", name, strings.Replace(optional(m.value, exact), absent, "null", 1))
 		}
 		_, err := fmt.Fprintf(p.Out, "{\n  \"rows\": %s%s\n}\n", rows, &members)
 		return err

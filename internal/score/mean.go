@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
@@ -26,7 +28,16 @@ type rowMean struct {
 }
 
 func (r *rowMean) add(p *model.Predictions, rows Observed) {
-	for i, figure := range r.of(p, rows.Y) {
+	var figures []float64
+	if rows.Responses == nil {
+		figures = r.of(p, rows.Y)
+	} else { // The figures of several responses add up, as in cv.glmnet.
+		figures = make([]float64, len(rows.Y))
+		for k, y := range rows.Responses {
+			floats.Add(figures, r.of(alone(p, k), y))
+		}
+	}
+	for i, figure := range figures {
 		if rows.Weights[i] > 0 {
 			r.figures.add(figure, rows.Weights[i])
 		}

@@ -118,6 +118,8 @@ type Tally struct {
 	MostRanks int
 	// Rows counts those of positive weight that have been added.
 	Rows int
+	// ByResponse has the MSE of each response, if this is that of several, and is not clipped for a choice.
+	ByResponse []*Tally
 
 	scorer   scorer
 	response moments
@@ -125,7 +127,7 @@ type Tally struct {
 
 // AddBatch adds the complete rows of a batch.
 func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
-	observed := Observed{batch.Y, batch.Weights, batch.Times}
+	observed := Observed{batch.Y, batch.Weights, batch.Times, batch.Responses}
 	if batch.Incomplete == nil {
 		return t.Add(p, observed)
 	}
@@ -169,7 +171,25 @@ func (t *Tally) Add(p *model.Predictions, rows Observed) error {
 	}
 	rows.Y = coded
 	t.scorer.add(p, rows)
+	return t.addEach(p, rows)
+}
+
+// addEach adds some rows to the tally of each of several responses, if that is to have an R².
+func (t *Tally) addEach(p *model.Predictions, rows Observed) error {
+	for k := 0; k < len(rows.Responses) && t.Metric == MSE && !t.Clip; k++ {
+		if k == len(t.ByResponse) {
+			t.ByResponse = append(t.ByResponse, &Tally{Metric: MSE})
+		}
+		if err := t.ByResponse[k].Add(alone(p, k), Observed{Y: rows.Responses[k], Weights: rows.Weights}); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+// alone returns the predictions for one of several responses.
+func alone(p *model.Predictions, response int) *model.Predictions {
+	return &model.Predictions{Linear: &model.Linear{Loss: p.Loss}, Rows: p.Rows, Eta: p.Eta[response : response+1]}
 }
 
 // Score returns the metric on the rows so far.
@@ -180,13 +200,22 @@ func (t *Tally) Score() Score {
 	return t.scorer.score()
 }
 
-// R2 returns, for an MSE tally, one less its value over the variance of the response.
-// It is nil if the response is constant.
+// R2 returns, for an MSE tally, one less its value over the variance of the response, or over the sum of
+// those of several. It is nil if they are constant.
 func (t *Tally) R2() *float64 {
-	if t.response.squares <= 1e-26*t.response.sum*t.response.mean {
+	each, squares := t.ByResponse, 0.0
+	if each == nil {
+		each = []*Tally{t}
+	}
+	for _, tally := range each {
+		if r := tally.response; r.squares > 1e-26*r.sum*r.mean {
+			squares += r.squares
+		}
+	}
+	if squares == 0 {
 		return nil
 	}
-	return new(1 - t.Score().Value*t.response.weight/t.response.squares)
+	return new(1 - t.Score().Value*t.response.weight/squares)
 }
 
 // HigherIsBetter reports whether the metric measures success, and not error.

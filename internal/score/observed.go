@@ -13,14 +13,22 @@ type Observed struct {
 	Y, Weights []float64
 	// Times is nil unless the response is a time to an event.
 	Times *survival.Times
+	// Responses is nil unless there are several. Y is then the first.
+	Responses [][]float64
 }
 
 // ObservedIn returns all the rows of some data, which must have been kept.
-func ObservedIn(data *model.Data) Observed { return Observed{data.Y, data.Weights, data.Times} }
+func ObservedIn(data *model.Data) Observed {
+	return Observed{data.Y, data.Weights, data.Times, data.Responses}
+}
 
 // Select returns the listed rows.
 func (o Observed) Select(rows []int) Observed {
 	o.Y, o.Weights = model.Gather(o.Y, rows), model.Gather(o.Weights, rows)
+	o.Responses = slices.Clone(o.Responses)
+	for k, y := range o.Responses {
+		o.Responses[k] = model.Gather(y, rows)
+	}
 	if o.Times != nil {
 		o.Times = o.Times.Select(rows)
 	}

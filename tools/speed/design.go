@@ -19,6 +19,8 @@ type design struct {
 	correlation      float64
 	factors          int
 	effects, classes int
+	// responses, if not 0, is how many there are: y1, y2, ... They depend on the same columns.
+	responses int
 }
 
 // drawer draws the rows of a design one at a time, so that this process stays small.
@@ -43,8 +45,11 @@ func (d design) newDrawer(rng *rand.Rand) *drawer {
 		out.loadings = append(out.loadings, out.normals(d.columns))
 		floats.Scale(1.5*math.Pow(6, -float64(f)/float64(d.factors-1)), out.loadings[f])
 	}
-	for range max(d.classes, 1) {
+	for range max(d.classes, d.responses, 1) {
 		s, variance := signal{rng.Perm(d.columns)[:d.effects], out.normals(d.effects)}, 0.0
+		if d.responses > 0 && out.signals != nil {
+			s.places = out.signals[0].places
+		}
 		for k, a := range s.places {
 			for l, b := range s.places {
 				variance += s.effects[k] * s.effects[l] * out.covariance(a, b)
@@ -72,8 +77,8 @@ func (d *drawer) covariance(a, b int) float64 {
 	return sum
 }
 
-// row sets x to the next row's features, and returns its response.
-func (d *drawer) row(x []float64, l loss) float64 {
+// row sets x to the next row's features, and returns its linear predictors.
+func (d *drawer) row(x []float64) []float64 {
 	x[0] = d.rng.NormFloat64()
 	for j := 1; j < len(x); j++ {
 		x[j] = d.correlation*x[j-1] + math.Sqrt(1-d.correlation*d.correlation)*d.rng.NormFloat64()
@@ -87,6 +92,11 @@ func (d *drawer) row(x []float64, l loss) float64 {
 			eta[class] += s.effects[k] * x[j]
 		}
 	}
+	return eta
+}
+
+// response draws the response to some linear predictors.
+func (d *drawer) response(eta []float64, l loss) float64 {
 	switch l {
 	case logistic:
 		return distuv.Bernoulli{P: 1 / (1 + math.Exp(-2*eta[0])), Src: d.rng}.Rand()
@@ -104,9 +114,12 @@ func (d *drawer) row(x []float64, l loss) float64 {
 	}
 }
 
-// appendResponse appends the cells of a response. A time is first censored by another, whose mean is 2.
-func (d *drawer) appendResponse(line []byte, y float64, l loss) []byte {
-	event := ""
+// appendResponse appends the cells of the responses to some linear predictors. A time is first censored by another, whose mean is 2.
+func (d *drawer) appendResponse(line []byte, eta []float64, l loss) []byte {
+	for ; d.responses > 0 && len(eta) > 1; eta = eta[1:] {
+		line = append(strconv.AppendFloat(line, d.response(eta, l), 'g', 7, 64), ',')
+	}
+	y, event := d.response(eta, l), ""
 	if l == cox {
 		event = ",1"
 		if censoring := 2 * d.rng.ExpFloat64(); censoring < y {
@@ -125,13 +138,19 @@ func (d design) write(path string, l loss, rng *rand.Rand) error {
 	if l == cox {
 		line = append(line, ",event"...)
 	}
+	for k := range d.responses {
+		if k > 0 {
+			line = append(line, ",y"...)
+		}
+		line = strconv.AppendInt(line, int64(k+1), 10)
+	}
 	for j := range d.columns {
 		line = strconv.AppendInt(append(line, ",x"...), int64(j+1), 10)
 	}
 	rows, x := d.newDrawer(rng), make([]float64, d.columns)
 	for range d.rows {
 		_, _ = out.Write(append(line, '\n')) // Flush reports a failure
-		line = rows.appendResponse(line[:0], rows.row(x, l), l)
+		line = rows.appendResponse(line[:0], rows.row(x), l)
 		for _, value := range x {
 			line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
 		}

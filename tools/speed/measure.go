@@ -148,7 +148,7 @@ var peersScript string
 
 // peers times glmnet's lasso path and data.table's reader, where R has them.
 func (b *bench) peers(w workload, file string) (glmnet, fread float64) {
-	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), string(w.loss))
+	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), string(w.loss), strconv.Itoa(w.synthetic.responses))
 	// R is kept from handing freed memory back to the system. Touching it anew can take most of glmnet's time.
 	command.Env = append(os.Environ(), "MALLOC_TRIM_THRESHOLD_=8000000000", "MALLOC_MMAP_MAX_=0")
 	command.Stdin, command.Stderr = strings.NewReader(peersScript), os.Stderr

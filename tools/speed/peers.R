@@ -1,6 +1,6 @@
 # Prints the median seconds of glmnet's 100-step lasso path on a file, and of
 # reading it with fread on two threads (0 if that does not apply).
-# Arguments: the file, the ratio of the last lambda to the first, the runs, and the loss.
+# Arguments: the file, the ratio of the last lambda to the first, the runs, the loss, and the number of responses if there are several.
 args <- commandArgs(trailingOnly = TRUE)
 suppressMessages(library(glmnet))
 glmnet.control(fdev = 0, devmax = 1)
@@ -16,6 +16,7 @@ seconds <- function(work) {
 }
 
 reading <- 0
+several <- as.integer(args[5])
 if (grepl("[.]csv$", args[1])) {
   if (requireNamespace("data.table", quietly = TRUE)) {
     read <- function() data.table::fread(args[1], nThread = 2, data.table = FALSE, showProgress = FALSE)
@@ -26,6 +27,7 @@ if (grepl("[.]csv$", args[1])) {
   table <- read()
   y <- if (is.character(table[[1]])) as.numeric(factor(table[[1]])) - 1 else table[[1]]
   if (args[4] == "cox") y <- cbind(time = y, status = table[[2]])
+  if (several > 0) y <- as.matrix(table[seq_len(several)])
   x <- as.matrix(table[-seq_len(NCOL(y))])
 } else {
   fields <- strsplit(trimws(readLines(args[1])), "[ :]+")
@@ -33,5 +35,5 @@ if (grepl("[.]csv$", args[1])) {
   pairs <- matrix(as.numeric(unlist(lapply(fields, `[`, -1))), nrow = 2)
   x <- Matrix::sparseMatrix(i = rep(seq_along(y), (lengths(fields) - 1) / 2), j = pairs[1, ], x = pairs[2, ])
 }
-family <- switch(args[4], squared = "gaussian", logistic = "binomial", args[4])
+family <- switch(args[4], squared = if (several > 0) "mgaussian" else "gaussian", logistic = "binomial", args[4])
 cat(seconds(function() glmnet(x, y, family = family, lambda.min.ratio = as.numeric(args[2]))), reading, "\n")

@@ -52,6 +52,7 @@ var workloads = []workload{
 	{name: "wide-classes", loss: multinomial, minRatio: "0.01", target: 0.8, synthetic: design{rows: 200, columns: 5000, correlation: 0.6, effects: 8, classes: 5}},
 	{name: "tall-classes", loss: multinomial, minRatio: "0.001", target: 1, synthetic: design{rows: 10_000, columns: 50, correlation: 0.5, effects: 10, classes: 10}},
 	{name: "many-classes", loss: multinomial, minRatio: "0.001", target: 2, synthetic: design{rows: 2000, columns: 10, correlation: 0.5, effects: 5, classes: 50}},
+	{name: "responses", loss: squared, minRatio: "0.02", target: 1, response: "y*", synthetic: design{rows: 300, columns: 5000, correlation: 0.6, effects: 30, responses: 10}},
 	{name: "sorlie", loss: cox, minRatio: "0.05", target: 1, file: "sorlie.csv", response: "time", event: "status"},
 	{name: "wide-cox", loss: cox, minRatio: "0.05", target: 0.5, synthetic: design{rows: 500, columns: 10_000, correlation: 0.6, effects: 20}},
 	{name: "tall-cox", loss: cox, minRatio: "0.001", target: 0.5, synthetic: design{rows: 50_000, columns: 100, correlation: 0.5, effects: 20}},
