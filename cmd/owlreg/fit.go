@@ -55,7 +55,10 @@ func runFit(ctx context.Context, j *job, path string) error {
 	if err != nil {
 		return err
 	}
-	return j.printer().Fit(fit, c)
+	if err := j.printer().Fit(fit, c); err != nil || !j.config.ChoosesByCV() {
+		return err
+	}
+	return j.printer().PointToSelect()
 }
 
 // fitOne fits one model, and says how its strength was chosen if none was given.

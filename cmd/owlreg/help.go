@@ -11,7 +11,7 @@ import (
 const sectionKey = "section"
 
 // sections are the headings of a command's flags, in order. Its other flags come last.
-var sections = []string{"Data", "Penalty", "Model", "Solver", "Grid", "Held-out rows"}
+var sections = []string{"Selection", "Data", "Penalty", "Model", "Solver", "Grid", "Held-out rows"}
 
 // closeSection puts under a heading the flags that have none so far.
 func closeSection(flags *pflag.FlagSet, heading string) {

@@ -22,8 +22,9 @@ type Kind string
 
 // The kinds.
 const (
-	CV    Kind = "cv"
-	Bench Kind = "bench"
+	CV     Kind = "cv"
+	Bench  Kind = "bench"
+	Select Kind = "select"
 )
 
 // Header says what a shard is part of.

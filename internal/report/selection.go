@@ -1,0 +1,133 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+
+	"owlreg/internal/selection"
+)
+
+type setJSON struct {
+	Set       int      `json:"set"`
+	Group     string   `json:"group,omitempty"`
+	Features  []string `json:"features"`
+	Lead      string   `json:"lead"`
+	Sign      *int     `json:"sign"`
+	Statistic *float64 `json:"statistic,omitempty"`
+	QValue    *float64 `json:"q_value,omitempty"`
+	Frequency *float64 `json:"frequency,omitempty"`
+	Selected  bool     `json:"selected"`
+}
+
+type selectionJSON struct {
+	Method        selection.Method    `json:"method"`
+	FDR           *float64            `json:"fdr"`
+	ExpectedFalse float64             `json:"expected_false,omitempty"`
+	Guarantee     selection.Guarantee `json:"guarantee"`
+	Promise       string              `json:"promise"`
+	Loss          string              `json:"loss"`
+	Penalty       string              `json:"penalty"`
+	Alpha         float64             `json:"alpha,omitempty"`
+	Resolution    float64             `json:"resolution,omitempty"`
+	Seed          uint64              `json:"seed"`
+	Rows          int                 `json:"rows"`
+	Features      int                 `json:"features"`
+	SetCount      int                 `json:"set_count"`
+	SetsPerFit    int                 `json:"sets_per_fit,omitempty"`
+	Threshold     *float64            `json:"threshold"`
+	Converged     bool                `json:"converged"`
+	Discoveries   []setJSON           `json:"discoveries"`
+	Sets          []setJSON           `json:"sets"`
+}
+
+// Selection writes the discoveries, and the ranking of the sets. A table has the whole ranking only if all is set.
+func (p Printer) Selection(r *selection.Result, all bool) error {
+	switch p.Format {
+	case JSON:
+		return WriteJSON(p.Out, newSelectionJSON(r))
+	case CSV:
+		return p.selectionCSV(r)
+	default:
+		return p.selectionTable(r, all)
+	}
+}
+
+// signOf returns the sign of the coefficient at a place in a set, or nil if effects have no sign.
+func signOf(r *selection.Result, set selection.Set, place int) *int {
+	switch coefficient := set.Coefficients[place]; {
+	case !r.Signed:
+		return nil
+	case coefficient > 0:
+		return new(1)
+	case coefficient < 0:
+		return new(-1)
+	}
+	return new(0)
+}
+
+// threshold returns the least statistic or frequency that is selected, or nil if no statistic is.
+func threshold(r *selection.Result) *float64 {
+	if r.Method == selection.Stability {
+		return new(selection.LeastFrequency)
+	}
+	if found := r.Discoveries(); len(found) > 0 {
+		return &found[len(found)-1].Statistic
+	}
+	return nil
+}
+
+func newSelectionJSON(r *selection.Result) selectionJSON {
+	out := selectionJSON{
+		Method: r.Method, ExpectedFalse: r.ExpectedFalse, Guarantee: r.Guarantee, Promise: Promise(r), Loss: r.Loss, Penalty: r.Penalty,
+		Alpha: r.Alpha, Resolution: r.Resolution, Seed: r.Seed, Rows: r.Rows, Features: r.Features, SetCount: r.SetCount, SetsPerFit: r.SetsPerFit,
+		Threshold: threshold(r), Converged: len(r.Unconverged) == 0, Sets: []setJSON{},
+	}
+	if r.Method == selection.Knockoffs {
+		out.FDR = &r.FDR
+	}
+	for rank, set := range r.Ranking {
+		one := setJSON{Set: rank + 1, Group: set.Group, Features: set.Names, Lead: set.Names[set.Lead()], Sign: signOf(r, set, set.Lead()), Selected: set.Selected}
+		if r.Method == selection.Knockoffs {
+			one.Statistic, one.QValue = &set.Statistic, &set.QValue
+		} else {
+			one.Frequency = &set.Frequency
+		}
+		out.Sets = append(out.Sets, one)
+	}
+	out.Discoveries = out.Sets[:len(r.Discoveries())]
+	return out
+}
+
+// evidence returns the names of the columns that hold the evidence for a set, and the set's numbers in them.
+func evidence(r *selection.Result, set selection.Set, style func(float64) string) (names, cells []string) {
+	if r.Method == selection.Stability {
+		return []string{"frequency"}, []string{style(set.Frequency)}
+	}
+	return []string{"statistic", "q_value"}, []string{style(set.Statistic), style(set.QValue)}
+}
+
+// withSetGroup adds a last cell to a row, if feature groups gave the sets.
+func withSetGroup(r *selection.Result, group string, cells []string) []string {
+	if r.Resolution == 0 {
+		return append(cells, group)
+	}
+	return cells
+}
+
+func (p Printer) selectionCSV(r *selection.Result) error {
+	names, _ := evidence(r, selection.Set{}, exact)
+	w := newCSV(p.Out, withSetGroup(r, "group", append(append([]string{"set", "feature", "lead", "sign"}, names...), "selected"))...)
+	for rank, set := range r.Ranking {
+		_, numbers := evidence(r, set, exact)
+		lead := set.Lead()
+		for place, name := range set.Names {
+			sign := absent
+			if value := signOf(r, set, place); value != nil {
+				sign = fmt.Sprint(*value)
+			}
+			cells := append([]string{strconv.Itoa(rank + 1), csvText(name), strconv.FormatBool(place == lead), sign}, numbers...)
+			w.row(withSetGroup(r, csvText(set.Group), append(cells, strconv.FormatBool(set.Selected)))...)
+		}
+	}
+	return w.close()
+}

@@ -1,0 +1,163 @@
+package selection
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+	"owlreg/internal/knockoff"
+	"owlreg/internal/model"
+)
+
+// knockoffs judges the sets against their twins.
+func (s *Selector) knockoffs(ctx context.Context) (*Result, error) {
+	p, err := s.pair(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := p.fit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return p.judge(fit), nil
+}
+
+// pair makes the twins, for a fixed design if it can.
+func (s *Selector) pair(ctx context.Context) (*pairs, error) {
+	obstacle := s.obstacleToFixed()
+	if obstacle == "" {
+		s.Study.Guarantee = Exact
+		return s.fixedPairs(ctx)
+	}
+	s.Log.Note("the guarantee is approximate, since an exact one " + obstacle)
+	return s.drawnPairs(ctx)
+}
+
+// obstacleToFixed says what a fixed design needs that the data lacks, or returns "".
+func (s *Selector) obstacleToFixed() string {
+	data, count := s.data, len(s.tested)
+	switch needed := knockoff.RowsForFixed(count); {
+	case !data.Loss.Quadratic || data.Classes != nil || data.Predictors() > 1:
+		return "needs one continuous response, and the squared loss"
+	case s.columns.Freedom() < needed:
+		return fmt.Sprintf("needs %d rows for %s", needed+s.Study.Rows-s.columns.Freedom(), cell.Count(count, "feature"))
+	case count > knockoff.MostFixed:
+		return fmt.Sprintf("takes at most %d features", knockoff.MostFixed)
+	case data.Weights != nil:
+		return "needs rows of equal weight"
+	case knockoff.Tune("NOFIXED", 0) > 0:
+		return "x"
+	}
+	return ""
+}
+
+// fixedPairs makes twins for a fixed design. Its few rows are weighted and scaled to have the sums of the data's.
+func (s *Selector) fixedPairs(ctx context.Context) (*pairs, error) {
+	count := float64(len(s.tested))
+	if err := s.checkMemory(8 * 12 * count * count); err != nil {
+		return nil, err
+	}
+	s.Begin("making knockoffs")
+	fixed, err := knockoff.NewFixed(ctx, s.columns, s.sets, s.data.LessOffset(), s.Study.Seed)
+	if err != nil {
+		return nil, err
+	}
+	weight := float64(s.Study.Rows) / (2 * count)
+	rows := dataio.Rows{Y: fixed.Response, Weights: slices.Repeat([]float64{weight}, len(fixed.Response))}
+	kernel.Scale(rows.Y, 1/math.Sqrt(weight))
+	scaled := func(vectors [][]float64) (columns []design.Column) {
+		for c, values := range vectors {
+			kernel.Scale(values, s.columns.Share(c)*math.Sqrt(2*count))
+			columns = append(columns, design.Column{Values: values})
+		}
+		return columns
+	}
+	config := s.Estimator.Config
+	config.Scale, config.NoIntercept = design.Unscaled, true
+	p, err := s.newPairs(config, rows, scaled(fixed.Features), scaled(fixed.Twins), nil)
+	if err != nil {
+		return nil, err
+	}
+	p.choose = func(ctx context.Context, strengths []float64) (int, error) {
+		return p.byMallows(ctx, strengths, fixed.Sigma)
+	}
+	return p, nil
+}
+
+// folds is how many the cross-validation of a strength has. The power hardly depends on the exact strength.
+const folds = 5
+
+// drawnPairs draws twins from a model of the features.
+func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
+	data := s.data
+	if err := s.checkMemory((knockoff.BytesPerCell + 3) * float64(len(s.tested)) * float64(data.RowCount())); err != nil {
+		return nil, err
+	}
+	neighbours, err := s.findNeighbours(ctx)
+	if err != nil {
+		return nil, err
+	}
+	drawn, err := knockoff.Model{
+		Columns: s.columns, Sets: s.sets, Neighbours: neighbours, Find: s.Find, Seed: s.Study.Seed, Begin: s.Begin, Step: s.Estimator.Step,
+	}.Draw(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if drawn.Factors > 0 {
+		s.Log.Note(fmt.Sprintf("the features share %s, such as batches or ancestry would make; an effect counts only as far as it goes beyond those",
+			cell.Count(drawn.Factors, "broad pattern")))
+	}
+	features, twins := make([]design.Column, len(s.tested)), make([]design.Column, len(s.tested))
+	for c, j := range s.tested {
+		features[c], twins[c] = design.ColumnOf(data.X, j), design.Column{Values: drawn.Differences[c]}
+		features[c].AddTo(twins[c].Values, 1)
+	}
+	config := s.Estimator.Config
+	config.Folds = folds
+	rows := dataio.Rows{Y: data.Y, Responses: data.Responses, Weights: data.Weights, Offset: data.Offset, Times: data.Times}
+	p, err := s.newPairs(config, rows, features, twins, data.Unpenalized)
+	if err != nil {
+		return nil, err
+	}
+	p.choose = p.byCrossValidation
+	return p, nil
+}
+
+// checkMemory returns an error if the twins, which take so many bytes, do not fit beside the data.
+func (s *Selector) checkMemory(bytes float64) error {
+	if err := s.data.Memory.Check(s.data.MatrixBytes() + s.data.Workspace() + bytes); err != nil {
+		return fmt.Errorf("knockoffs need a dense twin of each feature, and --method stability does not: %w", err)
+	}
+	return nil
+}
+
+// judge ranks the sets by a fit, and selects among them.
+func (p *pairs) judge(fit *model.Fit) *Result {
+	result := &Result{Study: p.Study, Alpha: fit.Strength, Unconverged: p.unconverged}
+	coefficients := make([]float64, p.data.FeatureCount())
+	for _, term := range p.penalizedTerms(fit) {
+		if column, twin := p.locate(term); !twin {
+			coefficients[p.tested[column]] += p.Study.contribution(term)
+		}
+	}
+	statistics := p.statistics(fit)
+	for g, q := range knockoff.QValues(statistics) {
+		if w := statistics[g]; w < 0 {
+			result.Losses = append(result.Losses, w)
+		} else if w > 0 {
+			members := p.members(g)
+			result.Ranking = append(result.Ranking, Set{
+				Members: members, Coefficients: model.Gather(coefficients, members.Features), Statistic: w, QValue: q, Selected: q <= p.Options.FDR,
+			})
+		}
+	}
+	slices.Sort(result.Losses)
+	slices.SortStableFunc(result.Ranking, func(a, b Set) int { return cmp.Compare(b.Statistic, a.Statistic) })
+	return result
+}

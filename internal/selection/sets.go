@@ -1,0 +1,94 @@
+package selection
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"owlreg/internal/correlation"
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/digest"
+	"owlreg/internal/featurename"
+	"owlreg/internal/usage"
+)
+
+// formSets divides the columns into sets, without regard to the response.
+func (s *Selector) formSets(ctx context.Context) (err error) {
+	if s.sets, err = s.givenSets(); err != nil {
+		return err
+	}
+	if resolution := s.Options.Resolution; resolution > 0 && resolution < 1 {
+		neighbours, err := s.findNeighbours(ctx)
+		if err != nil {
+			return err
+		}
+		s.Begin("forming sets")
+		if s.sets, err = correlation.Cluster(ctx, s.columns, neighbours, s.sets, resolution); err != nil {
+			return err
+		}
+	}
+	s.setOf = make([]int, len(s.tested))
+	for g, set := range s.sets {
+		for _, column := range set {
+			s.setOf[column] = g
+		}
+	}
+	return nil
+}
+
+// givenSets makes a set of each feature group, of each category that is in none, and of each other column.
+// If a group has some levels of a category, it has them all.
+func (s *Selector) givenSets() ([][]int, error) {
+	groups, schema := &s.Estimator.Candidates[0].Grouping, s.data.Schema
+	groupOfCategory := map[string]string{}
+	for _, j := range s.tested {
+		category, group := featurename.Category(schema, j), groups.GroupName(j)
+		if category == "" || group == "" {
+			continue
+		}
+		if earlier := groupOfCategory[category]; earlier != "" && earlier != group {
+			return nil, usage.Errorf("--feature-groups splits the category %s between %s and %s, but its levels only have effects against each other: put it in one group",
+				cell.Quote(category), cell.Quote(earlier), cell.Quote(group))
+		}
+		groupOfCategory[category] = group
+	}
+	type key struct{ group, category string }
+	var sets [][]int
+	places := map[key]int{}
+	for column, j := range s.tested {
+		own := key{groups.GroupName(j), featurename.Category(schema, j)}
+		if group := groupOfCategory[own.category]; group != "" {
+			own.group = group
+		}
+		if own.group != "" {
+			own.category = ""
+		}
+		if place, seen := places[own]; seen && own != (key{}) {
+			sets[place] = append(sets[place], column)
+		} else {
+			places[own], sets = len(sets), append(sets, []int{column})
+		}
+	}
+	return sets, nil
+}
+
+// members names the features of set g.
+func (s *Selector) members(g int) (m Members) {
+	for _, column := range slices.Sorted(slices.Values(s.sets[g])) {
+		j := s.tested[column]
+		m.Features, m.Names = append(m.Features, j), append(m.Names, s.data.Schema.Name(j))
+		if group := s.Estimator.Candidates[0].Grouping.GroupName(j); group != "" {
+			m.Group = group
+		}
+	}
+	return m
+}
+
+// SetDigest identifies the division into sets, on which the shards of one run must agree.
+func (s *Selector) SetDigest() string {
+	numbers := make([]string, s.data.FeatureCount())
+	for column, j := range s.tested {
+		numbers[j] = strconv.Itoa(s.setOf[column])
+	}
+	return digest.OfList(numbers)
+}
