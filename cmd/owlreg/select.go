@@ -72,7 +72,7 @@ func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	j.job.addFlags(flags)
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "stability: do only part `I/N` of the work, and print a file for merge")
 	for name, help := range map[string]string{
-		"penalty":        "the penalty's `name`: slope, lasso, oscar, elastic-net or, for knockoffs, k-support (default: slope)",
+		"penalty":        "the penalty's `name`: lasso, slope, oscar, elastic-net or, for knockoffs, k-support (default: lasso; slope with --q or --sequence)",
 		"q":              "slope: a `value` that shapes the weights; the rate of false discoveries is --fdr (default: 0.1)",
 		"alpha":          "knockoffs: `strength` of the penalty on features and knockoffs (default: chosen from the data)",
 		"feature-groups": "take the sets from a `file` with a feature and its group on each line, or categories",
@@ -110,6 +110,10 @@ func (j *selectJob) check(ctx context.Context, flags *pflag.FlagSet) (err error)
 				return usage.Errorf("--%s has no meaning for select, %s", name, refused.reason)
 			}
 		}
+	}
+	// The lasso finds more than SLOPE does here, and sooner. A parameter of SLOPE's still asks for that.
+	if !flags.Changed("penalty") && !flags.Changed("q") && !flags.Changed("sequence") {
+		j.config.Penalty.Name = "lasso"
 	}
 	// A penalty that cannot be used is refused before its parameters are asked for. The strength is known only later.
 	if _, err := j.selection.Check(j.config); err != nil {

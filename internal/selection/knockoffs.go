@@ -25,7 +25,11 @@ func (s *Selector) knockoffs(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.judge(fit), nil
+	terms, err := p.sharpen(ctx, fit)
+	if err != nil {
+		return nil, err
+	}
+	return p.judge(terms, fit.Strength), nil
 }
 
 // pair makes the twins, for a fixed design if it can.
@@ -137,16 +141,16 @@ func (s *Selector) checkMemory(bytes float64) error {
 	return nil
 }
 
-// judge ranks the sets by a fit, and selects among them.
-func (p *pairs) judge(fit *model.Fit) *Result {
-	result := &Result{Study: p.Study, Alpha: fit.Strength, Unconverged: p.unconverged}
+// judge ranks the sets by the penalised terms of a fit at some strength, and selects among them.
+func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
+	result := &Result{Study: p.Study, Alpha: alpha, Unconverged: p.unconverged}
 	coefficients := make([]float64, p.data.FeatureCount())
-	for _, term := range p.penalizedTerms(fit) {
+	for _, term := range terms {
 		if column, twin := p.locate(term); !twin {
 			coefficients[p.tested[column]] += p.Study.contribution(term)
 		}
 	}
-	statistics := p.statistics(fit)
+	statistics := p.statistics(terms)
 	for g, q := range knockoff.QValues(statistics) {
 		if w := statistics[g]; w < 0 {
 			result.Losses = append(result.Losses, w)

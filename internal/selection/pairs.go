@@ -64,9 +64,9 @@ func (p *pairs) penalizedTerms(fit *model.Fit) []model.Term {
 }
 
 // statistics returns W for each set: the sum of the magnitudes of its coefficients, less that of its twins'.
-func (p *pairs) statistics(fit *model.Fit) []float64 {
+func (p *pairs) statistics(terms []model.Term) []float64 {
 	own, twins := make([]float64, len(p.sets)), make([]float64, len(p.sets))
-	for _, term := range p.penalizedTerms(fit) {
+	for _, term := range terms {
 		if column, twin := p.locate(term); twin {
 			twins[p.setOf[column]] += math.Abs(term.Scaled)
 		} else {

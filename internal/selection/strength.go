@@ -2,14 +2,10 @@ package selection
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"math"
-	"os"
 
 	"owlreg/internal/cv"
 	"owlreg/internal/estimator"
-	"owlreg/internal/knockoff"
 	"owlreg/internal/model"
 )
 
@@ -19,7 +15,7 @@ var grid = model.Grid{Steps: 42, MinRatio: 1e-4}
 // patience is how many weaker strengths must do worse than one before it is taken for the best.
 const patience = 2
 
-// fit returns the fit whose coefficients give the statistics. Every choice on the way is blind to which of each
+// fit returns a fit to the features and their twins. Every choice on the way is blind to which of each
 // pair is the twin, so it does not affect the false discovery rate, and only the power.
 func (p *pairs) fit(ctx context.Context) (*model.Fit, error) {
 	fitter, err := p.estimator.Fitter(ctx, nil)
@@ -27,39 +23,15 @@ func (p *pairs) fit(ctx context.Context) (*model.Fit, error) {
 		return nil, err
 	}
 	// Where nothing predicts, the best fit is empty. A weaker one still ranks the sets.
-	leastSets := min(int(math.Ceil(knockoff.Tune("LEAST", 3)/max(p.Options.FDR, 0.05))), (len(p.sets)+1)/2, p.columns.Freedom()/4)
+	leastSets := min(int(math.Ceil(4/max(p.Options.FDR, 0.05))), (len(p.sets)+1)/2, p.columns.Freedom()/4)
 	strengths, best := p.estimator.Config.Strengths, 0
 	if strengths == nil {
 		if strengths, err = fitter.Strengths(ctx, grid); err != nil {
 			return nil, err
 		}
-		p.Begin("choosing the strength")
 		if best, err = p.choose(ctx, strengths); err != nil {
 			return nil, err
 		}
-	}
-	if path := os.Getenv("T_DUMP"); path != "" {
-		type row struct {
-			Offset int
-			Terms  [][4]float64
-		}
-		var rows []row
-		for o := -4; o <= 3; o++ {
-			fit, _ := fitter.Fit(ctx, strengths[max(best+o, 0)])
-			r := row{Offset: o, Terms: [][4]float64{}}
-			for _, t := range p.penalizedTerms(fit) {
-				c, twin := p.locate(t)
-				tw := 0.0
-				if twin {
-					tw = 1
-				}
-				r.Terms = append(r.Terms, [4]float64{float64(c), float64(p.setOf[c]), tw, t.Scaled})
-			}
-			rows = append(rows, r)
-		}
-		text, _ := json.Marshal(map[string]any{"rows": rows, "setOf": p.setOf, "best": best})
-		os.WriteFile(path, text, 0o644)
-		fmt.Sprint()
 	}
 	p.Begin("fitting")
 	var fit *model.Fit
@@ -117,6 +89,7 @@ func (p *pairs) byMallows(ctx context.Context, strengths []float64, sigma float6
 	if err != nil {
 		return 0, err
 	}
+	p.Begin("choosing the strength")
 	least := math.Inf(1)
 	for place := 0; place < len(strengths) && place <= best+2*patience; place++ {
 		fit, err := fitter.Fit(ctx, strengths[place])
