@@ -152,7 +152,10 @@ func (j *cvJob) conclude(ctx context.Context, held estimator.HeldOut) error {
 		j.log.Note(fmt.Sprintf("chose %s by %s, with %s",
 			report.Describe(fit.Settings, fit.Strength), result.Plan.Metric, report.Count(len(fit.Terms), "term")))
 	}
-	return j.printer().CV(result, j.config.Rule, fit, c)
+	if err := j.printer().CV(result, j.config.Rule, fit, c); err != nil {
+		return err
+	}
+	return j.printer().PointToSelect()
 }
 
 // writePredictions fills the file of out-of-fold predictions, and warns if a fit behind them did not converge.

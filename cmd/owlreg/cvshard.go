@@ -50,20 +50,9 @@ var (
 )
 
 func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string) error {
-	identity := map[string]string{}
-	err := flags.ParseAll(j.args, func(flag *pflag.Flag, value string) error {
-		switch isFile := slices.Contains(fileFlags, flag.Name); {
-		case slices.Contains(mergeFlags, flag.Name):
-			return usage.Errorf("--%s has no meaning for a shard: give it to merge", flag.Name)
-		case isFile && value == "-":
-			return usage.Errorf("--%s cannot come from standard input in a shard, as merge reads it again", flag.Name)
-		case !isFile && !slices.Contains(localFlags, flag.Name):
-			identity["--"+flag.Name] += value + ";"
-		}
-		return nil
-	})
+	identity, err := j.identifyFlags(flags)
 	if err != nil {
-		return usage.Errorf("%w", err)
+		return err
 	}
 	if err := j.check(ctx, path); err != nil {
 		return err

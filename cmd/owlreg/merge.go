@@ -17,7 +17,7 @@ import (
 // merger is a run of merge.
 type merger struct {
 	*app
-	// For shards of cv.
+	// For shards of cv, and some of them for those of select.
 	outputs
 	data, validation string
 	rule             cv.Rule
@@ -26,21 +26,22 @@ type merger struct {
 	folder string
 }
 
-// mergers has, for each kind of shard, the flags of merge that belong to it alone, and
+// mergers has, for each kind of shard, the flags of merge that it takes, and
 // what finishes its run from all the shards, in order.
 var mergers = map[shard.Kind]struct {
 	flags []string
 	merge func(*merger, context.Context, []shard.File) error
 }{
-	shard.CV:    {[]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, (*merger).mergeCV},
-	shard.Bench: {[]string{"out"}, (*merger).mergeBench},
+	shard.CV:     {[]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, (*merger).mergeCV},
+	shard.Bench:  {[]string{"out"}, (*merger).mergeBench},
+	shard.Select: {[]string{"plot", "all"}, (*merger).mergeSelect},
 }
 
 func newMergeCommand(app *app) *cobra.Command {
 	m := &merger{app: app}
 	command := &cobra.Command{
 		Use:   "merge SHARD...",
-		Short: "Join the results of cv --shard or bench --shard",
+		Short: "Join the results of cv, select or bench with --shard",
 		Long: `Join all the shards of one run, in any order, and write what the undivided command
 would have. For cv that includes the refit, so the data is read again.`,
 		Example: `  owlreg merge shard-*.json -o model.json --plot cv.svg
@@ -60,7 +61,7 @@ would have. For cv that includes the refit, so the data is read again.`,
 	flags.StringVar(&m.data, "data", "", "cv: the data's `file`, if it has moved or came from a pipe")
 	flags.StringVar(&m.validation, "validation", "", "cv: the validation `file`, if it has moved")
 	addRuleFlag(flags, &m.rule)
-	flags.BoolVar(&m.all, "all", false, "list the zero coefficients too")
+	flags.BoolVar(&m.all, "all", false, "list the zero coefficients too; select: list every ranked set")
 	m.addTraceAndPlotFlags(flags)
 	m.addModelFlag(flags)
 	m.addPredictionsFlag(flags)
@@ -78,8 +79,9 @@ func (m *merger) run(ctx context.Context, flags *pflag.FlagSet, paths []string) 
 	if !known {
 		return fmt.Errorf("%s is a shard of %q, which this owlreg cannot merge", files[0].Name, kind)
 	}
-	for other, entry := range mergers {
-		if at := slices.IndexFunc(entry.flags, flags.Changed); other != kind && at >= 0 {
+	foreign := func(name string) bool { return flags.Changed(name) && !slices.Contains(own.flags, name) }
+	for _, entry := range mergers {
+		if at := slices.IndexFunc(entry.flags, foreign); at >= 0 {
 			return usage.Errorf("--%s has no meaning for shards of %s", entry.flags[at], kind)
 		}
 	}
