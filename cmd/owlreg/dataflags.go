@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -18,6 +19,11 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "add these `columns` of the sample sheet as features")
 	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
+	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
+	flags.Var(parsed(&opts.MaxMissing, func(text string) (*float64, error) {
+		most, err := share(1)(text)
+		return &most, err
+	}), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
 	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs or FIRST:LAST, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
@@ -77,7 +83,7 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
 	synonyms := map[string]dataio.Format{"svmlight": dataio.LIBSVM, "svm": dataio.LIBSVM, "auto": ""}
 	flags.Var(choiceOr(&opts.Format, synonyms, dataio.Formats()...), "input-format",
-		"`format` of the data: csv, tsv, libsvm, xlsx, npy, mtx, parquet, arff, gct or geo (default: detected)")
+		"`format` of the data: csv, tsv, libsvm, xlsx, npy, mtx, parquet, arff, gct, geo or plink (default: detected)")
 	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
 	flags.Var(spelled(&opts.Decimal, decimalMarks, "point", "comma"), "decimal",
@@ -107,4 +113,15 @@ func parseDelimiter(text string) (byte, error) {
 		return 0, fmt.Errorf("use comma, semicolon, tab, pipe, space, or one ASCII sign other than %s", reserved)
 	}
 	return text[0], nil
+}
+
+// share parses a number from 0 to a limit.
+func share(most float64) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(value >= 0 && value <= most) {
+			return 0, fmt.Errorf("use a number from 0 to %v", most)
+		}
+		return value, nil
+	}
 }

@@ -34,11 +34,14 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
   .lp, .mps  linear and quadratic programs: the OWL norms, ridge and elastic-net,
              with the squared loss
   .cbf       those, and all that needs cones: k-support, --exponent, --max-rmse,
-             and the other losses`,
+             and the other losses
+  .score     no program, but the weights of a saved model of genotypes, given as DATA,
+             for plink2 --score`,
 		Example: `  owlreg export data.csv -y outcome --alpha 1 -o problem.mps
   owlreg export data.csv -y outcome --penalty k-support --k 5 --radius 2 --lower 0 -o problem.cbf --map names.csv
   owlreg export data.csv -y outcome --penalty oscar --exponent 2 --max-rmse 0.5 -o smoothed.cbf
-  owlreg export --norm-of 3,-1,2.5 --penalty oscar --formulation dynamic -o norm.lp`,
+  owlreg export --norm-of 3,-1,2.5 --penalty oscar --formulation dynamic -o norm.lp
+  owlreg export model.json -o weights.score`,
 		Args: func(command *cobra.Command, args []string) error {
 			switch {
 			case e.normOf == "":
@@ -49,10 +52,13 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
+			defer e.exported().discard()
+			if e.wantsWeights() {
+				return e.exportWeights(command.Context(), command, args)
+			}
 			if err := cmp.Or(model.CheckExportable(e.config.Penalty), e.checkFlags(command)); err != nil {
 				return err
 			}
-			defer e.exported().discard()
 			if e.normOf != "" {
 				return e.exportNorm(command.Context())
 			}

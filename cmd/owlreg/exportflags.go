@@ -26,7 +26,7 @@ func (f *exportFlags) exported() outputSet { return outputSet{&f.programFile, &f
 
 func (f *exportFlags) addExportFlags(flags *pflag.FlagSet) {
 	f.export.Limit = extform.DefaultLimit
-	flags.StringVarP(&f.programFile.path, "output", "o", "", "write the program to this .lp, .mps or .cbf `file`")
+	flags.StringVarP(&f.programFile.path, "output", "o", "", "write the program to this .lp, .mps or .cbf `file`, or weights to a .score file")
 	flags.StringVar(&f.mapFile.path, "map", "", "write each coefficient's variable and column to this CSV `file`")
 	flags.Var(choice(&f.export.Formulation, extform.Formulations...), "formulation",
 		"the norm's formulation, by `name`: "+usage.Or(extform.Formulations)+" (default: sorting-network)")

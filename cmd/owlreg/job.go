@@ -189,6 +189,9 @@ func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*mo
 	c := report.Context{Schema: j.estimator.Data.Schema, All: j.all, Seconds: report.Seconds{
 		Read: j.loaded.Sub(j.began).Seconds(), Solve: time.Since(j.loaded).Seconds(),
 	}}
+	if err := j.estimator.Data.Intact(); err != nil {
+		return c, err
+	}
 	j.warnOfFits(fits)
 	return c, j.write(ctx, figure, func() *model.File { return model.NewFile(fits[0], j.estimator.Data, j.options.RowWeights) })
 }

@@ -161,6 +161,11 @@ func addBatches(tally *score.Tally, fit *model.Fit, batches []dataio.Batch, scra
 		if err := tally.AddBatch(batch, scratch); err != nil {
 			return err
 		}
+		if batch.Intact != nil {
+			if err := batch.Intact(); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
+	"owlreg/internal/genotype"
 	"owlreg/internal/survival"
 	"owlreg/internal/usage"
 )
@@ -16,6 +17,8 @@ import (
 type Batch struct {
 	// X has a column for each of the schema's features.
 	X design.Storage
+	// Intact is nil unless X is mapped from a file. It is then as Dataset.Intact.
+	Intact func() error
 	// Y is the response or its index in the schema's Classes, if it was asked for.
 	Y []float64
 	// Responses is nil unless several were asked for. Y is then the first.
@@ -77,6 +80,8 @@ type applier struct {
 	shown  *labelColumn
 	// labelsLast is Batch.LabelsLast.
 	labelsLast bool
+	// variants is nil unless the model has some.
+	variants *genotype.Storage
 	// rows counts the rows delivered so far.
 	rows int
 	// hasWeight says that a usable row had a weight, and hasPositiveWeight that one was above 0.
@@ -225,7 +230,11 @@ func (a *applier) deliver(batch Batch, rows int, columns []design.Column) error 
 			a.hasWeight, a.hasPositiveWeight = true, a.hasPositiveWeight || weight > 0
 		}
 	}
-	batch.X = design.NewMatrix(rows, columns)
+	if a.variants == nil {
+		batch.X = design.NewMatrix(rows, columns)
+	} else {
+		batch.X, batch.Intact = a.variants.After(columns[:a.schema.firstVariant()]), a.fileSet.intact
+	}
 	if !a.yield(batch, nil) {
 		return errStopped
 	}

@@ -172,6 +172,7 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 		return err
 	}
 	bindings = append(slices.Clip(bindings), a.lent...)
+	a.decodePhenotypes(bindings)
 	batch.setResponses(bindings, len(a.schema.Responses))
 	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.takeTimes(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
 		return err

@@ -17,6 +17,9 @@ func (a *applier) applyIndexed() error {
 	if s.Layout != Indexed {
 		return a.in.Errorf(0, "this is a LIBSVM file, but the model was fitted to a table or matrix, whose columns cannot be matched to indices; give new data in the form of the training data")
 	}
+	if err := a.bindVariants(); err != nil {
+		return err
+	}
 	bindings, err := a.ownBindings(func(name string) bool {
 		_, isIndex := Indexed.number(cell.Key(name))
 		return isIndex || name == indexedTarget

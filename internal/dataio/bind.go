@@ -55,6 +55,9 @@ func (a *applier) bind() ([]*binding, error) {
 	if s := a.schema; s.WholeSpan && s.Len() > a.header.width() {
 		return nil, a.in.Errorf(0, "the file has %s, and the model needs %d", cell.Count(a.header.width(), "column"), s.Len())
 	}
+	if err := a.bindVariants(); err != nil {
+		return nil, err
+	}
 	bindings, err := a.ownBindings(func(name string) bool { return len(a.header.find(name)) > 0 })
 	if err != nil {
 		return nil, err
@@ -177,7 +180,7 @@ func (b *binding) purpose() string {
 func (a *applier) featureBindings() ([]*binding, error) {
 	var bindings []*binding
 	categories := map[string]*binding{}
-	for j := range a.schema.Len() {
+	for j := range a.schema.firstVariant() {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {

@@ -43,6 +43,11 @@ type Rows struct {
 	Labels    []string
 	LabelName string
 
+	// Loci is nil unless the data is genotypes. It then has a place for each feature, which is zero for a covariate.
+	Loci []Locus
+
+	// intact is nil unless X reads a file as it goes.
+	intact func() error
 	// impute is Dataset.Imputed for this X. It is nil if no cell was filled.
 	impute func(train []bool) design.Storage
 }
@@ -63,6 +68,14 @@ func (d *Dataset) FeatureCount() int {
 	}
 	_, features := d.X.Dims()
 	return features
+}
+
+// Intact returns an error if X is mapped from a file that has changed. Nothing computed from X then counts.
+func (d *Dataset) Intact() error {
+	if d.Rows == nil || d.intact == nil {
+		return nil
+	}
+	return d.intact()
 }
 
 // Filled reports whether any cell of X holds a mean in place of a missing value.

@@ -40,6 +40,11 @@ type file struct {
 	// turned is nil unless the file has its features in rows. Once the file is open, the other fields describe
 	// it as if it had them in columns.
 	turned *turnedTable
+	// path is the Source's. fileSet is nil unless that is a PLINK .bed file. hasPedigree says that the table starts with
+	// PLINK's six columns about the samples.
+	path        string
+	fileSet     *fileSet
+	hasPedigree bool
 	// isSheet says that the file is a sample sheet.
 	isSheet bool
 	// isSparse says that the file lists its nonzero values, so that none can be missing.
@@ -82,7 +87,7 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 		return nil, err
 	}
 	in.Log = log
-	f := &file{in: in, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, isSheet: expect.isSheet}
+	f := &file{in: in, path: src.Path, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, isSheet: expect.isSheet}
 	if err := f.start(ctx, opts, expect); err != nil {
 		f.close()
 		return nil, err
@@ -113,6 +118,9 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 	}
 	if err := f.checkFlags(opts); err != nil { // Only now is it known whether a matrix is sparse.
 		return err
+	}
+	if f.recognizeRaw(opts, expect); f.hasPedigree {
+		return nil
 	}
 	return f.orient(opts, expect)
 }

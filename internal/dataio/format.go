@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/dataio/delimited"
 	"owlreg/internal/dataio/matrixfile"
+	"owlreg/internal/dataio/plink"
 	"owlreg/internal/usage"
 )
 
@@ -25,6 +26,7 @@ const (
 	ARFF         Format = "arff"
 	GCT          Format = "gct"
 	GEO          Format = "geo"
+	PLINK        Format = "plink"
 )
 
 // formats has a row for each format. Text that no row recognises is read by the first.
@@ -38,6 +40,7 @@ var formats = []*format{
 	{name: ARFF, title: "an ARFF file", kind: tableFile, resembles: resemblesARFF, flags: []string{"--skip"}, open: openARFF},
 	{name: GCT, title: "a GCT file", kind: tableFile, resembles: resemblesGCT, flags: []string{"--decimal", "--skip"}, open: openGCT},
 	{name: GEO, title: "a GEO series matrix", kind: tableFile, resembles: resemblesGEO, end: geoEnd, flags: []string{"--skip"}, open: openGEO},
+	{name: PLINK, title: "a PLINK file set", kind: tableFile, binary: true, magic: plink.Magic, open: openPLINK},
 }
 
 // format says how to recognise and open one kind of data file.
@@ -100,7 +103,7 @@ func (f *file) checkFlags(o Options) error {
 		{"--comment", o.Comment != "", takes("--comment")},
 		{"--encoding", o.Encoding != "", !f.format.binary || shared},
 		{"--skip", o.Skip > 0, takes("--skip")},
-		{"--transpose", o.Transpose, f.format.kind != indexedFile},
+		{"--transpose", o.Transpose, f.format.kind != indexedFile && f.format.name != PLINK},
 		{"--sheet", o.Sheet != "", takes("--sheet")},
 		{"--categorical", len(o.Categorical) > 0, !f.isSparse || shared},
 		{"--exact-levels", o.ExactLevels, !f.isSparse || shared},

@@ -28,7 +28,7 @@ func isLabelName(name string) bool {
 	if last == "id" || first == "id" && len(words) > 1 && !unicode.IsDigit(rune(words[1][0])) || first == "unnamed" || strings.HasPrefix(name, "...") {
 		return true
 	}
-	if slices.Contains([]string{"index", "idx", "no", "nr", "sno", "slno", "iid", "eid", "uid", "uuid", "seqn", "barcode"}, whole) {
+	if slices.Contains([]string{"index", "idx", "no", "nr", "sno", "slno", "fid", "iid", "eid", "uid", "uuid", "seqn", "barcode"}, whole) {
 		return name != "NO" // That is nitric oxide.
 	}
 	return slices.ContainsFunc(units, func(unit string) bool {

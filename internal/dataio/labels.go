@@ -40,6 +40,8 @@ func (f *file) labelCandidates(named int, firstRules bool, alsoShared func(posit
 		switch {
 		case j == named || slices.Contains(h.index, j):
 			l.evidence = certain
+		case f.hasPedigree:
+			continue
 		case j == h.label:
 			l.evidence = indexName
 		case firstRules || f.unreadable[j] != nil:
@@ -174,7 +176,7 @@ func (fr *frame) demoteLabels() (demoted bool, err error) {
 // noteLabels says which columns were taken for row labels, unless that is plain from the file or the flags.
 func (fr *frame) noteLabels() {
 	for _, l := range fr.labels {
-		if fr.role(l.position) == RoleLabel && !fr.header.unnamed[l.position] && fr.turned == nil && l.position != fr.id {
+		if fr.role(l.position) == RoleLabel && !fr.header.unnamed[l.position] && fr.turned == nil && !fr.hasPedigree && l.position != fr.id {
 			fr.in.Notef(0, "column %s holds row labels, and is not a feature", cell.Quote(l.name))
 		}
 	}

@@ -129,7 +129,7 @@ func (c *column) levels(counts []int, rows int) (levels []string, places []int32
 			levels, commonest = append(levels, name), counts[e.code]
 		} else if level := levels[len(levels)-1]; name != level {
 			merged = append(merged, cell.Quote(name)+" as "+cell.Quote(level))
-			isGenotype, _ := genotype(name)
+			isGenotype, _ := parseMendel(name)
 			doubtful = doubtful || isGenotype || isCommon(counts[e.code], commonest)
 		}
 		places[e.code] = int32(len(levels) - 1)

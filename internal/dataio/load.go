@@ -50,6 +50,7 @@ func (l *loader) pairedDataset() (*Dataset, error) {
 		target = targets[0]
 		d.Schema.describeResponses(targets)
 	}
+	d.Schema.Pedigree, d.Schema.CaseControl = l.hasPedigree, l.decodePhenotypes()
 	faults := append(l.columnFaults(), l.transformCounts())
 	l.filterRows(d.Rows)
 	if err := gatherFaults(append(faults, l.filter.judgeRows(d.Schema.Target)...), l.stoppedAt); err != nil {
@@ -70,10 +71,13 @@ func (l *loader) pairedDataset() (*Dataset, error) {
 	}
 	d.Fold, d.RowGroup = l.column(RoleFold).factor(rows), l.column(RoleRowGroup).factor(rows)
 	columns, filled := l.features(d, rows)
-	if len(columns) == 0 {
+	if len(columns) == 0 && l.fileSet == nil {
 		return nil, l.noFeatures(l.opts)
 	}
 	d.setMatrix(design.NewMatrix(l.rows, columns), filled)
+	if l.fileSet != nil {
+		return d, cmp.Or(l.addVariants(d), l.interrupted())
+	}
 	if l.accumulator != nil {
 		l.accumulator.finish(d)
 	}

@@ -27,6 +27,9 @@ type loader struct {
 	// sheet and pairing are nil unless there is a sample sheet.
 	sheet   *sampleSheet
 	pairing *pairing
+	// chosen is for a PLINK file set. keptRows lists its samples that are usable.
+	chosen   variantChoice
+	keptRows []int32
 	// stoppedAt is where the reading of a faulty file was given up, or empty.
 	stoppedAt string
 	// interrupted is the Err of the caller's context.
@@ -64,6 +67,12 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 		if err := l.readIndexed(ctx); err != nil {
 			return nil, err
 		}
+	}
+	if l.opts, err = l.chooseVariants(l.opts); err != nil {
+		return nil, err
+	}
+	if f.hasPedigree && f.fileSet == nil && opts.Missing == "" {
+		l.opts.Missing, l.filter.policy = MissingMean, MissingMean // as for the genotypes of a .bed file
 	}
 	if err := l.selectColumns(l.opts, l.sheet, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
 		return nil, err

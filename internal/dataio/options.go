@@ -66,6 +66,10 @@ type Options struct {
 	Covariates []string `json:"covariates,omitempty"`
 	// Transform is applied to the numeric features that are not covariates. For new data the schema decides.
 	Transform Transform `json:"transform,omitempty"`
+	// MinMAF and MaxMissing filter the variants of a PLINK file set, by their minor allele's frequency and their share of
+	// missing genotypes. Their zero values keep all.
+	MinMAF     float64  `json:"min_maf,omitempty"`
+	MaxMissing *float64 `json:"max_missing,omitempty"`
 	// Fold names the column that assigns rows to folds.
 	Fold string `json:"fold_column,omitempty"`
 	// RowWeights and Offset name the columns of the rows' weights and offsets,

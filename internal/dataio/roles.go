@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/plink"
 	"owlreg/internal/usage"
 )
 
@@ -187,6 +188,12 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 		if dropped[j] != notChosen && j != fr.id {
 			delete(fr.labelled, j)
 		}
+	}
+	if needsTarget && fr.target < 0 && fr.hasPedigree {
+		if fr.reserved(plink.Phenotype) || fr.feature[plink.Phenotype] {
+			return usage.Errorf("the phenotype of %s has another use; name the response with --target", fr.in.Name)
+		}
+		fr.target = plink.Phenotype
 	}
 	if needsTarget && fr.target < 0 && fr.format.kind != matrixFile && fr.turned == nil {
 		if err := fr.defaultTarget(dropped); err != nil {

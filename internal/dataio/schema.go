@@ -59,6 +59,8 @@ type Feature struct {
 	Mean float64 `json:"mean,omitempty"`
 	// Covariate says that --covariates named the column. It is then no count, and new data may have it in its sample sheet.
 	Covariate bool `json:"covariate,omitempty"`
+	// Alleles is nil unless the feature is a variant of a PLINK file set. It counts the first of the two.
+	Alleles *[2]string `json:"alleles,omitempty"`
 }
 
 // isCount reports whether a Transform acts on the feature.
@@ -102,6 +104,11 @@ type Schema struct {
 	// Transposed says that the training file had its features in rows.
 	Transposed bool `json:"transposed,omitempty"`
 
+	// Pedigree says that the training file was PLINK's, so that −9 is missing in the response and the covariates.
+	// CaseControl says that the response is 1 for a control and 2 for a case, and that 0 is missing too.
+	Pedigree    bool `json:"pedigree,omitempty"`
+	CaseControl bool `json:"case_control,omitempty"`
+
 	// Transform is applied to the numeric features that are not covariates. If it uses whole samples,
 	// Counts names all those columns of the training data.
 	Transform Transform `json:"transform,omitempty"`
@@ -123,7 +130,7 @@ type Schema struct {
 
 // DescribesStudy reports whether the schema uses any key that version 1 of the model file lacks.
 func (s Schema) DescribesStudy() bool {
-	return s.Responses != nil || s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
+	return s.Pedigree || s.Responses != nil || s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
 }
 
 func (s Schema) hasCovariates() bool {
@@ -247,7 +254,8 @@ func (s Schema) validateFeatures() error {
 		}
 	}
 	columns, seen := map[string]bool{}, map[Feature]bool{}
-	for _, feature := range s.Features {
+	firstVariant := s.firstVariant()
+	for j, feature := range s.Features {
 		identity := Feature{Column: feature.Column, Level: feature.Level}
 		levels, isCategory := s.Levels[feature.Column]
 		fault := ""
@@ -256,6 +264,8 @@ func (s Schema) validateFeatures() error {
 			fault = "is not one of the columns"
 		case !s.SeparateResponse && feature.Column == s.Target:
 			fault = "is also the response"
+		case j >= firstVariant && (feature.Alleles == nil || !s.Pedigree || feature.Level != "" || feature.Mean < 0 || feature.Mean > 2):
+			fault = "is among the variants, and lacks alleles or a mean from 0 to 2"
 		case seen[identity]:
 			fault = "is listed twice"
 		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed && !feature.Covariate):

@@ -104,6 +104,11 @@ func (l *loader) filterRows(labelled *Rows) {
 	if labelled != nil && l.opts.KeepLabels && l.accumulator == nil {
 		l.keepLabels(labelled, keep)
 	}
+	for i := 0; i < len(keep) && l.fileSet != nil; i++ {
+		if keep[i] {
+			l.keptRows = append(l.keptRows, int32(i))
+		}
+	}
 	l.released += l.rows
 	l.keepRows(keep)
 }

@@ -43,10 +43,13 @@ func standardize(x Storage, weights []float64, prep Preparation, threads int) (*
 		units: newUnits(rows.count, rows.total, p, prep), all: Indices(p),
 	}
 	s.standard = Standardization{Centre: s.units.Centre, Factor: s.units.Factor, Threads: max(threads, 1), ones: rows.ones}
-	outOfRange := make([]bool, p)
+	outOfRange, summarize := make([]bool, p), func(j int) Summary { return x.Summarize(j, rows) }
+	if packed, ok := x.(PackedStorage); ok {
+		summarize = packed.Summarizer(rows)
+	}
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
-			column := x.Summarize(j, rows)
+			column := summarize(j)
 			outOfRange[j] = !prep.inRange(column)
 			s.units.set(j, column, prep, func() (low, high float64) { return x.Extremes(j, rows) })
 		}
@@ -120,7 +123,12 @@ func (s *Scaled) correlateStandard(dst []float64, features []int, r []float64) {
 		dense, sparse := s.x.EntriesOf(features)
 		entries = dense + sparse
 	}
-	if threads := parallel.Worth(s.Threads(), entries); threads > 1 {
+	if packed, ok := s.x.(PackedStorage); ok {
+		correlate := packed.Correlator(r, &s.standard)
+		parallel.Ranges(parallel.Worth(s.Threads(), entries), len(features), min(len(features)/16+1, 1024), func(_, lo, hi int) {
+			correlate(dst[lo:hi], features[lo:hi])
+		})
+	} else if threads := parallel.Worth(s.Threads(), entries); threads > 1 {
 		parallel.Ranges(threads, len(features), (len(features)/(16*threads)+4)&^3, func(_, lo, hi int) {
 			s.x.Correlate(dst[lo:hi], features[lo:hi], r, total, &s.standard)
 		})

@@ -45,6 +45,18 @@ type SparseStorage interface {
 	SparseColumn(j int) (c Column, sparse bool)
 }
 
+// PackedStorage is a Storage that takes far less than a 16-bit copy of itself would, so none is made. A pass over it
+// begins by packing a vector to match. The functions that it returns may be called from several goroutines at once.
+type PackedStorage interface {
+	Storage
+	// Summarizer returns Summarize for some rows.
+	Summarizer(rows *Sample) func(j int) Summary
+	// Correlator returns Correlate for one vector.
+	Correlator(r []float64, s *Standardization) func(dst []float64, columns []int)
+	// Round returns a vector near r whose products are quicker to take.
+	Round(r []float64) []float64
+}
+
 // ColumnOf returns column j of any Storage. The result may share its memory, so the caller must not write
 // to it.
 func ColumnOf(x Storage, j int) Column {

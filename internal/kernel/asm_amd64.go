@@ -23,6 +23,12 @@ func dotShortsAVX2(out *float32, r *float32, cells *int16, starts *int, count in
 func axpyShortsAVX2(y *float32, a *float32, cells *int16, starts *int, count int, n int)
 
 //go:noescape
+func dotSetBitsAVX2(cells *byte, digits *int16, blocks int) (total int)
+
+//go:noescape
+func dotMissingAVX2(cells *byte, digits *int16, blocks int) (total int)
+
+//go:noescape
 func narrowAVX2(dst *float32, x *float64, scale float64, n int)
 
 //go:noescape
@@ -168,6 +174,12 @@ func dotShortsAVX512(out *float32, r *float32, cells *int16, starts *int, count 
 
 //go:noescape
 func axpyShortsAVX512(y *float32, a *float32, cells *int16, starts *int, count int, n int)
+
+//go:noescape
+func dotSetBitsAVX512(cells *byte, digits *int16, blocks int) (total int)
+
+//go:noescape
+func dotMissingAVX512(cells *byte, digits *int16, blocks int) (total int)
 
 //go:noescape
 func narrowAVX512(dst *float32, x *float64, scale float64, n int)

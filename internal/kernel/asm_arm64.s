@@ -577,6 +577,404 @@ done1:
 	ADD $4, R5
 	RET
 
+// func dotSetBitsNEON(cells *byte, digits *int16, blocks int) (total int)
+TEXT ·dotSetBitsNEON(SB), NOSPLIT, $0-32
+	MOVD cells+0(FP), R0
+	MOVD digits+8(FP), R1
+	MOVD $0x5555555555555555, R2
+	VDUP R2, V8.D2
+	MOVD $0x0003000300030003, R2
+	VDUP R2, V9.D2
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	WORD $0x4f00e404 // movi v4.16b, 0
+	WORD $0x4f00e405 // movi v5.16b, 0
+	WORD $0x4f00e406 // movi v6.16b, 0
+	WORD $0x4f00e407 // movi v7.16b, 0
+	MOVD blocks+16(FP), R3
+	SUBS $1, R3
+	BLT done1
+
+loop1:
+	PRFM 2048(R0), PLDL1KEEP
+	FLDPQ 0(R0), (F12, F13)
+	FLDPQ 32(R0), (F14, F15)
+	WORD $0x6f7f0590 // ushr v16.2d, v12.2d, 1
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e281e10 // and v16.16b, v16.16b, v8.16b
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	WORD $0x6f7f05b1 // ushr v17.2d, v13.2d, 1
+	WORD $0x4e281dad // and v13.16b, v13.16b, v8.16b
+	WORD $0x4e281e31 // and v17.16b, v17.16b, v8.16b
+	WORD $0x4ef185ad // add v13.2d, v13.2d, v17.2d
+	WORD $0x6f7f05d2 // ushr v18.2d, v14.2d, 1
+	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
+	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
+	WORD $0x4ef285ce // add v14.2d, v14.2d, v18.2d
+	WORD $0x6f7f05f3 // ushr v19.2d, v15.2d, 1
+	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
+	WORD $0x4e281e73 // and v19.16b, v19.16b, v8.16b
+	WORD $0x4ef385ef // add v15.2d, v15.2d, v19.2d
+	FLDPQ 0(R1), (F20, F21)
+	FLDPQ 32(R1), (F22, F23)
+	WORD $0x4e291d90 // and v16.16b, v12.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x4e291db1 // and v17.16b, v13.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x4e291dd2 // and v18.16b, v14.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x4e291df3 // and v19.16b, v15.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 64(R1), (F20, F21)
+	FLDPQ 96(R1), (F22, F23)
+	WORD $0x6f7e0590 // ushr v16.2d, v12.2d, 2
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7e05b1 // ushr v17.2d, v13.2d, 2
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7e05d2 // ushr v18.2d, v14.2d, 2
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7e05f3 // ushr v19.2d, v15.2d, 2
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 128(R1), (F20, F21)
+	FLDPQ 160(R1), (F22, F23)
+	WORD $0x6f7c0590 // ushr v16.2d, v12.2d, 4
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7c05b1 // ushr v17.2d, v13.2d, 4
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7c05d2 // ushr v18.2d, v14.2d, 4
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7c05f3 // ushr v19.2d, v15.2d, 4
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 192(R1), (F20, F21)
+	FLDPQ 224(R1), (F22, F23)
+	WORD $0x6f7a0590 // ushr v16.2d, v12.2d, 6
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7a05b1 // ushr v17.2d, v13.2d, 6
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7a05d2 // ushr v18.2d, v14.2d, 6
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7a05f3 // ushr v19.2d, v15.2d, 6
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 256(R1), (F20, F21)
+	FLDPQ 288(R1), (F22, F23)
+	WORD $0x6f780590 // ushr v16.2d, v12.2d, 8
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7805b1 // ushr v17.2d, v13.2d, 8
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7805d2 // ushr v18.2d, v14.2d, 8
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7805f3 // ushr v19.2d, v15.2d, 8
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 320(R1), (F20, F21)
+	FLDPQ 352(R1), (F22, F23)
+	WORD $0x6f760590 // ushr v16.2d, v12.2d, 10
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7605b1 // ushr v17.2d, v13.2d, 10
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7605d2 // ushr v18.2d, v14.2d, 10
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7605f3 // ushr v19.2d, v15.2d, 10
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 384(R1), (F20, F21)
+	FLDPQ 416(R1), (F22, F23)
+	WORD $0x6f740590 // ushr v16.2d, v12.2d, 12
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7405b1 // ushr v17.2d, v13.2d, 12
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7405d2 // ushr v18.2d, v14.2d, 12
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7405f3 // ushr v19.2d, v15.2d, 12
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 448(R1), (F20, F21)
+	FLDPQ 480(R1), (F22, F23)
+	WORD $0x6f720590 // ushr v16.2d, v12.2d, 14
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7205b1 // ushr v17.2d, v13.2d, 14
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7205d2 // ushr v18.2d, v14.2d, 14
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7205f3 // ushr v19.2d, v15.2d, 14
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	ADD $64, R0
+	ADD $512, R1
+	SUBS $1, R3
+	BGE loop1
+
+done1:
+	ADD $1, R3
+	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
+	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
+	WORD $0x4ea28400 // add v0.4s, v0.4s, v2.4s
+	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
+	WORD $0x4ea48400 // add v0.4s, v0.4s, v4.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	VMOV V0.S[0], R2
+	SXTW R2, R2
+	MOVD R2, total+24(FP)
+	RET
+
+// func dotMissingNEON(cells *byte, digits *int16, blocks int) (total int)
+TEXT ·dotMissingNEON(SB), NOSPLIT, $0-32
+	MOVD cells+0(FP), R0
+	MOVD digits+8(FP), R1
+	MOVD $0x5555555555555555, R2
+	VDUP R2, V8.D2
+	MOVD $0x0003000300030003, R2
+	VDUP R2, V9.D2
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	WORD $0x4f00e403 // movi v3.16b, 0
+	WORD $0x4f00e404 // movi v4.16b, 0
+	WORD $0x4f00e405 // movi v5.16b, 0
+	WORD $0x4f00e406 // movi v6.16b, 0
+	WORD $0x4f00e407 // movi v7.16b, 0
+	MOVD blocks+16(FP), R3
+	SUBS $1, R3
+	BLT done1
+
+loop1:
+	PRFM 2048(R0), PLDL1KEEP
+	FLDPQ 0(R0), (F12, F13)
+	FLDPQ 32(R0), (F14, F15)
+	WORD $0x6f7f0590 // ushr v16.2d, v12.2d, 1
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e701d8c // bic v12.16b, v12.16b, v16.16b
+	WORD $0x6f7f05b1 // ushr v17.2d, v13.2d, 1
+	WORD $0x4e281dad // and v13.16b, v13.16b, v8.16b
+	WORD $0x4e711dad // bic v13.16b, v13.16b, v17.16b
+	WORD $0x6f7f05d2 // ushr v18.2d, v14.2d, 1
+	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
+	WORD $0x4e721dce // bic v14.16b, v14.16b, v18.16b
+	WORD $0x6f7f05f3 // ushr v19.2d, v15.2d, 1
+	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
+	WORD $0x4e731def // bic v15.16b, v15.16b, v19.16b
+	FLDPQ 0(R1), (F20, F21)
+	FLDPQ 32(R1), (F22, F23)
+	WORD $0x4e291d90 // and v16.16b, v12.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x4e291db1 // and v17.16b, v13.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x4e291dd2 // and v18.16b, v14.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x4e291df3 // and v19.16b, v15.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 64(R1), (F20, F21)
+	FLDPQ 96(R1), (F22, F23)
+	WORD $0x6f7e0590 // ushr v16.2d, v12.2d, 2
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7e05b1 // ushr v17.2d, v13.2d, 2
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7e05d2 // ushr v18.2d, v14.2d, 2
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7e05f3 // ushr v19.2d, v15.2d, 2
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 128(R1), (F20, F21)
+	FLDPQ 160(R1), (F22, F23)
+	WORD $0x6f7c0590 // ushr v16.2d, v12.2d, 4
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7c05b1 // ushr v17.2d, v13.2d, 4
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7c05d2 // ushr v18.2d, v14.2d, 4
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7c05f3 // ushr v19.2d, v15.2d, 4
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 192(R1), (F20, F21)
+	FLDPQ 224(R1), (F22, F23)
+	WORD $0x6f7a0590 // ushr v16.2d, v12.2d, 6
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7a05b1 // ushr v17.2d, v13.2d, 6
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7a05d2 // ushr v18.2d, v14.2d, 6
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7a05f3 // ushr v19.2d, v15.2d, 6
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 256(R1), (F20, F21)
+	FLDPQ 288(R1), (F22, F23)
+	WORD $0x6f780590 // ushr v16.2d, v12.2d, 8
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7805b1 // ushr v17.2d, v13.2d, 8
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7805d2 // ushr v18.2d, v14.2d, 8
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7805f3 // ushr v19.2d, v15.2d, 8
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 320(R1), (F20, F21)
+	FLDPQ 352(R1), (F22, F23)
+	WORD $0x6f760590 // ushr v16.2d, v12.2d, 10
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7605b1 // ushr v17.2d, v13.2d, 10
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7605d2 // ushr v18.2d, v14.2d, 10
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7605f3 // ushr v19.2d, v15.2d, 10
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 384(R1), (F20, F21)
+	FLDPQ 416(R1), (F22, F23)
+	WORD $0x6f740590 // ushr v16.2d, v12.2d, 12
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7405b1 // ushr v17.2d, v13.2d, 12
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7405d2 // ushr v18.2d, v14.2d, 12
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7405f3 // ushr v19.2d, v15.2d, 12
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 448(R1), (F20, F21)
+	FLDPQ 480(R1), (F22, F23)
+	WORD $0x6f720590 // ushr v16.2d, v12.2d, 14
+	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
+	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
+	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
+	WORD $0x6f7205b1 // ushr v17.2d, v13.2d, 14
+	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
+	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
+	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
+	WORD $0x6f7205d2 // ushr v18.2d, v14.2d, 14
+	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
+	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
+	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
+	WORD $0x6f7205f3 // ushr v19.2d, v15.2d, 14
+	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
+	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
+	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	ADD $64, R0
+	ADD $512, R1
+	SUBS $1, R3
+	BGE loop1
+
+done1:
+	ADD $1, R3
+	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
+	WORD $0x4ea38442 // add v2.4s, v2.4s, v3.4s
+	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
+	WORD $0x4ea784c6 // add v6.4s, v6.4s, v7.4s
+	WORD $0x4ea28400 // add v0.4s, v0.4s, v2.4s
+	WORD $0x4ea68484 // add v4.4s, v4.4s, v6.4s
+	WORD $0x4ea48400 // add v0.4s, v0.4s, v4.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	VMOV V0.S[0], R2
+	SXTW R2, R2
+	MOVD R2, total+24(FP)
+	RET
+
 // func narrowNEON(dst *float32, x *float64, scale float64, n int)
 TEXT ·narrowNEON(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R0

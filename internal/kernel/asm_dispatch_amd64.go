@@ -52,6 +52,22 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	}
 }
 
+func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
+	if active == AVX512 {
+		return dotSetBitsAVX512(cells, digits, blocks)
+	} else {
+		return dotSetBitsAVX2(cells, digits, blocks)
+	}
+}
+
+func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
+	if active == AVX512 {
+		return dotMissingAVX512(cells, digits, blocks)
+	} else {
+		return dotMissingAVX2(cells, digits, blocks)
+	}
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	if active == AVX512 {
 		narrowAVX512(dst, x, scale, n)

@@ -28,6 +28,14 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	axpyShortsNEON(y, a, cells, starts, count, n)
 }
 
+func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
+	return dotSetBitsNEON(cells, digits, blocks)
+}
+
+func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
+	return dotMissingNEON(cells, digits, blocks)
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	narrowNEON(dst, x, scale, n)
 }

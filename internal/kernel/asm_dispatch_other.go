@@ -28,6 +28,14 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	panic("kernel: this build has no assembly")
 }
 
+func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
+	panic("kernel: this build has no assembly")
+}
+
+func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
+	panic("kernel: this build has no assembly")
+}
+
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {
 	panic("kernel: this build has no assembly")
 }

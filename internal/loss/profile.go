@@ -291,7 +291,7 @@ func (m *Profile) gradientOn(g []float64, features []int) {
 func (m *Profile) EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool) {
 	// A sketch costs about two passes to make, so a short solve does without.
 	m.passes++
-	if m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
+	if cheap := m.z.Packed() || m.passes > 3 && m.z.Sketchable(); !cheap || 2*len(features) >= len(beta) {
 		return m.Evaluate(beta, g), false
 	}
 	m.values = m.values[:0]

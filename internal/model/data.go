@@ -74,6 +74,8 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	case family == loss.Logistic && isProportion(set, classes):
 		d.Loss, classes = loss.Proportions, nil
 		d.noteProportions(log)
+	case family == nil && set.Schema.CaseControl:
+		d.Loss, family = loss.Logistic, loss.Logistic
 	case family == nil:
 		d.Loss = defaultLoss(text, len(classes))
 		if text {
@@ -206,7 +208,11 @@ func (d *Data) Workspace() float64 {
 	if d.Sums != nil {
 		return design.GramBytes(d.FeatureCount() + len(d.Sums.StandIns))
 	}
-	return memory.Workspace(d.X.Entries(), d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
+	sketched := d.X.Entries()
+	if _, packed := d.X.(design.PackedStorage); packed {
+		sketched = 0
+	}
+	return memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
 
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.

@@ -114,7 +114,7 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 		return nil, f.unreachable(&Fit{Strength: strength})
 	}
 	fit, beta, err := f.solveInSomeForm(ctx, strength)
-	if err != nil {
+	if err = cmp.Or(f.given.data.Intact(), err); err != nil {
 		return nil, err
 	}
 	if next, changed := f.settings.Penalty.Continue(f.penalty, beta); changed {

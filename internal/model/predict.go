@@ -21,6 +21,11 @@ func (f *File) Predict(ctx context.Context, src dataio.Source, opts dataio.Optio
 			return err
 		}
 		f.linear.Predict(&predictions, batch.X, batch.Offset)
+		if batch.Intact != nil {
+			if err := batch.Intact(); err != nil {
+				return err
+			}
+		}
 		if i := predictions.Overflow(); i >= 0 {
 			return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
 		}

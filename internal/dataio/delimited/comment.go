@@ -8,9 +8,9 @@ import (
 // qiimeDirective starts the lines with which QIIME 2 declares the types of its columns.
 const qiimeDirective = "#q2:"
 
-// hashedNames are the names that QIIME and BIOM give to a first column. Each starts a
+// hashedNames are the names that PLINK, QIIME and BIOM give to a first column. Each starts a
 // header, although it looks like a comment.
-var hashedNames = []string{"#OTU ID", "#OTUID", "#SampleID", "#Sample ID"}
+var hashedNames = []string{"#FID", "#IID", "#OTU ID", "#OTUID", "#SampleID", "#Sample ID"}
 
 // isComment reports whether text starts with a line that cannot be data. Other
 // lines that start with # may be: #N/A, #ff0000 and "# of rooms" are all cells.

@@ -55,6 +55,8 @@ var (
 	smlal2    = instruction{"smlal2 v#.4s, v#.8h, v#.8h", 0x4e608000}
 	evens4s   = instruction{"uzp1 v#.4s, v#.4s, v#.4s", 0x4e801800}
 	evens8h   = instruction{"uzp1 v#.8h, v#.8h, v#.8h", 0x4e401800}
+	and       = instruction{"and v#.16b, v#.16b, v#.16b", 0x4e201c00}
+	bic       = instruction{"bic v#.16b, v#.16b, v#.16b", 0x4e601c00}
 	orr       = instruction{"orr v#.16b, v#.16b, v#.16b", 0x4ea01c00}
 	eor       = instruction{"eor v#.16b, v#.16b, v#.16b", 0x6e201c00}
 	bsl       = instruction{"bsl v#.16b, v#.16b, v#.16b", 0x6e601c00}

@@ -19,6 +19,8 @@ var routines = []routine{
 	{"dotInt16", "(out *int32, columns *int16, count int, r *int16, n int)", isa.dotInt16, (*neon).dotInt16},
 	{"dotShorts", "(out, r *float32, " + shortColumns + ")", isa.dotShorts, (*neon).dotShorts},
 	{"axpyShorts", "(y, a *float32, " + shortColumns + ")", isa.axpyShorts, (*neon).axpyShorts},
+	{"dotSetBits", genotypeDot, setBits.avx, setBits.neon},
+	{"dotMissing", genotypeDot, missingCode.avx, missingCode.neon},
 	{"narrow", "(dst *float32, x *float64, scale float64, n int)", isa.narrow, (*neon).narrow},
 	{"widen", "(dst *float64, x *float32, scale float64, n int)", isa.widen, (*neon).widen},
 	{"triangle", "(y, cells, v *float32, from, to int)", isa.triangle, (*neon).triangle},

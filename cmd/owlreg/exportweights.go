@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"owlreg/internal/model"
+	"owlreg/internal/report"
+	"owlreg/internal/usage"
+)
+
+// wantsWeights reports whether the output is to be a model's weights for plink2 --score, and not a program.
+func (e *exporter) wantsWeights() bool {
+	return strings.EqualFold(filepath.Ext(e.programFile.path), ".score")
+}
+
+// exportWeights writes the weights of a saved model's variants.
+func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, args []string) (err error) {
+	command.Flags().Visit(func(flag *pflag.Flag) {
+		if flag.Name != "output" && command.InheritedFlags().Lookup(flag.Name) == nil && err == nil {
+			err = usage.Errorf("--%s has no meaning for a .score file, which is made from a saved model: give it to fit or cv, with -o MODEL", flag.Name)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if strings.EqualFold(filepath.Ext(args[0]), ".bed") {
+		return usage.Errorf("a .score file is made from a saved model: run `owlreg cv %s -o model.json`, and export model.json", shellWords(args))
+	}
+	file, err := e.readModel(ctx, args[0], "")
+	if err != nil {
+		return err
+	}
+	weights, others := file.VariantWeights()
+	if len(weights) == 0 {
+		return fmt.Errorf("%s: the model has no variants, so it has no weights for plink2: fit it to a .bed file, with a penalty that keeps some", args[0])
+	}
+	if err := e.exported().open(args[0]); err != nil {
+		return err
+	}
+	if err := report.WriteVariantWeights(e.programFile, file.Linear().Predictors(), weights); err != nil {
+		return err
+	}
+	if others > 0 {
+		e.log.Note(fmt.Sprintf("left out %s of covariates, which plink2 --score cannot take", report.Count(others, "term")))
+	}
+	if slices.ContainsFunc(weights, model.VariantWeights.NamedByPlace) {
+		e.log.Warn("some variants are named by their place and alleles; give plink2 the same names, with --set-missing-var-ids '@:#:$a:$r'")
+	}
+	e.log.Note(fmt.Sprintf("wrote %s; score with plink2 --bfile NAME --score %s header-read cols=+scoresums",
+		report.Count(len(weights), "variant"), shellWords([]string{e.programFile.path})))
+	return e.exported().commit(ctx)
+}

@@ -1,0 +1,114 @@
+package dataio
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/plink"
+)
+
+// missingPhenotype is PLINK's code for a phenotype or covariate that is missing.
+const missingPhenotype = -9
+
+// recognizeRaw finds out whether a text table is a .raw file, whose first columns are those of a .fam file. Flags that
+// choose among those columns ask for a plain table.
+func (f *file) recognizeRaw(opts Options, expect expectation) {
+	h := f.header
+	if f.format.name != CSV || h.layout != Named || opts.FirstRules || opts.Transpose || expect.isSheet || expect.schema != nil && !expect.schema.Pedigree ||
+		h.width() <= len(plink.Pedigree) || !slices.Equal(h.names[:len(plink.Pedigree)], plink.Pedigree) {
+		return
+	}
+	pedigree := namedHeader(h.source, slices.Clone(plink.Pedigree), 0)
+	if slices.ContainsFunc(slices.Concat(opts.Drop, opts.Features), pedigree.has) {
+		return
+	}
+	f.hasPedigree, h.index, f.unstreamable = true, []int{plink.Individual}, "its phenotypes must all be read before they can be told from cases and controls"
+	f.in.Notef(0, "this is PLINK's .raw text, so its first six columns are no features")
+}
+
+// inPedigree reports whether a column describes the samples of a PLINK file, and is no variant.
+func (f *file) inPedigree(position int) bool {
+	return f.fileSet != nil || f.hasPedigree && position < len(plink.Pedigree)
+}
+
+// joinByBothIDs makes the pairs of a family and an individual ID the sheet's only labels, if it has columns of both, and any
+// of the given pairs. Those columns are named so, or are the first two of a sheet with no header. The sheet may be nil.
+func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
+	if s == nil || s.id >= 0 {
+		return false
+	}
+	column := func(place int) *sheetKey {
+		return find(s.keys, func(k *sheetKey) bool {
+			return s.header.layout != Named && k.position == place || strings.EqualFold(strings.TrimPrefix(k.name, "#"), plink.Pedigree[place])
+		})
+	}
+	family, individual := column(plink.Family), column(plink.Individual)
+	if family == nil || individual == nil {
+		return false
+	}
+	both := &sheetKey{labelColumn: &labelColumn{position: individual.position, name: bothIDs, evidence: certain}, lines: &s.lines}
+	individuals := individual.texts(s.rows)
+	for row, name := range family.texts(s.rows) {
+		both.add([]byte(name + "_" + individuals[row]))
+	}
+	if both.count(pairs) == 0 {
+		return false
+	}
+	s.keys = []*sheetKey{both}
+	return true
+}
+
+// decodePhenotypes applies PLINK's conventions to the responses and covariates of its samples, and reports whether the response
+// is cases and controls. A −9 is missing. So is a 0 in a response that has only 0, 1 and 2, unless a sample sheet has only 0 and 1.
+func (l *loader) decodePhenotypes() (caseControl bool) {
+	if !l.hasPedigree {
+		return false
+	}
+	for _, c := range l.allColumns() {
+		if c.isText() || c.origin == l.frame && !l.inPedigree(c.position) || c.role != RoleTarget && c.role != RoleFeature {
+			continue
+		}
+		if count := c.blank(missingPhenotype); count > 0 && c.origin != l.frame {
+			c.origin.in.Notef(0, "reading -9 as missing, as PLINK does, in %s of column %s", cell.Count(count, "cell"), cell.Quote(c.name()))
+		}
+		isCoded := !slices.ContainsFunc(c.values, func(x float64) bool { return isPresent(x) && x != 0 && x != 1 && x != 2 })
+		if c.role != RoleTarget || !isCoded || c.numbers == 0 || l.opts.Event != "" || len(l.targets()) > 1 || c.origin != l.frame && !slices.Contains(c.values, 2) {
+			continue
+		}
+		c.blank(0)
+		c.origin.in.Notef(0, "column %s is in PLINK's coding: 2 is a case, 1 a control, and 0 is missing", cell.Quote(c.name()))
+		caseControl = true
+	}
+	return caseControl
+}
+
+// blank makes missing the cells that hold a code, and returns their number.
+func (c *column) blank(code float64) int {
+	count := blank(c.values, code)
+	c.numbers -= count
+	return count
+}
+
+func blank(values []float64, code float64) (count int) {
+	for i, value := range values {
+		if value == code {
+			values[i], count = math.NaN(), count+1
+		}
+	}
+	return count
+}
+
+// decodePhenotypes is its namesake for new data, in which the model says what the response is.
+func (a *applier) decodePhenotypes(bindings []*binding) {
+	for _, b := range bindings {
+		if !a.schema.Pedigree || b.levels != nil || b.role != RoleTarget && !b.covariate {
+			continue
+		}
+		blank(b.values.Values, missingPhenotype)
+		if b.role == RoleTarget && a.schema.CaseControl {
+			blank(b.values.Values, 0)
+		}
+	}
+}
