@@ -29,6 +29,9 @@ type app struct {
 	// filesRead lists the files that have been read so far because a flag named them.
 	filesRead []string
 
+	// intact, if not nil, is Dataset.Intact for the data that has been read.
+	intact func() error
+
 	// started is set once the command line has been parsed.
 	started bool
 	// unconverged is set if some fit missed its tolerance.

@@ -114,11 +114,12 @@ func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming
 	j.log.begin("reading")
 	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
 	j.options.SharedSheet = j.sharesSheet()
+	j.options.NoCases = j.config.Loss == loss.Poisson.Name || j.config.Loss == loss.Multinomial.Name
 	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)
 	if err != nil {
 		return err
 	}
-	j.loaded = time.Now()
+	j.loaded, j.intact = time.Now(), set.Intact
 	j.log.begin("fitting")
 	data, err := model.NewData(set, loss.Named(j.config.Loss).WithTies(j.config.Ties), j.log)
 	if err != nil {

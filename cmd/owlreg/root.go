@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -33,6 +34,8 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	app.log.endProgress()
 	if err == nil {
 		err = app.out.Flush()
+	} else if app.intact != nil {
+		err = cmp.Or(app.intact(), err) // Data that has changed is the true cause of whatever went wrong.
 	}
 	_, wrongUsage := errors.AsType[*usage.Error](err)
 	switch {

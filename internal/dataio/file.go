@@ -83,10 +83,15 @@ type expectation struct {
 // openFile opens a source and reads as far as its first row.
 func openFile(ctx context.Context, src Source, opts Options, expect expectation, log Logger) (*file, error) {
 	in, err := stream.Open(ctx, src.Path, src.Stdin, opts.Memory)
-	if err != nil {
+	bed := bedBeside(src.Path)
+	if err != nil && bed != "" {
+		return nil, fmt.Errorf("%w; for the PLINK file set, name %s", err, argument(bed))
+	} else if err != nil {
 		return nil, err
 	}
-	in.Log = log
+	if in.Log = log; bed != "" && !expect.isSheet && bed != src.Path+".bed" {
+		in.Warnf(0, "this is read as a table; for the genotypes of its file set, name %s", argument(bed))
+	}
 	f := &file{in: in, path: src.Path, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, isSheet: expect.isSheet}
 	if err := f.start(ctx, opts, expect); err != nil {
 		f.close()

@@ -143,3 +143,13 @@ func (f *file) famBatch(samples []plink.Sample, modes []delimited.Mode) *columnB
 func (f *file) fileSetInput() *stream.Input {
 	return &stream.Input{Name: f.fileSet.name, Log: f.in.Log}
 }
+
+// bedBeside returns the .bed file of the file set that a path may have been meant for, as its stem or one of its other
+// files. It returns "" if there is none.
+func bedBeside(path string) string {
+	bed := strings.TrimSuffix(strings.TrimSuffix(path, ".bim"), ".fam") + ".bed"
+	if _, err := os.Stat(bed); err != nil {
+		return ""
+	}
+	return bed
+}

@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/sparse"
+	"owlreg/internal/usage"
 )
 
 // loader fills a frame from a training file. When the plan calls for streaming, it
@@ -88,6 +89,10 @@ func (l *loader) borrow(sheet *sampleSheet) (err error) {
 	h := l.header
 	if h == nil {
 		h = numberedHeader(l.in.Name, Indexed, Span{Count: sparse.MaxColumns})
+	}
+	if sheet.target >= 0 && l.opts.Target == "" && l.opts.Covariates != nil && l.hasPhenotypes() {
+		return usage.Errorf("the response could be the phenotype of %s, or column %s of %s; say which with --target PHENOTYPE or --target %s",
+			l.in.Name, cell.Quote(sheet.header.name(sheet.target)), sheet.in.Name, argument(sheet.header.name(sheet.target)))
 	}
 	if l.opts, err = sheet.lend(l.opts, h); err != nil {
 		return err

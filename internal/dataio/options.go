@@ -119,6 +119,8 @@ type Options struct {
 	SharedSheet bool `json:"-"`
 	// WithStrata asks Batches for the rows' strata, even without their response.
 	WithStrata bool `json:"-"`
+	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
+	NoCases bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
 	KeepLabels bool `json:"-"`
 

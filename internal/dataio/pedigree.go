@@ -33,6 +33,14 @@ func (f *file) inPedigree(position int) bool {
 	return f.fileSet != nil || f.hasPedigree && position < len(plink.Pedigree)
 }
 
+// hasPhenotypes reports whether the file is PLINK's, and some of its first samples have a phenotype.
+func (f *file) hasPhenotypes() bool {
+	return f.hasPedigree && slices.ContainsFunc(f.preview(plink.Phenotype), func(text []byte) bool {
+		value, isNumber := cell.Plain(text)
+		return isNumber && value != missingPhenotype && value != 0
+	})
+}
+
 // joinByBothIDs makes the pairs of a family and an individual ID the sheet's only labels, if it has columns of both, and any
 // of the given pairs. Those columns are named so, or are the first two of a sheet with no header. The sheet may be nil.
 func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
@@ -61,7 +69,7 @@ func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
 }
 
 // decodePhenotypes applies PLINK's conventions to the responses and covariates of its samples, and reports whether the response
-// is cases and controls. A −9 is missing. So is a 0 in a response that has only 0, 1 and 2, unless a sample sheet has only 0 and 1.
+// is cases and controls. A −9 is missing. So is a 0 in a response that has only 0, 1 and 2, unless it has no 2.
 func (l *loader) decodePhenotypes() (caseControl bool) {
 	if !l.hasPedigree {
 		return false
@@ -74,7 +82,7 @@ func (l *loader) decodePhenotypes() (caseControl bool) {
 			c.origin.in.Notef(0, "reading -9 as missing, as PLINK does, in %s of column %s", cell.Count(count, "cell"), cell.Quote(c.name()))
 		}
 		isCoded := !slices.ContainsFunc(c.values, func(x float64) bool { return isPresent(x) && x != 0 && x != 1 && x != 2 })
-		if c.role != RoleTarget || !isCoded || c.numbers == 0 || l.opts.Event != "" || len(l.targets()) > 1 || c.origin != l.frame && !slices.Contains(c.values, 2) {
+		if c.role != RoleTarget || l.opts.NoCases || !isCoded || !slices.Contains(c.values, 2) || l.column(RoleEvent) != nil || len(l.targets()) > 1 {
 			continue
 		}
 		c.blank(0)

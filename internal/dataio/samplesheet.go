@@ -146,10 +146,12 @@ func (fr *frame) defaultSheetTarget(usual string) error {
 	case len(found) == 1 && h.layout == Named && !fr.reserved(found[0]):
 		fr.target = found[0]
 	case len(free) == 1:
-		fr.target = free[0]
+		if fr.target = free[0]; h.width() > 2 {
+			fr.in.Notef(0, "the response is %s, the only column with no other use; choose another with --target", cell.Quote(h.name(fr.target)))
+		}
 	case len(free) == 0 && !slices.Contains(fr.feature, true) && !fr.reserved(h.width()-1):
 		fr.target = h.width() - 1 // It looked like labels.
-	case usual == "":
+	case usual == "" && (len(free) > 0 || !slices.Contains(fr.feature, true)): // A sheet of covariates alone leaves the response to the data.
 		return usage.Errorf("--response: %s has %d columns; choose one with --target (%s)", fr.in.Name, h.width(), h.suggest(""))
 	}
 	return nil

@@ -13,9 +13,16 @@ type Coarse struct {
 func (c *Coarse) Set(z *Scaled, columns []int) {
 	k := z.sketched()
 	c.z = z
+	if k.slots != nil {
+		z.admit(columns)
+	}
 	c.columns.Reset(k.cells, k.rows)
 	for _, j := range columns {
-		c.columns.Add(j, z.units.Lengths[j]/sketchLength)
+		slot := j
+		if k.slots != nil {
+			slot = k.slots[j]
+		}
+		c.columns.Add(slot, z.units.Lengths[j]/sketchLength)
 	}
 }
 
@@ -34,7 +41,17 @@ func (c *Coarse) Correlate(dst, r []float64) {
 // CoarseColumn sets dst, which has an entry for each row, to column j as a Coarse has it.
 func (s *Scaled) CoarseColumn(dst []float64, j int) {
 	k := s.sketched()
-	for i, x := range k.cells[j*k.rows:][:len(dst)] {
+	var cells []int16
+	switch slot, held := k.slots[j]; {
+	case k.slots == nil:
+		cells = k.cells[j*k.rows:]
+	case held:
+		cells = k.cells[slot*k.rows:]
+	default:
+		cells = make([]int16, k.rows)
+		s.sketchColumns(cells, []int{j})
+	}
+	for i, x := range cells[:len(dst)] {
 		dst[i] = float64(x)
 	}
 	kernel.Standardize(dst, dst, 0, s.units.Lengths[j]/sketchLength, k.inverseRoots)

@@ -2,6 +2,7 @@ package design
 
 import (
 	"math"
+	"slices"
 
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
@@ -21,11 +22,14 @@ type sketch struct {
 	padded       []float64
 	residual     []int16
 	dots         []int32
+	// slots is nil unless the storage is packed. cells then has only columns that have been in a working set, and slots
+	// says where.
+	slots map[int]int
 }
 
 const sketchLength = 32000
 
-// Packed reports whether Z's storage is a PackedStorage. Bound is then always worth using, and needs no sketch.
+// Packed reports whether Z's storage is a PackedStorage. Bound is then always worth using, and reads no sketch.
 func (s *Scaled) Packed() bool {
 	_, packed := s.x.(PackedStorage)
 	return packed
@@ -34,7 +38,7 @@ func (s *Scaled) Packed() bool {
 // Sketchable reports whether a sketch is worth making: the matrix is mostly dense,
 // not tiny, and short enough for tight bounds.
 func (s *Scaled) Sketchable() bool {
-	return !s.Packed() && s.Rows() <= 8192 && s.entries >= 16384 && 2*s.entries >= s.Rows()*len(s.all)
+	return s.Rows() <= 8192 && s.entries >= 16384 && 2*s.entries >= s.Rows()*len(s.all)
 }
 
 // sketched returns the sketch, which it makes on the first call.
@@ -43,6 +47,9 @@ func (s *Scaled) sketched() *sketch {
 		return s.sketch
 	}
 	rows, count := (s.Rows()+31)&^31, (len(s.all)+3)&^3
+	if s.Packed() {
+		count = 0
+	}
 	k := &sketch{
 		rows: rows, cells: kernel.Aligned[int16](rows * count),
 		padded: make([]float64, rows), residual: kernel.Aligned[int16](rows), dots: make([]int32, count),
@@ -54,17 +61,42 @@ func (s *Scaled) sketched() *sketch {
 		}
 		k.roots, k.inverseRoots = append(k.roots, root), append(k.inverseRoots, inverse)
 	}
-	parallel.Ranges(parallel.Worth(s.Threads(), s.entries), len(s.all), 512, func(_, lo, hi int) {
-		column := kernel.Aligned[float64](rows)
-		for j := lo; j < hi; j++ {
+	if s.sketch = k; s.Packed() {
+		k.slots = map[int]int{}
+	} else {
+		s.sketchColumns(k.cells, s.all)
+	}
+	return k
+}
+
+// sketchColumns writes the listed columns end to end to cells, which is zero.
+func (s *Scaled) sketchColumns(cells []int16, columns []int) {
+	k := s.sketch
+	parallel.Ranges(parallel.Worth(s.Threads(), len(columns)*k.rows), len(columns), 512, func(_, lo, hi int) {
+		column := kernel.Aligned[float64](k.rows)
+		for at, j := range columns[lo:hi] {
 			if s.units.Lengths[j] > 0 {
 				s.decode(column, j, 0, s.Rows(), k.roots)
-				kernel.Quantize(k.cells[j*rows:], column, sketchLength/s.units.Lengths[j])
+				kernel.Quantize(cells[(lo+at)*k.rows:], column, sketchLength/s.units.Lengths[j])
 			}
 		}
 	})
-	s.sketch = k
-	return k
+}
+
+// admit adds to the sketch of a packed Z those of some distinct columns that it lacks. No column is ever
+// overwritten, so whoever holds the old cells may go on using them.
+func (s *Scaled) admit(columns []int) {
+	k := s.sketch
+	absent := slices.DeleteFunc(slices.Clone(columns), func(j int) bool { _, held := k.slots[j]; return held })
+	if need := len(k.slots) + len(absent); need*k.rows > len(k.cells) {
+		grown := kernel.Aligned[int16](min(2*need, len(s.all)) * k.rows)
+		copy(grown, k.cells)
+		k.cells = grown
+	}
+	s.sketchColumns(k.cells[len(k.slots)*k.rows:], absent)
+	for _, j := range absent {
+		k.slots[j] = len(k.slots)
+	}
 }
 
 // Bound sets g[j] to a value a little larger in magnitude than ⟨zⱼ, r⟩, and of the same sign unless that

@@ -45,7 +45,7 @@ type SparseStorage interface {
 	SparseColumn(j int) (c Column, sparse bool)
 }
 
-// PackedStorage is a Storage that takes far less than a 16-bit copy of itself would, so none is made. A pass over it
+// PackedStorage is a Storage that takes far less than a 16-bit copy of itself would, so only a working set is copied. A pass over it
 // begins by packing a vector to match. The functions that it returns may be called from several goroutines at once.
 type PackedStorage interface {
 	Storage
