@@ -58,7 +58,7 @@ func (cox) Value(r *Rows, eta [][]float64) float64 {
 
 func (cox) Differentiate(r *Rows) {
 	r.risk.current.MoveTo(r.eta[0])
-	r.risk.current.Differentiate(r.residual[0], r.variance[0])
+	r.risk.current.Differentiate(r.residual[0])
 }
 
 func (cox) Curve(dst [][]float64, r *Rows, src [][]float64) { r.risk.curvature.Apply(dst[0], src[0]) }

@@ -19,7 +19,7 @@ type Rows struct {
 	eta      [][]float64
 	residual [][]float64 // weight·(y − μ)
 	// variance is that of each row's response or, with a predictor for each class, the
-	// probabilities. A quadratic loss needs none, and leaves it zero.
+	// probabilities. A quadratic loss and the Cox loss need none, and leave it zero.
 	variance [][]float64
 
 	risk riskRows // empty unless the loss is Cox

@@ -78,7 +78,7 @@ func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data
 	case text && (kind == loss.Count || kind == loss.Number && len(classes) != 2):
 		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
 	case kind == loss.Time:
-		if err := d.checkTimes(log); err != nil {
+		if err := d.sortTimes(log); err != nil {
 			return nil, err
 		}
 	case d.Loss.Classifies() && classes == nil:

@@ -24,8 +24,9 @@ func CheckEventLoss(family *loss.Family, hasEvent bool) error {
 	return nil
 }
 
-// checkTimes refuses times that leave the Cox loss nothing to fit, and notes how many events there are.
-func (d *Data) checkTimes(log dataio.Logger) error {
+// sortTimes sorts the times. It refuses those that leave the Cox loss nothing to fit, and notes how many events there are.
+func (d *Data) sortTimes(log dataio.Logger) error {
+	d.Times.Sort()
 	c, sets := d.Schema.Censoring, survival.NewRiskSets(d.Times, d.Weights, d.Loss.Ties)
 	switch {
 	case sets.Events() == 0:

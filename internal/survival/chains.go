@@ -23,6 +23,8 @@ type chains struct {
 	// rows has the entries of all the chains, and ends has the place where each chain ends.
 	rows, ends []int32
 	links      []link
+	// weights has the weight of each entry's row.
+	weights []float64
 }
 
 // link says that the rows of a time include those of a chain, as far as one entry.
@@ -121,7 +123,7 @@ func (s shares) clone() shares {
 
 // set computes the shares at some predictors. It sets top and sum so that Σ w·e^η is sum·e^top at each time.
 // It overwrites scratch, which has a number for each entry.
-func (s shares) set(eta, weights, top, sum, scratch []float64) {
+func (s shares) set(eta, top, sum, scratch []float64) {
 	from := int32(0)
 	for _, end := range s.ends {
 		largest := math.Inf(-1)
@@ -149,9 +151,9 @@ func (s shares) set(eta, weights, top, sum, scratch []float64) {
 	kernel.Exp(s.part, s.part)
 
 	running := 0.0
-	for k, row := range s.rows {
-		s.own[k] *= weights[row]
-		running = running*s.carry[k] + s.own[k]
+	kernel.Standardize(s.own, s.own, 0, 1, s.weights)
+	for k, carry := range s.carry {
+		running = running*carry + s.own[k]
 		scratch[k] = running
 	}
 	s.gather(sum, scratch)

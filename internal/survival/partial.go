@@ -21,6 +21,7 @@ type Partial struct {
 	eventTop, eventSum []float64
 	// logOdds has, for each term, the logarithm of the survivors' hazard over that of the events.
 	logOdds []float64
+	loss    float64
 
 	// Scratch space, with a number for each term. zeros stays zero.
 	zeros, first, second []float64
@@ -29,11 +30,15 @@ type Partial struct {
 // NewPartial returns the partial likelihood of some risk sets. Call MoveTo before any other method.
 func NewPartial(s *RiskSets) *Partial {
 	times, terms := len(s.times), len(s.terms.time)
-	return &Partial{
+	p := &Partial{
 		Curvature: Curvature{sets: s, survivors: newShares(&s.survivors), eventShare: slices.Repeat([]float64{1}, len(s.events))},
 		eventTop:  make([]float64, times), eventSum: make([]float64, times),
 		logOdds: make([]float64, terms), zeros: make([]float64, terms), first: make([]float64, terms), second: make([]float64, terms),
 	}
+	for at, e := range s.times {
+		p.eventSum[at] = e.weight // It stays so unless the events are tied.
+	}
+	return p
 }
 
 // IsAt reports whether these are the predictors of the last MoveTo.
@@ -45,7 +50,7 @@ func (p *Partial) MoveTo(eta []float64) {
 	defer s.workspaces.Put(w)
 	p.eta = append(p.eta[:0], eta...)
 	top, logRatio := w.events, w.survivors
-	p.survivors.set(eta, s.weights, top, logRatio, w.entries)
+	p.survivors.set(eta, top, logRatio, w.entries)
 	p.weighEvents()
 	for at, sum := range p.eventSum {
 		logRatio[at] /= sum
@@ -55,14 +60,18 @@ func (p *Partial) MoveTo(eta []float64) {
 		// A time with no survivor has the log-odds −Inf.
 		p.logOdds[m] = top[at] - p.eventTop[at] + (logRatio[at] - s.terms.logLeft[m])
 	}
+	kernel.LogisticLosses(p.first, p.zeros, p.logOdds)
+	p.loss = kernel.Dot(s.terms.weight, p.first)
+	for _, at := range s.tied {
+		p.loss += s.times[at].weight * p.unevenness(at)
+	}
 }
 
 // weighEvents sets the sum over the events of each time, and each event's share of that.
 func (p *Partial) weighEvents() {
 	s := p.sets
-	for at := range s.times {
-		e := &s.times[at]
-		p.eventTop[at], p.eventSum[at] = p.eta[s.events[e.from]], e.weight
+	for at, row := range s.firstEvents {
+		p.eventTop[at] = p.eta[row]
 	}
 	for _, at := range s.tied {
 		e := s.times[at]
@@ -84,15 +93,7 @@ func (p *Partial) weighEvents() {
 }
 
 // Loss returns ℓ_sat − ℓ, which is half the deviance, and is never negative.
-func (p *Partial) Loss() float64 {
-	s := p.sets
-	kernel.LogisticLosses(p.first, p.zeros, p.logOdds)
-	loss := kernel.Dot(s.terms.weight, p.first)
-	for _, at := range s.tied {
-		loss += s.times[at].weight * p.unevenness(at)
-	}
-	return loss
-}
+func (p *Partial) Loss() float64 { return p.loss }
 
 // RowLosses divides the Loss among the rows, so that it is their weighted sum. The events of one time
 // have equal losses, and a censored row has none.
@@ -135,69 +136,49 @@ func (p *Partial) unevenness(at int32) float64 {
 }
 
 // Differentiate sets each row's residual, the negative gradient of the Loss, which is the weight times the
-// martingale residual. It sets variance so that weight·variance bounds the diagonal of the Hessian, and it
-// brings the Curvature up to date.
-func (p *Partial) Differentiate(residual, variance []float64) {
+// martingale residual. It also brings the Curvature up to date.
+func (p *Partial) Differentiate(residual []float64) {
 	s, w := p.sets, p.sets.borrow()
 	defer s.workspaces.Put(w)
 	if p.exposure == nil {
-		p.exposure, p.split = make([]float64, len(s.weights)), make([]split, len(s.times))
+		p.exposure, p.expected = make([]float64, len(s.weights)), newExpectation(len(s.times))
 	}
-	clear(p.split)
-	kernel.Sigmoid(p.first, p.second, p.logOdds)
-	for m, at := range s.terms.time {
-		weight, onSurvivors, onEvents, sum := s.terms.weight[m], p.first[m], p.second[m], &p.split[at]
-		sum.survivors += weight * onSurvivors
-		sum.events += weight * onEvents
-		sum.variance += weight * onSurvivors * onEvents
-	}
-	for at := range p.split {
-		w.survivors[at] = p.split[at].survivors
-	}
+	p.expect()
 	clear(p.exposure)
-	p.survivors.distribute(p.exposure, w.survivors, w.entries)
-	for i, exposure := range p.exposure {
-		residual[i], variance[i] = -exposure, exposure
+	p.survivors.distribute(p.exposure, p.expected.survivors, w.entries)
+	copy(residual, p.exposure)
+	kernel.Scale(residual, -1)
+	for at, row := range s.firstEvents {
+		residual[row] += p.expected.survivors[at] // For an event that is alone this is all, and it keeps its digits.
 	}
-	for at := range s.times {
-		e, sum := &s.times[at], &p.split[at]
+	for _, at := range s.tied {
+		e, onSurvivors := s.times[at], p.expected.survivors[at]
+		residual[s.firstEvents[at]] = -p.exposure[s.firstEvents[at]]
 		for k := e.from; k < e.to; k++ {
-			// For an event that is alone the first bracket is exactly 0, and the rest keeps its digits.
 			row, share := s.events[k], p.eventShare[k]
-			residual[row] += (s.weights[row] - share*e.weight) + share*sum.survivors
-			variance[row] += share * (sum.events*(1-share) + sum.variance*share)
-		}
-	}
-	for i, weight := range s.weights {
-		if weight > 0 {
-			variance[i] /= weight
+			residual[row] += (s.weights[row] - share*e.weight) + share*onSurvivors
 		}
 	}
 }
 
-// ChiSquare returns Pearson's χ² between the observed and the fitted shares, summed over the terms. A
-// step from the fitted shares towards the observed ones, by a part s of the way, has a divergence of at most s²χ².
-func (p *Partial) ChiSquare() float64 {
-	s, w := p.sets, p.sets.borrow()
-	defer s.workspaces.Put(w)
-	// uneven has 1 + χ² among the events of each time.
-	uneven, total := w.events, 0.0
-	fill(uneven, 1)
-	for _, at := range s.tied {
-		e, sum := s.times[at], 0.0
-		for k := e.from; k < e.to; k++ {
-			observed := s.weights[s.events[k]] / e.weight
-			sum += (observed - p.eventShare[k]) * (observed - p.eventShare[k]) / p.eventShare[k]
-		}
-		uneven[at], total = 1+sum, total+e.weight*sum
+// expect sets the expectation of each event time from its terms.
+func (p *Partial) expect() {
+	terms, sum, onSurvivors, onEvents := p.sets.terms, p.expected, p.first, p.second
+	kernel.Sigmoid(onSurvivors, onEvents, p.logOdds)
+	if p.sets.oneTermEach() {
+		kernel.Standardize(sum.survivors, onSurvivors, 0, 1, terms.weight)
+		kernel.Standardize(sum.events, onEvents, 0, 1, terms.weight)
+		kernel.Weigh(sum.variance, onSurvivors, onEvents, terms.weight)
+		return
 	}
-	kernel.Exp(p.first, p.logOdds)
-	for m, at := range s.terms.time {
-		if p.first[m] > 0 {
-			total += s.terms.weight[m] * uneven[at] * p.first[m]
-		}
+	clear(sum.survivors)
+	clear(sum.events)
+	clear(sum.variance)
+	for m, at := range terms.time {
+		sum.survivors[at] += terms.weight[m] * onSurvivors[m]
+		sum.events[at] += terms.weight[m] * onEvents[m]
+		sum.variance[at] += terms.weight[m] * onSurvivors[m] * onEvents[m]
 	}
-	return total
 }
 
 // Depletion returns the largest part of any row's share of any risk set that a move of the predictors takes

@@ -28,8 +28,12 @@ type RiskSets struct {
 	times []eventTime
 	// events has the rows of the events, in the order of times. tied lists the times that have several.
 	events, tied []int32
-	survivors    chains
-	terms        terms
+	// firstEvents has the row of the first event of each time.
+	firstEvents []int32
+	survivors   chains
+	terms       terms
+	// nested says that no row enters late, so that each risk set of a stratum lies within the one before.
+	nested bool
 	// component numbers the sets of rows that are compared with each other, directly or through other rows.
 	// It is noComponent for a row that is in no risk set.
 	component  []int32
@@ -62,12 +66,20 @@ func NewRiskSets(t *Times, weights []float64, ties Ties) *RiskSets {
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(t.Stop))
 	}
-	s := &RiskSets{weights: weights, component: slices.Repeat([]int32{noComponent}, len(weights))}
-	s.survivors.rows = make([]int32, 0, len(weights))
+	s := &RiskSets{weights: weights, nested: true, component: slices.Repeat([]int32{noComponent}, len(weights))}
+	events := t.Events(weights)
+	s.times, s.events = make([]eventTime, 0, events), make([]int32, 0, events)
+	s.terms = terms{make([]int32, 0, events), make([]float64, 0, events), make([]float64, 0, events)}
+	s.survivors.rows, s.survivors.links = make([]int32, 0, len(weights)), make([]link, 0, events)
 	for _, exits := range t.exits(weights) {
 		s.addStratum(t, exits)
 	}
+	s.survivors.weights = make([]float64, len(s.survivors.rows))
+	for k, row := range s.survivors.rows {
+		s.survivors.weights[k] = weights[row]
+	}
 	for at, e := range s.times {
+		s.firstEvents = append(s.firstEvents, s.events[e.from])
 		count := int(e.to - e.from)
 		if count > 1 {
 			s.tied = append(s.tied, int32(at))
@@ -96,6 +108,7 @@ func (s *RiskSets) addStratum(t *Times, exits []exit) {
 			missed = sort.Search(len(own), func(k int) bool { return own[k].time > t.Start[e.row] })
 		}
 		if missed < len(own) {
+			s.nested = s.nested && missed == 0
 			atRisk = append(atRisk, span{row: e.row, first: int32(first + missed), last: int32(len(s.times) - 1)})
 		}
 	}
@@ -129,6 +142,9 @@ func (s *RiskSets) findComponents(spans []span) {
 		s.component[at.row] = int32(s.components - 1)
 	}
 }
+
+// oneTermEach reports whether the terms are the event times.
+func (s *RiskSets) oneTermEach() bool { return len(s.terms.time) == len(s.times) }
 
 // Events counts the events.
 func (s *RiskSets) Events() int { return len(s.events) }

@@ -58,12 +58,12 @@ func eachSample(t *testing.T, test func(t *testing.T, rng *rand.Rand, s sample))
 	}
 }
 
-// at returns the differentiated partial likelihood, with its residuals and variances.
-func (s sample) at(eta []float64) (p *survival.Partial, residual, variance []float64) {
-	p, residual, variance = survival.NewPartial(survival.NewRiskSets(s.times, s.weights, s.ties)), make([]float64, len(eta)), make([]float64, len(eta))
+// at returns the differentiated partial likelihood, with its residuals.
+func (s sample) at(eta []float64) (p *survival.Partial, residual []float64) {
+	p, residual = survival.NewPartial(survival.NewRiskSets(s.times, s.weights, s.ties)), make([]float64, len(eta))
 	p.MoveTo(eta)
-	p.Differentiate(residual, variance)
-	return p, residual, variance
+	p.Differentiate(residual)
+	return p, residual
 }
 
 func wantNear(t *testing.T, name string, got, want, tolerance float64) {
@@ -78,23 +78,20 @@ func TestThePartialLikelihoodEqualsThePlainSums(t *testing.T) {
 	eachSample(t, func(t *testing.T, rng *rand.Rand, s sample) {
 		for _, spread := range []float64{0, 1e-3, 1, 30, 3000} {
 			eta, move := oracle.Model(slices.Repeat([]float64{spread}, len(s.eta))).Plus(spread, s.eta), oracle.Normal(rng, len(s.eta))
-			p, residual, variance := s.at(eta)
+			p, residual := s.at(eta)
 			loss, gradient := s.plain.Loss(s.weights, eta)
 			wantNear(t, "the loss", p.Loss(), loss, 1e-12)
 			wantNear(t, "the sum of the rows' losses", oracle.Dot(s.weights, p.RowLosses()), loss, 1e-12)
 
-			product, want, diagonal := make([]float64, len(eta)), make([]float64, len(eta)), make([]float64, len(eta))
-			var chiSquare, depletion float64
+			product, want := make([]float64, len(eta)), make([]float64, len(eta))
+			var depletion, trace float64
 			for _, f := range s.plain.Factors(s.weights, eta) {
 				mean := oracle.Dot(f.Fitted, move)
 				for j, share := range f.Fitted {
 					want[j] += f.Weight * share * (move[j] - mean)
-					diagonal[j] += f.Weight * share * (1 - share)
+					trace += f.Weight * share * (1 - share)
 					if s.plain.AtRisk(j, f.Row) && s.weights[j] > 0 {
 						depletion = max(depletion, mean-move[j])
-					}
-					if difference := f.Observed[j] - share; difference != 0 {
-						chiSquare += f.Weight * difference * difference / share
 					}
 				}
 			}
@@ -102,14 +99,58 @@ func TestThePartialLikelihoodEqualsThePlainSums(t *testing.T) {
 			for i := range eta {
 				wantNear(t, "a residual", residual[i], -gradient[i], 1e-11)
 				wantNear(t, "a product", product[i], want[i], 1e-11)
-				if !(s.weights[i]*variance[i] >= diagonal[i]-1e-11) {
-					t.Fatalf("the variance %v does not bound the diagonal %v", variance[i], diagonal[i])
-				}
+			}
+			if !(p.TraceBound() >= trace-1e-11) {
+				t.Fatalf("%v does not bound the trace %v", p.TraceBound(), trace)
 			}
 			wantNear(t, "the depletion", p.Depletion(move), depletion, 1e-11)
-			wantNear(t, "χ²", p.ChiSquare(), chiSquare, 1e-11)
+			if chiSquare := p.ChiSquare(); !(chiSquare >= 0) {
+				t.Fatalf("χ² is %v", chiSquare)
+			}
 		}
 	})
+}
+
+// The Fenchel–Young gap at a shrunken residual is the most by which the loss plus that residual's product with
+// the predictors can fall. The oracle looks for that fall, and should come near the bound where that is tight.
+func TestChiSquareBoundsTheGapOfAShrunkenResidual(t *testing.T) {
+	tightest := 0.0
+	for seed := range uint64(150) {
+		rng := rand.New(rand.NewPCG(18, seed))
+		s := draw(rng, 2+rng.IntN(8))
+		eta := make(oracle.Model, len(s.eta)).Plus([]float64{0.1, 1, 4}[rng.IntN(3)], s.eta)
+		p, residual := s.at(eta)
+		for _, share := range []float64{0.003, 0.1, 0.6} {
+			cut := func(move []float64) oracle.Cut {
+				loss, gradient := s.plain.Loss(s.weights, eta.Plus(1, move))
+				return oracle.Cut{Feasible: true, Value: loss + (1-share)*oracle.Dot(residual, move), Gradient: oracle.Model(gradient).Plus(1-share, residual)}
+			}
+			bound := share * min(share*p.ChiSquare(), p.Loss())
+			gap := p.Loss() - cut(oracle.Ellipsoid(cut, len(eta), 50, 1e-3*bound+1e-13)).Value
+			if !(gap <= bound+1e-12) {
+				t.Errorf("seed %d, share %v: the gap is %v, and the bound %v", seed, share, gap, bound)
+			}
+			if bound > 1e-9 && bound < share*p.Loss() {
+				tightest = max(tightest, gap/bound)
+			}
+		}
+	}
+	if tightest < 0.4 { // A divergence is about half its χ².
+		t.Errorf("no gap is over %v of its bound", tightest)
+	}
+}
+
+func TestChiSquareHardlyGrowsWithTheRows(t *testing.T) {
+	const n = 10_000
+	s := sample{times: new(survival.Times)}
+	for i := range n {
+		s.times.Stop, s.times.Event = append(s.times.Stop, float64(i/2)), append(s.times.Event, i%3 > 0)
+	}
+	for _, s.ties = range []survival.Ties{survival.Breslow, survival.Efron} {
+		if p, _ := s.at(make([]float64, n)); p.ChiSquare() > 3*p.Loss() {
+			t.Errorf("%s: χ² is %v, for a loss of %v", s.ties, p.ChiSquare(), p.Loss())
+		}
+	}
 }
 
 // Two events share the first of three rows' times, and the predictors are log 2, 0 and 0.
@@ -119,7 +160,7 @@ func TestTiesByHand(t *testing.T) {
 		survival.Breslow: -2*math.Log(2) - math.Log(2.0/(4*4)),
 		survival.Efron:   -math.Log(2*1) - math.Log(2/(4*2.5)),
 	} {
-		p, _, _ := sample{times: times, ties: ties}.at([]float64{math.Log(2), 0, 0})
+		p, _ := sample{times: times, ties: ties}.at([]float64{math.Log(2), 0, 0})
 		wantNear(t, string(ties), p.Loss(), want, 1e-15)
 	}
 }
@@ -127,11 +168,11 @@ func TestTiesByHand(t *testing.T) {
 func TestAMonotoneLikelihoodKeepsItsDigits(t *testing.T) {
 	s := sample{times: &survival.Times{Stop: []float64{1, 2, 3}, Event: []bool{true, true, true}}}
 	for _, margin := range []float64{40, 300, 700} {
-		p, residual, _ := s.at([]float64{2 * margin, margin, 0})
+		p, residual := s.at([]float64{2 * margin, margin, 0})
 		doubt, product := math.Exp(-margin), make([]float64, 3)
 		p.Apply(product, []float64{2, 1, 0})
 		wantNear(t, "the loss", p.Loss()/doubt, 2, 1e-13)
-		wantNear(t, "χ²", p.ChiSquare()/doubt, 2, 1e-13)
+		wantNear(t, "χ²", p.ChiSquare()/doubt, 4, 1e-13)
 		for i, want := range []float64{1, 0, -1} {
 			wantNear(t, "a residual", residual[i]/doubt, want, 1e-13)
 			wantNear(t, "a product", product[i]/doubt, want, 1e-13)
@@ -142,7 +183,7 @@ func TestAMonotoneLikelihoodKeepsItsDigits(t *testing.T) {
 // A running sum that took the last two rows out again would be left with nothing but their rounding error.
 func TestALateEntryOfHugeHazardLeavesNoMark(t *testing.T) {
 	s := sample{times: &survival.Times{Start: []float64{0, 0, 0, 5, 5}, Stop: []float64{1, 2, 9, 6, 7}, Event: []bool{true, true, false, true, false}}}
-	p, residual, _ := s.at([]float64{0, 0, 0, 100, 100})
+	p, residual := s.at([]float64{0, 0, 0, 100, 100})
 	wantNear(t, "the loss", p.Loss(), math.Log(3*2*2), 1e-15)
 	for i, want := range []float64{2.0 / 3, 1.0 / 6, -5.0 / 6, 0.5, -0.5} {
 		wantNear(t, "a residual", residual[i], want, 1e-15)
@@ -177,11 +218,11 @@ func TestCentringRemovesJustWhatTheLikelihoodIgnores(t *testing.T) {
 func TestACloneIsFrozenAndSafeOnSeveralGoroutines(t *testing.T) {
 	rng := rand.New(rand.NewPCG(17, 1))
 	s := draw(rng, 3000)
-	p, residual, variance := s.at(s.eta)
+	p, residual := s.at(s.eta)
 	frozen, want := p.Clone(), make([]float64, len(s.eta))
 	p.Apply(want, s.eta)
 	p.MoveTo(oracle.Normal(rng, len(s.eta)))
-	p.Differentiate(residual, variance)
+	p.Differentiate(residual)
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {
@@ -253,4 +294,38 @@ func Example() {
 	baseline := survival.Baselines(times, weights, survival.Breslow, eta, 1)[0]
 	fmt.Printf("likelihood %.3f, concordance %.3f, survival %.3f\n", math.Exp(-partial.Loss()), c, baseline.Survival(4, 0))
 	// Output: likelihood 0.250, concordance 0.875, survival 0.846
+}
+
+func BenchmarkPartial(b *testing.B) {
+	const n = 50_000
+	rng := rand.New(rand.NewPCG(17, 2))
+	for _, late := range []bool{false, true} {
+		s := sample{times: new(survival.Times), weights: slices.Repeat([]float64{1}, n), eta: oracle.Normal(rng, n)}
+		for _, eta := range s.eta {
+			stop := rng.ExpFloat64() * math.Exp(-eta)
+			s.times.Stop, s.times.Event = append(s.times.Stop, stop), append(s.times.Event, rng.IntN(3) > 0)
+			if late {
+				s.times.Start = append(s.times.Start, stop*rng.Float64())
+			}
+		}
+		p, residual := s.at(s.eta)
+		for _, method := range []struct {
+			name string
+			call func()
+		}{
+			{"NewRiskSets", func() { survival.NewRiskSets(s.times, s.weights, s.ties) }},
+			{"MoveTo", func() { p.MoveTo(s.eta) }},
+			{"Differentiate", func() { p.Differentiate(residual) }},
+			{"ChiSquare", func() { p.ChiSquare() }},
+			{"Apply", func() { p.Apply(residual, s.eta) }},
+			{"Concordance", func() { survival.Concordance(s.times, s.weights, s.eta) }},
+		} {
+			b.Run(fmt.Sprintf("late=%t/%s", late, method.name), func(b *testing.B) {
+				for b.Loop() {
+					method.call()
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/row")
+			})
+		}
+	}
 }

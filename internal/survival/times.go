@@ -14,11 +14,14 @@ type Times struct {
 	Event []bool
 	// Strata has each row's stratum, counted from 0. It is nil if there is only one.
 	Strata []int32
+
+	// sorted is nil until Sort.
+	sorted []exit
 }
 
 // Select returns the times of the listed rows.
 func (t *Times) Select(rows []int) *Times {
-	return &Times{gather(t.Start, rows), gather(t.Stop, rows), gather(t.Event, rows), gather(t.Strata, rows)}
+	return &Times{Start: gather(t.Start, rows), Stop: gather(t.Stop, rows), Event: gather(t.Event, rows), Strata: gather(t.Strata, rows)}
 }
 
 func gather[T float64 | bool | int32](values []T, rows []int) []T {
@@ -36,6 +39,7 @@ func gather[T float64 | bool | int32](values []T, rows []int) []T {
 func (t *Times) Append(other *Times) {
 	t.Start, t.Stop = append(t.Start, other.Start...), append(t.Stop, other.Stop...)
 	t.Event, t.Strata = append(t.Event, other.Event...), append(t.Strata, other.Strata...)
+	t.sorted = nil
 }
 
 // Events counts the events in the rows of positive weight. Nil weights are all 1.
@@ -69,14 +73,19 @@ type exit struct {
 	row, stratum int32
 }
 
-// exits lists the rows of positive weight, a stratum at a time and by rising stop. At one stop the events
-// come before the censored rows, which were still at risk when those events happened.
-func (t *Times) exits(weights []float64) (byStratum [][]exit) {
-	all := make([]exit, 0, len(t.Stop))
+// Sort remembers the order of the rows, so that the risk sets of each fold need not find it again. The rows
+// must not change afterwards.
+func (t *Times) Sort() { t.sorted = t.order() }
+
+// order lists the rows by stratum and then by rising stop. At one stop the events come before the censored
+// rows, which were still at risk when those events happened.
+func (t *Times) order() []exit {
+	if t.sorted != nil {
+		return slices.Clone(t.sorted)
+	}
+	all := make([]exit, len(t.Stop))
 	for i, stop := range t.Stop {
-		if weights[i] > 0 {
-			all = append(all, exit{stop, int32(i), t.Stratum(i)})
-		}
+		all[i] = exit{stop, int32(i), t.Stratum(i)}
 	}
 	slices.SortFunc(all, func(a, b exit) int {
 		switch {
@@ -93,6 +102,12 @@ func (t *Times) exits(weights []float64) (byStratum [][]exit) {
 		}
 		return 1
 	})
+	return all
+}
+
+// exits lists the rows of positive weight in order, a stratum at a time.
+func (t *Times) exits(weights []float64) (byStratum [][]exit) {
+	all := slices.DeleteFunc(t.order(), func(e exit) bool { return weights[e.row] == 0 })
 	for len(all) > 0 {
 		size := 1
 		for size < len(all) && all[size].stratum == all[0].stratum {
