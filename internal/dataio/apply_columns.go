@@ -172,9 +172,7 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 		return err
 	}
 	bindings = append(slices.Clip(bindings), a.lent...)
-	if target := find(bindings, func(b *binding) bool { return b.role == RoleTarget }); target != nil {
-		batch.setResponse(target.values.Values)
-	}
+	batch.setResponses(bindings, len(a.schema.Responses))
 	if err := cmp.Or(a.takeWeightsAndOffset(&batch, bindings, c), a.takeTimes(&batch, bindings, c), a.transformCounts(bindings, c)); err != nil {
 		return err
 	}
@@ -183,10 +181,12 @@ func (a *applier) encodeBatch(bindings []*binding, c *columnBatch) error {
 	faultRow := c.rows
 	for _, b := range bindings {
 		var missing []int32
-		if b.role == RoleFeature {
+		switch b.role {
+		case RoleFeature:
 			missing = b.encode(columns, b.values)
-		} else if b.role == roleCount {
+		case roleCount:
 			missing = encoder{}.encode(make([]design.Column, 1), b.values)
+		default:
 		}
 		for _, i := range missing {
 			switch row := int(i); {

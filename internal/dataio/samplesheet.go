@@ -2,7 +2,9 @@ package dataio
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
@@ -28,6 +30,9 @@ type sheetRequest struct {
 	na []string
 }
 
+// layoutFlags are the flags that an error may advise, but that do not reach a sample sheet.
+var layoutFlags = []string{"--header", "--skip", "--delimiter", "--comment", "--sheet", "--input-format"}
+
 // readSheet reads the sample sheet, whose layout is always detected. It returns nil if the options name none.
 // Faults in what its columns hold are left in the columns.
 func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest, log Logger) (*sampleSheet, error) {
@@ -43,7 +48,9 @@ func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest,
 	}
 	expect := expectation{names: Options{Target: opts.Target, ID: opts.ResponseID, Covariates: opts.Covariates}.expectedNames(), na: want.na, isSheet: true}
 	f, err := openFile(ctx, Source{Path: opts.Response, Stdin: src.Stdin}, own, expect, log)
-	if err != nil {
+	if err != nil && slices.ContainsFunc(layoutFlags, func(flag string) bool { return strings.Contains(err.Error(), flag) }) {
+		return nil, fmt.Errorf("%w; since that flag applies only to DATA, correct the sample sheet itself", err)
+	} else if err != nil {
 		return nil, err
 	}
 	defer f.close()
@@ -79,8 +86,13 @@ func (fr *frame) selectSheetColumns(opts Options, want sheetRequest) (err error)
 		}
 		opts = own
 	}
-	uses := slices.DeleteFunc(fr.uses(opts), func(u use) bool { return len(h.find(u.name)) == 0 || u.role == RoleTarget && !want.target })
-	if err := h.findUses(uses); err != nil {
+	uses := slices.DeleteFunc(fr.uses(opts), func(u use) bool {
+		if u.role == RoleTarget {
+			return !want.target || !h.hasTargets(u.name)
+		}
+		return len(h.find(u.name)) == 0
+	})
+	if err := fr.findUses(uses, opts); err != nil {
 		return err
 	}
 	if opts.ResponseID != "" {
@@ -146,7 +158,7 @@ func (fr *frame) defaultSheetTarget(usual string) error {
 // lend settles which flags mean the sheet's columns, given the header of the data. The response is the
 // sheet's if both have it, and any other column is the data's. It returns the options that remain for the data.
 func (s *sampleSheet) lend(opts Options, data *header) (Options, error) {
-	if s.target < 0 && opts.Target != "" && len(data.find(opts.Target)) == 0 && (data.layout != Indexed || opts.Target != indexedTarget) {
+	if s.target < 0 && opts.Target != "" && !data.hasTargets(opts.Target) && (data.layout != Indexed || opts.Target != indexedTarget) {
 		return opts, s.header.unknown("--target", opts.Target)
 	}
 	if s.target >= 0 {

@@ -51,11 +51,14 @@ type fitJSON struct {
 	Penalty  string       `json:"penalty"`
 	Mode     penalty.Mode `json:"mode"`
 	parametersJSON
-	Sigma    *float64 `json:"sigma,omitempty"`
-	Classes  []string `json:"classes,omitempty"`
-	Positive *string  `json:"positive_class,omitempty"`
+	Sigma     *float64 `json:"sigma,omitempty"`
+	Classes   []string `json:"classes,omitempty"`
+	Responses []string `json:"responses,omitempty"`
+	Positive  *string  `json:"positive_class,omitempty"`
 	model.Coefficients
-	NonZeros  int      `json:"nonzeros"`
+	NonZeros int `json:"nonzeros"`
+	// Blocks counts the blocks that are not zero, under a penalty on blocks.
+	Blocks    *int     `json:"blocks,omitempty"`
 	Clusters  int      `json:"clusters"`
 	Norm      float64  `json:"norm"`
 	Explained float64  `json:"explained"`
@@ -76,7 +79,7 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	out := fitJSON{
 		Rows: fit.Rows, Features: fit.Features, Loss: fit.Loss.Name, Ties: string(fit.Loss.Ties), Penalty: s.Penalty.Name, Mode: s.Mode,
 		parametersJSON: newParametersJSON(s, fit.Strength),
-		Classes:        fit.Classes.Labels(), Coefficients: fit.Named(c.Schema, c.All),
+		Classes:        fit.Classes.Labels(), Responses: fit.Responses, Coefficients: fit.Named(c.Schema, c.All),
 		NonZeros: len(fit.Terms), Clusters: fit.Clusters, Norm: fit.Norm, Explained: fit.Explained,
 		Objective: fit.Objective, Gap: fit.Gap.Duality(), Convex: s.Penalty.Convex(), Converged: fit.Converged(),
 		Solver: s.Method.Name, Iterations: fit.Iterations, Seconds: Seconds{Solve: fit.Elapsed.Seconds()},
@@ -89,6 +92,9 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 	}
 	if !fit.Gap.Certified && fit.Broken == "" {
 		out.Stationarity = &fit.Gap.Value
+	}
+	if fit.Blocks != nil {
+		out.Blocks = new(len(fit.Blocks))
 	}
 	if fit.Estimate != nil {
 		out.Sigma = &fit.Estimate.Sigma
@@ -120,24 +126,38 @@ func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
 		return nil
 	}
 	for k, intercept := range fit.Intercepts {
-		terms = append(terms, model.NamedTerm{Name: interceptName, Coefficient: intercept})
-		if fit.Loss.PerClass {
-			terms[k].Class = fit.Classes[k].Label
-		}
+		terms = append(terms, fit.TermOf(k))
+		terms[k].Name, terms[k].Coefficient = interceptName, intercept
 	}
 	return terms
 }
 
-// withClass adds a last cell to the row of a multinomial model.
-func withClass(fit *model.Fit, class string, cells ...string) []string {
-	if fit.Loss.PerClass {
-		return append(cells, class)
+// withPredictor adds a last cell to the row of a model that has a linear predictor for each class or response.
+func withPredictor(fit *model.Fit, predictor string, cells ...string) []string {
+	if len(fit.Intercepts) > 1 {
+		return append(cells, predictor)
+	}
+	return cells
+}
+
+// predictorColumn is the header of the cells that withPredictor adds.
+func predictorColumn(fit *model.Fit) string {
+	if fit.Responses != nil {
+		return "response"
+	}
+	return "class"
+}
+
+// withGroup adds a last cell to the row of a model that has feature groups.
+func withGroup(fit *model.Fit, featureGroup string, cells []string) []string {
+	if fit.Settings.Grouping.FeatureGroups != "" {
+		return append(cells, featureGroup)
 	}
 	return cells
 }
 
 func termHeader(fit *model.Fit, leading ...string) []string {
-	return withClass(fit, "class", append(leading, "term", "coefficient", "cluster")...)
+	return withGroup(fit, "group", withPredictor(fit, predictorColumn(fit), append(leading, "term", "coefficient", "cluster")...))
 }
 
 // writeTerms writes a row for each intercept and each term, after the leading cells.
@@ -148,7 +168,8 @@ func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
 		if k >= len(constants) {
 			cluster = strconv.Itoa(term.Cluster)
 		}
-		w.row(withClass(fit, csvText(term.Class), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)...)
+		cells := withPredictor(fit, csvText(term.Predictor()), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)
+		w.row(withGroup(fit, csvText(term.Group), cells)...)
 	}
 }
 
@@ -161,14 +182,33 @@ func termTable(fit *model.Fit, c Context) *table {
 		}
 		return term.Cluster
 	}
+	if fit.Blocks != nil {
+		gatherBlocks(terms)
+	}
 	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(rank(a), rank(b)) })
-	t, last := newTable("rlrl", withClass(fit, "class", "cluster", "term", "coefficient")...), 0
+	t, last := newTable("rlrll", withGroup(fit, "group", withPredictor(fit, predictorColumn(fit), "cluster", "term", "coefficient"))...), 0
 	for _, term := range append(intercepts(fit), terms...) {
 		cluster := ""
 		if term.Cluster != last && term.Cluster != 0 {
 			cluster, last = strconv.Itoa(term.Cluster), term.Cluster
 		}
-		t.row(withClass(fit, term.Class, cluster, term.Name, brief(term.Coefficient))...)
+		t.row(withGroup(fit, term.Group, withPredictor(fit, term.Predictor(), cluster, term.Name, brief(term.Coefficient)))...)
 	}
 	return t
+}
+
+// gatherBlocks moves the terms of each feature group, or else of each feature, up to the first of them.
+func gatherBlocks(terms []model.NamedTerm) {
+	type key struct{ featureGroup, feature string }
+	keyOf := func(term model.NamedTerm) key {
+		if term.Group != "" {
+			return key{featureGroup: term.Group}
+		}
+		return key{feature: term.Name}
+	}
+	first := make(map[key]int, len(terms))
+	for k, term := range slices.Backward(terms) {
+		first[keyOf(term)] = k
+	}
+	slices.SortStableFunc(terms, func(a, b model.NamedTerm) int { return cmp.Compare(first[keyOf(a)], first[keyOf(b)]) })
 }
