@@ -102,7 +102,7 @@ func TestVerdictsFollowTheRows(t *testing.T) {
 		},
 		"fdr": func(pick choose, p page) {
 			wrong := int(pick(8, 15))
-			judgeFDR([]discovery{{fdrCell{0.1, 0}, 1, 0, 0}, {fdrCell{0.1, 90}, 1, 100, wrong}, {fdrCell{0.1, 90}, 2, 100, wrong + 1}}, p)
+			plainSLOPE.judge([]discovery{{fdrCell{0.1, 0}, 1, 0, 0}, {fdrCell{0.1, 90}, 1, 100, wrong}, {fdrCell{0.1, 90}, 2, 100, wrong + 1}}, p)
 		},
 	} {
 		for want, pick := range map[report.Verdict]choose{report.Held: func(a, _ float64) float64 { return a }, report.NotHeld: func(_, b float64) float64 { return b }} {

@@ -46,6 +46,8 @@ var Experiments = []*Experiment{
 		Paper: "Lim, A Note on Extended Formulations for Cardinality-based Sparsity, Figure 4"},
 	{Name: "fdr", About: "SLOPE's false discovery rate on an orthogonal design", plan: planFDR,
 		Paper: "Bogdan, van den Berg, Sabatti, Su and Candès, SLOPE: Adaptive Variable Selection via Convex Optimization"},
+	{Name: "group-fdr", About: "Group SLOPE's false discovery rate on orthogonal groups", plan: planGroupFDR,
+		Paper: "Brzyski, Gossmann, Su and Bogdan, Group SLOPE: Adaptive Selection of Groups of Predictors"},
 }
 
 // Lookup finds an experiment by name, or returns nil.

@@ -24,6 +24,22 @@ type discovery struct {
 	False      int `json:"false"`
 }
 
+// fdrLevels are the values of q to try.
+var fdrLevels = []float64{0.05, 0.1, 0.2}
+
+// selector has the words for a method whose false discovery rate is measured.
+type selector struct {
+	// selects is what it selects, and signals is the label for how many of those have an effect.
+	name, selects, signals string
+	// title is that of the figure, and evidence says why the rate should be below q.
+	title, evidence string
+}
+
+var plainSLOPE = selector{
+	name: "SLOPE", selects: "features", signals: "True non-zero coefficients", title: "SLOPE on an orthogonal design",
+	evidence: "proved for orthogonal designs",
+}
+
 func planFDR(c Config) study {
 	features, repetitions := bySize(c.Size, 100, 1000, 5000), bySize(c.Size, 20, 500, 1000)
 	signals := mapped([]int{0, 1, 2, 5, 10, 20, 35, 50}, func(percent int) int { return percent * features / 100 })
@@ -41,7 +57,7 @@ func planFDR(c Config) study {
 		if err != nil {
 			return nil, err
 		}
-		for _, q := range []float64{0.05, 0.1, 0.2} {
+		for _, q := range fdrLevels {
 			spec := penalty.Spec{Name: "slope", Q: &q, Sequence: penalty.BH}
 			fit, err := l.fit(ctx, problem.Fitter(with(asGiven, spec).Settings()), sample.Noise)
 			if err != nil {
@@ -57,11 +73,12 @@ func planFDR(c Config) study {
 		p.setting(ours, "Design", fmt.Sprintf("the identity of size %d; every orthonormal design gives the same law of selections", features))
 		p.setting(ours, "Signals", fmt.Sprintf("%v coefficients equal to 5√(2 ln p), in noise of variance 1", signals))
 		p.setting(ours, "Repetitions", fmt.Sprint(repetitions))
-		judgeFDR(rows, p)
+		plainSLOPE.judge(rows, p)
 	})
 }
 
-func judgeFDR(rows []discovery, p page) {
+// judge estimates the false discovery rates, and compares them with their levels.
+func (s selector) judge(rows []discovery, p page) {
 	type rate struct {
 		fdrCell
 		FDR      float64 `json:"fdr"`
@@ -75,10 +92,10 @@ func judgeFDR(rows []discovery, p page) {
 	raw(p, "raw", rows)
 	summary(p, "Means over the repetitions", rates)
 
-	panel := plot.Panel{X: plot.Dimension{Label: "True non-zero coefficients"}, Y: plot.Dimension{Label: "False discovery rate"}}
+	panel := plot.Panel{X: plot.Dimension{Label: s.signals}, Y: plot.Dimension{Label: "False discovery rate"}}
 	for i, q := range distinct(rates, func(r rate) float64 { return r.Q }) {
 		mine, colour := where(rates, func(r rate) bool { return r.Q == q }), plot.Colour(i)
-		measured := curve(fmt.Sprintf("SLOPE at q = %v", q), plot.Style{Colour: colour, Mark: plot.Knotted}, mine, func(r rate) (x, y float64) { return float64(r.Signals), r.FDR })
+		measured := curve(fmt.Sprintf("%s at q = %v", s.name, q), plot.Style{Colour: colour, Mark: plot.Knotted}, mine, func(r rate) (x, y float64) { return float64(r.Signals), r.FDR })
 		measured.Error = mapped(mine, func(r rate) float64 { return 2 * r.SE })
 		level := curve(fmt.Sprintf("the level %v", q), plot.Style{Colour: colour, Dash: plot.Dashed}, mine, func(r rate) (x, y float64) { return float64(r.Signals), q })
 		panel.Series = append(panel.Series, measured, level)
@@ -86,8 +103,8 @@ func judgeFDR(rows []discovery, p page) {
 		worst := least(mine, func(r rate) float64 { return 3*r.SE - r.FDR })
 		highest := least(mine, func(r rate) float64 { return -r.FDR })
 		// With no signal the rate is close to q itself, so an estimate is often a little above it.
-		p.test(claim{fmt.Sprintf("The false discovery rate stays below q = %v", q), "proved for orthogonal designs", "no estimate is more than three standard errors above q"},
+		p.test(claim{fmt.Sprintf("The false discovery rate stays below q = %v", q), s.evidence, "no estimate is more than three standard errors above q"},
 			worst.FDR-3*worst.SE <= q, fmt.Sprintf("from %.4f to %.4f ± %.2g, which is with %d signals", least(mine, func(r rate) float64 { return r.FDR }).FDR, highest.FDR, highest.SE, highest.Signals))
 	}
-	p.figure("rate", "The mean share of selected features that are false, with bars of two standard errors.", plot.Chart{Title: "SLOPE on an orthogonal design", Panels: []plot.Panel{panel}})
+	p.figure("rate", "The mean share of selected "+s.selects+" that are false, with bars of two standard errors.", plot.Chart{Title: s.title, Panels: []plot.Panel{panel}})
 }

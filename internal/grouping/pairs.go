@@ -53,7 +53,7 @@ func readPairs(file, text, second string) ([]pair, error) {
 		case err == nil && rows == nil:
 			return nil, fmt.Errorf("%s is empty: write a feature and %s on each line", file, second)
 		case err == nil:
-			return pairsOf(file, rows)
+			return pairsOf(file, rows), nil
 		case line > faultLine || fault == nil:
 			fault, faultLine = fmt.Errorf("%s:%d: %w", file, line, err), line
 		}
@@ -136,15 +136,12 @@ func withoutRowNumbers(rows []row) []row {
 	return rows
 }
 
-func pairsOf(file string, rows []row) ([]pair, error) {
+func pairsOf(file string, rows []row) []pair {
 	pairs := make([]pair, len(rows))
 	for i, r := range rows {
 		pairs[i] = pair{r.cells[0], r.cells[1], fmt.Sprintf("%s:%d: ", file, r.line)}
-		if pairs[i].name == "" && i > 0 { // The header over a column of row names is empty.
-			return nil, fmt.Errorf("%sthe name of the feature is missing", pairs[i].origin)
-		}
 	}
-	return pairs, nil
+	return pairs
 }
 
 // cutAssignment splits NAME=VALUE at its last equals sign, since the name of an indicator has one too.

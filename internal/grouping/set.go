@@ -75,7 +75,13 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int, log dataio.Logger
 	if err != nil {
 		return Set{}, usage.Errorf("--feature-groups: %w", err)
 	}
-	if err := r.applyFactors(s.factors); err != nil {
+	if header := s.factorHeader; header != nil && r.index.Find(header.name, true) != nil {
+		_, err = parseFactor(*header) // It is no header after all, but a feature with a mistyped factor.
+	}
+	if err == nil {
+		err = r.applyFactors(s.factors)
+	}
+	if err != nil {
 		return Set{}, usage.Errorf("--penalty-factors: %w", err)
 	}
 	return r.Set, nil
@@ -127,6 +133,8 @@ func (r *resolver) groupAsListed(pairs []pair) error {
 	for _, p := range pairs {
 		features := r.index.Find(p.name, true)
 		switch {
+		case p.name == "":
+			return fmt.Errorf("%sthe name of the feature is missing", p.origin)
 		case features == nil:
 			return r.unmatched(p, pairs)
 		case isMissing(p.value):
@@ -166,15 +174,16 @@ var (
 func (r *resolver) withoutHeader(pairs []pair) []pair {
 	first, rest := pairs[0], pairs[1:]
 	is := func(headers []string, text string) bool { return slices.Contains(headers, cell.Key(text)) }
+	recurs := slices.ContainsFunc(rest, func(p pair) bool { return p.value == first.value })
 	switch {
-	case is(featureHeaders, first.name) && (is(groupHeaders, first.value) || r.index.Find(first.name, false) == nil):
+	case is(featureHeaders, first.name) && is(groupHeaders, first.value):
+	case first.name == "" && (!recurs || first.value == "0"): // pandas puts a 0 over a column that has no name.
 	case is(groupHeaders, first.name) && is(featureHeaders, first.value):
 		rest = slices.Clone(rest)
 		for i, p := range rest {
 			rest[i].name, rest[i].value = p.value, p.name
 		}
-	case len(rest) > 0 && r.index.Find(first.name, true) == nil && !isGlob(first.name) &&
-		!slices.ContainsFunc(rest, func(p pair) bool { return p.value == first.value }):
+	case len(rest) > 0 && r.index.Find(first.name, true) == nil && !isGlob(first.name) && !recurs:
 		r.log.Note(fmt.Sprintf("%s is no feature, so the first line of %s is taken for a header", cell.Quote(first.name), r.FeatureGroups))
 	default:
 		return pairs
@@ -182,9 +191,9 @@ func (r *resolver) withoutHeader(pairs []pair) []pair {
 	return rest
 }
 
-// unmatched explains a pair, one of all, whose name matches no feature.
+// unmatched explains a pair whose name matches no feature. all is nil, or has every pair of its group file.
 func (r *resolver) unmatched(p pair, all []pair) error {
-	others, swapped := -1, true
+	others, swapped := -1, all != nil
 	for _, other := range all {
 		if r.index.Find(other.name, true) == nil {
 			others++
@@ -195,7 +204,7 @@ func (r *resolver) unmatched(p pair, all []pair) error {
 	if others > 0 {
 		fault += ", nor " + cell.Count(others, "other name")
 	}
-	if swapped && others > 0 {
+	if swapped && others == len(all)-1 {
 		return fmt.Errorf("%s, but the second column has features: put the feature first, and its group second", fault)
 	}
 	return fmt.Errorf("%s: name only features that are fitted, which `owlreg inspect` lists", fault)
@@ -208,12 +217,15 @@ func (r *resolver) applyFactors(factors []factor) error {
 	}
 	r.Factors = slices.Repeat([]float64{1}, r.schema.Len())
 	for _, f := range factors {
+		if f.name == "" {
+			return fmt.Errorf("%sthe name of the feature is missing", f.origin)
+		}
 		features := r.index.Find(f.name, true)
 		if number := r.numbers[f.name]; number > 0 && r.index.Find(f.name, false) == nil {
 			features = r.Groups[number-1].Features
 		}
 		if features == nil {
-			return r.unmatched(f.pair, []pair{f.pair})
+			return r.unmatched(f.pair, nil)
 		}
 		for _, j := range features {
 			if !r.index.Unpenalized(j) {

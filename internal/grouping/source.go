@@ -60,6 +60,8 @@ type Spec struct {
 	Options
 	memberships []pair
 	factors     []factor
+	// factorHeader is the first line of the file of factors, if that was taken for a header.
+	factorHeader *pair
 }
 
 // factor is the penalty factor of the features that a pattern matches.
@@ -79,33 +81,34 @@ func (s Source) Parse() (spec Spec, err error) {
 			return Spec{}, usage.Errorf("--feature-groups: %w", err)
 		}
 	}
-	if spec.factors, err = s.parseFactors(); err != nil {
+	if err = spec.readFactors(s.FactorText); err != nil {
 		return Spec{}, usage.Errorf("--penalty-factors: %w", err)
 	}
 	return spec, nil
 }
 
-func (s Source) parseFactors() (factors []factor, err error) {
-	pairs, err := s.factorPairs()
+// readFactors sets the factors from the list, or from the text of their file.
+func (s *Spec) readFactors(text string) error {
+	pairs, err := s.factorPairs(text)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	seen := make(map[string]float64, len(pairs))
 	for _, p := range pairs {
 		number, err := parseFactor(p)
 		if err != nil {
-			return nil, fmt.Errorf("%s%w", p.origin, err)
+			return err
 		}
 		if earlier, ok := seen[p.name]; ok && earlier != number {
-			return nil, fmt.Errorf("%s%s has two factors, %v and %v: keep one", p.origin, cell.Quote(p.name), earlier, number)
+			return fmt.Errorf("%s%s has two factors, %v and %v: keep one", p.origin, cell.Quote(p.name), earlier, number)
 		}
-		seen[p.name], factors = number, append(factors, factor{p, number})
+		seen[p.name], s.factors = number, append(s.factors, factor{p, number})
 	}
-	return factors, nil
+	return nil
 }
 
 // factorPairs returns the entries of the list, or the rows of the file without any header.
-func (s Source) factorPairs() (pairs []pair, err error) {
+func (s *Spec) factorPairs(text string) (pairs []pair, err error) {
 	for _, entry := range s.PenaltyFactors {
 		p, ok := cutAssignment(entry)
 		if !ok {
@@ -116,15 +119,20 @@ func (s Source) factorPairs() (pairs []pair, err error) {
 	if s.FactorFile == "" {
 		return pairs, nil
 	}
-	if pairs, ok := readAssignments(s.FactorFile, s.FactorText); ok {
+	if pairs, ok := readAssignments(s.FactorFile, text); ok {
 		return pairs, nil
 	}
-	if pairs, err = readPairs(s.FactorFile, s.FactorText, "its factor"); err != nil {
+	if pairs, err = readPairs(s.FactorFile, text, "its factor"); err != nil {
 		return nil, err
 	}
-	// A header's second cell is a word. A first row whose factor is missing or mistyped is no header.
-	if value := pairs[0].value; len(pairs) > 1 && startsWithLetter(value) && !isMissing(value) && !cell.IsInfinite(value) {
-		pairs = pairs[1:]
+	// A header has a word over the factors or, as pandas writes it, nothing over the names.
+	first := pairs[0]
+	isWord := startsWithLetter(first.value) && !isMissing(first.value) && !cell.IsInfinite(first.value)
+	if first.name == "" || isWord {
+		s.factorHeader, pairs = &first, pairs[1:]
+	}
+	if len(pairs) == 0 {
+		return nil, fmt.Errorf("%s has only a header: write a feature and its factor on each line", s.FactorFile)
 	}
 	return pairs, nil
 }
@@ -132,17 +140,23 @@ func (s Source) factorPairs() (pairs []pair, err error) {
 // Factors outside this range, but for 0, would bring the products of a fit near to overflow.
 const leastFactor, mostFactor = 1e-20, 1e20
 
+var thousands = cell.Pattern(`^[1-9]\d{0,2},\d{3}$`)
+
 func parseFactor(p pair) (float64, error) {
-	number, err := strconv.ParseFloat(strings.ReplaceAll(p.value, "−", "-"), 64)
-	start := fmt.Sprintf("the factor of %s is %s", cell.Quote(p.name), cell.Quote(p.value))
+	number, err := strconv.ParseFloat(strings.Replace(strings.Replace(p.value, "−", "-", 1), ",", ".", 1), 64)
+	digits, _, _ := strings.Cut(strings.ToLower(p.value), "e")
+	isZero := !strings.ContainsAny(digits, "123456789") // A number that underflows to 0 is not.
+	start := fmt.Sprintf("%sthe factor of %s is %s", p.origin, cell.Quote(p.name), cell.Quote(p.value))
 	switch {
 	case math.IsInf(number, 1):
 		return 0, fmt.Errorf("%s, but must be finite: leave a feature out with --drop", start)
 	case err != nil || math.IsNaN(number):
 		return 0, fmt.Errorf("%s, which is not a number", start)
+	case thousands().MatchString(p.value):
+		return 0, fmt.Errorf("%s, in which the comma could mark decimals or thousands: write it with a point, or without the comma", start)
 	case number < 0:
 		return 0, fmt.Errorf("%s, but must not be negative", start)
-	case number != 0 && (number < leastFactor || number > mostFactor):
+	case !isZero && (number < leastFactor || number > mostFactor):
 		return 0, fmt.Errorf("%s, but must be 0, or from %g to %g", start, leastFactor, mostFactor)
 	}
 	return number, nil

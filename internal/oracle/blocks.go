@@ -82,7 +82,7 @@ func GroupWeights(ranks []int, predictors, rows int, q float64) (w []float64) {
 	count := float64(len(ranks))
 	for i := range ranks {
 		low, high := 0.0, 1e3
-		for range 100 {
+		for range 64 {
 			lambda, tail := (low+high)/2, 0.0
 			for _, l := range ranks {
 				variance := 1.0
