@@ -99,6 +99,8 @@ var rowsFor = map[string]string{
 	"model-v1-multinomial.json": "x,site,kind\n1,east,a\nNA,north,b\n6,south,c\n",
 	"model-v1-poisson.json":     "x,site,exposure,count\n1,east,0.5,1\nNA,north,1,3\n-9,south,0.2,2\n",
 	"model-v2-responses.json":   "a,b,c,u,v\n1,2,3,0,7\n-4,0,2,-7,-3\n5,-5,1,14,-9\n",
+	"model-v2-cox.json":         "start,stop,event,site,log_dose,x\n0,2,1,a,0,1\n1,2,1,a,1,0\n0,4,0,a,0,2\n2,3,1,b,0,1\n0,5,0,b,0,0\n0,1,1,b,0,3\n",
+	"model-v2-proportions.json": "x,y\n0,0.2\n1,0.5\n2,1\n",
 	"model-v2-counts.json":      "sample,a,b,c,age,y\nT1,5,0,9,30,1\nT2,1,7,2,NA,2\nT3,0,3,-9,50,4\n",
 }
 

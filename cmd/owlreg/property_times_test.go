@@ -29,6 +29,12 @@ func (c *trial) drawTimes(noisy bool) {
 	if noisy {
 		s.Stop[1] = s.Stop[0] + 1
 	}
+	if strata > 1 && c.has("constant within strata", 4) {
+		column := c.X[c.rng.IntN(len(c.X))]
+		for i, stratum := range s.Strata {
+			column[i] = float64(stratum)
+		}
+	}
 	c.Y, c.Survival = s.Stop, s
 	c.flag("--event", "event")
 	for k, given := range []bool{late, strata > 1} {

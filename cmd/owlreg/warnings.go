@@ -28,10 +28,18 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 	if fits[0].Settings.Constraints.Given() && j.estimator.Data.Unpenalized == nil && j.config.Strengths == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
 		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
-	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Separated }); i >= 0 {
+	if i := slices.IndexFunc(fits, isSeparated); i >= 0 {
 		j.log.Warn(fmt.Sprintf("at %s %.6g the features %s, so no finite fit exists without the penalty; "+
 			"the size of the coefficients is arbitrary", j.config.Mode.Strength(), fits[i].Strength, j.separation("")))
 	}
+}
+
+// isSeparated reports whether a fit stands in for one with infinite coefficients. A solver sees that from its
+// steps, and so misses it if the first has gone all the way. But no finite fit takes the loss of classes or
+// of times to 0.
+func isSeparated(fit *model.Fit) bool {
+	unpenalized := fit.Strength == 0 && fit.Settings.Mode == penalty.Tikhonov && !fit.Settings.Constraints.Given()
+	return fit.Separated || unpenalized && (fit.Loss.Classifies() || fit.Loss.Response == loss.Time) && fit.Explained > 1-loss.RunawayGain
 }
 
 // separation says what columns do that leave no finite fit. The kind of rows may be empty.

@@ -71,7 +71,7 @@ func (m Metric) Needs(family *loss.Family) string {
 	case m == AUC:
 		return "rows of both classes"
 	case m == Concordance:
-		return "an event, and a row that outlives it"
+		return "an event with a row that outlives it"
 	case family.Response == loss.Time:
 		return "an event"
 	}
