@@ -222,7 +222,12 @@ func (m *Profile) moveTo(features []int, values []float64) {
 			m.beta[features[k]], m.support = value, append(m.support, features[k])
 		}
 	}
-	slices.Sort(m.support) // so that the sums do not depend on who asked
+	// The support is put in order, so that the sums do not depend on who asked. A scan is quicker if it is large.
+	if 64*len(m.support) > len(m.beta) {
+		m.support = kernel.AppendNonZeros(m.support[:0], m.beta)
+	} else {
+		slices.Sort(m.support)
+	}
 	m.evaluate()
 }
 
