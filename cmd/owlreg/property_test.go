@@ -197,9 +197,6 @@ func (c *trial) model(a answer) oracle.Model {
 	}
 	for _, term := range a.Terms {
 		fit[c.place(term)] = term.Coefficient
-		if c.Loss == "cox" { // Any intercept will do, and this one keeps the predictors small.
-			fit[0] -= term.Coefficient * c.X[c.place(term)-1][0]
-		}
 	}
 	return fit
 }

@@ -35,10 +35,10 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 }
 
 // isSeparated reports whether a fit stands in for one with infinite coefficients. A solver sees that from its
-// steps, and so misses it if the first has gone all the way. But no finite fit takes the loss of classes or
+// steps, and so misses it if it starts at the end of the way. But no finite fit takes the loss of classes or
 // of times to 0.
 func isSeparated(fit *model.Fit) bool {
-	unpenalized := fit.Strength == 0 && fit.Settings.Mode == penalty.Tikhonov && !fit.Settings.Constraints.Given()
+	unpenalized := fit.Settings.Relax > 0 || fit.Strength == 0 && fit.Settings.Mode == penalty.Tikhonov && !fit.Settings.Constraints.Given()
 	return fit.Separated || unpenalized && (fit.Loss.Classifies() || fit.Loss.Response == loss.Time) && fit.Explained > 1-loss.RunawayGain
 }
 

@@ -80,7 +80,8 @@ func (s Study) Penalized() (places []int) {
 
 // Predictors returns a model's linear predictors, by row and then by class, plus a multiple of the offset.
 // They are summed exactly. For the squared loss the response is subtracted along with the offset, and with
-// classes the first class's predictor is subtracted, so that their size costs no digits.
+// classes the first class's predictor is subtracted, so that their size costs no digits. So, for the Cox
+// loss, is the model's part of the predictor of the first row in the stratum.
 func (s Study) Predictors(model Model, offsets float64) (eta []float64) {
 	for i := range s.Y {
 		for coefficients := range slices.Chunk(model, s.Width()) {
@@ -92,7 +93,9 @@ func (s Study) Predictors(model Model, offsets float64) (eta []float64) {
 					x = s.X[place-1][i]
 				}
 				add(coefficient, x)
-				if s.Classes > 1 {
+				if s.Loss == "cox" && place > 0 {
+					add(-coefficient, s.X[place-1][slices.Index(s.Survival.Strata, s.Survival.Strata[i])])
+				} else if s.Loss == "cox" || s.Classes > 1 {
 					add(-model[place], x)
 				}
 			}
