@@ -13,8 +13,9 @@ import (
 type auto struct {
 	*Solver
 	set *hessian.WorkingSet
-	// blocks are the sets of features that enter and leave the working set together.
-	blocks [][]int
+	// blocks are the sets of features that enter and leave the working set together, and blockOf is their index.
+	blocks  [][]int
+	blockOf []int32
 	// idle[j] is 0 if feature j is outside the set. Otherwise it is 1 plus the number of selections in a
 	// row that have not wanted it.
 	idle []int8
@@ -49,6 +50,7 @@ func newAuto(s *Solver) runner {
 		return plain{s, newAdaptiveFISTA(s)}
 	}
 	a := &auto{Solver: s, blocks: screenable.Blocks(), margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
+	a.blockOf = indexBlocks(a.blocks, len(a.idle))
 	a.inner.init(a.set)
 	_, convex := s.penalty.(Convex)
 	nonQuadratic, isNonQuadratic := s.loss.(NonQuadratic)

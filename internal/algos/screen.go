@@ -85,11 +85,21 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 // wantWholeBlocks makes the trial point non-zero throughout each block in which it or the current
 // solution has a non-zero. The features of a block thus pass and fail every selection together.
 func (a *auto) wantWholeBlocks() {
-	for _, block := range a.blocks {
-		if slices.ContainsFunc(block, func(j int) bool { return a.trial[j] != 0 || a.at.beta[j] != 0 }) {
-			for _, j := range block {
-				a.trial[j] = 1
+	if a.blocks == nil {
+		return
+	}
+	wanted := make([]bool, len(a.blocks))
+	for _, v := range [][]float64{a.trial, a.at.beta} {
+		a.add = kernel.AppendNonZeros(a.add[:0], v)
+		for _, j := range a.add {
+			if b := a.blockOf[j]; b >= 0 {
+				wanted[b] = true
 			}
+		}
+	}
+	for b, block := range a.blocks {
+		for i := 0; wanted[b] && i < len(block); i++ {
+			a.trial[block[i]] = 1
 		}
 	}
 }
@@ -97,19 +107,40 @@ func (a *auto) wantWholeBlocks() {
 // admit marks the features in a.add as members of the working set, and extends that list to
 // whole blocks.
 func (a *auto) admit() {
-	for _, j := range a.add {
-		a.idle[j] = 1
-	}
-	for _, block := range a.blocks {
-		if !slices.ContainsFunc(block, func(j int) bool { return a.idle[j] != 0 }) {
-			continue
+	if a.blocks == nil {
+		for _, j := range a.add {
+			a.idle[j] = 1
 		}
-		for _, j := range block {
-			if a.idle[j] == 0 {
-				a.add, a.idle[j] = append(a.add, j), 1
+		return
+	}
+	asked := slices.Clone(a.add)
+	a.add = a.add[:0]
+	for k, j := range asked {
+		block := asked[k : k+1]
+		if b := a.blockOf[j]; b >= 0 && a.idle[j] == 0 {
+			block = a.blocks[b]
+		}
+		for _, member := range block {
+			if a.idle[member] == 0 {
+				a.add, a.idle[member] = append(a.add, member), 1
 			}
 		}
 	}
+}
+
+// indexBlocks returns the index of each feature's block, or −1 if it is in none. It returns nil if there are no
+// blocks.
+func indexBlocks(blocks [][]int, features int) []int32 {
+	if blocks == nil {
+		return nil
+	}
+	blockOf := slices.Repeat([]int32{-1}, features)
+	for b, block := range blocks {
+		for _, j := range block {
+			blockOf[j] = int32(b)
+		}
+	}
+	return blockOf
 }
 
 // toBoundary moves the trial point as if the guess lay on the ball's boundary. From

@@ -7,6 +7,7 @@ import "owlreg/internal/kernel"
 type Coarse struct {
 	z       *Scaled
 	columns kernel.Shorts
+	many    kernel.ManyShorts
 }
 
 // Set picks the columns.
@@ -29,6 +30,22 @@ func (c *Coarse) Multiply(dst, coefficients []float64) {
 func (c *Coarse) Correlate(dst, r []float64) {
 	kernel.Standardize(r, r, 0, 1, c.z.sketch.inverseRoots)
 	c.columns.Correlate(dst, r, c.z.Threads())
+}
+
+// MultiplyEach is Multiply for several vectors of coefficients. There must be a column.
+func (c *Coarse) MultiplyEach(dst, coefficients [][]float64) {
+	c.many.Multiply(&c.columns, dst, coefficients, c.z.Threads())
+	for _, sum := range dst {
+		kernel.Standardize(sum, sum, 0, 1, c.z.sketch.inverseRoots)
+	}
+}
+
+// CorrelateEach is Correlate for several vectors of rows. There must be a column.
+func (c *Coarse) CorrelateEach(dst, r [][]float64) {
+	for _, vector := range r {
+		kernel.Standardize(vector, vector, 0, 1, c.z.sketch.inverseRoots)
+	}
+	c.many.Correlate(&c.columns, dst, r, c.z.Threads())
 }
 
 // CoarseColumn sets dst, which has an entry for each row, to column j as a Coarse has it.

@@ -150,3 +150,43 @@ func TestAGroupTooLargeToOrthonormaliseIsRefused(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+// A Split whose classes share their columns reads each column once. A few of its entries are missing here, and the
+// others come in any order.
+func TestAJointProductEqualsOneForEachClass(t *testing.T) {
+	const n, p, classes = 1100, 90, 5
+	rng := rand.New(rand.NewPCG(16, 8))
+	data := oracle.Regression{Y: oracle.Normal(rng, n)}
+	var r [][]float64
+	for range p {
+		data.X, r = append(data.X, oracle.Model(oracle.Normal(rng, n)).Plus(3, data.Y)), append(r, oracle.Normal(rng, n))
+	}
+	features, values := rng.Perm(classes * p)[7:], oracle.Normal(rng, classes*p)
+	for _, grouping := range []*design.Grouping{nil, {FeatureGroups: scatteredGroups(rng, p), Orthonormal: true}} {
+		var results [][]float64
+		for _, threads := range []int{1, 3} {
+			z, err := design.NewScaled(data.Dense(), nil, design.Preparation{Grouping: grouping}, threads)
+			must(t, err)
+			split, sums, dots := design.NewSplit(p, classes), new(kernel.Grid).Cut(classes, n), make([]float64, len(features))
+			for place, feature := range features {
+				split.Add(feature, place, values[place])
+			}
+			split.Multiply(z, sums)
+			for k, class := range split.Classes {
+				want := make([]float64, n)
+				z.Multiply(want, class.Columns, class.Values)
+				near(t, "Multiply", sums[k][:n], want, 1e-12)
+			}
+			split.Correlate(z, dots, r)
+			for place, feature := range features {
+				want := []float64{0}
+				z.Correlate(want, []int{feature % p}, r[feature/p])
+				near(t, "Correlate", dots[place:place+1], want, 1e-11)
+			}
+			results = append(results, slices.Concat(append(sums, dots)...))
+		}
+		if !slices.Equal(results[0], results[1]) {
+			t.Error("the products depend on the threads")
+		}
+	}
+}

@@ -5,6 +5,7 @@ package design
 type Split struct {
 	Classes []Class
 	columns int
+	joint   joint
 }
 
 // Class is one class's share of a list of features.
@@ -16,7 +17,9 @@ type Class struct {
 }
 
 // NewSplit returns an empty Split.
-func NewSplit(columns, classes int) Split { return Split{make([]Class, classes), columns} }
+func NewSplit(columns, classes int) Split {
+	return Split{Classes: make([]Class, classes), columns: columns}
+}
 
 // Reset empties the classes.
 func (s *Split) Reset() {
@@ -30,7 +33,8 @@ func (s *Split) Reset() {
 func (s *Split) Add(feature, place int, value float64) {
 	c := &s.Classes[0]
 	if feature >= s.columns {
-		c, feature = &s.Classes[feature/s.columns], feature%s.columns
+		class := feature / s.columns
+		c, feature = &s.Classes[class], feature-class*s.columns
 	}
 	c.Columns, c.Places, c.Values = append(c.Columns, feature), append(c.Places, place), append(c.Values, value)
 }
@@ -45,6 +49,10 @@ func (s *Split) Set(features []int) {
 
 // Multiply sets each class's vector in dst to its columns of z, times its Values.
 func (s *Split) Multiply(z *Scaled, dst [][]float64) {
+	if s.joint.begin(s, z) {
+		s.joint.multiply(s, z, dst)
+		return
+	}
 	for k, c := range s.Classes {
 		z.Multiply(dst[k][:z.Rows()], c.Columns, c.Values)
 	}
@@ -53,6 +61,10 @@ func (s *Split) Multiply(z *Scaled, dst [][]float64) {
 // Correlate sets dst, at each feature's place, to the product of its column of z
 // with its class's vector in r.
 func (s *Split) Correlate(z *Scaled, dst []float64, r [][]float64) {
+	if s.joint.begin(s, z) {
+		s.joint.correlate(s, z, dst, r)
+		return
+	}
 	for k, c := range s.Classes {
 		if len(c.Columns) == 0 {
 			continue

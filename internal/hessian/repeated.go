@@ -28,7 +28,9 @@ type repeated struct {
 	stride int
 
 	// Scratch space.
-	tables kernel.Grid
+	tables, rows kernel.Grid
+	parts        [][]float64
+	results      []float64
 }
 
 // follow brings a set that came from Repeated up to date with its features.
@@ -73,27 +75,69 @@ func (w *WorkingSet) follow() {
 // complete reports whether each of the set's columns is a member in every predictor.
 func (r *repeated) complete() bool { return len(r.cells) == r.predictors*len(r.single.features) }
 
-// each applies an operation of single to each predictor's part of v, and puts the results in dst.
-func (r *repeated) each(dst, v []float64, operation func(dst, v []float64)) {
-	tables := r.tables.Cut(2, r.predictors*r.stride)
-	from, to, size := tables[0], tables[1], len(r.single.features)
+// split lays v out as a table, and returns its rows. It also returns those of a second table, for join.
+func (r *repeated) split(v []float64) (from, to [][]float64) {
+	tables, size := r.tables.Cut(2, r.predictors*r.stride), len(r.single.features)
 	if !r.complete() {
-		clear(from)
+		clear(tables[0])
 	}
 	for k, cell := range r.cells {
-		from[cell] = v[k]
+		tables[0][cell] = v[k]
 	}
-	for start := 0; start < r.predictors*r.stride; start += r.stride {
-		operation(to[start:][:size], from[start:][:size])
+	r.results, r.parts = tables[1], r.parts[:0]
+	for _, table := range tables {
+		for k := range r.predictors {
+			r.parts = append(r.parts, table[k*r.stride:][:size])
+		}
 	}
+	return r.parts[:r.predictors], r.parts[r.predictors:]
+}
+
+// join reads dst from the second table of the last split.
+func (r *repeated) join(dst []float64) {
 	for k, cell := range r.cells {
-		dst[k] = to[cell]
+		dst[k] = r.results[cell]
 	}
 }
 
-func (r *repeated) Apply(dst, v []float64) { r.each(dst, v, r.single.Apply) }
+// coarse returns the 16-bit copy of single's columns, with two vectors of rows for each predictor. The copy is
+// nil unless single multiplies by it.
+func (r *repeated) coarse() (columns *design.Coarse, first, second [][]float64) {
+	b := r.single.columns
+	if r.single.HasGram() || !b.isCoarse() {
+		return nil, nil, nil
+	}
+	vectors := r.rows.Cut(2*r.predictors, b.z.Rows())
+	for k, vector := range vectors {
+		vectors[k] = vector[:b.z.Rows()]
+	}
+	return &b.coarseColumns()[0], vectors[:r.predictors], vectors[r.predictors:]
+}
 
-func (r *repeated) Approximate(dst, v []float64) { r.each(dst, v, r.single.Approximate) }
+func (r *repeated) Apply(dst, v []float64) {
+	from, to := r.split(v)
+	for k := range from {
+		r.single.Apply(to[k], from[k])
+	}
+	r.join(dst)
+}
+
+func (r *repeated) Approximate(dst, v []float64) {
+	from, to := r.split(v)
+	if columns, plain, weighed := r.coarse(); columns != nil {
+		r.single.used.approximate += float64(r.predictors)
+		columns.MultiplyEach(plain, from)
+		for k := range plain {
+			r.single.columns.curvature.Apply(weighed[k:k+1], plain[k:k+1])
+		}
+		columns.CorrelateEach(to, weighed)
+	} else {
+		for k := range from {
+			r.single.Approximate(to[k], from[k])
+		}
+	}
+	r.join(dst)
+}
 
 func (r *repeated) Accuracy() float64 { return r.single.Accuracy() }
 
@@ -102,11 +146,28 @@ func (r *repeated) Factor(shift float64) bool {
 	return r.complete() && r.single.FactorNear(shift) != 0
 }
 
+// Solve follows columnBlock.Solve if single has no Gram matrix.
 func (r *repeated) Solve(v []float64) {
-	r.each(v, v, func(dst, v []float64) {
-		copy(dst, v)
-		r.single.Solve(dst)
-	})
+	from, to := r.split(v)
+	if columns, rows, _ := r.coarse(); columns != nil {
+		r.single.used.solve += float64(r.predictors)
+		system := &r.single.columns.byRows
+		columns.MultiplyEach(rows, from)
+		for _, vector := range rows {
+			system.shifted.single.Solve(vector)
+		}
+		columns.CorrelateEach(to, rows)
+		for k, absorbed := range to {
+			kernel.Axpy(absorbed, -1, from[k])
+			kernel.Scale(absorbed, -1/system.shift)
+		}
+	} else {
+		for k := range from {
+			copy(to[k], from[k])
+			r.single.Solve(to[k])
+		}
+	}
+	r.join(v)
 }
 
 // Reduce needs single to have a Gram matrix, as Costs says.

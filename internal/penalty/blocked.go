@@ -63,9 +63,7 @@ func (p *blocked) rescale(dst, v, from, to []float64) {
 			to[b] = min(length/from[b], math.MaxFloat64)
 		}
 	}
-	for j, b := range p.blockOf {
-		dst[j] = v[j]*to[b] + 0 // the sum turns −0 into 0
-	}
+	p.multiply(dst, v, to)
 }
 
 func (p *blocked) Jacobian(j *prox.Jacobian) {

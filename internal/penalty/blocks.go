@@ -1,8 +1,6 @@
 package penalty
 
 import (
-	"math"
-
 	"owlreg/internal/algos"
 	"owlreg/internal/norms"
 )
@@ -24,7 +22,7 @@ type Blocks struct {
 // NewBlocks returns the division in which coefficient j belongs to block blockOf[j]. Block b has ranks[b]
 // independent columns, in each of so many linear predictors. A block may have no coefficients.
 func NewBlocks(blockOf []int32, ranks []int, predictors int) *Blocks {
-	b := &Blocks{whole: partition{blockOf, len(ranks)}, ranks: ranks, predictors: predictors, numbers: make([]int32, len(ranks))}
+	b := &Blocks{whole: newPartition(blockOf, len(ranks)), ranks: ranks, predictors: predictors, numbers: make([]int32, len(ranks))}
 	for _, members := range b.whole.members() {
 		if len(members) > 1 {
 			b.members = append(b.members, members)
@@ -72,73 +70,4 @@ func (b *Blocks) Penalty(h algos.Penalty) algos.Penalty {
 		return &blockedBall{penalty, ball}
 	}
 	return penalty
-}
-
-// partition assigns each entry of a vector to one of count blocks.
-type partition struct {
-	blockOf []int32
-	count   int
-}
-
-// members lists the entries of each block.
-func (p partition) members() [][]int {
-	sizes, space := make([]int, p.count), make([]int, len(p.blockOf))
-	for _, b := range p.blockOf {
-		sizes[b]++
-	}
-	members := make([][]int, p.count)
-	for b, size := range sizes {
-		members[b], space = space[:0:size], space[size:]
-	}
-	for j, b := range p.blockOf {
-		members[b] = append(members[b], j)
-	}
-	return members
-}
-
-// restrict returns the partition of the listed entries. Its block k is the receiver's block kept[k].
-// numbers has a zero for each block, and is left so.
-func (p partition) restrict(entries []int, numbers []int32) (part partition, kept []int) {
-	part.blockOf = make([]int32, len(entries))
-	for k, j := range entries {
-		b := p.blockOf[j]
-		if numbers[b] == 0 {
-			kept = append(kept, int(b))
-			numbers[b] = int32(len(kept))
-		}
-		part.blockOf[k] = numbers[b] - 1
-	}
-	for _, b := range kept {
-		numbers[b] = 0
-	}
-	part.count = len(kept)
-	return part, kept
-}
-
-// measure returns the length of each block of v. It reuses the memory of scratch.
-func (p partition) measure(scratch, v []float64) []float64 {
-	lengths := append(scratch[:0], make([]float64, p.count)...)
-	// The squares of magnitudes outside this range could vanish or overflow. The test is made on the
-	// exponent's bits, which costs little.
-	const least, most = (1023 - 480) << 53, (1023 + 480) << 53
-	extreme := false
-	for j, b := range p.blockOf[:len(v)] {
-		if bits := math.Float64bits(v[j]) << 1; bits != 0 {
-			lengths[b] += v[j] * v[j]
-			if bits-least > most-least {
-				extreme = true
-			}
-		}
-	}
-	if extreme {
-		clear(lengths)
-		for j, x := range v {
-			lengths[p.blockOf[j]] = math.Hypot(lengths[p.blockOf[j]], x)
-		}
-		return lengths
-	}
-	for b, square := range lengths {
-		lengths[b] = math.Sqrt(square)
-	}
-	return lengths
 }
