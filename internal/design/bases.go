@@ -1,7 +1,6 @@
 package design
 
 import (
-	"cmp"
 	"slices"
 
 	"owlreg/internal/kernel"
@@ -62,66 +61,6 @@ func (b *Bases) vector(j int) (columns []int, coefficients []float64) {
 	return basis.Columns, coefficients
 }
 
-// expansion lists the standardised columns that some columns of Z are made from. It belongs to one goroutine.
-type expansion struct {
-	columns []int
-	// starts[k] is the index in columns of the k-th column of Z, or of the first column of its Basis.
-	starts []int
-	// values is scratch space, with an entry for each of columns.
-	values []float64
-	// listed is zero between calls of set, and has an entry for each Basis.
-	listed []int
-}
-
-// set lists the standardised columns for some columns of Z, and clears the values.
-func (e *expansion) set(b *Bases, features []int) {
-	if e.listed == nil {
-		e.listed = make([]int, len(b.List))
-	}
-	e.columns, e.starts = e.columns[:0], e.starts[:0]
-	for _, j := range features {
-		basis := b.slots[j].basis
-		if basis < 0 {
-			e.starts, e.columns = append(e.starts, len(e.columns)), append(e.columns, j)
-			continue
-		}
-		if e.listed[basis] == 0 {
-			e.listed[basis], e.columns = len(e.columns)+1, append(e.columns, b.List[basis].Columns...)
-		}
-		e.starts = append(e.starts, e.listed[basis]-1)
-	}
-	for _, j := range features {
-		if basis := b.slots[j].basis; basis >= 0 {
-			e.listed[basis] = 0
-		}
-	}
-	e.values = append(e.values[:0], make([]float64, len(e.columns))...)
-}
-
-// spread sets the values to the coefficients of the standardised columns that stand for some coefficients of the
-// features that were given to set.
-func (e *expansion) spread(b *Bases, features []int, coefficients []float64) {
-	for k, j := range features {
-		if columns, vector := b.vector(j); columns == nil {
-			e.values[e.starts[k]] = coefficients[k]
-		} else if coefficients[k] != 0 {
-			kernel.Axpy(e.values[e.starts[k]:], coefficients[k], vector)
-		}
-	}
-}
-
-// gather turns a vector's products with the standardised columns into its products with the features that were
-// given to set.
-func (e *expansion) gather(b *Bases, dst []float64, features []int, products []float64) {
-	for k, j := range features {
-		if columns, vector := b.vector(j); columns == nil {
-			dst[k] = products[e.starts[k]]
-		} else {
-			dst[k] = kernel.Dot(vector, products[e.starts[k]:])
-		}
-	}
-}
-
 // Entry is the coefficient of one column.
 type Entry struct {
 	Column int
@@ -132,7 +71,7 @@ type Entry struct {
 func (b *Bases) ToStandard(features []int, coefficients []float64) []Entry {
 	var e expansion
 	e.set(b, features)
-	e.spread(b, features, coefficients)
+	e.spread(e.values, coefficients)
 	return e.entries(e.values)
 }
 
@@ -141,7 +80,7 @@ func (b *Bases) FromStandard(columns []int, coefficients []float64) []Entry {
 	var e expansion
 	e.set(b, columns)
 	for k, j := range columns {
-		e.values[e.starts[k]+int(b.slots[j].member)] = coefficients[k]
+		e.values[e.parts[k].start+int(b.slots[j].member)] = coefficients[k]
 	}
 	converted := slices.Clone(e.values)
 	for place, j := range e.columns {
@@ -155,30 +94,17 @@ func (b *Bases) FromStandard(columns []int, coefficients []float64) []Entry {
 	return e.entries(converted)
 }
 
-// entries pairs the columns with those of some values that are not zero, in the columns' order.
-func (e *expansion) entries(values []float64) []Entry {
-	entries := make([]Entry, 0, len(values))
-	for place, j := range e.columns {
-		if values[place] != 0 {
-			entries = append(entries, Entry{j, values[place]})
-		}
-	}
-	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Column, b.Column) })
-	return entries
-}
-
 // transform turns a symmetric matrix of the products of the standardised columns, and of any further ones, into
 // that of Z.
 func (b *Bases) transform(products [][]float64) {
-	all := Indices(len(b.slots))
 	var e expansion
-	e.set(b, all)
+	e.set(b, Indices(len(b.slots)))
 	for range 2 {
 		for _, row := range products {
 			for place, j := range e.columns {
 				e.values[place] = row[j]
 			}
-			e.gather(b, row, all, e.values)
+			e.gather(row, e.values)
 		}
 		for i, row := range products {
 			for j := range i {

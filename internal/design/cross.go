@@ -36,7 +36,7 @@ func (c *Crosser) Products(dst, vectors [][]float64, features []int) {
 	products := c.standard.Cut(len(vectors), len(e.columns))
 	c.standardProducts(products, vectors, e.columns)
 	for a, row := range products {
-		e.gather(bases, dst[a], features, row)
+		e.gather(dst[a], row)
 	}
 }
 

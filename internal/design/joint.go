@@ -67,9 +67,7 @@ func (t *joint) multiply(s *Split, z *Scaled, dst [][]float64) {
 		e.set(bases, columns)
 		standard := t.standard.Cut(len(table), len(e.columns))
 		for k, row := range table {
-			clear(e.values)
-			e.spread(bases, columns, row)
-			copy(standard[k], e.values)
+			e.spread(standard[k], row)
 		}
 		columns, table = e.columns, standard
 	}

@@ -95,7 +95,7 @@ func (s *Scaled) Level(y []float64) (float64, error) {
 func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64) {
 	if bases, e := s.units.Bases, &s.expansion; bases != nil {
 		e.set(bases, features)
-		e.spread(bases, features, coefficients)
+		e.spread(e.values, coefficients)
 		features, coefficients = e.columns, e.values
 	}
 	s.x.Multiply(dst, features, coefficients, &s.standard)
@@ -110,7 +110,7 @@ func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
 	}
 	e.set(bases, features)
 	s.correlateStandard(e.values, e.columns, r)
-	e.gather(bases, dst, features, e.values)
+	e.gather(dst, e.values)
 }
 
 // correlateStandard is Correlate for the standardised columns, before any Bases.
