@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"owlreg/internal/kernel"
 )
 
 // span is a row, with the first and the last of the event times at which it counts.
@@ -99,101 +97,5 @@ func (c *chains) least(dst, v, scratch []float64) {
 func fill(dst []float64, value float64) {
 	for i := range dst {
 		dst[i] = value
-	}
-}
-
-// shares gives each row its share w·e^η/Σ w·e^η among the rows of each time of some chains. Every running
-// sum is relative to the largest e^η in it, so that none overflows or vanishes, however far apart the
-// predictors are.
-type shares struct {
-	*chains
-	// A chain's sum as far as entry k is carry[k] times the sum before it, plus own[k]. A chain's first carry is 0.
-	carry, own []float64
-	// part turns the sum at each link into a share of its time's sum.
-	part []float64
-}
-
-func newShares(c *chains) shares {
-	return shares{c, make([]float64, len(c.rows)), make([]float64, len(c.rows)), make([]float64, len(c.links))}
-}
-
-func (s shares) clone() shares {
-	return shares{s.chains, slices.Clone(s.carry), slices.Clone(s.own), slices.Clone(s.part)}
-}
-
-// set computes the shares at some predictors. It sets top and sum so that Σ w·e^η is sum·e^top at each time.
-// It overwrites scratch, which has a number for each entry.
-func (s shares) set(eta, top, sum, scratch []float64) {
-	from := int32(0)
-	for _, end := range s.ends {
-		largest := math.Inf(-1)
-		for k := from; k < end; k++ {
-			x := eta[s.rows[k]]
-			s.carry[k] = 0
-			if !(x <= largest) {
-				s.carry[k], largest = largest-x, x
-			}
-			s.own[k], scratch[k] = x-largest, largest
-		}
-		from = end
-	}
-	fill(top, math.Inf(-1))
-	for _, l := range s.links {
-		if scratch[l.entry] > top[l.time] {
-			top[l.time] = scratch[l.entry]
-		}
-	}
-	for k, l := range s.links {
-		s.part[k] = scratch[l.entry] - top[l.time]
-	}
-	kernel.Exp(s.carry, s.carry)
-	kernel.Exp(s.own, s.own)
-	kernel.Exp(s.part, s.part)
-
-	running := 0.0
-	kernel.Standardize(s.own, s.own, 0, 1, s.weights)
-	for k, carry := range s.carry {
-		running = running*carry + s.own[k]
-		scratch[k] = running
-	}
-	s.gather(sum, scratch)
-	for k, l := range s.links {
-		s.part[k] /= sum[l.time]
-	}
-}
-
-// gather sets dst to each time's total of the running sums that it reads.
-func (s shares) gather(dst, running []float64) {
-	clear(dst)
-	part := s.part[:len(s.links)]
-	for k, l := range s.links {
-		dst[l.time] += part[k] * running[l.entry]
-	}
-}
-
-// average sets dst to the mean of v under the shares of each time, or to 0 if it has no rows. It overwrites
-// scratch, which has a number for each entry.
-func (s shares) average(dst, v, scratch []float64) {
-	running, carry, own, scratch := 0.0, s.carry[:len(s.rows)], s.own[:len(s.rows)], scratch[:len(s.rows)]
-	for k, row := range s.rows {
-		running = running*carry[k] + own[k]*v[row]
-		scratch[k] = running
-	}
-	s.gather(dst, scratch)
-}
-
-// distribute is the transpose of average. It divides an amount for each time among the rows by their
-// shares, and adds to dst what each row receives.
-func (s shares) distribute(dst, amounts, scratch []float64) {
-	clear(scratch)
-	part := s.part[:len(s.links)]
-	for k, l := range s.links {
-		scratch[l.entry] += part[k] * amounts[l.time]
-	}
-	running, carry, own, scratch := 0.0, s.carry[:len(s.rows)], s.own[:len(s.rows)], scratch[:len(s.rows)]
-	for k, row := range slices.Backward(s.rows) {
-		running += scratch[k]
-		dst[row] += own[k] * running
-		running *= carry[k]
 	}
 }

@@ -49,8 +49,8 @@ func (p *Partial) MoveTo(eta []float64) {
 	s, w := p.sets, p.sets.borrow()
 	defer s.workspaces.Put(w)
 	p.eta = append(p.eta[:0], eta...)
-	top, logRatio := w.events, w.survivors
-	p.survivors.set(eta, top, logRatio, w.entries)
+	level, logRatio := w.events, w.survivors
+	p.survivors.set(eta, level, logRatio, w.entries)
 	p.weighEvents()
 	for at, sum := range p.eventSum {
 		logRatio[at] /= sum
@@ -58,7 +58,7 @@ func (p *Partial) MoveTo(eta []float64) {
 	kernel.Log(logRatio, logRatio)
 	for m, at := range s.terms.time {
 		// A time with no survivor has the log-odds −Inf.
-		p.logOdds[m] = top[at] - p.eventTop[at] + (logRatio[at] - s.terms.logLeft[m])
+		p.logOdds[m] = level[at] - p.eventTop[at] + (logRatio[at] - s.terms.logLeft[m])
 	}
 	kernel.LogisticLosses(p.first, p.zeros, p.logOdds)
 	p.loss = kernel.Dot(s.terms.weight, p.first)
