@@ -22,7 +22,7 @@ type study struct {
 }
 
 // newStudy returns correlated features. y is a number that the first few predict, class is one of three, flag is 0
-// or 1, and count is a whole number.
+// or 1, count is a whole number, and time is one of survival, with its event.
 func newStudy(seed uint64, rows, features int) study {
 	rng := rand.New(rand.NewPCG(16, seed))
 	s, previous := study{more: map[string][]string{}}, make(oracle.Model, rows)
@@ -34,6 +34,7 @@ func newStudy(seed uint64, rows, features int) study {
 		signal := s.x[0][i] - 0.7*s.x[2][i] + 0.5*s.x[features-1][i] + rng.NormFloat64()
 		for name, value := range map[string]float64{
 			"y": signal, "class": math.Floor(min(max(signal+1.5, 0), 2)), "flag": math.Ceil(min(max(signal, 0), 1)), "count": math.Floor(math.Exp(signal / 2)),
+			"time": math.Ceil(10 * math.Exp(-signal/2)), "event": float64(min(i%5, 1)),
 		} {
 			s.more[name] = append(s.more[name], number(value))
 		}
@@ -51,7 +52,7 @@ func (s study) csv(more ...string) string {
 				cells[j] = number(column[i])
 			}
 		}
-		for _, name := range more {
+		for _, name := range strings.Fields(strings.Join(more, " ")) {
 			cells = append(cells, append([]string{name}, s.more[name]...)[i+1])
 		}
 		lines = append(lines, strings.Join(cells, ","))
@@ -114,14 +115,17 @@ func requireSamePath(t *testing.T, name string, want, got []answer, units ...flo
 	}
 }
 
-// everyLoss has the flags for each loss, by the response of a study that suits it.
-var everyLoss = map[string]string{"y": "--loss squared", "flag": "--loss logistic", "count": "--loss poisson", "class": "--loss multinomial"}
+// everyLoss has the flags for each loss, by the further columns of a study that it needs.
+var everyLoss = map[string]string{
+	"y": "-y y", "flag": "-y flag --loss logistic", "count": "-y count --loss poisson", "class": "-y class --loss multinomial",
+	"time event": "-y time --event event", "y count": "-y y,count",
+}
 
 func TestGroupsOfOneAreThePlainPenalty(t *testing.T) {
 	s := newStudy(1, 60, 8)
 	for response, loss := range everyLoss {
 		for _, penalty := range []string{"slope", "slope --sequence gaussian", "oscar --mode ivanov", "k-support --k 3", "lasso --relax 1"} {
-			flags := fmt.Sprint(" -y ", response, " ", loss, " --steps 4 --min-ratio 0.1 --tol 1e-10 --penalty ", penalty)
+			flags := fmt.Sprint(" ", loss, " --steps 4 --min-ratio 0.1 --tol 1e-10 --penalty ", penalty)
 			plain := stepsOf(t, s.csv(response), flags)
 			for _, form := range []string{"", " --no-orthonormalize"} {
 				requireSamePath(t, flags+form, plain, stepsOf(t, s.csv(response), flags+groupsOf(t, 8, 1)+form))
@@ -152,7 +156,10 @@ func TestPenaltyFactorsAreRescaledColumns(t *testing.T) {
 	}
 	for response, loss := range everyLoss {
 		for _, penalty := range []string{"slope", "k-support --k 2 --mode ivanov", "elastic-net", "smap", "oscar --lower 0", "slope --no-orthonormalize" + groupsOf(t, 6, 3)} {
-			flags := fmt.Sprint(" -y ", response, " ", loss, " --scale none --steps 4 --min-ratio 0.1 --tol 1e-10 --penalty ", penalty)
+			if response == "y count" && (penalty == "smap" || strings.Contains(penalty, "--lower")) {
+				continue // Several responses make blocks, which these do not take.
+			}
+			flags := fmt.Sprint(" ", loss, " --scale none --steps 4 --min-ratio 0.1 --tol 1e-10 --penalty ", penalty)
 			requireSamePath(t, flags, stepsOf(t, s.csv(response), flags+" --penalty-factors x[01]=4,x[45]=0.1"), stepsOf(t, rescaled.csv(response), flags), factors...)
 		}
 	}
@@ -183,7 +190,7 @@ func TestRecodingACategoryLeavesThePredictionsAlone(t *testing.T) {
 				t.Fatal(err)
 			}
 			data := s.csv(append(coding, response, "fold")...)
-			line := fmt.Sprint("cv - --format csv --fold-column fold --tol 1e-11 --alpha 0.03,0.01 -y ", response, " ", loss, " --feature-groups ", groups, " -o ", saved)
+			line := fmt.Sprint("cv - --format csv --fold-column fold --tol 1e-11 --alpha 0.03,0.01 ", loss, " --feature-groups ", groups, " -o ", saved)
 			var means, scores []float64
 			for _, row := range recordsOf(t, succeed(t, data, line)) {
 				scores = append(scores, row.number(t, "mean"))

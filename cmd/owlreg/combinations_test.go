@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"regexp"
@@ -21,6 +22,11 @@ func TestTheManualsTableOfCombinations(t *testing.T) {
 	_, section, _ := strings.Cut(string(page), "## What goes together")
 	needs := map[string]string{"owl": "--weights 3,2,1", "k-support": "--k 2", "orbit": "--orbit permutation --orbit-seed 1,0,0.5"}
 	strengths := map[penalty.Mode]string{penalty.Tikhonov: "1", penalty.Ivanov: "20", penalty.Morozov: "65"}
+	// Each of the further flags has its column in the table. All leave three coefficients or blocks.
+	const features = "--features bmi,bp,s5"
+	extras := map[string]int{
+		"": 0, features + " --upper 20": 3, features + ",sex --categorical sex --feature-groups categories --unpenalized bp": 4, features + " --penalty-factors bmi=2": 5,
+	}
 	for _, name := range penalty.Names() {
 		row := regexp.MustCompile("(?m)^\\| `" + name + "` \\|(.*)\\|\r?$").FindStringSubmatch(section)
 		if row == nil {
@@ -29,13 +35,13 @@ func TestTheManualsTableOfCombinations(t *testing.T) {
 		cells := strings.Split(strings.ReplaceAll(row[1], "`", ""), "|")
 		for m, mode := range penalty.Modes {
 			for _, method := range algos.Methods {
-				for _, bounds := range []string{"", "--upper 20"} {
+				for extra, column := range extras {
 					want := exitUsage
-					if lists(cells[m], method.Name) && (bounds == "" || lists(cells[3], method.Name)) {
+					if lists(cells[m], method.Name) && (extra == "" || lists(cells[column], method.Name)) {
 						want = exitDone
 					}
-					line := strings.Join([]string{"fit", diabetes, "--features bmi,bp,s5 --tol 1e-3 --penalty", name, needs[name],
-						"--" + mode.Strength(), strengths[mode], "--solver", method.Name, bounds}, " ")
+					line := strings.Join([]string{"fit", diabetes, "--tol 1e-3 --penalty", name, needs[name],
+						"--" + mode.Strength(), strengths[mode], "--solver", method.Name, cmp.Or(extra, features)}, " ")
 					if got := run(t.Context(), strings.Fields(line), nil, io.Discard, io.Discard); got != want {
 						t.Errorf("%s: status %d, and the table says %d", line, got, want)
 					}
