@@ -1,7 +1,6 @@
 package model
 
 import (
-	"math"
 	"slices"
 
 	"owlreg/internal/design"
@@ -13,7 +12,7 @@ import (
 type Block struct {
 	// Feature is the first of its features. Predictor is its linear predictor, or AllPredictors.
 	Feature, Predictor int
-	// Length is its length on the penalised scale, with the sign of its coefficient if it has only one.
+	// Length is its length on the penalised scale.
 	Length float64
 	// Cluster is the rank of that length among the distinct lengths, from 1 for the longest.
 	Cluster int
@@ -138,8 +137,8 @@ func (p *Problem) blocks(settings Settings) *penalty.Blocks {
 
 // describeBlocks lists the blocks of a solution, in the order of their first coefficients.
 func (f *Fitter) describeBlocks(s solution) []Block {
-	p, values := f.problem, f.penalized(s)
-	lengths, places := f.blocks.Lengths(s.support, values)
+	p := f.problem
+	lengths, places := f.blocks.Lengths(s.support, f.penalized(s))
 	blocks, count := make([]Block, 0, len(lengths)), len(p.penalized.features)
 	joined := f.settings.joinsPredictors(p.data)
 	for i, place := range places {
@@ -147,14 +146,11 @@ func (f *Fitter) describeBlocks(s solution) []Block {
 			continue
 		}
 		block := Block{p.penalized.features[s.support[i]%count], p.classes[s.support[i]/count], lengths[place], s.clusters[i]}
-		index, grouped := f.settings.Grouping.GroupOf(block.Feature)
-		if grouped {
+		if index, grouped := f.settings.Grouping.GroupOf(block.Feature); grouped {
 			block.Feature = f.settings.Grouping.Groups[index].Features[0]
 		}
 		if joined {
 			block.Predictor = AllPredictors
-		} else if !grouped || len(f.settings.Grouping.Groups[index].Features) == 1 {
-			block.Length = math.Copysign(block.Length, values[i])
 		}
 		blocks = append(blocks, block)
 	}

@@ -100,8 +100,8 @@ type Ledger struct {
 // Keep adds a fit. It returns an error once the fits take more than the data leaves of its
 // budget. They may always take 64 MB, since a tiny budget is a way to ask for streaming.
 func (l *Ledger) Keep(fit *Fit) error {
-	const fitBytes, termBytes = 600, 70
-	l.count, l.bytes = l.count+1, l.bytes+fitBytes+termBytes*float64(len(fit.Terms))
+	const fitBytes, termBytes, blockBytes = 600, 70, 32
+	l.count, l.bytes = l.count+1, l.bytes+fitBytes+termBytes*float64(len(fit.Terms))+blockBytes*float64(len(fit.Blocks))
 	spare := max(l.Data.Memory.Bytes()-l.Data.MatrixBytes(), 64e6)
 	if l.bytes <= spare {
 		return nil

@@ -2,7 +2,7 @@ package report
 
 import (
 	"cmp"
-	"slices"
+	"math"
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
@@ -17,7 +17,13 @@ func drawn(fit *model.Fit) []model.Term {
 	if fit.Blocks == nil {
 		return fit.Terms
 	}
-	terms := slices.DeleteFunc(slices.Clone(fit.Terms), func(term model.Term) bool { return term.Cluster != 0 })
+	var terms []model.Term
+	for _, term := range fit.Terms {
+		if term.Cluster == 0 { // An unpenalised term is a block of one.
+			term.Scaled = math.Abs(term.Scaled)
+			terms = append(terms, term)
+		}
+	}
 	for _, block := range fit.Blocks {
 		terms = append(terms, model.Term{Feature: block.Feature, Predictor: block.Predictor, Scaled: block.Length, Cluster: block.Cluster})
 	}

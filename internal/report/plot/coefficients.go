@@ -105,7 +105,7 @@ func drawBands(p page, top float64, bands []band, words wording) {
 
 	y := top + headingHeight/2
 	f.text(heading, point{f.right + gap, y}, smallSize, flushLeft, darkGrey)
-	for i, sign := range []string{"positive", "negative"} {
+	for i, sign := range words.signs {
 		x := f.right - 125 + 62*float64(i)
 		lollipop(p, x, point{x + 11, y}, i == 1)
 		f.text(sign, point{x + 17, y}, smallSize, flushLeft, darkGrey)

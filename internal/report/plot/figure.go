@@ -29,18 +29,22 @@ type Term struct {
 type Coefficients struct {
 	Title string
 	Terms []Term
-	// OfBlocks says that each penalised Term stands for a block of coefficients, and has its length.
+	// OfBlocks says that each Term stands for a block of coefficients, and has its length.
 	OfBlocks bool
 }
 
 // wording has the words for what a figure of coefficients shows: terms, or blocks of them.
-type wording struct{ noun, magnitude, value string }
+type wording struct {
+	noun, magnitude, value string
+	// signs has the entries of the key, which lengths do not need.
+	signs []string
+}
 
 func wordingFor(blocks bool) wording {
 	if blocks {
-		return wording{"block", "Length of the block on the penalised scale", "Length of the block"}
+		return wording{"block", "Length of the block on the penalised scale", "Length of the block", nil}
 	}
-	return wording{"term", "Magnitude of the scaled coefficient", "Scaled coefficient"}
+	return wording{"term", "Magnitude of the scaled coefficient", "Scaled coefficient", []string{"positive", "negative"}}
 }
 
 // Line is the scaled coefficient of one term at each strength of a Path.
@@ -55,7 +59,7 @@ type Path struct {
 	Axis      Axis
 	Strengths []float64 // in any order
 	Lines     []Line
-	// OfBlocks says that each penalised Line has the lengths of a block of coefficients.
+	// OfBlocks says that each Line has the lengths of a block of coefficients.
 	OfBlocks bool
 }
 
