@@ -11,7 +11,7 @@ import (
 	"owlreg/internal/usage"
 )
 
-// Categories, in place of a file of feature groups, makes a group of each category's indicators.
+// Categories takes the place of a file of feature groups, and makes a group of each category's indicators.
 const Categories = "categories"
 
 // Options are the flags as the user gave them. Their JSON form is part of the model file.

@@ -43,8 +43,8 @@ func TestManyShortsEqualOneVectorAtATime(t *testing.T) {
 				sum, dot := make([]float64, n), make([]float64, count)
 				s.Multiply(sum, v[k], 1)
 				s.Correlate(dot, r[k], 1)
-				nearInLength(t, "Multiply", sums[k], sum, 1e-5)
-				nearInLength(t, "Correlate", dots[k], dot, 1e-5)
+				nearInLength(t, "Multiply", sums[k], sum, 2e-6)
+				nearInLength(t, "Correlate", dots[k], dot, 2e-6)
 			}
 			if otherSums, otherDots := products(3); !slices.Equal(slices.Concat(append(sums, dots...)...), slices.Concat(append(otherSums, otherDots...)...)) {
 				t.Errorf("%v: the products depend on the threads", shape)

@@ -118,7 +118,7 @@ func TestFormatOf(t *testing.T) {
 
 func TestLabels(t *testing.T) {
 	f := figures("age", "bmi", "sex")
-	wantTexts(t, f[0], "bmi", "sex", "1 (2 terms)", "negative", magnitudeLabel)
+	wantTexts(t, f[0], "bmi", "sex", "1 (2 terms)", "negative", wordingFor(false).magnitude)
 	wantTexts(t, f[1], "bmi", "sex", "0.01", "Scaled coefficient", alpha.label())
 	wantTexts(t, f[2], "bmi", "sex", "mse ± 1 standard error", "Best: age, alpha 1 (mse 3)", "One-SE rule: age, alpha 1 (mse 3)")
 	wantTexts(t, Coefficients{Terms: []Term{{"site", 2, 0}}}, "site", "unpenalised")
