@@ -45,6 +45,8 @@ type Data struct {
 	// Classes has the values of the response if the loss classifies, or if the squared loss is fitted to a
 	// response with two values. Otherwise it is nil.
 	Classes Classes
+	// BasisBytes is the memory that each Problem takes for the bases of its orthonormalised feature groups.
+	BasisBytes float64
 }
 
 const (
@@ -212,7 +214,7 @@ func (d *Data) Workspace() float64 {
 	if _, packed := d.X.(design.PackedStorage); packed {
 		sketched = 0
 	}
-	return memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
+	return d.BasisBytes + memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
 
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.
