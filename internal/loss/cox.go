@@ -14,7 +14,7 @@ var Cox = newCox(survival.Breslow)
 var CoxEfron = newCox(survival.Efron)
 
 func newCox(ties survival.Ties) *Family {
-	return &Family{Name: "cox", Response: Time, Ties: ties, RowBytes: 420, OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{}}
+	return &Family{Name: "cox", Response: Time, Ties: ties, RowBytes: 500, OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{}}
 }
 
 // WithTies returns the family with a rule for ties, if it is Cox, and otherwise the family itself, which may be nil.
@@ -58,7 +58,7 @@ func (cox) Value(r *Rows, eta [][]float64) float64 {
 
 func (cox) Differentiate(r *Rows) {
 	r.risk.current.MoveTo(r.eta[0])
-	r.risk.current.Differentiate(r.residual[0], r.variance[0])
+	r.risk.current.Differentiate(r.residual[0])
 }
 
 func (cox) Curve(dst [][]float64, r *Rows, src [][]float64) { r.risk.curvature.Apply(dst[0], src[0]) }
