@@ -39,7 +39,7 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 // of times to 0.
 func isSeparated(fit *model.Fit) bool {
 	unpenalized := fit.Settings.Relax > 0 || fit.Strength == 0 && fit.Settings.Mode == penalty.Tikhonov && !fit.Settings.Constraints.Given()
-	return fit.Separated || unpenalized && (fit.Loss.Classifies() || fit.Loss.Response == loss.Time) && fit.Explained > 1-loss.RunawayGain
+	return fit.Separated || unpenalized && fit.Loss.Separable() && fit.Explained > 1-loss.RunawayGain
 }
 
 // separation says what columns do that leave no finite fit. The kind of rows may be empty.

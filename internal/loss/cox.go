@@ -14,7 +14,7 @@ var Cox = newCox(survival.Breslow)
 var CoxEfron = newCox(survival.Efron)
 
 func newCox(ties survival.Ties) *Family {
-	return &Family{Name: "cox", Response: Time, Ties: ties, RowBytes: 420, OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{}}
+	return &Family{Name: "cox", Response: Time, Ties: ties, RowBytes: 500, OffsetScale: "a logarithm: give the log of a relative hazard", Likelihood: cox{}}
 }
 
 // WithTies returns the family with a rule for ties, if it is Cox, and otherwise the family itself, which may be nil.

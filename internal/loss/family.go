@@ -104,6 +104,6 @@ func (f *Family) Classifies() bool { return f.Response == TwoClasses || f.Respon
 // HasIntercept reports whether a constant in the linear predictor changes the loss.
 func (f *Family) HasIntercept() bool { return f.Response != Time }
 
-// Separable reports whether growing coefficients can take the loss to 0 without ever reaching it, as they do
-// when the features separate the classes or put the events in order.
-func (f *Family) Separable() bool { return f.Response != Number && f.Response != Count }
+// Separable reports whether growing coefficients are the only way to take the loss to 0, as when the features
+// separate the classes or put the events in order.
+func (f *Family) Separable() bool { return f.Classifies() || f.Response == Time }

@@ -189,7 +189,7 @@ func (m *Profile) findCertainty() error {
 		m.certain = len(m.eta) == 1
 	case m.intercept && mean == 0:
 		m.certain, m.levels[0] = true, -sure
-	case m.intercept && mean == 1 && m.family.Separable():
+	case m.intercept && mean == 1 && (m.family.Response == TwoClasses || m.family.Response == Proportion):
 		m.certain, m.levels[0] = true, sure
 	}
 	return err

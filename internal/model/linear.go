@@ -105,10 +105,12 @@ func (p *Predictions) Class(i int) (class int) {
 	return 0
 }
 
+func isNotFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
+
 // Overflow returns a row whose expected response is not finite, or −1.
 func (p *Predictions) Overflow() int {
 	for _, means := range p.Means() {
-		if i := slices.IndexFunc(means, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); i >= 0 {
+		if i := slices.IndexFunc(means, isNotFinite); i >= 0 {
 			return i
 		}
 	}

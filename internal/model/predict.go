@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"owlreg/internal/dataio"
 )
@@ -26,7 +27,13 @@ func (f *File) Predict(ctx context.Context, src dataio.Source, opts dataio.Optio
 				return err
 			}
 		}
-		if i := predictions.Overflow(); i >= 0 {
+		var i int
+		if withResponse && f.Hazard != nil { // Its scores need only the logarithms of the hazards.
+			i = slices.IndexFunc(predictions.Eta[0], isNotFinite)
+		} else {
+			i = predictions.Overflow()
+		}
+		if i >= 0 {
 			return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
 		}
 		rows += predictions.Rows
