@@ -329,3 +329,22 @@ func TestNewtonsMethodSolvesNearlyEqualGroups(t *testing.T) {
 		}
 	}
 }
+
+// Sparse columns take little memory, but the basis of a large group of them is dense.
+func TestTheBasesOfLargeGroupsCountAgainstTheMemory(t *testing.T) {
+	var data strings.Builder
+	for i := range 2000 {
+		fmt.Fprintf(&data, "%d %d:1\n", i%7, i+1)
+	}
+	path := filepath.Join(t.TempDir(), "groups.csv")
+	if err := os.WriteFile(path, []byte("*,all"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	line := "fit - --input-format libsvm --alpha 1 --memory 30MB --feature-groups " + path
+	var stderr strings.Builder
+	if run(t.Context(), strings.Fields(line), strings.NewReader(data.String()), io.Discard, &stderr) == exitDone ||
+		!strings.Contains(stderr.String(), "orthonormalising the feature groups takes 64") {
+		t.Error(&stderr)
+	}
+	succeed(t, data.String(), line+" --no-orthonormalize")
+}

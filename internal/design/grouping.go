@@ -37,6 +37,15 @@ func (g *Grouping) Select(columns []int) *Grouping {
 	return out
 }
 
+// BasisBytes is about the most memory that the bases of the feature groups take, for so many rows.
+func (g *Grouping) BasisBytes(rows int) (bytes float64) {
+	for i := 0; g.Orthonormal && i < len(g.FeatureGroups); i++ {
+		size := len(g.FeatureGroups[i])
+		bytes += float64(min(size, rows)) * float64(16*size+48)
+	}
+	return bytes
+}
+
 // placesIn returns the index of each member in a rising list, or nil if one is absent.
 func placesIn(list, members []int) []int {
 	places := make([]int, len(members))
@@ -50,49 +59,52 @@ func placesIn(list, members []int) []int {
 	return places
 }
 
+// divisor returns the penalty factor of column j.
+func (g *Grouping) divisor(j int) float64 {
+	if g.PenaltyFactors == nil {
+		return 1
+	}
+	return g.PenaltyFactors[j]
+}
+
+// scales returns what the Grouping of a Preparation multiplies each standardised column by, given their lengths.
+// The entries of the columns that go into a Basis mean nothing.
+func (p Preparation) scales(lengths []float64) []float64 {
+	g, scales := p.Grouping, make([]float64, len(lengths))
+	for j, length := range lengths {
+		scales[j] = 1 / g.divisor(j)
+		if g.Orthonormal && p.NoIntercept && length > 0 { // With an intercept the length is 1 already.
+			scales[j] /= length
+		}
+	}
+	for _, members := range g.FeatureGroups {
+		for _, j := range members {
+			scales[j] /= math.Sqrt(float64(len(members)))
+		}
+	}
+	return scales
+}
+
 // regroup folds a Grouping into Units that were set without it, and without balancing. It returns what
 // each standardised column was multiplied by, which is 1 for those that go into a Basis. newProduct is called
 // once for each thread that finds bases.
 func (u *Units) regroup(prep Preparation, threads int, newProduct func() groupProduct) (scales []float64, err error) {
-	g := prep.Grouping
-	scales = slices.Repeat([]float64{1}, len(u.Factor))
-	for j, length := range u.Lengths {
-		if g.PenaltyFactors != nil {
-			scales[j] /= g.PenaltyFactors[j]
-		}
-		if g.Orthonormal && prep.NoIntercept && length > 0 {
-			scales[j] /= length
-		}
-	}
+	g, original := prep.Grouping, slices.Clone(u.Lengths)
+	var bases []Basis
+	u.typicalLength = u.TypicalLength()
 	if g.Orthonormal {
 		u.typicalLength = 1
-	} else {
-		u.typicalLength = u.TypicalLength()
-		for _, members := range g.FeatureGroups {
-			for _, j := range members {
-				scales[j] /= math.Sqrt(float64(len(members)))
-			}
-		}
-	}
-	var bases []Basis
-	if g.Orthonormal && g.FeatureGroups != nil {
 		if bases, err = u.findBases(g.FeatureGroups, threads, newProduct); err != nil {
 			return nil, err
 		}
 	}
-	original := slices.Clone(u.Lengths)
-	for j, scale := range scales {
-		u.Lengths[j] *= scale
-	}
+	scales = prep.scales(original)
+	kernel.Standardize(u.Lengths, u.Lengths, 0, 1, scales)
 	for _, basis := range bases {
-		factor := 1.0
-		if g.PenaltyFactors != nil {
-			factor = g.PenaltyFactors[basis.Columns[0]]
-		}
 		for k, j := range basis.Columns {
 			u.Lengths[j] = 0
 			if k < basis.Rank() {
-				u.Lengths[j] = 1 / (factor * math.Sqrt(float64(basis.Rank())))
+				u.Lengths[j] = 1 / (g.divisor(j) * math.Sqrt(float64(basis.Rank())))
 			}
 		}
 	}
@@ -106,7 +118,7 @@ func (u *Units) regroup(prep Preparation, threads int, newProduct func() groupPr
 		}
 	}
 	kernel.Standardize(u.Factor, u.Factor, 0, 1, scales)
-	if bases != nil {
+	if len(bases) > 0 {
 		u.adopt(bases, original)
 	}
 	return scales, nil
@@ -147,8 +159,9 @@ func (u *Units) findBases(featureGroups [][]int, threads int, newProduct func() 
 	return bases, nil
 }
 
-// adopt makes the bases part of the units, whose Lengths are already those that the bases' columns should
-// have. original has the lengths of the standardised columns.
+// adopt makes the bases part of the units, whose Lengths are already those that the bases' members should
+// have. original has the lengths of the standardised columns. The slices of centres and factors that the units
+// had become those of the standardised columns.
 func (u *Units) adopt(bases []Basis, original []float64) {
 	standard := Units{Rows: u.Rows, Weight: u.Weight, Centre: u.Centre, Factor: u.Factor, Lengths: slices.Clone(u.Lengths), Balance: slices.Clone(u.Balance)}
 	u.Centre, u.Factor, u.Magnification = slices.Clone(u.Centre), slices.Clone(u.Factor), slices.Repeat([]float64{1}, len(u.Factor))

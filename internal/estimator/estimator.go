@@ -41,7 +41,7 @@ func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, err
 	if err != nil {
 		return nil, err
 	}
-	if data, err = data.WithExempt(set.Exempt); err != nil {
+	if data, err = data.WithGrouping(set); err != nil {
 		return nil, err
 	}
 	constraints, err := checked.constraints.Resolve(data.Schema, data.Unpenalized)

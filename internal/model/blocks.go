@@ -3,9 +3,7 @@ package model
 import (
 	"slices"
 
-	"owlreg/internal/design"
 	"owlreg/internal/penalty"
-	"owlreg/internal/usage"
 )
 
 // Block is some coefficients of a fit that were penalised as one, and are not all zero.
@@ -20,87 +18,6 @@ type Block struct {
 
 // AllPredictors is the Predictor of a Block that spans all the linear predictors.
 const AllPredictors = -1
-
-// joinsPredictors reports whether a feature's coefficients in all the linear predictors are in one block. Those
-// of classes are only if the settings ask for it.
-func (s Settings) joinsPredictors(d *Data) bool {
-	return d.Predictors() > 1 && (s.Grouping.GroupedClasses || !d.Loss.PerClass)
-}
-
-// BlockCount returns how many blocks the penalty is applied to. Without feature groups or joined predictors
-// each coefficient is one.
-func (s Settings) BlockCount(d *Data) int {
-	count := d.FeatureCount() - len(d.Unpenalized)
-	for _, featureGroup := range s.Grouping.Groups {
-		count -= len(featureGroup.Features) - 1
-	}
-	if s.joinsPredictors(d) {
-		return count
-	}
-	return count * d.Predictors()
-}
-
-// ResolvePenalty resolves the penalty for the number of blocks that it is applied to.
-func (s *Settings) ResolvePenalty(d *Data) (err error) {
-	count, noun := s.BlockCount(d), "features"
-	if count < d.PenalizedCount() {
-		noun = "blocks"
-	}
-	s.Penalty, err = s.Penalty.ResolveFor(count, noun)
-	return err
-}
-
-// CheckBlocks finds the faults that the settings' blocks have with some data.
-func (s Settings) CheckBlocks(d *Data) error {
-	switch {
-	case s.Grouping.GroupedClasses && !d.Loss.PerClass:
-		return usage.Errorf("--grouped-classes joins the classes of the multinomial loss, and this one is %s: leave it out, or use --loss multinomial", d.Loss)
-	case s.joinsPredictors(d) && s.Grouping.BlockFlag() == "":
-		return s.checkWithBlocks("several responses")
-	}
-	return nil
-}
-
-// checkWithBlocks refuses the settings that cannot be used with blocks. cause says what asks for those.
-func (s Settings) checkWithBlocks(cause string) error {
-	switch {
-	case !s.Penalty.TakesBlocks():
-		return usage.Errorf("--penalty %s cannot be used with %s: use an OWL norm, k-support, ridge or elastic-net", s.Penalty.Name, cause)
-	case s.Constraints.Given():
-		return usage.Errorf("--lower, --upper and --constraints cannot be used with %s: give one or the other", cause)
-	}
-	return nil
-}
-
-// checkGrouping finds the faults of feature groups and penalty factors that need no data to be seen.
-func (s Settings) checkGrouping() error {
-	switch scaling := s.Preparation.Scaling; {
-	case s.Grouping.HasFactors() && s.Penalty.NeedsEveryCoefficient():
-		return usage.Errorf("--penalty %s takes no --penalty-factors, which would break its symmetry", s.Penalty.Name)
-	case s.Grouping.Orthonormal() && scaling != design.SD && scaling != "":
-		return usage.Errorf("--scale %s has no meaning with --feature-groups, since orthonormalising the groups undoes any scaling: add --no-orthonormalize, or leave out --scale", scaling)
-	case s.Grouping.BlockFlag() != "":
-		return s.checkWithBlocks(s.Grouping.BlockFlag())
-	}
-	return nil
-}
-
-// WithExempt returns the data with further features unpenalised, as a penalty factor of 0 leaves them. It returns
-// the receiver if there are none.
-func (d *Data) WithExempt(features []int) (*Data, error) {
-	if features == nil {
-		return d, nil
-	}
-	out, set := *d, *d.Dataset
-	out.Dataset, set.Unpenalized = &set, slices.Sorted(slices.Values(slices.Concat(d.Unpenalized, features)))
-	switch free := out.Predictors() * (1 + len(set.Unpenalized)); {
-	case out.PenalizedCount() == 0:
-		return nil, usage.Errorf("--penalty-factors leaves no feature to penalise: for a fit with no penalty, use --alpha 0")
-	case free > maxFree:
-		return nil, usage.Errorf("the factors of 0 in --penalty-factors make %d free parameters, and the limit is %d", free, maxFree)
-	}
-	return &out, nil
-}
 
 // blocks divides the solver's coefficients into blocks. It returns nil if each is a block of its own.
 func (p *Problem) blocks(settings Settings) *penalty.Blocks {
