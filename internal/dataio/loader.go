@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/sparse"
+	"owlreg/internal/usage"
 )
 
 // loader fills a frame from a training file. When the plan calls for streaming, it
@@ -27,6 +28,9 @@ type loader struct {
 	// sheet and pairing are nil unless there is a sample sheet.
 	sheet   *sampleSheet
 	pairing *pairing
+	// chosen is for a PLINK file set. keptRows lists its samples that are usable.
+	chosen   variantChoice
+	keptRows []int32
 	// stoppedAt is where the reading of a faulty file was given up, or empty.
 	stoppedAt string
 	// interrupted is the Err of the caller's context.
@@ -65,6 +69,12 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 			return nil, err
 		}
 	}
+	if l.opts, err = l.chooseVariants(l.opts); err != nil {
+		return nil, err
+	}
+	if f.hasPedigree && f.fileSet == nil && opts.Missing == "" {
+		l.opts.Missing, l.filter.policy = MissingMean, MissingMean // as for the genotypes of a .bed file
+	}
 	if err := l.selectColumns(l.opts, l.sheet, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
 		return nil, err
 	}
@@ -79,6 +89,10 @@ func (l *loader) borrow(sheet *sampleSheet) (err error) {
 	h := l.header
 	if h == nil {
 		h = numberedHeader(l.in.Name, Indexed, Span{Count: sparse.MaxColumns})
+	}
+	if sheet.target >= 0 && l.opts.Target == "" && l.opts.Covariates != nil && l.hasPhenotypes() {
+		return usage.Errorf("the response could be the phenotype of %s, or column %s of %s; say which with --target PHENOTYPE or --target %s",
+			l.in.Name, cell.Quote(sheet.header.name(sheet.target)), sheet.in.Name, argument(sheet.header.name(sheet.target)))
 	}
 	if l.opts, err = sheet.lend(l.opts, h); err != nil {
 		return err

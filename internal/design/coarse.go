@@ -7,15 +7,23 @@ import "owlreg/internal/kernel"
 type Coarse struct {
 	z       *Scaled
 	columns kernel.Shorts
+	many    kernel.ManyShorts
 }
 
 // Set picks the columns.
 func (c *Coarse) Set(z *Scaled, columns []int) {
 	k := z.sketched()
 	c.z = z
+	if k.slots != nil {
+		z.admit(columns)
+	}
 	c.columns.Reset(k.cells, k.rows)
 	for _, j := range columns {
-		c.columns.Add(j, z.units.Lengths[j]/sketchLength)
+		slot := j
+		if k.slots != nil {
+			slot = k.slots[j]
+		}
+		c.columns.Add(slot, z.units.Lengths[j]/sketchLength)
 	}
 }
 
@@ -31,10 +39,36 @@ func (c *Coarse) Correlate(dst, r []float64) {
 	c.columns.Correlate(dst, r, c.z.Threads())
 }
 
+// MultiplyEach is Multiply for several vectors of coefficients. There must be a column.
+func (c *Coarse) MultiplyEach(dst, coefficients [][]float64) {
+	c.many.Multiply(&c.columns, dst, coefficients, c.z.Threads())
+	for _, sum := range dst {
+		kernel.Standardize(sum, sum, 0, 1, c.z.sketch.inverseRoots)
+	}
+}
+
+// CorrelateEach is Correlate for several vectors of rows. There must be a column.
+func (c *Coarse) CorrelateEach(dst, r [][]float64) {
+	for _, vector := range r {
+		kernel.Standardize(vector, vector, 0, 1, c.z.sketch.inverseRoots)
+	}
+	c.many.Correlate(&c.columns, dst, r, c.z.Threads())
+}
+
 // CoarseColumn sets dst, which has an entry for each row, to column j as a Coarse has it.
 func (s *Scaled) CoarseColumn(dst []float64, j int) {
 	k := s.sketched()
-	for i, x := range k.cells[j*k.rows:][:len(dst)] {
+	var cells []int16
+	switch slot, held := k.slots[j]; {
+	case k.slots == nil:
+		cells = k.cells[j*k.rows:]
+	case held:
+		cells = k.cells[slot*k.rows:]
+	default:
+		cells = make([]int16, k.rows)
+		s.sketchColumns(cells, []int{j})
+	}
+	for i, x := range cells[:len(dst)] {
 		dst[i] = float64(x)
 	}
 	kernel.Standardize(dst, dst, 0, s.units.Lengths[j]/sketchLength, k.inverseRoots)

@@ -189,7 +189,7 @@ func (m *Profile) findCertainty() error {
 		m.certain = len(m.eta) == 1
 	case m.intercept && mean == 0:
 		m.certain, m.levels[0] = true, -sure
-	case m.intercept && mean == 1 && m.family.Separable():
+	case m.intercept && mean == 1 && (m.family.Response == TwoClasses || m.family.Response == Proportion):
 		m.certain, m.levels[0] = true, sure
 	}
 	return err
@@ -222,7 +222,12 @@ func (m *Profile) moveTo(features []int, values []float64) {
 			m.beta[features[k]], m.support = value, append(m.support, features[k])
 		}
 	}
-	slices.Sort(m.support) // so that the sums do not depend on who asked
+	// The support is put in order, so that the sums do not depend on who asked. A scan is quicker if it is large.
+	if 64*len(m.support) > len(m.beta) {
+		m.support = kernel.AppendNonZeros(m.support[:0], m.beta)
+	} else {
+		slices.Sort(m.support)
+	}
 	m.evaluate()
 }
 
@@ -291,7 +296,7 @@ func (m *Profile) gradientOn(g []float64, features []int) {
 func (m *Profile) EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool) {
 	// A sketch costs about two passes to make, so a short solve does without.
 	m.passes++
-	if m.passes <= 3 || 2*len(features) >= len(beta) || !m.z.Sketchable() {
+	if cheap := m.z.Packed() || m.passes > 3 && m.z.Sketchable(); !cheap || 2*len(features) >= len(beta) {
 		return m.Evaluate(beta, g), false
 	}
 	m.values = m.values[:0]

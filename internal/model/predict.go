@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"owlreg/internal/dataio"
 )
@@ -21,7 +22,18 @@ func (f *File) Predict(ctx context.Context, src dataio.Source, opts dataio.Optio
 			return err
 		}
 		f.linear.Predict(&predictions, batch.X, batch.Offset)
-		if i := predictions.Overflow(); i >= 0 {
+		if batch.Intact != nil {
+			if err := batch.Intact(); err != nil {
+				return err
+			}
+		}
+		var i int
+		if withResponse && f.Hazard != nil { // Its scores need only the logarithms of the hazards.
+			i = slices.IndexFunc(predictions.Eta[0], isNotFinite)
+		} else {
+			i = predictions.Overflow()
+		}
+		if i >= 0 {
 			return fmt.Errorf("%s: the prediction for row %d overflows: check that row's values", src.Path, rows+i+1)
 		}
 		rows += predictions.Rows
