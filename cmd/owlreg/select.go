@@ -163,6 +163,11 @@ func (j *selectJob) newSelector(ctx context.Context, path string) (*selection.Se
 
 // conclude warns of fits that did not converge, and writes the results.
 func (j *selectJob) conclude(ctx context.Context, result *selection.Result) error {
+	if j.intact != nil {
+		if err := j.intact(); err != nil {
+			return err
+		}
+	}
 	j.warnUnconverged(fmt.Sprintf("%s behind the selection did not converge", cell.Count(len(result.Unconverged), "fit")), result.Unconverged)
 	if err := j.write(ctx, func() plot.Figure { return report.SelectionFigure(result) }, nil); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/pflag"
@@ -37,7 +38,7 @@ func (j *selectJob) runShard(ctx context.Context, flags *pflag.FlagSet, path str
 		j.log.Note("the work is 100 fits, one for each half of the rows, so some shards are idle")
 	}
 	share, err := selector.FitHalves(ctx, j.part)
-	if err != nil {
+	if err := cmp.Or(j.estimator.Data.Intact(), err); err != nil {
 		return err
 	}
 	j.log.endProgress()

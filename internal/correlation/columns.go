@@ -182,6 +182,18 @@ func (c *Columns) Decode(dst []float64, j int) {
 	kernel.Scale(dst, 1/c.lengths[j])
 }
 
+// RowShares returns each row's share of the columns' sums of squares. It is large for a row that is extreme in
+// many features.
+func (c *Columns) RowShares() []float64 {
+	shares, column := make([]float64, c.Rows()), make([]float64, c.Rows())
+	for j := range c.Len() {
+		c.Decode(column, j)
+		kernel.Weigh(column, column, column, c.inUse)
+		kernel.Axpy(shares, 1/float64(c.Len()), column)
+	}
+	return shares
+}
+
 // Correlator computes blocks of correlations. It belongs to one goroutine.
 type Correlator struct {
 	columns           *Columns

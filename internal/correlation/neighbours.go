@@ -30,34 +30,77 @@ type Finder func(ctx context.Context, columns *Columns, step func(total int)) (N
 // AllPairs is the Finder that compares each feature with every earlier one. It misses no neighbour, and its
 // time grows with the square of the number of features.
 func AllPairs(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error) {
-	count := columns.Len()
-	found, all := make(Neighbours, count), design.Indices(count)
-	correlators := make([]*Correlator, columns.Threads)
-	blocks := (count + BlockRows - 1) / BlockRows
-	parallel.For(columns.Threads, blocks, func(worker, task int) {
-		if ctx.Err() != nil {
-			return
-		}
-		if correlators[worker] == nil {
-			correlators[worker] = columns.Correlator()
-		}
-		// Short and long tasks alternate, so that the progress is even.
-		lo := task / 2 * BlockRows
-		if task%2 == 1 {
-			lo = (blocks - 1 - task/2) * BlockRows
-		}
-		hi := min(lo+BlockRows, count)
-		correlators[worker].Each(all[lo:hi], all[:hi], func(a, first int, r []float64) {
-			j := lo + a
-			found[j] = keepNearest(found[j], first, r[:max(min(len(r), j-first), 0)])
-		})
-		step(blocks)
-	})
-	return found, ctx.Err()
+	return Nearby(nil)(ctx, columns, step)
 }
 
-// keepNearest adds to a sorted list those of the features from first on whose correlations r earn them a place.
-func keepNearest(list []Neighbour, first int, r []float64) []Neighbour {
+// Run is some features that lie along a line, as the variants of a chromosome do.
+type Run struct {
+	// Features are in rising order.
+	Features []int
+	// Reach is how many places apart two of them may be, and still have to be compared.
+	Reach int
+}
+
+// Nearby returns a Finder for features of which some lie in disjoint runs. Each of those is compared only with
+// the features of its run that are within reach, and with those that are in no run. The time is then linear in
+// their number.
+func Nearby(runs []Run) Finder {
+	return func(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error) {
+		found, tasks := make(Neighbours, columns.Len()), comparisons(runs, columns.Len())
+		correlators := make([]*Correlator, columns.Threads)
+		parallel.For(columns.Threads, len(tasks), func(worker, k int) {
+			if ctx.Err() != nil {
+				return
+			}
+			if correlators[worker] == nil {
+				correlators[worker] = columns.Correlator()
+			}
+			// Tasks are taken from both ends in turn. The late ones are longer, so this evens out the progress.
+			task := tasks[k/2]
+			if k%2 == 1 {
+				task = tasks[len(tasks)-1-k/2]
+			}
+			others := task.others
+			if len(task.unplaced) > 0 {
+				others = slices.Sorted(slices.Values(slices.Concat(others, task.unplaced)))
+			}
+			correlators[worker].Each(task.features, others, func(a, first int, r []float64) {
+				j := task.features[a]
+				earlier, _ := slices.BinarySearch(others[first:first+len(r)], j)
+				found[j] = keepNearest(found[j], others[first:], r[:earlier])
+			})
+			step(len(tasks))
+		})
+		return found, ctx.Err()
+	}
+}
+
+// comparison is a block of features, and two lists of those to compare them with. All are in rising order.
+type comparison struct{ features, others, unplaced []int }
+
+// comparisons divides the work on so many features.
+func comparisons(runs []Run, count int) (tasks []comparison) {
+	all, placed := design.Indices(count), make([]bool, count)
+	for _, run := range runs {
+		for _, j := range run.Features {
+			placed[j] = true
+		}
+	}
+	unplaced := slices.DeleteFunc(design.Indices(count), func(j int) bool { return placed[j] })
+	for block := range slices.Chunk(unplaced, BlockRows) {
+		tasks = append(tasks, comparison{features: block, others: all[:block[len(block)-1]]})
+	}
+	for _, run := range runs {
+		for lo := 0; lo < len(run.Features); lo += BlockRows {
+			hi := min(lo+BlockRows, len(run.Features))
+			tasks = append(tasks, comparison{run.Features[lo:hi], run.Features[max(lo-run.Reach, 0):hi], unplaced})
+		}
+	}
+	return tasks
+}
+
+// keepNearest adds to a sorted list those of some features whose correlations r earn them a place.
+func keepNearest(list []Neighbour, features []int, r []float64) []Neighbour {
 	const stretch = 64
 	floor := 0.0
 	if len(list) == MostNeighbours {
@@ -80,7 +123,7 @@ func keepNearest(list []Neighbour, first int, r []float64) []Neighbour {
 			for ; at > 0 && math.Abs(list[at-1].R) < size; at-- {
 				list[at] = list[at-1]
 			}
-			list[at] = Neighbour{first + lo + i, value}
+			list[at] = Neighbour{features[lo+i], value}
 			if len(list) == MostNeighbours {
 				floor = math.Abs(list[MostNeighbours-1].R)
 			}

@@ -37,9 +37,6 @@ type Twins struct {
 	Factors int
 }
 
-// BytesPerCell is the memory that Draw takes for each row of each column, of which the Twins keep 8.
-const BytesPerCell = 12
-
 // The streams of random numbers that one seed gives. Each feature's shuffle has its own, after these.
 const (
 	factorStream = 1<<32 + iota

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"owlreg/internal/selection"
@@ -12,6 +13,7 @@ type setJSON struct {
 	Group     string   `json:"group,omitempty"`
 	Features  []string `json:"features"`
 	Lead      string   `json:"lead"`
+	Region    string   `json:"region,omitempty"`
 	Sign      *int     `json:"sign"`
 	Statistic *float64 `json:"statistic,omitempty"`
 	QValue    *float64 `json:"q_value,omitempty"`
@@ -86,7 +88,7 @@ func newSelectionJSON(r *selection.Result) selectionJSON {
 		out.FDR = &r.FDR
 	}
 	for rank, set := range r.Ranking {
-		one := setJSON{Set: rank + 1, Group: set.Group, Features: set.Names, Lead: set.Names[set.Lead()], Sign: signOf(r, set, set.Lead()), Selected: set.Selected}
+		one := setJSON{Set: rank + 1, Group: set.Group, Features: set.Names, Lead: set.Names[set.Lead()], Region: region(set), Sign: signOf(r, set, set.Lead()), Selected: set.Selected}
 		if r.Method == selection.Knockoffs {
 			one.Statistic, one.QValue = &set.Statistic, &set.QValue
 		} else {
@@ -116,7 +118,11 @@ func withSetGroup(r *selection.Result, group string, cells []string) []string {
 
 func (p Printer) selectionCSV(r *selection.Result) error {
 	names, _ := evidence(r, selection.Set{}, exact)
-	w := newCSV(p.Out, withSetGroup(r, "group", append(append([]string{"set", "feature", "lead", "sign"}, names...), "selected"))...)
+	header := withSetGroup(r, "group", slices.Concat([]string{"set", "feature", "lead", "sign"}, names, []string{"selected"}))
+	if r.Genome != nil {
+		header = append(header, "chromosome", "position")
+	}
+	w := newCSV(p.Out, header...)
 	for rank, set := range r.Ranking {
 		_, numbers := evidence(r, set, exact)
 		lead := set.Lead()
@@ -126,7 +132,13 @@ func (p Printer) selectionCSV(r *selection.Result) error {
 				sign = fmt.Sprint(*value)
 			}
 			cells := append([]string{strconv.Itoa(rank + 1), csvText(name), strconv.FormatBool(place == lead), sign}, numbers...)
-			w.row(withSetGroup(r, csvText(set.Group), append(cells, strconv.FormatBool(set.Selected)))...)
+			cells = withSetGroup(r, csvText(set.Group), append(cells, strconv.FormatBool(set.Selected)))
+			if r.Genome != nil && set.Loci[place].Chromosome == "" {
+				cells = append(cells, absent, absent)
+			} else if r.Genome != nil {
+				cells = append(cells, csvText(set.Loci[place].Chromosome), strconv.FormatInt(set.Loci[place].Position, 10))
+			}
+			w.row(cells...)
 		}
 	}
 	return w.close()

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 
 	"owlreg/internal/report/plot"
 	"owlreg/internal/selection"
@@ -9,56 +10,112 @@ import (
 
 // SelectionFigure shows the evidence for the best sets by name, against the threshold. For knockoffs a second
 // panel shows every statistic by its rank in size, so that the sets that lost to their twins can be seen too.
+// Sets of variants are shown along the chromosomes instead.
 func SelectionFigure(r *selection.Result) plot.Figure {
-	const mostNamed, beyond = 40, 10
-	found := len(r.Discoveries())
-	title := fmt.Sprintf("Knockoffs at a false discovery rate of %s: %d selected of %s", percent(r.FDR), found, Count(r.SetCount, "set"))
-	label, value := "Statistic: the set's coefficients less its knockoffs'", func(set selection.Set) float64 { return set.Statistic }
-	covers := []float64{0}
+	selected := fmt.Sprintf("%d of %s selected", len(r.Discoveries()), Count(r.SetCount, "set"))
+	chart := plot.Chart{Title: fmt.Sprintf("Knockoffs at a false discovery rate of %s: %s", percent(r.FDR), selected), Columns: 2}
+	axis := plot.Dimension{Label: "Statistic", Covers: []float64{0}}
 	if r.Method == selection.Stability {
-		title = fmt.Sprintf("Stability selection: %d selected of %s", found, Count(r.SetCount, "set"))
-		label, value = "Share of the fits that hold the set", func(set selection.Set) float64 { return set.Frequency }
-		covers = []float64{0, 1}
+		chart.Title, axis = "Stability selection: "+selected, plot.Dimension{Label: "Share of the fits", Covers: []float64{0, 1}}
 	}
-
-	named := plot.Panel{X: plot.Dimension{Label: label, Covers: covers}, Series: verdictSeries()}
-	for rank, set := range r.Ranking[:min(len(r.Ranking), found+beyond, mostNamed)] {
-		name := set.Names[set.Lead()]
-		if len(set.Names) > 1 {
-			name += fmt.Sprintf(" +%d", len(set.Names)-1)
-		}
-		named.Y.Categories = append(named.Y.Categories, name)
-		addPoint(named.Series, set.Selected, value(set), float64(rank))
-	}
-	least := threshold(r)
-	if least != nil {
-		named.Series = append(named.Series, thresholdSeries([]float64{*least, *least}, []float64{-0.5, float64(len(named.Y.Categories)) - 0.5}))
-	}
-	chart := plot.Chart{Title: title, Columns: 1, Panels: []plot.Panel{named}}
-	if r.Method == selection.Knockoffs {
-		chart.Panels = append(chart.Panels, statisticsPanel(r, least))
+	switch {
+	case r.Genome != nil:
+		chart.Panels = []plot.Panel{genomePanel(r, axis)}
+	case r.Method == selection.Stability:
+		chart.Panels = []plot.Panel{namedPanel(r, axis)}
+	default:
+		chart.Panels = []plot.Panel{namedPanel(r, axis), statisticsPanel(r, axis)}
 	}
 	return chart
 }
 
-// statisticsPanel shows all the statistics that are not zero. least is the threshold, or nil.
-func statisticsPanel(r *selection.Result, least *float64) plot.Panel {
-	panel := plot.Panel{X: plot.Dimension{Label: "Rank by size", Covers: []float64{0}}, Y: plot.Dimension{Label: "Statistic", Covers: []float64{0}}, Series: verdictSeries()}
-	lost := plot.Series{Label: "knockoffs did better", Style: plot.Style{Colour: plot.Vermilion, Mark: plot.Dots}}
-	count := len(r.Ranking) + len(r.Losses)
+// weight returns the number that a set is ranked by.
+func weight(r *selection.Result, set selection.Set) float64 {
+	if r.Method == selection.Stability {
+		return set.Frequency
+	}
+	return set.Statistic
+}
+
+// namedPanel shows the best sets, each under the name of its lead and the number of its other features.
+func namedPanel(r *selection.Result, axis plot.Dimension) plot.Panel {
+	const mostNamed, beyond = 30, 10
+	panel := plot.Panel{Title: "The best sets", X: axis, Series: verdictSeries()}
+	for rank, set := range r.Ranking[:min(len(r.Ranking), len(r.Discoveries())+beyond, mostNamed)] {
+		name := set.Names[set.Lead()]
+		if len(set.Names) > 1 {
+			name += fmt.Sprintf(" +%d", len(set.Names)-1)
+		}
+		panel.Y.Categories = append(panel.Y.Categories, name)
+		addPoint(panel.Series, set.Selected, weight(r, set), float64(rank))
+	}
+	if least := threshold(r); least != nil {
+		panel.Series = append(panel.Series, thresholdSeries([]float64{*least, *least}, []float64{-0.5, float64(len(panel.Y.Categories)) - 0.5}))
+	}
+	return panel
+}
+
+// genomePanel shows each set at the place of its lead. A covariate has no place, and is left out.
+func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
+	panel, origins, end := plot.Panel{X: plot.Dimension{Label: "Chromosome"}, Y: axis, Series: verdictSeries()}, map[string]float64{}, 0.0
+	for _, chromosome := range r.Genome {
+		length := float64(chromosome.Last) - float64(chromosome.First) + 1
+		origins[chromosome.Name] = end - float64(chromosome.First)
+		panel.X.Landmarks = append(panel.X.Landmarks, plot.Landmark{Name: chromosome.Name, Value: end + length/2})
+		// A stretch of the line at 0 shows each chromosome's extent.
+		style := plot.Style{Colour: []plot.Colour{plot.Black, plot.Sky}[len(panel.X.Landmarks)%2]}
+		panel.Series = append(panel.Series, plot.Series{Style: style, X: []float64{end, end + length}, Y: []float64{0, 0}})
+		end += length
+	}
+	place := func(locus selection.Locus) float64 {
+		if origin, known := origins[locus.Chromosome]; known {
+			return origin + float64(locus.Position)
+		}
+		return math.NaN()
+	}
+	for _, set := range r.Ranking {
+		addPoint(panel.Series, set.Selected, place(set.Loci[set.Lead()]), weight(r, set))
+	}
+	lost := lostSeries()
+	for _, loss := range r.Losses {
+		lost.X, lost.Y = append(lost.X, place(loss.Locus)), append(lost.Y, loss.Statistic)
+	}
+	panel.Series = append(panel.Series, levels(r, lost, end)...)
+	return panel
+}
+
+func lostSeries() plot.Series {
+	return plot.Series{Label: "knockoffs did better", Style: plot.Style{Colour: plot.Vermilion, Mark: plot.Dots}}
+}
+
+// levels returns the threshold as a line from 0 to some end. For knockoffs it adds the line's mirror image, and
+// the sets that lost.
+func levels(r *selection.Result, lost plot.Series, end float64) (series []plot.Series) {
+	signs := []float64{1}
+	if r.Method == selection.Knockoffs {
+		series, signs = append(series, lost), append(signs, -1)
+	}
+	if least := threshold(r); least != nil {
+		for _, sign := range signs {
+			series = append(series, thresholdSeries([]float64{0, end}, []float64{sign * *least, sign * *least}))
+		}
+	}
+	return series
+}
+
+// statisticsPanel shows all the statistics that are not zero.
+func statisticsPanel(r *selection.Result, axis plot.Dimension) plot.Panel {
+	panel := plot.Panel{Title: "All sets, against their knockoffs", X: plot.Dimension{Label: "Rank by size", Covers: []float64{0}}, Y: axis, Series: verdictSeries()}
+	lost, count := lostSeries(), len(r.Ranking)+len(r.Losses)
 	for rank, wins, losses := 1, r.Ranking, r.Losses; rank <= count; rank++ {
-		if len(losses) == 0 || len(wins) > 0 && wins[0].Statistic > -losses[0] {
+		if len(losses) == 0 || len(wins) > 0 && wins[0].Statistic > -losses[0].Statistic {
 			addPoint(panel.Series, wins[0].Selected, float64(rank), wins[0].Statistic)
 			wins = wins[1:]
 		} else {
-			lost.X, lost.Y, losses = append(lost.X, float64(rank)), append(lost.Y, losses[0]), losses[1:]
+			lost.X, lost.Y, losses = append(lost.X, float64(rank)), append(lost.Y, losses[0].Statistic), losses[1:]
 		}
 	}
-	panel.Series = append(panel.Series, lost)
-	if least != nil {
-		across := []float64{0, float64(count)}
-		panel.Series = append(panel.Series, thresholdSeries(across, []float64{*least, *least}), thresholdSeries(across, []float64{-*least, -*least}))
-	}
+	panel.Series = append(panel.Series, levels(r, lost, float64(count))...)
 	return panel
 }
 

@@ -59,7 +59,7 @@ func whyNoKnockoffs(r *selection.Result) string {
 	needed := int(min(math.Ceil(1/r.FDR-1e-9), 1e15))
 	ahead := len(r.Ranking)
 	if len(r.Losses) > 0 {
-		ahead, _ = slices.BinarySearchFunc(r.Ranking, -r.Losses[0], func(set selection.Set, loss float64) int { return cmp.Compare(loss, set.Statistic) })
+		ahead, _ = slices.BinarySearchFunc(r.Ranking, -r.Losses[0].Statistic, func(set selection.Set, loss float64) int { return cmp.Compare(loss, set.Statistic) })
 	}
 	text := fmt.Sprintf("at a rate of %s knockoffs find at least %d sets or none, and ", percent(r.FDR), needed)
 	switch {
@@ -109,8 +109,11 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 		shown = r.Ranking
 	}
 	names, _ := evidence(r, selection.Set{}, brief)
-	row := func(rank, group, lead, sign string, numbers []string, selected, others string) []string {
+	row := func(rank, group, lead, region, sign string, numbers []string, selected, others string) []string {
 		cells := append(withSetGroup(r, group, []string{rank}), lead)
+		if r.Genome != nil {
+			cells = append(cells, region)
+		}
 		if r.Signed {
 			cells = append(cells, sign)
 		}
@@ -119,8 +122,8 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 		}
 		return append(cells, others)
 	}
-	align := row("r", "l", "l", "l", slices.Repeat([]string{"r"}, len(names)), "l", "l")
-	t := newTable(strings.Join(align, ""), row("set", "group", "lead", "sign", names, "selected", "other features of the set")...)
+	align := row("r", "l", "l", "l", "l", slices.Repeat([]string{"r"}, len(names)), "l", "l")
+	t := newTable(strings.Join(align, ""), row("set", "group", "lead", "region", "sign", names, "selected", "other features of the set")...)
 	for rank, set := range shown {
 		_, numbers := evidence(r, set, func(x float64) string { return strconv.FormatFloat(x, 'g', 3, 64) })
 		sign, selected := "+", "no"
@@ -130,9 +133,27 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 		if set.Selected {
 			selected = "yes"
 		}
-		t.row(row(strconv.Itoa(rank+1), set.Group, set.Names[set.Lead()], sign, numbers, selected, otherMembers(set, all))...)
+		t.row(row(strconv.Itoa(rank+1), set.Group, set.Names[set.Lead()], region(set), sign, numbers, selected, otherMembers(set, all))...)
 	}
 	return t.write(p.Out, heading...)
+}
+
+// region writes the stretch of its lead's chromosome that a set of variants covers, or returns "".
+func region(set selection.Set) string {
+	if set.Loci == nil || set.Loci[set.Lead()].Chromosome == "" {
+		return ""
+	}
+	lead := set.Loci[set.Lead()]
+	first, last := lead.Position, lead.Position
+	for _, locus := range set.Loci {
+		if locus.Chromosome == lead.Chromosome && locus.Position > 0 { // PLINK's position 0 is unknown.
+			first, last = min(cmp.Or(first, locus.Position), locus.Position), max(last, locus.Position)
+		}
+	}
+	if first == last {
+		return fmt.Sprintf("%s:%d", lead.Chromosome, first)
+	}
+	return fmt.Sprintf("%s:%d-%d", lead.Chromosome, first, last)
 }
 
 // otherMembers lists the features of a set but its lead, the largest coefficients first. Unless all is set, it

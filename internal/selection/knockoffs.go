@@ -34,12 +34,20 @@ func (s *Selector) knockoffs(ctx context.Context) (*Result, error) {
 
 // pair makes the twins, for a fixed design if it can.
 func (s *Selector) pair(ctx context.Context) (*pairs, error) {
-	obstacle := s.obstacleToFixed()
+	obstacle, shares := s.obstacleToFixed(), s.columns.RowShares()
 	if obstacle == "" {
-		s.Study.Guarantee = Exact
-		return s.fixedPairs(ctx)
+		s.Begin("making knockoffs")
+		fixed, err := knockoff.NewFixed(ctx, s.columns, s.sets, s.data.LessOffset(), s.Study.Seed)
+		if err != nil {
+			return nil, err
+		}
+		if obstacle = doubtOfNoise(fixed.Residual, shares); obstacle == "" {
+			s.Study.Guarantee = Exact
+			return s.fixedPairs(fixed)
+		}
 	}
 	s.Log.Note("the guarantee is approximate, since an exact one " + obstacle)
+	s.warnOfExtremeRow(shares)
 	return s.drawnPairs(ctx)
 }
 
@@ -50,28 +58,18 @@ func (s *Selector) obstacleToFixed() string {
 	case !data.Loss.Quadratic || data.Classes != nil || data.Predictors() > 1:
 		return "needs one continuous response, and the squared loss"
 	case s.columns.Freedom() < needed:
-		return fmt.Sprintf("needs %d rows for %s", needed+s.Study.Rows-s.columns.Freedom(), cell.Count(count, "feature"))
+		return fmt.Sprintf("needs %d rows for %s", needed+len(s.columns.Used())-s.columns.Freedom(), cell.Count(count, "feature"))
 	case count > knockoff.MostFixed:
 		return fmt.Sprintf("takes at most %d features", knockoff.MostFixed)
 	case data.Weights != nil:
 		return "needs rows of equal weight"
-	case knockoff.Tune("NOFIXED", 0) > 0:
-		return "x"
 	}
 	return ""
 }
 
-// fixedPairs makes twins for a fixed design. Its few rows are weighted and scaled to have the sums of the data's.
-func (s *Selector) fixedPairs(ctx context.Context) (*pairs, error) {
+// fixedPairs takes the twins of a fixed design. Its few rows are weighted and scaled to have the sums of the data's.
+func (s *Selector) fixedPairs(fixed *knockoff.Fixed) (*pairs, error) {
 	count := float64(len(s.tested))
-	if err := s.checkMemory(8 * 12 * count * count); err != nil {
-		return nil, err
-	}
-	s.Begin("making knockoffs")
-	fixed, err := knockoff.NewFixed(ctx, s.columns, s.sets, s.data.LessOffset(), s.Study.Seed)
-	if err != nil {
-		return nil, err
-	}
 	weight := float64(s.Study.Rows) / (2 * count)
 	rows := dataio.Rows{Y: fixed.Response, Weights: slices.Repeat([]float64{weight}, len(fixed.Response))}
 	kernel.Scale(rows.Y, 1/math.Sqrt(weight))
@@ -100,7 +98,7 @@ const folds = 5
 // drawnPairs draws twins from a model of the features.
 func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 	data := s.data
-	if err := s.checkMemory((knockoff.BytesPerCell + 3) * float64(len(s.tested)) * float64(data.RowCount())); err != nil {
+	if err := s.checkMemory(s.drawnBytes()); err != nil {
 		return nil, err
 	}
 	neighbours, err := s.findNeighbours(ctx)
@@ -108,7 +106,7 @@ func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 		return nil, err
 	}
 	drawn, err := knockoff.Model{
-		Columns: s.columns, Sets: s.sets, Neighbours: neighbours, Find: s.Find, Seed: s.Study.Seed, Begin: s.Begin, Step: s.Estimator.Step,
+		Columns: s.columns, Sets: s.sets, Neighbours: neighbours, Find: s.find, Seed: s.Study.Seed, Begin: s.Begin, Step: s.Estimator.Step,
 	}.Draw(ctx)
 	if err != nil {
 		return nil, err
@@ -133,17 +131,9 @@ func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 	return p, nil
 }
 
-// checkMemory returns an error if the twins, which take so many bytes, do not fit beside the data.
-func (s *Selector) checkMemory(bytes float64) error {
-	if err := s.data.Memory.Check(s.data.MatrixBytes() + s.data.Workspace() + bytes); err != nil {
-		return fmt.Errorf("knockoffs need a dense twin of each feature, and --method stability does not: %w", err)
-	}
-	return nil
-}
-
 // judge ranks the sets by the penalised terms of a fit at some strength, and selects among them.
 func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
-	result := &Result{Study: p.Study, Alpha: alpha, Unconverged: p.unconverged}
+	result := &Result{Study: p.Study, Alpha: alpha, Genome: p.genome, Unconverged: p.unconverged}
 	coefficients := make([]float64, p.data.FeatureCount())
 	for _, term := range terms {
 		if column, twin := p.locate(term); !twin {
@@ -153,7 +143,7 @@ func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
 	statistics := p.statistics(terms)
 	for g, q := range knockoff.QValues(statistics) {
 		if w := statistics[g]; w < 0 {
-			result.Losses = append(result.Losses, w)
+			result.Losses = append(result.Losses, Loss{w, p.locus(p.tested[p.sets[g][0]])})
 		} else if w > 0 {
 			members := p.members(g)
 			result.Ranking = append(result.Ranking, Set{
@@ -161,7 +151,7 @@ func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
 			})
 		}
 	}
-	slices.Sort(result.Losses)
+	slices.SortStableFunc(result.Losses, func(a, b Loss) int { return cmp.Compare(a.Statistic, b.Statistic) })
 	slices.SortStableFunc(result.Ranking, func(a, b Set) int { return cmp.Compare(b.Statistic, a.Statistic) })
 	return result
 }

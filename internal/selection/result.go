@@ -46,11 +46,20 @@ type Result struct {
 
 	// Alpha is the strength of the fit to the features and their twins.
 	Alpha float64
-	// Losses has the statistics that are negative, where the twins did better than a set, largest in size first.
-	Losses []float64
+	// Losses has the sets whose twins did better than they did, the worst first.
+	Losses []Loss
+	// Genome is nil unless the features are variants.
+	Genome []Chromosome
 
 	// Unconverged has the fits that missed their tolerance. They may lack their coefficients.
 	Unconverged []*model.Fit
+}
+
+// Loss is a set whose statistic is negative.
+type Loss struct {
+	Statistic float64
+	// Locus is that of one of its features, if they are variants.
+	Locus Locus
 }
 
 // Discoveries returns the selected sets.
@@ -68,6 +77,8 @@ type Members struct {
 	// Features has their indices in the data, in rising order.
 	Features []int    `json:"features"`
 	Names    []string `json:"names"`
+	// Loci is nil unless the data is genotypes.
+	Loci []Locus `json:"loci,omitempty"`
 }
 
 // Set is a set of features, with the evidence for it.

@@ -22,9 +22,7 @@ type Request struct {
 	Estimator *estimator.Estimator
 	// Options have passed Check.
 	Options Options
-	// Find finds the features' neighbours. It defaults to correlation.AllPairs.
-	Find correlation.Finder
-	Log  dataio.Logger
+	Log     dataio.Logger
 	// Begin, if not nil, is told the name of each stage of the work.
 	Begin func(stage string)
 }
@@ -38,11 +36,14 @@ type Selector struct {
 	// tested lists the features that can be discovered. A column is an index in this list, and in columns.
 	tested  []int
 	columns *correlation.Columns
-	// neighbours is nil until they are needed.
+	// find finds their neighbours, which are nil until they are needed.
+	find       correlation.Finder
 	neighbours correlation.Neighbours
 	// sets has the columns of each set, with the most similar adjacent. setOf has the set of each column.
 	sets  [][]int
 	setOf []int
+	// genome is nil unless the features are variants.
+	genome []Chromosome
 }
 
 // leastFreedom is the fewest rows, beyond those that the covariates take up, from which anything is selected.
@@ -51,14 +52,20 @@ const leastFreedom = 10
 // New forms the sets.
 func New(ctx context.Context, request Request) (*Selector, error) {
 	s := &Selector{Request: request, data: request.Estimator.Data}
-	if s.Find == nil {
-		s.Find = correlation.AllPairs
-	}
 	if s.Begin == nil {
 		s.Begin = func(string) {}
 	}
 	if err := s.adjust(ctx); err != nil {
 		return nil, err
+	}
+	if s.Options.Method == Knockoffs {
+		if err := s.checkMemoryForTwins(); err != nil {
+			return nil, err
+		}
+	}
+	s.find, s.genome = correlation.AllPairs, s.mapGenome()
+	if s.genome != nil {
+		s.find = correlation.Nearby(s.runs())
 	}
 	if err := s.formSets(ctx); err != nil {
 		return nil, err
@@ -68,7 +75,7 @@ func New(ctx context.Context, request Request) (*Selector, error) {
 		Options: s.Options, Guarantee: Approximate, Loss: s.data.Loss.Name, Penalty: config.Penalty.Name, Seed: *config.Seed,
 		Rows: len(s.columns.Used()), Features: len(s.tested), SetCount: len(s.sets), Unpenalized: len(s.data.Unpenalized), Signed: s.data.Predictors() == 1,
 	}
-	if s.data.Filled() {
+	if s.data.Filled() && s.data.Loci == nil { // Genotypes are always filled, and few are missing.
 		s.Log.Warn("where a feature that matters is missing, those correlated with it stand in for it, and may be discovered too: if many cells were filled, compare with --missing drop")
 	}
 	return s, nil
@@ -151,7 +158,7 @@ func (s *Selector) dropEmpty(ctx context.Context) error {
 func (s *Selector) findNeighbours(ctx context.Context) (_ correlation.Neighbours, err error) {
 	if s.neighbours == nil {
 		s.Begin("comparing features")
-		s.neighbours, err = s.Find(ctx, s.columns, s.Estimator.Step)
+		s.neighbours, err = s.find(ctx, s.columns, s.Estimator.Step)
 	}
 	return s.neighbours, err
 }

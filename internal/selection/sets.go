@@ -77,6 +77,9 @@ func (s *Selector) members(g int) (m Members) {
 	for _, column := range slices.Sorted(slices.Values(s.sets[g])) {
 		j := s.tested[column]
 		m.Features, m.Names = append(m.Features, j), append(m.Names, s.data.Schema.Name(j))
+		if s.genome != nil {
+			m.Loci = append(m.Loci, s.locus(j))
+		}
 		if group := s.Estimator.Candidates[0].Grouping.GroupName(j); group != "" {
 			m.Group = group
 		}

@@ -29,6 +29,8 @@ type Share struct {
 	Halves []Half `json:"halves"`
 	// Sets names, by their numbers, the sets that those fits hold.
 	Sets map[int]Members `json:"sets"`
+	// Genome is nil unless the features are variants.
+	Genome []Chromosome `json:"genome,omitempty"`
 }
 
 // Half is the fit to one half of the rows.
@@ -66,7 +68,7 @@ func setsPerFit(sets int, expectedFalse float64) int {
 
 // FitHalves fits the halves that fall to one part of the work.
 func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error) {
-	share := Share{Study: s.Study, Sets: map[int]Members{}}
+	share := Share{Study: s.Study, Sets: map[int]Members{}, Genome: s.genome}
 	share.Study.SetsPerFit = setsPerFit(len(s.sets), s.Options.ExpectedFalse)
 	switch {
 	case len(s.sets) < 2:

@@ -17,7 +17,7 @@ var errShares = errors.New("the shards do not have one fit for each half of the 
 // Tally finishes stability selection from the shares of all its parts. The result does not depend on how the
 // work was divided.
 func Tally(shares []Share) (*Result, error) {
-	result, members := &Result{Study: shares[0].Study}, map[int]Members{}
+	result, members := &Result{Study: shares[0].Study, Genome: shares[0].Genome}, map[int]Members{}
 	var halves []Half
 	for _, share := range shares {
 		if share.Study != result.Study || share.Study.Method != Stability {
@@ -39,7 +39,7 @@ func Tally(shares []Share) (*Result, error) {
 		for _, held := range half.Held {
 			set := members[held.Set]
 			place, found := slices.BinarySearch(set.Features, held.Feature)
-			if !found || len(set.Names) != len(set.Features) {
+			if !found || len(set.Names) != len(set.Features) || result.Genome != nil && len(set.Loci) != len(set.Features) {
 				return nil, errShares
 			}
 			if coefficients[held.Set] == nil {

@@ -28,6 +28,14 @@ type Dimension struct {
 	Covers []float64
 	// Categories name the values 0, 1, …, which run downwards.
 	Categories []string
+	// Landmarks, if there are any, take the place of the numbers along a linear axis.
+	Landmarks []Landmark
+}
+
+// Landmark is a named value on an axis.
+type Landmark struct {
+	Name  string
+	Value float64
 }
 
 // Series is points that share a look. A point that its axes cannot show is left out.
@@ -183,7 +191,14 @@ func (d Dimension) scale(p page, e extent) scale {
 	case d.Log && !e.empty():
 		return logScale(e)
 	}
-	return linearScale(e)
+	s := linearScale(e)
+	if d.Landmarks != nil {
+		s.ticks = nil
+	}
+	for _, landmark := range d.Landmarks {
+		s.ticks = append(s.ticks, tick{landmark.Value, p.fit(landmark.Name, smallSize, nameWidth)})
+	}
+	return s
 }
 
 // shown lists the points of a series that the panel's axes can show.

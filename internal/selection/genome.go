@@ -1,0 +1,75 @@
+package selection
+
+import "owlreg/internal/correlation"
+
+// Locus is the place of a variant. It is zero for a covariate. Its JSON form is part of the shard file.
+type Locus struct {
+	Chromosome string `json:"chromosome"`
+	Position   int64  `json:"position"`
+}
+
+// Chromosome has the least and the greatest position of the variants that were tested on one. Its JSON form is
+// part of the shard file.
+type Chromosome struct {
+	Name  string `json:"name"`
+	First int64  `json:"first"`
+	Last  int64  `json:"last"`
+}
+
+const (
+	// reach is how many of the variants before it on its chromosome each variant is compared with.
+	reach = 2000
+	// unknownChromosome is PLINK's name for that of a variant that has not been placed.
+	unknownChromosome = "0"
+)
+
+// locus returns the place of a feature of the data.
+func (s *Selector) locus(feature int) Locus {
+	if s.data.Loci == nil {
+		return Locus{}
+	}
+	return Locus(s.data.Loci[feature])
+}
+
+// mapGenome lists the chromosomes in the order that they first occur. It returns nil if no variant is tested.
+func (s *Selector) mapGenome() (genome []Chromosome) {
+	places := map[string]int{}
+	for _, j := range s.tested {
+		locus := s.locus(j)
+		if place, seen := places[locus.Chromosome]; seen {
+			genome[place].First, genome[place].Last = min(genome[place].First, locus.Position), max(genome[place].Last, locus.Position)
+		} else if locus.Chromosome != "" {
+			places[locus.Chromosome], genome = len(genome), append(genome, Chromosome{locus.Chromosome, locus.Position, locus.Position})
+		}
+	}
+	return genome
+}
+
+// runs returns the columns of each chromosome. Covariates, and variants that have not been placed, are in none.
+func (s *Selector) runs() []correlation.Run {
+	runs, places := make([]correlation.Run, len(s.genome)), map[string]int{}
+	for place, chromosome := range s.genome {
+		if chromosome.Name != unknownChromosome {
+			places[chromosome.Name] = place
+		}
+	}
+	for column, j := range s.tested {
+		if place, placed := places[s.locus(j).Chromosome]; placed {
+			runs[place].Features = append(runs[place].Features, column)
+		}
+	}
+	for place, run := range runs {
+		// If the file is not in the order of the positions, or has none, any two variants may be neighbours.
+		rises := 0
+		for k := 1; k < len(run.Features); k++ {
+			if s.locus(s.tested[run.Features[k]]).Position > s.locus(s.tested[run.Features[k-1]]).Position {
+				rises++
+			}
+		}
+		runs[place].Reach = reach
+		if 4*rises < 3*len(run.Features) {
+			runs[place].Reach = len(run.Features)
+		}
+	}
+	return runs
+}
