@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -133,13 +134,20 @@ func (p Printer) selectionCSV(r *selection.Result) error {
 			}
 			cells := append([]string{strconv.Itoa(rank + 1), csvText(name), strconv.FormatBool(place == lead), sign}, numbers...)
 			cells = withSetGroup(r, csvText(set.Group), append(cells, strconv.FormatBool(set.Selected)))
-			if r.Genome != nil && set.Loci[place].Chromosome == "" {
-				cells = append(cells, absent, absent)
-			} else if r.Genome != nil {
-				cells = append(cells, csvText(set.Loci[place].Chromosome), strconv.FormatInt(set.Loci[place].Position, 10))
+			if r.Genome != nil {
+				cells = append(cells, locusCells(set.Loci[place])...)
 			}
 			w.row(cells...)
 		}
 	}
 	return w.close()
+}
+
+// locusCells returns the chromosome and the position of a variant, as far as they are known.
+func locusCells(locus selection.Locus) []string {
+	position := absent
+	if locus.Position > 0 {
+		position = strconv.FormatInt(locus.Position, 10)
+	}
+	return []string{cmp.Or(csvText(locus.Chromosome), absent), position}
 }

@@ -57,10 +57,15 @@ func namedPanel(r *selection.Result, axis plot.Dimension) plot.Panel {
 
 // genomePanel shows each set at the place of its lead. A covariate has no place, and is left out.
 func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
-	panel, origins, end := plot.Panel{X: plot.Dimension{Label: "Chromosome"}, Y: axis, Series: verdictSeries()}, map[string]float64{}, 0.0
+	// A chromosome starts on the axis at its first position. A variant whose position is not known goes there too.
+	type anchor struct {
+		start float64
+		first int64
+	}
+	panel, origins, end := plot.Panel{X: plot.Dimension{Label: "Chromosome"}, Y: axis, Series: verdictSeries()}, map[string]anchor{}, 0.0
 	for _, chromosome := range r.Genome {
 		length := float64(chromosome.Last) - float64(chromosome.First) + 1
-		origins[chromosome.Name] = end - float64(chromosome.First)
+		origins[chromosome.Name] = anchor{end, chromosome.First}
 		panel.X.Landmarks = append(panel.X.Landmarks, plot.Landmark{Name: chromosome.Name, Value: end + length/2})
 		// A stretch of the line at 0 shows each chromosome's extent.
 		style := plot.Style{Colour: []plot.Colour{plot.Black, plot.Sky}[len(panel.X.Landmarks)%2]}
@@ -69,16 +74,16 @@ func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
 	}
 	place := func(locus selection.Locus) float64 {
 		if origin, known := origins[locus.Chromosome]; known {
-			return origin + float64(locus.Position)
+			return origin.start + float64(max(locus.Position-origin.first, 0))
 		}
 		return math.NaN()
 	}
 	for _, set := range r.Ranking {
-		addPoint(panel.Series, set.Selected, place(set.Loci[set.Lead()]), weight(r, set))
+		addPoint(panel.Series, set.Selected, place(set.Locus()), weight(r, set))
 	}
 	lost := lostSeries()
 	for _, loss := range r.Losses {
-		lost.X, lost.Y = append(lost.X, place(loss.Locus)), append(lost.Y, loss.Statistic)
+		lost.X, lost.Y = append(lost.X, place(loss.Locus())), append(lost.Y, loss.Statistic)
 	}
 	panel.Series = append(panel.Series, levels(r, lost, end)...)
 	return panel

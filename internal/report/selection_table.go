@@ -140,20 +140,14 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 
 // region writes the stretch of its lead's chromosome that a set of variants covers, or returns "".
 func region(set selection.Set) string {
-	if set.Loci == nil || set.Loci[set.Lead()].Chromosome == "" {
-		return ""
+	switch r := set.Region(); {
+	case r.Last == 0:
+		return r.Name
+	case r.First == r.Last:
+		return fmt.Sprintf("%s:%d", r.Name, r.First)
+	default:
+		return fmt.Sprintf("%s:%d-%d", r.Name, r.First, r.Last)
 	}
-	lead := set.Loci[set.Lead()]
-	first, last := lead.Position, lead.Position
-	for _, locus := range set.Loci {
-		if locus.Chromosome == lead.Chromosome && locus.Position > 0 { // PLINK's position 0 is unknown.
-			first, last = min(cmp.Or(first, locus.Position), locus.Position), max(last, locus.Position)
-		}
-	}
-	if first == last {
-		return fmt.Sprintf("%s:%d", lead.Chromosome, first)
-	}
-	return fmt.Sprintf("%s:%d-%d", lead.Chromosome, first, last)
 }
 
 // otherMembers lists the features of a set but its lead, the largest coefficients first. Unless all is set, it

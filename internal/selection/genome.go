@@ -1,19 +1,53 @@
 package selection
 
-import "owlreg/internal/correlation"
+import (
+	"cmp"
 
-// Locus is the place of a variant. It is zero for a covariate. Its JSON form is part of the shard file.
+	"owlreg/internal/correlation"
+)
+
+// Locus is the place of a variant. It is zero for a covariate, and its Position is zero if that is not known. Its JSON form is part of the shard file.
 type Locus struct {
 	Chromosome string `json:"chromosome"`
 	Position   int64  `json:"position"`
 }
 
-// Chromosome has the least and the greatest position of the variants that were tested on one. Its JSON form is
-// part of the shard file.
+// Chromosome has the least and the greatest position of some variants on one, or zeros if none is known. Its JSON
+// form is part of the shard file.
 type Chromosome struct {
 	Name  string `json:"name"`
 	First int64  `json:"first"`
 	Last  int64  `json:"last"`
+}
+
+// cover widens the chromosome to a position, if that is known.
+func (c *Chromosome) cover(position int64) {
+	if position > 0 {
+		c.First, c.Last = min(cmp.Or(c.First, position), position), max(c.Last, position)
+	}
+}
+
+// Region returns the stretch of its lead's chromosome that a set of variants covers. It is zero if the lead is no variant.
+func (s Set) Region() (region Chromosome) {
+	if s.Loci == nil {
+		return region
+	}
+	region.Name = s.Loci[s.Lead()].Chromosome
+	for _, locus := range s.Loci {
+		if locus.Chromosome == region.Name {
+			region.cover(locus.Position)
+		}
+	}
+	return region
+}
+
+// Locus returns that of a set's lead or, if the position of that is not known, the start of its Region.
+func (s Set) Locus() Locus {
+	if s.Loci != nil && s.Loci[s.Lead()].Position > 0 {
+		return s.Loci[s.Lead()]
+	}
+	region := s.Region()
+	return Locus{region.Name, region.First}
 }
 
 const (
@@ -28,7 +62,8 @@ func (s *Selector) locus(feature int) Locus {
 	if s.data.Loci == nil {
 		return Locus{}
 	}
-	return Locus(s.data.Loci[feature])
+	locus := s.data.Loci[feature]
+	return Locus{locus.Chromosome, max(locus.Position, 0)} // Some programs write −9 for a position that is not known.
 }
 
 // mapGenome lists the chromosomes in the order that they first occur. It returns nil if no variant is tested.
@@ -37,7 +72,7 @@ func (s *Selector) mapGenome() (genome []Chromosome) {
 	for _, j := range s.tested {
 		locus := s.locus(j)
 		if place, seen := places[locus.Chromosome]; seen {
-			genome[place].First, genome[place].Last = min(genome[place].First, locus.Position), max(genome[place].Last, locus.Position)
+			genome[place].cover(locus.Position)
 		} else if locus.Chromosome != "" {
 			places[locus.Chromosome], genome = len(genome), append(genome, Chromosome{locus.Chromosome, locus.Position, locus.Position})
 		}

@@ -142,16 +142,18 @@ func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
 	}
 	statistics := p.statistics(terms)
 	for g, q := range knockoff.QValues(statistics) {
-		if w := statistics[g]; w < 0 {
-			result.Losses = append(result.Losses, Loss{w, p.locus(p.tested[p.sets[g][0]])})
-		} else if w > 0 {
-			members := p.members(g)
-			result.Ranking = append(result.Ranking, Set{
-				Members: members, Coefficients: model.Gather(coefficients, members.Features), Statistic: w, QValue: q, Selected: q <= p.Options.FDR,
-			})
+		if statistics[g] == 0 {
+			continue
+		}
+		set := Set{Members: p.members(g), Statistic: statistics[g], QValue: q, Selected: q <= p.Options.FDR}
+		set.Coefficients = model.Gather(coefficients, set.Features)
+		if set.Statistic > 0 {
+			result.Ranking = append(result.Ranking, set)
+		} else {
+			result.Losses = append(result.Losses, set)
 		}
 	}
-	slices.SortStableFunc(result.Losses, func(a, b Loss) int { return cmp.Compare(a.Statistic, b.Statistic) })
+	slices.SortStableFunc(result.Losses, func(a, b Set) int { return cmp.Compare(a.Statistic, b.Statistic) })
 	slices.SortStableFunc(result.Ranking, func(a, b Set) int { return cmp.Compare(b.Statistic, a.Statistic) })
 	return result
 }

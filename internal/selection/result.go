@@ -47,19 +47,12 @@ type Result struct {
 	// Alpha is the strength of the fit to the features and their twins.
 	Alpha float64
 	// Losses has the sets whose twins did better than they did, the worst first.
-	Losses []Loss
+	Losses []Set
 	// Genome is nil unless the features are variants.
 	Genome []Chromosome
 
 	// Unconverged has the fits that missed their tolerance. They may lack their coefficients.
 	Unconverged []*model.Fit
-}
-
-// Loss is a set whose statistic is negative.
-type Loss struct {
-	Statistic float64
-	// Locus is that of one of its features, if they are variants.
-	Locus Locus
 }
 
 // Discoveries returns the selected sets.

@@ -101,10 +101,12 @@ const (
 // Write implements Figure.
 func (c Chart) Write(w io.Writer, format Format) error {
 	var key []Series
-	height := panelHeight
+	height := 0.0
 	for _, panel := range c.Panels {
 		if n := len(panel.Y.Categories); n > 0 {
-			height = captionHeight + axisDepth + gutter + 20*float64(n+1)
+			height = max(height, captionHeight+axisDepth+gutter+20*float64(n+1))
+		} else {
+			height = max(height, panelHeight)
 		}
 		for _, s := range panel.Series {
 			if len(s.Y) != len(s.X) || s.Error != nil && len(s.Error) != len(s.X) {
