@@ -112,6 +112,9 @@ func TestAModelThatLostAValueIsRefusedOrPredictsTheSame(t *testing.T) {
 	for name, text := range releasedFiles(t, "model-v*.json") {
 		t.Run(name, func(t *testing.T) {
 			data := diabetes
+			if strings.Contains(name, "genotypes") {
+				data = "../../testdata/plink/study.bed"
+			}
 			if rows, own := rowsFor[name]; own {
 				data = filepath.Join(t.TempDir(), "rows")
 				if err := os.WriteFile(data, []byte(rows), 0o600); err != nil {

@@ -12,17 +12,17 @@ import (
 	"testing"
 )
 
-// study is made-up genotypes, as copies of each variant's first allele, or −1 if missing.
-type study struct {
+// cohort is made-up genotypes, as copies of each variant's first allele, or −1 if missing.
+type cohort struct {
 	copies     [][]int
 	bim        [][]string
 	fam        [][]string
 	ages, mass []float64
 }
 
-// newStudy has a few missing genotypes and phenotypes. Its first variant has one allele, and its second is never called.
-func newStudy(samples, variants int) *study {
-	rng, s := rand.New(rand.NewPCG(uint64(samples), 7)), new(study)
+// newCohort has a few missing genotypes and phenotypes. Its first variant has one allele, and its second is never called.
+func newCohort(samples, variants int) *cohort {
+	rng, s := rand.New(rand.NewPCG(uint64(samples), 7)), new(cohort)
 	for j := range variants {
 		copies := make([]int, samples)
 		for i := range copies {
@@ -61,7 +61,7 @@ func joinLines(rows [][]string, delimiter string) string {
 	return text.String()
 }
 
-func (s *study) bed() string {
+func (s *cohort) bed() string {
 	bed := []byte("\x6c\x1b\x01")
 	for _, copies := range s.copies {
 		for four := range slices.Chunk(copies, 4) {
@@ -75,7 +75,7 @@ func (s *study) bed() string {
 }
 
 // write saves the file set under a stem. It adds the same data as a table, and a sheet in reverse order.
-func (s *study) write(t *testing.T, stem string) {
+func (s *cohort) write(t *testing.T, stem string) {
 	writeFile(t, stem+".bed", s.bed())
 	writeFile(t, stem+".bim", joinLines(s.bim, "\t"))
 	writeFile(t, stem+".fam", joinLines(s.fam, " "))
@@ -100,7 +100,7 @@ func (s *study) write(t *testing.T, stem string) {
 }
 
 // swap makes a variant's second allele its first.
-func (s *study) swap(j int) {
+func (s *cohort) swap(j int) {
 	s.bim[j][4], s.bim[j][5] = s.bim[j][5], s.bim[j][4]
 	for i, count := range s.copies[j] {
 		if count >= 0 {

@@ -15,7 +15,7 @@ import (
 func TestGenotypesGiveWhatTheirTableGives(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, samples := range []int{60, 61, 62, 63, 300} {
-		newStudy(samples, 80).write(t, "s")
+		newCohort(samples, 80).write(t, "s")
 		for _, c := range []struct{ command, bed, csv string }{
 			{"fit --alpha 0.05", "", "--drop age,mass"},
 			{"fit --radius 2 --unpenalized v5", "--drop v7?", "--drop age,mass,v7?"},
@@ -32,7 +32,7 @@ func TestGenotypesGiveWhatTheirTableGives(t *testing.T) {
 
 func TestAModelOfGenotypesFindsItsAlleles(t *testing.T) {
 	t.Chdir(t.TempDir())
-	s := newStudy(70, 12)
+	s := newCohort(70, 12)
 	s.bim[6][1] = "."
 	s.write(t, "s")
 	table(t, "fit s.bed --alpha 0.01 --response s.txt -y y --covariates age -o model.json --all")
@@ -60,7 +60,7 @@ func TestAModelOfGenotypesFindsItsAlleles(t *testing.T) {
 
 func TestPhenotypesAndFilters(t *testing.T) {
 	t.Chdir(t.TempDir())
-	s := newStudy(50, 12)
+	s := newCohort(50, 12)
 	for i, line := range s.fam {
 		line[1], line[5] = fmt.Sprint("s", i%3), []string{"1", "2", "2", "1", "0", "-9", "1"}[i%7] // Only with its family is an individual distinct.
 	}
@@ -84,7 +84,7 @@ func TestPhenotypesAndFilters(t *testing.T) {
 
 func TestDamagedFileSetsAreExplained(t *testing.T) {
 	t.Chdir(t.TempDir())
-	s := newStudy(50, 12)
+	s := newCohort(50, 12)
 	bed, fam := s.bed(), joinLines(s.fam, " ")
 	for _, c := range []struct{ file, text, want string }{
 		{"s.bed", bed[:len(bed)-5], "seems to be cut short"},
@@ -119,7 +119,7 @@ func TestPLINKItselfAgrees(t *testing.T) {
 	solvertest.SkipUnlessRequired(t)
 	t.Chdir(t.TempDir())
 	for _, samples := range []int{64, 65, 66, 67} {
-		s := newStudy(samples, 30)
+		s := newCohort(samples, 30)
 		s.copies[1] = s.copies[0]
 		for _, line := range s.fam { // plink2 fills in a missing genotype from all the samples.
 			line[5] = strings.NewReplacer("-9", "0.5", "NA", "1.5").Replace(line[5])

@@ -1,6 +1,8 @@
 package hessian
 
 import (
+	"math"
+
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 )
@@ -49,5 +51,6 @@ func (s *shifted) factor() bool {
 	return true
 }
 
-// mostFactored is the largest matrix that Factor makes, for the sake of memory.
-const mostFactored = 1536
+// mostFactored returns the size of the largest matrix that Factor makes for data of so many values. A factor takes 12 bytes
+// a cell, so that keeps it small beside the data. Without one, a path on correlated features can be thirty times slower.
+func mostFactored(entries int) int { return min(max(int(math.Sqrt(float64(entries)/4)), 1536), 4096) }
