@@ -11,26 +11,6 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// rowScales returns the typical size of each row's innovations, as a multiple of that of all rows. It is far
-// from 1 where whole samples are extreme, as long documents and deep libraries are. With few features it is
-// drawn towards 1, since it would otherwise only reflect each one's own value.
-func rowScales(innovations [][]float64, used []int) []float64 {
-	const priorFeatures = 10
-	scales, ones := make([]float64, len(innovations[0])), slices.Repeat([]float64{1}, len(innovations[0]))
-	squares := make([]float64, len(scales))
-	for _, e := range innovations {
-		kernel.Weigh(squares, e, e, ones)
-		kernel.Axpy(scales, float64(len(used)), squares)
-	}
-	for i, sum := range scales {
-		scales[i] = math.Sqrt((sum + priorFeatures) / float64(len(innovations)+priorFeatures))
-		if Tune("ROWS", 1) == 0 {
-			scales[i] = 1
-		}
-	}
-	return scales
-}
-
 const (
 	mostFactors = 24
 	// leastFeaturesForFactors is the number below which a feature's parents can stand in for any factor.
@@ -41,8 +21,8 @@ const (
 // independent ones would. Those are influences on many features at once, such as batches and ancestry, which
 // regressions on a few parents cannot capture. The innovations have been divided by the rows' scales.
 func findFactors(innovations [][]float64, scales []float64, freedom int, rng *rand.Rand) [][]float64 {
-	const iterations = 4
-	count := min(int(Tune("MF", mostFactors)), freedom/8)
+	const iterations, margin = 4, 1.25
+	count := min(mostFactors, freedom/8)
 	if len(innovations) < leastFeaturesForFactors || count == 0 {
 		return nil
 	}
@@ -88,10 +68,7 @@ func findFactors(innovations [][]float64, scales []float64, freedom int, rng *ra
 	edge := total / features * math.Pow(1+math.Sqrt(features/float64(freedom)), 2)
 	var factors [][]float64
 	for k, value := range slices.Backward(eigen.Values(nil)) {
-		if Tune("DEBUG", 0) > 0 {
-			print(int(100*value/edge), " ")
-		}
-		if value < Tune("EDGE", 1.25)*edge {
+		if value < margin*edge {
 			break
 		}
 		factor := make([]float64, len(scales))

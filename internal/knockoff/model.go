@@ -2,6 +2,7 @@ package knockoff
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 
 	"owlreg/internal/correlation"
@@ -11,7 +12,7 @@ import (
 
 // Model describes how to draw twins from an estimate of the features' distribution.
 //
-// The estimate has three parts. Each feature is regressed on a few earlier ones, which gives a sparse root of Σ⁻¹.
+// Each feature is regressed on a few earlier ones, which gives a sparse root of Σ⁻¹. Each row has a scale of its own.
 // Factors that those regressions miss are adjusted for, so a twin has its feature's share of them. And the twins'
 // noise is not Gaussian, but each feature's own innovations in a random order, so rare values and heavy tails
 // recur in the twins. For independent features a twin is thus a shuffled copy, which is exact whatever their
@@ -102,34 +103,10 @@ func (m Model) without(ctx context.Context, factors [][]float64, cells panel) (*
 	return columns, l, scales, err
 }
 
-// innovate estimates the precision of some columns, and the scales of their rows. It fills cells with their
-// innovations, divided by those scales.
-func innovate(ctx context.Context, cells panel, columns *correlation.Columns, neighbours correlation.Neighbours) (precision, []float64, error) {
-	parallel.Ranges(columns.Threads, len(cells), 64, func(_, lo, hi int) {
-		for j := lo; j < hi; j++ {
-			columns.Decode(cells[j], j)
-		}
-	})
-	l, err := estimatePrecision(ctx, cells, neighbours, columns.Freedom(), columns.Threads)
-	if err != nil {
-		return nil, nil, err
-	}
-	l.multiply(cells)
-	scales := rowScales(cells, columns.Used())
-	inverses := make([]float64, len(scales))
-	for i, scale := range scales {
-		inverses[i] = 1 / scale
-	}
-	for _, e := range cells {
-		kernel.Standardize(e, e, 0, 1, inverses)
-	}
-	return l, scales, nil
-}
-
 // shuffle returns noise for each feature: its innovations in a random order, at the scales of the rows that they
-// land in, adjusted like the columns and of length 1. Noise needs few digits, so it is kept as float32.
+// land in, and adjusted like the columns. Noise needs few digits, so it is kept as float32.
 func shuffle(innovations panel, columns *correlation.Columns, scales []float64, seed uint64) [][]float32 {
-	rows, used := columns.Rows(), columns.Used()
+	rows, used, inverses := columns.Rows(), columns.Used(), reciprocals(scales)
 	noise, cells := make([][]float32, len(innovations)), make([]float32, len(innovations)*rows)
 	parallel.Ranges(columns.Threads, len(innovations), 64, func(_, lo, hi int) {
 		v := make([]float64, rows)
@@ -137,17 +114,13 @@ func shuffle(innovations panel, columns *correlation.Columns, scales []float64, 
 			rng := random(seed, firstShuffleStream+int64(j))
 			copy(v, innovations[j])
 			rng.Shuffle(len(used), func(a, b int) { v[used[a]], v[used[b]] = v[used[b]], v[used[a]] })
-			if Tune("GAUSS", 0) > 0 {
-				for i := range v {
-					v[i] = rng.NormFloat64()
-				}
-			}
+			// The projection shortens the noise, so its length on the rows' common scale is restored.
+			length := math.Sqrt(kernel.Dot(v, v))
 			kernel.Standardize(v, v, 0, 1, scales)
 			columns.Project(v)
-			// The innovations of a copy are rounding error, which its twin must not magnify.
-			if kernel.Dot(innovations[j], innovations[j]) > leastVariance {
-				correlation.Normalize(v)
-			}
+			kernel.Standardize(v, v, 0, 1, inverses)
+			correlation.Normalize(v)
+			kernel.Standardize(v, v, 0, length, scales)
 			noise[j] = cells[j*rows : (j+1)*rows]
 			for i, value := range v {
 				noise[j][i] = float32(value)

@@ -28,10 +28,10 @@ const (
 	leastVariance = 1e-7
 )
 
-// estimatePrecision chooses each feature's parents among its neighbours. z has the decoded columns.
+// estimatePrecision chooses each feature's parents among its neighbours. z has the columns, each of length 1 or 0.
 func estimatePrecision(ctx context.Context, z [][]float64, neighbours correlation.Neighbours, freedom, threads int) (precision, error) {
 	// The largest of p correlations that are only noise has about this square.
-	threshold := Tune("THR", 1) * 2 * math.Log(float64(len(z))) / float64(freedom)
+	threshold := 2 * math.Log(float64(len(z))) / float64(freedom)
 	l := make(precision, len(z))
 	parallel.Ranges(threads, len(z), 16, func(_, lo, hi int) {
 		for j := lo; j < hi && ctx.Err() == nil; j++ {
@@ -47,7 +47,7 @@ func regress(z [][]float64, j int, candidates []correlation.Neighbour, threshold
 	// Given the parents so far, these are each candidate's covariance with the feature, and its variance.
 	var covariance, variance [correlation.MostNeighbours]float64
 	for c, candidate := range candidates {
-		covariance[c], variance[c] = candidate.R, 1
+		covariance[c], variance[c] = kernel.Dot(z[j], z[candidate.Feature]), 1
 	}
 	// Orthonormalised, parent k has the product loadings[k][c] with candidate c, and gains[k] with the feature.
 	var loadings [mostParents][correlation.MostNeighbours]float64
@@ -121,6 +121,17 @@ func (l precision) multiplyTransposed(v panel) {
 			kernel.Axpy(v[parent.index], parent.value, v[j])
 		}
 		kernel.Scale(v[j], row[0].value)
+	}
+}
+
+// divideColumns divides each column of L by a length, unless that is 0.
+func (l precision) divideColumns(lengths []float64) {
+	for _, row := range l {
+		for k, e := range row {
+			if lengths[e.index] > 0 {
+				row[k].value /= lengths[e.index]
+			}
+		}
 	}
 }
 

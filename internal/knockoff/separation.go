@@ -50,21 +50,18 @@ func separate(ctx context.Context, l precision, sets [][]int, rng *rand.Rand) (*
 		weight := 1 / float64(2+max(sweep-burnIn, 0))
 		for b, block := range s.blocks {
 			g.measurePull(block, pulls[b], weight)
-			if !s.roots[b].setRoot(&g.work, own[b], 2*Tune("H", 1), pulls[b]) {
+			if !s.roots[b].setRoot(&g.work, own[b], 2, pulls[b]) {
 				return nil, errRounding
 			}
 			g.redraw(block, s.roots[b])
 		}
 	}
 	for b, root := range s.roots {
-		if !root.setRoot(&g.work, own[b], Tune("H", 1), pulls[b]) {
+		if !root.setRoot(&g.work, own[b], 1, pulls[b]) {
 			return nil, errRounding
 		}
 	}
 	top := s.topEigenvalue(rng)
-	if Tune("DEBUG", 0) > 0 {
-		println("top", top)
-	}
 	if math.IsNaN(top) {
 		return nil, errRounding
 	}

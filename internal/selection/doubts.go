@@ -39,6 +39,7 @@ func doubtOfNoise(residual, shares []float64) string {
 }
 
 // warnOfExtremeRow warns if one row is so extreme in so many features that their correlations mostly reflect it.
+// Least squares fits such a row whatever its noise, so doubtOfNoise cannot see that.
 func (s *Selector) warnOfExtremeRow(shares []float64) {
 	if largest := slices.Max(shares); largest > max(0.1, 8/float64(s.Study.Rows)) {
 		s.Log.Warn(fmt.Sprintf("row %d, of those that are used, holds %.0f%% of the features' variation, so more discoveries may be false than is promised: "+

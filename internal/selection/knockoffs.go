@@ -35,6 +35,7 @@ func (s *Selector) knockoffs(ctx context.Context) (*Result, error) {
 // pair makes the twins, for a fixed design if it can.
 func (s *Selector) pair(ctx context.Context) (*pairs, error) {
 	obstacle, shares := s.obstacleToFixed(), s.columns.RowShares()
+	s.warnOfExtremeRow(shares)
 	if obstacle == "" {
 		s.Begin("making knockoffs")
 		fixed, err := knockoff.NewFixed(ctx, s.columns, s.sets, s.data.LessOffset(), s.Study.Seed)
@@ -47,7 +48,6 @@ func (s *Selector) pair(ctx context.Context) (*pairs, error) {
 		}
 	}
 	s.Log.Note("the guarantee is approximate, since an exact one " + obstacle)
-	s.warnOfExtremeRow(shares)
 	return s.drawnPairs(ctx)
 }
 

@@ -87,6 +87,15 @@ func (s *Selector) members(g int) (m Members) {
 	return m
 }
 
+// SetOf returns the number of a feature's set, or reports false if the feature is not tested.
+func (s *Selector) SetOf(feature int) (set int, tested bool) {
+	column, tested := slices.BinarySearch(s.tested, feature)
+	if !tested {
+		return 0, false
+	}
+	return s.setOf[column], true
+}
+
 // SetDigest identifies the division into sets, on which the shards of one run must agree.
 func (s *Selector) SetDigest() string {
 	numbers := make([]string, s.data.FeatureCount())

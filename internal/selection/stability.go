@@ -175,9 +175,9 @@ func (h *halfSearch) try(ctx context.Context, strength float64) (bool, error) {
 	var held []Held
 	sets := map[int]bool{}
 	for _, term := range fit.Terms {
-		if column, tested := slices.BinarySearch(h.tested, term.Feature); tested {
-			held = append(held, Held{h.setOf[column], term.Feature, h.Study.contribution(term)})
-			sets[h.setOf[column]] = true
+		if set, tested := h.SetOf(term.Feature); tested {
+			held = append(held, Held{set, term.Feature, h.Study.contribution(term)})
+			sets[set] = true
 		}
 	}
 	if len(sets) > h.most {
