@@ -111,9 +111,9 @@ func (j *selectJob) check(ctx context.Context, flags *pflag.FlagSet) (err error)
 			}
 		}
 	}
-	// The lasso finds more than SLOPE does here, and sooner. A parameter of SLOPE's still asks for that.
+	// A parameter of SLOPE asks for SLOPE, as it does in the other commands.
 	if !flags.Changed("penalty") && !flags.Changed("q") && !flags.Changed("sequence") {
-		j.config.Penalty.Name = "lasso"
+		j.config.Penalty.Name = selection.DefaultPenalty
 	}
 	// A penalty that cannot be used is refused before its parameters are asked for. The strength is known only later.
 	if _, err := j.selection.Check(j.config); err != nil {

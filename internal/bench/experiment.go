@@ -48,6 +48,8 @@ var Experiments = []*Experiment{
 		Paper: "Bogdan, van den Berg, Sabatti, Su and Candès, SLOPE: Adaptive Variable Selection via Convex Optimization"},
 	{Name: "group-fdr", About: "Group SLOPE's false discovery rate on orthogonal groups", plan: planGroupFDR,
 		Paper: "Brzyski, Gossmann, Su and Bogdan, Group SLOPE: Adaptive Selection of Groups of Predictors"},
+	{Name: "selection", About: "False discoveries and power of cv, --alpha estimate and select", plan: planSelection,
+		Paper: "Candès, Fan, Janson and Lv, Panning for Gold; and Shah and Samworth, Variable Selection with Error Control"},
 }
 
 // Lookup finds an experiment by name, or returns nil.

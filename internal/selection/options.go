@@ -29,6 +29,9 @@ type Options struct {
 	Resolution float64 `json:"resolution,omitempty"`
 }
 
+// DefaultPenalty is the one that select uses unless it is told otherwise. It finds more than SLOPE does, and sooner.
+const DefaultPenalty = "lasso"
+
 // These penalties can be used. The others need a parameter for each twin, set no coefficient to zero, or are not convex.
 var (
 	// sparsePenalties have paths that start from the empty model.
