@@ -125,7 +125,7 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 	align := row("r", "l", "l", "l", "l", slices.Repeat([]string{"r"}, len(names)), "l", "l")
 	t := newTable(strings.Join(align, ""), row("set", "group", "lead", "region", "sign", names, "selected", "other features of the set")...)
 	for rank, set := range shown {
-		_, numbers := evidence(r, set, func(x float64) string { return strconv.FormatFloat(x, 'g', 3, 64) })
+		_, numbers := evidence(r, set, threeDigits)
 		sign, selected := "+", "no"
 		if set.Coefficients[set.Lead()] < 0 {
 			sign = "-"
@@ -153,17 +153,27 @@ func region(set selection.Set) string {
 // otherMembers lists the features of a set but its lead, the largest coefficients first. Unless all is set, it
 // stops after a few.
 func otherMembers(set selection.Set, all bool) string {
-	const few = 3
+	const room = 50 // bytes, which the first name may exceed
 	places := design.Indices(len(set.Names))
 	slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(math.Abs(set.Coefficients[b]), math.Abs(set.Coefficients[a])) })
-	var names []string
-	for _, place := range places[1:] {
-		names = append(names, set.Names[place])
+	var text strings.Builder
+	for k, place := range places[1:] {
+		if !all && k > 0 && text.Len()+len(set.Names[place]) > room {
+			fmt.Fprintf(&text, " and %d more", len(places)-1-k)
+			break
+		}
+		if k > 0 {
+			text.WriteString(", ")
+		}
+		text.WriteString(set.Names[place])
 	}
-	if all || len(names) <= few+1 {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:few], ", "), len(names)-few)
+	return text.String()
+}
+
+// threeDigits writes a number for a table, with no exponent unless it is very large or small.
+func threeDigits(x float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
+	return brief(rounded)
 }
 
 // wrap breaks a sentence into lines that fit a terminal.

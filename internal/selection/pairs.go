@@ -6,6 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"owlreg/internal/dataio"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
@@ -20,7 +23,9 @@ type pairs struct {
 	*Selector
 	// twinsFirst has the coin of each set.
 	twinsFirst []bool
-	estimator  *estimator.Estimator
+	// distances has, for each column, how far it is from its twin: 0 for a copy, and 1 if they are uncorrelated.
+	distances []float64
+	estimator *estimator.Estimator
 	// choose returns the place, in a falling list of strengths, of the one that predicts best.
 	choose func(ctx context.Context, strengths []float64) (int, error)
 	// unconverged collects the fits that missed their tolerance.
@@ -39,6 +44,7 @@ func (s *Selector) newPairs(config estimator.Config, rows dataio.Rows, features,
 	}
 	columns := slices.Concat(features, twins)
 	for c, g := range s.setOf {
+		p.distances = append(p.distances, distance(features[c], twins[c], len(rows.Y), !config.NoIntercept))
 		if p.twinsFirst[g] {
 			columns[c], columns[count+c] = twins[c], features[c]
 		}
@@ -53,6 +59,20 @@ func (s *Selector) newPairs(config estimator.Config, rows dataio.Rows, features,
 	return p, err
 }
 
+// distance returns √(1 − r) for two columns of so many rows, whose correlation is r. They may be left uncentred.
+func distance(a, b design.Column, rows int, centre bool) float64 {
+	u, v := a.AppendRows(nil, 0, rows), b.AppendRows(nil, 0, rows)
+	for _, values := range [][]float64{u, v} {
+		if centre {
+			floats.AddConst(-stat.Mean(values, nil), values)
+		}
+		if length := floats.Norm(values, 2); length > 0 {
+			floats.Scale(1/length, values)
+		}
+	}
+	return floats.Distance(u, v, 2) / math.Sqrt2
+}
+
 // locate returns the column of a penalised term, and whether the term is that of its twin.
 func (p *pairs) locate(term model.Term) (column int, twin bool) {
 	column = term.Feature % len(p.tested)
@@ -63,14 +83,16 @@ func (p *pairs) penalizedTerms(fit *model.Fit) []model.Term {
 	return slices.DeleteFunc(slices.Clone(fit.Terms), func(term model.Term) bool { return term.Feature >= 2*len(p.tested) })
 }
 
-// statistics returns W for each set: the sum of the magnitudes of its coefficients, less that of its twins'.
+// statistics returns W for each set: the sum of the magnitudes of its coefficients, less that of its twins'. Each
+// is weighted by the distance between the pair. A fit chooses between near-copies by chance, and a large loss by
+// chance would raise the threshold for every set.
 func (p *pairs) statistics(terms []model.Term) []float64 {
 	own, twins := make([]float64, len(p.sets)), make([]float64, len(p.sets))
 	for _, term := range terms {
 		if column, twin := p.locate(term); twin {
-			twins[p.setOf[column]] += math.Abs(term.Scaled)
+			twins[p.setOf[column]] += p.distances[column] * math.Abs(term.Scaled)
 		} else {
-			own[p.setOf[column]] += math.Abs(term.Scaled)
+			own[p.setOf[column]] += p.distances[column] * math.Abs(term.Scaled)
 		}
 	}
 	for g := range own {
