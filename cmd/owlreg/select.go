@@ -169,6 +169,10 @@ func (j *selectJob) conclude(ctx context.Context, result *selection.Result) erro
 		}
 	}
 	j.warnUnconverged(fmt.Sprintf("%s behind the selection did not converge", cell.Count(len(result.Unconverged), "fit")), result.Unconverged)
+	for _, set := range result.Oversized() {
+		j.log.Warn(fmt.Sprintf("the set of %s has %d of the %d features, so fits may hold it by chance more often than the promise allows: raise --resolution, or use knockoffs",
+			cell.Quote(set.Names[set.Lead()]), len(set.Features), result.Features))
+	}
 	if err := j.write(ctx, func() plot.Figure { return report.SelectionFigure(result) }, nil); err != nil {
 		return err
 	}

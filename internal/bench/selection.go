@@ -26,7 +26,7 @@ type chooser string
 
 const (
 	byCV        chooser = "cv"
-	byEstimate  chooser = "--alpha estimate"
+	byEstimate  chooser = "alpha estimate"
 	byKnockoffs chooser = "knockoffs"
 	byStability chooser = "stability"
 )
@@ -202,7 +202,7 @@ func judgeSelection(rows []harvest, p page) {
 			rates = append(rates, strip{name: string(o.Method), colour: plot.Colour(k), values: mapped(mine, harvest.falseShare), centre: o.FDR})
 			found = append(found, strip{name: string(o.Method), colour: plot.Colour(k), values: mapped(mine, func(h harvest) float64 { return h.Power }), centre: o.Power})
 		}
-		left := strips(name, plot.Dimension{Label: "Share of the discoveries that are false", Covers: []float64{0, 1}}, "the mean", rates)
+		left := strips(name, plot.Dimension{Label: "False share", Covers: []float64{0, 1}}, "the mean", rates)
 		left.Series = append(left.Series, plot.Series{
 			Label: "the nominal rate", Style: plot.Style{Colour: plot.Black, Dash: plot.Dashed}, X: []float64{selectionRate, selectionRate}, Y: []float64{-1, float64(len(rates))},
 		})

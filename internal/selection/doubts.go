@@ -46,3 +46,16 @@ func (s *Selector) warnOfExtremeRow(shares []float64) {
 			"transform the features, leave that row out, or use --method stability", slices.Index(shares, largest)+1, 100*largest))
 	}
 }
+
+// Oversized lists the discoveries of stability selection that are so large that fits would often hold them by chance.
+// Its bound takes all sets with no effect to be equally likely, so it says little about these.
+func (r *Result) Oversized() (sets []Set) {
+	for _, set := range r.Discoveries() {
+		// Features picked at random, as many as a fit has sets, would include this many of its own.
+		byChance := float64(r.SetsPerFit) * float64(len(set.Features)) / float64(r.Features)
+		if byChance >= 2 && len(set.Features)*r.SetCount >= 10*r.Features {
+			sets = append(sets, set)
+		}
+	}
+	return sets
+}

@@ -336,3 +336,16 @@ func TestVariantsOutOfOrderAreAllCompared(t *testing.T) {
 		t.Errorf("the genome is %v, and the reaches are %d and %d", s.genome, runs[0].Reach, runs[1].Reach)
 	}
 }
+
+func TestOnlyASetFarLargerThanTheOthersIsOversized(t *testing.T) {
+	set := func(size int, selected bool) Set {
+		return Set{Members: Members{Features: design.Indices(size)}, Selected: selected}
+	}
+	result := Result{Study: Study{Features: 1000, SetCount: 100, SetsPerFit: 9}, Ranking: []Set{set(50, true), set(400, true), set(300, false)}}
+	if got := result.Oversized(); len(got) != 1 || len(got[0].Features) != 400 {
+		t.Errorf("%d sets are oversized", len(got))
+	}
+	if result.SetsPerFit = 0; result.Oversized() != nil {
+		t.Error("knockoffs hold for sets of any size")
+	}
+}

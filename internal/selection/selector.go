@@ -46,8 +46,12 @@ type Selector struct {
 	genome []Chromosome
 }
 
-// leastFreedom is the fewest rows, beyond those that the covariates take up, from which anything is selected.
-const leastFreedom = 10
+const (
+	// leastFreedom is the fewest rows, beyond those that the covariates take up, from which anything is selected.
+	leastFreedom = 10
+	// leastEvents leaves an event to each fold.
+	leastEvents = folds
+)
 
 // New forms the sets.
 func New(ctx context.Context, request Request) (*Selector, error) {
@@ -98,6 +102,9 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 	data := s.data
 	var strata []int32
 	if data.Times != nil {
+		if events := data.Times.Events(data.Weights); events < leastEvents {
+			return fmt.Errorf("the rows have only %s, and selection needs at least %d", cell.Count(events, "event"), leastEvents)
+		}
 		strata = data.Times.Strata
 	}
 	adjustment, scratch := correlation.NewAdjustment(data.RowCount(), data.Weights, strata), make([]float64, data.RowCount())
