@@ -31,7 +31,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Unpenalized, "unpenalized", nil, "keep these `columns` out of the penalty")
 	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
 	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")
-	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", "")
+	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", " (default: detected)", "")
 	flags.StringVar(&opts.Strata, "strata", "", "give each value of this `column` a baseline hazard of its own")
 	addReadingFlags(flags, opts, "error")
 }
@@ -43,7 +43,8 @@ func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bo
 	if withResponse {
 		addTargetFlag(flags, opts, "the model's")
 		flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` that weights the rows in the metrics (default: equal weights)")
-		addEventFlags(flags, opts, " (default: the model's)", " (default: the model's)")
+		const saved = " (default: the model's)"
+		addEventFlags(flags, opts, saved, saved, saved)
 	}
 	flags.StringVar(&opts.Strata, "strata", "", "the `column` of a Cox model's strata (default: the model's)")
 	flags.StringVar(&opts.Offset, "offset", "", "the `column` of the offset, if the model has one (default: the model's)")
@@ -55,9 +56,9 @@ func addTargetFlag(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget str
 }
 
 // addEventFlags adds the flags that make the response a time to an event. The remarks end their help.
-func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onStart string) {
+func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onValues, onStart string) {
 	flags.StringVar(&opts.Event, "event", "", "the `column` that tells an event from a censored time"+onEvent)
-	flags.StringSliceVar(&opts.EventValues, "event-value", nil, "the `values` of that column that mean an event; any other is censored (default: detected)")
+	flags.StringSliceVar(&opts.EventValues, "event-value", nil, "the `values` of that column that mean an event; any other is censored"+onValues)
 	flags.StringVar(&opts.Start, "start", "", "the `column` of the time after which each row is at risk"+onStart)
 }
 
