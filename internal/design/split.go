@@ -36,7 +36,10 @@ func (s *Split) Add(feature, place int, value float64) {
 		class := feature / s.columns
 		c, feature = &s.Classes[class], feature-class*s.columns
 	}
-	c.Columns, c.Places, c.Values = append(c.Columns, feature), append(c.Places, place), append(c.Values, value)
+	// As statements of their own these store no pointer unless a slice grows, which spares the collector's barrier.
+	c.Columns = append(c.Columns, feature)
+	c.Places = append(c.Places, place)
+	c.Values = append(c.Values, value)
 }
 
 // Set replaces the contents by a whole list of features, with the values 0.
