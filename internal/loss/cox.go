@@ -35,8 +35,15 @@ type riskRows struct {
 	sets *survival.RiskSets
 	// current is at the predictors that were last differentiated, and trial at the last others that were valued.
 	current, trial *survival.Partial
-	// curvature is that of current, or a copy in a frozen Hessian.
-	curvature *survival.Curvature
+	// frozen is nil, unless the rows are those of a frozen Hessian. They then have nothing else.
+	frozen *survival.Curvature
+}
+
+func (r riskRows) curvature() *survival.Curvature {
+	if r.frozen != nil {
+		return r.frozen
+	}
+	return r.current.Curvature()
 }
 
 func newRiskRows(times *survival.Times, weights []float64, ties survival.Ties) (riskRows, error) {
@@ -44,8 +51,7 @@ func newRiskRows(times *survival.Times, weights []float64, ties survival.Ties) (
 	if sets.Events() == 0 {
 		return riskRows{}, ErrNoEvents
 	}
-	current := survival.NewPartial(sets)
-	return riskRows{sets, current, survival.NewPartial(sets), &current.Curvature}, nil
+	return riskRows{sets: sets, current: survival.NewPartial(sets), trial: survival.NewPartial(sets)}, nil
 }
 
 func (cox) Value(r *Rows, eta [][]float64) float64 {
@@ -61,7 +67,7 @@ func (cox) Differentiate(r *Rows) {
 	r.risk.current.Differentiate(r.residual[0])
 }
 
-func (cox) Curve(dst [][]float64, r *Rows, src [][]float64) { r.risk.curvature.Apply(dst[0], src[0]) }
+func (cox) Curve(dst [][]float64, r *Rows, src [][]float64) { r.risk.curvature().Apply(dst[0], src[0]) }
 
 func (cox) Pearson(r *Rows) float64 { return r.risk.current.ChiSquare() }
 

@@ -51,7 +51,7 @@ func (m *Profile) Rounding(features []int, beta []float64) design.Rounding {
 	if m.family.Quadratic {
 		variance = 1
 	} else if m.family.Response == Time {
-		variance = m.risk.curvature.TraceBound()
+		variance = m.risk.current.TraceBound()
 	}
 	if m.offset != nil {
 		_, square := kernel.Moments(m.offset, 0, m.weights)

@@ -36,7 +36,7 @@ func (r *Rows) frozen(family *Family) *Rows {
 	out := &Rows{weights: r.weights, roots: r.roots, threads: r.threads}
 	switch {
 	case family.Response == Time:
-		out.risk.curvature = r.risk.curvature.Clone()
+		out.risk.frozen = r.risk.curvature().Clone()
 	case !family.Quadratic:
 		for _, variance := range r.variance {
 			out.variance = append(out.variance, slices.Clone(variance))

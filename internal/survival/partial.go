@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/kernel"
 )
 
@@ -14,7 +16,13 @@ import (
 // their weight to the rows' shares of the hazard. It splits in two. One part is a logistic loss, on the
 // odds that the hazard falls on a survivor. The other is the unevenness among tied events.
 type Partial struct {
-	Curvature
+	hazards
+	// curvature shares the hazards, and is nil until it is first asked for. prepared says that the rest of it
+	// is that of the last Differentiate.
+	curvature *Curvature
+	prepared  bool
+	// exposure has the weight of events that each row is expected to have at the times that it survives.
+	exposure []float64
 	// eta has the predictors of the last MoveTo, and is nil before the first.
 	eta []float64
 	// At each event time, the events' Σ w·e^η is eventSum·e^eventTop.
@@ -27,12 +35,34 @@ type Partial struct {
 	zeros, first, second []float64
 }
 
+// hazards says how the hazard is divided among the rows at each event time.
+type hazards struct {
+	sets      *RiskSets
+	survivors shares
+	// eventShare has each event's share of the hazard of its time's events.
+	eventShare []float64
+	expected   expectation
+}
+
+// expectation says how the weight of each time's events is expected to fall on the survivors and on the events
+// themselves, and has the variance of either part.
+type expectation struct{ survivors, events, variance []float64 }
+
+func newExpectation(times int) expectation {
+	return expectation{make([]float64, times), make([]float64, times), make([]float64, times)}
+}
+
+func (h *hazards) clone() *hazards {
+	expected := expectation{slices.Clone(h.expected.survivors), slices.Clone(h.expected.events), slices.Clone(h.expected.variance)}
+	return &hazards{h.sets, h.survivors.clone(), slices.Clone(h.eventShare), expected}
+}
+
 // NewPartial returns the partial likelihood of some risk sets. Call MoveTo before any other method.
 func NewPartial(s *RiskSets) *Partial {
 	times, terms := len(s.times), len(s.terms.time)
 	p := &Partial{
-		Curvature: Curvature{sets: s, survivors: newShares(&s.survivors), eventShare: slices.Repeat([]float64{1}, len(s.events))},
-		eventTop:  make([]float64, times), eventSum: make([]float64, times),
+		hazards:  hazards{sets: s, survivors: newShares(&s.survivors), eventShare: slices.Repeat([]float64{1}, len(s.events))},
+		eventTop: make([]float64, times), eventSum: make([]float64, times),
 		logOdds: make([]float64, terms), zeros: make([]float64, terms), first: make([]float64, terms), second: make([]float64, terms),
 	}
 	for at, e := range s.times {
@@ -136,7 +166,7 @@ func (p *Partial) unevenness(at int32) float64 {
 }
 
 // Differentiate sets each row's residual, the negative gradient of the Loss, which is the weight times the
-// martingale residual. It also brings the Curvature up to date.
+// martingale residual.
 func (p *Partial) Differentiate(residual []float64) {
 	s, w := p.sets, p.sets.borrow()
 	defer s.workspaces.Put(w)
@@ -145,7 +175,10 @@ func (p *Partial) Differentiate(residual []float64) {
 	}
 	p.expect()
 	clear(p.exposure)
-	p.survivors.distribute(p.exposure, p.expected.survivors, w.entries)
+	clear(w.entries)
+	p.survivors.join(w.entries, p.expected.survivors)
+	p.survivors.divide(p.exposure, w.entries)
+	p.prepared = false
 	copy(residual, p.exposure)
 	kernel.Scale(residual, -1)
 	for at, row := range s.firstEvents {
@@ -159,6 +192,28 @@ func (p *Partial) Differentiate(residual []float64) {
 			residual[row] += (s.weights[row] - share*e.weight) + share*onSurvivors
 		}
 	}
+}
+
+// Curvature returns the Hessian at the last Differentiate. It is valid until the next MoveTo.
+func (p *Partial) Curvature() *Curvature {
+	if p.curvature == nil {
+		p.curvature = newCurvature(&p.hazards)
+	}
+	if !p.prepared {
+		p.curvature.prepare()
+		p.prepared = true
+	}
+	return p.curvature
+}
+
+// TraceBound returns a number that the trace of that Hessian does not exceed, and that vanishes with it as the
+// events come to dominate their risk sets.
+func (p *Partial) TraceBound() float64 {
+	bound := floats.Sum(p.expected.survivors) + floats.Sum(p.expected.variance)
+	for _, at := range p.sets.tied {
+		bound += p.expected.events[at]
+	}
+	return bound
 }
 
 // expect sets the expectation of each event time from its terms.

@@ -120,20 +120,23 @@ func (s *shares) average(dst, v, scratch []float64) {
 	s.gather(dst, scratch)
 }
 
-// distribute is the transpose of average. It divides an amount for each time among the rows by their
-// shares, and adds to dst what each row receives.
-func (s *shares) distribute(dst, amounts, scratch []float64) {
-	clear(scratch)
+// join adds an amount for each time to the entries that the time reads, as a multiple of their running sums.
+func (s *shares) join(joining, amounts []float64) {
 	part := s.part[:len(s.links)]
 	for k, l := range s.links {
-		scratch[l.entry] += part[k] * amounts[l.time]
+		joining[l.entry] += part[k] * amounts[l.time]
 	}
+}
+
+// divide shares out what has joined each entry among the rows of its running sum, and adds that to dst. After
+// join it is the transpose of average.
+func (s *shares) divide(dst, joining []float64) {
 	running := 0.0
 	for at := len(s.stretches) - 1; at >= 0; at-- {
 		run := s.stretches[at]
-		rows, own, joining := s.rows[run.from:run.to], s.own[run.from:run.to], scratch[run.from:run.to]
+		rows, own, amounts := s.rows[run.from:run.to], s.own[run.from:run.to], joining[run.from:run.to]
 		for k := len(rows) - 1; k >= 0; k-- {
-			running += joining[k]
+			running += amounts[k]
 			dst[rows[k]] += own[k] * running
 		}
 		running *= run.carry

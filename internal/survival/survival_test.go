@@ -95,7 +95,7 @@ func TestThePartialLikelihoodEqualsThePlainSums(t *testing.T) {
 					}
 				}
 			}
-			p.Apply(product, move)
+			p.Curvature().Apply(product, move)
 			for i := range eta {
 				wantNear(t, "a residual", residual[i], -gradient[i], 1e-11)
 				wantNear(t, "a product", product[i], want[i], 1e-11)
@@ -170,13 +170,24 @@ func TestAMonotoneLikelihoodKeepsItsDigits(t *testing.T) {
 	for _, margin := range []float64{40, 300, 700} {
 		p, residual := s.at([]float64{2 * margin, margin, 0})
 		doubt, product := math.Exp(-margin), make([]float64, 3)
-		p.Apply(product, []float64{2, 1, 0})
+		p.Curvature().Apply(product, []float64{2, 1, 0})
 		wantNear(t, "the loss", p.Loss()/doubt, 2, 1e-13)
 		wantNear(t, "χ²", p.ChiSquare()/doubt, 4, 1e-13)
 		for i, want := range []float64{1, 0, -1} {
 			wantNear(t, "a residual", residual[i]/doubt, want, 1e-13)
 			wantNear(t, "a product", product[i]/doubt, want, 1e-13)
 		}
+	}
+}
+
+// Within each pair the predictors are equal, and the moves too. All the curvature is between the pairs.
+func TestASlightCurvatureShowsBesideALargeOne(t *testing.T) {
+	for _, start := range [][]float64{nil, {0, 0, 0, 0, 0, 3.5}} {
+		times := &survival.Times{Start: start, Stop: []float64{1, 2, 3, 4, 5, 6}, Event: []bool{true, false, true, false, false, false}}
+		p, _ := sample{times: times}.at([]float64{40, 40, 0, 0, -1000, -1000})
+		move, product := []float64{1000.7, 1000.7, 999.7, 999.7, 0, 0}, make([]float64, 6)
+		p.Curvature().Apply(product, move)
+		wantNear(t, "the curvature", oracle.Dot(move, product)/math.Exp(-40), 1, 1e-6)
 	}
 }
 
@@ -219,8 +230,8 @@ func TestACloneIsFrozenAndSafeOnSeveralGoroutines(t *testing.T) {
 	rng := rand.New(rand.NewPCG(17, 1))
 	s := draw(rng, 3000)
 	p, residual := s.at(s.eta)
-	frozen, want := p.Clone(), make([]float64, len(s.eta))
-	p.Apply(want, s.eta)
+	frozen, want := p.Curvature().Clone(), make([]float64, len(s.eta))
+	p.Curvature().Apply(want, s.eta)
 	p.MoveTo(oracle.Normal(rng, len(s.eta)))
 	p.Differentiate(residual)
 	var group sync.WaitGroup
@@ -317,7 +328,7 @@ func BenchmarkPartial(b *testing.B) {
 			{"MoveTo", func() { p.MoveTo(s.eta) }},
 			{"Differentiate", func() { p.Differentiate(residual) }},
 			{"ChiSquare", func() { p.ChiSquare() }},
-			{"Apply", func() { p.Apply(residual, s.eta) }},
+			{"Apply", func() { p.Curvature().Apply(residual, s.eta) }},
 			{"Concordance", func() { survival.Concordance(s.times, s.weights, s.eta) }},
 		} {
 			b.Run(fmt.Sprintf("late=%t/%s", late, method.name), func(b *testing.B) {
