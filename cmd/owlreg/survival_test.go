@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -251,6 +252,29 @@ func TestProportionsEqualARowForEachTrial(t *testing.T) {
 		got, want := runOnTable[gridAnswer](t, command, shares).Best, runOnTable[gridAnswer](t, command, trials).Best
 		if !oracle.Near(got.Mean, want.Mean, 1e-12) || !oracle.Near(got.SE, want.SE, 1e-12) {
 			t.Errorf("the %s is %v, want %v", metric, got, want)
+		}
+	}
+}
+
+// The column falls with time, by steps that may be 0, slight or large, and no survivor is above an event.
+func TestAMonotoneLikelihoodIsNamedDespiteTies(t *testing.T) {
+	for seed := range uint64(120) {
+		rng := rand.New(rand.NewPCG(24, seed))
+		rows, slight, x := pick(rng, 6, 10, 30, 200), pick(rng, 1, 0.1, 1e-3, 1e-5), 0.0
+		table := "t,e,x,z\n"
+		for i := range rows {
+			x -= pick(rng, 0, 0, slight, 1)
+			event := max(rng.IntN(2), 1-i)
+			table += fmt.Sprintf("%d,%d,%v,%v\n", i, event, x-float64(1-event)*pick(rng, 0, slight, 3), rng.NormFloat64())
+		}
+		table += fmt.Sprintf("%d,0,%v,0\n", rows, x-slight)
+		for flags, want := range map[string]int{"--unpenalized x --alpha 0.01": exitFailed, "--alpha 0": exitDone} {
+			var stderr strings.Builder
+			got := run(t.Context(), strings.Fields("fit - -y t --event e "+flags), strings.NewReader(table), io.Discard, &stderr)
+			// With no penalty, the manual allows an order that rests on the slightest steps to go unremarked.
+			if mayMiss := want == exitDone && slight < 1e-3; got != want || !mayMiss && !strings.Contains(stderr.String(), "monotone likelihood") {
+				t.Errorf("seed %d, %s: status %d: %s", seed, flags, got, &stderr)
+			}
 		}
 	}
 }

@@ -93,7 +93,12 @@ func (m *Profile) minimizeFree() bool {
 		m.hessian.correlate(m.gradient, m.residual)
 		gain, solved := m.newtonStep(0)
 		delta := m.largestMove(move)
-		small := solved && gain <= RunawayGain*m.scale
+		slight := RunawayGain * m.scale
+		if m.family.Response == Time {
+			// Rows that are nearly tied make the step very long, and the rounding error of its gain grows with it.
+			slight *= min(max(delta/1e3, 1), 1e3)
+		}
+		small := solved && gain <= slight
 		if small && delta >= Runaway && m.family.Depletion(&m.Rows, move) >= Runaway {
 			m.runaway = true
 		}
