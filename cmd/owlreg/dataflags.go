@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -62,8 +63,22 @@ func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onValues
 	flags.StringVar(&opts.Start, "start", "", "the `column` of the time after which each row is at risk"+onStart)
 }
 
+// sheetFlag is --response. It remembers a path that a later one replaces.
+type sheetFlag struct{ opts *dataio.Options }
+
+func (f sheetFlag) String() string { return f.opts.Response }
+func (f sheetFlag) Type() string   { return "string" }
+
+func (f sheetFlag) Set(path string) error {
+	if f.opts.Response != path {
+		f.opts.EarlierResponse = cmp.Or(f.opts.EarlierResponse, f.opts.Response)
+	}
+	f.opts.Response = path
+	return nil
+}
+
 func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
-	flags.StringVar(&opts.Response, "response", "", "a sample sheet: a `file` with the response, and any other column that a flag names")
+	flags.Var(sheetFlag{opts}, "response", "a sample sheet: a `file` with the response, and any other column that a flag names")
 	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
 	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
 	flags.Var(choice(&opts.Join, dataio.JoinByLabel, dataio.JoinByPosition), "join",

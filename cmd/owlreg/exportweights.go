@@ -41,6 +41,10 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	if len(weights) == 0 {
 		return fmt.Errorf("%s: the model has no variants, so it has no weights for plink2: fit it to a .bed file, with a penalty that keeps some", args[0])
 	}
+	if k := slices.IndexFunc(weights, func(v model.VariantWeights) bool { return v.ByPlace }); k >= 0 {
+		return fmt.Errorf("%s: the variant %q had no ID of its own, and plink2 finds variants only by ID: name them with plink2 --set-all-var-ids '@:#:$1:$2', and fit again",
+			args[0], weights[k].Column)
+	}
 	if err := e.exported().open(args[0]); err != nil {
 		return err
 	}
@@ -49,9 +53,6 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	}
 	if others > 0 {
 		e.log.Note(fmt.Sprintf("left out %s of covariates, which plink2 --score cannot take", report.Count(others, "term")))
-	}
-	if slices.ContainsFunc(weights, model.VariantWeights.NamedByPlace) {
-		e.log.Warn("some variants are named by their place and alleles; give plink2 the same names, with --set-missing-var-ids '@:#:$a:$r'")
 	}
 	e.log.Note(fmt.Sprintf("wrote %s; score with plink2 --bfile NAME --score %s header-read cols=+scoresums",
 		report.Count(len(weights), "variant"), shellWords([]string{e.programFile.path})))

@@ -80,6 +80,47 @@ func TestPhenotypesAndFilters(t *testing.T) {
 	says(t, "fit s --alpha 0.05", exitFailed, "name s.bed")
 	says(t, "fit s.csv -y y --alpha 0.05 --min-maf 0.01", exitUsage, "filter the variants of a .bed file")
 	says(t, "fit s.bed --alpha 0.05 --drop v77", exitUsage, `no column "v77"`)
+	for i, line := range s.fam {
+		line[5] = fmt.Sprint(i % 2)
+	}
+	s.write(t, "recoded")
+	says(t, "score model.json recoded.bed", exitFailed, "has 0 and no 2")
+}
+
+func TestSheetsForGenotypes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s := newCohort(50, 12)
+	var plain, zeroFamily, sexes, times [][]string
+	for i, line := range slices.Backward(s.fam) {
+		line[1], line[4] = fmt.Sprint(i+1), "0"
+		plain, zeroFamily = append(plain, []string{line[0], line[1], line[5]}), append(zeroFamily, []string{"0", line[1], line[5]})
+		sexes, times = append(sexes, []string{line[1], fmt.Sprint(1 + i%2)}), append(times, []string{line[1], fmt.Sprint(s.ages[i]), []string{"0", "1", "1", "-9"}[i%4]})
+	}
+	s.bim[3][1] = "."
+	s.write(t, "s")
+	want := table(t, "fit s.bed --alpha 0.05 -o model.json")
+	for _, sheet := range [][][]string{plain, zeroFamily} {
+		writeFile(t, "Pheno.txt", joinLines(sheet, " "))
+		sameTables(t, table(t, "fit s.bed --alpha 0.05 --response Pheno.txt"), want, 0)
+	}
+	writeFile(t, "strangers.txt", strings.ReplaceAll(joinLines(plain, " "), " ", " 7"))
+	says(t, "fit s.bed --alpha 0.05 --response strangers.txt", exitFailed, "--join position")
+	says(t, "fit s.bed --alpha 0.05 --response Pheno.txt --response s.txt", exitUsage, "takes one sample sheet")
+	says(t, "export model.json -o weights.score", exitFailed, "no ID of its own")
+
+	writeFile(t, "times.txt", "IID time died\n"+joinLines(times, " "))
+	says(t, "fit s.bed --alpha 0.05 --response times.txt -y time --event died --missing drop", exitDone, "left out 12 of 50 rows")
+
+	writeFile(t, "sexes.txt", "IID SEX\n"+joinLines(sexes, " "))
+	table(t, "fit s.bed --alpha 0.05 --response sexes.txt --covariates SEX --unpenalized SEX -o model.json")
+	says(t, "predict model.json s.bed", exitUsage, "from a sample sheet")
+	says(t, "fit s.bed --alpha 0.05 --covariates SEX", exitDone, "with no values")
+
+	writeFile(t, "genes.txt", "v0 a\nv2 a\nv4 a\n")
+	says(t, "fit s.bed --alpha 0.05 --feature-groups genes.txt --min-maf 0.01", exitDone, "passed over 1")
+
+	writeFile(t, "s.raw", "FID IID PAT MAT SEX PHENOTYPE a_A b_C\nf 1 0 0 1 1.5 0 1\nf 2 0 0 1 -9 1 1\nf 3 0 0 2 2.5 2 NA\nf 4 0 0 2 4 1 0\n")
+	says(t, "fit s.raw --alpha 0.05 --drop FID,IID,PAT,MAT", exitDone, "left out 1 of 4 rows")
 }
 
 func TestDamagedFileSetsAreExplained(t *testing.T) {
@@ -92,6 +133,7 @@ func TestDamagedFileSetsAreExplained(t *testing.T) {
 		{"s.bed", "\x6c\x1b\x00" + bed[3:], "old sample-major order"},
 		{"s.bim", joinLines(s.bim[1:], " "), "room for 12 variants"},
 		{"s.bim", "CHR SNP CM POS A1 A2\n" + joinLines(s.bim[1:], " "), "s.bim:1: the position"},
+		{"s.bed", "\x6c\x1b\x10" + bed[3:], "--pfile"},
 		{"s.bim", "", "has no variants"},
 		{"s.fam", joinLines(s.fam[8:], " "), "room for 49 to 52 samples"},
 		{"s.fam", joinLines(s.fam[1:], " "), "genotypes beyond the 49 samples"},

@@ -80,6 +80,8 @@ type applier struct {
 	shown  *labelColumn
 	// labelsLast is Batch.LabelsLast.
 	labelsLast bool
+	// hasZeros and hasCases say that a response of cases and controls has had a 0, and a 2.
+	hasZeros, hasCases bool
 	// variants is nil unless the model has some.
 	variants *genotype.Storage
 	// rows counts the rows delivered so far.
@@ -147,7 +149,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 	case a.pairing != nil:
 		err = a.pairing.finish()
 	}
-	if err == nil && a.hasWeight && !a.hasPositiveWeight {
+	if err = cmp.Or(err, a.checkCases()); err == nil && a.hasWeight && !a.hasPositiveWeight {
 		return a.allWeightsZero(opts.RowWeights)
 	}
 	return err

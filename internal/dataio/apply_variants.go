@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"slices"
+	"strings"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/plink"
@@ -18,8 +19,15 @@ func (s Schema) firstVariant() int {
 
 // agree reports whether two pairs of alleles can be the same, in the same order. An allele that no sample has may be unknown.
 func agree(a, b [2]string) bool {
-	return (a[0] == b[0] || a[1] == b[1]) && (a[0] == b[0] || a[0] == plink.NoAllele || b[0] == plink.NoAllele) && (a[1] == b[1] || a[1] == plink.NoAllele || b[1] == plink.NoAllele) ||
-		b == [2]string{plink.NoAllele, plink.NoAllele}
+	same := 0
+	for k := range a {
+		if strings.EqualFold(a[k], b[k]) {
+			same++
+		} else if a[k] != plink.NoAllele && b[k] != plink.NoAllele {
+			return false
+		}
+	}
+	return same > 0 || b == [2]string{plink.NoAllele, plink.NoAllele}
 }
 
 // bindVariants finds the model's variants in a file set, by ID or else by place, and sets a.variants.
@@ -31,7 +39,7 @@ func (a *applier) bindVariants() error {
 	case first == a.schema.Len():
 		return nil
 	case a.fileSet == nil:
-		return a.in.Errorf(0, "the model was fitted to genotypes, and this is %s, which does not name its alleles; give new data as a .bed file", a.format.title)
+		return a.in.Errorf(0, "the model was fitted to genotypes, and this is %s, which does not name both alleles of each; give new data as a .bed file", a.format.title)
 	}
 	features, in := a.schema.Features[first:], a.fileSetInput()
 	byName, variants := make(map[string]int, len(features)), make([]genotype.Variant, len(features))

@@ -21,8 +21,8 @@ type binding struct {
 	response int
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
-	// covariate is the Feature's.
-	covariate bool
+	// covariate and fromSheet are the Feature's.
+	covariate, fromSheet bool
 	// lent is the sample sheet's column, if the position is in that file.
 	lent *column
 	// encoder is set for a column of features.
@@ -115,12 +115,14 @@ func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error)
 	for _, b := range bindings {
 		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
 		switch {
-		case !isSeparate || inData(b.name) || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
+		case !isSeparate || inData(b.name) && !b.fromSheet || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
 		case a.sheet != nil && b.role == RoleTarget && b.flag == "":
 			return nil, a.sheet.in.Errorf(0, "there is no column %s, the model's response; name it with --target (%s)", cell.Quote(b.name), a.sheet.header.suggest(b.name))
 		case a.sheet != nil:
 			return nil, a.sheet.header.unknown(cmp.Or(b.flag, "--response"), b.name)
 		case b.flag != "":
+		case b.fromSheet:
+			return nil, usage.Errorf("the model took the column %s from a sample sheet, and not from the .fam file; give one that has it with --response", cell.Quote(b.name))
 		case b.role == RoleTarget:
 			return nil, usage.Errorf("the model's response came from a file of its own; give it with --response, or name a column with --target")
 		default:
@@ -184,7 +186,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {
-			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, encoder: encoder{feature: j}}
+			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, fromSheet: feature.FromSheet, encoder: encoder{feature: j}}
 			if a.policy() == MissingMean {
 				b.fill = feature.Mean
 			}

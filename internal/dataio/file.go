@@ -45,6 +45,8 @@ type file struct {
 	path        string
 	fileSet     *fileSet
 	hasPedigree bool
+	// choosesPedigree says that flags choose among those columns of a .raw file.
+	choosesPedigree bool
 	// isSheet says that the file is a sample sheet.
 	isSheet bool
 	// isSparse says that the file lists its nonzero values, so that none can be missing.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -45,6 +46,9 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	case err != nil || !info.Mode().IsRegular() || f.in.Compression != "":
 		return nil, f.in.Errorf(0, "a .bed file is mapped into memory, with its .bim and .fam beside it, so it cannot be piped or compressed; name the plain file")
 	}
+	if head, _ := f.in.Peek(3); len(head) == 3 && head[2] > 1 {
+		return nil, f.in.Errorf(0, "this is a .pgen file of PLINK 2; convert it with plink2 --pfile NAME --make-bed")
+	}
 	set := &fileSet{name: f.in.Name}
 	stem := strings.TrimSuffix(f.path, filepath.Ext(f.path))
 	samples, err := readCompanion(stem+".fam", "samples", plink.ParseFam)
@@ -63,7 +67,7 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	f.fileSet, f.hasPedigree, f.in.Name, f.unstreamable = set, true, cell.Printable(stem+".fam"), "its genotypes are mapped, and only its samples are read"
 	f.style = cell.Style{Point: '.'}
 	f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
-	f.missing = cell.NewMissing(f.na)
+	f.missing = cell.NewMissing(append(slices.Clip(f.na), missingPhenotypeText))
 	f.describeFam(samples, expect.sheet)
 	return func(req request, each func(*columnBatch) error) error { return each(f.famBatch(samples, req.modes)) }, nil
 }
@@ -152,4 +156,19 @@ func bedBeside(path string) string {
 		return ""
 	}
 	return bed
+}
+
+// isBed reports whether a path is that of a plain file which starts as a .bed file does.
+func isBed(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // Nothing was written.
+	head := make([]byte, len(plink.Magic))
+	_, err = io.ReadFull(file, head)
+	return err == nil && string(head) == plink.Magic
 }

@@ -54,7 +54,8 @@ func newPairing(data *file, sheet *sampleSheet, candidates []*labelColumn, id in
 	if id >= 0 {
 		p.candidates = []*labelColumn{labelsAt(candidates, id)}
 	}
-	if opts.SharedSheet || opts.ResponseID != "" {
+	hasIDs := data.fileSet != nil && sheet.format.kind == tableFile && sheet.header.width() > 1 && opts.Join != JoinByPosition
+	if opts.SharedSheet || opts.ResponseID != "" || hasIDs {
 		p.join = JoinByLabel
 	} else if opts.Join == JoinByPosition || opts.FirstRules {
 		p.way = byPosition

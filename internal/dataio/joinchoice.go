@@ -189,7 +189,9 @@ func (p *pairing) tellOfOrder() {
 func (p *pairing) noneMatch() error {
 	data, sheet := p.data.in.Name, p.sheet.in.Name
 	remedy := "name the columns with --id and --response-id; if the features are in rows, use --transpose"
-	if !p.sharedSheet && p.join != JoinByLabel {
+	if p.data.fileSet != nil {
+		remedy = "give the sheet the columns FID and IID, or name its labels with --response-id; if the rows are in the same order, use --join position"
+	} else if !p.sharedSheet && p.join != JoinByLabel {
 		remedy += "; if the rows are in the same order, use --join position"
 	}
 	labels, key := p.ownLabels(true)

@@ -190,7 +190,7 @@ func (fr *frame) rowLabels() (best *labelColumn) {
 			return 3
 		case fr.role(l.position) != RoleLabel:
 			return 0
-		case l.counter.counts(1):
+		case l.counter.counts(1) && !fr.hasPedigree:
 			return 1
 		}
 		return 2

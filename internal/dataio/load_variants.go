@@ -84,7 +84,7 @@ func (l *loader) addVariants(d *Dataset) error {
 	if len(variants) == 0 {
 		return usage.Errorf("--features and --drop leave no variant in %s", set.name)
 	}
-	x, err := l.filterVariants(genotype.New(set.Source, l.keptRows, variants).Imputed(nil, nil, threads))
+	x, err := l.filterVariants(&d.Schema, genotype.New(set.Source, l.keptRows, variants).Imputed(nil, nil, threads))
 	if err != nil {
 		return err
 	}
@@ -100,7 +100,8 @@ func (l *loader) addVariants(d *Dataset) error {
 		if v.unpenalized[variant.Place] != notChosen {
 			d.Unpenalized = append(d.Unpenalized, len(d.Schema.Features))
 		}
-		d.Schema.Features = append(d.Schema.Features, Feature{Column: v.header.name(int(variant.Place)), Mean: variant.Fill, Alleles: &line.Alleles})
+		name := v.header.name(int(variant.Place))
+		d.Schema.Features = append(d.Schema.Features, Feature{Column: name, Mean: variant.Fill, Alleles: &line.Alleles, ByPlace: name != line.ID})
 		d.Loci = append(d.Loci, Locus{line.Chromosome, line.Position})
 		share, _ := x.Frequencies(k)
 		lacking += share / float64(count)
@@ -126,14 +127,15 @@ func (l *loader) checkVariantNames(d *Dataset) error {
 	return nil
 }
 
-// filterVariants leaves out the variants that --min-maf and --max-missing rule out.
-func (l *loader) filterVariants(x *genotype.Storage) (*genotype.Storage, error) {
+// filterVariants leaves out the variants that --min-maf and --max-missing rule out, and names them in the schema.
+func (l *loader) filterVariants(schema *Schema, x *genotype.Storage) (*genotype.Storage, error) {
 	if l.opts.MinMAF == 0 && l.opts.MaxMissing == nil {
 		return x, nil
 	}
 	var kept []int
 	_, count := x.Dims()
 	rare, patchy := 0, 0
+	schema.Filtered = map[string]bool{}
 	for k := range count {
 		switch lacking, minorAllele := x.Frequencies(k); {
 		case l.opts.MaxMissing != nil && lacking > *l.opts.MaxMissing:
@@ -142,7 +144,9 @@ func (l *loader) filterVariants(x *genotype.Storage) (*genotype.Storage, error) 
 			rare++
 		default:
 			kept = append(kept, k)
+			continue
 		}
+		schema.Filtered[l.chosen.header.name(int(x.Variant(k).Place))] = true
 	}
 	l.fileSetInput().Notef(0, "kept %d of %d variants; --max-missing left out %d, and --min-maf %d", len(kept), count, patchy, rare)
 	if kept == nil {

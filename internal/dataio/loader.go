@@ -90,11 +90,11 @@ func (l *loader) borrow(sheet *sampleSheet) (err error) {
 	if h == nil {
 		h = numberedHeader(l.in.Name, Indexed, Span{Count: sparse.MaxColumns})
 	}
-	if sheet.target >= 0 && l.opts.Target == "" && l.opts.Covariates != nil && l.hasPhenotypes() {
+	if sheet.target >= 0 && l.opts.Target == "" && l.opts.Covariates != nil && l.hasPhenotypes() && len(h.find(sheet.header.name(sheet.target))) == 0 {
 		return usage.Errorf("the response could be the phenotype of %s, or column %s of %s; say which with --target PHENOTYPE or --target %s",
 			l.in.Name, cell.Quote(sheet.header.name(sheet.target)), sheet.in.Name, argument(sheet.header.name(sheet.target)))
 	}
-	if l.opts, err = sheet.lend(l.opts, h); err != nil {
+	if l.opts, err = sheet.lend(l.opts, h, l.hasPedigree); err != nil {
 		return err
 	}
 	l.sheet, l.lent, l.pairing = sheet, sheet.lent(), newPairing(l.file, sheet, nil, -1, l.opts)

@@ -57,6 +57,8 @@ type Options struct {
 	Target string `json:"target,omitempty"`
 	// Response is the path of a sample sheet: a file with the response, and perhaps other columns.
 	Response string `json:"response,omitempty"`
+	// EarlierResponse is a sample sheet that was named too, before Response.
+	EarlierResponse string `json:"-"`
 	// ID and ResponseID name the row labels of the data and of the sample sheet. Join says how
 	// their rows are paired.
 	ID         string `json:"id,omitempty"`

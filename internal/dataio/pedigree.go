@@ -7,13 +7,17 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/plink"
+	"owlreg/internal/design"
 )
 
 // missingPhenotype is PLINK's code for a phenotype or covariate that is missing.
-const missingPhenotype = -9
+const (
+	missingPhenotype     = -9
+	missingPhenotypeText = "-9"
+)
 
 // recognizeRaw finds out whether a text table is a .raw file, whose first columns are those of a .fam file. Flags that
-// choose among those columns ask for a plain table.
+// choose among those columns leave the rest of them features, as in any table.
 func (f *file) recognizeRaw(opts Options, expect expectation) {
 	h := f.header
 	if f.format.name != CSV || h.layout != Named || opts.FirstRules || opts.Transpose || expect.isSheet || expect.schema != nil && !expect.schema.Pedigree ||
@@ -21,16 +25,24 @@ func (f *file) recognizeRaw(opts Options, expect expectation) {
 		return
 	}
 	pedigree := namedHeader(h.source, slices.Clone(plink.Pedigree), 0)
-	if slices.ContainsFunc(slices.Concat(opts.Drop, opts.Features), pedigree.has) {
-		return
-	}
+	f.choosesPedigree = slices.ContainsFunc(slices.Concat(opts.Drop, opts.Features), pedigree.has)
 	f.hasPedigree, h.index, f.unstreamable = true, []int{plink.Individual}, "its phenotypes must all be read before they can be told from cases and controls"
-	f.in.Notef(0, "this is PLINK's .raw text, so its first six columns are no features")
+	if !f.choosesPedigree {
+		f.in.Notef(0, "this is PLINK's .raw text, so its first six columns are no features")
+	}
 }
 
 // inPedigree reports whether a column describes the samples of a PLINK file, and is no variant.
 func (f *file) inPedigree(position int) bool {
 	return f.fileSet != nil || f.hasPedigree && position < len(plink.Pedigree)
+}
+
+// assumeIDs takes the first columns of a sample sheet with no header for what PLINK has there: the family and the individual
+// or, if only one more follows, the individual.
+func (f *file) assumeIDs() {
+	if h := f.header; f.format.kind == tableFile && h.layout != Named {
+		h.index = design.Indices(min(h.width()-1, 2))
+	}
 }
 
 // hasPhenotypes reports whether the file is PLINK's, and some of its first samples have a phenotype.
@@ -42,14 +54,14 @@ func (f *file) hasPhenotypes() bool {
 }
 
 // joinByBothIDs makes the pairs of a family and an individual ID the sheet's only labels, if it has columns of both, and any
-// of the given pairs. Those columns are named so, or are the first two of a sheet with no header. The sheet may be nil.
+// of the given pairs. If it has none, the individuals are. Those columns are named so, or are the first two of a sheet with no header. The sheet may be nil.
 func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
 	if s == nil || s.id >= 0 {
 		return false
 	}
 	column := func(place int) *sheetKey {
 		return find(s.keys, func(k *sheetKey) bool {
-			return s.header.layout != Named && k.position == place || strings.EqualFold(strings.TrimPrefix(k.name, "#"), plink.Pedigree[place])
+			return len(s.header.index) == 2 && k.position == place || strings.EqualFold(strings.TrimPrefix(k.name, "#"), plink.Pedigree[place])
 		})
 	}
 	family, individual := column(plink.Family), column(plink.Individual)
@@ -61,7 +73,8 @@ func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
 	for row, name := range family.texts(s.rows) {
 		both.add([]byte(name + "_" + individuals[row]))
 	}
-	if both.count(pairs) == 0 {
+	if both.count(pairs) == 0 { // Many programs write 0 or the individual in place of the family.
+		s.keys = []*sheetKey{individual}
 		return false
 	}
 	s.keys = []*sheetKey{both}
@@ -75,14 +88,17 @@ func (l *loader) decodePhenotypes() (caseControl bool) {
 		return false
 	}
 	for _, c := range l.allColumns() {
-		if c.isText() || c.origin == l.frame && !l.inPedigree(c.position) || c.role != RoleTarget && c.role != RoleFeature {
+		if c.isText() || c.origin == l.frame && !l.inPedigree(c.position) || c.role == RoleDropped || c.role == RoleLabel {
 			continue
 		}
 		if count := c.blank(missingPhenotype); count > 0 && c.origin != l.frame {
 			c.origin.in.Notef(0, "reading -9 as missing, as PLINK does, in %s of column %s", cell.Count(count, "cell"), cell.Quote(c.name()))
 		}
+		if c.origin == l.frame && c.position == plink.Sex && !l.choosesPedigree {
+			c.blank(0)
+		}
 		isCoded := !slices.ContainsFunc(c.values, func(x float64) bool { return isPresent(x) && x != 0 && x != 1 && x != 2 })
-		if c.role != RoleTarget || l.opts.NoCases || !isCoded || !slices.Contains(c.values, 2) || l.column(RoleEvent) != nil || len(l.targets()) > 1 {
+		if c.role != RoleTarget || l.opts.NoCases || l.choosesPedigree || !isCoded || !slices.Contains(c.values, 2) || l.column(RoleEvent) != nil || len(l.targets()) > 1 {
 			continue
 		}
 		c.blank(0)
@@ -111,12 +127,23 @@ func blank(values []float64, code float64) (count int) {
 // decodePhenotypes is its namesake for new data, in which the model says what the response is.
 func (a *applier) decodePhenotypes(bindings []*binding) {
 	for _, b := range bindings {
-		if !a.schema.Pedigree || b.levels != nil || b.role != RoleTarget && !b.covariate {
+		if !a.schema.Pedigree || b.levels != nil || b.role == RoleFeature && !b.covariate {
 			continue
 		}
 		blank(b.values.Values, missingPhenotype)
-		if b.role == RoleTarget && a.schema.CaseControl {
+		if b.covariate && b.lent == nil && a.hasPedigree && b.position == plink.Sex {
 			blank(b.values.Values, 0)
 		}
+		if b.role == RoleTarget && a.schema.CaseControl {
+			a.hasZeros, a.hasCases = blank(b.values.Values, 0) > 0 || a.hasZeros, a.hasCases || slices.Contains(b.values.Values, 2)
+		}
 	}
+}
+
+// checkCases follows the last row. It refuses a response of 0 and 1 for a model whose cases were 2.
+func (a *applier) checkCases() error {
+	if a.hasZeros && !a.hasCases {
+		return a.in.Errorf(0, "the model's response is 1 for a control and 2 for a case, and this one has 0 and no 2; recode it or, if 0 does mean missing, use --na 0")
+	}
+	return nil
 }

@@ -190,7 +190,7 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 		}
 	}
 	if needsTarget && fr.target < 0 && fr.hasPedigree {
-		if fr.reserved(plink.Phenotype) || fr.feature[plink.Phenotype] {
+		if fr.reserved(plink.Phenotype) || dropped[plink.Phenotype] != notChosen || fr.claimed(plink.Phenotype) {
 			return usage.Errorf("the phenotype of %s has another use; name the response with --target", fr.in.Name)
 		}
 		fr.target = plink.Phenotype

@@ -39,6 +39,15 @@ func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest,
 	if opts.Response == "" {
 		return nil, nil //nolint:nilnil // A study need not have one.
 	}
+	forGenotypes := isBed(src.Path)
+	if opts.EarlierResponse != "" && (forGenotypes || opts.Covariates != nil) {
+		return nil, usage.Errorf("--response takes one sample sheet; put the columns of %s and %s in one file, as R's merge does", argument(opts.EarlierResponse), argument(opts.Response))
+	} else if opts.EarlierResponse != "" && log != nil {
+		log.Warn(fmt.Sprintf("--response takes one sample sheet, so %s is not read", argument(opts.EarlierResponse)))
+	}
+	if forGenotypes {
+		want.na = append(slices.Clip(want.na), missingPhenotypeText)
+	}
 	own := Options{
 		Response: opts.Response, NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, ExactLevels: opts.ExactLevels,
 		Threads: opts.Threads, Memory: opts.Memory, FirstRules: opts.FirstRules,
@@ -56,6 +65,9 @@ func readSheet(ctx context.Context, src Source, opts Options, want sheetRequest,
 	defer f.close()
 	if f.format.kind == indexedFile {
 		return nil, usage.Errorf("--response: %s is a LIBSVM file; give a table, .npy or Matrix Market file with one column", f.in.Name)
+	}
+	if forGenotypes && opts.Join != JoinByPosition && opts.ResponseID == "" {
+		f.assumeIDs()
 	}
 	l := newLoader(ctx, f, own)
 	l.plan.obstacle = "a --response file is always kept; make it a column of the data"
@@ -158,8 +170,8 @@ func (fr *frame) defaultSheetTarget(usual string) error {
 }
 
 // lend settles which flags mean the sheet's columns, given the header of the data. The response is the
-// sheet's if both have it, and any other column is the data's. It returns the options that remain for the data.
-func (s *sampleSheet) lend(opts Options, data *header) (Options, error) {
+// sheet's if both have it, and any other column is the data's, unless the sheet prevails. It returns the options that remain for the data.
+func (s *sampleSheet) lend(opts Options, data *header, prevails bool) (Options, error) {
 	if s.target < 0 && opts.Target != "" && !data.hasTargets(opts.Target) && (data.layout != Indexed || opts.Target != indexedTarget) {
 		return opts, s.header.unknown("--target", opts.Target)
 	}
@@ -175,7 +187,7 @@ func (s *sampleSheet) lend(opts Options, data *header) (Options, error) {
 	} {
 		switch {
 		case u.position < 0:
-		case len(data.find(*u.name)) == 0 || s.header.layout != Named:
+		case len(data.find(*u.name)) == 0 || s.header.layout != Named || prevails:
 			*u.name = ""
 		default:
 			s.columnAt(u.position).role = RoleDropped

@@ -61,6 +61,10 @@ type Feature struct {
 	Covariate bool `json:"covariate,omitempty"`
 	// Alleles is nil unless the feature is a variant of a PLINK file set. It counts the first of the two.
 	Alleles *[2]string `json:"alleles,omitempty"`
+	// ByPlace says that a variant had no ID of its own. FromSheet says that a covariate was the sample sheet's, and not
+	// the column of that name in a .fam file.
+	ByPlace   bool `json:"by_place,omitempty"`
+	FromSheet bool `json:"from_sheet,omitempty"`
 }
 
 // isCount reports whether a Transform acts on the feature.
@@ -108,6 +112,9 @@ type Schema struct {
 	// CaseControl says that the response is 1 for a control and 2 for a case, and that 0 is missing too.
 	Pedigree    bool `json:"pedigree,omitempty"`
 	CaseControl bool `json:"case_control,omitempty"`
+
+	// Filtered names the variants that --min-maf and --max-missing left out.
+	Filtered map[string]bool `json:"-"`
 
 	// Transform is applied to the numeric features that are not covariates. If it uses whole samples,
 	// Counts names all those columns of the training data.

@@ -64,7 +64,7 @@ var summaryRows = []string{
 
 // isAnnotation reports whether a column is of the sample sheet that is built into the file.
 func (f *file) isAnnotation(position int) bool {
-	return f.turned != nil && position >= 1 && position <= f.turned.annotations || f.inPedigree(position)
+	return f.turned != nil && position >= 1 && position <= f.turned.annotations || f.inPedigree(position) && !f.choosesPedigree
 }
 
 // transposeTable reads the whole table, and makes the file one with a row for each sample. The sheet may be nil.

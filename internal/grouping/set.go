@@ -79,7 +79,7 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int, log dataio.Logger
 		_, err = parseFactor(*header) // It is no header after all, but a feature with a mistyped factor.
 	}
 	if err == nil {
-		err = r.applyFactors(s.factors)
+		err = r.applyFactors(slices.DeleteFunc(slices.Clone(s.factors), func(f factor) bool { return schema.Filtered[f.name] }))
 	}
 	if err != nil {
 		return Set{}, usage.Errorf("--penalty-factors: %w", err)
@@ -125,6 +125,13 @@ func (r *resolver) groupCategories() {
 }
 
 func (r *resolver) groupAsListed(pairs []pair) error {
+	listed := len(pairs)
+	if pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return r.schema.Filtered[p.name] }); len(pairs) < listed {
+		r.log.Note(fmt.Sprintf("passed over %s of %s, which the filters left out", cell.Count(listed-len(pairs), "variant"), r.FeatureGroups))
+	}
+	if len(pairs) == 0 {
+		return nil
+	}
 	pairs = r.withoutHeader(pairs)
 	if len(pairs) == 0 {
 		return fmt.Errorf("%s has only a header: write a feature and its group on each line", r.FeatureGroups)

@@ -1,17 +1,11 @@
 package model
 
-import "strings"
+import "owlreg/internal/dataio"
 
 // VariantWeights is a variant's part in a model: what a copy of its first allele adds to each linear predictor.
 type VariantWeights struct {
-	Name    string
-	Alleles [2]string
+	dataio.Feature
 	Weights []float64
-}
-
-// NamedByPlace reports whether the variant had no ID of its own.
-func (v VariantWeights) NamedByPlace() bool {
-	return strings.HasSuffix(v.Name, ":"+v.Alleles[0]+":"+v.Alleles[1]) && strings.Count(v.Name, ":") == 3
 }
 
 // VariantWeights lists the variants of a File that was read. It also counts the terms of other features.
@@ -19,7 +13,7 @@ func (f *File) VariantWeights() (variants []VariantWeights, others int) {
 	places := map[int]int{}
 	for j, feature := range f.Input.Features {
 		if feature.Alleles != nil {
-			places[j], variants = len(variants), append(variants, VariantWeights{feature.Column, *feature.Alleles, make([]float64, len(f.linear.Intercepts))})
+			places[j], variants = len(variants), append(variants, VariantWeights{feature, make([]float64, len(f.linear.Intercepts))})
 		}
 	}
 	for _, term := range f.linear.Terms {

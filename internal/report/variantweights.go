@@ -22,7 +22,7 @@ func WriteVariantWeights(out io.Writer, predictors []string, variants []model.Va
 	}
 	line(append([]string{"ID", "A1"}, predictors...))
 	for _, v := range variants {
-		cells := []string{v.Name, v.Alleles[0]}
+		cells := []string{v.Column, v.Alleles[0]}
 		for _, weight := range v.Weights {
 			cells = append(cells, exact(weight))
 		}
