@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -31,7 +32,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Unpenalized, "unpenalized", nil, "keep these `columns` out of the penalty")
 	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
 	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")
-	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", "")
+	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", " (default: detected)", "")
 	flags.StringVar(&opts.Strata, "strata", "", "give each value of this `column` a baseline hazard of its own")
 	addReadingFlags(flags, opts, "error")
 }
@@ -43,7 +44,8 @@ func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bo
 	if withResponse {
 		addTargetFlag(flags, opts, "the model's")
 		flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` that weights the rows in the metrics (default: equal weights)")
-		addEventFlags(flags, opts, " (default: the model's)", " (default: the model's)")
+		const saved = " (default: the model's)"
+		addEventFlags(flags, opts, saved, saved, saved)
 	}
 	flags.StringVar(&opts.Strata, "strata", "", "the `column` of a Cox model's strata (default: the model's)")
 	flags.StringVar(&opts.Offset, "offset", "", "the `column` of the offset, if the model has one (default: the model's)")
@@ -55,14 +57,28 @@ func addTargetFlag(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget str
 }
 
 // addEventFlags adds the flags that make the response a time to an event. The remarks end their help.
-func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onStart string) {
+func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onValues, onStart string) {
 	flags.StringVar(&opts.Event, "event", "", "the `column` that tells an event from a censored time"+onEvent)
-	flags.StringSliceVar(&opts.EventValues, "event-value", nil, "the `values` of that column that mean an event; any other is censored (default: detected)")
+	flags.StringSliceVar(&opts.EventValues, "event-value", nil, "the `values` of that column that mean an event; any other is censored"+onValues)
 	flags.StringVar(&opts.Start, "start", "", "the `column` of the time after which each row is at risk"+onStart)
 }
 
+// sheetFlag is --response. It remembers a path that a later one replaces.
+type sheetFlag struct{ opts *dataio.Options }
+
+func (f sheetFlag) String() string { return f.opts.Response }
+func (f sheetFlag) Type() string   { return "string" }
+
+func (f sheetFlag) Set(path string) error {
+	if f.opts.Response != path {
+		f.opts.EarlierResponse = cmp.Or(f.opts.EarlierResponse, f.opts.Response)
+	}
+	f.opts.Response = path
+	return nil
+}
+
 func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
-	flags.StringVar(&opts.Response, "response", "", "a sample sheet: a `file` with the response, and any other column that a flag names")
+	flags.Var(sheetFlag{opts}, "response", "a sample sheet: a `file` with the response, and any other column that a flag names")
 	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
 	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
 	flags.Var(choice(&opts.Join, dataio.JoinByLabel, dataio.JoinByPosition), "join",
