@@ -3,7 +3,6 @@ package correlation
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"slices"
 
@@ -21,13 +20,19 @@ import (
 func Cluster(ctx context.Context, columns *Columns, neighbours Neighbours, start [][]int, resolution float64) ([][]int, error) {
 	l := linkage{correlator: columns.Correlator(), resolution: resolution, members: slices.Clone(start), links: make([]map[int]float64, len(start))}
 	l.linkNeighbours(neighbours)
+	for a := range l.members {
+		l.enqueue(a)
+	}
 	for len(l.queue) > 0 {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		next := l.queue.pop()
 		if mean, linked := l.links[next.a][next.b]; linked && mean == next.mean {
-			l.merge(next.a, next.b)
+			l.merge(min(next.a, next.b), max(next.a, next.b))
+			l.enqueue(min(next.a, next.b))
+		} else {
+			l.enqueue(next.a)
 		}
 	}
 	sets := slices.DeleteFunc(l.members, func(set []int) bool { return set == nil })
@@ -43,7 +48,8 @@ type linkage struct {
 	members [][]int
 	// links[a][b] is the mean |correlation| between two sets that have been compared.
 	links []map[int]float64
-	// queue has the links that reach the resolution, and some that are out of date.
+	// queue has each set's closest link, if that reaches the resolution. A merger never brings a third set
+	// closer, so an entry that is out of date errs high, and is renewed when it comes to the top.
 	queue linkQueue
 }
 
@@ -78,8 +84,18 @@ func (l *linkage) linkNeighbours(neighbours Neighbours) {
 
 func (l *linkage) link(a, b int, mean float64) {
 	l.links[a][b], l.links[b][a] = mean, mean
-	if mean >= l.resolution {
-		l.queue.push(link{min(a, b), max(a, b), mean})
+}
+
+// enqueue queues the closest link of a set. Of equals it takes that to the earliest set.
+func (l *linkage) enqueue(a int) {
+	best := link{a, len(l.members), l.resolution}
+	for b, mean := range l.links[a] {
+		if mean > best.mean || mean == best.mean && b < best.b {
+			best.b, best.mean = b, mean
+		}
+	}
+	if best.b < len(l.members) {
+		l.queue.push(best)
 	}
 }
 
@@ -126,18 +142,19 @@ func (l *linkage) merge(a, b int) {
 // is forgotten instead, since it cannot be nearer to their union than to both.
 func (l *linkage) complete(a, b int) {
 	var unknown []int
-	for _, c := range slices.Sorted(maps.Keys(l.links[b])) {
+	for c, mean := range l.links[b] {
 		switch _, known := l.links[a][c]; {
 		case known:
-		case l.links[b][c] >= l.resolution:
+		case mean >= l.resolution:
 			unknown = append(unknown, c)
 		default:
 			delete(l.links[b], c)
 			delete(l.links[c], b)
 		}
 	}
+	slices.Sort(unknown)
 	for k, mean := range l.means(a, unknown) {
-		l.links[a][unknown[k]], l.links[unknown[k]][a] = mean, mean
+		l.link(a, unknown[k], mean)
 	}
 }
 
