@@ -149,6 +149,8 @@ func TestAShardThatLostAValueIsRefused(t *testing.T) {
 			merge := []string{"merge", "-", "--data", diabetes}
 			if strings.Contains(name, "bench") {
 				merge = []string{"merge", "-", "--out", t.TempDir()}
+			} else if strings.Contains(name, "select") {
+				merge = []string{"merge", "-"}
 			}
 			if got, messages := runOn(t, text, merge...); got.status != exitDone {
 				t.Fatalf("the sound shards are refused: %s", messages)
