@@ -101,7 +101,7 @@ func (f *file) describeFam(samples []plink.Sample, sheet *sampleSheet) {
 	for i := range samples {
 		fields := samples[i].Fields
 		individuals[fields[plink.Individual]], both[i] = true, fields[plink.Family]+"_"+fields[plink.Individual]
-		samples[i].Fields = append(fields, both[i])
+		samples[i].Fields = append(samples[i].Fields, both[i])
 	}
 	f.header = namedHeader(f.in.Name, append(names, bothIDs), 0)
 	f.header.index = []int{plink.Individual}

@@ -91,7 +91,10 @@ var Pedigree = []string{"FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"}
 
 // These are the places of some of the Pedigree.
 const (
-	Family, Individual, Sex, Phenotype = 0, 1, 4, 5
+	Family     = 0
+	Individual = 1
+	Sex        = 4
+	Phenotype  = 5
 )
 
 // ParseFam reads the samples, which all have the same number of fields: the Pedigree, and any more phenotypes.
