@@ -33,14 +33,22 @@ type blockTrial struct {
 	doubtful bool
 }
 
+// seedsOnBlocks adds to the usual seeds one whose group has near twins before its other columns.
+func seedsOnBlocks() []int {
+	if *firstProblem != 0 {
+		return seeds()
+	}
+	return append(seeds(), -10014)
+}
+
 // TestNoWrongAnswer's promise holds for the penalties on blocks, and for penalty factors.
 func TestNoWrongAnswerOnBlocks(t *testing.T) {
 	var done, missed atomic.Int64
 	t.Run("seed", func(t *testing.T) {
-		for k := range *problems {
-			t.Run(strconv.Itoa(*firstProblem+k), func(t *testing.T) {
+		for _, seed := range seedsOnBlocks() {
+			t.Run(strconv.Itoa(seed), func(t *testing.T) {
 				t.Parallel()
-				c := newBlockTrial(uint64(*firstProblem + k))
+				c := newBlockTrial(uint64(seed))
 				if status := c.runOnBlocks(t); c.solver == "auto" && status == exitDone {
 					done.Add(1)
 				} else if c.solver == "auto" && status == exitUnconverged {

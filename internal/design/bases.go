@@ -29,6 +29,15 @@ func newBases(list []Basis, standard Units) *Bases {
 	return b
 }
 
+// Alike reports whether two Bases of the same rows and groups are the same but for rounding and balancing, so that
+// a coefficient means the same in both. Either may be nil.
+func (b *Bases) Alike(other *Bases) bool {
+	if b == nil || other == nil {
+		return b == other
+	}
+	return slices.EqualFunc(b.List, other.List, func(x, y Basis) bool { return x.Rank() == y.Rank() && slices.Equal(x.pivots, y.pivots) })
+}
+
 // selected returns the Bases of the listed columns, which are as Grouping.Select takes them, or nil if there are
 // none.
 func (b *Bases) selected(columns []int) *Bases {

@@ -190,3 +190,33 @@ func TestAJointProductEqualsOneForEachClass(t *testing.T) {
 		}
 	}
 }
+
+// Two columns that are all but equal, wherever they stand in their group, cost it at most the one rank.
+func TestNearTwinsDoNotHideTheOtherColumns(t *testing.T) {
+	rng := rand.New(rand.NewPCG(16, 9))
+	for round := range 600 {
+		n, size := 5+rng.IntN(3)*rng.IntN(10), 3+rng.IntN(6)
+		data := oracle.Regression{Y: oracle.Normal(rng, n)}
+		for range size {
+			data.X = append(data.X, oracle.Normal(rng, n))
+		}
+		twin := 1 + rng.IntN(size-1)
+		data.X[twin] = oracle.Model(data.X[twin-1]).Plus(math.Pow(10, -5-2*rng.Float64()), data.X[twin])
+		prep := design.Preparation{NoIntercept: round%2 == 0}
+		plain, err := design.NewScaled(data.Dense(), nil, prep, 1)
+		must(t, err)
+		prep.Grouping = &design.Grouping{FeatureGroups: [][]int{design.Indices(size)}, Orthonormal: true}
+		z, err := design.NewScaled(data.Dense(), nil, prep, 1)
+		must(t, err)
+		members := decoded(z)
+		for j, column := range decoded(plain) {
+			rest := oracle.Model(column)
+			for _, member := range members[:z.Units().Bases.List[0].Rank()] {
+				rest = rest.Plus(-oracle.Dot(rest, member)/oracle.Dot(member, member), member)
+			}
+			if share := math.Sqrt(oracle.Dot(rest, rest) / oracle.Dot(column, column)); share > 10*design.Collinearity {
+				t.Fatalf("round %d: the basis misses %v of column %d", round, share, j)
+			}
+		}
+	}
+}

@@ -15,6 +15,8 @@ type Basis struct {
 	// vectors[k] has the coefficients that make member k from the standardised columns. The product of
 	// duals[k] with any such coefficients is the amount of member k in what they make.
 	vectors, duals [][]float64
+	// pivots has the index in Columns of the column that gave rise to each member.
+	pivots []int
 }
 
 // Rank returns the number of members of the basis.
@@ -47,10 +49,21 @@ type groupProduct func(dst, t []float64, columns []int) float64
 // lengths has the root mean square of every standardised column.
 func orthonormalize(columns []int, lengths []float64, rows int, product groupProduct) Basis {
 	process := gramSchmidt{Basis: Basis{Columns: columns}, lengths: lengths, product: product}
-	for i := 0; i < len(columns) && process.Rank() < rows; i++ {
-		t := make([]float64, 2*len(columns))
-		t[i] = 1
-		process.add(t[:len(columns)], t[len(columns):])
+	// unexplained has the share of each column's mean square that the basis leaves, or −1 once it has been tried.
+	unexplained := slices.Repeat([]float64{1}, len(columns))
+	for tried := 0; tried < len(columns) && process.Rank() < rows; tried++ {
+		pivot, t := nextPivot(unexplained), make([]float64, 2*len(columns))
+		t[pivot], unexplained[pivot] = 1, -1
+		dual := t[len(columns):]
+		if !process.add(t[:len(columns)], dual) {
+			continue
+		}
+		process.pivots = append(process.pivots, pivot)
+		for i, j := range columns {
+			if unexplained[i] > 0 && lengths[j] > 0 {
+				unexplained[i] = max(unexplained[i]-dual[i]/lengths[j]*dual[i]/lengths[j], 0)
+			}
+		}
 	}
 	if process.Rank() == len(columns) {
 		return process.Basis
@@ -70,6 +83,14 @@ func orthonormalize(columns []int, lengths []float64, rows int, product groupPro
 	return process.Basis
 }
 
+// nextPivot picks the first column that the basis explains about as little as any. A column that is nearly explained
+// must wait: its member has huge coefficients, which would make the later columns pass for collinear. Insisting on
+// the very least would let rounding choose among equals, and the basis would then depend on how it was computed.
+func nextPivot(unexplained []float64) int {
+	least := 0.37 * slices.Max(unexplained)
+	return slices.IndexFunc(unexplained, func(share float64) bool { return share >= least })
+}
+
 // gramSchmidt builds a Basis by the Gram–Schmidt process with reorthogonalisation. It works on coefficients
 // alone, so the columns are neither copied nor made dense.
 type gramSchmidt struct {
@@ -78,9 +99,9 @@ type gramSchmidt struct {
 	product groupProduct
 }
 
-// add extends the basis by the part of a combination t that it does not yet span, unless that counts as zero. It
-// keeps t, and also dual, which is scratch space of the same length.
-func (g *gramSchmidt) add(t, dual []float64) {
+// add extends the basis by the part of a combination t that it does not yet span, and reports false if that counts
+// as zero. Otherwise t and dual, which has the same length, become the new member's.
+func (g *gramSchmidt) add(t, dual []float64) bool {
 	for k, vector := range g.vectors {
 		kernel.Axpy(t, -kernel.Dot(g.duals[k], t), vector)
 	}
@@ -96,7 +117,7 @@ func (g *gramSchmidt) add(t, dual []float64) {
 		}
 		// The subtractions cost digits only if they removed much, and the product is then taken again.
 		if least := Collinearity * weightedLength(t, g.Columns, g.lengths); !(square > least*least) {
-			return
+			return false
 		} else if square > measured/2 {
 			break
 		}
@@ -104,6 +125,7 @@ func (g *gramSchmidt) add(t, dual []float64) {
 	kernel.Scale(t, 1/math.Sqrt(square))
 	kernel.Scale(dual, 1/math.Sqrt(square))
 	g.vectors, g.duals = append(g.vectors, t), append(g.duals, dual)
+	return true
 }
 
 // weightedLength returns the length that a combination of some columns would have if they were orthogonal.

@@ -44,9 +44,9 @@ func (p *Problem) forms(spec penalty.Spec) (forms []form) {
 	return forms
 }
 
-// errOtherRanks reports that a variant is not the same problem, because a feature group lies so near to the limit
-// of collinearity that rounding decides its rank.
-var errOtherRanks = errors.New("rounding decides the rank of a feature group: drop one of its nearly collinear columns")
+// errOtherBases reports that a variant is not the same problem, because rounding has given a feature group
+// another rank or another basis.
+var errOtherBases = errors.New("rounding decides the basis of a feature group: drop one of its nearly collinear columns")
 
 // in returns a variant of the problem.
 func (p *Problem) in(v variant) (*Problem, error) {
@@ -65,8 +65,8 @@ func (p *Problem) in(v variant) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !slices.Equal(other.CollinearGroups(), p.CollinearGroups()) {
-		return nil, errOtherRanks
+	if !other.penalized.Bases.Alike(p.penalized.Bases) {
+		return nil, errOtherBases
 	}
 	if p.variants == nil {
 		p.variants = map[variant]*Problem{}
