@@ -118,6 +118,9 @@ func (a *applier) takeTimes(batch *Batch, bindings []*binding, c *columnBatch) e
 		if times.Start != nil {
 			start = times.Start[row]
 		}
+		if start == times.Stop[row] && start >= 0 && a.policy() == MissingDrop {
+			batch.markIncomplete(row, c.rows)
+		}
 		if role, fault := timeFault(start, times.Stop[row]); fault != "" && batch.IsUsable(row) {
 			b := byRole[role]
 			if role == RoleTarget && b.lent == nil && a.format.kind == indexedFile {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"owlreg/internal/dataio/cell"
 )
@@ -53,27 +54,41 @@ func (s Schema) validateCensoring() error {
 	return nil
 }
 
-// These are the words that commonly mean an event, and those that mean none.
+// These are the words that commonly mean an event, and those that mean none. The answers mean one or the other
+// only by way of their column's name.
 var (
 	eventWords = []string{
-		"1", "true", "t", "yes", "y", "event", "dead", "death", "died", "deceased", "fail", "failed", "failure",
+		"event", "dead", "death", "died", "deceased", "fail", "failed", "failure",
 		"relapse", "relapsed", "recurred", "recurrence", "progressed", "progression", "observed", "uncensored",
 	}
-	censoredWords = []string{
-		"0", "false", "f", "no", "n", "none", "no event", "censor", "censored", "alive", "living", "survived", "lost",
-	}
+	censoredWords = []string{"none", "no event", "censor", "censored", "alive", "living", "survived", "lost"}
+	yesAnswers    = []string{"1", "true", "t", "yes", "y"}
+	noAnswers     = []string{"0", "false", "f", "no", "n"}
 )
 
-// leaning is 1 if a word commonly means an event, −1 if it means none, and otherwise 0. In a label such as
-// 1:DECEASED the part before the colon decides.
-func leaning(word string) int {
-	switch key, _, _ := strings.Cut(cell.Key(word), ":"); {
-	case slices.Contains(eventWords, key):
-		return 1
-	case slices.Contains(censoredWords, key):
-		return -1
+// leaning is 1 if a value commonly means an event, −1 if it means none, and otherwise 0. In a label such as
+// 1:DECEASED the word decides if it is known, and otherwise the number.
+func leaning(value string) int {
+	for _, part := range slices.Backward(strings.Split(cell.Key(value), ":")) {
+		switch part = strings.TrimSpace(part); {
+		case slices.Contains(eventWords, part), slices.Contains(yesAnswers, part):
+			return 1
+		case slices.Contains(censoredWords, part), slices.Contains(noAnswers, part):
+			return -1
+		}
 	}
 	return 0
+}
+
+// isAnswer reports whether a value is a number, a yes or a no.
+func isAnswer(value string) bool {
+	return cell.IsNumber([]byte(value)) || slices.Contains(yesAnswers, cell.Key(value)) || slices.Contains(noAnswers, cell.Key(value))
+}
+
+// nameHasWord reports whether one of some words is in a column's name, between characters that are no letters.
+func nameHasWord(name string, words ...string) bool {
+	parts := strings.FieldsFunc(cell.Key(name), func(r rune) bool { return !unicode.IsLetter(r) })
+	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(words, part) })
 }
 
 // findEventCoding returns the value that means an event, and the one that means none, given the sorted values
@@ -121,8 +136,11 @@ func timeFault(start, stop float64) (role Role, fault string) {
 	case start < 0:
 		return RoleStart, "the start " + cell.FormatNumber(start) + " is negative; " + remedy + cell.FormatNumber(start)
 	case start >= stop:
-		return RoleStart, fmt.Sprintf("the start %s is not before the row's stop, %s, so the row is never at risk; correct it, or remove the row",
-			cell.FormatNumber(start), cell.FormatNumber(stop))
+		way := "correct it, or remove the row"
+		if start == stop {
+			way = "to keep such rows, add a little to their stops, or else leave them out with --missing drop"
+		}
+		return RoleStart, fmt.Sprintf("the start %s is not before the row's stop, %s, so the row is never at risk; %s", cell.FormatNumber(start), cell.FormatNumber(stop), way)
 	}
 	return "", ""
 }

@@ -21,8 +21,7 @@ type rowFilter struct {
 	unpaired int
 	// partial has the rows that lack only some of several responses. They are not among those answered either.
 	partial partialRows
-	// timeFault is the first impossible time, if the response is one.
-	timeFault error
+	times   timeFaults
 }
 
 // missingCells counts a column's missing cells, and has the line of the first.
@@ -133,7 +132,7 @@ func (f *rowFilter) judgeRows(target string) []error {
 	case f.answered < paired:
 		f.in.Notef(0, "left out %d of %d rows, which have no value for the response %s", paired-f.answered, paired, cell.Quote(target))
 	}
-	faults := append(f.judgeRequired(), f.timeFault)
+	faults := append(f.judgeRequired(), f.judgeTimes())
 	if f.eligible > 0 {
 		faults = append(faults, f.judgeFeatures())
 	}

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,17 +10,29 @@ import (
 	"owlreg/internal/survival"
 )
 
-// checkTimes records the first impossible time in the rows that keep marks, if the response is a time.
+// timeFaults describes the rows whose times cannot be used.
+type timeFaults struct {
+	// first is the first fault, and count is how many rows have one. mendable says that every one of them has
+	// its start at its stop.
+	first    error
+	count    int
+	mendable bool
+	// checked counts the rows that were otherwise usable, and dropped those that MissingDrop left out because
+	// they have their start at their stop.
+	checked, dropped int
+}
+
+// checkTimes finds the impossible times in the rows that keep marks, if the response is a time.
 func (f *rowFilter) checkTimes(keep []bool) {
 	stops, starts := f.column(RoleTarget), f.column(RoleStart)
 	switch {
-	case f.column(RoleEvent) == nil || stops == nil || f.timeFault != nil:
+	case f.column(RoleEvent) == nil || stops == nil:
 		return
 	case stops.fault != nil || starts != nil && starts.isText():
 		return // The column's own fault is reported.
 	case stops.isText():
 		first := stops.spellings()[0]
-		f.timeFault = stops.errorf(first.line, "with --event the response is a time, and %s is not read as a number; name the column of times with --target", cell.Quote(first.name))
+		f.times.first = stops.errorf(first.line, "with --event the response is a time, and %s is not read as a number; name the column of times with --target", cell.Quote(first.name))
 		return
 	}
 	for i, stop := range stops.values {
@@ -27,12 +40,40 @@ func (f *rowFilter) checkTimes(keep []bool) {
 		if starts != nil {
 			start = starts.values[i]
 		}
-		if role, fault := timeFault(start, stop); fault != "" && keep[i] {
+		if !keep[i] {
+			continue
+		}
+		t, isEmpty := &f.times, start == stop && stop >= 0
+		t.checked++
+		switch role, fault := timeFault(start, stop); {
+		case fault == "":
+		case isEmpty && f.policy == MissingDrop:
+			keep[i], t.dropped = false, t.dropped+1
+		case t.count == 0:
 			c := f.column(role)
-			f.timeFault = c.errorf(f.lineOf(c, i), "%s", fault)
-			return
+			t.first, t.count, t.mendable = c.errorf(f.lineOf(c, i), "%s", fault), 1, isEmpty
+		default:
+			t.count, t.mendable = t.count+1, t.mendable && isEmpty
 		}
 	}
+}
+
+// judgeTimes reports the rows that checkTimes left out, and returns the fault of those that it could not.
+func (f *rowFilter) judgeTimes() error {
+	t := f.times
+	switch {
+	case t.dropped > 0 && t.dropped == t.checked:
+		return f.in.Errorf(0, "every row has its start at its stop, so none is ever at risk; choose another column with --start")
+	case t.dropped > 0:
+		f.in.Warnf(0, "left out %d of %d rows, with any events in them, because they have their start at their stop", t.dropped, t.checked)
+	}
+	if t.count > 1 {
+		t.first = fmt.Errorf("%w. %d of %d rows have impossible times", t.first, t.count, t.checked)
+	}
+	if t.mendable {
+		return mendable{t.first, remedy{missing: MissingDrop}}
+	}
+	return t.first
 }
 
 // strataColumn returns the column of the strata, which may have the role of the folds or the row groups, or nil.
@@ -77,13 +118,16 @@ func (l *loader) takeTimes(d *Dataset, rows int) error {
 // and says so.
 func (l *loader) codeEvents(column *column, levels []string, schema Schema) error {
 	c, in, name := schema.Censoring, column.origin.in, cell.Quote(column.name())
-	guessed := false
+	doubt := ""
 	if l.opts.EventValues == nil {
-		var event, censored string
-		switch event, censored, guessed = findEventCoding(levels); {
+		event, censored, guessed := findEventCoding(levels)
+		switch {
 		case event == "" && censored == "":
 			return in.Errorf(0, "the event column %s has %s (%s), and is not 0 and 1, 1 and 2, or two words; name those that mean an event with --event-value, and any other counts as censored",
 				name, cell.Count(len(levels), "value"), cell.ListQuoted(levels))
+		case isAnswer(levels[0]) && nameHasWord(column.name(), "cnsr", "censored", "alive", "living", "survived"):
+			return in.Errorf(0, "the name of the event column %s suggests that %s marks the rows with no event; say which value is the event, with --event-value %s or --event-value %s",
+				name, cell.Quote(cmp.Or(event, "yes")), argument(cmp.Or(censored, "no")), argument(cmp.Or(event, "yes")))
 		case !slices.Contains(levels, event):
 			return in.Errorf(0, "there are no events: the event column %s is %s, which means censored, in every usable row; if it means an event, say so with --event-value %s",
 				name, cell.Quote(censored), argument(censored))
@@ -91,6 +135,11 @@ func (l *loader) codeEvents(column *column, levels []string, schema Schema) erro
 			c.Censored = []string{censored}
 		}
 		c.Events = []string{event}
+		if guessed {
+			doubt = "that is only the order of the alphabet"
+		} else if isAnswer(event) && nameHasWord(column.name(), "cens", "censor", "censoring") { // Data sets use these names both ways.
+			doubt = "its name may mean the opposite"
+		}
 	} else if err := c.chooseEvents(l.opts.EventValues, levels, schema); err != nil {
 		return in.Errorf(0, "--event-value: the event column %s %w", name, err)
 	}
@@ -100,8 +149,8 @@ func (l *loader) codeEvents(column *column, levels []string, schema Schema) erro
 	} else {
 		message += ", and no row is censored"
 	}
-	if guessed {
-		in.Warnf(0, "%s; that is only the order of the alphabet, so confirm or change it with --event-value", message)
+	if doubt != "" {
+		in.Warnf(0, "%s; %s, so confirm or change it with --event-value", message, doubt)
 	} else {
 		in.Notef(0, "%s", message)
 	}
