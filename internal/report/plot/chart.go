@@ -28,6 +28,14 @@ type Dimension struct {
 	Covers []float64
 	// Categories name the values 0, 1, …, which run downwards.
 	Categories []string
+	// Landmarks, if there are any, take the place of the numbers along a linear axis.
+	Landmarks []Landmark
+}
+
+// Landmark is a named value on an axis.
+type Landmark struct {
+	Name  string
+	Value float64
 }
 
 // Series is points that share a look. A point that its axes cannot show is left out.
@@ -93,10 +101,12 @@ const (
 // Write implements Figure.
 func (c Chart) Write(w io.Writer, format Format) error {
 	var key []Series
-	height := panelHeight
+	height := 0.0
 	for _, panel := range c.Panels {
 		if n := len(panel.Y.Categories); n > 0 {
-			height = captionHeight + axisDepth + gutter + 20*float64(n+1)
+			height = max(height, captionHeight+axisDepth+gutter+20*float64(n+1))
+		} else {
+			height = max(height, panelHeight)
 		}
 		for _, s := range panel.Series {
 			if len(s.Y) != len(s.X) || s.Error != nil && len(s.Error) != len(s.X) {
@@ -183,7 +193,14 @@ func (d Dimension) scale(p page, e extent) scale {
 	case d.Log && !e.empty():
 		return logScale(e)
 	}
-	return linearScale(e)
+	s := linearScale(e)
+	if d.Landmarks != nil {
+		s.ticks = nil
+	}
+	for _, landmark := range d.Landmarks {
+		s.ticks = append(s.ticks, tick{landmark.Value, p.fit(landmark.Name, smallSize, nameWidth)})
+	}
+	return s
 }
 
 // shown lists the points of a series that the panel's axes can show.

@@ -1,0 +1,133 @@
+package correlation
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+	"owlreg/internal/parallel"
+)
+
+// Neighbour is a feature, with its correlation with another.
+type Neighbour struct {
+	Feature int
+	R       float64
+}
+
+// Neighbours lists for each feature some earlier ones, from the most strongly correlated down. An empty
+// column has none, and is no feature's neighbour.
+type Neighbours [][]Neighbour
+
+// MostNeighbours bounds the length of each list, so that memory is linear in the number of features.
+const MostNeighbours = 40
+
+// A Finder finds the Neighbours of some columns. It calls step, from any goroutine, after each of the total
+// parts of its work.
+type Finder func(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error)
+
+// AllPairs is the Finder that compares each feature with every earlier one. It misses no neighbour, and its
+// time grows with the square of the number of features.
+func AllPairs(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error) {
+	return Nearby(nil)(ctx, columns, step)
+}
+
+// Run is some features that lie along a line, as the variants of a chromosome do.
+type Run struct {
+	// Features are in rising order.
+	Features []int
+	// Reach is how many places apart two of them may be, and still have to be compared.
+	Reach int
+}
+
+// Nearby returns a Finder for features of which some lie in disjoint runs. Each of those is compared only with
+// the features of its run that are within reach, and with those that are in no run. The time is then linear in
+// their number.
+func Nearby(runs []Run) Finder {
+	return func(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error) {
+		found, tasks := make(Neighbours, columns.Len()), comparisons(runs, columns.Len())
+		correlators := make([]*Correlator, columns.Threads)
+		parallel.For(columns.Threads, len(tasks), func(worker, k int) {
+			if ctx.Err() != nil {
+				return
+			}
+			if correlators[worker] == nil {
+				correlators[worker] = columns.Correlator()
+			}
+			// Tasks are taken from both ends in turn. The late ones are longer, so this evens out the progress.
+			task := tasks[k/2]
+			if k%2 == 1 {
+				task = tasks[len(tasks)-1-k/2]
+			}
+			others := task.others
+			if len(task.unplaced) > 0 {
+				others = slices.Sorted(slices.Values(slices.Concat(others, task.unplaced)))
+			}
+			correlators[worker].Each(task.features, others, func(a, first int, r []float64) {
+				j := task.features[a]
+				earlier, _ := slices.BinarySearch(others[first:first+len(r)], j)
+				found[j] = keepNearest(found[j], others[first:], r[:earlier])
+			})
+			step(len(tasks))
+		})
+		return found, ctx.Err()
+	}
+}
+
+// comparison is a block of features, and two lists of those to compare them with. All are in rising order.
+type comparison struct{ features, others, unplaced []int }
+
+// comparisons divides the work on so many features.
+func comparisons(runs []Run, count int) (tasks []comparison) {
+	all, placed := design.Indices(count), make([]bool, count)
+	for _, run := range runs {
+		for _, j := range run.Features {
+			placed[j] = true
+		}
+	}
+	unplaced := slices.DeleteFunc(design.Indices(count), func(j int) bool { return placed[j] })
+	for block := range slices.Chunk(unplaced, BlockRows) {
+		tasks = append(tasks, comparison{features: block, others: all[:block[len(block)-1]]})
+	}
+	for _, run := range runs {
+		for lo := 0; lo < len(run.Features); lo += BlockRows {
+			hi := min(lo+BlockRows, len(run.Features))
+			tasks = append(tasks, comparison{run.Features[lo:hi], run.Features[max(lo-run.Reach, 0):hi], unplaced})
+		}
+	}
+	return tasks
+}
+
+// keepNearest adds to a sorted list those of some features whose correlations r earn them a place.
+func keepNearest(list []Neighbour, features []int, r []float64) []Neighbour {
+	const stretch = 64
+	floor := 0.0
+	if len(list) == MostNeighbours {
+		floor = math.Abs(list[MostNeighbours-1].R)
+	}
+	for lo := 0; lo < len(r); lo += stretch {
+		part := r[lo:min(lo+stretch, len(r))]
+		if kernel.CountAbove(part, floor) == 0 {
+			continue
+		}
+		for i, value := range part {
+			size := math.Abs(value)
+			if size <= floor {
+				continue
+			}
+			if len(list) < MostNeighbours {
+				list = append(slices.Grow(list, MostNeighbours-len(list)), Neighbour{})
+			}
+			at := len(list) - 1
+			for ; at > 0 && math.Abs(list[at-1].R) < size; at-- {
+				list[at] = list[at-1]
+			}
+			list[at] = Neighbour{features[lo+i], value}
+			if len(list) == MostNeighbours {
+				floor = math.Abs(list[MostNeighbours-1].R)
+			}
+		}
+	}
+	return list
+}
