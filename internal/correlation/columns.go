@@ -209,8 +209,8 @@ func (c *Columns) Correlator() *Correlator {
 
 // These are the sizes of a block of correlations at which the products are quick, and stay in the cache.
 const (
-	BlockRows    = 96
-	blockColumns = 960
+	BlockRows    = 192
+	blockColumns = 384
 )
 
 // Each passes to visit the correlations of some features, at most BlockRows of them, with any number of

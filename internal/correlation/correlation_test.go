@@ -137,7 +137,7 @@ func TestNeighboursAreTheNearestOfThoseCompared(t *testing.T) {
 }
 
 func TestARunIsComparedWithinItsReachAndNotFarBeyond(t *testing.T) {
-	const count, reach = 400, 10
+	const count, reach = 3*BlockRows + 20, 10
 	x, _ := families(rand.New(rand.NewPCG(5, 6)), 30, count, count)
 	x.Columns[2*BlockRows], x.Columns[count-1] = x.Columns[2*BlockRows-reach], x.Columns[1]
 	got := find(t, Nearby([]Run{{design.Indices(count), reach}}), plainColumns(t, x, 1))
