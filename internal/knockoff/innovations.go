@@ -44,7 +44,8 @@ func innovate(ctx context.Context, cells panel, columns *correlation.Columns, ne
 		}
 		movement := 0.0
 		for _, i := range columns.Used() {
-			movement += math.Pow(changes[i]*changes[i]-1, 2) / float64(len(columns.Used()))
+			change := changes[i]*changes[i] - 1
+			movement += change * change / float64(len(columns.Used()))
 		}
 		if movement < settled*settled {
 			break
