@@ -30,8 +30,9 @@ const (
 
 // estimatePrecision chooses each feature's parents among its neighbours. z has the columns, each of length 1 or 0.
 func estimatePrecision(ctx context.Context, z [][]float64, neighbours correlation.Neighbours, freedom, threads int) (precision, error) {
-	// The largest of p correlations that are only noise has about this square.
-	threshold := 2 * math.Log(float64(len(z))) / float64(freedom)
+	// The largest of p correlations that are only noise has a square of about 2 ln p / n. The threshold is lower,
+	// since a parent too many costs a little power, but one too few lets false discoveries through.
+	threshold := 1.4 * math.Log(float64(len(z))) / float64(freedom)
 	l := make(precision, len(z))
 	parallel.Ranges(threads, len(z), 16, func(_, lo, hi int) {
 		for j := lo; j < hi && ctx.Err() == nil; j++ {
