@@ -71,13 +71,14 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	}
 }
 
-// The README's output is that of the command above it, but for the gap and the digits
+// Each output in the README is that of the command above it, but for the gap and the digits
 // that the tolerance leaves open.
 func TestTheREADMEShowsRealOutput(t *testing.T) {
-	example := regexp.MustCompile("(?s)```sh\nowlreg ([^\n]*)\n```\n\n```text\n(.*?)```").FindStringSubmatch(manualPages(t)["../../README.md"])
+	examples := regexp.MustCompile("(?s)```sh\nowlreg ([^\n]*)\n```\n\n```text\n(.*?)```").FindAllStringSubmatch(manualPages(t)["../../README.md"], -1)
+	if len(examples) == 0 {
+		t.Fatal("no example was found")
+	}
 	t.Chdir("../..")
-	var stdout strings.Builder
-	run(t.Context(), strings.Fields(example[1]), nil, &stdout, io.Discard)
 	words := func(text string) []string {
 		return strings.Fields(regexp.MustCompile(`gap .*`).ReplaceAllString(text, ""))
 	}
@@ -86,8 +87,12 @@ func TestTheREADMEShowsRealOutput(t *testing.T) {
 		b, errShown := strconv.ParseFloat(shown, 64)
 		return got == shown || errGot == nil && errShown == nil && math.Abs(a-b) < 0.005
 	}
-	if !slices.EqualFunc(words(stdout.String()), words(example[2]), alike) {
-		t.Errorf("the output is now\n%s", &stdout)
+	for _, example := range examples {
+		var stdout strings.Builder
+		run(t.Context(), strings.Fields(example[1]), nil, &stdout, io.Discard)
+		if !slices.EqualFunc(words(stdout.String()), words(example[2]), alike) {
+			t.Errorf("the output is now\n%s", &stdout)
+		}
 	}
 }
 
