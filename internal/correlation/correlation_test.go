@@ -213,3 +213,26 @@ func TestCopiesFormOneSetEvenBeyondAListOfNeighbours(t *testing.T) {
 		t.Errorf("%d sets, %v", len(sets), err)
 	}
 }
+
+func TestARoundedCopyFindsTheSameNeighboursButForNearTies(t *testing.T) {
+	x, _ := families(rand.New(rand.NewPCG(10, 11)), 45, 2*BlockRows+70, 8)
+	x.Columns[300], x.Columns[9] = x.Columns[2], design.Column{}
+	x.Columns[7] = design.Column{Index: []int32{3}, Values: []float64{-1}} // The largest entry that there can be.
+	x.Columns[8] = x.Columns[7]
+	columns := plainColumns(t, x, 2)
+	got, want := find(t, roundedPairs, columns), find(t, Nearby(nil), columns)
+	for j := range want {
+		if len(got[j]) != len(want[j]) {
+			t.Fatalf("feature %d has %d neighbours, want %d", j, len(got[j]), len(want[j]))
+		}
+		for k, near := range want[j] {
+			tolerance := 1e-12
+			if math.Abs(near.R) < admission(want[j])+1e-4 {
+				tolerance = 1e-4
+			}
+			if got[j][k].Feature >= j || math.Abs(math.Abs(got[j][k].R)-math.Abs(near.R)) > tolerance {
+				t.Errorf("neighbour %d of feature %d is %v, want %v", k, j, got[j][k], near)
+			}
+		}
+	}
+}

@@ -30,6 +30,9 @@ type Finder func(ctx context.Context, columns *Columns, step func(total int)) (N
 // AllPairs is the Finder that compares each feature with every earlier one. It misses no neighbour, and its
 // time grows with the square of the number of features.
 func AllPairs(ctx context.Context, columns *Columns, step func(total int)) (Neighbours, error) {
+	if worthRounding(columns) {
+		return roundedPairs(ctx, columns, step)
+	}
 	return Nearby(nil)(ctx, columns, step)
 }
 
@@ -55,11 +58,7 @@ func Nearby(runs []Run) Finder {
 			if correlators[worker] == nil {
 				correlators[worker] = columns.Correlator()
 			}
-			// Tasks are taken from both ends in turn. The late ones are longer, so this evens out the progress.
-			task := tasks[k/2]
-			if k%2 == 1 {
-				task = tasks[len(tasks)-1-k/2]
-			}
+			task := tasks[fromBothEnds(k, len(tasks))]
 			others := task.others
 			if len(task.unplaced) > 0 {
 				others = slices.Sorted(slices.Values(slices.Concat(others, task.unplaced)))
@@ -73,6 +72,15 @@ func Nearby(runs []Run) Finder {
 		})
 		return found, ctx.Err()
 	}
+}
+
+// fromBothEnds returns the k-th of so many tasks, taken from the two ends in turn. Late features have more
+// to be compared with, so this evens out the progress.
+func fromBothEnds(k, tasks int) int {
+	if k%2 == 1 {
+		return tasks - 1 - k/2
+	}
+	return k / 2
 }
 
 // comparison is a block of features, and two lists of those to compare them with. All are in rising order.
@@ -102,32 +110,39 @@ func comparisons(runs []Run, count int) (tasks []comparison) {
 // keepNearest adds to a sorted list those of some features whose correlations r earn them a place.
 func keepNearest(list []Neighbour, features []int, r []float64) []Neighbour {
 	const stretch = 64
-	floor := 0.0
-	if len(list) == MostNeighbours {
-		floor = math.Abs(list[MostNeighbours-1].R)
-	}
+	floor := admission(list)
 	for lo := 0; lo < len(r); lo += stretch {
 		part := r[lo:min(lo+stretch, len(r))]
 		if kernel.CountAbove(part, floor) == 0 {
 			continue
 		}
 		for i, value := range part {
-			size := math.Abs(value)
-			if size <= floor {
-				continue
-			}
-			if len(list) < MostNeighbours {
-				list = append(slices.Grow(list, MostNeighbours-len(list)), Neighbour{})
-			}
-			at := len(list) - 1
-			for ; at > 0 && math.Abs(list[at-1].R) < size; at-- {
-				list[at] = list[at-1]
-			}
-			list[at] = Neighbour{features[lo+i], value}
-			if len(list) == MostNeighbours {
-				floor = math.Abs(list[MostNeighbours-1].R)
+			if math.Abs(value) > floor {
+				list = insert(list, Neighbour{features[lo+i], value})
+				floor = admission(list)
 			}
 		}
 	}
+	return list
+}
+
+// admission returns the size that a correlation must exceed to earn a place in a sorted list.
+func admission(list []Neighbour) float64 {
+	if len(list) < MostNeighbours {
+		return 0
+	}
+	return math.Abs(list[MostNeighbours-1].R)
+}
+
+// insert puts a neighbour that has earned a place into a sorted list. A full list loses its last.
+func insert(list []Neighbour, near Neighbour) []Neighbour {
+	if len(list) < MostNeighbours {
+		list = append(slices.Grow(list, MostNeighbours-len(list)), Neighbour{})
+	}
+	at := len(list) - 1
+	for ; at > 0 && math.Abs(list[at-1].R) < math.Abs(near.R); at-- {
+		list[at] = list[at-1]
+	}
+	list[at] = near
 	return list
 }
