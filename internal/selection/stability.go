@@ -76,6 +76,7 @@ func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error
 	case share.Study.SetsPerFit == 0:
 		return share, usage.Errorf("--expected-false %v lets a fit hold none of the %s: raise it to %.2g", s.Options.ExpectedFalse, cell.Count(len(s.sets), "set"), 1.1/float64(len(s.sets)))
 	}
+	s.warnOfSharedFactors()
 	e, err := s.newEstimator(s.Estimator.Config, s.data, design.Indices(s.data.FeatureCount()))
 	if err != nil {
 		return share, err
