@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -21,10 +20,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
-	flags.Var(parsed(&opts.MaxMissing, func(text string) (*float64, error) {
-		most, err := share(1)(text)
-		return &most, err
-	}), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
+	flags.Var(optionalFlag(&opts.MaxMissing, share(1)), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
 	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs or FIRST:LAST, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
@@ -133,11 +129,5 @@ func parseDelimiter(text string) (byte, error) {
 
 // share parses a number from 0 to a limit.
 func share(most float64) func(string) (float64, error) {
-	return func(text string) (float64, error) {
-		value, err := strconv.ParseFloat(text, 64)
-		if err != nil || !(value >= 0 && value <= most) {
-			return 0, fmt.Errorf("use a number from 0 to %v", most)
-		}
-		return value, nil
-	}
+	return numberThat(func(x float64) bool { return x >= 0 && x <= most }, fmt.Sprintf("use a number from 0 to %v", most))
 }

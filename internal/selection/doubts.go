@@ -7,8 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-
-	"owlreg/internal/correlation"
 )
 
 // doubtOfNoise returns what a fixed design needs that the residuals of least squares refute, or "". shares has each
@@ -62,7 +60,6 @@ func (s *Selector) warnOfSharedFactors() {
 	for k := range columns {
 		columns[k] = make([]float64, s.columns.Rows())
 		s.columns.Decode(columns[k], s.sets[k*len(s.sets)/count][0])
-		correlation.Normalize(columns[k])
 		for _, earlier := range columns[:k] {
 			r := floats.Dot(columns[k], earlier)
 			squares += r * r
