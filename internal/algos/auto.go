@@ -176,11 +176,13 @@ func (a *auto) solve(m *monitor, tolerance float64, iterated observer) {
 			}
 			// Under constraints the gradient's signs matter, so bounds on its magnitudes say too little.
 			if sketched, ok := a.loss.(Sketched); ok && a.constraints == nil {
-				a.at.loss, a.at.rough = sketched.EvaluateBounded(a.at.beta, a.at.g, features)
+				a.at.loss, a.at.rough = sketched.EvaluateBounded(a.at.beta, a.at.g, features, a.nearlyWanted)
 			} else {
 				a.at.loss = a.loss.Evaluate(a.at.beta, a.at.g)
 			}
 			a.at.misfit = misfitOf(a.loss)
+		} else if a.at.rough {
+			a.at.evaluate(a.loss) // the guess took the slack out of the bounds
 		}
 		m.record(a.objective, &a.at)
 		if m.result.Gap <= tolerance || m.spent() {

@@ -25,12 +25,14 @@ type looseBounds struct {
 	rough int
 }
 
-func (l *looseBounds) EvaluateBounded(beta, g []float64, _ []int) (float64, bool) {
+func (l *looseBounds) EvaluateBounded(beta, g []float64, _ []int, _ func([]float64) []int) (float64, bool) {
 	value := l.Evaluate(beta, g)
 	g[len(g)-1] = l.bound
 	l.rough++
 	return value, true
 }
+
+func (*looseBounds) RemoveSlack([]float64) {}
 
 func (l *looseBounds) ExactGradientOn(_ []float64, features []int) {
 	if slices.Contains(features, l.Features()-1) {

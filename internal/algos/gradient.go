@@ -1,10 +1,12 @@
 package algos
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 
 	"owlreg/internal/kernel"
+	"owlreg/internal/norms"
 )
 
 // growth is the factor η by which a line search raises the inverse step size.
@@ -53,7 +55,6 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 	var p point
 	p.resize(len(direction))
 	copy(p.g, direction)
-	// Steps of the size of a solution keep Δg above the rounding of g.
 	size, estimate := math.Sqrt(kernel.Dot(empty.g, empty.g)), 1.0
 	for step := range steps {
 		length := math.Sqrt(kernel.Dot(p.g, p.g))
@@ -61,10 +62,7 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 			break
 		}
 		copy(p.beta, p.g)
-		scale := 2 * empty.loss / size
-		if !isQuadratic(loss) {
-			scale *= 1e-6 // short enough to see the curvature at the empty model
-		}
+		scale := probeLength(loss, empty)
 		kernel.Scale(p.beta, scale/length)
 		loss.Evaluate(p.beta, p.g)
 		kernel.Axpy(p.g, -1, empty.g)
@@ -78,6 +76,41 @@ func curvature(loss Loss, empty *point, direction []float64, steps int) float64 
 		}
 	}
 	return estimate
+}
+
+// leadingCurvature is one step of curvature along the gradient at the empty model. Of many features it takes only
+// those with the largest gradients, as a working set will, and so spares a pass over the rest.
+func leadingCurvature(loss Screened, empty *point) float64 {
+	const most = 4096
+	if len(empty.g) <= most {
+		return curvature(loss, empty, empty.g, 1)
+	}
+	var features []int
+	for _, e := range new(norms.Sorter).Top(empty.g, most) {
+		features = append(features, e.Index)
+	}
+	var from, to point
+	from.gather(empty, features)
+	if length(from.g) == 0 {
+		return 1
+	}
+	to.resize(len(features))
+	copy(to.beta, from.g)
+	scale := probeLength(loss, &from)
+	kernel.Scale(to.beta, scale/length(from.g))
+	loss.EvaluateOn(features, to.beta, to.g)
+	kernel.Axpy(to.g, -1, from.g)
+	return cmp.Or(length(to.g)/scale, 1)
+}
+
+// probeLength is how far from the empty model to go, to measure the curvature there. Steps of the size of a solution
+// keep Δg above the rounding of g.
+func probeLength(loss Loss, empty *point) float64 {
+	scale := 2 * empty.loss / length(empty.g)
+	if !isQuadratic(loss) {
+		scale *= 1e-6 // short enough to see the curvature at the empty model
+	}
+	return scale
 }
 
 // lipschitz bounds the top eigenvalue of the Hessian, unless the power method is unlucky.

@@ -41,6 +41,9 @@ func (a *auto) nextRadius() float64 {
 // predict extends the line through the last two solutions to the current strength. An OWL path of the
 // squared loss is piecewise linear, so this is exact between kinks.
 func (a *auto) predict() *point {
+	if a.at.rough {
+		a.loss.(Sketched).RemoveSlack(a.at.g)
+	}
 	stretch := (a.strength - a.reached) / (a.reached - a.earlier)
 	a.guessed = a.solutions == 2 && stretch > 0 && stretch < 3
 	guess, span := &a.at, 0.0

@@ -63,7 +63,7 @@ func (in *inner) init(set *hessian.WorkingSet) {
 // empty model.
 func (in *inner) stepSize(s *Solver) float64 {
 	if in.fista.inverse == 0 {
-		in.fista.inverse = curvature(s.loss, &s.empty, s.empty.g, 1)
+		in.fista.inverse = leadingCurvature(s.loss, &s.empty)
 	}
 	return 1 / in.fista.inverse
 }

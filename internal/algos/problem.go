@@ -42,8 +42,11 @@ type Screened interface {
 type Sketched interface {
 	Screened
 	// EvaluateBounded is Evaluate for a beta that is zero outside the listed features. If it reports
-	// rough, the other entries of g are only upper bounds on the true magnitudes.
-	EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool)
+	// rough, the other entries of g are only upper bounds on the true magnitudes. It may call wanted with
+	// such bounds, to learn which of them must be tight. It may overwrite that list.
+	EvaluateBounded(beta, g []float64, features []int, wanted func(g []float64) []int) (loss float64, rough bool)
+	// RemoveSlack turns the bounds that a rough EvaluateBounded left in g into estimates, which may be too small.
+	RemoveSlack(g []float64)
 	// ExactGradientOn makes the listed entries of g exact, after a rough EvaluateBounded.
 	ExactGradientOn(g []float64, features []int)
 }

@@ -82,6 +82,22 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	return len(a.add), more
 }
 
+// nearlyWanted lists the features that a gradient step from the current point would make non-zero, were the
+// gradient g, or a little more. The list is valid until the next selection.
+func (a *auto) nearlyWanted(g []float64) []int {
+	t := a.inner.stepSize(a.Solver)
+	copy(a.trial, g)
+	kernel.Scale(a.trial, t*(1+2*a.margin))
+	for _, j := range a.set.Features() {
+		if a.at.beta[j] != 0 {
+			a.trial[j] = a.at.beta[j] + t*g[j]
+		}
+	}
+	a.objective.Step(a.trial, a.trial, t)
+	a.add = kernel.AppendNonZeros(a.add[:0], a.trial)
+	return a.add
+}
+
 // wantWholeBlocks makes the trial point non-zero throughout each block in which it or the current
 // solution has a non-zero. The features of a block thus pass and fail every selection together.
 func (a *auto) wantWholeBlocks() {

@@ -258,7 +258,7 @@ func TestEstimateBoundsTheGradient(t *testing.T) {
 		beta, got, want, features := make([]float64, p), make([]float64, p), make([]float64, p), []int{3, 500, 8}
 		for range 6 {
 			beta[3], beta[8] = rng.NormFloat64(), rng.NormFloat64()
-			loss, rough := scaled.EvaluateBounded(beta, got, features)
+			loss, rough := scaled.EvaluateBounded(beta, got, features, nil)
 			if wantLoss := scaled.Evaluate(beta, want); !oracle.Near(loss, wantLoss, 1e-14) {
 				t.Fatalf("the loss is %v, want %v", loss, wantLoss)
 			}

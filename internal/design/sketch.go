@@ -29,7 +29,7 @@ type sketch struct {
 
 const sketchLength = 32000
 
-// Packed reports whether Z's storage is a PackedStorage. Bound is then always worth using, and reads no sketch.
+// Packed reports whether Z's storage is a PackedStorage. A Span then bounds its products, in place of Bound.
 func (s *Scaled) Packed() bool {
 	_, packed := s.x.(PackedStorage)
 	return packed
@@ -100,12 +100,8 @@ func (s *Scaled) admit(columns []int) {
 }
 
 // Bound sets g[j] to a value a little larger in magnitude than ⟨zⱼ, r⟩, and of the same sign unless that
-// product is near zero. r must be zero in the rows of weight zero.
+// product is near zero. r must be zero in the rows of weight zero. Z must not be Packed.
 func (s *Scaled) Bound(g, r []float64) {
-	if packed, ok := s.x.(PackedStorage); ok {
-		s.boundByRounding(g, r, packed.Round(r))
-		return
-	}
 	k := s.sketched()
 	kernel.Standardize(k.padded, r, 0, 1, k.inverseRoots)
 	length := math.Sqrt(kernel.Dot(k.padded, k.padded))
@@ -124,19 +120,4 @@ func (s *Scaled) Bound(g, r []float64) {
 			g[j] = (dot + math.Copysign(slack, dot)) * unit * s.units.Lengths[j]
 		}
 	})
-}
-
-// boundByRounding is Bound, by the products with a vector near r. Cauchy–Schwarz bounds what the difference adds.
-func (s *Scaled) boundByRounding(g, r, rounded []float64) {
-	var missed, whole float64
-	for i, w := range s.rows.weights {
-		if w > 0 {
-			missed, whole = missed+(r[i]-rounded[i])*(r[i]-rounded[i])/w, whole+r[i]*r[i]/w
-		}
-	}
-	slack := math.Sqrt(missed) + 1e-9*math.Sqrt(whole) // The second term covers floating-point error.
-	s.Correlate(g, s.all, rounded)
-	for j, length := range s.units.Lengths {
-		g[j] += math.Copysign(slack*length, g[j])
-	}
 }

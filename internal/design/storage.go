@@ -59,12 +59,21 @@ type PackedStorage interface {
 
 // ColumnOf returns column j of any Storage. The result may share its memory, so the caller must not write
 // to it.
-func ColumnOf(x Storage, j int) Column {
+func ColumnOf(x Storage, j int) Column { return new(ColumnReader).Column(x, j) }
+
+// ColumnReader is ColumnOf for one column after another, which it decodes to the same memory.
+type ColumnReader struct{ scratch []float64 }
+
+// Column returns column j, which is valid until the next call.
+func (c *ColumnReader) Column(x Storage, j int) Column {
 	if m, ok := x.(*Matrix); ok {
 		return m.Columns[j]
 	}
 	rows, _ := x.Dims()
-	return Column{Values: x.Decode(make([]float64, rows), j, 0, rows)}
+	if len(c.scratch) < rows {
+		c.scratch = make([]float64, rows)
+	}
+	return Column{Values: x.Decode(c.scratch, j, 0, rows)}
 }
 
 // Standardization tells a Storage how to turn its columns into those of Z: zⱼ = (xⱼ − Centre[j])·Factor[j].

@@ -103,12 +103,9 @@ func (s *Storage) correlate(c *column, centre float64, all []digits) (sum float6
 	}
 	for k := len(all) - 1; k >= 0; k-- {
 		d := &all[k]
-		var lacking int64
-		if !c.Complete {
-			lacking = kernel.DotMissing(cells, d.values)
-		}
+		set, lacking := kernel.DotGenotypes(cells, d.values, c.Complete)
 		// steps sums the digits of the called genotypes, each times its number of alleles that differ from the origin's.
-		called, steps := d.total-lacking, kernel.DotSetBits(cells, d.values)-lacking
+		called, steps := d.total-lacking, set-lacking
 		if origin == noCopy {
 			steps = 2*called - steps
 		}

@@ -90,17 +90,19 @@ func TestPackedGenotypesActAsTheirMatrix(t *testing.T) {
 		want.Multiply(b, got.All(), beta)
 		check("multiplying", a, b)
 
-		r, products, bounds := oracle.Normal(rng, rows), make([]float64, columns), make([]float64, columns)
+		r, products, estimates := oracle.Normal(rng, rows), make([]float64, columns), make([]float64, columns)
 		floats.Mul(r, got.Weights())
 		got.Correlate(products, got.All(), r)
 		want.Correlate(beta, got.All(), r)
 		if floats.Distance(products, beta, math.Inf(1)) > 1e-14 {
 			t.Fatalf("%d samples: the products are off by %v", samples, floats.Distance(products, beta, math.Inf(1)))
 		}
-		got.Bound(bounds, r)
-		for j, bound := range bounds {
-			if excess := math.Abs(bound) - math.Abs(beta[j]); excess < 0 || excess > 1e-3 {
-				t.Fatalf("%d samples: the product %v has the bound %v", samples, beta[j], bound)
+		span := design.NewSpan(got)
+		span.Learn(r)
+		slack := span.Estimate(estimates, r)
+		for j, estimate := range estimates {
+			if math.Abs(estimate-beta[j]) > slack*got.Units().Lengths[j]+1e-16 || slack > 1e-3 {
+				t.Fatalf("%d samples: the product %v has the estimate %v, with the slack %v", samples, beta[j], estimate, slack)
 			}
 		}
 	}

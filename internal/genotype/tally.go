@@ -1,8 +1,6 @@
 package genotype
 
 import (
-	"encoding/binary"
-	"math/bits"
 	"runtime/debug"
 	"slices"
 
@@ -51,14 +49,7 @@ func (t *tallier) counts(c *column) (counts [4]int32) {
 		return c.counts
 	}
 	defer t.source.guard(debug.SetPanicOnFault(true))
-	cells := t.source.padded(c.Place)
-	var lower, upper, both int
-	for w := 0; w+1 < len(t.used); w += 2 { // Two words' lower bits fit in one, and so do their upper bits.
-		pair, used := cells[8*w:][:16], t.used[w:][:2]
-		a, b := binary.LittleEndian.Uint64(pair), binary.LittleEndian.Uint64(pair[8:])
-		low, high := a&used[0]|b&used[1]<<1, a>>1&used[0]|b&(used[1]<<1)
-		lower, upper, both = lower+bits.OnesCount64(low), upper+bits.OnesCount64(high), both+bits.OnesCount64(low&high)
-	}
+	lower, upper, both := kernel.CountGenotypeBits(t.source.padded(c.Place), t.used)
 	counts[missing], counts[oneCopy], counts[noCopy] = int32(lower-both), int32(upper-both), int32(both)
 	counts[twoCopies] = t.count - counts[missing] - counts[oneCopy] - counts[noCopy]
 	return counts

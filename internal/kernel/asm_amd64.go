@@ -23,10 +23,13 @@ func dotShortsAVX2(out *float32, r *float32, cells *int16, starts *int, count in
 func axpyShortsAVX2(y *float32, a *float32, cells *int16, starts *int, count int, n int)
 
 //go:noescape
-func dotSetBitsAVX2(cells *byte, digits *int16, blocks int) (total int)
+func dotCompleteAVX2(cells *byte, digits *int16, blocks int) (set int, missing int)
 
 //go:noescape
-func dotMissingAVX2(cells *byte, digits *int16, blocks int) (total int)
+func dotIncompleteAVX2(cells *byte, digits *int16, blocks int) (set int, missing int)
+
+//go:noescape
+func countBitsAVX2(cells *byte, used *uint64, blocks int) (lower int, upper int, both int)
 
 //go:noescape
 func narrowAVX2(dst *float32, x *float64, scale float64, n int)
@@ -176,10 +179,13 @@ func dotShortsAVX512(out *float32, r *float32, cells *int16, starts *int, count 
 func axpyShortsAVX512(y *float32, a *float32, cells *int16, starts *int, count int, n int)
 
 //go:noescape
-func dotSetBitsAVX512(cells *byte, digits *int16, blocks int) (total int)
+func dotCompleteAVX512(cells *byte, digits *int16, blocks int) (set int, missing int)
 
 //go:noescape
-func dotMissingAVX512(cells *byte, digits *int16, blocks int) (total int)
+func dotIncompleteAVX512(cells *byte, digits *int16, blocks int) (set int, missing int)
+
+//go:noescape
+func countBitsAVX512(cells *byte, used *uint64, blocks int) (lower int, upper int, both int)
 
 //go:noescape
 func narrowAVX512(dst *float32, x *float64, scale float64, n int)

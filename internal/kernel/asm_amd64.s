@@ -465,9 +465,9 @@ rows:
 	VZEROUPPER
 	RET
 
-// func dotSetBitsAVX2(cells *byte, digits *int16, blocks int) (total int)
+// func dotCompleteAVX2(cells *byte, digits *int16, blocks int) (set int, missing int)
 // Requires: AVX, AVX2, MMX+
-TEXT ·dotSetBitsAVX2(SB), NOSPLIT, $0-32
+TEXT ·dotCompleteAVX2(SB), NOSPLIT, $0-40
 	MOVQ         cells+0(FP), AX
 	MOVQ         digits+8(FP), CX
 	MOVQ         blocks+16(FP), DX
@@ -475,101 +475,114 @@ TEXT ·dotSetBitsAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+0(SB), Y4
-	VBROADCASTSD constants<>+8(SB), Y5
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VBROADCASTSD constants<>+0(SB), Y12
+	VBROADCASTSD constants<>+8(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VBROADCASTSD constants<>+24(SB), Y10
+	VBROADCASTSD constants<>+32(SB), Y11
 
 blocks:
 	PREFETCHT0   2048(AX)
-	VMOVUPD      (AX), Y6
-	VPSRLW       $0x01, Y6, Y7
-	VPAND        Y4, Y6, Y6
-	VPAND        Y4, Y7, Y7
-	VPADDW       Y7, Y6, Y6
-	VPAND        Y5, Y6, Y7
-	VPMADDWD     (CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x02, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     64(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x04, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     128(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x06, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     192(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VPSRLW       $0x08, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     256(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x0a, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     320(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x0c, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     384(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x0e, Y6, Y7
-	VPMADDWD     448(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VMOVUPD      32(AX), Y6
-	VPSRLW       $0x01, Y6, Y7
-	VPAND        Y4, Y6, Y6
-	VPAND        Y4, Y7, Y7
-	VPADDW       Y7, Y6, Y6
-	VPAND        Y5, Y6, Y7
-	VPMADDWD     32(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x02, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     96(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x04, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     160(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x06, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     224(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VPSRLW       $0x08, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     288(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x0a, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     352(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x0c, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     416(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x0e, Y6, Y7
-	VPMADDWD     480(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
+	VMOVUPD      (AX), Y13
+	VPSRLW       $0x01, Y13, Y15
+	VPAND        Y12, Y13, Y13
+	VPAND        Y12, Y15, Y15
+	VPADDW       Y15, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     (CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     64(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     128(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     192(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPSRLW       $0x08, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     256(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     320(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     384(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     448(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VMOVUPD      32(AX), Y13
+	VPSRLW       $0x01, Y13, Y15
+	VPAND        Y12, Y13, Y13
+	VPAND        Y12, Y15, Y15
+	VPADDW       Y15, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     32(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     96(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     160(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     224(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPSRLW       $0x08, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     288(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     352(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     416(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     480(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
 	ADDQ         $0x40, AX
 	ADDQ         $0x00000200, CX
 	DECQ         DX
 	JG           blocks
-	VPADDD       Y1, Y0, Y0
-	VPADDD       Y2, Y0, Y0
-	VPADDD       Y3, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPADDD       X1, X0, X0
+	VPSRAD       $0x02, Y1, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRAD       $0x04, Y2, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRAD       $0x06, Y3, Y15
+	VPADDD       Y15, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X15
+	VPADDD       X15, X0, X0
 	VPHADDD      X0, X0, X0
 	VPHADDD      X0, X0, X0
 	VMOVD        X0, AX
 	MOVLQSX      AX, AX
-	MOVQ         AX, total+24(FP)
+	MOVQ         AX, set+24(FP)
+	VPSRAD       $0x02, Y5, Y15
+	VPADDD       Y15, Y4, Y4
+	VPSRAD       $0x04, Y6, Y15
+	VPADDD       Y15, Y4, Y4
+	VPSRAD       $0x06, Y7, Y15
+	VPADDD       Y15, Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X15
+	VPADDD       X15, X4, X4
+	VPHADDD      X4, X4, X4
+	VPHADDD      X4, X4, X4
+	VMOVD        X4, AX
+	MOVLQSX      AX, AX
+	MOVQ         AX, missing+32(FP)
 	VZEROUPPER
 	RET
 
-// func dotMissingAVX2(cells *byte, digits *int16, blocks int) (total int)
+// func dotIncompleteAVX2(cells *byte, digits *int16, blocks int) (set int, missing int)
 // Requires: AVX, AVX2, MMX+
-TEXT ·dotMissingAVX2(SB), NOSPLIT, $0-32
+TEXT ·dotIncompleteAVX2(SB), NOSPLIT, $0-40
 	MOVQ         cells+0(FP), AX
 	MOVQ         digits+8(FP), CX
 	MOVQ         blocks+16(FP), DX
@@ -577,93 +590,261 @@ TEXT ·dotMissingAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+0(SB), Y4
-	VBROADCASTSD constants<>+8(SB), Y5
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VBROADCASTSD constants<>+0(SB), Y12
+	VBROADCASTSD constants<>+8(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VBROADCASTSD constants<>+24(SB), Y10
+	VBROADCASTSD constants<>+32(SB), Y11
 
 blocks:
 	PREFETCHT0   2048(AX)
-	VMOVUPD      (AX), Y6
-	VPSRLW       $0x01, Y6, Y7
-	VPAND        Y4, Y6, Y6
-	VPANDN       Y6, Y7, Y6
-	VPAND        Y5, Y6, Y7
-	VPMADDWD     (CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x02, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     64(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x04, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     128(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x06, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     192(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VPSRLW       $0x08, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     256(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x0a, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     320(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x0c, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     384(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x0e, Y6, Y7
-	VPMADDWD     448(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VMOVUPD      32(AX), Y6
-	VPSRLW       $0x01, Y6, Y7
-	VPAND        Y4, Y6, Y6
-	VPANDN       Y6, Y7, Y6
-	VPAND        Y5, Y6, Y7
-	VPMADDWD     32(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x02, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     96(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x04, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     160(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x06, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     224(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
-	VPSRLW       $0x08, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     288(CX), Y7, Y7
-	VPADDD       Y7, Y0, Y0
-	VPSRLW       $0x0a, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     352(CX), Y7, Y7
-	VPADDD       Y7, Y1, Y1
-	VPSRLW       $0x0c, Y6, Y7
-	VPAND        Y5, Y7, Y7
-	VPMADDWD     416(CX), Y7, Y7
-	VPADDD       Y7, Y2, Y2
-	VPSRLW       $0x0e, Y6, Y7
-	VPMADDWD     480(CX), Y7, Y7
-	VPADDD       Y7, Y3, Y3
+	VMOVUPD      (AX), Y13
+	VPSRLW       $0x01, Y13, Y15
+	VPAND        Y12, Y13, Y13
+	VPAND        Y12, Y15, Y15
+	VPANDN       Y13, Y15, Y14
+	VPADDW       Y15, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     (CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y8, Y14, Y15
+	VPMADDWD     (CX), Y15, Y15
+	VPADDD       Y15, Y4, Y4
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     64(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y9, Y14, Y15
+	VPMADDWD     64(CX), Y15, Y15
+	VPADDD       Y15, Y5, Y5
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     128(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y10, Y14, Y15
+	VPMADDWD     128(CX), Y15, Y15
+	VPADDD       Y15, Y6, Y6
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     192(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPAND        Y11, Y14, Y15
+	VPMADDWD     192(CX), Y15, Y15
+	VPADDD       Y15, Y7, Y7
+	VPSRLW       $0x08, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     256(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRLW       $0x08, Y14, Y14
+	VPAND        Y8, Y14, Y15
+	VPMADDWD     256(CX), Y15, Y15
+	VPADDD       Y15, Y4, Y4
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     320(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y9, Y14, Y15
+	VPMADDWD     320(CX), Y15, Y15
+	VPADDD       Y15, Y5, Y5
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     384(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y10, Y14, Y15
+	VPMADDWD     384(CX), Y15, Y15
+	VPADDD       Y15, Y6, Y6
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     448(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPAND        Y11, Y14, Y15
+	VPMADDWD     448(CX), Y15, Y15
+	VPADDD       Y15, Y7, Y7
+	VMOVUPD      32(AX), Y13
+	VPSRLW       $0x01, Y13, Y15
+	VPAND        Y12, Y13, Y13
+	VPAND        Y12, Y15, Y15
+	VPANDN       Y13, Y15, Y14
+	VPADDW       Y15, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     32(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPAND        Y8, Y14, Y15
+	VPMADDWD     32(CX), Y15, Y15
+	VPADDD       Y15, Y4, Y4
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     96(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y9, Y14, Y15
+	VPMADDWD     96(CX), Y15, Y15
+	VPADDD       Y15, Y5, Y5
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     160(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y10, Y14, Y15
+	VPMADDWD     160(CX), Y15, Y15
+	VPADDD       Y15, Y6, Y6
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     224(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPAND        Y11, Y14, Y15
+	VPMADDWD     224(CX), Y15, Y15
+	VPADDD       Y15, Y7, Y7
+	VPSRLW       $0x08, Y13, Y13
+	VPAND        Y8, Y13, Y15
+	VPMADDWD     288(CX), Y15, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRLW       $0x08, Y14, Y14
+	VPAND        Y8, Y14, Y15
+	VPMADDWD     288(CX), Y15, Y15
+	VPADDD       Y15, Y4, Y4
+	VPAND        Y9, Y13, Y15
+	VPMADDWD     352(CX), Y15, Y15
+	VPADDD       Y15, Y1, Y1
+	VPAND        Y9, Y14, Y15
+	VPMADDWD     352(CX), Y15, Y15
+	VPADDD       Y15, Y5, Y5
+	VPAND        Y10, Y13, Y15
+	VPMADDWD     416(CX), Y15, Y15
+	VPADDD       Y15, Y2, Y2
+	VPAND        Y10, Y14, Y15
+	VPMADDWD     416(CX), Y15, Y15
+	VPADDD       Y15, Y6, Y6
+	VPAND        Y11, Y13, Y15
+	VPMADDWD     480(CX), Y15, Y15
+	VPADDD       Y15, Y3, Y3
+	VPAND        Y11, Y14, Y15
+	VPMADDWD     480(CX), Y15, Y15
+	VPADDD       Y15, Y7, Y7
 	ADDQ         $0x40, AX
 	ADDQ         $0x00000200, CX
 	DECQ         DX
 	JG           blocks
-	VPADDD       Y1, Y0, Y0
-	VPADDD       Y2, Y0, Y0
-	VPADDD       Y3, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPADDD       X1, X0, X0
+	VPSRAD       $0x02, Y1, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRAD       $0x04, Y2, Y15
+	VPADDD       Y15, Y0, Y0
+	VPSRAD       $0x06, Y3, Y15
+	VPADDD       Y15, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X15
+	VPADDD       X15, X0, X0
 	VPHADDD      X0, X0, X0
 	VPHADDD      X0, X0, X0
 	VMOVD        X0, AX
 	MOVLQSX      AX, AX
-	MOVQ         AX, total+24(FP)
+	MOVQ         AX, set+24(FP)
+	VPSRAD       $0x02, Y5, Y15
+	VPADDD       Y15, Y4, Y4
+	VPSRAD       $0x04, Y6, Y15
+	VPADDD       Y15, Y4, Y4
+	VPSRAD       $0x06, Y7, Y15
+	VPADDD       Y15, Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X15
+	VPADDD       X15, X4, X4
+	VPHADDD      X4, X4, X4
+	VPHADDD      X4, X4, X4
+	VMOVD        X4, AX
+	MOVLQSX      AX, AX
+	MOVQ         AX, missing+32(FP)
+	VZEROUPPER
+	RET
+
+// func countBitsAVX2(cells *byte, used *uint64, blocks int) (lower int, upper int, both int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·countBitsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         cells+0(FP), AX
+	MOVQ         used+8(FP), CX
+	MOVQ         blocks+16(FP), DX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD constants<>+40(SB), Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+
+blocks:
+	PREFETCHT0   2048(AX)
+	VMOVUPD      (AX), Y4
+	VPSRLW       $0x01, Y4, Y5
+	VPAND        (CX), Y4, Y4
+	VPAND        (CX), Y5, Y5
+	VPAND        Y4, Y5, Y6
+	VPSRLW       $0x02, Y4, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y7, Y4, Y4
+	VPSRLW       $0x04, Y4, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y8, Y4, Y4
+	VPSADBW      Y3, Y4, Y9
+	VPADDD       Y9, Y0, Y0
+	VPSRLW       $0x02, Y5, Y9
+	VPADDW       Y9, Y5, Y5
+	VPAND        Y7, Y5, Y5
+	VPSRLW       $0x04, Y5, Y9
+	VPADDW       Y9, Y5, Y5
+	VPAND        Y8, Y5, Y5
+	VPSADBW      Y3, Y5, Y9
+	VPADDD       Y9, Y1, Y1
+	VPSRLW       $0x02, Y6, Y9
+	VPADDW       Y9, Y6, Y6
+	VPAND        Y7, Y6, Y6
+	VPSRLW       $0x04, Y6, Y9
+	VPADDW       Y9, Y6, Y6
+	VPAND        Y8, Y6, Y6
+	VPSADBW      Y3, Y6, Y9
+	VPADDD       Y9, Y2, Y2
+	VMOVUPD      32(AX), Y4
+	VPSRLW       $0x01, Y4, Y5
+	VPAND        32(CX), Y4, Y4
+	VPAND        32(CX), Y5, Y5
+	VPAND        Y4, Y5, Y6
+	VPSRLW       $0x02, Y4, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y7, Y4, Y4
+	VPSRLW       $0x04, Y4, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y8, Y4, Y4
+	VPSADBW      Y3, Y4, Y9
+	VPADDD       Y9, Y0, Y0
+	VPSRLW       $0x02, Y5, Y9
+	VPADDW       Y9, Y5, Y5
+	VPAND        Y7, Y5, Y5
+	VPSRLW       $0x04, Y5, Y9
+	VPADDW       Y9, Y5, Y5
+	VPAND        Y8, Y5, Y5
+	VPSADBW      Y3, Y5, Y9
+	VPADDD       Y9, Y1, Y1
+	VPSRLW       $0x02, Y6, Y9
+	VPADDW       Y9, Y6, Y6
+	VPAND        Y7, Y6, Y6
+	VPSRLW       $0x04, Y6, Y9
+	VPADDW       Y9, Y6, Y6
+	VPAND        Y8, Y6, Y6
+	VPSADBW      Y3, Y6, Y9
+	VPADDD       Y9, Y2, Y2
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	DECQ         DX
+	JG           blocks
+	VEXTRACTI128 $0x01, Y0, X9
+	VPADDD       X9, X0, X0
+	VPHADDD      X0, X0, X0
+	VPHADDD      X0, X0, X0
+	VMOVD        X0, AX
+	MOVLQSX      AX, AX
+	MOVQ         AX, lower+24(FP)
+	VEXTRACTI128 $0x01, Y1, X9
+	VPADDD       X9, X1, X1
+	VPHADDD      X1, X1, X1
+	VPHADDD      X1, X1, X1
+	VMOVD        X1, AX
+	MOVLQSX      AX, AX
+	MOVQ         AX, upper+32(FP)
+	VEXTRACTI128 $0x01, Y2, X9
+	VPADDD       X9, X2, X2
+	VPHADDD      X2, X2, X2
+	VPHADDD      X2, X2, X2
+	VMOVD        X2, AX
+	MOVLQSX      AX, AX
+	MOVQ         AX, both+40(FP)
 	VZEROUPPER
 	RET
 
@@ -1807,7 +1988,7 @@ TEXT ·addToMagnitudesAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x+8(FP), CX
 	MOVQ         y+16(FP), DX
 	VBROADCASTSD a+24(FP), Y0
-	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+56(SB), Y1
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
@@ -1880,8 +2061,8 @@ TEXT ·dotMagnitudesAVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constants<>+16(SB), Y2
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+56(SB), Y2
+	VBROADCASTSD constants<>+64(SB), Y3
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -1956,9 +2137,9 @@ TEXT ·countAboveAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VBROADCASTSD floor+8(FP), Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+56(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y6
+	VBROADCASTSD constants<>+64(SB), Y7
 	MOVQ         n+16(FP), CX
 	XORQ         DX, DX
 
@@ -2111,11 +2292,11 @@ swept:
 TEXT ·expAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+40(SB), Y0
-	VBROADCASTSD constants<>+48(SB), Y1
-	VBROADCASTSD constants<>+56(SB), Y2
-	VBROADCASTSD constants<>+64(SB), Y3
-	VBROADCASTSD constants<>+72(SB), Y4
+	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2136,45 +2317,45 @@ by2:
 	VSUBPD       Y3, Y8, Y10
 	VFMADD231PD  Y9, Y4, Y5
 	VFMADD231PD  Y10, Y4, Y6
-	VBROADCASTSD constants<>+80(SB), Y11
+	VBROADCASTSD constants<>+120(SB), Y11
 	VFMADD231PD  Y9, Y11, Y5
 	VFMADD231PD  Y10, Y11, Y6
-	VBROADCASTSD constants<>+88(SB), Y11
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y11
+	VBROADCASTSD constants<>+136(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+112(SB), Y12
+	VBROADCASTSD constants<>+152(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+120(SB), Y11
+	VBROADCASTSD constants<>+160(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+176(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+144(SB), Y12
+	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+152(SB), Y11
+	VBROADCASTSD constants<>+192(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y11
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y11, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -2204,32 +2385,32 @@ by1:
 	VFMADD231PD  Y5, Y2, Y6
 	VSUBPD       Y3, Y6, Y7
 	VFMADD231PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -2254,32 +2435,32 @@ after1:
 	VFMADD231PD  Y5, Y2, Y6
 	VSUBPD       Y3, Y6, Y7
 	VFMADD231PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -2297,7 +2478,7 @@ swept:
 TEXT ·expm1AVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+40(SB), Y0
+	VBROADCASTSD constants<>+80(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2308,20 +2489,20 @@ by2:
 	VMOVUPD      32(CX)(BX*8), Y2
 	VMAXPD       Y1, Y0, Y3
 	VMAXPD       Y2, Y0, Y4
-	VBROADCASTSD constants<>+48(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y5
 	VMINPD       Y3, Y5, Y3
 	VMINPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+56(SB), Y5
-	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y5, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y4, Y5, Y8
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VSUBPD       Y5, Y8, Y9
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y5
+	VBROADCASTSD constants<>+216(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y6, Y5, Y11
 	VMOVAPD      Y10, Y12
@@ -2334,40 +2515,40 @@ by2:
 	VPSLLQ       $0x34, Y12, Y12
 	VMULPD       Y11, Y5, Y7
 	VMULPD       Y12, Y10, Y8
-	VBROADCASTSD constants<>+72(SB), Y13
+	VBROADCASTSD constants<>+112(SB), Y13
 	VFMADD231PD  Y6, Y13, Y3
 	VFMADD231PD  Y9, Y13, Y4
-	VBROADCASTSD constants<>+80(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y13
 	VFMADD231PD  Y6, Y13, Y3
 	VFMADD231PD  Y9, Y13, Y4
-	VBROADCASTSD constants<>+88(SB), Y6
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y13
 	VFMADD231PD  Y6, Y3, Y13
 	VMOVAPD      Y9, Y14
 	VFMADD231PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+104(SB), Y6
+	VBROADCASTSD constants<>+144(SB), Y6
 	VFMADD213PD  Y6, Y3, Y13
 	VFMADD213PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y3, Y13
 	VFMADD213PD  Y9, Y4, Y14
-	VBROADCASTSD constants<>+120(SB), Y6
+	VBROADCASTSD constants<>+160(SB), Y6
 	VFMADD213PD  Y6, Y3, Y13
 	VFMADD213PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y3, Y13
 	VFMADD213PD  Y9, Y4, Y14
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+176(SB), Y6
 	VFMADD213PD  Y6, Y3, Y13
 	VFMADD213PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y3, Y13
 	VFMADD213PD  Y9, Y4, Y14
-	VBROADCASTSD constants<>+152(SB), Y6
+	VBROADCASTSD constants<>+192(SB), Y6
 	VFMADD213PD  Y6, Y3, Y13
 	VFMADD213PD  Y6, Y4, Y14
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y3, Y13
 	VFMADD213PD  Y9, Y4, Y14
 	VMULPD       Y3, Y3, Y6
@@ -2378,17 +2559,17 @@ by2:
 	VFMADD231PD  Y4, Y10, Y10
 	VMULPD       Y11, Y5, Y11
 	VMULPD       Y12, Y10, Y12
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+72(SB), Y13
 	VSUBPD       Y13, Y7, Y6
 	VSUBPD       Y13, Y8, Y14
 	VFMADD231PD  Y3, Y7, Y6
 	VFMADD231PD  Y4, Y8, Y14
-	VBROADCASTSD constants<>+184(SB), Y9
+	VBROADCASTSD constants<>+224(SB), Y9
 	VCMPPD       $0x11, Y7, Y9, Y5
 	VBLENDVPD    Y5, Y11, Y6, Y5
 	VCMPPD       $0x11, Y8, Y9, Y10
 	VBLENDVPD    Y10, Y12, Y14, Y10
-	VBROADCASTSD constants<>+24(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y13
 	VCMPPD       $0x00, Y13, Y1, Y3
 	VBLENDVPD    Y3, Y1, Y5, Y3
 	VCMPPD       $0x00, Y13, Y2, Y4
@@ -2405,57 +2586,57 @@ by1:
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
 	VMAXPD       Y1, Y0, Y2
-	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y3
 	VPSUBQ       Y7, Y5, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y3, Y6
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+88(SB), Y4
-	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y4
+	VBROADCASTSD constants<>+136(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+128(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+192(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
 	VMULPD       Y2, Y2, Y4
 	VFMADD231PD  Y8, Y4, Y2
 	VFMADD231PD  Y2, Y3, Y3
 	VMULPD       Y7, Y3, Y7
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VSUBPD       Y5, Y6, Y8
 	VFMADD231PD  Y2, Y6, Y8
-	VBROADCASTSD constants<>+184(SB), Y4
+	VBROADCASTSD constants<>+224(SB), Y4
 	VCMPPD       $0x11, Y6, Y4, Y3
 	VBLENDVPD    Y3, Y7, Y8, Y3
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+64(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y2
 	VBLENDVPD    Y2, Y1, Y3, Y2
 	VMOVUPD      Y2, (AX)(BX*8)
@@ -2471,57 +2652,57 @@ after1:
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
 	VMAXPD       Y1, Y0, Y2
-	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y3
 	VPSUBQ       Y7, Y5, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y3, Y6
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD constants<>+88(SB), Y4
-	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y4
+	VBROADCASTSD constants<>+136(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+128(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+192(SB), Y4
 	VFMADD213PD  Y4, Y2, Y8
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y2, Y8
 	VMULPD       Y2, Y2, Y4
 	VFMADD231PD  Y8, Y4, Y2
 	VFMADD231PD  Y2, Y3, Y3
 	VMULPD       Y7, Y3, Y7
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VSUBPD       Y5, Y6, Y8
 	VFMADD231PD  Y2, Y6, Y8
-	VBROADCASTSD constants<>+184(SB), Y4
+	VBROADCASTSD constants<>+224(SB), Y4
 	VCMPPD       $0x11, Y6, Y4, Y3
 	VBLENDVPD    Y3, Y7, Y8, Y3
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+64(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y2
 	VBLENDVPD    Y2, Y1, Y3, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(BX*8)
@@ -2535,7 +2716,7 @@ swept:
 TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+32(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2544,96 +2725,96 @@ by2:
 	JL           after2
 	VMOVUPD      (CX)(BX*8), Y1
 	VMOVUPD      32(CX)(BX*8), Y2
-	VBROADCASTSD constants<>+192(SB), Y3
-	VBROADCASTSD constants<>+200(SB), Y4
+	VBROADCASTSD constants<>+232(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y4
 	VCMPPD       $0x11, Y0, Y1, Y5
 	VBLENDVPD    Y5, Y3, Y4, Y5
 	VCMPPD       $0x11, Y0, Y2, Y6
 	VBLENDVPD    Y6, Y3, Y4, Y6
 	VMULPD       Y5, Y1, Y5
 	VMULPD       Y6, Y2, Y6
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VPADDQ       Y3, Y5, Y4
 	VPADDQ       Y3, Y6, Y7
 	VPSRLQ       $0x34, Y4, Y4
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VORPD        Y3, Y4, Y8
 	VORPD        Y3, Y7, Y9
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y3
 	VSUBPD       Y3, Y8, Y8
 	VSUBPD       Y3, Y9, Y9
-	VBROADCASTSD constants<>+224(SB), Y3
-	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y10
 	VCMPPD       $0x11, Y0, Y1, Y11
 	VBLENDVPD    Y11, Y3, Y10, Y11
 	VCMPPD       $0x11, Y0, Y2, Y12
 	VBLENDVPD    Y12, Y3, Y10, Y12
 	VADDPD       Y11, Y8, Y11
 	VADDPD       Y12, Y9, Y12
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VPSUBQ       Y4, Y3, Y4
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+248(SB), Y10
+	VBROADCASTSD constants<>+288(SB), Y10
 	VFMADD213PD  Y10, Y5, Y4
 	VFMADD213PD  Y10, Y6, Y7
-	VBROADCASTSD constants<>+256(SB), Y8
+	VBROADCASTSD constants<>+296(SB), Y8
 	VADDPD       Y8, Y4, Y9
 	VADDPD       Y8, Y7, Y3
 	VDIVPD       Y9, Y4, Y9
 	VDIVPD       Y3, Y7, Y3
 	VMULPD       Y9, Y9, Y5
 	VMULPD       Y3, Y3, Y6
-	VBROADCASTSD constants<>+264(SB), Y10
-	VBROADCASTSD constants<>+272(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y10
+	VBROADCASTSD constants<>+312(SB), Y8
 	VMOVAPD      Y8, Y13
 	VFMADD231PD  Y10, Y5, Y13
 	VMOVAPD      Y8, Y14
 	VFMADD231PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+280(SB), Y10
+	VBROADCASTSD constants<>+320(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+288(SB), Y8
+	VBROADCASTSD constants<>+328(SB), Y8
 	VFMADD213PD  Y8, Y5, Y13
 	VFMADD213PD  Y8, Y6, Y14
-	VBROADCASTSD constants<>+296(SB), Y10
+	VBROADCASTSD constants<>+336(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+344(SB), Y8
 	VFMADD213PD  Y8, Y5, Y13
 	VFMADD213PD  Y8, Y6, Y14
-	VBROADCASTSD constants<>+312(SB), Y10
+	VBROADCASTSD constants<>+352(SB), Y10
 	VFMADD213PD  Y10, Y5, Y13
 	VFMADD213PD  Y10, Y6, Y14
 	VMULPD       Y5, Y13, Y5
 	VMULPD       Y6, Y14, Y6
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+320(SB), Y8
+	VBROADCASTSD constants<>+360(SB), Y8
 	VMULPD       Y8, Y11, Y10
 	VMULPD       Y8, Y12, Y13
 	VFMADD231PD  Y5, Y9, Y10
 	VFMADD231PD  Y6, Y3, Y13
 	VADDPD       Y4, Y10, Y4
 	VADDPD       Y7, Y13, Y7
-	VBROADCASTSD constants<>+328(SB), Y14
+	VBROADCASTSD constants<>+368(SB), Y14
 	VFMADD231PD  Y11, Y14, Y4
 	VFMADD231PD  Y12, Y14, Y7
-	VBROADCASTSD constants<>+336(SB), Y8
+	VBROADCASTSD constants<>+376(SB), Y8
 	VCMPPD       $0x00, Y8, Y1, Y5
 	VBLENDVPD    Y5, Y1, Y4, Y5
 	VCMPPD       $0x00, Y8, Y2, Y9
 	VBLENDVPD    Y9, Y2, Y7, Y9
-	VBROADCASTSD constants<>+24(SB), Y6
-	VBROADCASTSD constants<>+344(SB), Y3
-	VBROADCASTSD constants<>+352(SB), Y10
+	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+384(SB), Y3
+	VBROADCASTSD constants<>+392(SB), Y10
 	VCMPPD       $0x00, Y6, Y1, Y13
 	VBLENDVPD    Y13, Y3, Y10, Y13
 	VCMPPD       $0x00, Y6, Y2, Y11
 	VBLENDVPD    Y11, Y3, Y10, Y11
-	VBROADCASTSD constants<>+24(SB), Y12
+	VBROADCASTSD constants<>+64(SB), Y12
 	VCMPPD       $0x11, Y1, Y12, Y14
 	VBLENDVPD    Y14, Y5, Y13, Y14
 	VCMPPD       $0x11, Y2, Y12, Y4
@@ -2649,63 +2830,63 @@ by1:
 	CMPQ         DX, $0x00000004
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
-	VBROADCASTSD constants<>+192(SB), Y2
-	VBROADCASTSD constants<>+200(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y2
+	VBROADCASTSD constants<>+240(SB), Y3
 	VCMPPD       $0x11, Y0, Y1, Y4
 	VBLENDVPD    Y4, Y2, Y3, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y2
 	VPADDQ       Y2, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+224(SB), Y2
-	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+264(SB), Y2
+	VBROADCASTSD constants<>+272(SB), Y6
 	VCMPPD       $0x11, Y0, Y1, Y7
 	VBLENDVPD    Y7, Y2, Y6, Y7
 	VADDPD       Y7, Y5, Y7
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y5
 	VADDPD       Y5, Y3, Y2
 	VDIVPD       Y2, Y3, Y2
 	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+272(SB), Y5
+	VBROADCASTSD constants<>+304(SB), Y6
+	VBROADCASTSD constants<>+312(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y6
+	VBROADCASTSD constants<>+320(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y5
+	VBROADCASTSD constants<>+328(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+296(SB), Y6
+	VBROADCASTSD constants<>+336(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+344(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+312(SB), Y6
+	VBROADCASTSD constants<>+352(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y5
+	VBROADCASTSD constants<>+360(SB), Y5
 	VMULPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y2, Y6
 	VADDPD       Y3, Y6, Y3
-	VBROADCASTSD constants<>+328(SB), Y8
+	VBROADCASTSD constants<>+368(SB), Y8
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD constants<>+336(SB), Y5
+	VBROADCASTSD constants<>+376(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y4
-	VBROADCASTSD constants<>+24(SB), Y2
-	VBROADCASTSD constants<>+344(SB), Y6
-	VBROADCASTSD constants<>+352(SB), Y7
+	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+384(SB), Y6
+	VBROADCASTSD constants<>+392(SB), Y7
 	VCMPPD       $0x00, Y2, Y1, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y5
 	VBLENDVPD    Y5, Y4, Y8, Y5
 	VMOVUPD      Y5, (AX)(BX*8)
@@ -2720,63 +2901,63 @@ after1:
 	NEGQ         DX
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
-	VBROADCASTSD constants<>+192(SB), Y2
-	VBROADCASTSD constants<>+200(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y2
+	VBROADCASTSD constants<>+240(SB), Y3
 	VCMPPD       $0x11, Y0, Y1, Y4
 	VBLENDVPD    Y4, Y2, Y3, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y2
 	VPADDQ       Y2, Y4, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+224(SB), Y2
-	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+264(SB), Y2
+	VBROADCASTSD constants<>+272(SB), Y6
 	VCMPPD       $0x11, Y0, Y1, Y7
 	VBLENDVPD    Y7, Y2, Y6, Y7
 	VADDPD       Y7, Y5, Y7
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+288(SB), Y6
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y5
 	VADDPD       Y5, Y3, Y2
 	VDIVPD       Y2, Y3, Y2
 	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+272(SB), Y5
+	VBROADCASTSD constants<>+304(SB), Y6
+	VBROADCASTSD constants<>+312(SB), Y5
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y6
+	VBROADCASTSD constants<>+320(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y5
+	VBROADCASTSD constants<>+328(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+296(SB), Y6
+	VBROADCASTSD constants<>+336(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
-	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+344(SB), Y5
 	VFMADD213PD  Y5, Y4, Y8
-	VBROADCASTSD constants<>+312(SB), Y6
+	VBROADCASTSD constants<>+352(SB), Y6
 	VFMADD213PD  Y6, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y5
+	VBROADCASTSD constants<>+360(SB), Y5
 	VMULPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y2, Y6
 	VADDPD       Y3, Y6, Y3
-	VBROADCASTSD constants<>+328(SB), Y8
+	VBROADCASTSD constants<>+368(SB), Y8
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD constants<>+336(SB), Y5
+	VBROADCASTSD constants<>+376(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y4
-	VBROADCASTSD constants<>+24(SB), Y2
-	VBROADCASTSD constants<>+344(SB), Y6
-	VBROADCASTSD constants<>+352(SB), Y7
+	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+384(SB), Y6
+	VBROADCASTSD constants<>+392(SB), Y7
 	VCMPPD       $0x00, Y2, Y1, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y5
 	VBLENDVPD    Y5, Y4, Y8, Y5
 	VMASKMOVPD   Y5, Y15, (AX)(BX*8)
@@ -2790,7 +2971,7 @@ swept:
 TEXT ·log1pAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+200(SB), Y0
+	VBROADCASTSD constants<>+240(SB), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -2801,104 +2982,104 @@ by2:
 	VMOVUPD      32(CX)(BX*8), Y2
 	VMULPD       Y0, Y1, Y3
 	VMULPD       Y0, Y2, Y4
-	VBROADCASTSD constants<>+360(SB), Y5
+	VBROADCASTSD constants<>+400(SB), Y5
 	VCMPPD       $0x11, Y1, Y5, Y6
 	VBLENDVPD    Y6, Y3, Y1, Y6
 	VCMPPD       $0x11, Y2, Y5, Y3
 	VBLENDVPD    Y3, Y4, Y2, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VADDPD       Y4, Y6, Y5
 	VADDPD       Y4, Y3, Y7
-	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
 	VPADDQ       Y4, Y5, Y5
 	VPADDQ       Y4, Y7, Y7
 	VPSRLQ       $0x34, Y5, Y5
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y4
 	VORPD        Y4, Y5, Y8
 	VORPD        Y4, Y7, Y9
-	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y4
 	VSUBPD       Y4, Y8, Y8
 	VSUBPD       Y4, Y9, Y9
-	VBROADCASTSD constants<>+360(SB), Y4
-	VBROADCASTSD constants<>+232(SB), Y10
-	VBROADCASTSD constants<>+24(SB), Y11
+	VBROADCASTSD constants<>+400(SB), Y4
+	VBROADCASTSD constants<>+272(SB), Y10
+	VBROADCASTSD constants<>+64(SB), Y11
 	VCMPPD       $0x11, Y1, Y4, Y12
 	VBLENDVPD    Y12, Y10, Y11, Y12
 	VCMPPD       $0x11, Y2, Y4, Y13
 	VBLENDVPD    Y13, Y10, Y11, Y13
 	VADDPD       Y12, Y8, Y12
 	VADDPD       Y13, Y9, Y13
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+280(SB), Y4
 	VPSUBQ       Y5, Y4, Y5
 	VPSUBQ       Y7, Y4, Y7
 	VPSLLQ       $0x34, Y5, Y5
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+32(SB), Y10
+	VBROADCASTSD constants<>+72(SB), Y10
 	VSUBPD       Y10, Y5, Y11
 	VSUBPD       Y10, Y7, Y8
 	VFMADD231PD  Y6, Y5, Y11
 	VFMADD231PD  Y3, Y7, Y8
-	VBROADCASTSD constants<>+256(SB), Y9
+	VBROADCASTSD constants<>+296(SB), Y9
 	VADDPD       Y9, Y11, Y4
 	VADDPD       Y9, Y8, Y10
 	VDIVPD       Y4, Y11, Y4
 	VDIVPD       Y10, Y8, Y10
 	VMULPD       Y4, Y4, Y6
 	VMULPD       Y10, Y10, Y5
-	VBROADCASTSD constants<>+264(SB), Y3
-	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+312(SB), Y7
 	VMOVAPD      Y7, Y9
 	VFMADD231PD  Y3, Y6, Y9
 	VMOVAPD      Y7, Y14
 	VFMADD231PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+320(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+288(SB), Y7
+	VBROADCASTSD constants<>+328(SB), Y7
 	VFMADD213PD  Y7, Y6, Y9
 	VFMADD213PD  Y7, Y5, Y14
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+336(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
-	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+344(SB), Y7
 	VFMADD213PD  Y7, Y6, Y9
 	VFMADD213PD  Y7, Y5, Y14
-	VBROADCASTSD constants<>+312(SB), Y3
+	VBROADCASTSD constants<>+352(SB), Y3
 	VFMADD213PD  Y3, Y6, Y9
 	VFMADD213PD  Y3, Y5, Y14
 	VMULPD       Y6, Y9, Y6
 	VMULPD       Y5, Y14, Y5
 	VSUBPD       Y11, Y6, Y6
 	VSUBPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+320(SB), Y7
+	VBROADCASTSD constants<>+360(SB), Y7
 	VMULPD       Y7, Y12, Y3
 	VMULPD       Y7, Y13, Y9
 	VFMADD231PD  Y6, Y4, Y3
 	VFMADD231PD  Y5, Y10, Y9
 	VADDPD       Y11, Y3, Y11
 	VADDPD       Y8, Y9, Y8
-	VBROADCASTSD constants<>+328(SB), Y14
+	VBROADCASTSD constants<>+368(SB), Y14
 	VFMADD231PD  Y12, Y14, Y11
 	VFMADD231PD  Y13, Y14, Y8
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+64(SB), Y7
 	VCMPPD       $0x00, Y7, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y11, Y6
 	VCMPPD       $0x00, Y7, Y2, Y4
 	VBLENDVPD    Y4, Y2, Y8, Y4
-	VBROADCASTSD constants<>+336(SB), Y5
+	VBROADCASTSD constants<>+376(SB), Y5
 	VCMPPD       $0x00, Y5, Y1, Y10
 	VBLENDVPD    Y10, Y1, Y6, Y10
 	VCMPPD       $0x00, Y5, Y2, Y3
 	VBLENDVPD    Y3, Y2, Y4, Y3
-	VBROADCASTSD constants<>+248(SB), Y9
-	VBROADCASTSD constants<>+344(SB), Y12
-	VBROADCASTSD constants<>+352(SB), Y13
+	VBROADCASTSD constants<>+288(SB), Y9
+	VBROADCASTSD constants<>+384(SB), Y12
+	VBROADCASTSD constants<>+392(SB), Y13
 	VCMPPD       $0x00, Y9, Y1, Y14
 	VBLENDVPD    Y14, Y12, Y13, Y14
 	VCMPPD       $0x00, Y9, Y2, Y11
 	VBLENDVPD    Y11, Y12, Y13, Y11
-	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+288(SB), Y8
 	VCMPPD       $0x11, Y1, Y8, Y7
 	VBLENDVPD    Y7, Y10, Y14, Y7
 	VCMPPD       $0x11, Y2, Y8, Y6
@@ -2915,68 +3096,68 @@ by1:
 	JL           after1
 	VMOVUPD      (CX)(BX*8), Y1
 	VMULPD       Y0, Y1, Y2
-	VBROADCASTSD constants<>+360(SB), Y3
+	VBROADCASTSD constants<>+400(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
 	VBLENDVPD    Y4, Y2, Y1, Y4
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VADDPD       Y2, Y4, Y3
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y2
 	VPADDQ       Y2, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+360(SB), Y2
-	VBROADCASTSD constants<>+232(SB), Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+400(SB), Y2
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+64(SB), Y7
 	VCMPPD       $0x11, Y1, Y2, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
 	VADDPD       Y8, Y5, Y8
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VSUBPD       Y6, Y3, Y7
 	VFMADD231PD  Y4, Y3, Y7
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y5
 	VADDPD       Y5, Y7, Y2
 	VDIVPD       Y2, Y7, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+264(SB), Y4
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y4
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMOVAPD      Y3, Y5
 	VFMADD231PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+320(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+328(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+296(SB), Y4
+	VBROADCASTSD constants<>+336(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+312(SB), Y4
+	VBROADCASTSD constants<>+352(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
 	VMULPD       Y6, Y5, Y6
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+360(SB), Y3
 	VMULPD       Y3, Y8, Y4
 	VFMADD231PD  Y6, Y2, Y4
 	VADDPD       Y7, Y4, Y7
-	VBROADCASTSD constants<>+328(SB), Y5
+	VBROADCASTSD constants<>+368(SB), Y5
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x00, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y7, Y6
-	VBROADCASTSD constants<>+336(SB), Y2
+	VBROADCASTSD constants<>+376(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y6, Y4
-	VBROADCASTSD constants<>+248(SB), Y8
-	VBROADCASTSD constants<>+344(SB), Y5
-	VBROADCASTSD constants<>+352(SB), Y7
+	VBROADCASTSD constants<>+288(SB), Y8
+	VBROADCASTSD constants<>+384(SB), Y5
+	VBROADCASTSD constants<>+392(SB), Y7
 	VCMPPD       $0x00, Y8, Y1, Y3
 	VBLENDVPD    Y3, Y5, Y7, Y3
-	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+288(SB), Y6
 	VCMPPD       $0x11, Y1, Y6, Y2
 	VBLENDVPD    Y2, Y4, Y3, Y2
 	VMOVUPD      Y2, (AX)(BX*8)
@@ -2992,68 +3173,68 @@ after1:
 	VMOVUPD      32(SI)(DX*8), Y15
 	VMASKMOVPD   (CX)(BX*8), Y15, Y1
 	VMULPD       Y0, Y1, Y2
-	VBROADCASTSD constants<>+360(SB), Y3
+	VBROADCASTSD constants<>+400(SB), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
 	VBLENDVPD    Y4, Y2, Y1, Y4
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VADDPD       Y2, Y4, Y3
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y2
 	VPADDQ       Y2, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+216(SB), Y2
 	VSUBPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+360(SB), Y2
-	VBROADCASTSD constants<>+232(SB), Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+400(SB), Y2
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+64(SB), Y7
 	VCMPPD       $0x11, Y1, Y2, Y8
 	VBLENDVPD    Y8, Y6, Y7, Y8
 	VADDPD       Y8, Y5, Y8
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VPSUBQ       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VSUBPD       Y6, Y3, Y7
 	VFMADD231PD  Y4, Y3, Y7
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y5
 	VADDPD       Y5, Y7, Y2
 	VDIVPD       Y2, Y7, Y2
 	VMULPD       Y2, Y2, Y6
-	VBROADCASTSD constants<>+264(SB), Y4
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y4
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMOVAPD      Y3, Y5
 	VFMADD231PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+320(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+328(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+296(SB), Y4
+	VBROADCASTSD constants<>+336(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VFMADD213PD  Y3, Y6, Y5
-	VBROADCASTSD constants<>+312(SB), Y4
+	VBROADCASTSD constants<>+352(SB), Y4
 	VFMADD213PD  Y4, Y6, Y5
 	VMULPD       Y6, Y5, Y6
 	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+360(SB), Y3
 	VMULPD       Y3, Y8, Y4
 	VFMADD231PD  Y6, Y2, Y4
 	VADDPD       Y7, Y4, Y7
-	VBROADCASTSD constants<>+328(SB), Y5
+	VBROADCASTSD constants<>+368(SB), Y5
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x00, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y1, Y7, Y6
-	VBROADCASTSD constants<>+336(SB), Y2
+	VBROADCASTSD constants<>+376(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y4
 	VBLENDVPD    Y4, Y1, Y6, Y4
-	VBROADCASTSD constants<>+248(SB), Y8
-	VBROADCASTSD constants<>+344(SB), Y5
-	VBROADCASTSD constants<>+352(SB), Y7
+	VBROADCASTSD constants<>+288(SB), Y8
+	VBROADCASTSD constants<>+384(SB), Y5
+	VBROADCASTSD constants<>+392(SB), Y7
 	VCMPPD       $0x00, Y8, Y1, Y3
 	VBLENDVPD    Y3, Y5, Y7, Y3
-	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+288(SB), Y6
 	VCMPPD       $0x11, Y1, Y6, Y2
 	VBLENDVPD    Y2, Y4, Y3, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(BX*8)
@@ -3071,7 +3252,7 @@ TEXT ·weightedSumAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+64(SB), Y4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -3150,8 +3331,8 @@ TEXT ·largestFallAVX2(SB), NOSPLIT, $0-32
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD constants<>+16(SB), Y4
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+56(SB), Y4
+	VBROADCASTSD constants<>+64(SB), Y5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -3328,7 +3509,7 @@ TEXT ·pearsonAVX2(SB), NOSPLIT, $0-40
 	MOVQ         variance+16(FP), DX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constants<>+24(SB), Y2
+	VBROADCASTSD constants<>+64(SB), Y2
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -3407,9 +3588,9 @@ TEXT ·sigmoidAVX2(SB), NOSPLIT, $0-32
 	MOVQ         one+0(FP), AX
 	MOVQ         zero+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+16(SB), Y0
-	VBROADCASTSD constants<>+40(SB), Y1
-	VBROADCASTSD constants<>+48(SB), Y2
+	VBROADCASTSD constants<>+56(SB), Y0
+	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+88(SB), Y2
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -3424,57 +3605,57 @@ by2:
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y5, Y2, Y5
 	VMINPD       Y6, Y2, Y6
-	VBROADCASTSD constants<>+56(SB), Y7
-	VBROADCASTSD constants<>+64(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y7, Y9
 	VMOVAPD      Y8, Y10
 	VFMADD231PD  Y6, Y7, Y10
-	VBROADCASTSD constants<>+64(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y7
 	VSUBPD       Y7, Y9, Y8
 	VSUBPD       Y7, Y10, Y11
-	VBROADCASTSD constants<>+72(SB), Y7
+	VBROADCASTSD constants<>+112(SB), Y7
 	VFMADD231PD  Y8, Y7, Y5
 	VFMADD231PD  Y11, Y7, Y6
-	VBROADCASTSD constants<>+80(SB), Y7
+	VBROADCASTSD constants<>+120(SB), Y7
 	VFMADD231PD  Y8, Y7, Y5
 	VFMADD231PD  Y11, Y7, Y6
-	VBROADCASTSD constants<>+88(SB), Y7
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y7
+	VBROADCASTSD constants<>+136(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y7, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+104(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y7
 	VFMADD213PD  Y7, Y5, Y13
 	VFMADD213PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+112(SB), Y12
+	VBROADCASTSD constants<>+152(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+120(SB), Y7
+	VBROADCASTSD constants<>+160(SB), Y7
 	VFMADD213PD  Y7, Y5, Y13
 	VFMADD213PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+176(SB), Y7
 	VFMADD213PD  Y7, Y5, Y13
 	VFMADD213PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+144(SB), Y12
+	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+152(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y7
 	VFMADD213PD  Y7, Y5, Y13
 	VFMADD213PD  Y7, Y6, Y14
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y7
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y7, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y7
 	VFMADD213PD  Y7, Y13, Y8
 	VFMADD213PD  Y7, Y13, Y11
 	VPSLLQ       $0x34, Y8, Y14
@@ -3487,20 +3668,20 @@ by2:
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y8, Y14, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+72(SB), Y13
 	VADDPD       Y13, Y8, Y7
 	VADDPD       Y13, Y11, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VDIVPD       Y7, Y6, Y7
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y7, Y8, Y8
 	VMULPD       Y5, Y11, Y11
-	VBROADCASTSD constants<>+24(SB), Y9
+	VBROADCASTSD constants<>+64(SB), Y9
 	VCMPPD       $0x11, Y9, Y3, Y10
 	VBLENDVPD    Y10, Y8, Y7, Y10
 	VCMPPD       $0x11, Y9, Y4, Y14
 	VBLENDVPD    Y14, Y11, Y5, Y14
-	VBROADCASTSD constants<>+24(SB), Y12
+	VBROADCASTSD constants<>+64(SB), Y12
 	VCMPPD       $0x11, Y12, Y3, Y13
 	VBLENDVPD    Y13, Y7, Y8, Y13
 	VCMPPD       $0x11, Y12, Y4, Y6
@@ -3521,55 +3702,55 @@ by1:
 	VORPD        Y0, Y3, Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+56(SB), Y5
-	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y5, Y7
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VSUBPD       Y5, Y7, Y6
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFMADD231PD  Y6, Y5, Y4
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD231PD  Y6, Y5, Y4
-	VBROADCASTSD constants<>+88(SB), Y5
-	VBROADCASTSD constants<>+96(SB), Y8
+	VBROADCASTSD constants<>+128(SB), Y5
+	VBROADCASTSD constants<>+136(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+144(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+112(SB), Y8
+	VBROADCASTSD constants<>+152(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+168(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+184(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+160(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
 	VMULPD       Y4, Y4, Y5
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+216(SB), Y9
 	VFMADD213PD  Y9, Y8, Y6
 	VPSLLQ       $0x34, Y6, Y5
 	VFMADD231PD  Y4, Y5, Y5
 	VPSUBQ       Y6, Y7, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+32(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y8
 	VADDPD       Y8, Y6, Y9
-	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VDIVPD       Y9, Y4, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+64(SB), Y7
 	VCMPPD       $0x11, Y7, Y3, Y5
 	VBLENDVPD    Y5, Y6, Y9, Y5
-	VBROADCASTSD constants<>+24(SB), Y8
+	VBROADCASTSD constants<>+64(SB), Y8
 	VCMPPD       $0x11, Y8, Y3, Y4
 	VBLENDVPD    Y4, Y9, Y6, Y4
 	VMOVUPD      Y5, (AX)(SI*8)
@@ -3588,55 +3769,55 @@ after1:
 	VORPD        Y0, Y3, Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+56(SB), Y5
-	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y5, Y7
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VSUBPD       Y5, Y7, Y6
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFMADD231PD  Y6, Y5, Y4
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD231PD  Y6, Y5, Y4
-	VBROADCASTSD constants<>+88(SB), Y5
-	VBROADCASTSD constants<>+96(SB), Y8
+	VBROADCASTSD constants<>+128(SB), Y5
+	VBROADCASTSD constants<>+136(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+144(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+112(SB), Y8
+	VBROADCASTSD constants<>+152(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+168(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+184(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y5
 	VFMADD213PD  Y5, Y4, Y9
-	VBROADCASTSD constants<>+160(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
 	VMULPD       Y4, Y4, Y5
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+216(SB), Y9
 	VFMADD213PD  Y9, Y8, Y6
 	VPSLLQ       $0x34, Y6, Y5
 	VFMADD231PD  Y4, Y5, Y5
 	VPSUBQ       Y6, Y7, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y5, Y6
-	VBROADCASTSD constants<>+32(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y8
 	VADDPD       Y8, Y6, Y9
-	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VDIVPD       Y9, Y4, Y9
 	VMULPD       Y9, Y6, Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+64(SB), Y7
 	VCMPPD       $0x11, Y7, Y3, Y5
 	VBLENDVPD    Y5, Y6, Y9, Y5
-	VBROADCASTSD constants<>+24(SB), Y8
+	VBROADCASTSD constants<>+64(SB), Y8
 	VCMPPD       $0x11, Y8, Y3, Y4
 	VBLENDVPD    Y4, Y9, Y6, Y4
 	VMASKMOVPD   Y5, Y15, (AX)(SI*8)
@@ -3652,7 +3833,7 @@ TEXT ·logisticLossesAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         y+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+368(SB), Y0
+	VBROADCASTSD constants<>+408(SB), Y0
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -3661,73 +3842,73 @@ by2:
 	JL           after2
 	VMOVUPD      (CX)(SI*8), Y1
 	VMOVUPD      32(CX)(SI*8), Y2
-	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y3
 	VFMADD213PD  Y3, Y0, Y1
 	VFMADD213PD  Y3, Y0, Y2
 	VMOVUPD      (DX)(SI*8), Y3
 	VMOVUPD      32(DX)(SI*8), Y4
 	VMULPD       Y3, Y1, Y3
 	VMULPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+56(SB), Y1
 	VORPD        Y1, Y3, Y2
 	VORPD        Y1, Y4, Y5
-	VBROADCASTSD constants<>+40(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMAXPD       Y2, Y1, Y2
 	VMAXPD       Y5, Y1, Y5
-	VBROADCASTSD constants<>+48(SB), Y1
+	VBROADCASTSD constants<>+88(SB), Y1
 	VMINPD       Y2, Y1, Y2
 	VMINPD       Y5, Y1, Y5
-	VBROADCASTSD constants<>+56(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y2, Y1, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y5, Y1, Y8
-	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y1
 	VSUBPD       Y1, Y7, Y6
 	VSUBPD       Y1, Y8, Y9
-	VBROADCASTSD constants<>+72(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFMADD231PD  Y6, Y1, Y2
 	VFMADD231PD  Y9, Y1, Y5
-	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+120(SB), Y1
 	VFMADD231PD  Y6, Y1, Y2
 	VFMADD231PD  Y9, Y1, Y5
-	VBROADCASTSD constants<>+88(SB), Y1
-	VBROADCASTSD constants<>+96(SB), Y10
+	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y1, Y2, Y11
 	VMOVAPD      Y10, Y12
 	VFMADD231PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+104(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VFMADD213PD  Y1, Y2, Y11
 	VFMADD213PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y2, Y11
 	VFMADD213PD  Y10, Y5, Y12
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VFMADD213PD  Y1, Y2, Y11
 	VFMADD213PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+128(SB), Y10
+	VBROADCASTSD constants<>+168(SB), Y10
 	VFMADD213PD  Y10, Y2, Y11
 	VFMADD213PD  Y10, Y5, Y12
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VFMADD213PD  Y1, Y2, Y11
 	VFMADD213PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+144(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y10
 	VFMADD213PD  Y10, Y2, Y11
 	VFMADD213PD  Y10, Y5, Y12
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+192(SB), Y1
 	VFMADD213PD  Y1, Y2, Y11
 	VFMADD213PD  Y1, Y5, Y12
-	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+200(SB), Y10
 	VFMADD213PD  Y10, Y2, Y11
 	VFMADD213PD  Y10, Y5, Y12
 	VMULPD       Y2, Y2, Y1
 	VMULPD       Y5, Y5, Y10
 	VFMADD231PD  Y11, Y1, Y2
 	VFMADD231PD  Y12, Y10, Y5
-	VBROADCASTSD constants<>+168(SB), Y11
-	VBROADCASTSD constants<>+176(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+216(SB), Y1
 	VFMADD213PD  Y1, Y11, Y6
 	VFMADD213PD  Y1, Y11, Y9
 	VPSLLQ       $0x34, Y6, Y12
@@ -3740,73 +3921,73 @@ by2:
 	VPSLLQ       $0x34, Y9, Y9
 	VMULPD       Y6, Y12, Y6
 	VMULPD       Y9, Y10, Y9
-	VBROADCASTSD constants<>+32(SB), Y11
+	VBROADCASTSD constants<>+72(SB), Y11
 	VADDPD       Y11, Y6, Y1
 	VADDPD       Y11, Y9, Y2
-	VBROADCASTSD constants<>+208(SB), Y5
+	VBROADCASTSD constants<>+248(SB), Y5
 	VPADDQ       Y5, Y1, Y1
 	VPADDQ       Y5, Y2, Y2
 	VPSRLQ       $0x34, Y1, Y1
 	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+216(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y7
 	VORPD        Y7, Y1, Y8
 	VORPD        Y7, Y2, Y12
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+216(SB), Y10
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y10, Y12, Y12
-	VBROADCASTSD constants<>+240(SB), Y11
+	VBROADCASTSD constants<>+280(SB), Y11
 	VPSUBQ       Y1, Y11, Y1
 	VPSUBQ       Y2, Y11, Y2
 	VPSLLQ       $0x34, Y1, Y1
 	VPSLLQ       $0x34, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VSUBPD       Y5, Y1, Y7
 	VSUBPD       Y5, Y2, Y10
 	VFMADD231PD  Y6, Y1, Y7
 	VFMADD231PD  Y9, Y2, Y10
-	VBROADCASTSD constants<>+256(SB), Y11
+	VBROADCASTSD constants<>+296(SB), Y11
 	VADDPD       Y11, Y7, Y5
 	VADDPD       Y11, Y10, Y6
 	VDIVPD       Y5, Y7, Y5
 	VDIVPD       Y6, Y10, Y6
 	VMULPD       Y5, Y5, Y1
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constants<>+264(SB), Y2
-	VBROADCASTSD constants<>+272(SB), Y11
+	VBROADCASTSD constants<>+304(SB), Y2
+	VBROADCASTSD constants<>+312(SB), Y11
 	VMOVAPD      Y11, Y13
 	VFMADD231PD  Y2, Y1, Y13
 	VMOVAPD      Y11, Y14
 	VFMADD231PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+280(SB), Y2
+	VBROADCASTSD constants<>+320(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+288(SB), Y11
+	VBROADCASTSD constants<>+328(SB), Y11
 	VFMADD213PD  Y11, Y1, Y13
 	VFMADD213PD  Y11, Y9, Y14
-	VBROADCASTSD constants<>+296(SB), Y2
+	VBROADCASTSD constants<>+336(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
-	VBROADCASTSD constants<>+304(SB), Y11
+	VBROADCASTSD constants<>+344(SB), Y11
 	VFMADD213PD  Y11, Y1, Y13
 	VFMADD213PD  Y11, Y9, Y14
-	VBROADCASTSD constants<>+312(SB), Y2
+	VBROADCASTSD constants<>+352(SB), Y2
 	VFMADD213PD  Y2, Y1, Y13
 	VFMADD213PD  Y2, Y9, Y14
 	VMULPD       Y1, Y13, Y1
 	VMULPD       Y9, Y14, Y9
 	VSUBPD       Y7, Y1, Y1
 	VSUBPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+320(SB), Y11
+	VBROADCASTSD constants<>+360(SB), Y11
 	VMULPD       Y11, Y8, Y2
 	VMULPD       Y11, Y12, Y13
 	VFMADD231PD  Y1, Y5, Y2
 	VFMADD231PD  Y9, Y6, Y13
 	VADDPD       Y7, Y2, Y7
 	VADDPD       Y10, Y13, Y10
-	VBROADCASTSD constants<>+328(SB), Y14
+	VBROADCASTSD constants<>+368(SB), Y14
 	VFMADD231PD  Y8, Y14, Y7
 	VFMADD231PD  Y12, Y14, Y10
-	VBROADCASTSD constants<>+24(SB), Y11
+	VBROADCASTSD constants<>+64(SB), Y11
 	VMAXPD       Y3, Y11, Y3
 	VMAXPD       Y4, Y11, Y4
 	VADDPD       Y3, Y7, Y3
@@ -3822,98 +4003,98 @@ by1:
 	CMPQ         BX, $0x00000004
 	JL           after1
 	VMOVUPD      (CX)(SI*8), Y1
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VMOVUPD      (DX)(SI*8), Y2
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+16(SB), Y1
-	VORPD        Y1, Y2, Y3
-	VBROADCASTSD constants<>+40(SB), Y1
-	VMAXPD       Y3, Y1, Y3
-	VBROADCASTSD constants<>+48(SB), Y1
-	VMINPD       Y3, Y1, Y3
 	VBROADCASTSD constants<>+56(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y4
+	VORPD        Y1, Y2, Y3
+	VBROADCASTSD constants<>+80(SB), Y1
+	VMAXPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VMINPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+96(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y3, Y1, Y5
-	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y1
 	VSUBPD       Y1, Y5, Y4
-	VBROADCASTSD constants<>+72(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFMADD231PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+120(SB), Y1
 	VFMADD231PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+88(SB), Y1
-	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+104(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+168(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+192(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+160(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
 	VMULPD       Y3, Y3, Y1
 	VFMADD231PD  Y7, Y1, Y3
-	VBROADCASTSD constants<>+168(SB), Y6
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y1
 	VFMADD231PD  Y3, Y1, Y1
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VPADDQ       Y3, Y7, Y7
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+256(SB), Y5
 	VORPD        Y5, Y7, Y1
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y6
 	VSUBPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y7, Y6
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+296(SB), Y3
 	VADDPD       Y3, Y6, Y5
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMOVAPD      Y3, Y8
 	VFMADD231PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+320(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+328(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+336(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+312(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+360(SB), Y3
 	VMULPD       Y3, Y1, Y7
 	VFMADD231PD  Y4, Y5, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+328(SB), Y8
+	VBROADCASTSD constants<>+368(SB), Y8
 	VFMADD231PD  Y1, Y8, Y6
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VMAXPD       Y2, Y3, Y2
 	VADDPD       Y2, Y6, Y2
 	VMOVUPD      Y2, (AX)(SI*8)
@@ -3928,98 +4109,98 @@ after1:
 	NEGQ         BX
 	VMOVUPD      32(DI)(BX*8), Y15
 	VMASKMOVPD   (CX)(SI*8), Y15, Y1
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VMASKMOVPD   (DX)(SI*8), Y15, Y2
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+16(SB), Y1
-	VORPD        Y1, Y2, Y3
-	VBROADCASTSD constants<>+40(SB), Y1
-	VMAXPD       Y3, Y1, Y3
-	VBROADCASTSD constants<>+48(SB), Y1
-	VMINPD       Y3, Y1, Y3
 	VBROADCASTSD constants<>+56(SB), Y1
-	VBROADCASTSD constants<>+64(SB), Y4
+	VORPD        Y1, Y2, Y3
+	VBROADCASTSD constants<>+80(SB), Y1
+	VMAXPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VMINPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+96(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y3, Y1, Y5
-	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+104(SB), Y1
 	VSUBPD       Y1, Y5, Y4
-	VBROADCASTSD constants<>+72(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFMADD231PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+120(SB), Y1
 	VFMADD231PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+88(SB), Y1
-	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+104(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+168(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+192(SB), Y1
 	VFMADD213PD  Y1, Y3, Y7
-	VBROADCASTSD constants<>+160(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VFMADD213PD  Y6, Y3, Y7
 	VMULPD       Y3, Y3, Y1
 	VFMADD231PD  Y7, Y1, Y3
-	VBROADCASTSD constants<>+168(SB), Y6
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y1
 	VFMADD231PD  Y3, Y1, Y1
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y1, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VPADDQ       Y3, Y7, Y7
 	VPSRLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+256(SB), Y5
 	VORPD        Y5, Y7, Y1
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y6
 	VSUBPD       Y6, Y1, Y1
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VPSUBQ       Y7, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y7
-	VBROADCASTSD constants<>+32(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VFMADD231PD  Y4, Y7, Y6
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+296(SB), Y3
 	VADDPD       Y3, Y6, Y5
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMOVAPD      Y3, Y8
 	VFMADD231PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+320(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+328(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+336(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VFMADD213PD  Y3, Y4, Y8
-	VBROADCASTSD constants<>+312(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y7
 	VFMADD213PD  Y7, Y4, Y8
 	VMULPD       Y4, Y8, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+360(SB), Y3
 	VMULPD       Y3, Y1, Y7
 	VFMADD231PD  Y4, Y5, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+328(SB), Y8
+	VBROADCASTSD constants<>+368(SB), Y8
 	VFMADD231PD  Y1, Y8, Y6
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VMAXPD       Y2, Y3, Y2
 	VADDPD       Y2, Y6, Y2
 	VMASKMOVPD   Y2, Y15, (AX)(SI*8)
@@ -4036,7 +4217,7 @@ TEXT ·logisticResidualsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), DX
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
-	VBROADCASTSD constants<>+16(SB), Y0
+	VBROADCASTSD constants<>+56(SB), Y0
 	MOVQ         n+40(FP), DI
 	XORQ         R8, R8
 
@@ -4047,63 +4228,63 @@ by2:
 	VMOVUPD      32(SI)(R8*8), Y2
 	VORPD        Y0, Y1, Y3
 	VORPD        Y0, Y2, Y4
-	VBROADCASTSD constants<>+40(SB), Y5
+	VBROADCASTSD constants<>+80(SB), Y5
 	VMAXPD       Y3, Y5, Y3
 	VMAXPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+48(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y5
 	VMINPD       Y3, Y5, Y3
 	VMINPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+56(SB), Y5
-	VBROADCASTSD constants<>+64(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y5, Y7
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y4, Y5, Y8
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VSUBPD       Y5, Y7, Y6
 	VSUBPD       Y5, Y8, Y9
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFMADD231PD  Y6, Y5, Y3
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VFMADD231PD  Y6, Y5, Y3
 	VFMADD231PD  Y9, Y5, Y4
-	VBROADCASTSD constants<>+88(SB), Y5
-	VBROADCASTSD constants<>+96(SB), Y10
+	VBROADCASTSD constants<>+128(SB), Y5
+	VBROADCASTSD constants<>+136(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y5, Y3, Y11
 	VMOVAPD      Y10, Y12
 	VFMADD231PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+144(SB), Y5
 	VFMADD213PD  Y5, Y3, Y11
 	VFMADD213PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+152(SB), Y10
 	VFMADD213PD  Y10, Y3, Y11
 	VFMADD213PD  Y10, Y4, Y12
-	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VFMADD213PD  Y5, Y3, Y11
 	VFMADD213PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+128(SB), Y10
+	VBROADCASTSD constants<>+168(SB), Y10
 	VFMADD213PD  Y10, Y3, Y11
 	VFMADD213PD  Y10, Y4, Y12
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y5
 	VFMADD213PD  Y5, Y3, Y11
 	VFMADD213PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+144(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y10
 	VFMADD213PD  Y10, Y3, Y11
 	VFMADD213PD  Y10, Y4, Y12
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y5
 	VFMADD213PD  Y5, Y3, Y11
 	VFMADD213PD  Y5, Y4, Y12
-	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+200(SB), Y10
 	VFMADD213PD  Y10, Y3, Y11
 	VFMADD213PD  Y10, Y4, Y12
 	VMULPD       Y3, Y3, Y5
 	VMULPD       Y4, Y4, Y10
 	VFMADD231PD  Y11, Y5, Y3
 	VFMADD231PD  Y12, Y10, Y4
-	VBROADCASTSD constants<>+168(SB), Y11
-	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+216(SB), Y5
 	VFMADD213PD  Y5, Y11, Y6
 	VFMADD213PD  Y5, Y11, Y9
 	VPSLLQ       $0x34, Y6, Y12
@@ -4116,17 +4297,17 @@ by2:
 	VPSLLQ       $0x34, Y9, Y9
 	VMULPD       Y6, Y12, Y6
 	VMULPD       Y9, Y10, Y9
-	VBROADCASTSD constants<>+32(SB), Y11
+	VBROADCASTSD constants<>+72(SB), Y11
 	VADDPD       Y11, Y6, Y5
 	VADDPD       Y11, Y9, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VDIVPD       Y5, Y4, Y5
 	VDIVPD       Y3, Y4, Y3
 	VMULPD       Y5, Y6, Y6
 	VMULPD       Y3, Y9, Y9
 	VMULPD       Y6, Y5, Y7
 	VMULPD       Y9, Y3, Y8
-	VBROADCASTSD constants<>+24(SB), Y12
+	VBROADCASTSD constants<>+64(SB), Y12
 	VCMPPD       $0x11, Y12, Y1, Y10
 	VBLENDVPD    Y10, Y5, Y6, Y10
 	VCMPPD       $0x11, Y12, Y2, Y11
@@ -4135,12 +4316,12 @@ by2:
 	VMOVUPD      32(DX)(R8*8), Y12
 	VMULPD       Y4, Y10, Y10
 	VMULPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+24(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y13
 	VCMPPD       $0x11, Y13, Y1, Y14
 	VBLENDVPD    Y14, Y6, Y5, Y14
 	VCMPPD       $0x11, Y13, Y2, Y1
 	VBLENDVPD    Y1, Y9, Y3, Y1
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VSUBPD       Y4, Y6, Y4
 	VSUBPD       Y12, Y6, Y12
 	VMULPD       Y4, Y14, Y4
@@ -4165,65 +4346,65 @@ by1:
 	JL           after1
 	VMOVUPD      (SI)(R8*8), Y1
 	VORPD        Y0, Y1, Y2
-	VBROADCASTSD constants<>+40(SB), Y3
+	VBROADCASTSD constants<>+80(SB), Y3
 	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+72(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y3
 	VFMADD231PD  Y4, Y3, Y2
-	VBROADCASTSD constants<>+80(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
 	VFMADD231PD  Y4, Y3, Y2
-	VBROADCASTSD constants<>+88(SB), Y3
-	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+168(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+192(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+160(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
 	VMULPD       Y2, Y2, Y3
 	VFMADD231PD  Y7, Y3, Y2
-	VBROADCASTSD constants<>+168(SB), Y6
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y3
 	VFMADD231PD  Y2, Y3, Y3
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VDIVPD       Y7, Y2, Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y4, Y7, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y7, Y4, Y6
 	VMOVUPD      (DX)(R8*8), Y2
 	VMULPD       Y2, Y6, Y6
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y8
 	VBLENDVPD    Y8, Y4, Y7, Y8
-	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+72(SB), Y1
 	VSUBPD       Y2, Y1, Y2
 	VMULPD       Y2, Y8, Y2
 	VSUBPD       Y2, Y6, Y2
@@ -4243,65 +4424,65 @@ after1:
 	VMOVUPD      32(R9)(DI*8), Y15
 	VMASKMOVPD   (SI)(R8*8), Y15, Y1
 	VORPD        Y0, Y1, Y2
-	VBROADCASTSD constants<>+40(SB), Y3
+	VBROADCASTSD constants<>+80(SB), Y3
 	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y2, Y3, Y5
-	VBROADCASTSD constants<>+64(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VSUBPD       Y3, Y5, Y4
-	VBROADCASTSD constants<>+72(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y3
 	VFMADD231PD  Y4, Y3, Y2
-	VBROADCASTSD constants<>+80(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
 	VFMADD231PD  Y4, Y3, Y2
-	VBROADCASTSD constants<>+88(SB), Y3
-	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+152(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+168(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+144(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+192(SB), Y3
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constants<>+160(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VFMADD213PD  Y6, Y2, Y7
 	VMULPD       Y2, Y2, Y3
 	VFMADD231PD  Y7, Y3, Y2
-	VBROADCASTSD constants<>+168(SB), Y6
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VPSLLQ       $0x34, Y4, Y3
 	VFMADD231PD  Y2, Y3, Y3
 	VPSUBQ       Y4, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VADDPD       Y6, Y4, Y7
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VDIVPD       Y7, Y2, Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y4, Y7, Y5
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y6
 	VBLENDVPD    Y6, Y7, Y4, Y6
 	VMASKMOVPD   (DX)(R8*8), Y15, Y2
 	VMULPD       Y2, Y6, Y6
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+64(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y8
 	VBLENDVPD    Y8, Y4, Y7, Y8
-	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+72(SB), Y1
 	VSUBPD       Y2, Y1, Y2
 	VMULPD       Y2, Y8, Y2
 	VSUBPD       Y2, Y6, Y2
@@ -4323,8 +4504,8 @@ TEXT ·logisticDepletionAVX2(SB), NOSPLIT, $0-48
 	MOVQ         move+24(FP), BX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constants<>+32(SB), Y2
-	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y2
+	VBROADCASTSD constants<>+64(SB), Y3
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -4443,11 +4624,11 @@ TEXT ·poissonLossesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         logY+16(FP), DX
 	MOVQ         eta+24(FP), BX
 	VBROADCASTSD limit+32(FP), Y0
-	VBROADCASTSD constants<>+24(SB), Y1
-	VBROADCASTSD constants<>+40(SB), Y2
-	VBROADCASTSD constants<>+48(SB), Y3
-	VBROADCASTSD constants<>+56(SB), Y4
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+96(SB), Y4
+	VBROADCASTSD constants<>+104(SB), Y5
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
@@ -4466,34 +4647,34 @@ by1:
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y9, Y4, Y8
 	VSUBPD       Y5, Y8, Y11
-	VBROADCASTSD constants<>+72(SB), Y12
+	VBROADCASTSD constants<>+112(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+80(SB), Y12
+	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+88(SB), Y12
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+136(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+144(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+136(SB), Y12
+	VBROADCASTSD constants<>+176(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+152(SB), Y12
+	VBROADCASTSD constants<>+192(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VMOVAPD      Y12, Y13
@@ -4503,14 +4684,14 @@ by1:
 	VMULPD       Y11, Y13, Y13
 	VSUBPD       Y0, Y7, Y7
 	VMAXPD       Y7, Y1, Y7
-	VBROADCASTSD constants<>+32(SB), Y14
+	VBROADCASTSD constants<>+72(SB), Y14
 	VADDPD       Y14, Y7, Y7
 	VMULPD       Y7, Y13, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+32(SB), Y14
+	VBROADCASTSD constants<>+72(SB), Y14
 	VSUBPD       Y14, Y11, Y12
 	VFMADD231PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+184(SB), Y14
+	VBROADCASTSD constants<>+224(SB), Y14
 	VCMPPD       $0x11, Y11, Y14, Y9
 	VBLENDVPD    Y9, Y13, Y12, Y9
 	VMULPD       Y7, Y9, Y7
@@ -4541,34 +4722,34 @@ after1:
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y9, Y4, Y8
 	VSUBPD       Y5, Y8, Y11
-	VBROADCASTSD constants<>+72(SB), Y12
+	VBROADCASTSD constants<>+112(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+80(SB), Y12
+	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+88(SB), Y12
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+136(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+144(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+136(SB), Y12
+	VBROADCASTSD constants<>+176(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+152(SB), Y12
+	VBROADCASTSD constants<>+192(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VMOVAPD      Y12, Y13
@@ -4578,14 +4759,14 @@ after1:
 	VMULPD       Y11, Y13, Y13
 	VSUBPD       Y0, Y7, Y7
 	VMAXPD       Y7, Y1, Y7
-	VBROADCASTSD constants<>+32(SB), Y14
+	VBROADCASTSD constants<>+72(SB), Y14
 	VADDPD       Y14, Y7, Y7
 	VMULPD       Y7, Y13, Y8
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+32(SB), Y14
+	VBROADCASTSD constants<>+72(SB), Y14
 	VSUBPD       Y14, Y11, Y12
 	VFMADD231PD  Y9, Y11, Y12
-	VBROADCASTSD constants<>+184(SB), Y14
+	VBROADCASTSD constants<>+224(SB), Y14
 	VCMPPD       $0x11, Y11, Y14, Y9
 	VBLENDVPD    Y9, Y13, Y12, Y9
 	VMULPD       Y7, Y9, Y7
@@ -4608,10 +4789,10 @@ TEXT ·poissonResidualsAVX2(SB), NOSPLIT, $0-56
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
 	VBROADCASTSD limit+40(FP), Y0
-	VBROADCASTSD constants<>+40(SB), Y1
-	VBROADCASTSD constants<>+48(SB), Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	MOVQ         n+48(FP), DI
 	XORQ         R8, R8
 
@@ -4632,48 +4813,48 @@ by2:
 	VFMADD231PD  Y6, Y3, Y8
 	VSUBPD       Y4, Y7, Y9
 	VSUBPD       Y4, Y8, Y10
-	VBROADCASTSD constants<>+72(SB), Y11
+	VBROADCASTSD constants<>+112(SB), Y11
 	VFMADD231PD  Y9, Y11, Y5
 	VFMADD231PD  Y10, Y11, Y6
-	VBROADCASTSD constants<>+80(SB), Y11
+	VBROADCASTSD constants<>+120(SB), Y11
 	VFMADD231PD  Y9, Y11, Y5
 	VFMADD231PD  Y10, Y11, Y6
-	VBROADCASTSD constants<>+88(SB), Y11
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y11
+	VBROADCASTSD constants<>+136(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y5, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+112(SB), Y12
+	VBROADCASTSD constants<>+152(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+120(SB), Y11
+	VBROADCASTSD constants<>+160(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+176(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+144(SB), Y12
+	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
-	VBROADCASTSD constants<>+152(SB), Y11
+	VBROADCASTSD constants<>+192(SB), Y11
 	VFMADD213PD  Y11, Y5, Y13
 	VFMADD213PD  Y11, Y6, Y14
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VFMADD213PD  Y12, Y5, Y13
 	VFMADD213PD  Y12, Y6, Y14
 	VMULPD       Y5, Y5, Y11
 	VMULPD       Y6, Y6, Y12
 	VFMADD231PD  Y13, Y11, Y5
 	VFMADD231PD  Y14, Y12, Y6
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -4713,34 +4894,34 @@ by1:
 	VMOVAPD      Y4, Y6
 	VFMADD231PD  Y5, Y3, Y6
 	VSUBPD       Y4, Y6, Y7
-	VBROADCASTSD constants<>+72(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -4770,34 +4951,34 @@ after1:
 	VMOVAPD      Y4, Y6
 	VFMADD231PD  Y5, Y3, Y6
 	VSUBPD       Y4, Y6, Y7
-	VBROADCASTSD constants<>+72(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y5, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y5, Y10
 	VMULPD       Y5, Y5, Y8
 	VFMADD231PD  Y10, Y8, Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y5, Y8, Y8
@@ -4877,7 +5058,7 @@ swept:
 // Requires: AVX
 TEXT ·invertAVX2(SB), NOSPLIT, $0-16
 	MOVQ         x+0(FP), AX
-	VBROADCASTSD constants<>+32(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 
@@ -4935,10 +5116,10 @@ TEXT ·addOddsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+40(SB), Y1
-	VBROADCASTSD constants<>+48(SB), Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -4961,48 +5142,48 @@ by2:
 	VFMADD231PD  Y8, Y3, Y6
 	VSUBPD       Y4, Y5, Y9
 	VSUBPD       Y4, Y6, Y10
-	VBROADCASTSD constants<>+72(SB), Y11
+	VBROADCASTSD constants<>+112(SB), Y11
 	VFMADD231PD  Y9, Y11, Y7
 	VFMADD231PD  Y10, Y11, Y8
-	VBROADCASTSD constants<>+80(SB), Y11
+	VBROADCASTSD constants<>+120(SB), Y11
 	VFMADD231PD  Y9, Y11, Y7
 	VFMADD231PD  Y10, Y11, Y8
-	VBROADCASTSD constants<>+88(SB), Y11
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y11
+	VBROADCASTSD constants<>+136(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y7, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y11
 	VFMADD213PD  Y11, Y7, Y13
 	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+112(SB), Y12
+	VBROADCASTSD constants<>+152(SB), Y12
 	VFMADD213PD  Y12, Y7, Y13
 	VFMADD213PD  Y12, Y8, Y14
-	VBROADCASTSD constants<>+120(SB), Y11
+	VBROADCASTSD constants<>+160(SB), Y11
 	VFMADD213PD  Y11, Y7, Y13
 	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFMADD213PD  Y12, Y7, Y13
 	VFMADD213PD  Y12, Y8, Y14
-	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+176(SB), Y11
 	VFMADD213PD  Y11, Y7, Y13
 	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+144(SB), Y12
+	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y7, Y13
 	VFMADD213PD  Y12, Y8, Y14
-	VBROADCASTSD constants<>+152(SB), Y11
+	VBROADCASTSD constants<>+192(SB), Y11
 	VFMADD213PD  Y11, Y7, Y13
 	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VFMADD213PD  Y12, Y7, Y13
 	VFMADD213PD  Y12, Y8, Y14
 	VMULPD       Y7, Y7, Y11
 	VMULPD       Y8, Y8, Y12
 	VFMADD231PD  Y13, Y11, Y7
 	VFMADD231PD  Y14, Y12, Y8
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y11
 	VFMADD213PD  Y11, Y13, Y9
 	VFMADD213PD  Y11, Y13, Y10
 	VPSLLQ       $0x34, Y9, Y14
@@ -5023,7 +5204,7 @@ by2:
 	VMOVUPD      32(DX)(R9*8), Y8
 	VMOVUPD      (DI)(R9*8), Y5
 	VMOVUPD      32(DI)(R9*8), Y6
-	VBROADCASTSD constants<>+24(SB), Y14
+	VBROADCASTSD constants<>+64(SB), Y14
 	VCMPPD       $0x00, Y0, Y5, Y12
 	VBLENDVPD    Y12, Y14, Y9, Y12
 	VCMPPD       $0x00, Y0, Y6, Y5
@@ -5052,34 +5233,34 @@ by1:
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y6, Y3, Y5
 	VSUBPD       Y4, Y5, Y7
-	VBROADCASTSD constants<>+72(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
 	VMULPD       Y6, Y6, Y8
 	VFMADD231PD  Y10, Y8, Y6
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y6, Y8, Y8
@@ -5090,7 +5271,7 @@ by1:
 	VADDPD       Y7, Y9, Y9
 	VMOVUPD      (DX)(R9*8), Y10
 	VMOVUPD      (DI)(R9*8), Y6
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+64(SB), Y5
 	VCMPPD       $0x00, Y0, Y6, Y8
 	VBLENDVPD    Y8, Y5, Y7, Y8
 	VADDPD       Y8, Y10, Y8
@@ -5115,34 +5296,34 @@ after1:
 	VMOVAPD      Y4, Y5
 	VFMADD231PD  Y6, Y3, Y5
 	VSUBPD       Y4, Y5, Y7
-	VBROADCASTSD constants<>+72(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
 	VFMADD231PD  Y7, Y8, Y6
-	VBROADCASTSD constants<>+88(SB), Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+176(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+144(SB), Y9
+	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
-	VBROADCASTSD constants<>+152(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y6, Y10
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y6, Y10
 	VMULPD       Y6, Y6, Y8
 	VFMADD231PD  Y10, Y8, Y6
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y10
 	VFMADD213PD  Y10, Y9, Y7
 	VPSLLQ       $0x34, Y7, Y8
 	VFMADD231PD  Y6, Y8, Y8
@@ -5153,7 +5334,7 @@ after1:
 	VADDPD       Y7, Y9, Y9
 	VMASKMOVPD   (DX)(R9*8), Y15, Y10
 	VMASKMOVPD   (DI)(R9*8), Y15, Y6
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+64(SB), Y5
 	VCMPPD       $0x00, Y0, Y6, Y8
 	VBLENDVPD    Y8, Y5, Y7, Y8
 	VADDPD       Y8, Y10, Y8
@@ -5175,7 +5356,7 @@ TEXT ·classResidualsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         y+32(FP), SI
 	MOVQ         w+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+56(SB), Y1
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -5267,11 +5448,11 @@ TEXT ·addRivalsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Y0
-	VBROADCASTSD constants<>+40(SB), Y1
-	VBROADCASTSD constants<>+48(SB), Y2
-	VBROADCASTSD constants<>+56(SB), Y3
-	VBROADCASTSD constants<>+64(SB), Y4
-	VBROADCASTSD constants<>+72(SB), Y5
+	VBROADCASTSD constants<>+80(SB), Y1
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y5
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -5288,45 +5469,45 @@ by1:
 	VFMADD231PD  Y9, Y3, Y10
 	VSUBPD       Y4, Y10, Y11
 	VFMADD231PD  Y11, Y5, Y9
-	VBROADCASTSD constants<>+80(SB), Y12
+	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+88(SB), Y12
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+136(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+144(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+136(SB), Y12
+	VBROADCASTSD constants<>+176(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+152(SB), Y12
+	VBROADCASTSD constants<>+192(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VFMADD231PD  Y9, Y12, Y12
 	VPSUBQ       Y11, Y10, Y11
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+24(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y13
 	VCMPPD       $0x00, Y8, Y7, Y14
 	VBLENDVPD    Y14, Y13, Y11, Y14
 	VADDPD       Y14, Y6, Y14
 	VMOVUPD      (CX)(R9*8), Y9
-	VBROADCASTSD constants<>+32(SB), Y10
-	VBROADCASTSD constants<>+24(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y10
+	VBROADCASTSD constants<>+64(SB), Y12
 	VCMPPD       $0x00, Y8, Y7, Y11
 	VBLENDVPD    Y11, Y10, Y12, Y11
 	VADDPD       Y11, Y9, Y11
@@ -5358,45 +5539,45 @@ after1:
 	VFMADD231PD  Y9, Y3, Y10
 	VSUBPD       Y4, Y10, Y11
 	VFMADD231PD  Y11, Y5, Y9
-	VBROADCASTSD constants<>+80(SB), Y12
+	VBROADCASTSD constants<>+120(SB), Y12
 	VFMADD231PD  Y11, Y12, Y9
-	VBROADCASTSD constants<>+88(SB), Y12
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y12
+	VBROADCASTSD constants<>+136(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+144(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+152(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+136(SB), Y12
+	VBROADCASTSD constants<>+176(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+144(SB), Y13
+	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
-	VBROADCASTSD constants<>+152(SB), Y12
+	VBROADCASTSD constants<>+192(SB), Y12
 	VFMADD213PD  Y12, Y9, Y14
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VFMADD213PD  Y13, Y9, Y14
 	VMULPD       Y9, Y9, Y12
 	VFMADD231PD  Y14, Y12, Y9
-	VBROADCASTSD constants<>+168(SB), Y13
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+216(SB), Y14
 	VFMADD213PD  Y14, Y13, Y11
 	VPSLLQ       $0x34, Y11, Y12
 	VFMADD231PD  Y9, Y12, Y12
 	VPSUBQ       Y11, Y10, Y11
 	VPSLLQ       $0x34, Y11, Y11
 	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+24(SB), Y13
+	VBROADCASTSD constants<>+64(SB), Y13
 	VCMPPD       $0x00, Y8, Y7, Y14
 	VBLENDVPD    Y14, Y13, Y11, Y14
 	VADDPD       Y14, Y6, Y14
 	VMASKMOVPD   (CX)(R9*8), Y15, Y9
-	VBROADCASTSD constants<>+32(SB), Y10
-	VBROADCASTSD constants<>+24(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y10
+	VBROADCASTSD constants<>+64(SB), Y12
 	VCMPPD       $0x00, Y8, Y7, Y11
 	VBLENDVPD    Y11, Y10, Y12, Y11
 	VADDPD       Y11, Y9, Y11
@@ -5420,9 +5601,9 @@ TEXT ·classLossesAVX2(SB), NOSPLIT, $0-40
 	MOVQ         rivals+8(FP), CX
 	MOVQ         ties+16(FP), DX
 	MOVQ         lag+24(FP), BX
-	VBROADCASTSD constants<>+32(SB), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y0
+	VBROADCASTSD constants<>+248(SB), Y1
+	VBROADCASTSD constants<>+256(SB), Y2
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -5445,10 +5626,10 @@ by2:
 	VPSRLQ       $0x34, Y4, Y4
 	VORPD        Y2, Y3, Y7
 	VORPD        Y2, Y4, Y8
-	VBROADCASTSD constants<>+176(SB), Y9
+	VBROADCASTSD constants<>+216(SB), Y9
 	VSUBPD       Y9, Y7, Y7
 	VSUBPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+280(SB), Y9
 	VPSUBQ       Y3, Y9, Y3
 	VPSUBQ       Y4, Y9, Y4
 	VPSLLQ       $0x34, Y3, Y3
@@ -5457,46 +5638,46 @@ by2:
 	VSUBPD       Y0, Y4, Y10
 	VFMADD231PD  Y5, Y3, Y9
 	VFMADD231PD  Y6, Y4, Y10
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y5
 	VADDPD       Y5, Y9, Y3
 	VADDPD       Y5, Y10, Y6
 	VDIVPD       Y3, Y9, Y3
 	VDIVPD       Y6, Y10, Y6
 	VMULPD       Y3, Y3, Y4
 	VMULPD       Y6, Y6, Y5
-	VBROADCASTSD constants<>+264(SB), Y11
-	VBROADCASTSD constants<>+272(SB), Y12
+	VBROADCASTSD constants<>+304(SB), Y11
+	VBROADCASTSD constants<>+312(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y11, Y4, Y13
 	VMOVAPD      Y12, Y14
 	VFMADD231PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+280(SB), Y11
+	VBROADCASTSD constants<>+320(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+288(SB), Y12
+	VBROADCASTSD constants<>+328(SB), Y12
 	VFMADD213PD  Y12, Y4, Y13
 	VFMADD213PD  Y12, Y5, Y14
-	VBROADCASTSD constants<>+296(SB), Y11
+	VBROADCASTSD constants<>+336(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
-	VBROADCASTSD constants<>+304(SB), Y12
+	VBROADCASTSD constants<>+344(SB), Y12
 	VFMADD213PD  Y12, Y4, Y13
 	VFMADD213PD  Y12, Y5, Y14
-	VBROADCASTSD constants<>+312(SB), Y11
+	VBROADCASTSD constants<>+352(SB), Y11
 	VFMADD213PD  Y11, Y4, Y13
 	VFMADD213PD  Y11, Y5, Y14
 	VMULPD       Y4, Y13, Y4
 	VMULPD       Y5, Y14, Y5
 	VSUBPD       Y9, Y4, Y4
 	VSUBPD       Y10, Y5, Y5
-	VBROADCASTSD constants<>+320(SB), Y12
+	VBROADCASTSD constants<>+360(SB), Y12
 	VMULPD       Y12, Y7, Y11
 	VMULPD       Y12, Y8, Y13
 	VFMADD231PD  Y4, Y3, Y11
 	VFMADD231PD  Y5, Y6, Y13
 	VADDPD       Y9, Y11, Y9
 	VADDPD       Y10, Y13, Y10
-	VBROADCASTSD constants<>+328(SB), Y14
+	VBROADCASTSD constants<>+368(SB), Y14
 	VFMADD231PD  Y7, Y14, Y9
 	VFMADD231PD  Y8, Y14, Y10
 	VMOVUPD      (BX)(DI*8), Y12
@@ -5521,38 +5702,38 @@ by1:
 	VPADDQ       Y1, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y6
 	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+240(SB), Y6
+	VBROADCASTSD constants<>+280(SB), Y6
 	VPSUBQ       Y3, Y6, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VSUBPD       Y0, Y3, Y6
 	VFMADD231PD  Y4, Y3, Y6
-	VBROADCASTSD constants<>+256(SB), Y4
+	VBROADCASTSD constants<>+296(SB), Y4
 	VADDPD       Y4, Y6, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+272(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+312(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+320(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+288(SB), Y8
+	VBROADCASTSD constants<>+328(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+336(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+344(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+312(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
 	VMULPD       Y4, Y9, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y8
+	VBROADCASTSD constants<>+360(SB), Y8
 	VMULPD       Y8, Y5, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+328(SB), Y9
+	VBROADCASTSD constants<>+368(SB), Y9
 	VFMADD231PD  Y5, Y9, Y6
 	VMOVUPD      (BX)(DI*8), Y8
 	VADDPD       Y8, Y6, Y8
@@ -5575,38 +5756,38 @@ after1:
 	VPADDQ       Y1, Y3, Y3
 	VPSRLQ       $0x34, Y3, Y3
 	VORPD        Y2, Y3, Y5
-	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y6
 	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+240(SB), Y6
+	VBROADCASTSD constants<>+280(SB), Y6
 	VPSUBQ       Y3, Y6, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VSUBPD       Y0, Y3, Y6
 	VFMADD231PD  Y4, Y3, Y6
-	VBROADCASTSD constants<>+256(SB), Y4
+	VBROADCASTSD constants<>+296(SB), Y4
 	VADDPD       Y4, Y6, Y3
 	VDIVPD       Y3, Y6, Y3
 	VMULPD       Y3, Y3, Y4
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+272(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+312(SB), Y8
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+320(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+288(SB), Y8
+	VBROADCASTSD constants<>+328(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+336(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
-	VBROADCASTSD constants<>+304(SB), Y8
+	VBROADCASTSD constants<>+344(SB), Y8
 	VFMADD213PD  Y8, Y4, Y9
-	VBROADCASTSD constants<>+312(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y7
 	VFMADD213PD  Y7, Y4, Y9
 	VMULPD       Y4, Y9, Y4
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+320(SB), Y8
+	VBROADCASTSD constants<>+360(SB), Y8
 	VMULPD       Y8, Y5, Y7
 	VFMADD231PD  Y4, Y3, Y7
 	VADDPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+328(SB), Y9
+	VBROADCASTSD constants<>+368(SB), Y9
 	VFMADD231PD  Y5, Y9, Y6
 	VMASKMOVPD   (BX)(DI*8), Y15, Y8
 	VADDPD       Y8, Y6, Y8
@@ -6430,9 +6611,9 @@ rows:
 	VZEROUPPER
 	RET
 
-// func dotSetBitsAVX512(cells *byte, digits *int16, blocks int) (total int)
+// func dotCompleteAVX512(cells *byte, digits *int16, blocks int) (set int, missing int)
 // Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, MMX+
-TEXT ·dotSetBitsAVX512(SB), NOSPLIT, $0-32
+TEXT ·dotCompleteAVX512(SB), NOSPLIT, $0-40
 	MOVQ         cells+0(FP), AX
 	MOVQ         digits+8(FP), CX
 	MOVQ         blocks+16(FP), DX
@@ -6440,68 +6621,88 @@ TEXT ·dotSetBitsAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+0(SB), Z4
-	VBROADCASTSD constants<>+8(SB), Z5
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSD constants<>+0(SB), Z12
+	VBROADCASTSD constants<>+8(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+32(SB), Z11
 
 blocks:
 	PREFETCHT0    2048(AX)
-	VMOVUPD       (AX), Z6
-	VPSRLW        $0x01, Z6, Z7
-	VPANDQ        Z4, Z6, Z6
-	VPANDQ        Z4, Z7, Z7
-	VPADDW        Z7, Z6, Z6
-	VPANDQ        Z5, Z6, Z7
-	VPMADDWD      (CX), Z7, Z7
-	VPADDD        Z7, Z0, Z0
-	VPSRLW        $0x02, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      64(CX), Z7, Z7
-	VPADDD        Z7, Z1, Z1
-	VPSRLW        $0x04, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      128(CX), Z7, Z7
-	VPADDD        Z7, Z2, Z2
-	VPSRLW        $0x06, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      192(CX), Z7, Z7
-	VPADDD        Z7, Z3, Z3
-	VPSRLW        $0x08, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      256(CX), Z7, Z7
-	VPADDD        Z7, Z0, Z0
-	VPSRLW        $0x0a, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      320(CX), Z7, Z7
-	VPADDD        Z7, Z1, Z1
-	VPSRLW        $0x0c, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      384(CX), Z7, Z7
-	VPADDD        Z7, Z2, Z2
-	VPSRLW        $0x0e, Z6, Z7
-	VPMADDWD      448(CX), Z7, Z7
-	VPADDD        Z7, Z3, Z3
+	VMOVUPD       (AX), Z13
+	VPSRLW        $0x01, Z13, Z15
+	VPANDQ        Z12, Z13, Z13
+	VPANDQ        Z12, Z15, Z15
+	VPADDW        Z15, Z13, Z13
+	VPANDQ        Z8, Z13, Z15
+	VPMADDWD      (CX), Z15, Z15
+	VPADDD        Z15, Z0, Z0
+	VPANDQ        Z9, Z13, Z15
+	VPMADDWD      64(CX), Z15, Z15
+	VPADDD        Z15, Z1, Z1
+	VPANDQ        Z10, Z13, Z15
+	VPMADDWD      128(CX), Z15, Z15
+	VPADDD        Z15, Z2, Z2
+	VPANDQ        Z11, Z13, Z15
+	VPMADDWD      192(CX), Z15, Z15
+	VPADDD        Z15, Z3, Z3
+	VPSRLW        $0x08, Z13, Z13
+	VPANDQ        Z8, Z13, Z15
+	VPMADDWD      256(CX), Z15, Z15
+	VPADDD        Z15, Z0, Z0
+	VPANDQ        Z9, Z13, Z15
+	VPMADDWD      320(CX), Z15, Z15
+	VPADDD        Z15, Z1, Z1
+	VPANDQ        Z10, Z13, Z15
+	VPMADDWD      384(CX), Z15, Z15
+	VPADDD        Z15, Z2, Z2
+	VPANDQ        Z11, Z13, Z15
+	VPMADDWD      448(CX), Z15, Z15
+	VPADDD        Z15, Z3, Z3
 	ADDQ          $0x40, AX
 	ADDQ          $0x00000200, CX
 	DECQ          DX
 	JG            blocks
-	VPADDD        Z1, Z0, Z0
-	VPADDD        Z2, Z0, Z0
-	VPADDD        Z3, Z0, Z0
-	VEXTRACTI64X4 $0x01, Z0, Y1
-	VPADDD        Y1, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDD        X1, X0, X0
+	VPSRAD        $0x02, Z1, Z15
+	VPADDD        Z15, Z0, Z0
+	VPSRAD        $0x04, Z2, Z15
+	VPADDD        Z15, Z0, Z0
+	VPSRAD        $0x06, Z3, Z15
+	VPADDD        Z15, Z0, Z0
+	VEXTRACTI64X4 $0x01, Z0, Y15
+	VPADDD        Y15, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X15
+	VPADDD        X15, X0, X0
 	VPHADDD       X0, X0, X0
 	VPHADDD       X0, X0, X0
 	VMOVD         X0, AX
 	MOVLQSX       AX, AX
-	MOVQ          AX, total+24(FP)
+	MOVQ          AX, set+24(FP)
+	VPSRAD        $0x02, Z5, Z15
+	VPADDD        Z15, Z4, Z4
+	VPSRAD        $0x04, Z6, Z15
+	VPADDD        Z15, Z4, Z4
+	VPSRAD        $0x06, Z7, Z15
+	VPADDD        Z15, Z4, Z4
+	VEXTRACTI64X4 $0x01, Z4, Y15
+	VPADDD        Y15, Y4, Y4
+	VEXTRACTI128  $0x01, Y4, X15
+	VPADDD        X15, X4, X4
+	VPHADDD       X4, X4, X4
+	VPHADDD       X4, X4, X4
+	VMOVD         X4, AX
+	MOVLQSX       AX, AX
+	MOVQ          AX, missing+32(FP)
 	VZEROUPPER
 	RET
 
-// func dotMissingAVX512(cells *byte, digits *int16, blocks int) (total int)
+// func dotIncompleteAVX512(cells *byte, digits *int16, blocks int) (set int, missing int)
 // Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, MMX+
-TEXT ·dotMissingAVX512(SB), NOSPLIT, $0-32
+TEXT ·dotIncompleteAVX512(SB), NOSPLIT, $0-40
 	MOVQ         cells+0(FP), AX
 	MOVQ         digits+8(FP), CX
 	MOVQ         blocks+16(FP), DX
@@ -6509,61 +6710,186 @@ TEXT ·dotMissingAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+0(SB), Z4
-	VBROADCASTSD constants<>+8(SB), Z5
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSD constants<>+0(SB), Z12
+	VBROADCASTSD constants<>+8(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+32(SB), Z11
 
 blocks:
 	PREFETCHT0    2048(AX)
-	VMOVUPD       (AX), Z6
-	VPSRLW        $0x01, Z6, Z7
-	VPANDQ        Z4, Z6, Z6
-	VPANDNQ       Z6, Z7, Z6
-	VPANDQ        Z5, Z6, Z7
-	VPMADDWD      (CX), Z7, Z7
-	VPADDD        Z7, Z0, Z0
-	VPSRLW        $0x02, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      64(CX), Z7, Z7
-	VPADDD        Z7, Z1, Z1
-	VPSRLW        $0x04, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      128(CX), Z7, Z7
-	VPADDD        Z7, Z2, Z2
-	VPSRLW        $0x06, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      192(CX), Z7, Z7
-	VPADDD        Z7, Z3, Z3
-	VPSRLW        $0x08, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      256(CX), Z7, Z7
-	VPADDD        Z7, Z0, Z0
-	VPSRLW        $0x0a, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      320(CX), Z7, Z7
-	VPADDD        Z7, Z1, Z1
-	VPSRLW        $0x0c, Z6, Z7
-	VPANDQ        Z5, Z7, Z7
-	VPMADDWD      384(CX), Z7, Z7
-	VPADDD        Z7, Z2, Z2
-	VPSRLW        $0x0e, Z6, Z7
-	VPMADDWD      448(CX), Z7, Z7
-	VPADDD        Z7, Z3, Z3
+	VMOVUPD       (AX), Z13
+	VPSRLW        $0x01, Z13, Z15
+	VPANDQ        Z12, Z13, Z13
+	VPANDQ        Z12, Z15, Z15
+	VPANDNQ       Z13, Z15, Z14
+	VPADDW        Z15, Z13, Z13
+	VPANDQ        Z8, Z13, Z15
+	VPMADDWD      (CX), Z15, Z15
+	VPADDD        Z15, Z0, Z0
+	VPANDQ        Z8, Z14, Z15
+	VPMADDWD      (CX), Z15, Z15
+	VPADDD        Z15, Z4, Z4
+	VPANDQ        Z9, Z13, Z15
+	VPMADDWD      64(CX), Z15, Z15
+	VPADDD        Z15, Z1, Z1
+	VPANDQ        Z9, Z14, Z15
+	VPMADDWD      64(CX), Z15, Z15
+	VPADDD        Z15, Z5, Z5
+	VPANDQ        Z10, Z13, Z15
+	VPMADDWD      128(CX), Z15, Z15
+	VPADDD        Z15, Z2, Z2
+	VPANDQ        Z10, Z14, Z15
+	VPMADDWD      128(CX), Z15, Z15
+	VPADDD        Z15, Z6, Z6
+	VPANDQ        Z11, Z13, Z15
+	VPMADDWD      192(CX), Z15, Z15
+	VPADDD        Z15, Z3, Z3
+	VPANDQ        Z11, Z14, Z15
+	VPMADDWD      192(CX), Z15, Z15
+	VPADDD        Z15, Z7, Z7
+	VPSRLW        $0x08, Z13, Z13
+	VPANDQ        Z8, Z13, Z15
+	VPMADDWD      256(CX), Z15, Z15
+	VPADDD        Z15, Z0, Z0
+	VPSRLW        $0x08, Z14, Z14
+	VPANDQ        Z8, Z14, Z15
+	VPMADDWD      256(CX), Z15, Z15
+	VPADDD        Z15, Z4, Z4
+	VPANDQ        Z9, Z13, Z15
+	VPMADDWD      320(CX), Z15, Z15
+	VPADDD        Z15, Z1, Z1
+	VPANDQ        Z9, Z14, Z15
+	VPMADDWD      320(CX), Z15, Z15
+	VPADDD        Z15, Z5, Z5
+	VPANDQ        Z10, Z13, Z15
+	VPMADDWD      384(CX), Z15, Z15
+	VPADDD        Z15, Z2, Z2
+	VPANDQ        Z10, Z14, Z15
+	VPMADDWD      384(CX), Z15, Z15
+	VPADDD        Z15, Z6, Z6
+	VPANDQ        Z11, Z13, Z15
+	VPMADDWD      448(CX), Z15, Z15
+	VPADDD        Z15, Z3, Z3
+	VPANDQ        Z11, Z14, Z15
+	VPMADDWD      448(CX), Z15, Z15
+	VPADDD        Z15, Z7, Z7
 	ADDQ          $0x40, AX
 	ADDQ          $0x00000200, CX
 	DECQ          DX
 	JG            blocks
-	VPADDD        Z1, Z0, Z0
-	VPADDD        Z2, Z0, Z0
-	VPADDD        Z3, Z0, Z0
-	VEXTRACTI64X4 $0x01, Z0, Y1
-	VPADDD        Y1, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDD        X1, X0, X0
+	VPSRAD        $0x02, Z1, Z15
+	VPADDD        Z15, Z0, Z0
+	VPSRAD        $0x04, Z2, Z15
+	VPADDD        Z15, Z0, Z0
+	VPSRAD        $0x06, Z3, Z15
+	VPADDD        Z15, Z0, Z0
+	VEXTRACTI64X4 $0x01, Z0, Y15
+	VPADDD        Y15, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X15
+	VPADDD        X15, X0, X0
 	VPHADDD       X0, X0, X0
 	VPHADDD       X0, X0, X0
 	VMOVD         X0, AX
 	MOVLQSX       AX, AX
-	MOVQ          AX, total+24(FP)
+	MOVQ          AX, set+24(FP)
+	VPSRAD        $0x02, Z5, Z15
+	VPADDD        Z15, Z4, Z4
+	VPSRAD        $0x04, Z6, Z15
+	VPADDD        Z15, Z4, Z4
+	VPSRAD        $0x06, Z7, Z15
+	VPADDD        Z15, Z4, Z4
+	VEXTRACTI64X4 $0x01, Z4, Y15
+	VPADDD        Y15, Y4, Y4
+	VEXTRACTI128  $0x01, Y4, X15
+	VPADDD        X15, X4, X4
+	VPHADDD       X4, X4, X4
+	VPHADDD       X4, X4, X4
+	VMOVD         X4, AX
+	MOVLQSX       AX, AX
+	MOVQ          AX, missing+32(FP)
+	VZEROUPPER
+	RET
+
+// func countBitsAVX512(cells *byte, used *uint64, blocks int) (lower int, upper int, both int)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·countBitsAVX512(SB), NOSPLIT, $0-48
+	MOVQ         cells+0(FP), AX
+	MOVQ         used+8(FP), CX
+	MOVQ         blocks+16(FP), DX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD constants<>+40(SB), Z7
+	VBROADCASTSD constants<>+48(SB), Z8
+
+blocks:
+	PREFETCHT0    2048(AX)
+	VMOVUPD       (AX), Z4
+	VPSRLW        $0x01, Z4, Z5
+	VPANDQ        (CX), Z4, Z4
+	VPANDQ        (CX), Z5, Z5
+	VPANDQ        Z4, Z5, Z6
+	VPSRLW        $0x02, Z4, Z9
+	VPADDW        Z9, Z4, Z4
+	VPANDQ        Z7, Z4, Z4
+	VPSRLW        $0x04, Z4, Z9
+	VPADDW        Z9, Z4, Z4
+	VPANDQ        Z8, Z4, Z4
+	VPSADBW       Z3, Z4, Z9
+	VPADDD        Z9, Z0, Z0
+	VPSRLW        $0x02, Z5, Z9
+	VPADDW        Z9, Z5, Z5
+	VPANDQ        Z7, Z5, Z5
+	VPSRLW        $0x04, Z5, Z9
+	VPADDW        Z9, Z5, Z5
+	VPANDQ        Z8, Z5, Z5
+	VPSADBW       Z3, Z5, Z9
+	VPADDD        Z9, Z1, Z1
+	VPSRLW        $0x02, Z6, Z9
+	VPADDW        Z9, Z6, Z6
+	VPANDQ        Z7, Z6, Z6
+	VPSRLW        $0x04, Z6, Z9
+	VPADDW        Z9, Z6, Z6
+	VPANDQ        Z8, Z6, Z6
+	VPSADBW       Z3, Z6, Z9
+	VPADDD        Z9, Z2, Z2
+	ADDQ          $0x40, AX
+	ADDQ          $0x40, CX
+	DECQ          DX
+	JG            blocks
+	VEXTRACTI64X4 $0x01, Z0, Y9
+	VPADDD        Y9, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X9
+	VPADDD        X9, X0, X0
+	VPHADDD       X0, X0, X0
+	VPHADDD       X0, X0, X0
+	VMOVD         X0, AX
+	MOVLQSX       AX, AX
+	MOVQ          AX, lower+24(FP)
+	VEXTRACTI64X4 $0x01, Z1, Y9
+	VPADDD        Y9, Y1, Y1
+	VEXTRACTI128  $0x01, Y1, X9
+	VPADDD        X9, X1, X1
+	VPHADDD       X1, X1, X1
+	VPHADDD       X1, X1, X1
+	VMOVD         X1, AX
+	MOVLQSX       AX, AX
+	MOVQ          AX, upper+32(FP)
+	VEXTRACTI64X4 $0x01, Z2, Y9
+	VPADDD        Y9, Y2, Y2
+	VEXTRACTI128  $0x01, Y2, X9
+	VPADDD        X9, X2, X2
+	VPHADDD       X2, X2, X2
+	VPHADDD       X2, X2, X2
+	VMOVD         X2, AX
+	MOVLQSX       AX, AX
+	MOVQ          AX, both+40(FP)
 	VZEROUPPER
 	RET
 
@@ -7816,7 +8142,7 @@ TEXT ·addToMagnitudesAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x+8(FP), CX
 	MOVQ         y+16(FP), DX
 	VBROADCASTSD a+24(FP), Z0
-	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+56(SB), Z1
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
@@ -7891,8 +8217,8 @@ TEXT ·dotMagnitudesAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+16(SB), Z4
-	VBROADCASTSD constants<>+24(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z4
+	VBROADCASTSD constants<>+64(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -7985,9 +8311,9 @@ TEXT ·countAboveAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD floor+8(FP), Z4
-	VBROADCASTSD constants<>+16(SB), Z5
-	VBROADCASTSD constants<>+32(SB), Z6
-	VBROADCASTSD constants<>+24(SB), Z7
+	VBROADCASTSD constants<>+56(SB), Z5
+	VBROADCASTSD constants<>+72(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z7
 	MOVQ         n+16(FP), CX
 	XORQ         DX, DX
 
@@ -8142,18 +8468,18 @@ swept:
 TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+40(SB), Z0
-	VBROADCASTSD constants<>+48(SB), Z1
-	VBROADCASTSD constants<>+56(SB), Z2
-	VBROADCASTSD constants<>+64(SB), Z3
-	VBROADCASTSD constants<>+72(SB), Z4
-	VBROADCASTSD constants<>+80(SB), Z5
-	VBROADCASTSD constants<>+88(SB), Z6
-	VBROADCASTSD constants<>+96(SB), Z7
-	VBROADCASTSD constants<>+104(SB), Z8
-	VBROADCASTSD constants<>+112(SB), Z9
-	VBROADCASTSD constants<>+120(SB), Z10
-	VBROADCASTSD constants<>+128(SB), Z11
+	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z2
+	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+112(SB), Z4
+	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+128(SB), Z6
+	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+144(SB), Z8
+	VBROADCASTSD constants<>+152(SB), Z9
+	VBROADCASTSD constants<>+160(SB), Z10
+	VBROADCASTSD constants<>+168(SB), Z11
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -8216,22 +8542,22 @@ by4:
 	VFMADD213PD  Z11, Z13, Z25
 	VFMADD213PD  Z11, Z14, Z26
 	VFMADD213PD  Z11, Z15, Z27
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+176(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+184(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+152(SB), Z28
+	VBROADCASTSD constants<>+192(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+160(SB), Z28
+	VBROADCASTSD constants<>+200(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
@@ -8244,8 +8570,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z13
 	VFMADD231PD  Z26, Z30, Z14
 	VFMADD231PD  Z27, Z31, Z15
-	VBROADCASTSD constants<>+168(SB), Z24
-	VBROADCASTSD constants<>+176(SB), Z28
+	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -8296,18 +8622,18 @@ by1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -8339,18 +8665,18 @@ after1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -8368,10 +8694,10 @@ swept:
 TEXT ·expm1AVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+40(SB), Z0
-	VBROADCASTSD constants<>+48(SB), Z1
-	VBROADCASTSD constants<>+56(SB), Z2
-	VBROADCASTSD constants<>+64(SB), Z3
+	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z2
+	VBROADCASTSD constants<>+104(SB), Z3
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -8402,8 +8728,8 @@ by4:
 	VSUBPD       Z3, Z13, Z17
 	VSUBPD       Z3, Z14, Z18
 	VSUBPD       Z3, Z15, Z19
-	VBROADCASTSD constants<>+168(SB), Z20
-	VBROADCASTSD constants<>+176(SB), Z21
+	VBROADCASTSD constants<>+208(SB), Z20
+	VBROADCASTSD constants<>+216(SB), Z21
 	VMOVAPD      Z21, Z22
 	VFMADD231PD  Z16, Z20, Z22
 	VMOVAPD      Z21, Z23
@@ -8428,18 +8754,18 @@ by4:
 	VMULPD       Z23, Z21, Z13
 	VMULPD       Z24, Z26, Z14
 	VMULPD       Z25, Z27, Z15
-	VBROADCASTSD constants<>+72(SB), Z28
+	VBROADCASTSD constants<>+112(SB), Z28
 	VFMADD231PD  Z16, Z28, Z8
 	VFMADD231PD  Z17, Z28, Z9
 	VFMADD231PD  Z18, Z28, Z10
 	VFMADD231PD  Z19, Z28, Z11
-	VBROADCASTSD constants<>+80(SB), Z28
+	VBROADCASTSD constants<>+120(SB), Z28
 	VFMADD231PD  Z16, Z28, Z8
 	VFMADD231PD  Z17, Z28, Z9
 	VFMADD231PD  Z18, Z28, Z10
 	VFMADD231PD  Z19, Z28, Z11
-	VBROADCASTSD constants<>+88(SB), Z16
-	VBROADCASTSD constants<>+96(SB), Z17
+	VBROADCASTSD constants<>+128(SB), Z16
+	VBROADCASTSD constants<>+136(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z16, Z8, Z18
 	VMOVAPD      Z17, Z19
@@ -8448,42 +8774,42 @@ by4:
 	VFMADD231PD  Z16, Z10, Z28
 	VMOVAPD      Z17, Z29
 	VFMADD231PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+104(SB), Z16
+	VBROADCASTSD constants<>+144(SB), Z16
 	VFMADD213PD  Z16, Z8, Z18
 	VFMADD213PD  Z16, Z9, Z19
 	VFMADD213PD  Z16, Z10, Z28
 	VFMADD213PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+112(SB), Z17
+	VBROADCASTSD constants<>+152(SB), Z17
 	VFMADD213PD  Z17, Z8, Z18
 	VFMADD213PD  Z17, Z9, Z19
 	VFMADD213PD  Z17, Z10, Z28
 	VFMADD213PD  Z17, Z11, Z29
-	VBROADCASTSD constants<>+120(SB), Z16
+	VBROADCASTSD constants<>+160(SB), Z16
 	VFMADD213PD  Z16, Z8, Z18
 	VFMADD213PD  Z16, Z9, Z19
 	VFMADD213PD  Z16, Z10, Z28
 	VFMADD213PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+128(SB), Z17
+	VBROADCASTSD constants<>+168(SB), Z17
 	VFMADD213PD  Z17, Z8, Z18
 	VFMADD213PD  Z17, Z9, Z19
 	VFMADD213PD  Z17, Z10, Z28
 	VFMADD213PD  Z17, Z11, Z29
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z8, Z18
 	VFMADD213PD  Z16, Z9, Z19
 	VFMADD213PD  Z16, Z10, Z28
 	VFMADD213PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+144(SB), Z17
+	VBROADCASTSD constants<>+184(SB), Z17
 	VFMADD213PD  Z17, Z8, Z18
 	VFMADD213PD  Z17, Z9, Z19
 	VFMADD213PD  Z17, Z10, Z28
 	VFMADD213PD  Z17, Z11, Z29
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z8, Z18
 	VFMADD213PD  Z16, Z9, Z19
 	VFMADD213PD  Z16, Z10, Z28
 	VFMADD213PD  Z16, Z11, Z29
-	VBROADCASTSD constants<>+160(SB), Z17
+	VBROADCASTSD constants<>+200(SB), Z17
 	VFMADD213PD  Z17, Z8, Z18
 	VFMADD213PD  Z17, Z9, Z19
 	VFMADD213PD  Z17, Z10, Z28
@@ -8504,7 +8830,7 @@ by4:
 	VMULPD       Z23, Z21, Z23
 	VMULPD       Z24, Z26, Z24
 	VMULPD       Z25, Z27, Z25
-	VBROADCASTSD constants<>+32(SB), Z18
+	VBROADCASTSD constants<>+72(SB), Z18
 	VSUBPD       Z18, Z12, Z16
 	VSUBPD       Z18, Z13, Z19
 	VSUBPD       Z18, Z14, Z17
@@ -8513,7 +8839,7 @@ by4:
 	VFMADD231PD  Z9, Z13, Z19
 	VFMADD231PD  Z10, Z14, Z17
 	VFMADD231PD  Z11, Z15, Z28
-	VBROADCASTSD constants<>+184(SB), Z30
+	VBROADCASTSD constants<>+224(SB), Z30
 	VCMPPD       $0x11, Z12, Z30, K2
 	VBLENDMPD    Z22, Z16, K2, Z29
 	VCMPPD       $0x11, Z13, Z30, K2
@@ -8522,7 +8848,7 @@ by4:
 	VBLENDMPD    Z24, Z17, K2, Z20
 	VCMPPD       $0x11, Z15, Z30, K2
 	VBLENDMPD    Z25, Z28, K2, Z21
-	VBROADCASTSD constants<>+24(SB), Z26
+	VBROADCASTSD constants<>+64(SB), Z26
 	VCMPPD       $0x00, Z26, Z4, K2
 	VBLENDMPD    Z4, Z29, K2, Z27
 	VCMPPD       $0x00, Z26, Z5, K2
@@ -8549,49 +8875,49 @@ by1:
 	VMOVAPD      Z3, Z6
 	VFMADD231PD  Z5, Z2, Z6
 	VSUBPD       Z3, Z6, Z7
-	VBROADCASTSD constants<>+168(SB), Z8
-	VBROADCASTSD constants<>+176(SB), Z9
+	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z7, Z8, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VPSUBQ       Z10, Z6, Z10
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z9
-	VBROADCASTSD constants<>+72(SB), Z6
+	VBROADCASTSD constants<>+112(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+80(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+88(SB), Z7
-	VBROADCASTSD constants<>+96(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z6
 	VMOVAPD      Z6, Z11
 	VFMADD231PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+104(SB), Z7
+	VBROADCASTSD constants<>+144(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+152(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+120(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+128(SB), Z6
+	VBROADCASTSD constants<>+168(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+176(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+184(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+152(SB), Z7
+	VBROADCASTSD constants<>+192(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+160(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
 	VMULPD       Z5, Z5, Z7
 	VFMADD231PD  Z11, Z7, Z5
 	VFMADD231PD  Z5, Z8, Z8
 	VMULPD       Z10, Z8, Z10
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+72(SB), Z6
 	VSUBPD       Z6, Z9, Z11
 	VFMADD231PD  Z5, Z9, Z11
-	VBROADCASTSD constants<>+184(SB), Z7
+	VBROADCASTSD constants<>+224(SB), Z7
 	VCMPPD       $0x11, Z9, Z7, K2
 	VBLENDMPD    Z10, Z11, K2, Z8
-	VBROADCASTSD constants<>+24(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z6
 	VCMPPD       $0x00, Z6, Z4, K2
 	VBLENDMPD    Z4, Z8, K2, Z5
 	VMOVUPD      Z5, (AX)(BX*8)
@@ -8611,49 +8937,49 @@ after1:
 	VMOVAPD      Z3, Z6
 	VFMADD231PD  Z5, Z2, Z6
 	VSUBPD       Z3, Z6, Z7
-	VBROADCASTSD constants<>+168(SB), Z8
-	VBROADCASTSD constants<>+176(SB), Z9
+	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z7, Z8, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VPSUBQ       Z10, Z6, Z10
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z9
-	VBROADCASTSD constants<>+72(SB), Z6
+	VBROADCASTSD constants<>+112(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+80(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z6
 	VFMADD231PD  Z7, Z6, Z5
-	VBROADCASTSD constants<>+88(SB), Z7
-	VBROADCASTSD constants<>+96(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z6
 	VMOVAPD      Z6, Z11
 	VFMADD231PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+104(SB), Z7
+	VBROADCASTSD constants<>+144(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+152(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+120(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+128(SB), Z6
+	VBROADCASTSD constants<>+168(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+176(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+144(SB), Z6
+	VBROADCASTSD constants<>+184(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
-	VBROADCASTSD constants<>+152(SB), Z7
+	VBROADCASTSD constants<>+192(SB), Z7
 	VFMADD213PD  Z7, Z5, Z11
-	VBROADCASTSD constants<>+160(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VFMADD213PD  Z6, Z5, Z11
 	VMULPD       Z5, Z5, Z7
 	VFMADD231PD  Z11, Z7, Z5
 	VFMADD231PD  Z5, Z8, Z8
 	VMULPD       Z10, Z8, Z10
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+72(SB), Z6
 	VSUBPD       Z6, Z9, Z11
 	VFMADD231PD  Z5, Z9, Z11
-	VBROADCASTSD constants<>+184(SB), Z7
+	VBROADCASTSD constants<>+224(SB), Z7
 	VCMPPD       $0x11, Z9, Z7, K2
 	VBLENDMPD    Z10, Z11, K2, Z8
-	VBROADCASTSD constants<>+24(SB), Z6
+	VBROADCASTSD constants<>+64(SB), Z6
 	VCMPPD       $0x00, Z6, Z4, K2
 	VBLENDMPD    Z4, Z8, K2, Z5
 	VMOVUPD      Z5, K1, (AX)(BX*8)
@@ -8667,12 +8993,12 @@ swept:
 TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+32(SB), Z0
-	VBROADCASTSD constants<>+192(SB), Z1
-	VBROADCASTSD constants<>+200(SB), Z2
-	VBROADCASTSD constants<>+208(SB), Z3
-	VBROADCASTSD constants<>+216(SB), Z4
-	VBROADCASTSD constants<>+176(SB), Z5
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+232(SB), Z1
+	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z3
+	VBROADCASTSD constants<>+256(SB), Z4
+	VBROADCASTSD constants<>+216(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -8711,8 +9037,8 @@ by4:
 	VSUBPD       Z5, Z19, Z19
 	VSUBPD       Z5, Z20, Z20
 	VSUBPD       Z5, Z21, Z21
-	VBROADCASTSD constants<>+224(SB), Z22
-	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+264(SB), Z22
+	VBROADCASTSD constants<>+272(SB), Z23
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z22, Z23, K2, Z24
 	VCMPPD       $0x11, Z0, Z7, K2
@@ -8725,7 +9051,7 @@ by4:
 	VADDPD       Z25, Z19, Z25
 	VADDPD       Z26, Z20, Z26
 	VADDPD       Z27, Z21, Z27
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+280(SB), Z22
 	VPSUBQ       Z14, Z22, Z14
 	VPSUBQ       Z15, Z22, Z15
 	VPSUBQ       Z16, Z22, Z16
@@ -8734,12 +9060,12 @@ by4:
 	VPSLLQ       $0x34, Z15, Z15
 	VPSLLQ       $0x34, Z16, Z16
 	VPSLLQ       $0x34, Z17, Z17
-	VBROADCASTSD constants<>+248(SB), Z23
+	VBROADCASTSD constants<>+288(SB), Z23
 	VFMADD213PD  Z23, Z10, Z14
 	VFMADD213PD  Z23, Z11, Z15
 	VFMADD213PD  Z23, Z12, Z16
 	VFMADD213PD  Z23, Z13, Z17
-	VBROADCASTSD constants<>+256(SB), Z18
+	VBROADCASTSD constants<>+296(SB), Z18
 	VADDPD       Z18, Z14, Z19
 	VADDPD       Z18, Z15, Z20
 	VADDPD       Z18, Z16, Z21
@@ -8752,8 +9078,8 @@ by4:
 	VMULPD       Z20, Z20, Z11
 	VMULPD       Z21, Z21, Z12
 	VMULPD       Z22, Z22, Z13
-	VBROADCASTSD constants<>+264(SB), Z23
-	VBROADCASTSD constants<>+272(SB), Z18
+	VBROADCASTSD constants<>+304(SB), Z23
+	VBROADCASTSD constants<>+312(SB), Z18
 	VMOVAPD      Z18, Z28
 	VFMADD231PD  Z23, Z10, Z28
 	VMOVAPD      Z18, Z29
@@ -8762,27 +9088,27 @@ by4:
 	VFMADD231PD  Z23, Z12, Z30
 	VMOVAPD      Z18, Z31
 	VFMADD231PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+280(SB), Z23
+	VBROADCASTSD constants<>+320(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
 	VFMADD213PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+288(SB), Z18
+	VBROADCASTSD constants<>+328(SB), Z18
 	VFMADD213PD  Z18, Z10, Z28
 	VFMADD213PD  Z18, Z11, Z29
 	VFMADD213PD  Z18, Z12, Z30
 	VFMADD213PD  Z18, Z13, Z31
-	VBROADCASTSD constants<>+296(SB), Z23
+	VBROADCASTSD constants<>+336(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
 	VFMADD213PD  Z23, Z13, Z31
-	VBROADCASTSD constants<>+304(SB), Z18
+	VBROADCASTSD constants<>+344(SB), Z18
 	VFMADD213PD  Z18, Z10, Z28
 	VFMADD213PD  Z18, Z11, Z29
 	VFMADD213PD  Z18, Z12, Z30
 	VFMADD213PD  Z18, Z13, Z31
-	VBROADCASTSD constants<>+312(SB), Z23
+	VBROADCASTSD constants<>+352(SB), Z23
 	VFMADD213PD  Z23, Z10, Z28
 	VFMADD213PD  Z23, Z11, Z29
 	VFMADD213PD  Z23, Z12, Z30
@@ -8795,7 +9121,7 @@ by4:
 	VSUBPD       Z15, Z11, Z11
 	VSUBPD       Z16, Z12, Z12
 	VSUBPD       Z17, Z13, Z13
-	VBROADCASTSD constants<>+320(SB), Z18
+	VBROADCASTSD constants<>+360(SB), Z18
 	VMULPD       Z18, Z24, Z23
 	VMULPD       Z18, Z25, Z28
 	VMULPD       Z18, Z26, Z29
@@ -8808,12 +9134,12 @@ by4:
 	VADDPD       Z15, Z28, Z15
 	VADDPD       Z16, Z29, Z16
 	VADDPD       Z17, Z30, Z17
-	VBROADCASTSD constants<>+328(SB), Z31
+	VBROADCASTSD constants<>+368(SB), Z31
 	VFMADD231PD  Z24, Z31, Z14
 	VFMADD231PD  Z25, Z31, Z15
 	VFMADD231PD  Z26, Z31, Z16
 	VFMADD231PD  Z27, Z31, Z17
-	VBROADCASTSD constants<>+336(SB), Z18
+	VBROADCASTSD constants<>+376(SB), Z18
 	VCMPPD       $0x00, Z18, Z6, K2
 	VBLENDMPD    Z6, Z14, K2, Z10
 	VCMPPD       $0x00, Z18, Z7, K2
@@ -8822,9 +9148,9 @@ by4:
 	VBLENDMPD    Z8, Z16, K2, Z11
 	VCMPPD       $0x00, Z18, Z9, K2
 	VBLENDMPD    Z9, Z17, K2, Z20
-	VBROADCASTSD constants<>+24(SB), Z12
-	VBROADCASTSD constants<>+344(SB), Z21
-	VBROADCASTSD constants<>+352(SB), Z13
+	VBROADCASTSD constants<>+64(SB), Z12
+	VBROADCASTSD constants<>+384(SB), Z21
+	VBROADCASTSD constants<>+392(SB), Z13
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z21, Z13, K2, Z22
 	VCMPPD       $0x00, Z12, Z7, K2
@@ -8833,7 +9159,7 @@ by4:
 	VBLENDMPD    Z21, Z13, K2, Z28
 	VCMPPD       $0x00, Z12, Z9, K2
 	VBLENDMPD    Z21, Z13, K2, Z29
-	VBROADCASTSD constants<>+24(SB), Z30
+	VBROADCASTSD constants<>+64(SB), Z30
 	VCMPPD       $0x11, Z6, Z30, K2
 	VBLENDMPD    Z10, Z22, K2, Z24
 	VCMPPD       $0x11, Z7, Z30, K2
@@ -8862,51 +9188,51 @@ by1:
 	VPSRLQ       $0x34, Z8, Z8
 	VORPD        Z4, Z8, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+224(SB), Z10
-	VBROADCASTSD constants<>+232(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z10
+	VBROADCASTSD constants<>+272(SB), Z11
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+240(SB), Z10
+	VBROADCASTSD constants<>+280(SB), Z10
 	VPSUBQ       Z8, Z10, Z8
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+288(SB), Z11
 	VFMADD213PD  Z11, Z7, Z8
-	VBROADCASTSD constants<>+256(SB), Z9
+	VBROADCASTSD constants<>+296(SB), Z9
 	VADDPD       Z9, Z8, Z10
 	VDIVPD       Z10, Z8, Z10
 	VMULPD       Z10, Z10, Z7
-	VBROADCASTSD constants<>+264(SB), Z11
-	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z11
+	VBROADCASTSD constants<>+312(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+280(SB), Z11
+	VBROADCASTSD constants<>+320(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+288(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+296(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+304(SB), Z9
+	VBROADCASTSD constants<>+344(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+312(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z8, Z7, Z7
-	VBROADCASTSD constants<>+320(SB), Z9
+	VBROADCASTSD constants<>+360(SB), Z9
 	VMULPD       Z9, Z12, Z11
 	VFMADD231PD  Z7, Z10, Z11
 	VADDPD       Z8, Z11, Z8
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z12, Z13, Z8
-	VBROADCASTSD constants<>+336(SB), Z9
+	VBROADCASTSD constants<>+376(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+24(SB), Z10
-	VBROADCASTSD constants<>+344(SB), Z11
-	VBROADCASTSD constants<>+352(SB), Z12
+	VBROADCASTSD constants<>+64(SB), Z10
+	VBROADCASTSD constants<>+384(SB), Z11
+	VBROADCASTSD constants<>+392(SB), Z12
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z11, Z12, K2, Z13
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+64(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z13, K2, Z9
 	VMOVUPD      Z9, (AX)(BX*8)
@@ -8928,51 +9254,51 @@ after1:
 	VPSRLQ       $0x34, Z8, Z8
 	VORPD        Z4, Z8, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+224(SB), Z10
-	VBROADCASTSD constants<>+232(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z10
+	VBROADCASTSD constants<>+272(SB), Z11
 	VCMPPD       $0x11, Z0, Z6, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+240(SB), Z10
+	VBROADCASTSD constants<>+280(SB), Z10
 	VPSUBQ       Z8, Z10, Z8
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constants<>+248(SB), Z11
+	VBROADCASTSD constants<>+288(SB), Z11
 	VFMADD213PD  Z11, Z7, Z8
-	VBROADCASTSD constants<>+256(SB), Z9
+	VBROADCASTSD constants<>+296(SB), Z9
 	VADDPD       Z9, Z8, Z10
 	VDIVPD       Z10, Z8, Z10
 	VMULPD       Z10, Z10, Z7
-	VBROADCASTSD constants<>+264(SB), Z11
-	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z11
+	VBROADCASTSD constants<>+312(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+280(SB), Z11
+	VBROADCASTSD constants<>+320(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+288(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+296(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
-	VBROADCASTSD constants<>+304(SB), Z9
+	VBROADCASTSD constants<>+344(SB), Z9
 	VFMADD213PD  Z9, Z7, Z13
-	VBROADCASTSD constants<>+312(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z11
 	VFMADD213PD  Z11, Z7, Z13
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z8, Z7, Z7
-	VBROADCASTSD constants<>+320(SB), Z9
+	VBROADCASTSD constants<>+360(SB), Z9
 	VMULPD       Z9, Z12, Z11
 	VFMADD231PD  Z7, Z10, Z11
 	VADDPD       Z8, Z11, Z8
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z12, Z13, Z8
-	VBROADCASTSD constants<>+336(SB), Z9
+	VBROADCASTSD constants<>+376(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+24(SB), Z10
-	VBROADCASTSD constants<>+344(SB), Z11
-	VBROADCASTSD constants<>+352(SB), Z12
+	VBROADCASTSD constants<>+64(SB), Z10
+	VBROADCASTSD constants<>+384(SB), Z11
+	VBROADCASTSD constants<>+392(SB), Z12
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z11, Z12, K2, Z13
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+64(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z13, K2, Z9
 	VMOVUPD      Z9, K1, (AX)(BX*8)
@@ -8986,12 +9312,12 @@ swept:
 TEXT ·log1pAVX512(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
-	VBROADCASTSD constants<>+200(SB), Z0
-	VBROADCASTSD constants<>+360(SB), Z1
-	VBROADCASTSD constants<>+32(SB), Z2
-	VBROADCASTSD constants<>+208(SB), Z3
-	VBROADCASTSD constants<>+216(SB), Z4
-	VBROADCASTSD constants<>+176(SB), Z5
+	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+400(SB), Z1
+	VBROADCASTSD constants<>+72(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z3
+	VBROADCASTSD constants<>+256(SB), Z4
+	VBROADCASTSD constants<>+216(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -9034,8 +9360,8 @@ by4:
 	VSUBPD       Z5, Z19, Z19
 	VSUBPD       Z5, Z20, Z20
 	VSUBPD       Z5, Z21, Z21
-	VBROADCASTSD constants<>+232(SB), Z22
-	VBROADCASTSD constants<>+24(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z22
+	VBROADCASTSD constants<>+64(SB), Z23
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z22, Z23, K2, Z24
 	VCMPPD       $0x11, Z7, Z1, K2
@@ -9048,7 +9374,7 @@ by4:
 	VADDPD       Z25, Z19, Z25
 	VADDPD       Z26, Z20, Z26
 	VADDPD       Z27, Z21, Z27
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+280(SB), Z22
 	VPSUBQ       Z13, Z22, Z13
 	VPSUBQ       Z15, Z22, Z15
 	VPSUBQ       Z16, Z22, Z16
@@ -9065,7 +9391,7 @@ by4:
 	VFMADD231PD  Z10, Z15, Z18
 	VFMADD231PD  Z11, Z16, Z19
 	VFMADD231PD  Z12, Z17, Z20
-	VBROADCASTSD constants<>+256(SB), Z21
+	VBROADCASTSD constants<>+296(SB), Z21
 	VADDPD       Z21, Z23, Z22
 	VADDPD       Z21, Z18, Z14
 	VADDPD       Z21, Z19, Z13
@@ -9078,8 +9404,8 @@ by4:
 	VMULPD       Z14, Z14, Z11
 	VMULPD       Z13, Z13, Z16
 	VMULPD       Z10, Z10, Z12
-	VBROADCASTSD constants<>+264(SB), Z17
-	VBROADCASTSD constants<>+272(SB), Z21
+	VBROADCASTSD constants<>+304(SB), Z17
+	VBROADCASTSD constants<>+312(SB), Z21
 	VMOVAPD      Z21, Z28
 	VFMADD231PD  Z17, Z15, Z28
 	VMOVAPD      Z21, Z29
@@ -9088,27 +9414,27 @@ by4:
 	VFMADD231PD  Z17, Z16, Z30
 	VMOVAPD      Z21, Z31
 	VFMADD231PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+280(SB), Z17
+	VBROADCASTSD constants<>+320(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
 	VFMADD213PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+288(SB), Z21
+	VBROADCASTSD constants<>+328(SB), Z21
 	VFMADD213PD  Z21, Z15, Z28
 	VFMADD213PD  Z21, Z11, Z29
 	VFMADD213PD  Z21, Z16, Z30
 	VFMADD213PD  Z21, Z12, Z31
-	VBROADCASTSD constants<>+296(SB), Z17
+	VBROADCASTSD constants<>+336(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
 	VFMADD213PD  Z17, Z12, Z31
-	VBROADCASTSD constants<>+304(SB), Z21
+	VBROADCASTSD constants<>+344(SB), Z21
 	VFMADD213PD  Z21, Z15, Z28
 	VFMADD213PD  Z21, Z11, Z29
 	VFMADD213PD  Z21, Z16, Z30
 	VFMADD213PD  Z21, Z12, Z31
-	VBROADCASTSD constants<>+312(SB), Z17
+	VBROADCASTSD constants<>+352(SB), Z17
 	VFMADD213PD  Z17, Z15, Z28
 	VFMADD213PD  Z17, Z11, Z29
 	VFMADD213PD  Z17, Z16, Z30
@@ -9121,7 +9447,7 @@ by4:
 	VSUBPD       Z18, Z11, Z11
 	VSUBPD       Z19, Z16, Z16
 	VSUBPD       Z20, Z12, Z12
-	VBROADCASTSD constants<>+320(SB), Z21
+	VBROADCASTSD constants<>+360(SB), Z21
 	VMULPD       Z21, Z24, Z17
 	VMULPD       Z21, Z25, Z28
 	VMULPD       Z21, Z26, Z29
@@ -9134,12 +9460,12 @@ by4:
 	VADDPD       Z18, Z28, Z18
 	VADDPD       Z19, Z29, Z19
 	VADDPD       Z20, Z30, Z20
-	VBROADCASTSD constants<>+328(SB), Z31
+	VBROADCASTSD constants<>+368(SB), Z31
 	VFMADD231PD  Z24, Z31, Z23
 	VFMADD231PD  Z25, Z31, Z18
 	VFMADD231PD  Z26, Z31, Z19
 	VFMADD231PD  Z27, Z31, Z20
-	VBROADCASTSD constants<>+24(SB), Z21
+	VBROADCASTSD constants<>+64(SB), Z21
 	VCMPPD       $0x00, Z21, Z6, K2
 	VBLENDMPD    Z6, Z23, K2, Z15
 	VCMPPD       $0x00, Z21, Z7, K2
@@ -9148,7 +9474,7 @@ by4:
 	VBLENDMPD    Z8, Z19, K2, Z11
 	VCMPPD       $0x00, Z21, Z9, K2
 	VBLENDMPD    Z9, Z20, K2, Z14
-	VBROADCASTSD constants<>+336(SB), Z16
+	VBROADCASTSD constants<>+376(SB), Z16
 	VCMPPD       $0x00, Z16, Z6, K2
 	VBLENDMPD    Z6, Z15, K2, Z13
 	VCMPPD       $0x00, Z16, Z7, K2
@@ -9157,9 +9483,9 @@ by4:
 	VBLENDMPD    Z8, Z11, K2, Z10
 	VCMPPD       $0x00, Z16, Z9, K2
 	VBLENDMPD    Z9, Z14, K2, Z17
-	VBROADCASTSD constants<>+248(SB), Z28
-	VBROADCASTSD constants<>+344(SB), Z29
-	VBROADCASTSD constants<>+352(SB), Z30
+	VBROADCASTSD constants<>+288(SB), Z28
+	VBROADCASTSD constants<>+384(SB), Z29
+	VBROADCASTSD constants<>+392(SB), Z30
 	VCMPPD       $0x00, Z28, Z6, K2
 	VBLENDMPD    Z29, Z30, K2, Z24
 	VCMPPD       $0x00, Z28, Z7, K2
@@ -9168,7 +9494,7 @@ by4:
 	VBLENDMPD    Z29, Z30, K2, Z26
 	VCMPPD       $0x00, Z28, Z9, K2
 	VBLENDMPD    Z29, Z30, K2, Z27
-	VBROADCASTSD constants<>+248(SB), Z31
+	VBROADCASTSD constants<>+288(SB), Z31
 	VCMPPD       $0x11, Z6, Z31, K2
 	VBLENDMPD    Z13, Z24, K2, Z23
 	VCMPPD       $0x11, Z7, Z31, K2
@@ -9198,54 +9524,54 @@ by1:
 	VPSRLQ       $0x34, Z7, Z7
 	VORPD        Z4, Z7, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+232(SB), Z10
-	VBROADCASTSD constants<>+24(SB), Z11
+	VBROADCASTSD constants<>+272(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z11
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+240(SB), Z10
+	VBROADCASTSD constants<>+280(SB), Z10
 	VPSUBQ       Z7, Z10, Z7
 	VPSLLQ       $0x34, Z7, Z7
 	VSUBPD       Z2, Z7, Z11
 	VFMADD231PD  Z8, Z7, Z11
-	VBROADCASTSD constants<>+256(SB), Z9
+	VBROADCASTSD constants<>+296(SB), Z9
 	VADDPD       Z9, Z11, Z10
 	VDIVPD       Z10, Z11, Z10
 	VMULPD       Z10, Z10, Z8
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z7
+	VBROADCASTSD constants<>+312(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+280(SB), Z7
+	VBROADCASTSD constants<>+320(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+288(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+296(SB), Z7
+	VBROADCASTSD constants<>+336(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+304(SB), Z9
+	VBROADCASTSD constants<>+344(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+312(SB), Z7
+	VBROADCASTSD constants<>+352(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
 	VMULPD       Z8, Z13, Z8
 	VSUBPD       Z11, Z8, Z8
-	VBROADCASTSD constants<>+320(SB), Z9
+	VBROADCASTSD constants<>+360(SB), Z9
 	VMULPD       Z9, Z12, Z7
 	VFMADD231PD  Z8, Z10, Z7
 	VADDPD       Z11, Z7, Z11
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z12, Z13, Z11
-	VBROADCASTSD constants<>+24(SB), Z9
+	VBROADCASTSD constants<>+64(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z11, K2, Z8
-	VBROADCASTSD constants<>+336(SB), Z10
+	VBROADCASTSD constants<>+376(SB), Z10
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+248(SB), Z12
-	VBROADCASTSD constants<>+344(SB), Z13
-	VBROADCASTSD constants<>+352(SB), Z11
+	VBROADCASTSD constants<>+288(SB), Z12
+	VBROADCASTSD constants<>+384(SB), Z13
+	VBROADCASTSD constants<>+392(SB), Z11
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z13, Z11, K2, Z9
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+288(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z9, K2, Z10
 	VMOVUPD      Z10, (AX)(BX*8)
@@ -9268,54 +9594,54 @@ after1:
 	VPSRLQ       $0x34, Z7, Z7
 	VORPD        Z4, Z7, Z9
 	VSUBPD       Z5, Z9, Z9
-	VBROADCASTSD constants<>+232(SB), Z10
-	VBROADCASTSD constants<>+24(SB), Z11
+	VBROADCASTSD constants<>+272(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z11
 	VCMPPD       $0x11, Z6, Z1, K2
 	VBLENDMPD    Z10, Z11, K2, Z12
 	VADDPD       Z12, Z9, Z12
-	VBROADCASTSD constants<>+240(SB), Z10
+	VBROADCASTSD constants<>+280(SB), Z10
 	VPSUBQ       Z7, Z10, Z7
 	VPSLLQ       $0x34, Z7, Z7
 	VSUBPD       Z2, Z7, Z11
 	VFMADD231PD  Z8, Z7, Z11
-	VBROADCASTSD constants<>+256(SB), Z9
+	VBROADCASTSD constants<>+296(SB), Z9
 	VADDPD       Z9, Z11, Z10
 	VDIVPD       Z10, Z11, Z10
 	VMULPD       Z10, Z10, Z8
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+304(SB), Z7
+	VBROADCASTSD constants<>+312(SB), Z9
 	VMOVAPD      Z9, Z13
 	VFMADD231PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+280(SB), Z7
+	VBROADCASTSD constants<>+320(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+288(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+296(SB), Z7
+	VBROADCASTSD constants<>+336(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
-	VBROADCASTSD constants<>+304(SB), Z9
+	VBROADCASTSD constants<>+344(SB), Z9
 	VFMADD213PD  Z9, Z8, Z13
-	VBROADCASTSD constants<>+312(SB), Z7
+	VBROADCASTSD constants<>+352(SB), Z7
 	VFMADD213PD  Z7, Z8, Z13
 	VMULPD       Z8, Z13, Z8
 	VSUBPD       Z11, Z8, Z8
-	VBROADCASTSD constants<>+320(SB), Z9
+	VBROADCASTSD constants<>+360(SB), Z9
 	VMULPD       Z9, Z12, Z7
 	VFMADD231PD  Z8, Z10, Z7
 	VADDPD       Z11, Z7, Z11
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z12, Z13, Z11
-	VBROADCASTSD constants<>+24(SB), Z9
+	VBROADCASTSD constants<>+64(SB), Z9
 	VCMPPD       $0x00, Z9, Z6, K2
 	VBLENDMPD    Z6, Z11, K2, Z8
-	VBROADCASTSD constants<>+336(SB), Z10
+	VBROADCASTSD constants<>+376(SB), Z10
 	VCMPPD       $0x00, Z10, Z6, K2
 	VBLENDMPD    Z6, Z8, K2, Z7
-	VBROADCASTSD constants<>+248(SB), Z12
-	VBROADCASTSD constants<>+344(SB), Z13
-	VBROADCASTSD constants<>+352(SB), Z11
+	VBROADCASTSD constants<>+288(SB), Z12
+	VBROADCASTSD constants<>+384(SB), Z13
+	VBROADCASTSD constants<>+392(SB), Z11
 	VCMPPD       $0x00, Z12, Z6, K2
 	VBLENDMPD    Z13, Z11, K2, Z9
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+288(SB), Z8
 	VCMPPD       $0x11, Z6, Z8, K2
 	VBLENDMPD    Z7, Z9, K2, Z10
 	VMOVUPD      Z10, K1, (AX)(BX*8)
@@ -9333,7 +9659,7 @@ TEXT ·weightedSumAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+24(SB), Z4
+	VBROADCASTSD constants<>+64(SB), Z4
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -9414,8 +9740,8 @@ TEXT ·largestFallAVX512(SB), NOSPLIT, $0-32
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+16(SB), Z4
-	VBROADCASTSD constants<>+24(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z4
+	VBROADCASTSD constants<>+64(SB), Z5
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -9598,7 +9924,7 @@ TEXT ·pearsonAVX512(SB), NOSPLIT, $0-40
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+24(SB), Z4
+	VBROADCASTSD constants<>+64(SB), Z4
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -9699,14 +10025,14 @@ TEXT ·sigmoidAVX512(SB), NOSPLIT, $0-32
 	MOVQ         one+0(FP), AX
 	MOVQ         zero+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+16(SB), Z0
-	VBROADCASTSD constants<>+40(SB), Z1
-	VBROADCASTSD constants<>+48(SB), Z2
-	VBROADCASTSD constants<>+56(SB), Z3
-	VBROADCASTSD constants<>+64(SB), Z4
-	VBROADCASTSD constants<>+72(SB), Z5
-	VBROADCASTSD constants<>+80(SB), Z6
-	VBROADCASTSD constants<>+88(SB), Z7
+	VBROADCASTSD constants<>+56(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -9749,7 +10075,7 @@ by4:
 	VFMADD231PD  Z21, Z6, Z13
 	VFMADD231PD  Z22, Z6, Z14
 	VFMADD231PD  Z23, Z6, Z15
-	VBROADCASTSD constants<>+96(SB), Z24
+	VBROADCASTSD constants<>+136(SB), Z24
 	VMOVAPD      Z24, Z25
 	VFMADD231PD  Z7, Z12, Z25
 	VMOVAPD      Z24, Z26
@@ -9758,31 +10084,6 @@ by4:
 	VFMADD231PD  Z7, Z14, Z27
 	VMOVAPD      Z24, Z28
 	VFMADD231PD  Z7, Z15, Z28
-	VBROADCASTSD constants<>+104(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
-	VBROADCASTSD constants<>+112(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
-	VBROADCASTSD constants<>+120(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
-	VBROADCASTSD constants<>+128(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
-	VBROADCASTSD constants<>+136(SB), Z24
-	VFMADD213PD  Z24, Z12, Z25
-	VFMADD213PD  Z24, Z13, Z26
-	VFMADD213PD  Z24, Z14, Z27
-	VFMADD213PD  Z24, Z15, Z28
 	VBROADCASTSD constants<>+144(SB), Z24
 	VFMADD213PD  Z24, Z12, Z25
 	VFMADD213PD  Z24, Z13, Z26
@@ -9798,6 +10099,31 @@ by4:
 	VFMADD213PD  Z24, Z13, Z26
 	VFMADD213PD  Z24, Z14, Z27
 	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+168(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+176(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+184(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+192(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
+	VBROADCASTSD constants<>+200(SB), Z24
+	VFMADD213PD  Z24, Z12, Z25
+	VFMADD213PD  Z24, Z13, Z26
+	VFMADD213PD  Z24, Z14, Z27
+	VFMADD213PD  Z24, Z15, Z28
 	VMULPD       Z12, Z12, Z24
 	VMULPD       Z13, Z13, Z29
 	VMULPD       Z14, Z14, Z30
@@ -9806,8 +10132,8 @@ by4:
 	VFMADD231PD  Z26, Z29, Z13
 	VFMADD231PD  Z27, Z30, Z14
 	VFMADD231PD  Z28, Z31, Z15
-	VBROADCASTSD constants<>+168(SB), Z25
-	VBROADCASTSD constants<>+176(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	VBROADCASTSD constants<>+216(SB), Z24
 	VFMADD213PD  Z24, Z25, Z20
 	VFMADD213PD  Z24, Z25, Z21
 	VFMADD213PD  Z24, Z25, Z22
@@ -9832,12 +10158,12 @@ by4:
 	VMULPD       Z21, Z29, Z21
 	VMULPD       Z22, Z27, Z22
 	VMULPD       Z23, Z30, Z23
-	VBROADCASTSD constants<>+32(SB), Z28
+	VBROADCASTSD constants<>+72(SB), Z28
 	VADDPD       Z28, Z20, Z31
 	VADDPD       Z28, Z21, Z25
 	VADDPD       Z28, Z22, Z24
 	VADDPD       Z28, Z23, Z12
-	VBROADCASTSD constants<>+32(SB), Z13
+	VBROADCASTSD constants<>+72(SB), Z13
 	VDIVPD       Z31, Z13, Z31
 	VDIVPD       Z25, Z13, Z25
 	VDIVPD       Z24, Z13, Z24
@@ -9846,7 +10172,7 @@ by4:
 	VMULPD       Z25, Z21, Z21
 	VMULPD       Z24, Z22, Z22
 	VMULPD       Z12, Z23, Z23
-	VBROADCASTSD constants<>+24(SB), Z14
+	VBROADCASTSD constants<>+64(SB), Z14
 	VCMPPD       $0x11, Z14, Z8, K2
 	VBLENDMPD    Z20, Z31, K2, Z15
 	VCMPPD       $0x11, Z14, Z9, K2
@@ -9855,7 +10181,7 @@ by4:
 	VBLENDMPD    Z22, Z24, K2, Z17
 	VCMPPD       $0x11, Z14, Z11, K2
 	VBLENDMPD    Z23, Z12, K2, Z18
-	VBROADCASTSD constants<>+24(SB), Z19
+	VBROADCASTSD constants<>+64(SB), Z19
 	VCMPPD       $0x11, Z19, Z8, K2
 	VBLENDMPD    Z31, Z20, K2, Z26
 	VCMPPD       $0x11, Z19, Z9, K2
@@ -9889,44 +10215,44 @@ by1:
 	VSUBPD       Z4, Z10, Z11
 	VFMADD231PD  Z11, Z5, Z9
 	VFMADD231PD  Z11, Z6, Z9
-	VBROADCASTSD constants<>+96(SB), Z12
+	VBROADCASTSD constants<>+136(SB), Z12
 	VMOVAPD      Z12, Z13
 	VFMADD231PD  Z7, Z9, Z13
-	VBROADCASTSD constants<>+104(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+112(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+120(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+128(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+136(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+144(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+160(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+168(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+176(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+184(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+192(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+200(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
 	VMULPD       Z9, Z9, Z12
 	VFMADD231PD  Z13, Z12, Z9
-	VBROADCASTSD constants<>+168(SB), Z13
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z13, Z11
 	VPSLLQ       $0x34, Z11, Z13
 	VFMADD231PD  Z9, Z13, Z13
 	VPSUBQ       Z11, Z10, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VMULPD       Z11, Z13, Z11
-	VBROADCASTSD constants<>+32(SB), Z12
+	VBROADCASTSD constants<>+72(SB), Z12
 	VADDPD       Z12, Z11, Z9
-	VBROADCASTSD constants<>+32(SB), Z10
+	VBROADCASTSD constants<>+72(SB), Z10
 	VDIVPD       Z9, Z10, Z9
 	VMULPD       Z9, Z11, Z11
-	VBROADCASTSD constants<>+24(SB), Z13
+	VBROADCASTSD constants<>+64(SB), Z13
 	VCMPPD       $0x11, Z13, Z8, K2
 	VBLENDMPD    Z11, Z9, K2, Z12
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z8, K2
 	VBLENDMPD    Z9, Z11, K2, Z13
 	VMOVUPD      Z12, (AX)(SI*8)
@@ -9950,44 +10276,44 @@ after1:
 	VSUBPD       Z4, Z10, Z11
 	VFMADD231PD  Z11, Z5, Z9
 	VFMADD231PD  Z11, Z6, Z9
-	VBROADCASTSD constants<>+96(SB), Z12
+	VBROADCASTSD constants<>+136(SB), Z12
 	VMOVAPD      Z12, Z13
 	VFMADD231PD  Z7, Z9, Z13
-	VBROADCASTSD constants<>+104(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+112(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+120(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+128(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
-	VBROADCASTSD constants<>+136(SB), Z12
-	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+144(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+152(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
 	VBROADCASTSD constants<>+160(SB), Z12
 	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+168(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+176(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+184(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+192(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
+	VBROADCASTSD constants<>+200(SB), Z12
+	VFMADD213PD  Z12, Z9, Z13
 	VMULPD       Z9, Z9, Z12
 	VFMADD231PD  Z13, Z12, Z9
-	VBROADCASTSD constants<>+168(SB), Z13
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z13, Z11
 	VPSLLQ       $0x34, Z11, Z13
 	VFMADD231PD  Z9, Z13, Z13
 	VPSUBQ       Z11, Z10, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VMULPD       Z11, Z13, Z11
-	VBROADCASTSD constants<>+32(SB), Z12
+	VBROADCASTSD constants<>+72(SB), Z12
 	VADDPD       Z12, Z11, Z9
-	VBROADCASTSD constants<>+32(SB), Z10
+	VBROADCASTSD constants<>+72(SB), Z10
 	VDIVPD       Z9, Z10, Z9
 	VMULPD       Z9, Z11, Z11
-	VBROADCASTSD constants<>+24(SB), Z13
+	VBROADCASTSD constants<>+64(SB), Z13
 	VCMPPD       $0x11, Z13, Z8, K2
 	VBLENDMPD    Z11, Z9, K2, Z12
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z8, K2
 	VBLENDMPD    Z9, Z11, K2, Z13
 	VMOVUPD      Z12, K1, (AX)(SI*8)
@@ -10003,12 +10329,12 @@ TEXT ·logisticLossesAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         y+8(FP), CX
 	MOVQ         eta+16(FP), DX
-	VBROADCASTSD constants<>+368(SB), Z0
-	VBROADCASTSD constants<>+32(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z2
-	VBROADCASTSD constants<>+40(SB), Z3
-	VBROADCASTSD constants<>+48(SB), Z4
-	VBROADCASTSD constants<>+56(SB), Z5
+	VBROADCASTSD constants<>+408(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z1
+	VBROADCASTSD constants<>+56(SB), Z2
+	VBROADCASTSD constants<>+80(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z4
+	VBROADCASTSD constants<>+96(SB), Z5
 	MOVQ         n+24(FP), BX
 	XORQ         SI, SI
 
@@ -10043,7 +10369,7 @@ by4:
 	VMINPD       Z7, Z4, Z7
 	VMINPD       Z8, Z4, Z8
 	VMINPD       Z9, Z4, Z9
-	VBROADCASTSD constants<>+64(SB), Z14
+	VBROADCASTSD constants<>+104(SB), Z14
 	VMOVAPD      Z14, Z15
 	VFMADD231PD  Z6, Z5, Z15
 	VMOVAPD      Z14, Z16
@@ -10052,23 +10378,23 @@ by4:
 	VFMADD231PD  Z8, Z5, Z17
 	VMOVAPD      Z14, Z18
 	VFMADD231PD  Z9, Z5, Z18
-	VBROADCASTSD constants<>+64(SB), Z14
+	VBROADCASTSD constants<>+104(SB), Z14
 	VSUBPD       Z14, Z15, Z19
 	VSUBPD       Z14, Z16, Z20
 	VSUBPD       Z14, Z17, Z21
 	VSUBPD       Z14, Z18, Z22
-	VBROADCASTSD constants<>+72(SB), Z14
+	VBROADCASTSD constants<>+112(SB), Z14
 	VFMADD231PD  Z19, Z14, Z6
 	VFMADD231PD  Z20, Z14, Z7
 	VFMADD231PD  Z21, Z14, Z8
 	VFMADD231PD  Z22, Z14, Z9
-	VBROADCASTSD constants<>+80(SB), Z14
+	VBROADCASTSD constants<>+120(SB), Z14
 	VFMADD231PD  Z19, Z14, Z6
 	VFMADD231PD  Z20, Z14, Z7
 	VFMADD231PD  Z21, Z14, Z8
 	VFMADD231PD  Z22, Z14, Z9
-	VBROADCASTSD constants<>+88(SB), Z14
-	VBROADCASTSD constants<>+96(SB), Z23
+	VBROADCASTSD constants<>+128(SB), Z14
+	VBROADCASTSD constants<>+136(SB), Z23
 	VMOVAPD      Z23, Z24
 	VFMADD231PD  Z14, Z6, Z24
 	VMOVAPD      Z23, Z25
@@ -10077,42 +10403,42 @@ by4:
 	VFMADD231PD  Z14, Z8, Z26
 	VMOVAPD      Z23, Z27
 	VFMADD231PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+104(SB), Z14
+	VBROADCASTSD constants<>+144(SB), Z14
 	VFMADD213PD  Z14, Z6, Z24
 	VFMADD213PD  Z14, Z7, Z25
 	VFMADD213PD  Z14, Z8, Z26
 	VFMADD213PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+112(SB), Z23
+	VBROADCASTSD constants<>+152(SB), Z23
 	VFMADD213PD  Z23, Z6, Z24
 	VFMADD213PD  Z23, Z7, Z25
 	VFMADD213PD  Z23, Z8, Z26
 	VFMADD213PD  Z23, Z9, Z27
-	VBROADCASTSD constants<>+120(SB), Z14
+	VBROADCASTSD constants<>+160(SB), Z14
 	VFMADD213PD  Z14, Z6, Z24
 	VFMADD213PD  Z14, Z7, Z25
 	VFMADD213PD  Z14, Z8, Z26
 	VFMADD213PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+128(SB), Z23
+	VBROADCASTSD constants<>+168(SB), Z23
 	VFMADD213PD  Z23, Z6, Z24
 	VFMADD213PD  Z23, Z7, Z25
 	VFMADD213PD  Z23, Z8, Z26
 	VFMADD213PD  Z23, Z9, Z27
-	VBROADCASTSD constants<>+136(SB), Z14
+	VBROADCASTSD constants<>+176(SB), Z14
 	VFMADD213PD  Z14, Z6, Z24
 	VFMADD213PD  Z14, Z7, Z25
 	VFMADD213PD  Z14, Z8, Z26
 	VFMADD213PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+144(SB), Z23
+	VBROADCASTSD constants<>+184(SB), Z23
 	VFMADD213PD  Z23, Z6, Z24
 	VFMADD213PD  Z23, Z7, Z25
 	VFMADD213PD  Z23, Z8, Z26
 	VFMADD213PD  Z23, Z9, Z27
-	VBROADCASTSD constants<>+152(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z14
 	VFMADD213PD  Z14, Z6, Z24
 	VFMADD213PD  Z14, Z7, Z25
 	VFMADD213PD  Z14, Z8, Z26
 	VFMADD213PD  Z14, Z9, Z27
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+200(SB), Z23
 	VFMADD213PD  Z23, Z6, Z24
 	VFMADD213PD  Z23, Z7, Z25
 	VFMADD213PD  Z23, Z8, Z26
@@ -10125,8 +10451,8 @@ by4:
 	VFMADD231PD  Z25, Z23, Z7
 	VFMADD231PD  Z26, Z28, Z8
 	VFMADD231PD  Z27, Z29, Z9
-	VBROADCASTSD constants<>+168(SB), Z24
-	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z14
 	VFMADD213PD  Z14, Z24, Z19
 	VFMADD213PD  Z14, Z24, Z20
 	VFMADD213PD  Z14, Z24, Z21
@@ -10155,7 +10481,7 @@ by4:
 	VADDPD       Z1, Z20, Z29
 	VADDPD       Z1, Z21, Z24
 	VADDPD       Z1, Z22, Z14
-	VBROADCASTSD constants<>+208(SB), Z6
+	VBROADCASTSD constants<>+248(SB), Z6
 	VPADDQ       Z6, Z27, Z27
 	VPADDQ       Z6, Z29, Z29
 	VPADDQ       Z6, Z24, Z24
@@ -10164,17 +10490,17 @@ by4:
 	VPSRLQ       $0x34, Z29, Z29
 	VPSRLQ       $0x34, Z24, Z24
 	VPSRLQ       $0x34, Z14, Z14
-	VBROADCASTSD constants<>+216(SB), Z7
+	VBROADCASTSD constants<>+256(SB), Z7
 	VORPD        Z7, Z27, Z8
 	VORPD        Z7, Z29, Z9
 	VORPD        Z7, Z24, Z15
 	VORPD        Z7, Z14, Z16
-	VBROADCASTSD constants<>+176(SB), Z17
+	VBROADCASTSD constants<>+216(SB), Z17
 	VSUBPD       Z17, Z8, Z8
 	VSUBPD       Z17, Z9, Z9
 	VSUBPD       Z17, Z15, Z15
 	VSUBPD       Z17, Z16, Z16
-	VBROADCASTSD constants<>+240(SB), Z18
+	VBROADCASTSD constants<>+280(SB), Z18
 	VPSUBQ       Z27, Z18, Z27
 	VPSUBQ       Z29, Z18, Z29
 	VPSUBQ       Z24, Z18, Z24
@@ -10191,7 +10517,7 @@ by4:
 	VFMADD231PD  Z20, Z29, Z23
 	VFMADD231PD  Z21, Z24, Z26
 	VFMADD231PD  Z22, Z14, Z28
-	VBROADCASTSD constants<>+256(SB), Z6
+	VBROADCASTSD constants<>+296(SB), Z6
 	VADDPD       Z6, Z25, Z7
 	VADDPD       Z6, Z23, Z17
 	VADDPD       Z6, Z26, Z18
@@ -10204,8 +10530,8 @@ by4:
 	VMULPD       Z17, Z17, Z20
 	VMULPD       Z18, Z18, Z29
 	VMULPD       Z19, Z19, Z21
-	VBROADCASTSD constants<>+264(SB), Z24
-	VBROADCASTSD constants<>+272(SB), Z22
+	VBROADCASTSD constants<>+304(SB), Z24
+	VBROADCASTSD constants<>+312(SB), Z22
 	VMOVAPD      Z22, Z14
 	VFMADD231PD  Z24, Z27, Z14
 	VMOVAPD      Z22, Z6
@@ -10214,27 +10540,27 @@ by4:
 	VFMADD231PD  Z24, Z29, Z30
 	VMOVAPD      Z22, Z31
 	VFMADD231PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+280(SB), Z24
+	VBROADCASTSD constants<>+320(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
 	VFMADD213PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+288(SB), Z22
+	VBROADCASTSD constants<>+328(SB), Z22
 	VFMADD213PD  Z22, Z27, Z14
 	VFMADD213PD  Z22, Z20, Z6
 	VFMADD213PD  Z22, Z29, Z30
 	VFMADD213PD  Z22, Z21, Z31
-	VBROADCASTSD constants<>+296(SB), Z24
+	VBROADCASTSD constants<>+336(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
 	VFMADD213PD  Z24, Z21, Z31
-	VBROADCASTSD constants<>+304(SB), Z22
+	VBROADCASTSD constants<>+344(SB), Z22
 	VFMADD213PD  Z22, Z27, Z14
 	VFMADD213PD  Z22, Z20, Z6
 	VFMADD213PD  Z22, Z29, Z30
 	VFMADD213PD  Z22, Z21, Z31
-	VBROADCASTSD constants<>+312(SB), Z24
+	VBROADCASTSD constants<>+352(SB), Z24
 	VFMADD213PD  Z24, Z27, Z14
 	VFMADD213PD  Z24, Z20, Z6
 	VFMADD213PD  Z24, Z29, Z30
@@ -10247,7 +10573,7 @@ by4:
 	VSUBPD       Z23, Z20, Z20
 	VSUBPD       Z26, Z29, Z29
 	VSUBPD       Z28, Z21, Z21
-	VBROADCASTSD constants<>+320(SB), Z22
+	VBROADCASTSD constants<>+360(SB), Z22
 	VMULPD       Z22, Z8, Z24
 	VMULPD       Z22, Z9, Z14
 	VMULPD       Z22, Z15, Z6
@@ -10260,12 +10586,12 @@ by4:
 	VADDPD       Z23, Z14, Z23
 	VADDPD       Z26, Z6, Z26
 	VADDPD       Z28, Z30, Z28
-	VBROADCASTSD constants<>+328(SB), Z31
+	VBROADCASTSD constants<>+368(SB), Z31
 	VFMADD231PD  Z8, Z31, Z25
 	VFMADD231PD  Z9, Z31, Z23
 	VFMADD231PD  Z15, Z31, Z26
 	VFMADD231PD  Z16, Z31, Z28
-	VBROADCASTSD constants<>+24(SB), Z22
+	VBROADCASTSD constants<>+64(SB), Z22
 	VMAXPD       Z10, Z22, Z10
 	VMAXPD       Z11, Z22, Z11
 	VMAXPD       Z12, Z22, Z12
@@ -10293,39 +10619,39 @@ by1:
 	VORPD        Z2, Z7, Z6
 	VMAXPD       Z6, Z3, Z6
 	VMINPD       Z6, Z4, Z6
-	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+104(SB), Z8
 	VMOVAPD      Z8, Z9
 	VFMADD231PD  Z6, Z5, Z9
-	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+104(SB), Z8
 	VSUBPD       Z8, Z9, Z10
-	VBROADCASTSD constants<>+72(SB), Z8
+	VBROADCASTSD constants<>+112(SB), Z8
 	VFMADD231PD  Z10, Z8, Z6
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+120(SB), Z8
 	VFMADD231PD  Z10, Z8, Z6
-	VBROADCASTSD constants<>+88(SB), Z8
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+128(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+104(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+160(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+128(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+176(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+184(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+152(SB), Z8
+	VBROADCASTSD constants<>+192(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+200(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
 	VMULPD       Z6, Z6, Z8
 	VFMADD231PD  Z12, Z8, Z6
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z11, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VFMADD231PD  Z6, Z8, Z8
@@ -10333,45 +10659,45 @@ by1:
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z10
 	VADDPD       Z1, Z10, Z11
-	VBROADCASTSD constants<>+208(SB), Z12
+	VBROADCASTSD constants<>+248(SB), Z12
 	VPADDQ       Z12, Z11, Z11
 	VPSRLQ       $0x34, Z11, Z11
-	VBROADCASTSD constants<>+216(SB), Z6
+	VBROADCASTSD constants<>+256(SB), Z6
 	VORPD        Z6, Z11, Z9
-	VBROADCASTSD constants<>+176(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z8
 	VSUBPD       Z8, Z9, Z9
-	VBROADCASTSD constants<>+240(SB), Z12
+	VBROADCASTSD constants<>+280(SB), Z12
 	VPSUBQ       Z11, Z12, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VSUBPD       Z1, Z11, Z6
 	VFMADD231PD  Z10, Z11, Z6
-	VBROADCASTSD constants<>+256(SB), Z8
+	VBROADCASTSD constants<>+296(SB), Z8
 	VADDPD       Z8, Z6, Z12
 	VDIVPD       Z12, Z6, Z12
 	VMULPD       Z12, Z12, Z10
-	VBROADCASTSD constants<>+264(SB), Z11
-	VBROADCASTSD constants<>+272(SB), Z8
+	VBROADCASTSD constants<>+304(SB), Z11
+	VBROADCASTSD constants<>+312(SB), Z8
 	VMOVAPD      Z8, Z13
 	VFMADD231PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+280(SB), Z11
+	VBROADCASTSD constants<>+320(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+288(SB), Z8
+	VBROADCASTSD constants<>+328(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+296(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+304(SB), Z8
+	VBROADCASTSD constants<>+344(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+312(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
 	VMULPD       Z10, Z13, Z10
 	VSUBPD       Z6, Z10, Z10
-	VBROADCASTSD constants<>+320(SB), Z8
+	VBROADCASTSD constants<>+360(SB), Z8
 	VMULPD       Z8, Z9, Z11
 	VFMADD231PD  Z10, Z12, Z11
 	VADDPD       Z6, Z11, Z6
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z9, Z13, Z6
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+64(SB), Z8
 	VMAXPD       Z7, Z8, Z7
 	VADDPD       Z7, Z6, Z7
 	VMOVUPD      Z7, (AX)(SI*8)
@@ -10392,39 +10718,39 @@ after1:
 	VORPD        Z2, Z7, Z6
 	VMAXPD       Z6, Z3, Z6
 	VMINPD       Z6, Z4, Z6
-	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+104(SB), Z8
 	VMOVAPD      Z8, Z9
 	VFMADD231PD  Z6, Z5, Z9
-	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+104(SB), Z8
 	VSUBPD       Z8, Z9, Z10
-	VBROADCASTSD constants<>+72(SB), Z8
+	VBROADCASTSD constants<>+112(SB), Z8
 	VFMADD231PD  Z10, Z8, Z6
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+120(SB), Z8
 	VFMADD231PD  Z10, Z8, Z6
-	VBROADCASTSD constants<>+88(SB), Z8
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+128(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+104(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+160(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+128(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+176(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+184(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
-	VBROADCASTSD constants<>+152(SB), Z8
+	VBROADCASTSD constants<>+192(SB), Z8
 	VFMADD213PD  Z8, Z6, Z12
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+200(SB), Z11
 	VFMADD213PD  Z11, Z6, Z12
 	VMULPD       Z6, Z6, Z8
 	VFMADD231PD  Z12, Z8, Z6
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z11, Z10
 	VPSLLQ       $0x34, Z10, Z8
 	VFMADD231PD  Z6, Z8, Z8
@@ -10432,45 +10758,45 @@ after1:
 	VPSLLQ       $0x34, Z10, Z10
 	VMULPD       Z10, Z8, Z10
 	VADDPD       Z1, Z10, Z11
-	VBROADCASTSD constants<>+208(SB), Z12
+	VBROADCASTSD constants<>+248(SB), Z12
 	VPADDQ       Z12, Z11, Z11
 	VPSRLQ       $0x34, Z11, Z11
-	VBROADCASTSD constants<>+216(SB), Z6
+	VBROADCASTSD constants<>+256(SB), Z6
 	VORPD        Z6, Z11, Z9
-	VBROADCASTSD constants<>+176(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z8
 	VSUBPD       Z8, Z9, Z9
-	VBROADCASTSD constants<>+240(SB), Z12
+	VBROADCASTSD constants<>+280(SB), Z12
 	VPSUBQ       Z11, Z12, Z11
 	VPSLLQ       $0x34, Z11, Z11
 	VSUBPD       Z1, Z11, Z6
 	VFMADD231PD  Z10, Z11, Z6
-	VBROADCASTSD constants<>+256(SB), Z8
+	VBROADCASTSD constants<>+296(SB), Z8
 	VADDPD       Z8, Z6, Z12
 	VDIVPD       Z12, Z6, Z12
 	VMULPD       Z12, Z12, Z10
-	VBROADCASTSD constants<>+264(SB), Z11
-	VBROADCASTSD constants<>+272(SB), Z8
+	VBROADCASTSD constants<>+304(SB), Z11
+	VBROADCASTSD constants<>+312(SB), Z8
 	VMOVAPD      Z8, Z13
 	VFMADD231PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+280(SB), Z11
+	VBROADCASTSD constants<>+320(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+288(SB), Z8
+	VBROADCASTSD constants<>+328(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+296(SB), Z11
+	VBROADCASTSD constants<>+336(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
-	VBROADCASTSD constants<>+304(SB), Z8
+	VBROADCASTSD constants<>+344(SB), Z8
 	VFMADD213PD  Z8, Z10, Z13
-	VBROADCASTSD constants<>+312(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z11
 	VFMADD213PD  Z11, Z10, Z13
 	VMULPD       Z10, Z13, Z10
 	VSUBPD       Z6, Z10, Z10
-	VBROADCASTSD constants<>+320(SB), Z8
+	VBROADCASTSD constants<>+360(SB), Z8
 	VMULPD       Z8, Z9, Z11
 	VFMADD231PD  Z10, Z12, Z11
 	VADDPD       Z6, Z11, Z6
-	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+368(SB), Z13
 	VFMADD231PD  Z9, Z13, Z6
-	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD constants<>+64(SB), Z8
 	VMAXPD       Z7, Z8, Z7
 	VADDPD       Z7, Z6, Z7
 	VMOVUPD      Z7, K1, (AX)(SI*8)
@@ -10487,12 +10813,12 @@ TEXT ·logisticResidualsAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), DX
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
-	VBROADCASTSD constants<>+16(SB), Z0
-	VBROADCASTSD constants<>+40(SB), Z1
-	VBROADCASTSD constants<>+48(SB), Z2
-	VBROADCASTSD constants<>+56(SB), Z3
-	VBROADCASTSD constants<>+64(SB), Z4
-	VBROADCASTSD constants<>+72(SB), Z5
+	VBROADCASTSD constants<>+56(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
 	MOVQ         n+40(FP), DI
 	XORQ         R8, R8
 
@@ -10531,13 +10857,13 @@ by4:
 	VFMADD231PD  Z19, Z5, Z11
 	VFMADD231PD  Z20, Z5, Z12
 	VFMADD231PD  Z21, Z5, Z13
-	VBROADCASTSD constants<>+80(SB), Z22
+	VBROADCASTSD constants<>+120(SB), Z22
 	VFMADD231PD  Z18, Z22, Z10
 	VFMADD231PD  Z19, Z22, Z11
 	VFMADD231PD  Z20, Z22, Z12
 	VFMADD231PD  Z21, Z22, Z13
-	VBROADCASTSD constants<>+88(SB), Z22
-	VBROADCASTSD constants<>+96(SB), Z23
+	VBROADCASTSD constants<>+128(SB), Z22
+	VBROADCASTSD constants<>+136(SB), Z23
 	VMOVAPD      Z23, Z24
 	VFMADD231PD  Z22, Z10, Z24
 	VMOVAPD      Z23, Z25
@@ -10546,42 +10872,42 @@ by4:
 	VFMADD231PD  Z22, Z12, Z26
 	VMOVAPD      Z23, Z27
 	VFMADD231PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+104(SB), Z22
+	VBROADCASTSD constants<>+144(SB), Z22
 	VFMADD213PD  Z22, Z10, Z24
 	VFMADD213PD  Z22, Z11, Z25
 	VFMADD213PD  Z22, Z12, Z26
 	VFMADD213PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+112(SB), Z23
+	VBROADCASTSD constants<>+152(SB), Z23
 	VFMADD213PD  Z23, Z10, Z24
 	VFMADD213PD  Z23, Z11, Z25
 	VFMADD213PD  Z23, Z12, Z26
 	VFMADD213PD  Z23, Z13, Z27
-	VBROADCASTSD constants<>+120(SB), Z22
+	VBROADCASTSD constants<>+160(SB), Z22
 	VFMADD213PD  Z22, Z10, Z24
 	VFMADD213PD  Z22, Z11, Z25
 	VFMADD213PD  Z22, Z12, Z26
 	VFMADD213PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+128(SB), Z23
+	VBROADCASTSD constants<>+168(SB), Z23
 	VFMADD213PD  Z23, Z10, Z24
 	VFMADD213PD  Z23, Z11, Z25
 	VFMADD213PD  Z23, Z12, Z26
 	VFMADD213PD  Z23, Z13, Z27
-	VBROADCASTSD constants<>+136(SB), Z22
+	VBROADCASTSD constants<>+176(SB), Z22
 	VFMADD213PD  Z22, Z10, Z24
 	VFMADD213PD  Z22, Z11, Z25
 	VFMADD213PD  Z22, Z12, Z26
 	VFMADD213PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+144(SB), Z23
+	VBROADCASTSD constants<>+184(SB), Z23
 	VFMADD213PD  Z23, Z10, Z24
 	VFMADD213PD  Z23, Z11, Z25
 	VFMADD213PD  Z23, Z12, Z26
 	VFMADD213PD  Z23, Z13, Z27
-	VBROADCASTSD constants<>+152(SB), Z22
+	VBROADCASTSD constants<>+192(SB), Z22
 	VFMADD213PD  Z22, Z10, Z24
 	VFMADD213PD  Z22, Z11, Z25
 	VFMADD213PD  Z22, Z12, Z26
 	VFMADD213PD  Z22, Z13, Z27
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+200(SB), Z23
 	VFMADD213PD  Z23, Z10, Z24
 	VFMADD213PD  Z23, Z11, Z25
 	VFMADD213PD  Z23, Z12, Z26
@@ -10594,8 +10920,8 @@ by4:
 	VFMADD231PD  Z25, Z23, Z11
 	VFMADD231PD  Z26, Z28, Z12
 	VFMADD231PD  Z27, Z29, Z13
-	VBROADCASTSD constants<>+168(SB), Z24
-	VBROADCASTSD constants<>+176(SB), Z22
+	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z22
 	VFMADD213PD  Z22, Z24, Z18
 	VFMADD213PD  Z22, Z24, Z19
 	VFMADD213PD  Z22, Z24, Z20
@@ -10620,12 +10946,12 @@ by4:
 	VMULPD       Z19, Z23, Z19
 	VMULPD       Z20, Z26, Z20
 	VMULPD       Z21, Z28, Z21
-	VBROADCASTSD constants<>+32(SB), Z27
+	VBROADCASTSD constants<>+72(SB), Z27
 	VADDPD       Z27, Z18, Z29
 	VADDPD       Z27, Z19, Z24
 	VADDPD       Z27, Z20, Z22
 	VADDPD       Z27, Z21, Z10
-	VBROADCASTSD constants<>+32(SB), Z11
+	VBROADCASTSD constants<>+72(SB), Z11
 	VDIVPD       Z29, Z11, Z29
 	VDIVPD       Z24, Z11, Z24
 	VDIVPD       Z22, Z11, Z22
@@ -10638,7 +10964,7 @@ by4:
 	VMULPD       Z19, Z24, Z13
 	VMULPD       Z20, Z22, Z14
 	VMULPD       Z21, Z10, Z15
-	VBROADCASTSD constants<>+24(SB), Z16
+	VBROADCASTSD constants<>+64(SB), Z16
 	VCMPPD       $0x11, Z16, Z6, K2
 	VBLENDMPD    Z29, Z18, K2, Z17
 	VCMPPD       $0x11, Z16, Z7, K2
@@ -10655,7 +10981,7 @@ by4:
 	VMULPD       Z27, Z25, Z25
 	VMULPD       Z11, Z23, Z23
 	VMULPD       Z16, Z26, Z26
-	VBROADCASTSD constants<>+24(SB), Z30
+	VBROADCASTSD constants<>+64(SB), Z30
 	VCMPPD       $0x11, Z30, Z6, K2
 	VBLENDMPD    Z18, Z29, K2, Z31
 	VCMPPD       $0x11, Z30, Z7, K2
@@ -10664,7 +10990,7 @@ by4:
 	VBLENDMPD    Z20, Z22, K2, Z18
 	VCMPPD       $0x11, Z30, Z9, K2
 	VBLENDMPD    Z21, Z10, K2, Z29
-	VBROADCASTSD constants<>+32(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z7
 	VSUBPD       Z28, Z7, Z28
 	VSUBPD       Z27, Z7, Z27
 	VSUBPD       Z11, Z7, Z11
@@ -10709,53 +11035,53 @@ by1:
 	VFMADD231PD  Z7, Z3, Z8
 	VSUBPD       Z4, Z8, Z9
 	VFMADD231PD  Z9, Z5, Z7
-	VBROADCASTSD constants<>+80(SB), Z10
+	VBROADCASTSD constants<>+120(SB), Z10
 	VFMADD231PD  Z9, Z10, Z7
-	VBROADCASTSD constants<>+88(SB), Z10
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+128(SB), Z10
+	VBROADCASTSD constants<>+136(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+104(SB), Z10
+	VBROADCASTSD constants<>+144(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+120(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+128(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+136(SB), Z10
+	VBROADCASTSD constants<>+176(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+184(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+192(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+200(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
 	VMULPD       Z7, Z7, Z10
 	VFMADD231PD  Z12, Z10, Z7
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z11, Z9
 	VPSLLQ       $0x34, Z9, Z10
 	VFMADD231PD  Z7, Z10, Z10
 	VPSUBQ       Z9, Z8, Z9
 	VPSLLQ       $0x34, Z9, Z9
 	VMULPD       Z9, Z10, Z9
-	VBROADCASTSD constants<>+32(SB), Z11
+	VBROADCASTSD constants<>+72(SB), Z11
 	VADDPD       Z11, Z9, Z12
-	VBROADCASTSD constants<>+32(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z7
 	VDIVPD       Z12, Z7, Z12
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z9, Z12, Z8
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z12, Z9, K2, Z11
 	VMOVUPD      (DX)(R8*8), Z7
 	VMULPD       Z7, Z11, Z11
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z9, Z12, K2, Z13
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+72(SB), Z6
 	VSUBPD       Z7, Z6, Z7
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z7, Z11, Z7
@@ -10781,53 +11107,53 @@ after1:
 	VFMADD231PD  Z7, Z3, Z8
 	VSUBPD       Z4, Z8, Z9
 	VFMADD231PD  Z9, Z5, Z7
-	VBROADCASTSD constants<>+80(SB), Z10
+	VBROADCASTSD constants<>+120(SB), Z10
 	VFMADD231PD  Z9, Z10, Z7
-	VBROADCASTSD constants<>+88(SB), Z10
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+128(SB), Z10
+	VBROADCASTSD constants<>+136(SB), Z11
 	VMOVAPD      Z11, Z12
 	VFMADD231PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+104(SB), Z10
+	VBROADCASTSD constants<>+144(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+120(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+128(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+136(SB), Z10
+	VBROADCASTSD constants<>+176(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+144(SB), Z11
+	VBROADCASTSD constants<>+184(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
-	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+192(SB), Z10
 	VFMADD213PD  Z10, Z7, Z12
-	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+200(SB), Z11
 	VFMADD213PD  Z11, Z7, Z12
 	VMULPD       Z7, Z7, Z10
 	VFMADD231PD  Z12, Z10, Z7
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+216(SB), Z12
 	VFMADD213PD  Z12, Z11, Z9
 	VPSLLQ       $0x34, Z9, Z10
 	VFMADD231PD  Z7, Z10, Z10
 	VPSUBQ       Z9, Z8, Z9
 	VPSLLQ       $0x34, Z9, Z9
 	VMULPD       Z9, Z10, Z9
-	VBROADCASTSD constants<>+32(SB), Z11
+	VBROADCASTSD constants<>+72(SB), Z11
 	VADDPD       Z11, Z9, Z12
-	VBROADCASTSD constants<>+32(SB), Z7
+	VBROADCASTSD constants<>+72(SB), Z7
 	VDIVPD       Z12, Z7, Z12
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z9, Z12, Z8
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z12, Z9, K2, Z11
 	VMOVUPD.Z    (DX)(R8*8), K1, Z7
 	VMULPD       Z7, Z11, Z11
-	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+64(SB), Z10
 	VCMPPD       $0x11, Z10, Z6, K2
 	VBLENDMPD    Z9, Z12, K2, Z13
-	VBROADCASTSD constants<>+32(SB), Z6
+	VBROADCASTSD constants<>+72(SB), Z6
 	VSUBPD       Z7, Z6, Z7
 	VMULPD       Z7, Z13, Z7
 	VSUBPD       Z7, Z11, Z7
@@ -10851,8 +11177,8 @@ TEXT ·logisticDepletionAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD constants<>+32(SB), Z4
-	VBROADCASTSD constants<>+24(SB), Z5
+	VBROADCASTSD constants<>+72(SB), Z4
+	VBROADCASTSD constants<>+64(SB), Z5
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -11015,20 +11341,20 @@ TEXT ·poissonLossesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         logY+16(FP), DX
 	MOVQ         eta+24(FP), BX
 	VBROADCASTSD limit+32(FP), Z0
-	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD constants<>+40(SB), Z2
-	VBROADCASTSD constants<>+48(SB), Z3
-	VBROADCASTSD constants<>+56(SB), Z4
-	VBROADCASTSD constants<>+64(SB), Z5
-	VBROADCASTSD constants<>+72(SB), Z6
-	VBROADCASTSD constants<>+80(SB), Z7
-	VBROADCASTSD constants<>+88(SB), Z8
-	VBROADCASTSD constants<>+96(SB), Z9
-	VBROADCASTSD constants<>+104(SB), Z10
-	VBROADCASTSD constants<>+112(SB), Z11
-	VBROADCASTSD constants<>+120(SB), Z12
-	VBROADCASTSD constants<>+128(SB), Z13
-	VBROADCASTSD constants<>+136(SB), Z14
+	VBROADCASTSD constants<>+64(SB), Z1
+	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+88(SB), Z3
+	VBROADCASTSD constants<>+96(SB), Z4
+	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z7
+	VBROADCASTSD constants<>+128(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z10
+	VBROADCASTSD constants<>+152(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z13
+	VBROADCASTSD constants<>+176(SB), Z14
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
@@ -11077,21 +11403,21 @@ by2:
 	VFMADD213PD  Z13, Z19, Z28
 	VFMADD213PD  Z14, Z22, Z27
 	VFMADD213PD  Z14, Z19, Z28
-	VBROADCASTSD constants<>+144(SB), Z29
+	VBROADCASTSD constants<>+184(SB), Z29
 	VFMADD213PD  Z29, Z22, Z27
 	VFMADD213PD  Z29, Z19, Z28
-	VBROADCASTSD constants<>+152(SB), Z29
+	VBROADCASTSD constants<>+192(SB), Z29
 	VFMADD213PD  Z29, Z22, Z27
 	VFMADD213PD  Z29, Z19, Z28
-	VBROADCASTSD constants<>+160(SB), Z29
+	VBROADCASTSD constants<>+200(SB), Z29
 	VFMADD213PD  Z29, Z22, Z27
 	VFMADD213PD  Z29, Z19, Z28
 	VMULPD       Z22, Z22, Z29
 	VMULPD       Z19, Z19, Z30
 	VFMADD231PD  Z27, Z29, Z22
 	VFMADD231PD  Z28, Z30, Z19
-	VBROADCASTSD constants<>+168(SB), Z27
-	VBROADCASTSD constants<>+176(SB), Z29
+	VBROADCASTSD constants<>+208(SB), Z27
+	VBROADCASTSD constants<>+216(SB), Z29
 	VFMADD213PD  Z29, Z27, Z25
 	VFMADD213PD  Z29, Z27, Z26
 	VPSLLQ       $0x34, Z25, Z28
@@ -11110,19 +11436,19 @@ by2:
 	VSUBPD       Z0, Z18, Z18
 	VMAXPD       Z17, Z1, Z17
 	VMAXPD       Z18, Z1, Z18
-	VBROADCASTSD constants<>+32(SB), Z20
+	VBROADCASTSD constants<>+72(SB), Z20
 	VADDPD       Z20, Z17, Z17
 	VADDPD       Z20, Z18, Z18
 	VMULPD       Z17, Z27, Z24
 	VMULPD       Z18, Z29, Z20
 	VMULPD       Z25, Z28, Z25
 	VMULPD       Z26, Z30, Z26
-	VBROADCASTSD constants<>+32(SB), Z28
+	VBROADCASTSD constants<>+72(SB), Z28
 	VSUBPD       Z28, Z25, Z30
 	VSUBPD       Z28, Z26, Z31
 	VFMADD231PD  Z22, Z25, Z30
 	VFMADD231PD  Z19, Z26, Z31
-	VBROADCASTSD constants<>+184(SB), Z28
+	VBROADCASTSD constants<>+224(SB), Z28
 	VCMPPD       $0x11, Z25, Z28, K2
 	VBLENDMPD    Z27, Z30, K2, Z22
 	VCMPPD       $0x11, Z26, Z28, K2
@@ -11168,16 +11494,16 @@ by1:
 	VFMADD213PD  Z12, Z18, Z21
 	VFMADD213PD  Z13, Z18, Z21
 	VFMADD213PD  Z14, Z18, Z21
-	VBROADCASTSD constants<>+144(SB), Z22
+	VBROADCASTSD constants<>+184(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+152(SB), Z22
+	VBROADCASTSD constants<>+192(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+160(SB), Z22
+	VBROADCASTSD constants<>+200(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
 	VMULPD       Z18, Z18, Z22
 	VFMADD231PD  Z21, Z22, Z18
-	VBROADCASTSD constants<>+168(SB), Z21
-	VBROADCASTSD constants<>+176(SB), Z22
+	VBROADCASTSD constants<>+208(SB), Z21
+	VBROADCASTSD constants<>+216(SB), Z22
 	VFMADD213PD  Z22, Z21, Z20
 	VPSLLQ       $0x34, Z20, Z21
 	VMOVAPD      Z21, Z22
@@ -11187,14 +11513,14 @@ by1:
 	VMULPD       Z20, Z22, Z22
 	VSUBPD       Z0, Z16, Z16
 	VMAXPD       Z16, Z1, Z16
-	VBROADCASTSD constants<>+32(SB), Z17
+	VBROADCASTSD constants<>+72(SB), Z17
 	VADDPD       Z17, Z16, Z16
 	VMULPD       Z16, Z22, Z17
 	VMULPD       Z20, Z21, Z20
-	VBROADCASTSD constants<>+32(SB), Z21
+	VBROADCASTSD constants<>+72(SB), Z21
 	VSUBPD       Z21, Z20, Z23
 	VFMADD231PD  Z18, Z20, Z23
-	VBROADCASTSD constants<>+184(SB), Z21
+	VBROADCASTSD constants<>+224(SB), Z21
 	VCMPPD       $0x11, Z20, Z21, K2
 	VBLENDMPD    Z22, Z23, K2, Z18
 	VMULPD       Z16, Z18, Z16
@@ -11234,16 +11560,16 @@ after1:
 	VFMADD213PD  Z12, Z18, Z21
 	VFMADD213PD  Z13, Z18, Z21
 	VFMADD213PD  Z14, Z18, Z21
-	VBROADCASTSD constants<>+144(SB), Z22
+	VBROADCASTSD constants<>+184(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+152(SB), Z22
+	VBROADCASTSD constants<>+192(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
-	VBROADCASTSD constants<>+160(SB), Z22
+	VBROADCASTSD constants<>+200(SB), Z22
 	VFMADD213PD  Z22, Z18, Z21
 	VMULPD       Z18, Z18, Z22
 	VFMADD231PD  Z21, Z22, Z18
-	VBROADCASTSD constants<>+168(SB), Z21
-	VBROADCASTSD constants<>+176(SB), Z22
+	VBROADCASTSD constants<>+208(SB), Z21
+	VBROADCASTSD constants<>+216(SB), Z22
 	VFMADD213PD  Z22, Z21, Z20
 	VPSLLQ       $0x34, Z20, Z21
 	VMOVAPD      Z21, Z22
@@ -11253,14 +11579,14 @@ after1:
 	VMULPD       Z20, Z22, Z22
 	VSUBPD       Z0, Z16, Z16
 	VMAXPD       Z16, Z1, Z16
-	VBROADCASTSD constants<>+32(SB), Z17
+	VBROADCASTSD constants<>+72(SB), Z17
 	VADDPD       Z17, Z16, Z16
 	VMULPD       Z16, Z22, Z17
 	VMULPD       Z20, Z21, Z20
-	VBROADCASTSD constants<>+32(SB), Z21
+	VBROADCASTSD constants<>+72(SB), Z21
 	VSUBPD       Z21, Z20, Z23
 	VFMADD231PD  Z18, Z20, Z23
-	VBROADCASTSD constants<>+184(SB), Z21
+	VBROADCASTSD constants<>+224(SB), Z21
 	VCMPPD       $0x11, Z20, Z21, K2
 	VBLENDMPD    Z22, Z23, K2, Z18
 	VMULPD       Z16, Z18, Z16
@@ -11283,17 +11609,17 @@ TEXT ·poissonResidualsAVX512(SB), NOSPLIT, $0-56
 	MOVQ         w+24(FP), BX
 	MOVQ         eta+32(FP), SI
 	VBROADCASTSD limit+40(FP), Z0
-	VBROADCASTSD constants<>+40(SB), Z1
-	VBROADCASTSD constants<>+48(SB), Z2
-	VBROADCASTSD constants<>+56(SB), Z3
-	VBROADCASTSD constants<>+64(SB), Z4
-	VBROADCASTSD constants<>+72(SB), Z5
-	VBROADCASTSD constants<>+80(SB), Z6
-	VBROADCASTSD constants<>+88(SB), Z7
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z9
-	VBROADCASTSD constants<>+112(SB), Z10
-	VBROADCASTSD constants<>+120(SB), Z11
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
 	MOVQ         n+48(FP), DI
 	XORQ         R8, R8
 
@@ -11356,27 +11682,27 @@ by4:
 	VFMADD213PD  Z11, Z13, Z25
 	VFMADD213PD  Z11, Z14, Z26
 	VFMADD213PD  Z11, Z15, Z27
-	VBROADCASTSD constants<>+128(SB), Z28
+	VBROADCASTSD constants<>+168(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+176(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+184(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+152(SB), Z28
+	VBROADCASTSD constants<>+192(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
 	VFMADD213PD  Z28, Z15, Z27
-	VBROADCASTSD constants<>+160(SB), Z28
+	VBROADCASTSD constants<>+200(SB), Z28
 	VFMADD213PD  Z28, Z12, Z24
 	VFMADD213PD  Z28, Z13, Z25
 	VFMADD213PD  Z28, Z14, Z26
@@ -11389,8 +11715,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z13
 	VFMADD231PD  Z26, Z30, Z14
 	VFMADD231PD  Z27, Z31, Z15
-	VBROADCASTSD constants<>+168(SB), Z24
-	VBROADCASTSD constants<>+176(SB), Z28
+	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -11461,20 +11787,20 @@ by1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+128(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -11511,20 +11837,20 @@ after1:
 	VFMADD213PD  Z9, Z12, Z15
 	VFMADD213PD  Z10, Z12, Z15
 	VFMADD213PD  Z11, Z12, Z15
-	VBROADCASTSD constants<>+128(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z12, Z15
 	VMULPD       Z12, Z12, Z16
 	VFMADD231PD  Z15, Z16, Z12
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z12, Z15, Z15
@@ -11604,7 +11930,7 @@ swept:
 // Requires: AVX, AVX512F, BMI2
 TEXT ·invertAVX512(SB), NOSPLIT, $0-16
 	MOVQ         x+0(FP), AX
-	VBROADCASTSD constants<>+32(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z0
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 
@@ -11662,17 +11988,17 @@ TEXT ·addOddsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+40(SB), Z1
-	VBROADCASTSD constants<>+48(SB), Z2
-	VBROADCASTSD constants<>+56(SB), Z3
-	VBROADCASTSD constants<>+64(SB), Z4
-	VBROADCASTSD constants<>+72(SB), Z5
-	VBROADCASTSD constants<>+80(SB), Z6
-	VBROADCASTSD constants<>+88(SB), Z7
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z9
-	VBROADCASTSD constants<>+112(SB), Z10
-	VBROADCASTSD constants<>+120(SB), Z11
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -11739,27 +12065,27 @@ by4:
 	VFMADD213PD  Z11, Z17, Z25
 	VFMADD213PD  Z11, Z18, Z26
 	VFMADD213PD  Z11, Z19, Z27
-	VBROADCASTSD constants<>+128(SB), Z28
+	VBROADCASTSD constants<>+168(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
 	VFMADD213PD  Z28, Z19, Z27
-	VBROADCASTSD constants<>+136(SB), Z28
+	VBROADCASTSD constants<>+176(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
 	VFMADD213PD  Z28, Z19, Z27
-	VBROADCASTSD constants<>+144(SB), Z28
+	VBROADCASTSD constants<>+184(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
 	VFMADD213PD  Z28, Z19, Z27
-	VBROADCASTSD constants<>+152(SB), Z28
+	VBROADCASTSD constants<>+192(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
 	VFMADD213PD  Z28, Z19, Z27
-	VBROADCASTSD constants<>+160(SB), Z28
+	VBROADCASTSD constants<>+200(SB), Z28
 	VFMADD213PD  Z28, Z16, Z24
 	VFMADD213PD  Z28, Z17, Z25
 	VFMADD213PD  Z28, Z18, Z26
@@ -11772,8 +12098,8 @@ by4:
 	VFMADD231PD  Z25, Z29, Z17
 	VFMADD231PD  Z26, Z30, Z18
 	VFMADD231PD  Z27, Z31, Z19
-	VBROADCASTSD constants<>+168(SB), Z24
-	VBROADCASTSD constants<>+176(SB), Z28
+	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z28
 	VFMADD213PD  Z28, Z24, Z20
 	VFMADD213PD  Z28, Z24, Z21
 	VFMADD213PD  Z28, Z24, Z22
@@ -11814,7 +12140,7 @@ by4:
 	VMOVUPD      64(DI)(R9*8), Z13
 	VMOVUPD      128(DI)(R9*8), Z14
 	VMOVUPD      192(DI)(R9*8), Z15
-	VBROADCASTSD constants<>+24(SB), Z25
+	VBROADCASTSD constants<>+64(SB), Z25
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z25, Z20, K2, Z29
 	VCMPPD       $0x00, Z0, Z13, K2
@@ -11862,20 +12188,20 @@ by1:
 	VFMADD213PD  Z9, Z13, Z15
 	VFMADD213PD  Z10, Z13, Z15
 	VFMADD213PD  Z11, Z13, Z15
-	VBROADCASTSD constants<>+128(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VMULPD       Z13, Z13, Z16
 	VFMADD231PD  Z15, Z16, Z13
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z13, Z15, Z15
@@ -11886,7 +12212,7 @@ by1:
 	VADDPD       Z14, Z16, Z16
 	VMOVUPD      (DX)(R9*8), Z13
 	VMOVUPD      (DI)(R9*8), Z12
-	VBROADCASTSD constants<>+24(SB), Z15
+	VBROADCASTSD constants<>+64(SB), Z15
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z15, Z14, K2, Z17
 	VADDPD       Z17, Z13, Z17
@@ -11918,20 +12244,20 @@ after1:
 	VFMADD213PD  Z9, Z13, Z15
 	VFMADD213PD  Z10, Z13, Z15
 	VFMADD213PD  Z11, Z13, Z15
-	VBROADCASTSD constants<>+128(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+136(SB), Z16
+	VBROADCASTSD constants<>+176(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+144(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+152(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VFMADD213PD  Z16, Z13, Z15
 	VMULPD       Z13, Z13, Z16
 	VFMADD231PD  Z15, Z16, Z13
-	VBROADCASTSD constants<>+168(SB), Z15
-	VBROADCASTSD constants<>+176(SB), Z16
+	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+216(SB), Z16
 	VFMADD213PD  Z16, Z15, Z14
 	VPSLLQ       $0x34, Z14, Z15
 	VFMADD231PD  Z13, Z15, Z15
@@ -11942,7 +12268,7 @@ after1:
 	VADDPD       Z14, Z16, Z16
 	VMOVUPD.Z    (DX)(R9*8), K1, Z13
 	VMOVUPD.Z    (DI)(R9*8), K1, Z12
-	VBROADCASTSD constants<>+24(SB), Z15
+	VBROADCASTSD constants<>+64(SB), Z15
 	VCMPPD       $0x00, Z0, Z12, K2
 	VBLENDMPD    Z15, Z14, K2, Z17
 	VADDPD       Z17, Z13, Z17
@@ -11964,7 +12290,7 @@ TEXT ·classResidualsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         y+32(FP), SI
 	MOVQ         w+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+16(SB), Z1
+	VBROADCASTSD constants<>+56(SB), Z1
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -12082,21 +12408,21 @@ TEXT ·addRivalsAVX512(SB), NOSPLIT, $0-64
 	MOVQ         top+32(FP), SI
 	MOVQ         y+40(FP), DI
 	VBROADCASTSD class+48(FP), Z0
-	VBROADCASTSD constants<>+40(SB), Z1
-	VBROADCASTSD constants<>+48(SB), Z2
-	VBROADCASTSD constants<>+56(SB), Z3
-	VBROADCASTSD constants<>+64(SB), Z4
-	VBROADCASTSD constants<>+72(SB), Z5
-	VBROADCASTSD constants<>+80(SB), Z6
-	VBROADCASTSD constants<>+88(SB), Z7
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z9
-	VBROADCASTSD constants<>+112(SB), Z10
-	VBROADCASTSD constants<>+120(SB), Z11
-	VBROADCASTSD constants<>+128(SB), Z12
-	VBROADCASTSD constants<>+136(SB), Z13
-	VBROADCASTSD constants<>+144(SB), Z14
-	VBROADCASTSD constants<>+152(SB), Z15
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
 	MOVQ         n+56(FP), R8
 	XORQ         R9, R9
 
@@ -12143,15 +12469,15 @@ by2:
 	VFMADD213PD  Z14, Z23, Z29
 	VFMADD213PD  Z15, Z22, Z28
 	VFMADD213PD  Z15, Z23, Z29
-	VBROADCASTSD constants<>+160(SB), Z30
+	VBROADCASTSD constants<>+200(SB), Z30
 	VFMADD213PD  Z30, Z22, Z28
 	VFMADD213PD  Z30, Z23, Z29
 	VMULPD       Z22, Z22, Z30
 	VMULPD       Z23, Z23, Z31
 	VFMADD231PD  Z28, Z30, Z22
 	VFMADD231PD  Z29, Z31, Z23
-	VBROADCASTSD constants<>+168(SB), Z28
-	VBROADCASTSD constants<>+176(SB), Z30
+	VBROADCASTSD constants<>+208(SB), Z28
+	VBROADCASTSD constants<>+216(SB), Z30
 	VFMADD213PD  Z30, Z28, Z26
 	VFMADD213PD  Z30, Z28, Z27
 	VPSLLQ       $0x34, Z26, Z29
@@ -12164,7 +12490,7 @@ by2:
 	VPSLLQ       $0x34, Z27, Z27
 	VMULPD       Z26, Z29, Z26
 	VMULPD       Z27, Z31, Z27
-	VBROADCASTSD constants<>+24(SB), Z28
+	VBROADCASTSD constants<>+64(SB), Z28
 	VCMPPD       $0x00, Z20, Z18, K2
 	VBLENDMPD    Z28, Z26, K2, Z30
 	VCMPPD       $0x00, Z21, Z19, K2
@@ -12173,8 +12499,8 @@ by2:
 	VADDPD       Z22, Z17, Z22
 	VMOVUPD      (CX)(R9*8), Z23
 	VMOVUPD      64(CX)(R9*8), Z24
-	VBROADCASTSD constants<>+32(SB), Z25
-	VBROADCASTSD constants<>+24(SB), Z29
+	VBROADCASTSD constants<>+72(SB), Z25
+	VBROADCASTSD constants<>+64(SB), Z29
 	VCMPPD       $0x00, Z20, Z18, K2
 	VBLENDMPD    Z25, Z29, K2, Z31
 	VCMPPD       $0x00, Z21, Z19, K2
@@ -12225,25 +12551,25 @@ by1:
 	VFMADD213PD  Z13, Z19, Z22
 	VFMADD213PD  Z14, Z19, Z22
 	VFMADD213PD  Z15, Z19, Z22
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+200(SB), Z23
 	VFMADD213PD  Z23, Z19, Z22
 	VMULPD       Z19, Z19, Z23
 	VFMADD231PD  Z22, Z23, Z19
-	VBROADCASTSD constants<>+168(SB), Z22
-	VBROADCASTSD constants<>+176(SB), Z23
+	VBROADCASTSD constants<>+208(SB), Z22
+	VBROADCASTSD constants<>+216(SB), Z23
 	VFMADD213PD  Z23, Z22, Z21
 	VPSLLQ       $0x34, Z21, Z22
 	VFMADD231PD  Z19, Z22, Z22
 	VPSUBQ       Z21, Z20, Z21
 	VPSLLQ       $0x34, Z21, Z21
 	VMULPD       Z21, Z22, Z21
-	VBROADCASTSD constants<>+24(SB), Z23
+	VBROADCASTSD constants<>+64(SB), Z23
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z23, Z21, K2, Z19
 	VADDPD       Z19, Z16, Z19
 	VMOVUPD      (CX)(R9*8), Z20
-	VBROADCASTSD constants<>+32(SB), Z22
-	VBROADCASTSD constants<>+24(SB), Z21
+	VBROADCASTSD constants<>+72(SB), Z22
+	VBROADCASTSD constants<>+64(SB), Z21
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z22, Z21, K2, Z23
 	VADDPD       Z23, Z20, Z23
@@ -12285,25 +12611,25 @@ after1:
 	VFMADD213PD  Z13, Z19, Z22
 	VFMADD213PD  Z14, Z19, Z22
 	VFMADD213PD  Z15, Z19, Z22
-	VBROADCASTSD constants<>+160(SB), Z23
+	VBROADCASTSD constants<>+200(SB), Z23
 	VFMADD213PD  Z23, Z19, Z22
 	VMULPD       Z19, Z19, Z23
 	VFMADD231PD  Z22, Z23, Z19
-	VBROADCASTSD constants<>+168(SB), Z22
-	VBROADCASTSD constants<>+176(SB), Z23
+	VBROADCASTSD constants<>+208(SB), Z22
+	VBROADCASTSD constants<>+216(SB), Z23
 	VFMADD213PD  Z23, Z22, Z21
 	VPSLLQ       $0x34, Z21, Z22
 	VFMADD231PD  Z19, Z22, Z22
 	VPSUBQ       Z21, Z20, Z21
 	VPSLLQ       $0x34, Z21, Z21
 	VMULPD       Z21, Z22, Z21
-	VBROADCASTSD constants<>+24(SB), Z23
+	VBROADCASTSD constants<>+64(SB), Z23
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z23, Z21, K2, Z19
 	VADDPD       Z19, Z16, Z19
 	VMOVUPD.Z    (CX)(R9*8), K1, Z20
-	VBROADCASTSD constants<>+32(SB), Z22
-	VBROADCASTSD constants<>+24(SB), Z21
+	VBROADCASTSD constants<>+72(SB), Z22
+	VBROADCASTSD constants<>+64(SB), Z21
 	VCMPPD       $0x00, Z18, Z17, K2
 	VBLENDMPD    Z22, Z21, K2, Z23
 	VADDPD       Z23, Z20, Z23
@@ -12327,17 +12653,17 @@ TEXT ·classLossesAVX512(SB), NOSPLIT, $0-40
 	MOVQ         rivals+8(FP), CX
 	MOVQ         ties+16(FP), DX
 	MOVQ         lag+24(FP), BX
-	VBROADCASTSD constants<>+32(SB), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
-	VBROADCASTSD constants<>+216(SB), Z2
-	VBROADCASTSD constants<>+176(SB), Z3
-	VBROADCASTSD constants<>+240(SB), Z4
-	VBROADCASTSD constants<>+256(SB), Z5
-	VBROADCASTSD constants<>+264(SB), Z6
-	VBROADCASTSD constants<>+272(SB), Z7
-	VBROADCASTSD constants<>+280(SB), Z8
-	VBROADCASTSD constants<>+288(SB), Z9
-	VBROADCASTSD constants<>+296(SB), Z10
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z1
+	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+216(SB), Z3
+	VBROADCASTSD constants<>+280(SB), Z4
+	VBROADCASTSD constants<>+296(SB), Z5
+	VBROADCASTSD constants<>+304(SB), Z6
+	VBROADCASTSD constants<>+312(SB), Z7
+	VBROADCASTSD constants<>+320(SB), Z8
+	VBROADCASTSD constants<>+328(SB), Z9
+	VBROADCASTSD constants<>+336(SB), Z10
 	MOVQ         n+32(FP), SI
 	XORQ         DI, DI
 
@@ -12428,12 +12754,12 @@ by4:
 	VFMADD213PD  Z10, Z13, Z28
 	VFMADD213PD  Z10, Z18, Z29
 	VFMADD213PD  Z10, Z14, Z30
-	VBROADCASTSD constants<>+304(SB), Z31
+	VBROADCASTSD constants<>+344(SB), Z31
 	VFMADD213PD  Z31, Z17, Z27
 	VFMADD213PD  Z31, Z13, Z28
 	VFMADD213PD  Z31, Z18, Z29
 	VFMADD213PD  Z31, Z14, Z30
-	VBROADCASTSD constants<>+312(SB), Z31
+	VBROADCASTSD constants<>+352(SB), Z31
 	VFMADD213PD  Z31, Z17, Z27
 	VFMADD213PD  Z31, Z13, Z28
 	VFMADD213PD  Z31, Z18, Z29
@@ -12446,7 +12772,7 @@ by4:
 	VSUBPD       Z24, Z13, Z13
 	VSUBPD       Z25, Z18, Z18
 	VSUBPD       Z26, Z14, Z14
-	VBROADCASTSD constants<>+320(SB), Z31
+	VBROADCASTSD constants<>+360(SB), Z31
 	VMULPD       Z31, Z19, Z27
 	VMULPD       Z31, Z20, Z28
 	VMULPD       Z31, Z21, Z29
@@ -12459,7 +12785,7 @@ by4:
 	VADDPD       Z24, Z28, Z24
 	VADDPD       Z25, Z29, Z25
 	VADDPD       Z26, Z30, Z26
-	VBROADCASTSD constants<>+328(SB), Z31
+	VBROADCASTSD constants<>+368(SB), Z31
 	VFMADD231PD  Z19, Z31, Z23
 	VFMADD231PD  Z20, Z31, Z24
 	VFMADD231PD  Z21, Z31, Z25
@@ -12505,17 +12831,17 @@ by1:
 	VFMADD213PD  Z8, Z11, Z15
 	VFMADD213PD  Z9, Z11, Z15
 	VFMADD213PD  Z10, Z11, Z15
-	VBROADCASTSD constants<>+304(SB), Z16
+	VBROADCASTSD constants<>+344(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
-	VBROADCASTSD constants<>+312(SB), Z16
+	VBROADCASTSD constants<>+352(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
 	VMULPD       Z11, Z15, Z11
 	VSUBPD       Z14, Z11, Z11
-	VBROADCASTSD constants<>+320(SB), Z16
+	VBROADCASTSD constants<>+360(SB), Z16
 	VMULPD       Z16, Z13, Z15
 	VFMADD231PD  Z11, Z12, Z15
 	VADDPD       Z14, Z15, Z14
-	VBROADCASTSD constants<>+328(SB), Z16
+	VBROADCASTSD constants<>+368(SB), Z16
 	VFMADD231PD  Z13, Z16, Z14
 	VMOVUPD      (BX)(DI*8), Z11
 	VADDPD       Z11, Z14, Z11
@@ -12551,17 +12877,17 @@ after1:
 	VFMADD213PD  Z8, Z11, Z15
 	VFMADD213PD  Z9, Z11, Z15
 	VFMADD213PD  Z10, Z11, Z15
-	VBROADCASTSD constants<>+304(SB), Z16
+	VBROADCASTSD constants<>+344(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
-	VBROADCASTSD constants<>+312(SB), Z16
+	VBROADCASTSD constants<>+352(SB), Z16
 	VFMADD213PD  Z16, Z11, Z15
 	VMULPD       Z11, Z15, Z11
 	VSUBPD       Z14, Z11, Z11
-	VBROADCASTSD constants<>+320(SB), Z16
+	VBROADCASTSD constants<>+360(SB), Z16
 	VMULPD       Z16, Z13, Z15
 	VFMADD231PD  Z11, Z12, Z15
 	VADDPD       Z14, Z15, Z14
-	VBROADCASTSD constants<>+328(SB), Z16
+	VBROADCASTSD constants<>+368(SB), Z16
 	VFMADD231PD  Z13, Z16, Z14
 	VMOVUPD.Z    (BX)(DI*8), K1, Z11
 	VADDPD       Z11, Z14, Z11
@@ -12929,49 +13255,54 @@ swept:
 
 DATA constants<>+0(SB)/8, $0x5555555555555555
 DATA constants<>+8(SB)/8, $0x0003000300030003
-DATA constants<>+16(SB)/8, $0x8000000000000000
-DATA constants<>+24(SB)/8, $0x0000000000000000
-DATA constants<>+32(SB)/8, $0x3ff0000000000000
-DATA constants<>+40(SB)/8, $0xc087500000000000
-DATA constants<>+48(SB)/8, $0x4086300000000000
-DATA constants<>+56(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+64(SB)/8, $0x43380000000007fe
-DATA constants<>+72(SB)/8, $0xbfe62e42fef00000
-DATA constants<>+80(SB)/8, $0xbdd473de6af278ed
-DATA constants<>+88(SB)/8, $0x3e5af4de76a90950
-DATA constants<>+96(SB)/8, $0x3e9289184013c6b9
-DATA constants<>+104(SB)/8, $0x3ec71de023288d0b
-DATA constants<>+112(SB)/8, $0x3efa019b90e3c799
-DATA constants<>+120(SB)/8, $0x3f2a01a01abe7b65
-DATA constants<>+128(SB)/8, $0x3f56c16c1788b9a4
-DATA constants<>+136(SB)/8, $0x3f811111111100dc
-DATA constants<>+144(SB)/8, $0x3fa5555555553d63
-DATA constants<>+152(SB)/8, $0x3fc5555555555557
-DATA constants<>+160(SB)/8, $0x3fe0000000000001
-DATA constants<>+168(SB)/8, $0x3fe0000000000000
-DATA constants<>+176(SB)/8, $0x43380000000003ff
-DATA constants<>+184(SB)/8, $0x43b0000000000000
-DATA constants<>+192(SB)/8, $0x43f0000000000000
-DATA constants<>+200(SB)/8, $0x3bf0000000000000
-DATA constants<>+208(SB)/8, $0x00095f619980c433
-DATA constants<>+216(SB)/8, $0x4338000000000000
-DATA constants<>+224(SB)/8, $0xc050000000000000
-DATA constants<>+232(SB)/8, $0x4050000000000000
-DATA constants<>+240(SB)/8, $0x00000000000007fe
-DATA constants<>+248(SB)/8, $0xbff0000000000000
-DATA constants<>+256(SB)/8, $0x4000000000000000
-DATA constants<>+264(SB)/8, $0x3fc2b5deb218bbe2
-DATA constants<>+272(SB)/8, $0x3fc39fde5776e406
-DATA constants<>+280(SB)/8, $0x3fc7462b898fe39e
-DATA constants<>+288(SB)/8, $0x3fcc71c62d6b46c2
-DATA constants<>+296(SB)/8, $0x3fd2492492dfddb3
-DATA constants<>+304(SB)/8, $0x3fd9999999995265
-DATA constants<>+312(SB)/8, $0x3fe5555555555558
-DATA constants<>+320(SB)/8, $0x3dd473de6af278ed
-DATA constants<>+328(SB)/8, $0x3fe62e42fef00000
-DATA constants<>+336(SB)/8, $0x7ff0000000000000
-DATA constants<>+344(SB)/8, $0xfff0000000000000
-DATA constants<>+352(SB)/8, $0x7ff8000000000001
-DATA constants<>+360(SB)/8, $0x7e70000000000000
-DATA constants<>+368(SB)/8, $0xc000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $376
+DATA constants<>+16(SB)/8, $0x000c000c000c000c
+DATA constants<>+24(SB)/8, $0x0030003000300030
+DATA constants<>+32(SB)/8, $0x00c000c000c000c0
+DATA constants<>+40(SB)/8, $0x3333333333333333
+DATA constants<>+48(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constants<>+56(SB)/8, $0x8000000000000000
+DATA constants<>+64(SB)/8, $0x0000000000000000
+DATA constants<>+72(SB)/8, $0x3ff0000000000000
+DATA constants<>+80(SB)/8, $0xc087500000000000
+DATA constants<>+88(SB)/8, $0x4086300000000000
+DATA constants<>+96(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+104(SB)/8, $0x43380000000007fe
+DATA constants<>+112(SB)/8, $0xbfe62e42fef00000
+DATA constants<>+120(SB)/8, $0xbdd473de6af278ed
+DATA constants<>+128(SB)/8, $0x3e5af4de76a90950
+DATA constants<>+136(SB)/8, $0x3e9289184013c6b9
+DATA constants<>+144(SB)/8, $0x3ec71de023288d0b
+DATA constants<>+152(SB)/8, $0x3efa019b90e3c799
+DATA constants<>+160(SB)/8, $0x3f2a01a01abe7b65
+DATA constants<>+168(SB)/8, $0x3f56c16c1788b9a4
+DATA constants<>+176(SB)/8, $0x3f811111111100dc
+DATA constants<>+184(SB)/8, $0x3fa5555555553d63
+DATA constants<>+192(SB)/8, $0x3fc5555555555557
+DATA constants<>+200(SB)/8, $0x3fe0000000000001
+DATA constants<>+208(SB)/8, $0x3fe0000000000000
+DATA constants<>+216(SB)/8, $0x43380000000003ff
+DATA constants<>+224(SB)/8, $0x43b0000000000000
+DATA constants<>+232(SB)/8, $0x43f0000000000000
+DATA constants<>+240(SB)/8, $0x3bf0000000000000
+DATA constants<>+248(SB)/8, $0x00095f619980c433
+DATA constants<>+256(SB)/8, $0x4338000000000000
+DATA constants<>+264(SB)/8, $0xc050000000000000
+DATA constants<>+272(SB)/8, $0x4050000000000000
+DATA constants<>+280(SB)/8, $0x00000000000007fe
+DATA constants<>+288(SB)/8, $0xbff0000000000000
+DATA constants<>+296(SB)/8, $0x4000000000000000
+DATA constants<>+304(SB)/8, $0x3fc2b5deb218bbe2
+DATA constants<>+312(SB)/8, $0x3fc39fde5776e406
+DATA constants<>+320(SB)/8, $0x3fc7462b898fe39e
+DATA constants<>+328(SB)/8, $0x3fcc71c62d6b46c2
+DATA constants<>+336(SB)/8, $0x3fd2492492dfddb3
+DATA constants<>+344(SB)/8, $0x3fd9999999995265
+DATA constants<>+352(SB)/8, $0x3fe5555555555558
+DATA constants<>+360(SB)/8, $0x3dd473de6af278ed
+DATA constants<>+368(SB)/8, $0x3fe62e42fef00000
+DATA constants<>+376(SB)/8, $0x7ff0000000000000
+DATA constants<>+384(SB)/8, $0xfff0000000000000
+DATA constants<>+392(SB)/8, $0x7ff8000000000001
+DATA constants<>+400(SB)/8, $0x7e70000000000000
+DATA constants<>+408(SB)/8, $0xc000000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $416

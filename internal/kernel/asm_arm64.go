@@ -23,10 +23,13 @@ func dotShortsNEON(out, r *float32, cells *int16, starts *int, count, n int)
 func axpyShortsNEON(y, a *float32, cells *int16, starts *int, count, n int)
 
 //go:noescape
-func dotSetBitsNEON(cells *byte, digits *int16, blocks int) (total int)
+func dotCompleteNEON(cells *byte, digits *int16, blocks int) (set, missing int)
 
 //go:noescape
-func dotMissingNEON(cells *byte, digits *int16, blocks int) (total int)
+func dotIncompleteNEON(cells *byte, digits *int16, blocks int) (set, missing int)
+
+//go:noescape
+func countBitsNEON(cells *byte, used *uint64, blocks int) (lower, upper, both int)
 
 //go:noescape
 func narrowNEON(dst *float32, x *float64, scale float64, n int)

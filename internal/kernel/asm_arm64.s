@@ -577,14 +577,14 @@ done1:
 	ADD $4, R5
 	RET
 
-// func dotSetBitsNEON(cells *byte, digits *int16, blocks int) (total int)
-TEXT ·dotSetBitsNEON(SB), NOSPLIT, $0-32
+// func dotCompleteNEON(cells *byte, digits *int16, blocks int) (set, missing int)
+TEXT ·dotCompleteNEON(SB), NOSPLIT, $0-40
 	MOVD cells+0(FP), R0
 	MOVD digits+8(FP), R1
 	MOVD $0x5555555555555555, R2
-	VDUP R2, V8.D2
+	VDUP R2, V28.D2
 	MOVD $0x0003000300030003, R2
-	VDUP R2, V9.D2
+	VDUP R2, V29.D2
 	WORD $0x4f00e400 // movi v0.16b, 0
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
@@ -593,170 +593,178 @@ TEXT ·dotSetBitsNEON(SB), NOSPLIT, $0-32
 	WORD $0x4f00e405 // movi v5.16b, 0
 	WORD $0x4f00e406 // movi v6.16b, 0
 	WORD $0x4f00e407 // movi v7.16b, 0
+	WORD $0x4f00e408 // movi v8.16b, 0
+	WORD $0x4f00e409 // movi v9.16b, 0
+	WORD $0x4f00e40a // movi v10.16b, 0
+	WORD $0x4f00e40b // movi v11.16b, 0
+	WORD $0x4f00e40c // movi v12.16b, 0
+	WORD $0x4f00e40d // movi v13.16b, 0
+	WORD $0x4f00e40e // movi v14.16b, 0
+	WORD $0x4f00e40f // movi v15.16b, 0
 	MOVD blocks+16(FP), R3
 	SUBS $1, R3
 	BLT done1
 
 loop1:
 	PRFM 2048(R0), PLDL1KEEP
-	FLDPQ 0(R0), (F12, F13)
-	FLDPQ 32(R0), (F14, F15)
-	WORD $0x6f7f0590 // ushr v16.2d, v12.2d, 1
-	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
-	WORD $0x4e281e10 // and v16.16b, v16.16b, v8.16b
-	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
-	WORD $0x6f7f05b1 // ushr v17.2d, v13.2d, 1
-	WORD $0x4e281dad // and v13.16b, v13.16b, v8.16b
-	WORD $0x4e281e31 // and v17.16b, v17.16b, v8.16b
-	WORD $0x4ef185ad // add v13.2d, v13.2d, v17.2d
-	WORD $0x6f7f05d2 // ushr v18.2d, v14.2d, 1
-	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
-	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
-	WORD $0x4ef285ce // add v14.2d, v14.2d, v18.2d
-	WORD $0x6f7f05f3 // ushr v19.2d, v15.2d, 1
-	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
-	WORD $0x4e281e73 // and v19.16b, v19.16b, v8.16b
-	WORD $0x4ef385ef // add v15.2d, v15.2d, v19.2d
-	FLDPQ 0(R1), (F20, F21)
-	FLDPQ 32(R1), (F22, F23)
-	WORD $0x4e291d90 // and v16.16b, v12.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x4e291db1 // and v17.16b, v13.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x4e291dd2 // and v18.16b, v14.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x4e291df3 // and v19.16b, v15.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 64(R1), (F20, F21)
-	FLDPQ 96(R1), (F22, F23)
-	WORD $0x6f7e0590 // ushr v16.2d, v12.2d, 2
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7e05b1 // ushr v17.2d, v13.2d, 2
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7e05d2 // ushr v18.2d, v14.2d, 2
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7e05f3 // ushr v19.2d, v15.2d, 2
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 128(R1), (F20, F21)
-	FLDPQ 160(R1), (F22, F23)
-	WORD $0x6f7c0590 // ushr v16.2d, v12.2d, 4
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7c05b1 // ushr v17.2d, v13.2d, 4
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7c05d2 // ushr v18.2d, v14.2d, 4
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7c05f3 // ushr v19.2d, v15.2d, 4
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 192(R1), (F20, F21)
-	FLDPQ 224(R1), (F22, F23)
-	WORD $0x6f7a0590 // ushr v16.2d, v12.2d, 6
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7a05b1 // ushr v17.2d, v13.2d, 6
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7a05d2 // ushr v18.2d, v14.2d, 6
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7a05f3 // ushr v19.2d, v15.2d, 6
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 256(R1), (F20, F21)
-	FLDPQ 288(R1), (F22, F23)
-	WORD $0x6f780590 // ushr v16.2d, v12.2d, 8
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7805b1 // ushr v17.2d, v13.2d, 8
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7805d2 // ushr v18.2d, v14.2d, 8
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7805f3 // ushr v19.2d, v15.2d, 8
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 320(R1), (F20, F21)
-	FLDPQ 352(R1), (F22, F23)
-	WORD $0x6f760590 // ushr v16.2d, v12.2d, 10
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7605b1 // ushr v17.2d, v13.2d, 10
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7605d2 // ushr v18.2d, v14.2d, 10
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7605f3 // ushr v19.2d, v15.2d, 10
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 384(R1), (F20, F21)
-	FLDPQ 416(R1), (F22, F23)
-	WORD $0x6f740590 // ushr v16.2d, v12.2d, 12
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7405b1 // ushr v17.2d, v13.2d, 12
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7405d2 // ushr v18.2d, v14.2d, 12
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7405f3 // ushr v19.2d, v15.2d, 12
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 448(R1), (F20, F21)
-	FLDPQ 480(R1), (F22, F23)
-	WORD $0x6f720590 // ushr v16.2d, v12.2d, 14
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7205b1 // ushr v17.2d, v13.2d, 14
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7205d2 // ushr v18.2d, v14.2d, 14
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7205f3 // ushr v19.2d, v15.2d, 14
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 32(R0), (F18, F19)
+	WORD $0x6f7f061e // ushr v30.2d, v16.2d, 1
+	WORD $0x4e3c1e10 // and v16.16b, v16.16b, v28.16b
+	WORD $0x4e3c1fde // and v30.16b, v30.16b, v28.16b
+	WORD $0x4efe8610 // add v16.2d, v16.2d, v30.2d
+	WORD $0x6f7f063f // ushr v31.2d, v17.2d, 1
+	WORD $0x4e3c1e31 // and v17.16b, v17.16b, v28.16b
+	WORD $0x4e3c1fff // and v31.16b, v31.16b, v28.16b
+	WORD $0x4eff8631 // add v17.2d, v17.2d, v31.2d
+	WORD $0x6f7f065e // ushr v30.2d, v18.2d, 1
+	WORD $0x4e3c1e52 // and v18.16b, v18.16b, v28.16b
+	WORD $0x4e3c1fde // and v30.16b, v30.16b, v28.16b
+	WORD $0x4efe8652 // add v18.2d, v18.2d, v30.2d
+	WORD $0x6f7f067f // ushr v31.2d, v19.2d, 1
+	WORD $0x4e3c1e73 // and v19.16b, v19.16b, v28.16b
+	WORD $0x4e3c1fff // and v31.16b, v31.16b, v28.16b
+	WORD $0x4eff8673 // add v19.2d, v19.2d, v31.2d
+	FLDPQ 0(R1), (F24, F25)
+	FLDPQ 32(R1), (F26, F27)
+	WORD $0x4e3d1e1e // and v30.16b, v16.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x4e3d1e3f // and v31.16b, v17.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x4e3d1e5e // and v30.16b, v18.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x4e3d1e7f // and v31.16b, v19.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 64(R1), (F24, F25)
+	FLDPQ 96(R1), (F26, F27)
+	WORD $0x6f7e061e // ushr v30.2d, v16.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7e063f // ushr v31.2d, v17.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7e065e // ushr v30.2d, v18.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7e067f // ushr v31.2d, v19.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 128(R1), (F24, F25)
+	FLDPQ 160(R1), (F26, F27)
+	WORD $0x6f7c061e // ushr v30.2d, v16.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7c063f // ushr v31.2d, v17.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7c065e // ushr v30.2d, v18.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7c067f // ushr v31.2d, v19.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 192(R1), (F24, F25)
+	FLDPQ 224(R1), (F26, F27)
+	WORD $0x6f7a061e // ushr v30.2d, v16.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7a063f // ushr v31.2d, v17.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7a065e // ushr v30.2d, v18.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7a067f // ushr v31.2d, v19.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 256(R1), (F24, F25)
+	FLDPQ 288(R1), (F26, F27)
+	WORD $0x6f78061e // ushr v30.2d, v16.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f78063f // ushr v31.2d, v17.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f78065e // ushr v30.2d, v18.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f78067f // ushr v31.2d, v19.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 320(R1), (F24, F25)
+	FLDPQ 352(R1), (F26, F27)
+	WORD $0x6f76061e // ushr v30.2d, v16.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f76063f // ushr v31.2d, v17.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f76065e // ushr v30.2d, v18.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f76067f // ushr v31.2d, v19.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 384(R1), (F24, F25)
+	FLDPQ 416(R1), (F26, F27)
+	WORD $0x6f74061e // ushr v30.2d, v16.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f74063f // ushr v31.2d, v17.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f74065e // ushr v30.2d, v18.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f74067f // ushr v31.2d, v19.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	FLDPQ 448(R1), (F24, F25)
+	FLDPQ 480(R1), (F26, F27)
+	WORD $0x6f72061e // ushr v30.2d, v16.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f72063f // ushr v31.2d, v17.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f72065e // ushr v30.2d, v18.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f72067f // ushr v31.2d, v19.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
 	ADD $64, R0
 	ADD $512, R1
 	SUBS $1, R3
@@ -775,17 +783,29 @@ done1:
 	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
 	VMOV V0.S[0], R2
 	SXTW R2, R2
-	MOVD R2, total+24(FP)
+	MOVD R2, set+24(FP)
+	WORD $0x4ea98508 // add v8.4s, v8.4s, v9.4s
+	WORD $0x4eab854a // add v10.4s, v10.4s, v11.4s
+	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
+	WORD $0x4eaf85ce // add v14.4s, v14.4s, v15.4s
+	WORD $0x4eaa8508 // add v8.4s, v8.4s, v10.4s
+	WORD $0x4eae858c // add v12.4s, v12.4s, v14.4s
+	WORD $0x4eac8508 // add v8.4s, v8.4s, v12.4s
+	WORD $0x4ea8bd08 // addp v8.4s, v8.4s, v8.4s
+	WORD $0x4ea8bd08 // addp v8.4s, v8.4s, v8.4s
+	VMOV V8.S[0], R2
+	SXTW R2, R2
+	MOVD R2, missing+32(FP)
 	RET
 
-// func dotMissingNEON(cells *byte, digits *int16, blocks int) (total int)
-TEXT ·dotMissingNEON(SB), NOSPLIT, $0-32
+// func dotIncompleteNEON(cells *byte, digits *int16, blocks int) (set, missing int)
+TEXT ·dotIncompleteNEON(SB), NOSPLIT, $0-40
 	MOVD cells+0(FP), R0
 	MOVD digits+8(FP), R1
 	MOVD $0x5555555555555555, R2
-	VDUP R2, V8.D2
+	VDUP R2, V28.D2
 	MOVD $0x0003000300030003, R2
-	VDUP R2, V9.D2
+	VDUP R2, V29.D2
 	WORD $0x4f00e400 // movi v0.16b, 0
 	WORD $0x4f00e401 // movi v1.16b, 0
 	WORD $0x4f00e402 // movi v2.16b, 0
@@ -794,166 +814,306 @@ TEXT ·dotMissingNEON(SB), NOSPLIT, $0-32
 	WORD $0x4f00e405 // movi v5.16b, 0
 	WORD $0x4f00e406 // movi v6.16b, 0
 	WORD $0x4f00e407 // movi v7.16b, 0
+	WORD $0x4f00e408 // movi v8.16b, 0
+	WORD $0x4f00e409 // movi v9.16b, 0
+	WORD $0x4f00e40a // movi v10.16b, 0
+	WORD $0x4f00e40b // movi v11.16b, 0
+	WORD $0x4f00e40c // movi v12.16b, 0
+	WORD $0x4f00e40d // movi v13.16b, 0
+	WORD $0x4f00e40e // movi v14.16b, 0
+	WORD $0x4f00e40f // movi v15.16b, 0
 	MOVD blocks+16(FP), R3
 	SUBS $1, R3
 	BLT done1
 
 loop1:
 	PRFM 2048(R0), PLDL1KEEP
-	FLDPQ 0(R0), (F12, F13)
-	FLDPQ 32(R0), (F14, F15)
-	WORD $0x6f7f0590 // ushr v16.2d, v12.2d, 1
-	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
-	WORD $0x4e701d8c // bic v12.16b, v12.16b, v16.16b
-	WORD $0x6f7f05b1 // ushr v17.2d, v13.2d, 1
-	WORD $0x4e281dad // and v13.16b, v13.16b, v8.16b
-	WORD $0x4e711dad // bic v13.16b, v13.16b, v17.16b
-	WORD $0x6f7f05d2 // ushr v18.2d, v14.2d, 1
-	WORD $0x4e281dce // and v14.16b, v14.16b, v8.16b
-	WORD $0x4e721dce // bic v14.16b, v14.16b, v18.16b
-	WORD $0x6f7f05f3 // ushr v19.2d, v15.2d, 1
-	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
-	WORD $0x4e731def // bic v15.16b, v15.16b, v19.16b
-	FLDPQ 0(R1), (F20, F21)
-	FLDPQ 32(R1), (F22, F23)
-	WORD $0x4e291d90 // and v16.16b, v12.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x4e291db1 // and v17.16b, v13.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x4e291dd2 // and v18.16b, v14.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x4e291df3 // and v19.16b, v15.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 64(R1), (F20, F21)
-	FLDPQ 96(R1), (F22, F23)
-	WORD $0x6f7e0590 // ushr v16.2d, v12.2d, 2
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7e05b1 // ushr v17.2d, v13.2d, 2
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7e05d2 // ushr v18.2d, v14.2d, 2
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7e05f3 // ushr v19.2d, v15.2d, 2
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 128(R1), (F20, F21)
-	FLDPQ 160(R1), (F22, F23)
-	WORD $0x6f7c0590 // ushr v16.2d, v12.2d, 4
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7c05b1 // ushr v17.2d, v13.2d, 4
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7c05d2 // ushr v18.2d, v14.2d, 4
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7c05f3 // ushr v19.2d, v15.2d, 4
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 192(R1), (F20, F21)
-	FLDPQ 224(R1), (F22, F23)
-	WORD $0x6f7a0590 // ushr v16.2d, v12.2d, 6
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7a05b1 // ushr v17.2d, v13.2d, 6
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7a05d2 // ushr v18.2d, v14.2d, 6
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7a05f3 // ushr v19.2d, v15.2d, 6
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 256(R1), (F20, F21)
-	FLDPQ 288(R1), (F22, F23)
-	WORD $0x6f780590 // ushr v16.2d, v12.2d, 8
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7805b1 // ushr v17.2d, v13.2d, 8
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7805d2 // ushr v18.2d, v14.2d, 8
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7805f3 // ushr v19.2d, v15.2d, 8
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 320(R1), (F20, F21)
-	FLDPQ 352(R1), (F22, F23)
-	WORD $0x6f760590 // ushr v16.2d, v12.2d, 10
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7605b1 // ushr v17.2d, v13.2d, 10
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7605d2 // ushr v18.2d, v14.2d, 10
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7605f3 // ushr v19.2d, v15.2d, 10
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 384(R1), (F20, F21)
-	FLDPQ 416(R1), (F22, F23)
-	WORD $0x6f740590 // ushr v16.2d, v12.2d, 12
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7405b1 // ushr v17.2d, v13.2d, 12
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7405d2 // ushr v18.2d, v14.2d, 12
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7405f3 // ushr v19.2d, v15.2d, 12
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
-	FLDPQ 448(R1), (F20, F21)
-	FLDPQ 480(R1), (F22, F23)
-	WORD $0x6f720590 // ushr v16.2d, v12.2d, 14
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x0e748200 // smlal v0.4s, v16.4h, v20.4h
-	WORD $0x4e748204 // smlal2 v4.4s, v16.8h, v20.8h
-	WORD $0x6f7205b1 // ushr v17.2d, v13.2d, 14
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x0e758221 // smlal v1.4s, v17.4h, v21.4h
-	WORD $0x4e758225 // smlal2 v5.4s, v17.8h, v21.8h
-	WORD $0x6f7205d2 // ushr v18.2d, v14.2d, 14
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x0e768242 // smlal v2.4s, v18.4h, v22.4h
-	WORD $0x4e768246 // smlal2 v6.4s, v18.8h, v22.8h
-	WORD $0x6f7205f3 // ushr v19.2d, v15.2d, 14
-	WORD $0x4e291e73 // and v19.16b, v19.16b, v9.16b
-	WORD $0x0e778263 // smlal v3.4s, v19.4h, v23.4h
-	WORD $0x4e778267 // smlal2 v7.4s, v19.8h, v23.8h
+	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 32(R0), (F18, F19)
+	WORD $0x6f7f061e // ushr v30.2d, v16.2d, 1
+	WORD $0x4e3c1e10 // and v16.16b, v16.16b, v28.16b
+	WORD $0x4e3c1fde // and v30.16b, v30.16b, v28.16b
+	WORD $0x4e7e1e14 // bic v20.16b, v16.16b, v30.16b
+	WORD $0x4efe8610 // add v16.2d, v16.2d, v30.2d
+	WORD $0x6f7f063f // ushr v31.2d, v17.2d, 1
+	WORD $0x4e3c1e31 // and v17.16b, v17.16b, v28.16b
+	WORD $0x4e3c1fff // and v31.16b, v31.16b, v28.16b
+	WORD $0x4e7f1e35 // bic v21.16b, v17.16b, v31.16b
+	WORD $0x4eff8631 // add v17.2d, v17.2d, v31.2d
+	WORD $0x6f7f065e // ushr v30.2d, v18.2d, 1
+	WORD $0x4e3c1e52 // and v18.16b, v18.16b, v28.16b
+	WORD $0x4e3c1fde // and v30.16b, v30.16b, v28.16b
+	WORD $0x4e7e1e56 // bic v22.16b, v18.16b, v30.16b
+	WORD $0x4efe8652 // add v18.2d, v18.2d, v30.2d
+	WORD $0x6f7f067f // ushr v31.2d, v19.2d, 1
+	WORD $0x4e3c1e73 // and v19.16b, v19.16b, v28.16b
+	WORD $0x4e3c1fff // and v31.16b, v31.16b, v28.16b
+	WORD $0x4e7f1e77 // bic v23.16b, v19.16b, v31.16b
+	WORD $0x4eff8673 // add v19.2d, v19.2d, v31.2d
+	FLDPQ 0(R1), (F24, F25)
+	FLDPQ 32(R1), (F26, F27)
+	WORD $0x4e3d1e1e // and v30.16b, v16.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x4e3d1e3f // and v31.16b, v17.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x4e3d1e5e // and v30.16b, v18.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x4e3d1e7f // and v31.16b, v19.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x4e3d1e9e // and v30.16b, v20.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x4e3d1ebf // and v31.16b, v21.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x4e3d1ede // and v30.16b, v22.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x4e3d1eff // and v31.16b, v23.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 64(R1), (F24, F25)
+	FLDPQ 96(R1), (F26, F27)
+	WORD $0x6f7e061e // ushr v30.2d, v16.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7e063f // ushr v31.2d, v17.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7e065e // ushr v30.2d, v18.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7e067f // ushr v31.2d, v19.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f7e069e // ushr v30.2d, v20.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7e06bf // ushr v31.2d, v21.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7e06de // ushr v30.2d, v22.2d, 2
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7e06ff // ushr v31.2d, v23.2d, 2
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 128(R1), (F24, F25)
+	FLDPQ 160(R1), (F26, F27)
+	WORD $0x6f7c061e // ushr v30.2d, v16.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7c063f // ushr v31.2d, v17.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7c065e // ushr v30.2d, v18.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7c067f // ushr v31.2d, v19.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f7c069e // ushr v30.2d, v20.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7c06bf // ushr v31.2d, v21.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7c06de // ushr v30.2d, v22.2d, 4
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7c06ff // ushr v31.2d, v23.2d, 4
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 192(R1), (F24, F25)
+	FLDPQ 224(R1), (F26, F27)
+	WORD $0x6f7a061e // ushr v30.2d, v16.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f7a063f // ushr v31.2d, v17.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f7a065e // ushr v30.2d, v18.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f7a067f // ushr v31.2d, v19.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f7a069e // ushr v30.2d, v20.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7a06bf // ushr v31.2d, v21.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7a06de // ushr v30.2d, v22.2d, 6
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7a06ff // ushr v31.2d, v23.2d, 6
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 256(R1), (F24, F25)
+	FLDPQ 288(R1), (F26, F27)
+	WORD $0x6f78061e // ushr v30.2d, v16.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f78063f // ushr v31.2d, v17.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f78065e // ushr v30.2d, v18.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f78067f // ushr v31.2d, v19.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f78069e // ushr v30.2d, v20.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7806bf // ushr v31.2d, v21.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7806de // ushr v30.2d, v22.2d, 8
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7806ff // ushr v31.2d, v23.2d, 8
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 320(R1), (F24, F25)
+	FLDPQ 352(R1), (F26, F27)
+	WORD $0x6f76061e // ushr v30.2d, v16.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f76063f // ushr v31.2d, v17.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f76065e // ushr v30.2d, v18.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f76067f // ushr v31.2d, v19.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f76069e // ushr v30.2d, v20.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7606bf // ushr v31.2d, v21.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7606de // ushr v30.2d, v22.2d, 10
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7606ff // ushr v31.2d, v23.2d, 10
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 384(R1), (F24, F25)
+	FLDPQ 416(R1), (F26, F27)
+	WORD $0x6f74061e // ushr v30.2d, v16.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f74063f // ushr v31.2d, v17.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f74065e // ushr v30.2d, v18.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f74067f // ushr v31.2d, v19.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f74069e // ushr v30.2d, v20.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7406bf // ushr v31.2d, v21.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7406de // ushr v30.2d, v22.2d, 12
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7406ff // ushr v31.2d, v23.2d, 12
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
+	FLDPQ 448(R1), (F24, F25)
+	FLDPQ 480(R1), (F26, F27)
+	WORD $0x6f72061e // ushr v30.2d, v16.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c0 // smlal v0.4s, v30.4h, v24.4h
+	WORD $0x4e7883c1 // smlal2 v1.4s, v30.8h, v24.8h
+	WORD $0x6f72063f // ushr v31.2d, v17.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983e2 // smlal v2.4s, v31.4h, v25.4h
+	WORD $0x4e7983e3 // smlal2 v3.4s, v31.8h, v25.8h
+	WORD $0x6f72065e // ushr v30.2d, v18.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83c4 // smlal v4.4s, v30.4h, v26.4h
+	WORD $0x4e7a83c5 // smlal2 v5.4s, v30.8h, v26.8h
+	WORD $0x6f72067f // ushr v31.2d, v19.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83e6 // smlal v6.4s, v31.4h, v27.4h
+	WORD $0x4e7b83e7 // smlal2 v7.4s, v31.8h, v27.8h
+	WORD $0x6f72069e // ushr v30.2d, v20.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7883c8 // smlal v8.4s, v30.4h, v24.4h
+	WORD $0x4e7883c9 // smlal2 v9.4s, v30.8h, v24.8h
+	WORD $0x6f7206bf // ushr v31.2d, v21.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7983ea // smlal v10.4s, v31.4h, v25.4h
+	WORD $0x4e7983eb // smlal2 v11.4s, v31.8h, v25.8h
+	WORD $0x6f7206de // ushr v30.2d, v22.2d, 14
+	WORD $0x4e3d1fde // and v30.16b, v30.16b, v29.16b
+	WORD $0x0e7a83cc // smlal v12.4s, v30.4h, v26.4h
+	WORD $0x4e7a83cd // smlal2 v13.4s, v30.8h, v26.8h
+	WORD $0x6f7206ff // ushr v31.2d, v23.2d, 14
+	WORD $0x4e3d1fff // and v31.16b, v31.16b, v29.16b
+	WORD $0x0e7b83ee // smlal v14.4s, v31.4h, v27.4h
+	WORD $0x4e7b83ef // smlal2 v15.4s, v31.8h, v27.8h
 	ADD $64, R0
 	ADD $512, R1
 	SUBS $1, R3
@@ -972,7 +1132,103 @@ done1:
 	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
 	VMOV V0.S[0], R2
 	SXTW R2, R2
-	MOVD R2, total+24(FP)
+	MOVD R2, set+24(FP)
+	WORD $0x4ea98508 // add v8.4s, v8.4s, v9.4s
+	WORD $0x4eab854a // add v10.4s, v10.4s, v11.4s
+	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
+	WORD $0x4eaf85ce // add v14.4s, v14.4s, v15.4s
+	WORD $0x4eaa8508 // add v8.4s, v8.4s, v10.4s
+	WORD $0x4eae858c // add v12.4s, v12.4s, v14.4s
+	WORD $0x4eac8508 // add v8.4s, v8.4s, v12.4s
+	WORD $0x4ea8bd08 // addp v8.4s, v8.4s, v8.4s
+	WORD $0x4ea8bd08 // addp v8.4s, v8.4s, v8.4s
+	VMOV V8.S[0], R2
+	SXTW R2, R2
+	MOVD R2, missing+32(FP)
+	RET
+
+// func countBitsNEON(cells *byte, used *uint64, blocks int) (lower, upper, both int)
+TEXT ·countBitsNEON(SB), NOSPLIT, $0-48
+	MOVD cells+0(FP), R0
+	MOVD used+8(FP), R1
+	WORD $0x4f00e400 // movi v0.16b, 0
+	WORD $0x4f00e401 // movi v1.16b, 0
+	WORD $0x4f00e402 // movi v2.16b, 0
+	MOVD blocks+16(FP), R3
+	SUBS $1, R3
+	BLT done1
+
+loop1:
+	PRFM 2048(R0), PLDL1KEEP
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	FLDPQ 0(R1), (F4, F5)
+	FLDPQ 32(R1), (F6, F7)
+	WORD $0x6f7f050c // ushr v12.2d, v8.2d, 1
+	WORD $0x4e241d08 // and v8.16b, v8.16b, v4.16b
+	WORD $0x4e241d8c // and v12.16b, v12.16b, v4.16b
+	WORD $0x4e2c1d10 // and v16.16b, v8.16b, v12.16b
+	WORD $0x6f7f052d // ushr v13.2d, v9.2d, 1
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251dad // and v13.16b, v13.16b, v5.16b
+	WORD $0x4e2d1d31 // and v17.16b, v9.16b, v13.16b
+	WORD $0x6f7f054e // ushr v14.2d, v10.2d, 1
+	WORD $0x4e261d4a // and v10.16b, v10.16b, v6.16b
+	WORD $0x4e261dce // and v14.16b, v14.16b, v6.16b
+	WORD $0x4e2e1d52 // and v18.16b, v10.16b, v14.16b
+	WORD $0x6f7f056f // ushr v15.2d, v11.2d, 1
+	WORD $0x4e271d6b // and v11.16b, v11.16b, v7.16b
+	WORD $0x4e271def // and v15.16b, v15.16b, v7.16b
+	WORD $0x4e2f1d73 // and v19.16b, v11.16b, v15.16b
+	VCNT V8.B16, V8.B16
+	VCNT V9.B16, V9.B16
+	VCNT V10.B16, V10.B16
+	VCNT V11.B16, V11.B16
+	WORD $0x4ea98508 // add v8.4s, v8.4s, v9.4s
+	WORD $0x4eab854a // add v10.4s, v10.4s, v11.4s
+	WORD $0x4eaa8508 // add v8.4s, v8.4s, v10.4s
+	VUADDLV V8.B16, V8
+	WORD $0x4ea88400 // add v0.4s, v0.4s, v8.4s
+	VCNT V12.B16, V12.B16
+	VCNT V13.B16, V13.B16
+	VCNT V14.B16, V14.B16
+	VCNT V15.B16, V15.B16
+	WORD $0x4ead858c // add v12.4s, v12.4s, v13.4s
+	WORD $0x4eaf85ce // add v14.4s, v14.4s, v15.4s
+	WORD $0x4eae858c // add v12.4s, v12.4s, v14.4s
+	VUADDLV V12.B16, V12
+	WORD $0x4eac8421 // add v1.4s, v1.4s, v12.4s
+	VCNT V16.B16, V16.B16
+	VCNT V17.B16, V17.B16
+	VCNT V18.B16, V18.B16
+	VCNT V19.B16, V19.B16
+	WORD $0x4eb18610 // add v16.4s, v16.4s, v17.4s
+	WORD $0x4eb38652 // add v18.4s, v18.4s, v19.4s
+	WORD $0x4eb28610 // add v16.4s, v16.4s, v18.4s
+	VUADDLV V16.B16, V16
+	WORD $0x4eb08442 // add v2.4s, v2.4s, v16.4s
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R3
+	BGE loop1
+
+done1:
+	ADD $1, R3
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	VMOV V0.S[0], R2
+	SXTW R2, R2
+	MOVD R2, lower+24(FP)
+	WORD $0x4ea1bc21 // addp v1.4s, v1.4s, v1.4s
+	WORD $0x4ea1bc21 // addp v1.4s, v1.4s, v1.4s
+	VMOV V1.S[0], R2
+	SXTW R2, R2
+	MOVD R2, upper+32(FP)
+	WORD $0x4ea2bc42 // addp v2.4s, v2.4s, v2.4s
+	WORD $0x4ea2bc42 // addp v2.4s, v2.4s, v2.4s
+	VMOV V2.S[0], R2
+	SXTW R2, R2
+	MOVD R2, both+40(FP)
 	RET
 
 // func narrowNEON(dst *float32, x *float64, scale float64, n int)

@@ -52,19 +52,27 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	}
 }
 
-func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
+func dotCompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
 	if active == AVX512 {
-		return dotSetBitsAVX512(cells, digits, blocks)
+		return dotCompleteAVX512(cells, digits, blocks)
 	} else {
-		return dotSetBitsAVX2(cells, digits, blocks)
+		return dotCompleteAVX2(cells, digits, blocks)
 	}
 }
 
-func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
+func dotIncompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
 	if active == AVX512 {
-		return dotMissingAVX512(cells, digits, blocks)
+		return dotIncompleteAVX512(cells, digits, blocks)
 	} else {
-		return dotMissingAVX2(cells, digits, blocks)
+		return dotIncompleteAVX2(cells, digits, blocks)
+	}
+}
+
+func countBitsAsm(cells *byte, used *uint64, blocks int) (lower, upper, both int) {
+	if active == AVX512 {
+		return countBitsAVX512(cells, used, blocks)
+	} else {
+		return countBitsAVX2(cells, used, blocks)
 	}
 }
 

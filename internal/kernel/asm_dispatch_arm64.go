@@ -28,12 +28,16 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	axpyShortsNEON(y, a, cells, starts, count, n)
 }
 
-func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
-	return dotSetBitsNEON(cells, digits, blocks)
+func dotCompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
+	return dotCompleteNEON(cells, digits, blocks)
 }
 
-func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
-	return dotMissingNEON(cells, digits, blocks)
+func dotIncompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
+	return dotIncompleteNEON(cells, digits, blocks)
+}
+
+func countBitsAsm(cells *byte, used *uint64, blocks int) (lower, upper, both int) {
+	return countBitsNEON(cells, used, blocks)
 }
 
 func narrowAsm(dst *float32, x *float64, scale float64, n int) {

@@ -28,11 +28,15 @@ func axpyShortsAsm(y, a *float32, cells *int16, starts *int, count, n int) {
 	panic("kernel: this build has no assembly")
 }
 
-func dotSetBitsAsm(cells *byte, digits *int16, blocks int) (total int) {
+func dotCompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
 	panic("kernel: this build has no assembly")
 }
 
-func dotMissingAsm(cells *byte, digits *int16, blocks int) (total int) {
+func dotIncompleteAsm(cells *byte, digits *int16, blocks int) (set, missing int) {
+	panic("kernel: this build has no assembly")
+}
+
+func countBitsAsm(cells *byte, used *uint64, blocks int) (lower, upper, both int) {
 	panic("kernel: this build has no assembly")
 }
 

@@ -65,8 +65,7 @@ type Profile struct {
 	// slopes has the entries of the negative gradient that have been computed at the current point.
 	slopes partial
 
-	passes    int         // how many times EvaluateBounded has gone over all of Z
-	estimated [][]float64 // the residual of the last rough EvaluateBounded
+	bounds bounds
 
 	// Scratch space.
 	all                           []int
@@ -289,43 +288,6 @@ func (m *Profile) gradientOn(g []float64, features []int) {
 	for k, f := range features {
 		g[k] = m.slopes.values[f]
 	}
-}
-
-// EvaluateBounded is Evaluate for a beta that is zero outside the listed features. If it
-// reports rough, the other entries of g are slightly too large in magnitude.
-func (m *Profile) EvaluateBounded(beta, g []float64, features []int) (loss float64, rough bool) {
-	// A sketch costs about two passes to make, so a short solve does without.
-	m.passes++
-	if cheap := m.z.Packed() || m.passes > 3 && m.z.Sketchable(); !cheap || 2*len(features) >= len(beta) {
-		return m.Evaluate(beta, g), false
-	}
-	m.values = m.values[:0]
-	for _, f := range features {
-		m.values = append(m.values, beta[f])
-	}
-	m.moveTo(features, m.values)
-	if m.estimated == nil {
-		m.estimated = vectors(len(m.residual), len(m.y))
-	}
-	p := len(m.z.All())
-	for k, residual := range m.residual {
-		copy(m.estimated[k], residual)
-		m.z.Bound(g[k*p:][:p], residual)
-	}
-	m.gradientOn(m.values, features)
-	for k, f := range features {
-		g[f] = m.values[k]
-	}
-	return m.loss, true
-}
-
-// ExactGradientOn makes the listed entries of g exact, after a rough EvaluateBounded.
-func (m *Profile) ExactGradientOn(g []float64, features []int) {
-	m.split.Reset()
-	for _, f := range features {
-		m.split.Add(f, f, 0)
-	}
-	m.split.Correlate(m.z, g, m.estimated)
 }
 
 // WorkingSet returns an empty working set, with the Hessian at the current point.

@@ -210,11 +210,11 @@ func (d *Data) Workspace() float64 {
 	if d.Sums != nil {
 		return design.GramBytes(d.FeatureCount() + len(d.Sums.StandIns))
 	}
-	sketched := d.X.Entries()
+	sketched, spans := d.X.Entries(), 0.0
 	if _, packed := d.X.(design.PackedStorage); packed {
-		sketched = 0
+		sketched, spans = 0, memory.PerValue*design.SpanSize*float64(d.Predictors())*float64(d.FeatureCount()+d.RowCount())
 	}
-	return d.BasisBytes + memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
+	return d.BasisBytes + spans + memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
 
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.

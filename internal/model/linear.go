@@ -53,8 +53,9 @@ func (l *Linear) Predict(p *Predictions, x design.Storage, offset []float64) {
 		}
 		kernel.Axpy(p.Eta[k], 1, offset)
 	}
+	var columns design.ColumnReader
 	for _, term := range l.Terms {
-		column := design.ColumnOf(x, term.Feature)
+		column := columns.Column(x, term.Feature)
 		column.AddTo(p.Eta[term.Predictor], term.Coefficient)
 	}
 }
