@@ -20,31 +20,14 @@ const (
 // This is the strong rule, in a form that needs only the penalty's Step. The set grows
 // by at most two thirds, and more reports that further features are wanted.
 func (a *auto) choose(guess *point, round int) (added int, more bool) {
-	t, members := a.inner.stepSize(a.Solver), a.set.Features()
-	a.trial = resize(a.trial, len(guess.g))
-	copy(a.trial, guess.g)
-	hasRows, scale := a.constraints != nil && a.constraints.region.Rows != nil, t
-	if !hasRows {
-		scale *= 1 + a.margin*float64(1+round)
+	members := a.set.Features()
+	room, margin := max(2*len(members)/3, 200), a.margin*float64(1+round)
+	a.tryStep(guess, margin, round)
+	// Where the gradients of noise lie just under the weights, a wide margin lifts them all into one cluster.
+	if margin > leastMargin && a.newcomers() > room {
+		a.margin = leastMargin
+		a.tryStep(guess, a.margin, round)
 	}
-	kernel.Scale(a.trial, scale)
-	if hasRows && round == 0 {
-		// The margin applies to the part of the gradient that the constraints' multipliers leave to the
-		// penalty. Stale multipliers can hide a feature that way, so later rounds use no margin.
-		left := slices.Clone(guess.g)
-		a.constraints.pricing.Discount(left)
-		kernel.Axpy(a.trial, t*a.margin, left)
-	}
-	for _, j := range members {
-		if a.at.beta[j] != 0 {
-			a.trial[j] = guess.beta[j] + t*guess.g[j]
-		}
-	}
-	if ball, ok := a.penalty.(Ball); ok && round == 0 && !a.guessed {
-		a.toBoundary(ball, guess)
-	}
-	a.objective.Step(a.trial, a.trial, t)
-	a.wantWholeBlocks()
 
 	a.remove, a.add = a.remove[:0], a.add[:0]
 	for k, j := range members {
@@ -63,7 +46,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	for _, j := range a.add {
 		a.trial[j] = guess.g[j]
 	}
-	if room := max(2*len(members)/3, 200); len(a.add) > room {
+	if len(a.add) > room {
 		a.add, more = a.add[:0], true
 		for _, e := range a.sorter.Top(a.trial, room) {
 			a.add = append(a.add, e.Index)
@@ -82,18 +65,45 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	return len(a.add), more
 }
 
+// tryStep sets the trial point to a gradient step from the guess, with the gradient of each zero inflated by a margin.
+func (a *auto) tryStep(guess *point, margin float64, round int) {
+	t := a.inner.stepSize(a.Solver)
+	a.trial = resize(a.trial, len(guess.g))
+	copy(a.trial, guess.g)
+	hasRows, scale := a.constraints != nil && a.constraints.region.Rows != nil, t
+	if !hasRows {
+		scale *= 1 + margin
+	}
+	kernel.Scale(a.trial, scale)
+	if hasRows && round == 0 {
+		// The margin applies to the part of the gradient that the constraints' multipliers leave to the
+		// penalty. Stale multipliers can hide a feature that way, so later rounds use no margin.
+		left := slices.Clone(guess.g)
+		a.constraints.pricing.Discount(left)
+		kernel.Axpy(a.trial, t*margin, left)
+	}
+	for _, j := range a.set.Features() {
+		if a.at.beta[j] != 0 {
+			a.trial[j] = guess.beta[j] + t*guess.g[j]
+		}
+	}
+	if ball, ok := a.penalty.(Ball); ok && round == 0 && !a.guessed {
+		a.toBoundary(ball, guess)
+	}
+	a.objective.Step(a.trial, a.trial, t)
+	a.wantWholeBlocks()
+}
+
+// newcomers counts the non-zeros of the trial point that are outside the working set.
+func (a *auto) newcomers() int {
+	a.add = kernel.AppendNonZeros(a.add[:0], a.trial)
+	return len(slices.DeleteFunc(a.add, func(j int) bool { return a.idle[j] != 0 }))
+}
+
 // nearlyWanted lists the features that a gradient step from the current point would make non-zero, were the
 // gradient g, or a little more. The list is valid until the next selection.
 func (a *auto) nearlyWanted(g []float64) []int {
-	t := a.inner.stepSize(a.Solver)
-	copy(a.trial, g)
-	kernel.Scale(a.trial, t*(1+2*a.margin))
-	for _, j := range a.set.Features() {
-		if a.at.beta[j] != 0 {
-			a.trial[j] = a.at.beta[j] + t*g[j]
-		}
-	}
-	a.objective.Step(a.trial, a.trial, t)
+	a.tryStep(&point{beta: a.at.beta, g: g}, 2*a.margin, 1)
 	a.add = kernel.AppendNonZeros(a.add[:0], a.trial)
 	return a.add
 }
