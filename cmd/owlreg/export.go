@@ -34,7 +34,7 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
   .lp, .mps  linear and quadratic programs: the OWL norms, ridge and elastic-net,
              with the squared loss
   .cbf       those, and all that needs cones: k-support, --exponent, --max-rmse,
-             and the other losses
+             and the logistic, poisson and multinomial losses
   .score     no program, but the weights of a saved model of genotypes, given as DATA,
              for plink2 --score`,
 		Example: `  owlreg export data.csv -y outcome --alpha 1 -o problem.mps
@@ -118,7 +118,14 @@ func (e *exporter) exportFit(ctx context.Context, path string) error {
 	streaming := e.config.Streaming(e.options, false)
 	streaming.Obstacle = "export needs every row"
 	if err := e.load(ctx, path, streaming); err != nil {
+		if e.isModel(path) {
+			return usage.Errorf("%s is a saved model, which exports only to a .score file: for a program, give the data and the flags of the fit", path)
+		}
 		return err
+	}
+	// This comes before a strength is chosen, which can take long.
+	if e.estimator.Data.Schema.Responses != nil {
+		return usage.Errorf("export has no formulation of several responses: use fit, or export each response alone")
 	}
 	settings, family := e.estimator.Candidates[0], e.estimator.Data.Loss
 	if err := e.export.Check(settings.Penalty, settings.Mode, family); err != nil {
@@ -134,6 +141,15 @@ func (e *exporter) exportFit(ctx context.Context, path string) error {
 		return e.advise(err)
 	}
 	return e.save(ctx, program, fmt.Sprintf("%s, %s loss", report.Describe(settings, strength), family))
+}
+
+// isModel reports whether a path is a saved model. It never reads a pipe a second time.
+func (e *exporter) isModel(path string) bool {
+	if !isPlainFile(path) || path == "-" {
+		return false
+	}
+	_, err := e.openModel(path)
+	return err == nil
 }
 
 // checkFit finds the faults of the flags that need no data to be seen.
