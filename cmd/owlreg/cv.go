@@ -61,16 +61,16 @@ func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
 	flags.StringVar(&j.validation, "validation", "", "score on the rows of this `file`, not on folds")
 	flags.Var(choice(&j.config.Metric, score.Metrics...), "metric", "the score's `name`: "+usage.Or(score.Metrics)+" (default: mse for the squared loss, else deviance)")
-	addRuleFlag(flags, &j.config.Rule)
+	addRuleFlag(flags, &j.config.Rule, "best")
 	closeSection(flags, "Held-out rows")
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "do only part `I/N` of the work, and print a file for merge")
 	j.addModelFlag(flags)
 	j.addPredictionsFlag(flags)
 }
 
-func addRuleFlag(flags *pflag.FlagSet, rule *cv.Rule) {
+func addRuleFlag(flags *pflag.FlagSet, rule *cv.Rule, byDefault string) {
 	flags.Var(choice(rule, cv.Best, cv.OneSE), "rule",
-		"`best|1se`: refit the best setting, or the most regularised within one standard error of it (default: best)")
+		"refit the best setting, or the most regularised within one standard error of it: `best|1se` (default: "+byDefault+")")
 }
 
 func (j *cvJob) run(ctx context.Context, path string) error {

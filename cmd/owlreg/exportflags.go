@@ -3,13 +3,16 @@ package main
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/dataio/memory"
 	"owlreg/internal/extform"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
+	"owlreg/internal/penalty"
 	"owlreg/internal/usage"
 )
 
@@ -60,8 +63,30 @@ func describeForExport(flags *pflag.FlagSet) {
 	for name := range notExported {
 		flags.Lookup(name).Hidden = true
 	}
-	flags.Lookup("alpha").Usage = "`strength` of the penalty (tikhonov mode), or estimate, for slope (default: by cross-validation)"
-	flags.Lookup("seed").Usage = "`seed` of the random folds, if no strength is given"
+	// These belong to the Cox loss and to orbits, which are refused by name.
+	for _, name := range []string{"event", "event-value", "start", "strata", "ties", "orbit", "orbit-seed", "shape"} {
+		flags.Lookup(name).Hidden = true
+	}
+	penalties := slices.DeleteFunc(slices.Clone(penalty.Names()), func(name string) bool { return model.CheckExportable(penalty.Spec{Name: name}) != nil })
+	var losses []string
+	for _, name := range loss.Names() {
+		if slices.Contains(extform.Losses, loss.Named(name)) {
+			losses = append(losses, name)
+		}
+	}
+	for name, help := range map[string]string{
+		"target":  "the `column` of the response (default: the last column)",
+		"penalty": "the penalty's `name`: " + usage.Or(penalties) + " (default: slope)",
+		"lambda1": "oscar: the smallest weight, as a `number` (default: 1)",
+		"lambda2": "oscar: the step between weights, as a `number` (default: 1/(p-1))",
+		"alpha":   "`strength` of the penalty (tikhonov mode), or estimate, for slope (default: by cross-validation)",
+		"radius":  "`bound` on the penalty's norm (ivanov mode)",
+		"loss":    "the loss's `name`: " + usage.Or(losses) + " (default: squared; logistic or multinomial for text)",
+		"scale":   "`divisor` of each centred column: sd, l2, max-abs or none (default: sd)",
+		"seed":    "`seed` of the random folds, if no strength is given",
+	} {
+		flags.Lookup(name).Usage = help
+	}
 }
 
 // checkFlags refuses the flags that have no meaning, and finds the format.

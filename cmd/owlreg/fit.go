@@ -25,7 +25,7 @@ An orbit then has radius 1.`,
   owlreg fit data.csv -y outcome --alpha estimate --q 0.05 --plot clusters.svg
   owlreg fit claims.csv -y count --loss poisson --offset log_years --unpenalized age
   owlreg fit trial.csv -y years --event status --strata centre --unpenalized age
-  owlreg fit trial.csv -y years --event status --strata centre --unpenalized age
+  owlreg fit counts.tsv --response samples.csv -y outcome --transform clr
   owlreg fit data.csv -y outcome --feature-groups groups.csv --penalty-factors age=0.5
   owlreg fit data.svm.gz --penalty k-support --k 20 --radius 3 --format json
   owlreg fit data.csv -y outcome --max-rmse 0.5 --lower 0

@@ -20,7 +20,7 @@ import (
 // addGrouping adds the flags for feature groups, grouped classes and penalty factors.
 func (p *penaltyFlags) addGrouping(flags *pflag.FlagSet) {
 	source := &p.config.Grouping
-	flags.Func("feature-groups", "penalise groups of features as one: a `file` with a feature and its group on each line, or categories", func(text string) error {
+	flags.Func("feature-groups", "penalise groups of features as one: a `file` with a feature and its group on each line, or the word categories", func(text string) error {
 		switch {
 		case text == "":
 			return fmt.Errorf("give a file, or %s", grouping.Categories)
@@ -33,7 +33,7 @@ func (p *penaltyFlags) addGrouping(flags *pflag.FlagSet) {
 	flags.BoolVar(&source.NoOrthonormalize, "no-orthonormalize", false, "penalise the length of a group's coefficients, not of its fitted values")
 	flags.BoolVar(&source.GroupedClasses, "grouped-classes", false, "multinomial: penalise a feature's coefficients for all the classes as one")
 	flags.StringSliceVar(&source.PenaltyFactors, "penalty-factors", nil,
-		"multiply coefficients under the penalty, by NAME=NUMBER with globs and commas, as a `list|file`; 0 is no penalty (default: 1)")
+		"penalise some features more or less: a `list|file` of NAME=NUMBER, where NAME may be a glob; 0 is no penalty (default: 1)")
 }
 
 // readGrouping reads the files that --feature-groups and --penalty-factors name, if any.

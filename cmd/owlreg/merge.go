@@ -60,7 +60,7 @@ would have. For cv that includes the refit, so the data is read again.`,
 	flags := command.Flags()
 	flags.StringVar(&m.data, "data", "", "cv: the data's `file`, if it has moved or came from a pipe")
 	flags.StringVar(&m.validation, "validation", "", "cv: the validation `file`, if it has moved")
-	addRuleFlag(flags, &m.rule)
+	addRuleFlag(flags, &m.rule, "as the shards had it")
 	flags.BoolVar(&m.all, "all", false, "list the zero coefficients too; select: list every ranked set")
 	m.addTraceAndPlotFlags(flags)
 	m.addModelFlag(flags)

@@ -29,15 +29,15 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	for _, method := range algos.Methods {
 		solvers = append(solvers, method.Name)
 	}
-	value := "a `value` for"
+	value := "as a `number`"
 	if gridOfParameters {
-		value = "a `list` for"
+		value = "as a `list` to compare"
 	}
 
 	m.penaltyFlags.add(flags, value)
 	m.addGrouping(flags)
 	closeSection(flags, "Penalty")
-	flags.Func("alpha", "`strength` of the penalty (tikhonov mode); fit also takes estimate, for slope", func(text string) error {
+	flags.Func("alpha", "`strength` of the penalty (tikhonov mode), or estimate, to take it from the noise level", func(text string) error {
 		m.strengths[0], c.EstimateAlpha = nil, text == "estimate"
 		if c.EstimateAlpha {
 			return nil
@@ -51,10 +51,10 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	flags.StringSliceVar(&c.Constraints.Lower, "lower", nil, "lower `bounds` in the data's units: a number for all coefficients, or NAME=NUMBER, with globs and commas")
 	flags.StringSliceVar(&c.Constraints.Upper, "upper", nil, "upper `bounds`, likewise")
 	flags.StringVar(&c.Constraints.File, "constraints", "", "a `file` of linear equalities and inequalities on the coefficients, such as sum(*) = 0")
-	flags.Var(listFlag[float64]{&c.Relax, parseShare}, "relax", value+" the blend with the unpenalised refit on the clusters, from 0 to 1 (default: 0)")
-	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared, unless the response is text or has an --event)")
-	flags.Var(choice(&c.Ties, survival.Breslow, survival.Efron), "ties", "`breslow|efron`: the cox loss's rule for events that share a time (default: breslow)")
-	flags.Var(choice(&c.LossScale, model.Mean, model.Sum), "loss-scale", "`mean|sum` of the rows' losses (default: mean)")
+	flags.Var(listFlag[float64]{&c.Relax, parseShare}, "relax", "how far to undo the shrinkage, from 0 to 1, "+value+" (default: 0)")
+	flags.Var(choice(&c.Loss, loss.Names()...), "loss", "the loss's `name`: "+usage.Or(loss.Names())+" (default: squared; logistic or multinomial for text; cox with --event)")
+	flags.Var(choice(&c.Ties, survival.Breslow, survival.Efron), "ties", "cox: the `rule` for events that share a time, breslow or efron (default: breslow)")
+	flags.Var(choice(&c.LossScale, model.Mean, model.Sum), "loss-scale", "take the `mean|sum` of the rows' losses (default: mean)")
 	flags.Var(choice(&c.Scale, design.SD, design.L2, design.MaxAbs, design.Unscaled), "scale",
 		"`divisor` of each centred column: sd, l2, max-abs or none (default: sd; none for the orbits of matrices)")
 	flags.BoolVar(&c.NoIntercept, "no-intercept", false, "fit no intercept, and centre nothing")
@@ -68,6 +68,13 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 
 // addGrid adds the flags of the commands that follow a path.
 func (m *modelFlags) addGrid(flags *pflag.FlagSet) {
+	for name, help := range map[string]string{
+		"alpha":    "`list` of strengths of the penalty (tikhonov mode), in place of a grid",
+		"radius":   "`list` of bounds on the penalty's norm (ivanov mode); for orbit, factors of the seed",
+		"max-rmse": "`list` of bounds on the root mean square error, under which the norm is minimised (morozov mode)",
+	} {
+		flags.Lookup(name).Usage = help
+	}
 	flags.Var(parsed(&m.config.Steps, wholeNumber(1, 100_000)), "steps", "solve at `n` strengths (default: 100)")
 	flags.Var(parsed(&m.config.MinRatio, parseFraction), "min-ratio",
 		"`ratio` of the last alpha to the first (default: 0.01 with more features than rows, else 0.0001)")

@@ -24,6 +24,7 @@ empty model. Without --steps or a list, the path stops once the fit saturates.`,
 		RunE: func(command *cobra.Command, args []string) error { return runPath(command.Context(), j, args[0]) },
 	}
 	j.addFlags(command.Flags())
+	command.Flags().Lookup("seed").Usage = "`seed` of the random orbit that --continuation starts from"
 	return command
 }
 

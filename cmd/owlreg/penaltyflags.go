@@ -20,19 +20,18 @@ type penaltyFlags struct {
 	weights, orbitSeed string
 }
 
-// add adds the flags. The help of each numeric parameter starts with value, which is "a `value` for" or "a
-// `list` for".
+// add adds the flags. The help of each numeric parameter ends with value, which says whether it takes a list.
 func (p *penaltyFlags) add(flags *pflag.FlagSet, value string) {
 	spec, lists := &p.config.Penalty, &p.config.Lists
 	spec.Name = penalty.Names()[0]
 	flags.Var(choice(&spec.Name, penalty.Names()...), "penalty", "the penalty's `name`: "+usage.Or(penalty.Names())+" (default: slope)")
-	flags.Var(numbers(&lists.Q), "q", "slope: "+value+" the false discovery rate that shapes the weights (default: 0.1)")
+	flags.Var(numbers(&lists.Q), "q", "slope: the q that shapes the weights, "+value+"; a lower one selects less (default: 0.1)")
 	flags.Var(choice(&spec.Sequence, penalty.BH, penalty.Gaussian), "sequence", "slope: `name` of the weights, bh or gaussian (default: bh)")
-	flags.Var(numbers(&lists.Lambda1), "lambda1", "oscar, smap: "+value+" the smallest weight (default: 1)")
-	flags.Var(numbers(&lists.Lambda2), "lambda2", "oscar, smap: "+value+" the step between weights (default: 1/(p-1))")
+	flags.Var(numbers(&lists.Lambda1), "lambda1", "oscar, smap: the smallest weight, "+value+" (default: 1)")
+	flags.Var(numbers(&lists.Lambda2), "lambda2", "oscar, smap: the step between weights, "+value+" (default: 1/(p-1))")
 	flags.StringVar(&p.weights, "weights", "", "owl: one weight for each feature, never rising, as a `list|file`")
-	flags.Var(listFlag[int]{&lists.K, wholeNumber(1, math.MaxInt32)}, "k", "k-support: "+value+" k, the number of features to aim for")
-	flags.Var(numbers(&lists.L1Ratio), "l1-ratio", "elastic-net: "+value+" the L1 norm's share (default: 0.5)")
+	flags.Var(listFlag[int]{&lists.K, wholeNumber(1, math.MaxInt32)}, "k", "k-support: how many features to aim for, "+value)
+	flags.Var(numbers(&lists.L1Ratio), "l1-ratio", "elastic-net: the L1 norm's share, "+value+" (default: 0.5)")
 	flags.Var(choice(&spec.Orbit, penalty.Symmetries...), "orbit", "orbit: the `group`: "+usage.Or(penalty.Symmetries))
 	flags.StringVar(&p.orbitSeed, "orbit-seed", "", "orbit: the vector, or the spectrum, whose orbit bounds the scaled coefficients, as a `list|file`")
 	flags.Var(parsed(&spec.Shape, parseShape), "shape", "orbit: read the features as a matrix of this `RxC` shape, a row at a time")

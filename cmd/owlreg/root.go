@@ -74,11 +74,13 @@ func newRootCommand(app *app) *cobra.Command {
 		Short: "Regression with the ordered weighted L1 norm and the k-support norm",
 		Long: `owlreg fits regressions that select features and tie correlated ones together:
 SLOPE, OSCAR and other ordered weighted L1 norms, and the k-support norm.
-Every convex fit is certified by a duality gap.
+Every convex fit is certified by a duality gap. To learn which features matter,
+start with select; to predict, start with cv.
 
 Exit status: 0 done; 1 bad data or failed I/O; 2 wrong usage; 3 results written,
 but the tolerance was not reached; 130 interrupted.`,
-		Example: `  owlreg fit data.csv -y outcome
+		Example: `  owlreg select data.csv -y outcome
+  owlreg fit data.csv -y outcome
   owlreg cv data.csv -y outcome -o model.json
   owlreg predict model.json new.csv`,
 		Version:           version(),

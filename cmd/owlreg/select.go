@@ -63,7 +63,7 @@ var refusedBySelect = []struct {
 
 func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	o := &j.selection
-	flags.Var(choice(&o.Method, selection.Knockoffs, selection.Stability), "method", "`knockoffs|stability` (default: knockoffs)")
+	flags.Var(choice(&o.Method, selection.Knockoffs, selection.Stability), "method", "the method's `name`: knockoffs or stability (default: knockoffs)")
 	flags.Var(parsed(&o.FDR, parseFraction), "fdr", "knockoffs: the `share` of the discoveries that may be false, on average (default: 0.1)")
 	flags.Var(parsed(&o.ExpectedFalse, parseExpectedFalse), "expected-false", "stability: the `number` of discoveries that may be false, on average (default: 1)")
 	flags.Var(parsed(&o.Resolution, parseResolution), "resolution", "the mean absolute `correlation` at which features form one set; 1 keeps them apart (default: 0.5)")
@@ -73,9 +73,11 @@ func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "stability: do only part `I/N` of the work, and print a file for merge")
 	for name, help := range map[string]string{
 		"penalty":        "the penalty's `name`: lasso, slope, oscar, elastic-net or, for knockoffs, k-support (default: lasso; slope with --q or --sequence)",
-		"q":              "slope: a `value` that shapes the weights; the rate of false discoveries is --fdr (default: 0.1)",
+		"q":              "slope: a `number` that shapes the weights; the rate of false discoveries is --fdr (default: 0.1)",
+		"lambda1":        "oscar: the smallest weight, as a `number` (default: 1)",
+		"lambda2":        "oscar: the step between weights, as a `number` (default: 1/(p-1))",
 		"alpha":          "knockoffs: `strength` of the penalty on features and knockoffs (default: chosen from the data)",
-		"feature-groups": "take the sets from a `file` with a feature and its group on each line, or categories",
+		"feature-groups": "take the sets from a `file` with a feature and its group on each line, or the word categories",
 		"all":            "list every ranked set in the table, with all its features",
 		"seed":           "`seed` of the knockoffs, or of the random halves",
 	} {
