@@ -23,7 +23,9 @@ func (s spread) se() float64 { return s.sd / math.Sqrt(s.count) }
 func (s spread) medianSE() float64 { return math.Sqrt(math.Pi/2) * s.se() }
 
 // summarise groups rows by a key. gota sees only each key's number, as it would cut
-// a real key to six decimals, and its groups come in no fixed order.
+// a real key to six decimals, and its groups come in no fixed order. For like reasons
+// it never reads a design matrix or writes a number: it holds a file as strings, turns a
+// bad cell into NaN without a word, and writes six decimals.
 func summarise[Row any, Key comparable](rows []Row, key func(Row) Key, value func(Row) float64) map[Key]spread {
 	keys := distinct(rows, key)
 	frame := dataframe.New(
