@@ -13,8 +13,8 @@ import (
 	"owlreg/internal/shard"
 )
 
-// selectShard is the payload of a shard of stability selection. It names the features that it counts, so merge
-// does not need the data.
+// selectShard is the payload of a shard of stability selection. It has the study, the coefficients that each of
+// its halves holds, and the names in their sets, so merge does not need the data.
 type selectShard struct {
 	All bool `json:"all,omitempty"`
 	selection.Share

@@ -66,7 +66,7 @@ func (w *writer) end() {
 func (w *writer) heading(text string) { _, _ = w.out.WriteString(text + "\n") }
 
 // legend writes the title and the Terms as comments. The user's text is quoted with
-// Go's escapes, and goes on over further lines if it is long.
+// Go's escapes, and goes on over further lines, which start with +, if it is long.
 func (w *writer) legend(mark string) {
 	comment := func(text string) {
 		const width = 200
