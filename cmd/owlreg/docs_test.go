@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -33,12 +32,13 @@ func manualPages(t *testing.T) map[string]string {
 var notForThisTest = []string{"make", "go", "owlreg-slurm"}
 
 // Each page's sh blocks run in order, in a folder of their own. A line whose program is
-// not installed is left out.
+// not installed is left out. A text block straight after an sh block must be part of what they print.
 func TestTheManualsCommandsRun(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no sh")
 	}
 	blocks, count := regexp.MustCompile("(?ms)^```sh\n(.*?)^```"), 0
+	samples := regexp.MustCompile("(?s)\n```\n\n```text\n(.*?)…?\n?```")
 	for path, text := range manualPages(t) {
 		var script []string
 		for _, block := range blocks.FindAllStringSubmatch(text, -1) {
@@ -58,11 +58,16 @@ func TestTheManualsCommandsRun(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			var stderr strings.Builder
+			var stdout, stderr strings.Builder
 			shell := exec.CommandContext(t.Context(), "sh", "-exc", strings.Join(script, "")) // TestMain puts owlreg on the PATH
-			shell.Dir, shell.Stderr = folder, &stderr
+			shell.Dir, shell.Stdout, shell.Stderr = folder, &stdout, &stderr
 			if err := shell.Run(); err != nil || strings.Contains(stderr.String(), "owlreg: error") {
 				t.Errorf("%v\n%s", err, &stderr)
+			}
+			for _, sample := range samples.FindAllStringSubmatch(text, -1) {
+				if !shows(stdout.String(), sample[1]) {
+					t.Errorf("no command printed\n%s", sample[1])
+				}
 			}
 		})
 	}
@@ -71,14 +76,8 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	}
 }
 
-// Each output in the README is that of the command above it, but for the gap and the digits
-// that the tolerance leaves open.
-func TestTheREADMEShowsRealOutput(t *testing.T) {
-	examples := regexp.MustCompile("(?s)```sh\nowlreg ([^\n]*)\n```\n\n```text\n(.*?)```").FindAllStringSubmatch(manualPages(t)["../../README.md"], -1)
-	if len(examples) == 0 {
-		t.Fatal("no example was found")
-	}
-	t.Chdir("../..")
+// shows reports whether an output holds a sample, but for the gap and the digits that the tolerance leaves open.
+func shows(output, sample string) bool {
 	words := func(text string) []string {
 		return strings.Fields(regexp.MustCompile(`gap .*`).ReplaceAllString(text, ""))
 	}
@@ -87,13 +86,13 @@ func TestTheREADMEShowsRealOutput(t *testing.T) {
 		b, errShown := strconv.ParseFloat(shown, 64)
 		return got == shown || errGot == nil && errShown == nil && math.Abs(a-b) < 0.005
 	}
-	for _, example := range examples {
-		var stdout strings.Builder
-		run(t.Context(), strings.Fields(example[1]), nil, &stdout, io.Discard)
-		if !slices.EqualFunc(words(stdout.String()), words(example[2]), alike) {
-			t.Errorf("the output is now\n%s", &stdout)
+	got, shown := words(output), words(sample)
+	for ; len(got) >= len(shown); got = got[1:] {
+		if slices.EqualFunc(got[:len(shown)], shown, alike) {
+			return true
 		}
 	}
+	return false
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
