@@ -84,7 +84,8 @@ func (f *Fitter) spacing(ctx context.Context, minRatio float64) (func(share floa
 }
 
 // firstStrength returns the strength at which a path begins, and whether the model is empty
-// there, as it is at α_max.
+// there, as it is at α_max. A squared norm has no α_max, and begins at 50·Ω*(g₀)²/F₀, where the fit
+// explains at most 2% of the empty model's loss F₀.
 func (f *Fitter) firstStrength() (strength float64, empty bool, err error) {
 	strength, empty = f.solver.AlphaMax()
 	if strength == 0 {
