@@ -221,6 +221,7 @@ func TestAWideMarginDoesNotFloodTheWorkingSet(t *testing.T) {
 		c.data.X = append(c.data.X, oracle.Normal(rng, rows))
 	}
 	c.data.Y = oracle.Minus(c.data.Y, c.data.X[0])
+	c.z = c.data.Standardized()
 	solver := c.solver(t, "auto", penalty.Tikhonov)
 	var result algos.Result
 	for step, alpha := range []float64{0.1, 0.09, 0.08, 0.075, 0.07, 0.068} {
