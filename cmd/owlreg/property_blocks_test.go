@@ -33,12 +33,13 @@ type blockTrial struct {
 	doubtful bool
 }
 
-// seedsOnBlocks adds to the usual seeds one whose group has near twins before its other columns.
+// seedsOnBlocks adds three to the usual seeds: a group that has near twins before its other columns, counts that an
+// unpenalised column separates by a hair, and a singular problem for ADMM.
 func seedsOnBlocks() []int {
 	if *firstProblem != 0 {
 		return seeds()
 	}
-	return append(seeds(), -10014)
+	return append(seeds(), -10014, -8854, -11587)
 }
 
 // TestNoWrongAnswer's promise holds for the penalties on blocks, and for penalty factors.

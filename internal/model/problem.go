@@ -187,6 +187,9 @@ func (p *Problem) prepareRows() error {
 	if doubt := data.offsetDoubt(); doubt != "" && (errors.Is(err, loss.ErrNoStart) || err == nil && fitted.Separated()) {
 		return fmt.Errorf("%w: %s", loss.ErrNoStart, doubt)
 	}
+	if errors.Is(err, loss.ErrNoStart) && rows.Unpenalized != nil {
+		return fmt.Errorf("%w, as happens when the unpenalised columns predict some rows perfectly, by a narrow margin: penalise or drop the column responsible", err)
+	}
 	if err != nil {
 		return p.nameColumn(err, nil)
 	}
