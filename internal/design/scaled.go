@@ -72,6 +72,16 @@ func (s *Scaled) Rows() int { return len(s.rows.weights) }
 // Entries returns the number of values that the Storage holds.
 func (s *Scaled) Entries() int { return s.entries }
 
+// Bulk returns how many float64 values the data counts as. The solver keeps its own matrices small beside that. It is
+// Entries, except that large packed data counts by the memory that it takes.
+func (s *Scaled) Bulk() int {
+	const packedPerValue, small = 32, 1 << 28
+	if s.Packed() {
+		return min(s.entries, max(s.entries/packedPerValue, small))
+	}
+	return s.entries
+}
+
 // Weights returns each row's share of the total weight.
 func (s *Scaled) Weights() []float64 { return s.rows.Weights() }
 

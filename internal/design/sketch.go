@@ -88,8 +88,11 @@ func (s *Scaled) sketchColumns(cells []int16, columns []int) {
 func (s *Scaled) admit(columns []int) {
 	k := s.sketch
 	absent := slices.DeleteFunc(slices.Clone(columns), func(j int) bool { _, held := k.slots[j]; return held })
+	if (len(k.slots)+len(absent))*s.Rows() > s.Bulk() { // Forget those that have left the working set.
+		k.cells, k.slots, absent = nil, map[int]int{}, columns
+	}
 	if need := len(k.slots) + len(absent); need*k.rows > len(k.cells) {
-		grown := kernel.Aligned[int16](min(2*need, len(s.all)) * k.rows)
+		grown := kernel.Aligned[int16](max(min(2*need, s.Bulk()/s.Rows()), need) * k.rows)
 		copy(grown, k.cells)
 		k.cells = grown
 	}

@@ -44,7 +44,7 @@ func (b *columnBlock) on(features []int) {
 
 // fitsGram reports whether a Gram matrix of the features would be small beside the data.
 func (b *columnBlock) fitsGram() bool {
-	return len(b.features)*len(b.features) <= max(b.z.Entries()/5, 2048*2048)
+	return len(b.features)*len(b.features) <= max(b.z.Bulk()/5, 2048*2048)
 }
 
 // gramCost estimates the work of the features' whole Gram matrix, in the units of Costs.
@@ -133,7 +133,7 @@ func (b *columnBlock) distribute(v []float64) {
 
 // isCoarse reports whether Approximate reads the 16-bit copy of the columns.
 func (b *columnBlock) isCoarse() bool {
-	return b.z.Sketchable() && 8*(b.dense+b.sparse) >= b.z.Rows()*len(b.features)
+	return b.z.Sketchable() && 8*(b.dense+b.sparse) >= b.z.Rows()*len(b.features) && b.dense <= len(b.split.Classes)*b.z.Bulk()
 }
 
 func (b *columnBlock) Accuracy() float64 {
@@ -209,7 +209,7 @@ func (b *columnBlock) Costs(q *design.Clusters) Costs {
 	clusters, rows, size := float64(q.Len()), float64(b.stackLength()), float64(len(b.features))
 	exact := 0.16*float64(b.dense) + 1.2*float64(b.sparse) + 10*size + rows
 	costs := Costs{Apply: exact, Approximate: exact, Reduce: exact/2 + clusters*rows + clusters*clusters*(0.014*rows+1)}
-	if clusters*rows > max(float64(b.z.Entries())/4, 1<<22) {
+	if clusters*rows > max(float64(b.z.Bulk())/4, 1<<22) {
 		costs.Reduce = math.Inf(1) // Z·Q would take too much memory
 	}
 	if b.isCoarse() {

@@ -24,7 +24,7 @@ func (w *WorkingSet) ExpectReduce() { w.reduces = true }
 // whether to go on with a Gram matrix.
 func (w *WorkingSet) prefersGram(added int) bool {
 	size, none := len(w.features), new(design.Clusters)
-	gram, columns, building := gramCosts(size, w.columns.z.Entries(), none), w.columns.Costs(none), w.columns.gramCost()
+	gram, columns, building := gramCosts(size, w.columns.z.Bulk(), none), w.columns.Costs(none), w.columns.gramCost()
 	kept := 1 - float64(added)/float64(max(size, 1))
 	upkeep := (1 - kept*kept + w.used.refresh) * building
 	excess := w.used.total(gram) + upkeep - w.used.total(columns)

@@ -10,9 +10,9 @@ import (
 
 // gramBlock is the Hessian of a working set, held as a symmetric matrix.
 type gramBlock struct {
-	size, threads, entries int
+	size, threads, bulk int
 	// rows is the lower triangle, which grows without being copied. Each row has room
-	// for batchSize more entries, and those from size on are spare.
+	// for batchSize more bulk, and those from size on are spare.
 	rows [][]float64
 
 	// single is the matrix divided by unit, in float32. Approximate multiplies by it.
@@ -29,9 +29,9 @@ type gramBlock struct {
 	space kernel.Grid
 }
 
-// newGramBlock takes the number of values in the data.
-func newGramBlock(threads, entries int) *gramBlock {
-	return &gramBlock{unit: 1e-200, threads: threads, entries: entries}
+// newGramBlock takes the Bulk of the data.
+func newGramBlock(threads, bulk int) *gramBlock {
+	return &gramBlock{unit: 1e-200, threads: threads, bulk: bulk}
 }
 
 // batchSize is the most rows that are filled at once. They are filled as a rectangle, which reaches that
@@ -189,15 +189,15 @@ func (g *gramBlock) Solve(v []float64) {
 	slices.Reverse(v)
 }
 
-func (g *gramBlock) Costs(q *design.Clusters) Costs { return gramCosts(g.size, g.entries, q) }
+func (g *gramBlock) Costs(q *design.Clusters) Costs { return gramCosts(g.size, g.bulk, q) }
 
-func gramCosts(size, entries int, q *design.Clusters) Costs {
+func gramCosts(size, bulk int, q *design.Clusters) Costs {
 	cells := float64(size * size)
 	costs := Costs{
 		Apply: 0.1 * cells, Approximate: 0.016 * cells, Reduce: 0.1*cells + 0.5*float64(q.Len()*len(q.Members)),
 		Factor: FactorCost(size), Solve: solveCost(size),
 	}
-	if size > mostFactored(entries) {
+	if size > mostFactored(bulk) {
 		costs.Factor = math.Inf(1)
 	}
 	return costs

@@ -53,4 +53,4 @@ func (s *shifted) factor() bool {
 
 // mostFactored returns the size of the largest matrix that Factor makes for data of so many values. A factor takes 12 bytes
 // a cell, so that keeps it small beside the data. Without one, a path on correlated features can be thirty times slower.
-func mostFactored(entries int) int { return min(max(int(math.Sqrt(float64(entries)/4)), 1536), 4096) }
+func mostFactored(bulk int) int { return min(max(int(math.Sqrt(float64(bulk)/4)), 1536), 4096) }

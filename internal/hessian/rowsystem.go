@@ -25,7 +25,7 @@ type rowSystem struct {
 // diagonal returns the curvature as a Profiled, or reports false if the rowSystem cannot be used.
 func (b *columnBlock) diagonal() (Profiled, bool) {
 	profiled, ok := b.curvature.(Profiled)
-	return profiled, ok && len(b.split.Classes) == 1 && b.isCoarse() && b.z.Rows() <= mostFactored(b.z.Entries())
+	return profiled, ok && len(b.split.Classes) == 1 && b.isCoarse() && b.z.Rows() <= mostFactored(b.z.Bulk())
 }
 
 // factorCost estimates the work of Factor. It supposes that a tenth of the set has changed.

@@ -27,7 +27,7 @@ type WorkingSet struct {
 // FromColumns returns an empty working set of a model with one vector of coefficients for each
 // class. With p columns in z, its feature k·p + j is column j in class k.
 func FromColumns(z *design.Scaled, classes int, curvature OfPredictors) *WorkingSet {
-	columns, gram := newColumnBlock(z, classes, curvature), newGramBlock(z.Threads(), z.Entries())
+	columns, gram := newColumnBlock(z, classes, curvature), newGramBlock(z.Threads(), z.Bulk())
 	return &WorkingSet{Hessian: gram, gram: gram, cross: columns.cross, columns: columns}
 }
 
@@ -105,7 +105,7 @@ func (w *WorkingSet) Change(remove, add []int) {
 		}
 		switch gram := w.prefersGram(len(add)); {
 		case gram && w.gram == nil:
-			w.gram, remove, first, changed = newGramBlock(w.columns.z.Threads(), w.columns.z.Entries()), nil, 0, true
+			w.gram, remove, first, changed = newGramBlock(w.columns.z.Threads(), w.columns.z.Bulk()), nil, 0, true
 			w.Hessian = w.gram
 		case !gram && w.gram != nil:
 			w.gram, w.Hessian, changed = nil, w.columns, true
