@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -105,7 +106,7 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 		return usage.Errorf("DATA and --validation cannot both come from standard input")
 	case j.sharesSheet() && j.options.Join == dataio.JoinByPosition:
 		return usage.Errorf("with --validation the sample sheet describes two files, so only labels can pair its rows: leave out --join position")
-	case j.sharesSheet() && isStream(j.options.Response):
+	case j.sharesSheet() && slices.ContainsFunc(j.options.SampleSheets, isStream):
 		return usage.Errorf("with --validation the sample sheet is read twice, so --response must be a plain file")
 	}
 	return j.checkPredictions()

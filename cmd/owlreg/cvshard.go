@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -103,10 +104,14 @@ func (j *cvJob) header(identity map[string]string) (header shard.Header, err err
 	if isStream(j.validation) {
 		return header, usage.Errorf("%s is no plain file, and merge must read it again", j.validation)
 	}
-	if j.sharesSheet() { // The data's fingerprint does not cover the sheet's validation rows.
-		if identity["--response"], err = digest.OfFile(j.options.Response); err != nil {
-			return header, err
+	if j.sharesSheet() { // The data's fingerprint does not cover the sheets' validation rows.
+		digests := make([]string, len(j.options.SampleSheets))
+		for k, path := range j.options.SampleSheets {
+			if digests[k], err = digest.OfFile(path); err != nil {
+				return header, err
+			}
 		}
+		identity["--response"] = strings.Join(digests, ";")
 	}
 	identity["--validation"], err = digest.OfFile(j.validation)
 	return header, err
@@ -178,7 +183,10 @@ func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
 		return j, s.migrate(ctx, j)
 	}
 	j.config, j.options, j.validation, j.all = s.Config, s.Reading, s.locate(s.Validation), s.All
-	j.options.Response, j.config.Constraints.File = s.locate(j.options.Response), s.locate(j.config.Constraints.File)
+	j.config.Constraints.File, j.options.SampleSheets = s.locate(j.config.Constraints.File), nil
+	for _, path := range s.Reading.SampleSheets {
+		j.options.SampleSheets = append(j.options.SampleSheets, s.locate(path))
+	}
 	if err := j.readGroupingAgain(ctx, app, s.locate); err != nil {
 		return nil, err
 	}

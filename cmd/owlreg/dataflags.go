@@ -1,8 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -16,7 +16,7 @@ import (
 func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	addTargetFlag(flags, opts, "the last column")
 	addSampleSheetFlags(flags, opts)
-	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "add these `columns` of the sample sheet as features")
+	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "add these `columns` of the sample sheets as features (default: with several sheets, those of the sheets that lack the response)")
 	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
@@ -59,22 +59,23 @@ func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onValues
 	flags.StringVar(&opts.Start, "start", "", "the `column` of the time after which each row is at risk"+onStart)
 }
 
-// sheetFlag is --response. It remembers a path that a later one replaces.
-type sheetFlag struct{ opts *dataio.Options }
+// sheetFlag is --response. Each use adds a path, unless it is there already. An empty path takes back the earlier ones.
+type sheetFlag struct{ paths *[]string }
 
-func (f sheetFlag) String() string { return f.opts.Response }
+func (f sheetFlag) String() string { return strings.Join(*f.paths, ",") }
 func (f sheetFlag) Type() string   { return "string" }
 
 func (f sheetFlag) Set(path string) error {
-	if f.opts.Response != path {
-		f.opts.EarlierResponse = cmp.Or(f.opts.EarlierResponse, f.opts.Response)
+	if path == "" {
+		*f.paths = nil
+	} else if !slices.Contains(*f.paths, path) {
+		*f.paths = append(*f.paths, path)
 	}
-	f.opts.Response = path
 	return nil
 }
 
 func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
-	flags.Var(sheetFlag{opts}, "response", "a sample sheet: a `file` with the response, and any other column that a flag names")
+	flags.Var(sheetFlag{&opts.SampleSheets}, "response", "a sample sheet: a `file` with the response, covariates, or any column that a flag names; repeat it for several")
 	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
 	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
 	flags.Var(choice(&opts.Join, dataio.JoinByLabel, dataio.JoinByPosition), "join",

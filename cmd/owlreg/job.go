@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -97,7 +98,7 @@ func (j *job) completeLoss() error {
 // load opens the outputs, reads the data and makes the estimator. Streaming says what the work
 // needs of rows that are too many to keep. Follow it with discard.
 func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming) error {
-	if err := j.claimStdin(path, j.validation, j.options.Response); err != nil {
+	if err := j.claimStdin(append([]string{path, j.validation}, j.options.SampleSheets...)...); err != nil {
 		return err
 	}
 	if err := j.open(append(j.inputs(), path)); err != nil {
@@ -106,8 +107,8 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	return j.read(ctx, path, streaming)
 }
 
-// sharesSheet reports whether a sample sheet describes the validation rows as well as the data.
-func (j *job) sharesSheet() bool { return j.validation != "" && j.options.Response != "" }
+// sharesSheet reports whether the sample sheets describe the validation rows as well as the data.
+func (j *job) sharesSheet() bool { return j.validation != "" && len(j.options.SampleSheets) > 0 }
 
 // read is the part of load that follows the opening of the outputs.
 func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming) error {
@@ -147,7 +148,7 @@ func (j *job) beginTrace() {
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return append([]string{j.options.Response, j.validation}, j.filesRead...)
+	return slices.Concat(j.options.SampleSheets, []string{j.validation}, j.filesRead)
 }
 
 // beforeFinal comes before the fits that are printed. It says what the user should know about

@@ -105,7 +105,6 @@ func TestSheetsForGenotypes(t *testing.T) {
 	}
 	writeFile(t, "strangers.txt", strings.ReplaceAll(joinLines(plain, " "), " ", " 7"))
 	says(t, "fit s.bed --alpha 0.05 --response strangers.txt", exitFailed, "--join position")
-	says(t, "fit s.bed --alpha 0.05 --response Pheno.txt --response s.txt", exitUsage, "takes one sample sheet")
 	says(t, "export model.json -o weights.score", exitFailed, "no ID of its own")
 
 	writeFile(t, "times.txt", "IID time died\n"+joinLines(times, " "))

@@ -68,13 +68,10 @@ type applier struct {
 
 	// classes maps the key of each class to its place. It is nil for a numeric response.
 	classes map[string]int
-	// sheet is the sample sheet, or nil. It is read first. lent binds the columns that the model takes from it, and
-	// pairing is nil if there are none.
-	sheet   *sampleSheet
-	lent    []*binding
-	pairing *pairing
-	// places has the sheet's row, or noRow, for each row of the current batch.
-	places []int32
+	// sheets are read before the data. lent binds the columns that the model takes from them, and joined are the
+	// sheets that have those.
+	sheets, joined sampleSheets
+	lent           []*binding
 	// labels are the columns that may be row labels. shown is the one that results show, or nil.
 	labels []*labelColumn
 	shown  *labelColumn
@@ -129,7 +126,7 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 			return err
 		}
 	}
-	if err := a.readSheet(ctx, src, log); err != nil {
+	if err := a.readSheets(ctx, src, log); err != nil {
 		return err
 	}
 	if a.file, err = openFile(ctx, src, *opts, a.expectation(), log); err != nil {
@@ -146,17 +143,15 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 		return err
 	case a.rows == 0:
 		return a.in.Errorf(0, "the file has no rows of data")
-	case a.pairing != nil:
-		err = a.pairing.finish()
 	}
-	if err = cmp.Or(err, a.checkCases()); err == nil && a.hasWeight && !a.hasPositiveWeight {
+	if err = cmp.Or(a.joined.finish(), a.checkCases()); err == nil && a.hasWeight && !a.hasPositiveWeight {
 		return a.allWeightsZero(opts.RowWeights)
 	}
 	return err
 }
 
 func (a *applier) expectation() expectation {
-	expect := expectation{layout: a.schema.Layout, schema: &a.schema, sheet: a.sheet, na: a.knownNA()}
+	expect := expectation{layout: a.schema.Layout, schema: &a.schema, sheets: a.sheets, na: a.knownNA()}
 	if a.schema.Layout != Named {
 		// Names such as 7 could be in a row of data by chance.
 		expect.names = []string{a.targetName()}
@@ -195,7 +190,7 @@ func (a *applier) offsetName() string { return cmp.Or(a.opts.Offset, a.schema.Of
 func (a *applier) targetName() string { return cmp.Or(a.opts.Target, a.schema.Target) }
 
 // needsTarget reports whether the response must be found in the data file.
-func (a *applier) needsTarget() bool { return a.withResponse && (a.sheet == nil || a.sheet.target < 0) }
+func (a *applier) needsTarget() bool { return a.withResponse && a.sheets.withTarget() == nil }
 
 func (a *applier) unknownClass(name string) string {
 	if a.schema.Classes == nil {

@@ -31,9 +31,7 @@ func (a *applier) applyIndexed() error {
 	if err != nil {
 		return err
 	}
-	if a.lent != nil {
-		a.pairing = newPairing(a.file, a.sheet, nil, -1, a.opts)
-	}
+	a.joined.join(a.file, nil, -1, a.opts)
 	offset := noIndex
 	lowest, highest, hasOffset := math.MaxInt, -1, false
 	err = a.scan(request{}, func(c *columnBatch) error {

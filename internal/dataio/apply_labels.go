@@ -14,8 +14,8 @@ func (a *applier) findLabelColumns(bindings []*binding) (err error) {
 	if found := a.header.find(a.schema.ID); len(found) == 1 && (a.header.layout == Named || found[0] == 0) {
 		trained = found[0]
 	}
-	shares := a.sheet.sharesWith(a.file)
-	a.labels = a.labelCandidates(id, false, func(j int) bool { return j == trained || a.lent != nil && shares != nil && shares(j) })
+	shares := a.joined.sharesWith(a.file)
+	a.labels = a.labelCandidates(id, false, func(j int) bool { return j == trained || shares != nil && shares(j) })
 	a.labels = slices.DeleteFunc(a.labels, func(l *labelColumn) bool {
 		b := find(bindings, func(b *binding) bool { return b.position == l.position })
 		return b != nil && l.position != id && (a.lent == nil || b.role == RoleTarget)
@@ -38,7 +38,7 @@ func (a *applier) findLabelColumns(bindings []*binding) (err error) {
 		a.shown = labelsAt(a.labels, a.header.label)
 	}
 	if a.lent != nil {
-		a.pairing = newPairing(a.file, a.sheet, a.labels, id, a.opts)
+		a.joined.join(a.file, a.labels, id, a.opts)
 	} else {
 		a.labels = slices.DeleteFunc(a.labels, func(l *labelColumn) bool { return l != a.shown })
 	}

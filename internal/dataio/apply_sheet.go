@@ -9,8 +9,8 @@ import (
 	"owlreg/internal/usage"
 )
 
-// readSheet reads those columns of the sample sheet that the model may need, if there is one.
-func (a *applier) readSheet(ctx context.Context, src Source, log Logger) (err error) {
+// readSheets reads those columns of the sample sheets that the model may need.
+func (a *applier) readSheets(ctx context.Context, src Source, log Logger) (err error) {
 	opts := a.timeColumns()
 	opts.ExactLevels, opts.Offset = true, a.offsetName() // Each spelling is matched to the schema's levels.
 	for _, feature := range a.schema.Features {
@@ -24,48 +24,73 @@ func (a *applier) readSheet(ctx context.Context, src Source, log Logger) (err er
 	if a.schema.Responses != nil && opts.Target == "" {
 		opts.Target = nameList(a.schema.Responses)
 	}
-	want := sheetRequest{target: a.withResponse, usualTarget: a.schema.Target, classes: a.schema.Classes != nil, na: a.knownNA()}
-	a.sheet, err = readSheet(ctx, src, opts, want, log)
+	want := sheetRequest{target: a.withResponse, schema: &a.schema, na: a.knownNA()}
+	a.sheets, err = readSheets(ctx, src, opts, want, log)
 	return err
 }
 
-// borrow moves to a.lent the bindings whose columns are the sample sheet's, and returns the rest. The
-// response and the covariates are the sheet's if both files have them, and so is any other that was
+// borrow moves to a.lent the bindings whose columns are a sample sheet's, and returns the rest. The
+// response and the covariates are a sheet's if the data has them too, and so is any other that was
 // in training. inData reports whether the data has a column.
-func (a *applier) borrow(bindings []*binding, inData func(name string) bool) ([]*binding, error) {
-	s := a.sheet
-	if s == nil {
+func (a *applier) borrow(bindings []*binding, inData func(name string) bool) (own []*binding, err error) {
+	if a.sheets == nil {
 		return bindings, nil
 	}
-	var own []*binding
+	lent := map[*column]bool{}
 	for _, b := range bindings {
-		position := -1
-		switch found := s.header.find(b.name); {
-		case b.role == RoleTarget && s.target >= 0 && (s.responses != nil || a.schema.Responses != nil):
-			if a.schema.Responses == nil {
-				return nil, usage.Errorf("--target names %d columns, and the model has one response; name one", len(s.responses))
-			}
-			if len(found) == 0 || !s.isResponse[found[0]] {
-				return nil, s.header.unknown("--response", b.name)
-			}
-			position = found[0]
+		switch s := a.sheets.withColumn(b.name); {
 		case b.role == RoleTarget:
-			position = s.target
-		case len(found) == 0:
+			if b.lent, err = a.lentTarget(b); err != nil {
+				return nil, err
+			}
+		case s == nil:
 		case b.covariate, a.wasSeparate(b.role), b.role.isRequired() && !inData(b.name):
-			position = found[0]
+			b.lent = s.columnAt(s.header.find(b.name)[0])
 		}
-		if position < 0 {
+		c := b.lent
+		if c == nil {
 			own = append(own, b)
 			continue
 		}
-		b.lent, b.position = s.columnAt(position), position
-		if b.lent.fault != nil && b.levels == nil && b.lent.numbers > 0 || s.unreadable[position] != nil {
-			return nil, b.lent.fault
+		if c.fault != nil && b.levels == nil && c.numbers > 0 || c.origin.unreadable[c.position] != nil {
+			return nil, c.fault
 		}
-		a.lent = append(a.lent, b)
+		b.position, lent[c], a.lent = c.position, true, append(a.lent, b)
+	}
+	for _, s := range a.sheets {
+		for _, c := range s.columns {
+			if !lent[c.original] { // Only the copies of what the model uses need agree.
+				c.original = nil
+			}
+		}
+		if slices.ContainsFunc(s.columns, func(c *column) bool { return lent[c] || c.original != nil }) {
+			a.joined = append(a.joined, s)
+		}
 	}
 	return own, nil
+}
+
+// lentTarget returns the sheets' column for the binding of a response, or nil if they have no response.
+func (a *applier) lentTarget(b *binding) (*column, error) {
+	first := a.sheets.withTarget()
+	switch {
+	case first == nil:
+		return nil, nil //nolint:nilnil // The data may have the response.
+	case a.schema.Responses != nil:
+		s := a.sheets.withColumn(b.name)
+		if s == nil || s.role(s.header.find(b.name)[0]) != RoleTarget {
+			return nil, a.sheets.unknown("--response", b.name)
+		}
+		return s.columnAt(s.header.find(b.name)[0]), nil
+	}
+	targets := a.sheets.targets(a.opts.Target)
+	switch {
+	case len(targets) > 1:
+		return nil, usage.Errorf("--target names %d columns, and the model has one response; name one", len(targets))
+	case a.opts.Target == "" && !a.schema.SeparateResponse && a.hasPhenotypes() && len(first.header.find(a.schema.Target)) == 0:
+		return nil, a.twoPhenotypes(first)
+	}
+	return targets[0], nil
 }
 
 // wasSeparate reports whether the training data took its offset, event, start or strata from a sample sheet.
@@ -73,18 +98,15 @@ func (a *applier) wasSeparate(role Role) bool {
 	return role == RoleOffset && a.schema.SeparateOffset || a.schema.Censoring.isSeparate(role)
 }
 
-// addLent pairs a batch's rows with the sample sheet's, and gives each lent binding its values.
+// addLent pairs a batch's rows with the sample sheets', and gives each lent binding its values.
 func (a *applier) addLent(batch *Batch, c *columnBatch) (err error) {
-	if a.pairing == nil {
-		return nil
-	}
-	if a.places, err = a.pairing.pair(c.rows, c.line, c.whole); err != nil {
+	if err := a.joined.pair(c.rows, c.line, c.whole); err != nil {
 		return err
 	}
 	for _, b := range a.lent {
 		values := slices.Repeat([]float64{math.NaN()}, c.rows)
-		for i, place := range a.places {
-			if place == noRow {
+		for i, place := range b.lent.origin.places {
+			if a.joined.lack(i) {
 				batch.markIncomplete(i, c.rows)
 				continue
 			}
@@ -106,7 +128,7 @@ func (a *applier) addLent(batch *Batch, c *columnBatch) (err error) {
 // lineOf returns the line of a binding's cell in a row of a batch, in the binding's own file.
 func (a *applier) lineOf(b *binding, c *columnBatch, row int) int {
 	if b.lent != nil {
-		return a.sheet.lines.of(int(a.places[row]))
+		return b.lent.origin.lines.of(int(b.lent.origin.places[row]))
 	}
 	return c.line(row)
 }
@@ -114,7 +136,7 @@ func (a *applier) lineOf(b *binding, c *columnBatch, row int) int {
 // fileOf returns the file that has a binding's column.
 func (a *applier) fileOf(b *binding) *file {
 	if b.lent != nil {
-		return a.sheet.file
+		return b.lent.origin.file
 	}
 	return a.file
 }

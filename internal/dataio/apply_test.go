@@ -56,7 +56,7 @@ func TestApply(t *testing.T) {
 	positional := mustLoad(t, cleanRows, Options{Target: "x1"}).Schema
 	indexed := mustLoad(t, "1 1:1 3:1\n2 2:1\n", Options{}).Schema
 	fromZero := mustLoad(t, "1 0:1 1:1\n", Options{}).Schema
-	separate := mustLoad(t, "1,2\n", Options{Response: writeFile(t, "y", "5\n")}).Schema
+	separate := mustLoad(t, "1,2\n", Options{SampleSheets: []string{writeFile(t, "y", "5\n")}}).Schema
 	codes := mustLoad(t, "1,7\n2,8\n", Options{Categorical: []string{"x1", "x2"}}).Schema
 	numbers := mustLoad(t, "y,900,902,904\n1,.1,.2,.3\n", Options{Target: "y"}).Schema
 	indexedClasses := indexed.Restrict(nil)
@@ -127,7 +127,7 @@ func TestApply(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if c.response != "" {
-				c.opts.Response = writeFile(t, "response", c.response)
+				c.opts.SampleSheets = []string{writeFile(t, "response", c.response)}
 			}
 			var log recorder
 			batch, err := applyAll(t, c.content, c.opts, c.schema, c.score, &log)

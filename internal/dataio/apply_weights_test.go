@@ -52,7 +52,7 @@ func TestApplyWeightsAndOffset(t *testing.T) {
 		{name: "by position, weights unknown", schema: weighted, content: "NA,2,NA,4\n", want: "x2[2] x4[4]"},
 		{name: "by position, renamed", schema: positional.Restrict([]int{0}), content: "1,2,3,4\n", opts: Options{Offset: "x4"}, want: "x2[2] offset[4]"},
 		{name: "by position, ambiguous", schema: mustLoad(t, "1,2,3,4\n", Options{Target: "x1"}).Schema, content: "2,3,4\n",
-			opts: Options{RowWeights: "x3", Response: writeFile(t, "y", "5\n")}, score: true, want: "usage: --row-weights x3 could count"},
+			opts: Options{RowWeights: "x3", SampleSheets: []string{writeFile(t, "y", "5\n")}}, score: true, want: "usage: --row-weights x3 could count"},
 		{name: "by position, unknown class", schema: headless, content: "1,maybe\n2,no\n", score: true, want: `error: stdin:1: column 2 ("x2"): "maybe" is not one of the model's classes`},
 		{name: "sparse matrix", schema: positional, content: coordinates + "2 4 2\n1 3 4\n2 4 5\n", opts: weights("x4"), score: true, want: "x2[0 0] x4[0 5] -> [0 0] weights[0 5] offset[4 0]"},
 

@@ -23,7 +23,7 @@ type binding struct {
 	weighs bool
 	// covariate and fromSheet are the Feature's.
 	covariate, fromSheet bool
-	// lent is the sample sheet's column, if the position is in that file.
+	// lent is a sample sheet's column, if the position is in that file.
 	lent *column
 	// encoder is set for a column of features.
 	encoder
@@ -75,7 +75,7 @@ func (a *applier) bind() ([]*binding, error) {
 }
 
 // ownBindings returns a binding, with no position yet, for each column that the schema needs and the
-// sample sheet does not lend. inData reports whether the data has a column.
+// sample sheets do not lend. inData reports whether the data has a column.
 func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error) {
 	bindings, err := a.featureBindings()
 	if err != nil {
@@ -113,13 +113,13 @@ func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error)
 		return nil, err
 	}
 	for _, b := range bindings {
-		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
+		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheets != nil)
 		switch {
-		case !isSeparate || inData(b.name) && !b.fromSheet || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
-		case a.sheet != nil && b.role == RoleTarget && b.flag == "":
-			return nil, a.sheet.in.Errorf(0, "there is no column %s, the model's response; name it with --target (%s)", cell.Quote(b.name), a.sheet.header.suggest(b.name))
-		case a.sheet != nil:
-			return nil, a.sheet.header.unknown(cmp.Or(b.flag, "--response"), b.name)
+		case !isSeparate || inData(b.name) && !b.fromSheet || b.role == RoleTarget && a.format.kind == indexedFile && a.sheets == nil:
+		case a.sheets != nil && b.role == RoleTarget && b.flag == "":
+			return nil, fmt.Errorf("%s: there is no column %s, the model's response; name it with --target (%s)", a.sheets.name(), cell.Quote(b.name), a.sheets.suggest(b.name))
+		case a.sheets != nil:
+			return nil, a.sheets.unknown(cmp.Or(b.flag, "--response"), b.name)
 		case b.flag != "":
 		case b.fromSheet:
 			return nil, usage.Errorf("the model took the column %s from a sample sheet, and not from the .fam file; give one that has it with --response", cell.Quote(b.name))

@@ -49,7 +49,7 @@ func (r Role) dividesRows() bool { return r == RoleFold || r == RoleRowGroup }
 
 // column is one column of a table in memory.
 type column struct {
-	// origin is the frame of the column's file, which is the sample sheet if the column was lent.
+	// origin is the frame of the column's file, which is a sample sheet if the column was lent.
 	origin   *frame
 	position int
 	role     Role
@@ -61,6 +61,8 @@ type column struct {
 	nonZeros *design.Column
 	// unpaired has a lent column's values in the order of the sample sheet.
 	unpaired []float64
+	// original is nil unless an earlier sample sheet has a column of this name. That one is then lent, and this one must agree with it.
+	original *column
 	// numbers counts the cells that hold a number. In a table, firstNumber is the first of them.
 	numbers     int
 	firstNumber numberAt

@@ -49,6 +49,8 @@ type file struct {
 	choosesPedigree bool
 	// isSheet says that the file is a sample sheet.
 	isSheet bool
+	// namedByFile says that a sample sheet has no header, and that its columns are called after the file.
+	namedByFile bool
 	// isSparse says that the file lists its nonzero values, so that none can be missing.
 	isSparse bool
 	// declaredRows and declaredBytes are the size of a matrixFile.
@@ -75,9 +77,9 @@ type expectation struct {
 	layout Layout
 	// na has spellings of a missing value that are already split.
 	na []string
-	// isSheet says that the file is a sample sheet. Otherwise sheet is its sample sheet, or nil.
+	// isSheet says that the file is a sample sheet. Otherwise sheets are its sample sheets.
 	isSheet bool
-	sheet   *sampleSheet
+	sheets  sampleSheets
 	// schema is the model's, if this file is new data.
 	schema *Schema
 }

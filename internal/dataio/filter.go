@@ -17,7 +17,7 @@ type rowFilter struct {
 	// with a response, eligible those that also have every required column, and
 	// incomplete those among them that lack a feature.
 	seen, answered, eligible, incomplete int
-	// unpaired counts the rows that the sample sheet lacks. They are not among those answered.
+	// unpaired counts the rows that a sample sheet lacks. They are not among those answered.
 	unpaired int
 	// partial has the rows that lack only some of several responses. They are not among those answered either.
 	partial partialRows
@@ -56,11 +56,6 @@ func (f *rowFilter) usableRows() (keep []bool, restart bool) {
 	keep = make([]bool, f.rows)
 	leaveOut := func(row int) { keep[row] = false }
 	f.leaveOutUnanswered(keep)
-	for i := range keep {
-		if f.places != nil && f.places[i] == noRow {
-			keep[i], f.unpaired = false, f.unpaired+1
-		}
-	}
 	f.seen, f.answered = f.allRows(), f.answered+countTrue(keep)
 	for _, c := range f.allColumns() {
 		if c.role.isRequired() {

@@ -91,7 +91,7 @@ func Formats() []Format {
 // checkFlags refuses the flags that mean nothing for the file's format.
 func (f *file) checkFlags(o Options) error {
 	takes := func(flag string) bool { return slices.Contains(f.format.flags, flag) }
-	shared := o.Response != "" // Some flags also describe the response's file.
+	shared := len(o.SampleSheets) > 0 // Some flags also describe the response's file.
 	for _, flag := range []struct {
 		name           string
 		given, applies bool

@@ -23,13 +23,13 @@ func openDelimited(_ context.Context, f *file, opts Options, expect expectation)
 // detectTable finds the layout of the table in the file's text, and sets the header.
 func (f *file) detectTable(opts Options, expect expectation) (*delimited.Table, error) {
 	var isSample func([]byte) bool
-	if expect.sheet != nil && !opts.FirstRules {
-		isSample = expect.sheet.isSample
+	if expect.sheets != nil && !opts.FirstRules {
+		isSample = expect.sheets.isSample
 	}
 	table, err := delimited.Detect(f.in, delimited.Options{
 		Delimiter: opts.Delimiter, Decimal: opts.Decimal, Header: opts.Header, NA: opts.NA, KnownNA: expect.na,
 		Expected: expect.names, Unnamed: expect.layout == Positional, Sheet: f.info.Format == XLSX,
-		Aligned: expect.layout != "" || opts.Response != "", HeaderRows: opts.HeaderRows, Comment: opts.Comment,
+		Aligned: expect.layout != "" || len(opts.SampleSheets) > 0, HeaderRows: opts.HeaderRows, Comment: opts.Comment,
 		Transposed: opts.Transpose, IsSample: isSample, FirstRules: opts.FirstRules, End: f.format.end,
 	})
 	if err != nil {

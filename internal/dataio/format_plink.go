@@ -68,7 +68,7 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	f.style = cell.Style{Point: '.'}
 	f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
 	f.missing = cell.NewMissing(append(slices.Clip(f.na), missingPhenotypeText))
-	f.describeFam(samples, expect.sheet)
+	f.describeFam(samples, expect.sheets)
 	return func(req request, each func(*columnBatch) error) error { return each(f.famBatch(samples, req.modes)) }, nil
 }
 
@@ -91,8 +91,8 @@ func readCompanion[T plink.Sample | plink.Variant](path, things string, parse fu
 	return lines, nil
 }
 
-// describeFam sets the header, and gives each sample a last field with both its IDs. The sheet may be nil.
-func (f *file) describeFam(samples []plink.Sample, sheet *sampleSheet) {
+// describeFam sets the header, and gives each sample a last field with both its IDs.
+func (f *file) describeFam(samples []plink.Sample, sheets sampleSheets) {
 	names := slices.Clone(plink.Pedigree)
 	for len(names) < len(samples[0].Fields) {
 		names = append(names, fmt.Sprintf("PHENOTYPE%d", len(names)-plink.Phenotype+1))
@@ -105,7 +105,11 @@ func (f *file) describeFam(samples []plink.Sample, sheet *sampleSheet) {
 	}
 	f.header = namedHeader(f.in.Name, append(names, bothIDs), 0)
 	f.header.index = []int{plink.Individual}
-	if joins := sheet.joinByBothIDs(both); len(individuals) < len(samples) {
+	joins := false
+	for _, s := range sheets {
+		joins = s.joinByBothIDs(both) || joins
+	}
+	if len(individuals) < len(samples) {
 		f.header.index = []int{len(names)}
 	} else if joins {
 		f.header.index = append(f.header.index, len(names))

@@ -29,9 +29,11 @@ type frame struct {
 	sparse  []design.Column
 	// labels holds the columns that are row labels, or may be so for a join.
 	labels []*labelColumn
-	// lent are the columns that the sample sheet lends. Their values are those of the frame's rows once
-	// these have been paired, and places then has each row's row in the sheet, or noRow.
-	lent   []*column
+	// lent are the columns that the sheets lend. Their values are those of the frame's rows once these have been
+	// paired. lentTargets are the responses among them, in their order.
+	sheets            sampleSheets
+	lent, lentTargets []*column
+	// places is for the frame of a sample sheet. It has the sheet's row, or noRow, for each row of the data that was last paired.
 	places []int32
 
 	exactLevels bool
@@ -82,7 +84,7 @@ func (fr *frame) offsetColumn() *column {
 // lineOf returns the line of a column's cell in a row of the frame, in the column's own file.
 func (fr *frame) lineOf(c *column, row int) int {
 	if c.origin != fr {
-		row = int(fr.places[row])
+		row = int(c.origin.places[row])
 	}
 	return c.origin.lines.of(row)
 }

@@ -115,7 +115,7 @@ func runLoadCases(t *testing.T, cases []loadCase) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			if c.response != "" {
-				c.opts.Response = writeFile(t, "response", c.response)
+				c.opts.SampleSheets = []string{writeFile(t, "response", c.response)}
 			}
 			var log recorder
 			got := ""

@@ -98,11 +98,11 @@ func Inspect(ctx context.Context, src Source, opts Options, log Logger) (*Summar
 	return s, ctx.Err()
 }
 
-// setLog changes who is told of what is found in the data and its sample sheet.
+// setLog changes who is told of what is found in the data and its sample sheets.
 func (l *loader) setLog(log Logger) {
 	l.in.Log = log
-	if l.sheet != nil {
-		l.sheet.in.Log = log
+	for _, s := range l.sheets {
+		s.in.Log = log
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"owlreg/internal/dataio/cell"
 )
 
-// pairing finds the row of the sample sheet for each row of the data, a batch at a time.
+// pairing finds the row of one sample sheet for each row of the data, a batch at a time.
 type pairing struct {
 	data  *file
 	sheet *sampleSheet
@@ -29,8 +29,9 @@ type pairing struct {
 	// match has the two columns, if rows are paired by label.
 	match
 
-	// rows counts the rows of the data so far, and paired those that the sheet has.
-	rows, paired int
+	// rows counts the rows of the data so far, and paired those that the sheet has. inAll counts those that every
+	// sheet has, if there are several.
+	rows, paired, inAll int
 	// takenBy has, for each row of the sheet, the line of the data's row that has its label, or 0.
 	takenBy []int
 	// absent has the first few labels that the sheet lacks, and loosely the first that matched only loosely.
@@ -50,12 +51,12 @@ const (
 // newPairing takes the position of the column that --id names, or -1.
 func newPairing(data *file, sheet *sampleSheet, candidates []*labelColumn, id int, opts Options) *pairing {
 	p := &pairing{data: data, sheet: sheet, candidates: candidates, join: opts.Join, sharedSheet: opts.SharedSheet}
-	p.insists = opts.Join == JoinByLabel || opts.ResponseID != ""
+	p.insists = opts.Join == JoinByLabel || sheet.id >= 0
 	if id >= 0 {
 		p.candidates = []*labelColumn{labelsAt(candidates, id)}
 	}
 	hasIDs := data.fileSet != nil && sheet.format.kind == tableFile && sheet.header.width() > 1 && opts.Join != JoinByPosition
-	if opts.SharedSheet || opts.ResponseID != "" || hasIDs {
+	if opts.SharedSheet || sheet.id >= 0 || hasIDs {
 		p.join = JoinByLabel
 	} else if opts.Join == JoinByPosition || opts.FirstRules {
 		p.way = byPosition
@@ -64,15 +65,17 @@ func newPairing(data *file, sheet *sampleSheet, candidates []*labelColumn, id in
 	return p
 }
 
-// sharesWith returns the test for the further columns of a table that are worth comparing with the sheet's:
-// the first, and a few that have the name of one of its keys, or hold text near the start. The sheet may be nil.
-func (s *sampleSheet) sharesWith(f *file) func(position int) bool {
-	if s == nil || len(s.keys) == 0 {
-		return nil
+// sharesWith returns the test for the further columns of a table that are worth comparing with the sheets':
+// the first, and a few that have the name of one of their keys, or hold text near the start. It is nil if they have no keys.
+func (sheets sampleSheets) sharesWith(f *file) func(position int) bool {
+	names, room := map[string]bool{}, 8*len(sheets)
+	for _, s := range sheets {
+		for _, k := range s.keys {
+			names[cell.Key(k.name)] = names[cell.Key(k.name)] || s.header.layout == Named
+		}
 	}
-	names, room := map[string]bool{}, 8
-	for _, k := range s.keys {
-		names[cell.Key(k.name)] = s.header.layout == Named
+	if len(names) == 0 {
+		return nil
 	}
 	isEarlyText := func(j int) bool { return j < f.header.first+3 && f.turned == nil && f.holdsText(j) }
 	return func(j int) bool {

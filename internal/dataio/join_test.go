@@ -95,7 +95,7 @@ func TestAShuffledSheetGivesEachRowItsOwnValues(t *testing.T) {
 			fmt.Fprintf(&sheet, "s%d,%d,%[2]d\n", i, i)
 		}
 	}
-	opts := Options{Response: writeFile(t, "sheet", sheet.String()), Target: "y", Covariates: []string{"copy"}}
+	opts := Options{SampleSheets: []string{writeFile(t, "sheet", sheet.String())}, Target: "y", Covariates: []string{"copy"}}
 	d := mustLoad(t, data.String(), opts)
 	if x := matrix(d.X).Columns; !slices.Equal(d.Y, want) || !slices.Equal(x[0].Values, want) || !slices.Equal(x[2].Values, want) {
 		t.Error("the rows are not paired by their labels")
@@ -120,7 +120,7 @@ func TestAShuffledSheetGivesEachRowItsOwnValues(t *testing.T) {
 func TestNewDataWithASheet(t *testing.T) {
 	const data = "sample,a\nu,1\nv,2\nw,3\n"
 	sheet := writeFile(t, "sheet", "sample,y,sex,o\nw,yes,M,3\nu,no,F,1\nv,yes,F,2\n")
-	schema := mustLoad(t, data, Options{Response: sheet, Target: "y", Covariates: []string{"sex"}, Offset: "o"}).Schema
+	schema := mustLoad(t, data, Options{SampleSheets: []string{sheet}, Target: "y", Covariates: []string{"sex"}, Offset: "o"}).Schema
 	for _, c := range []struct {
 		name, content, sheet string
 		score, shared        bool
@@ -138,7 +138,7 @@ func TestNewDataWithASheet(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			opts := Options{SharedSheet: c.shared}
 			if c.sheet != "" {
-				opts.Response = writeFile(t, "sheet", c.sheet)
+				opts.SampleSheets = []string{writeFile(t, "sheet", c.sheet)}
 			}
 			b, err := applyAll(t, c.content, opts, schema, c.score, Silent{})
 			got := ""

@@ -173,7 +173,7 @@ func (p *pairing) tellOfOrder() {
 	labels, key := p.ownLabels(true)
 	unused := find(sheet.keys, func(k *sheetKey) bool {
 		return k.isMostlyDistinct() && k.repeated == noRow && !k.counter.counts(1) && k.rows >= leastLabels && k.suitsEvidence() &&
-			!slices.ContainsFunc(sheet.lent(), func(c *column) bool { return c.position == k.position })
+			!slices.ContainsFunc(sheet.usedColumns(), func(c *column) bool { return c.position == k.position })
 	})
 	switch {
 	case labels != nil && key != nil && (!labels.counter.counts(1) || !key.counter.counts(1)):

@@ -30,10 +30,14 @@ func (l *loader) dataset() (*Dataset, error) {
 
 // pairLastRows pairs the rows that are left in the frame, and finishes the pairing.
 func (l *loader) pairLastRows() error {
-	if err := l.pairRows(l.released == 0 && l.stoppedAt == ""); err != nil || l.pairing == nil || l.stoppedAt != "" {
+	if err := l.pairRows(l.released == 0 && l.stoppedAt == ""); err != nil || l.stoppedAt != "" {
 		return err
 	}
-	return l.pairing.finish()
+	if err := l.sheets.finish(); err != nil {
+		return err
+	}
+	l.sheets.tellOfUses(l.opts)
+	return nil
 }
 
 // pairedDataset is dataset, after pairLastRows.
@@ -91,11 +95,11 @@ func (l *loader) newSchema(target *column) Schema {
 		Target: target.name(), Layout: h.layout, Span: h.span, Sparse: l.isSparse, NA: l.na, KeepsCase: l.opts.ExactLevels,
 		Transposed: l.turned != nil, Transform: l.opts.Transform,
 	}
-	if !l.isSparse || len(l.opts.Covariates) > 0 {
+	if !l.isSparse || len(l.opts.Covariates) > 0 || l.sheets.hasCovariates() {
 		s.Missing = cmp.Or(l.opts.Missing, MissingError)
 	}
-	if l.isSparse && l.sheet != nil {
-		s.NA = l.sheet.na
+	if l.isSparse && l.sheets != nil {
+		s.NA = l.sheets[0].na
 	}
 	if labels := l.rowLabels(); labels != nil && labels.position != h.label && l.turned == nil {
 		s.ID = labels.name

@@ -55,7 +55,7 @@ func (l *loader) chooseVariants(opts Options) (_ Options, err error) {
 	if renamed := v.header.renamed; renamed != nil {
 		l.fileSetInput().Warnf(0, "some variants have the same place and alleles, and no ID of their own; the later ones are called %s, and predict cannot tell them apart", cell.ListQuoted(renamed))
 	}
-	elsewhere := func(pattern string) bool { return l.header.has(pattern) || l.sheet.has(pattern) }
+	elsewhere := func(pattern string) bool { return l.header.has(pattern) || l.sheets.has(pattern) }
 	for _, list := range []struct {
 		flag     string
 		patterns *[]string

@@ -8,14 +8,13 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/sparse"
-	"owlreg/internal/usage"
 )
 
 // loader fills a frame from a training file. When the plan calls for streaming, it
 // passes the frame's rows through the filter to an accumulator as they arrive.
 type loader struct {
 	*frame
-	// opts lacks the names that the sample sheet has taken.
+	// opts lacks the names that the sample sheets have taken.
 	opts   Options
 	plan   *memoryPlan
 	filter *rowFilter
@@ -25,9 +24,6 @@ type loader struct {
 	// read too, and the reading is never given up.
 	inspector *inspector
 
-	// sheet and pairing are nil unless there is a sample sheet.
-	sheet   *sampleSheet
-	pairing *pairing
 	// chosen is for a PLINK file set. keptRows lists its samples that are usable.
 	chosen   variantChoice
 	keptRows []int32
@@ -42,21 +38,21 @@ func newLoader(ctx context.Context, f *file, opts Options) *loader {
 	return &loader{frame: fr, opts: opts, plan: newMemoryPlan(fr, opts), filter: &rowFilter{frame: fr, policy: opts.Missing}, interrupted: ctx.Err}
 }
 
-// readTraining reads all of a training file, after its sample sheet. The inspector may be nil.
+// readTraining reads all of a training file, after its sample sheets. The inspector may be nil.
 func readTraining(ctx context.Context, src Source, opts Options, in *inspector, log Logger) (*loader, error) {
 	if err := cmp.Or(opts.check(src), opts.CheckTimes()); err != nil {
 		return nil, err
 	}
-	sheet, sheetErr := readSheet(ctx, src, opts, sheetRequest{target: true}, log)
-	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames(), sheet: sheet}, log)
+	sheets, sheetErr := readSheets(ctx, src, opts, sheetRequest{target: true}, log)
+	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames(), sheets: sheets}, log)
 	if err != nil {
 		return nil, err
 	}
 	defer f.close()
 	l := newLoader(ctx, f, opts)
 	l.inspector = in
-	if sheet != nil {
-		sheetErr = l.borrow(sheet)
+	if sheets != nil {
+		sheetErr = l.borrow(sheets)
 	}
 	if sheetErr != nil {
 		if in == nil {
@@ -75,29 +71,31 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 	if f.hasPedigree && f.fileSet == nil && opts.Missing == "" {
 		l.opts.Missing, l.filter.policy = MissingMean, MissingMean // as for the genotypes of a .bed file
 	}
-	if err := l.selectColumns(l.opts, l.sheet, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
+	if err := l.selectColumns(l.opts, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
 		return nil, err
 	}
-	if l.sheet != nil && f.format.kind == tableFile {
-		l.pairing = newPairing(f, l.sheet, l.labels, l.id, l.opts)
+	if f.format.kind == tableFile {
+		l.sheets.join(f, l.labels, l.id, l.opts)
 	}
 	return l, l.read()
 }
 
-// borrow takes the columns that a sample sheet lends.
-func (l *loader) borrow(sheet *sampleSheet) (err error) {
+// borrow takes the columns that the sample sheets lend.
+func (l *loader) borrow(sheets sampleSheets) (err error) {
 	h := l.header
 	if h == nil {
 		h = numberedHeader(l.in.Name, Indexed, Span{Count: sparse.MaxColumns})
 	}
-	if sheet.target >= 0 && l.opts.Target == "" && l.opts.Covariates != nil && l.hasPhenotypes() && len(h.find(sheet.header.name(sheet.target))) == 0 {
-		return usage.Errorf("the response could be the phenotype of %s, or column %s of %s; say which with --target PHENOTYPE or --target %s",
-			l.in.Name, cell.Quote(sheet.header.name(sheet.target)), sheet.in.Name, argument(sheet.header.name(sheet.target)))
+	hasCovariates := l.opts.Covariates != nil || len(sheets) > 1
+	if sheet := sheets.withTarget(); sheet != nil && l.opts.Target == "" && hasCovariates && l.hasPhenotypes() && len(h.find(sheet.header.name(sheet.target))) == 0 {
+		return l.twoPhenotypes(sheet)
 	}
-	if l.opts, err = sheet.lend(l.opts, h, l.hasPedigree); err != nil {
+	targets := sheets.targets(l.opts.Target)
+	if l.opts, err = sheets.lend(l.opts, h, l.hasPedigree); err != nil {
 		return err
 	}
-	l.sheet, l.lent, l.pairing = sheet, sheet.lent(), newPairing(l.file, sheet, nil, -1, l.opts)
+	l.sheets, l.lent, l.lentTargets = sheets, sheets.lent(), targets
+	sheets.join(l.file, nil, -1, l.opts)
 	for _, c := range l.lent {
 		c.unpaired, c.values = c.values, nil
 	}
@@ -106,7 +104,7 @@ func (l *loader) borrow(sheet *sampleSheet) (err error) {
 
 // ownsTarget reports whether the response is to be found in the data file itself.
 func (l *loader) ownsTarget() bool {
-	return l.opts.Response == "" || l.sheet != nil && l.sheet.target < 0
+	return len(l.opts.SampleSheets) == 0 || l.sheets != nil && l.sheets.withTarget() == nil
 }
 
 // errGivenUp ends the scan of a large file some way past its first fault.
@@ -179,23 +177,29 @@ func (l *loader) columnFaults() (faults []error) {
 }
 
 // pairRows gives the lent columns their values for the frame's rows. complete says that those are all the rows.
-func (l *loader) pairRows(complete bool) (err error) {
-	if l.pairing == nil {
-		return nil
-	}
-	if l.places, err = l.pairing.pair(l.rows, l.lines.of, complete); err != nil {
+func (l *loader) pairRows(complete bool) error {
+	if err := l.sheets.pair(l.rows, l.lines.of, complete); err != nil {
 		return err
 	}
 	for _, c := range l.lent {
 		c.values = make([]float64, l.rows)
-		for i, place := range l.places {
+		for i, place := range c.origin.places {
 			if c.values[i] = math.NaN(); place != noRow {
 				c.values[i] = c.unpaired[place]
 			}
 		}
 	}
-	if labels := l.pairing.labels; labels != nil && l.released == 0 && !l.claimed(labels.position) && l.pairing.key.repeated == noRow {
-		l.takeAsLabels(labels)
+	for _, s := range l.sheets {
+		p := s.pairing
+		if p.labels == nil || p.key.repeated != noRow {
+			continue
+		}
+		if c := s.columnAt(p.key.position); c != nil && c.role == RoleFeature && s.covariate[c.position] != byName {
+			c.role = RoleDropped // It joins the files, and only its name would make it a covariate too.
+		}
+		if l.released == 0 && !l.claimed(p.labels.position) {
+			l.takeAsLabels(p.labels)
+		}
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package dataio
 import (
 	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"owlreg/internal/dataio/cell"
@@ -53,18 +54,16 @@ const (
 // Options has a field for each data flag. The zero Options detects everything. Its JSON form is
 // part of the shard file.
 type Options struct {
-	// Target names the response, in the data or else in the Response file.
+	// Target names the response, in the sample sheets or else in the data.
 	Target string `json:"target,omitempty"`
-	// Response is the path of a sample sheet: a file with the response, and perhaps other columns.
-	Response string `json:"response,omitempty"`
-	// EarlierResponse is a sample sheet that was named too, before Response.
-	EarlierResponse string `json:"-"`
-	// ID and ResponseID name the row labels of the data and of the sample sheet. Join says how
+	// SampleSheets has the paths of the files that describe the data's rows: their response, covariates and the like.
+	SampleSheets []string `json:"sample_sheets,omitempty"`
+	// ID and ResponseID name the row labels of the data and of the sample sheets. Join says how
 	// their rows are paired.
 	ID         string `json:"id,omitempty"`
 	ResponseID string `json:"response_id,omitempty"`
 	Join       Join   `json:"join,omitempty"`
-	// Covariates names columns of the sample sheet to add as features.
+	// Covariates names columns of the sample sheets to add as features.
 	Covariates []string `json:"covariates,omitempty"`
 	// Transform is applied to the numeric features that are not covariates. For new data the schema decides.
 	Transform Transform `json:"transform,omitempty"`
@@ -144,9 +143,9 @@ func (o Options) check(src Source) error {
 	switch {
 	case o.Skip < 0:
 		return usage.Errorf("--skip must be 0 or more, not %d", o.Skip)
-	case o.Response == "-" && src.Path == "-":
+	case slices.Contains(o.SampleSheets, "-") && src.Path == "-":
 		return usage.Errorf("the data and --response cannot both come from standard input")
-	case o.Response == "" && (o.ResponseID != "" || o.Join != ""):
+	case len(o.SampleSheets) == 0 && (o.ResponseID != "" || o.Join != ""):
 		return usage.Errorf("--response-id and --join are for a sample sheet; give one with --response, or leave them out")
 	case o.ResponseID != "" && o.Join == JoinByPosition:
 		return usage.Errorf("--response-id has no meaning with --join position; leave one out")

@@ -10,6 +10,7 @@ import (
 // orient transposes a file that has its features in rows. The format or --transpose may say so. It is also
 // so if the columns are named as the sample sheet's rows, or the rows as a model's features.
 func (f *file) orient(opts Options, expect expectation) error {
+	namesColumns := func(s *sampleSheet) bool { return s.namesColumnsOf(f) }
 	switch {
 	case f.turned != nil || opts.Transpose:
 	case f.format.kind == indexedFile || opts.FirstRules || len(f.header.find(opts.ID)) > 0:
@@ -18,8 +19,8 @@ func (f *file) orient(opts Options, expect expectation) error {
 		f.in.Notef(0, "the model's features are in rows here, so each column is read as a sample")
 	case f.format.kind == matrixFile || f.header.width() < 2:
 		return nil
-	case expect.sheet != nil && expect.sheet.namesColumnsOf(f):
-		f.in.Notef(0, "the columns are named as the samples of %s, so each column is read as a sample, and each row as a feature", expect.sheet.in.Name)
+	case slices.ContainsFunc(expect.sheets, namesColumns):
+		f.in.Notef(0, "the columns are named as the samples of %s, so each column is read as a sample, and each row as a feature", find(expect.sheets, namesColumns).in.Name)
 	default:
 		return nil
 	}
@@ -30,7 +31,7 @@ func (f *file) orient(opts Options, expect expectation) error {
 	if f.format.kind == matrixFile {
 		return f.transposeMatrix(opts)
 	}
-	return f.transposeTable(opts, expect.sheet)
+	return f.transposeTable(opts, expect.sheets)
 }
 
 // leadColumn returns the position of the column that says what a table's rows are. That is the first, unless it

@@ -8,6 +8,7 @@ import (
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/plink"
 	"owlreg/internal/design"
+	"owlreg/internal/usage"
 )
 
 // missingPhenotype is PLINK's code for a phenotype or covariate that is missing.
@@ -40,9 +41,14 @@ func (f *file) inPedigree(position int) bool {
 // assumeIDs takes the first columns of a sample sheet with no header for what PLINK has there: the family and the individual
 // or, if only one more follows, the individual.
 func (f *file) assumeIDs() {
-	if h := f.header; f.format.kind == tableFile && h.layout != Named {
+	if h := f.header; f.format.kind == tableFile && (h.layout != Named || f.namedByFile) {
 		h.index = design.Indices(min(h.width()-1, 2))
 	}
+}
+
+// isPLINKID reports whether a header is that of PLINK's family or individual ID.
+func isPLINKID(name string) bool {
+	return slices.Contains(plink.Pedigree[:plink.Individual+1], strings.ToUpper(strings.TrimPrefix(name, "#")))
 }
 
 // hasPhenotypes reports whether the file is PLINK's, and some of its first samples have a phenotype.
@@ -53,10 +59,17 @@ func (f *file) hasPhenotypes() bool {
 	})
 }
 
+// twoPhenotypes is the error for a sheet whose only free column may be a covariate, beside a PLINK file with phenotypes.
+func (f *file) twoPhenotypes(sheet *sampleSheet) error {
+	name := sheet.header.name(sheet.target)
+	return usage.Errorf("the response could be the phenotype of %s, or column %s of %s; say which with --target PHENOTYPE or --target %s",
+		f.in.Name, cell.Quote(name), sheet.in.Name, argument(name))
+}
+
 // joinByBothIDs makes the pairs of a family and an individual ID the sheet's only labels, if it has columns of both, and any
-// of the given pairs. If it has none, the individuals are. Those columns are named so, or are the first two of a sheet with no header. The sheet may be nil.
+// of the given pairs. If it has none, the individuals are. Those columns are named so, or are the first two of a sheet with no header.
 func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
-	if s == nil || s.id >= 0 {
+	if s.id >= 0 {
 		return false
 	}
 	column := func(place int) *sheetKey {

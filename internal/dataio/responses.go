@@ -19,6 +19,15 @@ func splitTargets(text string) []string {
 	return items
 }
 
+// joinTargets is the inverse of splitTargets.
+func joinTargets(items []string) string {
+	quoted := make([]string, len(items))
+	for k, item := range items {
+		quoted[k] = `"` + strings.ReplaceAll(item, `"`, `""`) + `"`
+	}
+	return strings.Join(quoted, ",")
+}
+
 // hasTargets reports whether the value of --target, or any part of it, fits a column.
 func (h *header) hasTargets(text string) bool {
 	return len(h.find(text)) > 0 || text != "" && h.layout != Indexed && slices.ContainsFunc(splitTargets(text), h.has)
@@ -82,11 +91,13 @@ func (fr *frame) targets() (columns []*column) {
 	switch {
 	case first == nil:
 		return nil
-	case first.origin.selection == nil || first.origin.responses == nil:
+	case fr.lentTargets != nil:
+		return fr.lentTargets
+	case fr.selection == nil || fr.responses == nil:
 		return []*column{first}
 	}
-	for _, position := range first.origin.responses {
-		columns = append(columns, first.origin.columnAt(position))
+	for _, position := range fr.responses {
+		columns = append(columns, fr.columnAt(position))
 	}
 	return columns
 }
@@ -99,10 +110,14 @@ type partialRows struct {
 	line   int
 }
 
-// leaveOutUnanswered unmarks the rows that lack a response, and takes note of those that have only some.
+// leaveOutUnanswered unmarks the rows that a sample sheet lacks or that lack a response, and takes note of those that have only some.
 func (f *rowFilter) leaveOutUnanswered(keep []bool) {
 	targets := f.targets() // Only a file that is being inspected can have none.
 	for i := range keep {
+		if f.sheets.lack(i) {
+			keep[i], f.unpaired = false, f.unpaired+1
+			continue
+		}
 		lacking := slices.IndexFunc(targets, func(c *column) bool { return !isPresent(c.values[i]) })
 		if keep[i] = lacking < 0; keep[i] || !slices.ContainsFunc(targets, func(c *column) bool { return isPresent(c.values[i]) }) {
 			continue
@@ -152,24 +167,18 @@ func (s Schema) validateResponses() error {
 // responseBindings returns a binding, with no position yet, for each of a model's several responses. --target
 // gives them other names, in the model's order.
 func (a *applier) responseBindings() (bindings []*binding, err error) {
-	names, h := a.schema.Responses, a.header
-	if !a.needsTarget() {
-		h = a.sheet.header
-	} else if a.format.kind == indexedFile {
+	names := a.schema.Responses
+	if a.needsTarget() && a.format.kind == indexedFile {
 		return nil, usage.Errorf("the model has %d responses, and a LIBSVM file has one; give them with --response", len(names))
 	}
 	if a.opts.Target != "" {
-		positions, err := h.findTargets(a.opts.Target, func(j int) bool { return j == h.label })
+		renamed, err := a.namedTargets()
 		if err != nil {
 			return nil, err
 		}
-		if len(positions) != len(names) {
+		if len(renamed) != len(names) {
 			return nil, usage.Errorf("--target names %s, and the model has %d responses (%s); name a column for each, in that order",
-				cell.Count(len(positions), "column"), len(names), cell.ListQuoted(names))
-		}
-		renamed := make([]string, len(names))
-		for k, j := range positions {
-			renamed[k] = h.name(j)
+				cell.Count(len(renamed), "column"), len(names), cell.ListQuoted(names))
 		}
 		if !slices.Equal(slices.Sorted(slices.Values(renamed)), slices.Sorted(slices.Values(names))) {
 			names = renamed // The model's own names stand for themselves, in any order.
@@ -179,6 +188,24 @@ func (a *applier) responseBindings() (bindings []*binding, err error) {
 		bindings = append(bindings, &binding{name: name, role: RoleTarget, response: k})
 	}
 	return bindings, nil
+}
+
+// namedTargets returns the names of the columns that --target chooses, in its order.
+func (a *applier) namedTargets() (names []string, err error) {
+	for _, c := range a.sheets.targets(a.opts.Target) {
+		names = append(names, c.name())
+	}
+	if names != nil {
+		return names, nil
+	}
+	positions, err := a.header.findTargets(a.opts.Target, func(j int) bool { return j == a.header.label })
+	if err != nil {
+		return nil, err
+	}
+	for _, j := range positions {
+		names = append(names, a.header.name(j))
+	}
+	return names, nil
 }
 
 // setResponses gives a batch the values of those bindings that are responses.

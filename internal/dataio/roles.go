@@ -76,7 +76,7 @@ func (s *selection) role(j int) Role {
 // expectedNames returns the names in the options that are not patterns.
 func (o Options) expectedNames() []string {
 	names := slices.Concat([]string{o.RowWeights, o.Offset, o.Fold, o.RowGroup, o.Event, o.Start, o.Strata, o.ID}, o.Features, o.Drop, o.Categorical, o.Unpenalized)
-	if o.Response == "" {
+	if len(o.SampleSheets) == 0 {
 		names = slices.Concat(names, []string{o.Target}, splitTargets(o.Target), o.Covariates)
 	}
 	for _, name := range names {
@@ -143,9 +143,8 @@ type columnList struct {
 	chosen   *[]choice
 }
 
-// selectColumns resolves the names in the options. Those that the sample sheet has taken must be gone
-// from them. The sheet may be nil.
-func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget bool) (err error) {
+// selectColumns resolves the names in the options. Those that the sample sheets have taken must be gone from them.
+func (fr *frame) selectColumns(opts Options, needsTarget bool) (err error) {
 	h := fr.header
 	fr.selection = newSelection(h.width())
 	if !needsTarget {
@@ -160,7 +159,7 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 			return err
 		}
 	}
-	dropped, err := fr.chooseLists(opts, sheet)
+	dropped, err := fr.chooseLists(opts)
 	if err != nil {
 		return err
 	}
@@ -182,7 +181,7 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 		wanted := (fr.wanted[j] != notChosen || len(opts.Features) == 0) && !fr.isAnnotation(j) || fr.covariate[j] != notChosen
 		fr.feature[j] = wanted && dropped[j] == notChosen && !fr.reserved(j)
 	}
-	fr.labels = fr.labelCandidates(fr.id, opts.FirstRules, sheet.sharesWith(fr.file))
+	fr.labels = fr.labelCandidates(fr.id, opts.FirstRules, fr.sheets.sharesWith(fr.file))
 	fr.setLabelled()
 	for j := range fr.labelled {
 		if dropped[j] != notChosen && j != fr.id {
@@ -203,30 +202,30 @@ func (fr *frame) selectColumns(opts Options, sheet *sampleSheet, needsTarget boo
 	if fr.target >= 0 {
 		fr.feature[fr.target] = false
 	}
-	if sheet == nil { // Only a join needs the others.
+	if fr.sheets == nil { // Only a join needs the others.
 		fr.labels = slices.DeleteFunc(fr.labels, func(l *labelColumn) bool { return fr.role(l.position) != RoleLabel && l.position != fr.id })
 	}
 	return nil
 }
 
 // chooseLists resolves the flags that list columns, and returns the choices of --drop.
-func (fr *frame) chooseLists(opts Options, sheet *sampleSheet) (dropped []choice, err error) {
+func (fr *frame) chooseLists(opts Options) (dropped []choice, err error) {
 	for _, name := range opts.Features {
-		if sheet.has(name) && !fr.header.has(name) {
+		if sheet := fr.sheets.having(name); sheet != nil && !fr.header.has(name) {
 			return nil, usage.Errorf("--features: %s is a column of %s; add it with --covariates", cell.Quote(name), sheet.in.Name)
 		}
 	}
-	covariates := slices.DeleteFunc(slices.Clone(opts.Covariates), sheet.has)
+	covariates := slices.DeleteFunc(slices.Clone(opts.Covariates), fr.sheets.has)
 	for _, name := range covariates {
-		if sheet != nil && !fr.header.has(name) {
-			return nil, sheet.header.unknown("--covariates", name)
+		if fr.sheets != nil && !fr.header.has(name) {
+			return nil, fr.sheets.unknown("--covariates", name)
 		}
 	}
 	for _, list := range []columnList{
 		{"--features", opts.Features, &fr.wanted}, {"--drop", opts.Drop, &dropped}, {"--covariates", covariates, &fr.covariate},
 		{"--categorical", opts.Categorical, &fr.categorical}, {"--unpenalized", opts.Unpenalized, &fr.unpenalized},
 	} {
-		if *list.chosen, err = fr.header.choose(list.flag, list.patterns, sheet.has); err != nil {
+		if *list.chosen, err = fr.header.choose(list.flag, list.patterns, fr.sheets.has); err != nil {
 			return nil, err
 		}
 	}

@@ -74,12 +74,12 @@ func (l *loader) drain() error {
 		c.judge(l.checkWeights)
 		c.above.add(c.values)
 	}
+	if err := l.pairRows(false); err != nil { // This clears the faults of the columns that turn out to be labels.
+		return err
+	}
 	if !l.plan.stream.countOnly && l.columnFaults() != nil {
 		passing := *l.plan.stream
 		passing.countOnly, l.plan.stream = true, &passing
-	}
-	if err := l.pairRows(false); err != nil {
-		return err
 	}
 	if l.inspector != nil {
 		l.inspector.add(l.frame)

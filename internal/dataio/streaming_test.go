@@ -194,7 +194,7 @@ func TestASeparateResponseStreamsAsItIsKept(t *testing.T) {
 		"id,y\n0,1\n" + numbered("{},{}\n", longRows-1),
 		"id,y\nx,1\n" + numbered("{},{}\n", longRows-1),
 	} {
-		if !checkStreaming(t, table, Options{Response: writeFile(t, "y.csv", response), Missing: MissingDrop}) {
+		if !checkStreaming(t, table, Options{SampleSheets: []string{writeFile(t, "y.csv", response)}, Missing: MissingDrop}) {
 			t.Errorf("%.20q was refused", response)
 		}
 	}

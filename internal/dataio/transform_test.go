@@ -42,7 +42,7 @@ func TestTransformsFollowTheirDefinitions(t *testing.T) {
 					}
 				}
 			}
-			opts := Options{Transform: transform, Response: sheet, Target: "y", Covariates: []string{"age"}}
+			opts := Options{Transform: transform, SampleSheets: []string{sheet}, Target: "y", Covariates: []string{"age"}}
 			d := mustLoad(t, content, opts)
 			check(d.X, 0, 1, 2, 3)
 			checkStreaming(t, content, opts)
@@ -52,7 +52,7 @@ func TestTransformsFollowTheirDefinitions(t *testing.T) {
 			// A model that keeps one count still needs the others.
 			schema := d.Schema.Restrict([]int{1, 3})
 			must(t, schema.Validate())
-			b, err := applyAll(t, content, Options{Response: sheet}, schema, false, Silent{})
+			b, err := applyAll(t, content, Options{SampleSheets: []string{sheet}}, schema, false, Silent{})
 			must(t, err)
 			check(b.X, 1, 3)
 		}

@@ -67,12 +67,12 @@ func (f *file) isAnnotation(position int) bool {
 	return f.turned != nil && position >= 1 && position <= f.turned.annotations || f.inPedigree(position) && !f.choosesPedigree
 }
 
-// transposeTable reads the whole table, and makes the file one with a row for each sample. The sheet may be nil.
-func (f *file) transposeTable(opts Options, sheet *sampleSheet) error {
+// transposeTable reads the whole table, and makes the file one with a row for each sample.
+func (f *file) transposeTable(opts Options, sheets sampleSheets) error {
 	t := f.turned
 	t.source = &stream.Input{Name: f.in.Name, Unit: f.in.Unit}
-	names := f.namesColumn(sheet)
-	if err := f.chooseSamples(names, sheet); err != nil {
+	names := f.namesColumn(sheets)
+	if err := f.chooseSamples(names, sheets); err != nil {
 		return err
 	}
 	if !f.isSheet || t.sheet == nil { // A sheet needs only the annotations.
@@ -117,7 +117,7 @@ func isCorner(name string) bool {
 
 // namesColumn returns the position of the features' names. If the first column is a sample too, it is the last
 // if that holds text, and otherwise -1.
-func (f *file) namesColumn(sheet *sampleSheet) int {
+func (f *file) namesColumn(sheets sampleSheets) int {
 	h := f.header
 	if f.format.name == GCT || f.format.name == GEO {
 		return h.first
@@ -130,7 +130,7 @@ func (f *file) namesColumn(sheet *sampleSheet) int {
 		numbers.add(text)
 	}
 	name := h.name(h.first)
-	if repeat, _ := numbers.repeat(); h.layout != Named || sheet != nil && sheet.isSample([]byte(name)) ||
+	if repeat, _ := numbers.repeat(); h.layout != Named || sheets.isSample([]byte(name)) ||
 		!h.unnamed[h.first] && !isCorner(name) && (repeat >= 0 || !numbers.suitsEvidence()) {
 		if last := h.width() - 1; f.holdsText(last) {
 			f.in.Notef(0, "the first column is a sample like the others, so the last names the features")
@@ -143,7 +143,7 @@ func (f *file) namesColumn(sheet *sampleSheet) int {
 }
 
 // chooseSamples lists the columns that are samples, and says which are not.
-func (f *file) chooseSamples(names int, sheet *sampleSheet) error {
+func (f *file) chooseSamples(names int, sheets sampleSheets) error {
 	t, h := f.turned, f.header
 	var others []int
 	texts := 0
@@ -161,7 +161,7 @@ func (f *file) chooseSamples(names int, sheet *sampleSheet) error {
 	for k, j := range others {
 		name := h.name(j)
 		describes := k < t.described
-		if t.check == nil && t.sheet == nil && (sheet == nil || !sheet.isSample([]byte(name))) {
+		if t.check == nil && t.sheet == nil && !sheets.isSample([]byte(name)) {
 			describes = 2*texts <= len(others) && f.holdsText(j) || h.unnamed[j] || slices.Contains(descriptionNames, cell.Key(name)) ||
 				isFeatureName(name) && !strings.ContainsAny(name, "0123456789")
 		}

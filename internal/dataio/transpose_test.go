@@ -126,7 +126,7 @@ func FuzzStudy(f *testing.F) {
 			opts.Transform = known
 		}
 		if sheet != "" {
-			opts.Response = writeFile(t, "sheet", sheet)
+			opts.SampleSheets = []string{writeFile(t, "sheet", sheet)}
 		}
 		if strings.Contains(content+sheet, "sex") {
 			opts.Covariates = []string{"sex"}

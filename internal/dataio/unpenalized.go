@@ -12,8 +12,11 @@ func (s *selection) isUnpenalized(j int) bool { return s.unpenalized[j] != notCh
 func (l *loader) checkUnpenalized() error {
 	for _, pattern := range l.opts.Unpenalized {
 		fault := l.unpenalizedFault(pattern)
-		if fault != nil && l.sheet.has(pattern) {
-			if lent := l.sheet.unpenalizedFault(pattern); lent == nil || !l.header.has(pattern) {
+		for _, s := range l.sheets {
+			if fault == nil || !s.header.has(pattern) {
+				continue
+			}
+			if lent := s.unpenalizedFault(pattern); lent == nil || !l.header.has(pattern) {
 				fault = lent
 			}
 		}

@@ -1,0 +1,118 @@
+package dataio
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// writeSheets saves sample sheets as s1, s2, and so on.
+func writeSheets(t *testing.T, contents ...string) (paths []string) {
+	for k, content := range contents {
+		paths = append(paths, writeFile(t, fmt.Sprint("s", k+1), content))
+	}
+	return paths
+}
+
+func TestSeveralSheets(t *testing.T) {
+	const (
+		data, bare    = "sample,a\nu,1\nv,2\nw,3\n", "a\n1\n2\n3\n"
+		outcome, ages = "sample,y\nw,30\nu,10\nv,20\n", "id,age,bmi\nv,62,5\nw,63,6\nu,61,4\n"
+		all           = "a[1 2 3] age[61 62 63] bmi[4 5 6] -> y[10 20 30]"
+	)
+	list := func(items ...string) []string { return items }
+	y := Options{Target: "y"}
+	var cases []loadCase
+	for _, c := range []struct {
+		name, content string
+		sheets        []string
+		opts          Options
+		want, says    string
+	}{
+		{"by default", data, list(outcome, ages), Options{}, all, `warning: `},
+		{"in either order", data, list(ages, outcome), y, all, `taking as covariates "age", "bmi"`},
+		{"no default response", data, list(ages, outcome), Options{}, "usage: name it with --target", ""},
+		{"the response is what is left", data, list(ages, outcome), Options{Covariates: list("bmi")}, "a[1 2 3] bmi[4 5 6] -> y[10 20 30]", `the response is "y"`},
+		{"a dropped covariate", data, list(outcome, ages), Options{Target: "y", Drop: list("age"), Unpenalized: list("b*")}, "a[1 2 3] bmi[4 5 6] -> y[10 20 30] unpenalized[1]", ""},
+		{"weights among the covariates", data, list(outcome, ages), Options{Target: "y", RowWeights: "bmi"}, "a[1 2 3] age[61 62 63] -> y[10 20 30] weights[4 5 6]", ""},
+		{"the data's response", "sample,a,z\nu,1,7\nv,2,8\nw,3,9\n", list(outcome, ages), Options{Target: "z"}, "a[1 2 3] y[10 20 30] age[61 62 63] bmi[4 5 6] -> z[7 8 9]", ""},
+		{"an idle sheet", data, list("sample,y,z\nw,30,3\nu,10,1\nv,20,2\n", ages), Options{Target: "y", Covariates: list("z")}, "a[1 2 3] z[1 2 3] -> y[10 20 30]", "warning: "},
+		{"a sample in one sheet only", data, list(outcome, "id,age\nw,63\nu,61\n"), y, "a[1 3] age[61 63] -> y[10 30]", "have 2 of its 3 samples"},
+		{"no sample in both", data, list("sample,y\nu,1\nv,2\n", "sample,y\nw,3\n"), y, "error: no sample is in all", ""},
+		{"keys of their own", "sample,tube,a\nu,p,1\nv,q,2\nw,r,3\n", list(outcome, "age,tube\n63,r\n61,p\n62,q\n"), y, "a[1 2 3] age[61 62 63] -> y[10 20 30]", ""},
+		{"a key of numbers", "k,a\n1,1\n2,2\n3,3\n", list("k,y\n3,30\n1,10\n2,20\n", "k,age\n2,62\n3,63\n1,61\n"), y, "a[1 2 3] age[61 62 63] -> y[10 20 30]", ""},
+		{"one key named", data, list(outcome, "age,one,two\n63,u,w\n61,v,u\n62,w,v\n"), Options{Target: "y", ResponseID: "two", Covariates: list("age")}, "a[1 2 3] age[61 62 63] -> y[10 20 30]", ""},
+		{"an unknown key", data, list(outcome, ages), Options{Target: "y", ResponseID: "code"}, `usage: no column "code"`, ""},
+		{"an unknown covariate", data, list(outcome, ages), Options{Target: "y", Covariates: list("agee")}, `usage: did you mean "age"`, ""},
+		{"an unknown response", data, list(outcome, ages), Options{Target: "y,agee"}, `usage: did you mean "age"`, ""},
+		{"a range across sheets", data, list(outcome, ages), Options{Target: "a", Covariates: list("y:bmi")}, "usage: give a range for each", ""},
+		{"a fault's own line", data, list(outcome, "id,age\nv,NA\nw,63\nu,61\n"), y, `error: s2:2: column 2 ("age"): the value is missing`, ""},
+
+		{"copies that agree", data, list(outcome, ages, "id,age\nu,61.0\nv,62\nw,63\nz,0\n"), y, all, ""},
+		{"copies that differ", data, list(outcome, ages, "id,age\nu,61\nv,26\nw,63\n"), y, `error: s3:3: column 2 ("age"): the value is "26", and the same sample has "62"`, ""},
+		{"a copy with a missing value", data, list(outcome, ages, "id,age\nu,61\nv,NA\nw,63\n"), y, "error: the same sample has", ""},
+		{"a copy in another case", data, list(outcome, ages, "id,Age\nu,1\nv,2\nw,3\n"), y, "error: the same sample has", ""},
+		{"a copy beside the response", data, list("sample,y,age\nw,30,3\nu,10,1\nv,20,2\n", ages), y, "error: the same sample has", ""},
+		{"copies of the response", data, list(outcome, "id,y\nu,1\nv,2\nw,3\n"), Options{}, "error: the same sample has", ""},
+		{"copies of levels", data, list(outcome, "id,sex\nu,M\nv,F\nw,F\n", "id,sex\nv,F\nw,M\nu,M\n"), y, `error: the value is "M", and the same sample has "F"`, ""},
+		{"copies that are not used", data, list(outcome, ages, "id,age,n\nu,1,7\nv,2,8\nw,3,9\n"), Options{Target: "y", Covariates: list("bmi", "n")}, "a[1 2 3] bmi[4 5 6] n[7 8 9] -> y[10 20 30]", ""},
+
+		{"one with no header", data, list(outcome, "v,62\nw,63\nu,61\n"), y, "a[1 2 3] x2[61 62 63] -> y[10 20 30]", ""},
+		{"two with no header", data, list("v,62\nw,63\nu,61\n", "w,30\nu,10\nv,20\n"), Options{Target: "s2.x2"}, "a[1 2 3] s1.x2[61 62 63] -> s2.x2[10 20 30]", ""},
+		{"one with no labels", data, list(outcome, "age,bmi\n61,4\n62,5\n63,6\n"), y, "error: s2: no column has the row labels", ""},
+		{"data with no labels", bare, list(outcome, ages), y, "error: must have the same labels in the same order", ""},
+		{"by position", data, list(outcome, ages), Options{Target: "y", Join: JoinByPosition}, "error: must have the same labels in the same order", ""},
+		{"parts of one table", "1:1\n1:2\n1:3\n", list(outcome, "id,age\nw,63\nu,61\nv,62\n"), y, "1[1 2 3] age[63 61 62] -> y[30 10 20]", "paired in order"},
+		{"row numbers alone", "a\n5\n9\n2\n", list(",y\n1,10\n2,20\n3,30\n", ",age\n1,61\n2,62\n3,63\n"), y, "error: must have the same labels", ""},
+		{"a bare response replaced", bare, list("7\n5\n9\n", "20\n10\n30\n"), Options{}, "a[1 2 3] -> y[20 10 30]", "warning: "},
+		{"under the first rules", bare, list(ages, outcome), Options{Target: "y", FirstRules: true}, "a[1 2 3] -> y[30 10 20]", ""},
+	} {
+		c.opts.SampleSheets = writeSheets(t, c.sheets...)
+		cases = append(cases, loadCase{name: c.name, content: c.content, opts: c.opts, want: c.want, says: c.says})
+	}
+	runLoadCases(t, cases)
+}
+
+// The files span several batches, each in its own order, and each lacks some of the others' rows.
+func TestShuffledSheetsGiveEachRowItsOwnValues(t *testing.T) {
+	rng := rand.New(rand.NewPCG(16, 1))
+	write := func(header, format string, lacking int) (string, []int) {
+		var text strings.Builder
+		order := slices.DeleteFunc(rng.Perm(longRows), func(i int) bool { return i%lacking == 0 })
+		for _, i := range order {
+			fmt.Fprintf(&text, format, i, -i, rng.Float64())
+		}
+		return header + text.String(), order
+	}
+	data, order := write("sample,a,noise\n", "s%d,%d,%v\n", 7)
+	outcomes, _ := write("code,y,other\n", "s%d,%d,%v\n", 11)
+	covariates, _ := write("id,copy,more\n", "s%d,%d,%v\n", 13)
+	var want []float64
+	for _, i := range order {
+		if i%11 != 0 && i%13 != 0 {
+			want = append(want, float64(-i))
+		}
+	}
+	opts := Options{SampleSheets: writeSheets(t, outcomes, covariates), Target: "y"}
+	d := mustLoad(t, data, opts)
+	if x := matrix(d.X).Columns; !slices.Equal(d.Y, want) || !slices.Equal(x[0].Values, want) || !slices.Equal(x[2].Values, want) {
+		t.Error("the rows are not paired by their labels")
+	}
+	if !checkStreaming(t, data, opts) {
+		t.Error("streaming was refused")
+	}
+	var got []float64
+	for batch, err := range Batches(t.Context(), piped(data), opts, d.Schema, true, Silent{}) {
+		must(t, err)
+		for i, y := range batch.Y {
+			if batch.IsUsable(i) && y == matrix(batch.X).Columns[2].Values[i] {
+				got = append(got, y)
+			}
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Error("new data is not paired by its labels")
+	}
+}
