@@ -24,6 +24,12 @@ type pairing struct {
 	// not empty, is the advice for files so paired whose lengths differ.
 	provisional bool
 	remedy      string
+	// passed describes the rows that came while the way was undecided or provisional. matchedLate says that labels
+	// first matched in the last batch, so that the sheet lacks all those rows.
+	passed      passedRows
+	matchedLate bool
+	// canRestart says that the caller can then forget the rows that it paired in order.
+	canRestart bool
 	// unmatched is the error should the pairing stay undecided.
 	unmatched error
 	// match has the two columns, if rows are paired by label.
@@ -90,14 +96,9 @@ func (sheets sampleSheets) sharesWith(f *file) func(position int) bool {
 // pair returns the sheet's row, or noRow, for each of the next rows of the data. line gives their
 // lines, and complete says that they are all the rows.
 func (p *pairing) pair(rows int, line func(row int) int, complete bool) ([]int32, error) {
-	if p.provisional {
-		if m, _ := p.bestMatch(false); m.key != nil && !m.labels.isNumeric() {
-			return nil, p.sheet.in.Errorf(0, "column %s has some of the later row labels of %s, but none of the first; to join the files by it, use --response-id %s",
-				cell.Quote(m.key.name), p.data.in.Name, argument(m.key.name))
-		}
-	}
-	if p.way == undecided && rows > 0 {
-		if err := p.choose(complete); err != nil {
+	p.matchedLate = false
+	if rows > 0 && (p.way == undecided || p.provisional) {
+		if err := p.decide(complete); err != nil {
 			return nil, err
 		}
 	}

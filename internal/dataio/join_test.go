@@ -38,6 +38,8 @@ func TestJoining(t *testing.T) {
 		{name: "an index written afresh", content: ",a\n7,1\n1,2\n0,3\n", response: ",y\n0,30\n1,10\n2,20\n", want: inOrder, says: "warning: "},
 		{name: "numbers found by chance", content: "id,a\n1,1\n2,2\n3,3\n", response: "y,rank\n30,3\n10,1\n20,2\n", opts: y, want: inOrder},
 		{name: "a category is no label", content: "sex,a\nM,1\nF,2\nM,3\nF,4\n", response: "y,sex\n1,F\n2,F\n3,M\n4,M\n", opts: y, want: "sex=M[1 0 1 0] a[1 2 3 4] -> y[1 2 3 4]"},
+		{name: "only the last row", content: "u,1\nv,2\nw,", response: "k,code,y,z\n1,w,30,5\n", opts: Options{Target: "y", Covariates: []string{"z"}}, want: "z[5] -> y[30]", says: "warning"},
+		{name: "no header, and the later responses missing", content: data + "x,9\nt,5\nr,6\n", response: "w,30\nu,10\nv,20\nx,NA\nt,NA\nr,NA\n", want: joined, says: "6 samples in both"},
 		{name: "none match", content: data, response: "sample,y\np,30\nq,10\nr,20\n", want: `error: has "u", "v", "w", and column "sample" here has "p", "q", "r"`},
 		{name: "by position", content: data, response: sheet, opts: Options{Join: JoinByPosition}, want: inOrder},
 		{name: "under the first rules", content: "id,a\nu,1\nv,2\nw,3\n", response: sheet, opts: Options{FirstRules: true, Target: "y"}, want: inOrder},
@@ -115,6 +117,72 @@ func TestAShuffledSheetGivesEachRowItsOwnValues(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Error("new data is not paired by its labels")
 	}
+}
+
+func TestASheetOfOnlyTheLaterRows(t *testing.T) {
+	const rows, first = mostTried + 2000, mostTried + 500
+	var data, sheet strings.Builder
+	var want []float64
+	for i := range rows {
+		fmt.Fprintf(&data, "s%d,%d,%d\n", i, -i, i%7)
+		if i >= first {
+			fmt.Fprintf(&sheet, "%d,s%d\n", -i, i)
+			want = append(want, float64(-i))
+		}
+	}
+	table := "sample,a,b\n" + data.String()
+	for _, header := range []string{"y,sample\n", "y,code\n"} {
+		opts := Options{SampleSheets: writeSheets(t, header+sheet.String()), Target: "y"}
+		if d := mustLoad(t, table, opts); !slices.Equal(d.Y, want) || !slices.Equal(matrix(d.X).Columns[0].Values, want) {
+			t.Errorf("under the header %q the rows are not paired by their labels", header)
+		}
+		if !checkStreaming(t, table, opts) {
+			t.Errorf("under the header %q streaming was refused", header)
+		}
+	}
+}
+
+// A column of distinct words has a fault as a feature, until the join shows it to be labels.
+func TestLabelsThatOnlyTheJoinFinds(t *testing.T) {
+	defer func(cells int) { cellsPastFault = cells }(cellsPastFault)
+	cellsPastFault = 1000
+	table := "a,tube\n" + numbered("-{},tube-number-{}\n", 3*longRows)
+	sheet := numbered("{},tube-number-{}\n", 3*longRows)
+	for _, lines := range []string{sheet, sheet[strings.Index(sheet, "\n40001,")+1:]} {
+		opts := Options{SampleSheets: writeSheets(t, "y,tube\n"+lines), Target: "y"}
+		if got, want := mustLoad(t, table, opts).RowCount(), strings.Count(lines, "\n"); got != want {
+			t.Errorf("there are %d rows, want %d", got, want)
+		}
+	}
+	// A last row with an empty cell could be a footnote, and so is a batch of its own.
+	const mixed = "tube,a\nu,7\n5,2\nv,4\nw,"
+	opts := Options{SampleSheets: writeSheets(t, "y,code,z\n1,w,8\n"), Target: "y", Covariates: []string{"z"}}
+	outcome{want: "z[8] -> y[1]"}.check(t, show(mustLoad(t, mixed, opts)), nil, new(recorder))
+	if !checkStreaming(t, mixed, opts) {
+		t.Error("streaming was refused")
+	}
+}
+
+// Predictions cannot be taken back, nor can streamed rows that the sheet does have be read again.
+func TestLabelsThatMatchTooLate(t *testing.T) {
+	const remedy = "error: use --id tube --response-id code"
+	data := "tube,a\n" + numbered("tube-number-{},-{}\n", longRows)
+	opts := Options{SampleSheets: writeSheets(t, fmt.Sprintf("y,code\n1,p\n3,tube-number-%d\n", longRows)), Target: "y"}
+	schema := mustLoad(t, data, opts).Schema
+	_, err := applyAll(t, data, opts, schema, true, Silent{})
+	outcome{want: remedy}.check(t, "", err, new(recorder))
+	opts.ID, opts.ResponseID = "tube", "code"
+	b, err := applyAll(t, data, opts, schema, true, Silent{})
+	outcome{want: "3 1"}.check(t, fmt.Sprint(b.Y[longRows-1], longRows-countTrue(b.Incomplete)), err, new(recorder))
+
+	// The first batch has too few of the sheet's rows to show that its column is labels.
+	partly := "a,tube\n" + numbered("-{},tube-number-{}\n", longRows)
+	sheet := fmt.Sprintf("y,code\n1,tube-number-1\n2,p\n3,tube-number-%d\n4,tube-number-%d\n", longRows-1, longRows)
+	opts = Options{SampleSheets: writeSheets(t, sheet), Target: "y", Drop: []string{"tube"}}
+	outcome{want: "[1 3 4]"}.check(t, fmt.Sprint(mustLoad(t, partly, opts).Y), nil, new(recorder))
+	opts.Memory, opts.Stream = 1, &Streaming{}
+	_, err = Load(t.Context(), piped(partly), opts, Silent{})
+	outcome{want: remedy}.check(t, "", err, new(recorder))
 }
 
 func TestNewDataWithASheet(t *testing.T) {

@@ -17,7 +17,7 @@ type match struct {
 	found int
 }
 
-// mostTried is how many of the data's labels decide where the sheet has them.
+// mostTried is how many of the data's labels decide where the sheet has them, if it has any of those.
 const mostTried = 20_000
 
 // leastByChance is the fewest distinct numbers that the first columns of two files do not all share by chance.
@@ -73,8 +73,12 @@ func (m match) compare(other match) int {
 
 // agrees reports whether two matches give each tried row the same row of the sheet.
 func (m match) agrees(other match) bool {
-	return slices.EqualFunc(m.tried, other.tried, func(a, b string) bool { return m.key.find(a) == other.key.find(b) })
+	both := min(len(m.tried), len(other.tried))
+	return slices.EqualFunc(m.tried[:both], other.tried[:both], func(a, b string) bool { return m.key.find(a) == other.key.find(b) })
 }
+
+// couldBeLabels reports whether a column holds words, or has some other sign of being labels.
+func (l *labelColumn) couldBeLabels() bool { return l.evidence > sharedOnly || !l.isNumeric() }
 
 // bestMatch returns the match that holds best, or one with no key if none holds.
 func (p *pairing) bestMatch(complete bool) (match, error) {
@@ -85,7 +89,12 @@ func (p *pairing) bestMatch(complete bool) (match, error) {
 		}
 		tried := l.texts(mostTried)
 		for _, k := range p.sheet.keys {
-			if m := (match{labels: l, key: k, tried: tried, found: k.count(tried)}); m.holds(complete) || p.insists && m.found > 0 && min(l.evidence, k.evidence) > sharedOnly {
+			m := match{labels: l, key: k, tried: tried, found: k.count(tried)}
+			if m.found == 0 && l.rows > mostTried && l.couldBeLabels() && k.couldBeLabels() && k.isMostlyDistinct() {
+				m.tried = l.texts(l.rows) // The sheet may have only later rows.
+				m.found = k.count(m.tried)
+			}
+			if m.holds(complete) || p.insists && m.found > 0 && min(l.evidence, k.evidence) > sharedOnly {
 				holding = append(holding, m)
 			}
 		}

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"errors"
 	"runtime/debug"
 	"slices"
@@ -151,6 +152,9 @@ func (t *tableLoader) addTexts(texts []delimited.Text, first int) (err error) {
 		default:
 			err = t.setText(c, first+int(text.Row), text.Value)
 		}
+		if c := t.byPosition[text.Column]; err != nil && c.role == RoleDropped { // Only Inspect reads it, and a fit would go on.
+			c.fault, err = cmp.Or(c.fault, err), nil
+		}
 		if err != nil {
 			return err
 		}
@@ -242,7 +246,8 @@ func (t *tableLoader) checkSoFar() error {
 		if t.hasText && c.isText() {
 			c.judge(t.checkCells)
 		}
-		if c.fault != nil && c.role != RoleDropped && t.faultAt == 0 {
+		mayJoin := t.sheets != nil && t.labelsByPosition[c.position] != nil // It would then be labels, and have no fault.
+		if c.fault != nil && c.role != RoleDropped && !mayJoin && t.faultAt == 0 {
 			t.faultAt = t.cells
 		}
 	}

@@ -76,6 +76,9 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 	}
 	if f.format.kind == tableFile {
 		l.sheets.join(f, l.labels, l.id, l.opts)
+		for _, s := range l.sheets {
+			s.pairing.canRestart = true
+		}
 	}
 	return l, l.read()
 }
@@ -191,13 +194,16 @@ func (l *loader) pairRows(complete bool) error {
 	}
 	for _, s := range l.sheets {
 		p := s.pairing
+		if p.matchedLate {
+			l.forgetReleasedRows(s)
+		}
 		if p.labels == nil || p.key.repeated != noRow {
 			continue
 		}
 		if c := s.columnAt(p.key.position); c != nil && c.role == RoleFeature && s.covariate[c.position] != byName {
 			c.role = RoleDropped // It joins the files, and only its name would make it a covariate too.
 		}
-		if l.released == 0 && !l.claimed(p.labels.position) {
+		if (l.released == 0 || p.matchedLate) && !l.claimed(p.labels.position) {
 			l.takeAsLabels(p.labels)
 		}
 	}

@@ -29,7 +29,11 @@ func (sheets sampleSheets) pair(rows int, line func(row int) int, complete bool)
 			inAll++
 		}
 	}
+	matchedLate := slices.ContainsFunc(sheets, func(s *sampleSheet) bool { return s.pairing.matchedLate })
 	for _, s := range sheets {
+		if matchedLate {
+			s.pairing.inAll = 0
+		}
 		s.pairing.inAll += inAll
 		for _, c := range s.columns {
 			if err := c.checkCopy(); err != nil {

@@ -91,6 +91,19 @@ func (l *loader) drain() error {
 	return l.accumulator.take()
 }
 
+// forgetReleasedRows starts the sums afresh, because a sample sheet has turned out to lack all the rows that have left the frame.
+func (l *loader) forgetReleasedRows(sheet *sampleSheet) {
+	*l.filter = rowFilter{frame: l.frame, policy: l.filter.policy, seen: l.released, unpaired: l.released}
+	l.plan.stream = l.opts.Stream // A column that the join makes labels may have had a fault, which stops the summing.
+	l.accumulator = newAccumulator(l)
+	for k, c := range l.allColumns() {
+		c.missing = missingCells{}
+		if l.inspector != nil && c.origin == sheet.frame {
+			l.inspector.columns[k] = survey{}
+		}
+	}
+}
+
 // filterRows removes the frame's unusable rows, which must have been paired. If the options ask for it,
 // it records the labels of the rest in labelled, unless that is nil.
 func (l *loader) filterRows(labelled *Rows) {

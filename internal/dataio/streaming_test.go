@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -40,10 +41,17 @@ func checkStreaming(t *testing.T, content string, opts Options) bool {
 	kept := loadAndInspect(t, content, opts)
 	opts.Memory, opts.Stream = 1, &Streaming{TwoClasses: true}
 	streamed := loadAndInspect(t, content, opts)
+	if late := lateLabels.FindStringSubmatch(fmt.Sprint(streamed.err)); late != nil {
+		checkLateLabels(t, content, opts, late[1], late[2])
+		return false
+	}
 	if message := fmt.Sprint(streamed.err); strings.Contains(message, "of memory") || strings.Contains(message, "streaming cannot go on") {
 		return false
 	}
 	sameText := cmp.Comparer(func(a, b error) bool { return fmt.Sprint(a) == fmt.Sprint(b) })
+	if kept.err != nil && kept.summary == nil && strings.Contains(fmt.Sprint(streamed.err), kept.err.Error()) {
+		return true // A broken row ended both readings, and streaming may have judged a column before it.
+	}
 	if fmt.Sprint(kept.err) != fmt.Sprint(streamed.err) {
 		t.Fatalf("streamed, the error is %v, and kept %v", streamed.err, kept.err)
 	}
@@ -64,6 +72,23 @@ func checkStreaming(t *testing.T, content string, opts Options) bool {
 		checkSums(t, a, b)
 	}
 	return true
+}
+
+// lateLabels matches the refusal of labels that match only after rows have been used in order, and captures its remedy.
+var lateLabels = regexp.MustCompile(`only in later rows.* use --id (.+) --response-id (.+)$`)
+
+// checkLateLabels asserts that such a refusal has its one unavoidable cause, which is that the sheet has rows from
+// both before and after the match, and that the remedy removes it. The names are as a shell takes them.
+func checkLateLabels(t *testing.T, content string, opts Options, id, responseID string) {
+	t.Helper()
+	if opts.ID != "" && opts.ResponseID != "" {
+		t.Fatal("the remedy for labels that match late does not help")
+	}
+	opts.ID, opts.ResponseID, opts.Memory, opts.Stream = strings.Trim(id, `'"`), strings.Trim(responseID, `'"`), fuzzMemory, nil
+	if said := loadAndInspect(t, content, opts).said; slices.ContainsFunc(said, func(line string) bool { return strings.Contains(line, ": 1 sample in both") }) {
+		t.Error("streaming was refused, though only one row matches")
+	}
+	checkStreaming(t, content, opts)
 }
 
 // checkSums compares the errors of random linear predictions, which involve every

@@ -120,6 +120,8 @@ func FuzzStudy(f *testing.F) {
 	f.Add(gct, outcomes, false, "clr")
 	f.Add(geo, "", false, "log-cpm")
 	f.Add("sample,a\nu,1\nv,2\nw,3\n", "k,code,y,sex\n1,w,3,M\n2,u,1,F\n", false, "log1p")
+	f.Add("u,1\nv,2\nw,", "k,code,y,sex\n1,w,3,F\n", false, "")
+	f.Add("u,1\nv,2\nw,", "y,code\n1,p\n2,q\n3,w\n", false, "")
 	f.Fuzz(func(t *testing.T, content, sheet string, transpose bool, transform string) {
 		opts := Options{Target: "y", Transpose: transpose, Missing: MissingMean}
 		if known := Transform(transform); known == Log1p || known.usesWholeSample() {

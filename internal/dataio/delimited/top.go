@@ -73,7 +73,7 @@ func newTop(table *Table, records []record, opts Options) *top {
 				words++
 			}
 		}
-		t.numeric[j] = numbers > 0 && numbers >= words
+		t.numeric[j] = numbers > 0 && numbers >= words || filled && numbers+words == 0 && !opts.FirstRules && t.startsWithNumbers(j)
 		if filled {
 			if t.filled == 0 {
 				t.first = j
@@ -89,6 +89,20 @@ func newTop(table *Table, records []record, opts Options) *top {
 	}
 	t.shiftable = !opts.Sheet && 2*full > len(body)
 	return t
+}
+
+// startsWithNumbers reports whether a column has several numbers, and more of them than words. It decides
+// for a column whose values are all missing in the later rows.
+func (t *top) startsWithNumbers(j int) bool {
+	numbers, words := 0, 0
+	for _, r := range t.rows[:min(len(t.rows), maxPreamble)] {
+		if text := r.at(j); cell.IsNumber(text) {
+			numbers++
+		} else if !t.table.Missing.Word(text) {
+			words++
+		}
+	}
+	return numbers > max(words, 1)
 }
 
 // commonestWidth returns the width of the most rows, the later on a tie.
