@@ -27,6 +27,9 @@ func (a *applier) applyIndexed() error {
 	if err != nil {
 		return err
 	}
+	if err := a.checkRepeats(a.lent); err != nil {
+		return err
+	}
 	byIndex, err := a.bindIndices(bindings)
 	if err != nil {
 		return err

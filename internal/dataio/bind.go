@@ -21,8 +21,9 @@ type binding struct {
 	response int
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
-	// covariate and fromSheet are the Feature's.
+	// covariate, fromSheet and repeat are the Feature's.
 	covariate, fromSheet bool
+	repeat               *Repeat
 	// lent is a sample sheet's column, if the position is in that file.
 	lent *column
 	// encoder is set for a column of features.
@@ -66,6 +67,9 @@ func (a *applier) bind() ([]*binding, error) {
 		err = a.matchNames(bindings)
 	} else {
 		err = a.matchPositions(bindings)
+	}
+	if err == nil {
+		err = a.checkRepeats(slices.Concat(bindings, a.lent))
 	}
 	if err != nil {
 		return nil, err
@@ -186,7 +190,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {
-			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, fromSheet: feature.FromSheet, encoder: encoder{feature: j}}
+			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, fromSheet: feature.FromSheet, repeat: feature.Repeat, encoder: encoder{feature: j}}
 			if a.policy() == MissingMean {
 				b.fill = feature.Mean
 			}
@@ -211,7 +215,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 // matchNames finds the position of each binding in a file with a header.
 func (a *applier) matchNames(bindings []*binding) error {
 	h := a.header
-	var absent, inexact, repeated []string
+	var absent, inexact []string
 	for _, b := range bindings {
 		found := h.find(b.name)
 		switch {
@@ -235,9 +239,6 @@ func (a *applier) matchNames(bindings []*binding) error {
 				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
 		default:
 			b.position = found[0]
-			if b.role == RoleFeature && len(h.exact[h.written(b.position)]) > 1 {
-				repeated = append(repeated, b.name)
-			}
 			if h.names[b.position] != b.name {
 				inexact = append(inexact, cell.Quote(h.names[b.position])+" as "+cell.Quote(b.name))
 			}
@@ -247,10 +248,6 @@ func (a *applier) matchNames(bindings []*binding) error {
 	case len(absent) == 0:
 		if len(inexact) > 0 {
 			a.in.Notef(a.headerLine(), "reading column %s", cell.List(inexact))
-		}
-		if len(repeated) > 0 {
-			a.in.Warnf(0, "the model uses features whose names the file repeats (%s); only their order tells them apart, so the results are wrong unless it is that of the training file",
-				cell.ListQuoted(repeated))
 		}
 		return nil
 	case a.schema.Layout == Indexed:

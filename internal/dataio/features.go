@@ -45,7 +45,7 @@ func (fr *frame) features(d *Dataset, rows int) (columns []design.Column, filled
 			}
 		}
 		for j := first; j < len(columns); j++ {
-			d.Schema.Features[j].Covariate = c.isCovariate()
+			d.Schema.Features[j].Covariate, d.Schema.Features[j].Repeat = c.isCovariate(), c.repeat()
 			d.Schema.Features[j].FromSheet = fr.hasPedigree && c.origin != fr && len(fr.header.find(name)) > 0
 			if c.origin.isUnpenalized(c.position) {
 				d.Unpenalized = append(d.Unpenalized, j)

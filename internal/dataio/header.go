@@ -30,6 +30,8 @@ type header struct {
 	renamed []string
 	// repeats has, for each of those columns, the name that it repeats.
 	repeats map[int]string
+	// digests has a hash of the values of every column with such a name, if the file has been transposed.
+	digests map[int]string
 	// unnamed marks the columns whose cell in the header is empty.
 	unnamed map[int]bool
 	// trailing says that the rows of a table with no header end in empty fields.

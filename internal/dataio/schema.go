@@ -65,6 +65,8 @@ type Feature struct {
 	// the column of that name in a .fam file.
 	ByPlace   bool `json:"by_place,omitempty"`
 	FromSheet bool `json:"from_sheet,omitempty"`
+	// Repeat is nil unless the training file had the column's name more than once.
+	Repeat *Repeat `json:"repeat,omitempty"`
 }
 
 // isCount reports whether a Transform acts on the feature.
@@ -137,11 +139,8 @@ type Schema struct {
 
 // DescribesStudy reports whether the schema uses any key that version 1 of the model file lacks.
 func (s Schema) DescribesStudy() bool {
-	return s.Pedigree || s.Responses != nil || s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" || s.hasCovariates()
-}
-
-func (s Schema) hasCovariates() bool {
-	return slices.ContainsFunc(s.Features, func(f Feature) bool { return f.Covariate })
+	return s.Pedigree || s.Responses != nil || s.Censoring != nil || s.SeparateOffset || s.ID != "" || s.Transposed || s.Transform != "" ||
+		slices.ContainsFunc(s.Features, func(f Feature) bool { return f.Covariate || f.Repeat != nil })
 }
 
 // Len is the number of features.
@@ -273,6 +272,8 @@ func (s Schema) validateFeatures() error {
 			fault = "is also the response"
 		case j >= firstVariant && (feature.Alleles == nil || !s.Pedigree || feature.Level != "" || feature.Mean < 0 || feature.Mean > 2):
 			fault = "is among the variants, and lacks alleles or a mean from 0 to 2"
+		case feature.Repeat != nil && (feature.Repeat.Name == "" || feature.Repeat.Count < 2):
+			fault = "is said to be repeated, and lacks its name or a count of 2 or more"
 		case seen[identity]:
 			fault = "is listed twice"
 		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed && !feature.Covariate):

@@ -294,7 +294,7 @@ func (f *file) presentTurned() {
 	f.header.unnamed, f.header.index, f.declared, f.unreadable = unnamed, []int{0}, nil, nil
 	f.header.samples = t.labels
 	if renamed := f.header.renamed; len(renamed) > 0 {
-		f.in.Notef(0, "some features' names are repeated; the later rows are called %s", cell.ListQuoted(renamed))
+		f.in.Notef(0, "some features' names are repeated; the later rows are called %s, and new samples need such names for any that a model uses", cell.ListQuoted(renamed))
 	}
 	labels := turnedRow{values: slices.Repeat([]float64{math.NaN()}, len(t.samples))}
 	for i := range t.samples {
@@ -307,6 +307,7 @@ func (f *file) presentTurned() {
 	t.rows = slices.Insert(t.rows, 0, labels)
 	f.in.Unit, f.scan = "column", f.scanTurned
 	f.preview = func(position int) [][]byte { return f.turnedCells(t.rows[position]) }
+	f.digestRepeats()
 }
 
 // turnedCells returns all of a row's cells as text.
