@@ -126,13 +126,16 @@ func (a *applier) run(ctx context.Context, src Source, log Logger) (err error) {
 			return err
 		}
 	}
-	if err := a.readSheets(ctx, src, log); err != nil {
-		return err
-	}
 	if a.file, err = openFile(ctx, src, *opts, a.expectation(), log); err != nil {
 		return err
 	}
 	defer a.close()
+	if err := a.readSheets(ctx, src.Stdin); err != nil {
+		return err
+	}
+	if err := a.start(ctx, *opts, a.expectation()); err != nil {
+		return err
+	}
 	if a.format.kind == indexedFile {
 		err = a.applyIndexed()
 	} else {

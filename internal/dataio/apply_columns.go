@@ -224,8 +224,9 @@ func (a *applier) transformCounts(bindings []*binding, c *columnBatch) error {
 			features = append(features, b.values)
 		}
 	}
-	a.warnOfShallowSamples(t, counts, c.rows, c.line)
-	t.apply(features, t.shifts(counts, c.rows), 1)
+	sizes := t.measure(counts, c.rows)
+	a.warnOfShallowSamples(t, sizes, c.line)
+	t.apply(features, sizes.shifts, 1)
 	for _, b := range bindings {
 		if isFeature(b) {
 			b.values, features = features[0], features[1:]

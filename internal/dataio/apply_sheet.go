@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"context"
+	"io"
 	"math"
 	"slices"
 
@@ -10,7 +11,7 @@ import (
 )
 
 // readSheets reads those columns of the sample sheets that the model may need.
-func (a *applier) readSheets(ctx context.Context, src Source, log Logger) (err error) {
+func (a *applier) readSheets(ctx context.Context, stdin io.Reader) (err error) {
 	opts := a.timeColumns()
 	opts.ExactLevels, opts.Offset = true, a.offsetName() // Each spelling is matched to the schema's levels.
 	for _, feature := range a.schema.Features {
@@ -25,7 +26,7 @@ func (a *applier) readSheets(ctx context.Context, src Source, log Logger) (err e
 		opts.Target = nameList(a.schema.Responses)
 	}
 	want := sheetRequest{target: a.withResponse, schema: &a.schema, na: a.knownNA()}
-	a.sheets, err = readSheets(ctx, src, opts, want, log)
+	a.sheets, err = readSheets(ctx, a.file, stdin, opts, want)
 	return err
 }
 

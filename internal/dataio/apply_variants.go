@@ -46,12 +46,19 @@ func (a *applier) bindVariants() error {
 	for k, feature := range features {
 		byName[feature.Column], variants[k] = k, genotype.Variant{Place: -1, Fill: feature.Mean}
 	}
+	// Only a name with a colon can be a place, and most models have none.
+	hasPlaces := slices.ContainsFunc(features, func(f Feature) bool { return strings.Contains(f.Column, ":") })
+	var names []string
 	others := map[int]*plink.Variant{} // These have a feature's name, and other alleles.
 	for place := range a.fileSet.variants {
 		line := &a.fileSet.variants[place]
 		turned := *line
 		slices.Reverse(turned.Alleles[:])
-		for _, name := range [...]string{line.ID, line.Locator(), turned.Locator()} {
+		names = append(names[:0], line.ID)
+		if hasPlaces {
+			names = append(names, line.Locator(), turned.Locator())
+		}
+		for _, name := range names {
 			k, wanted := byName[name]
 			switch {
 			case !wanted || variants[k].Place == int32(place):

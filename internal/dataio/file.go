@@ -45,6 +45,8 @@ type file struct {
 	path        string
 	fileSet     *fileSet
 	hasPedigree bool
+	// isPLINK says that the file is a .bed or .raw file, or new data for a model of one. It is known before start.
+	isPLINK bool
 	// choosesPedigree says that flags choose among those columns of a .raw file.
 	choosesPedigree bool
 	// isSheet says that the file is a sample sheet.
@@ -84,7 +86,7 @@ type expectation struct {
 	schema *Schema
 }
 
-// openFile opens a source and reads as far as its first row.
+// openFile opens a source and finds its format. Follow it with start, and with close.
 func openFile(ctx context.Context, src Source, opts Options, expect expectation, log Logger) (*file, error) {
 	in, err := stream.Open(ctx, src.Path, src.Stdin, opts.Memory)
 	bed := bedBeside(src.Path)
@@ -97,7 +99,10 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 		in.Warnf(0, "this is read as a table; for the genotypes of its file set, name %s", argument(bed))
 	}
 	f := &file{in: in, path: src.Path, info: FileInfo{Name: in.Name, Compression: in.Compression}, style: cell.DecimalPoint, isSheet: expect.isSheet}
-	if err := f.start(ctx, opts, expect); err != nil {
+	if f.format, err = f.identify(opts.withoutTSV(), expect); err == nil {
+		f.isPLINK, err = f.sniffPLINK(opts, expect)
+	}
+	if err != nil {
 		f.close()
 		return nil, err
 	}
@@ -106,14 +111,9 @@ func openFile(ctx context.Context, src Source, opts Options, expect expectation,
 
 func (f *file) close() { f.in.Close() }
 
-// start finds the file's format, and opens its scanner.
+// start reads as far as the first row, and opens the file's scanner.
 func (f *file) start(ctx context.Context, opts Options, expect expectation) (err error) {
-	if opts.Format == TSV {
-		opts.Format, opts.Delimiter = CSV, '\t'
-	}
-	if f.format, err = f.identify(opts, expect); err != nil {
-		return err
-	}
+	opts, expect.na = opts.withoutTSV(), f.withPLINKNA(expect.na)
 	f.info.Format, f.isSparse = f.format.name, f.format.kind == indexedFile
 	if err := f.checkFlags(opts); err != nil {
 		return err
@@ -128,7 +128,7 @@ func (f *file) start(ctx context.Context, opts Options, expect expectation) (err
 	if err := f.checkFlags(opts); err != nil { // Only now is it known whether a matrix is sparse.
 		return err
 	}
-	if f.recognizeRaw(opts, expect); f.hasPedigree {
+	if f.recognizeRaw(opts); f.hasPedigree {
 		return nil
 	}
 	return f.orient(opts, expect)

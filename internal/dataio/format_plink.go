@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -67,7 +66,7 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	f.fileSet, f.hasPedigree, f.in.Name, f.unstreamable = set, true, cell.Printable(stem+".fam"), "its genotypes are mapped, and only its samples are read"
 	f.style = cell.Style{Point: '.'}
 	f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
-	f.missing = cell.NewMissing(append(slices.Clip(f.na), missingPhenotypeText))
+	f.missing = cell.NewMissing(f.na)
 	f.describeFam(samples, expect.sheets)
 	return func(req request, each func(*columnBatch) error) error { return each(f.famBatch(samples, req.modes)) }, nil
 }
@@ -160,19 +159,4 @@ func bedBeside(path string) string {
 		return ""
 	}
 	return bed
-}
-
-// isBed reports whether a path is that of a plain file which starts as a .bed file does.
-func isBed(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }() // Nothing was written.
-	head := make([]byte, len(plink.Magic))
-	_, err = io.ReadFull(file, head)
-	return err == nil && string(head) == plink.Magic
 }

@@ -43,12 +43,17 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 	if err := cmp.Or(opts.check(src), opts.CheckTimes()); err != nil {
 		return nil, err
 	}
-	sheets, sheetErr := readSheets(ctx, src, opts, sheetRequest{target: true}, log)
-	f, err := openFile(ctx, src, opts, expectation{names: opts.expectedNames(), sheets: sheets}, log)
+	expect := expectation{names: opts.expectedNames()}
+	f, err := openFile(ctx, src, opts, expect, log)
 	if err != nil {
 		return nil, err
 	}
 	defer f.close()
+	sheets, sheetErr := readSheets(ctx, f, src.Stdin, opts, sheetRequest{target: true})
+	expect.sheets = sheets
+	if err := f.start(ctx, opts, expect); err != nil {
+		return nil, err
+	}
 	l := newLoader(ctx, f, opts)
 	l.inspector = in
 	if sheets != nil {

@@ -155,6 +155,14 @@ func (o Options) check(src Source) error {
 	return nil
 }
 
+// withoutTSV returns the options with the format TSV spelled as what it is: a text table with tabs.
+func (o Options) withoutTSV() Options {
+	if o.Format == TSV {
+		o.Format, o.Delimiter = CSV, '\t'
+	}
+	return o
+}
+
 // CheckTimes refuses the options for training data that describe a time to an event, if it has no event.
 func (o Options) CheckTimes() error {
 	flag := cmp.Or(given("--start", o.Start), given("--strata", o.Strata), given("--event-value", strings.Join(o.EventValues, ",")))

@@ -33,6 +33,9 @@ func decimalBytes(digits string) (stored [16]byte) {
 func openParquetFile(t *testing.T, content string, opts Options) *file {
 	t.Helper()
 	f, err := openFile(t.Context(), piped(content), opts, expectation{}, Silent{})
+	if err == nil {
+		err = f.start(t.Context(), opts, expectation{})
+	}
 	must(t, err)
 	t.Cleanup(f.close)
 	return f
@@ -298,6 +301,9 @@ func TestParquetScanIsInterrupted(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	f, err := openFile(ctx, piped(parquetFile(t, mixedColumns(100), parquet.MaxRowsPerRowGroup(10))), Options{}, expectation{}, Silent{})
+	if err == nil {
+		err = f.start(ctx, Options{}, expectation{})
+	}
 	must(t, err)
 	defer f.close()
 	err = f.scan(request{modes: make([]delimited.Mode, 6)}, func(*columnBatch) error {

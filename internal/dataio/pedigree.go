@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,16 +13,39 @@ import (
 )
 
 // missingPhenotype is PLINK's code for a phenotype or covariate that is missing.
-const (
-	missingPhenotype     = -9
-	missingPhenotypeText = "-9"
-)
+const missingPhenotype = "-9"
+
+// rawHeader matches the line of names in a .raw file, with any delimiter.
+var rawHeader = regexp.MustCompile(`(?m)^\W*` + strings.Join(plink.Pedigree, `\W+`) + `\W`)
+
+// sniffPLINK finds the value of isPLINK. The sample sheets are read before the file's header, and need to know.
+func (f *file) sniffPLINK(opts Options, expect expectation) (bool, error) {
+	switch {
+	case expect.isSheet:
+		return false, nil
+	case expect.schema != nil:
+		return expect.schema.Pedigree || f.format.name == PLINK, nil
+	case f.format.name != CSV || opts.FirstRules || opts.Transpose:
+		return f.format.name == PLINK, nil
+	}
+	const mostAboveHeader = 16 << 10
+	head, err := f.in.Peek(mostAboveHeader)
+	return rawHeader.Match(head), err
+}
+
+// withPLINKNA adds PLINK's spelling of a missing value to some others, if it applies to the file and its sample sheets.
+func (f *file) withPLINKNA(na []string) []string {
+	if !f.isPLINK || slices.Contains(na, missingPhenotype) {
+		return na
+	}
+	return append(slices.Clip(na), missingPhenotype)
+}
 
 // recognizeRaw finds out whether a text table is a .raw file, whose first columns are those of a .fam file. Flags that
 // choose among those columns leave the rest of them features, as in any table.
-func (f *file) recognizeRaw(opts Options, expect expectation) {
+func (f *file) recognizeRaw(opts Options) {
 	h := f.header
-	if f.format.name != CSV || h.layout != Named || opts.FirstRules || opts.Transpose || expect.isSheet || expect.schema != nil && !expect.schema.Pedigree ||
+	if !f.isPLINK || f.format.name != CSV || h.layout != Named || opts.Transpose ||
 		h.width() <= len(plink.Pedigree) || !slices.Equal(h.names[:len(plink.Pedigree)], plink.Pedigree) {
 		return
 	}
@@ -55,7 +79,7 @@ func isPLINKID(name string) bool {
 func (f *file) hasPhenotypes() bool {
 	return f.hasPedigree && slices.ContainsFunc(f.preview(plink.Phenotype), func(text []byte) bool {
 		value, isNumber := cell.Plain(text)
-		return isNumber && value != missingPhenotype && value != 0
+		return isNumber && !f.missing.Number(value) && value != 0
 	})
 }
 
@@ -94,8 +118,8 @@ func (s *sampleSheet) joinByBothIDs(pairs []string) bool {
 	return true
 }
 
-// decodePhenotypes applies PLINK's conventions to the responses and covariates of its samples, and reports whether the response
-// is cases and controls. A −9 is missing. So is a 0 in a response that has only 0, 1 and 2, unless it has no 2.
+// decodePhenotypes applies PLINK's meanings of 0, and reports whether the response is cases and controls.
+// A 0 is missing in the sex, and in a response that has only 0, 1 and 2, unless it has no 2.
 func (l *loader) decodePhenotypes() (caseControl bool) {
 	if !l.hasPedigree {
 		return false
@@ -104,33 +128,26 @@ func (l *loader) decodePhenotypes() (caseControl bool) {
 		if c.isText() || c.origin == l.frame && !l.inPedigree(c.position) || c.role == RoleDropped || c.role == RoleLabel {
 			continue
 		}
-		if count := c.blank(missingPhenotype); count > 0 && c.origin != l.frame {
-			c.origin.in.Notef(0, "reading -9 as missing, as PLINK does, in %s of column %s", cell.Count(count, "cell"), cell.Quote(c.name()))
-		}
 		if c.origin == l.frame && c.position == plink.Sex && !l.choosesPedigree {
-			c.blank(0)
+			c.blankZeros()
 		}
 		isCoded := !slices.ContainsFunc(c.values, func(x float64) bool { return isPresent(x) && x != 0 && x != 1 && x != 2 })
 		if c.role != RoleTarget || l.opts.NoCases || l.choosesPedigree || !isCoded || !slices.Contains(c.values, 2) || l.column(RoleEvent) != nil || len(l.targets()) > 1 {
 			continue
 		}
-		c.blank(0)
+		c.blankZeros()
 		c.origin.in.Notef(0, "column %s is in PLINK's coding: 2 is a case, 1 a control, and 0 is missing", cell.Quote(c.name()))
 		caseControl = true
 	}
 	return caseControl
 }
 
-// blank makes missing the cells that hold a code, and returns their number.
-func (c *column) blank(code float64) int {
-	count := blank(c.values, code)
-	c.numbers -= count
-	return count
-}
+func (c *column) blankZeros() { c.numbers -= blankZeros(c.values) }
 
-func blank(values []float64, code float64) (count int) {
+// blankZeros makes the zeros missing, and returns their number.
+func blankZeros(values []float64) (count int) {
 	for i, value := range values {
-		if value == code {
+		if value == 0 {
 			values[i], count = math.NaN(), count+1
 		}
 	}
@@ -143,12 +160,11 @@ func (a *applier) decodePhenotypes(bindings []*binding) {
 		if !a.schema.Pedigree || b.levels != nil || b.role == RoleFeature && !b.covariate {
 			continue
 		}
-		blank(b.values.Values, missingPhenotype)
 		if b.covariate && b.lent == nil && a.hasPedigree && b.position == plink.Sex {
-			blank(b.values.Values, 0)
+			blankZeros(b.values.Values)
 		}
 		if b.role == RoleTarget && a.schema.CaseControl {
-			a.hasZeros, a.hasCases = blank(b.values.Values, 0) > 0 || a.hasZeros, a.hasCases || slices.Contains(b.values.Values, 2)
+			a.hasZeros, a.hasCases = blankZeros(b.values.Values) > 0 || a.hasZeros, a.hasCases || slices.Contains(b.values.Values, 2)
 		}
 	}
 }

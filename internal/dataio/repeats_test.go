@@ -11,8 +11,8 @@ func TestRepeatedNamesInNewData(t *testing.T) {
 	inRows := mustLoad(t, "gene,u,v\ng,1,2\nb,7,7\ng,3,4\n", sheet).Schema
 	inColumns := mustLoad(t, "g,b,g,y\n1,7,3,1\n2,7,4,2\n", Options{}).Schema
 	once := mustLoad(t, "gene,u,v\ng,1,2\n", sheet).Schema
-	sheet.Transform = LogCPM
-	counted := mustLoad(t, "gene,u,v\ng,1,2\nb,7,7\ng,3,4\n", sheet)
+	logged := Options{SampleSheets: sheet.SampleSheets, Transform: LogCPM}
+	counted := mustLoad(t, "gene,u,v\ng,1,2\nb,7,7\ng,3,4\n", logged)
 	counts := counted.Schema
 	first := func(s Schema) Schema { return s.Restrict([]int{0}) }
 	const both, warning = "g[1 2] b[7 7] g.2[3 4]", "warning: stdin: the model uses columns whose names"

@@ -36,6 +36,11 @@ func openSheet(ctx context.Context, src Source, opts Options, na []string, log L
 	}
 	expect := expectation{names: Options{Target: opts.Target, ID: opts.ResponseID, Covariates: opts.Covariates}.expectedNames(), na: na, isSheet: true}
 	f, err := openFile(ctx, src, own, expect, log)
+	if err == nil {
+		if err = f.start(ctx, own, expect); err != nil {
+			f.close()
+		}
+	}
 	if err != nil && slices.ContainsFunc(layoutFlags, func(flag string) bool { return strings.Contains(err.Error(), flag) }) {
 		return nil, fmt.Errorf("%w; since that flag applies only to DATA, correct the sample sheet itself", err)
 	} else if err != nil {

@@ -3,6 +3,7 @@ package dataio
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -27,8 +28,8 @@ type sheetRequest struct {
 	na []string
 }
 
-// readSheets reads the sample sheets that the options name, for the data in src.
-func readSheets(ctx context.Context, src Source, opts Options, want sheetRequest, log Logger) (sampleSheets, error) {
+// readSheets reads the sample sheets that the options name, for data that is open. stdin serves the path "-".
+func readSheets(ctx context.Context, data *file, stdin io.Reader, opts Options, want sheetRequest) (sampleSheets, error) {
 	if len(opts.SampleSheets) == 0 {
 		return nil, nil
 	}
@@ -38,13 +39,10 @@ func readSheets(ctx context.Context, src Source, opts Options, want sheetRequest
 	if !want.target {
 		opts.Target = ""
 	}
-	forGenotypes := isBed(src.Path)
-	if forGenotypes {
-		want.na = append(slices.Clip(want.na), missingPhenotypeText)
-	}
+	forGenotypes := data.format.name == PLINK
 	var sheets sampleSheets
 	for _, path := range opts.SampleSheets {
-		s, err := openSheet(ctx, Source{Path: path, Stdin: src.Stdin}, opts, want.na, log)
+		s, err := openSheet(ctx, Source{Path: path, Stdin: stdin}, opts, data.withPLINKNA(want.na), data.in.Log)
 		if err != nil {
 			return nil, err
 		}

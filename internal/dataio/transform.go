@@ -45,13 +45,22 @@ func (t Transform) countFault(c design.Column) (row int, fault string) {
 	return row, fmt.Sprintf("%s, and --transform %s is for counts", fault, t)
 }
 
-// shifts returns what the transform subtracts from ln(1 + 2x) in each row, given all the columns of counts.
-// Missing counts are passed over. It returns nil if the transform does not use the whole sample.
-func (t Transform) shifts(counts []design.Column, rows int) []float64 {
+// sampleSizes describes the counts in each of some rows.
+type sampleSizes struct {
+	// totals are their sums, and shifts what the transform subtracts from each ln(1 + 2x).
+	totals, shifts []float64
+	// fractions says that some count is not whole.
+	fractions bool
+}
+
+// measure finds the sizes of the samples, given all the columns of counts. Missing counts are passed over. The
+// result is empty if the transform does not use the whole sample.
+func (t Transform) measure(counts []design.Column, rows int) (s sampleSizes) {
 	if !t.usesWholeSample() {
-		return nil
+		return s
 	}
-	sums, present := make([]float64, rows), slices.Repeat([]float64{float64(len(counts))}, rows)
+	s.totals, s.shifts = make([]float64, rows), make([]float64, rows)
+	present := slices.Repeat([]float64{float64(len(counts))}, rows)
 	for _, c := range counts {
 		for k, x := range c.Values {
 			row := k
@@ -61,21 +70,22 @@ func (t Transform) shifts(counts []design.Column, rows int) []float64 {
 			switch {
 			case math.IsNaN(x):
 				present[row]--
-			case t == LogCPM:
-				sums[row] += x
 			case x > 0:
-				sums[row] += math.Log1p(2 * x)
+				s.totals[row], s.fractions = s.totals[row]+x, s.fractions || !isWhole(x)
+				if t == CLR {
+					s.shifts[row] += math.Log1p(2 * x)
+				}
 			}
 		}
 	}
-	for i, sum := range sums {
+	for i, total := range s.totals {
 		if t == LogCPM {
-			sums[i] = math.Log((sum + 1) / 0.5e6)
+			s.shifts[i] = math.Log((total + 1) / 0.5e6)
 		} else {
-			sums[i] = sum / max(present[i], 1)
+			s.shifts[i] /= max(present[i], 1)
 		}
 	}
-	return sums
+	return s
 }
 
 // apply transforms columns of counts in place, given their shifts. Only Log1p leaves a sparse column sparse.
@@ -136,8 +146,9 @@ func (l *loader) transformCounts() error {
 	if l.released == 0 {
 		l.tellOfCounts(positions)
 	}
-	l.warnOfShallowSamples(t, counts, l.rows, l.lines.of)
-	t.apply(counts, t.shifts(counts, l.rows), l.opts.Threads)
+	sizes := t.measure(counts, l.rows)
+	l.warnOfShallowSamples(t, sizes, l.lines.of)
+	t.apply(counts, sizes.shifts, l.opts.Threads)
 	if l.isSparse {
 		for k, j := range positions {
 			l.sparse[j] = counts[k]
