@@ -101,7 +101,7 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 	if err := j.claimStdin(append([]string{path, j.validation}, j.options.SampleSheets...)...); err != nil {
 		return err
 	}
-	if err := j.open(append(j.inputs(), path)); err != nil {
+	if err := j.open(slices.Concat(j.inputs(), []string{path}, dataio.Companions(path))); err != nil {
 		return err
 	}
 	return j.read(ctx, path, streaming)
@@ -148,7 +148,7 @@ func (j *job) beginTrace() {
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return slices.Concat(j.options.SampleSheets, []string{j.validation}, j.filesRead)
+	return slices.Concat(j.options.SampleSheets, []string{j.validation}, dataio.Companions(j.validation), j.filesRead)
 }
 
 // beforeFinal comes before the fits that are printed. It says what the user should know about

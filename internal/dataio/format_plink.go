@@ -71,6 +71,15 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	return func(req request, each func(*columnBatch) error) error { return each(f.famBatch(samples, req.modes)) }, nil
 }
 
+// Companions returns the other files that are read with the data at a path: the .bim and .fam of a .bed file.
+func Companions(path string) []string {
+	if extension := filepath.Ext(path); strings.EqualFold(extension, ".bed") {
+		stem := strings.TrimSuffix(path, extension)
+		return []string{stem + ".bim", stem + ".fam"}
+	}
+	return nil
+}
+
 // readCompanion reads the .bim or the .fam file, which lists some things.
 func readCompanion[T plink.Sample | plink.Variant](path, things string, parse func(string) ([]T, error)) ([]T, error) {
 	name := cell.Printable(path)

@@ -33,6 +33,7 @@ func TestSeveralSheets(t *testing.T) {
 	}{
 		{"by default", data, list(outcome, ages), Options{}, all, `warning: `},
 		{"in either order", data, list(ages, outcome), y, all, `taking as covariates "age", "bmi"`},
+		{"features in rows", "gene,u,v,w\na,1,2,3\n", list(outcome, ages), y, all, "each column is read as a sample"},
 		{"no default response", data, list(ages, outcome), Options{}, "usage: name it with --target", ""},
 		{"the response is what is left", data, list(ages, outcome), Options{Covariates: list("bmi")}, "a[1 2 3] bmi[4 5 6] -> y[10 20 30]", `the response is "y"`},
 		{"a dropped covariate", data, list(outcome, ages), Options{Target: "y", Drop: list("age"), Unpenalized: list("b*")}, "a[1 2 3] bmi[4 5 6] -> y[10 20 30] unpenalized[1]", ""},

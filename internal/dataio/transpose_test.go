@@ -122,13 +122,14 @@ func FuzzStudy(f *testing.F) {
 	f.Add("sample,a\nu,1\nv,2\nw,3\n", "k,code,y,sex\n1,w,3,M\n2,u,1,F\n", false, "log1p")
 	f.Add("u,1\nv,2\nw,", "k,code,y,sex\n1,w,3,F\n", false, "")
 	f.Add("u,1\nv,2\nw,", "y,code\n1,p\n2,q\n3,w\n", false, "")
+	f.Add("sample,a\nu,1\nv,2\nw,", "code,y\nw,3\nu,1\n\fid,y,age\nu,1,6\nw,3,7\n", false, "")
 	f.Fuzz(func(t *testing.T, content, sheet string, transpose bool, transform string) {
 		opts := Options{Target: "y", Transpose: transpose, Missing: MissingMean}
 		if known := Transform(transform); known == Log1p || known.usesWholeSample() {
 			opts.Transform = known
 		}
 		if sheet != "" {
-			opts.SampleSheets = []string{writeFile(t, "sheet", sheet)}
+			opts.SampleSheets = writeSheets(t, strings.SplitN(sheet, "\f", 3)...) // A form feed starts another sheet.
 		}
 		if strings.Contains(content+sheet, "sex") {
 			opts.Covariates = []string{"sex"}
