@@ -70,6 +70,8 @@ func TestColumnsOfTheSheet(t *testing.T) {
 		{name: "classes", content: data, response: sheet, opts: Options{Target: "site", Categorical: list("site")}, want: base + "-> site[1 0 0] of [1 2]"},
 		{name: "of sparse data", content: "1:1\n2:2\n", response: "y,sex\n7,M\n8,F\n", opts: Options{Target: "y", Covariates: list("sex"), Unpenalized: list("sex")},
 			want: "1[1 0] 2[0 2] sex=M[1 0] -> y[7 8] unpenalized[2]"},
+		{name: "covariates with no header", content: data, response: "w,30,63,1\nu,10,61,2\nv,20,62,1\n",
+			opts: Options{Target: "x2", Covariates: list("x3:x4"), Drop: list("x3"), Categorical: list("x4"), Unpenalized: list("x4")}, want: base + "x4=2[1 0 0] -> y[10 20 30] unpenalized[2]"},
 		{name: "unknown", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("agee")}, want: `usage: did you mean "age"`},
 		{name: "the response", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("y")}, want: "usage: --covariates and --target both name"},
 		{name: "not added", content: data, response: sheet, opts: Options{Target: "y", Unpenalized: list("age")}, want: "usage: make it one with --covariates age"},
@@ -183,6 +185,15 @@ func TestLabelsThatMatchTooLate(t *testing.T) {
 	opts.Memory, opts.Stream = 1, &Streaming{}
 	_, err = Load(t.Context(), piped(partly), opts, Silent{})
 	outcome{want: remedy}.check(t, "", err, new(recorder))
+}
+
+func TestNumberedLevelsInANewSheetWithNoHeader(t *testing.T) {
+	const data = "sample,a\nu,1\nv,2\nw,3\n"
+	opts := Options{SampleSheets: writeSheets(t, "w,30,1\nu,10,2\nv,20,1\n"), Target: "x2", Covariates: []string{"x3"}, Categorical: []string{"x3"}}
+	schema := mustLoad(t, data, opts).Schema
+	b, err := applyAll(t, data, Options{SampleSheets: opts.SampleSheets}, schema, false, Silent{})
+	must(t, err)
+	outcome{want: "a[1 2 3] x3=2[1 0 0]"}.check(t, showColumns(b.X, schema), nil, new(recorder))
 }
 
 func TestNewDataWithASheet(t *testing.T) {

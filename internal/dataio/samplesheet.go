@@ -74,7 +74,7 @@ func (s *sampleSheet) selectNamedColumns(opts Options) (err error) {
 	h := s.header
 	s.selection = newSelection(h.width())
 	if h.layout != Named { // Names such as x1 are the data's too, so only the flags that are for the sheet apply.
-		own := Options{Target: opts.Target, ResponseID: opts.ResponseID, Covariates: opts.Covariates, FirstRules: opts.FirstRules}
+		own := Options{Target: opts.Target, ResponseID: opts.ResponseID, Covariates: opts.Covariates, Drop: opts.Drop, FirstRules: opts.FirstRules}
 		if h.width() > 1 { // The event and the start are parts of the response.
 			own.Event, own.Start = opts.Event, opts.Start
 		}
@@ -115,6 +115,25 @@ func (s *sampleSheet) selectNamedColumns(opts Options) (err error) {
 	}
 	for j, how := range s.covariate {
 		s.feature[j] = !s.reserved(j) && (how == byName || how == byPattern && dropped[j] == notChosen && !s.labelled[j] && !isPLINKID(h.name(j)))
+	}
+	return nil
+}
+
+// describeCovariates applies --categorical and --unpenalized to the covariates of a sheet with no header. The names
+// of its other columns are left to mean the data's.
+func (s *sampleSheet) describeCovariates(opts Options) (err error) {
+	if s.header.layout == Named {
+		return nil
+	}
+	for _, list := range []columnList{{"--categorical", opts.Categorical, &s.categorical}, {"--unpenalized", opts.Unpenalized, &s.unpenalized}} {
+		if *list.chosen, err = s.header.choose(list.flag, list.patterns, func(string) bool { return true }); err != nil {
+			return err
+		}
+		for j, isCovariate := range s.feature {
+			if !isCovariate {
+				(*list.chosen)[j] = notChosen
+			}
+		}
 	}
 	return nil
 }

@@ -41,6 +41,9 @@ func (sheets sampleSheets) selectColumns(opts Options, want sheetRequest, forGen
 		sheets.defaultCovariates(opts)
 	}
 	for _, s := range sheets {
+		if err := s.describeCovariates(opts); err != nil {
+			return err
+		}
 		if want.schema != nil && want.schema.Classes != nil && s.target >= 0 {
 			s.categorical[s.target] = byName // The classes are levels, even if they are numbers.
 		}
