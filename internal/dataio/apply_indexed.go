@@ -27,13 +27,14 @@ func (a *applier) applyIndexed() error {
 	if err != nil {
 		return err
 	}
+	if err := a.checkRepeats(a.lent); err != nil {
+		return err
+	}
 	byIndex, err := a.bindIndices(bindings)
 	if err != nil {
 		return err
 	}
-	if a.lent != nil {
-		a.pairing = newPairing(a.file, a.sheet, nil, -1, a.opts)
-	}
+	a.joined.join(a.file, nil, -1, a.opts)
 	offset := noIndex
 	lowest, highest, hasOffset := math.MaxInt, -1, false
 	err = a.scan(request{}, func(c *columnBatch) error {

@@ -21,9 +21,10 @@ type binding struct {
 	response int
 	// weighs says that the column holds the weights, whatever its role.
 	weighs bool
-	// covariate and fromSheet are the Feature's.
+	// covariate, fromSheet and repeat are the Feature's.
 	covariate, fromSheet bool
-	// lent is the sample sheet's column, if the position is in that file.
+	repeat               *Repeat
+	// lent is a sample sheet's column, if the position is in that file.
 	lent *column
 	// encoder is set for a column of features.
 	encoder
@@ -67,6 +68,9 @@ func (a *applier) bind() ([]*binding, error) {
 	} else {
 		err = a.matchPositions(bindings)
 	}
+	if err == nil {
+		err = a.checkRepeats(slices.Concat(bindings, a.lent))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +79,7 @@ func (a *applier) bind() ([]*binding, error) {
 }
 
 // ownBindings returns a binding, with no position yet, for each column that the schema needs and the
-// sample sheet does not lend. inData reports whether the data has a column.
+// sample sheets do not lend. inData reports whether the data has a column.
 func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error) {
 	bindings, err := a.featureBindings()
 	if err != nil {
@@ -113,13 +117,13 @@ func (a *applier) ownBindings(inData func(name string) bool) ([]*binding, error)
 		return nil, err
 	}
 	for _, b := range bindings {
-		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheet != nil)
+		isSeparate := b.covariate || a.wasSeparate(b.role) || b.role == RoleTarget && (a.schema.SeparateResponse || a.sheets != nil)
 		switch {
-		case !isSeparate || inData(b.name) && !b.fromSheet || b.role == RoleTarget && a.format.kind == indexedFile && a.sheet == nil:
-		case a.sheet != nil && b.role == RoleTarget && b.flag == "":
-			return nil, a.sheet.in.Errorf(0, "there is no column %s, the model's response; name it with --target (%s)", cell.Quote(b.name), a.sheet.header.suggest(b.name))
-		case a.sheet != nil:
-			return nil, a.sheet.header.unknown(cmp.Or(b.flag, "--response"), b.name)
+		case !isSeparate || inData(b.name) && !b.fromSheet || b.role == RoleTarget && a.format.kind == indexedFile && a.sheets == nil:
+		case a.sheets != nil && b.role == RoleTarget && b.flag == "":
+			return nil, fmt.Errorf("%s: there is no column %s, the model's response; name it with --target (%s)", a.sheets.name(), cell.Quote(b.name), a.sheets.suggest(b.name))
+		case a.sheets != nil:
+			return nil, a.sheets.unknown(cmp.Or(b.flag, "--response"), b.name)
 		case b.flag != "":
 		case b.fromSheet:
 			return nil, usage.Errorf("the model took the column %s from a sample sheet, and not from the .fam file; give one that has it with --response", cell.Quote(b.name))
@@ -186,7 +190,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 		feature := a.schema.feature(j)
 		b := categories[feature.Column]
 		if b == nil {
-			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, fromSheet: feature.FromSheet, encoder: encoder{feature: j}}
+			b = &binding{name: feature.Column, role: RoleFeature, covariate: feature.Covariate, fromSheet: feature.FromSheet, repeat: feature.Repeat, encoder: encoder{feature: j}}
 			if a.policy() == MissingMean {
 				b.fill = feature.Mean
 			}
@@ -211,7 +215,7 @@ func (a *applier) featureBindings() ([]*binding, error) {
 // matchNames finds the position of each binding in a file with a header.
 func (a *applier) matchNames(bindings []*binding) error {
 	h := a.header
-	var absent, inexact, repeated []string
+	var absent, inexact []string
 	for _, b := range bindings {
 		found := h.find(b.name)
 		switch {
@@ -235,9 +239,6 @@ func (a *applier) matchNames(bindings []*binding) error {
 				cell.Quote(b.name), cell.Quote(h.names[found[0]]), cell.Quote(h.names[found[1]]))
 		default:
 			b.position = found[0]
-			if b.role == RoleFeature && len(h.exact[h.written(b.position)]) > 1 {
-				repeated = append(repeated, b.name)
-			}
 			if h.names[b.position] != b.name {
 				inexact = append(inexact, cell.Quote(h.names[b.position])+" as "+cell.Quote(b.name))
 			}
@@ -247,10 +248,6 @@ func (a *applier) matchNames(bindings []*binding) error {
 	case len(absent) == 0:
 		if len(inexact) > 0 {
 			a.in.Notef(a.headerLine(), "reading column %s", cell.List(inexact))
-		}
-		if len(repeated) > 0 {
-			a.in.Warnf(0, "the model uses features whose names the file repeats (%s); only their order tells them apart, so the results are wrong unless it is that of the training file",
-				cell.ListQuoted(repeated))
 		}
 		return nil
 	case a.schema.Layout == Indexed:

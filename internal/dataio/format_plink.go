@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -67,9 +66,18 @@ func openPLINK(_ context.Context, f *file, opts Options, expect expectation) (sc
 	f.fileSet, f.hasPedigree, f.in.Name, f.unstreamable = set, true, cell.Printable(stem+".fam"), "its genotypes are mapped, and only its samples are read"
 	f.style = cell.Style{Point: '.'}
 	f.na = append(cell.SplitSpellings(opts.NA, f.style), expect.na...)
-	f.missing = cell.NewMissing(append(slices.Clip(f.na), missingPhenotypeText))
-	f.describeFam(samples, expect.sheet)
+	f.missing = cell.NewMissing(f.na)
+	f.describeFam(samples, expect.sheets)
 	return func(req request, each func(*columnBatch) error) error { return each(f.famBatch(samples, req.modes)) }, nil
+}
+
+// Companions returns the other files that are read with the data at a path: the .bim and .fam of a .bed file.
+func Companions(path string) []string {
+	if extension := filepath.Ext(path); strings.EqualFold(extension, ".bed") {
+		stem := strings.TrimSuffix(path, extension)
+		return []string{stem + ".bim", stem + ".fam"}
+	}
+	return nil
 }
 
 // readCompanion reads the .bim or the .fam file, which lists some things.
@@ -91,8 +99,8 @@ func readCompanion[T plink.Sample | plink.Variant](path, things string, parse fu
 	return lines, nil
 }
 
-// describeFam sets the header, and gives each sample a last field with both its IDs. The sheet may be nil.
-func (f *file) describeFam(samples []plink.Sample, sheet *sampleSheet) {
+// describeFam sets the header, and gives each sample a last field with both its IDs.
+func (f *file) describeFam(samples []plink.Sample, sheets sampleSheets) {
 	names := slices.Clone(plink.Pedigree)
 	for len(names) < len(samples[0].Fields) {
 		names = append(names, fmt.Sprintf("PHENOTYPE%d", len(names)-plink.Phenotype+1))
@@ -105,7 +113,11 @@ func (f *file) describeFam(samples []plink.Sample, sheet *sampleSheet) {
 	}
 	f.header = namedHeader(f.in.Name, append(names, bothIDs), 0)
 	f.header.index = []int{plink.Individual}
-	if joins := sheet.joinByBothIDs(both); len(individuals) < len(samples) {
+	joins := false
+	for _, s := range sheets {
+		joins = s.joinByBothIDs(both) || joins
+	}
+	if len(individuals) < len(samples) {
 		f.header.index = []int{len(names)}
 	} else if joins {
 		f.header.index = append(f.header.index, len(names))
@@ -156,19 +168,4 @@ func bedBeside(path string) string {
 		return ""
 	}
 	return bed
-}
-
-// isBed reports whether a path is that of a plain file which starts as a .bed file does.
-func isBed(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }() // Nothing was written.
-	head := make([]byte, len(plink.Magic))
-	_, err = io.ReadFull(file, head)
-	return err == nil && string(head) == plink.Magic
 }

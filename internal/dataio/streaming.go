@@ -74,12 +74,12 @@ func (l *loader) drain() error {
 		c.judge(l.checkWeights)
 		c.above.add(c.values)
 	}
+	if err := l.pairRows(false); err != nil { // This clears the faults of the columns that turn out to be labels.
+		return err
+	}
 	if !l.plan.stream.countOnly && l.columnFaults() != nil {
 		passing := *l.plan.stream
 		passing.countOnly, l.plan.stream = true, &passing
-	}
-	if err := l.pairRows(false); err != nil {
-		return err
 	}
 	if l.inspector != nil {
 		l.inspector.add(l.frame)
@@ -89,6 +89,19 @@ func (l *loader) drain() error {
 	}
 	l.filterRows(nil)
 	return l.accumulator.take()
+}
+
+// forgetReleasedRows starts the sums afresh, because a sample sheet has turned out to lack all the rows that have left the frame.
+func (l *loader) forgetReleasedRows(sheet *sampleSheet) {
+	*l.filter = rowFilter{frame: l.frame, policy: l.filter.policy, seen: l.released, unpaired: l.released}
+	l.plan.stream = l.opts.Stream // A column that the join makes labels may have had a fault, which stops the summing.
+	l.accumulator = newAccumulator(l)
+	for k, c := range l.allColumns() {
+		c.missing = missingCells{}
+		if l.inspector != nil && c.origin == sheet.frame {
+			l.inspector.columns[k] = survey{}
+		}
+	}
 }
 
 // filterRows removes the frame's unusable rows, which must have been paired. If the options ask for it,
