@@ -87,7 +87,7 @@ func (s *source) splits() int {
 }
 
 // room is how many splits to work on at once. Together they should take no more
-// than the matrix itself and 100 MB, nor over half of the memory that it leaves.
+// than the matrix itself, a sixteenth of any mapped file and 100 MB, nor over half of the memory that it leaves.
 // One that is made from foldSums is small.
 func (s *source) room() int {
 	matrix, each := s.data.MatrixBytes(), s.data.Workspace()
@@ -95,7 +95,7 @@ func (s *source) room() int {
 	if s.foldSums != nil {
 		each = design.GramBytes(s.data.FeatureCount() + len(s.missing))
 	} else {
-		spare = min(spare, matrix+100e6)
+		spare = min(spare, matrix+s.data.MappedBytes()/16+100e6)
 	}
 	return int(max(min(spare/each, float64(s.splits())), 1))
 }

@@ -7,32 +7,39 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// SpanSize is how many vectors a Span remembers.
-const SpanSize = 4
+// SpanSize is how many vectors a Span remembers. Two give the line that a path follows between kinks, and more spare few passes.
+const SpanSize = 2
 
 // Span remembers the products of a packed Z with a few residuals, and so knows them for every combination of those.
 // Along a path each residual is nearly such a combination of earlier ones, so most steps need no pass over Z.
 // A Span belongs to one goroutine.
 type Span struct {
 	z *Scaled
-	// vectors are the residuals, rounded, the newest first. products has Zᵀv for each.
+	// vectors are the residuals, the newest first. products has Zᵀv for each.
 	vectors, products [][]float64
 }
 
 // NewSpan returns an empty Span of a Z that is Packed.
 func NewSpan(z *Scaled) *Span { return &Span{z: z} }
 
-// Learn makes a pass over Z with r, rounded. The Span forgets its oldest vector if it is full.
+// Learn makes a pass over Z with r, rounded.
 func (s *Span) Learn(r []float64) {
-	var products []float64
+	rounded := s.z.x.(PackedStorage).Round(r)
+	s.z.Correlate(s.add(rounded), s.z.all, rounded)
+}
+
+// Remember adds a residual whose products are known.
+func (s *Span) Remember(r, products []float64) { copy(s.add(slices.Clone(r)), products) }
+
+// add returns room for the products of a new vector. The Span forgets its oldest if it is full.
+func (s *Span) add(vector []float64) (products []float64) {
 	if last := SpanSize - 1; len(s.vectors) > last {
 		products, s.vectors, s.products = s.products[last], s.vectors[:last], s.products[:last]
 	} else {
 		products = make([]float64, len(s.z.all))
 	}
-	rounded := s.z.x.(PackedStorage).Round(r)
-	s.z.Correlate(products, s.z.all, rounded)
-	s.vectors, s.products = slices.Insert(s.vectors, 0, rounded), slices.Insert(s.products, 0, products)
+	s.vectors, s.products = slices.Insert(s.vectors, 0, vector), slices.Insert(s.products, 0, products)
+	return products
 }
 
 // Estimate sets g to the products of Z with the combination that is nearest to r. By Cauchy–Schwarz, g[j] is within

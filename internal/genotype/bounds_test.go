@@ -56,7 +56,7 @@ func TestBoundsHoldAlongAPathAndSparePasses(t *testing.T) {
 		}
 		bounded, exact, size := profile(x), profile(x.Storage), variants*data.Classes
 		beta, got, want := make([]float64, size), make([]float64, size), make([]float64, size)
-		exact.Evaluate(beta, want)
+		bounded.Evaluate(beta, want)
 		threshold := 1.2 * slices.Max(want)
 		wanted := func(g []float64) []int {
 			return slices.DeleteFunc(design.Indices(size), func(f int) bool { return math.Abs(g[f]) < threshold })

@@ -27,7 +27,7 @@ func (m *Profile) EvaluateBounded(beta, g []float64, features []int, wanted func
 	b := &m.bounds
 	// A sketch costs about two passes to make, so a short solve does without.
 	b.calls++
-	if cheap := m.z.Packed() || b.calls > 3 && m.z.Sketchable(); !cheap || 2*len(features) >= len(beta) {
+	if cheap := b.spans != nil || b.calls > 3 && m.z.Sketchable(); !cheap || 2*len(features) >= len(beta) {
 		return m.Evaluate(beta, g), false
 	}
 	m.values = m.values[:0]
@@ -42,7 +42,7 @@ func (m *Profile) EvaluateBounded(beta, g []float64, features []int, wanted func
 	for k, residual := range m.residual {
 		copy(b.residuals[k], residual)
 	}
-	if m.z.Packed() {
+	if b.spans != nil {
 		m.boundBySpans(g, features, wanted)
 		return m.loss, true
 	}
@@ -56,6 +56,19 @@ func (m *Profile) EvaluateBounded(beta, g []float64, features []int, wanted func
 	return m.loss, true
 }
 
+// startSpans makes the spans of a packed Z, if there are none yet, from the whole gradient at the current point.
+func (m *Profile) startSpans(g []float64) {
+	b, p := &m.bounds, len(m.z.All())
+	if !m.z.Packed() || b.spans != nil {
+		return
+	}
+	b.slacks, b.isExact = make([]float64, len(m.residual)), make([]bool, len(g))
+	for k, residual := range m.residual {
+		b.spans = append(b.spans, design.NewSpan(m.z))
+		b.spans[k].Remember(residual, g[k*p:][:p])
+	}
+}
+
 // featuresPerExact is how many features there must be for each one that is computed in place of a pass. An exact entry
 // costs four times its part of a pass, and a pass also serves the steps that follow.
 const featuresPerExact = 16
@@ -64,23 +77,16 @@ const featuresPerExact = 16
 // that a pass would cost less, it makes one. m.values has the entries of the listed features.
 func (m *Profile) boundBySpans(g []float64, features []int, wanted func(g []float64) []int) {
 	b := &m.bounds
-	if b.spans == nil {
-		b.slacks, b.isExact = make([]float64, len(m.residual)), make([]bool, len(g))
-		for range m.residual {
-			b.spans = append(b.spans, design.NewSpan(m.z))
+	m.estimate(g, features)
+	for budget := len(g) / featuresPerExact; ; {
+		loose := slices.DeleteFunc(wanted(g), func(f int) bool { return b.isExact[f] })
+		if len(loose) == 0 {
+			return
 		}
-	} else {
-		m.estimate(g, features)
-		for budget := len(g) / featuresPerExact; ; {
-			loose := slices.DeleteFunc(wanted(g), func(f int) bool { return b.isExact[f] })
-			if len(loose) == 0 {
-				return
-			}
-			if budget -= len(loose); budget < 0 {
-				break
-			}
-			m.ExactGradientOn(g, loose)
+		if budget -= len(loose); budget < 0 {
+			break
 		}
+		m.ExactGradientOn(g, loose)
 	}
 	for k, span := range b.spans {
 		span.Learn(m.residual[k])

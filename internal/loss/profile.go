@@ -260,11 +260,12 @@ func (m *Profile) Evaluate(beta, g []float64) float64 {
 	m.moveTo(m.all, beta)
 	if m.slopes.count() > len(beta)/16 {
 		m.gradientOn(g, m.all)
-		return m.loss
+	} else {
+		for k, residual := range m.residual {
+			m.z.Correlate(g[k*len(m.z.All()):], m.z.All(), residual)
+		}
 	}
-	for k, residual := range m.residual {
-		m.z.Correlate(g[k*len(m.z.All()):], m.z.All(), residual)
-	}
+	m.startSpans(g)
 	return m.loss
 }
 

@@ -217,6 +217,14 @@ func (d *Data) Workspace() float64 {
 	return d.BasisBytes + spans + memory.Workspace(sketched, d.RowCount(), d.FeatureCount(), d.Predictors(), d.Loss.RowBytes)
 }
 
+// MappedBytes is the size of the packed genotypes, which MatrixBytes leaves out. It is 0 for other data.
+func (d *Data) MappedBytes() float64 {
+	if _, packed := d.X.(design.PackedStorage); packed {
+		return float64(d.X.Entries()) / 4
+	}
+	return 0
+}
+
 // CheckRoom returns an error if the rows and so many Problems do not fit in memory.
 // Sums were checked as they grew.
 func (d *Data) CheckRoom(problems int) error {

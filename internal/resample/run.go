@@ -15,11 +15,13 @@ func Run[Result any](ctx context.Context, units []int, threads, atOnce int, do f
 	tasks, ctx := errgroup.WithContext(ctx)
 	tasks.SetLimit(workers)
 	for i, unit := range units {
+		// A last round that is not full has more threads for each unit.
+		sharing := min(workers, len(units)-i/workers*workers)
 		tasks.Go(func() (err error) {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			results[i], err = do(ctx, unit, threads/workers)
+			results[i], err = do(ctx, unit, threads/sharing)
 			return err
 		})
 	}
