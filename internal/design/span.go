@@ -84,7 +84,7 @@ func (s *Span) nearest(r []float64) []float64 {
 func (s *Span) dot(a, b []float64) (sum float64) {
 	for i, w := range s.z.rows.weights {
 		if w > 0 {
-			sum += a[i] * b[i] / w
+			sum += a[i] / w * b[i]
 		}
 	}
 	return sum
