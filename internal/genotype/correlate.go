@@ -11,9 +11,9 @@ import (
 // A vector multiplies packed genotypes as a few vectors of 16-bit digits. Their products are whole numbers, and exact.
 // Four digits hold a number to 2⁻⁶⁰ of the vector's largest, which is below the rounding error of a float64 sum.
 const (
-	mostDigits   = 4
-	digitBase    = 1 << 15
-	largestDigit = digitBase - 1
+	residualDigits = 4
+	digitBase      = 1 << 15
+	largestDigit   = digitBase - 1
 )
 
 // digitScale returns the largest power of two by which r can be multiplied, for its first digits to fit.
@@ -46,15 +46,15 @@ type digits struct {
 	unit  float64
 }
 
-// digitsOf returns the digits of r, the most significant first, as far as any is not zero.
-func (s *Storage) digitsOf(r []float64) (all []digits) {
+// digitsOf returns at most so many digits of r, the most significant first, as far as any is not zero.
+func (s *Storage) digitsOf(r []float64, most int) (all []digits) {
 	scale, size := digitScale(r), s.source.blocks()*kernel.BlockGenotypes
 	if sum := kernel.Dot(r, r); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return []digits{{values: make([]int16, size), unit: math.NaN()}} // A float64 product would overflow too.
 	}
 	rest := make([]float64, len(r))
 	kernel.Axpy(rest, scale, r)
-	for unit, more := 1/scale, true; more && len(all) < mostDigits; unit /= digitBase {
+	for unit, more := 1/scale, true; more && len(all) < most; unit /= digitBase {
 		d := digits{values: kernel.Aligned[int16](size), unit: unit}
 		more = false
 		for row, x := range rest {
@@ -74,7 +74,7 @@ func (s *Storage) Correlate(dst []float64, columns []int, r []float64, _ float64
 
 // Correlator implements design.PackedStorage.
 func (s *Storage) Correlator(r []float64, standard *design.Standardization) func(dst []float64, columns []int) {
-	all := s.digitsOf(r[:s.rows])
+	all := s.digitsOf(r[:s.rows], residualDigits)
 	return func(dst []float64, columns []int) {
 		defer s.source.guard(debug.SetPanicOnFault(true))
 		for k, j := range columns {

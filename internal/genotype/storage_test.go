@@ -25,7 +25,7 @@ func draw(rng *rand.Rand, samples int, subset bool, weigh func() float64) (*geno
 			rows, weights = append(rows, sample), append(weights, weigh())
 		}
 	}
-	weights[0] = 1
+	weights[0] = max(weights[0], 1)
 	covariates := []design.Column{{Values: oracle.Normal(rng, len(rows))}, {Index: []int32{0}, Values: []float64{3}}}
 	plain, variants := design.NewMatrix(len(rows), slices.Clone(covariates)), []genotype.Variant(nil)
 	for j := range count {
@@ -103,6 +103,33 @@ func TestPackedGenotypesActAsTheirMatrix(t *testing.T) {
 		for j, estimate := range estimates {
 			if math.Abs(estimate-beta[j]) > slack*got.Units().Lengths[j]+1e-16 || slack > 1e-3 {
 				t.Fatalf("%d samples: the product %v has the estimate %v, with the slack %v", samples, beta[j], estimate, slack)
+			}
+		}
+	}
+}
+
+// A variant's variance may come from rows whose weights are far below the rounding error of the others'.
+func TestTinyWeightsCountInFull(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for _, samples := range []int{3, 7, 40, 300, 17_000} {
+		for _, orders := range []float64{1, 8, 40, 100} {
+			packed, plain, weights := draw(rng, samples, true, func() float64 { return math.Pow(10, 2*orders-orders*rng.Float64()) })
+			got, err := design.NewScaled(packed, weights, design.Preparation{Scaling: design.Unscaled}, 1)
+			if err != nil {
+				t.Fatal(samples, orders, err)
+			}
+			rows, columns := plain.Dims()
+			for j := 2; j < columns; j++ {
+				values, mean, variance := packed.Decode(make([]float64, rows), j, 0, rows), got.Units().Centre[j], 0.0
+				if want := floats.Dot(plain.Columns[j].Values, got.Weights()); math.Abs(mean-want) > 1e-12*want {
+					t.Fatalf("%d samples, %v orders: the mean is %v, want %v", samples, orders, mean, want)
+				}
+				for i, w := range got.Weights() {
+					variance += w * (values[i] - mean) * (values[i] - mean)
+				}
+				if length := got.Units().Lengths[j]; math.Abs(length*length-variance) > 1e-12*variance+1e-30*mean*mean {
+					t.Fatalf("%d samples, %v orders: the variance is %v, want %v", samples, orders, length*length, variance)
+				}
 			}
 		}
 	}

@@ -1,6 +1,8 @@
 package genotype
 
 import (
+	"encoding/binary"
+	"math"
 	"runtime/debug"
 	"slices"
 
@@ -15,29 +17,34 @@ type mask []uint64
 // tallier adds up the weight of the rows that have each code.
 type tallier struct {
 	*Storage
-	// used marks the samples of positive weight, and count is their number. weights has each row's, or is nil
-	// if those are all equal, so that the rows need only be counted.
+	// used marks the samples of positive weight, and count is their number. weights has every digit of the rows'
+	// weights, or is nil if those are all equal, so that the rows need only be counted.
 	used    mask
 	count   int32
-	weights []float64
+	weights []digits
 	// known says that the columns already have the counts.
 	known bool
 }
 
 // tallier takes the rows' weights, which are all 1 if they are nil.
 func (s *Storage) tallier(weights []float64) *tallier {
-	t, usual := &tallier{Storage: s, used: make(mask, s.source.blocks()*kernel.BlockBytes/8)}, 0.0
+	t, usual, unequal := &tallier{Storage: s, used: make(mask, s.source.blocks()*kernel.BlockBytes/8)}, 0.0, false
 	for row := range s.rows {
 		if weights != nil && weights[row] == 0 {
 			continue
 		}
-		if weights != nil && usual != 0 && weights[row] != usual {
-			t.weights = weights
-		} else if weights != nil {
-			usual = weights[row]
+		if weights != nil {
+			unequal, usual = unequal || usual != 0 && weights[row] != usual, weights[row]
 		}
 		sample := s.sample(row)
 		t.used[sample/32], t.count = t.used[sample/32]|1<<(sample%32*2), t.count+1
+	}
+	if unequal {
+		shares, largest := slices.Clone(weights[:s.rows]), slices.Max(weights[:s.rows])
+		for row := range shares {
+			shares[row] /= largest
+		}
+		t.weights = s.digitsOf(shares, math.MaxInt)
 	}
 	t.known = slices.Equal(t.used, s.counted)
 	return t
@@ -65,13 +72,23 @@ func (t *tallier) of(c *column) (weights [4]float64) {
 	}
 	defer t.source.guard(debug.SetPanicOnFault(true))
 	cells := t.source.padded(c.Place)
-	var sums [4][4]float64 // Neighbouring rows add to different sums, so that they need not wait for each other.
-	for row, weight := range t.weights {
-		sample := t.sample(row)
-		sums[row&3][cells[sample>>2]>>(sample&3<<1)&3] += weight
-	}
-	for code := range weights {
-		weights[code] = sums[0][code] + sums[1][code] + sums[2][code] + sums[3][code]
+	// The kernel singles out only the code of a missing genotype. With the upper bits flipped, that is the code of no copy.
+	const upperBits = 0xaaaaaaaaaaaaaaaa
+	var flipped [64 * kernel.BlockBytes]byte
+	for first := 0; first < len(cells); first += len(flipped) {
+		part := cells[first:min(first+len(flipped), len(cells))]
+		for at := 0; at < len(part); at += 8 {
+			binary.LittleEndian.PutUint64(flipped[at:], binary.LittleEndian.Uint64(part[at:])^upperBits)
+		}
+		for _, d := range slices.Backward(t.weights) {
+			values := d.values[4*first:][:4*len(part)]
+			set, lacking := kernel.DotGenotypes(part, values, false)
+			setFlipped, none := kernel.DotGenotypes(flipped[:], values, false)
+			// Flipped, the codes of two copies, a missing genotype, one copy and none have 1, 2, 0 and 1 bits set.
+			for code, sum := range [4]int64{twoCopies: setFlipped - 2*lacking - none, missing: lacking, oneCopy: set - lacking - 2*none, noCopy: none} {
+				weights[code] += d.unit * float64(sum)
+			}
+		}
 	}
 	return weights
 }

@@ -28,12 +28,13 @@ func DotGenotypes(cells []byte, digits []int16, complete bool) (set, missing int
 	if active == Go {
 		return dotGenotypesGo(cells, digits, complete)
 	}
-	assembly := dotIncompleteAsm
-	if complete {
-		assembly = dotCompleteAsm
-	}
 	for first, blocks := 0, len(digits)/BlockGenotypes; first < blocks; first += mostBlocks {
-		a, b := assembly(&cells[first*BlockBytes], &digits[first*BlockGenotypes], min(blocks-first, mostBlocks))
+		var a, b int
+		if x, y, count := &cells[first*BlockBytes], &digits[first*BlockGenotypes], min(blocks-first, mostBlocks); complete {
+			a, b = dotCompleteAsm(x, y, count)
+		} else {
+			a, b = dotIncompleteAsm(x, y, count)
+		}
 		set, missing = set+int64(a), missing+int64(b)
 	}
 	return set, missing
