@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -44,5 +45,32 @@ func TestPathsOfManyVariantsReachTheObjectivesOfTheirTable(t *testing.T) {
 				t.Errorf("%s, step %d: the objective is %v with a gap of %v, and the table's is %v", flags, step, fit.Objective, fit.Gap, other)
 			}
 		}
+	}
+}
+
+func TestShardsOfGenotypesMergeOnlyWithTheirOwnData(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s := newCohort(61, 30)
+	s.write(t, "s")
+	const run = "cv s.bed --response s.txt -y y --covariates age --alpha 0.2,0.1,0.05 --folds 3"
+	for part := 1; part <= 2; part++ {
+		result, messages := runOn(t, nil, strings.Fields(fmt.Sprintf("%s --shard %d/2", run, part))...)
+		if result.status != exitDone {
+			t.Fatal(messages)
+		}
+		writeFile(t, fmt.Sprint(part, ".json"), result.stdout)
+	}
+	sameTables(t, table(t, "merge 1.json 2.json"), table(t, run), 0)
+
+	// Two samples trade places in one variant, or in one covariate, so that no mean changes.
+	other := 1 + slices.IndexFunc(s.copies[29][1:4], func(copies int) bool { return copies != s.copies[29][0] })
+	for _, trade := range []func(){
+		func() { s.copies[29][0], s.copies[29][other] = s.copies[29][other], s.copies[29][0] },
+		func() { s.ages[0], s.ages[1] = s.ages[1], s.ages[0] },
+	} {
+		trade()
+		s.write(t, "s")
+		says(t, "merge 1.json 2.json", exitFailed, "they differ in the data")
+		trade()
 	}
 }

@@ -140,14 +140,43 @@ func weightedLength(t []float64, columns []int, lengths []float64) float64 {
 // productByRows returns a groupProduct that goes through the rows. Its error grows with the condition number of
 // the columns, where that of their sums of products grows with its square.
 func (s *Scaled) productByRows() groupProduct {
-	standard := Standardization{Centre: s.standard.Centre, Factor: s.standard.Factor, Threads: 1, ones: s.rows.ones}
+	whole := Standardization{Centre: s.standard.Centre, Factor: s.standard.Factor, Threads: 1, ones: s.rows.ones}
 	w, weighed := kernel.Aligned[float64](s.Rows()), kernel.Aligned[float64](s.Rows())
+	var decoded decodedGroup
 	return func(dst, t []float64, columns []int) float64 {
-		s.x.Multiply(w, columns, t, &standard)
+		x, standard := s.x, &whole
+		if s.Packed() && len(columns)*s.Rows() <= mostDecoded {
+			x, columns, standard = decoded.of(s, columns)
+		}
+		x.Multiply(w, columns, t, standard)
 		kernel.Standardize(weighed, w, 0, 1, s.rows.weights)
-		s.x.Correlate(dst, columns, weighed, kernel.Dot(weighed, s.rows.ones), &standard)
+		x.Correlate(dst, columns, weighed, kernel.Dot(weighed, s.rows.ones), standard)
 		return kernel.Dot(weighed, w)
 	}
+}
+
+// mostDecoded is the most values that a decodedGroup holds.
+const mostDecoded = 1 << 21
+
+// decodedGroup is a plain copy of one feature group of a packed Z. For a few columns, packing a vector takes far
+// longer than their products.
+type decodedGroup struct {
+	columns  []int
+	cells    kernel.Grid
+	matrix   Matrix
+	standard Standardization
+}
+
+// of returns what stands for some standardised columns of z. It decodes them, unless they are those of the last call.
+func (d *decodedGroup) of(z *Scaled, columns []int) (Storage, []int, *Standardization) {
+	if !slices.Equal(columns, d.columns) {
+		d.columns, d.matrix = slices.Clone(columns), Matrix{Rows: z.Rows()}
+		for k, scratch := range d.cells.Cut(len(columns), z.Rows()) {
+			d.matrix.Columns = append(d.matrix.Columns, Column{Values: z.x.Decode(scratch, columns[k], 0, z.Rows())})
+		}
+		d.standard = Standardization{Centre: pick(z.standard.Centre, columns), Factor: pick(z.standard.Factor, columns), Threads: 1, ones: z.rows.ones}
+	}
+	return &d.matrix, z.all[:len(columns)], &d.standard
 }
 
 // productBySums returns a groupProduct that reads a matrix of the mean products of all the columns.

@@ -43,15 +43,22 @@ func standardize(x Storage, weights []float64, prep Preparation, threads int) (*
 		units: newUnits(rows.count, rows.total, p, prep), all: Indices(p),
 	}
 	s.standard = Standardization{Centre: s.units.Centre, Factor: s.units.Factor, Threads: max(threads, 1), ones: rows.ones}
-	outOfRange, summarize := make([]bool, p), func(j int) Summary { return x.Summarize(j, rows) }
+	outOfRange := make([]bool, p)
+	set := func(j int, column Summary, extremes func() (low, high float64)) {
+		outOfRange[j] = !prep.inRange(column)
+		s.units.set(j, column, prep, extremes)
+	}
+	measure := func(j int) { set(j, x.Summarize(j, rows), func() (low, high float64) { return x.Extremes(j, rows) }) }
 	if packed, ok := x.(PackedStorage); ok {
-		summarize = packed.Summarizer(rows)
+		summarize := packed.Summarizer(rows)
+		measure = func(j int) {
+			column, low, high := summarize(j)
+			set(j, column, func() (_, _ float64) { return low, high })
+		}
 	}
 	parallel.Ranges(parallel.Worth(threads, 2*s.entries), p, 64, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
-			column := summarize(j)
-			outOfRange[j] = !prep.inRange(column)
-			s.units.set(j, column, prep, func() (low, high float64) { return x.Extremes(j, rows) })
+			measure(j)
 		}
 	})
 	if j := slices.Index(outOfRange, true); j >= 0 {

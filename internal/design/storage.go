@@ -1,6 +1,10 @@
 package design
 
-import "owlreg/internal/kernel"
+import (
+	"hash"
+
+	"owlreg/internal/kernel"
+)
 
 // Storage holds a design matrix X in the data's own units. It is all that the rest of the program
 // knows about how the values are laid out. Each method works on a whole column or a list of
@@ -49,12 +53,14 @@ type SparseStorage interface {
 // begins by packing a vector to match. The functions that it returns may be called from several goroutines at once.
 type PackedStorage interface {
 	Storage
-	// Summarizer returns Summarize for some rows.
-	Summarizer(rows *Sample) func(j int) Summary
+	// Summarizer returns Summarize and Extremes for some rows.
+	Summarizer(rows *Sample) func(j int) (summary Summary, low, high float64)
 	// Correlator returns Correlate for one vector.
 	Correlator(r []float64, s *Standardization) func(dst []float64, columns []int)
 	// Round returns a vector near r whose products are quicker to take.
 	Round(r []float64) []float64
+	// Hash writes bytes that determine the values, but for those that fill missing cells.
+	Hash(h hash.Hash)
 }
 
 // ColumnOf returns column j of any Storage. The result may share its memory, so the caller must not write

@@ -3,7 +3,8 @@
 package genotype
 
 import (
-	"math"
+	"encoding/binary"
+	"hash"
 	"runtime/debug"
 	"slices"
 
@@ -205,37 +206,17 @@ func (s *Storage) Decode(scratch []float64, j, lo, hi int) (values []float64) {
 	return values
 }
 
-// Summarize implements design.Storage.
-func (s *Storage) Summarize(j int, rows *design.Sample) design.Summary { return s.Summarizer(rows)(j) }
-
-// Extremes implements design.Storage.
-func (s *Storage) Extremes(j int, rows *design.Sample) (low, high float64) {
-	return rows.Extremes(design.ColumnOf(s, j))
-}
-
-// Summarizer implements design.PackedStorage.
-func (s *Storage) Summarizer(rows *design.Sample) func(j int) design.Summary {
-	tally := s.tallier(rows.Weights())
-	return func(j int) (summary design.Summary) {
-		c := &s.columns[j]
+// Hash implements design.PackedStorage.
+func (s *Storage) Hash(h hash.Hash) {
+	defer s.source.guard(debug.SetPanicOnFault(true))
+	// Writing to a hash never fails.
+	_ = binary.Write(h, binary.LittleEndian, s.samples)
+	for j, c := range s.columns {
 		if c.covariate != 0 {
-			return rows.Summarize(s.covariates[c.covariate-1])
+			_ = binary.Write(h, binary.LittleEndian, design.ColumnOf(s, j).Values)
+			continue
 		}
-		weights, values := tally.of(c), c.values()
-		total, low, high := 0.0, math.Inf(1), math.Inf(-1)
-		for code, weight := range weights {
-			if weight > 0 {
-				total, summary.Mean = total+weight, summary.Mean+weight*values[code]
-				low, high = min(low, values[code]), max(high, values[code])
-			}
-		}
-		if !(low < high) {
-			return design.Summary{Mean: min(low, 2), Constant: true}
-		}
-		summary.Mean /= total
-		for code, weight := range weights {
-			summary.Variance += weight / total * (values[code] - summary.Mean) * (values[code] - summary.Mean)
-		}
-		return summary
+		_ = binary.Write(h, binary.LittleEndian, c.Swapped)
+		h.Write(s.source.Cells[int(c.Place)*s.source.stride():][:s.source.stride()])
 	}
 }

@@ -35,8 +35,12 @@ func (d *Data) Fingerprint() (string, error) {
 	if rows == nil { // Saved shards have the hash of empty columns in their place.
 		rows = &dataio.Rows{X: &design.Matrix{Columns: make([]design.Column, d.FeatureCount())}}
 	}
-	for j := range d.FeatureCount() {
-		h.Column(design.ColumnOf(rows.X, j))
+	if packed, ok := rows.X.(design.PackedStorage); ok {
+		packed.Hash(h)
+	} else {
+		for j := range d.FeatureCount() {
+			h.Column(design.ColumnOf(rows.X, j))
+		}
 	}
 	for _, values := range [][]float64{rows.Y, rows.Weights, rows.Offset} {
 		h.Numbers(values)
