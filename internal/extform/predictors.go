@@ -56,17 +56,18 @@ func (q predictor) combine(cells []cell) (e expression) {
 // third or more of zeros keeps them. Its mean cannot then dwarf its spread.
 func (r *Regression) scaledRows(p *Program) (rows [][]cell, centres []cell) {
 	rows, cells := make([][]cell, len(r.Y)), 0
+	var columns design.ColumnReader
 	for j, f := range r.Features {
 		if f.Factor == 0 {
 			continue
 		}
-		centre := 0.0
-		if mostlyNonZero(f.Column) {
+		column, centre := columns.Column(r.X, j), 0.0
+		if mostlyNonZero(column) {
 			centre, centres = f.Centre, append(centres, cell{j, f.Centre * f.Factor})
 		}
-		for i, x := range f.Column.Values {
-			if !f.Column.Dense() {
-				i = int(f.Column.Index[i])
+		for i, x := range column.Values {
+			if !column.Dense() {
+				i = int(column.Index[i])
 			}
 			if x != centre && r.Weights[i] > 0 {
 				rows[i], cells = append(rows[i], cell{j, (x - centre) * f.Factor}), cells+1

@@ -19,7 +19,9 @@ type Regression struct {
 	// Offset may be nil.
 	Weights, Offset []float64
 	// Classes has the label of each linear predictor. If there is just one it is empty.
-	Classes     []string
+	Classes []string
+	// X has a column for each of the Features.
+	X           design.Storage
 	Features    []Feature
 	NoIntercept bool
 
@@ -31,11 +33,10 @@ type Regression struct {
 	Constraints constraint.Set
 }
 
-// Feature is a column in the data's units. On the penalised scale it is
+// Feature describes a column in the data's units. On the penalised scale it is
 // (x − Centre)·Factor. If Factor is 0, so is its coefficient.
 type Feature struct {
 	Name           string
-	Column         design.Column
 	Centre, Factor float64
 	Unpenalized    bool
 }

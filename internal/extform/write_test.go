@@ -62,7 +62,8 @@ func TestAnyNameStaysTextAndCanBeRecovered(t *testing.T) {
 		Mode: penalty.Tikhonov, Strength: 1, Norm: OWL(norms.BH(len(hostile), 0.1), Infinity), Penalty: penalty.Formula{Linear: 1},
 	}
 	for _, name := range hostile {
-		r.Features = append(r.Features, Feature{Name: name, Column: design.Column{Values: []float64{1, 3}}, Factor: 1})
+		r.Features = append(r.Features, Feature{Name: name, Factor: 1})
+		r.X = design.NewMatrix(2, slices.Repeat([]design.Column{{Values: []float64{1, 3}}}, len(r.Features)))
 	}
 	safe, entry := regexp.MustCompile(`^[ -~]{0,255}\n$`), regexp.MustCompile(`(?m)^[\\*#] (\d+) (b\w{1,40}) (".*")$`)
 	for _, format := range formats {
@@ -123,5 +124,31 @@ func TestAFailedWriteIsReported(t *testing.T) {
 		if p, err := NormOf([]float64{1}, KSupport(1, Two), Options{Format: format}); err != nil || p.Write(fullDisk{}) == nil {
 			t.Errorf("%s: the failure is lost, or there is no program: %v", format, err)
 		}
+	}
+}
+
+// decoding is a storage that counts the columns that are decoded.
+type decoding struct {
+	design.Storage
+	columns int
+}
+
+func (d *decoding) Decode(scratch []float64, j, lo, hi int) []float64 {
+	d.columns++
+	return d.Storage.Decode(scratch, j, lo, hi)
+}
+
+// Decoded, all of a biobank's genotypes would not fit in memory.
+func TestAProgramThatIsTooLargeIsRefusedBeforeAllItsColumnsAreDecoded(t *testing.T) {
+	const rows, features = 1000, 50
+	ones := slices.Repeat([]float64{1}, rows)
+	x := &decoding{Storage: design.NewMatrix(rows, slices.Repeat([]design.Column{{Values: ones}}, features))}
+	r := Regression{
+		Loss: loss.Squared, Y: ones, Weights: ones, Classes: []string{""}, NoIntercept: true,
+		X: x, Features: slices.Repeat([]Feature{{Name: "x", Factor: 1}}, features),
+		Mode: penalty.Tikhonov, Strength: 1, Norm: OWL(norms.Lasso(features), Infinity), Penalty: penalty.Formula{Linear: 1},
+	}
+	if _, err := r.Program(Options{Limit: 5 * rows}); !errors.Is(err, ErrTooLarge) || x.columns == 0 || x.columns > 6 {
+		t.Errorf("%d columns were decoded, and the error is %v", x.columns, err)
 	}
 }

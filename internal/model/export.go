@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/design"
 	"owlreg/internal/extform"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"
@@ -88,7 +87,7 @@ func (f *Fitter) Program(strength float64, e Export) (*extform.Program, error) {
 	h := settings.Penalty.Formula(f.observations(), data.PenalizedCount())
 	r := extform.Regression{
 		Loss: data.Loss, Y: p.encode(data.Weights), Offset: data.Offset, Weights: make([]float64, len(data.Y)),
-		Classes: []string{""}, Features: p.exportedFeatures(), NoIntercept: settings.Preparation.NoIntercept,
+		Classes: []string{""}, X: data.X, Features: p.exportedFeatures(), NoIntercept: settings.Preparation.NoIntercept,
 		Penalty: h, Norm: e.norm(h), Mode: settings.Mode, Strength: strength, Constraints: settings.Constraints,
 	}
 	for i := range r.Weights {
@@ -114,7 +113,7 @@ func (p *Problem) exportedFeatures() []extform.Feature {
 		for k, j := range c.features {
 			_, free := slices.BinarySearch(p.data.Unpenalized, j)
 			features[j] = extform.Feature{
-				Name: p.data.Schema.Name(j), Column: design.ColumnOf(p.data.X, j), Centre: c.Centre[k], Factor: c.Factor[k] / c.Penalized(k, 1), Unpenalized: free,
+				Name: p.data.Schema.Name(j), Centre: c.Centre[k], Factor: c.Factor[k] / c.Penalized(k, 1), Unpenalized: free,
 			}
 		}
 	}
