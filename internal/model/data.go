@@ -219,6 +219,9 @@ func (d *Data) Workspace() float64 {
 
 // MappedBytes is the size of the packed genotypes, which MatrixBytes leaves out. It is 0 for other data.
 func (d *Data) MappedBytes() float64 {
+	if d.Sums != nil {
+		return 0
+	}
 	if _, packed := d.X.(design.PackedStorage); packed {
 		return float64(d.X.Entries()) / 4
 	}
