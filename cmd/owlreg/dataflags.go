@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +17,7 @@ import (
 func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	addTargetFlag(flags, opts, "the last column")
 	addSampleSheetFlags(flags, opts)
-	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "add these `columns` of the sample sheets as features (default: with several sheets, those of the sheets that lack the response)")
+	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "use these `columns` of the sample sheets or of DATA as features, never transformed (default: with several sheets, those of the sheets that lack the response)")
 	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
@@ -66,6 +67,9 @@ func (f sheetFlag) String() string { return strings.Join(*f.paths, ",") }
 func (f sheetFlag) Type() string   { return "string" }
 
 func (f sheetFlag) Set(path string) error {
+	if first, _, isList := strings.Cut(path, ","); isList && !isFile(path) && isFile(first) {
+		return errors.New("it takes one file; give each sample sheet a --response of its own")
+	}
 	if path == "" {
 		*f.paths = nil
 	} else if !slices.Contains(*f.paths, path) {

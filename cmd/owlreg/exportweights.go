@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -33,8 +34,10 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	if strings.EqualFold(filepath.Ext(args[0]), ".bed") {
 		return usage.Errorf("a .score file is made from a saved model: run `owlreg cv %s -o model.json`, and export model.json", shellWords(args))
 	}
-	file, err := e.readModel(ctx, args[0], "")
-	if err != nil {
+	file, err := e.readModel(ctx, args[0])
+	if errors.Is(err, model.ErrNotModel) {
+		return fmt.Errorf("%w, and a .score file is made from one: save a model of a .bed file with `owlreg fit -o` or `owlreg cv -o`, and export that", err)
+	} else if err != nil {
 		return err
 	}
 	weights, others := file.VariantWeights()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -37,7 +38,7 @@ Columns are matched by name, and only those that the model uses must be there.`,
 }
 
 func runPredict(ctx context.Context, app *app, options dataio.Options, times []float64, modelPath, dataPath string) error {
-	file, err := app.readModel(ctx, modelPath, dataPath)
+	file, err := app.readModelFor(ctx, modelPath, dataPath)
 	if err != nil {
 		return err
 	}
@@ -57,11 +58,19 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 	return predictions.Close()
 }
 
-// readModel reads the model that is to be applied to the data at dataPath.
-func (a *app) readModel(ctx context.Context, path, dataPath string) (*model.File, error) {
+// readModelFor reads the model that is to be applied to the data at dataPath.
+func (a *app) readModelFor(ctx context.Context, path, dataPath string) (*model.File, error) {
 	if path == "-" && dataPath == "-" {
 		return nil, usage.Errorf("MODEL and DATA cannot both come from standard input")
 	}
+	file, err := a.readModel(ctx, path)
+	if errors.Is(err, model.ErrNotModel) {
+		return nil, fmt.Errorf("%w: give the file that `owlreg fit -o` or `owlreg cv -o` saved, and then the data", err)
+	}
+	return file, err
+}
+
+func (a *app) readModel(ctx context.Context, path string) (*model.File, error) {
 	var file *model.File
 	done := make(chan error, 1)
 	go func() { // a pipe may block for ever, and must not hold up an interrupt

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 	"strings"
 	"sync"
 
@@ -113,12 +114,19 @@ but the tolerance was not reached; 130 interrupted.`,
 	return root
 }
 
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
 // namedArgs requires one argument for each name.
 func namedArgs(names ...string) cobra.PositionalArgs {
-	return func(_ *cobra.Command, args []string) error {
+	return func(command *cobra.Command, args []string) error {
 		switch {
 		case len(args) < len(names):
 			return usage.Errorf("missing %s: give a file, or - for standard input", strings.Join(names[len(args):], " and "))
+		case len(args) > len(names) && command.Flags().Changed("response") && isFile(args[len(names)]):
+			return usage.Errorf("unexpected argument %q after %s; give each sample sheet a --response of its own", args[len(names)], names[len(names)-1])
 		case len(args) > len(names):
 			return usage.Errorf("unexpected argument %q after %s; a list takes commas and no spaces", args[len(names)], names[len(names)-1])
 		}

@@ -32,7 +32,7 @@ Rows with no response are left out.`,
 }
 
 func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, dataPath string) error {
-	file, err := app.readModel(ctx, modelPath, dataPath)
+	file, err := app.readModelFor(ctx, modelPath, dataPath)
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,7 @@ func ReadFile(r io.Reader) (*File, error) {
 	case syntax:
 		return nil, fmt.Errorf("the model file is damaged or cut short: %w", err)
 	case head.Format != fileFormat:
-		return nil, errNotModel
+		return nil, ErrNotModel
 	case head.Version > fileVersion:
 		return nil, fmt.Errorf("the model file has format version %d, and this owlreg reads up to version %d: use a newer owlreg", head.Version, fileVersion)
 	}
@@ -113,7 +113,8 @@ func hasNull(text json.RawMessage) bool {
 	}
 }
 
-var errNotModel = errors.New("this is not a model file: give the file that `owlreg fit -o` or `owlreg cv -o` saved, and then the data")
+// ErrNotModel is the error for a file of some other kind.
+var ErrNotModel = errors.New("this is not a model file")
 
 // readObject reads a JSON object, and gives up at once on a large file that is none.
 func readObject(r io.Reader) ([]byte, error) {
@@ -126,7 +127,7 @@ func readObject(r io.Reader) ([]byte, error) {
 		return nil, errors.New("the model file is empty")
 	}
 	if start[0] != '{' {
-		return nil, errNotModel
+		return nil, ErrNotModel
 	}
 	return io.ReadAll(io.MultiReader(bytes.NewReader(start), io.LimitReader(r, maxFileSize)))
 }
