@@ -56,6 +56,7 @@ func (a *applier) bind() ([]*binding, error) {
 	if s := a.schema; s.WholeSpan && s.Len() > a.header.width() {
 		return nil, a.in.Errorf(0, "the file has %s, and the model needs %d", cell.Count(a.header.width(), "column"), s.Len())
 	}
+	a.header.sheets = a.sheets
 	if err := a.bindVariants(); err != nil {
 		return nil, err
 	}

@@ -40,6 +40,8 @@ type header struct {
 	index []int
 	// samples has the file's own column names, if it has been transposed.
 	samples []string
+	// sheets are the sample sheets, in which the flags' names have been looked for too.
+	sheets sampleSheets
 	// first is the first column that is not blank. label is that column if it has one of the indexNames, or -1.
 	first, label int
 }
@@ -249,7 +251,15 @@ func (h *header) unknown(flag, name string) error {
 		return usage.Errorf("%s: %s is a sample of %s, and flags name its features; to leave a sample out, remove it from the sample sheet, or make its response missing",
 			flag, cell.Quote(name), h.source)
 	}
-	return usage.Errorf("%s: %s has no column %s; %s", flag, h.source, cell.Quote(name), h.suggest(name))
+	absent := fmt.Sprintf("%s: %s has no column %s", flag, h.source, cell.Quote(name))
+	switch sheet := h.sheets.having(name); {
+	case h.sheets == nil || flag == "--id" || flag == "--features": // These two never mean a sheet's columns.
+		return usage.Errorf("%s; %s", absent, h.suggest(name))
+	case sheet != nil && sheet.header.layout != Named:
+		return usage.Errorf("%s; to use that of %s, give that sheet a header line", absent, sheet.in.Name)
+	}
+	advice := cmp.Or(h.sheets.guess(name, h.names), h.sheets.listColumns()+"; as for "+h.source+", "+h.suggest(name))
+	return usage.Errorf("%s, nor has %s; %s", absent, h.sheets.name(), advice)
 }
 
 // suggest says what the user may have meant by a name that is not there.

@@ -35,8 +35,8 @@ type pairing struct {
 	// match has the two columns, if rows are paired by label.
 	match
 
-	// rows counts the rows of the data so far, and paired those that the sheet has. inAll counts those that every
-	// sheet has, if there are several.
+	// rows counts the rows of the data so far, and paired those that the sheet has. In the pairing of the first
+	// of several sheets, inAll counts those that every sheet has.
 	rows, paired, inAll int
 	// takenBy has, for each row of the sheet, the line of the data's row that has its label, or 0.
 	takenBy []int
@@ -190,7 +190,7 @@ func (p *pairing) finish() error {
 	}
 	message := fmt.Sprintf("joined with %s by its %s: %s in both files", p.sheet.in.Name, key, cell.Count(p.paired, "sample")) +
 		onlyIn(p.data.in.Name, p.rows-p.paired, p.absent) + onlyIn(p.sheet.in.Name, p.key.rows-p.paired, unused)
-	if 5*p.paired < 4*min(p.rows, p.key.rows) {
+	if isPoorMatch(p.paired, min(p.rows, p.key.rows)) {
 		p.data.in.Warnf(0, "%s; if more should match, check how the labels are spelled", message)
 	} else {
 		p.data.in.Notef(0, "%s", message)
@@ -200,6 +200,9 @@ func (p *pairing) finish() error {
 	}
 	return nil
 }
+
+// isPoorMatch reports whether files share under four fifths of the samples that they could.
+func isPoorMatch(shared, most int) bool { return 5*shared < 4*most }
 
 // onlyIn describes the samples that only one file has.
 func onlyIn(name string, count int, some []string) string {

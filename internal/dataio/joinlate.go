@@ -32,8 +32,8 @@ func (p *pairing) recordPassed() {
 	}
 }
 
-// decide tries to settle the way with the current batch. If labels match only now, the rows so far stay unpaired. That
-// is right only if the sheet has none of them, and they were not paired in order or the caller can restart.
+// decide tries to settle the way with the current batch. If labels first match in this batch, the earlier rows stay
+// unpaired. That is an error if the sheet has any of them, or if they were paired in order and the caller cannot undo it.
 func (p *pairing) decide(complete bool) error {
 	wasInOrder := p.provisional
 	if !wasInOrder {

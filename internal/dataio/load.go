@@ -157,10 +157,14 @@ func (l *loader) takeWeightsAndOffset(d *Dataset) error {
 func (l *loader) checkCovariateNames() error {
 	for _, c := range l.lent {
 		for _, j := range l.header.find(c.name()) {
-			if c.role == RoleFeature && l.role(j) == RoleFeature && l.header.name(j) == c.name() {
-				return usage.Errorf("--covariates: %s is a column of both %s and %s; to use the sheet's, add --drop %s",
-					cell.Quote(c.name()), l.in.Name, c.origin.in.Name, argument(c.name()))
+			if c.role != RoleFeature || l.role(j) != RoleFeature || l.header.name(j) != c.name() {
+				continue
 			}
+			remedy := "add --drop " + argument(c.name())
+			if c.origin.covariate[c.position] != byName { // --drop alone would leave out both.
+				remedy += ", and name it in --covariates with the other covariates"
+			}
+			return usage.Errorf("the covariate %s is a column of both %s and %s; to use the sheet's, %s", cell.Quote(c.name()), l.in.Name, c.origin.in.Name, remedy)
 		}
 	}
 	return nil

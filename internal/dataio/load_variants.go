@@ -52,6 +52,7 @@ func (l *loader) chooseVariants(opts Options) (_ Options, err error) {
 	}
 	v := &l.chosen
 	v.header = namedHeader(l.fileSet.name, l.fileSet.variantNames(), 0)
+	v.header.sheets = l.sheets
 	if renamed := v.header.renamed; renamed != nil {
 		l.fileSetInput().Warnf(0, "some variants have the same place and alleles, and no ID of their own; the later ones are called %s, and predict cannot tell them apart", cell.ListQuoted(renamed))
 	}

@@ -37,8 +37,11 @@ func (c *column) repeat() *Repeat {
 func (f *file) digestRepeats() {
 	h := f.header
 	h.digests = map[int]string{}
-	for j, name := range h.repeats {
-		for _, position := range []int{h.exact[name][0], j} {
+	for _, name := range h.repeats {
+		if h.digests[h.exact[name][0]] != "" {
+			continue
+		}
+		for _, position := range h.exact[name] {
 			var cells []string
 			for _, text := range f.preview(position) {
 				cells = append(cells, string(text))
@@ -51,8 +54,8 @@ func (f *file) digestRepeats() {
 // settleRepeats finds which column a binding means, where its name is repeated in the training file or in the new
 // one, and refuses to guess. all has every binding. It reports whether the answer rests on the order of the columns.
 //
-// Only columns are matched by order, which scripts have always relied on. Features in rows are often sorted and
-// filtered, so they are matched only by their values.
+// Features in columns may be matched by their order. Features in rows are often sorted and filtered, so they are
+// matched only by their values.
 func (a *applier) settleRepeats(b *binding, all []*binding) (byOrder bool, err error) {
 	f, r := a.fileOf(b), b.repeat
 	h := f.header
@@ -99,8 +102,8 @@ func (b *binding) hasTrainingValues(h *header, position int) bool {
 	return b.repeat != nil && b.repeat.Digest != "" && h.digests[position] == b.repeat.Digest
 }
 
-// moveToTrainingValues moves the binding to one of some columns of the data that has its training values, if there is
-// any. Another binding that is there wrongly takes its place.
+// moveToTrainingValues moves the binding to one of some columns of the data that has its training values, and reports
+// whether there is any. A binding that had that column, but was trained on other values, gets the one that is left.
 func (b *binding) moveToTrainingValues(h *header, positions []int, all []*binding) bool {
 	for _, j := range positions {
 		other := find(all, func(other *binding) bool { return other.lent == nil && other.position == j })

@@ -146,7 +146,7 @@ type columnList struct {
 // selectColumns resolves the names in the options. Those that the sample sheets have taken must be gone from them.
 func (fr *frame) selectColumns(opts Options, needsTarget bool) (err error) {
 	h := fr.header
-	fr.selection = newSelection(h.width())
+	fr.selection, h.sheets = newSelection(h.width()), fr.sheets
 	if !needsTarget {
 		opts.Target = ""
 	}

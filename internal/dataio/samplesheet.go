@@ -17,6 +17,10 @@ type sampleSheet struct {
 	reader *loader
 	// keys are the columns in which the data's row labels may be found.
 	keys []*sheetKey
+	// dropped has the choices of --drop.
+	dropped []choice
+	// keepsCase says that levels which differ only in case are different.
+	keepsCase bool
 	// pairing is nil unless the sheet is joined with the data.
 	pairing *pairing
 }
@@ -94,9 +98,8 @@ func (s *sampleSheet) selectNamedColumns(opts Options) (err error) {
 			return err
 		}
 	}
-	var dropped []choice
 	for _, list := range []columnList{
-		{"--covariates", opts.Covariates, &s.covariate}, {"--drop", opts.Drop, &dropped},
+		{"--covariates", opts.Covariates, &s.covariate}, {"--drop", opts.Drop, &s.dropped},
 		{"--categorical", opts.Categorical, &s.categorical}, {"--unpenalized", opts.Unpenalized, &s.unpenalized},
 	} {
 		if *list.chosen, err = h.choose(list.flag, list.patterns, func(string) bool { return true }); err != nil {
@@ -114,7 +117,7 @@ func (s *sampleSheet) selectNamedColumns(opts Options) (err error) {
 		return err
 	}
 	for j, how := range s.covariate {
-		s.feature[j] = !s.reserved(j) && (how == byName || how == byPattern && dropped[j] == notChosen && !s.labelled[j] && !isPLINKID(h.name(j)))
+		s.feature[j] = !s.reserved(j) && (how == byName || how == byPattern && s.dropped[j] == notChosen && !s.labelled[j] && !isPLINKID(h.name(j)))
 	}
 	return nil
 }

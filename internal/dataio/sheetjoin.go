@@ -23,20 +23,21 @@ func (sheets sampleSheets) pair(rows int, line func(row int) int, complete bool)
 			return err
 		}
 	}
-	inAll := 0
-	for i := 0; i < rows && len(sheets) > 1; i++ {
+	if len(sheets) < 2 {
+		return nil
+	}
+	first := sheets[0].pairing
+	if slices.ContainsFunc(sheets, func(s *sampleSheet) bool { return s.pairing.matchedLate }) {
+		first.inAll = 0 // That sheet lacks all the earlier rows.
+	}
+	for i := range rows {
 		if !sheets.lack(i) {
-			inAll++
+			first.inAll++
 		}
 	}
-	matchedLate := slices.ContainsFunc(sheets, func(s *sampleSheet) bool { return s.pairing.matchedLate })
 	for _, s := range sheets {
-		if matchedLate {
-			s.pairing.inAll = 0
-		}
-		s.pairing.inAll += inAll
 		for _, c := range s.columns {
-			if err := c.checkCopy(); err != nil {
+			if err := c.checkCopy(s.keepsCase); err != nil {
 				return cmp.Or(sheets.checkOrder(), err) // Rows in different orders would be the cause.
 			}
 		}
@@ -62,11 +63,21 @@ func (sheets sampleSheets) finish() error {
 	if len(sheets) < 2 {
 		return nil
 	}
-	switch p := sheets[0].pairing; {
+	p := sheets[0].pairing
+	fewest := p.rows // the fewest rows of the data that any one sheet has
+	for _, s := range sheets {
+		if s.pairing.way == byLabel {
+			fewest = min(fewest, s.pairing.paired)
+		}
+	}
+	switch {
 	case p.inAll == 0:
 		return p.data.in.Errorf(0, "no sample is in all the sample sheets; each --response adds columns, so put sheets of different samples in one file")
+	case isPoorMatch(p.inAll, fewest):
+		p.data.in.Warnf(0, "every sample sheet has at least %d of its %d samples, but they share only %d, and the others are not used; check that the sheets describe the same samples",
+			fewest, p.rows, p.inAll)
 	case p.inAll < p.rows:
-		p.data.in.Notef(0, "all the sample sheets have %d of its %d samples, and the others are not used", p.inAll, p.rows)
+		p.data.in.Notef(0, "the sample sheets share %d of its %d samples, and the others are not used", p.inAll, p.rows)
 	}
 	return nil
 }
@@ -111,7 +122,7 @@ func (s *sampleSheet) hasRowsOf(other *sampleSheet) bool {
 	return shared
 }
 
-// findCopies gives each used column its original: the used column of its name, in any case, in an earlier sheet.
+// findCopies sets the original of each used column whose name, in any case, is that of a used column in an earlier sheet.
 func (sheets sampleSheets) findCopies() {
 	earlier := map[string][]*column{}
 	for _, s := range sheets {
@@ -131,13 +142,13 @@ func (sheets sampleSheets) findCopies() {
 }
 
 // checkCopy refuses a column that differs from its original, in a row that was last paired and that both sheets have.
-func (c *column) checkCopy() error {
+func (c *column) checkCopy(keepsCase bool) error {
 	first := c.original
 	if first == nil || first.role == RoleDropped || first.origin.places == nil {
 		return nil
 	}
 	for _, either := range []*column{first, c} {
-		if either.isText() && either.numbers > 0 { // Its values do not tell the words from the numbers.
+		if either.isText() && either.numbers > 0 { // A mix of words and numbers cannot be compared, and is a fault of its own.
 			return either.fault
 		}
 	}
@@ -147,7 +158,7 @@ func (c *column) checkCopy() error {
 			continue
 		}
 		here, there := c.sheetText(place), first.sheetText(firstPlace)
-		if here != there && (c.origin.exactLevels || !strings.EqualFold(here, there)) {
+		if here != there && (keepsCase || !strings.EqualFold(here, there)) {
 			return c.errorf(c.origin.lines.of(int(place)), "the value is %s, and the same sample has %s in the column of that name at %s; rename or remove one of the two columns",
 				cell.Quote(here), cell.Quote(there), first.origin.in.At(first.origin.lines.of(int(firstPlace))))
 		}

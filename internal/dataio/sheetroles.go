@@ -38,7 +38,7 @@ func (sheets sampleSheets) selectColumns(opts Options, want sheetRequest, forGen
 		}
 	}
 	if several && want.schema == nil && len(opts.Covariates) == 0 {
-		sheets.defaultCovariates(opts)
+		sheets.defaultCovariates()
 	}
 	for _, s := range sheets {
 		if err := s.describeCovariates(opts); err != nil {
@@ -78,8 +78,8 @@ func (sheets sampleSheets) defaultTarget(opts Options, schema *Schema) error {
 	if schema != nil && sheets.setTarget(schema.Target, func(s *sampleSheet) bool { return s.header.layout == Named }) {
 		return nil
 	}
-	// A model lacks the covariates that have no coefficient, so in sheets that may hold covariates, a column
-	// under another name than its response's is as likely to be one of those.
+	// A model does not list the covariates that have no coefficient, so a free column may be one of those. It is taken
+	// for the model's response only if its sheet has no header, or is the only one and shows no sign of covariates.
 	mayHoldTarget := func(s *sampleSheet) bool {
 		return schema == nil || s.header.layout != Named || s.namedByFile || len(sheets) == 1 && !schema.Pedigree && !s.hasCovariates()
 	}
@@ -91,12 +91,17 @@ func (sheets sampleSheets) defaultTarget(opts Options, schema *Schema) error {
 	switch inFirst := first.freeColumns(); {
 	case len(free) == 1:
 		sheets.setTarget(free[0], anySheet)
-		if s := sheets.withTarget(); s != nil && (s.header.width() > 2 || len(sheets) > 1) {
+		switch s := sheets.withTarget(); {
+		case s == nil || s.header.width() <= 2 && len(sheets) == 1:
+		case schema != nil && free[0] != schema.Target:
+			s.in.Warnf(0, "there is no column %s, the model's response, so %s is taken for it, as the only column with no other use; confirm or change it with --target",
+				cell.Quote(schema.Target), cell.Quote(free[0]))
+		default:
 			s.in.Notef(0, "the response is %s, the only column with no other use; choose another with --target", cell.Quote(free[0]))
 		}
 	case len(sheets) == 1 && len(inFirst) == 0 && !first.hasCovariates() && !first.reserved(first.header.width()-1):
 		first.target = first.header.width() - 1 // It looked like labels.
-	case schema != nil || free == nil && sheets.hasCovariates():
+	case schema != nil || free == nil && sheets.hasCovariates(): // The data may have the response.
 	case len(sheets) == 1:
 		return usage.Errorf("--response: %s has %d columns; choose one with --target (%s)", first.in.Name, first.header.width(), first.header.suggest(""))
 	case len(inFirst) == 1 && len(opts.Covariates) == 0:
@@ -121,16 +126,12 @@ func (sheets sampleSheets) setTarget(name string, passes func(*sampleSheet) bool
 }
 
 // defaultCovariates makes covariates of the columns with no other use in the sheets that have no part of the response.
-func (sheets sampleSheets) defaultCovariates(opts Options) {
+func (sheets sampleSheets) defaultCovariates() {
 	for _, s := range sheets {
-		if s.target >= 0 || s.event >= 0 || s.startTime >= 0 {
+		if s.hasResponse() {
 			continue
 		}
-		dropped, _ := s.header.choose("--drop", opts.Drop, func(string) bool { return true }) // Its faults have been reported.
-		for _, j := range s.freeColumns() {
-			if dropped != nil && dropped[j] != notChosen {
-				continue
-			}
+		for _, j := range s.spareColumns() {
 			s.covariate[j], s.feature[j] = byPattern, true
 			for _, other := range sheets { // Its namesakes must be read, to be compared with it.
 				if found := other.header.find(s.header.name(j)); other != s && len(found) == 1 && other.role(found[0]) == RoleDropped {
@@ -141,8 +142,18 @@ func (sheets sampleSheets) defaultCovariates(opts Options) {
 	}
 }
 
-// tellOfUses says which columns are covariates by default, and which of several sheets lend nothing. It follows the join.
+// hasResponse reports whether the sheet has any part of the response.
+func (s *sampleSheet) hasResponse() bool { return s.target >= 0 || s.event >= 0 || s.startTime >= 0 }
+
+// spareColumns lists the free columns that --drop does not name.
+func (s *sampleSheet) spareColumns() []int {
+	return slices.DeleteFunc(s.freeColumns(), func(j int) bool { return s.dropped[j] != notChosen })
+}
+
+// tellOfUses says which columns are covariates by default, and warns of those that the user may wrongly expect to be.
+// It follows the join.
 func (sheets sampleSheets) tellOfUses(opts Options) {
+	byDefault := len(sheets) > 1 && len(opts.Covariates) == 0
 	for _, s := range sheets {
 		var covariates []string
 		used := s.usedColumns()
@@ -151,17 +162,45 @@ func (sheets sampleSheets) tellOfUses(opts Options) {
 				covariates = append(covariates, c.name())
 			}
 		}
+		sharesResponse := s.hasResponse() && slices.ContainsFunc(sheets, func(other *sampleSheet) bool { return other != s && other.hasResponse() })
 		switch {
-		case len(sheets) == 1:
-		case len(used) == 0:
+		case len(used) == 0 && (len(sheets) > 1 || s.hasSpareValues()):
 			s.in.Warnf(0, "none of the columns is used, so this sheet only limits the samples; to use some, name them with --covariates")
-		case len(opts.Covariates) > 0:
+		case !byDefault:
 		case covariates != nil:
 			s.in.Notef(0, "taking as covariates %s; choose others with --covariates, and keep any out of the penalty with --unpenalized", cell.ListQuoted(covariates))
-		case !sheets.hasCovariates() && s != sheets.withTarget() && s.freeColumns() != nil:
+		case sharesResponse && s.hasSpareValues():
 			s.in.Warnf(0, "no column is a covariate, since this sheet has part of the response; name any that are with --covariates")
 		}
+		if names := s.mistakenForLabels(); byDefault && !s.hasResponse() && names != nil {
+			s.in.Warnf(0, "columns named like row labels are no covariates by default, which leaves out %s; to use any, list all the covariates in --covariates, or else name it in --drop", cell.ListQuoted(names))
+		}
 	}
+}
+
+// isKey reports whether the sheet was joined by a column.
+func (s *sampleSheet) isKey(j int) bool {
+	return s.pairing.way == byLabel && s.pairing.key.position == j
+}
+
+// hasSpareValues reports whether the sheet has a spare column other than the one that it was joined by.
+func (s *sampleSheet) hasSpareValues() bool {
+	return slices.ContainsFunc(s.spareColumns(), func(j int) bool { return !s.isKey(j) })
+}
+
+// mistakenForLabels lists the columns, such as batch_id, that are unused because their names suggest labels, though
+// their values repeat.
+func (s *sampleSheet) mistakenForLabels() (names []string) {
+	for _, l := range s.labels {
+		j := l.position
+		if s.feature[j] || s.reserved(j) || s.dropped[j] != notChosen || s.isKey(j) || isPLINKID(l.name) {
+			continue
+		}
+		if row, _ := l.repeat(); row >= 0 {
+			names = append(names, l.name)
+		}
+	}
+	return names
 }
 
 // lend settles which flags mean the sheets' columns, given the header of the data. The response is a sheet's if both

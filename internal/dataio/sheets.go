@@ -1,8 +1,8 @@
 package dataio
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -47,12 +47,16 @@ func readSheets(ctx context.Context, data *file, stdin io.Reader, opts Options, 
 			return nil, err
 		}
 		defer s.close()
+		s.keepsCase = opts.ExactLevels
+		if want.schema != nil { // New data is read with every spelling apart, whatever the model makes of them.
+			s.keepsCase = want.schema.KeepsCase
+		}
 		sheets = append(sheets, s)
 	}
 	if !forGenotypes && len(opts.Covariates) == 0 {
 		sheets = sheets.lastIfAllAreBare()
 	}
-	if err := sheets.nameUnnamedColumns(opts); err != nil {
+	if err := sheets.nameUnnamedColumns(opts, want); err != nil {
 		return nil, err
 	}
 	if err := sheets.selectColumns(opts, want, forGenotypes); err != nil {
@@ -67,8 +71,8 @@ func readSheets(ctx context.Context, data *file, stdin io.Reader, opts Options, 
 	return sheets, nil
 }
 
-// lastIfAllAreBare returns only the last sheet if each is one column. Those have no labels to be joined by, and a
-// script may give the flag again to replace the response.
+// lastIfAllAreBare returns only the last sheet if each is one column, and otherwise all. Such sheets have no labels to be
+// joined by, so the repeated flag is taken to replace the response.
 func (sheets sampleSheets) lastIfAllAreBare() sampleSheets {
 	last := len(sheets) - 1
 	if slices.ContainsFunc(sheets, func(s *sampleSheet) bool { return s.header.width() > 1 }) {
@@ -80,19 +84,25 @@ func (sheets sampleSheets) lastIfAllAreBare() sampleSheets {
 	return sheets[last:]
 }
 
-// nameUnnamedColumns calls the columns of a sheet with no header after its file, as in covar.txt.x3, if another
-// sheet has no header either, or if the options use such names. These do not depend on the order of the flags.
-func (sheets sampleSheets) nameUnnamedColumns(opts Options) error {
+// nameUnnamedColumns calls the columns of a sheet with no header after its file, as in covar.txt.x3, so that their
+// names do not depend on the order of the flags. It does so if another sheet has no header either, or if the options
+// or the model use such a name.
+func (sheets sampleSheets) nameUnnamedColumns(opts Options, want sheetRequest) error {
 	unnamed := slices.DeleteFunc(slices.Clone(sheets), func(s *sampleSheet) bool { return s.header.layout == Named || s.format.kind != tableFile })
-	opts.SampleSheets = nil // The names are then those of the response and the covariates too.
-	used := append(opts.expectedNames(), opts.Covariates...)
-	for _, s := range unnamed {
-		prefix := cell.Clean(strings.ToValidUTF8(filepath.Base(s.path), "?")) + "."
+	if want.target && want.schema != nil {
+		opts.Target = cmp.Or(opts.Target, want.schema.Target)
+	}
+	used := slices.Concat(opts.expectedNames(), splitTargets(opts.Target), []string{opts.Target}, opts.Covariates)
+	for k, s := range unnamed {
+		prefix := s.prefix()
 		if len(unnamed) == 1 && !slices.ContainsFunc(used, func(name string) bool { return strings.HasPrefix(name, prefix+"x") }) {
 			continue
 		}
 		if info, err := os.Stat(s.path); err != nil || !info.Mode().IsRegular() {
 			return usage.Errorf("--response: %s has no header, and no file name to tell its columns from another sheet's; give it a header line, such as FID IID age", s.in.Name)
+		}
+		if twin := find(unnamed[:k], func(other *sampleSheet) bool { return strings.EqualFold(other.prefix(), prefix) }); twin != nil {
+			return usage.Errorf("--response: %s and %s have no header, and the same file name, so their columns cannot be told apart; rename one, or give it a header line", twin.in.Name, s.in.Name)
 		}
 		names := make([]string, s.header.width())
 		for j := range names {
@@ -102,6 +112,11 @@ func (sheets sampleSheets) nameUnnamedColumns(opts Options) error {
 		s.in.Notef(0, "there is no header, so the columns are called %s to %s", names[0], names[len(names)-1])
 	}
 	return nil
+}
+
+// prefix starts the names of the columns, if they are called after the file.
+func (s *sampleSheet) prefix() string {
+	return cell.Clean(strings.ToValidUTF8(filepath.Base(s.path), "?")) + "."
 }
 
 // fileColumn matches the names that nameUnnamedColumns gives.
@@ -150,6 +165,11 @@ func (sheets sampleSheets) unknown(flag, name string) error {
 		return usage.Errorf("%s: %s is a column of a sheet with no header that is called %s; if %s takes its place, give it that file name, or a header with that column",
 			flag, cell.Quote(name), cell.Quote(parts[1]), unnamed.in.Name)
 	}
+	renamed := slices.DeleteFunc(slices.Clone(sheets), func(s *sampleSheet) bool { return !s.namedByFile || len(s.header.find(s.prefix()+name)) == 0 })
+	if flag == "--response" && renamed != nil && len(sheets) > 1 { // The name is the model's, so the user cannot spell it in full.
+		return usage.Errorf("--response: the model's column %s is that of the only sheet with no header, and now several have none; give a header line to all but the one that has it, which may be %s",
+			cell.Quote(name), renamed.name())
+	}
 	if len(sheets) == 1 {
 		return sheets[0].header.unknown(flag, name)
 	}
@@ -164,16 +184,33 @@ func (sheets sampleSheets) suggest(name string) string {
 	if len(sheets) == 1 {
 		return sheets[0].header.suggest(name)
 	}
-	var all, lists []string
+	return cmp.Or(sheets.guess(name, nil), sheets.listColumns())
+}
+
+// guess asks whether a name is meant for a column of the sheets, or for one of some others. It returns "" if none is near.
+func (sheets sampleSheets) guess(name string, others []string) string {
+	var inFull, all []string
 	for _, s := range sheets {
+		if full := s.prefix() + name; s.namedByFile && len(s.header.find(full)) > 0 {
+			inFull = append(inFull, cell.Quote(full))
+		}
+		all = append(all, s.header.names...)
+	}
+	if inFull != nil {
+		return "did you mean " + strings.Join(inFull, " or ") + "?"
+	}
+	return didYouMean(name, append(all, others...))
+}
+
+// listColumns says which columns each sheet has.
+func (sheets sampleSheets) listColumns() string {
+	lists := make([]string, len(sheets))
+	for k, s := range sheets {
 		names := make([]string, s.header.width())
 		for j := range names {
 			names[j] = s.header.name(j)
 		}
-		all, lists = append(all, names...), append(lists, fmt.Sprintf("%s has %s", s.in.Name, cell.ListQuoted(names)))
-	}
-	if guess := didYouMean(name, all); guess != "" {
-		return guess
+		lists[k] = s.in.Name + " has " + cell.ListQuoted(names)
 	}
 	return strings.Join(lists, ", and ")
 }
