@@ -136,6 +136,9 @@ func (p *pairing) place(label string, row, line int) (int, error) {
 		}
 	}
 	switch {
+	case place == noRow && label == k.name && !k.unnamed && p.sheet.info.HeaderLine > 0:
+		return 0, p.sheet.in.Errorf(p.sheet.info.HeaderLine, "this line was read as the column names, but %s is a sample of %s; add a header line above it",
+			cell.Quote(label), p.data.in.Name)
 	case place == noRow:
 		if len(p.absent) < shownLabels {
 			p.absent = append(p.absent, label)

@@ -113,7 +113,7 @@ func (l *loader) newSchema(target *column) Schema {
 		return s
 	}
 	if target.origin.header.layout != Named {
-		s.Target = "y"
+		s.Target = unnamedTarget
 	} else if found := h.find(s.Target); len(found) > 0 && l.role(found[0]) == RoleFeature {
 		l.in.Warnf(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(s.Target), argument(s.Target))
 	}

@@ -70,14 +70,15 @@ func readTraining(ctx context.Context, src Source, opts Options, in *inspector, 
 			return nil, err
 		}
 	}
+	// An inspection goes on without sheets that have a fault, which is then why a column may not be found.
 	if l.opts, err = l.chooseVariants(l.opts); err != nil {
-		return nil, err
+		return nil, cmp.Or(sheetErr, err)
 	}
 	if f.hasPedigree && f.fileSet == nil && opts.Missing == "" {
 		l.opts.Missing, l.filter.policy = MissingMean, MissingMean // as for the genotypes of a .bed file
 	}
 	if err := l.selectColumns(l.opts, l.ownsTarget() && f.format.kind != indexedFile); err != nil {
-		return nil, err
+		return nil, cmp.Or(sheetErr, err)
 	}
 	if f.format.kind == tableFile {
 		l.sheets.join(f, l.labels, l.id, l.opts)

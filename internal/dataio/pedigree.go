@@ -70,6 +70,50 @@ func (f *file) assumeIDs() {
 	}
 }
 
+// startsWithSampleOf reports whether the first line of a sample sheet is a sample, in PLINK's layout for the .bed file at
+// a path. A line of words alone would otherwise pass for a header. It is a sample if the .fam file has its two IDs, or
+// if it has none of the expected names and is like a later line whose IDs the .fam file has.
+func (f *file) startsWithSampleOf(bed string, expected []string) bool {
+	const mostLookedAt = 16 << 10
+	head, err := f.in.Peek(mostLookedAt) // A fault in this file or in the .fam file is reported when that is read.
+	companions := Companions(bed)
+	if err != nil || f.format.name != CSV || companions == nil {
+		return false
+	}
+	lines := strings.Split(string(head), "\n")
+	first := strings.Fields(lines[0])
+	if len(first) < 2 || slices.ContainsFunc(first[:2], isPLINKID) {
+		return false
+	}
+	samples, _ := readCompanion(companions[1], "samples", plink.ParseFam)
+	known := make(map[[2]string]bool, len(samples))
+	for _, sample := range samples {
+		known[[2]string(sample.Fields)] = true
+	}
+	switch {
+	case known[[2]string(first)]:
+		return true
+	case slices.ContainsFunc(first, func(word string) bool { return slices.Contains(expected, word) }):
+		return false
+	}
+	return slices.ContainsFunc(lines[1:], func(line string) bool {
+		fields := strings.Fields(line)
+		return len(fields) == len(first) && known[[2]string(fields)] && areAlikeRows(first, fields)
+	})
+}
+
+// areAlikeRows reports whether two rows of one length have their numbers in the same columns, and the same word in some other.
+func areAlikeRows(a, b []string) (shareWord bool) {
+	for j := range a {
+		_, isNumber := cell.Plain([]byte(a[j]))
+		if _, isOtherNumber := cell.Plain([]byte(b[j])); isNumber != isOtherNumber {
+			return false
+		}
+		shareWord = shareWord || !isNumber && a[j] == b[j]
+	}
+	return shareWord
+}
+
 // isPLINKID reports whether a header is that of PLINK's family or individual ID.
 func isPLINKID(name string) bool {
 	return slices.Contains(plink.Pedigree[:plink.Individual+1], strings.ToUpper(strings.TrimPrefix(name, "#")))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/delimited"
 	"owlreg/internal/usage"
 )
 
@@ -28,9 +29,9 @@ type sampleSheet struct {
 // layoutFlags are the flags that an error may advise, but that do not reach a sample sheet.
 var layoutFlags = []string{"--header", "--skip", "--delimiter", "--comment", "--sheet", "--input-format"}
 
-// openSheet opens a sample sheet, whose layout is always detected. na has spellings of a missing value that are
-// already split. The caller must close the sheet.
-func openSheet(ctx context.Context, src Source, opts Options, na []string, log Logger) (*sampleSheet, error) {
+// openSheet opens a sample sheet of some data. Its layout is always detected. na has spellings of a missing value that
+// are already split. The caller must close the sheet.
+func openSheet(ctx context.Context, data *file, src Source, opts Options, na []string) (*sampleSheet, error) {
 	own := Options{
 		SampleSheets: []string{src.Path}, NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, ExactLevels: opts.ExactLevels,
 		Threads: opts.Threads, Memory: opts.Memory, FirstRules: opts.FirstRules,
@@ -38,9 +39,12 @@ func openSheet(ctx context.Context, src Source, opts Options, na []string, log L
 	if own.Memory > 0 {
 		own.Memory = max(own.Memory, leastSums)
 	}
-	expect := expectation{names: Options{Target: opts.Target, ID: opts.ResponseID, Covariates: opts.Covariates}.expectedNames(), na: na, isSheet: true}
-	f, err := openFile(ctx, src, own, expect, log)
+	expect := expectation{names: Options{Target: opts.Target, ID: opts.ResponseID, Covariates: opts.Covariates}.expectedNames(), na: data.withPLINKNA(na), isSheet: true}
+	f, err := openFile(ctx, src, own, expect, data.in.Log)
 	if err == nil {
+		if data.format.name == PLINK && f.startsWithSampleOf(data.path, expect.names) {
+			own.Header = delimited.WithoutHeader
+		}
 		if err = f.start(ctx, own, expect); err != nil {
 			f.close()
 		}

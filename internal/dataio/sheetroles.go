@@ -72,6 +72,9 @@ func (sheets sampleSheets) freeNames(passes func(*sampleSheet) bool) (names []st
 	return names
 }
 
+// unnamedTarget is what a model calls a response from a sheet with no header.
+const unnamedTarget = "y"
+
 // defaultTarget finds the response when no flag names it. The schema is nil in training. It leaves the response to
 // the data if the sheets have only covariates.
 func (sheets sampleSheets) defaultTarget(opts Options, schema *Schema) error {
@@ -93,7 +96,7 @@ func (sheets sampleSheets) defaultTarget(opts Options, schema *Schema) error {
 		sheets.setTarget(free[0], anySheet)
 		switch s := sheets.withTarget(); {
 		case s == nil || s.header.width() <= 2 && len(sheets) == 1:
-		case schema != nil && free[0] != schema.Target:
+		case schema != nil && free[0] != schema.Target && (schema.Target != unnamedTarget || s.header.layout == Named):
 			s.in.Warnf(0, "there is no column %s, the model's response, so %s is taken for it, as the only column with no other use; confirm or change it with --target",
 				cell.Quote(schema.Target), cell.Quote(free[0]))
 		default:
@@ -193,7 +196,7 @@ func (s *sampleSheet) hasSpareValues() bool {
 func (s *sampleSheet) mistakenForLabels() (names []string) {
 	for _, l := range s.labels {
 		j := l.position
-		if s.feature[j] || s.reserved(j) || s.dropped[j] != notChosen || s.isKey(j) || isPLINKID(l.name) {
+		if s.feature[j] || s.reserved(j) || s.dropped[j] != notChosen || s.isKey(j) || isPLINKID(l.name) || slices.Contains(s.header.index, j) {
 			continue
 		}
 		if row, _ := l.repeat(); row >= 0 {

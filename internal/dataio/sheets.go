@@ -42,7 +42,7 @@ func readSheets(ctx context.Context, data *file, stdin io.Reader, opts Options, 
 	forGenotypes := data.format.name == PLINK
 	var sheets sampleSheets
 	for _, path := range opts.SampleSheets {
-		s, err := openSheet(ctx, Source{Path: path, Stdin: stdin}, opts, data.withPLINKNA(want.na), data.in.Log)
+		s, err := openSheet(ctx, data, Source{Path: path, Stdin: stdin}, opts, want.na)
 		if err != nil {
 			return nil, err
 		}
