@@ -37,6 +37,9 @@ type LineError struct {
 func eachLine(text string, each func(number int, fields []string) error) error {
 	var fields []string
 	number := 0
+	if !strings.Contains(text, "\n") { // The lines may end in a lone carriage return.
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
 	for line := range strings.Lines(strings.TrimPrefix(text, "\ufeff")) {
 		number, fields = number+1, fields[:0]
 		for field := range strings.FieldsSeq(line) {
@@ -61,7 +64,9 @@ func ParseBim(text string) ([]Variant, error) {
 		} else if width == 0 {
 			width = 6
 		}
-		if len(fields) != width {
+		if len(fields) != width && width == 5 {
+			return fmt.Errorf("the line has %s, and the first has 5; only the centimorgans may be left out, and then on every line", cell.Count(len(fields), "field"))
+		} else if len(fields) != width {
 			return fmt.Errorf("the line has %s, and a variant has 6: chromosome, ID, centimorgans, position and two alleles", cell.Count(len(fields), "field"))
 		}
 		v := Variant{Chromosome: fields[0], ID: fields[1], Alleles: [2]string(fields[width-2:])}
