@@ -21,7 +21,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
-	flags.Var(optionalFlag(&opts.MaxMissing, share(1)), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
+	flags.Var(optionalFlag(&opts.MaxMissing, parseShare), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
 	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs or FIRST:LAST, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
@@ -130,9 +130,4 @@ func parseDelimiter(text string) (byte, error) {
 		return 0, fmt.Errorf("use comma, semicolon, tab, pipe, space, or one ASCII sign other than %s", reserved)
 	}
 	return text[0], nil
-}
-
-// share parses a number from 0 to a limit.
-func share(most float64) func(string) (float64, error) {
-	return numberThat(func(x float64) bool { return x >= 0 && x <= most }, fmt.Sprintf("use a number from 0 to %v", most))
 }

@@ -74,7 +74,7 @@ func describeForExport(flags *pflag.FlagSet) {
 			losses = append(losses, name)
 		}
 	}
-	for name, help := range map[string]string{
+	rewordFlags(flags, map[string]string{
 		"target":  "the `column` of the response (default: the last column)",
 		"penalty": "the penalty's `name`: " + usage.Or(penalties) + " (default: slope)",
 		"lambda1": "oscar: the smallest weight, as a `number` (default: 1)",
@@ -84,9 +84,7 @@ func describeForExport(flags *pflag.FlagSet) {
 		"loss":    "the loss's `name`: " + usage.Or(losses) + " (default: squared; logistic or multinomial for text)",
 		"scale":   "`divisor` of each centred column: sd, l2, max-abs or none (default: sd)",
 		"seed":    "`seed` of the random folds, if no strength is given",
-	} {
-		flags.Lookup(name).Usage = help
-	}
+	})
 }
 
 // checkFlags refuses the flags that have no meaning, and finds the format.

@@ -45,3 +45,10 @@ func inSections(flags *pflag.FlagSet) string {
 	}
 	return text.String()
 }
+
+// rewordFlags gives shared flags the help that suits one command.
+func rewordFlags(flags *pflag.FlagSet, helps map[string]string) {
+	for name, help := range helps {
+		flags.Lookup(name).Usage = help
+	}
+}

@@ -68,13 +68,11 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 
 // addGrid adds the flags of the commands that follow a path.
 func (m *modelFlags) addGrid(flags *pflag.FlagSet) {
-	for name, help := range map[string]string{
+	rewordFlags(flags, map[string]string{
 		"alpha":    "`list` of strengths of the penalty (tikhonov mode), in place of a grid",
 		"radius":   "`list` of bounds on the penalty's norm (ivanov mode); for orbit, factors of the seed",
 		"max-rmse": "`list` of bounds on the root mean square error, under which the norm is minimised (morozov mode)",
-	} {
-		flags.Lookup(name).Usage = help
-	}
+	})
 	flags.Var(parsed(&m.config.Steps, wholeNumber(1, 100_000)), "steps", "solve at `n` strengths (default: 100)")
 	flags.Var(parsed(&m.config.MinRatio, parseFraction), "min-ratio",
 		"`ratio` of the last alpha to the first (default: 0.01 with more features than rows, else 0.0001)")

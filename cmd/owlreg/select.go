@@ -71,7 +71,7 @@ func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	closeSection(flags, "Selection")
 	j.job.addFlags(flags)
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "stability: do only part `I/N` of the work, and print a file for merge")
-	for name, help := range map[string]string{
+	rewordFlags(flags, map[string]string{
 		"penalty":        "the penalty's `name`: lasso, slope, oscar, elastic-net or, for knockoffs, k-support (default: lasso; slope with --q or --sequence)",
 		"q":              "slope: a `number` that shapes the weights; the rate of false discoveries is --fdr (default: 0.1)",
 		"lambda1":        "oscar: the smallest weight, as a `number` (default: 1)",
@@ -80,9 +80,7 @@ func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 		"feature-groups": "take the sets from a `file` with a feature and its group on each line, or the word categories",
 		"all":            "list every ranked set in the table, with all its features",
 		"seed":           "`seed` of the knockoffs, or of the random halves",
-	} {
-		flags.Lookup(name).Usage = help
-	}
+	})
 	for _, refused := range refusedBySelect {
 		for _, name := range refused.flags {
 			flags.Lookup(name).Hidden = true

@@ -118,8 +118,13 @@ var (
 	parseStrength = numberThat(func(x float64) bool { return x == 0 || x >= 1e-100 && x <= 1e100 }, "use 0, or a positive number from 1e-100 to 1e100")
 	parseTarget   = numberThat(func(x float64) bool { return x >= 1e-100 && x <= 1e100 }, "use a positive number from 1e-100 to 1e100")
 	parseFraction = numberThat(func(x float64) bool { return x >= 1e-30 && x < 1 }, "use a number between 0 and 1")
-	parseShare    = numberThat(func(x float64) bool { return x >= 0 && x <= 1 }, "use a number from 0 to 1")
+	parseShare    = share(1)
 )
+
+// share parses a number from 0 to a limit.
+func share(most float64) func(string) (float64, error) {
+	return numberThat(func(x float64) bool { return x >= 0 && x <= most }, fmt.Sprintf("use a number from 0 to %v", most))
+}
 
 // wholeNumber returns a parser of integers in a range. They may be written as 1e6.
 func wholeNumber(least, most int) func(string) (int, error) {

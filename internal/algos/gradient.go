@@ -1,7 +1,6 @@
 package algos
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -52,30 +51,7 @@ func displacement(from, to *point) (length, curve float64) {
 // curvature estimates the largest eigenvalue of the Hessian from below. It takes at most the given number
 // of steps of the power method, starting from a direction.
 func curvature(loss Loss, empty *point, direction []float64, steps int) float64 {
-	var p point
-	p.resize(len(direction))
-	copy(p.g, direction)
-	size, estimate := math.Sqrt(kernel.Dot(empty.g, empty.g)), 1.0
-	for step := range steps {
-		length := math.Sqrt(kernel.Dot(p.g, p.g))
-		if length == 0 || size == 0 {
-			break
-		}
-		copy(p.beta, p.g)
-		scale := probeLength(loss, empty)
-		kernel.Scale(p.beta, scale/length)
-		loss.Evaluate(p.beta, p.g)
-		kernel.Axpy(p.g, -1, empty.g)
-		last := estimate
-		estimate = math.Sqrt(kernel.Dot(p.g, p.g)) / scale
-		if estimate == 0 {
-			return 1
-		}
-		if step > 0 && estimate <= last*(1+1e-4) {
-			break
-		}
-	}
-	return estimate
+	return powerMethod(loss.Evaluate, isQuadratic(loss), empty, direction, steps)
 }
 
 // leadingCurvature is one step of curvature along the gradient at the empty model. Of many features it takes only
@@ -89,28 +65,42 @@ func leadingCurvature(loss Screened, empty *point) float64 {
 	for _, e := range new(norms.Sorter).Top(empty.g, most) {
 		features = append(features, e.Index)
 	}
-	var from, to point
-	from.gather(empty, features)
-	if length(from.g) == 0 {
-		return 1
-	}
-	to.resize(len(features))
-	copy(to.beta, from.g)
-	scale := probeLength(loss, &from)
-	kernel.Scale(to.beta, scale/length(from.g))
-	loss.EvaluateOn(features, to.beta, to.g)
-	kernel.Axpy(to.g, -1, from.g)
-	return cmp.Or(length(to.g)/scale, 1)
+	var part point
+	part.gather(empty, features)
+	evaluate := func(beta, g []float64) float64 { return loss.EvaluateOn(features, beta, g) }
+	return powerMethod(evaluate, isQuadratic(loss), &part, part.g, 1)
 }
 
-// probeLength is how far from the empty model to go, to measure the curvature there. Steps of the size of a solution
-// keep Δg above the rounding of g.
-func probeLength(loss Loss, empty *point) float64 {
-	scale := 2 * empty.loss / length(empty.g)
-	if !isQuadratic(loss) {
-		scale *= 1e-6 // short enough to see the curvature at the empty model
+// powerMethod is curvature, for the Evaluate method of a loss.
+func powerMethod(evaluate func(beta, g []float64) float64, quadratic bool, empty *point, direction []float64, steps int) float64 {
+	var p point
+	p.resize(len(direction))
+	copy(p.g, direction)
+	// Steps of the size of a solution keep Δg above the rounding of g.
+	size, estimate := math.Sqrt(kernel.Dot(empty.g, empty.g)), 1.0
+	for step := range steps {
+		length := math.Sqrt(kernel.Dot(p.g, p.g))
+		if length == 0 || size == 0 {
+			break
+		}
+		copy(p.beta, p.g)
+		scale := 2 * empty.loss / size
+		if !quadratic {
+			scale *= 1e-6 // short enough to see the curvature at the empty model
+		}
+		kernel.Scale(p.beta, scale/length)
+		evaluate(p.beta, p.g)
+		kernel.Axpy(p.g, -1, empty.g)
+		last := estimate
+		estimate = math.Sqrt(kernel.Dot(p.g, p.g)) / scale
+		if estimate == 0 {
+			return 1
+		}
+		if step > 0 && estimate <= last*(1+1e-4) {
+			break
+		}
 	}
-	return scale
+	return estimate
 }
 
 // lipschitz bounds the top eigenvalue of the Hessian, unless the power method is unlucky.

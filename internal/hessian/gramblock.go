@@ -12,7 +12,7 @@ import (
 type gramBlock struct {
 	size, threads, bulk int
 	// rows is the lower triangle, which grows without being copied. Each row has room
-	// for batchSize more bulk, and those from size on are spare.
+	// for batchSize more entries, and those from size on are spare.
 	rows [][]float64
 
 	// single is the matrix divided by unit, in float32. Approximate multiplies by it.

@@ -60,19 +60,7 @@ func newTop(table *Table, records []record, opts Options) *top {
 	}
 	t.numeric = make([]bool, t.width)
 	for j := range t.width {
-		numbers, words, filled := 0, 0, false
-		for _, r := range body {
-			if numbers+words == 15 {
-				break
-			}
-			text := r.at(j)
-			filled = filled || len(text) > 0
-			if cell.IsNumber(text) {
-				numbers++
-			} else if !table.Missing.Word(text) {
-				words++
-			}
-		}
+		numbers, words, filled := t.countCells(body, j, 15)
 		t.numeric[j] = numbers > 0 && numbers >= words || filled && numbers+words == 0 && !opts.FirstRules && t.startsWithNumbers(j)
 		if filled {
 			if t.filled == 0 {
@@ -94,15 +82,26 @@ func newTop(table *Table, records []record, opts Options) *top {
 // startsWithNumbers reports whether a column has several numbers, and more of them than words. It decides
 // for a column whose values are all missing in the later rows.
 func (t *top) startsWithNumbers(j int) bool {
-	numbers, words := 0, 0
-	for _, r := range t.rows[:min(len(t.rows), maxPreamble)] {
-		if text := r.at(j); cell.IsNumber(text) {
+	numbers, words, _ := t.countCells(t.rows[:min(len(t.rows), maxPreamble)], j, maxPreamble)
+	return numbers > max(words, 1)
+}
+
+// countCells counts the numbers and the words in a column of some rows, until it has so many in all. It also reports
+// whether any cell on the way was not empty.
+func (t *top) countCells(rows []record, j, most int) (numbers, words int, filled bool) {
+	for _, r := range rows {
+		if numbers+words == most {
+			break
+		}
+		text := r.at(j)
+		filled = filled || len(text) > 0
+		if cell.IsNumber(text) {
 			numbers++
 		} else if !t.table.Missing.Word(text) {
 			words++
 		}
 	}
-	return numbers > max(words, 1)
+	return numbers, words, filled
 }
 
 // commonestWidth returns the width of the most rows, the later on a tie.
