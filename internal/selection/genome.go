@@ -3,7 +3,7 @@ package selection
 import (
 	"cmp"
 
-	"owlreg/internal/correlation"
+	"owlreg/internal/selection/correlation"
 )
 
 // Locus is the place of a variant. It is zero for a covariate, and its Position is zero if that is not known. Its JSON form is part of the shard file.

@@ -11,8 +11,8 @@ import (
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
-	"owlreg/internal/knockoff"
 	"owlreg/internal/model"
+	"owlreg/internal/selection/knockoff"
 )
 
 // knockoffs judges the sets against their twins.

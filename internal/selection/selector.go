@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/grouping"
 	"owlreg/internal/model"
+	"owlreg/internal/selection/correlation"
 	"owlreg/internal/shard"
 )
 

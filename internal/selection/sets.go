@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strconv"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/digest"
 	"owlreg/internal/featurename"
+	"owlreg/internal/selection/correlation"
 	"owlreg/internal/usage"
 )
 

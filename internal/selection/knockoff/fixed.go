@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/selection/correlation"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/kernel"
+	"owlreg/internal/selection/correlation"
 )
 
 // separation is S for a sparse precision, as S = FFᵀ. F is block-diagonal, and each of its blocks is the inverse

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
+	"owlreg/internal/selection/correlation"
 )
 
 // entry is a non-zero of a sparse matrix, in a row or a column.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
+	"owlreg/internal/selection/correlation"
 )
 
 // innovate estimates the precision of some columns, and the scales of their rows. It fills cells with their

@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/kernel"
 	"owlreg/internal/parallel"
+	"owlreg/internal/selection/correlation"
 )
 
 // Model describes how to draw twins from an estimate of the features' distribution.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/design"
+	"owlreg/internal/selection/correlation"
 )
 
 func normals(rng *rand.Rand, count int) []float64 {

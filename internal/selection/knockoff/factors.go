@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"owlreg/internal/correlation"
 	"owlreg/internal/kernel"
+	"owlreg/internal/selection/correlation"
 )
 
 const (
