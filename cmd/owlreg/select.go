@@ -32,12 +32,13 @@ func newSelectCommand(app *app) *cobra.Command {
 		Long: `Find the features that have an effect on the response, beyond those of all the others.
 Near-copies cannot be told apart, so a discovery is a set of correlated features.
 
-Knockoffs bound the share of the discoveries that are false, and find at least 1/fdr sets or none.
-Stability selection bounds their number, and suits a few strong effects.
+By default it samples which features have an effect, and reports the smallest sets that probably
+hold one. Knockoffs assume less about the effects, but find at least 1/fdr sets or none.
+Stability selection bounds the number of false discoveries, and not their share.
 Unpenalised columns are adjusted for, and never reported.`,
 		Example: `  owlreg select data.csv -y outcome --plot select.svg
-  owlreg select data.csv -y outcome --fdr 0.2 --resolution 0.8 --unpenalized age,sex
-  owlreg select data.csv -y diagnosis --method stability --group-column patient
+  owlreg select data.csv -y outcome --unpenalized age,sex --group-column patient
+  owlreg select data.csv -y outcome --method knockoffs --fdr 0.2
   owlreg select data.csv -y outcome --method stability --shard 3/8 > shard-3.json`,
 		Args: namedArgs("DATA"),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -63,23 +64,26 @@ var refusedBySelect = []struct {
 
 func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	o := &j.selection
-	flags.Var(choice(&o.Method, selection.Knockoffs, selection.Stability), "method", "the method's `name`: knockoffs or stability (default: knockoffs)")
-	flags.Var(parsed(&o.FDR, parseFraction), "fdr", "knockoffs: the `share` of the discoveries that may be false, on average (default: 0.1)")
+	flags.Var(choice(&o.Method, selection.Posterior, selection.Knockoffs, selection.Stability), "method", "the method's `name`: posterior, knockoffs or stability (default: posterior)")
+	flags.Var(parsed(&o.FDR, parseFraction), "fdr", "the `share` of the discoveries that may be false, on average (default: 0.1)")
 	flags.Var(parsed(&o.ExpectedFalse, parseExpectedFalse), "expected-false", "stability: the `number` of discoveries that may be false, on average (default: 1)")
-	flags.Var(parsed(&o.Resolution, parseResolution), "resolution", "the mean absolute `correlation` at which features form one set; 1 keeps them apart (default: 0.5)")
-	flags.StringVar(&j.options.RowGroup, "group-column", "", "stability: keep the rows that share a value of this `column` in one half")
+	flags.Var(parsed(&o.Resolution, parseResolution), "resolution", "the absolute `correlation` at which features may form one set; 1 keeps them apart (default: 0.5)")
+	flags.StringVar(&j.options.RowGroup, "group-column", "", "rows that share a value of this `column` belong together, as one patient's samples do")
 	closeSection(flags, "Selection")
 	j.job.addFlags(flags)
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "stability: do only part `I/N` of the work, and print a file for merge")
 	rewordFlags(flags, map[string]string{
-		"penalty":        "the penalty's `name`: lasso, slope, oscar, elastic-net or, for knockoffs, k-support (default: lasso; slope with --q or --sequence)",
+		"penalty":        "the `name` of the fits' penalty: lasso, slope, oscar, elastic-net or, but for stability, k-support (default: lasso; slope with --q or --sequence)",
 		"q":              "slope: a `number` that shapes the weights; the rate of false discoveries is --fdr (default: 0.1)",
 		"lambda1":        "oscar: the smallest weight, as a `number` (default: 1)",
 		"lambda2":        "oscar: the step between weights, as a `number` (default: 1/(p-1))",
-		"alpha":          "knockoffs: `strength` of the penalty on features and knockoffs (default: chosen from the data)",
+		"alpha":          "`strength` of the penalty in the posterior's pilot fit, or in the fit to the knockoffs (default: chosen from the data)",
 		"feature-groups": "take the sets from a `file` with a feature and its group on each line, or the word categories",
 		"all":            "list every ranked set in the table, with all its features",
-		"seed":           "`seed` of the knockoffs, or of the random halves",
+		"seed":           "`seed` of the chains, the knockoffs or the random halves",
+		"max-iter":       "stop each fit after `n` iterations, and each chain after n sweeps (default: 1000000)",
+		"max-time":       "stop each fit, and the chains, after this `time`: seconds, or as 500ms or 2m",
+		"row-weights":    "the `column` of the rows' relative weights; each row counts as one observation",
 	})
 	for _, refused := range refusedBySelect {
 		for _, name := range refused.flags {
@@ -122,16 +126,10 @@ func (j *selectJob) check(ctx context.Context, flags *pflag.FlagSet) (err error)
 	if err := j.job.check(ctx); err != nil {
 		return err
 	}
-	j.selection, err = j.selection.Check(j.config)
-	switch knockoffs := j.selection.Method == selection.Knockoffs; {
-	case err != nil:
-		return err
-	case knockoffs && j.options.RowGroup != "":
-		return usage.Errorf("knockoffs need independent rows, so they cannot take --group-column: use --method stability, or one row for each group")
-	case knockoffs && !j.part.Whole():
-		return usage.Errorf("knockoffs are one fit, which --shard cannot divide: leave it out, or use --method stability")
+	if j.selection, err = j.selection.Check(j.config); err == nil && j.selection.Method != selection.Stability && !j.part.Whole() {
+		return usage.Errorf("--shard cannot divide the work of --method %s: leave it out, or use --method stability", j.selection.Method)
 	}
-	return nil
+	return err
 }
 
 func (j *selectJob) run(ctx context.Context, flags *pflag.FlagSet, path string) error {
@@ -161,6 +159,20 @@ func (j *selectJob) newSelector(ctx context.Context, path string) (*selection.Se
 	return selection.New(ctx, selection.Request{Estimator: j.estimator, Options: j.selection, Log: j.log, Begin: j.log.begin})
 }
 
+// warnOfChains marks the run as unconverged if it had chains, and they do not agree.
+func (j *selectJob) warnOfChains(s *selection.Sampling) {
+	if s == nil || s.Agreed {
+		return
+	}
+	j.unconverged = true
+	if s.Limit != "" {
+		j.log.Warn(fmt.Sprintf("the chains were stopped after %s, before they agreed on the probabilities: raise %s", cell.Count(s.Sweeps, "sweep"), s.Limit))
+		return
+	}
+	j.log.Warn(fmt.Sprintf("the chains still disagree after %s, with a standard error of %.2f on some set's probability: quite different choices of features fit about equally well, "+
+		"so take fewer --features, or join them by --feature-groups", cell.Count(s.Sweeps, "sweep"), s.Error))
+}
+
 // conclude warns of fits that did not converge, and writes the results.
 func (j *selectJob) conclude(ctx context.Context, result *selection.Result) error {
 	if j.intact != nil {
@@ -169,8 +181,9 @@ func (j *selectJob) conclude(ctx context.Context, result *selection.Result) erro
 		}
 	}
 	j.warnUnconverged(fmt.Sprintf("%s behind the selection did not converge", cell.Count(len(result.Unconverged), "fit")), result.Unconverged)
+	j.warnOfChains(result.Sampling)
 	for _, set := range result.Oversized() {
-		j.log.Warn(fmt.Sprintf("the set of %s has %d of the %d features, so fits may hold it by chance more often than the promise allows: raise --resolution, or use knockoffs",
+		j.log.Warn(fmt.Sprintf("the set of %s has %d of the %d features, so fits may hold it by chance more often than the promise allows: raise --resolution, or leave out --method",
 			cell.Quote(set.Names[set.Lead()]), len(set.Features), result.Features))
 	}
 	if err := j.write(ctx, func() plot.Figure { return report.SelectionFigure(result) }, nil); err != nil {

@@ -50,6 +50,8 @@ type Rows struct {
 	intact func() error
 	// impute is Dataset.Imputed for this X. It is nil if no cell was filled.
 	impute func(train []bool) design.Storage
+	// filled lists the cells that hold a mean, in the order of the features. It leaves out genotypes.
+	filled []filledCells
 }
 
 // RowCount is the number of rows, whether they were kept or streamed.

@@ -17,7 +17,7 @@ type filledCells struct {
 
 // setMatrix makes x the rows' features. filled lists its cells that hold a mean.
 func (r *Rows) setMatrix(x *design.Matrix, filled []filledCells) {
-	r.X = x
+	r.X, r.filled = x, filled
 	if filled == nil {
 		return
 	}
@@ -32,6 +32,24 @@ func (r *Rows) setMatrix(x *design.Matrix, filled []filledCells) {
 		}
 		return &design.Matrix{Rows: x.Rows, Columns: columns}
 	}
+}
+
+// Gaps lists the rows in which a feature holds its mean in place of a missing value. The caller must not write to it.
+// A missing genotype is known by not being a whole number, so it is overlooked if that mean is one.
+func (d *Dataset) Gaps(feature int) (rows []int32) {
+	if !d.Filled() {
+		return nil
+	}
+	if d.Schema.feature(feature).Alleles != nil {
+		for i, value := range design.ColumnOf(d.X, feature).Values {
+			if value != math.Trunc(value) {
+				rows = append(rows, int32(i))
+			}
+		}
+	} else if k, found := slices.BinarySearchFunc(d.filled, feature, func(c filledCells, j int) int { return c.feature - j }); found {
+		rows = d.filled[k].rows
+	}
+	return rows
 }
 
 // mean returns the mean of the values that are present, in the rows where use is true or,

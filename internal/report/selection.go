@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"owlreg/internal/selection"
+	"owlreg/internal/selection/whiten"
 )
 
 type setJSON struct {
@@ -20,6 +21,45 @@ type setJSON struct {
 	QValue    *float64 `json:"q_value,omitempty"`
 	Frequency *float64 `json:"frequency,omitempty"`
 	Selected  bool     `json:"selected"`
+	// These are for the posterior method. The first is the lead's.
+	*effectJSON
+	Members []memberJSON `json:"members,omitempty"`
+}
+
+type effectJSON struct {
+	Probability float64  `json:"probability"`
+	Coefficient *float64 `json:"coefficient"`
+	Low         *float64 `json:"low"`
+	High        *float64 `json:"high"`
+}
+
+type memberJSON struct {
+	Feature string `json:"feature"`
+	effectJSON
+}
+
+func newEffectJSON(set selection.Set, place int) effectJSON {
+	out := effectJSON{Probability: set.Probabilities[place]}
+	if e := set.Effects[place]; e != nil {
+		out.Coefficient, out.Low, out.High = &e.Coefficient, &e.Low, &e.High
+	}
+	return out
+}
+
+type samplingJSON struct {
+	Chains int     `json:"chains"`
+	Sweeps int     `json:"sweeps"`
+	Error  float64 `json:"error"`
+}
+
+type predictionJSON struct {
+	Share float64 `json:"share"`
+	Clear bool    `json:"clear"`
+}
+
+type noiseJSON struct {
+	whiten.Findings
+	NormalScores bool `json:"normal_scores,omitempty"`
 }
 
 type selectionJSON struct {
@@ -41,6 +81,9 @@ type selectionJSON struct {
 	Converged     bool                `json:"converged"`
 	Discoveries   []setJSON           `json:"discoveries"`
 	Sets          []setJSON           `json:"sets"`
+	Noise         noiseJSON           `json:"noise"`
+	Sampling      *samplingJSON       `json:"sampling,omitempty"`
+	Prediction    *predictionJSON     `json:"prediction,omitempty"`
 }
 
 // Selection writes the discoveries, and the ranking of the sets. A table has the whole ranking only if all is set.
@@ -57,7 +100,7 @@ func (p Printer) Selection(r *selection.Result, all bool) error {
 
 // signOf returns the sign of the coefficient at a place in a set, or nil if effects have no sign.
 func signOf(r *selection.Result, set selection.Set, place int) *int {
-	switch coefficient := set.Coefficients[place]; {
+	switch coefficient := set.Scores[place]; {
 	case !r.Signed:
 		return nil
 	case coefficient > 0:
@@ -83,17 +126,29 @@ func newSelectionJSON(r *selection.Result) selectionJSON {
 	out := selectionJSON{
 		Method: r.Method, ExpectedFalse: r.ExpectedFalse, Guarantee: r.Guarantee, Promise: Promise(r), Loss: r.Loss, Penalty: r.Penalty,
 		Alpha: r.Alpha, Resolution: r.Resolution, Seed: r.Seed, Rows: r.Rows, Features: r.Features, SetCount: r.SetCount, SetsPerFit: r.SetsPerFit,
-		Threshold: threshold(r), Converged: len(r.Unconverged) == 0, Sets: []setJSON{},
+		Threshold: threshold(r), Converged: r.Converged(), Sets: []setJSON{}, Noise: noiseJSON{r.Findings, r.NormalScores},
 	}
-	if r.Method == selection.Knockoffs {
+	if r.Method != selection.Stability {
 		out.FDR = &r.FDR
+	}
+	if r.Sampling != nil {
+		out.Sampling = &samplingJSON{r.Sampling.Chains, r.Sampling.Sweeps, r.Sampling.Error}
+	}
+	if r.Prediction != nil {
+		out.Prediction = new(predictionJSON(*r.Prediction))
 	}
 	for rank, set := range r.Ranking {
 		one := setJSON{Set: rank + 1, Group: set.Group, Features: set.Names, Lead: set.Names[set.Lead()], Region: region(set), Sign: signOf(r, set, set.Lead()), Selected: set.Selected}
-		if r.Method == selection.Knockoffs {
-			one.Statistic, one.QValue = &set.Statistic, &set.QValue
-		} else {
+		if r.Method == selection.Stability {
 			one.Frequency = &set.Frequency
+		} else {
+			one.Statistic, one.QValue = &set.Statistic, &set.QValue
+		}
+		if r.Method == selection.Posterior {
+			one.effectJSON = new(newEffectJSON(set, set.Lead()))
+			for place, name := range set.Names {
+				one.Members = append(one.Members, memberJSON{name, newEffectJSON(set, place)})
+			}
 		}
 		out.Sets = append(out.Sets, one)
 	}
@@ -123,6 +178,9 @@ func (p Printer) selectionCSV(r *selection.Result) error {
 	if r.Genome != nil {
 		header = append(header, "chromosome", "position")
 	}
+	if r.Method == selection.Posterior {
+		header = append(header, "probability", "coefficient", "low", "high")
+	}
 	w := newCSV(p.Out, header...)
 	for rank, set := range r.Ranking {
 		_, numbers := evidence(r, set, exact)
@@ -137,10 +195,21 @@ func (p Printer) selectionCSV(r *selection.Result) error {
 			if r.Genome != nil {
 				cells = append(cells, locusCells(set.Loci[place])...)
 			}
+			if r.Method == selection.Posterior {
+				cells = append(append(cells, exact(set.Probabilities[place])), effectCells(set.Effects[place], exact)...)
+			}
 			w.row(cells...)
 		}
 	}
 	return w.close()
+}
+
+// effectCells returns a coefficient and the ends of its interval, which may be nil.
+func effectCells(e *selection.Effect, style func(float64) string) []string {
+	if e == nil {
+		return []string{absent, absent, absent}
+	}
+	return []string{style(e.Coefficient), style(e.Low), style(e.High)}
 }
 
 // locusCells returns the chromosome and the position of a variant, as far as they are known.

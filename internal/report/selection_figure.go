@@ -12,6 +12,9 @@ import (
 // panel shows every statistic by its rank in size, so that the sets that lost to their twins can be seen too.
 // Sets of variants are shown along the chromosomes instead.
 func SelectionFigure(r *selection.Result) plot.Figure {
+	if r.Method == selection.Posterior {
+		return posteriorFigure(r)
+	}
 	selected := fmt.Sprintf("%d of %s selected", len(r.Discoveries()), Count(r.SetCount, "set"))
 	chart := plot.Chart{Title: fmt.Sprintf("Knockoffs at a false discovery rate of %s: %s", percent(r.FDR), selected), Columns: 2}
 	axis := plot.Dimension{Label: "Statistic", Covers: []float64{0}}
@@ -37,16 +40,20 @@ func weight(r *selection.Result, set selection.Set) float64 {
 	return set.Statistic
 }
 
-// namedPanel shows the best sets, each under the name of its lead and the number of its other features.
+// setName returns the name of a set's lead, and the number of its other features.
+func setName(set selection.Set) string {
+	if len(set.Names) == 1 {
+		return set.Names[0]
+	}
+	return fmt.Sprintf("%s +%d", set.Names[set.Lead()], len(set.Names)-1)
+}
+
+// namedPanel shows the best sets by name.
 func namedPanel(r *selection.Result, axis plot.Dimension) plot.Panel {
 	const mostNamed, beyond = 30, 10
 	panel := plot.Panel{Title: "The best sets", X: axis, Series: verdictSeries()}
 	for rank, set := range r.Ranking[:min(len(r.Ranking), len(r.Discoveries())+beyond, mostNamed)] {
-		name := set.Names[set.Lead()]
-		if len(set.Names) > 1 {
-			name += fmt.Sprintf(" +%d", len(set.Names)-1)
-		}
-		panel.Y.Categories = append(panel.Y.Categories, name)
+		panel.Y.Categories = append(panel.Y.Categories, setName(set))
 		addPoint(panel.Series, set.Selected, weight(r, set), float64(rank))
 	}
 	if least := threshold(r); least != nil {
@@ -55,15 +62,17 @@ func namedPanel(r *selection.Result, axis plot.Dimension) plot.Panel {
 	return panel
 }
 
-// genomePanel shows each set at the place of its lead. A covariate has no place, and is left out.
-func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
+// alongGenome lays a panel's horizontal axis along some chromosomes. It returns the place of a locus on that axis, and
+// the axis's end. A covariate has no place, and gets NaN.
+func alongGenome(panel *plot.Panel, genome []selection.Chromosome) (place func(selection.Locus) float64, end float64) {
 	// A chromosome starts on the axis at its first position. A variant whose position is not known goes there too.
 	type anchor struct {
 		start float64
 		first int64
 	}
-	panel, origins, end := plot.Panel{X: plot.Dimension{Label: "Chromosome"}, Y: axis, Series: verdictSeries()}, map[string]anchor{}, 0.0
-	for _, chromosome := range r.Genome {
+	origins := map[string]anchor{}
+	panel.X.Label = "Chromosome"
+	for _, chromosome := range genome {
 		length := float64(chromosome.Last) - float64(chromosome.First) + 1
 		origins[chromosome.Name] = anchor{end, chromosome.First}
 		panel.X.Landmarks = append(panel.X.Landmarks, plot.Landmark{Name: chromosome.Name, Value: end + length/2})
@@ -72,12 +81,18 @@ func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
 		panel.Series = append(panel.Series, plot.Series{Style: style, X: []float64{end, end + length}, Y: []float64{0, 0}})
 		end += length
 	}
-	place := func(locus selection.Locus) float64 {
+	return func(locus selection.Locus) float64 {
 		if origin, known := origins[locus.Chromosome]; known {
 			return origin.start + float64(max(locus.Position-origin.first, 0))
 		}
 		return math.NaN()
-	}
+	}, end
+}
+
+// genomePanel shows each set at the place of its lead.
+func genomePanel(r *selection.Result, axis plot.Dimension) plot.Panel {
+	panel := plot.Panel{Y: axis, Series: verdictSeries()}
+	place, end := alongGenome(&panel, r.Genome)
 	for _, set := range r.Ranking {
 		addPoint(panel.Series, set.Selected, place(set.Locus()), weight(r, set))
 	}

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/design"
 	"owlreg/internal/selection"
 )
 
@@ -30,6 +29,8 @@ func Promise(r *selection.Result) string {
 	switch {
 	case r.Method == selection.Stability:
 		return fmt.Sprintf("The expected number of false discoveries is at most %s; that is approximate, and assumes that sets with no effect are about equally likely to be picked.", brief(r.ExpectedFalse))
+	case r.Method == selection.Posterior:
+		return fmt.Sprintf("On average at most %s of the discoveries are false; that is approximate, and assumes that a modest number of features have effects, which add up.", percent(r.FDR))
 	case r.Guarantee == selection.Exact:
 		return fmt.Sprintf("On average at most %s of the discoveries are false; that is exact if the effects are linear, and the noise is independent and Gaussian with one variance.", percent(r.FDR))
 	}
@@ -43,6 +44,8 @@ func Outcome(r *selection.Result) string {
 		return "1 discovery: a set in which some feature has an effect, beyond those of all other sets."
 	case found > 1:
 		return fmt.Sprintf("%d discoveries: sets in which some feature has an effect, beyond those of all other sets.", found)
+	case r.Method == selection.Posterior:
+		return "No discoveries: " + whyNoneIsProbable(r)
 	case len(r.Ranking) == 0 && r.Method == selection.Knockoffs:
 		return "No discoveries: no set did better than its knockoffs."
 	case len(r.Ranking) == 0:
@@ -53,6 +56,25 @@ func Outcome(r *selection.Result) string {
 	}
 	return "No discoveries: " + whyNoKnockoffs(r)
 }
+
+// whyNoneIsProbable explains a posterior of which no set was selected, and says whether the features predict the response.
+func whyNoneIsProbable(r *selection.Result) string {
+	text := "no set is likely to hold an effect."
+	if len(r.Ranking) > 0 && r.Ranking[0].QValue < 1 {
+		text = fmt.Sprintf("the best set holds an effect with probability %s, and --fdr %.2f would select it.", probability(r.Ranking[0].Statistic), math.Ceil(100*r.Ranking[0].QValue)/100)
+	}
+	switch p := r.Prediction; {
+	case p == nil:
+		return text + " Related samples have like responses, so the signal is spread over many variants, or comes from what relatives share."
+	case p.Clear:
+		return text + fmt.Sprintf(" The features do predict the response: a cross-validated fit removes %.2g%% of the held-out loss. So the signal is spread over many features, or could lie in any of several.", 100*p.Share)
+	case p.Share >= 0.005:
+		return text + fmt.Sprintf(" Nor do the features clearly predict the response: a cross-validated fit removes %.2g%% of the held-out loss, which is within its error.", 100*p.Share)
+	}
+	return text + " Nor do the features predict the response of held-out rows."
+}
+
+func probability(p float64) string { return strconv.FormatFloat(p, 'f', 2, 64) }
 
 // whyNoKnockoffs explains a ranking of which no set was selected.
 func whyNoKnockoffs(r *selection.Result) string {
@@ -79,7 +101,7 @@ func whyNoKnockoffs(r *selection.Result) string {
 		}
 		text += fmt.Sprintf(" The best %d have a q-value of %.2g.", count, least)
 	}
-	return text + " For a few strong effects, use --method stability."
+	return text + " For a few strong effects, leave out --method."
 }
 
 func selectionHeading(r *selection.Result) string {
@@ -88,6 +110,9 @@ func selectionHeading(r *selection.Result) string {
 		method = "stability selection"
 	}
 	text := fmt.Sprintf("%s with %s and the %s loss, on %s and %s in %s", method, r.Penalty, r.Loss, Count(r.Rows, "row"), Count(r.Features, "feature"), Count(r.SetCount, "set"))
+	if r.Method == selection.Posterior {
+		text = fmt.Sprintf("posterior probabilities under the %s loss, on %s and %s", r.Loss, Count(r.Rows, "row"), Count(r.Features, "feature"))
+	}
 	if r.Unpenalized > 0 {
 		text += ", adjusted for " + Count(r.Unpenalized, "other")
 	}
@@ -108,34 +133,57 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 	if all {
 		shown = r.Ranking
 	}
-	names, _ := evidence(r, selection.Set{}, brief)
-	row := func(rank, group, lead, region, sign string, numbers []string, selected, others string) []string {
-		cells := append(withSetGroup(r, group, []string{rank}), lead)
-		if r.Genome != nil {
-			cells = append(cells, region)
-		}
-		if r.Signed {
-			cells = append(cells, sign)
-		}
-		if cells = append(cells, numbers...); all {
-			cells = append(cells, selected)
-		}
-		return append(cells, others)
+	var align string
+	var names []string
+	columns := selectionColumns(r, all)
+	for _, column := range columns {
+		align, names = align+column.align, append(names, column.name)
 	}
-	align := row("r", "l", "l", "l", "l", slices.Repeat([]string{"r"}, len(names)), "l", "l")
-	t := newTable(strings.Join(align, ""), row("set", "group", "lead", "region", "sign", names, "selected", "other features of the set")...)
+	t := newTable("r"+align, append([]string{"set"}, names...)...)
 	for rank, set := range shown {
-		_, numbers := evidence(r, set, threeDigits)
-		sign, selected := "+", "no"
-		if set.Coefficients[set.Lead()] < 0 {
-			sign = "-"
+		cells := []string{strconv.Itoa(rank + 1)}
+		for _, column := range columns {
+			cells = append(cells, column.cell(set))
 		}
-		if set.Selected {
-			selected = "yes"
-		}
-		t.row(row(strconv.Itoa(rank+1), set.Group, set.Names[set.Lead()], region(set), sign, numbers, selected, otherMembers(set, all))...)
+		t.row(cells...)
 	}
 	return t.write(p.Out, heading...)
+}
+
+// selectionColumn is a column of the table of sets.
+type selectionColumn struct {
+	shown       bool
+	name, align string
+	cell        func(selection.Set) string
+}
+
+// selectionColumns returns those that follow the rank.
+func selectionColumns(r *selection.Result, all bool) []selectionColumn {
+	type set = selection.Set
+	posterior, knockoffs := r.Method == selection.Posterior, r.Method == selection.Knockoffs
+	either := func(first bool, a, b string) string {
+		if first {
+			return a
+		}
+		return b
+	}
+	effect := func(s set) []string { return effectCells(s.Effects[s.Lead()], threeDigits) }
+	return slices.DeleteFunc([]selectionColumn{
+		{r.Resolution == 0, "group", "l", func(s set) string { return s.Group }},
+		{true, "lead", "l", func(s set) string { return s.Names[s.Lead()] }},
+		{r.Genome != nil, "region", "l", region},
+		{r.Signed && !posterior, "sign", "l", func(s set) string { return either(s.Scores[s.Lead()] < 0, "-", "+") }},
+		{knockoffs, "statistic", "r", func(s set) string { return threeDigits(s.Statistic) }},
+		{knockoffs, "q_value", "r", func(s set) string { return threeDigits(s.QValue) }},
+		{!posterior && !knockoffs, "frequency", "r", func(s set) string { return threeDigits(s.Frequency) }},
+		{posterior, "P(effect)", "r", func(s set) string { return probability(s.Statistic) }},
+		{posterior && all, "q_value", "r", func(s set) string { return probability(s.QValue) }},
+		{posterior && r.Signed, "coefficient", "r", func(s set) string { return effect(s)[0] }},
+		{posterior && r.Signed, "95% interval", "l", func(s set) string { return strings.Join(effect(s)[1:], " to ") }},
+		{all, "selected", "l", func(s set) string { return either(s.Selected, "yes", "no") }},
+		{slices.ContainsFunc(r.Ranking, func(s set) bool { return len(s.Names) > 1 && (s.Selected || all || !r.Ranking[0].Selected) }),
+			"other features of the set", "l", func(s set) string { return otherMembers(s, all) }},
+	}, func(column selectionColumn) bool { return !column.shown })
 }
 
 // region writes the stretch of its lead's chromosome that a set of variants covers, or returns "".
@@ -150,12 +198,11 @@ func region(set selection.Set) string {
 	}
 }
 
-// otherMembers lists the features of a set but its lead, the largest coefficients first. Unless all is set, it
+// otherMembers lists the features of a set but its lead, the likeliest first. Unless all is set, it
 // stops after a few.
 func otherMembers(set selection.Set, all bool) string {
 	const room = 50 // bytes, which the first name may exceed
-	places := design.Indices(len(set.Names))
-	slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(math.Abs(set.Coefficients[b]), math.Abs(set.Coefficients[a])) })
+	places := set.Order()
 	var text strings.Builder
 	for k, place := range places[1:] {
 		if !all && k > 0 && text.Len()+len(set.Names[place]) > room {

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"owlreg/internal/selection/knockoff"
 )
 
 // doubtOfNoise returns what a fixed design needs that the residuals of least squares refute, or "". shares has each
@@ -38,37 +40,30 @@ func doubtOfNoise(residual, shares []float64) string {
 	return ""
 }
 
+// doubtOfTwins returns what a fixed design needs if most of its twins are all but copies, or "".
+//
+// A feature that the others span has no exact twin but itself, and that is every feature where they sum to zero, as
+// log-ratios do. Drawn twins follow only each feature's nearest neighbours, and so can differ from it.
+func doubtOfTwins(fixed *knockoff.Fixed) string {
+	const copied = 0.999
+	copies := 0
+	for c, feature := range fixed.Features {
+		if floats.Dot(feature, fixed.Twins[c]) > copied {
+			copies++
+		}
+	}
+	if 2*copies > len(fixed.Features) {
+		return "needs features that the others do not determine, and here most are collinear, as those of --transform clr are"
+	}
+	return ""
+}
+
 // warnOfExtremeRow warns if one row is so extreme in so many features that their correlations mostly reflect it.
 // Least squares fits such a row whatever its noise, so doubtOfNoise cannot see that.
 func (s *Selector) warnOfExtremeRow(shares []float64) {
 	if largest := slices.Max(shares); largest > max(0.1, 8/float64(s.Study.Rows)) {
 		s.Log.Warn(fmt.Sprintf("row %d, of those that are used, holds %.0f%% of the features' variation, so more discoveries may be false than is promised: "+
-			"transform the features, leave that row out, or use --method stability", slices.Index(shares, largest)+1, 100*largest))
-	}
-}
-
-// warnOfSharedFactors warns if even the features of different sets are broadly correlated. Fits then favour the sets that
-// follow the shared patterns best, whereas the bound of stability selection takes all sets with no effect to be equally likely.
-func (s *Selector) warnOfSharedFactors() {
-	// Among fewer sets, the correlations of neighbours alone could pass for such a pattern.
-	const leastSets, mostCompared, usualCorrelation = 50, 200, 0.1
-	if len(s.sets) < leastSets {
-		return
-	}
-	count, squares := min(len(s.sets), mostCompared), 0.0
-	columns := make([][]float64, count)
-	for k := range columns {
-		columns[k] = make([]float64, s.columns.Rows())
-		s.columns.Decode(columns[k], s.sets[k*len(s.sets)/count][0])
-		for _, earlier := range columns[:k] {
-			r := floats.Dot(columns[k], earlier)
-			squares += r * r
-		}
-	}
-	// Independent columns have squared correlations of 1/Freedom on average.
-	if excess := squares/float64(count*(count-1)/2) - 1/float64(s.columns.Freedom()); excess > usualCorrelation*usualCorrelation {
-		s.Log.Warn(fmt.Sprintf("features in different sets have correlations of about %.2f, as shared factors make, so more discoveries may be false than is promised: "+
-			"use knockoffs, or give the factors as --unpenalized columns", math.Sqrt(excess)))
+			"transform the features, leave that row out, or leave out --method", slices.Index(shares, largest)+1, 100*largest))
 	}
 }
 

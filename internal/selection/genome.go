@@ -80,24 +80,33 @@ func (s *Selector) mapGenome() (genome []Chromosome) {
 	return genome
 }
 
-// runs returns the columns of each chromosome. Covariates, and variants that have not been placed, are in none.
-func (s *Selector) runs() []correlation.Run {
-	runs, places := make([]correlation.Run, len(s.genome)), map[string]int{}
-	for place, chromosome := range s.genome {
-		if chromosome.Name != unknownChromosome {
-			places[chromosome.Name] = place
-		}
+// finder returns the way to find the neighbours of some features.
+func (s *Selector) finder(features []int) correlation.Finder {
+	if runs := s.runs(features); runs != nil {
+		return correlation.Nearby(runs)
 	}
-	for column, j := range s.tested {
-		if place, placed := places[s.locus(j).Chromosome]; placed {
-			runs[place].Features = append(runs[place].Features, column)
+	return correlation.AllPairs
+}
+
+// runs returns the places, in a list of features, of the variants of each chromosome. Covariates, and variants that have not
+// been placed, are in none.
+func (s *Selector) runs(features []int) (runs []correlation.Run) {
+	places := map[string]int{}
+	for column, j := range features {
+		chromosome := s.locus(j).Chromosome
+		if chromosome == "" || chromosome == unknownChromosome {
+			continue
 		}
+		if _, seen := places[chromosome]; !seen {
+			places[chromosome], runs = len(runs), append(runs, correlation.Run{})
+		}
+		runs[places[chromosome]].Features = append(runs[places[chromosome]].Features, column)
 	}
 	for place, run := range runs {
 		// If the file is not in the order of the positions, or has none, any two variants may be neighbours.
 		rises := 0
 		for k := 1; k < len(run.Features); k++ {
-			if s.locus(s.tested[run.Features[k]]).Position > s.locus(s.tested[run.Features[k-1]]).Position {
+			if s.locus(features[run.Features[k]]).Position > s.locus(features[run.Features[k-1]]).Position {
 				rises++
 			}
 		}

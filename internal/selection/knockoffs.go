@@ -42,7 +42,7 @@ func (s *Selector) pair(ctx context.Context) (*pairs, error) {
 		if err != nil {
 			return nil, err
 		}
-		if obstacle = doubtOfNoise(fixed.Residual, shares); obstacle == "" {
+		if obstacle = cmp.Or(doubtOfTwins(fixed), doubtOfNoise(fixed.Residual, shares)); obstacle == "" {
 			s.Study.Guarantee = Exact
 			return s.fixedPairs(fixed)
 		}
@@ -98,7 +98,7 @@ const folds = 5
 // drawnPairs draws twins from a model of the features.
 func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 	data := s.data
-	if err := s.checkMemory(s.drawnBytes()); err != nil {
+	if err := s.checkMemory(s.drawnBytes(), s.adviceOnTwins()); err != nil {
 		return nil, err
 	}
 	neighbours, err := s.findNeighbours(ctx)
@@ -106,14 +106,13 @@ func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 		return nil, err
 	}
 	drawn, err := knockoff.Model{
-		Columns: s.columns, Sets: s.sets, Neighbours: neighbours, Find: s.find, Seed: s.Study.Seed, Begin: s.Begin, Step: s.Estimator.Step,
+		Columns: s.columns, Sets: s.sets, Neighbours: neighbours, Find: s.finder(s.tested), Seed: s.Study.Seed, Begin: s.Begin, Step: s.Estimator.Step,
 	}.Draw(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if drawn.Factors > 0 {
-		s.Log.Note(fmt.Sprintf("the features share %s, such as batches or ancestry would make; an effect counts only as far as it goes beyond those",
-			cell.Count(drawn.Factors, "broad pattern")))
+		s.noteFactors(drawn.Factors)
 	}
 	features, twins := make([]design.Column, len(s.tested)), make([]design.Column, len(s.tested))
 	for c, j := range s.tested {
@@ -122,12 +121,14 @@ func (s *Selector) drawnPairs(ctx context.Context) (*pairs, error) {
 	}
 	config := s.Estimator.Config
 	config.Folds = folds
-	rows := dataio.Rows{Y: data.Y, Responses: data.Responses, Weights: data.Weights, Offset: data.Offset, Times: data.Times}
-	p, err := s.newPairs(config, rows, features, twins, data.Unpenalized)
+	p, err := s.newPairs(config, *s.rowsWith(nil), features, twins, data.Unpenalized)
 	if err != nil {
 		return nil, err
 	}
-	p.choose = p.byCrossValidation
+	p.choose = func(ctx context.Context, strengths []float64) (int, error) {
+		_, best, err := s.crossValidate(ctx, p.estimator, strengths, "choosing the strength")
+		return best, err
+	}
 	return p, nil
 }
 
@@ -145,8 +146,8 @@ func (p *pairs) judge(terms []model.Term, alpha float64) *Result {
 		if statistics[g] == 0 {
 			continue
 		}
-		set := Set{Members: p.members(g), Statistic: statistics[g], QValue: q, Selected: q <= p.Options.FDR}
-		set.Coefficients = model.Gather(coefficients, set.Features)
+		set := Set{Members: p.members(p.sets[g]), Statistic: statistics[g], QValue: q, Selected: q <= p.Options.FDR}
+		set.Scores = model.Gather(coefficients, set.Features)
 		if set.Statistic > 0 {
 			result.Ranking = append(result.Ranking, set)
 		} else {

@@ -13,6 +13,7 @@ type Method string
 
 // The methods.
 const (
+	Posterior Method = "posterior"
 	Knockoffs Method = "knockoffs"
 	Stability Method = "stability"
 )
@@ -20,12 +21,12 @@ const (
 // Options say how to select. A field that is zero takes its default. Errors name the fields by their flags.
 type Options struct {
 	Method Method `json:"method"`
-	// FDR is the false discovery rate that knockoffs keep to.
+	// FDR is the false discovery rate that the posterior method and knockoffs keep to.
 	FDR float64 `json:"fdr,omitempty"`
 	// ExpectedFalse is the expected number of false discoveries that stability selection keeps to.
 	ExpectedFalse float64 `json:"expected_false,omitempty"`
-	// Resolution is the mean |correlation| at which features join one set. At 1 none do. It stays zero if
-	// feature groups give the sets.
+	// Resolution is the |correlation| that the features of a set have: every two of them for the posterior method, and on
+	// average for the others. At 1 no features join. It stays zero if feature groups give the sets.
 	Resolution float64 `json:"resolution,omitempty"`
 }
 
@@ -36,14 +37,14 @@ const DefaultPenalty = "lasso"
 var (
 	// sparsePenalties have paths that start from the empty model.
 	sparsePenalties = []string{"slope", "lasso", "oscar", "elastic-net"}
-	// knockoffPenalties need only treat all features alike.
-	knockoffPenalties = append(slices.Clip(sparsePenalties), "k-support")
+	// evenPenalties treat all features alike, which is all that knockoffs and a pilot fit need.
+	evenPenalties = append(slices.Clip(sparsePenalties), "k-support")
 )
 
 // Check fills in the defaults, or returns the first fault that the Options have with a Config, whatever the data.
 func (o Options) Check(c estimator.Config) (Options, error) {
-	c, o.Method = c.WithDefaults(), cmp.Or(o.Method, Knockoffs)
-	stability, grouped, penalties := o.Method == Stability, c.Grouping.FeatureGroups != "", knockoffPenalties
+	c, o.Method = c.WithDefaults(), cmp.Or(o.Method, Posterior)
+	stability, grouped, penalties := o.Method == Stability, c.Grouping.FeatureGroups != "", evenPenalties
 	if stability {
 		penalties = sparsePenalties
 	}
@@ -51,7 +52,7 @@ func (o Options) Check(c estimator.Config) (Options, error) {
 	case stability && o.FDR != 0:
 		return o, usage.Errorf("--fdr has no meaning for --method stability, which bounds the number of false discoveries and not their share: use --expected-false")
 	case !stability && o.ExpectedFalse != 0:
-		return o, usage.Errorf("--expected-false belongs to --method stability: knockoffs take --fdr")
+		return o, usage.Errorf("--expected-false belongs to --method stability: the other methods take --fdr")
 	case grouped && o.Resolution != 0:
 		return o, usage.Errorf("--feature-groups gives the sets, so --resolution has no meaning: give one or the other")
 	case !slices.Contains(penalties, c.Penalty.Name):

@@ -28,8 +28,6 @@ type pairs struct {
 	estimator *estimator.Estimator
 	// choose returns the place, in a falling list of strengths, of the one that predicts best.
 	choose func(ctx context.Context, strengths []float64) (int, error)
-	// unconverged collects the fits that missed their tolerance.
-	unconverged []*model.Fit
 }
 
 // coinStream keeps the coins apart from the other random numbers of one seed.
@@ -49,8 +47,12 @@ func (s *Selector) newPairs(config estimator.Config, rows dataio.Rows, features,
 			columns[c], columns[count+c] = twins[c], features[c]
 		}
 	}
-	origins := slices.Concat(s.tested, s.tested, unpenalized)
-	set := &dataio.Dataset{Rows: &rows, Schema: s.data.Schema.Restrict(origins), Memory: s.data.Memory}
+	sources := slices.Concat(s.tested, s.tested, unpenalized)
+	set := &dataio.Dataset{Rows: &rows, Schema: s.data.Schema.Restrict(sources), Memory: s.data.Memory}
+	origins := make([]int, len(sources))
+	for k, j := range sources {
+		origins[k] = s.origins[j]
+	}
 	for _, j := range unpenalized {
 		set.Unpenalized, columns = append(set.Unpenalized, len(columns)), append(columns, design.ColumnOf(s.data.X, j))
 	}

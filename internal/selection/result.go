@@ -1,10 +1,13 @@
 package selection
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"owlreg/internal/design"
 	"owlreg/internal/model"
+	"owlreg/internal/selection/whiten"
 )
 
 // Guarantee says what the bound on false discoveries rests on.
@@ -14,8 +17,8 @@ type Guarantee string
 const (
 	// Exact holds for any features, if the response is linear in them with Gaussian noise of one variance.
 	Exact Guarantee = "exact"
-	// Approximate rests on an estimate of the features' distribution or, for stability selection, on features
-	// with no effect being equally likely to be picked.
+	// Approximate rests on a model of the effects, for knockoffs on an estimate of the features' distribution, and for
+	// stability selection on features with no effect being equally likely to be picked.
 	Approximate Guarantee = "approximate"
 )
 
@@ -34,6 +37,9 @@ type Study struct {
 	Unpenalized int `json:"unpenalized"`
 	// Signed is set if there is one linear predictor, so that an effect has a sign.
 	Signed bool `json:"signed"`
+	// Findings says what the rows were whitened for. NormalScores says that a skewed response gave way to those.
+	Findings     whiten.Findings `json:"findings,omitzero"`
+	NormalScores bool            `json:"normal_scores,omitempty"`
 	// SetsPerFit is the most sets that a fit of stability selection may hold.
 	SetsPerFit int `json:"sets_per_fit,omitempty"`
 }
@@ -44,7 +50,14 @@ type Result struct {
 	// Ranking has the sets for which there is any evidence, best first. Those that are selected come first.
 	Ranking []Set
 
-	// Alpha is the strength of the fit to the features and their twins.
+	// Profile has every feature that the posterior method tested, in the data's order.
+	Profile []Chance
+	// Sampling is nil for the other methods.
+	Sampling *Sampling
+	// Prediction is nil unless that method made no discovery. It may be nil then too, if the samples are related.
+	Prediction *Prediction
+
+	// Alpha is the strength of the fit to the features and their twins, or of the posterior method's pilot.
 	Alpha float64
 	// Losses has the sets whose twins did better than they did, the worst first.
 	Losses []Set
@@ -53,6 +66,20 @@ type Result struct {
 
 	// Unconverged has the fits that missed their tolerance. They may lack their coefficients.
 	Unconverged []*model.Fit
+}
+
+// Converged reports whether every fit reached its tolerance, and any chains agree.
+func (r *Result) Converged() bool {
+	return len(r.Unconverged) == 0 && (r.Sampling == nil || r.Sampling.Agreed)
+}
+
+// Chance is a feature's probability of having an effect.
+type Chance struct {
+	// Feature is its index in the data.
+	Feature     int
+	Name        string
+	Locus       Locus
+	Probability float64
 }
 
 // Discoveries returns the selected sets.
@@ -77,25 +104,37 @@ type Members struct {
 // Set is a set of features, with the evidence for it.
 type Set struct {
 	Members
-	// Coefficients has one for each feature, on the penalised scale. With several linear predictors it is the sum
-	// of their magnitudes, and for stability selection the mean over the fits.
-	Coefficients []float64
-	// Statistic and QValue are those of knockoffs, and Frequency is that of stability selection.
+	// Scores has one for each feature, with the sign of its effect. For the posterior method it is the z-score. For knockoffs it
+	// is the coefficient on the penalised scale, and for stability selection the mean of that over the fits. With several
+	// linear predictors it is the sum of their magnitudes.
+	Scores []float64
+	// Probabilities and Effects are those of the posterior method, for each feature. An effect may be nil.
+	Probabilities []float64
+	Effects       []*Effect
+	// Statistic and QValue are those of knockoffs and of the posterior method, for which the statistic is the probability that
+	// the set holds an effect. Frequency is that of stability selection.
 	Statistic, QValue, Frequency float64
 	Selected                     bool
 }
 
-// Lead returns the place of the feature with the largest coefficient. Of equals it takes the first.
-func (s Set) Lead() (place int) {
-	for k, coefficient := range s.Coefficients {
-		if math.Abs(coefficient) > math.Abs(s.Coefficients[place]) {
-			place = k
-		}
-	}
-	return place
+// Order returns the places of the features, the likeliest to have an effect first. Of equals the first comes first.
+func (s Set) Order() []int {
+	places := design.Indices(len(s.Features))
+	slices.SortStableFunc(places, s.compare)
+	return places
 }
 
-// contribution is what a term adds to its feature's entry in Set.Coefficients.
+// Lead returns the first place of Order.
+func (s Set) Lead() int { return slices.MinFunc(design.Indices(len(s.Features)), s.compare) }
+
+func (s Set) compare(a, b int) int {
+	if s.Probabilities != nil && s.Probabilities[a] != s.Probabilities[b] {
+		return cmp.Compare(s.Probabilities[b], s.Probabilities[a])
+	}
+	return cmp.Compare(math.Abs(s.Scores[b]), math.Abs(s.Scores[a]))
+}
+
+// contribution is what a term adds to its feature's entry in Set.Scores.
 func (s Study) contribution(term model.Term) float64 {
 	if s.Signed {
 		return term.Scaled

@@ -27,23 +27,33 @@ type Request struct {
 	Begin func(stage string)
 }
 
-// Selector holds the sets of one data set, ready to be judged. It belongs to one goroutine.
+// Selector holds one data set, ready to be judged. It belongs to one goroutine.
 type Selector struct {
 	Request
 	Study Study
 
-	data *model.Data
+	// data is the Estimator's, or is derived from that. origins has the Estimator's number for each of its features.
+	data    *model.Data
+	origins []int
 	// tested lists the features that can be discovered. A column is an index in this list, and in columns.
 	tested  []int
 	columns *correlation.Columns
-	// find finds their neighbours, which are nil until they are needed.
-	find       correlation.Finder
+	// blocks has the columns that only have an effect together, and blockOf has the block of each column.
+	blocks  [][]int
+	blockOf []int
+	// genome is nil unless the features are variants.
+	genome []Chromosome
+	// unconverged collects the fits that missed their tolerance.
+	unconverged []*model.Fit
+
+	// sampler is that of the posterior method.
+	sampler *sampler
+
+	// The rest is for the other methods. neighbours are those of the columns, and are nil until they are needed.
 	neighbours correlation.Neighbours
 	// sets has the columns of each set, with the most similar adjacent. setOf has the set of each column.
 	sets  [][]int
 	setOf []int
-	// genome is nil unless the features are variants.
-	genome []Chromosome
 }
 
 const (
@@ -53,51 +63,99 @@ const (
 	leastEvents = folds
 )
 
-// New forms the sets.
+// New does the work that the methods share: it finds the features to test, and allows for the rows' covariance.
 func New(ctx context.Context, request Request) (*Selector, error) {
-	s := &Selector{Request: request, data: request.Estimator.Data}
+	data, config := request.Estimator.Data, request.Estimator.Config
+	s := &Selector{Request: request, data: data, origins: design.Indices(data.FeatureCount())}
 	if s.Begin == nil {
 		s.Begin = func(string) {}
 	}
-	if err := s.adjust(ctx); err != nil {
-		return nil, err
+	for _, step := range []func(context.Context) error{s.refill, s.averageGroups, s.adjust} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+	}
+	s.Study = Study{
+		Options: s.Options, Guarantee: Approximate, Loss: data.Loss.Name, Penalty: config.Penalty.Name, Seed: *config.Seed,
+		Rows: len(s.columns.Used()), Unpenalized: len(data.Unpenalized), Signed: data.Predictors() == 1,
 	}
 	if s.Options.Method == Knockoffs {
 		if err := s.checkMemoryForTwins(); err != nil {
 			return nil, err
 		}
 	}
-	s.find, s.genome = correlation.AllPairs, s.mapGenome()
-	if s.genome != nil {
-		s.find = correlation.Nearby(s.runs())
-	}
-	if err := s.formSets(ctx); err != nil {
+	if err := s.allowForRows(ctx); err != nil {
 		return nil, err
 	}
-	config := s.Estimator.Config
-	s.Study = Study{
-		Options: s.Options, Guarantee: Approximate, Loss: s.data.Loss.Name, Penalty: config.Penalty.Name, Seed: *config.Seed,
-		Rows: len(s.columns.Used()), Features: len(s.tested), SetCount: len(s.sets), Unpenalized: len(s.data.Unpenalized), Signed: s.data.Predictors() == 1,
+	if s.Options.Method != Posterior {
+		if err := s.formSets(ctx); err != nil {
+			return nil, err
+		}
 	}
-	if s.data.Filled() && s.data.Loci == nil { // Genotypes are always filled, and few are missing.
-		s.Log.Warn("where a feature that matters is missing, those correlated with it stand in for it, and may be discovered too: if many cells were filled, compare with --missing drop")
+	if s.Options.Method == Stability {
+		if err := s.adjustForFactors(ctx); err != nil {
+			return nil, err
+		}
 	}
+	s.Study.Features, s.Study.SetCount = len(s.tested), len(s.sets)
 	return s, nil
+}
+
+// allowForRows estimates the rows' covariance. The posterior method always whitens by that. The other methods keep the data and
+// its loss unless the rows are correlated, since they assume little else about the noise.
+func (s *Selector) allowForRows(ctx context.Context) error {
+	sampler, err := s.newSampler(ctx)
+	if err != nil {
+		return err
+	}
+	rows, posterior := sampler.rows, s.Options.Method == Posterior
+	if !posterior && s.genome == nil && rows.Kinship == nil && rows.Groups == nil && !rows.InOrder {
+		return nil
+	}
+	if err := sampler.settle(ctx); err != nil || !posterior && !sampler.whitener.Correlated() {
+		return err
+	}
+	s.Study.Findings, s.Study.NormalScores = sampler.whitener.Findings, sampler.scored
+	s.noteFindings()
+	if posterior {
+		s.sampler = sampler
+		return nil
+	}
+	return sampler.useWhitenedRows(ctx)
 }
 
 // Select judges the sets by the method of the Options.
 func (s *Selector) Select(ctx context.Context) (*Result, error) {
-	if s.Options.Method == Knockoffs {
+	switch s.Options.Method {
+	case Posterior:
+		return s.sampler.bySampling(ctx)
+	case Knockoffs:
 		return s.knockoffs(ctx)
+	default:
+		share, err := s.FitHalves(ctx, shard.Part{})
+		if err != nil {
+			return nil, err
+		}
+		return Tally([]Share{share})
 	}
-	share, err := s.FitHalves(ctx, shard.Part{})
-	if err != nil {
-		return nil, err
-	}
-	return Tally([]Share{share})
 }
 
-// adjust finds the features to test, and takes out of them all that the model adjusts for.
+func (s *Selector) threads() int { return max(s.Estimator.Threads, 1) }
+
+// columnOf returns the column of a feature that is tested.
+func (s *Selector) columnOf(feature int) int {
+	column, _ := slices.BinarySearch(s.tested, feature)
+	return column
+}
+
+// check records a fit if it missed its tolerance.
+func (s *Selector) check(fit *model.Fit) {
+	if !fit.Converged() {
+		s.unconverged = append(s.unconverged, fit)
+	}
+}
+
+// adjust finds the features to test and their blocks, and takes out of them all that the model adjusts for.
 func (s *Selector) adjust(ctx context.Context) (err error) {
 	data := s.data
 	var strata []int32
@@ -108,9 +166,12 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 		strata = data.Times.Strata
 	}
 	adjustment, scratch := correlation.NewAdjustment(data.RowCount(), data.Weights, strata), make([]float64, data.RowCount())
+	first := s.tested == nil // If the data has been replaced since, what was left out stays out.
 	for j := range data.FeatureCount() {
-		if _, unpenalized := slices.BinarySearch(data.Unpenalized, j); !unpenalized {
+		if _, unpenalized := slices.BinarySearch(data.Unpenalized, j); !unpenalized && first {
 			s.tested = append(s.tested, j)
+		} else if !unpenalized {
+			continue
 		} else if adjustment = adjustment.With(data.X.Decode(scratch, j, 0, len(scratch))); ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -121,22 +182,26 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 	if rows := len(adjustment.Used()); adjustment.Freedom() < leastFreedom {
 		return fmt.Errorf("%s are too few to select from: this model needs at least %d", cell.Count(rows, "row"), leastFreedom+rows-adjustment.Freedom())
 	}
-	if err := s.makeColumns(ctx, adjustment); err != nil {
+	if s.columns, err = s.newColumns(ctx, s.tested, adjustment); err != nil {
 		return err
 	}
-	return s.dropEmpty(ctx)
+	if err := s.dropEmpty(ctx); err != nil {
+		return err
+	}
+	s.genome, s.neighbours = s.mapGenome(), nil
+	return s.formBlocks()
 }
 
-func (s *Selector) makeColumns(ctx context.Context, adjustment correlation.Adjustment) (err error) {
-	s.columns, err = correlation.NewColumns(ctx, s.data.X.Select(s.tested), adjustment, s.Estimator.Threads)
+func (s *Selector) newColumns(ctx context.Context, features []int, adjustment correlation.Adjustment) (*correlation.Columns, error) {
+	columns, err := correlation.NewColumns(ctx, s.data.X.Select(features), adjustment, s.threads())
 	if fault, ok := errors.AsType[*design.RangeError](err); ok {
-		return fmt.Errorf("column %q: %w", s.data.Schema.Name(s.tested[fault.Column]), err)
+		return nil, fmt.Errorf("column %q: %w", s.data.Schema.Name(features[fault.Column]), err)
 	}
-	return err
+	return columns, err
 }
 
 // dropEmpty leaves out the features of which the adjustment leaves nothing.
-func (s *Selector) dropEmpty(ctx context.Context) error {
+func (s *Selector) dropEmpty(ctx context.Context) (err error) {
 	var kept []int
 	var dropped []string
 	for column, j := range s.tested {
@@ -158,14 +223,15 @@ func (s *Selector) dropEmpty(ctx context.Context) error {
 	}
 	s.Log.Note(fmt.Sprintf("%s cannot be tested, as each is %s: %s", cell.Count(len(dropped), "feature"), cause, cell.ListQuoted(dropped)))
 	s.tested = kept
-	return s.makeColumns(ctx, s.columns.Adjustment)
+	s.columns, err = s.newColumns(ctx, s.tested, s.columns.Adjustment)
+	return err
 }
 
 // findNeighbours returns those of the columns.
 func (s *Selector) findNeighbours(ctx context.Context) (_ correlation.Neighbours, err error) {
 	if s.neighbours == nil {
 		s.Begin("comparing features")
-		s.neighbours, err = s.find(ctx, s.columns, s.Estimator.Step)
+		s.neighbours, err = s.finder(s.tested)(ctx, s.columns, s.Estimator.Step)
 	}
 	return s.neighbours, err
 }

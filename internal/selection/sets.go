@@ -12,33 +12,37 @@ import (
 	"owlreg/internal/usage"
 )
 
-// formSets divides the columns into sets, without regard to the response.
-func (s *Selector) formSets(ctx context.Context) (err error) {
-	if s.sets, err = s.givenSets(); err != nil {
-		return err
-	}
+// formSets joins the blocks into sets, without regard to the response.
+func (s *Selector) formSets(ctx context.Context) error {
+	s.sets = s.blocks
 	if resolution := s.Options.Resolution; resolution > 0 && resolution < 1 {
 		neighbours, err := s.findNeighbours(ctx)
 		if err != nil {
 			return err
 		}
 		s.Begin("forming sets")
-		if s.sets, err = correlation.Cluster(ctx, s.columns, neighbours, s.sets, resolution); err != nil {
+		if s.sets, err = correlation.Cluster(ctx, s.columns, neighbours, s.blocks, resolution); err != nil {
 			return err
 		}
 	}
-	s.setOf = make([]int, len(s.tested))
-	for g, set := range s.sets {
-		for _, column := range set {
-			s.setOf[column] = g
-		}
-	}
+	s.setOf = partOf(s.sets, len(s.tested))
 	return nil
 }
 
-// givenSets makes a set of each feature group, of each category that is in none, and of each other column.
+// partOf returns, for each of so many columns, the number of the part that has it.
+func partOf(parts [][]int, columns int) []int {
+	numbers := make([]int, columns)
+	for number, part := range parts {
+		for _, column := range part {
+			numbers[column] = number
+		}
+	}
+	return numbers
+}
+
+// formBlocks makes a block of each feature group, of each category that is in none, and of each other column.
 // If a group has some levels of a category, it has them all.
-func (s *Selector) givenSets() ([][]int, error) {
+func (s *Selector) formBlocks() error {
 	groups, schema := &s.Estimator.Candidates[0].Grouping, s.data.Schema
 	groupOfCategory := map[string]string{}
 	for _, j := range s.tested {
@@ -47,13 +51,13 @@ func (s *Selector) givenSets() ([][]int, error) {
 			continue
 		}
 		if earlier := groupOfCategory[category]; earlier != "" && earlier != group {
-			return nil, usage.Errorf("--feature-groups splits the category %s between %s and %s, but its levels only have effects against each other: put it in one group",
+			return usage.Errorf("--feature-groups splits the category %s between %s and %s, but its levels only have effects against each other: put it in one group",
 				cell.Quote(category), cell.Quote(earlier), cell.Quote(group))
 		}
 		groupOfCategory[category] = group
 	}
 	type key struct{ group, category string }
-	var sets [][]int
+	s.blocks = nil
 	places := map[key]int{}
 	for column, j := range s.tested {
 		own := key{groups.GroupName(j), featurename.Category(schema, j)}
@@ -64,17 +68,18 @@ func (s *Selector) givenSets() ([][]int, error) {
 			own.category = ""
 		}
 		if place, seen := places[own]; seen && own != (key{}) {
-			sets[place] = append(sets[place], column)
+			s.blocks[place] = append(s.blocks[place], column)
 		} else {
-			places[own], sets = len(sets), append(sets, []int{column})
+			places[own], s.blocks = len(s.blocks), append(s.blocks, []int{column})
 		}
 	}
-	return sets, nil
+	s.blockOf = partOf(s.blocks, len(s.tested))
+	return nil
 }
 
-// members names the features of set g.
-func (s *Selector) members(g int) (m Members) {
-	for _, column := range slices.Sorted(slices.Values(s.sets[g])) {
+// members names the features of some columns.
+func (s *Selector) members(columns []int) (m Members) {
+	for _, column := range slices.Sorted(slices.Values(columns)) {
 		j := s.tested[column]
 		m.Features, m.Names = append(m.Features, j), append(m.Names, s.data.Schema.Name(j))
 		if s.genome != nil {

@@ -76,8 +76,7 @@ func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error
 	case share.Study.SetsPerFit == 0:
 		return share, usage.Errorf("--expected-false %v lets a fit hold none of the %s: raise it to %.2g", s.Options.ExpectedFalse, cell.Count(len(s.sets), "set"), 1.1/float64(len(s.sets)))
 	}
-	s.warnOfSharedFactors()
-	e, err := s.newEstimator(s.Estimator.Config, s.data, design.Indices(s.data.FeatureCount()))
+	e, err := s.newEstimator(s.Estimator.Config, s.data, s.origins)
 	if err != nil {
 		return share, err
 	}
@@ -113,7 +112,7 @@ func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error
 	for _, half := range share.Halves {
 		for _, held := range half.Held {
 			if _, named := share.Sets[held.Set]; !named {
-				share.Sets[held.Set] = s.members(held.Set)
+				share.Sets[held.Set] = s.members(s.sets[held.Set])
 			}
 		}
 	}

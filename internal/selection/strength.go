@@ -50,36 +50,29 @@ func (p *pairs) fit(ctx context.Context) (*model.Fit, error) {
 // saturation is the share of the loss explained at which a weaker penalty has nothing to add.
 const saturation = 0.999
 
-// check records a fit if it missed its tolerance.
-func (p *pairs) check(fit *model.Fit) {
-	if !fit.Converged() {
-		p.unconverged = append(p.unconverged, fit)
-	}
-}
-
-// byCrossValidation chooses a strength by held-out rows. The weak end of a path takes most of its time, so the
-// strengths are scored a few at a time, until the best is behind.
-func (p *pairs) byCrossValidation(ctx context.Context, strengths []float64) (best int, err error) {
+// crossValidate scores a falling list of strengths on held-out rows, and returns the scores and the place of the best. The
+// weak end of a path takes most of its time, so the strengths are scored a few at a time, until the best is behind.
+func (s *Selector) crossValidate(ctx context.Context, of *estimator.Estimator, strengths []float64, stage string) (rows []cv.Row, best int, err error) {
 	const first, further = 9, 3
-	e, least := *p.estimator, math.Inf(1)
-	e.Step = p.Estimator.Step
+	e := *of
+	e.Step = s.Estimator.Step
 	for lo, hi := 0, first; lo < len(strengths) && best+patience >= lo; lo, hi = hi, min(hi+further, len(strengths)) {
-		p.Begin("choosing the strength")
+		s.Begin(stage)
 		e.Config.Strengths = strengths[lo:hi]
 		scores, err := e.Score(ctx, estimator.HeldOut{})
 		if err != nil {
-			return 0, err
+			return nil, 0, err
 		}
-		if chosen := scores.Chosen(cv.Best); chosen.Mean < least {
-			best, least = lo+scores.Best, chosen.Mean
+		if rows = append(rows, scores.Rows...); rows[lo+scores.Best].Mean < rows[best].Mean {
+			best = lo + scores.Best
 		}
 		for _, row := range scores.Rows {
 			if row.Unconverged != nil {
-				p.check(row.Unconverged)
+				s.check(row.Unconverged)
 			}
 		}
 	}
-	return best, nil
+	return rows, best, nil
 }
 
 // byMallows chooses a strength by Mallows's Cp, given the noise's standard deviation. A fixed design's guarantee

@@ -57,9 +57,9 @@ func Tally(shares []Share) (*Result, error) {
 	}
 	for _, g := range slices.Sorted(maps.Keys(counts)) {
 		frequency := float64(counts[g]) / Halves
-		result.Ranking = append(result.Ranking, Set{Members: members[g], Coefficients: coefficients[g], Frequency: frequency, Selected: frequency >= LeastFrequency})
+		result.Ranking = append(result.Ranking, Set{Members: members[g], Scores: coefficients[g], Frequency: frequency, Selected: frequency >= LeastFrequency})
 	}
-	largest := func(s Set) float64 { return math.Abs(s.Coefficients[s.Lead()]) }
+	largest := func(s Set) float64 { return math.Abs(s.Scores[s.Lead()]) }
 	slices.SortStableFunc(result.Ranking, func(a, b Set) int {
 		return cmp.Or(cmp.Compare(b.Frequency, a.Frequency), cmp.Compare(largest(b), largest(a)))
 	})

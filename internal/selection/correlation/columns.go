@@ -151,6 +151,9 @@ func (c *Columns) residual(dst []float64, j int) {
 	c.Project(dst)
 }
 
+// Standardized returns the columns centred and scaled, but not otherwise adjusted.
+func (c *Columns) Standardized() *design.Scaled { return c.z }
+
 // Len returns the number of columns.
 func (c *Columns) Len() int { return len(c.lengths) }
 

@@ -63,7 +63,11 @@ func (m Model) Draw(ctx context.Context) (Twins, error) {
 	if err != nil {
 		return Twins{}, err
 	}
-	factors := findFactors(cells, scales, columns.Freedom(), random(m.Seed, factorStream))
+	// Regressions on a few parents cannot capture a factor, so the innovations still share it.
+	factors := correlation.Factors(cells, columns.Freedom(), random(m.Seed, factorStream))
+	for _, factor := range factors {
+		kernel.Standardize(factor, factor, 0, 1, scales)
+	}
 	if factors != nil {
 		if columns, l, scales, err = m.without(ctx, factors, cells); err != nil {
 			return Twins{}, err

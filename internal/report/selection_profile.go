@@ -1,0 +1,105 @@
+package report
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"owlreg/internal/report/plot"
+	"owlreg/internal/selection"
+)
+
+// posteriorFigure shows each feature's probability of an effect, in the data's order or along the chromosomes. Each
+// discovery has a colour, and a line over its features at the probability of the whole set.
+func posteriorFigure(r *selection.Result) plot.Figure {
+	const leastDrawn, mostInLegend = 0.001, 12
+	panel := plot.Panel{Y: plot.Dimension{Label: "Probability of an effect", Covers: []float64{0, 1}}}
+	places := layOutProfile(&panel, r)
+	others := plot.Series{Label: "in no discovery", Style: plot.Style{Colour: plot.Black, Mark: plot.Dots}}
+	discovered := map[int]bool{}
+	var marked []plot.Series
+	for rank, set := range r.Discoveries() {
+		own := plot.Series{Style: plot.Style{Colour: plot.Colour(rank % int(plot.Black)), Mark: plot.Knotted}}
+		span := plot.Series{Style: plot.Style{Colour: own.Colour, Dash: plot.Dashed}, Y: []float64{set.Statistic, set.Statistic}}
+		if rank < mostInLegend {
+			own.Label = fmt.Sprintf("%d: %s (%s)", rank+1, setName(set), probability(set.Statistic))
+		}
+		for k, feature := range set.Features {
+			at, _ := slices.BinarySearchFunc(r.Profile, feature, func(c selection.Chance, feature int) int { return c.Feature - feature })
+			// A stem for each feature, since a line from one to the next would pass over others.
+			own.X, own.Y, discovered[at] = []float64{places[at]}, []float64{set.Probabilities[k]}, true
+			stem := plot.Series{Style: plot.Style{Colour: own.Colour}, X: []float64{places[at], places[at]}, Y: []float64{0, set.Probabilities[k]}}
+			marked, span.X = append(marked, stem, own), append(span.X, places[at])
+		}
+		span.X = []float64{slices.Min(span.X), slices.Max(span.X)}
+		marked = append(marked, span)
+	}
+	for at, chance := range r.Profile {
+		if !discovered[at] && (chance.Probability >= leastDrawn || len(r.Profile) <= mostNamedFeatures) {
+			others.X, others.Y = append(others.X, places[at]), append(others.Y, chance.Probability)
+		}
+	}
+	panel.Series = slices.Concat(panel.Series, []plot.Series{others}, marked)
+	if len(r.Profile) <= mostNamedFeatures && r.Genome == nil {
+		panel.X, panel.Y = panel.Y, panel.X
+		for k, series := range panel.Series {
+			panel.Series[k].X, panel.Series[k].Y = series.Y, series.X
+		}
+	}
+	found := strconv.Itoa(len(r.Discoveries())) + " discoveries"
+	if len(r.Discoveries()) == 1 {
+		found = "1 discovery"
+	}
+	return plot.Chart{Title: fmt.Sprintf("%s at a false discovery rate of %s", found, percent(r.FDR)), Columns: 1, Panels: []plot.Panel{panel}}
+}
+
+// mostNamedFeatures is the number up to which each feature has its name on the axis.
+const mostNamedFeatures = 30
+
+// layOutProfile sets a panel's horizontal axis, and returns the place of each feature of the Profile on it.
+func layOutProfile(panel *plot.Panel, r *selection.Result) (places []float64) {
+	if r.Genome != nil {
+		place, _ := alongGenome(panel, r.Genome)
+		for _, chance := range r.Profile {
+			places = append(places, place(chance.Locus))
+		}
+		return places
+	}
+	if len(r.Profile) <= mostNamedFeatures {
+		for at, chance := range r.Profile {
+			places, panel.X.Categories = append(places, float64(at)), append(panel.X.Categories, chance.Name)
+		}
+		return places
+	}
+	panel.X.Label = "The number in the feature's name"
+	if places = numbersInNames(r.Profile); places == nil {
+		panel.X.Label = "Feature, in the data's order"
+		for _, chance := range r.Profile {
+			places = append(places, float64(chance.Feature+1))
+		}
+	}
+	panel.X.Covers = []float64{places[0], places[len(places)-1]}
+	return places
+}
+
+var numberInName = regexp.MustCompile(`^(\D*)(\d{1,15}(?:\.\d+)?)(\D*)$`)
+
+// numbersInNames returns the numbers in names such as "900 nm" and "902 nm". It returns nil unless the names differ only by
+// those, and they rise or fall throughout.
+func numbersInNames(features []selection.Chance) (numbers []float64) {
+	first := numberInName.FindStringSubmatch(features[0].Name)
+	for _, feature := range features {
+		parts := numberInName.FindStringSubmatch(feature.Name)
+		if parts == nil || parts[1] != first[1] || parts[3] != first[3] {
+			return nil
+		}
+		number, _ := strconv.ParseFloat(parts[2], 64) // The pattern admits only numbers.
+		numbers = append(numbers, number)
+	}
+	backward := slices.Clone(numbers)
+	if slices.Reverse(backward); !slices.IsSorted(numbers) && !slices.IsSorted(backward) {
+		return nil
+	}
+	return numbers
+}

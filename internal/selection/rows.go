@@ -1,0 +1,146 @@
+package selection
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"owlreg/internal/design"
+	"owlreg/internal/kernel"
+	"owlreg/internal/model"
+	"owlreg/internal/selection/whiten"
+)
+
+// describeRows says what is known of the rows before any draws. leading has the blocks of the penalised pilot.
+func (s *Selector) describeRows(ctx context.Context, leading []int) (rows *whiten.Rows, err error) {
+	data := s.data
+	rows = &whiten.Rows{Used: s.columns.Used(), Free: [][]float64{slices.Repeat([]float64{1}, data.RowCount())}, Continuous: kindOf(data) == continuous}
+	for _, j := range data.Unpenalized {
+		column := design.ColumnOf(data.X, j)
+		values := column.AppendRows(nil, 0, data.RowCount())
+		kernel.Standardize(values, values, values[rows.Used[0]], 1, rows.Free[0]) // A large mean would hide the column's spread.
+		rows.Free = append(rows.Free, values)
+	}
+	if data.Times != nil {
+		rows.Strata = data.Times.Strata
+	}
+	if data.RowGroup != nil {
+		rows.Groups = data.RowGroup.Codes
+	}
+	rows.InOrder = s.isSeries(s.columnsOf(leading))
+	if variants := s.variants(); variants != nil && len(rows.Used) <= whiten.MostRelated {
+		if err := s.checkMemory(whiten.KinshipBytes(len(rows.Used)), "The kinship of genotypes has a number for each pair of samples. Take fewer"); err != nil {
+			return nil, err
+		}
+		s.Begin("measuring kinship")
+		decode := func(dst []float64, variant int) {
+			s.columns.Standardized().RowsOf(dst[:data.RowCount()], variants[variant], 0)
+		}
+		rows.Kinship, err = whiten.NewKinship(ctx, rows.Used, data.RowCount(), len(variants), decode, s.threads(), s.Estimator.Step)
+	}
+	return rows, err
+}
+
+// variants lists the columns that are genotypes, or returns nil if they are too few to show who is related. In a table, they
+// are known by nearly every column having at most three values, and one more for its filled cells.
+func (s *Selector) variants() (columns []int) {
+	const leastOfFileSet, leastOfTable, tried, mostValues = 100, 200, 100, 4
+	for column, j := range s.tested {
+		if s.locus(j).Chromosome != "" || s.data.Loci == nil && len(s.blocks[s.blockOf[column]]) == 1 {
+			columns = append(columns, column)
+		}
+	}
+	if s.data.Loci != nil && len(columns) >= leastOfFileSet {
+		return columns
+	} else if len(columns) < leastOfTable {
+		return nil
+	}
+	others, scratch := 0, make([]float64, s.data.RowCount())
+	for k := range tried {
+		values := slices.Sorted(slices.Values(s.data.X.Decode(scratch, s.tested[columns[k*len(columns)/tried]], 0, len(scratch))))
+		if len(slices.Compact(values)) > mostValues {
+			others++
+		}
+	}
+	if 20*others > tried {
+		return nil
+	}
+	return columns
+}
+
+// isSeries reports whether noise that is correlated along the rows could pass for an effect of some columns.
+//
+// That takes columns which are autocorrelated as the response is, beyond what the response itself explains of them. The
+// test keeps the order of a file that is sorted by its response, or that alternates two classes, from being taken for
+// noise: whitening would then remove the effects.
+func (s *Selector) isSeries(columns []int) bool {
+	const sortedShare, seriesCorrelation = 0.85, 0.5
+	used := s.columns.Used()
+	y, rises, falls := model.Gather(s.data.Y, used), 0.0, 0.0
+	for i := 1; i < len(y); i++ {
+		if y[i] >= y[i-1] {
+			rises++
+		}
+		if y[i] <= y[i-1] {
+			falls++
+		}
+	}
+	response := s.plainResponse()
+	adjustment := s.columns.Adjustment
+	for _, values := range response.values[:min(len(response.values), s.columns.Freedom()/4)] {
+		adjustment = adjustment.With(values)
+	}
+	correlations, values := make([]float64, len(columns)), make([]float64, s.columns.Rows())
+	for k, column := range columns {
+		s.columns.Decode(values, column)
+		adjustment.Project(values)
+		correlations[k] = autocorrelation(model.Gather(values, used))
+	}
+	slices.Sort(correlations)
+	switch chance := 1 / math.Sqrt(float64(len(y))); {
+	case len(columns) == 0:
+		return false
+	case max(rises, falls) >= sortedShare*float64(len(y)-1):
+		return correlations[len(columns)/2] > max(seriesCorrelation, 3*chance)
+	case autocorrelation(y) < -3*chance:
+		return correlations[0] < -3*chance
+	default:
+		return correlations[len(columns)-1] > 3*chance
+	}
+}
+
+// autocorrelation returns the correlation of each value with the next, or 0 if they are all equal.
+func autocorrelation(values []float64) float64 {
+	if r := stat.Correlation(values[1:], values[:len(values)-1], nil); !math.IsNaN(r) {
+		return r
+	}
+	return 0
+}
+
+// checkInflation stops a selection among genotypes whose samples are too many for a kinship matrix, if they seem to need one.
+// Ancestry and relatives raise the z-scores of all the variants, and so their median.
+func (s *sampler) checkInflation(ctx context.Context) error {
+	const leastVariants, medianOfChiSquare = 1000, 0.4549
+	if s.data.Loci == nil || s.rows.Kinship != nil || len(s.tested) < leastVariants {
+		return nil
+	}
+	residual := whiten.Padded(s.residuals(s.ensemble.Recent()[0][0])[0])[0]
+	s.whitener.Apply(residual)
+	variance := kernel.Dot(residual, residual) / float64(s.whitener.Freedom)
+	s.whitener.ApplyTransposed(residual)
+	squares := make([]float64, len(s.tested))
+	s.columns.Standardized().Correlate(squares, design.Indices(len(squares)), residual[:s.columns.Rows()])
+	for column, length := range s.squaredLengths(ctx) {
+		squares[column] *= squares[column] / (length * variance)
+	}
+	slices.Sort(squares)
+	// Chance alone moves the median by 2.3/√p, or by a few times that where variants are linked.
+	if inflation := squares[len(squares)/2] / medianOfChiSquare; inflation > 1.05+15/math.Sqrt(float64(len(squares))) {
+		return fmt.Errorf("the variants' z-scores are inflated throughout (λ = %.2f), as ancestry and relatives make them, and select allows for kinship among at most %d samples, not %d\n"+
+			"Give principal components as --unpenalized covariates and leave out close relatives, or take fewer samples", inflation, whiten.MostRelated, len(s.rows.Used))
+	}
+	return ctx.Err()
+}
