@@ -11,7 +11,7 @@ import (
 )
 
 // posteriorFigure shows each feature's probability of an effect, in the data's order or along the chromosomes. Each
-// discovery has a colour, and a line over its features at the probability of the whole set.
+// discovery has a colour, and a diamond above its lead at the probability of the whole set.
 func posteriorFigure(r *selection.Result) plot.Figure {
 	const leastDrawn, mostInLegend = 0.001, 12
 	panel := plot.Panel{Y: plot.Dimension{Label: "Probability of an effect", Covers: []float64{0, 1}}}
@@ -21,19 +21,21 @@ func posteriorFigure(r *selection.Result) plot.Figure {
 	var marked []plot.Series
 	for rank, set := range r.Discoveries() {
 		own := plot.Series{Style: plot.Style{Colour: plot.Colour(rank % int(plot.Black)), Mark: plot.Knotted}}
-		span := plot.Series{Style: plot.Style{Colour: own.Colour, Dash: plot.Dashed}, Y: []float64{set.Statistic, set.Statistic}}
+		whole := plot.Series{Style: plot.Style{Colour: own.Colour, Mark: plot.Ring}, Y: []float64{set.Statistic}}
 		if rank < mostInLegend {
 			own.Label = fmt.Sprintf("%d: %s (%s)", rank+1, setName(set), probability(set.Statistic))
 		}
+		lead := set.Lead()
 		for k, feature := range set.Features {
 			at, _ := slices.BinarySearchFunc(r.Profile, feature, func(c selection.Chance, feature int) int { return c.Feature - feature })
 			// A stem for each feature, since a line from one to the next would pass over others.
 			own.X, own.Y, discovered[at] = []float64{places[at]}, []float64{set.Probabilities[k]}, true
 			stem := plot.Series{Style: plot.Style{Colour: own.Colour}, X: []float64{places[at], places[at]}, Y: []float64{0, set.Probabilities[k]}}
-			marked, span.X = append(marked, stem, own), append(span.X, places[at])
+			if marked = append(marked, stem, own); k == lead {
+				whole.X = own.X
+			}
 		}
-		span.X = []float64{slices.Min(span.X), slices.Max(span.X)}
-		marked = append(marked, span)
+		marked = append(marked, whole)
 	}
 	for at, chance := range r.Profile {
 		if !discovered[at] && (chance.Probability >= leastDrawn || len(r.Profile) <= mostNamedFeatures) {
@@ -41,6 +43,9 @@ func posteriorFigure(r *selection.Result) plot.Figure {
 		}
 	}
 	panel.Series = slices.Concat(panel.Series, []plot.Series{others}, marked)
+	if marked != nil {
+		panel.Series = append(panel.Series, plot.Series{Label: "a whole set", Style: plot.Style{Colour: plot.Black, Mark: plot.Ring}})
+	}
 	if len(r.Profile) <= mostNamedFeatures && r.Genome == nil {
 		panel.X, panel.Y = panel.Y, panel.X
 		for k, series := range panel.Series {

@@ -51,9 +51,8 @@ func (s *sampler) bySampling(ctx context.Context) (*Result, error) {
 // agreement is asked for if the discoveries are beyond doubt, or once much work has been done.
 func (s *sampler) converge(ctx context.Context) (posterior.Summary, *Sampling) {
 	const firstSweeps, goodError, fairError, largestError = 1000, 0.01, 0.025, 0.05
-	// Work counts about the multiplications of one chain.
 	const muchWork, mostWork = 1e9, 3e10
-	config, sampling, work := s.Estimator.Config, &Sampling{Chains: chains}, 0.0
+	config, sampling := s.Estimator.Config, &Sampling{Chains: chains}
 	if config.MaxTime > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, config.MaxTime)
@@ -63,7 +62,7 @@ func (s *sampler) converge(ctx context.Context) (posterior.Summary, *Sampling) {
 		s.Begin("sampling")
 		sweeps = max(min(sweeps, config.MaxIterations-s.ensemble.Sweeps), 0)
 		s.ensemble.Run(ctx, sweeps, s.threads(), s.Estimator.Step)
-		work += float64(sweeps) * float64(len(s.working.Gram)+200) * (40 + 4*s.ensemble.MeanColumns()*float64(len(s.working.Products)))
+		s.work += float64(sweeps) * float64(len(s.working.Gram)+200) * (40 + 4*s.ensemble.MeanColumns()*float64(len(s.working.Products)))
 		summary := s.summarize()
 		var settled bool
 		sampling.Sweeps = s.ensemble.Sweeps
@@ -72,7 +71,7 @@ func (s *sampler) converge(ctx context.Context) (posterior.Summary, *Sampling) {
 			sampling.Limit = "--max-time"
 		case s.ensemble.Sweeps >= config.MaxIterations:
 			sampling.Limit = "--max-iter"
-		case sampling.Error <= goodError, sampling.Error <= fairError && (settled || work >= muchWork), work >= mostWork:
+		case sampling.Error <= goodError, sampling.Error <= fairError && (settled || s.work >= muchWork), s.work >= mostWork:
 		default:
 			continue
 		}

@@ -44,6 +44,8 @@ type sampler struct {
 	// rounds counts the ensembles so far, and gramCells is the memory of their working sets.
 	rounds    int
 	gramCells kernel.Grid
+	// work counts about the multiplications of each chain, since the rounds ended.
+	work float64
 	// pilot is the penalised fit, and leading has its blocks, the largest first. The first chains start from them.
 	pilot   *model.Fit
 	leading []int
@@ -263,6 +265,11 @@ func (s *sampler) restart(ctx context.Context) error {
 		starts[k] = s.leading[:len(s.leading)*k/(chains-1)]
 	}
 	if s.ensemble != nil {
+		for block, probability := range s.ensemble.Summarize(1).Probabilities {
+			if probability >= leastChance {
+				needed = append(needed, s.working.blocks[block])
+			}
+		}
 		var noise [][]float64
 		for k, draws := range s.ensemble.Recent() {
 			starts[k] = nil

@@ -17,13 +17,13 @@ import (
 
 const (
 	// mostUnscreened is the number of columns up to which the working set is all of them.
-	mostUnscreened = 5000
+	mostUnscreened = 3000
 	// Beyond that it has the likeliest blocks up to usualWorking columns, and then those whose chance is at least
 	// leastChance up to mostWorking.
 	usualWorking, mostWorking = 2000, 10_000
 	leastChance               = 0.003
 	// overlookedChance is the chance at which a block outside the working set calls for new draws.
-	overlookedChance = 0.03
+	overlookedChance = 0.1
 )
 
 // probe is a part of the response that a block outside the working set might explain.

@@ -73,8 +73,23 @@ func (s *Selector) formBlocks() error {
 			places[own], s.blocks = len(s.blocks), append(s.blocks, []int{column})
 		}
 	}
+	if s.Options.Method == Posterior {
+		// A column that those before it span gets no coefficient. That is to be a category's first level, as in R.
+		for _, block := range s.blocks {
+			slices.SortStableFunc(block, func(a, b int) int { return s.firstLevel(a) - s.firstLevel(b) })
+		}
+	}
 	s.blockOf = partOf(s.blocks, len(s.tested))
 	return nil
+}
+
+// firstLevel returns 1 if a column is the first level of a category that is tested, and otherwise 0.
+func (s *Selector) firstLevel(column int) int {
+	category := featurename.Category(s.data.Schema, s.tested[column])
+	if category == "" || column > 0 && featurename.Category(s.data.Schema, s.tested[column-1]) == category {
+		return 0
+	}
+	return 1
 }
 
 // members names the features of some columns.

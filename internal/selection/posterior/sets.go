@@ -129,22 +129,26 @@ func (t *tally) grow(lead int, resolution float64, used []bool) Set {
 	return set
 }
 
-// best returns the candidate that adds most to the draws that a set covers, or −1 if none is worth its place.
+// best returns the candidate that adds most to the draws that a set covers, or −1 if none is worth its place. Less is
+// asked once the set has a few blocks, or where its probability is spread thinly, as it is over a hundred near-copies.
 //
-// Less is asked once the set has a few blocks. Less again is asked of a near-copy of the lead, since a hundred of those
-// may share one effect.
+// A block that adds little must also be a rival for the same effect: likelier in the draws that the set does not cover
+// than in the others. Otherwise a set could gather enough unlikely blocks to hold an effect by the prior alone.
 func (t *tally) best(set Set, candidates []int, covered []uint64) int {
-	const nearCopy = 0.95
-	least, best, most := 0.02, -1, 0
+	const largeGain, leastRivalry = 0.05, 1.5
+	least, best, most := 0.02, -1, 0.0
 	if len(set.Blocks) >= 3 {
 		least = 0.005
 	}
-	leastOfCopy := min(least, set.Probability/float64(len(set.Blocks))/10)
+	least = min(least, set.Probability/float64(len(set.Blocks))/10)
 	for _, b := range candidates {
-		if t.counts[b] <= most || t.share(t.counts[b]) < leastOfCopy {
+		own := t.share(t.counts[b])
+		if own <= most || own < least {
 			continue
 		}
-		if gain := t.gain(b, covered); gain > most && (t.share(gain) >= least || t.share(gain) >= leastOfCopy && t.Correlation(set.Blocks[0], b) >= nearCopy) {
+		gain := t.share(t.gain(b, covered))
+		rival := gain/(1-set.Probability) >= leastRivalry*(own-gain)/set.Probability
+		if gain > most && gain >= least && (rival || gain >= largeGain) {
 			best, most = b, gain
 		}
 	}

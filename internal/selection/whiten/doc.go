@@ -5,11 +5,12 @@
 // of vectors of rows, after which the noise is about independent, and the unpenalised columns are projected out.
 // The map is a series of steps, each estimated from the residuals that the earlier ones leave:
 //
-//  1. Weights: the given ones, and a log-linear model of the variance.
+//  1. The given weights.
 //  2. Kinship, among genotypes.
 //  3. A shared term for each group of rows.
 //  4. An autoregression, along the order of the rows.
-//  5. Lower weights for the rows with outlying residuals.
+//  5. A log-linear model of the variance. It follows the correlations, which could pass for trends in it.
+//  6. Lower weights for the rows with outlying residuals.
 //
 // A step for which the residuals give no evidence is left out.
 package whiten

@@ -2,9 +2,6 @@ package whiten
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/kernel"
 )
@@ -40,11 +37,7 @@ type Pilot struct {
 
 // Weighted returns the Whitener that allows only for some weights.
 func (r *Rows) Weighted(weights []float64) *Whitener {
-	return r.scaled(roots(inUse(r, weights)))
-}
-
-// scaled returns the Whitener that multiplies the rows in use by some factors, and projects out the strata and the free columns.
-func (r *Rows) scaled(factors []float64) *Whitener {
+	factors := roots(inUse(r, weights))
 	w := &Whitener{Freedom: len(r.Used), used: r.Used, steps: []step{scaling(factors)}}
 	if r.Strata != nil {
 		strata := newGrouping(inUse(r, r.Strata), factors)
@@ -56,21 +49,9 @@ func (r *Rows) scaled(factors []float64) *Whitener {
 
 // Estimate returns the Whitener that a pilot's residuals call for.
 func (r *Rows) Estimate(p Pilot) *Whitener {
-	factors := roots(inUse(r, p.Weights))
-	w, residuals := r.scaled(factors), Padded(p.Residuals...)
-	w.Apply(residuals...)
-	if !slices.ContainsFunc(residuals, func(v []float64) bool { return kernel.Dot(v, v) > 0 }) {
+	w, residuals := r.Weighted(p.Weights), Padded(p.Residuals...)
+	if w.Apply(residuals...); sumOfSquares(residuals) == 0 {
 		return w
-	}
-	var trends [][]float64
-	for _, trend := range p.Trends {
-		trends = append(trends, inUse(r, trend))
-	}
-	if variances := fitVariances(meanSquares(residuals, len(r.Used)), trends); variances != nil {
-		floats.Div(factors, roots(variances))
-		w, residuals = r.scaled(factors), Padded(p.Residuals...)
-		w.Uneven = true
-		w.Apply(residuals...)
 	}
 	add := func(s step) {
 		if s != nil {
@@ -87,6 +68,11 @@ func (r *Rows) Estimate(p Pilot) *Whitener {
 	if r.InOrder {
 		add(estimateAutoregression(residuals, len(r.Used), &w.Findings))
 	}
+	var trends [][]float64
+	for _, trend := range p.Trends {
+		trends = append(trends, inUse(r, trend))
+	}
+	add(estimateVariances(meanSquares(residuals, len(r.Used)), trends, &w.Findings))
 	if r.Continuous {
 		add(estimateOutliers(meanSquares(residuals, len(r.Used)), &w.Findings))
 	}

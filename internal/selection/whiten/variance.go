@@ -10,9 +10,10 @@ import (
 	"owlreg/internal/kernel"
 )
 
-// fitVariances returns the rows' variances, with a mean of 1, under a model that makes their logarithm linear in some
-// trends. It is fitted to the squares of the residuals. It returns nil if those follow no trend, and spoils the trends.
-func fitVariances(squares []float64, trends [][]float64) []float64 {
+// estimateVariances returns the step that divides each row by its standard deviation, under a model that makes the logarithm
+// of the variance linear in some trends. That is fitted to the squares of the residuals. It returns nil if those follow
+// no trend. It spoils the trends.
+func estimateVariances(squares []float64, trends [][]float64, found *Findings) step {
 	// A square counts as at most so many times its variance, so that a few outliers cannot make a trend. No row's
 	// variance is taken to be below a share of the mean.
 	const largestRatio, steps, leastShare = 9, 30, 1e-3
@@ -44,7 +45,7 @@ func fitVariances(squares []float64, trends [][]float64) []float64 {
 			fit()
 		}
 	}
-	if len(kept) == 1 {
+	if found.Uneven = len(kept) > 1; !found.Uneven {
 		return nil
 	}
 	for k, trend := range kept[1:] {
@@ -52,9 +53,9 @@ func fitVariances(squares []float64, trends [][]float64) []float64 {
 	}
 	floats.AddConst(math.Log(rows)-floats.LogSumExp(logs), logs)
 	for i, log := range logs {
-		logs[i] = max(math.Exp(log), leastShare)
+		logs[i] = 1 / math.Sqrt(max(math.Exp(log), leastShare))
 	}
-	return logs
+	return scaling(logs)
 }
 
 // estimateOutliers returns the step that brings each outlying residual down to a limit, given their squares. It
