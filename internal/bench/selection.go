@@ -27,6 +27,7 @@ type chooser string
 const (
 	byCV        chooser = "cv"
 	byEstimate  chooser = "alpha estimate"
+	byPosterior chooser = "posterior"
 	byKnockoffs chooser = "knockoffs"
 	byStability chooser = "stability"
 )
@@ -58,10 +59,14 @@ type harvest struct {
 
 func (h harvest) falseShare() float64 { return float64(h.False) / float64(max(h.Selected, 1)) }
 
-const plantedEffects = 20
+// Each design has many effects. One also has few, in a data set of its own.
+const (
+	manyEffects, fewEffects = 20, 3
+	designWithFew           = "chain of 0.5"
+)
 
-// plant draws features, and a response that depends on some of them, which it lists.
-func (d dependence) plant(rows, features int, rng *rand.Rand) (*model.Data, []int) {
+// plant draws features, and a response that depends on so many of them, which it lists.
+func (d dependence) plant(rows, features, effects int, rng *rand.Rand) (*model.Data, []int) {
 	x, y, loadings := &design.Matrix{Rows: rows}, make([]float64, rows), make([]float64, features*d.factors)
 	for range features {
 		x.Columns = append(x.Columns, design.Column{Values: make([]float64, rows)})
@@ -83,7 +88,7 @@ func (d dependence) plant(rows, features int, rng *rand.Rand) (*model.Data, []in
 		}
 		y[i] = rng.NormFloat64()
 	}
-	planted := rng.Perm(features)[:plantedEffects]
+	planted := rng.Perm(features)[:effects]
 	for _, j := range planted {
 		x.Columns[j].AddTo(y, math.Copysign(4+5*rng.Float64(), rng.NormFloat64())/math.Sqrt(float64(rows)))
 	}
@@ -94,31 +99,70 @@ func planSelection(c Config) study {
 	rows, features, repetitions := bySize(c.Size, 120, 300, 400), bySize(c.Size, 60, 500, 1000), bySize(c.Size, 2, 20, 200)
 	run := func(ctx context.Context, l *lab, unit int) (found []harvest, err error) {
 		d, seed := dependences[unit%len(dependences)], simulate.Derive(c.Seed, unit)
-		data, planted := d.plant(rows, features, simulate.Random(seed))
-		chosen, sets, err := l.selectEachWay(ctx, data, seed)
-		if err != nil {
-			return nil, err
+		cases := []struct {
+			name    string
+			effects int
+		}{{d.name, manyEffects}, {"three effects", fewEffects}}
+		if d.name != designWithFew {
+			cases = cases[:1]
 		}
-		for _, method := range []chooser{byCV, byEstimate, byKnockoffs, byStability} {
-			selected := distinct(chosen[method], sets)
-			hit := where(planted, func(j int) bool { return slices.Contains(selected, sets(j)) })
-			found = append(found, harvest{selectionCell{d.name, method}, unit/len(dependences) + 1, len(selected), len(selected) - len(distinct(hit, sets)), float64(len(hit)) / plantedEffects})
+		rng := simulate.Random(seed)
+		for _, c := range cases {
+			data, planted := d.plant(rows, features, c.effects, rng)
+			chosen, err := l.selectEachWay(ctx, data, seed)
+			if err != nil {
+				return nil, err
+			}
+			for _, method := range []chooser{byCV, byEstimate, byPosterior, byKnockoffs, byStability} {
+				sets, isPlanted := chosen[method], func(j int) bool { return slices.Contains(planted, j) }
+				wrong := where(sets, func(set []int) bool { return !slices.ContainsFunc(set, isPlanted) })
+				power := float64(len(where(slices.Concat(sets...), isPlanted))) / float64(c.effects)
+				found = append(found, harvest{selectionCell{c.name, method}, unit/len(dependences) + 1, len(sets), len(wrong), power})
+			}
 		}
 		return found, nil
 	}
 	return newStudy(repetitions*len(dependences), run, func(found []harvest, p page) {
 		p.setting(ours, "Designs", fmt.Sprintf("%d rows and %d Gaussian features: independent; each correlated 0.5, or 0.9, with the one before; and a chain of 0.3 plus five shared factors", rows, features))
-		p.setting(ours, "Effects", fmt.Sprintf("%d random features, with coefficients from 4/√n to 9/√n of either sign, in noise of variance 1", plantedEffects))
-		p.setting(ours, "Methods", fmt.Sprintf("SLOPE by cv --min-ratio 0.03 --steps 30; SLOPE by --alpha estimate --sequence gaussian; both methods of select, at its defaults; all at the rate %v", selectionRate))
-		p.setting(ours, "Discoveries", "the sets of select, for every method: a set is selected if any of its features is, and false if none has an effect")
+		p.setting(ours, "Effects", fmt.Sprintf("%d random features, with coefficients from 4/√n to 9/√n of either sign, in noise of variance 1; and %d on the %s", manyEffects, fewEffects, designWithFew))
+		p.setting(ours, "Methods", fmt.Sprintf("SLOPE by cv --min-ratio 0.03 --steps 30; SLOPE by --alpha estimate --sequence gaussian; the three methods of select, at their defaults; all at the rate %v", selectionRate))
+		p.setting(ours, "Discoveries", "the posterior's own sets, and for every other method those of knockoffs: a set is selected if any of its features is, and false if none has an effect")
 		p.setting(ours, "Repetitions", fmt.Sprint(repetitions))
 		judgeSelection(found, p)
 	})
 }
 
-// selectEachWay returns the features that each method selects, and a function that gives a feature's set.
-func (l *lab) selectEachWay(ctx context.Context, data *model.Data, seed uint64) (map[chooser][]int, func(feature int) int, error) {
-	features := map[chooser][]int{}
+// selectEachWay returns the sets of features that each method selects.
+func (l *lab) selectEachWay(ctx context.Context, data *model.Data, seed uint64) (map[chooser][][]int, error) {
+	chosen := map[chooser][][]int{}
+	var ofKnockoffs *selection.Selector
+	for _, method := range []chooser{byPosterior, byKnockoffs, byStability} {
+		config := estimator.Config{Penalty: penalty.Spec{Name: selection.DefaultPenalty}, Seed: &seed}
+		options, err := selection.Options{Method: selection.Method(method)}.Check(config)
+		if err != nil {
+			return nil, err
+		}
+		e, err := l.newEstimator(config, data)
+		if err != nil {
+			return nil, err
+		}
+		s, err := selection.New(ctx, selection.Request{Estimator: e, Options: options, Log: dataio.Silent{}})
+		if err != nil {
+			return nil, err
+		}
+		result, err := s.Select(ctx)
+		if err != nil {
+			return nil, err
+		}
+		l.count(cmp.Or(result.Unconverged...))
+		if chosen[method] = mapped(result.Discoveries(), func(set selection.Set) []int { return set.Features }); method == byKnockoffs {
+			ofKnockoffs = s
+		}
+	}
+	setOf := func(feature int) int {
+		set, _ := ofKnockoffs.SetOf(feature)
+		return set
+	}
 	for _, way := range []struct {
 		method chooser
 		config estimator.Config
@@ -128,40 +172,18 @@ func (l *lab) selectEachWay(ctx context.Context, data *model.Data, seed uint64) 
 	} {
 		e, err := l.newEstimator(way.config, data)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		fit, _, err := e.Fit(ctx)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		l.count(fit)
-		features[way.method] = mapped(fit.Terms, func(t model.Term) int { return t.Feature })
+		for _, set := range distinct(fit.Terms, func(t model.Term) int { return setOf(t.Feature) }) {
+			chosen[way.method] = append(chosen[way.method], where(design.Indices(data.FeatureCount()), func(j int) bool { return setOf(j) == set }))
+		}
 	}
-	var s *selection.Selector
-	for _, method := range []chooser{byKnockoffs, byStability} {
-		config := estimator.Config{Penalty: penalty.Spec{Name: selection.DefaultPenalty}, Seed: &seed}
-		options, err := selection.Options{Method: selection.Method(method)}.Check(config)
-		if err != nil {
-			return nil, nil, err
-		}
-		e, err := l.newEstimator(config, data)
-		if err != nil {
-			return nil, nil, err
-		}
-		if s, err = selection.New(ctx, selection.Request{Estimator: e, Options: options, Log: dataio.Silent{}}); err != nil {
-			return nil, nil, err
-		}
-		result, err := s.Select(ctx)
-		if err != nil {
-			return nil, nil, err
-		}
-		l.count(cmp.Or(result.Unconverged...))
-		features[method] = mapped(result.Discoveries(), func(set selection.Set) int { return set.Features[0] })
-	}
-	return features, func(feature int) int {
-		set, _ := s.SetOf(feature)
-		return set
-	}, nil
+	return chosen, nil
 }
 
 func judgeSelection(rows []harvest, p page) {
@@ -186,6 +208,10 @@ func judgeSelection(rows []harvest, p page) {
 		return where(outcomes, func(o outcome) bool { return o.Method == method })
 	}
 	rate := func(o outcome) string { return fmt.Sprintf("%s %.3f ± %.2g", o.Design, o.FDR, o.SE) }
+	if sampled := of(byPosterior); len(sampled) > 0 { // Saved shards may lack this method.
+		p.test(claim{"The posterior keeps the false discovery rate", "true on average over its prior", "no estimate is more than three standard errors above 0.1"},
+			every(sampled, func(o outcome) bool { return o.FDR-3*o.SE <= selectionRate }), listed(sampled, rate))
+	}
 	p.test(claim{"Knockoffs keep the false discovery rate", "proved if the features' distribution is known", "no estimate is more than three standard errors above 0.1"},
 		every(of(byKnockoffs), func(o outcome) bool { return o.FDR-3*o.SE <= selectionRate }), listed(of(byKnockoffs), rate))
 	p.test(claim{"Stability selection makes at most one false discovery on average", "proved if features with no effect are exchangeable", "no mean is more than three standard errors above 1"},

@@ -8,8 +8,8 @@ import (
 
 func TestTheVerdictsOnSelectionFollowTheRows(t *testing.T) {
 	for want, wrong := range map[report.Verdict]map[chooser]int{
-		report.Held:    {byCV: 50, byKnockoffs: 8, byStability: 0},
-		report.NotHeld: {byCV: 5, byKnockoffs: 30, byStability: 9},
+		report.Held:    {byCV: 50, byPosterior: 5, byKnockoffs: 8, byStability: 0},
+		report.NotHeld: {byCV: 5, byPosterior: 20, byKnockoffs: 30, byStability: 9},
 	} {
 		var rows []harvest
 		for method, count := range wrong {
@@ -18,7 +18,7 @@ func TestTheVerdictsOnSelectionFollowTheRows(t *testing.T) {
 			}
 		}
 		p := page{new(report.Bench)}
-		if judgeSelection(rows, p); len(p.Claims) != 3 {
+		if judgeSelection(rows, p); len(p.Claims) != 4 {
 			t.Fatalf("%d claims", len(p.Claims))
 		}
 		for _, c := range p.Claims {

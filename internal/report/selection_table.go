@@ -34,7 +34,7 @@ func Promise(r *selection.Result) string {
 	case r.Guarantee == selection.Exact:
 		return fmt.Sprintf("On average at most %s of the discoveries are false; that is exact if the effects are linear, and the noise is independent and Gaussian with one variance.", percent(r.FDR))
 	}
-	return fmt.Sprintf("On average at most %s of the discoveries are false; that is approximate, and assumes that the rows are independent, and that the correlations estimated from them describe the features.", percent(r.FDR))
+	return fmt.Sprintf("On average at most %s of the discoveries are false; that is approximate, and assumes that the estimated correlations describe the features, and the rows.", percent(r.FDR))
 }
 
 // Outcome says how many sets were selected or, if none was, why.
@@ -63,13 +63,15 @@ func whyNoneIsProbable(r *selection.Result) string {
 	if len(r.Ranking) > 0 && r.Ranking[0].QValue < 1 {
 		text = fmt.Sprintf("the best set holds an effect with probability %s, and --fdr %.2f would select it.", probability(r.Ranking[0].Statistic), math.Ceil(100*r.Ranking[0].QValue)/100)
 	}
+	cause := "is spread over many features, or could lie in any of several"
+	if r.Findings.Kinship > 0 {
+		cause = "is spread over many variants, or comes from ancestry and what relatives share"
+	}
 	switch p := r.Prediction; {
-	case p == nil:
-		return text + " Related samples have like responses, so the signal is spread over many variants, or comes from what relatives share."
 	case p.Clear:
-		return text + fmt.Sprintf(" The features do predict the response: a cross-validated fit removes %.2g%% of the held-out loss. So the signal is spread over many features, or could lie in any of several.", 100*p.Share)
+		return text + fmt.Sprintf(" The features do predict the response: a cross-validated fit removes %.1f%% of the held-out loss. So the signal %s.", 100*p.Share, cause)
 	case p.Share >= 0.005:
-		return text + fmt.Sprintf(" Nor do the features clearly predict the response: a cross-validated fit removes %.2g%% of the held-out loss, which is within its error.", 100*p.Share)
+		return text + fmt.Sprintf(" Nor do the features clearly predict the response: a cross-validated fit removes %.1f%% of the held-out loss, which is within its error.", 100*p.Share)
 	}
 	return text + " Nor do the features predict the response of held-out rows."
 }

@@ -2,6 +2,7 @@ package selection
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,6 +16,7 @@ import (
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/parallel"
+	"owlreg/internal/resample"
 	"owlreg/internal/selection/whiten"
 )
 
@@ -75,6 +77,9 @@ func (s *Selector) averageGroups(ctx context.Context) error {
 	d := s.data
 	if d.RowGroup == nil {
 		return nil
+	}
+	if resample.Distinct(d.RowGroup) == 1 {
+		return errors.New("--group-column has one value in every row, so it makes no groups: leave it out, or name another column")
 	}
 	var firsts []int // the first row of each group that is in use
 	var totals, sizes []float64
@@ -168,13 +173,10 @@ func (s *sampler) useWhitenedRows(ctx context.Context) error {
 	return s.adjust(ctx)
 }
 
-// predictIndependent cross-validates on rows that random folds can divide. It returns nil if they are related, since
-// whitening then takes out the very signal that is spread over the genome.
+// predictIndependent cross-validates, on whitened rows if they are a series. Kinship is left in: whitening would take
+// out the very signal that is spread over the genome.
 func (s *sampler) predictIndependent(ctx context.Context) (*Prediction, error) {
-	switch {
-	case s.whitener.Kinship > 0:
-		return nil, nil
-	case s.whitener.Lags > 0:
+	if s.whitener.Lags > 0 {
 		if err := s.useWhitenedRows(ctx); err != nil {
 			return nil, err
 		}

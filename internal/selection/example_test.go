@@ -25,12 +25,14 @@ func Example() {
 	config := estimator.Config{Penalty: penalty.Spec{Name: selection.DefaultPenalty}}
 	e := must(estimator.New(must(config.Check()), must(model.NewData(set, nil, quiet)), quiet))
 
-	options := must(selection.Options{Method: selection.Stability}.Check(config))
+	options := must(selection.Options{}.Check(config))
 	selector := must(selection.New(ctx, selection.Request{Estimator: e, Options: options, Log: quiet}))
-	for _, found := range must(selector.Select(ctx)).Discoveries() {
+	for _, found := range must(selector.Select(ctx)).Discoveries()[:4] {
 		fmt.Println(found.Names[found.Lead()], found.Names)
 	}
-	// Output:
+	// Unordered output:
 	// bmi [bmi]
-	// s5 [s3 s4 s5]
+	// bp [bp]
+	// s5 [s5]
+	// sex [sex]
 }

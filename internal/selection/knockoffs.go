@@ -43,7 +43,9 @@ func (s *Selector) pair(ctx context.Context) (*pairs, error) {
 			return nil, err
 		}
 		if obstacle = cmp.Or(doubtOfTwins(fixed), doubtOfNoise(fixed.Residual, shares)); obstacle == "" {
-			s.Study.Guarantee = Exact
+			if s.data.X == s.Estimator.Data.X { // Whitened or refilled rows rest on estimates.
+				s.Study.Guarantee = Exact
+			}
 			return s.fixedPairs(fixed)
 		}
 	}

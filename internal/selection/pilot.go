@@ -11,12 +11,16 @@ import (
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
+	"owlreg/internal/resample"
 )
+
+// pilotSteps is how far the posterior method goes down the grid: to about a twentieth of its first strength.
+const pilotSteps = 15
 
 // penalizedPilot fits the Config's penalty, at its strength or at one that holds a few dozen features. It returns the
 // fit, and the first blocks that it holds, the largest first.
 func (s *Selector) penalizedPilot(ctx context.Context) (fit *model.Fit, blocks []int, err error) {
-	const mostBlocks, mostSteps = 40, 16
+	const mostBlocks = 40
 	e, err := s.newEstimator(s.Estimator.Config, s.data, s.origins)
 	if err != nil {
 		return nil, nil, err
@@ -29,7 +33,7 @@ func (s *Selector) penalizedPilot(ctx context.Context) (fit *model.Fit, blocks [
 	if err != nil {
 		return nil, nil, err
 	}
-	if strengths = strengths[:mostSteps]; e.Config.Strengths != nil {
+	if strengths = strengths[:pilotSteps]; e.Config.Strengths != nil {
 		strengths = e.Config.Strengths
 	}
 	wanted := min(mostBlocks, s.columns.Freedom()/8+1, len(s.blocks))
@@ -113,7 +117,7 @@ func (s *Selector) predict(ctx context.Context) (*Prediction, error) {
 	config := s.Estimator.Config
 	config.Folds = folds
 	if groups := s.data.RowGroup; groups != nil {
-		config.Folds = min(folds, len(groups.Levels))
+		config.Folds = min(folds, resample.Distinct(groups))
 	}
 	e, err := s.newEstimator(config, s.data, s.origins)
 	if err != nil {
@@ -127,7 +131,7 @@ func (s *Selector) predict(ctx context.Context) (*Prediction, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, best, err := s.crossValidate(ctx, e, strengths, "measuring the predictions")
+	rows, best, err := s.crossValidate(ctx, e, strengths[:pilotSteps], "measuring the predictions")
 	if err != nil {
 		return nil, err
 	}

@@ -54,7 +54,7 @@ type Result struct {
 	Profile []Chance
 	// Sampling is nil for the other methods.
 	Sampling *Sampling
-	// Prediction is nil unless that method made no discovery. It may be nil then too, if the samples are related.
+	// Prediction is nil unless that method made no discovery.
 	Prediction *Prediction
 
 	// Alpha is the strength of the fit to the features and their twins, or of the posterior method's pilot.

@@ -121,13 +121,13 @@ func autocorrelation(values []float64) float64 {
 }
 
 // checkInflation stops a selection among genotypes whose samples are too many for a kinship matrix, if they seem to need one.
-// Ancestry and relatives raise the z-scores of all the variants, and so their median.
+// Ancestry and relatives raise the z-scores of all the variants, and so their median. It comes before any draws, whose effects would take that in.
 func (s *sampler) checkInflation(ctx context.Context) error {
 	const leastVariants, medianOfChiSquare = 1000, 0.4549
 	if s.data.Loci == nil || s.rows.Kinship != nil || len(s.tested) < leastVariants {
 		return nil
 	}
-	residual := whiten.Padded(s.residuals(s.ensemble.Recent()[0][0])[0])[0]
+	residual := whiten.Padded(s.response.values[0])[0]
 	s.whitener.Apply(residual)
 	variance := kernel.Dot(residual, residual) / float64(s.whitener.Freedom)
 	s.whitener.ApplyTransposed(residual)

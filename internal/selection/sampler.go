@@ -77,6 +77,11 @@ func (s *sampler) settle(ctx context.Context) error {
 		if err := s.whiten(ctx); err != nil {
 			return err
 		}
+		if round == 1 {
+			if err := s.checkInflation(ctx); err != nil {
+				return err
+			}
+		}
 		// If nothing has changed, the chains just go on.
 		plain := round > 1 && earlier.Findings == whiten.Findings{} && s.whitener.Findings == whiten.Findings{}
 		if !plain || !slices.Equal(weights, s.response.weights) || len(s.response.values) > 1 || len(s.tested) > mostUnscreened {
@@ -90,7 +95,7 @@ func (s *sampler) settle(ctx context.Context) error {
 		}
 		s.noteLikely()
 		if round == mostRounds || round >= leastRounds && len(s.likely) == known && alike(earlier.Findings, s.whitener.Findings) {
-			return s.checkInflation(ctx)
+			return nil
 		}
 	}
 }
@@ -146,11 +151,7 @@ func (s *sampler) isSkewed(values []float64, weighted *whiten.Whitener) bool {
 // whiten sets the working response and the Whitener, from the last round's draws if there are any.
 func (s *sampler) whiten(ctx context.Context) error {
 	kind := kindOf(s.data)
-	pilot := whiten.Pilot{Residuals: s.response.values, Trends: [][]float64{s.extremeness}}
-	if s.data.Weights != nil { // The weights may not be precisions.
-		pilot.Trends = append(pilot.Trends, make([]float64, len(s.data.Weights)))
-		kernel.Log(pilot.Trends[1], s.data.Weights)
-	}
+	pilot := whiten.Pilot{Residuals: s.response.values}
 	if s.ensemble != nil && kind != logLinear {
 		pilot.Residuals = nil
 		for _, draws := range s.ensemble.Recent() {
@@ -173,12 +174,24 @@ func (s *sampler) whiten(ctx context.Context) error {
 		s.response = s.approximate(temper(fit.Eta[0], s.null.Eta[0]))
 		pilot.Residuals = [][]float64{s.response.residual}
 	}
-	if len(s.response.values) == 1 && (kind == continuous || s.data.Loss.Response == loss.Count) {
-		pilot.Trends = append(pilot.Trends, s.level(pilot.Residuals))
-	}
-	pilot.Weights = s.response.weights
+	pilot.Weights, pilot.Trends = s.response.weights, s.trends(pilot.Residuals)
 	s.whitener, s.lengths = s.rows.Estimate(pilot), nil
 	return nil
+}
+
+// trends returns what the variance of the noise may follow, given some draws of it. That of a class or an event follows from its mean.
+func (s *sampler) trends(residuals [][]float64) (trends [][]float64) {
+	if kindOf(s.data) == continuous || s.data.Loss.Response == loss.Count {
+		if trends = append(trends, s.extremeness); len(s.response.values) == 1 {
+			trends = append(trends, s.level(residuals))
+		}
+	}
+	if s.data.Weights != nil { // The weights may not be precisions.
+		logs := make([]float64, len(s.data.Weights))
+		kernel.Log(logs, s.data.Weights)
+		trends = append(trends, logs)
+	}
+	return trends
 }
 
 // boundedWeights returns the first weights, lowered in each row where a likely feature is extreme, by as much as a fit to
@@ -208,28 +221,28 @@ func (s *sampler) assumedChances() [][]float64 {
 	return chances
 }
 
-// knownVariance returns that of a log-linear response's whitened noise, or 0 for any other, whose variance is sampled.
-//
-// It is that of the pilot's residuals, to allow for overdispersion, but no less than the loss itself implies. A false effect
-// could otherwise take in a few large residuals, and so make all other effects look larger.
-func (s *sampler) knownVariance() float64 {
-	if kindOf(s.data) != logLinear {
+// leastVariance returns a lower bound on that of the whitened noise, given that of the whitened response. Without one, false
+// effects could take in a few large residuals, and so make all other effects look larger.
+func (s *sampler) leastVariance(ofResponse float64) float64 {
+	switch kindOf(s.data) {
+	case bounded:
+		// No linear function fits classes closely. Where it seems to, its features only mend the shape of the line.
+		return ofResponse / 8
+	case logLinear:
+		// The loss implies a variance. Rates that are not counts may have less, even with no effects taken out.
+		implied, residual, weighted := 1.0, whiten.Padded(s.first.residual)[0], s.rows.Weighted(s.first.weights)
+		if s.data.Weights != nil {
+			implied = float64(len(s.rows.Used)) / floats.Sum(s.data.Weights)
+		}
+		weighted.Apply(residual)
+		return min(implied, kernel.Dot(residual, residual)/float64(weighted.Freedom))
+	default:
 		return 0
 	}
-	variance := func(whitener *whiten.Whitener, r workingResponse) float64 {
-		residual := whiten.Padded(r.residual)[0]
-		whitener.Apply(residual)
-		return kernel.Dot(residual, residual) / float64(max(whitener.Freedom-len(s.likely), 1))
-	}
-	implied := 1.0
-	if s.data.Weights != nil {
-		implied = float64(len(s.rows.Used)) / floats.Sum(s.data.Weights)
-	}
-	// Rates that are not counts may vary less than the loss implies, even with no effects taken out.
-	return max(variance(s.whitener, s.response), min(implied, variance(s.rows.Weighted(s.first.weights), s.first)))
 }
 
-// level returns the normal scores of the fitted values that go with some residuals of one response. Noise often grows with them.
+// level returns a measure of the fitted values that go with some residuals of one response, since noise often grows with
+// them. For counts it is log(1 + mean), which overdispersion follows. Otherwise it is their normal scores.
 func (s *sampler) level(residuals [][]float64) []float64 {
 	fitted := slices.Clone(s.response.values[0])
 	for _, residual := range residuals {
@@ -237,6 +250,10 @@ func (s *sampler) level(residuals [][]float64) []float64 {
 	}
 	if kindOf(s.data) == logLinear {
 		kernel.Axpy(fitted, 1, s.data.Offset)
+		for i, eta := range fitted {
+			fitted[i] = math.Log1p(math.Exp(eta))
+		}
+		return fitted
 	}
 	// What is left of a response less itself is rounding error, which has no ranks.
 	if floats.Max(fitted)-floats.Min(fitted) <= 1e-9*floats.Norm(s.response.values[0], math.Inf(1)) {

@@ -85,6 +85,15 @@ var lasso = estimator.Config{Penalty: penalty.Spec{Name: "lasso"}}
 
 func newSelector(t *testing.T, data *model.Data, config estimator.Config, options Options, threads int) *Selector {
 	t.Helper()
+	s, err := trySelector(t, data, config, options, threads)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func trySelector(t *testing.T, data *model.Data, config estimator.Config, options Options, threads int) (*Selector, error) {
+	t.Helper()
 	options, err := options.Check(config)
 	if err != nil {
 		t.Fatal(err)
@@ -98,17 +107,13 @@ func newSelector(t *testing.T, data *model.Data, config estimator.Config, option
 		t.Fatal(err)
 	}
 	e.Threads = threads
-	s, err := New(t.Context(), Request{Estimator: e, Options: options, Log: dataio.Silent{}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
+	return New(t.Context(), Request{Estimator: e, Options: options, Log: dataio.Silent{}})
 }
 
 func run(t *testing.T, s *Selector) *Result {
 	t.Helper()
 	result, err := s.Select(t.Context())
-	if err != nil || len(result.Unconverged) > 0 {
+	if err != nil || !result.Converged() {
 		t.Fatal(err, result)
 	}
 	return result
@@ -142,7 +147,7 @@ func TestKnockoffsKeepTheRateAndFindTheEffects(t *testing.T) {
 			for seed := range uint64(repetitions) {
 				config := lasso
 				config.Seed = &seed
-				result := run(t, newSelector(t, c.draw(t, seed), config, Options{FDR: fdr}, 1))
+				result := run(t, newSelector(t, c.draw(t, seed), config, Options{Method: Knockoffs, FDR: fdr}, 1))
 				if result.Guarantee != c.guarantee {
 					t.Fatalf("seed %d: the guarantee is %s", seed, result.Guarantee)
 				}
@@ -189,7 +194,7 @@ func TestSwappingSetsWithTheirTwinsFlipsTheirStatisticsAndNoOthers(t *testing.T)
 	} {
 		t.Run(name, func(t *testing.T) {
 			pair := func() *pairs {
-				p, err := newSelector(t, c.draw(t, 1), estimator.Config{Penalty: c.spec, Tolerance: 1e-11}, Options{Resolution: 0.45}, 1).pair(t.Context())
+				p, err := newSelector(t, c.draw(t, 1), estimator.Config{Penalty: c.spec, Tolerance: 1e-11}, Options{Method: Knockoffs, Resolution: 0.45}, 1).pair(t.Context())
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -228,7 +233,7 @@ func TestCopiesInSeparateSetsAreNotFavouredOverTheirTwins(t *testing.T) {
 		copy(columns[60:], columns[:60])
 		config := lasso
 		config.Seed = &seed
-		result := run(t, newSelector(t, data, config, Options{Resolution: 1}, 1))
+		result := run(t, newSelector(t, data, config, Options{Method: Knockoffs, Resolution: 1}, 1))
 		wins, losses = wins+len(result.Ranking), losses+len(result.Losses)
 	}
 	if difference := float64(wins - losses); math.Abs(difference) > 4*math.Sqrt(float64(wins+losses)) || wins < 50 {
@@ -238,7 +243,7 @@ func TestCopiesInSeparateSetsAreNotFavouredOverTheirTwins(t *testing.T) {
 
 func TestResultsDependOnNeitherThreadsNorShards(t *testing.T) {
 	data := scenario{rows: 150, features: 130}.draw(t, 3)
-	for _, method := range []Method{Knockoffs, Stability} {
+	for _, method := range []Method{Posterior, Knockoffs, Stability} {
 		one, several := run(t, newSelector(t, data, lasso, Options{Method: method}, 1)), run(t, newSelector(t, data, lasso, Options{Method: method}, 3))
 		if !reflect.DeepEqual(one, several) {
 			t.Errorf("%s depends on the threads", method)
@@ -331,8 +336,8 @@ func TestVariantsOutOfOrderAreAllCompared(t *testing.T) {
 	loci = append(loci, dataio.Locus{}, dataio.Locus{Chromosome: "0"}, dataio.Locus{Chromosome: "1", Position: -9})
 	s := &Selector{data: &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{Loci: loci}}}, tested: design.Indices(len(loci))}
 	s.genome = s.mapGenome()
-	runs := s.runs()
-	if s.genome[0] != (Chromosome{"1", 1, each}) || len(runs[0].Features) != each+1 || runs[0].Reach != reach || runs[1].Reach != each || runs[2].Features != nil {
+	runs := s.runs(s.tested)
+	if s.genome[0] != (Chromosome{"1", 1, each}) || len(runs[0].Features) != each+1 || runs[0].Reach != reach || runs[1].Reach != each || len(runs) != 2 {
 		t.Errorf("the genome is %v, and the reaches are %d and %d", s.genome, runs[0].Reach, runs[1].Reach)
 	}
 }

@@ -239,7 +239,9 @@ func (s *Selector) findNeighbours(ctx context.Context) (_ correlation.Neighbours
 // newEstimator returns one for some data whose features come from the listed ones of the Selector's data, and
 // have their penalty factors. Feature groups only give the sets, so they play no part in it.
 func (s *Selector) newEstimator(config estimator.Config, data *model.Data, origins []int) (*estimator.Estimator, error) {
-	config.Grouping = grouping.Source{Options: grouping.Options{GroupedClasses: config.Grouping.GroupedClasses}}
+	// Whitened rows have the squared loss, whatever the flags say.
+	config.Loss, config.Ties = data.Loss.Name, data.Loss.Ties
+	config.Grouping = grouping.Source{Options: grouping.Options{GroupedClasses: config.Grouping.GroupedClasses && data.Loss.PerClass}}
 	checked, err := config.Check()
 	if err != nil {
 		return nil, err

@@ -137,7 +137,7 @@ func (s *sampler) newWorkingSet(ctx context.Context, blocks []int) (*workingSet,
 		return nil, ctx.Err()
 	}
 
-	w := &workingSet{Problem: &posterior.Problem{Freedom: s.whitener.Freedom, Variance: s.knownVariance(), Prior: s.prior, Starts: []int{0}}}
+	w := &workingSet{Problem: &posterior.Problem{Freedom: s.whitener.Freedom, Prior: s.prior, Starts: []int{0}}}
 	var sources, blockOfRow []int // sources has the place of each kept block's first column, among all the columns
 	for k, block := range blocks {
 		if rank := len(bases[k].columns); rank > 0 {
@@ -166,11 +166,7 @@ func (s *sampler) newWorkingSet(ctx context.Context, blocks []int) (*workingSet,
 	for _, y := range responses {
 		w.Squares, w.Products = w.Squares+kernel.Dot(y, y), append(w.Products, make([]float64, len(columns)))
 	}
-	if kindOf(s.data) == bounded {
-		// No linear function fits classes exactly, though among many features a few may come near by chance. So the prior of σ²
-		// adds half a row's variation to the residual's.
-		w.Squares *= 1 + 0.5/float64(w.Freedom)
-	}
+	w.LeastVariance = s.leastVariance(w.Squares / float64(w.Freedom*len(responses)))
 	s.whitener.ApplyTransposed(responses...)
 	crossers[0].Products(w.Products, responses, columns)
 	for k, products := range w.Products {

@@ -288,10 +288,6 @@ func pick(weights []float64, target float64) int {
 func (c *Chain) drawVariance() {
 	// Below this share of the responses' squares, the residual's are only rounding error.
 	const exactFit = 1e-13
-	if c.Variance > 0 {
-		c.variance = c.Variance
-		return
-	}
 	residual, penalty, count := c.Squares, 0.0, c.Freedom*len(c.gradient)
 	for _, e := range c.effects {
 		lo, width := c.Starts[e.Block], c.width(e.Block)
@@ -303,6 +299,12 @@ func (c *Chain) drawVariance() {
 		penalty += floats.Dot(e.Coefficients, e.Coefficients) / c.slabsOf[e.Block][e.level].g
 		count += len(e.Coefficients)
 	}
-	chiSquared := distuv.ChiSquared{K: float64(count), Src: c.source}
-	c.variance = (max(residual, exactFit*c.Squares) + penalty) / chiSquared.Rand()
+	squares, chiSquared := max(residual, exactFit*c.Squares)+penalty, distuv.ChiSquared{K: float64(count), Src: c.source}
+	if c.variance = squares / chiSquared.Rand(); c.variance >= c.LeastVariance {
+		return
+	}
+	// Draw again, from the part above the bound. If that part is too small to be measured, it lies at the bound.
+	if c.variance = c.LeastVariance; chiSquared.CDF(squares/c.variance) > 1e-200 {
+		c.variance = max(squares/chiSquared.Quantile(chiSquared.CDF(squares/c.variance)*(1-c.rng.Float64())), c.variance)
+	}
 }

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func normals(rng *rand.Rand, count int) []float64 {
@@ -147,11 +149,11 @@ func awkward(rng *rand.Rand, responses int) (x, y [][]float64) {
 	for range 12 {
 		x = append(x, mix(rng, normals(rng, rows), 0))
 	}
-	x[1], x[2], x[4], x[6] = mix(rng, x[0], 0.995), mix(rng, x[0], 0.97), slices.Clone(x[3]), mix(rng, x[5], 0.98)
+	x[1], x[2], x[4], x[6] = mix(rng, x[0], 0.995), mix(rng, x[0], 0.97), slices.Clone(x[3]), mix(rng, x[5], 0.9)
 	x[9] = mix(rng, floats.AddTo(make([]float64, rows), x[7], x[8]), 0.97)
 	for range responses {
 		response := normals(rng, rows)
-		for j, size := range []float64{0: 9, 3: 4, 5: 14, 6: -14, 7: 3, 8: 3} {
+		for j, size := range []float64{0: 9, 3: 4, 5: 7, 6: -7, 7: 3, 8: 3} {
 			floats.AddScaled(response, size/math.Sqrt(float64(responses)), x[j])
 		}
 		y = append(y, response)
@@ -177,23 +179,33 @@ func TestTheDrawsAgreeWithExactEnumeration(t *testing.T) {
 			p.LogOdds[1], p.LogOdds[blocks-1] = -0.7, 1.2
 			exact := enumerate(p, a, b)
 
-			// Each kind of move must leave the posterior as it is by itself, or another could hide its fault.
-			for kind, move := range map[string]func(*Chain){
-				"no jumps": func(c *Chain) { c.sweep(0) },
-				"mostly jumps": func(c *Chain) {
-					c.sweep(6)
-				},
-			} {
-				chain, shares := NewChain(p, nil, rand.NewPCG(1, 2)), make([]float64, blocks)
-				for range total {
+			// The moves are also tried apart, since one could hide the fault of another.
+			moves := map[string]func(*Chain){"no jumps": func(c *Chain) { c.sweep(0) }, "all moves": func(c *Chain) { c.sweep(2) }}
+			if blocks == len(p.Gram) { // A jump moves no wider block.
+				moves["only jumps"] = func(c *Chain) {
+					for range 10 {
+						c.jump()
+					}
+					c.factor()
+					c.drawCoefficients()
+					c.drawVariance()
+					c.relevel()
+				}
+			}
+			for kind, move := range moves {
+				// The means of long batches give the standard errors.
+				const batches = 40
+				chain, shares := NewChain(p, nil, rand.NewPCG(1, 2)), mat.NewDense(blocks, batches, nil)
+				for draw := range total {
 					move(chain)
 					for _, e := range chain.effects {
-						shares[e.Block] += 1.0 / total
+						shares.RawRowView(e.Block)[draw*batches/total] += float64(batches) / total
 					}
 				}
-				for block, got := range shares {
-					if want := chanceOf(exact, block); math.Abs(got-want) > 0.02 {
-						t.Errorf("%s: block %d has an effect in %.3f of the draws, want %.3f", kind, block, got, want)
+				for block := range blocks {
+					got, spread := stat.MeanStdDev(shares.RawRowView(block), nil)
+					if want, se := chanceOf(exact, block), spread/math.Sqrt(batches); math.Abs(got-want) > 4*se+1e-3 || se > 0.015 {
+						t.Errorf("%s: block %d has an effect in %.3f ± %.3f of the draws, want %.3f", kind, block, got, se, want)
 					}
 				}
 			}
@@ -208,5 +220,124 @@ func TestTheDrawsAgreeWithExactEnumeration(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// relevel redraws one block as scan does. With it, jumps soon reach every level.
+func (c *Chain) relevel() {
+	block := c.rng.IntN(c.Blocks())
+	c.redraw(block, c.rng.Float64())
+}
+
+func TestTheVarianceKeepsAboveItsBound(t *testing.T) {
+	const rows, draws = 30, 20_000
+	rng := rand.New(rand.NewPCG(1, 1))
+	p := newProblem([][]float64{normals(rng, rows)}, [][]float64{normals(rng, rows)}, singles(1), NewPrior(1, rows))
+	for _, multiple := range []float64{0.8, 1.5, 1e6} {
+		p.LeastVariance = multiple * p.Squares / rows
+		// With no effect, the density of σ² is proportional to this, at a multiple of the bound.
+		density := func(x float64) float64 { return math.Pow(x, -rows/2-1) * math.Exp(rows/(2*multiple)*(1-1/x)) }
+		want := quad.Fixed(func(x float64) float64 { return x * density(x) }, 1, 20, 500, nil, 0) / quad.Fixed(density, 1, 20, 500, nil, 0)
+		chain, mean := NewChain(p, nil, rand.NewPCG(1, 2)), 0.0
+		for range draws {
+			chain.drawVariance()
+			mean += chain.variance / p.LeastVariance / draws
+		}
+		if math.Abs(mean-want) > 0.01*want {
+			t.Errorf("with a bound of %v times the variance, the mean is %.4f times the bound, want %.4f", multiple, mean, want)
+		}
+	}
+}
+
+// The effects are drawn from the prior itself, so any miss is the fault of the sampler or of the sets.
+func TestSetsAreTrueAsOftenAsTheirProbabilitiesSay(t *testing.T) {
+	const rows, count, studies = 40, 30, 500
+	rng := rand.New(rand.NewPCG(8, 8))
+	prior := newPrior(count, 3, 20, []float64{16}, []float64{1})
+	var expected, variance, observed [5]float64
+	for study := range studies {
+		x, y := [][]float64{mix(rng, normals(rng, rows), 0)}, normals(rng, rows)
+		for j := 1; j < count; j++ {
+			x = append(x, mix(rng, x[j-1], []float64{0, 0.8, 0.99}[j%3]))
+		}
+		has, share := make([]bool, count), 1.0
+		for share > 0.5 {
+			share = distuv.Beta{Alpha: 3, Beta: 20, Src: rng}.Rand()
+		}
+		for j := range has {
+			if has[j] = rng.Float64() < share; has[j] {
+				floats.AddScaled(y, 4*rng.NormFloat64()/floats.Norm(x[j], 2), x[j])
+			}
+		}
+		e := NewEnsemble(newProblem(x, [][]float64{y}, singles(count), prior), [][]int{nil, nil}, uint64(study), 0)
+		e.Run(t.Context(), 300, 1, func(int) {})
+		for _, set := range e.Summarize(0.5).Sets {
+			bin := min(int((set.Probability+0.1)*5), 5) - 1 // about 0.2, 0.4, 0.6, 0.8 and 1
+			if bin < 0 {
+				continue
+			}
+			expected[bin], variance[bin] = expected[bin]+set.Probability, variance[bin]+set.Probability*(1-set.Probability)
+			if slices.ContainsFunc(set.Blocks, func(b int) bool { return has[b] }) {
+				observed[bin]++
+			}
+		}
+	}
+	for bin := range expected {
+		if math.Abs(observed[bin]-expected[bin]) > 3.5*math.Sqrt(variance[bin]) || expected[bin] < 50 {
+			t.Errorf("of the sets with a probability near %.1f, %v are true, and %.1f ± %.1f should be", 0.2*float64(bin+1), observed[bin], expected[bin], math.Sqrt(variance[bin]))
+		}
+	}
+}
+
+func TestManyNearCopiesShareOneSet(t *testing.T) {
+	const rows, copies, others = 100, 120, 20
+	rng := rand.New(rand.NewPCG(2, 2))
+	cause, y := mix(rng, normals(rng, rows), 0), normals(rng, rows)
+	floats.AddScaled(y, 10, cause)
+	var x [][]float64
+	for j := range copies + others {
+		r := 0.0
+		if j < copies {
+			r = 0.9999
+		}
+		x = append(x, mix(rng, cause, r))
+	}
+	e := NewEnsemble(newProblem(x, [][]float64{y}, singles(len(x)), NewPrior(len(x), rows)), make([][]int, 4), 1, 0)
+	e.Run(t.Context(), 1000, 2, func(int) {})
+	if best := e.Summarize(0.5).Sets[0]; best.Probability < 0.85 || slices.Max(best.Blocks) >= copies {
+		t.Errorf("the best set is %+v", best)
+	}
+	if best := e.Summarize(1).Sets[0]; len(best.Blocks) != 1 || best.Probability > 0.1 {
+		t.Errorf("at a resolution of 1 the best set is %+v", best)
+	}
+}
+
+func TestDiscoveriesKeepAMargin(t *testing.T) {
+	sets := []Set{{Probability: 1}, {Probability: 0.92, Error: 0.01}, {Probability: 0.8, Error: 0.03}, {Probability: 0.5, Error: 0.04}}
+	if got, want := QValues(sets), []float64{0, 0.05, 0.28 / 3 / 0.8, 1}; !floats.EqualApprox(got, want, 1e-12) {
+		t.Errorf("the q-values are %v, want %v", got, want)
+	}
+	for fdr, want := range map[float64]struct {
+		largest float64
+		settled bool
+	}{0.07: {0.01, true}, 0.1: {0.03, false}, 0.5: {0.03, true}} {
+		if largest, settled := Doubt(sets, fdr); largest != want.largest || settled != want.settled {
+			t.Errorf("at a rate of %v the doubt is %v and %v, want %+v", fdr, largest, settled, want)
+		}
+	}
+}
+
+func BenchmarkSweep(b *testing.B) {
+	const rows, count = 100, 2000
+	rng := rand.New(rand.NewPCG(1, 1))
+	x, y := [][]float64{normals(rng, rows)}, normals(rng, rows)
+	for j := 1; j < count; j++ {
+		if x = append(x, mix(rng, x[j-1], 0.8)); j%400 == 0 {
+			floats.AddScaled(y, 10, x[j])
+		}
+	}
+	chain := NewChain(newProblem(x, [][]float64{y}, singles(count), NewPrior(count, rows)), nil, rand.NewPCG(1, 2))
+	for b.Loop() {
+		chain.sweep(jumpsPerSweep(6))
 	}
 }

@@ -15,8 +15,8 @@ type Problem struct {
 	// Squares is the sum of yᵀy over the responses, and Freedom is the number of independent values in each.
 	Squares float64
 	Freedom int
-	// Variance is σ², or 0 if that is not known.
-	Variance float64
+	// LeastVariance is a lower bound on σ². It may be 0.
+	LeastVariance float64
 	// Starts has the first column of each block, and then the number of columns. No block is empty.
 	Starts []int
 	// LogOdds is added to the logarithm of each block's prior odds of having an effect.

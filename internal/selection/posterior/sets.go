@@ -132,10 +132,10 @@ func (t *tally) grow(lead int, resolution float64, used []bool) Set {
 // best returns the candidate that adds most to the draws that a set covers, or −1 if none is worth its place. Less is
 // asked once the set has a few blocks, or where its probability is spread thinly, as it is over a hundred near-copies.
 //
-// A block that adds little must also be a rival for the same effect: likelier in the draws that the set does not cover
-// than in the others. Otherwise a set could gather enough unlikely blocks to hold an effect by the prior alone.
+// A block that adds little must be a near-copy of the lead, or a rival for the same effect: likelier in the draws that the set
+// does not cover than in the others. Otherwise a set could gather enough unlikely blocks to hold an effect by the prior alone.
 func (t *tally) best(set Set, candidates []int, covered []uint64) int {
-	const largeGain, leastRivalry = 0.05, 1.5
+	const largeGain, leastRivalry, nearCopy = 0.05, 1.5, 0.99
 	least, best, most := 0.02, -1, 0.0
 	if len(set.Blocks) >= 3 {
 		least = 0.005
@@ -148,7 +148,7 @@ func (t *tally) best(set Set, candidates []int, covered []uint64) int {
 		}
 		gain := t.share(t.gain(b, covered))
 		rival := gain/(1-set.Probability) >= leastRivalry*(own-gain)/set.Probability
-		if gain > most && gain >= least && (rival || gain >= largeGain) {
+		if gain > most && gain >= least && (rival || gain >= largeGain || t.Correlation(set.Blocks[0], b) >= nearCopy) {
 			best, most = b, gain
 		}
 	}

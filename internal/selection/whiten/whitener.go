@@ -23,7 +23,8 @@ type Whitener struct {
 	// Freedom is the number of independent values in an image.
 	Freedom int
 
-	used  []int
+	used []int
+	// steps starts with the given weights.
 	steps []step
 	// free projects out the images of the unpenalised columns. It comes last.
 	free projection
@@ -83,10 +84,12 @@ func (w *Whitener) Unprojected() *Whitener {
 // project makes the Whitener project out the images of some columns, and no others.
 func (w *Whitener) project(columns [][]float64) {
 	w.Freedom, w.free = w.Freedom+len(w.free), nil
-	images := Padded(columns...)
+	images, weighted := Padded(columns...), &Whitener{used: w.used, steps: w.steps[:1]}
 	w.Apply(images...)
-	for _, v := range images {
-		before := math.Sqrt(kernel.Dot(v, v))
+	for k, v := range images {
+		original := Padded(columns[k])[0] // The strata may have left only rounding error of it.
+		weighted.Apply(original)
+		before := math.Sqrt(kernel.Dot(original, original))
 		w.free.apply([][]float64{v, v}) // The second pass removes the rounding errors of the first.
 		if after := math.Sqrt(kernel.Dot(v, v)); after > leastRemainder*before {
 			kernel.Scale(v, 1/after)
