@@ -1,7 +1,10 @@
 package selection
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 
 	"owlreg/internal/selection/posterior"
 )
@@ -111,5 +114,13 @@ func (s *sampler) rank(ctx context.Context, result *Result, summary posterior.Su
 			set.Effects = append(set.Effects, estimates[column].effect)
 		}
 	}
+	// The draws cannot rank the sets that had an effect in them all, so their leads' z-scores do.
+	strength := func(set Set) float64 {
+		if set.Statistic < 1 {
+			return -1
+		}
+		return math.Abs(set.Scores[set.Lead()])
+	}
+	slices.SortStableFunc(result.Ranking, func(a, b Set) int { return cmp.Compare(strength(b), strength(a)) })
 	return err
 }

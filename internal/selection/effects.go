@@ -39,12 +39,12 @@ func (s *sampler) estimate(ctx context.Context, sets [][]int, discoveries int) (
 	}
 	estimates := map[int]estimate{}
 	for rank, set := range sets {
-		inverse := r.inverse
+		others, inverse := len(r.u), r.inverse
 		if rank < discoveries {
-			inverse = r.without(r.starts[rank], r.starts[rank+1])
+			others, inverse = others-(r.starts[rank+1]-r.starts[rank]), r.without(r.starts[rank], r.starts[rank+1])
 		}
 		for _, block := range set {
-			r.add(estimates, s.independentColumns(block), inverse)
+			r.add(estimates, s.independentColumns(block), others, inverse)
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -62,18 +62,20 @@ func (s *sampler) independentColumns(block int) []int {
 // regression is weighted least squares on some base columns, to which one block at a time is added. Under a link
 // function it is a step of Newton's method from the fit to the base.
 //
-// The coefficients solve Uᵀ(y − Tβ) = ridge·β. U has the whitened columns. So has T, except under the Cox loss, where
-// they are first multiplied by the Hessian, over the weights that approximate it.
+// The coefficients solve Uᵀ(y − Tβ) = 0. U has the whitened columns. So has T, except under the Cox loss, where
+// they are first multiplied by the Hessian, over the weights that approximate it. After the data's rows comes one
+// for the prior of each base column.
 type regression struct {
 	*sampler
 	// response and whitener hide those of the sampler.
 	response workingResponse
 	whitener *whiten.Whitener
-	ridge    float64
+	// ridge is the precision of a coefficient's prior.
+	ridge float64
 	// y has the whitened responses, and u and t the base. The columns of lead k are those from starts[k] to starts[k+1].
 	y, u, t [][]float64
 	starts  []int
-	// inverse is that of UᵀT + ridge, or nil if the base is empty.
+	// inverse is that of UᵀT, or nil if the base is empty.
 	inverse *mat.Dense
 }
 
@@ -104,10 +106,30 @@ func (s *sampler) newRegression(ctx context.Context, leads []int) (*regression, 
 		base = append(base, s.standardized(new(kernel.Grid), s.independentColumns(lead))...)
 		r.starts = append(r.starts, len(base))
 	}
-	if r.u, r.t = r.images(base); len(base) > 0 {
-		r.inverse = r.invert(r.u, r.t, r.starts[0])
+	r.u, r.t = r.images(base)
+	r.y = r.extended(r.y)
+	for a := range base {
+		// Leads may be collinear, and even this little keeps their matrix invertible.
+		precision := 1e-14 * max(kernel.Dot(r.u[a], r.u[a]), 1)
+		if a >= r.starts[0] {
+			precision += r.ridge
+		}
+		r.u[a][s.columns.Rows()+a], r.t[a][s.columns.Rows()+a] = math.Sqrt(precision), math.Sqrt(precision)
+	}
+	if len(base) > 0 {
+		r.inverse = invert(products(r.u, r.t))
 	}
 	return r, nil
+}
+
+// extended returns copies of some vectors, with room for the rows of the priors.
+func (r *regression) extended(vectors [][]float64) [][]float64 {
+	copies := make([][]float64, len(vectors))
+	for k, v := range vectors {
+		copies[k] = make([]float64, kernel.Pad(r.columns.Rows()+r.starts[len(r.starts)-1]))
+		copy(copies[k], v)
+	}
+	return copies
 }
 
 // curve multiplies some vectors by the Cox loss's Hessian, and divides them by the weights.
@@ -130,21 +152,12 @@ func (r *regression) images(vectors [][]float64) (u, t [][]float64) {
 		r.whitener.Apply(t...)
 	}
 	r.whitener.Apply(vectors...)
-	return vectors, t
+	return r.extended(vectors), r.extended(t)
 }
 
-// invert returns the inverse of UᵀT + ridge. The ridge spares so many columns at the start.
-func (r *regression) invert(u, t [][]float64, unpenalized int) *mat.Dense {
-	const trace = 1e-12 // Leads may be collinear, and this much keeps their matrix invertible.
-	matrix := products(u, t)
-	for a := range u {
-		diagonal := max(matrix.At(a, a), 0)*(1+trace) + trace*trace
-		if a >= unpenalized {
-			diagonal += r.ridge
-		}
-		matrix.Set(a, a, diagonal)
-	}
-	_ = matrix.Inverse(matrix) // The error only says that the matrix is ill-conditioned. A result that is not finite is left out.
+// invert replaces a matrix by its inverse.
+func invert(matrix *mat.Dense) *mat.Dense {
+	_ = matrix.Inverse(matrix) // The error only says that it is ill-conditioned. An estimate that is not finite is left out.
 	return matrix
 }
 
@@ -171,41 +184,41 @@ func (r *regression) without(lo, hi int) *mat.Dense {
 	return inverse
 }
 
-// partial subtracts from each vector v its fit by a base: along·inverse·acrossᵀ·v.
+// partial subtracts from each vector v its fit by a base: along·inverse·acrossᵀ·v. Where the base is nearly collinear,
+// as wavelengths are, it takes further passes to remove the errors of the inverse.
 func partial(vectors, along, across [][]float64, inverse mat.Matrix) {
-	var coefficients mat.Dense
-	coefficients.Mul(inverse, products(across, vectors))
-	for k, v := range vectors {
-		for a, column := range along {
-			kernel.Axpy(v, -coefficients.At(a, k), column)
+	for range 3 {
+		var coefficients mat.Dense
+		coefficients.Mul(inverse, products(across, vectors))
+		for k, v := range vectors {
+			for a, column := range along {
+				kernel.Axpy(v, -coefficients.At(a, k), column)
+			}
 		}
 	}
 }
 
-// add estimates the coefficients of some columns, beside the part of the base that has the given inverse.
+// add estimates the coefficients of some columns, beside so many of the base, which have the given inverse.
 //
 // A standard error is the larger of the usual one and the sandwich estimate, which does not rely on the weights being right.
-func (r *regression) add(estimates map[int]estimate, columns []int, inverse *mat.Dense) {
+func (r *regression) add(estimates map[int]estimate, columns []int, others int, inverse *mat.Dense) {
 	u, t := r.images(r.standardized(new(kernel.Grid), columns))
-	u, residuals := whiten.Padded(u...), whiten.Padded(r.y...)
-	if inverse != nil {
+	residuals, freedom := r.extended(r.y), float64(r.whitener.Freedom-others-len(columns))
+	if others > 0 {
 		partial(u, r.u, r.t, inverse.T())
+		partial(slices.Concat(t, residuals), r.t, r.u, inverse)
 	}
-	own := r.invert(u, t, 0)
+	own := products(u, t)
+	for a := range columns {
+		own.Set(a, a, own.At(a, a)+r.ridge)
+	}
 	var coefficients mat.Dense
-	coefficients.Mul(own, products(u, r.y))
+	coefficients.Mul(invert(own), products(u, residuals))
 	for k, residual := range residuals {
 		for a, column := range t {
 			kernel.Axpy(residual, -coefficients.At(a, k), column)
 		}
-	}
-	freedom := float64(r.whitener.Freedom - len(columns))
-	if inverse != nil {
-		partial(residuals, r.t, r.u, inverse)
-		freedom -= float64(len(r.u))
-		if r.inverse != inverse { // The set's own lead is out of the base.
-			freedom += float64(len(columns))
-		}
+		clear(residual[r.columns.Rows():])
 	}
 	if freedom < 1 {
 		return

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"owlreg/internal/dataio"
@@ -335,6 +336,38 @@ func TestTooManySamplesForKinshipAreRefusedOnlyIfInflated(t *testing.T) {
 		s.respond(0, nil, func(i int, _ float64) float64 { return gap*float64(2*i/rows) + s.NormFloat64() }).reorder(false)
 		if _, err := trySelector(t, s.data(t, nil), lasso, Options{}, 2); (err != nil) != (gap > 0) {
 			t.Errorf("with populations %v apart, the error is %v", gap, err)
+		}
+	}
+}
+
+// The features are smooth curves, as in a spectrum, so that each is all but spanned by the others.
+func TestCoefficientsOfNearlyCollinearLeadsAreThoseOfLeastSquares(t *testing.T) {
+	const rows, count = 200, 7
+	s := newStudy(3, rows, count, gaussian)
+	for j := 1; j < count; j++ {
+		floats.AddScaledTo(s.x[j], s.x[j-1], math.Pow(0.15, float64(j)), s.x[j])
+	}
+	s.respond(0, nil, func(i int, _ float64) (y float64) {
+		for j := 1; j < count; j++ {
+			y += (s.x[j][i] - s.x[j-1][i]) / math.Pow(0.15, float64(j))
+		}
+		return y + (2*s.Float64()-1)/4
+	})
+	x := mat.NewDense(rows, count+1, slices.Repeat([]float64{1}, rows*(count+1)))
+	for j, column := range s.x {
+		x.SetCol(j, column)
+	}
+	var want mat.VecDense
+	if err := want.SolveVec(x, mat.NewVecDense(rows, s.rows.Y)); err != nil {
+		t.Fatal(err)
+	}
+	result := run(t, newSelector(t, s.data(t, nil), lasso, Options{Resolution: 1}, 1))
+	if len(result.Discoveries()) != count {
+		t.Fatalf("%d discoveries", len(result.Discoveries()))
+	}
+	for _, set := range result.Discoveries() {
+		if got, want := set.Effects[0].Coefficient, want.AtVec(set.Features[0]); math.Abs(got-want) > 1e-2*math.Abs(want) {
+			t.Errorf("%s has the coefficient %v, want %v", set.Names[0], got, want)
 		}
 	}
 }

@@ -89,7 +89,7 @@ func (s *sampler) settle(ctx context.Context) error {
 				return err
 			}
 		}
-		s.ensemble.Run(ctx, min(sweeps, s.Estimator.Config.MaxIterations), s.threads(), s.Estimator.Step)
+		s.ensemble.Run(ctx, min(sweeps, s.Estimator.Config.MaxIterations-s.ensemble.Sweeps), s.threads(), s.Estimator.Step)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}

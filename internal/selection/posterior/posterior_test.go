@@ -341,3 +341,18 @@ func BenchmarkSweep(b *testing.B) {
 		chain.sweep(jumpsPerSweep(6))
 	}
 }
+
+// Block 0 nearly always has an effect. Blocks 1 and 2 share another, and 1 is also there whenever 0 is not.
+func TestASetDoesNotTakeABlockOfAnotherEffect(t *testing.T) {
+	e := &Ensemble{Problem: &Problem{Starts: singles(3), Gram: [][]float64{{1, 0.6, 0.6}, {0.6, 1, 0.98}, {0.6, 0.98, 1}}}, draws: make([][][]int32, 2)}
+	for d := range 1600 {
+		blocks := []int32{0, int32(1 + d/2%2)}
+		if d/2%10 == 0 {
+			blocks = []int32{1}
+		}
+		e.draws[d%2] = append(e.draws[d%2], blocks)
+	}
+	if sets := e.Summarize(0.5).Sets; len(sets) != 2 || !slices.Equal(sets[0].Blocks, []int{1, 2}) || !slices.Equal(sets[1].Blocks, []int{0}) {
+		t.Errorf("the sets are %+v", sets)
+	}
+}

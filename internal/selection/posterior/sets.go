@@ -96,10 +96,11 @@ func (t *tally) grow(lead int, resolution float64, used []bool) Set {
 	set, covered := Set{}, make([]uint64, len(t.in[lead]))
 	var candidates []int
 	for b := range used {
-		if resolution < 1 && !used[b] && t.Correlation(lead, b) >= resolution {
+		if resolution < 1 && t.Correlation(lead, b) >= resolution {
 			candidates = append(candidates, b)
 		}
 	}
+	first := !slices.ContainsFunc(candidates, func(b int) bool { return used[b] })
 	join := func(block int) {
 		set.Blocks, used[block] = append(set.Blocks, block), true
 		set.Probability += t.share(t.gain(block, covered))
@@ -116,7 +117,7 @@ func (t *tally) grow(lead int, resolution float64, used []bool) Set {
 		}
 		candidates = slices.DeleteFunc(candidates, func(b int) bool { return used[b] || t.Correlation(next, b) < resolution })
 		if next = -1; set.Probability < enough {
-			next = t.best(set, candidates, covered)
+			next = t.best(set, candidates, covered, first)
 		}
 	}
 	shares := make([]float64, t.batches)
@@ -131,11 +132,9 @@ func (t *tally) grow(lead int, resolution float64, used []bool) Set {
 
 // best returns the candidate that adds most to the draws that a set covers, or −1 if none is worth its place. Less is
 // asked once the set has a few blocks, or where its probability is spread thinly, as it is over a hundred near-copies.
-//
-// A block that adds little must be a near-copy of the lead, or a rival for the same effect: likelier in the draws that the set
-// does not cover than in the others. Otherwise a set could gather enough unlikely blocks to hold an effect by the prior alone.
-func (t *tally) best(set Set, candidates []int, covered []uint64) int {
-	const largeGain, leastRivalry, nearCopy = 0.05, 1.5, 0.99
+// first says that no earlier set has a block that is correlated with the lead.
+func (t *tally) best(set Set, candidates []int, covered []uint64, first bool) int {
+	const leastRivalry, mostBeside, largeGain, nearCopy = 1.5, 0.3, 0.05, 0.99
 	least, best, most := 0.02, -1, 0.0
 	if len(set.Blocks) >= 3 {
 		least = 0.005
@@ -147,8 +146,15 @@ func (t *tally) best(set Set, candidates []int, covered []uint64) int {
 			continue
 		}
 		gain := t.share(t.gain(b, covered))
-		rival := gain/(1-set.Probability) >= leastRivalry*(own-gain)/set.Probability
-		if gain > most && gain >= least && (rival || gain >= largeGain || t.Correlation(set.Blocks[0], b) >= nearCopy) {
+		beside := own - gain
+		// A block that mostly has an effect beside the set's is left for a set of its own.
+		if gain <= most || gain < least || beside > max(mostBeside, 2*gain) {
+			continue
+		}
+		// A rival for the same effect is likelier where the set has none. Other blocks may join only the first set among
+		// them. Otherwise set after set could gather enough unlikely blocks to hold an effect by the prior alone.
+		rival := gain/(1-set.Probability) >= leastRivalry*beside/set.Probability
+		if rival || first && (gain >= largeGain || t.Correlation(set.Blocks[0], b) >= nearCopy) {
 			best, most = b, gain
 		}
 	}
