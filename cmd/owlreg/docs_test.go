@@ -39,8 +39,10 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	}
 	blocks, count := regexp.MustCompile("(?ms)^```sh\n(.*?)^```"), 0
 	samples := regexp.MustCompile("(?s)\n```\n\n```text\n(.*?)…?\n?```")
+	beforeSample := regexp.MustCompile("(?m)^(owlreg select .*)(\n```\n\n```text)")
 	for path, text := range manualPages(t) {
 		var script []string
+		text = beforeSample.ReplaceAllString(text, "$1 --format table$2") // A sample shows what a terminal would.
 		for _, block := range blocks.FindAllStringSubmatch(text, -1) {
 			for line := range strings.Lines(strings.NewReplacer("\\\n", " ", "go run ./cmd/owlreg", "owlreg").Replace(block[1])) {
 				program, _, _ := strings.Cut(strings.TrimSpace(line), " ")

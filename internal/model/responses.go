@@ -30,7 +30,7 @@ func checkResponses(set *dataio.Dataset, family *loss.Family, log dataio.Logger)
 		spreads[k] = math.Sqrt(stat.PopVariance(y, set.Weights))
 	}
 	if least, most := floats.MinIdx(spreads), floats.MaxIdx(spreads); spreads[most] > 10*spreads[least] {
-		log.Warn(fmt.Sprintf("the response %s has a standard deviation of %.3g, and %s one of %.3g; they are not rescaled, so the wider ones decide which features are chosen",
+		log.Warn(fmt.Sprintf("the response %s has a standard deviation of %.3g, and %s one of %.3g; they are not rescaled, so the wider ones decide which features a penalised fit chooses",
 			cell.Quote(names[most]), spreads[most], cell.Quote(names[least]), spreads[least]))
 	}
 	return nil

@@ -160,8 +160,9 @@ func (s *sampler) whiten(ctx context.Context) error {
 			}
 		}
 	}
-	fit, err := s.null, error(nil)
+	fit := s.null
 	if s.likely != nil {
+		var err error
 		if fit, err = s.refit(ctx, s.likely); err != nil {
 			return err
 		}

@@ -38,7 +38,7 @@ func NewKinship(ctx context.Context, used []int, rows, variants int, decode func
 	scratch := make([]kernel.Grid, max(threads, 1))
 	for first := 0; first < variants && ctx.Err() == nil; first += panel {
 		samples := bySample.Cut(count, panel)
-		parallel.Ranges(threads, panel, 8, func(worker, lo, hi int) {
+		parallel.Ranges(threads, panel, 8, func(worker, lo, _ int) {
 			columns := scratch[worker].Cut(8, rows)
 			for j, column := range columns {
 				if clear(column); first+lo+j < variants {
