@@ -15,7 +15,7 @@ test:
 # Emulation is slow, so the solvers get fewer random problems.
 ARM64_TEST := CGO_ENABLED=0 GOARCH=arm64 go test -exec qemu-aarch64
 test-arm64:
-	$(ARM64_TEST) ./internal/kernel ./internal/loss ./internal/hessian ./internal/design ./internal/genotype
+	$(ARM64_TEST) ./internal/kernel ./internal/loss ./internal/hessian ./internal/design ./internal/design/genotype
 	$(ARM64_TEST) ./internal/algos -problems 25
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.

@@ -15,17 +15,17 @@ import (
 	"owlreg/internal/oracle"
 )
 
-// study is a table of numeric features x0, x1, …, whose last columns are further ones, given as text.
-type study struct {
+// blockStudy is a table of numeric features x0, x1, …, whose last columns are further ones, given as text.
+type blockStudy struct {
 	x    [][]float64
 	more map[string][]string
 }
 
 // newStudy returns correlated features. y is a number that the first few predict, class is one of three, flag is 0
 // or 1, count is a whole number, and time is one of survival, with its event.
-func newStudy(seed uint64, rows, features int) study {
+func newStudy(seed uint64, rows, features int) blockStudy {
 	rng := rand.New(rand.NewPCG(16, seed))
-	s, previous := study{more: map[string][]string{}}, make(oracle.Model, rows)
+	s, previous := blockStudy{more: map[string][]string{}}, make(oracle.Model, rows)
 	for range features {
 		previous = oracle.Model(oracle.Normal(rng, rows)).Plus(0.6, previous)
 		s.x = append(s.x, previous)
@@ -43,7 +43,7 @@ func newStudy(seed uint64, rows, features int) study {
 }
 
 // csv writes the features, and the named further columns.
-func (s study) csv(more ...string) string {
+func (s blockStudy) csv(more ...string) string {
 	var lines []string
 	for i := -1; i < len(s.x[0]); i++ {
 		var cells []string
@@ -115,7 +115,7 @@ func requireSamePath(t *testing.T, name string, want, got []answer, units ...flo
 	}
 }
 
-// everyLoss has the flags for each loss, by the further columns of a study that it needs.
+// everyLoss has the flags for each loss, by the further columns of a blockStudy that it needs.
 var everyLoss = map[string]string{
 	"y": "-y y", "flag": "-y flag --loss logistic", "count": "-y count --loss poisson", "class": "-y class --loss multinomial",
 	"time event": "-y time --event event", "y count": "-y y,count",
@@ -150,7 +150,7 @@ func TestTwoGroupedClassesAreLogisticRegression(t *testing.T) {
 
 func TestPenaltyFactorsAreRescaledColumns(t *testing.T) {
 	s, factors := newStudy(3, 50, 6), []float64{4, 4, 1, 1, 0.1, 0.1}
-	rescaled := study{more: s.more}
+	rescaled := blockStudy{more: s.more}
 	for j, column := range s.x {
 		rescaled.x = append(rescaled.x, make(oracle.Model, len(column)).Plus(1/factors[j], column))
 	}

@@ -12,6 +12,9 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataio/sums"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
@@ -104,7 +107,7 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 		return usage.Errorf("--fold-column sets the folds, so --folds, --repeats and --group-column have no meaning")
 	case j.validation == "-" && path == "-":
 		return usage.Errorf("DATA and --validation cannot both come from standard input")
-	case j.sharesSheet() && j.options.Join == dataio.JoinByPosition:
+	case j.sharesSheet() && j.options.Join == study.JoinByPosition:
 		return usage.Errorf("with --validation the sample sheet describes two files, so only labels can pair its rows: leave out --join position")
 	case j.sharesSheet() && slices.ContainsFunc(j.options.SampleSheets, isStream):
 		return usage.Errorf("with --validation the sample sheet is read twice, so --response must be a plain file")
@@ -120,7 +123,7 @@ func (j *cvJob) checkPredictions() error {
 }
 
 // streaming says what the scores need of rows that are too many to keep.
-func (j *cvJob) streaming() *dataio.Streaming {
+func (j *cvJob) streaming() *sums.Streaming {
 	streaming := j.config.Streaming(j.options, j.validation == "")
 	streaming.Digest = !j.part.Whole()
 	return streaming
@@ -129,7 +132,7 @@ func (j *cvJob) streaming() *dataio.Streaming {
 func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
 	held := estimator.HeldOut{Part: j.part}
 	if j.validation != "" {
-		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.estimator.Data.Schema, true, j.log)
+		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.estimator.Data.Schema, roles.WithResponse, j.log)
 	}
 	return held
 }

@@ -14,6 +14,8 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataio/sums"
 	"owlreg/internal/digest"
 	"owlreg/internal/estimator"
 	"owlreg/internal/report"
@@ -61,7 +63,7 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 	if err := j.load(ctx, path, j.streaming()); err != nil {
 		return err
 	}
-	payload := cvShard{Data: path, Validation: j.validation, Reading: j.options, Config: j.config, All: j.all}
+	payload := cvShard{Data: path, Validation: j.validation, Reading: j.resolved, Config: j.config, All: j.all}
 	payload.Folder, _ = os.Getwd() // without it, merge looks only where it runs
 	header, err := j.header(identity)
 	if err != nil {
@@ -144,7 +146,7 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	}
 	defer j.discard()
 	j.options.KeepLabels = j.wantsPredictions()
-	if err := j.load(ctx, path, j.streaming()); err != nil {
+	if err := m.load(ctx, j, path, files[0].Version); err != nil {
 		return err
 	}
 	header, err := j.header(maps.Clone(files[0].Identity))
@@ -152,6 +154,9 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return err
 	}
 	if difference := header.Differs(files[0].Header); difference != "" {
+		if header.Identity["the data"] != files[0].Identity["the data"] {
+			difference += "; if the files are unchanged, say how the shards read them, with flags such as --header or --id"
+		}
 		return fmt.Errorf("the inputs are not those that the shards read: %s", difference)
 	}
 	if j.wantsPredictions() && j.estimator.Data.Rows == nil {
@@ -173,7 +178,7 @@ func (j *cvJob) readRowsAgain(ctx context.Context, path string) error {
 		return usage.Errorf("the shards streamed the rows, so --predictions must read the data a second time: give --data a plain file")
 	}
 	j.log.Note("--predictions needs the rows, so the data is read again, and kept")
-	return j.read(ctx, path, &dataio.Streaming{Obstacle: "--predictions needs each held-out row; leave it out, or run the shards with a larger --memory"})
+	return j.read(ctx, path, &sums.Streaming{Obstacle: "--predictions needs each held-out row; leave it out, or run the shards with a larger --memory"})
 }
 
 // job returns the job that made a shard, not yet loaded.
@@ -201,7 +206,10 @@ func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
 func (s cvShard) migrate(ctx context.Context, j *cvJob) error {
 	flags := pflag.NewFlagSet("cv", pflag.ContinueOnError)
 	j.addFlags(flags)
-	for _, flag := range s.Flags {
+	for k, flag := range s.Flags {
+		if slices.ContainsFunc(s.Flags[k+1:], func(later flagValue) bool { return later.Name == flag.Name }) && isOverridden(flags.Lookup(flag.Name)) {
+			continue
+		}
 		if slices.Contains(fileFlags, flag.Name) {
 			flag.Value = s.locate(flag.Value)
 		}
@@ -209,8 +217,19 @@ func (s cvShard) migrate(ctx context.Context, j *cvJob) error {
 			return fmt.Errorf("it has a flag that this owlreg does not take: %w", err)
 		}
 	}
-	j.options.FirstRules = true
+	if j.options.SampleSheets != nil {
+		j.options.Join = study.JoinByPosition
+	}
 	return j.complete(ctx, j.app)
+}
+
+// isOverridden reports whether, for the owlreg of shard format 1, a later use of a flag took the place of an earlier one.
+func isOverridden(flag *pflag.Flag) bool {
+	if flag == nil {
+		return false
+	}
+	_, isSlice := flag.Value.(pflag.SliceValue)
+	return !isSlice
 }
 
 // findValidation returns the path of the validation file, given the one that the shards

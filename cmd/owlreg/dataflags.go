@@ -9,16 +9,19 @@ import (
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/delimited"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/format/delimited"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataset"
+	"owlreg/internal/memory"
 )
 
 // addTrainingDataFlags adds the flags that say how to read data to fit to.
 func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	addTargetFlag(flags, opts, "the last column")
 	addSampleSheetFlags(flags, opts)
-	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "use these `columns` of the sample sheets or of DATA as features, never transformed (default: with several sheets, those of the sheets that lack the response)")
-	flags.Var(choice(&opts.Transform, dataio.Log1p, dataio.LogCPM, dataio.CLR), "transform",
+	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "use these `columns` of the sample sheets or of DATA as features, never transformed (default: beside genotypes, those of the sheets that lack the response)")
+	flags.Var(choice(&opts.Transform, dataset.Log1p, dataset.LogCPM, dataset.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
 	flags.Var(optionalFlag(&opts.MaxMissing, parseShare), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
@@ -30,7 +33,7 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
 	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")
 	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", " (default: detected)", "")
-	flags.StringVar(&opts.Strata, "strata", "", "give each value of this `column` a baseline hazard of its own")
+	flags.Var(namesFlag{&opts.Strata}, "strata", "give each value of this `column`, or each combination of several, a baseline hazard of its own")
 	addReadingFlags(flags, opts, "error")
 }
 
@@ -44,13 +47,13 @@ func addNewDataFlags(flags *pflag.FlagSet, opts *dataio.Options, withResponse bo
 		const saved = " (default: the model's)"
 		addEventFlags(flags, opts, saved, saved, saved)
 	}
-	flags.StringVar(&opts.Strata, "strata", "", "the `column` of a Cox model's strata (default: the model's)")
+	flags.Var(namesFlag{&opts.Strata}, "strata", "the `columns` of a Cox model's strata (default: the model's)")
 	flags.StringVar(&opts.Offset, "offset", "", "the `column` of the offset, if the model has one (default: the model's)")
 	addReadingFlags(flags, opts, "the model's")
 }
 
 func addTargetFlag(flags *pflag.FlagSet, opts *dataio.Options, defaultTarget string) {
-	flags.StringVarP(&opts.Target, "target", "y", "", "the `column` of the response, or a list or glob of several (default: "+defaultTarget+")")
+	flags.VarP(namesFlag{&opts.Target}, "target", "y", "the `column` of the response, or a list or glob of several (default: "+defaultTarget+")")
 }
 
 // addEventFlags adds the flags that make the response a time to an event. The remarks end their help.
@@ -60,7 +63,22 @@ func addEventFlags(flags *pflag.FlagSet, opts *dataio.Options, onEvent, onValues
 	flags.StringVar(&opts.Start, "start", "", "the `column` of the time after which each row is at risk"+onStart)
 }
 
-// sheetFlag is --response. Each use adds a path, unless it is there already. An empty path takes back the earlier ones.
+// namesFlag is a flag whose value is the name of a column, which may hold commas, or a list of names. Each use adds to it.
+type namesFlag struct{ text *string }
+
+func (f namesFlag) String() string { return *f.text }
+func (f namesFlag) Type() string   { return "string" }
+
+func (f namesFlag) Set(text string) error {
+	if *f.text == "" || *f.text == text {
+		*f.text = text
+	} else {
+		*f.text += "," + text
+	}
+	return nil
+}
+
+// sheetFlag is --response. Each use adds a path, unless it is there already.
 type sheetFlag struct{ paths *[]string }
 
 func (f sheetFlag) String() string { return strings.Join(*f.paths, ",") }
@@ -70,9 +88,7 @@ func (f sheetFlag) Set(path string) error {
 	if first, _, isList := strings.Cut(path, ","); isList && !isFile(path) && isFile(first) {
 		return errors.New("it takes one file; give each sample sheet a --response of its own")
 	}
-	if path == "" {
-		*f.paths = nil
-	} else if !slices.Contains(*f.paths, path) {
+	if path != "" && !slices.Contains(*f.paths, path) {
 		*f.paths = append(*f.paths, path)
 	}
 	return nil
@@ -82,8 +98,8 @@ func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.Var(sheetFlag{&opts.SampleSheets}, "response", "a sample sheet: a `file` with the response, covariates, or any column that a flag names; repeat it for several")
 	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
 	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
-	flags.Var(choice(&opts.Join, dataio.JoinByLabel, dataio.JoinByPosition), "join",
-		"pair rows with the sample sheet by `label|position` (default: by label, if both files have labels)")
+	flags.Var(choice(&opts.Join, study.JoinByLabel, study.JoinByPosition), "join",
+		"pair rows with the sample sheet by `label|position` (default: by label, unless the sheet has none)")
 }
 
 var (
@@ -95,22 +111,23 @@ var (
 )
 
 func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy string) {
-	flags.Var(choice(&opts.Missing, dataio.MissingError, dataio.MissingDrop, dataio.MissingMean), "missing",
+	flags.Var(choice(&opts.Missing, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean), "missing",
 		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
-	synonyms := map[string]dataio.Format{"svmlight": dataio.LIBSVM, "svm": dataio.LIBSVM, "auto": ""}
-	flags.Var(choiceOr(&opts.Format, synonyms, dataio.Formats()...), "input-format",
+	synonyms := map[string]format.Format{"svmlight": format.LIBSVM, "svm": format.LIBSVM, "auto": ""}
+	flags.Var(choiceOr(&opts.Format, synonyms, format.Formats()...), "input-format",
 		"`format` of the data: csv, tsv, libsvm, xlsx, npy, mtx, parquet, arff, gct, geo or plink (default: detected)")
 	flags.Var(parsed(&opts.Delimiter, parseDelimiter), "delimiter",
 		"`character` between fields, or comma, semicolon, tab, pipe or space (default: detected)")
 	flags.Var(spelled(&opts.Decimal, decimalMarks, "point", "comma"), "decimal",
 		"decimal `mark`: point or comma (default: detected)")
-	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1251 or gbk (default: detected)")
+	flags.StringVar(&opts.Encoding, "encoding", "", "`name` of the text's encoding, such as cp1252 or gbk (default: UTF-8, or as a byte-order mark says)")
 	flags.Var(spelled(&opts.Header, headerAnswers, "yes", "no"), "header",
 		"whether the table has a row of names: `yes|no` (default: detected)")
 	flags.Var(parsed(&opts.HeaderRows, wholeNumber(1, 100)), "header-rows", "the header takes `n` rows, of which the first has the names (default: detected)")
 	flags.StringVar(&opts.Comment, "comment", "", "pass over the lines that start with this `text`")
 	flags.BoolVar(&opts.Transpose, "transpose", false, "read each column as a sample, and each row as a feature (default: detected)")
+	flags.StringSliceVar(&opts.Samples, "samples", nil, "with features in rows, read only these `columns` as samples: names or globs (default: detected)")
 	flags.IntVar(&opts.Skip, "skip", 0, "pass over `n` lines at the top of the file")
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
 	flags.Var(parsed(&opts.Memory, memory.Parse), "memory",

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/extform"
 	"owlreg/internal/loss"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/usage"

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 	"owlreg/internal/report"
 	"owlreg/internal/usage"
 )
@@ -35,7 +35,7 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 		return usage.Errorf("a .score file is made from a saved model: run `owlreg cv %s -o model.json`, and export model.json", shellWords(args))
 	}
 	file, err := e.readModel(ctx, args[0])
-	if errors.Is(err, model.ErrNotModel) {
+	if errors.Is(err, modelfile.ErrNotModel) {
 		return fmt.Errorf("%w, and a .score file is made from one: save a model of a .bed file with `owlreg fit -o` or `owlreg cv -o`, and export that", err)
 	} else if err != nil {
 		return err
@@ -44,7 +44,7 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	if len(weights) == 0 {
 		return fmt.Errorf("%s: the model has no variants, so it has no weights for plink2: fit it to a .bed file, with a penalty that keeps some", args[0])
 	}
-	if k := slices.IndexFunc(weights, func(v model.VariantWeights) bool { return v.ByPlace }); k >= 0 {
+	if k := slices.IndexFunc(weights, func(v modelfile.VariantWeights) bool { return v.ByPlace }); k >= 0 {
 		return fmt.Errorf("%s: the variant %q had no ID of its own, and plink2 finds variants only by ID: name them with plink2 --set-all-var-ids '@:#:$1:$2', and fit again",
 			args[0], weights[k].Column)
 	}

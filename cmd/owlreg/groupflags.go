@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/digest"
 	"owlreg/internal/featurename"
 	"owlreg/internal/grouping"
 	"owlreg/internal/model"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // addGrouping adds the flags for feature groups, grouped classes and penalty factors.
@@ -98,10 +98,10 @@ func (j *job) noteCollinearGroups(problem *model.Problem) {
 	var found []string
 	for _, c := range problem.CollinearGroups() {
 		if c.Rank < c.Columns-1 || featurename.Category(schema, c.Feature) == "" {
-			found = append(found, fmt.Sprintf("%s has rank %d for %d columns", cell.Quote(set.GroupName(c.Feature)), c.Rank, c.Columns))
+			found = append(found, fmt.Sprintf("%s has rank %d for %d columns", wording.Quote(set.GroupName(c.Feature)), c.Rank, c.Columns))
 		}
 	}
 	if found != nil {
-		j.log.Note("a feature group whose columns are collinear, to six digits, is penalised by its rank: " + cell.List(found))
+		j.log.Note("a feature group whose columns are collinear, to six digits, is penalised by its rank: " + wording.List(found))
 	}
 }

@@ -12,9 +12,12 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/sums"
 	"owlreg/internal/estimator"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
@@ -36,8 +39,9 @@ type job struct {
 	kind jobKind
 	modelFlags
 	outputs
-	options dataio.Options
-	all     bool
+	// options are as they were given. resolved also has the layout that load detected.
+	options, resolved dataio.Options
+	all               bool
 	// validation is the path of cv's held-out rows, or empty.
 	validation string
 
@@ -97,11 +101,11 @@ func (j *job) completeLoss() error {
 
 // load opens the outputs, reads the data and makes the estimator. Streaming says what the work
 // needs of rows that are too many to keep. Follow it with discard.
-func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming) error {
+func (j *job) load(ctx context.Context, path string, streaming *sums.Streaming) error {
 	if err := j.claimStdin(append([]string{path, j.validation}, j.options.SampleSheets...)...); err != nil {
 		return err
 	}
-	if err := j.open(slices.Concat(j.inputs(), []string{path}, dataio.Companions(path))); err != nil {
+	if err := j.open(slices.Concat(j.inputs(), []string{path}, format.Companions(path))); err != nil {
 		return err
 	}
 	return j.read(ctx, path, streaming)
@@ -111,16 +115,16 @@ func (j *job) load(ctx context.Context, path string, streaming *dataio.Streaming
 func (j *job) sharesSheet() bool { return j.validation != "" && len(j.options.SampleSheets) > 0 }
 
 // read is the part of load that follows the opening of the outputs.
-func (j *job) read(ctx context.Context, path string, streaming *dataio.Streaming) error {
+func (j *job) read(ctx context.Context, path string, streaming *sums.Streaming) error {
 	j.log.begin("reading")
 	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
 	j.options.SharedSheet = j.sharesSheet()
 	j.options.NoCases = j.config.Loss == loss.Poisson.Name || j.config.Loss == loss.Multinomial.Name
-	set, err := dataio.Load(ctx, j.source(path), j.options, j.log)
+	set, resolved, err := dataio.LoadAndResolve(ctx, j.source(path), j.options, j.log)
 	if err != nil {
 		return err
 	}
-	j.loaded, j.intact = time.Now(), set.Intact
+	j.loaded, j.intact, j.resolved = time.Now(), set.Intact, resolved
 	j.log.begin("fitting")
 	data, err := model.NewData(set, loss.Named(j.config.Loss).WithTies(j.config.Ties), j.log)
 	if err != nil {
@@ -148,7 +152,7 @@ func (j *job) beginTrace() {
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return slices.Concat(j.options.SampleSheets, []string{j.validation}, dataio.Companions(j.validation), j.filesRead)
+	return slices.Concat(j.options.SampleSheets, []string{j.validation}, format.Companions(j.validation), j.filesRead)
 }
 
 // beforeFinal comes before the fits that are printed. It says what the user should know about
@@ -195,5 +199,5 @@ func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*mo
 		return c, err
 	}
 	j.warnOfFits(fits)
-	return c, j.write(ctx, figure, func() *model.File { return model.NewFile(fits[0], j.estimator.Data, j.options.RowWeights) })
+	return c, j.write(ctx, figure, func() *modelfile.File { return modelfile.New(fits[0], j.estimator.Data, j.options.RowWeights) })
 }

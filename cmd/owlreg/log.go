@@ -9,9 +9,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"owlreg/internal/wording"
 
-	"owlreg/internal/dataio"
+	"github.com/schollz/progressbar/v3"
 )
 
 // logger writes notes, warnings, errors and progress to standard error. It uses
@@ -52,7 +52,7 @@ func (l *logger) fail(err error, advice ...string) {
 func (l *logger) line(kind, message string) {
 	lines := strings.Split(message, "\n")
 	for i, line := range lines {
-		lines[i] = dataio.Printable(strings.ReplaceAll(line, "\t", "  "))
+		lines[i] = wording.Printable(strings.ReplaceAll(line, "\t", "  "))
 	}
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
@@ -20,8 +20,10 @@ type merger struct {
 	// For shards of cv, and some of them for those of select.
 	outputs
 	data, validation string
-	rule             cv.Rule
-	all              bool
+	// layout has the uses of the layoutFlags.
+	layout []flagValue
+	rule   cv.Rule
+	all    bool
 	// For shards of bench.
 	folder string
 }
@@ -32,7 +34,7 @@ var mergers = map[shard.Kind]struct {
 	flags []string
 	merge func(*merger, context.Context, []shard.File) error
 }{
-	shard.CV:     {[]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, (*merger).mergeCV},
+	shard.CV:     {append([]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, layoutFlags...), (*merger).mergeCV},
 	shard.Bench:  {[]string{"out"}, (*merger).mergeBench},
 	shard.Select: {[]string{"plot", "all"}, (*merger).mergeSelect},
 }
@@ -66,6 +68,9 @@ would have. For cv that includes the refit, so the data is read again.`,
 	m.addModelFlag(flags)
 	m.addPredictionsFlag(flags)
 	flags.StringVar(&m.folder, "out", "", "bench: write the results into this `folder` (default: "+benchFolder+")")
+	closeSection(flags, "")
+	addLayoutFlags(flags)
+	closeSection(flags, "Layout of cv's data, if an earlier owlreg read it otherwise")
 	return command
 }
 
@@ -74,6 +79,7 @@ func (m *merger) run(ctx context.Context, flags *pflag.FlagSet, paths []string) 
 	if err != nil {
 		return err
 	}
+	m.layout = slices.DeleteFunc(givenFlags(flags, m.args), func(use flagValue) bool { return !slices.Contains(layoutFlags, use.Name) })
 	kind := files[0].Kind
 	own, known := mergers[kind]
 	if !known {

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/dataio/stream"
+	"owlreg/internal/memory"
 	"owlreg/internal/shard"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 )
 
 func TestMergeReadsOnlyWhatMemoryCanKeep(t *testing.T) {

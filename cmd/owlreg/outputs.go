@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 	"owlreg/internal/outfile"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
@@ -111,7 +111,7 @@ func (o *outputs) open(inputs []string) (err error) {
 }
 
 // write fills every file before it puts any in place. The predictions must have been written already.
-func (o *outputs) write(ctx context.Context, figure func() plot.Figure, saved func() *model.File) (err error) {
+func (o *outputs) write(ctx context.Context, figure func() plot.Figure, saved func() *modelfile.File) (err error) {
 	if o.trace != nil {
 		err = o.trace.Close()
 	}

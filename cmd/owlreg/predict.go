@@ -10,7 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 	"owlreg/internal/usage"
 )
 
@@ -45,9 +48,12 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 	if err := checkSurvivalTimes(times, file, options); err != nil {
 		return err
 	}
-	options.Threads, options.WithStrata = app.threads, times != nil
+	need := roles.FeaturesOnly
+	if options.Threads = app.threads; times != nil {
+		need = roles.WithStrata
+	}
 	predictions, followed := app.printer().Predictions(file, times), followUp{file: file, latest: slices.Max(append([]float64{0}, times...))}
-	err = file.Predict(ctx, app.source(dataPath), options, false, app.log, func(batch dataio.Batch, values *model.Predictions) error {
+	err = file.Predict(ctx, app.source(dataPath), options, need, app.log, func(batch dataset.Batch, values *model.Predictions) error {
 		followed.add(batch, values.Rows)
 		return predictions.Add(batch, values)
 	})
@@ -59,19 +65,19 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 }
 
 // readModelFor reads the model that is to be applied to the data at dataPath.
-func (a *app) readModelFor(ctx context.Context, path, dataPath string) (*model.File, error) {
+func (a *app) readModelFor(ctx context.Context, path, dataPath string) (*modelfile.File, error) {
 	if path == "-" && dataPath == "-" {
 		return nil, usage.Errorf("MODEL and DATA cannot both come from standard input")
 	}
 	file, err := a.readModel(ctx, path)
-	if errors.Is(err, model.ErrNotModel) {
+	if errors.Is(err, modelfile.ErrNotModel) {
 		return nil, fmt.Errorf("%w: give the file that `owlreg fit -o` or `owlreg cv -o` saved, and then the data", err)
 	}
 	return file, err
 }
 
-func (a *app) readModel(ctx context.Context, path string) (*model.File, error) {
-	var file *model.File
+func (a *app) readModel(ctx context.Context, path string) (*modelfile.File, error) {
+	var file *modelfile.File
 	done := make(chan error, 1)
 	go func() { // a pipe may block for ever, and must not hold up an interrupt
 		var err error
@@ -89,7 +95,7 @@ func (a *app) readModel(ctx context.Context, path string) (*model.File, error) {
 	}
 }
 
-func (a *app) openModel(path string) (*model.File, error) {
+func (a *app) openModel(path string) (*modelfile.File, error) {
 	in, name := a.stdin, "standard input"
 	if path != "-" {
 		opened, err := os.Open(path)
@@ -99,7 +105,7 @@ func (a *app) openModel(path string) (*model.File, error) {
 		defer func() { _ = opened.Close() }()
 		in, name = opened, path
 	}
-	file, err := model.ReadFile(in)
+	file, err := modelfile.Read(in)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -102,7 +102,7 @@ func (c *blockTrial) drawGroups() {
 	}
 	if c.orthonormal = grouped && !c.oneIn(3); c.orthonormal {
 		c.Scale = "sd"
-		c.flag("--scale", "sd")
+		c.args[slices.Index(c.args, "--scale")+1] = c.Scale
 	} else if grouped {
 		c.flag("--no-orthonormalize")
 	}

@@ -48,10 +48,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case errors.Is(err, errReaderLeft):
 		return exitDone
 	case wrongUsage || err != nil && !app.started:
-		app.log.fail(err, "See '"+command.CommandPath()+" --help'.")
+		advice := correctedCommand(err, command.Flags(), args)
+		if advice == nil {
+			advice = []string{"See '" + command.CommandPath() + " --help'."}
+		}
+		app.log.fail(err, advice...)
 		return exitUsage
 	case err != nil:
-		app.log.fail(err, correctedCommand(err, args)...)
+		app.log.fail(err, correctedCommand(err, command.Flags(), args)...)
 		return exitFailed
 	case app.unconverged:
 		return exitUnconverged
@@ -84,10 +88,12 @@ but the tolerance was not reached; 130 interrupted.`,
   owlreg fit data.csv -y outcome
   owlreg cv data.csv -y outcome -o model.json
   owlreg predict model.json new.csv`,
-		Version:           version(),
-		SilenceUsage:      true,
-		SilenceErrors:     true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return app.start() },
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			return cmp.Or(checkRepeats(command.Flags(), app.args), app.start())
+		},
 	}
 	app.addFlags(root.PersistentFlags())
 	root.AddCommand(

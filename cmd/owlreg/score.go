@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/score"
 )
@@ -45,7 +47,7 @@ func runScore(ctx context.Context, app *app, options dataio.Options, modelPath, 
 			tallies = append(tallies, &score.Tally{Metric: metric, MostRanks: score.MostRanks(options.Memory)})
 		}
 	}
-	err = file.Predict(ctx, app.source(dataPath), options, true, app.log, func(batch dataio.Batch, predictions *model.Predictions) (err error) {
+	err = file.Predict(ctx, app.source(dataPath), options, roles.WithResponse, app.log, func(batch dataset.Batch, predictions *model.Predictions) (err error) {
 		tallies = slices.DeleteFunc(tallies, func(tally *score.Tally) bool {
 			// A number that had just two values in training may have others here.
 			fault := tally.AddBatch(batch, predictions)

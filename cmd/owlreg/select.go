@@ -8,13 +8,13 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/sums"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
 	"owlreg/internal/selection"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // selectJob is a run of select, or of one shard of it, or the merging of its shards.
@@ -153,7 +153,7 @@ func (j *selectJob) run(ctx context.Context, flags *pflag.FlagSet, path string) 
 
 // newSelector reads the data, and forms the sets.
 func (j *selectJob) newSelector(ctx context.Context, path string) (*selection.Selector, error) {
-	if err := j.load(ctx, path, &dataio.Streaming{Obstacle: "select needs every row"}); err != nil {
+	if err := j.load(ctx, path, &sums.Streaming{Obstacle: "select needs every row"}); err != nil {
 		return nil, err
 	}
 	return selection.New(ctx, selection.Request{Estimator: j.estimator, Options: j.selection, Log: j.log, Begin: j.log.begin})
@@ -166,11 +166,11 @@ func (j *selectJob) warnOfChains(s *selection.Sampling) {
 	}
 	j.unconverged = true
 	if s.Limit != "" {
-		j.log.Warn(fmt.Sprintf("the chains were stopped after %s, before they agreed on the probabilities: raise %s", cell.Count(s.Sweeps, "sweep"), s.Limit))
+		j.log.Warn(fmt.Sprintf("the chains were stopped after %s, before they agreed on the probabilities: raise %s", wording.Count(s.Sweeps, "sweep"), s.Limit))
 		return
 	}
 	j.log.Warn(fmt.Sprintf("the chains still disagree after %s, with a standard error of %.2f on some set's probability: quite different choices of features fit about equally well, "+
-		"so take fewer --features, or join them by --feature-groups", cell.Count(s.Sweeps, "sweep"), s.Error))
+		"so take fewer --features, or join them by --feature-groups", wording.Count(s.Sweeps, "sweep"), s.Error))
 }
 
 // conclude warns of fits that did not converge, and writes the results.
@@ -180,11 +180,11 @@ func (j *selectJob) conclude(ctx context.Context, result *selection.Result) erro
 			return err
 		}
 	}
-	j.warnUnconverged(fmt.Sprintf("%s behind the selection did not converge", cell.Count(len(result.Unconverged), "fit")), result.Unconverged)
+	j.warnUnconverged(fmt.Sprintf("%s behind the selection did not converge", wording.Count(len(result.Unconverged), "fit")), result.Unconverged)
 	j.warnOfChains(result.Sampling)
 	for _, set := range result.Oversized() {
 		j.log.Warn(fmt.Sprintf("the set of %s has %d of the %d features, so fits may hold it by chance more often than the promise allows: raise --resolution, or leave out --method",
-			cell.Quote(set.Names[set.Lead()]), len(set.Features), result.Features))
+			wording.Quote(set.Names[set.Lead()]), len(set.Features), result.Features))
 	}
 	if err := j.write(ctx, func() plot.Figure { return report.SelectionFigure(result) }, nil); err != nil {
 		return err

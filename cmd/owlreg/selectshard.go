@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/selection"
@@ -60,7 +60,7 @@ func (m *merger) mergeSelect(ctx context.Context, files []shard.File) error {
 		return err
 	}
 	// The warnings ask the estimator only whether the rows were streamed, which those of select never are.
-	unstreamed := &estimator.Estimator{Data: &model.Data{Dataset: new(dataio.Dataset)}}
+	unstreamed := &estimator.Estimator{Data: &model.Data{Dataset: new(dataset.Dataset)}}
 	j := &selectJob{job: job{app: m.app, outputs: m.outputs, all: m.all || payloads[0].All, estimator: unstreamed}}
 	defer j.discard()
 	inputs := make([]string, len(files))

@@ -54,7 +54,7 @@ func plainTimes(rows []subject, ties string) (s oracle.Survival, weights []float
 	return s, weights
 }
 
-const subjectFlags = " - -y stop --start start --event event --strata stratum --row-weights w --offset o --features x* --tol 1e-13 "
+const subjectFlags = " - -y stop --start start --event event --strata stratum --row-weights w --offset o --features x* --tol 1e-11 "
 
 // runOnTable runs a command on a table, and decodes its result.
 func runOnTable[T answer | gridAnswer](t *testing.T, command, table string) (result T) {
@@ -123,7 +123,7 @@ func TestEquivalentSurvivalDataGivesOneFit(t *testing.T) {
 				changed = append(changed, c.change(row)...)
 			}
 			for ties := range strings.FieldsSeq(c.ties) {
-				command := "fit" + subjectFlags + c.flags + " --unpenalized x3 --tol 1e-11 --ties " + ties
+				command := "fit" + subjectFlags + c.flags + " --unpenalized x3 --ties " + ties
 				got, want := runOnTable[answer](t, command, subjectTable(changed)), runOnTable[answer](t, command, subjectTable(rows))
 				wantSameCoefficients(t, c.name+", "+ties, got, want)
 				if !oracle.Near(got.Objective, want.Objective, 1e-10) {

@@ -5,14 +5,16 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/model"
+	"owlreg/internal/dataset"
+	"owlreg/internal/modelfile"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 var parseTime = numberThat(func(x float64) bool { return x >= 0 }, "use times that are 0 or more")
 
 // checkSurvivalTimes finds the faults of the times at which predict is asked for a model's survival.
-func checkSurvivalTimes(times []float64, file *model.File, options dataio.Options) error {
+func checkSurvivalTimes(times []float64, file *modelfile.File, options dataio.Options) error {
 	switch {
 	case times != nil && file.Hazard == nil:
 		return usage.Errorf("--times is for a Cox model, and this one has the %s loss: leave it out", file.Settings.Loss)
@@ -26,14 +28,14 @@ func checkSurvivalTimes(times []float64, file *model.File, options dataio.Option
 
 // followUp finds the predictions of survival that go beyond the times at which the training rows were followed.
 type followUp struct {
-	file *model.File
+	file *modelfile.File
 	// latest is the latest time that is asked for.
 	latest float64
 	// exceeded is the first stratum of a predicted row that ends before that time, or nil.
 	exceeded *int32
 }
 
-func (f *followUp) add(batch dataio.Batch, rows int) {
+func (f *followUp) add(batch dataset.Batch, rows int) {
 	for i := 0; i < rows && f.exceeded == nil && f.file.Hazard != nil; i++ {
 		if stratum := batch.Stratum(i); batch.IsUsable(i) && f.latest > f.file.Hazard.Baselines[stratum].End {
 			f.exceeded = &stratum
@@ -41,7 +43,7 @@ func (f *followUp) add(batch dataio.Batch, rows int) {
 	}
 }
 
-func (f *followUp) warn(log dataio.Logger) {
+func (f *followUp) warn(log wording.Logger) {
 	if f.exceeded == nil {
 		return
 	}

@@ -17,7 +17,7 @@ func (a *app) openText(ctx context.Context, path string) (*stream.Input, error) 
 		return nil, err
 	}
 	a.filesRead = append(a.filesRead, path)
-	in, err := stream.Open(ctx, path, a.stdin, 0)
+	in, err := stream.Open(ctx, path, a.stdin, 0, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -71,8 +72,8 @@ func completeChoices(command *cobra.Command) {
 	command.PersistentFlags().VisitAll(register)
 }
 
-// listFlag is a flag that takes values with commas between.
-type listFlag[T any] struct {
+// listFlag is a flag that takes values with commas between. Each use adds to them.
+type listFlag[T comparable] struct {
 	target *[]T
 	parse  func(string) (T, error)
 }
@@ -81,13 +82,15 @@ func (l listFlag[T]) String() string { return "" }
 func (l listFlag[T]) Type() string   { return "list" }
 
 func (l listFlag[T]) Set(text string) error {
-	*l.target = nil
+	earlier := *l.target
 	for item := range strings.SplitSeq(text, ",") {
 		value, err := l.parse(strings.TrimSpace(item))
 		if err != nil {
 			return err
 		}
-		*l.target = append(*l.target, value)
+		if !slices.Contains(earlier, value) {
+			*l.target = append(*l.target, value)
+		}
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // readVector takes the value of a flag as a list if it starts with a number, and else
@@ -41,7 +42,7 @@ func (a *app) parseVector(text string) (vector []float64, table bool, err error)
 	if name := strings.Trim(strings.TrimSpace(lines[0]), `"`); len(lines) > 1 && isName(name) {
 		lines = lines[1:]
 		if name != "value" { // which op itself prints
-			a.log.Note(fmt.Sprintf("%s is taken for the name of the vector", cell.Quote(name)))
+			a.log.Note(fmt.Sprintf("%s is taken for the name of the vector", wording.Quote(name)))
 		}
 	}
 	rows, gaps := 0, 0
@@ -61,7 +62,7 @@ func (a *app) parseVector(text string) (vector []float64, table bool, err error)
 		return nil, false, errors.New("there are no numbers")
 	}
 	if gaps > 0 {
-		a.log.Warn(fmt.Sprintf("passed over %s in a vector, which leaves %s", cell.Count(gaps, "empty place"), cell.Count(len(vector), "number")))
+		a.log.Warn(fmt.Sprintf("passed over %s in a vector, which leaves %s", wording.Count(gaps, "empty place"), wording.Count(len(vector), "number")))
 	}
 	return vector, rows > 1 && len(vector) > rows, nil
 }
@@ -77,7 +78,7 @@ func appendNumbers(vector []float64, line string) ([]float64, error) {
 			if !ok {
 				var err error
 				if x, err = parseNumber(strings.Trim(strings.ReplaceAll(item, "−", "-"), `"`)); err != nil {
-					return nil, fmt.Errorf("entry %d: %s is not a finite number", len(vector)+1, cell.Quote(item))
+					return nil, fmt.Errorf("entry %d: %s is not a finite number", len(vector)+1, wording.Quote(item))
 				}
 			}
 			vector = append(vector, x+0) // the sum turns −0 into 0

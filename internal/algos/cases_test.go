@@ -8,7 +8,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
-	"owlreg/internal/gram"
+	"owlreg/internal/design/gram"
 	"owlreg/internal/loss"
 	"owlreg/internal/norms"
 	"owlreg/internal/oracle"

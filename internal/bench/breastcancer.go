@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
@@ -105,7 +105,7 @@ func (s cancerStudy) run(ctx context.Context, l *lab, trial cancerTrial, seed ui
 
 	if trial.Protocol == leakFree {
 		codes := mapped(slices.Sorted(slices.Values(parts[0])), func(i int) int32 { return int32(i) })
-		sets.validation.RowGroup = &dataio.Factor{Levels: make([]string, data.RowCount()), Codes: codes}
+		sets.validation.RowGroup = &dataset.Factor{Levels: make([]string, data.RowCount()), Codes: codes}
 	}
 	strengths, err := s.strengths(ctx, l, sets.validation)
 	if err != nil {

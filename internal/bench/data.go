@@ -7,10 +7,12 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/simulate"
+	"owlreg/internal/wording"
 )
 
 // Need describes the data file of an experiment.
@@ -41,7 +43,7 @@ func (s Shape) String() string {
 const leastRows = 40
 
 // Load reads a data set of two classes, for the squared loss.
-func Load(ctx context.Context, source dataio.Source, options dataio.Options, log dataio.Logger) (*model.Data, Shape, error) {
+func Load(ctx context.Context, source dataio.Source, options dataio.Options, log wording.Logger) (*model.Data, Shape, error) {
 	set, err := dataio.Load(ctx, source, options, log)
 	if err != nil {
 		return nil, Shape{}, err
@@ -70,8 +72,8 @@ func synthetic(ctx context.Context, spec simulate.Spec) (*model.Data, []float64,
 
 func newData(x design.Storage, y []float64) *model.Data {
 	_, features := x.Dims()
-	schema := dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: features}}
-	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}, Schema: schema}, Loss: loss.Squared}
+	schema := dataset.Schema{Target: "y", Layout: dataset.Positional, WholeSpan: true, Span: dataset.Span{First: 1, Count: features}}
+	return &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: y}}, Schema: schema}, Loss: loss.Squared}
 }
 
 // coded returns data of two classes with the response −1 and 1, or 0 and 1.
@@ -81,7 +83,7 @@ func coded(data *model.Data, negative float64) *model.Data {
 	for i, code := range data.Codes() {
 		y[i] = classes[code].Value
 	}
-	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: data.X, Y: y}, Schema: data.Schema}, Loss: data.Loss, Classes: classes}
+	return &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: data.X, Response: dataset.Response{Y: y}}, Schema: data.Schema}, Loss: data.Loss, Classes: classes}
 }
 
 // take copies some rows, in rising order. A row may be listed more than once.
@@ -103,7 +105,7 @@ func take(data *model.Data, rows []int) *model.Data {
 			}
 		}
 	}
-	set := &dataio.Dataset{Rows: &dataio.Rows{X: design.NewMatrix(len(rows), columns), Y: y}, Schema: data.Schema}
+	set := &dataset.Dataset{Rows: &dataset.Rows{X: design.NewMatrix(len(rows), columns), Response: dataset.Response{Y: y}}, Schema: data.Schema}
 	return &model.Data{Dataset: set, Loss: data.Loss, Classes: data.Classes}
 }
 

@@ -8,13 +8,14 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
 	"owlreg/internal/score"
+	"owlreg/internal/wording"
 )
 
 // lab fits the models of one unit, and counts those that fall short.
@@ -96,7 +97,7 @@ func (l *lab) newEstimator(config estimator.Config, data *model.Data) (*estimato
 	if err != nil {
 		return nil, err
 	}
-	e, err := estimator.New(checked, data, dataio.Silent{})
+	e, err := estimator.New(checked, data, wording.Silent{})
 	if err == nil {
 		e.Threads = l.threads
 	}
@@ -171,7 +172,7 @@ func (l *lab) newChoice(s split, fit *model.Fit, validationMSE float64, atEdge b
 
 // choose does cv --validation for each Config, and refits the best. Of equal scores it takes the first.
 func (l *lab) choose(ctx context.Context, s split, configs ...estimator.Config) (*model.Fit, choice, error) {
-	held := estimator.HeldOut{Validation: func(yield func(dataio.Batch, error) bool) { yield(batch(s.validation), nil) }}
+	held := estimator.HeldOut{Validation: func(yield func(dataset.Batch, error) bool) { yield(batch(s.validation), nil) }}
 	var winner *estimator.Estimator
 	var best *cv.Result
 	for _, config := range configs {
@@ -192,7 +193,9 @@ func (l *lab) choose(ctx context.Context, s split, configs ...estimator.Config) 
 	return fit, l.newChoice(s, fit, best.Chosen(cv.Best).Mean, strongest || weakest), nil
 }
 
-func batch(data *model.Data) dataio.Batch { return dataio.Batch{X: data.X, Y: data.Y} }
+func batch(data *model.Data) dataset.Batch {
+	return dataset.Batch{Rows: dataset.Rows{X: data.X, Response: dataset.Response{Y: data.Y}}}
+}
 
 // measure is a metric on some rows. Accuracy is in per cent.
 func (l *lab) measure(fit *model.Fit, data *model.Data, metric score.Metric) float64 {

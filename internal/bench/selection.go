@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
@@ -16,6 +15,7 @@ import (
 	"owlreg/internal/report/plot"
 	"owlreg/internal/selection"
 	"owlreg/internal/simulate"
+	"owlreg/internal/wording"
 )
 
 // selectionRate is the false discovery rate that is asked for.
@@ -146,7 +146,7 @@ func (l *lab) selectEachWay(ctx context.Context, data *model.Data, seed uint64) 
 		if err != nil {
 			return nil, err
 		}
-		s, err := selection.New(ctx, selection.Request{Estimator: e, Options: options, Log: dataio.Silent{}})
+		s, err := selection.New(ctx, selection.Request{Estimator: e, Options: options, Log: wording.Silent{}})
 		if err != nil {
 			return nil, err
 		}

@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"owlreg/internal/constraint"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/usage"
 )
 
-var schema = dataio.Schema{Layout: dataio.Named, Features: []dataio.Feature{
+var schema = dataset.Schema{Layout: dataset.Named, Features: []dataset.Feature{
 	{Column: "age"}, {Column: "g/1"}, {Column: "g/2"}, {Column: `say "hi" #1`}, {Column: "site", Level: "a"}, {Column: "site", Level: "b"},
 	{Column: "12"}, {Column: "größe"}, {Column: "dose"},
 }}

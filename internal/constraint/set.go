@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/featurename"
 	"owlreg/internal/usage"
 )
@@ -41,7 +41,7 @@ type Entry struct {
 
 // Resolve matches the names to a schema's features, of which some may be unpenalised.
 // A glob passes over those. Its errors are usage errors.
-func (s Spec) Resolve(schema dataio.Schema, unpenalized []int) (Set, error) {
+func (s Spec) Resolve(schema dataset.Schema, unpenalized []int) (Set, error) {
 	set := Set{Text: s.Text}
 	if !s.Given() {
 		return set, nil
@@ -76,7 +76,7 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int) (Set, error) {
 // names finds the features that constraints name.
 type names struct {
 	*featurename.Index
-	schema dataio.Schema
+	schema dataset.Schema
 }
 
 func (n names) find(pattern string, glob bool) ([]int, error) {

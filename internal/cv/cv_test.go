@@ -12,6 +12,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
@@ -20,6 +21,7 @@ import (
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
 	"owlreg/internal/shard"
+	"owlreg/internal/wording"
 )
 
 func must(t *testing.T, err error) {
@@ -37,7 +39,7 @@ func slope(q float64) model.Settings {
 }
 
 func squared(x *design.Matrix, y []float64) *model.Data {
-	return &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}}, Loss: loss.Squared}
+	return &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: y}}}, Loss: loss.Squared}
 }
 
 // byHand fits a copy of each fold's training rows, and scores it on a copy of the rest.
@@ -151,7 +153,7 @@ func TestNothingLeaksFromHeldOutRows(t *testing.T) {
 // table loads a file in which only the rows of the first fold depend on held.
 func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand.Rand) *model.Data {
 	text, fixed := "fold,w,y", rand.New(rand.NewPCG(9, 0))
-	options := dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataio.MissingMean}
+	options := dataio.Options{Target: "y", Fold: "fold", RowWeights: "w", Missing: dataset.MissingMean}
 	if name == loss.Cox {
 		text, options.Event = text+",event", "event"
 	}
@@ -175,9 +177,9 @@ func table(t *testing.T, name *loss.Family, shape [2]int, holes bool, held *rand
 			}
 		}
 	}
-	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)}, options, dataio.Silent{})
+	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)}, options, wording.Silent{})
 	must(t, err)
-	data, err := model.NewData(set, name, dataio.Silent{})
+	data, err := model.NewData(set, name, wording.Silent{})
 	must(t, err)
 	return data
 }

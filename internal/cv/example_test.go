@@ -6,7 +6,7 @@ import (
 	"log"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/loss"
@@ -22,7 +22,7 @@ import (
 func Example() {
 	ctx := context.Background()
 	x := design.NewMatrix(4, []design.Column{{Values: []float64{1, 2, 3, 4}}})
-	data := &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: []float64{2, 4, 6, 8}}}, Loss: loss.Squared}
+	data := &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: []float64{2, 4, 6, 8}}}}, Loss: loss.Squared}
 	folds, err := resample.Deal{Rows: 4, Count: 4, Repeats: 1}.Folds()
 	if err != nil {
 		log.Fatal(err)

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unsafe"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"

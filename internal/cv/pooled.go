@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/score"
 	"owlreg/internal/usage"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
@@ -20,7 +20,7 @@ type Plan struct {
 	Grid   model.Grid
 	Metric score.Metric
 	// Validation, if not nil, is held-out rows to use in place of Folds.
-	Validation []dataio.Batch
+	Validation []dataset.Batch
 	Folds      resample.Folds
 	Threads    int
 	// Step is called, from any goroutine, after each fit. It is given the total number of fits.

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"slices"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
@@ -155,16 +155,14 @@ func (s *source) scoreRows(fit *model.Fit, x design.Storage, rows []int, scratch
 }
 
 // addBatches adds the complete rows of some batches to a tally, as a fit predicts them.
-func addBatches(tally *score.Tally, fit *model.Fit, batches []dataio.Batch, scratch *model.Predictions) error {
+func addBatches(tally *score.Tally, fit *model.Fit, batches []dataset.Batch, scratch *model.Predictions) error {
 	for _, batch := range batches {
 		fit.Predict(scratch, batch.X, batch.Offset)
 		if err := tally.AddBatch(batch, scratch); err != nil {
 			return err
 		}
-		if batch.Intact != nil {
-			if err := batch.Intact(); err != nil {
-				return err
-			}
+		if err := batch.Intact(); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -6,18 +6,19 @@ import (
 	"fmt"
 	"iter"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/parallel"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
+	"owlreg/internal/wording"
 )
 
 // mergeByFold adds up the parts of streamed rows by fold, for each repeat.
-func mergeByFold(f resample.Folds, sums *dataio.Sums) [][]*design.Moments {
+func mergeByFold(f resample.Folds, sums *dataset.Sums) [][]*design.Moments {
 	merged := make([][]*design.Moments, len(f.Repeats))
 	for repeat, folds := range f.Repeats {
 		members := make([][]*design.Moments, f.Count)
@@ -40,13 +41,13 @@ const mostValidation = 64e6
 // Validate sets the plan to score on some batches of rows. It keeps them if they are few.
 // Otherwise it makes every fit of the plan at once, and scores them all as the rows pass,
 // with the same results.
-func (p *Plan) Validate(ctx context.Context, data *model.Data, log dataio.Logger, batches iter.Seq2[dataio.Batch, error]) error {
+func (p *Plan) Validate(ctx context.Context, data *model.Data, log wording.Logger, batches iter.Seq2[dataset.Batch, error]) error {
 	spare := data.Memory.Bytes() - data.MatrixBytes()
 	most, held := min(spare/4, mostValidation), 0.0
 	if p.Metric == score.AUC || data.Loss.Response == loss.Time {
 		most = spare / 4 // To stream is to keep a score for each row and fit, which is often more.
 	}
-	p.Validation = []dataio.Batch{}
+	p.Validation = []dataset.Batch{}
 	for batch, err := range batches {
 		if err != nil {
 			return err
@@ -107,7 +108,7 @@ func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, e
 	return a, nil
 }
 
-func (a *scoresAhead) add(batches []dataio.Batch, threads int) error {
+func (a *scoresAhead) add(batches []dataset.Batch, threads int) error {
 	faults := make([]error, len(a.entries))
 	parallel.For(threads, len(a.entries), func(worker, k int) {
 		faults[k] = addBatches(&a.entries[k].tally, a.entries[k].blended, batches, &a.scratch[worker])

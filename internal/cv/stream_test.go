@@ -9,14 +9,18 @@ import (
 	"testing"
 
 	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/sums"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
 	"owlreg/internal/shard"
+	"owlreg/internal/wording"
 )
 
 // awkwardTable has columns far from 0, one that drifts, one with gaps, one that is
@@ -57,16 +61,16 @@ type trial struct {
 func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int) (*Result, refit) {
 	t.Helper()
 	deal, opts := resample.Deal{Count: 3, Repeats: max(c.repeats, 1), Seed: 5}, c.opts
-	opts.Memory, opts.Threads, opts.Stream = budget, threads, &dataio.Streaming{Extremes: c.prep.Scaling == design.MaxAbs}
+	opts.Memory, opts.Threads, opts.Stream = budget, threads, &sums.Streaming{Extremes: c.prep.Scaling == design.MaxAbs}
 	if opts.Fold == "" && opts.RowGroup == "" && c.validation == "" {
 		opts.Stream.Dealer = deal
 	}
-	set, err := dataio.Load(t.Context(), piped(text), opts, dataio.Silent{})
+	set, err := dataio.Load(t.Context(), piped(text), opts, wording.Silent{})
 	must(t, err)
 	if streamed := set.Sums != nil; streamed != (budget > 0) {
 		t.Fatalf("streamed is %v with a budget of %d", streamed, budget)
 	}
-	data, err := model.NewData(set, loss.Squared, dataio.Silent{})
+	data, err := model.NewData(set, loss.Squared, wording.Silent{})
 	must(t, err)
 	settings := slope(0.1)
 	settings.Preparation = c.prep
@@ -80,7 +84,7 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 	switch {
 	case c.validation != "":
 		plan.Metric = c.metric
-		err = plan.Validate(t.Context(), data, dataio.Silent{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, true, dataio.Silent{}))
+		err = plan.Validate(t.Context(), data, wording.Silent{}, dataio.Batches(t.Context(), piped(c.validation), opts, set.Schema, roles.WithResponse, wording.Silent{}))
 	case set.Fold != nil:
 		plan.Folds, err = resample.FromColumn(set.Fold)
 	default:
@@ -129,15 +133,15 @@ func TestStreamedEqualsKept(t *testing.T) {
 	for name, c := range map[string]trial{
 		"plain":        {opts: dataio.Options{Features: usual}},
 		"repeats":      {opts: dataio.Options{Features: usual, RowWeights: "w", Offset: "o"}, repeats: 2},
-		"drop":         {opts: dataio.Options{Features: gappy, Missing: dataio.MissingDrop, Fold: "fold"}},
-		"mean":         {opts: dataio.Options{Features: gappy, Missing: dataio.MissingMean, Fold: "fold", RowWeights: "w"}},
+		"drop":         {opts: dataio.Options{Features: gappy, Missing: dataset.MissingDrop, Fold: "fold"}},
+		"mean":         {opts: dataio.Options{Features: gappy, Missing: dataset.MissingMean, Fold: "fold", RowWeights: "w"}},
 		"groups":       {opts: dataio.Options{Features: usual, RowGroup: "group"}, repeats: 2},
 		"unpenalized":  {opts: dataio.Options{Features: append([]string{"twice"}, usual...), Unpenalized: []string{"a", "twice", "kind"}, RowWeights: "w"}},
 		"l2":           {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.L2}},
 		"max-abs":      {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.MaxAbs}},
 		"unscaled":     {opts: dataio.Options{Features: []string{"a", "far", "kind"}}, prep: design.Preparation{Scaling: design.Unscaled}},
 		"no intercept": {opts: dataio.Options{Target: "a", Features: []string{"o", "w", "fold", "twice"}, Unpenalized: []string{"w"}}, prep: design.Preparation{NoIntercept: true}},
-		"validation":   {opts: dataio.Options{Features: gappy, Missing: dataio.MissingMean, RowWeights: "w"}, metric: score.MAE, validation: awkwardTable(2, 9500)},
+		"validation":   {opts: dataio.Options{Features: gappy, Missing: dataset.MissingMean, RowWeights: "w"}, metric: score.MAE, validation: awkwardTable(2, 9500)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			want, got := figures(c.run(t, text, 0, 2)), figures(c.run(t, text, 1, 2))

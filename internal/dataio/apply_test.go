@@ -5,14 +5,20 @@ import (
 	"slices"
 	"testing"
 
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
+	"owlreg/internal/wording"
 )
 
 // applyAll joins the batches of a file into one.
-func applyAll(t testing.TB, content string, opts Options, schema Schema, withResponse bool, log Logger) (Batch, error) {
+func applyAll(t testing.TB, content string, opts Options, schema dataset.Schema, withResponse bool, log wording.Logger) (dataset.Batch, error) {
 	t.Helper()
-	all := Batch{X: &design.Matrix{Columns: make([]design.Column, schema.Len())}}
-	for b, err := range Batches(t.Context(), piped(content), opts, schema, withResponse, log) {
+	all, need := dataset.Batch{Rows: dataset.Rows{X: &design.Matrix{Columns: make([]design.Column, schema.Len())}}}, roles.FeaturesOnly
+	if withResponse {
+		need = roles.WithResponse
+	}
+	for b, err := range Batches(t.Context(), piped(content), opts, schema, need, log) {
 		if err != nil {
 			return all, err
 		}
@@ -33,7 +39,7 @@ func applyAll(t testing.TB, content string, opts Options, schema Schema, withRes
 	return all, nil
 }
 
-func showBatch(b Batch, schema Schema) string {
+func showBatch(b dataset.Batch, schema dataset.Schema) string {
 	text := showColumns(b.X, schema)
 	if b.Y != nil {
 		text += fmt.Sprint(" -> ", b.Y)
@@ -50,7 +56,7 @@ func showBatch(b Batch, schema Schema) string {
 
 func TestApply(t *testing.T) {
 	const table = "a,c,y\n1,u,10\n3,v,20\n-9,w,30\n"
-	named := mustLoad(t, table, Options{NA: []string{"-9"}, Missing: MissingMean}).Schema
+	named := mustLoad(t, table, Options{NA: []string{"-9"}, Missing: dataset.MissingMean}).Schema
 	strict := mustLoad(t, clean, Options{}).Schema
 	classes := mustLoad(t, "a,y\n1,no\n2,yes\n", Options{}).Schema
 	positional := mustLoad(t, cleanRows, Options{Target: "x1"}).Schema
@@ -65,7 +71,7 @@ func TestApply(t *testing.T) {
 
 	for _, c := range []struct {
 		name     string
-		schema   Schema
+		schema   dataset.Schema
 		content  string
 		opts     Options
 		score    bool
@@ -77,17 +83,17 @@ func TestApply(t *testing.T) {
 		{name: "only the columns used", schema: named.Restrict([]int{2}), content: "c\nv\nu\n", want: "c=v[1 0]"},
 		{name: "no columns used", schema: named.Restrict(nil), content: "id,q\nr1,1\nr2,2\n", want: " id[r1 r2]"},
 		{name: "labels", schema: strict, content: ",a,b\nr,1,2\nr,3,4\n", want: "a[1 3] b[2 4] row[r r]"},
-		{name: "unseen level", schema: named, content: "a,c\n1,u\n1,z\n1,\n", want: "a[1 1 1] c=u[1 0 0] c=v[0 0 0] c=w[0 0 0]", says: `warning: stdin:3: column "c" has levels that the training data lacked, such as "z", "(missing)"; its indicators are 0 in 2 rows`},
+		{name: "unseen level", schema: named, content: "a,c\n1,u\n1,z\n1,\n", want: "a[1 1 1] c=u[1 0 0] c=v[0 0 0] c=w[0 0 0]", says: `warning: stdin:3: column 2 ("c"): there are levels that the training data lacked, such as "z", "(missing)"; the column's indicators are 0 in 2 rows`},
 		{name: "training mean and spellings", schema: named.Restrict([]int{0}), content: "a,q\n-9.0,1\n,1\n50,1\n", want: "a[2 2 50]"},
 		{name: "spellings overridden", schema: named.Restrict([]int{0}), content: "a\n-9\nx\n", opts: Options{NA: []string{"x"}}, want: "a[-9 2]"},
-		{name: "policy overridden", schema: strict, content: "a,b\n1,NA\n2,3\n", opts: Options{Missing: MissingDrop}, want: "a[1 2] b[0 3] incomplete[true false]"},
+		{name: "policy overridden", schema: strict, content: "a,b\n1,NA\n2,3\n", opts: Options{Missing: dataset.MissingDrop}, want: "a[1 2] b[0 3] incomplete[true false]"},
 		{name: "missing is an error", schema: strict, content: "a,b\n1,2\n1,NA\nNA,3\n", want: `error: stdin:3: column 2 ("b"): the value is missing`},
 		{name: "stray word", schema: strict, content: "a,b\n1,2\n3,x\n", want: `error: stdin:3: column 2 ("b"): "x" is not a number`},
 		{name: "words alone", schema: strict, content: "a,b\np,q\n", want: `error: "p" is not a number`},
 		{name: "absent column", schema: strict, content: "a,bb\n1,2\n", want: `error: the model needs 1 column that the file lacks: "b"`},
-		{name: "one column for two", schema: cases, content: "a,q\n1,2\n", want: `error: would serve as both "a" and "A"`},
+		{name: "one column for two", schema: cases, content: "a,q\n1,2\n", want: `error: would serve as both the feature "a" and the feature "A"`},
 		{name: "names that are numbers", schema: numbers, content: "904,900,902\n1,2,3\n", want: "900[2] 902[3] 904[1]"},
-		{name: "empty row", schema: strict, content: "a,b\n1,2\n,\n3,4\n", want: "a[1 3] b[2 4]", says: "warning: stdin:3: lines with no values are not rows"},
+		{name: "empty row", schema: strict, content: "a,b\n1,2\n,\n3,4\n", want: "a[1 0 3] b[2 0 4] incomplete[false true false]", says: "stdin:3: lines with no values are no samples"},
 		{name: "no rows", schema: strict, content: "a,b\n", want: "error: no rows of data"},
 
 		{name: "response", schema: strict, content: "a,b,y\n1,2,3\n4,NA,NA\n", score: true, want: "a[1 4] b[2 0] -> [3 0] incomplete[false true]"},
@@ -96,7 +102,7 @@ func TestApply(t *testing.T) {
 		{name: "classes", schema: classes, content: "a,y\n1,YES\n2,no\n3,\n", score: true, want: "a[1 2 3] -> [1 0 0] incomplete[false false true]"},
 		{name: "unknown class", schema: classes, content: "a,y\n1,maybe\n", score: true, want: `error: stdin:2: column 2 ("y"): "maybe" is not one of the model's classes`},
 		{name: "response file", schema: classes, content: "a\n1\n2\n", score: true, response: "y\nyes\nno\n", want: "a[1 2] -> [1 0]"},
-		{name: "response file of classes with no name", schema: classes, content: "a\n1\n2\n", score: true, response: "yes\nno\n", want: "error: its first line was read as a name"},
+		{name: "response file of classes with no name", schema: classes, content: "a\n1\n2\n", score: true, response: "yes\nno\n", want: `error: there is no column "y", the model's response`},
 		{name: "response file too short", schema: strict, content: "a,b\n1,2\n3,4\n", score: true, response: "5\n", want: "error: the response has 1 value and stdin has 2 rows"},
 		{name: "response file of words", schema: strict, content: "a,b\n1,2\n", score: true, response: "y\nu\n", want: "error: is not a number"},
 		{name: "response file needed", schema: separate, content: "1,2\n", score: true, want: "usage: --response"},
@@ -116,14 +122,14 @@ func TestApply(t *testing.T) {
 		{name: "narrower", schema: indexed, content: "5 1:2\n6\n", score: true, want: "1[2 0] 2[0 0] 3[0 0] -> [5 6]"},
 		{name: "wider", schema: indexed.Restrict([]int{0, 2}), content: "3:2 2:8 9:1\n", want: "1[0] 3[2]", says: "ignored the indices above 3"},
 		{name: "labels as classes", schema: indexedClasses, content: "+1 1:1\n-1.0 1:1\n", score: true, want: " -> [1 0]"},
-		{name: "label of no class", schema: indexedClasses, content: "1 1:1\n0 1:1\n", score: true, want: `error: stdin:2: the label "0" is not one of`},
+		{name: "label of no class", schema: indexedClasses, content: "1 1:1\n0 1:1\n", score: true, want: `error: stdin:2: "0" is not one of`},
 		{name: "labels alone", schema: indexed.Restrict([]int{0}), content: "1\n2\n", want: "1[0 0]"},
 		{name: "counted from 0", schema: indexed.Restrict([]int{0}), content: "1 0:1 1:2\n", want: "1[2]", says: "warning: stdin: index 0 occurs here"},
 		{name: "counted from 1", schema: fromZero, content: "1 1:1 2:2\n", want: "0[0] 1[1]", says: "warning: stdin: the indices run from 1 to 2"},
 		{name: "table for indices", schema: indexed, content: "3,label,2,1\n7,0,8,9\n", want: "1[9] 2[8] 3[7]"},
 		{name: "other table for indices", schema: indexed, content: cleanRows, want: "error: give new data in LIBSVM format"},
 		{name: "indices for a table", schema: positional, content: "1 2:1\n", want: "error: this is a LIBSVM file"},
-		{name: "no means for sparse data", schema: indexed, content: "1 2:1\n", opts: Options{Missing: MissingMean}, want: "usage: --missing mean needs"},
+		{name: "no means for sparse data", schema: indexed, content: "1 2:1\n", opts: Options{Missing: dataset.MissingMean}, want: "usage: --missing mean needs"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if c.response != "" {
@@ -140,7 +146,7 @@ func TestBatchesStreamAndCanBeLeft(t *testing.T) {
 	schema := mustLoad(t, clean, Options{}).Schema
 	src := Source{Path: "-", Stdin: &endless{head: "a,b\n", line: "1,2\n"}}
 	rows := 0
-	for b, err := range Batches(t.Context(), src, Options{}, schema, false, Silent{}) {
+	for b, err := range Batches(t.Context(), src, Options{}, schema, roles.FeaturesOnly, wording.Silent{}) {
 		must(t, err)
 		if rows += matrix(b.X).Rows; rows > 200_000 {
 			return

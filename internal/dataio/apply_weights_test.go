@@ -3,11 +3,15 @@ package dataio
 import (
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
 func TestApplyWeightsAndOffset(t *testing.T) {
 	plain := mustLoad(t, "a,c,y\n1,u,no\n2,v,yes\n", Options{}).Schema
-	named := mustLoad(t, "a,o,y\n1,2,3\n", Options{Offset: "o", Missing: MissingMean}).Schema
+	named := mustLoad(t, "a,o,y\n1,2,3\n", Options{Offset: "o", Missing: dataset.MissingMean}).Schema
 	positional := mustLoad(t, "1,2,3,4\n", Options{Target: "x1", Offset: "x3"}).Schema
 	weighted := mustLoad(t, "1,2,3,4\n", Options{Target: "x1", RowWeights: "x3"}).Schema
 	headless := mustLoad(t, "1,no\n2,yes\n3,no\n", Options{}).Schema
@@ -17,7 +21,7 @@ func TestApplyWeightsAndOffset(t *testing.T) {
 
 	for _, c := range []struct {
 		name       string
-		schema     Schema
+		schema     dataset.Schema
 		content    string
 		opts       Options
 		score      bool
@@ -32,7 +36,7 @@ func TestApplyWeightsAndOffset(t *testing.T) {
 		{name: "model has no offset", schema: plain, content: "a,c,o\n5,u,6\n", opts: Options{Offset: "o"}, want: "usage: fitted without an offset"},
 		{name: "offset never imputed", schema: named, content: "a,o\n1,2\n3,NA\n", want: `error: stdin:3: column 2 ("o"): the offset is missing`},
 		{name: "offset is a word", schema: named, content: "a,o\n1,2\n3,x\n", want: `error: stdin:3: column 2 ("o"): "x" is not a number`},
-		{name: "dropped", schema: named, content: "a,o,w,y\n1,NA,1,1\n2,2,NA,2\n3,3,3,3\n", opts: Options{RowWeights: "w", Missing: MissingDrop}, score: true,
+		{name: "dropped", schema: named, content: "a,o,w,y\n1,NA,1,1\n2,2,NA,2\n3,3,3,3\n", opts: Options{RowWeights: "w", Missing: dataset.MissingDrop}, score: true,
 			want: "a[1 2 3] -> [1 2 3] weights[1 0 3] offset[0 2 3] incomplete[true true false]"},
 		{name: "missing with the response", schema: named, content: "a,o,y\n1,NA,NA\n", score: true, want: "a[1] -> [0] offset[0] incomplete[true]"},
 
@@ -58,7 +62,7 @@ func TestApplyWeightsAndOffset(t *testing.T) {
 
 		{name: "indices", schema: indexed, content: "7 1:4 2:5\n8 9:2\n", opts: weights("9"), score: true, want: "1[4 0] 3[0 0] -> [7 8] weights[0 2] offset[5 0]"},
 		{name: "index absent", schema: indexed, content: "7 1:4\n", want: "1[4] 3[0] offset[0]", says: "warning: stdin: the offset, index 2, is absent"},
-		{name: "index of a feature", schema: indexed, content: "7 1:4\n", opts: Options{Offset: "3"}, want: "usage: index 3 is one of the model's features"},
+		{name: "index of a feature", schema: indexed, content: "7 1:4\n", opts: Options{Offset: "3"}, want: `usage: is the model's feature "3"`},
 		{name: "no index", schema: indexed, content: "7 1:4\n", opts: weights("w"), score: true, want: "usage: named by their indices"},
 		{name: "negative at an index", schema: indexed, content: "7 2:4\n\n8 2:-1\n", opts: weights("2"), score: true, want: "error: stdin:3: index 2: the weight -1"},
 		{name: "training options", schema: indexed, content: "7 1:4 2:5\n", opts: training, score: true, want: "1[4] 3[0] -> [7] offset[5]"},
@@ -78,7 +82,7 @@ func TestApplyKeepsSparseColumnsSparse(t *testing.T) {
 		"c,y,w\n" + strings.Repeat("u,1,1\nv,2,1\n", 2): {RowWeights: "w"},
 	} {
 		d := mustLoad(t, content, opts)
-		for b, err := range Batches(t.Context(), piped(content), opts, d.Schema, true, Silent{}) {
+		for b, err := range Batches(t.Context(), piped(content), opts, d.Schema, roles.WithResponse, wording.Silent{}) {
 			must(t, err)
 			if got, want := showColumns(b.X, d.Schema), showColumns(d.X, d.Schema); got != want || b.X.Entries() != 2 {
 				t.Errorf("got %s in %d entries, want %s in 2", got, b.X.Entries(), want)

@@ -5,26 +5,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-func TestTheEventIsFoundFromTheValues(t *testing.T) {
-	for levels, want := range map[string]string{
-		"0,1": "1 0", "1": "1 0", "0": "1 0", "1,2": "2 1", "2": "2 1", "0,2": " ", "-1,1": " ", "0,1,2": " ", "3": " ", "1,x": " ",
-		"alive,dead": "dead alive", "Deceased,Living": "Deceased Living", "died,other": "died other", "gone,survived": "gone survived",
-		"0:LIVING,1:DECEASED": "1:DECEASED 0:LIVING", "0:DECEASED,1:LIVING": "0:DECEASED 1:LIVING", "0:Free,1:Back": "1:Back 0:Free",
-		"FALSE,TRUE": "TRUE FALSE", "a,b": "b a guessed", "dead,relapse": "relapse dead guessed",
-		"dead": "dead ", "alive": " alive", "other": " ", "alive,dead,lost": " ",
-	} {
-		event, censored, guessed := findEventCoding(strings.Split(levels, ","))
-		got := event + " " + censored
-		if guessed {
-			got += " guessed"
-		}
-		if got != want {
-			t.Errorf("%s: got %q, want %q", levels, got, want)
-		}
-	}
-}
+	"owlreg/internal/dataio/roles"
+)
 
 // longStudy has more rows than a batch, or than inspect keeps. Its strata first occur in falling order, and some
 // of its rows lack a time. The last row has the given start.
@@ -60,7 +43,7 @@ func TestTimesStayWithTheirRows(t *testing.T) {
 	}
 
 	read, batches := 0, 0
-	for batch, err := range Batches(t.Context(), longStudy(rows, fmt.Sprint(rows-1)), Options{}, set.Schema, true, nil) {
+	for batch, err := range Batches(t.Context(), longStudy(rows, fmt.Sprint(rows-1)), Options{}, set.Schema, roles.WithResponse, nil) {
 		if err != nil {
 			t.Fatal(err)
 		}

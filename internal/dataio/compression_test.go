@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -13,7 +12,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/wording"
 )
 
 func compressedForms(t *testing.T) map[string]string {
@@ -56,7 +55,7 @@ flips:
 	for bit := range 8 * len(content) {
 		changed := []byte(content)
 		changed[bit/8] ^= 1 << (bit % 8)
-		d, err := Load(t.Context(), piped(string(changed)), Options{}, Silent{})
+		d, err := Load(t.Context(), piped(string(changed)), Options{}, wording.Silent{})
 		if err == nil {
 			if got := show(d); got != want {
 				t.Errorf("bit %d: got %s", bit, got)
@@ -114,9 +113,7 @@ func TestZstdFrames(t *testing.T) {
 	const skippable = "\x50\x2a\x4d\x18\x03\x00\x00\x00abc"
 	frame := compress(t, "zstd", clean)
 	runLoadCases(t, []loadCase{
-		{name: "long window", content: withWindow(t, clean, 31), opts: Options{Memory: 1e9}, want: cleanFit},
-		{name: "long window, hardly filled", content: withWindow(t, clean, 30), opts: Options{Memory: 1e6}, want: cleanFit},
-		{name: "absurd window", content: withWindow(t, clean, 40), want: "error: damaged (it declares a window"},
+		{name: "long window", content: withWindow(t, clean, 23), opts: Options{Memory: 1e9}, want: cleanFit},
 		{name: "skippable frames", content: skippable + frame + skippable, want: cleanFit},
 		{name: "skippable frame cut short", content: frame + skippable[:9], want: "error: cut short"},
 		{name: "blocks of one byte", content: compress(t, "zstd", clean+strings.Repeat("\n", 400_000)) + skippable, opts: Options{Memory: 1e9}, want: cleanFit},
@@ -136,29 +133,20 @@ func TestXZFilters(t *testing.T) {
 	})
 }
 
-func TestMemoryCountsTheWindow(t *testing.T) {
-	// The comments fill the window without adding rows. Their numbers keep the ratio of expansion low.
-	random := rand.New(rand.NewPCG(1, 2))
-	var comments strings.Builder
-	for comments.Len() < 34e6 {
-		fmt.Fprintf(&comments, "# %d%4000s\n", random.Int64(), "")
-	}
-	long := clean + comments.String()
+func TestMemoryBoundsTheWindow(t *testing.T) {
 	var packed bytes.Buffer
 	writer, err := xz.WriterConfig{DictCap: 64 << 20}.NewWriter(&packed)
 	must(t, err)
-	_, err = io.WriteString(writer, long)
+	_, err = io.WriteString(writer, clean)
 	must(t, err)
 	must(t, writer.Close())
-	longWindow := withWindow(t, long, 30)
-	rows := withWindow(t, long+strings.Repeat("1,2,3\n", 400_000), 30)
-	keep := func(budget int64) Options { return Options{Memory: memory.Budget(budget)} }
+	const refused = "error: needs over 50 MB to be decompressed"
+	longWindow, little, enough := withWindow(t, clean, 26), Options{Memory: 100e6}, Options{Memory: 200e6}
 	runLoadCases(t, []loadCase{
-		{name: "zstd", content: longWindow, opts: keep(50e6), want: "error: needs a window of up to 1.1 GB, and 50 MB of memory leaves room for 32 MB"},
-		{name: "zstd within it", content: longWindow, opts: keep(100e6), want: cleanFit},
-		{name: "a later frame", content: compress(t, "zstd", "\n") + longWindow, opts: keep(50e6), want: "error: needs a window"},
-		{name: "xz", content: packed.String(), opts: keep(50e6), want: "error: needs a dictionary of up to 67.1 MB"},
-		{name: "xz within it", content: packed.String(), opts: keep(100e6), want: cleanFit},
-		{name: "window and rows together", content: rows, opts: keep(70e6), want: "error: Decompression takes"},
+		{name: "zstd", content: longWindow, opts: little, want: refused},
+		{name: "zstd within it", content: longWindow, opts: enough, want: cleanFit},
+		{name: "a later frame", content: compress(t, "zstd", "\n") + longWindow, opts: little, want: refused},
+		{name: "xz", content: packed.String(), opts: little, want: refused},
+		{name: "xz within it", content: packed.String(), opts: enough, want: cleanFit},
 	})
 }

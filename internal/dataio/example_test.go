@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataset"
 )
 
 // The schema that Load returns encodes new data in the same way, whatever the order of its
@@ -15,14 +17,14 @@ func Example() {
 	source := func(text string) dataio.Source { return dataio.Source{Path: "-", Stdin: strings.NewReader(text)} }
 
 	training := source("dose,sex,y\n1,f,10\n2,m,12\n6,f,17\n")
-	data, err := dataio.Load(ctx, training, dataio.Options{Target: "y", Missing: dataio.MissingMean}, nil)
+	data, err := dataio.Load(ctx, training, dataio.Options{Target: "y", Missing: dataset.MissingMean}, nil)
 	if err != nil {
 		fmt.Println(err)
 		return
 	}
 	fmt.Println(data.RowCount(), "rows and", data.FeatureCount(), "features")
 
-	for batch, err := range dataio.Batches(ctx, source("sex,dose\nm,NA\nf,5\n"), dataio.Options{}, data.Schema, false, nil) {
+	for batch, err := range dataio.Batches(ctx, source("sex,dose\nm,NA\nf,5\n"), dataio.Options{}, data.Schema, roles.FeaturesOnly, nil) {
 		if err != nil {
 			fmt.Println(err)
 			return

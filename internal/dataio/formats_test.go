@@ -112,7 +112,7 @@ func TestNumPy(t *testing.T) {
 		{name: "objects", content: npyFile("|O", false, "(1,)"), want: "error: astype(float)"},
 		{name: "three dimensions", content: npyFile("<f8", false, "(1, 1, 1)", 1), want: "error: 3 dimensions"},
 		{name: "absurd shape", content: npyFile("<f8", false, "(99999999999999999999, 2)"), want: "error: above the limit"},
-		{name: "too large for memory", content: npyFile("<f8", false, "(1000000, 1000)"), opts: Options{Memory: 1e9}, want: "error: needs about 8.0 GB of memory and there is 1.0 GB"},
+		{name: "too large for memory", content: npyFile("<f8", false, "(1000000, 1000)"), opts: Options{Target: "x1", Memory: 1e9}, want: "error: needs about 10.8 GB of memory and there is 1.0 GB"},
 	})
 }
 

@@ -6,6 +6,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
 // fuzzMemory keeps a file that declares a vast shape from slowing the search.
@@ -17,13 +21,13 @@ func checkReading(t *testing.T, content string, opts Options) {
 	opts.Memory, opts.Threads = fuzzMemory, 1
 	checkStreaming(t, content, opts)
 	var log recorder
-	d, err := Load(t.Context(), piped(content), opts, &log)
+	d, resolved, err := LoadAndResolve(t.Context(), piped(content), opts, &log)
 	summary, inspectErr := Inspect(t.Context(), piped(content), opts, &log)
 	if err != nil {
 		log.Note(err.Error())
 	}
 	for message := range strings.SplitSeq(log.String(), "\n") {
-		if Printable(message) != message {
+		if wording.Printable(message) != message {
 			t.Errorf("the message %q is not printable", message)
 		}
 	}
@@ -42,11 +46,16 @@ func checkReading(t *testing.T, content string, opts Options) {
 			t.Fatalf("the column %+v is unsound", c)
 		}
 	}
-	// New data is detected with the schema's help, so only the same rows need agree.
-	again, err := applyAll(t, content, Options{Format: opts.Format, Memory: fuzzMemory}, d.Schema, true, Silent{})
-	if err == nil && matrix(again.X).Rows == matrix(d.X).Rows && summary.Rows == matrix(d.X).Rows {
+	if same, err := Load(t.Context(), piped(content), resolved, nil); err != nil || show(same) != show(d) {
+		t.Errorf("the layout that was found, %+v, reads the file otherwise (%v)", resolved, err)
+	}
+	again, err := applyAll(t, content, Options{Format: opts.Format, SampleSheets: opts.SampleSheets, Memory: fuzzMemory}, d.Schema, true, wording.Silent{})
+	if err != nil {
+		t.Fatalf("the schema refuses its own training file: %v", err)
+	}
+	if again.Incomplete == nil {
 		if got, want := showColumns(again.X, d.Schema), showColumns(d.X, d.Schema); got != want || !slices.Equal(again.Y, d.Y) {
-			t.Errorf("Apply gives %s -> %v, and Load %s", got, again.Y, show(d))
+			t.Errorf("Batches gives %s -> %v, and Load %s", got, again.Y, show(d))
 		}
 	}
 }
@@ -59,14 +68,14 @@ func FuzzTable(f *testing.F) {
 			f.Add(c.content)
 		}
 	}
-	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Missing: MissingMean}) })
+	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Missing: dataset.MissingMean}) })
 }
 
 func FuzzLIBSVM(f *testing.F) {
 	for _, c := range libsvmCases {
 		f.Add(c.content)
 	}
-	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Format: LIBSVM}) })
+	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Format: format.LIBSVM}) })
 }
 
 func FuzzMatrixMarket(f *testing.F) {
@@ -76,7 +85,7 @@ func FuzzMatrixMarket(f *testing.F) {
 	f.Add(replace(array, "general", "symmetric") + "2 2\n1\n2\n3\n")
 	f.Add(array + "2 2\n1\n2\nnan\n4\n")
 	f.Fuzz(func(t *testing.T, content string) {
-		checkReading(t, content, Options{Format: MatrixMarket, Target: "x1"})
+		checkReading(t, content, Options{Format: format.MatrixMarket, Target: "x1"})
 	})
 }
 
@@ -85,7 +94,7 @@ func FuzzNPY(f *testing.F) {
 	f.Add(npyFile(">i2", true, "(1, 3)", 1, 2, 3))
 	f.Add(npyFile("<f2", false, "(0, 2)"))
 	f.Fuzz(func(t *testing.T, content string) {
-		checkReading(t, content, Options{Format: NPY, Target: "x1", Missing: MissingDrop})
+		checkReading(t, content, Options{Format: format.NPY, Target: "x1", Missing: dataset.MissingDrop})
 	})
 }
 
@@ -96,12 +105,12 @@ func FuzzSchema(f *testing.F) {
 	f.Add(placedJSON, "1,2\n3,4\n")
 	f.Add(placedJSON, coordinates+"2 2 1\n1 1 3\n")
 	f.Fuzz(func(t *testing.T, text, content string) {
-		var schema Schema
+		var schema dataset.Schema
 		if json.Unmarshal([]byte(text), &schema) != nil || schema.Validate() != nil || schema.Len() > 1000 {
 			return
 		}
 		for _, withResponse := range []bool{false, true} {
-			batch, err := applyAll(t, content, Options{Memory: fuzzMemory, Threads: 1}, schema, withResponse, Silent{})
+			batch, err := applyAll(t, content, Options{Memory: fuzzMemory, Threads: 1}, schema, withResponse, wording.Silent{})
 			for j, c := range matrix(batch.X).Columns {
 				if err == nil && (len(c.Values) != matrix(batch.X).Rows || slices.ContainsFunc(c.Values, isNotFinite)) {
 					t.Errorf("feature %s is %v", schema.Name(j), c.Values)

@@ -3,7 +3,7 @@ package dataio
 import (
 	"testing"
 
-	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/format/delimited"
 )
 
 // workbookOf returns a workbook with one sheet, whose rows start at a corner.
@@ -21,7 +21,7 @@ func TestHeaderRows(t *testing.T) {
 		{name: "three", content: "a,b,y\nkg,m,s\n1,1,1\n" + cleanRows, opts: Options{HeaderRows: 3}, want: cleanFit},
 		{name: "title", content: "Results\na,b,y\n7,8,9\n" + cleanRows, opts: two, want: cleanFit, says: "skipped 1 line above"},
 		{name: "padded titles", content: "Results,,\nRows,3,\na,b,y\n7,8,9\n" + cleanRows, opts: two, want: cleanFit, says: "skipped 2 lines above"},
-		{name: "the second is more like names", content: "a,a,y\np,q,r\n" + cleanRows, opts: two, want: replace(cleanFit, "b", "a.2"), says: "warning: stdin:1: some column names are repeated"},
+		{name: "the second is more like names", content: "a,a,y\np,q,r\n" + cleanRows, opts: two, want: replace(cleanFit, "b", "a.2"), says: "stdin:1: some names are repeated"},
 		{name: "one keeps units", content: "a,b,y\nkg,m,s\n" + cleanRows, opts: one, want: `error: stdin:2: column 1 ("a"): "kg"`},
 		{name: "more than the file has", content: clean, opts: Options{HeaderRows: 9}, want: "error: no rows of data"},
 		{name: "and no header", content: clean, opts: Options{HeaderRows: 1, Header: delimited.WithoutHeader}, want: "usage: --header-rows says that there is a header"},
@@ -32,7 +32,7 @@ func TestHeaderRows(t *testing.T) {
 func TestComments(t *testing.T) {
 	const biom = "# Constructed from biom file\n#OTU ID\t7\t3\nu\t5\t9\nv\t8\t1\n"
 	const qiime = "#SampleID\tc\ty\n#q2:types\tcategorical\tnumeric\ns1\tu\t1\ns2\tv\t2\n"
-	otus, samples := Options{Drop: []string{"#OTU*"}}, Options{Drop: []string{"#Sample*"}}
+	otus, samples := Options{Target: "3", Drop: []string{"#OTU*"}}, Options{Drop: []string{"#Sample*"}}
 	runLoadCases(t, []loadCase{
 		{name: "anywhere", content: "//p;q;r;s\n//p,q,r\na,b,y\n//1,2,3\n1.5,-2,10\n//,\"\n2.25,4,20\n3,0.5,30\n//", opts: Options{Comment: "//"}, want: cleanFit},
 		{name: "no names", content: "# a,b,y\n" + cleanRows, opts: Options{Comment: "#"}, want: unnamed},
@@ -41,7 +41,7 @@ func TestComments(t *testing.T) {
 		{name: "line numbers", content: "%\n" + clean + "%\nx,1,1\n", opts: Options{Comment: "%"}, want: "error: stdin:7:"},
 		{name: "sheet", content: workbookOf(t, "A1", []any{"a", "y"}, []any{1, 2}, []any{"#5", 6}, []any{3, 4}), opts: Options{Comment: "#"}, want: "a[1 3] -> y[2 4]"},
 		{name: "BIOM", content: biom, opts: otus, want: "7[5 8] -> 3[9 1]"},
-		{name: "BIOM with the flag", content: biom, opts: Options{Drop: otus.Drop, Comment: "#"}, want: "7[5 8] -> 3[9 1]"},
+		{name: "BIOM with the flag", content: biom, opts: Options{Target: "3", Drop: otus.Drop, Comment: "#"}, want: "7[5 8] -> 3[9 1]"},
 		{name: "QIIME", content: qiime, opts: samples, want: "c=v[0 1] -> y[1 2]"},
 		{name: "QIIME in a sheet", content: workbookOf(t, "A1", []any{"#SampleID", "a", "y"}, []any{"#q2:types", "numeric", "numeric"}, []any{"s1", 1, 2}, []any{"s2", 3, 4}), opts: samples, want: "a[1 3] -> y[2 4]"},
 	})

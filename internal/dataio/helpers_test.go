@@ -8,8 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // recorder keeps messages, each after "note: " or "warning: ".
@@ -29,9 +31,9 @@ func writeFile(t testing.TB, name, content string) string {
 	return path
 }
 
-func mustLoad(t testing.TB, content string, opts Options) *Dataset {
+func mustLoad(t testing.TB, content string, opts Options) *dataset.Dataset {
 	t.Helper()
-	d, err := Load(t.Context(), piped(content), opts, Silent{})
+	d, err := Load(t.Context(), piped(content), opts, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +44,7 @@ func mustLoad(t testing.TB, content string, opts Options) *Dataset {
 func matrix(x design.Storage) *design.Matrix { return x.(*design.Matrix) }
 
 // showColumns writes a matrix as "a[1 2] b[3 4]".
-func showColumns(storage design.Storage, schema Schema) string {
+func showColumns(storage design.Storage, schema dataset.Schema) string {
 	x := matrix(storage)
 	var parts []string
 	for j, c := range x.Columns {
@@ -52,7 +54,7 @@ func showColumns(storage design.Storage, schema Schema) string {
 }
 
 // show writes a data set as "a[1 2] b[3 4] -> y[5 6]", and then whatever else it has.
-func show(d *Dataset) string {
+func show(d *dataset.Dataset) string {
 	text := fmt.Sprint(showColumns(d.X, d.Schema), " -> ", d.Schema.Target, d.Y)
 	if d.Schema.Classes != nil {
 		text += fmt.Sprintf(" of %v", d.Schema.Classes)

@@ -6,6 +6,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
 func TestJoining(t *testing.T) {
@@ -30,20 +36,19 @@ func TestJoining(t *testing.T) {
 		{name: "exact before loose", content: "id,a\nu-1,1\nu.1,2\nw,3\n", response: "id,y\nw,30\nu.1,20\nu-1,10\n", want: joined},
 		{name: "counters", content: ",a\n1,1\n2,2\n3,3\n", response: ",y\n3,30\n1,10\n2,20\n", want: joined},
 		{name: "counters under another name", content: "k,a\n1,1\n2,2\n3,3\n", response: "k,y\n3,30\n1,10\n2,20\n", opts: y, want: joined},
-		{name: "counters from 0 and from 1", content: ",a\n0,1\n1,2\n2,3\n", response: "id,y\n1,30\n2,10\n3,20\n", want: inOrder},
+		{name: "counters from 0 and from 1", content: ",a\n0,1\n1,2\n2,3\n", response: "id,y\n1,30\n2,10\n3,20\n", want: "error: may only number the rows"},
 		{name: "counters of two lengths", content: ",a\n0,1\n1,2\n2,3\n", response: ",y\n0,10\n1,20\n", want: "error: use --join label"},
-		{name: "counters of two lengths, joined", content: ",a\n0,1\n1,2\n2,3\n", response: ",y\n0,10\n1,20\n", opts: Options{Join: JoinByLabel}, want: "a[1 2] -> y[10 20]"},
+		{name: "counters of two lengths, joined", content: ",a\n0,1\n1,2\n2,3\n", response: ",y\n0,10\n1,20\n", opts: Options{Join: study.JoinByLabel}, want: "a[1 2] -> y[10 20]"},
 		{name: "real labels beat counters", content: ",sample,a\n0,u,1\n1,v,2\n2,w,3\n", response: ",sample,y\n0,w,30\n1,u,10\n2,v,20\n", want: joined},
 		{name: "counters do not excuse real labels", content: ",sample,a\n0,u,1\n1,v,2\n", response: ",sample,y\n0,p,30\n1,q,10\n", want: "error: none of the row labels match"},
-		{name: "an index written afresh", content: ",a\n7,1\n1,2\n0,3\n", response: ",y\n0,30\n1,10\n2,20\n", want: inOrder, says: "warning: "},
-		{name: "numbers found by chance", content: "id,a\n1,1\n2,2\n3,3\n", response: "y,rank\n30,3\n10,1\n20,2\n", opts: y, want: inOrder},
+		{name: "an index written afresh", content: ",a\n7,1\n1,2\n0,3\n", response: ",y\n0,30\n1,10\n2,20\n", want: "error: may only number the rows"},
+		{name: "labels in the last column", content: "id,a\n1,1\n2,2\n3,3\n", response: "y,mouse\n30,3\n10,1\n20,2\n", opts: y, want: "a[1 2 3] -> y[10 20 30]"},
 		{name: "a category is no label", content: "sex,a\nM,1\nF,2\nM,3\nF,4\n", response: "y,sex\n1,F\n2,F\n3,M\n4,M\n", opts: y, want: "sex=M[1 0 1 0] a[1 2 3 4] -> y[1 2 3 4]"},
 		{name: "only the last row", content: "u,1\nv,2\nw,", response: "k,code,y,z\n1,w,30,5\n", opts: Options{Target: "y", Covariates: []string{"z"}}, want: "z[5] -> y[30]", says: "warning"},
 		{name: "no header, and the later responses missing", content: data + "x,9\nt,5\nr,6\n", response: "w,30\nu,10\nv,20\nx,NA\nt,NA\nr,NA\n", want: joined, says: "6 samples in both"},
 		{name: "none match", content: data, response: "sample,y\np,30\nq,10\nr,20\n", want: `error: has "u", "v", "w", and column "sample" here has "p", "q", "r"`},
-		{name: "by position", content: data, response: sheet, opts: Options{Join: JoinByPosition}, want: inOrder},
-		{name: "under the first rules", content: "id,a\nu,1\nv,2\nw,3\n", response: sheet, opts: Options{FirstRules: true, Target: "y"}, want: inOrder},
-		{name: "by label, without labels", content: "a\n1\n2\n3\n", response: sheet, opts: Options{Join: JoinByLabel}, want: "error: there are no row labels"},
+		{name: "by position", content: data, response: sheet, opts: Options{Join: study.JoinByPosition}, want: inOrder, says: "warning: stdin: --join position pairs the rows in order, although"},
+		{name: "by label, without labels", content: "a\n1\n2\n3\n", response: sheet, opts: Options{Join: study.JoinByLabel}, want: "error: there are no row labels"},
 		{name: "labels in the data only", content: data, response: "y\n30\n10\n20\n", want: inOrder},
 		{name: "twice in the data", content: data + "u,4\n", response: sheet, opts: Options{Drop: []string{"sample"}}, want: `error: stdin:5: the label "u" occurs twice`},
 		{name: "twice in the sheet", content: data, response: sheet + "v,21\n", want: `error: response:5: the label "v" occurs twice`},
@@ -62,7 +67,7 @@ func TestColumnsOfTheSheet(t *testing.T) {
 		{name: "weights and offset", content: data, response: sheet, opts: Options{Target: "y", RowWeights: "w", Offset: "site"}, want: base + "-> y[10 20 30] weights[1 2 3] offset[2 1 1]"},
 		{name: "the data's own first", content: "sample,a,w\nu,1,5\nv,2,6\nw,3,7\n", response: sheet, opts: Options{Target: "y", RowWeights: "w"}, want: "a[1 2 3] -> y[10 20 30] weights[5 6 7]"},
 		{name: "groups", content: data, response: sheet, opts: Options{Target: "y", RowGroup: "site"}, want: base + "-> y[10 20 30] groups[1 2] [1 0 0]"},
-		{name: "covariates", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("age", "site"), Categorical: list("site"), Unpenalized: list("site"), Missing: MissingMean},
+		{name: "covariates", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("age", "site"), Categorical: list("site"), Unpenalized: list("site"), Missing: dataset.MissingMean},
 			want: base + "age[61 62 63] site=2[1 0 0] -> y[10 20 30] unpenalized[3]"},
 		{name: "a missing covariate", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("age")}, want: `error: response:4: column 3 ("age"): the value is missing`},
 		{name: "a pattern", content: data, response: sheet, opts: Options{Target: "y", Covariates: list("*"), Drop: list("age")}, want: base + "site[2 1 1] w[1 2 3] -> y[10 20 30]"},
@@ -108,7 +113,7 @@ func TestAShuffledSheetGivesEachRowItsOwnValues(t *testing.T) {
 		t.Error("streaming was refused")
 	}
 	var got []float64
-	for batch, err := range Batches(t.Context(), piped(data.String()), opts, d.Schema, true, Silent{}) {
+	for batch, err := range Batches(t.Context(), piped(data.String()), opts, d.Schema, roles.WithResponse, wording.Silent{}) {
 		must(t, err)
 		for i, y := range batch.Y {
 			if batch.IsUsable(i) && y == matrix(batch.X).Columns[2].Values[i] && batch.Labels[i] == fmt.Sprint("s", y) {
@@ -122,7 +127,7 @@ func TestAShuffledSheetGivesEachRowItsOwnValues(t *testing.T) {
 }
 
 func TestASheetOfOnlyTheLaterRows(t *testing.T) {
-	const rows, first = mostTried + 2000, mostTried + 500
+	const rows, first = table.HeadRows + 2000, table.HeadRows + 500
 	var data, sheet strings.Builder
 	var want []float64
 	for i := range rows {
@@ -132,13 +137,13 @@ func TestASheetOfOnlyTheLaterRows(t *testing.T) {
 			want = append(want, float64(-i))
 		}
 	}
-	table := "sample,a,b\n" + data.String()
+	content := "sample,a,b\n" + data.String()
 	for _, header := range []string{"y,sample\n", "y,code\n"} {
 		opts := Options{SampleSheets: writeSheets(t, header+sheet.String()), Target: "y"}
-		if d := mustLoad(t, table, opts); !slices.Equal(d.Y, want) || !slices.Equal(matrix(d.X).Columns[0].Values, want) {
+		if d := mustLoad(t, content, opts); !slices.Equal(d.Y, want) || !slices.Equal(matrix(d.X).Columns[0].Values, want) {
 			t.Errorf("under the header %q the rows are not paired by their labels", header)
 		}
-		if !checkStreaming(t, table, opts) {
+		if !checkStreaming(t, content, opts) {
 			t.Errorf("under the header %q streaming was refused", header)
 		}
 	}
@@ -146,13 +151,11 @@ func TestASheetOfOnlyTheLaterRows(t *testing.T) {
 
 // A column of distinct words has a fault as a feature, until the join shows it to be labels.
 func TestLabelsThatOnlyTheJoinFinds(t *testing.T) {
-	defer func(cells int) { cellsPastFault = cells }(cellsPastFault)
-	cellsPastFault = 1000
-	table := "a,tube\n" + numbered("-{},tube-number-{}\n", 3*longRows)
+	content := "a,tube\n" + numbered("-{},tube-number-{}\n", 3*longRows)
 	sheet := numbered("{},tube-number-{}\n", 3*longRows)
 	for _, lines := range []string{sheet, sheet[strings.Index(sheet, "\n40001,")+1:]} {
-		opts := Options{SampleSheets: writeSheets(t, "y,tube\n"+lines), Target: "y"}
-		if got, want := mustLoad(t, table, opts).RowCount(), strings.Count(lines, "\n"); got != want {
+		opts := Options{SampleSheets: writeSheets(t, "y,tube\n"+lines), Target: "y", Limits: Limits{CellsPastFault: 1000}}
+		if got, want := mustLoad(t, content, opts).RowCount(), strings.Count(lines, "\n"); got != want {
 			t.Errorf("there are %d rows, want %d", got, want)
 		}
 	}
@@ -165,33 +168,27 @@ func TestLabelsThatOnlyTheJoinFinds(t *testing.T) {
 	}
 }
 
-// Predictions cannot be taken back, nor can streamed rows that the sheet does have be read again.
-func TestLabelsThatMatchTooLate(t *testing.T) {
-	const remedy = "error: use --id tube --response-id code"
+// The join is decided from the first rows, and holds for the later ones, whether they are kept, streamed or predicted.
+func TestLabelsThatMatchOnlyLater(t *testing.T) {
 	data := "tube,a\n" + numbered("tube-number-{},-{}\n", longRows)
 	opts := Options{SampleSheets: writeSheets(t, fmt.Sprintf("y,code\n1,p\n3,tube-number-%d\n", longRows)), Target: "y"}
-	schema := mustLoad(t, data, opts).Schema
-	_, err := applyAll(t, data, opts, schema, true, Silent{})
-	outcome{want: remedy}.check(t, "", err, new(recorder))
-	opts.ID, opts.ResponseID = "tube", "code"
-	b, err := applyAll(t, data, opts, schema, true, Silent{})
-	outcome{want: "3 1"}.check(t, fmt.Sprint(b.Y[longRows-1], longRows-countTrue(b.Incomplete)), err, new(recorder))
+	b, err := applyAll(t, data, opts, mustLoad(t, data, opts).Schema, true, wording.Silent{})
+	outcome{want: "3 true"}.check(t, fmt.Sprint(b.Y[longRows-1], slices.Index(b.Incomplete, false) == longRows-1), err, new(recorder))
 
-	// The first batch has too few of the sheet's rows to show that its column is labels.
 	partly := "a,tube\n" + numbered("-{},tube-number-{}\n", longRows)
 	sheet := fmt.Sprintf("y,code\n1,tube-number-1\n2,p\n3,tube-number-%d\n4,tube-number-%d\n", longRows-1, longRows)
 	opts = Options{SampleSheets: writeSheets(t, sheet), Target: "y", Drop: []string{"tube"}}
 	outcome{want: "[1 3 4]"}.check(t, fmt.Sprint(mustLoad(t, partly, opts).Y), nil, new(recorder))
-	opts.Memory, opts.Stream = 1, &Streaming{}
-	_, err = Load(t.Context(), piped(partly), opts, Silent{})
-	outcome{want: remedy}.check(t, "", err, new(recorder))
+	if !checkStreaming(t, partly, opts) {
+		t.Error("streaming was refused")
+	}
 }
 
 func TestNumberedLevelsInANewSheetWithNoHeader(t *testing.T) {
 	const data = "sample,a\nu,1\nv,2\nw,3\n"
 	opts := Options{SampleSheets: writeSheets(t, "w,30,1\nu,10,2\nv,20,1\n"), Target: "x2", Covariates: []string{"x3"}, Categorical: []string{"x3"}}
 	schema := mustLoad(t, data, opts).Schema
-	b, err := applyAll(t, data, Options{SampleSheets: opts.SampleSheets}, schema, false, Silent{})
+	b, err := applyAll(t, data, Options{SampleSheets: opts.SampleSheets}, schema, false, wording.Silent{})
 	must(t, err)
 	outcome{want: "a[1 2 3] x3=2[1 0 0]"}.check(t, showColumns(b.X, schema), nil, new(recorder))
 }
@@ -205,7 +202,7 @@ func TestNewDataWithASheet(t *testing.T) {
 		score, shared        bool
 		want                 string
 	}{
-		{name: "scored", content: data, sheet: "o,sex,y,sample\n2,F,yes,v\n1,M,no,u\n0,F,unheard of,z\n", score: true, want: "a[1 2 3] sex=M[1 0 0] [0 1 0] [1 2 0] [false false true]"},
+		{name: "scored", content: data, sheet: "o,sex,y,sample\n2,F,yes,v\n1,M,no,u\n0,F,unheard of,z\n", score: true, want: "a[1 2 0] sex=M[1 0 0] [0 1 0] [1 2 0] [false false true]"},
 		{name: "predicted", content: data, sheet: "sample,o,sex\nw,3,M\nv,2,F\nu,1,F\n", want: "a[1 2 3] sex=M[0 0 1] [] [1 2 3] [false false false]"},
 		{name: "all in the data", content: "a,sex,o\n1,M,2\n", want: "a[1] sex=M[1] [] [2] [false]"},
 		{name: "no sheet", content: data, want: `usage: needs the column "sex"`},
@@ -219,7 +216,7 @@ func TestNewDataWithASheet(t *testing.T) {
 			if c.sheet != "" {
 				opts.SampleSheets = []string{writeFile(t, "sheet", c.sheet)}
 			}
-			b, err := applyAll(t, c.content, opts, schema, c.score, Silent{})
+			b, err := applyAll(t, c.content, opts, schema, c.score, wording.Silent{})
 			got := ""
 			if err == nil {
 				got = fmt.Sprint(showColumns(b.X, schema), " ", b.Y, b.Offset, b.Incomplete)

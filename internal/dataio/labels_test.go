@@ -5,19 +5,6 @@ import (
 	"testing"
 )
 
-func TestLabelNames(t *testing.T) {
-	for _, name := range []string{"id", "ID", "PassengerId", "sample_id", "Subject ID", "index", "No", "No.", "row_names", "...1", "Unnamed: 0.1", "#SampleID", "patientid", "ID_number", "IID", "#"} {
-		if !isLabelName(name) {
-			t.Errorf("%q is not taken for labels", name)
-		}
-	}
-	for _, name := range []string{"lipid", "BID", "ID1", "NO", "uric acid", "price_index", "cases", "no_of_rooms", "sample weight", "GRID", ""} {
-		if isLabelName(name) {
-			t.Errorf("%q is taken for labels", name)
-		}
-	}
-}
-
 func TestRowLabels(t *testing.T) {
 	const six = "[1 2 3 4 5 6]"
 	y := Options{Target: "y"}
@@ -36,7 +23,6 @@ func TestRowLabels(t *testing.T) {
 		{name: "by flag", content: "a,k,y\n1,0.5,3\n2,0.5,4\n", opts: Options{ID: "k"}, want: "a[1 2] -> y[3 4]"},
 		{name: "by flag, unknown", content: "a,y\n1,3\n", opts: Options{ID: "k"}, want: `usage: --id: stdin has no column "k"`},
 		{name: "by flag, in LIBSVM", content: "1 1:2\n", opts: Options{ID: "1"}, want: "usage: has no row labels"},
-		{name: "under the first rules", content: "a,No,y\n1,7,3\n2,5,4\n", opts: Options{FirstRules: true}, want: "a[1 2] No[7 5] -> y[3 4]"},
 		{name: "counter", content: "k,y\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 1 to 6`},
 		{name: "counter from 0", content: "k,y\n0,NA\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 0 to 6`},
 		{name: "counter that is claimed", content: "k,y\n" + numbered("{},{}\n", 6), opts: Options{Features: []string{"k"}}, want: "k" + six + " -> y" + six},

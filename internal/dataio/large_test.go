@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"owlreg/internal/wording"
 )
 
 // endless reads as head, and then line for ever.
@@ -79,9 +81,9 @@ func TestManyBlocksReadExactly(t *testing.T) {
 			last := len(c.columns) - 1
 			sources := []Source{{Path: writeFile(t, "data", c.text)}, {Path: "-", Stdin: iotest.HalfReader(strings.NewReader(c.text))}}
 			for k, src := range sources {
-				d, err := Load(t.Context(), src, Options{Threads: 1 + 4*k}, Silent{})
+				d, err := Load(t.Context(), src, Options{Threads: 1 + 4*k}, wording.Silent{})
 				must(t, err)
-				batch, err := applyAll(t, c.text, Options{}, d.Schema, true, Silent{})
+				batch, err := applyAll(t, c.text, Options{}, d.Schema, true, wording.Silent{})
 				must(t, err)
 				if len(matrix(d.X).Columns) != last || !slices.Equal(d.Y, c.columns[last]) || !slices.Equal(batch.Y, d.Y) {
 					t.Fatalf("%s: the shape or the response differs", src.Path)
@@ -113,7 +115,7 @@ func TestFirstErrorIsTheSameForAnyThreads(t *testing.T) {
 	rows := strings.Repeat("1.25,2.25,3.25\n", 40_000)
 	text := "a,b,y\n" + rows + "1,oops,3\n1,2\n" + rows + "x,2,3\n" + rows + "\"\n"
 	for _, threads := range []int{1, 2, 16} {
-		_, err := Load(t.Context(), piped(text), Options{Threads: threads}, Silent{})
+		_, err := Load(t.Context(), piped(text), Options{Threads: threads}, wording.Silent{})
 		if err == nil || !strings.HasPrefix(err.Error(), "the data has 2 problems:\n- "+`stdin:40002: column 2 ("b"): "oops"`) {
 			t.Errorf("with %d threads: %v", threads, err)
 		}
@@ -126,7 +128,7 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		"features, the data":     {line: "1 1:1 2:1\n"},
 		`"oops" is not a number`: {head: clean + "oops,1,2\n", line: "1,2,3\n"},
 	} {
-		_, err := Load(t.Context(), Source{Path: "-", Stdin: source}, Options{Memory: 4 << 20}, Silent{})
+		_, err := Load(t.Context(), Source{Path: "-", Stdin: source}, Options{Memory: 4 << 20}, wording.Silent{})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
@@ -141,7 +143,7 @@ func TestCancelFreesABlockedRead(t *testing.T) {
 			_, _ = io.WriteString(writer, "a,y\n"+strings.Repeat("1,2\n", rows))
 			cancel()
 		}()
-		if _, err := Load(ctx, Source{Path: "-", Stdin: reader}, Options{}, Silent{}); !errors.Is(err, context.Canceled) {
+		if _, err := Load(ctx, Source{Path: "-", Stdin: reader}, Options{}, wording.Silent{}); !errors.Is(err, context.Canceled) {
 			t.Errorf("after %d rows: got %v", rows, err)
 		}
 		must(t, writer.Close())
@@ -155,7 +157,7 @@ func TestUnreadableSources(t *testing.T) {
 		"this is a directory": {Path: t.TempDir()},
 		"stdin: disk on fire": {Path: "-", Stdin: broken},
 	} {
-		if _, err := Load(t.Context(), src, Options{}, Silent{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Load(t.Context(), src, Options{}, wording.Silent{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -177,7 +179,7 @@ func BenchmarkLoad(b *testing.B) {
 			b.SetBytes(int64(len(c.text)))
 			b.ReportAllocs()
 			for b.Loop() {
-				_, err := Load(b.Context(), src, Options{}, Silent{})
+				_, err := Load(b.Context(), src, Options{}, wording.Silent{})
 				must(b, err)
 			}
 		})

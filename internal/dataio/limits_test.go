@@ -8,24 +8,19 @@ import (
 	"testing"
 
 	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/delimited"
-	"owlreg/internal/dataio/workbook"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/format/delimited"
+	"owlreg/internal/dataio/format/workbook"
+	"owlreg/internal/wording"
 )
 
-func lower(t *testing.T, limit *int, to int) {
-	t.Helper()
-	was := *limit
-	t.Cleanup(func() { *limit = was })
-	*limit = to
-}
-
 func TestRowLimit(t *testing.T) {
-	lower(t, &maxRows, 2)
+	two := Options{Limits: Limits{Rows: 2}}
 	runLoadCases(t, []loadCase{
-		{name: "table at it", content: "a,y\n1,2\n3,4\n", want: "a[1 3] -> y[2 4]"},
-		{name: "table past it", content: "a,y\n1,2\n3,4\n5,6\n", want: "error: more than the limit of 2 rows"},
-		{name: "LIBSVM at it", content: "1 1:2\n3 1:4\n", want: "1[2 4] -> label[1 3]"},
-		{name: "LIBSVM past it", content: "1 1:2\n3 1:4\n5 1:6\n", want: "error: more than the limit of 2 rows"},
+		{name: "table at it", opts: two, content: "a,y\n1,2\n3,4\n", want: "a[1 3] -> y[2 4]"},
+		{name: "table past it", opts: two, content: "a,y\n1,2\n3,4\n5,6\n", want: "error: more than the limit of 2 rows"},
+		{name: "LIBSVM at it", opts: two, content: "1 1:2\n3 1:4\n", want: "1[2 4] -> label[1 3]"},
+		{name: "LIBSVM past it", opts: two, content: "1 1:2\n3 1:4\n5 1:6\n", want: "error: more than the limit of 2 rows"},
 	})
 }
 
@@ -51,7 +46,7 @@ func TestEndlessLineIsRefusedWithinMemory(t *testing.T) {
 	} {
 		rest := &repeating{text: c.repeated}
 		src := Source{Path: "-", Stdin: io.MultiReader(strings.NewReader(c.start), rest)}
-		_, err := Load(t.Context(), src, Options{Memory: 40e6}, Silent{})
+		_, err := Load(t.Context(), src, Options{Memory: 40e6}, wording.Silent{})
 		if want := "stdin:" + c.line + ": the line is longer than 5 MB, the most that 40 MB of memory allows"; err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
@@ -77,16 +72,16 @@ func TestLongLines(t *testing.T) {
 }
 
 func TestWorkbookLimits(t *testing.T) {
-	lower(t, &maxWorkbook, 1<<20)
 	var bomb strings.Builder
 	archive := zip.NewWriter(&bomb)
 	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, CompressedSize64: 1 << 30, UncompressedSize64: workbook.MaxSize + 1})
 	must(t, err)
 	must(t, archive.Close())
-	xlsx := Options{Format: XLSX}
+	const limit = 1 << 20
+	xlsx := Options{Format: format.XLSX, Limits: Limits{Workbook: limit}}
 	runLoadCases(t, []loadCase{
-		{name: "packed, under it", content: strings.Repeat("x", maxWorkbook-1), opts: xlsx, want: "error: damaged"},
-		{name: "packed", content: strings.Repeat("x", maxWorkbook), opts: xlsx, want: "error: larger than the limit of 1 MiB"},
+		{name: "packed, under it", content: strings.Repeat("x", limit-1), opts: xlsx, want: "error: damaged"},
+		{name: "packed", content: strings.Repeat("x", limit), opts: xlsx, want: "error: larger than the limit of 1 MiB"},
 		{name: "unpacked", content: bomb.String(), want: "error: unpacks to more than the limit of 2 GiB"},
 	})
 }

@@ -3,189 +3,275 @@ package dataio
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
+	"runtime/debug"
 	"slices"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/design"
-	"owlreg/internal/usage"
+	"owlreg/internal/dataio/check"
+	"owlreg/internal/dataio/encode"
+	"owlreg/internal/dataio/fault"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/sparse"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataio/sums"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
-// Load reads training data. It keeps the rows, unless opts.Stream allows it to sum them up
-// and they are many.
-func Load(ctx context.Context, src Source, opts Options, log Logger) (*Dataset, error) {
-	l, err := readTraining(ctx, src, opts, nil, log)
+// Load reads training data. It keeps the rows, unless opts.Stream allows it to sum them up and they are many. The log may be nil.
+func Load(ctx context.Context, src Source, opts Options, log wording.Logger) (*dataset.Dataset, error) {
+	d, _, err := LoadAndResolve(ctx, src, opts, log)
+	return d, err
+}
+
+// LoadAndResolve is Load. It also returns options that spell out the layout which was detected.
+func LoadAndResolve(ctx context.Context, src Source, opts Options, log wording.Logger) (*dataset.Dataset, Options, error) {
+	l, err := newLoader(ctx, src, opts, false, log)
+	if err != nil {
+		return nil, opts, fault.Gather(err)
+	}
+	defer l.file.Close()
+	if err = l.frame.Plan.NoResponse; err == nil {
+		err = l.read()
+	}
+	var d *dataset.Dataset
+	if err == nil {
+		d, err = l.dataset()
+	}
+	if err != nil {
+		return nil, opts, cmp.Or(ctx.Err(), fault.Gather(err))
+	}
+	return d, opts.resolved(l.frame.Table, l.frame.Plan), ctx.Err()
+}
+
+// loader fills a frame from a training file. When the plan calls for streaming, it passes the frame's rows on to an
+// accumulator as they arrive.
+type loader struct {
+	ctx   context.Context
+	file  *format.File
+	opts  Options
+	frame *encode.Frame
+	plan  *sums.Plan
+	// sums is nil while the rows are kept.
+	sums *sums.Accumulator
+	// isSurvey says that the file is being inspected, so that the reading is never given up.
+	isSurvey bool
+	// faultAt is the number of rows when the first fault was found, or 0. stoppedAt is where the reading was then given up.
+	faultAt   int
+	stoppedAt string
+}
+
+// newLoader opens training data, and gives its columns their roles. The caller must close the loader's file.
+func newLoader(ctx context.Context, src Source, opts Options, isSurvey bool, log wording.Logger) (*loader, error) {
+	if err := opts.CheckTimes(); err != nil {
+		return nil, err
+	}
+	t, file, err := openStudy(ctx, src, opts, opts.roles(), nil, log)
 	if err != nil {
 		return nil, err
 	}
-	return l.dataset()
+	plan, err := roles.Resolve(t, opts.roles())
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	policy := cmp.Or(opts.Missing, dataset.MissingError)
+	if opts.Missing == "" && t.IsPLINK && t.Variants == nil {
+		policy = dataset.MissingMean // as for the genotypes of a .bed file
+	}
+	frame := encode.NewFrame(t, plan, encode.Options{
+		Missing: policy, ExactLevels: opts.ExactLevels, Transform: opts.Transform, EventValues: opts.EventValues, NoCases: opts.NoCases,
+		MinMAF: opts.MinMAF, MaxMissing: opts.MaxMissing, KeepLabels: opts.KeepLabels, Inspect: isSurvey, Threads: opts.Threads,
+	})
+	opts.Limits = opts.Limits.orUsual()
+	return &loader{ctx: ctx, file: file, opts: opts, frame: frame, isSurvey: isSurvey, plan: sums.NewPlan(frame, opts.Memory, opts.Stream, opts.Transform != "")}, nil
+}
+
+// errGivenUp ends the scan of a large file some way past its first fault.
+var errGivenUp = errors.New("the rest of the file is not worth reading")
+
+// read reads the rows. It leaves the faults in what the columns hold in the frame.
+func (l *loader) read() error {
+	f, t := l.frame, l.frame.Table
+	whole, err := l.planDeclaredRows()
+	if err == nil {
+		err = t.Scan(table.Request{Modes: f.Modes(), Whole: whole, Survey: l.isSurvey}, l.add)
+	}
+	_, isUnjoinable := errors.AsType[study.Unjoinable](err)
+	switch {
+	case errors.Is(err, errGivenUp):
+		l.stoppedAt, err = t.Where(f.Seen()-1, table.WholeRow), nil
+	case err == nil && f.Seen() == 0:
+		return t.Source.Errorf(0, "the file has no rows of data")
+	case err != nil && !isUnjoinable:
+		return fault.Gather(append(f.Faults(), err)...)
+	}
+	if f.JudgeColumns(); err != nil && !l.isSurvey {
+		return fault.Gather(append(f.Faults(), err)...)
+	}
+	return err
+}
+
+// planDeclaredRows decides at once what becomes of the rows of a dense file that declares their number. It reports
+// whether they are all kept.
+func (l *loader) planDeclaredRows() (whole bool, err error) {
+	t := l.frame.Table
+	if t.Rows == 0 || t.IsSparse {
+		return true, nil
+	}
+	h := l.frame.Footprint(t.Rows)
+	if slices.ContainsFunc(l.frame.Columns, func(c *encode.Column) bool { return c.Categorical }) {
+		h.Bytes = 0 // The levels are not counted yet and may be many, so stream only if memory is short.
+	}
+	switch streams := l.plan.ShouldStream(h); {
+	case streams && t.IsMatrix:
+		l.beginSums()
+		return false, nil
+	case streams:
+		return false, nil
+	}
+	return true, l.checkMemory(h)
+}
+
+// add takes in a batch.
+func (l *loader) add(b *table.Batch) error {
+	f := l.frame
+	if f.Rows > l.opts.Limits.Rows-b.Rows {
+		return f.Table.Source.Errorf(0, "the file has more than the limit of %d rows; use a sample of them", l.opts.Limits.Rows)
+	}
+	if f.Rows > 0 && f.Rows+b.Rows > f.Capacity() {
+		if err := l.reserve(f.Rows+b.Rows, b.Expected); err != nil {
+			return err
+		}
+	}
+	f.Add(b, b.Whole)
+	if l.faultAt == 0 && f.HasFaults() {
+		l.faultAt = f.Seen()
+	}
+	if l.faultAt > 0 && (f.Seen()-l.faultAt)*len(f.Columns) > l.opts.Limits.CellsPastFault && !l.isSurvey {
+		return errGivenUp
+	}
+	if l.sums != nil {
+		return l.drain(false)
+	}
+	h := f.Footprint(f.Rows)
+	switch {
+	case b.Whole && f.Table.IsMatrix:
+		return nil
+	case l.plan.ShouldStream(h):
+		l.beginSums()
+		defer debug.FreeOSMemory()
+		return l.drain(true)
+	}
+	return l.checkMemory(h)
+}
+
+func (l *loader) checkMemory(h encode.Footprint) error {
+	t, err := l.frame.Table, l.plan.CheckMemory(h.Need)
+	switch {
+	case err == nil:
+		return nil
+	case t.Indices != nil:
+		return t.Source.Errorf(0, "with %d features, %w", t.Indices.Highest, err)
+	}
+	return t.Source.Errorf(0, "%w", err)
+}
+
+// reserve makes room for need rows. If the number of all the rows can be expected, the columns are seldom moved. A pipe's
+// grow by a modest factor.
+func (l *loader) reserve(need, expected int) error {
+	h := l.frame.Footprint(max(need, expected))
+	rowBytes, most := 8*float64(max(h.Dense, 1)), l.plan.MostKept(h.Dense)
+	capacity := 1.3 * float64(need)
+	switch {
+	case expected == 0 && float64(need)*rowBytes < 16<<20:
+		capacity = 2 * float64(need)
+	case expected == 0:
+	case math.IsInf(most, 1) && l.opts.Memory.Check(float64(expected)/2*rowBytes) != nil:
+		return l.checkMemory(h)
+	default:
+		capacity = max(1.02*float64(expected)+2, 1.1*float64(l.frame.Capacity()))
+		// Room beyond the point of streaming is made only once that has been passed.
+		if float64(need) < 1.02*most/rowBytes {
+			capacity = min(capacity, 1.02*most/rowBytes)
+		}
+	}
+	l.frame.Reserve(max(need, int(min(capacity, l.opts.Memory.Bytes()/rowBytes, sparse.MaxRows))))
+	return nil
+}
+
+// beginSums turns from keeping rows to summing them up.
+func (l *loader) beginSums() {
+	if l.sums = l.plan.Begin(l.opts.Threads); !l.isSurvey {
+		l.frame.Table.Source.Notef(0, "streaming: the rows are many, so they are summed up as they are read, and not kept")
+	}
+}
+
+// filter removes the frame's unusable rows, and transforms the others.
+func (l *loader) filter() error {
+	restart, err := l.frame.Filter(l.ctx)
+	if err != nil {
+		return err
+	}
+	if restart {
+		l.sums = l.plan.Begin(l.opts.Threads)
+	}
+	if err := l.plan.CheckMemory(l.frame.TransformedBytes()); err != nil && l.sums == nil {
+		return l.frame.Table.Source.Errorf(0, "--transform %s leaves no zeros, so %w", l.opts.Transform, err)
+	}
+	l.frame.Transform()
+	return nil
+}
+
+// drain sums up the rows in the frame, and empties it. release lets go of its storage too.
+func (l *loader) drain(release bool) error {
+	err := l.filter()
+	if err == nil {
+		err = l.sums.Take(l.ctx)
+	}
+	l.frame.Clear(release)
+	return err
+}
+
+// finishRows deals with the last rows, and returns the number of all that are usable.
+func (l *loader) finishRows() (int, error) {
+	if l.sums == nil {
+		err := l.filter()
+		return l.frame.Rows, err
+	}
+	err := l.sums.Flush()
+	return l.sums.Rows, err
 }
 
 // dataset makes a Dataset from the frame, which cannot be used afterwards.
-func (l *loader) dataset() (*Dataset, error) {
-	if err := l.pairLastRows(); err != nil {
-		return nil, gatherFaults(append(l.columnFaults(), err), "")
-	}
-	return l.pairedDataset()
-}
-
-// pairLastRows pairs the rows that are left in the frame, and finishes the pairing.
-func (l *loader) pairLastRows() error {
-	if err := l.pairRows(l.released == 0 && l.stoppedAt == ""); err != nil || l.stoppedAt != "" {
-		return err
-	}
-	if err := l.sheets.finish(); err != nil {
-		return err
-	}
-	l.sheets.tellOfUses(l.opts)
-	return nil
-}
-
-// pairedDataset is dataset, after pairLastRows.
-func (l *loader) pairedDataset() (*Dataset, error) {
-	d := &Dataset{Rows: &Rows{}, Memory: l.opts.Memory, obstacle: l.plan.obstacle}
-	l.noteLabels()
-	target := l.column(RoleTarget)
-	if target == nil {
-		return nil, gatherFaults(append(l.columnFaults(), l.noResponse()), "")
-	}
-	d.Schema = l.newSchema(target)
-	targets := l.targets()
-	if len(targets) > 1 {
-		target = targets[0]
-		d.Schema.describeResponses(targets)
-	}
-	d.Schema.Pedigree, d.Schema.CaseControl = l.hasPedigree, l.decodePhenotypes()
-	faults := append(l.columnFaults(), l.transformCounts())
-	l.filterRows(d.Rows)
-	if err := gatherFaults(append(faults, l.filter.judgeRows(d.Schema.Target)...), l.stoppedAt); err != nil {
+func (l *loader) dataset() (*dataset.Dataset, error) {
+	rows, err := l.finishRows()
+	if err != nil {
 		return nil, err
 	}
-	rows := l.rows
-	if l.accumulator != nil {
-		if err := l.accumulator.close(); err != nil {
-			return nil, err
-		}
-		rows = l.accumulator.rows
+	return l.encode(rows)
+}
+
+// encode is dataset, after finishRows.
+func (l *loader) encode(rows int) (*dataset.Dataset, error) {
+	f := l.frame
+	faults := slices.Concat(f.Faults(), f.JudgeRows())
+	if l.stoppedAt == "" {
+		faults = append(faults, check.Run(f.Summaries())...)
 	}
-	if err := cmp.Or(d.takeResponse(target, rows), l.takeWeightsAndOffset(d), l.takeTimes(d, rows), l.checkUnpenalized(), l.checkCovariateNames()); err != nil {
+	if list, ok := errors.AsType[*fault.List](fault.Gather(faults...)); ok {
+		list.StoppedAt = l.stoppedAt
+		return nil, list
+	}
+	d, err := f.Dataset(rows)
+	if err != nil {
 		return nil, err
 	}
-	for k := range d.Schema.Responses {
-		d.Responses = append(d.Responses, targets[k].values)
+	if d.Memory, d.Unstreamable = l.opts.Memory, l.plan.Obstacle; l.sums != nil {
+		l.sums.Finish(d)
 	}
-	d.Fold, d.RowGroup = l.column(RoleFold).factor(rows), l.column(RoleRowGroup).factor(rows)
-	columns, filled := l.features(d, rows)
-	if len(columns) == 0 && l.fileSet == nil {
-		return nil, l.noFeatures(l.opts)
-	}
-	d.setMatrix(design.NewMatrix(l.rows, columns), filled)
-	if l.fileSet != nil {
-		return d, cmp.Or(l.addVariants(d), l.interrupted())
-	}
-	if l.accumulator != nil {
-		l.accumulator.finish(d)
-	}
-	return d, l.interrupted()
-}
-
-// newSchema records all that a schema says but for the features, the classes and the offset.
-func (l *loader) newSchema(target *column) Schema {
-	h := l.header
-	s := Schema{
-		Target: target.name(), Layout: h.layout, Span: h.span, Sparse: l.isSparse, NA: l.na, KeepsCase: l.opts.ExactLevels,
-		Transposed: l.turned != nil, Transform: l.opts.Transform,
-	}
-	if !l.isSparse || len(l.opts.Covariates) > 0 || l.sheets.hasCovariates() {
-		s.Missing = cmp.Or(l.opts.Missing, MissingError)
-	}
-	if l.isSparse && l.sheets != nil {
-		s.NA = l.sheets[0].na
-	}
-	if labels := l.rowLabels(); labels != nil && labels.position != h.label && l.turned == nil {
-		s.ID = labels.name
-	}
-	for _, j := range []int{l.weight, l.fold, l.rowGroup, l.event, l.startTime, l.stratum} {
-		if j >= 0 && j != l.offset && h.layout == Positional {
-			s.SetAside = append(s.SetAside, h.name(j))
-		}
-	}
-	if s.SeparateResponse = target.origin != l.frame; !s.SeparateResponse {
-		return s
-	}
-	if target.origin.header.layout != Named {
-		s.Target = unnamedTarget
-	} else if found := h.find(s.Target); len(found) > 0 && l.role(found[0]) == RoleFeature {
-		l.in.Warnf(0, "the feature %s has the response's name; if it is the response, use --drop %s", cell.Quote(s.Target), argument(s.Target))
-	}
-	return s
-}
-
-// takeResponse records the response of the usable rows, which are so many with those that have left the frame.
-func (d *Dataset) takeResponse(target *column, rows int) error {
-	d.Y = target.values
-	if !target.isText() {
-		return nil
-	}
-	classes := target.factor(rows)
-	d.Schema.Classes = classes.Levels
-	if len(classes.Levels) < 2 {
-		return target.origin.in.Errorf(0, "the response %s is %s in every row; choose another with --target",
-			cell.Quote(d.Schema.Target), cell.Quote(classes.Levels[0]))
-	}
-	for i, code := range classes.Codes {
-		d.Y[i] = float64(code)
-	}
-	return nil
-}
-
-// takeWeightsAndOffset records the weights and the offset of the usable rows in d.
-func (l *loader) takeWeightsAndOffset(d *Dataset) error {
-	if c := l.offsetColumn(); c != nil {
-		d.Offset, d.Schema.Offset = slices.Clone(c.values), c.name() // The weights may be the same column.
-		d.Schema.SeparateOffset = c.origin != l.frame
-	}
-	if c := l.weightColumn(); c != nil {
-		d.Weights = slices.Clip(c.values)
-		if l.accumulator == nil && slices.Max(d.Weights) == 0 || l.accumulator != nil && !l.accumulator.hasPositiveWeight {
-			return c.origin.allWeightsZero(c.name())
-		}
-	}
-	return nil
-}
-
-// checkCovariateNames refuses a covariate that has the name of a feature of the data.
-func (l *loader) checkCovariateNames() error {
-	for _, c := range l.lent {
-		for _, j := range l.header.find(c.name()) {
-			if c.role != RoleFeature || l.role(j) != RoleFeature || l.header.name(j) != c.name() {
-				continue
-			}
-			remedy := "add --drop " + argument(c.name())
-			if c.origin.covariate[c.position] != byName { // --drop alone would leave out both.
-				remedy += ", and name it in --covariates with the other covariates"
-			}
-			return usage.Errorf("the covariate %s is a column of both %s and %s; to use the sheet's, %s", cell.Quote(c.name()), l.in.Name, c.origin.in.Name, remedy)
-		}
-	}
-	return nil
-}
-
-func (fr *frame) noResponse() error {
-	if t := fr.turned; t != nil && t.annotations > 0 {
-		return usage.Errorf("name the response with --target (%s has %s), or give a sample sheet with --response FILE", fr.in.Name, cell.ListQuoted(fr.header.names[1:][:t.annotations]))
-	} else if t != nil && fr.format.kind == tableFile {
-		return usage.Errorf("%s has its features in rows, and none is marked as the response; give a sample sheet with --response FILE, or name a row with --target", fr.in.Name)
-	}
-	return usage.Errorf("%s is a matrix with no column marked as the response; give one with --response FILE, or name a column with --target (%s to %s)",
-		fr.in.Name, fr.header.name(0), fr.header.name(fr.header.width()-1))
-}
-
-func (fr *frame) noFeatures(opts Options) error {
-	switch {
-	case len(opts.Features)+len(opts.Drop) > 0:
-		return usage.Errorf("--features and --drop leave no feature in %s", fr.in.Name)
-	case fr.info.Format == CSV && fr.header.width() == 1:
-		return fr.in.Errorf(0, "the table has one column (%s), so there are no features; if it should have more, name the --delimiter", cell.Quote(fr.header.name(0)))
-	}
-	return fr.in.Errorf(0, "the file has no features beside the response")
+	return d, nil
 }

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataset"
 )
 
 var columnCases = []loadCase{
@@ -16,7 +19,7 @@ var columnCases = []loadCase{
 	{name: "glob", content: "g/1,g/2,h,y\n1,2,3,4\n", opts: Options{Features: []string{"G*"}}, want: "g/1[1] g/2[2] -> y[4]"},
 	{name: "name that looks like a glob", content: "m[1],m1,y\n1,2,3\n", opts: Options{Drop: []string{"m[1]"}}, want: "m1[2] -> y[3]"},
 	{name: "glob without a match", content: clean, opts: Options{Drop: []string{"q*"}}, want: `usage: --drop: stdin has no column "q*"`},
-	{name: "drop takes every repeat", content: "a,a,b,y\n1,2,3,4\n", opts: Options{Drop: []string{"a"}}, want: "b[3] -> y[4]", says: "warning"},
+	{name: "drop takes every repeat", content: "a,a,b,y\n1,2,3,4\n", opts: Options{Drop: []string{"a"}}, want: "b[3] -> y[4]"},
 	{name: "dropped cells are not read", content: "a,b,y\n1,2,3\n4,x,6\n", opts: Options{Drop: []string{"b"}}, want: "a[1 4] -> y[3 6]"},
 	{name: "default target is not dropped", content: clean, opts: Options{Drop: []string{"y"}}, want: "a[1.5 2.25 3] -> b[-2 4 0.5]", says: `the response is "b"`},
 	{name: "default target as a feature", content: clean, opts: Options{Features: []string{"a", "y"}}, want: "usage: name the response with --target"},
@@ -26,8 +29,8 @@ var columnCases = []loadCase{
 	{name: "id labels", content: "ID,a,y\n1,1,2\n2,3,4\n", want: "a[1 3] -> y[2 4]", says: `"ID" holds row labels`},
 	{name: "labels after an empty column", content: ",id,a,y\n,1,1,2\n,2,3,4\n", want: "a[1 3] -> y[2 4]"},
 	{name: "unordered labels", content: "id,a,y\nq,1,2\np,3,4\n", want: "a[1 3] -> y[2 4]"},
-	{name: "repeated id", content: "id,y\n1,2\n1,4\n", want: "id[1 1] -> y[2 4]", says: `warning: stdin:3: column "id" is a feature`},
-	{name: "repeated text id", content: "id,y\nu,2\nv,3\nu,4\n", want: "id=v[0 1 0] -> y[2 3 4]", says: "warning"},
+	{name: "repeated id", content: "id,y\n1,2\n1,4\n", want: "id[1 1] -> y[2 4]"},
+	{name: "repeated text id", content: "id,y\nu,2\nv,3\nu,4\n", want: "id=v[0 1 0] -> y[2 3 4]"},
 	{name: "id asked for", content: "id,y\n1,2\n2,4\n", opts: Options{Features: []string{"id"}}, want: "id[1 2] -> y[2 4]"},
 	{name: "totals", content: "id,a,y\n1,1,2\n2,3,4\nTotal,4,6\n", want: "a[1 3 4] -> y[2 4 6]", says: `warning: stdin:4: the last row is called "Total"`},
 	{name: "totals with no label", content: "a,y\n1,2\n3,4\n5,6\n9,12\n", want: "a[1 3 5 9] -> y[2 4 6 12]", says: "warning: stdin:5: the last row holds the sums"},
@@ -59,13 +62,13 @@ const gaps = "a,b,y\n1,NA,1\n,2,2\n3,4,3\n5,#N/A,4\n9,9,null\n"
 
 var missingCases = []loadCase{
 	{name: "error", content: gaps, want: `error: stdin:2: column 2 ("b"): the value is missing. 3 of 4 rows lack values, in "b" (2), "a" (1); leave the rows out with --missing drop`},
-	{name: "drop", content: gaps, opts: Options{Missing: MissingDrop}, want: "a[3] b[4] -> y[3]", says: "left out 3 of 4 rows"},
-	{name: "mean", content: gaps, opts: Options{Missing: MissingMean}, want: "a[1 3 3 5] b[3 2 4 3] -> y[1 2 3 4]", says: "left out 1 of 5 rows, which have no value for the response"},
+	{name: "drop", content: gaps, opts: Options{Missing: dataset.MissingDrop}, want: "a[3] b[4] -> y[3]", says: "left out 3 of 4 rows"},
+	{name: "mean", content: gaps, opts: Options{Missing: dataset.MissingMean}, want: "a[1 3 3 5] b[3 2 4 3] -> y[1 2 3 4]", says: "left out 1 of 5 rows, which have no value for the response"},
 	{name: "only where the response is too", content: "a,y\n1,2\nNaN,n/a\n", want: "a[1] -> y[2]"},
-	{name: "every row", content: "a,b,y\n1,,1\n,2,2\n", opts: Options{Missing: MissingDrop}, want: "error: every row lacks a value"},
-	{name: "by value", content: "a;y\n-200,0;1\n1,5;2\n-200;3\n", opts: Options{Missing: MissingDrop, NA: []string{"-200"}}, want: "a[1.5] -> y[2]"},
-	{name: "a list", content: "a,y\n98,1\n1,2\n99,3\nN.D.,4\n", opts: Options{Missing: MissingDrop, NA: []string{"98,99", "n.d."}}, want: "a[1] -> y[2]"},
-	{name: "a decimal comma is no list", content: "a;y\n-9,0;1\n0;2,5\n", opts: Options{Missing: MissingDrop, NA: []string{"-9,0"}}, want: "a[0] -> y[2.5]"},
+	{name: "every row", content: "a,b,y\n1,,1\n,2,2\n", opts: Options{Missing: dataset.MissingDrop}, want: "error: every row lacks a value"},
+	{name: "by value", content: "a;y\n-200,0;1\n1,5;2\n-200;3\n", opts: Options{Missing: dataset.MissingDrop, NA: []string{"-200"}}, want: "a[1.5] -> y[2]"},
+	{name: "a list", content: "a,y\n98,1\n1,2\n99,3\nN.D.,4\n", opts: Options{Missing: dataset.MissingDrop, NA: []string{"98,99", "n.d."}}, want: "a[1] -> y[2]"},
+	{name: "a decimal comma is no list", content: "a;y\n-9,0;1\n0;2,5\n", opts: Options{Missing: dataset.MissingDrop, NA: []string{"-9,0"}}, want: "a[0] -> y[2.5]"},
 }
 
 var libsvmCases = []loadCase{
@@ -102,12 +105,13 @@ func TestResponseFile(t *testing.T) {
 		{name: "named", content: x, response: "z\n7\n\"\"\n9\n", want: "a[1 5] b[2 6] -> z[7 9]"},
 		{name: "decimal commas", content: x, response: "z\n1,5\n2,5\n3,5\n", want: "a[1 3 5] b[2 4 6] -> z[1.5 2.5 3.5]"},
 		{name: "classes", content: x, response: "u\nv\nu\n", want: "a[1 3 5] b[2 4 6] -> y[0 1 0] of [u v]"},
-		{name: "labelled", content: x, response: ",z\np,7\nq,8\nr,9\n", want: "a[1 3 5] b[2 4 6] -> z[7 8 9]"},
+		{name: "labelled", content: x, response: ",z\np,7\nq,8\nr,9\n", want: "error: use --join position"},
+		{name: "labelled, by position", content: x, response: ",z\np,7\nq,8\nr,9\n", opts: Options{Join: study.JoinByPosition}, want: "a[1 3 5] b[2 4 6] -> z[7 8 9]"},
 		{name: "other labels", content: "id,a\np,1\nq,2\n", response: "id,z\nq,7\np,8\n", want: "a[1 2] -> z[8 7]", says: "2 samples in both files"},
 		{name: "chosen", content: x, response: "u,v\n1,7\n1,8\n1,9\n", opts: Options{Target: "v"}, want: "a[1 3 5] b[2 4 6] -> v[7 8 9]"},
-		{name: "not chosen", content: x, response: "u,v\n1,7\n1,8\n1,9\n", want: "usage: has 2 columns; choose one with --target"},
+		{name: "not chosen", content: x, response: "u,v\n1,7\n1,8\n1,9\n", want: `usage: could be any of "u", "v"; choose one with --target`},
 		{name: "too short", content: x, response: "7\n8\n", want: "error: the response has 2 values and stdin has 3 rows"},
-		{name: "also a feature", content: x, response: "b\n2\n4\n6\n", want: "a[1 3 5] b[2 4 6] -> b[2 4 6]", says: "warning"},
+		{name: "also a feature", content: x, response: "b\n2\n4\n6\n", want: "a[1 3 5] -> b[2 4 6]", says: "has the response's name, and is left out"},
 		{name: "sparse", content: "1:1\n2:2\n1:3\n", response: "7\n-1\n9\n", opts: Options{NA: []string{"-1"}}, want: "1[1 3] 2[0 0] -> y[7 9]"},
 	})
 }
@@ -128,7 +132,7 @@ func TestFoldColumn(t *testing.T) {
 }
 
 func TestImputedUsesTrainingRowsOnly(t *testing.T) {
-	d := mustLoad(t, "a,b,c,y\n1,1,,0\n,2,,0\n3,3,,0\n200,4,8,0\n", Options{Missing: MissingMean})
+	d := mustLoad(t, "a,b,c,y\n1,1,,0\n,2,,0\n3,3,,0\n200,4,8,0\n", Options{Missing: dataset.MissingMean})
 	x := d.Imputed([]bool{true, true, true, false})
 	if got, want := showColumns(x, d.Schema), "a[1 2 3 200] b[1 2 3 4] c[0 0 0 8]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -139,18 +143,7 @@ func TestImputedUsesTrainingRowsOnly(t *testing.T) {
 	if &matrix(x).Columns[1].Values[0] != &matrix(d.X).Columns[1].Values[0] {
 		t.Error("a complete column was copied")
 	}
-	if d = mustLoad(t, clean, Options{Missing: MissingMean}); d.Imputed([]bool{true, true, false}) != d.X {
+	if d = mustLoad(t, clean, Options{Missing: dataset.MissingMean}); d.Imputed([]bool{true, true, false}) != d.X {
 		t.Error("a complete matrix was copied")
-	}
-}
-
-func TestMeanKeepsConstantsAndRange(t *testing.T) {
-	for _, value := range []float64{0.1, 1e9 + 0.1, -1.7e308} {
-		if got := mean(slices.Repeat([]float64{value}, 1001), nil, nil); got != value {
-			t.Errorf("the mean of %g repeated is %g", value, got)
-		}
-	}
-	if got := mean([]float64{1.5e308, -1.5e308}, nil, nil); got != 0 {
-		t.Errorf("the mean of opposites is %g", got)
 	}
 }

@@ -2,71 +2,38 @@ package dataio
 
 import (
 	"cmp"
-	"io"
 	"slices"
-	"strings"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/delimited"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/format/delimited"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/sparse"
 	"owlreg/internal/dataio/stream"
+	"owlreg/internal/dataio/study"
+	"owlreg/internal/dataio/sums"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
+	"owlreg/internal/memory"
 	"owlreg/internal/usage"
 )
 
-// Source is a file, a named pipe or, if Path is "-", Stdin.
-type Source struct {
-	Path  string
-	Stdin io.Reader
-}
+// Source is a file, a named pipe or standard input.
+type Source = format.Source
 
-// Logger is told what was assumed or left out. The functions of this package also take nil.
-type Logger = stream.Logger
-
-// Silent is a Logger that drops every message.
-type Silent struct{}
-
-// Note does nothing.
-func (Silent) Note(string) {}
-
-// Warn does nothing.
-func (Silent) Warn(string) {}
-
-// MissingPolicy says what to do about a missing value of a numeric feature.
-type MissingPolicy string
-
-// The policies.
-const (
-	MissingError MissingPolicy = "error"
-	MissingDrop  MissingPolicy = "drop"
-	MissingMean  MissingPolicy = "mean"
-)
-
-// Join says how the rows of the data are paired with those of a sample sheet. The zero Join
-// pairs them by label if the files share labels, and otherwise by position.
-type Join string
-
-// The ways to insist on.
-const (
-	JoinByLabel    Join = "label"
-	JoinByPosition Join = "position"
-)
-
-// Options has a field for each data flag. The zero Options detects everything. Its JSON form is
-// part of the shard file.
+// Options has a field for each data flag. The zero Options detects everything. Its JSON form is part of the shard file.
 type Options struct {
-	// Target names the response, in the sample sheets or else in the data.
+	// Target names the response, or lists several with commas.
 	Target string `json:"target,omitempty"`
 	// SampleSheets has the paths of the files that describe the data's rows: their response, covariates and the like.
 	SampleSheets []string `json:"sample_sheets,omitempty"`
-	// ID and ResponseID name the row labels of the data and of the sample sheets. Join says how
-	// their rows are paired.
-	ID         string `json:"id,omitempty"`
-	ResponseID string `json:"response_id,omitempty"`
-	Join       Join   `json:"join,omitempty"`
-	// Covariates names columns of the sample sheets to add as features.
+	// ID and ResponseID name the row labels of the data and of the sample sheets. Join says how their rows are paired.
+	ID         string     `json:"id,omitempty"`
+	ResponseID string     `json:"response_id,omitempty"`
+	Join       study.Join `json:"join,omitempty"`
+	// Covariates names the features that are no counts, in the sample sheets or in the data.
 	Covariates []string `json:"covariates,omitempty"`
-	// Transform is applied to the numeric features that are not covariates. For new data the schema decides.
-	Transform Transform `json:"transform,omitempty"`
+	// Transform is applied to the other numeric features. For new data the schema decides.
+	Transform dataset.Transform `json:"transform,omitempty"`
 	// MinMAF and MaxMissing filter the variants of a PLINK file set, by their minor allele's frequency and their share of
 	// missing genotypes. Their zero values keep all.
 	MinMAF     float64  `json:"min_maf,omitempty"`
@@ -80,12 +47,12 @@ type Options struct {
 	RowGroup   string `json:"group_column,omitempty"`
 	// Event names the column that says whether the response, a time, ended in an event. EventValues has the
 	// values that mean one, or is nil if they are to be found. Start names the column of the times after which
-	// the rows were at risk, and Strata the one whose rows with equal values share a baseline hazard.
+	// the rows were at risk. Strata lists, with commas, those whose rows with equal values share a baseline hazard.
 	Event       string   `json:"event,omitempty"`
 	EventValues []string `json:"event_values,omitempty"`
 	Start       string   `json:"start,omitempty"`
 	Strata      string   `json:"strata,omitempty"`
-	// Features, Drop, Categorical and Unpenalized hold names or glob patterns.
+	// Features, Drop, Categorical and Unpenalized hold names, ranges or globs.
 	Features    []string `json:"features,omitempty"`
 	Drop        []string `json:"drop,omitempty"`
 	Categorical []string `json:"categorical,omitempty"`
@@ -95,11 +62,11 @@ type Options struct {
 	ExactLevels bool `json:"exact_levels,omitempty"`
 
 	// Missing defaults to MissingError in training, and to the schema's after.
-	Missing MissingPolicy `json:"missing,omitempty"`
+	Missing dataset.MissingPolicy `json:"missing,omitempty"`
 	// NA has further spellings of a missing value, or lists of them with commas.
 	NA []string `json:"na,omitempty"`
 
-	Format Format `json:"input_format,omitempty"`
+	Format format.Format `json:"input_format,omitempty"`
 	// Delimiter may be delimited.Spaces. Decimal is '.' or ','.
 	Delimiter byte             `json:"delimiter,omitempty"`
 	Decimal   byte             `json:"decimal,omitempty"`
@@ -112,14 +79,12 @@ type Options struct {
 	HeaderRows int `json:"header_rows,omitempty"`
 	// Comment starts the lines to pass over.
 	Comment string `json:"comment,omitempty"`
-	// Transpose reads each column of the file as a row of data.
-	Transpose bool `json:"transpose,omitempty"`
-	// FirstRules finds headers and row labels as the owlreg of shard format 1 did, so that its shards merge.
-	FirstRules bool `json:"-"`
-	// SharedSheet says that the sample sheet also describes the rows of another file, so that only labels can pair them.
+	// Transpose reads each column of the file as a row of data. Samples has globs for the columns to read so, and implies it.
+	Transpose bool     `json:"transpose,omitempty"`
+	Samples   []string `json:"samples,omitempty"`
+
+	// SharedSheet says that the sample sheets also describe the rows of another file, so that only labels can pair them.
 	SharedSheet bool `json:"-"`
-	// WithStrata asks Batches for the rows' strata, even without their response.
-	WithStrata bool `json:"-"`
 	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
 	NoCases bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
@@ -130,7 +95,23 @@ type Options struct {
 	// Memory is the size past which data is refused, unless it can be streamed.
 	Memory memory.Budget `json:"memory,omitempty"`
 	// Stream, if not nil, lets Load return Sums in place of the rows of a large file.
-	Stream *Streaming `json:"-"`
+	Stream *sums.Streaming `json:"-"`
+	// Limits that are 0 are the usual ones.
+	Limits Limits `json:"-"`
+}
+
+// Limits bound the reading of a file.
+type Limits struct {
+	// Rows is the most rows to keep.
+	Rows int
+	// Workbook is the most bytes in a workbook's file, a power of 2.
+	Workbook int
+	// CellsPastFault is how much more of a faulty file is read, to find its other faults.
+	CellsPastFault int
+}
+
+func (l Limits) orUsual() Limits {
+	return Limits{Rows: cmp.Or(l.Rows, sparse.MaxRows), Workbook: cmp.Or(l.Workbook, 512<<20), CellsPastFault: cmp.Or(l.CellsPastFault, 5_000_000)}
 }
 
 // check finds the faults that do not depend on the file's content.
@@ -147,31 +128,61 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("the data and --response cannot both come from standard input")
 	case len(o.SampleSheets) == 0 && (o.ResponseID != "" || o.Join != ""):
 		return usage.Errorf("--response-id and --join are for a sample sheet; give one with --response, or leave them out")
-	case o.ResponseID != "" && o.Join == JoinByPosition:
+	case o.ResponseID != "" && o.Join == study.JoinByPosition:
 		return usage.Errorf("--response-id has no meaning with --join position; leave one out")
-	case o.Format == TSV && o.Delimiter != 0 && o.Delimiter != '\t':
+	case o.Format == format.TSV && o.Delimiter != 0 && o.Delimiter != '\t':
 		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
 	}
 	return nil
 }
 
-// withoutTSV returns the options with the format TSV spelled as what it is: a text table with tabs.
-func (o Options) withoutTSV() Options {
-	if o.Format == TSV {
-		o.Format, o.Delimiter = CSV, '\t'
-	}
-	return o
-}
-
 // CheckTimes refuses the options for training data that describe a time to an event, if it has no event.
 func (o Options) CheckTimes() error {
-	flag := cmp.Or(given("--start", o.Start), given("--strata", o.Strata), given("--event-value", strings.Join(o.EventValues, ",")))
+	flag := firstGiven(given{"--start", o.Start != ""}, given{"--strata", o.Strata != ""}, given{"--event-value", o.EventValues != nil})
 	if o.Event == "" && flag != "" {
 		return usage.Errorf("%s is for Cox regression: name the column of events with --event", flag)
 	}
 	return nil
 }
 
-// Printable makes text safe for a terminal: control characters, direction marks
-// and invalid bytes are escaped.
-func Printable(text string) string { return cell.Printable(text) }
+// checkFor refuses the options that mean nothing for the kind of file that the data has turned out to be.
+func (o Options) checkFor(t *table.Table) error {
+	switch flag := firstGiven(
+		given{"--categorical", o.Categorical != nil}, given{"--exact-levels", o.ExactLevels}, given{"--na", o.NA != nil},
+		given{"--missing", o.Missing != "" && o.Missing != dataset.MissingError},
+	); {
+	case flag != "" && t.IsSparse && t.Sheets == nil:
+		return usage.Errorf("%s has no meaning for %s, which is %s; leave it out", flag, t.Source.Name, t.Source.Title)
+	case t.Variants == nil && (o.MinMAF != 0 || o.MaxMissing != nil):
+		return usage.Errorf("--min-maf and --max-missing filter the variants of a .bed file, and %s is %s; leave them out", t.Source.Name, t.Source.Title)
+	case t.Variants != nil && o.Transform != "":
+		return usage.Errorf("--transform has no meaning for genotypes; leave it out")
+	}
+	return nil
+}
+
+// given says whether a flag was given.
+type given struct {
+	flag string
+	is   bool
+}
+
+// firstGiven returns the first of some flags that was given, or nothing.
+func firstGiven(flags ...given) string {
+	for _, g := range flags {
+		if g.is {
+			return g.flag
+		}
+	}
+	return ""
+}
+
+// roles returns the flags that name columns.
+func (o Options) roles() roles.Flags {
+	orNil := func(list []string) []string { return append([]string(nil), list...) }
+	return roles.Flags{
+		Target: o.Target, RowWeights: o.RowWeights, Offset: o.Offset, Fold: o.Fold, RowGroup: o.RowGroup,
+		Event: o.Event, Start: o.Start, Strata: o.Strata,
+		Features: orNil(o.Features), Drop: orNil(o.Drop), Categorical: orNil(o.Categorical), Unpenalized: orNil(o.Unpenalized), Covariates: orNil(o.Covariates),
+	}
+}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"owlreg/internal/wording"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/parquet-go/parquet-go"
 )
@@ -92,14 +94,14 @@ func checkSameAsCSV(t *testing.T, content, csv string, opts Options) {
 	var columns [2][]string
 	var applied [2]string
 	for k, data := range []string{csv, content} {
-		summary, err := Inspect(t.Context(), piped(data), opts, Silent{})
+		summary, err := Inspect(t.Context(), piped(data), opts, wording.Silent{})
 		must(t, err)
 		for _, c := range summary.Columns {
 			encoded, err := json.Marshal(c)
 			must(t, err)
 			columns[k] = append(columns[k], string(encoded))
 		}
-		batch, err := applyAll(t, data, Options{Threads: opts.Threads}, want.Schema, true, Silent{})
+		batch, err := applyAll(t, data, Options{Threads: opts.Threads}, want.Schema, true, wording.Silent{})
 		must(t, err)
 		applied[k] = showBatch(batch, want.Schema)
 	}

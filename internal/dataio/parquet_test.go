@@ -19,8 +19,12 @@ import (
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/encoding"
 
-	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
+	"owlreg/internal/wording"
 )
 
 // decimalBytes returns an integer in two's complement, highest byte first.
@@ -30,15 +34,14 @@ func decimalBytes(digits string) (stored [16]byte) {
 	return stored
 }
 
-func openParquetFile(t *testing.T, content string, opts Options) *file {
+func openParquetFile(ctx context.Context, t *testing.T, content string, opts Options) *table.Table {
 	t.Helper()
-	f, err := openFile(t.Context(), piped(content), opts, expectation{}, Silent{})
-	if err == nil {
-		err = f.start(t.Context(), opts, expectation{})
-	}
+	f, err := format.Open(ctx, piped(content), opts.ofData(roles.Flags{}, nil), nil)
 	must(t, err)
-	t.Cleanup(f.close)
-	return f
+	t.Cleanup(f.Close)
+	opened, err := f.Table(nil)
+	must(t, err)
+	return opened
 }
 
 func TestParquetTypes(t *testing.T) {
@@ -88,7 +91,7 @@ func TestParquetTypes(t *testing.T) {
 				columns := []parquetColumn{{"a", parquet.Optional(parquet.Encoded(c.node, coding)), c.cells}, doubleColumn("y", 1.0, 2.0, 3.0)}
 				content := parquetFile(t, columns)
 				var preview []string
-				for _, text := range openParquetFile(t, content, Options{}).preview(0) {
+				for _, text := range openParquetFile(t.Context(), t, content, Options{}).Head(0) {
 					preview = append(preview, string(text))
 				}
 				if got := strings.Join(preview, "|"); got != c.texts {
@@ -99,7 +102,7 @@ func TestParquetTypes(t *testing.T) {
 				if c.isDate {
 					runLoadCases(t, []loadCase{{name: "as a feature", content: content, want: `error: stdin: row 1: column 1 ("a"): the column holds dates or times`}})
 				} else {
-					checkSameAsCSV(t, content, csvOfColumns(columns), Options{Missing: MissingMean})
+					checkSameAsCSV(t, content, csvOfColumns(columns), Options{Missing: dataset.MissingMean})
 				}
 			})
 		}
@@ -158,21 +161,24 @@ func TestParquetLayouts(t *testing.T) {
 				if k%3 > 0 {
 					options = append(options, parquet.PageBufferSize(700), parquet.MaxRowsPerRowGroup(1100), parquet.DictionaryMaxBytes(2000))
 				}
-				checkSameAsCSV(t, parquetFile(t, columns, options...), csv, Options{Missing: MissingMean, Threads: 1 + k%3})
+				checkSameAsCSV(t, parquetFile(t, columns, options...), csv, Options{Missing: dataset.MissingMean, Threads: 1 + k%3})
 			})
 		}
 	}
 }
 
 // scanParquet returns the first column, all the texts and the number of batches.
-func scanParquet(t *testing.T, f *file, modes []delimited.Mode) (first []float64, texts []string, batches int) {
+func scanParquet(t *testing.T, f *table.Table, modes []table.Mode) (first []float64, texts []string, batches int) {
 	t.Helper()
 	var kept []design.Column
-	must(t, f.scan(request{modes: modes, keep: true}, func(b *columnBatch) error {
-		kept = append(kept, b.columns[0])
-		for _, text := range b.texts {
-			texts = append(texts, fmt.Sprintf("%d %d %s", b.first+int(text.Row), text.Column, text.Value))
+	rows := 0
+	must(t, f.Scan(table.Request{Modes: modes, Keep: true}, func(b *table.Batch) error {
+		kept = append(kept, b.Columns[0])
+		slices.SortStableFunc(b.Texts, func(a, b table.Text) int { return int(a.Row - b.Row) })
+		for _, text := range b.Texts {
+			texts = append(texts, fmt.Sprintf("%d %d %s", rows+int(text.Row), text.Column, text.Value))
 		}
+		rows += b.Rows
 		return nil
 	}))
 	for _, c := range kept {
@@ -181,7 +187,6 @@ func scanParquet(t *testing.T, f *file, modes []delimited.Mode) (first []float64
 	return first, texts, len(kept)
 }
 
-// With little memory the pages do not all fit, and are decompressed again for each batch.
 func TestParquetBatchesDoNotDependOnMemoryOrThreads(t *testing.T) {
 	const rows, width = 20000, 40
 	var columns []parquetColumn
@@ -199,17 +204,19 @@ func TestParquetBatchesDoNotDependOnMemoryOrThreads(t *testing.T) {
 		}
 		columns = append(columns, c)
 	}
-	modes := slices.Repeat([]delimited.Mode{delimited.Value}, width)
-	modes[1], modes[width-2], modes[width-1] = delimited.Skip, delimited.Verbatim, delimited.Verbatim
+	modes := slices.Repeat([]table.Mode{table.Value}, width)
+	modes[1], modes[width-2], modes[width-1] = table.Skip, table.Verbatim, table.Verbatim
 	for i := range rows {
 		wantFirst = append(wantFirst, float64(i*width))
 		for j := width - 2; j < width; j++ {
-			wantTexts = append(wantTexts, strings.TrimSuffix(fmt.Sprint(i, j, columns[j].cells[i]), "<nil>"))
+			if value := columns[j].cells[i]; value != nil {
+				wantTexts = append(wantTexts, fmt.Sprint(i, j, value))
+			}
 		}
 	}
 	content := parquetFile(t, columns, parquet.Compression(&parquet.Snappy))
 	for _, opts := range []Options{{Threads: 1}, {Threads: 5}, {Memory: 1}} {
-		first, texts, batches := scanParquet(t, openParquetFile(t, content, opts), modes)
+		first, texts, batches := scanParquet(t, openParquetFile(t.Context(), t, content, opts), modes)
 		if !slices.Equal(first, wantFirst) || !slices.Equal(texts, wantTexts) || batches < 2 && opts.Memory > 0 {
 			t.Errorf("with %+v, the %d batches are wrong", opts, batches)
 		}
@@ -223,7 +230,7 @@ func TestParquetCells(t *testing.T) {
 	infinite := with(doubleColumn("a", 1.0, math.Inf(-1), 3.0))
 	list := with(columnA(parquet.Repeated(parquet.Leaf(parquet.Int32Type)), int32(1), nil, int32(2)))
 	record := with(columnA(parquet.Group{"x": parquet.Leaf(parquet.Int32Type)}, int32(1), int32(1), int32(2)))
-	drop := func(na string) Options { return Options{NA: []string{na}, Missing: MissingDrop} }
+	drop := func(na string) Options { return Options{NA: []string{na}, Missing: dataset.MissingDrop} }
 	const twoRows, withoutA = "a[1 3] b[4 6] -> y[1 3]", "b[4 5 6] -> y[1 2 3]"
 	runLoadCases(t, []loadCase{
 		{name: "infinity", content: infinite, want: `error: stdin: row 2: column 1 ("a"): "-inf" is infinite`},
@@ -244,7 +251,7 @@ func TestParquetCells(t *testing.T) {
 		{name: "fixed bytes", content: with(columnA(parquet.Leaf(parquet.FixedLenByteArrayType(1)), []byte{1}, []byte{2}, []byte{3})), want: "error: neither numbers nor text"},
 		{name: "no rows", content: parquetFile(t, []parquetColumn{doubleColumn("a"), doubleColumn("y")}), want: "error: no rows of data"},
 	})
-	summary, err := Inspect(t.Context(), piped(list), Options{}, Silent{})
+	summary, err := Inspect(t.Context(), piped(list), Options{}, wording.Silent{})
 	if err != nil || len(summary.Faults) != 1 {
 		t.Errorf("inspecting a list gives %+v and %v", summary, err)
 	}
@@ -263,8 +270,15 @@ func TestParquetFromPandas(t *testing.T) {
 		{description[:40], []int{0}, make([]bool, 4)},
 		{"[]", []int{0}, make([]bool, 4)},
 	} {
-		f := openParquetFile(t, parquetFile(t, columns, parquet.KeyValueMetadata("pandas", c.description)), Options{})
-		if diff := cmp.Diff(c.index, f.header.index) + cmp.Diff(c.declared, f.declared) + cmp.Diff(map[int]bool{0: true}, f.header.unnamed); diff != "" {
+		f := openParquetFile(t.Context(), t, parquetFile(t, columns, parquet.KeyValueMetadata("pandas", c.description)), Options{})
+		var index []int
+		var declared []bool
+		for j, column := range f.Columns() {
+			if declared = append(declared, column.Kind == table.Category); column.Labels == table.ByFile {
+				index = append(index, j)
+			}
+		}
+		if diff := cmp.Diff(c.index, index) + cmp.Diff(c.declared, declared); diff != "" || !f.Columns()[0].Unnamed {
 			t.Errorf("%s: %s", c.description, diff)
 		}
 	}
@@ -278,7 +292,7 @@ func TestParquetSources(t *testing.T) {
 		{name: "as the response", content: "a\n1\n2\n3\n", response: content, opts: Options{Target: "y"}, want: "a[1 2 3] -> y[10 20 30]"},
 		{name: "text that starts like one", content: replace(clean, "a", "PAR1"), want: replace(cleanFit, "a", "PAR1")},
 		{name: "text that starts like an encrypted one", content: replace(clean, "a", "PARENT"), want: replace(cleanFit, "a", "PARENT")},
-		{name: "text said to be one", content: clean, opts: Options{Format: Parquet}, want: "error: this is not a Parquet file"},
+		{name: "text said to be one", content: clean, opts: Options{Format: format.Parquet}, want: "error: this is not a Parquet file"},
 		{name: "encrypted", content: "PARE\x20\x00\x00\x00 PARE", want: "error: the Parquet file is encrypted"},
 		{name: "a flag for text", content: content, opts: Options{Skip: 1}, want: "usage: --skip has no meaning"},
 	})
@@ -290,7 +304,7 @@ func TestParquetSources(t *testing.T) {
 	_, err = stdin.Seek(6, io.SeekStart)
 	must(t, err)
 	for _, src := range []Source{{Path: writeFile(t, "data", content)}, {Path: "-", Stdin: stdin}} {
-		d, err := Load(t.Context(), src, Options{}, Silent{})
+		d, err := Load(t.Context(), src, Options{}, wording.Silent{})
 		if must(t, err); show(d) != cleanFit {
 			t.Errorf("%s gives %s", src.Path, show(d))
 		}
@@ -300,13 +314,8 @@ func TestParquetSources(t *testing.T) {
 func TestParquetScanIsInterrupted(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	f, err := openFile(ctx, piped(parquetFile(t, mixedColumns(100), parquet.MaxRowsPerRowGroup(10))), Options{}, expectation{}, Silent{})
-	if err == nil {
-		err = f.start(ctx, Options{}, expectation{})
-	}
-	must(t, err)
-	defer f.close()
-	err = f.scan(request{modes: make([]delimited.Mode, 6)}, func(*columnBatch) error {
+	f := openParquetFile(ctx, t, parquetFile(t, mixedColumns(50_000)), Options{Memory: 1})
+	err := f.Scan(table.Request{Modes: slices.Repeat([]table.Mode{table.Verbatim}, 6)}, func(*table.Batch) error {
 		cancel()
 		return nil
 	})
@@ -316,10 +325,10 @@ func TestParquetScanIsInterrupted(t *testing.T) {
 }
 
 func TestParquetDamage(t *testing.T) {
-	opts := Options{Missing: MissingMean}
+	opts := Options{Missing: dataset.MissingMean}
 	content := parquetFile(t, mixedColumns(12, &parquet.RLEDictionary), parquet.Compression(&parquet.Snappy))
 	for size := 5; size < len(content); size += 7 {
-		if _, err := Load(t.Context(), piped(content[:size]), opts, Silent{}); !strings.Contains(fmt.Sprint(err), "cut short or damaged") {
+		if _, err := Load(t.Context(), piped(content[:size]), opts, wording.Silent{}); !strings.Contains(fmt.Sprint(err), "cut short or damaged") {
 			t.Fatalf("cut to %d bytes: got %v", size, err)
 		}
 	}
@@ -329,7 +338,7 @@ func TestParquetDamage(t *testing.T) {
 	for at := range len(content) {
 		changed := []byte(content)
 		changed[at] ^= 1 << (at % 8)
-		if d, err := Load(t.Context(), piped(string(changed)), opts, Silent{}); err == nil && at >= 8 && at < footer && show(d) != want {
+		if d, err := Load(t.Context(), piped(string(changed)), opts, wording.Silent{}); err == nil && at >= 8 && at < footer && show(d) != want {
 			t.Errorf("a change to byte %d is misread as %s", at, show(d))
 		}
 	}
@@ -344,7 +353,7 @@ func TestParquetDamage(t *testing.T) {
 		{name: "in a column that is not read", content: badB, opts: Options{Drop: []string{"b"}, Memory: 1 << 30}, want: "a[1.5 2.25 3] -> y[10 20 30]"},
 		{name: "a vast footer", content: plain[:len(plain)-8] + "\xff\xff\xff\x7fPAR1", want: "error: its footer is longer than the file"},
 		{name: "a vast schema", content: withFooter("\x15\x02\x19\xfc\xff\xff\xff\xff\x07"), want: "error: its footer is malformed"},
-		{name: "deep nesting", content: withFooter("\x15\x02\xfc" + strings.Repeat("\x1c", 5000)), want: "error: nest too deeply"},
+		{name: "deep nesting", content: withFooter("\x15\x02\xfc" + strings.Repeat("\x1c", 5000)), want: "error: its footer is malformed"},
 	})
 }
 
@@ -355,6 +364,6 @@ func FuzzParquet(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		checkReading(t, content, Options{Format: Parquet, Missing: MissingMean})
+		checkReading(t, content, Options{Format: format.Parquet, Missing: dataset.MissingMean})
 	})
 }

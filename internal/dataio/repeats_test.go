@@ -3,7 +3,9 @@ package dataio
 import (
 	"testing"
 
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
+	"owlreg/internal/wording"
 )
 
 func TestRepeatedNamesInNewData(t *testing.T) {
@@ -11,14 +13,14 @@ func TestRepeatedNamesInNewData(t *testing.T) {
 	inRows := mustLoad(t, "gene,u,v\ng,1,2\nb,7,7\ng,3,4\n", sheet).Schema
 	inColumns := mustLoad(t, "g,b,g,y\n1,7,3,1\n2,7,4,2\n", Options{}).Schema
 	once := mustLoad(t, "gene,u,v\ng,1,2\n", sheet).Schema
-	logged := Options{SampleSheets: sheet.SampleSheets, Transform: LogCPM}
+	logged := Options{SampleSheets: sheet.SampleSheets, Transform: dataset.LogCPM}
 	counted := mustLoad(t, "gene,u,v\ng,1,2\nb,7,7\ng,3,4\n", logged)
 	counts := counted.Schema
-	first := func(s Schema) Schema { return s.Restrict([]int{0}) }
-	const both, warning = "g[1 2] b[7 7] g.2[3 4]", "warning: stdin: the model uses columns whose names"
+	first := func(s dataset.Schema) dataset.Schema { return s.Restrict([]int{0}) }
+	const both = "g[1 2] b[7 7] g.2[3 4]"
 	for _, c := range []struct {
 		name          string
-		schema        Schema
+		schema        dataset.Schema
 		content, want string
 		says          string
 	}{
@@ -34,10 +36,11 @@ func TestRepeatedNamesInNewData(t *testing.T) {
 		{"counts, sorted", first(counts), "gene,u,v\nb,7,7\ng,3,4\ng,1,2\n", showColumns(design.NewMatrix(2, matrix(counted.X).Columns[:1]), counts), ""},
 		{"a further count", counts.Restrict([]int{1}), "gene,p,q\ng,1,2\nb,7,7\ng,3,4\ng,5,6\n", "error: 3 times", ""},
 		{"repeated only now", once, "gene,p,q\ng,5,6\ng,8,9\n", "error: cannot tell which is its own", ""},
-		{"the same columns", inColumns, "g,b,g\n1,7,3\n2,7,4\n", both, warning},
-		{"columns in another order", inColumns, "b,g,g\n7,3,1\n7,4,2\n", "error: in another order", ""},
+		{"the same columns", inColumns, "g,b,g\n1,7,3\n2,7,4\n", both, ""},
+		{"columns in another order", inColumns, "b,g,g\n7,3,1\n7,4,2\n", both, ""},
+		{"new rows", inColumns, "g,b,g\n5,7,8\n6,7,9\n", "error: nothing shows which is which", ""},
 		{"fewer columns", first(inColumns), "b,g\n7,3\n7,4\n", "error: this one has it 1 time", ""},
-		{"a model of version 1", Schema{Target: "y", Layout: Named, Features: []Feature{{Column: "g.2"}}}, "g,b,g\n1,7,3\n2,7,4\n", "g.2[3 4]", warning},
+		{"a model of version 1", dataset.Schema{Target: "y", Layout: dataset.Named, Features: []dataset.Feature{{Column: "g.2"}}}, "g,b,g.2\n1,7,3\n2,7,4\n", "g.2[3 4]", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var log recorder
@@ -54,6 +57,6 @@ func TestRepeatedNamesInNewData(t *testing.T) {
 func TestACovariateRepeatedInANewSheet(t *testing.T) {
 	const data = "sample,a\nu,1\nv,2\n"
 	schema := mustLoad(t, data, Options{SampleSheets: writeSheets(t, "id,y,age\nu,1,60\nv,2,70\n"), Covariates: []string{"age"}}).Schema
-	_, err := applyAll(t, data, Options{SampleSheets: writeSheets(t, "id,age,age\nu,6,60\nv,7,70\n")}, schema, false, Silent{})
+	_, err := applyAll(t, data, Options{SampleSheets: writeSheets(t, "id,age,age\nu,6,60\nv,7,70\n")}, schema, false, wording.Silent{})
 	outcome{want: `error: s1: the file has the name "age" 2 times`}.check(t, "", err, new(recorder))
 }

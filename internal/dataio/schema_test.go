@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"owlreg/internal/dataset"
+
 	"github.com/google/go-cmp/cmp"
 )
 
@@ -20,8 +22,8 @@ const (
 
 func TestSchemaJSON(t *testing.T) {
 	indexed := mustLoad(t, "1 0:1 1000000:1\n", Options{}).Schema
-	for want, schema := range map[string]Schema{
-		namedJSON:   mustLoad(t, "a,c,y\n1,u,no\n3,v,yes\n", Options{Missing: MissingDrop, NA: []string{"-9.0"}}).Schema,
+	for want, schema := range map[string]dataset.Schema{
+		namedJSON:   mustLoad(t, "a,c,y\n1,u,no\n3,v,yes\n", Options{Missing: dataset.MissingDrop, NA: []string{"-9.0"}}).Schema,
 		indexedJSON: indexed,
 		chosenJSON:  indexed.Restrict([]int{7}),
 		placedJSON:  mustLoad(t, "1,2\n", Options{}).Schema,
@@ -31,7 +33,7 @@ func TestSchemaJSON(t *testing.T) {
 		if must(t, err); string(got) != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
-		var decoded Schema
+		var decoded dataset.Schema
 		must(t, json.Unmarshal([]byte(want), &decoded))
 		must(t, decoded.Validate())
 		if diff := cmp.Diff(schema, decoded); diff != "" {
@@ -76,7 +78,7 @@ func TestValidateFindsDamage(t *testing.T) {
 		{offsetJSON, `"x2"`, `"x1"`, "is also a feature"},
 		{indexedJSON, `"layout"`, `"offset":"7","layout"`, "is also a feature"},
 	} {
-		var schema Schema
+		var schema dataset.Schema
 		must(t, json.Unmarshal([]byte(strings.Replace(c.sound, c.from, c.to, 1)), &schema))
 		if err := schema.Validate(); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %s for %s: got %v, want %s", c.to, c.from, err, c.want)

@@ -10,15 +10,20 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataio/sums"
+	"owlreg/internal/dataset"
+	"owlreg/internal/memory"
+	"owlreg/internal/wording"
 )
 
 // loading is all that comes of reading a file.
 type loading struct {
-	data *Dataset
+	data *dataset.Dataset
 	// said has the messages in sorted order, but for the note of streaming.
 	said    []string
 	summary *Summary
@@ -29,7 +34,7 @@ func loadAndInspect(t *testing.T, content string, opts Options) (l loading) {
 	var log recorder
 	l.data, l.err = Load(t.Context(), piped(content), opts, &log)
 	l.said = slices.DeleteFunc(slices.Sorted(strings.Lines(log.String())), func(line string) bool { return strings.Contains(line, ": streaming: ") })
-	l.summary, _ = Inspect(t.Context(), piped(content), opts, Silent{})
+	l.summary, _ = Inspect(t.Context(), piped(content), opts, wording.Silent{})
 	return l
 }
 
@@ -39,7 +44,7 @@ func loadAndInspect(t *testing.T, content string, opts Options) (l loading) {
 func checkStreaming(t *testing.T, content string, opts Options) bool {
 	t.Helper()
 	kept := loadAndInspect(t, content, opts)
-	opts.Memory, opts.Stream = 1, &Streaming{TwoClasses: true}
+	opts.Memory, opts.Stream = 1, &sums.Streaming{TwoClasses: true}
 	streamed := loadAndInspect(t, content, opts)
 	if late := lateLabels.FindStringSubmatch(fmt.Sprint(streamed.err)); late != nil {
 		checkLateLabels(t, content, opts, late[1], late[2])
@@ -65,7 +70,7 @@ func checkStreaming(t *testing.T, content string, opts Options) bool {
 		t.Errorf("streamed, the messages differ: %s", diff)
 	}
 	a, b := kept.data, streamed.data
-	if diff := cmp.Diff(a.Schema, b.Schema, cmpopts.IgnoreFields(Feature{}, "Mean")); diff != "" || a.RowCount() != b.RowCount() || !slices.Equal(a.Unpenalized, b.Unpenalized) {
+	if diff := cmp.Diff(a.Schema, b.Schema, cmpopts.IgnoreFields(dataset.Feature{}, "Mean")); diff != "" || a.RowCount() != b.RowCount() || !slices.Equal(a.Unpenalized, b.Unpenalized) {
 		t.Fatalf("streamed, there are %d rows for %d, and the schema is: %s", b.RowCount(), a.RowCount(), diff)
 	}
 	if len(a.Schema.Classes) <= 2 {
@@ -93,7 +98,7 @@ func checkLateLabels(t *testing.T, content string, opts Options, id, responseID 
 
 // checkSums compares the errors of random linear predictions, which involve every
 // mean and product, with those computed row by row.
-func checkSums(t *testing.T, kept, streamed *Dataset) {
+func checkSums(t *testing.T, kept, streamed *dataset.Dataset) {
 	t.Helper()
 	rng, whole := rand.New(rand.NewPCG(1, 1)), streamed.Sums.Whole()
 	residual, coefficients, size := slices.Clone(kept.Y), make([]float64, len(matrix(kept.X).Columns)), 1.0
@@ -104,7 +109,7 @@ func checkSums(t *testing.T, kept, streamed *Dataset) {
 		if size = max(size, slices.Max(values), -slices.Min(values)); size > 1e60 {
 			return // A fit would refuse it.
 		}
-		if want, got := kept.Schema.feature(j).Mean, streamed.Schema.feature(j).Mean; !(math.Abs(got-want) <= 1e-12*size) {
+		if want, got := kept.Schema.Feature(j).Mean, streamed.Schema.Feature(j).Mean; !(math.Abs(got-want) <= 1e-12*size) {
 			t.Errorf("streamed, the mean of %s is %v, want %v", kept.Schema.Name(j), got, want)
 		}
 	}
@@ -114,7 +119,7 @@ func checkSums(t *testing.T, kept, streamed *Dataset) {
 	for i := range residual {
 		residual[i] *= residual[i]
 	}
-	if want, got := mean(residual, kept.Weights, nil), whole.MeanSquaredError(0, coefficients); want < 1e120 && !(math.Abs(got-want) <= 1e-11*(want+size*size)) {
+	if want, got := stat.Mean(residual, kept.Weights), whole.MeanSquaredError(0, coefficients); want < 1e120 && !(math.Abs(got-want) <= 1e-11*(want+size*size)) {
 		t.Errorf("streamed, the squared error is %v, want %v", got, want)
 	}
 }
@@ -146,7 +151,7 @@ func turning(before, after string) func(int) string {
 }
 
 func TestLateSurprisesStreamAsTheyAreKept(t *testing.T) {
-	drop, fill := Options{Missing: MissingDrop}, Options{Missing: MissingMean}
+	drop, fill := Options{Missing: dataset.MissingDrop}, Options{Missing: dataset.MissingMean}
 	for _, c := range []struct {
 		name, names, before, after string
 		opts                       Options
@@ -157,18 +162,18 @@ func TestLateSurprisesStreamAsTheyAreKept(t *testing.T) {
 		{"first word, under drop", "c,d", "NA,1|NA,NA", "u,2|NA,3", drop},
 		{"words only in rows left out", "c,d", "NA,{}", "u,NA", drop},
 		{"first number", "c", "NA", "{}", Options{}},
-		{"first number, under drop", "c,k,f", "NA,u,1|NA,v,NA", "{},v,2|NA,w,2|3,x,3", Options{Missing: MissingDrop, Fold: "f"}},
+		{"first number, under drop", "c,k,f", "NA,u,1|NA,v,NA", "{},v,2|NA,w,2|3,x,3", Options{Missing: dataset.MissingDrop, Fold: "f"}},
 		{"first number, under mean", "c,d", "NA,1|NA,NA|NA,4", "{},NA|NA,2", fill},
 		{"first gap", "c", "{}", "1|NA", Options{}},
 		{"first gap, under drop", "c", "{}", "1|NA", drop},
 		{"first gap, under mean", "c,d", "{},1", "1,NA|NA,NA|NA,7", fill},
-		{"numbers only in rows of no weight", "c,w", "NA,1|4,0", "NA,2|5,0", Options{Missing: MissingMean, RowWeights: "w"}},
+		{"numbers only in rows of no weight", "c,w", "NA,1|4,0", "NA,2|5,0", Options{Missing: dataset.MissingMean, RowWeights: "w"}},
 		{"no value", "c", "NA", "", drop},
 		{"word among numbers", "c", "{}", "1|oops", Options{}},
 		{"number among words", "c", "u|v", "u|7", Options{}},
 		{"free text", "c", "u|v", "u{}", Options{}},
 		{"bad row", "c", "1", "1,2", Options{}},
-		{"weights and offset", "w,o", "0,1", "{},2|0.5,-{}|NA,1|1,NA", Options{Missing: MissingDrop, RowWeights: "w", Offset: "o"}},
+		{"weights and offset", "w,o", "0,1", "{},2|0.5,-{}|NA,1|1,NA", Options{Missing: dataset.MissingDrop, RowWeights: "w", Offset: "o"}},
 		{"missing weight", "w", "1", "NA", Options{RowWeights: "w"}},
 		{"negative weight", "w", "1", "1|-1", Options{RowWeights: "w"}},
 		{"no weight", "w", "0", "0", Options{RowWeights: "w"}},
@@ -219,7 +224,7 @@ func TestASeparateResponseStreamsAsItIsKept(t *testing.T) {
 		"id,y\n0,1\n" + numbered("{},{}\n", longRows-1),
 		"id,y\nx,1\n" + numbered("{},{}\n", longRows-1),
 	} {
-		if !checkStreaming(t, table, Options{SampleSheets: []string{writeFile(t, "y.csv", response)}, Missing: MissingDrop}) {
+		if !checkStreaming(t, table, Options{SampleSheets: []string{writeFile(t, "y.csv", response)}, Missing: dataset.MissingDrop}) {
 			t.Errorf("%.20q was refused", response)
 		}
 	}
@@ -242,20 +247,20 @@ func TestALongArrayIsReadInPieces(t *testing.T) {
 		}
 	}
 	d := mustLoad(t, array(7), opts)
-	batch, err := applyAll(t, array(7), Options{Memory: 1}, d.Schema, true, Silent{})
+	batch, err := applyAll(t, array(7), Options{Memory: 1}, d.Schema, true, wording.Silent{})
 	if err != nil || showColumns(batch.X, d.Schema) != showColumns(d.X, d.Schema) || !slices.Equal(batch.Y, d.Y) {
 		t.Errorf("as new data it differs, with the error %v", err)
 	}
-	if _, err := applyAll(t, array(math.NaN()), Options{}, d.Schema, true, Silent{}); err == nil || !strings.Contains(err.Error(), "row 3000, column 100") {
+	if _, err := applyAll(t, array(math.NaN()), Options{}, d.Schema, true, wording.Silent{}); err == nil || !strings.Contains(err.Error(), "row 3000, column 100") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestSumsDoNotDependOnThreadsOrOnWhenStreamingBegan(t *testing.T) {
 	content := long("c,d,e", turning("u,NA,NA|v,NA,1|w,NA,{}", "x,p,2|t,q,NA"))
-	var first *Sums
+	var first *dataset.Sums
 	for threads, budget := range []memory.Budget{1, 1e6, 5e6} {
-		d := mustLoad(t, content, Options{Memory: budget, Threads: threads + 1, Missing: MissingMean, Stream: &Streaming{Digest: true}})
+		d := mustLoad(t, content, Options{Memory: budget, Threads: threads + 1, Missing: dataset.MissingMean, Stream: &sums.Streaming{Digest: true}})
 		if first == nil {
 			first = d.Sums
 		} else if !reflect.DeepEqual(first, d.Sums) {
@@ -265,11 +270,10 @@ func TestSumsDoNotDependOnThreadsOrOnWhenStreamingBegan(t *testing.T) {
 }
 
 func TestStreamingWaitsUntilItPays(t *testing.T) {
-	lower(t, &earlyStream, 100_000)
 	content := long("c", turning("1", "2")) // 640,000 bytes, with 3 features
 	for _, c := range []struct {
 		name         string
-		tall, always int
+		tall, always float64
 		opts         Options
 		want         bool
 	}{
@@ -278,9 +282,7 @@ func TestStreamingWaitsUntilItPays(t *testing.T) {
 		{"large", 100_000, 500_000, Options{}, true},
 		{"with memory to keep it", 1000, 500_000, Options{Memory: 1e8}, false},
 	} {
-		lower(t, &veryTall, c.tall)
-		lower(t, &alwaysStream, c.always)
-		c.opts.Stream = &Streaming{}
+		c.opts.Stream = &sums.Streaming{Thresholds: sums.Thresholds{Early: 100_000, Always: c.always, Tall: c.tall}}
 		if got := mustLoad(t, content, c.opts).Sums != nil; got != c.want {
 			t.Errorf("%s: streamed is %v", c.name, got)
 		}
@@ -293,21 +295,19 @@ func TestWhatCannotStreamSaysWhy(t *testing.T) {
 		opts    Options
 		want    string
 	}{
-		{clean, Options{Stream: &Streaming{Obstacle: "the caller's reason"}}, "It cannot be streamed: the caller's reason"},
-		{npyFile("<f8", true, "(1000, 1000)"), Options{}, "save numpy.ascontiguousarray of it"},
+		{clean, Options{Stream: &sums.Streaming{Obstacle: "the caller's reason"}}, "It cannot be streamed: the caller's reason"},
+		{npyFile("<f8", true, "(1000, 1000)"), Options{Target: "x1"}, "save numpy.ascontiguousarray of it"},
 		{coordinates + "9 9 1000\n", Options{}, "a Matrix Market file is not in the order of its rows"},
 		{"a,y\n1,no\n2,yes\n", Options{}, `the response "y" is text`},
-		{"id,a,y\nb,1,2\na,3,4\n", Options{}, "leave it out with --drop id"},
-		{long("id", turning("{}", "7")), Options{}, `streaming cannot go on: column "id" is row labels only if none is repeated`},
 		{"1 6000:1\n", Options{}, "it has 6000 features or more"},
 		{numbered("1 1:{}.0000001\n", longRows) + "1 50000000:1\n", Options{}, "streaming cannot go on: it has 50000000 features"},
 		{long("c", turning("u", "u{}")), Options{Categorical: []string{"c"}}, "streaming cannot go on: the sums for"},
 		{long("c,g", turning("1,u", "c{},{}")), Options{Categorical: []string{"c"}, RowGroup: "g"}, "fewer values in the group column"},
 	} {
 		if c.opts.Memory = 1; c.opts.Stream == nil {
-			c.opts.Stream = &Streaming{}
+			c.opts.Stream = &sums.Streaming{}
 		}
-		if _, err := Load(t.Context(), piped(c.content), c.opts, Silent{}); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Load(t.Context(), piped(c.content), c.opts, wording.Silent{}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %s", err, c.want)
 		}
 	}

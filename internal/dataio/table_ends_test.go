@@ -6,7 +6,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/format/delimited"
 )
 
 func TestIndexOverText(t *testing.T) {
@@ -17,13 +17,12 @@ func TestIndexOverText(t *testing.T) {
 		{name: "R", content: "c y\n" + replace(rows, ",", " "), want: fit, says: "one name short"},
 		{name: "a sample with no number", content: ",u,p\n" + rows, want: "error: stdin:1: column 1 (\"x1\"): the value is missing"},
 		{name: "measurements are no index", content: ",w,r\n1.5,u,p\n2.5,v,q\n", want: "error: stdin:1: column 1 (\"x1\"): the value is missing"},
-		{name: "first rules", content: ",c,y\n" + rows, opts: Options{FirstRules: true}, want: "error: stdin:1: column 1 (\"x1\"): the value is missing"},
 	})
 }
 
 func TestSecondHeaderRow(t *testing.T) {
 	const (
-		skipped = "warning: stdin:2: skipped a further row of the header"
+		skipped = "stdin:2: skipped a further row of the header"
 		doubt   = "usage: stdin:2: cannot tell whether this line is data or part of the header"
 		answers = "c=v[0 1 0 1 0 1 0 1] -> y[0 1 0 1 0 1 0 1] of [p q]"
 		nm      = "id,1100,1102,1104\n"
@@ -41,7 +40,7 @@ func TestSecondHeaderRow(t *testing.T) {
 		},
 		{
 			name: "Qualtrics", content: "id,c,y\nWho,Which?,Why?\n" + `"{""ImportId"":""id""}","{""ImportId"":""QID1""}","{""ImportId"":""QID2""}"` + "\n" + people,
-			want: answers, says: "warning: stdin:3: skipped a further row",
+			want: answers, says: "stdin:3: skipped a further row",
 		},
 		{name: "questions", content: "id,c,y\nWho,Which?,Why?\n" + people, want: doubt},
 		{name: "questions settled", content: "id,c,y\nWho,Which?,Why?\n" + people, opts: Options{HeaderRows: 2}, want: answers},
@@ -49,7 +48,6 @@ func TestSecondHeaderRow(t *testing.T) {
 		{name: "rare answers with a number", content: "id,c,y\n7,w,r\n" + people, want: withFirst},
 		{name: "rare answers with a code", content: "id,c,y\nS7,w,r\n" + numbered("S{}1,u,p\nS{}2,v,q\n", 4), want: withFirst},
 		{name: "a level called Response", content: "c,y\nResponse,Response\nNone,None\nResponse,Response\n", want: "c=Response[1 0 1] -> y[1 0 1] of [None Response]"},
-		{name: "first rules", content: "c,y\nResponse,Response\nu,p\n", opts: Options{FirstRules: true}, want: "c=u[0 1] -> y[1 0] of [p Response]"},
 
 		{name: "wavenumbers", content: nm + "cm-1,9091,9074,9058\n" + spectra, want: fit, says: skipped},
 		{
@@ -130,6 +128,5 @@ func TestFootnotes(t *testing.T) {
 		{name: "a stray word", content: clean + "oops,,1\n", want: `error: "oops" is not a number`},
 		{name: "cut in a label", content: places + "New Zeal", want: "error: stdin:4: the row has 1 field"},
 		{name: "cut after a number", content: labelled + "* S3,5", want: "error: stdin:4: the row has 2 fields"},
-		{name: "first rules", content: labelled + "* provisional\n", opts: Options{FirstRules: true}, want: "error: stdin:4: the row has 1 field"},
 	})
 }

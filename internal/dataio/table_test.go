@@ -9,9 +9,9 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
-	"owlreg/internal/dataio/delimited"
+	"owlreg/internal/dataio/format/delimited"
+	"owlreg/internal/dataset"
 )
 
 const (
@@ -104,7 +104,7 @@ var headerCases = []loadCase{
 	{name: "none, words alone", content: "u,p\nv,q\nu,p\n", want: "x1=v[0 1 0] -> x2[0 1 0] of [p q]"},
 	{name: "words alone", content: "c,y\nu,p\nv,q\n", want: "c=v[0 1] -> y[0 1] of [p q]"},
 	{name: "none, rising rows", content: "1,2,3\n4,5,6\n7,8,9\n", want: "x1[1 4 7] x2[2 5 8] -> x3[3 6 9]"},
-	{name: "none, missing value first", content: "NA,1,2\n3,4,5\n5,6,7\n", opts: Options{Missing: MissingMean}, want: "x1[4 3 5] x2[1 4 6] -> x3[2 5 7]"},
+	{name: "none, missing value first", content: "NA,1,2\n3,4,5\n5,6,7\n", opts: Options{Missing: dataset.MissingMean}, want: "x1[4 3 5] x2[1 4 6] -> x3[2 5 7]"},
 	{name: "none, stray word first", content: "oops,-1,5\n" + cleanRows, want: "usage: stdin:1: cannot tell whether this line is a header"},
 	{name: "none, stray word first of two", content: "oops,2\n1,1\n2,3\n3,2\n", want: "usage: --header yes or --header no"},
 	{name: "a number is no name by chance", content: cleanRows, opts: Options{Target: "10"}, want: "usage: its columns are x1 to x3"},
@@ -118,7 +118,7 @@ var headerCases = []loadCase{
 	{name: "skip", content: "1,2,3\n" + clean, opts: Options{Skip: 1}, want: cleanFit},
 	{name: "skip keeps line numbers", content: "1\n2\n" + clean + "x,1,1\n", opts: Options{Skip: 2}, want: "error: stdin:7:"},
 	{name: "group names", content: "in,in,out\n" + clean, want: cleanFit, says: "skipped 1 line"},
-	{name: "units", content: "a,b,y\nkg,m,s\n" + cleanRows, want: cleanFit, says: "warning: stdin:2: skipped a row with no numbers"},
+	{name: "units", content: "a,b,y\nkg,m,s\n" + cleanRows, want: cleanFit, says: "stdin:2: skipped a row with no numbers"},
 	{name: "stray word first is no unit", content: "c,y\nu,oops\nv,1\nu,2\nv,3\n", want: `error: stdin:2: column 2 ("y"): "oops"`},
 	{name: "stray word below an unnamed corner", content: ",a,y\nr1,oops,1\nr2,1,2\nr3,2,3\nr4,3,4\n", want: `error: stdin:2: column 2 ("a"): "oops"`},
 	{name: "in a comment", content: "# a b y\n" + replace(cleanRows, ",", " "), want: cleanFit, says: "names from this comment"},
@@ -130,17 +130,17 @@ var headerCases = []loadCase{
 	{name: "wavelengths", content: "900,902,904,906,908\n.1,.3,.2,.5,.4\n.2,.1,.4,.3,.5\n", opts: Options{Header: delimited.WithHeader, Features: []string{"902"}}, want: "902[0.3 0.1] -> 908[0.4 0.5]"},
 	{
 		name: "wavelengths detected", content: "900,902,904,906,908\n.1,.2,.3,.4,.5\n.2,.3,.4,.5,.6\n", opts: Options{Features: []string{"902"}},
-		want: "902[0.2 0.3] -> 908[0.5 0.6]", says: "warning: stdin:1: reading this row of numbers as the column names",
+		want: "902[0.2 0.3] -> 908[0.5 0.6]", says: "stdin:1: reading this row of numbers as the column names",
 	},
 	{name: "wavelengths and a word", content: "y,900,902\n85,.1,.2\n88,.2,.1\n", opts: Options{Target: "y"}, want: "900[0.1 0.2] 902[0.2 0.1] -> y[85 88]"},
 	{name: "wavelengths and a word, no target", content: "900,902,y\n.1,.2,85\n.2,.1,88\n", want: "900[0.1 0.2] 902[0.2 0.1] -> y[85 88]"},
-	{name: "data frame's numbers", content: "0,1,2\n" + cleanRows, want: replace(cleanFit, "a", "0", "b", "1", "y", "2"), says: "warning"},
-	{name: "data frame's numbers and index", content: ",0,1\n0,5,3\n1,2,7\n", want: "0[5 2] -> 1[3 7]", says: "warning"},
+	{name: "data frame's numbers", content: "0,1,2\n" + cleanRows, want: replace(cleanFit, "a", "0", "b", "1", "y", "2"), says: "reading this row of numbers"},
+	{name: "data frame's numbers and index", content: ",0,1\n0,5,3\n1,2,7\n", want: "0[5 2] -> 1[3 7]", says: "reading this row of numbers"},
 	{name: "quoted numbers", content: "\"\",\"7\",\"3\"\n\"p\",5,9\n\"q\",8,1\n", want: "7[5 8] -> 3[9 1]"},
 	{name: "none, all quoted", content: "\"7\",\"3\"\n\"5\",\"9\"\n", want: "x1[7 5] -> x2[3 9]"},
 	{name: "years among like values", content: ",1951,1956,1957\np,1000,2000,3000\nq,90,4000,5000\n", want: "usage: --header yes"},
 	{name: "doubtful numbers", content: "0,1,2,3\n3,1,2,0\n2,2,0,5\n", want: "usage: holds numbers in order"},
-	{name: "repeated names", content: "a,a,y\n" + cleanRows, want: replace(cleanFit, "b", "a.2"), says: `warning: stdin:1: some column names are repeated; the later columns are called "a.2"`},
+	{name: "repeated names", content: "a,a,y\n" + cleanRows, want: replace(cleanFit, "b", "a.2"), says: `stdin:1: some names are repeated; the later ones are called "a.2"`},
 	{name: "unnamed feature", content: "a,,y\n" + cleanRows, want: replace(cleanFit, "b", "column2"), says: "warning: stdin:1: some features have values but no name"},
 }
 
@@ -164,15 +164,14 @@ func TestEncodings(t *testing.T) {
 		{name: "decomposed", content: replace(french, "é", "e\u0301"), want: frenchFit},
 		{name: "UTF-16LE", content: encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), french), want: frenchFit},
 		{name: "UTF-16BE", content: encoded(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), french), want: frenchFit},
-		{name: "UTF-16 unmarked", content: encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), french), want: frenchFit},
-		{name: "UTF-32", content: encoded(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), french), want: frenchFit},
-		{name: "Western guessed", content: encoded(t, charmap.Windows1252, french), want: frenchFit, says: "warning: stdin:1: the text is not UTF-8"},
+		{name: "UTF-16 unmarked", content: encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), french), want: "error: --encoding, such as utf-16"},
+		{name: "Western", content: encoded(t, charmap.Windows1252, french), want: "error: is not UTF-8; name the file's code page with --encoding"},
 		{name: "Western named", content: encoded(t, charmap.Windows1252, french), opts: Options{Encoding: "CP1252"}, want: frenchFit},
 		{name: "Cyrillic", content: encoded(t, charmap.Windows1251, russian), want: "error: --encoding"},
 		{name: "Cyrillic named", content: encoded(t, charmap.Windows1251, russian), opts: Options{Encoding: "cp1251"}, want: "цена[1] -> y[2]"},
-		{name: "Chinese", content: encoded(t, simplifiedchinese.GBK, "c,y\n男,1\n女,2\n"), want: "error: stdin:2: the text"},
+		{name: "Chinese", content: encoded(t, simplifiedchinese.GBK, "c,y\n男,1\n女,2\n"), want: `error: stdin:2: column 1 ("c"): the text`},
 		{name: "Japanese", content: encoded(t, japanese.ShiftJIS, "カウ,y\n1,2\n"), want: "error: --encoding"},
-		{name: "Japanese named", content: encoded(t, japanese.ShiftJIS, "カウ,y\n1,2\n"), opts: Options{Encoding: "cp932"}, want: "カウ[1] -> y[2]"},
+		{name: "Japanese named", content: encoded(t, japanese.ShiftJIS, "カウ,y\n1,2\n"), opts: Options{Encoding: "shift_jis"}, want: "カウ[1] -> y[2]"},
 		{name: "unknown", content: clean, opts: Options{Encoding: "klingon"}, want: "usage: unknown encoding"},
 	})
 }

@@ -5,6 +5,9 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
 const (
@@ -25,14 +28,14 @@ var transposeCases = []loadCase{
 	{name: "a repeated sample", content: "gene,u,v,w,u\ng1,1,2,3,4\ng2,1,2,3,4\n", response: outcomes, want: `error: stdin: column 5: the label "u" occurs twice`},
 	{name: "a faulty cell", content: "gene,u,v,w\ng1,1,2,3\ng2,4,x,6\ng3,1,1,1\n", response: outcomes, want: `error: stdin:3: column 3 ("v"), feature "g2": "x" is not a number`},
 	{name: "a square table with labelled rows", content: "sample,u,v,w\nu,0,1,2\nv,3,0,4\nw,5,6,0\n", response: outcomes, want: "u[0 3 5] v[1 0 6] w[2 4 0] -> y[10 20 30]"},
-	{name: "numbered features are no samples", content: "sample,0,1,2\nu,0.5,1,2\nv,3,0.5,4\nw,5,6,0.5\n", response: ",sample,y\n0,w,30\n1,u,10\n2,v,20\n", want: "0[0.5 3 5] 1[1 0.5 6] 2[2 4 0.5] -> y[10 20 30]", says: "warning"},
+	{name: "numbered features are no samples", content: "sample,0,1,2\nu,0.5,1,2\nv,3,0.5,4\nw,5,6,0.5\n", response: ",sample,y\n0,w,30\n1,u,10\n2,v,20\n", want: "0[0.5 3 5] 1[1 0.5 6] 2[2 4 0.5] -> y[10 20 30]"},
 	{name: "the response in a row", content: "gene,u,v,w\ny,yes,no,yes\ng1,1,2,3\ng2,4,5,6\n", opts: Options{Transpose: true, Target: "y"}, want: "g1[1 2 3] g2[4 5 6] -> y[1 0 1] of [no yes]"},
 	{name: "levels in decimal commas", content: "gene;u;v;w\ng1;1,5;2,5;1,5\ny;1,25;2;3\n", opts: Options{Transpose: true, Target: "y", Categorical: []string{"g1"}}, want: "g1=2.5[0 1 0] -> y[1.25 2 3]"},
 	{name: "no names", content: "1.5,2,3\n4.5,5,6\n", response: "7\n8\n9\n", opts: Options{Transpose: true}, want: "x1[1.5 2 3] x2[4.5 5 6] -> y[7 8 9]"},
 	{name: "no response", content: "gene,u,v,w\ng1,1,2,3\n", opts: Options{Transpose: true}, want: "usage: give a sample sheet with --response"},
 	{name: "the response is a row", content: "name,u,v,w\ng1,1,2,3\ny,1,2,3\n", opts: Options{Target: "y"}, want: "usage: use --transpose"},
-	{name: "read as it stands", content: "gene,u,y\n" + numbered("g{},1,2\n", 5), want: "u[1 1 1 1 1] -> y[2 2 2 2 2]", says: "warning: stdin: each row is read as a sample"},
-	{name: "LIBSVM", content: "1 1:2\n", opts: Options{Transpose: true}, want: "usage: --transpose has no meaning"},
+	{name: "read as it stands", content: "gene,u,y\n" + numbered("g{},1,2\n", 5), want: "usage: it seems that the features are in rows"},
+	{name: "LIBSVM", content: "1 1:2\n", opts: Options{Transpose: true}, want: "usage: --transpose and --samples have no meaning"},
 	{name: "a sparse matrix", content: "%%MatrixMarket matrix coordinate real general\n2 3 2\n1 2 5\n2 3 6\n", response: "7\n8\n9\n", opts: Options{Transpose: true}, want: "x1[0 5 0] x2[0 0 6] -> y[7 8 9]"},
 	{name: "an array", content: npyFile("<f8", false, "(2, 3)", 1, 2, 3, 4, 5, 6), response: "7\n8\n9\n", opts: Options{Transpose: true}, want: "x1[1 2 3] x2[4 5 6] -> y[7 8 9]"},
 }
@@ -96,15 +99,15 @@ func TestATableAndItsTransposeGiveOneDataSet(t *testing.T) {
 		}
 		turned.WriteString(cells[samples][j] + "\n")
 	}
-	want := mustLoad(t, upright.String(), Options{Target: "g1", Missing: MissingMean})
-	got := mustLoad(t, turned.String(), Options{Target: "g1", Missing: MissingMean, Transpose: true})
+	want := mustLoad(t, upright.String(), Options{Target: "g1", Missing: dataset.MissingMean})
+	got := mustLoad(t, turned.String(), Options{Target: "g1", Missing: dataset.MissingMean, Transpose: true})
 	if show(got) != show(want) {
 		t.Error("the data sets differ")
 	}
 	// Either model finds its features in either file.
-	for _, schema := range []Schema{want.Schema, got.Schema} {
+	for _, schema := range []dataset.Schema{want.Schema, got.Schema} {
 		for _, content := range []string{upright.String(), turned.String()} {
-			b, err := applyAll(t, content, Options{}, schema, false, Silent{})
+			b, err := applyAll(t, content, Options{}, schema, false, wording.Silent{})
 			must(t, err)
 			if showColumns(b.X, schema) != showColumns(want.X, schema) {
 				t.Errorf("transposed in training: %v: new data differs", schema.Transposed)
@@ -124,8 +127,8 @@ func FuzzStudy(f *testing.F) {
 	f.Add("u,1\nv,2\nw,", "y,code\n1,p\n2,q\n3,w\n", false, "")
 	f.Add("sample,a\nu,1\nv,2\nw,", "code,y\nw,3\nu,1\n\fid,y,age\nu,1,6\nw,3,7\n", false, "")
 	f.Fuzz(func(t *testing.T, content, sheet string, transpose bool, transform string) {
-		opts := Options{Target: "y", Transpose: transpose, Missing: MissingMean}
-		if known := Transform(transform); known == Log1p || known.usesWholeSample() {
+		opts := Options{Target: "y", Transpose: transpose, Missing: dataset.MissingMean}
+		if known := dataset.Transform(transform); known == dataset.Log1p || known.UsesWholeSample() {
 			opts.Transform = known
 		}
 		if sheet != "" {

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"owlreg/internal/wording"
 )
 
 func TestLoadReadsANamedPipe(t *testing.T) {
@@ -15,7 +17,7 @@ func TestLoadReadsANamedPipe(t *testing.T) {
 	content := []byte(compress(t, "gzip", clean))
 	written := make(chan error)
 	go func() { written <- os.WriteFile(path, content, 0o600) }()
-	d, err := Load(t.Context(), Source{Path: path}, Options{}, Silent{})
+	d, err := Load(t.Context(), Source{Path: path}, Options{}, wording.Silent{})
 	must(t, err)
 	must(t, <-written)
 	if show(d) != cleanFit {

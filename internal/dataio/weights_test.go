@@ -1,10 +1,12 @@
 package dataio
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -14,7 +16,9 @@ func TestWeightsAndOffset(t *testing.T) {
 	const table = "a,y,w,o\n1,10,2,-1\n2,20,0,0.5\n"
 	const holes = "a,y,w,o\n1,10,2,3\n2,20,NA,4\n3,30,1,\n4,NA,,\n"
 	both := Options{RowWeights: "w", Offset: "o"}
-	with := func(policy MissingPolicy) Options { return Options{RowWeights: "w", Offset: "o", Missing: policy} }
+	with := func(policy dataset.MissingPolicy) Options {
+		return Options{RowWeights: "w", Offset: "o", Missing: policy}
+	}
 	runLoadCases(t, []loadCase{
 		{name: "no features, nor the default target", content: table, opts: both, want: "a[1 2] -> y[10 20] weights[2 0] offset[-1 0.5]"},
 		{name: "one column for both", content: table, opts: Options{RowWeights: "w", Offset: "W", Target: "y"}, want: "a[1 2] o[-1 0.5] -> y[10 20] weights[2 0] offset[2 0]"},
@@ -36,11 +40,11 @@ func TestWeightsAndOffset(t *testing.T) {
 		{name: "zero in the rows kept", content: "a,y,w\n1,2,0\n3,NA,1\n", opts: Options{RowWeights: "w"}, want: "error: are 0 in every usable row"},
 
 		{name: "missing", content: holes, opts: both, want: `error: stdin:3: column 3 ("w"): the weight is missing`},
-		{name: "never imputed", content: holes, opts: Options{Offset: "o", Target: "y", Missing: MissingMean}, want: `error: stdin:4: column 4 ("o"): the offset is missing`},
-		{name: "dropped", content: holes, opts: with(MissingDrop), want: "a[1] -> y[10] weights[2] offset[3]", says: `left out 1 of 2 rows, which have no value for the offset "o"`},
-		{name: "all missing", content: "a,y,w,o\n1,2,,1\n", opts: with(MissingDrop), want: `error: the weight "w" has no value`},
+		{name: "never imputed", content: holes, opts: Options{Offset: "o", Target: "y", Missing: dataset.MissingMean}, want: `error: stdin:4: column 4 ("o"): the offset is missing`},
+		{name: "dropped", content: holes, opts: with(dataset.MissingDrop), want: "a[1] -> y[10] weights[2] offset[3]", says: `left out 1 of 2 rows, which have no value for the offset "o"`},
+		{name: "all missing", content: "a,y,w,o\n1,2,,1\n", opts: with(dataset.MissingDrop), want: `error: the weight "w" has no value`},
 		{name: "missing with the response", content: "a,y,w,o\n1,2,3,4\n5,,,\n", opts: both, want: "a[1] -> y[2] weights[3] offset[4]"},
-		{name: "mean of weightless rows", content: "a,y,w,o\n7,1,0,0\n,2,1,0\n", opts: with(MissingMean), want: "a[7 0] -> y[1 2] weights[0 1] offset[0 0]"},
+		{name: "mean of weightless rows", content: "a,y,w,o\n7,1,0,0\n,2,1,0\n", opts: with(dataset.MissingMean), want: "a[7 0] -> y[1 2] weights[0 1] offset[0 0]"},
 
 		{name: "LIBSVM", content: "1 1:5 2:3 3:1\n2 1:6\n", opts: Options{RowWeights: "2", Offset: "3"}, want: "1[5 6] -> label[1 2] weights[3 0] offset[1 0]"},
 		{name: "LIBSVM, negative", content: "# top\n1 0:5 2:3\n\n2 2:-1\n", opts: Options{RowWeights: "2"}, want: "error: stdin:4: index 2: the weight -1 is negative"},
@@ -57,30 +61,15 @@ func TestWeightsAndOffsetShareNoMemory(t *testing.T) {
 }
 
 func TestIntegerWeightsFillAsRepeatedRows(t *testing.T) {
-	weighted := mustLoad(t, "a,y,w\n,0,2\n1,0,3\n6,0,1\n900,0,0\n50,0,2\n", Options{RowWeights: "w", Missing: MissingMean})
-	repeated := mustLoad(t, "a,y\n,0\n,0\n1,0\n1,0\n1,0\n6,0\n50,0\n50,0\n", Options{Missing: MissingMean})
-	means := func(d *Dataset, train []bool) []float64 {
+	weighted := mustLoad(t, "a,y,w\n,0,2\n1,0,3\n6,0,1\n900,0,0\n50,0,2\n", Options{RowWeights: "w", Missing: dataset.MissingMean})
+	repeated := mustLoad(t, "a,y\n,0\n,0\n1,0\n1,0\n1,0\n6,0\n50,0\n50,0\n", Options{Missing: dataset.MissingMean})
+	means := func(d *dataset.Dataset, train []bool) []float64 {
 		return []float64{d.Schema.Features[0].Mean, matrix(d.X).Columns[0].Values[0], matrix(d.Imputed(train)).Columns[0].Values[0]}
 	}
 	got := means(weighted, []bool{true, true, true, true, false})
 	want := means(repeated, []bool{true, true, true, true, true, true, false, false})
 	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-14, 0)); diff != "" {
 		t.Error(diff)
-	}
-}
-
-func TestWeightedMeanKeepsItsRange(t *testing.T) {
-	for _, c := range []struct {
-		values, weights []float64
-		want            float64
-	}{
-		{[]float64{1.5e308, -1.5e308}, []float64{maxWeight, maxWeight}, 0},
-		{[]float64{1, 3}, []float64{5e-324, 5e-324}, 2},
-		{[]float64{1e30, 2, math.NaN()}, []float64{1e-60, 1, maxWeight}, 2},
-	} {
-		if got := mean(c.values, c.weights, nil); got != c.want {
-			t.Errorf("%+v: got %g", c, got)
-		}
 	}
 }
 
@@ -93,7 +82,7 @@ func TestGroupColumn(t *testing.T) {
 		{name: "also the folds", content: "a,y,g\n1,2,1\n", opts: Options{RowGroup: "g", Fold: "g"}, want: "usage: --group-column and --fold-column both name"},
 		{name: "sparse", content: "1 1:5 2:1\n2 1:6\n", opts: Options{RowGroup: "2"}, want: "1[5 6] -> label[1 2] groups[0 1] [1 0]"},
 	})
-	if d := mustLoad(t, "a,y,g\n"+numbered("1,2,p{}\n", 2*maxFoundLevels), group); len(d.RowGroup.Levels) != 2*maxFoundLevels {
+	if d := mustLoad(t, "a,y,g\n"+numbered("1,2,p{}\n", 2*1000), group); len(d.RowGroup.Levels) != 2*1000 {
 		t.Errorf("got %d groups", len(d.RowGroup.Levels))
 	}
 }
@@ -108,7 +97,7 @@ func TestUnpenalized(t *testing.T) {
 		{name: "a pattern takes only features", content: table, opts: names("[bey]"), want: read + " unpenalized[4]", says: "warning"},
 		{name: "a pattern with no feature", content: table, opts: names("a", "y*"), want: `usage: no column of stdin that matches "y*" is a feature`},
 		{name: "response", content: table, opts: names("y"), want: "usage: is not a feature (its role is: target)"},
-		{name: "labels", content: table, opts: names("id"), want: "usage: its role is: label"},
+		{name: "labels", content: table, opts: Options{ID: "id", Unpenalized: []string{"id"}}, want: "usage: its role is: label"},
 		{name: "empty", content: table, opts: names("e"), want: "usage: its role is: empty"},
 		{name: "dropped", content: table, opts: Options{Unpenalized: []string{"a"}, Drop: []string{"a"}}, want: "usage: its role is: dropped"},
 		{name: "offset", content: table, opts: Options{Unpenalized: []string{"a"}, Offset: "a"}, want: "usage: its role is: offset"},
@@ -124,15 +113,15 @@ func TestInspectShowsRoles(t *testing.T) {
 	for _, c := range []struct {
 		content  string
 		opts     Options
-		want     []Role
+		want     []dataset.Role
 		problems int
 	}{
-		{table, Options{RowWeights: "w", Offset: "o", RowGroup: "g", Unpenalized: []string{"b"}}, []Role{RoleFeature, RoleUnpenalized, RoleTarget, RoleWeight, RoleOffset, RoleRowGroup}, 1},
-		{"1 1:1 2:2 3:3\n", Options{RowWeights: "1", Offset: "1", Unpenalized: []string{"3"}}, []Role{RoleTarget, RoleWeightAndOffset, RoleFeature, RoleUnpenalized}, 0},
+		{table, Options{RowWeights: "w", Offset: "o", RowGroup: "g", Unpenalized: []string{"b"}}, []dataset.Role{dataset.RoleFeature, dataset.RoleUnpenalized, dataset.RoleTarget, dataset.RoleWeight, dataset.RoleOffset, dataset.RoleRowGroup}, 1},
+		{"1 1:1 2:2 3:3\n", Options{RowWeights: "1", Offset: "1", Unpenalized: []string{"3"}}, []dataset.Role{dataset.RoleTarget, dataset.RoleWeightAndOffset, dataset.RoleFeature, dataset.RoleUnpenalized}, 0},
 	} {
-		s, err := Inspect(t.Context(), piped(c.content), c.opts, Silent{})
+		s, err := Inspect(t.Context(), piped(c.content), c.opts, wording.Silent{})
 		must(t, err)
-		var got []Role
+		var got []dataset.Role
 		for _, column := range s.Columns {
 			got = append(got, column.Role)
 		}

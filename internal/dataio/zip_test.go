@@ -7,6 +7,9 @@ import (
 	"io"
 	"strings"
 	"testing"
+
+	"owlreg/internal/dataset"
+	"owlreg/internal/wording"
 )
 
 // zipOf packs entries, each given as a name and then its content.
@@ -81,7 +84,7 @@ func TestZip(t *testing.T) {
 	})
 	checkSameAsCSV(t, one, clean, Options{})
 	for content, want := range map[string]string{one: "zip", zipOf(t, "t.xlsx", book): "zip", book: ""} {
-		summary, err := Inspect(t.Context(), Source{Path: writeFile(t, "data", content)}, Options{}, Silent{})
+		summary, err := Inspect(t.Context(), Source{Path: writeFile(t, "data", content)}, Options{}, wording.Silent{})
 		if must(t, err); summary.File.Compression != want {
 			t.Errorf("the compression is %q, want %q", summary.File.Compression, want)
 		}
@@ -97,5 +100,5 @@ func TestZipExpansionIsLimited(t *testing.T) {
 func FuzzZip(f *testing.F) {
 	f.Add(zipOf(f, "README", "x", "d/t.csv", clean))
 	f.Add(rawZip(f, zip.FileHeader{Method: 12}, clean, cleanBzip2))
-	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Missing: MissingMean}) })
+	f.Fuzz(func(t *testing.T, content string) { checkReading(t, content, Options{Missing: dataset.MissingMean}) })
 }

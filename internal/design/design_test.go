@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"owlreg/internal/design"
-	"owlreg/internal/gram"
+	"owlreg/internal/design/gram"
 	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"

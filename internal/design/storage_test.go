@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
-	"owlreg/internal/gram"
+	"owlreg/internal/design/gram"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
@@ -128,7 +128,7 @@ func TestANewStorageGivesTheSameFit(t *testing.T) {
 func TestANewStorageServesADataSet(t *testing.T) {
 	packed, plain, y := genotypes(101, 12)
 	use := func(x design.Storage) (fingerprint string, eta []float64) {
-		data := model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}}, Loss: loss.Squared}
+		data := model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: y}}}, Loss: loss.Squared}
 		if data.MatrixBytes() != float64(x.Bytes()) {
 			t.Errorf("the data set counts %v bytes, and its storage %d", data.MatrixBytes(), x.Bytes())
 		}

@@ -8,20 +8,20 @@ import (
 	"slices"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
 	"owlreg/internal/shard"
+	"owlreg/internal/wording"
 )
 
 // HeldOut says which rows cross-validation scores on. The zero value holds out each value of
 // the data's fold column in turn or, if it has none, the Config's random folds.
 type HeldOut struct {
 	// Validation, if not nil, has other rows to use in place of folds.
-	Validation iter.Seq2[dataio.Batch, error]
+	Validation iter.Seq2[dataset.Batch, error]
 	// Strata, if not nil, has a class for each row, to spread evenly over random folds. By default
 	// those are the response's classes, if the loss or the metric classifies, or else its events, if it has any.
 	Strata []int
@@ -96,7 +96,7 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	switch {
 	case err != nil:
 	case held.Validation != nil && held.Shares != nil:
-		plan.Validation = []dataio.Batch{}
+		plan.Validation = []dataset.Batch{}
 	case held.Validation != nil:
 		err = plan.Validate(ctx, e.Data, e.log, held.Validation)
 	case e.Data.Fold != nil:
@@ -127,7 +127,7 @@ func (e *Estimator) warnOfRareClass(deal resample.Deal) {
 	}
 	if least := slices.Min(counts); least < deal.Count && deal.Count < deal.Rows {
 		e.log.Warn(fmt.Sprintf("the class %q has only %s for %d folds, so its scores are rough; a fold that holds out all of a class never predicts it",
-			e.Data.Classes[slices.Index(counts, least)].Label, cell.Count(least, "row"), deal.Count))
+			e.Data.Classes[slices.Index(counts, least)].Label, wording.Count(least, "row"), deal.Count))
 	}
 }
 
@@ -137,7 +137,7 @@ func (e *Estimator) adviseOnTimes(deal resample.Deal) {
 		return
 	}
 	if events := e.Data.Times.Events(e.Data.Weights); events < deal.Count && deal.Count < deal.Units() {
-		e.log.Warn(fmt.Sprintf("the rows have only %s for %d folds, so some folds have no event, and the scores are rough", cell.Count(events, "event"), deal.Count))
+		e.log.Warn(fmt.Sprintf("the rows have only %s for %d folds, so some folds have no event, and the scores are rough", wording.Count(events, "event"), deal.Count))
 	}
 	if e.Data.Times.Start != nil && deal.RowGroups == nil {
 		e.log.Note("the rows are dealt into folds one by one; if a subject has several intervals, keep them together with cv --group-column")

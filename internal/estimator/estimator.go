@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
 	"owlreg/internal/model"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Estimator fits the models of one Config to one data set. It belongs to one goroutine.
@@ -29,13 +29,13 @@ type Estimator struct {
 	// Trace, if not nil, is given every iteration of the fits that are returned.
 	Trace func(model.TraceRow)
 
-	log   dataio.Logger
+	log   wording.Logger
 	whole *model.Problem // all the rows, once they have been prepared
 	work  *cv.Work       // the last cross-validation that was laid out
 }
 
 // New matches a checked Config to some data. The log is told what the Estimator finds doubtful in it.
-func New(checked *Checked, data *model.Data, log dataio.Logger) (*Estimator, error) {
+func New(checked *Checked, data *model.Data, log wording.Logger) (*Estimator, error) {
 	candidates := slices.Clone(checked.Candidates)
 	set, err := checked.grouping.Resolve(data.Schema, data.Unpenalized, log)
 	if err != nil {

@@ -9,15 +9,16 @@ import (
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
+	"owlreg/internal/wording"
 )
 
 func Example() {
 	ctx := context.Background()
-	set, err := dataio.Load(ctx, dataio.Source{Path: "../../testdata/diabetes.csv"}, dataio.Options{Target: "progression"}, dataio.Silent{})
+	set, err := dataio.Load(ctx, dataio.Source{Path: "../../testdata/diabetes.csv"}, dataio.Options{Target: "progression"}, wording.Silent{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	data, err := model.NewData(set, nil, dataio.Silent{})
+	data, err := model.NewData(set, nil, wording.Silent{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -25,7 +26,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	e, err := estimator.New(checked, data, dataio.Silent{})
+	e, err := estimator.New(checked, data, wording.Silent{})
 	if err != nil {
 		log.Fatal(err)
 	}

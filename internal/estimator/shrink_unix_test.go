@@ -12,6 +12,7 @@ import (
 	"owlreg/internal/dataio"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
+	"owlreg/internal/wording"
 )
 
 func TestGenotypesThatShrinkWhileMappedAreAnError(t *testing.T) {
@@ -27,11 +28,11 @@ func TestGenotypesThatShrinkWhileMappedAreAnError(t *testing.T) {
 			bed := filepath.Join(folder, "study.bed")
 			set, err := dataio.Load(t.Context(), dataio.Source{Path: bed}, dataio.Options{}, nil)
 			check(err)
-			data, err := model.NewData(set, nil, dataio.Silent{})
+			data, err := model.NewData(set, nil, wording.Silent{})
 			check(err)
 			checked, err := config.Check()
 			check(err)
-			e, err := estimator.New(checked, data, dataio.Silent{})
+			e, err := estimator.New(checked, data, wording.Silent{})
 			check(err)
 			check(os.Truncate(bed, size))
 			e.Threads = 2

@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 )
 
 // Index finds the features of one schema. It belongs to one goroutine.
 type Index struct {
-	schema      dataio.Schema
+	schema      dataset.Schema
 	unpenalized []int
 	// forms has the names as written, and then without their case. Each is made when it is first needed.
 	forms [2]*form
@@ -28,7 +28,7 @@ type form struct {
 }
 
 // New returns the Index of a schema. unpenalized lists, in rising order, the features that globs pass over.
-func New(schema dataio.Schema, unpenalized []int) *Index {
+func New(schema dataset.Schema, unpenalized []int) *Index {
 	return &Index{schema: schema, unpenalized: unpenalized}
 }
 
@@ -57,7 +57,7 @@ func (x *Index) Find(pattern string, glob bool) []int {
 	return nil
 }
 
-func newForm(schema dataio.Schema, normalize func(string) string) *form {
+func newForm(schema dataset.Schema, normalize func(string) string) *form {
 	f := &form{names: make([]string, schema.Len()), named: make(map[string][]int, schema.Len())}
 	for j := range f.names {
 		f.names[j] = normalize(schema.Name(j))
@@ -97,7 +97,7 @@ func (f *form) match(glob string) (found []int) {
 }
 
 // Category returns the name of the category of which a feature is an indicator, or "" if it is a number.
-func Category(schema dataio.Schema, feature int) string {
+func Category(schema dataset.Schema, feature int) string {
 	if schema.WholeSpan || schema.Features[feature].Level == "" {
 		return ""
 	}

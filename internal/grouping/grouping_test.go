@@ -5,11 +5,11 @@ import (
 	"strings"
 	"testing"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/grouping"
 )
 
-var schema = dataio.Schema{Features: []dataio.Feature{
+var schema = dataset.Schema{Features: []dataset.Feature{
 	{Column: "age1"}, {Column: "age2"}, {Column: "body mass, kg"}, {Column: "site", Level: "a"}, {Column: "site", Level: "b"}, {Column: "age_free"}, {Column: "Gène"},
 }}
 

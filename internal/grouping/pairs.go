@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/wording"
 )
 
 // pair is a name or a glob, with what is said of the features that it matches.
@@ -47,7 +48,7 @@ func readPairs(file, text, second string) ([]pair, error) {
 			line, err = syntax.StartLine, errors.New("a quote is not closed, or lies inside a cell that has no quotes around it")
 		} else if wrong := slices.IndexFunc(rows, func(r row) bool { return len(r.cells) != 2 }); wrong >= 0 {
 			line = rows[wrong].line
-			err = fmt.Errorf("this line has %s, but must have two: a feature and %s", cell.Count(len(rows[wrong].cells), "cell"), second)
+			err = fmt.Errorf("this line has %s, but must have two: a feature and %s", wording.Count(len(rows[wrong].cells), "cell"), second)
 		}
 		switch {
 		case err == nil && rows == nil:

@@ -4,11 +4,12 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/featurename"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Set is the feature groups and penalty factors of one data set. It never changes once it is made.
@@ -64,7 +65,7 @@ func (s *Set) Design() *design.Grouping {
 
 // Resolve matches the names to a schema's features, of which some may be unpenalised. A glob passes over
 // those. The log is told what was inferred. The errors are usage errors.
-func (s Spec) Resolve(schema dataio.Schema, unpenalized []int, log dataio.Logger) (Set, error) {
+func (s Spec) Resolve(schema dataset.Schema, unpenalized []int, log wording.Logger) (Set, error) {
 	r := resolver{Set: Set{Options: s.Options}, schema: schema, index: featurename.New(schema, unpenalized), log: log}
 	var err error
 	if s.FeatureGroups == Categories {
@@ -90,14 +91,14 @@ func (s Spec) Resolve(schema dataio.Schema, unpenalized []int, log dataio.Logger
 // resolver builds a Set.
 type resolver struct {
 	Set
-	schema dataio.Schema
+	schema dataset.Schema
 	index  *featurename.Index
-	log    dataio.Logger
+	log    wording.Logger
 	// numbers has the value of groupOf for each group's name.
 	numbers map[string]int32
 }
 
-func (r *resolver) quoted(feature int) string { return cell.Quote(r.schema.Name(feature)) }
+func (r *resolver) quoted(feature int) string { return wording.Quote(r.schema.Name(feature)) }
 
 // join puts a feature that is in no group into the named one.
 func (r *resolver) join(feature int, name string) {
@@ -127,7 +128,7 @@ func (r *resolver) groupCategories() {
 func (r *resolver) groupAsListed(pairs []pair) error {
 	listed := len(pairs)
 	if pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return r.schema.Filtered[p.name] }); len(pairs) < listed {
-		r.log.Note(fmt.Sprintf("passed over %s of %s, which the filters left out", cell.Count(listed-len(pairs), "variant"), r.FeatureGroups))
+		r.log.Note(fmt.Sprintf("passed over %s of %s, which the filters left out", wording.Count(listed-len(pairs), "variant"), r.FeatureGroups))
 	}
 	if len(pairs) == 0 {
 		return nil
@@ -151,11 +152,11 @@ func (r *resolver) groupAsListed(pairs []pair) error {
 		for _, j := range features {
 			switch earlier := r.GroupName(j); {
 			case r.index.Unpenalized(j):
-				return fmt.Errorf("%s%s is unpenalised, so it cannot be in the group %s: take it out of the file, or out of --unpenalized", p.origin, r.quoted(j), cell.Quote(p.value))
+				return fmt.Errorf("%s%s is unpenalised, so it cannot be in the group %s: take it out of the file, or out of --unpenalized", p.origin, r.quoted(j), wording.Quote(p.value))
 			case earlier == "":
 				r.join(j, p.value)
 			case earlier != p.value:
-				return fmt.Errorf("%s%s is in two groups, %s and %s, but groups must not overlap: keep it in one", p.origin, r.quoted(j), cell.Quote(earlier), cell.Quote(p.value))
+				return fmt.Errorf("%s%s is in two groups, %s and %s, but groups must not overlap: keep it in one", p.origin, r.quoted(j), wording.Quote(earlier), wording.Quote(p.value))
 			}
 		}
 	}
@@ -163,7 +164,7 @@ func (r *resolver) groupAsListed(pairs []pair) error {
 		slices.Sort(featureGroup.Features)
 	}
 	if ungrouped > 0 {
-		r.log.Note(fmt.Sprintf("the group is missing on %s of %s, so each of those features is a group of its own", cell.Count(ungrouped, "line"), r.FeatureGroups))
+		r.log.Note(fmt.Sprintf("the group is missing on %s of %s, so each of those features is a group of its own", wording.Count(ungrouped, "line"), r.FeatureGroups))
 	}
 	return nil
 }
@@ -191,7 +192,7 @@ func (r *resolver) withoutHeader(pairs []pair) []pair {
 			rest[i].name, rest[i].value = p.value, p.name
 		}
 	case len(rest) > 0 && r.index.Find(first.name, true) == nil && !isGlob(first.name) && !recurs:
-		r.log.Note(fmt.Sprintf("%s is no feature, so the first line of %s is taken for a header", cell.Quote(first.name), r.FeatureGroups))
+		r.log.Note(fmt.Sprintf("%s is no feature, so the first line of %s is taken for a header", wording.Quote(first.name), r.FeatureGroups))
 	default:
 		return pairs
 	}
@@ -207,9 +208,9 @@ func (r *resolver) unmatched(p pair, all []pair) error {
 		}
 		swapped = swapped && r.index.Find(other.value, true) != nil
 	}
-	fault := fmt.Sprintf("%sno penalised feature matches %s", p.origin, cell.Quote(p.name))
+	fault := fmt.Sprintf("%sno penalised feature matches %s", p.origin, wording.Quote(p.name))
 	if others > 0 {
-		fault += ", nor " + cell.Count(others, "other name")
+		fault += ", nor " + wording.Count(others, "other name")
 	}
 	if swapped && others == len(all)-1 {
 		return fmt.Errorf("%s, but the second column has features: put the feature first, and its group second", fault)
@@ -264,7 +265,7 @@ func (r *resolver) checkGroupFactors() error {
 				continue
 			}
 			return fmt.Errorf("%s has the factor %v and %s has %v, both in the group %s, but %s",
-				r.quoted(a), r.Factors[a], r.quoted(b), r.Factors[b], cell.Quote(featureGroup.Name), fault)
+				r.quoted(a), r.Factors[a], r.quoted(b), r.Factors[b], wording.Quote(featureGroup.Name), fault)
 		}
 	}
 	return nil

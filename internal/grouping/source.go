@@ -9,6 +9,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Categories takes the place of a file of feature groups, and makes a group of each category's indicators.
@@ -100,7 +101,7 @@ func (s *Spec) readFactors(text string) error {
 			return err
 		}
 		if earlier, ok := seen[p.name]; ok && earlier != number {
-			return fmt.Errorf("%s%s has two factors, %v and %v: keep one", p.origin, cell.Quote(p.name), earlier, number)
+			return fmt.Errorf("%s%s has two factors, %v and %v: keep one", p.origin, wording.Quote(p.name), earlier, number)
 		}
 		seen[p.name], s.factors = number, append(s.factors, factor{p, number})
 	}
@@ -112,7 +113,7 @@ func (s *Spec) factorPairs(text string) (pairs []pair, err error) {
 	for _, entry := range s.PenaltyFactors {
 		p, ok := cutAssignment(entry)
 		if !ok {
-			return nil, fmt.Errorf("%s is not NAME=NUMBER, as in age=0.5 or 'gene*=2'", cell.Quote(entry))
+			return nil, fmt.Errorf("%s is not NAME=NUMBER, as in age=0.5 or 'gene*=2'", wording.Quote(entry))
 		}
 		pairs = append(pairs, p)
 	}
@@ -146,7 +147,7 @@ func parseFactor(p pair) (float64, error) {
 	number, err := strconv.ParseFloat(strings.Replace(strings.Replace(p.value, "−", "-", 1), ",", ".", 1), 64)
 	digits, _, _ := strings.Cut(strings.ToLower(p.value), "e")
 	isZero := !strings.ContainsAny(digits, "123456789") // A number that underflows to 0 is not.
-	start := fmt.Sprintf("%sthe factor of %s is %s", p.origin, cell.Quote(p.name), cell.Quote(p.value))
+	start := fmt.Sprintf("%sthe factor of %s is %s", p.origin, wording.Quote(p.name), wording.Quote(p.value))
 	switch {
 	case math.IsInf(number, 1):
 		return 0, fmt.Errorf("%s, but must be finite: leave a feature out with --drop", start)

@@ -1,8 +1,8 @@
 package loss
 
 import (
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/kernel"
+	"owlreg/internal/memory"
 )
 
 // Squared is least squares: a row's loss is ½(y − η)². Several responses each have a linear predictor, and their

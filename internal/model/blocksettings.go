@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/grouping"
+	"owlreg/internal/memory"
 	"owlreg/internal/usage"
 )
 

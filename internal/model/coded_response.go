@@ -6,9 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
+	"owlreg/internal/wording"
 )
 
 const (
@@ -31,7 +32,7 @@ type wholeResponse struct {
 }
 
 // findWholeResponse reports whether the response is numeric, with from two to fewValues whole values.
-func findWholeResponse(set *dataio.Dataset) (w wholeResponse, ok bool) {
+func findWholeResponse(set *dataset.Dataset) (w wholeResponse, ok bool) {
 	if set.Schema.Classes != nil || set.Schema.Censoring != nil {
 		return w, false
 	}
@@ -64,12 +65,12 @@ func findWholeResponse(set *dataio.Dataset) (w wholeResponse, ok bool) {
 
 // adviseOnResponse warns of codes for a missing value in a response of a few whole values and, if
 // the user named no loss, notes the losses that may suit it better than the default.
-func adviseOnResponse(set *dataio.Dataset, named *loss.Family, log dataio.Logger) {
+func adviseOnResponse(set *dataset.Dataset, named *loss.Family, log wording.Logger) {
 	w, ok := findWholeResponse(set)
 	if !ok {
 		return
 	}
-	target, values := cell.Quote(set.Schema.Target), joinNumbers(w.values, ", ")
+	target, values := wording.Quote(set.Schema.Target), joinNumbers(w.values, ", ")
 	if w.codes != nil {
 		remedy := fmt.Sprintf("use --na=%s, which applies to every column", joinNumbers(w.codes, ","))
 		if set.Schema.Sparse && !set.Schema.SeparateResponse { // Such a file does not take --na.

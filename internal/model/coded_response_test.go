@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/sums"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
@@ -62,7 +63,7 @@ func adviceOn(t *testing.T, values string, family *loss.Family, streamed bool) (
 	}
 	var opts dataio.Options
 	if streamed {
-		opts.Memory, opts.Stream = 1, &dataio.Streaming{}
+		opts.Memory, opts.Stream = 1, &sums.Streaming{}
 	}
 	set, err := dataio.Load(t.Context(), dataio.Source{Path: "-", Stdin: strings.NewReader(text)}, opts, nil)
 	if err != nil || (set.Sums != nil) != streamed {

@@ -7,11 +7,12 @@ import (
 	"slices"
 	"strconv"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
+	"owlreg/internal/memory"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Class is a value of a categorical response.
@@ -40,7 +41,7 @@ func (c Classes) Labels() (labels []string) {
 
 // Data is a data set whose response suits a loss.
 type Data struct {
-	*dataio.Dataset
+	*dataset.Dataset
 	Loss *loss.Family
 	// Classes has the values of the response if the loss classifies, or if the squared loss is fitted to a
 	// response with two values. Otherwise it is nil.
@@ -57,7 +58,7 @@ const (
 )
 
 // NewData checks a response against a loss. If the loss is nil it picks one.
-func NewData(set *dataio.Dataset, family *loss.Family, log dataio.Logger) (*Data, error) {
+func NewData(set *dataset.Dataset, family *loss.Family, log wording.Logger) (*Data, error) {
 	d, target, text := &Data{Dataset: set, Loss: family}, set.Schema.Target, set.Schema.Classes != nil
 	if err := CheckEventLoss(family, set.Schema.Censoring != nil); err != nil {
 		return nil, err
@@ -168,7 +169,7 @@ func (d *Data) offsetDoubt() string {
 }
 
 // responseValues returns the response of each row or, if the rows were streamed, its first distinct values.
-func responseValues(set *dataio.Dataset) []float64 {
+func responseValues(set *dataset.Dataset) []float64 {
 	if set.Sums != nil {
 		return set.Sums.Responses
 	}
@@ -176,7 +177,7 @@ func responseValues(set *dataio.Dataset) []float64 {
 }
 
 // findClasses returns the response's values, or nil if there are too many.
-func findClasses(set *dataio.Dataset) (classes Classes) {
+func findClasses(set *dataset.Dataset) (classes Classes) {
 	for _, y := range responseValues(set) {
 		if at, found := classes.Index(y); !found {
 			if len(classes) == maxClasses {

@@ -6,7 +6,7 @@ import (
 	"log"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
@@ -17,7 +17,7 @@ import (
 func Example() {
 	ctx := context.Background()
 	x := design.NewMatrix(4, []design.Column{{Values: []float64{1, 1, -1, -1}}, {Values: []float64{1, -1, 1, -1}}})
-	data := &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: []float64{14, 12, 8, 6}}}, Loss: loss.Squared}
+	data := &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: []float64{14, 12, 8, 6}}}}, Loss: loss.Squared}
 	problem, err := model.Prepare(ctx, data, nil, design.Preparation{}, 1)
 	if err != nil {
 		log.Fatal(err)

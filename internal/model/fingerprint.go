@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/digest"
 )
@@ -11,19 +11,12 @@ import (
 // Fingerprint is a hash of all in the data that a fit depends on: the values, the
 // response and its loss, the weights, offsets, folds, groups, events and strata, and the names.
 // It does not depend on the number of threads, on the processor, or on the file's name
-// or compression. Streamed rows need dataio.Streaming.Digest, and do not match the same
+// or compression. Streamed rows need sums.Streaming.Digest, and do not match the same
 // rows kept.
 func (d *Data) Fingerprint() (string, error) {
-	h, schema := digest.New(), d.Schema
-	if d.Sums != nil {
-		// Means that come from sums differ in the last bit between processors.
-		schema.Features = slices.Clone(schema.Features)
-		for j := range schema.Features {
-			schema.Features[j].Mean = 0
-		}
-	}
+	h, schema := digest.New(), d.hashedSchema()
 	err := h.JSON(struct {
-		Schema      dataio.Schema
+		Schema      dataset.Schema
 		Loss        string
 		Rows        int
 		Unpenalized []int
@@ -33,7 +26,7 @@ func (d *Data) Fingerprint() (string, error) {
 	}
 	rows := d.Rows
 	if rows == nil { // Saved shards have the hash of empty columns in their place.
-		rows = &dataio.Rows{X: &design.Matrix{Columns: make([]design.Column, d.FeatureCount())}}
+		rows = &dataset.Rows{X: &design.Matrix{Columns: make([]design.Column, d.FeatureCount())}}
 	}
 	if packed, ok := rows.X.(design.PackedStorage); ok {
 		packed.Hash(h)
@@ -45,9 +38,9 @@ func (d *Data) Fingerprint() (string, error) {
 	for _, values := range [][]float64{rows.Y, rows.Weights, rows.Offset} {
 		h.Numbers(values)
 	}
-	for _, factor := range []*dataio.Factor{d.Fold, d.RowGroup} {
+	for _, factor := range []*dataset.Factor{d.Fold, d.RowGroup} {
 		if factor == nil {
-			factor = &dataio.Factor{}
+			factor = &dataset.Factor{}
 		}
 		h.Codes(factor.Codes)
 	}
@@ -69,4 +62,22 @@ func (d *Data) Fingerprint() (string, error) {
 		h.Write(d.Sums.Digest)
 	}
 	return h.String(), nil
+}
+
+// hashedSchema returns the part of the schema that a Fingerprint covers. It leaves out what only new data needs, as
+// saved shards do.
+func (d *Data) hashedSchema() dataset.Schema {
+	s := d.Schema
+	s.UnnamedResponse, s.Units, s.Features = false, nil, slices.Clone(s.Features)
+	for j := range s.Features {
+		feature := &s.Features[j]
+		if d.Sums != nil {
+			feature.Mean = 0 // Means that come from sums differ in the last bit between processors.
+		}
+		if feature.Repeat != nil && !s.Transposed {
+			feature.Repeat = new(*feature.Repeat)
+			feature.Repeat.Digest = ""
+		}
+	}
+	return s
 }

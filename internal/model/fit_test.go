@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
@@ -36,7 +36,7 @@ func fitter(t *testing.T, x *design.Matrix, y []float64, s model.Settings) *mode
 	var err error
 	s.Penalty, err = s.Penalty.Resolve(len(x.Columns))
 	must(t, err)
-	problem, err := model.Prepare(t.Context(), &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: x, Y: y}}, Loss: loss.Squared}, nil, s.Preparation, 2)
+	problem, err := model.Prepare(t.Context(), &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: x, Response: dataset.Response{Y: y}}}, Loss: loss.Squared}, nil, s.Preparation, 2)
 	must(t, err)
 	return problem.Fitter(s)
 }

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/extform"
 	"owlreg/internal/loss"
@@ -19,6 +19,7 @@ import (
 	"owlreg/internal/norms"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
+	"owlreg/internal/wording"
 )
 
 var problems = flag.Int("problems", 160, "random problems to test the losses on")
@@ -33,7 +34,7 @@ type glm struct {
 
 func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 	source := oracle.Awkward(rng, n, p)
-	set := &dataio.Dataset{Rows: &dataio.Rows{X: source.Sparse(), Y: source.Y}}
+	set := &dataset.Dataset{Rows: &dataset.Rows{X: source.Sparse(), Response: dataset.Response{Y: source.Y}}}
 	signal := oracle.Centred(source.Y)
 	for i, x := range signal {
 		x /= oracle.SD(signal)
@@ -63,7 +64,7 @@ func newGLM(t *testing.T, rng *rand.Rand, name *loss.Family, n, p int) glm {
 		source.X[1] = oracle.Normal(rng, n)
 		set.X, set.Unpenalized = source.Sparse(), []int{1}
 	}
-	data, err := model.NewData(set, name, dataio.Silent{})
+	data, err := model.NewData(set, name, wording.Silent{})
 	must(t, err)
 	c, size := glm{Data: data, x: source.X}, data.PenalizedCount()
 	k := 1 + rng.IntN(size)
@@ -271,7 +272,7 @@ func TestIntegerWeightsEqualRepeatedRows(t *testing.T) {
 		for _, column := range c.x {
 			long.X = append(long.X, repeat(column))
 		}
-		data, err := model.NewData(&dataio.Dataset{Rows: &dataio.Rows{X: long.Dense(), Y: long.Y, Offset: repeat(c.Offset)}, Unpenalized: c.Unpenalized}, name, dataio.Silent{})
+		data, err := model.NewData(&dataset.Dataset{Rows: &dataset.Rows{X: long.Dense(), Response: dataset.Response{Y: long.Y}, Offset: repeat(c.Offset)}, Unpenalized: c.Unpenalized}, name, wording.Silent{})
 		must(t, err)
 		// These settings all depend on the number of rows.
 		s := settings(penalty.Spec{Name: "slope", Q: new(0.1), Sequence: penalty.Gaussian}, penalty.Tikhonov)
@@ -342,11 +343,11 @@ func TestAClassThatIsLeftOutIsNeverPredicted(t *testing.T) {
 
 func TestAModelTooLargeForMemoryIsRefused(t *testing.T) {
 	// Nothing is stored for these rows, but 200 classes would need terabytes for them.
-	set := &dataio.Dataset{Rows: &dataio.Rows{X: &design.Matrix{Rows: math.MaxInt32, Columns: make([]design.Column, 1)}}}
+	set := &dataset.Dataset{Rows: &dataset.Rows{X: &design.Matrix{Rows: math.MaxInt32, Columns: make([]design.Column, 1)}}}
 	for class := range 200 {
 		set.Y = append(set.Y, float64(class))
 	}
-	if _, err := model.NewData(set, loss.Multinomial, dataio.Silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
+	if _, err := model.NewData(set, loss.Multinomial, wording.Silent{}); err == nil || !strings.Contains(err.Error(), "of memory") {
 		t.Errorf("got error %v", err)
 	}
 }

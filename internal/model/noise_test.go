@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/oracle"
 	"owlreg/internal/penalty"
@@ -34,7 +34,7 @@ func TestEstimateFindsTheNoiseAndKeepsFalseDiscoveriesRare(t *testing.T) {
 				Penalty: penalty.Spec{Name: "slope", Q: new(0.1), Sequence: penalty.Gaussian}, Mode: penalty.Tikhonov,
 				Method: algos.Methods[0], Limits: algos.Limits{Tolerance: 1e-6, MaxIterations: 10_000},
 			}
-			problem, err := Prepare(t.Context(), &Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{X: data.Dense(), Y: data.Y}}, Loss: loss.Squared}, nil, settings.Preparation, 1)
+			problem, err := Prepare(t.Context(), &Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{X: data.Dense(), Response: dataset.Response{Y: data.Y}}}, Loss: loss.Squared}, nil, settings.Preparation, 1)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 	"owlreg/internal/usage"
 )
 

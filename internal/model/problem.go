@@ -10,7 +10,7 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/design"
-	"owlreg/internal/gram"
+	"owlreg/internal/design/gram"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/penalty"

@@ -8,15 +8,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // checkResponses refuses any loss but the squared for several responses, and warns if some of them would
 // outweigh others. The loss is nil if none was named.
-func checkResponses(set *dataio.Dataset, family *loss.Family, log dataio.Logger) error {
+func checkResponses(set *dataset.Dataset, family *loss.Family, log wording.Logger) error {
 	names := set.Schema.Responses
 	switch {
 	case set.Schema.Censoring != nil:
@@ -24,14 +24,14 @@ func checkResponses(set *dataio.Dataset, family *loss.Family, log dataio.Logger)
 	case family != nil && !family.Quadratic:
 		return usage.Errorf("several responses have the squared loss, not --loss %s: leave it out, or fit each response alone", family)
 	}
-	log.Note(fmt.Sprintf("the %d responses are %s", len(names), cell.ListQuoted(names)))
+	log.Note(fmt.Sprintf("the %d responses are %s", len(names), wording.ListQuoted(names)))
 	spreads := make([]float64, len(names))
 	for k, y := range set.Responses {
 		spreads[k] = math.Sqrt(stat.PopVariance(y, set.Weights))
 	}
 	if least, most := floats.MinIdx(spreads), floats.MaxIdx(spreads); spreads[most] > 10*spreads[least] {
 		log.Warn(fmt.Sprintf("the response %s has a standard deviation of %.3g, and %s one of %.3g; they are not rescaled, so the wider ones decide which features a penalised fit chooses",
-			cell.Quote(names[most]), spreads[most], cell.Quote(names[least]), spreads[least]))
+			wording.Quote(names[most]), spreads[most], wording.Quote(names[least]), spreads[least]))
 	}
 	return nil
 }

@@ -12,8 +12,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // File is a file that is written whole or not at all. Until Commit, what was
@@ -39,7 +39,7 @@ type File struct {
 // New checks that path can be written and is none of the inputs, of which
 // "-" is standard input. Follow it with Commit or Discard.
 func New(path string, inputs ...string) (*File, error) {
-	o := &File{name: cell.Printable(path), path: path}
+	o := &File{name: wording.Printable(path), path: path}
 	if path == "" || path == "-" {
 		return nil, usage.Errorf("%q is no name for an output file; for standard output, use /dev/stdout", path)
 	}

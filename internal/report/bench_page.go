@@ -6,8 +6,8 @@ import (
 	"strings"
 	"text/template"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/wording"
 )
 
 const pageStyle = `body{font:15px/1.45 system-ui,sans-serif;color:#111;background:#fff;max-width:64rem;margin:2rem auto;padding:0 1rem}
@@ -77,7 +77,7 @@ const pages = `
 // pageWriter returns a function that writes one of the pages.
 func pageWriter[T *Bench | []benchClaim](name string, content T) func(io.Writer) error {
 	functions := template.FuncMap{
-		"text":  func(text string) string { return html.EscapeString(dataio.Printable(text)) },
+		"text":  func(text string) string { return html.EscapeString(wording.Printable(text)) },
 		"class": func(v Verdict) string { return strings.ReplaceAll(string(v), " ", "-") },
 		"page":  BenchPageName,
 		"svg":   inlineSVG,

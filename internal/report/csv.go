@@ -5,8 +5,8 @@ import (
 	"io"
 	"strings"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/wording"
 )
 
 // csvWriter writes rows, and keeps the first error for close.
@@ -30,7 +30,7 @@ var signedNumber = cell.Pattern(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 // csvText makes a cell of the user's text. A spreadsheet would run one that starts
 // with =, +, - or @ as a formula, so unless it is a number it gets an apostrophe.
 func csvText(text string) string {
-	text = dataio.Printable(text)
+	text = wording.Printable(text)
 	if start := strings.TrimSpace(text); start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !signedNumber().MatchString(start) {
 		return "'" + text
 	}

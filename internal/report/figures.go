@@ -5,10 +5,11 @@ import (
 	"math"
 
 	"owlreg/internal/cv"
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report/plot"
+	"owlreg/internal/wording"
 )
 
 // drawn is what a figure shows of a fit: its terms or, under a penalty on blocks, each block as if it were one
@@ -31,12 +32,12 @@ func drawn(fit *model.Fit) []model.Term {
 }
 
 // termName names one of the results of drawn.
-func termName(fit *model.Fit, term model.Term, schema dataio.Schema) string {
+func termName(fit *model.Fit, term model.Term, schema dataset.Schema) string {
 	name := cmp.Or(fit.Settings.Grouping.GroupName(term.Feature), schema.Name(term.Feature))
 	if len(fit.Intercepts) > 1 && term.Predictor != model.AllPredictors {
 		name += " (" + fit.TermOf(term.Predictor).Predictor() + ")"
 	}
-	return dataio.Printable(name)
+	return wording.Printable(name)
 }
 
 func strengthAxis(mode penalty.Mode) plot.Axis {
@@ -44,7 +45,7 @@ func strengthAxis(mode penalty.Mode) plot.Axis {
 }
 
 // FitFigure shows a model's coefficients by cluster.
-func FitFigure(fit *model.Fit, schema dataio.Schema) plot.Figure {
+func FitFigure(fit *model.Fit, schema dataset.Schema) plot.Figure {
 	figure := plot.Coefficients{Title: Describe(fit.Settings, fit.Strength), OfBlocks: fit.Blocks != nil}
 	for _, term := range drawn(fit) {
 		figure.Terms = append(figure.Terms, plot.Term{Name: termName(fit, term, schema), Value: term.Scaled, Cluster: term.Cluster})
@@ -53,7 +54,7 @@ func FitFigure(fit *model.Fit, schema dataio.Schema) plot.Figure {
 }
 
 // PathFigure shows each coefficient along a path.
-func PathFigure(fits []*model.Fit, schema dataio.Schema) plot.Figure {
+func PathFigure(fits []*model.Fit, schema dataset.Schema) plot.Figure {
 	settings := fits[0].Settings
 	figure := plot.Path{Title: describeSettings(settings), Axis: strengthAxis(settings.Mode), OfBlocks: fits[0].Blocks != nil}
 	lines := map[[2]int]int{}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 )
@@ -18,7 +18,7 @@ type Seconds struct {
 
 // Context is what a report needs beside the fits.
 type Context struct {
-	Schema dataio.Schema
+	Schema dataset.Schema
 	// All asks for the zero coefficients too.
 	All     bool
 	Seconds Seconds

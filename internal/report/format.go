@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/wording"
 )
 
 // Format is a way to write results.
@@ -55,4 +55,4 @@ func optional(x *float64, style func(float64) string) string {
 }
 
 // Count writes a number with its noun, as "1 row" or "2 rows".
-func Count(n int, noun string) string { return cell.Count(n, noun) }
+func Count(n int, noun string) string { return wording.Count(n, noun) }

@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/encode"
+	"owlreg/internal/dataio/format"
+	"owlreg/internal/dataset"
 )
 
 // Inspection writes how a file was understood. Unless all is set, the table of a
@@ -33,7 +36,7 @@ func (p Printer) Inspection(s *dataio.Summary, all bool) error {
 }
 
 func describeFile(file dataio.FileInfo) string {
-	parts := []string{file.Format.Title()}
+	parts := []string{format.Title(file.Format)}
 	add := func(format, value string) {
 		if value != "" {
 			parts = append(parts, fmt.Sprintf(format, value))
@@ -46,7 +49,7 @@ func describeFile(file dataio.FileInfo) string {
 	add("with decimal %ss", file.Decimal)
 	if file.HeaderLine > 0 {
 		add("names on line %s", strconv.Itoa(file.HeaderLine))
-	} else if file.Format == dataio.CSV || file.Format == dataio.XLSX {
+	} else if file.Format == format.CSV || file.Format == format.XLSX {
 		add("%s", "no header")
 	}
 	if file.Transposed {
@@ -56,13 +59,13 @@ func describeFile(file dataio.FileInfo) string {
 }
 
 func describeShape(s *dataio.Summary) string {
-	kinds, missing := map[dataio.Kind]int{}, 0
+	kinds, missing := map[encode.Kind]int{}, 0
 	for _, c := range s.Columns {
 		kinds[c.Kind]++
 		missing += c.Missing
 	}
 	var counts []string
-	for _, kind := range []dataio.Kind{dataio.KindNumber, dataio.KindCategory, dataio.KindText, dataio.KindMixed, dataio.KindEmpty} {
+	for _, kind := range []encode.Kind{encode.KindNumber, encode.KindCategory, encode.KindText, encode.KindMixed, encode.KindEmpty} {
 		if kinds[kind] > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", kinds[kind], kind))
 		}
@@ -81,15 +84,15 @@ func describeUse(s *dataio.Summary) string {
 	return fmt.Sprintf("a fit would use %s and %s", Count(s.UsedRows, "row"), Count(s.Features, "feature"))
 }
 
-func columnTable(columns []dataio.ColumnSummary, all bool) *table {
+func columnTable(columns []encode.Description, all bool) *table {
 	const short, ends, mostOfAKind = 60, 5, 10
 	// Each kind of oddity has its own allowance, so that a common one hides no other.
 	type oddity struct {
-		role    dataio.Role
-		kind    dataio.Kind
+		role    dataset.Role
+		kind    encode.Kind
 		missing bool
 	}
-	shown := map[oddity]int{{role: dataio.RoleFeature, kind: dataio.KindNumber}: mostOfAKind}
+	shown := map[oddity]int{{role: dataset.RoleFeature, kind: encode.KindNumber}: mostOfAKind}
 	t := newTable("lllrl", "column", "role", "type", "missing", "values")
 	skipped := 0
 	for j, c := range columns {
@@ -107,11 +110,11 @@ func columnTable(columns []dataio.ColumnSummary, all bool) *table {
 	return t
 }
 
-func describeValues(c dataio.ColumnSummary) string {
+func describeValues(c encode.Description) string {
 	switch {
-	case c.Kind == dataio.KindCategory:
+	case c.Kind == encode.KindCategory:
 		return Count(len(c.Levels), "level") + ": " + shorten(strings.Join(c.Levels[:min(len(c.Levels), 30)], ", "), 40)
-	case c.Kind != dataio.KindNumber:
+	case c.Kind != encode.KindNumber:
 		return ""
 	case c.Min == c.Max:
 		return "always " + brief(c.Min)

@@ -8,8 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 )
 
 // predictionCells writes the columns of a prediction: its value and, if that is a class, the
@@ -71,7 +72,7 @@ type Predictions struct {
 	predictionCells
 	// times are those at which a Cox model's survival is shown, and hazard is then that model's.
 	times  []float64
-	hazard *model.Hazard
+	hazard *modelfile.Hazard
 
 	// The format decides which of these is used. The first two are nil until begin.
 	csv   *csvWriter
@@ -88,7 +89,7 @@ type prediction[T float64 | string | map[string]float64] struct {
 }
 
 // Predictions begins a list of a model's predictions. For a Cox model they include the survival at some times.
-func (p Printer) Predictions(file *model.File, times []float64) *Predictions {
+func (p Printer) Predictions(file *modelfile.File, times []float64) *Predictions {
 	return &Predictions{
 		Printer: p, predictionCells: newPredictionCells(file.Linear(), p.Format), times: times, hazard: file.Hazard,
 		list: jsonList{out: p.Out, key: "predictions"},
@@ -98,7 +99,7 @@ func (p Printer) Predictions(file *model.File, times []float64) *Predictions {
 func survivalName(time float64) string { return "survival_" + exact(time) }
 
 // survival returns the chance that row i of a batch has no event by some time, or nil if the row is incomplete.
-func (p *Predictions) survival(batch dataio.Batch, values *model.Predictions, i int, time float64) *float64 {
+func (p *Predictions) survival(batch dataset.Batch, values *model.Predictions, i int, time float64) *float64 {
 	if !batch.IsUsable(i) {
 		return nil
 	}
@@ -106,7 +107,7 @@ func (p *Predictions) survival(batch dataio.Batch, values *model.Predictions, i 
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.
-func (p *Predictions) begin(batch dataio.Batch) {
+func (p *Predictions) begin(batch dataset.Batch) {
 	if p.csv != nil || p.table != nil {
 		return
 	}
@@ -116,7 +117,7 @@ func (p *Predictions) begin(batch dataio.Batch) {
 	}
 	align := slices.Repeat([]string{"r"}, len(header))
 	if batch.Labels != nil {
-		header, align = withLabel(header, p.text(cmp.Or(batch.LabelName, "label")), batch), withLabel(align, "l", batch)
+		header, align = slices.Insert(header, 0, p.text(cmp.Or(batch.LabelName, "label"))), slices.Insert(align, 0, "l")
 	}
 	if p.Format == CSV {
 		p.csv = new(newCSV(p.Out, header...))
@@ -125,16 +126,8 @@ func (p *Predictions) begin(batch dataio.Batch) {
 	}
 }
 
-// withLabel adds the cell of the labels' column to a row, at the end where the batch wants it.
-func withLabel(cells []string, label string, batch dataio.Batch) []string {
-	if batch.LabelsLast {
-		return append(cells, label)
-	}
-	return slices.Insert(cells, 0, label)
-}
-
 // Add writes the predictions for a batch.
-func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
+func (p *Predictions) Add(batch dataset.Batch, values *model.Predictions) error {
 	if p.Format == JSON {
 		return p.addJSON(batch, values)
 	}
@@ -152,7 +145,7 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 			cells = append(cells, optional(p.survival(batch, values, i, time), p.number))
 		}
 		if batch.Labels != nil {
-			cells = withLabel(cells, p.text(batch.Labels[i]), batch)
+			cells = slices.Insert(cells, 0, p.text(batch.Labels[i]))
 		}
 		if p.Format == CSV {
 			p.csv.row(cells...)
@@ -166,7 +159,7 @@ func (p *Predictions) Add(batch dataio.Batch, values *model.Predictions) error {
 	return nil
 }
 
-func (p *Predictions) addJSON(batch dataio.Batch, values *model.Predictions) (err error) {
+func (p *Predictions) addJSON(batch dataset.Batch, values *model.Predictions) (err error) {
 	means := values.Means()
 	for i := 0; i < values.Rows && err == nil; i++ {
 		var label *string
@@ -199,7 +192,7 @@ func byName(names []string, vectors [][]float64, i int) map[string]float64 {
 }
 
 // addSurvivalJSON writes the prediction for row i, with a further key for each time.
-func (p *Predictions) addSurvivalJSON(batch dataio.Batch, values *model.Predictions, row prediction[float64], i int) error {
+func (p *Predictions) addSurvivalJSON(batch dataset.Batch, values *model.Predictions, row prediction[float64], i int) error {
 	if !batch.IsUsable(i) {
 		row.Prediction = nil
 	}
@@ -216,7 +209,7 @@ func (p *Predictions) addSurvivalJSON(batch dataio.Batch, values *model.Predicti
 
 // Close ends the list.
 func (p *Predictions) Close() error {
-	p.begin(dataio.Batch{})
+	p.begin(dataset.Batch{})
 	switch p.Format {
 	case JSON:
 		return p.list.close("")

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/selection"
+	"owlreg/internal/wording"
 )
 
 // PointToSelect ends a table of a model that cross-validation chose. Other formats are read by programs, and get nothing.
@@ -129,7 +129,7 @@ func (p Printer) selectionTable(r *selection.Result, all bool) error {
 	} else if shown = r.Ranking[:min(len(r.Ranking), candidates)]; len(shown) > 0 {
 		heading = append(heading, "", "The best candidates, of which nothing is promised:")
 	} else {
-		_, err := io.WriteString(p.Out, dataio.Printable(heading[0])+"\n"+strings.Join(heading[1:], "\n")+"\n")
+		_, err := io.WriteString(p.Out, wording.Printable(heading[0])+"\n"+strings.Join(heading[1:], "\n")+"\n")
 		return err
 	}
 	if all {

@@ -4,9 +4,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/rivo/uniseg"
+	"owlreg/internal/wording"
 
-	"owlreg/internal/dataio"
+	"github.com/rivo/uniseg"
 )
 
 // table aligns cells in columns, by the width that they take on a terminal.
@@ -25,7 +25,7 @@ func newTable(align string, header ...string) *table {
 func (t *table) row(cells ...string) {
 	row := make([]string, len(cells))
 	for k, cell := range cells {
-		row[k] = dataio.Printable(cell)
+		row[k] = wording.Printable(cell)
 	}
 	t.rows = append(t.rows, row)
 }
@@ -40,7 +40,7 @@ func (t *table) write(out io.Writer, heading ...string) error {
 	}
 	var text strings.Builder
 	for _, line := range heading {
-		text.WriteString(dataio.Printable(line) + "\n")
+		text.WriteString(wording.Printable(line) + "\n")
 	}
 	if len(heading) > 0 {
 		text.WriteString("\n")

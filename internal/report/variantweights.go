@@ -5,11 +5,11 @@ import (
 	"io"
 	"strings"
 
-	"owlreg/internal/model"
+	"owlreg/internal/modelfile"
 )
 
 // WriteVariantWeights writes the table that plink2 --score reads. predictors names the columns of weights, if there are several.
-func WriteVariantWeights(out io.Writer, predictors []string, variants []model.VariantWeights) error {
+func WriteVariantWeights(out io.Writer, predictors []string, variants []modelfile.VariantWeights) error {
 	w := bufio.NewWriter(out)
 	line := func(cells []string) {
 		for k, text := range cells {

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
 )
@@ -16,7 +16,7 @@ import (
 type Folds struct {
 	// Repeats has one or more divisions. Each gives every row a fold below Count,
 	// and leaves no fold empty. If the rows were streamed, it gives one to each part of
-	// their dataio.Sums instead.
+	// their dataset.Sums instead.
 	Repeats [][]int32
 	Count   int
 }
@@ -29,9 +29,9 @@ type Deal struct {
 	// Strata, if not nil, has a class for each row, to be spread evenly.
 	Strata []int
 	// RowGroups, if not nil, gives each row a group, whose rows share a fold.
-	RowGroups *dataio.Factor
+	RowGroups *dataset.Factor
 	// Sums is that of the data, if its rows were streamed. There are then no Strata.
-	Sums *dataio.Sums
+	Sums *dataset.Sums
 }
 
 // Units counts what is dealt: the groups of rows or, if there are none, the rows.
@@ -78,12 +78,12 @@ func (d Deal) random(repeat, round int) *rand.Rand {
 	return rand.New(rand.NewPCG(d.Seed, uint64(repeat)|uint64(round)<<32))
 }
 
-// Shape implements dataio.Dealer. A round is the least multiple of Count from 1000 up.
+// Shape implements sums.Dealer. A round is the least multiple of Count from 1000 up.
 func (d Deal) Shape() (round, folds, repeats int) {
 	return (999/d.Count + 1) * d.Count, d.Count, d.Repeats
 }
 
-// Part deals rows that have no strata or groups, and implements dataio.Dealer. Each
+// Part deals rows that have no strata or groups, and implements sums.Dealer. Each
 // round is shuffled on its own, so a row's fold is known without the number of rows
 // to come, and the folds' sizes still differ by at most one.
 func (d Deal) Part(repeat, first, rows int) []int32 {
@@ -153,7 +153,7 @@ func (d Deal) dealGroups(rng *rand.Rand) []int32 {
 }
 
 // number renumbers a column's values from 0, in the order they first occur.
-func number(column *dataio.Factor) (codes []int32, count int) {
+func number(column *dataset.Factor) (codes []int32, count int) {
 	after := make([]int32, len(column.Levels)) // one more than each level's number
 	for _, code := range column.Codes {
 		if after[code] == 0 {
@@ -166,13 +166,13 @@ func number(column *dataio.Factor) (codes []int32, count int) {
 }
 
 // Distinct is the number of values that occur in a column.
-func Distinct(column *dataio.Factor) int {
+func Distinct(column *dataset.Factor) int {
 	_, count := number(column)
 	return count
 }
 
 // FromColumn makes a fold of each value of a column.
-func FromColumn(column *dataio.Factor) (Folds, error) {
+func FromColumn(column *dataset.Factor) (Folds, error) {
 	part, count := number(column)
 	if count < 2 {
 		return Folds{}, errors.New("the --fold-column has only one value, and cross-validation needs two or more")

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 )
 
 func must(t *testing.T, err error) {
@@ -30,7 +30,7 @@ func TestRandomFoldsAreBalancedAndSeeded(t *testing.T) {
 func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 2))
 	deal := Deal{Rows: 120, Count: 4, Repeats: 2, Seed: 1, Strata: make([]int, 120)}
-	groups := &dataio.Factor{Levels: make([]string, 50)}
+	groups := &dataset.Factor{Levels: make([]string, 50)}
 	for i := range deal.Rows {
 		group := rng.IntN(40)
 		groups.Codes = append(groups.Codes, int32(group))
@@ -38,7 +38,7 @@ func TestFoldsAreStratifiedGroupedAndRepeated(t *testing.T) {
 			deal.Strata[i] = 1
 		}
 	}
-	for _, deal.RowGroups = range []*dataio.Factor{nil, groups} {
+	for _, deal.RowGroups = range []*dataset.Factor{nil, groups} {
 		folds, err := deal.Folds()
 		must(t, err)
 		if len(folds.Repeats) != 2 || slices.Equal(folds.Repeats[0], folds.Repeats[1]) {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 )
 

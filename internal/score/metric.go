@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/usage"
@@ -126,7 +126,7 @@ type Tally struct {
 }
 
 // AddBatch adds the complete rows of a batch.
-func (t *Tally) AddBatch(batch dataio.Batch, p *model.Predictions) error {
+func (t *Tally) AddBatch(batch dataset.Batch, p *model.Predictions) error {
 	observed := Observed{batch.Y, batch.Weights, batch.Times, batch.Responses}
 	if batch.Incomplete == nil {
 		return t.Add(p, observed)

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/oracle"
@@ -25,7 +25,7 @@ func tally(t *testing.T, metric Metric, name *loss.Family, classes int, eta, y, 
 	var predictions model.Predictions
 	linear.Predict(&predictions, oracle.Regression{X: [][]float64{eta}, Y: y}.Dense(), nil)
 	out := &Tally{Metric: metric}
-	must(t, out.AddBatch(dataio.Batch{Y: y, Weights: weights}, &predictions))
+	must(t, out.AddBatch(dataset.Batch{Rows: dataset.Rows{Response: dataset.Response{Y: y}, Weights: weights}}, &predictions))
 	return out
 }
 

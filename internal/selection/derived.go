@@ -8,28 +8,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
+	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/parallel"
 	"owlreg/internal/resample"
 	"owlreg/internal/selection/whiten"
+	"owlreg/internal/wording"
 )
 
 // This file replaces a Selector's data by data whose rows are independent. Each feature keeps its number.
 
 // rowsWith returns the data's rows with other features.
-func (s *Selector) rowsWith(x design.Storage) *dataio.Rows {
+func (s *Selector) rowsWith(x design.Storage) *dataset.Rows {
 	d := s.data
-	return &dataio.Rows{X: x, Y: d.Y, Responses: d.Responses, Weights: d.Weights, Offset: d.Offset, Times: d.Times, Loci: d.Loci}
+	return &dataset.Rows{X: x, Response: d.Response, Weights: d.Weights, Offset: d.Offset, Loci: d.Loci}
 }
 
 // setRows replaces the rows of the data, and leaves the Estimator's as they are.
-func (s *Selector) setRows(rows *dataio.Rows) {
+func (s *Selector) setRows(rows *dataset.Rows) {
 	data, set := *s.data, *s.data.Dataset
 	s.data, data.Dataset, set.Rows = &data, &set, rows
 }
@@ -40,7 +40,7 @@ func (s *Selector) addUnpenalized(columns [][]float64) {
 	s.setRows(s.rowsWith(x))
 	s.data.Schema = s.data.Schema.Restrict(design.Indices(len(x.Columns)))
 	for _, values := range columns {
-		s.data.Schema.Features = append(s.data.Schema.Features, dataio.Feature{Column: "(adjustment)"})
+		s.data.Schema.Features = append(s.data.Schema.Features, dataset.Feature{Column: "(adjustment)"})
 		s.data.Unpenalized = append(slices.Clip(s.data.Unpenalized), len(x.Columns))
 		x.Columns, s.origins = append(x.Columns, design.Column{Values: values}), append(s.origins, 0)
 	}
@@ -118,7 +118,7 @@ func (s *Selector) averageGroups(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	rows := &dataio.Rows{X: x, Y: model.Gather(d.Y, firsts), Offset: model.Gather(d.Offset, firsts), Loci: d.Loci}
+	rows := &dataset.Rows{X: x, Response: dataset.Response{Y: model.Gather(d.Y, firsts)}, Offset: model.Gather(d.Offset, firsts), Loci: d.Loci}
 	for _, y := range d.Responses {
 		rows.Responses = append(rows.Responses, model.Gather(y, firsts))
 	}
@@ -131,12 +131,12 @@ func (s *Selector) averageGroups(ctx context.Context) error {
 	}
 	s.setRows(rows)
 	s.data.RowGroup = nil
-	s.Log.Note(fmt.Sprintf("the rows of each group have one response, so their features are averaged: %s become %d", cell.Count(int(floats.Sum(sizes)), "row"), len(firsts)))
+	s.Log.Note(fmt.Sprintf("the rows of each group have one response, so their features are averaged: %s become %d", wording.Count(int(floats.Sum(sizes)), "row"), len(firsts)))
 	return nil
 }
 
 // sameResponse reports whether two rows agree in all but their features and weights.
-func sameResponse(r *dataio.Rows, a, b int) bool {
+func sameResponse(r *dataset.Rows, a, b int) bool {
 	vectors := append([][]float64{r.Y, r.Offset}, r.Responses...)
 	if t := r.Times; t != nil {
 		if vectors = append(vectors, t.Start); t.Event[a] != t.Event[b] || t.Stratum(a) != t.Stratum(b) {
@@ -162,7 +162,7 @@ func (s *sampler) useWhitenedRows(ctx context.Context) error {
 	if s.rows.Strata != nil { // Whitening took out their constants.
 		constants = nil
 	}
-	s.setRows(&dataio.Rows{X: x, Y: responses[0], Loci: s.data.Loci})
+	s.setRows(&dataset.Rows{X: x, Response: dataset.Response{Y: responses[0]}, Loci: s.data.Loci})
 	d := s.data
 	d.Loss, d.Classes, d.RowGroup = loss.Squared, nil, nil
 	d.Schema.Responses, d.Schema.Classes, d.Schema.Censoring = nil, nil, nil

@@ -10,6 +10,7 @@ import (
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/selection"
+	"owlreg/internal/wording"
 )
 
 func must[T any](value T, err error) T {
@@ -20,7 +21,7 @@ func must[T any](value T, err error) T {
 }
 
 func Example() {
-	ctx, quiet := context.Background(), dataio.Silent{}
+	ctx, quiet := context.Background(), wording.Silent{}
 	set := must(dataio.Load(ctx, dataio.Source{Path: "../../testdata/diabetes.csv"}, dataio.Options{Target: "progression"}, quiet))
 	config := estimator.Config{Penalty: penalty.Spec{Name: selection.DefaultPenalty}}
 	e := must(estimator.New(must(config.Check()), must(model.NewData(set, nil, quiet)), quiet))

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 	"owlreg/internal/selection/correlation"
+	"owlreg/internal/wording"
 )
 
 // factorStream keeps the search for factors apart from the other random numbers of one seed.
@@ -49,5 +49,5 @@ func (s *Selector) factorsOf(columns *correlation.Columns, listed []int) [][]flo
 
 func (s *Selector) noteFactors(count int) {
 	s.Log.Note(fmt.Sprintf("the features share %s, such as batches or ancestry would make; an effect counts only as far as it goes beyond those",
-		cell.Count(count, "broad pattern")))
+		wording.Count(count, "broad pattern")))
 }

@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
 	"owlreg/internal/model"
 	"owlreg/internal/selection/knockoff"
+	"owlreg/internal/wording"
 )
 
 // knockoffs judges the sets against their twins.
@@ -60,7 +60,7 @@ func (s *Selector) obstacleToFixed() string {
 	case !data.Loss.Quadratic || data.Classes != nil || data.Predictors() > 1:
 		return "needs one continuous response, and the squared loss"
 	case s.columns.Freedom() < needed:
-		return fmt.Sprintf("needs %d rows for %s", needed+len(s.columns.Used())-s.columns.Freedom(), cell.Count(count, "feature"))
+		return fmt.Sprintf("needs %d rows for %s", needed+len(s.columns.Used())-s.columns.Freedom(), wording.Count(count, "feature"))
 	case count > knockoff.MostFixed:
 		return fmt.Sprintf("takes at most %d features", knockoff.MostFixed)
 	case data.Weights != nil:
@@ -73,7 +73,7 @@ func (s *Selector) obstacleToFixed() string {
 func (s *Selector) fixedPairs(fixed *knockoff.Fixed) (*pairs, error) {
 	count := float64(len(s.tested))
 	weight := float64(s.Study.Rows) / (2 * count)
-	rows := dataio.Rows{Y: fixed.Response, Weights: slices.Repeat([]float64{weight}, len(fixed.Response))}
+	rows := dataset.Rows{Response: dataset.Response{Y: fixed.Response}, Weights: slices.Repeat([]float64{weight}, len(fixed.Response))}
 	kernel.Scale(rows.Y, 1/math.Sqrt(weight))
 	scaled := func(vectors [][]float64) (columns []design.Column) {
 		for c, values := range vectors {

@@ -3,8 +3,8 @@ package selection
 import (
 	"fmt"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
+	"owlreg/internal/memory"
 )
 
 // checkMemoryForTwins refuses knockoffs that will not fit, before any long work is done.

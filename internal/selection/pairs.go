@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
@@ -34,7 +34,7 @@ type pairs struct {
 const coinStream = 0xc01f_11b5_9e37_79b9
 
 // newPairs lays out features and twins, in place of the features of some rows.
-func (s *Selector) newPairs(config estimator.Config, rows dataio.Rows, features, twins []design.Column, unpenalized []int) (_ *pairs, err error) {
+func (s *Selector) newPairs(config estimator.Config, rows dataset.Rows, features, twins []design.Column, unpenalized []int) (_ *pairs, err error) {
 	p, count := &pairs{Selector: s}, len(s.tested)
 	rng := rand.New(rand.NewPCG(s.Study.Seed, coinStream))
 	for range s.sets {
@@ -48,7 +48,7 @@ func (s *Selector) newPairs(config estimator.Config, rows dataio.Rows, features,
 		}
 	}
 	sources := slices.Concat(s.tested, s.tested, unpenalized)
-	set := &dataio.Dataset{Rows: &rows, Schema: s.data.Schema.Restrict(sources), Memory: s.data.Memory}
+	set := &dataset.Dataset{Rows: &rows, Schema: s.data.Schema.Restrict(sources), Memory: s.data.Memory}
 	origins := make([]int, len(sources))
 	for k, j := range sources {
 		origins[k] = s.origins[j]

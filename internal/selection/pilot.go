@@ -6,12 +6,13 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/resample"
+	"owlreg/internal/wording"
 )
 
 // pilotSteps is how far the posterior method goes down the grid: to about a twentieth of its first strength.
@@ -75,13 +76,13 @@ func (s *Selector) refit(ctx context.Context, blocks []int) (*model.Predictions,
 	// An estimator needs something to penalise, and there may be no blocks.
 	x.Columns, features = append(x.Columns, design.Column{}), append(features, s.tested[0])
 	rows := s.rowsWith(x)
-	set := &dataio.Dataset{Rows: rows, Schema: s.data.Schema.Restrict(features), Unpenalized: design.Indices(len(s.data.Unpenalized)), Memory: s.data.Memory}
+	set := &dataset.Dataset{Rows: rows, Schema: s.data.Schema.Restrict(features), Unpenalized: design.Indices(len(s.data.Unpenalized)), Memory: s.data.Memory}
 	alpha := 1 / (priorSpread * priorSpread * float64(len(s.columns.Used())))
 	checked, err := estimator.Config{Penalty: penalty.Spec{Name: "ridge"}, Strengths: []float64{alpha}, Tolerance: 1e-9}.Check()
 	if err != nil {
 		return nil, err
 	}
-	e, err := estimator.New(checked, &model.Data{Dataset: set, Loss: s.data.Loss, Classes: s.data.Classes}, dataio.Silent{})
+	e, err := estimator.New(checked, &model.Data{Dataset: set, Loss: s.data.Loss, Classes: s.data.Classes}, wording.Silent{})
 	if err != nil {
 		return nil, err
 	}

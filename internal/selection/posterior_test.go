@@ -11,17 +11,18 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
+	"owlreg/internal/wording"
 )
 
 // study is made-up data, before it is matched to a loss.
 type study struct {
 	*rand.Rand
 	x      [][]float64
-	rows   dataio.Rows
+	rows   dataset.Rows
 	groups []int32
 	// effects lists the features that have one.
 	effects []int
@@ -29,7 +30,7 @@ type study struct {
 
 // newStudy draws so many features, each by a function of its row.
 func newStudy(seed uint64, rows, features int, feature func(s *study) func(row int) float64) *study {
-	s := &study{Rand: rand.New(rand.NewPCG(seed, 7)), rows: dataio.Rows{Y: make([]float64, rows)}}
+	s := &study{Rand: rand.New(rand.NewPCG(seed, 7)), rows: dataset.Rows{Response: dataset.Response{Y: make([]float64, rows)}}}
 	for range features {
 		column, cell := make([]float64, rows), feature(s)
 		for i := range column {
@@ -93,11 +94,11 @@ func (s *study) data(t *testing.T, family *loss.Family) *model.Data {
 		x.Columns = append(x.Columns, design.Column{Values: column})
 	}
 	s.rows.X = x
-	set := &dataio.Dataset{Rows: &s.rows, Schema: dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: len(s.x)}}}
+	set := &dataset.Dataset{Rows: &s.rows, Schema: dataset.Schema{Target: "y", Layout: dataset.Positional, WholeSpan: true, Span: dataset.Span{First: 1, Count: len(s.x)}}}
 	if s.groups != nil {
-		set.RowGroup = &dataio.Factor{Codes: s.groups, Levels: make([]string, slices.Max(s.groups)+1)}
+		set.RowGroup = &dataset.Factor{Codes: s.groups, Levels: make([]string, slices.Max(s.groups)+1)}
 	}
-	data, err := model.NewData(set, family, dataio.Silent{})
+	data, err := model.NewData(set, family, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -332,7 +333,7 @@ func TestTooManySamplesForKinshipAreRefusedOnlyIfInflated(t *testing.T) {
 	const rows, variants = 5004, 1200
 	for _, gap := range []float64{0, 1} {
 		s := newStudy(1, rows, variants, clustered(rows/2, func(s *study, shared float64) float64 { return genotype(s, 0.45+0.1*shared) }))
-		s.rows.Loci = slices.Repeat([]dataio.Locus{{Chromosome: "1"}}, variants)
+		s.rows.Loci = slices.Repeat([]dataset.Locus{{Chromosome: "1"}}, variants)
 		s.respond(0, nil, func(i int, _ float64) float64 { return gap*float64(2*i/rows) + s.NormFloat64() }).reorder(false)
 		if _, err := trySelector(t, s.data(t, nil), lasso, Options{}, 2); (err != nil) != (gap > 0) {
 			t.Errorf("with populations %v apart, the error is %v", gap, err)

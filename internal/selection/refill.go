@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/memory"
 	"owlreg/internal/parallel"
 	"owlreg/internal/selection/correlation"
+	"owlreg/internal/wording"
 )
 
 // leastRefilled is the share of missing cells from which a feature is refilled.
@@ -79,7 +79,7 @@ func (s *Selector) refill(ctx context.Context) error {
 		}
 	})
 	x.Columns = filled
-	s.Log.Note(fmt.Sprintf("the missing cells of %s are filled from the features most correlated with each, which would otherwise stand in for them", cell.Count(len(patchy), "feature")))
+	s.Log.Note(fmt.Sprintf("the missing cells of %s are filled from the features most correlated with each, which would otherwise stand in for them", wording.Count(len(patchy), "feature")))
 	return ctx.Err()
 }
 

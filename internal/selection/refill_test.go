@@ -9,7 +9,9 @@ import (
 	"testing"
 
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
+	"owlreg/internal/wording"
 )
 
 // Each even feature has an effect. The odd one after it is correlated with it, and predicts its missing cells.
@@ -36,11 +38,11 @@ func TestCorrelatedFeaturesDoNotStandInForMissingCells(t *testing.T) {
 	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	set, err := dataio.Load(t.Context(), dataio.Source{Path: path}, dataio.Options{Missing: dataio.MissingMean}, dataio.Silent{})
+	set, err := dataio.Load(t.Context(), dataio.Source{Path: path}, dataio.Options{Missing: dataset.MissingMean}, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, err := model.NewData(set, nil, dataio.Silent{})
+	data, err := model.NewData(set, nil, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"owlreg/internal/dataio"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/loss"
@@ -17,6 +17,7 @@ import (
 	"owlreg/internal/penalty"
 	"owlreg/internal/shard"
 	"owlreg/internal/survival"
+	"owlreg/internal/wording"
 )
 
 // scenario describes data in which every fourth of the first 60 features has an effect.
@@ -34,13 +35,13 @@ func matters(feature int) bool { return feature < 60 && feature%4 == 0 }
 func (c scenario) draw(t *testing.T, seed uint64) *model.Data {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(seed, 99))
-	x, rows := &design.Matrix{Rows: c.rows}, &dataio.Rows{Y: make([]float64, c.rows)}
+	x, rows := &design.Matrix{Rows: c.rows}, &dataset.Rows{Response: dataset.Response{Y: make([]float64, c.rows)}}
 	for range c.features {
 		x.Columns = append(x.Columns, design.Column{Values: make([]float64, c.rows)})
 	}
-	set := &dataio.Dataset{Rows: rows, Schema: dataio.Schema{Target: "y", Layout: dataio.Positional, WholeSpan: true, Span: dataio.Span{First: 1, Count: c.features}}}
+	set := &dataset.Dataset{Rows: rows, Schema: dataset.Schema{Target: "y", Layout: dataset.Positional, WholeSpan: true, Span: dataset.Span{First: 1, Count: c.features}}}
 	if c.family == loss.Cox {
-		rows.Times, set.Schema.Censoring = &survival.Times{Stop: rows.Y, Event: make([]bool, c.rows)}, new(dataio.Censoring)
+		rows.Times, set.Schema.Censoring = &survival.Times{Stop: rows.Y, Event: make([]bool, c.rows)}, new(dataset.Censoring)
 	}
 	for i := range c.rows {
 		eta, value, confounder, scale := 0.0, 0.0, 0.0, 1.0
@@ -74,7 +75,7 @@ func (c scenario) draw(t *testing.T, seed uint64) *model.Data {
 		}
 	}
 	rows.X = x
-	data, err := model.NewData(set, c.family, dataio.Silent{})
+	data, err := model.NewData(set, c.family, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -102,12 +103,12 @@ func trySelector(t *testing.T, data *model.Data, config estimator.Config, option
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, err := estimator.New(checked, data, dataio.Silent{})
+	e, err := estimator.New(checked, data, wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	e.Threads = threads
-	return New(t.Context(), Request{Estimator: e, Options: options, Log: dataio.Silent{}})
+	return New(t.Context(), Request{Estimator: e, Options: options, Log: wording.Silent{}})
 }
 
 func run(t *testing.T, s *Selector) *Result {
@@ -328,13 +329,13 @@ func TestGaussianNoiseIsSeldomDoubted(t *testing.T) {
 
 func TestVariantsOutOfOrderAreAllCompared(t *testing.T) {
 	const each = 3 * reach
-	var loci []dataio.Locus
+	var loci []dataset.Locus
 	rng := rand.New(rand.NewPCG(5, 5))
 	for k := range int64(each) {
-		loci = append(loci, dataio.Locus{Chromosome: "1", Position: k + 1}, dataio.Locus{Chromosome: "X", Position: rng.Int64N(1e6)})
+		loci = append(loci, dataset.Locus{Chromosome: "1", Position: k + 1}, dataset.Locus{Chromosome: "X", Position: rng.Int64N(1e6)})
 	}
-	loci = append(loci, dataio.Locus{}, dataio.Locus{Chromosome: "0"}, dataio.Locus{Chromosome: "1", Position: -9})
-	s := &Selector{data: &model.Data{Dataset: &dataio.Dataset{Rows: &dataio.Rows{Loci: loci}}}, tested: design.Indices(len(loci))}
+	loci = append(loci, dataset.Locus{}, dataset.Locus{Chromosome: "0"}, dataset.Locus{Chromosome: "1", Position: -9})
+	s := &Selector{data: &model.Data{Dataset: &dataset.Dataset{Rows: &dataset.Rows{Loci: loci}}}, tested: design.Indices(len(loci))}
 	s.genome = s.mapGenome()
 	runs := s.runs(s.tested)
 	if s.genome[0] != (Chromosome{"1", 1, each}) || len(runs[0].Features) != each+1 || runs[0].Reach != reach || runs[1].Reach != each || len(runs) != 2 {

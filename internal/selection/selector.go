@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/dataio"
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/grouping"
 	"owlreg/internal/model"
 	"owlreg/internal/selection/correlation"
 	"owlreg/internal/shard"
+	"owlreg/internal/wording"
 )
 
 // Request says what to select from.
@@ -22,7 +21,7 @@ type Request struct {
 	Estimator *estimator.Estimator
 	// Options have passed Check.
 	Options Options
-	Log     dataio.Logger
+	Log     wording.Logger
 	// Begin, if not nil, is told the name of each stage of the work.
 	Begin func(stage string)
 }
@@ -161,7 +160,7 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 	var strata []int32
 	if data.Times != nil {
 		if events := data.Times.Events(data.Weights); events < leastEvents {
-			return fmt.Errorf("the rows have only %s, and selection needs at least %d", cell.Count(events, "event"), leastEvents)
+			return fmt.Errorf("the rows have only %s, and selection needs at least %d", wording.Count(events, "event"), leastEvents)
 		}
 		strata = data.Times.Strata
 	}
@@ -180,7 +179,7 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 		adjustment = adjustment.With(data.Offset)
 	}
 	if rows := len(adjustment.Used()); adjustment.Freedom() < leastFreedom {
-		return fmt.Errorf("%s are too few to select from: this model needs at least %d", cell.Count(rows, "row"), leastFreedom+rows-adjustment.Freedom())
+		return fmt.Errorf("%s are too few to select from: this model needs at least %d", wording.Count(rows, "row"), leastFreedom+rows-adjustment.Freedom())
 	}
 	if s.columns, err = s.newColumns(ctx, s.tested, adjustment); err != nil {
 		return err
@@ -221,7 +220,7 @@ func (s *Selector) dropEmpty(ctx context.Context) (err error) {
 	case kept == nil:
 		return fmt.Errorf("there is nothing to select from: each feature is %s", cause)
 	}
-	s.Log.Note(fmt.Sprintf("%s cannot be tested, as each is %s: %s", cell.Count(len(dropped), "feature"), cause, cell.ListQuoted(dropped)))
+	s.Log.Note(fmt.Sprintf("%s cannot be tested, as each is %s: %s", wording.Count(len(dropped), "feature"), cause, wording.ListQuoted(dropped)))
 	s.tested = kept
 	s.columns, err = s.newColumns(ctx, s.tested, s.columns.Adjustment)
 	return err
@@ -246,7 +245,7 @@ func (s *Selector) newEstimator(config estimator.Config, data *model.Data, origi
 	if err != nil {
 		return nil, err
 	}
-	e, err := estimator.New(checked, data, dataio.Silent{})
+	e, err := estimator.New(checked, data, wording.Silent{})
 	if err != nil {
 		return nil, err
 	}

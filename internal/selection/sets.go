@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strconv"
 
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/digest"
 	"owlreg/internal/featurename"
 	"owlreg/internal/selection/correlation"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // formSets joins the blocks into sets, without regard to the response.
@@ -52,7 +52,7 @@ func (s *Selector) formBlocks() error {
 		}
 		if earlier := groupOfCategory[category]; earlier != "" && earlier != group {
 			return usage.Errorf("--feature-groups splits the category %s between %s and %s, but its levels only have effects against each other: put it in one group",
-				cell.Quote(category), cell.Quote(earlier), cell.Quote(group))
+				wording.Quote(category), wording.Quote(earlier), wording.Quote(group))
 		}
 		groupOfCategory[category] = group
 	}

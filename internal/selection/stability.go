@@ -8,12 +8,12 @@ import (
 	"slices"
 
 	"owlreg/internal/algos"
-	"owlreg/internal/dataio/cell"
 	"owlreg/internal/design"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 const (
@@ -74,7 +74,7 @@ func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error
 	case len(s.sets) < 2:
 		return share, usage.Errorf("the features form one set, and stability selection needs two or more to choose among: raise --resolution, or give other --feature-groups")
 	case share.Study.SetsPerFit == 0:
-		return share, usage.Errorf("--expected-false %v lets a fit hold none of the %s: raise it to %.2g", s.Options.ExpectedFalse, cell.Count(len(s.sets), "set"), 1.1/float64(len(s.sets)))
+		return share, usage.Errorf("--expected-false %v lets a fit hold none of the %s: raise it to %.2g", s.Options.ExpectedFalse, wording.Count(len(s.sets), "set"), 1.1/float64(len(s.sets)))
 	}
 	e, err := s.newEstimator(s.Estimator.Config, s.data, s.origins)
 	if err != nil {

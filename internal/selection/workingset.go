@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio/memory"
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/memory"
 	"owlreg/internal/parallel"
 	"owlreg/internal/selection/posterior"
 	"owlreg/internal/selection/whiten"

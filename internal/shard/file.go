@@ -13,8 +13,9 @@ import (
 
 const (
 	fileFormat = "owlreg-shard"
-	// fileVersion 1 had the flags of a cv in its payload, where 2 has what they describe.
-	fileVersion = 2
+	// fileVersion 1 had the flags of a cv in its payload, where 2 has what they describe. From 3 on that includes the
+	// layout that was detected.
+	fileVersion = 3
 )
 
 // Kind is the command that made a shard.
@@ -43,6 +44,8 @@ type Header struct {
 type File struct {
 	// Name is its name in messages.
 	Name string `json:"-"`
+	// Version is that of its format.
+	Version int `json:"-"`
 	Header
 	Payload json.RawMessage `json:"payload"`
 }
@@ -96,7 +99,7 @@ func Read(name string, in io.Reader) (files []File, err error) {
 		case e.Version > fileVersion:
 			return files, fmt.Errorf("%s has format version %d, and this owlreg reads up to version %d: use a newer owlreg", name, e.Version, fileVersion)
 		}
-		file := File{Name: name}
+		file := File{Name: name, Version: e.Version}
 		if !e.matchesChecksum() || json.Unmarshal(e.Body, &file) != nil || !file.valid() {
 			return files, fmt.Errorf("%s is damaged: it does not match its checksum; run that shard again", name)
 		}

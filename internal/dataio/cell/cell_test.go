@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"unicode/utf8"
 )
 
 // checkScan compares Scan with strconv, at the end of the text and within it.
@@ -81,24 +80,7 @@ func FuzzCell(f *testing.F) {
 				t.Errorf("%q is %v", text, value)
 			}
 		}
-		decoded, _ := Western([]byte(text))
-		if quoted := Quote(text); !utf8.Valid(decoded) || !utf8.ValidString(quoted) || Printable(quoted) != quoted {
-			t.Errorf("%q is decoded as %q and quoted as %q", text, decoded, quoted)
-		}
 	})
-}
-
-func TestPrintable(t *testing.T) {
-	for text, want := range map[string]string{
-		"température 温度 👨\u200d💻": "température 温度 👨\u200d💻",
-		"a\x1b[2J\r\n\tb\x7f":     `a\x1b[2J\x0d\n\tb\x7f`,
-		"\u009b\u202egnp\u2028":   `\u009b\u202egnp\u2028`,
-		"caf\xe9":                 `caf\xe9`,
-	} {
-		if got := Printable(text); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
 }
 
 func TestKey(t *testing.T) {

@@ -12,6 +12,9 @@ var standardMissing = [][]byte{
 	[]byte("null"), []byte("?"), []byte("#N/A"), []byte("<NA>"),
 }
 
+// Sodium is the one spelling of NA that may be a level. Only the rest of its column can tell.
+const Sodium = "Na"
+
 // Missing recognises missing values. The zero Missing knows the standard
 // spellings: nothing at all, NA, N/A, NaN, null, ?, #N/A and <NA>, in any case.
 type Missing struct {
@@ -60,7 +63,7 @@ func SplitSpellings(typed []string, style Style) []string {
 // Word reports whether trimmed text spells a missing value.
 func (m Missing) Word(text []byte) bool {
 	for _, word := range standardMissing {
-		if len(word) == len(text) && bytes.EqualFold(word, text) {
+		if len(word) == len(text) && bytes.EqualFold(word, text) && string(text) != Sodium {
 			return true
 		}
 	}

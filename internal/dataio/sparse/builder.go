@@ -7,13 +7,14 @@ import (
 	"math"
 	"slices"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/dataset"
 	"owlreg/internal/design"
+	"owlreg/internal/memory"
 )
 
 const (
 	// MaxColumns is the most columns that a sparse file may have.
-	MaxColumns = 60_000_000
+	MaxColumns = dataset.MaxIndex
 	// MaxRows follows from row indices having 32 bits.
 	MaxRows = math.MaxInt32
 

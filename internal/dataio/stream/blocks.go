@@ -90,7 +90,6 @@ func (job Job[T]) Run(in *Input) error {
 	}
 	for b := range ordered {
 		<-b.parsed
-		in.Parsed += int64(len(b.text))
 		if err := job.Consume(&b.result); err != nil {
 			return err
 		}

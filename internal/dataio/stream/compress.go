@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+
+	"owlreg/internal/memory"
 )
 
 const (
@@ -105,13 +107,21 @@ func (in *Input) newDecoder(method compression, source *bufio.Reader) io.Reader 
 	case bzip2Method:
 		joined.open = openBzip2
 	case xzMethod:
-		joined.open = in.newWindow(method).openXZ
+		joined.open = in.openXZ
 	case zstdMethod:
-		frames := &zstdFrames{window: in.newWindow(method)}
+		frames := &zstdFrames{in: in}
 		joined.open, in.closers = frames.open, append(in.closers, frames.close)
 	case zipMethod: // An archive has entries, not members.
 	}
 	return joined
+}
+
+// windowLimit is the most earlier output that a decoder may keep: half of the budget, up to what zstd --long=31 asks for.
+func (in *Input) windowLimit() int64 { return int64(min(in.Budget().Bytes()/2, 1<<31)) }
+
+func (in *Input) windowTooLarge(method compression) error {
+	return refusal(fmt.Sprintf("the %s data says that it needs over %s to be decompressed, which is half of the memory; unless it is damaged, decompress the file first, or use %s",
+		method, memory.Size(float64(in.windowLimit())), in.budget.Remedy()))
 }
 
 // refusal is an error that gives its own cause, which is not just damage.

@@ -4,44 +4,26 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
+	"owlreg/internal/wording"
 )
-
-// Logger is told what was assumed or left out. Messages are printable, and come from
-// the goroutine that called the reader.
-type Logger interface {
-	Note(message string)
-	Warn(message string)
-}
 
 // Input is an open source with unlimited look-ahead.
 type Input struct {
-	// Name is the source's name in messages. It is printable.
-	Name string
-	// Log receives the messages of Notef and Warnf. If it is nil, they are dropped.
-	Log Logger
+	wording.Reporter
 	// Compression and Encoding say what was undone, if anything.
 	Compression, Encoding string
-	// Remarks are notes about what Open chose. It has no Log yet, so its caller passes them on.
-	Remarks []string
 	// Size is about the number of bytes to be read in all, or 0 if unknown.
 	Size int64
-	// Unit is what messages count in place of lines, such as "row". It is empty for text.
-	Unit string
 	// Line is the number of the next line.
 	Line int
-	// Parsed counts the bytes of the blocks that a Job has handed to its Consume.
-	Parsed int64
 
 	budget  memory.Budget
-	windows []*window
 	reader  io.Reader
 	ahead   []byte // This has been read from reader, and not yet consumed.
 	err     error  // This is what ended reader.
@@ -55,9 +37,9 @@ type Input struct {
 // Open opens path, or stdin if path is "-", and undoes any compression. Once
 // ctx is cancelled every read fails, even one that is waiting on a pipe. The
 // budget bounds the length of a line, and the memory of decompression.
-func Open(ctx context.Context, path string, stdin io.Reader, budget memory.Budget) (*Input, error) {
-	in := newInput(ctx, cell.Printable(path))
-	in.budget = budget
+func Open(ctx context.Context, path string, stdin io.Reader, budget memory.Budget, log wording.Logger) (*Input, error) {
+	in := newInput(ctx, wording.Printable(path))
+	in.budget, in.Log = budget, log
 	if path == "-" {
 		in.Name = "stdin"
 	}
@@ -80,7 +62,7 @@ func FromBytes(ctx context.Context, name string, data []byte) *Input {
 }
 
 func newInput(ctx context.Context, name string) *Input {
-	in := &Input{Name: name, Line: 1}
+	in := &Input{Reporter: wording.Reporter{Name: name}, Line: 1}
 	in.ctx, in.cancel = context.WithCancel(ctx)
 	return in
 }
@@ -133,36 +115,6 @@ func (in *Input) Close() {
 		release()
 	}
 	in.closers = nil
-}
-
-// Errorf formats an error at a line, or about the whole source if line is 0.
-func (in *Input) Errorf(line int, format string, args ...any) error {
-	return fmt.Errorf("%s: %w", in.At(line), fmt.Errorf(format, args...))
-}
-
-// Notef logs a note about a line, or about the whole source if line is 0.
-func (in *Input) Notef(line int, format string, args ...any) {
-	if in.Log != nil {
-		in.Log.Note(in.Errorf(line, format, args...).Error())
-	}
-}
-
-// Warnf is Notef for a warning.
-func (in *Input) Warnf(line int, format string, args ...any) {
-	if in.Log != nil {
-		in.Log.Warn(in.Errorf(line, format, args...).Error())
-	}
-}
-
-// At names a line of the source, or the source alone if line is 0.
-func (in *Input) At(line int) string {
-	if line == 0 {
-		return in.Name
-	}
-	if in.Unit != "" {
-		return fmt.Sprintf("%s: %s %d", in.Name, in.Unit, line)
-	}
-	return fmt.Sprintf("%s:%d", in.Name, line)
 }
 
 // wrap names the source in an error from the system or a decoder.

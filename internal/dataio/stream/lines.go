@@ -3,11 +3,11 @@ package stream
 import (
 	"bytes"
 
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
 )
 
-// maxLine is the length in bytes at which a line is refused whatever the budget. Tests lower it.
-var maxLine = 256 << 20
+// maxLine is the length in bytes at which a line is refused whatever the budget.
+const maxLine = 256 << 20
 
 // Budget is the memory that readers of the input should stay within. It is never less than
 // the program's own.

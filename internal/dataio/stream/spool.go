@@ -7,8 +7,8 @@ import (
 	"io/fs"
 	"os"
 
-	"owlreg/internal/dataio/cell"
-	"owlreg/internal/dataio/memory"
+	"owlreg/internal/memory"
+	"owlreg/internal/wording"
 )
 
 // A source is held in memory if it takes at most heldShare of the budget and maxHeld bytes,
@@ -82,5 +82,5 @@ func (in *Input) spoolError(err error) error {
 		err = path.Err
 	}
 	return in.Errorf(0, "this format is read from its end, so it needs a temporary copy, and making one in %s failed: %w; "+
-		"set TMPDIR to a folder with room, or save the data as an uncompressed file and name that", cell.Quote(os.TempDir()), err)
+		"set TMPDIR to a folder with room, or save the data as an uncompressed file and name that", wording.Quote(os.TempDir()), err)
 }

@@ -19,7 +19,7 @@ func TestRandomAccessToAPipe(t *testing.T) {
 	setTempDir(t, folder)
 	for _, size := range []int{0, 10, 256 << 10, freeHeld - 1, freeHeld, 2*freeHeld + 1} {
 		data := bytes.Repeat([]byte("0123456"), size/7+1)[:size]
-		in, err := Open(t.Context(), "-", bytes.NewReader(data), 1)
+		in, err := Open(t.Context(), "-", bytes.NewReader(data), 1, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -52,7 +52,7 @@ func TestOnlyALargePipeNeedsATemporaryFile(t *testing.T) {
 		stdin []byte
 		fails bool
 	}{{path, nil, false}, {"-", large[:1000], false}, {"-", large, true}} {
-		in, err := Open(t.Context(), c.path, bytes.NewReader(c.stdin), 1)
+		in, err := Open(t.Context(), c.path, bytes.NewReader(c.stdin), 1, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

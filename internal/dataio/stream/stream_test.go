@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"owlreg/internal/memory"
 )
 
 func FuzzLineEnds(f *testing.F) {
@@ -63,17 +65,21 @@ func TestExpansionIsLimited(t *testing.T) {
 }
 
 func TestLineLengthIsLimited(t *testing.T) {
-	defer func(was int) { maxLine = was }(maxLine)
-	maxLine = 1 << 20
-	for length, refused := range map[int]bool{maxLine / 2: false, 2 * maxLine: true} {
+	const limit = memory.Program / 8
+	for length, refused := range map[int]bool{limit / 2: false, 2 * limit: true} {
 		text := []byte("short\n" + strings.Repeat("x", length) + "\nshort\n")
-		_, _, sampleErr := FromBytes(t.Context(), "text", text).Sample()
+		open := func() *Input {
+			in := FromBytes(t.Context(), "text", text)
+			in.budget = memory.Program
+			return in
+		}
+		_, _, sampleErr := open().Sample()
 		runErr := Job[int]{
 			Parse:   func(*int, []byte, int) {},
 			Consume: func(*int) error { return nil },
-		}.Run(FromBytes(t.Context(), "text", text))
+		}.Run(open())
 		for _, err := range []error{sampleErr, runErr} {
-			if (err != nil) != refused || refused && !strings.Contains(err.Error(), "text:2: the line is longer than the limit of 1 MiB") {
+			if (err != nil) != refused || refused && !strings.Contains(err.Error(), "text:2: the line is longer than") {
 				t.Errorf("a line of %d bytes: got %v", length, err)
 			}
 		}

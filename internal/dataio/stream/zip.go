@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/flate"
+	"owlreg/internal/wording"
 
-	"owlreg/internal/dataio/cell"
+	"github.com/klauspost/compress/flate"
 )
 
 // zipMethods has the methods of compressing an entry, beyond storing and deflating it, by
@@ -42,7 +42,7 @@ func (in *Input) findZipTable() (*zip.File, error) {
 		return nil, in.Errorf(0, "%w", err)
 	}
 	if len(beside) > 0 {
-		in.Remarks = append(in.Remarks, fmt.Sprintf("reading %s from the zip archive, and passing over %s", cell.Quote(table.Name), cell.ListQuoted(beside)))
+		in.Notef(0, "reading %s from the zip archive, and passing over %s", wording.Quote(table.Name), wording.ListQuoted(beside))
 	}
 	archive.RegisterDecompressor(zip.Deflate, func(packed io.Reader) io.ReadCloser {
 		return flate.NewReader(bufio.NewReaderSize(packed, 64<<10))
@@ -59,13 +59,13 @@ func (in *Input) findZipTable() (*zip.File, error) {
 func (in *Input) openZipEntry(entry *zip.File) (io.Reader, error) {
 	const encryptedFlag = 1
 	if entry.Flags&encryptedFlag != 0 {
-		return nil, in.Errorf(0, "%s in the zip archive is encrypted; unpack it with its password first", cell.Quote(entry.Name))
+		return nil, in.Errorf(0, "%s in the zip archive is encrypted; unpack it with its password first", wording.Quote(entry.Name))
 	}
 	reader, err := entry.Open()
 	switch {
 	case errors.Is(err, zip.ErrAlgorithm):
 		return nil, in.Errorf(0, "%s in the zip archive is compressed with %s, which is not read; unpack it first, with unzip or 7z",
-			cell.Quote(entry.Name), zipMethodName(entry.Method))
+			wording.Quote(entry.Name), zipMethodName(entry.Method))
 	case err != nil:
 		return nil, in.Errorf(0, "the zip archive is cut short or damaged (%w); copy or download it again", err)
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"owlreg/internal/dataio/cell"
+	"owlreg/internal/wording"
 )
 
 // entryPath returns an entry's name in lower case, and with forward slashes.
@@ -48,11 +48,11 @@ func chooseTable(entries []*zip.File) (table *zip.File, notes []string, err erro
 	switch {
 	case len(tables) > 1:
 		return nil, nil, fmt.Errorf("the zip archive holds %d files that may be tables: %s; unpack it, or pipe one in: unzip -p ARCHIVE %s | owlreg COMMAND -",
-			len(tables), cell.ListQuoted(tables), cell.Quote(tables[0]))
+			len(tables), wording.ListQuoted(tables), wording.Quote(tables[0]))
 	case table != nil:
 		return table, notes, nil
 	case len(notes) > 0:
-		return nil, nil, fmt.Errorf("the zip archive holds no table, only %s; if the data is among those, pipe it in with unzip -p", cell.ListQuoted(notes))
+		return nil, nil, fmt.Errorf("the zip archive holds no table, only %s; if the data is among those, pipe it in with unzip -p", wording.ListQuoted(notes))
 	}
 	return nil, nil, errors.New("the zip archive holds no table, only folders and hidden files if anything; pack the data again")
 }

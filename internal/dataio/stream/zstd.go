@@ -4,24 +4,15 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/binary"
-	"fmt"
+	"errors"
 	"io"
-	"math/bits"
-	"slices"
 
 	"github.com/klauspost/compress/zstd"
 )
 
-const (
-	// maxZstdWindow is the window of zstd --long=31, the largest that it writes.
-	maxZstdWindow = 1 << 31
-	// maxZstdBlock is the size of the largest block, which a window must be able to hold.
-	maxZstdBlock = 128 << 10
-)
-
-// zstdFrames reads a zstd file one frame at a time, since each has a window of its own.
+// zstdFrames reads a zstd file one frame at a time, so that zeros may pad each.
 type zstdFrames struct {
-	window  *window
+	in      *Input
 	decoder *zstd.Decoder
 }
 
@@ -38,34 +29,24 @@ func (z *zstdFrames) open(source *bufio.Reader) (io.Reader, error) {
 		_, err := io.CopyN(io.Discard, source, int64(header.HeaderSize)+int64(header.SkippableSize))
 		return bytes.NewReader(nil), err
 	}
-	size := header.WindowSize
-	if header.SingleSegment || header.HasFCS && header.FrameContentSize < size {
-		size = header.FrameContentSize
-	}
-	switch {
-	case header.DictionaryID != 0:
+	if header.DictionaryID != 0 {
 		return nil, refusal("the zstd data says that it was compressed with a separate dictionary; decompress it first, with zstd -d -D DICTIONARY")
-	case size > maxZstdWindow:
-		return nil, fmt.Errorf("it declares a window of %d bytes", size)
-	case header.HasFCS && int64(size) > z.window.limit:
-		return nil, z.window.tooLarge(int64(size))
-	}
-	head = slices.Clone(head[:header.HeaderSize])
-	if used := max(min(size, uint64(z.window.limit)), maxZstdBlock); !header.SingleSegment && used < header.WindowSize/2 {
-		// The decoder allocates all that the header declares, so declare only what can be
-		// filled. The sixth byte holds the logarithm of the window, less 10, in its top five bits.
-		head[5] = byte(bits.Len64(used)-10) << 3
-	}
-	if _, err := source.Discard(len(head)); err != nil {
-		return nil, err
 	}
 	if z.decoder == nil {
-		if z.decoder, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(2*maxZstdWindow)); err != nil {
+		limit := uint64(z.in.windowLimit())
+		if z.decoder, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit), zstd.WithDecoderMaxMemory(limit)); err != nil {
 			return nil, err
 		}
 	}
-	blocks := &zstdBlocks{source: source, hasChecksum: header.HasCheckSum}
-	return z.window.watch(z.decoder, int64(size)), z.decoder.Reset(io.MultiReader(bytes.NewReader(head), blocks))
+	return z, z.decoder.Reset(&zstdBlocks{source: source, hasChecksum: header.HasCheckSum, left: header.HeaderSize})
+}
+
+func (z *zstdFrames) Read(buffer []byte) (int, error) {
+	n, err := z.decoder.Read(buffer)
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		err = z.in.windowTooLarge(zstdMethod)
+	}
+	return n, err
 }
 
 func (z *zstdFrames) close() {
@@ -74,11 +55,11 @@ func (z *zstdFrames) close() {
 	}
 }
 
-// zstdBlocks passes on the blocks and the checksum of one frame, and then ends.
+// zstdBlocks passes on the header, the blocks and the checksum of one frame, and then ends.
 type zstdBlocks struct {
 	source      *bufio.Reader
 	hasChecksum bool
-	// left counts the bytes of the current block that are still to be read.
+	// left counts the bytes of the header or the current block that are still to be read.
 	left   int
 	isLast bool
 }

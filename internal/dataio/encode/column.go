@@ -1,0 +1,203 @@
+package encode
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/check"
+	"owlreg/internal/dataio/roles"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
+	"owlreg/internal/design"
+	"owlreg/internal/wording"
+)
+
+// Column is one column of a Frame.
+type Column struct {
+	roles.Use
+	// Position is its place in the table.
+	Position  int
+	frame     *Frame
+	described *table.Column
+
+	// Values has a value for each row: its number, the place of its spelling, or NaN if it is missing. A sparse
+	// feature has no missing cell, and has only the values of the rows in index.
+	Values   []float64
+	index    []int32
+	isSparse bool
+	// numbers counts the cells so far that hold a number, and firstNumber is the first of them.
+	numbers     int
+	firstNumber numberAt
+	// words is nil until a cell holds a word.
+	words *vocabulary
+
+	// fault is why the column cannot be used.
+	fault error
+	// missing counts the missing cells in the rows that are otherwise usable.
+	missing missingCells
+	// summary describes the numbers in all the rows that have been filtered.
+	summary check.Numbers
+}
+
+// numberAt is a number, and the row of the file where it was found.
+type numberAt struct {
+	row   int
+	value float64
+}
+
+// IsText reports whether the column's values stand for words.
+func (c *Column) IsText() bool { return c.words != nil && len(c.words.spellings) > 0 }
+
+// IsMixed reports whether the column has both words and numbers.
+func (c *Column) IsMixed() bool { return c.IsText() && c.numbers > 0 }
+
+func (c *Column) isNumericFeature() bool {
+	return (c.Role == dataset.RoleFeature || c.Role == dataset.RoleCount) && !c.IsText() && !(c.Categorical && c.frame.opts.Model != nil)
+}
+
+// errorf reports a fault in the column's cell in a row of the file.
+func (c *Column) errorf(row int, format string, args ...any) error {
+	return c.frame.Table.Errorf(row, c.Position, format, args...)
+}
+
+// source is the column's file.
+func (c *Column) source() *table.Source { return c.described.Source }
+
+// unreadable refuses a column whose values the file does not hold, or declares to be dates.
+func (c *Column) unreadable() error {
+	err := c.described.Unreadable
+	if c.described.Kind == table.Date && !c.Categorical && c.Role != dataset.RoleLabel && c.frame.opts.Model == nil {
+		err = c.source().Errorf(0, "column %s is declared a date; write it as a number of days, or make each value a level with --categorical %s",
+			wording.Quote(c.Name), wording.Argument(c.Name))
+	}
+	if err != nil && c.Role == dataset.RoleFeature {
+		return fmt.Errorf("%w, or fit without the column (--drop %s)", err, wording.Argument(c.Name))
+	}
+	return err
+}
+
+// addNumbers appends the column's numbers in a batch, which starts at the frame's row first.
+func (c *Column) addNumbers(b *table.Batch, first int, adopt bool) {
+	numbers := b.Columns[c.Position]
+	// A feature is sparse from the first batch, until a batch has it dense.
+	if first == 0 {
+		c.isSparse = c.Role == dataset.RoleFeature && !c.Categorical
+	}
+	if c.isSparse && numbers.Dense() {
+		if stored := c.stored(); first > 0 {
+			c.Values = stored.AppendRows(nil, 0, first)
+		}
+		c.index, c.isSparse = nil, false
+	}
+	switch {
+	case c.isSparse && first == 0 && adopt:
+		c.Values, c.index = numbers.Values, numbers.Index
+	case c.isSparse:
+		for _, i := range numbers.Index {
+			c.index = append(c.index, int32(first)+i)
+		}
+		c.Values = append(c.Values, numbers.Values...)
+	case adopt && numbers.Dense():
+		c.Values = numbers.Values
+	default:
+		c.Values = numbers.AppendRows(c.Values, 0, b.Rows)
+	}
+	if c.isSparse {
+		c.numbers += b.Rows
+		return
+	}
+	values := c.Values[first:]
+	for i := 0; i < len(values) && c.frame.absent != nil && b.Absent != nil; i++ {
+		if b.Absent[i] {
+			values[i] = math.NaN()
+		}
+	}
+	if c.Categorical {
+		c.spellNumbers(first)
+		return
+	}
+	count := countPresent(values)
+	if c.numbers == 0 && count > 0 {
+		i := slices.IndexFunc(values, isPresent)
+		c.firstNumber = numberAt{c.frame.Earlier + first + i, values[i]}
+	}
+	c.numbers += count
+}
+
+// spellNumbers makes levels of the numbers from a row on.
+func (c *Column) spellNumbers(first int) {
+	var text []byte
+	for row := first; row < len(c.Values); row++ {
+		if value := c.Values[row]; isPresent(value) {
+			// No text that a reader hands over starts with a NUL, so this cannot be taken for one.
+			text = binary.LittleEndian.AppendUint64(append(text[:0], 0), math.Float64bits(value))
+			c.setLevel(row, text, func() (string, error) { return c.source().NumberLevel(value), nil })
+		}
+	}
+}
+
+// addText reads the text of the cell in a row, which so far counts as missing.
+func (c *Column) addText(row int, text []byte) {
+	s := c.source()
+	switch {
+	case c.Role == dataset.RoleLabel:
+		if !(cell.Missing{}).Word(text) {
+			c.Values[row] = 0
+		}
+		return
+	case c.Categorical || c.words.has(text):
+	case s.Missing.Word(text), c.numbers > 0 && string(text) == cell.Sodium:
+		return
+	default:
+		// A reader hands over numbers as text too, if it needs the column as labels or stores it so.
+		if value, isNumber := s.Style.Parse(text); isNumber && s.Missing.Number(value) {
+			return
+		} else if isNumber {
+			if c.Values[row], c.numbers = value, c.numbers+1; c.numbers == 1 {
+				c.firstNumber = numberAt{c.frame.Earlier + row, value}
+			}
+			return
+		}
+	}
+	c.setLevel(row, text, func() (string, error) { return s.Level(text) })
+}
+
+// stored returns the column's numbers, dense or sparse.
+func (c *Column) stored() design.Column {
+	if c.isSparse && len(c.index) == 0 {
+		return design.Column{}
+	}
+	return design.Column{Index: c.index, Values: slices.Clip(c.Values)}
+}
+
+// dense returns a copy of the column's values, with one for each row. It returns nil if c is nil.
+func (c *Column) dense() []float64 {
+	if c == nil {
+		return nil
+	}
+	stored := c.stored()
+	return stored.AppendRows(make([]float64, 0, c.frame.Rows), 0, c.frame.Rows)
+}
+
+// rowOf returns the frame's row of one of Values.
+func (c *Column) rowOf(place int) int {
+	if c.isSparse {
+		return int(c.index[place])
+	}
+	return place
+}
+
+func isPresent(value float64) bool { return !math.IsNaN(value) }
+
+func countPresent(values []float64) int {
+	count := len(values)
+	for _, value := range values {
+		if math.IsNaN(value) {
+			count--
+		}
+	}
+	return count
+}
