@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -74,6 +75,6 @@ func (m *merger) load(ctx context.Context, j *cvJob, path string, version int) e
 func (m *merger) claimNumberedLabels(ctx context.Context, options *dataio.Options, path string) {
 	names := dataio.NamedLabels(ctx, m.source(path), *options)
 	if options.Features == nil && names != nil {
-		options.Features = append(names, "*")
+		options.Features = slices.Concat(names, []string{"*"})
 	}
 }

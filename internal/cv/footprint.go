@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"unsafe"
 
 	"owlreg/internal/design"
 	"owlreg/internal/memory"
 	"owlreg/internal/model"
 	"owlreg/internal/resample"
-	"owlreg/internal/score"
 	"owlreg/internal/shard"
 	"owlreg/internal/usage"
 )
@@ -30,15 +28,11 @@ const (
 	// leastTables is the memory that the tables of folds and scores may take whatever the budget. It is about
 	// the size of the program itself. A tiny budget is a way to ask for streaming.
 	leastTables = 32e6
-	// rowTextBytes is what it takes to print one Row in JSON, the largest format.
-	rowTextBytes = 1100
-	// outcomeTextBytes and missTextBytes are the lengths of an Outcome and a Miss in a shard.
-	outcomeTextBytes, missTextBytes = 60, 85
-	// textCopies is how many times over the text of one shard is held while it is written or read.
-	textCopies = 4
-	// growthFactor allows for a slice that is appended to, whose old and new arrays are both held
-	// while it grows.
-	growthFactor = 2.25
+	// scoreBytes is about the memory of one setting's score on one split, and shardScoreBytes that with its text in the
+	// shards. A fit that misses its tolerance takes as much again.
+	scoreBytes, shardScoreBytes = 50, 200
+	// settingBytes is about the memory of one setting's results, with their text.
+	settingBytes = 2500
 )
 
 // CheckMemory refuses a plan whose folds, scores and results do not fit in the memory that the
@@ -83,24 +77,15 @@ func (p Plan) CheckMemory(data *model.Data, extent Extent) error {
 // in progress. It counts in floating point, as the product of the sizes may pass any integer.
 func (p Plan) footprint(data *model.Data, extent Extent) float64 {
 	splits := max(float64(extent.Folds)*float64(extent.Repeats), 1)
-	candidates := float64(len(p.Candidates))
-	rows := candidates * float64(p.steps()) * float64(max(len(p.Blends), 1))
-
-	outcome, text, row := sizeOf[Outcome](), float64(outcomeTextBytes), growthFactor*sizeOf[Row]()+rowTextBytes
-	if p.mayMiss() {
-		outcome, text, row = outcome+sizeOf[Miss](), text+missTextBytes, row+sizeOf[model.Fit]()
-	}
-	if extent.Folds == 0 {
-		// If the validation rows are streamed, each row's fit is kept until they have passed.
-		row += growthFactor*sizeOf[entry]() + sizeOf[model.Fit]()
-	}
-	unit := (growthFactor + 1) * sizeOf[Unit]()
+	settings := float64(len(p.Candidates)) * float64(p.steps()) * float64(max(len(p.Blends), 1))
+	score := float64(scoreBytes)
 	if !extent.Part.Whole() {
-		// Merge keeps the text of all the shards, and further copies of the one that it is reading.
-		copies := 1 + (textCopies-1)/min(float64(extent.Part.Count), candidates*splits)
-		outcome, unit = 1.25*outcome+copies*text, unit+copies*outcomeTextBytes // Decoding leaves slack in each slice.
+		score = shardScoreBytes
 	}
-	return splits*(rows*outcome+candidates*unit+sizeOf[score.Score]()) + rows*row + p.foldBytes(data, extent)
+	if p.mayMiss() {
+		score *= 2
+	}
+	return (splits*score+settingBytes)*settings + p.foldBytes(data, extent)
 }
 
 // foldBytes is the memory of the tables that give each row its fold, and of the folds' sums.
@@ -150,9 +135,4 @@ func (p Plan) steps() (most int) {
 func (p Plan) mayMiss() bool {
 	limits := p.Candidates[0].Limits
 	return limits.MaxTime > 0 || limits.MaxIterations < 10_000 || limits.Tolerance < 1e-12
-}
-
-func sizeOf[T any]() float64 {
-	var value T
-	return float64(unsafe.Sizeof(value))
 }

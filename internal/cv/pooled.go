@@ -13,7 +13,7 @@ import (
 )
 
 // pooledBytes is the memory that one pooled prediction takes, with its text in a shard.
-const pooledBytes = 8 + 24*textCopies
+const pooledBytes = 100
 
 // mustPool reports whether the metric compares pairs of rows, and no fold holds such a pair, as under
 // leave-one-out. It is then taken over the held-out predictions of all the folds together.

@@ -55,7 +55,13 @@ func (c *Column) IsText() bool { return c.words != nil && len(c.words.spellings)
 func (c *Column) IsMixed() bool { return c.IsText() && c.numbers > 0 }
 
 func (c *Column) isNumericFeature() bool {
-	return (c.Role == dataset.RoleFeature || c.Role == dataset.RoleCount) && !c.IsText() && !(c.Categorical && c.frame.opts.Model != nil)
+	isModelsCategory := c.Categorical && c.frame.opts.Model != nil
+	return (c.Role == dataset.RoleFeature || c.Role == dataset.RoleCount) && !c.IsText() && !isModelsCategory
+}
+
+// isDroppable reports whether --drop would leave the column out.
+func (c *Column) isDroppable() bool {
+	return c.Role == dataset.RoleFeature && (!c.Covariate || !c.Claimed)
 }
 
 // errorf reports a fault in the column's cell in a row of the file.

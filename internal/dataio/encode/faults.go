@@ -61,7 +61,7 @@ func (c *Column) checkCells() error {
 		return nil
 	}
 	first, orDrop := c.words.spellings[0], ""
-	if c.Role == dataset.RoleFeature && !(c.Covariate && c.Claimed) {
+	if c.isDroppable() {
 		orDrop = "; to leave the column out, use --drop " + wording.Argument(c.Name)
 	}
 	switch isNew := c.frame.opts.Model != nil; {
@@ -175,7 +175,7 @@ func (c *Column) withRemedy() error {
 			flags = append(flags, missingFlag(dataset.MissingMean))
 		}
 		return fault.Mendable(c.fault, flags...)
-	case c.Role == dataset.RoleFeature && !(c.Covariate && c.Claimed):
+	case c.isDroppable():
 		return fault.Mendable(c.fault, fault.Names("--drop", c.Name))
 	}
 	return c.fault

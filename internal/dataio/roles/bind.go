@@ -285,9 +285,10 @@ func (b *binder) chooseLabels() {
 	}
 	for _, j := range b.Table.Labels {
 		if b.columns[j].Labels == table.ByFlag {
-			b.Plan.Labels = j
+			b.Labels = j
 			return
-		} else if b.columns[j].Labels == table.ByFile {
+		}
+		if b.columns[j].Labels == table.ByFile {
 			candidates = append(slices.Clip(candidates), j)
 		}
 	}
@@ -295,6 +296,6 @@ func (b *binder) chooseLabels() {
 		candidates = append(slices.Clip(candidates), b.Source.First)
 	}
 	if k := slices.IndexFunc(candidates, b.isFree); k >= 0 {
-		b.Plan.Labels = candidates[k]
+		b.Labels = candidates[k]
 	}
 }

@@ -66,8 +66,8 @@ func (r *resolver) isShadowed(j int, taken map[string]*table.Source) bool {
 func (r *resolver) chooseLabels() {
 	for _, j := range r.Table.Labels {
 		c := r.columns[j]
-		if r.Plan.Labels == table.None && (r.Uses[j].Role == dataset.RoleLabel || c.Labels == table.ByFlag) {
-			r.Plan.Labels = j
+		if r.Labels == table.None && (r.Uses[j].Role == dataset.RoleLabel || c.Labels == table.ByFlag) {
+			r.Labels = j
 		}
 		if r.Uses[j].Role == dataset.RoleLabel && !c.Unnamed && !c.Annotation && c.Labels != table.ByFlag {
 			c.Source.Notef(0, "column %s holds row labels, and is not a feature", wording.Quote(c.Name))
@@ -78,7 +78,7 @@ func (r *resolver) chooseLabels() {
 // defaultCovariates deals with the sheets that have no part of the response, if no flag names the covariates. Beside
 // genotypes their columns are the covariates, as in PLINK. Otherwise a sheet with no use at all is a fault.
 func (r *resolver) defaultCovariates() error {
-	if r.NoResponse != nil {
+	if r.Responses == nil {
 		return nil
 	}
 	for _, s := range r.Sheets {

@@ -191,7 +191,7 @@ func (j *join) check(links []*link, modes []table.Mode) error {
 func (m match) isInOrder() bool {
 	parent := m.labels.parent
 	for row := range parent.rows {
-		if m.key.find(parent.sheet.label(m.labels.columns, row)) != row {
+		if m.key.find(parent.label(m.labels.columns, row)) != row {
 			return false
 		}
 	}

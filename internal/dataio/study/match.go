@@ -99,7 +99,7 @@ func bestMatch(candidates []labelColumn, keys []*key, opts Options) (match, erro
 	for _, l := range candidates {
 		for _, k := range keys {
 			m := match{labels: l, key: k, found: k.count(l.labels)}
-			if areBothCounters := l.isCounter && k.isCounter; m.holds(opts) && !(areBothCounters && hasRealLabels) {
+			if isIdle := l.isCounter && k.isCounter && hasRealLabels; m.holds(opts) && !isIdle {
 				holding = append(holding, m)
 			}
 		}

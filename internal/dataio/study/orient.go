@@ -131,7 +131,7 @@ func (k *key) numbersNameColumns(corner table.Column, inRows survey, found, colu
 	case k.hasFractions:
 		return !hasRows
 	case inRows.holdsText():
-		return !k.isCounter || found == k.sheet.rows && found == columns
+		return !k.isCounter || found == max(k.sheet.rows, columns)
 	}
 	namesSamples := corner.Unnamed || isLabelName(corner.Name) || cell.Key(corner.Name) == cell.Key(k.column.Name)
 	return !namesSamples && 10*found >= 9*max(k.sheet.rows, columns)

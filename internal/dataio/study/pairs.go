@@ -54,7 +54,7 @@ func (l *link) find(label string) int {
 	case row == noRow && len(l.lacking) < shownLabels:
 		l.lacking = append(l.lacking, label)
 	case row != noRow && l.loosely == "" && l.key.findExactly(label) == noRow:
-		l.loosely = wording.Quote(label) + " and " + wording.Quote(l.sheet.label(l.key.columns, row))
+		l.loosely = wording.Quote(label) + " and " + wording.Quote(l.label(l.key.columns, row))
 	}
 	return row
 }
@@ -91,7 +91,7 @@ func (l *link) follow(parent *link, parentRow int) (int, error) {
 	if l.byParent == nil {
 		l.byParent = make([]int32, parent.rows)
 	}
-	row := l.find(parent.sheet.label(l.labels.columns, parentRow))
+	row := l.find(parent.label(l.labels.columns, parentRow))
 	if l.byParent[parentRow] = int32(row); row != noRow && l.key.again[int32(row)] > 0 {
 		return 0, l.repeated(row)
 	}

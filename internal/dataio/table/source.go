@@ -79,7 +79,7 @@ func Decode(text []byte) (string, error) {
 		return "", fmt.Errorf("%s is binary data, not text, so the file is damaged or of an unknown kind; copy it again, save it as CSV, or leave a binary column out with --drop",
 			wording.Quote(text))
 	}
-	err := fmt.Errorf("the text %s is not UTF-8; name the file's code page with --encoding: cp1252 for Western text, or cp1251, gbk, shift_jis, euc-kr, ...",
+	err := fmt.Errorf("the text %s is not UTF-8; name the file's code page with --encoding: cp1252 for Western text, or cp1251, gbk, shift_jis or euc-kr",
 		wording.Quote(text))
 	return "", fault.Mendable(err, fault.Set("--encoding", "cp1252"))
 }

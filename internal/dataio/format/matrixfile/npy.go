@@ -32,9 +32,6 @@ type NPY struct {
 	done int
 }
 
-// Bytes is the size of the array's values in the file.
-func (h *NPY) Bytes() float64 { return float64(h.Rows) * float64(h.Columns) * float64(h.size) }
-
 // Read returns the next rows, up to so many.
 func (h *NPY) Read(rows int, budget memory.Budget) (*Matrix, error) {
 	in := h.in
