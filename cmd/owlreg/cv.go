@@ -15,6 +15,8 @@ import (
 	"owlreg/internal/dataio/roles"
 	"owlreg/internal/dataio/study"
 	"owlreg/internal/dataio/sums"
+	"owlreg/internal/dataset"
+	"owlreg/internal/design"
 	"owlreg/internal/estimator"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
@@ -24,7 +26,7 @@ import (
 	"owlreg/internal/usage"
 )
 
-var cvKind = jobKind{name: "cv", followsGrid: true, compares: true}
+var cvKind = jobKind{name: "cv", followsGrid: true, compares: true, dividesRows: true}
 
 // cvJob is a run of cv, or of one shard of it, or the merging of its shards.
 type cvJob struct {
@@ -61,7 +63,7 @@ func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	j.job.addFlags(flags)
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
 	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")
-	flags.StringVar(&j.options.RowGroup, "group-column", "", "keep the rows that share a value of this `column` in one fold")
+	addGroupFlag(flags, &j.options, "stay in one fold")
 	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
 	flags.StringVar(&j.validation, "validation", "", "score on the rows of this `file`, not on folds")
 	flags.Var(choice(&j.config.Metric, score.Metrics...), "metric", "the score's `name`: "+usage.Or(score.Metrics)+" (default: mse for the squared loss, else deviance)")
@@ -132,9 +134,17 @@ func (j *cvJob) streaming() *sums.Streaming {
 func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
 	held := estimator.HeldOut{Part: j.part}
 	if j.validation != "" {
-		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.estimator.Data.Schema, roles.WithResponse, j.log)
+		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.validationSchema(), roles.WithResponse, j.log)
 	}
 	return held
+}
+
+// validationSchema is the data's schema, with what the checks of new data need.
+func (j *cvJob) validationSchema() dataset.Schema {
+	schema := j.estimator.Data.Schema
+	schema.Features = slices.Clone(schema.Features)
+	j.estimator.Data.MeasureSpread(&schema, design.Indices(len(schema.Features)))
+	return schema
 }
 
 // conclude cross-validates, and writes the results.

@@ -47,7 +47,7 @@ var (
 	// localFlags change nothing in the results.
 	localFlags = []string{"shard", "threads", "quiet"}
 	// mergeFlags shape outputs that only merge writes.
-	mergeFlags = []string{"model", "plot", "trace", "predictions", "format"}
+	mergeFlags = []string{"model", "exact-baseline", "plot", "trace", "predictions", "format"}
 	// fileFlags may name files, whose content counts and whose paths do not.
 	fileFlags = []string{"response", "validation", "constraints", "weights", "orbit-seed", "feature-groups", "penalty-factors"}
 )
@@ -131,7 +131,7 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 		return fmt.Errorf("%s: %w", files[0].Name, err)
 	}
 	j.outputs, j.config.Rule, j.all, j.part = m.outputs, cmp.Or(m.rule, j.config.Rule), m.all || j.all, files[0].Part
-	if err := j.checkPredictions(); err != nil {
+	if err := cmp.Or(j.checkPredictions(), j.checkBaselineFlag(j.options.Event != "")); err != nil {
 		return err
 	}
 	if j.validation, err = m.findValidation(j.validation); err != nil {

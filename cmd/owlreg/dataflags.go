@@ -30,6 +30,8 @@ func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
 	flags.BoolVar(&opts.ExactLevels, "exact-levels", false, "keep apart levels that differ only in case, such as AA, Aa and aa")
 	flags.StringSliceVar(&opts.Unpenalized, "unpenalized", nil, "keep these `columns` out of the penalty")
+	flags.StringArrayVar(&opts.References, "reference", nil, "the level that an unpenalised or two-level category leaves out, as `COLUMN=LEVEL` (default: the first)")
+	flags.StringVar(&opts.Positive, "positive", "", "the `class` of two whose probability is modelled (default: the second)")
 	flags.StringVar(&opts.RowWeights, "row-weights", "", "the `column` of the rows' weights; a weight of 2 counts a row twice")
 	flags.StringVar(&opts.Offset, "offset", "", "a `column` to add to the linear predictor as it is")
 	addEventFlags(flags, opts, "; the response is then a time, and the loss cox", " (default: detected)", "")
@@ -113,6 +115,7 @@ var (
 func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy string) {
 	flags.Var(choice(&opts.Missing, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean), "missing",
 		"`policy` for missing numbers in features: error, drop or mean (default: "+defaultPolicy+")")
+	flags.Var(listFlag[dataset.Check]{(*[]dataset.Check)(&opts.Accept), parseCheck}, "accept", "take the data as it is, whatever these `checks` say; an error names its check")
 	flags.StringArrayVar(&opts.NA, "na", nil, "further `text` that means missing; a number matches by value")
 	synonyms := map[string]format.Format{"svmlight": format.LIBSVM, "svm": format.LIBSVM, "auto": ""}
 	flags.Var(choiceOr(&opts.Format, synonyms, format.Formats()...), "input-format",
@@ -132,6 +135,16 @@ func addReadingFlags(flags *pflag.FlagSet, opts *dataio.Options, defaultPolicy s
 	flags.StringVar(&opts.Sheet, "sheet", "", "`name` or number of the workbook's sheet (default: the first with data)")
 	flags.Var(parsed(&opts.Memory, memory.Parse), "memory",
 		"the `size` of memory to stay within, such as 300MB; rows that would not fit are streamed (default: the machine's)")
+}
+
+func parseCheck(text string) (check dataset.Check, err error) {
+	err = choice(&check, dataset.Checks...).Set(text)
+	return check, err
+}
+
+// addGroupFlag adds the flag that says which rows belong together.
+func addGroupFlag(flags *pflag.FlagSet, opts *dataio.Options, effect string) {
+	flags.StringVar(&opts.RowGroup, "group-column", "", "rows that share a value of this `column` "+effect+" (default: a repeated subject, such as patient_id)")
 }
 
 func parseDelimiter(text string) (byte, error) {

@@ -67,6 +67,7 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 	}
 	e.addExportFlags(command.Flags())
 	e.addFlags(command.Flags())
+	addGroupFlag(command.Flags(), &e.options, "stay in one fold")
 	describeForExport(command.Flags())
 	return command
 }

@@ -35,6 +35,7 @@ An orbit then has radius 1.`,
 		RunE: func(command *cobra.Command, args []string) error { return runFit(command.Context(), j, args[0]) },
 	}
 	j.addFlags(command.Flags())
+	addGroupFlag(command.Flags(), &j.options, "stay in one fold")
 	j.addModelFlag(command.Flags())
 	return command
 }

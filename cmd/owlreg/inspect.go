@@ -27,12 +27,13 @@ The flags are those of fit, so try them out here first.`,
 		},
 	}
 	addTrainingDataFlags(command.Flags(), &options)
+	addGroupFlag(command.Flags(), &options, "belong together")
 	command.Flags().BoolVar(&all, "all", false, "list every column of a wide file in the table, as csv and json do")
 	return command
 }
 
 func runInspect(ctx context.Context, app *app, options dataio.Options, all bool, path string) error {
-	options.Threads = app.threads
+	options.Threads, options.Fit.DividesRows = app.threads, true
 	app.log.begin("reading")
 	summary, err := dataio.Inspect(ctx, app.source(path), options, app.log)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/dataio"
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataio/format"
 	"owlreg/internal/dataio/sums"
 	"owlreg/internal/estimator"
@@ -31,6 +32,8 @@ type jobKind struct {
 	followsGrid bool
 	// compares is set if it takes lists of the model's parameters, and keeps only the best fit.
 	compares bool
+	// dividesRows is set if it holds rows out, or takes them to be independent, whatever the strength.
+	dividesRows bool
 }
 
 // job is what fit, path, cv and export share: their flags, estimator and output files.
@@ -81,8 +84,15 @@ func (j *job) check(ctx context.Context) (err error) {
 		return usage.Errorf("%s takes one value for each parameter of the model: use cv to compare several", j.kind.name)
 	case j.kind.followsGrid && j.config.EstimateAlpha:
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
+	case j.options.RowGroup != "" && !j.dividesRows() && j.validation == "":
+		return usage.Errorf("--group-column has no meaning here: %s uses folds only to choose the strength, if none is given", j.kind.name)
 	}
-	return nil
+	return j.checkBaselineFlag(j.options.Event != "")
+}
+
+// dividesRows reports whether the work depends on which rows belong together.
+func (j *job) dividesRows() bool {
+	return j.validation == "" && (j.kind.dividesRows || !j.kind.followsGrid && j.config.ChoosesByCV())
 }
 
 // completeLoss makes the loss Cox if there is a column of events, and refuses the flags that do not go with that.
@@ -119,6 +129,11 @@ func (j *job) read(ctx context.Context, path string, streaming *sums.Streaming) 
 	j.log.begin("reading")
 	j.began, j.options.Threads, j.options.Stream = time.Now(), j.threads, streaming
 	j.options.SharedSheet = j.sharesSheet()
+	j.options.AllLevels = j.options.AllLevels || j.config.NoIntercept
+	j.options.Fit = check.Fit{
+		Loss: loss.Named(j.config.Loss), DividesRows: j.dividesRows(),
+		IsRestricted: j.config.NoIntercept || j.checked.Candidates[0].Constraints.Given() || j.config.Penalty.Orbit != "",
+	}
 	j.options.NoCases = j.config.Loss == loss.Poisson.Name || j.config.Loss == loss.Multinomial.Name
 	set, resolved, err := dataio.LoadAndResolve(ctx, j.source(path), j.options, j.log)
 	if err != nil {
@@ -199,5 +214,7 @@ func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*mo
 		return c, err
 	}
 	j.warnOfFits(fits)
-	return c, j.write(ctx, figure, func() *modelfile.File { return modelfile.New(fits[0], j.estimator.Data, j.options.RowWeights) })
+	return c, j.write(ctx, figure, func() *modelfile.File {
+		return modelfile.New(fits[0], j.estimator.Data, j.options.RowWeights, j.exactBaseline)
+	})
 }

@@ -34,7 +34,7 @@ var mergers = map[shard.Kind]struct {
 	flags []string
 	merge func(*merger, context.Context, []shard.File) error
 }{
-	shard.CV:     {append([]string{"model", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, layoutFlags...), (*merger).mergeCV},
+	shard.CV:     {append([]string{"model", "exact-baseline", "plot", "trace", "predictions", "data", "validation", "rule", "all"}, layoutFlags...), (*merger).mergeCV},
 	shard.Bench:  {[]string{"out"}, (*merger).mergeBench},
 	shard.Select: {[]string{"plot", "all"}, (*merger).mergeSelect},
 }

@@ -10,6 +10,7 @@ import (
 
 	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/fault"
+	"owlreg/internal/dataset"
 )
 
 // layoutFlags are the flags with which merge can be told how the shards read the data. The data's fingerprint refuses
@@ -50,6 +51,9 @@ func (m *merger) load(ctx context.Context, j *cvJob, path string, version int) e
 	if version == 1 && isPlainFile(path) {
 		m.claimNumberedLabels(ctx, &j.options, path)
 	}
+	if version < 3 { // Such shards took the data as it was.
+		j.options.Accept, j.options.AllLevels, j.options.MissingIsLevel = dataset.Accepted{dataset.AllChecks}, true, true
+	}
 	err := j.load(ctx, path, j.streaming())
 	// Before version 3 a shard did not record what was detected. Where today's rules stop and ask, the answer that
 	// they offer is what the earlier ones assumed.
@@ -66,6 +70,9 @@ func (m *merger) load(ctx context.Context, j *cvJob, path string, version int) e
 			}
 		}
 		err = j.read(ctx, path, j.streaming())
+	}
+	if err == nil && version < 3 {
+		j.estimator.Data.Schema.Accepted = nil // New data is still checked.
 	}
 	return err
 }

@@ -79,6 +79,7 @@ type outputs struct {
 	modelFile, traceFile, plotFile, predictionsFile output
 	trace                                           *report.Trace
 	plotFormat                                      plot.Format
+	exactBaseline                                   bool
 }
 
 func (o *outputs) addTraceAndPlotFlags(flags *pflag.FlagSet) {
@@ -88,6 +89,15 @@ func (o *outputs) addTraceAndPlotFlags(flags *pflag.FlagSet) {
 
 func (o *outputs) addModelFlag(flags *pflag.FlagSet) {
 	flags.StringVarP(&o.modelFile.path, "model", "o", "", "save the model to this JSON `file`")
+	flags.BoolVar(&o.exactBaseline, "exact-baseline", false, "cox: save the hazard at every event, from which patients' times and risks can be recovered")
+}
+
+// checkBaselineFlag refuses --exact-baseline unless a Cox model is saved.
+func (o *outputs) checkBaselineFlag(isCox bool) error {
+	if o.exactBaseline && (!isCox || o.modelFile.path == "") {
+		return usage.Errorf("--exact-baseline is for a Cox model that is saved: give --event and -o, or leave it out")
+	}
+	return nil
 }
 
 func (o *outputs) addPredictionsFlag(flags *pflag.FlagSet) {

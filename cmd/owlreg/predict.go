@@ -60,7 +60,7 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 	if err != nil {
 		return err
 	}
-	followed.warn(app.log)
+	followed.tell(app.log)
 	return predictions.Close()
 }
 

@@ -31,6 +31,8 @@ type blockTrial struct {
 	ranks  []int
 	// doubtful is set if a group is so nearly collinear that its rank is a matter of convention.
 	doubtful bool
+	// spansGroups is set if the first and the third column are one group, which spans the second.
+	spansGroups bool
 }
 
 // seedsOnBlocks adds three to the usual seeds: a group that has near twins before its other columns, counts that an
@@ -72,6 +74,11 @@ func newBlockTrial(seed uint64) *blockTrial {
 		c.Classes, features, c.allAtOnce = 2+c.rng.IntN(2), 1+c.rng.IntN(3), !c.oneIn(3)
 	}
 	c.drawColumns(pick(c.rng, 5, 8, 15, 30, 40), features)
+	// Some seeds get a column that is the small difference of two in another group.
+	c.spansGroups = len(c.X) > 2 && c.traits == nil && seed%3 == 1
+	if c.spansGroups {
+		c.X[2], c.traits = oracle.Model(c.X[0]).Plus(math.Exp2(-float64(2+seed%13)), c.X[1]), []string{"collinear across groups"}
+	}
 	c.drawResponse()
 	c.changeUnits()
 	c.drawPreparation()
@@ -90,9 +97,12 @@ func (c *blockTrial) drawGroups() {
 			continue
 		}
 		index := len(c.featureGroups)
-		if grouped && index > 0 && !c.oneIn(3) {
+		switch {
+		case grouped && c.spansGroups && j == 2 && !c.Unpenalized[0]:
+			index = 0
+		case grouped && index > 0 && (!c.spansGroups || j != 1) && !c.oneIn(3):
 			index = c.rng.IntN(index)
-		} else {
+		default:
 			c.featureGroups = append(c.featureGroups, nil)
 		}
 		c.featureGroups[index] = append(c.featureGroups[index], j)
@@ -212,7 +222,7 @@ func (c *blockTrial) drawBlockPenalty() {
 	case "elastic-net":
 		c.mode, c.ratio = penalty.Tikhonov, 0.5
 	}
-	if c.relax = c.oneIn(6); c.relax {
+	if c.relax = c.oneIn(6) || c.spansGroups && c.oneIn(2); c.relax {
 		c.flag("--relax", "1")
 	}
 	c.drawStrength()

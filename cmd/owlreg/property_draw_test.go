@@ -203,7 +203,7 @@ func (c *trial) changeUnits() {
 
 func (c *trial) drawPreparation() {
 	c.Scale, c.NoIntercept = pick(c.rng, "sd", "sd", "none", "none", "l2", "max-abs"), c.oneIn(4) && c.Loss != "cox"
-	c.flag("--scale", c.Scale)
+	c.flag("--scale", c.Scale, "--accept", "all")
 	if c.NoIntercept {
 		c.flag("--no-intercept")
 	}

@@ -25,7 +25,7 @@ type selectJob struct {
 }
 
 func newSelectCommand(app *app) *cobra.Command {
-	j := &selectJob{job: job{app: app, kind: jobKind{name: "select"}}}
+	j := &selectJob{job: job{app: app, kind: jobKind{name: "select", dividesRows: true}}}
 	command := &cobra.Command{
 		Use:   "select DATA",
 		Short: "Find the features that matter, with a bound on false discoveries",
@@ -68,7 +68,7 @@ func (j *selectJob) addFlags(flags *pflag.FlagSet) {
 	flags.Var(parsed(&o.FDR, parseFraction), "fdr", "the `share` of the discoveries that may be false, on average (default: 0.1)")
 	flags.Var(parsed(&o.ExpectedFalse, parseExpectedFalse), "expected-false", "stability: the `number` of discoveries that may be false, on average (default: 1)")
 	flags.Var(parsed(&o.Resolution, parseResolution), "resolution", "the absolute `correlation` at which features may form one set; 1 keeps them apart (default: 0.5)")
-	flags.StringVar(&j.options.RowGroup, "group-column", "", "rows that share a value of this `column` belong together, as one patient's samples do")
+	addGroupFlag(flags, &j.options, "belong together")
 	closeSection(flags, "Selection")
 	j.job.addFlags(flags)
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "stability: do only part `I/N` of the work, and print a file for merge")

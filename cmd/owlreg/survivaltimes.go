@@ -43,7 +43,7 @@ func (f *followUp) add(batch dataset.Batch, rows int) {
 	}
 }
 
-func (f *followUp) warn(log wording.Logger) {
+func (f *followUp) tell(log wording.Logger) {
 	if f.exceeded == nil {
 		return
 	}
@@ -51,6 +51,6 @@ func (f *followUp) warn(log wording.Logger) {
 	if c := f.file.Input.Censoring; c.Strata != "" {
 		where = fmt.Sprintf(" in the stratum %q", c.StrataLevels[*f.exceeded])
 	}
-	log.Warn(fmt.Sprintf("no training row%s was followed beyond the time %v, so the survival at %v is only that at the end, and may be too high",
-		where, f.file.Hazard.Baselines[*f.exceeded].End, f.latest))
+	log.Note(fmt.Sprintf("no training row%s was followed beyond the time %v, so the survival at later times is NA",
+		where, f.file.Hazard.Baselines[*f.exceeded].End))
 }

@@ -9,7 +9,6 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/cv"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/report"
@@ -28,26 +27,10 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 	if fits[0].Settings.Constraints.Given() && j.estimator.Data.Unpenalized == nil && j.config.Strengths == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
 		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
-	if i := slices.IndexFunc(fits, isSeparated); i >= 0 {
-		j.log.Warn(fmt.Sprintf("at %s %.6g the features %s, so no finite fit exists without the penalty; "+
-			"the size of the coefficients is arbitrary", j.config.Mode.Strength(), fits[i].Strength, j.separation("")))
+	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Converged() && fit.IsUnbounded() }); i >= 0 {
+		j.log.Warn(fmt.Sprintf("at %s %.6g the features %s, so no finite refit exists, and --relax blends with one whose size is arbitrary",
+			j.config.Mode.Strength(), fits[i].Strength, j.estimator.Data.Separation("")))
 	}
-}
-
-// isSeparated reports whether a fit stands in for one with infinite coefficients. A solver sees that from its
-// steps, and so misses it if it starts at the end of the way. But no finite fit takes the loss of classes or
-// of times to 0.
-func isSeparated(fit *model.Fit) bool {
-	unpenalized := fit.Settings.Relax > 0 || fit.Strength == 0 && fit.Settings.Mode == penalty.Tikhonov && !fit.Settings.Constraints.Given()
-	return fit.Separated || unpenalized && fit.Loss.Separable() && fit.Explained > 1-loss.RunawayGain
-}
-
-// separation says what columns do that leave no finite fit. The kind of rows may be empty.
-func (j *job) separation(kind string) string {
-	if j.estimator.Data.Loss.Response == loss.Time {
-		return "put some " + kind + "events in perfect order (a monotone likelihood)"
-	}
-	return "predict some " + kind + "rows perfectly"
 }
 
 // warnUnconverged gives the cause and remedy for the worst of the missed fits, if any.
@@ -57,6 +40,11 @@ func (j *job) warnUnconverged(headline string, missed []*model.Fit) {
 	}
 	worst := slices.MaxFunc(missed, func(a, b *model.Fit) int { return cmp.Compare(a.Gap.Value, b.Gap.Value) })
 	j.unconverged = true
+	if worst.Stop == algos.Unbounded {
+		j.log.Warn(fmt.Sprintf("%s: at %s %.6g the features %s, so no finite fit exists without the penalty, and the size of the coefficients is arbitrary; use a penalty, with no --relax",
+			headline, worst.Settings.Mode.Strength(), worst.Strength, j.estimator.Data.Separation("")))
+		return
+	}
 	j.log.Warn(fmt.Sprintf("%s: at %s %.6g %s; %s", headline, worst.Settings.Mode.Strength(), worst.Strength, shortfall(worst), j.remedy(worst)))
 }
 
@@ -131,7 +119,7 @@ func (j *job) warnOfGrid(result *cv.Result) {
 	if result.Separated != nil {
 		j.log.Warn(fmt.Sprintf("in %s, first with fold %d held out, the unpenalised columns %s; "+
 			"their coefficients there are arbitrarily large, and a held-out row that they get wrong weighs heavily in the score",
-			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1, j.separation("training ")))
+			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1, j.estimator.Data.Separation("training ")))
 	}
 	if result.Pooled {
 		j.log.Note(fmt.Sprintf("no fold has %s, so the %s is that of all the held-out predictions together; it errs low for a model with few terms",

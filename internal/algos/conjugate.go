@@ -102,7 +102,7 @@ func (n *exactNewton) solve(m *monitor, f *face, g []float64, a accuracy) newton
 		}
 		futile := noise && slope*slope <= 1e-20*curve*n.null
 		collinear := curve < 1e-6*a.rounding.Variance*kernel.Dot(q, q)
-		if futile || collinear && !noise && math.Abs(slope) <= lastDigits {
+		if futile || collinear && (!noise || a.rounding.Curvature == 0) && math.Abs(slope) <= lastDigits {
 			out.resolved = true
 			break
 		}

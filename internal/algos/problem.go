@@ -111,6 +111,8 @@ const (
 	Diverged
 	// NotRefitted means that the penalised fit converged, and its refit did not.
 	NotRefitted
+	// Unbounded means that no finite optimum exists, as when the features separate the classes.
+	Unbounded
 	interrupted
 )
 

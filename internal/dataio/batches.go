@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"owlreg/internal/dataio/encode"
 	"owlreg/internal/dataio/fault"
@@ -41,6 +42,7 @@ func Batches(ctx context.Context, src Source, opts Options, schema dataset.Schem
 func readNewData(ctx context.Context, src Source, opts Options, schema *dataset.Schema, need roles.Need, log wording.Logger, each func(dataset.Batch) error) error {
 	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Covariates = nil, nil, nil, nil, nil
 	opts.Fold, opts.RowGroup, opts.Transform, opts.MinMAF, opts.MaxMissing = "", "", "", 0, nil
+	opts.Positive, opts.Accept = "", slices.Concat(opts.Accept, schema.Accepted)
 	if err := checkForModel(opts, schema, need); err != nil {
 		return err
 	}
@@ -56,17 +58,22 @@ func readNewData(ctx context.Context, src Source, opts Options, schema *dataset.
 	}
 	frame := encode.NewFrame(t, plan, encode.Options{
 		Model: schema, Missing: cmp.Or(opts.Missing, schema.Missing, dataset.MissingError), Transform: schema.Transform,
-		EventValues: opts.EventValues, Threads: 1,
+		EventValues: opts.EventValues, ExactLevels: schema.KeepsCase, Accepted: opts.Accept, Threads: 1,
 	})
 	if err := cmp.Or(frame.Faults()...); err != nil {
 		return err
 	}
+	// The last batch waits for the checks, so that a small file which they refuse gives no results.
+	var last *dataset.Batch
 	err = t.Scan(table.Request{Modes: frame.Modes(), Keep: true}, func(b *table.Batch) error {
-		batch, err := frame.Batch(b)
-		if err != nil {
-			return err
+		if last != nil {
+			if err := each(*last); err != nil {
+				return err
+			}
 		}
-		return each(batch)
+		batch, err := frame.Batch(b)
+		last = &batch
+		return err
 	})
 	switch {
 	case err != nil:
@@ -74,7 +81,10 @@ func readNewData(ctx context.Context, src Source, opts Options, schema *dataset.
 	case frame.Seen() == 0:
 		return t.Source.Errorf(0, "the file has no rows of data")
 	}
-	return frame.FinishNewData()
+	if err := frame.FinishNewData(); err != nil {
+		return err
+	}
+	return each(*last)
 }
 
 // checkForModel refuses the options that a model has no use for.

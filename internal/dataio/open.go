@@ -78,7 +78,7 @@ func (o Options) ofData(flags roles.Flags, model *dataset.Schema) format.Options
 	return format.Options{
 		Format: o.Format, Delimiter: o.Delimiter, Decimal: o.Decimal, Encoding: o.Encoding, Header: o.Header, HeaderRows: o.HeaderRows,
 		Skip: o.Skip, Comment: o.Comment, Sheet: o.Sheet, Transposed: o.Transpose || o.Samples != nil, NA: o.NA,
-		Expected: expected(flags, o.ID), Indices: indices.Names(), Model: model, InStudy: o.SampleSheets != nil,
+		Expected: expected(flags, o.ID), Indices: indices.Names(), AcceptsThousands: o.Accept.Has(dataset.CheckThousands), Model: model, InStudy: o.SampleSheets != nil,
 		Threads: o.Threads, Memory: o.Memory, MaxWorkbook: o.Limits.orUsual().Workbook,
 	}
 }
@@ -94,7 +94,7 @@ var layoutFlags = []string{"--header", "--skip", "--delimiter", "--comment", "--
 // readSheets reads the sample sheets of some data. Their layout is always detected.
 func readSheets(ctx context.Context, src Source, data *format.File, opts Options, assembly study.Options, log wording.Logger) (study.Sheets, error) {
 	own := format.Options{
-		NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, Model: assembly.Model, InStudy: true, SheetOf: data,
+		NA: opts.NA, Decimal: opts.Decimal, Encoding: opts.Encoding, Model: assembly.Model, InStudy: true, AcceptsThousands: opts.Accept.Has(dataset.CheckThousands), SheetOf: data,
 		Expected: expected(roles.Flags{Target: opts.Target, Covariates: opts.Covariates, RowWeights: opts.RowWeights}, opts.ResponseID),
 		Threads:  opts.Threads, Memory: opts.Memory, MaxWorkbook: opts.Limits.orUsual().Workbook,
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataio/format"
 	"owlreg/internal/dataio/format/delimited"
 	"owlreg/internal/dataio/roles"
@@ -61,6 +62,11 @@ type Options struct {
 	// in case. For new data the schema decides.
 	ExactLevels bool `json:"exact_levels,omitempty"`
 
+	// Positive names the modelled class of two. References has items COLUMN=LEVEL, for the levels that categories leave out.
+	Positive   string   `json:"positive,omitempty"`
+	References []string `json:"references,omitempty"`
+	// Accept has the checks for which the data is meant as it is. For new data the schema's are added.
+	Accept dataset.Accepted `json:"accept,omitempty"`
 	// Missing defaults to MissingError in training, and to the schema's after.
 	Missing dataset.MissingPolicy `json:"missing,omitempty"`
 	// NA has further spellings of a missing value, or lists of them with commas.
@@ -85,6 +91,12 @@ type Options struct {
 
 	// SharedSheet says that the sample sheets also describe the rows of another file, so that only labels can pair them.
 	SharedSheet bool `json:"-"`
+	// Fit says what the command will do with the rows.
+	Fit check.Fit `json:"-"`
+	// AllLevels gives an unpenalised category an indicator for every level, as a fit with no intercept needs.
+	AllLevels bool `json:"-"`
+	// MissingIsLevel keeps the rows that lack an unpenalised category under MissingDrop, as shards before version 3 have them.
+	MissingIsLevel bool `json:"-"`
 	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
 	NoCases bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
@@ -130,6 +142,8 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("--response-id and --join are for a sample sheet; give one with --response, or leave them out")
 	case o.ResponseID != "" && o.Join == study.JoinByPosition:
 		return usage.Errorf("--response-id has no meaning with --join position; leave one out")
+	case o.Positive != "" && o.Event != "":
+		return usage.Errorf("--positive has no meaning for a time to an event; name the event with --event-value")
 	case o.Format == format.TSV && o.Delimiter != 0 && o.Delimiter != '\t':
 		return usage.Errorf("--input-format tsv means tabs; leave it out to use another --delimiter")
 	}

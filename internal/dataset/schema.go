@@ -62,6 +62,8 @@ type Feature struct {
 	Level string `json:"level,omitempty"`
 	// Mean is the mean of a numeric column in training. It fills missing cells.
 	Mean float64 `json:"mean,omitempty"`
+	// SD is its standard deviation, if that has been measured. New data is checked against both.
+	SD float64 `json:"sd,omitempty"`
 	// Covariate says that --covariates named the column. It is then no count, and new data may have it in its sample sheet.
 	Covariate bool `json:"covariate,omitempty"`
 	// Alleles is nil unless the feature is a variant of a PLINK file set. It counts the first of the two.
@@ -102,7 +104,7 @@ type Schema struct {
 	Target string `json:"target"`
 	// Responses is nil unless there are several. Target is then the first.
 	Responses []string `json:"responses,omitempty"`
-	// Classes has the sorted levels of a text response, and is otherwise nil.
+	// Classes has the levels of a text response, and is otherwise nil. They are sorted, unless --positive reversed two.
 	Classes []string `json:"classes,omitempty"`
 	// SeparateResponse says that Target was not a column of the data file.
 	SeparateResponse bool `json:"separate_response,omitempty"`
@@ -155,6 +157,8 @@ type Schema struct {
 	Missing MissingPolicy `json:"missing,omitempty"`
 	// NA has the spellings of a missing value beyond the standard ones.
 	NA []string `json:"na,omitempty"`
+	// Accepted has the checks that --accept named in training. It holds for new data too.
+	Accepted Accepted `json:"accepted,omitempty"`
 }
 
 // Len is the number of features.

@@ -113,8 +113,8 @@ func (s Schema) validateFeatures() error {
 			fault = "is listed twice"
 		case isCategory != (feature.Level != ""), isCategory && (!known[identity] || s.Layout == Indexed && !feature.Covariate):
 			fault = "does not agree with its column's levels"
-		case math.IsNaN(feature.Mean) || math.IsInf(feature.Mean, 0):
-			fault = "has a mean that is not finite"
+		case math.IsNaN(feature.Mean) || math.IsInf(feature.Mean, 0) || feature.SD < 0:
+			fault = "has a mean that is not finite, or a negative SD"
 		case !columns[feature.Column]:
 			if _, err := s.LevelIndex(levels); err != nil {
 				fault = "has faulty levels: " + err.Error()

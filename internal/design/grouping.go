@@ -165,6 +165,7 @@ func (u *Units) findBases(featureGroups [][]int, threads int, newProduct func() 
 func (u *Units) adopt(bases []Basis, original []float64) {
 	standard := Units{Rows: u.Rows, Weight: u.Weight, Centre: u.Centre, Factor: u.Factor, Lengths: slices.Clone(u.Lengths), Balance: slices.Clone(u.Balance)}
 	u.Centre, u.Factor, u.Magnification = slices.Clone(u.Centre), slices.Clone(u.Factor), slices.Repeat([]float64{1}, len(u.Factor))
+	u.memberMagnitudes = make([]float64, len(u.Factor))
 	for _, basis := range bases {
 		for k, j := range basis.Columns {
 			u.Centre[j], u.Factor[j], standard.Lengths[j] = 0, 0, original[j]
@@ -175,9 +176,12 @@ func (u *Units) adopt(bases []Basis, original []float64) {
 				continue
 			}
 			u.Factor[j], u.Magnification[j] = u.Lengths[j], weightedLength(basis.vectors[k], basis.Columns, original)
+			squares := u.Magnification[j] * u.Magnification[j]
 			for i, column := range basis.Columns {
-				u.Centre[j] += basis.vectors[k][i] * standard.Centre[column] * standard.Factor[column]
+				centre := basis.vectors[k][i] * standard.Centre[column] * standard.Factor[column]
+				u.Centre[j], squares = u.Centre[j]+centre, squares+centre*centre
 			}
+			u.memberMagnitudes[j] = u.Lengths[j] * math.Sqrt(squares)
 			kernel.Scale(basis.vectors[k], u.Lengths[j])
 			kernel.Scale(basis.duals[k], 1/u.Lengths[j])
 		}

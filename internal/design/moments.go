@@ -96,10 +96,13 @@ func (m *Moments) merge(other *Moments) {
 // Weight returns the total weight of the rows.
 func (m *Moments) Weight() float64 { return m.weight }
 
+// Variance returns the weighted variance of a column.
+func (m *Moments) Variance(j int) float64 { return m.products[j][j] / m.weight }
+
 func (m *Moments) summary(j int) Summary {
 	return Summary{
 		Mean:     m.Mean(j),
-		Variance: m.products[j][j] / m.weight,
+		Variance: m.Variance(j),
 		Constant: !m.varies[j],
 	}
 }

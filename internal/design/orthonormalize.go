@@ -50,17 +50,25 @@ type groupProduct func(dst, t []float64, columns []int) float64
 func orthonormalize(columns []int, lengths []float64, rows int, product groupProduct) Basis {
 	process := gramSchmidt{Basis: Basis{Columns: columns}, lengths: lengths, product: product}
 	// unexplained has the share of each column's mean square that the basis leaves, or −1 once it has been tried.
-	unexplained := slices.Repeat([]float64{1}, len(columns))
-	for tried := 0; tried < len(columns) && process.Rank() < rows; tried++ {
+	unexplained, untried := slices.Repeat([]float64{1}, len(columns)), len(columns)
+	for i, j := range columns {
+		if lengths[j] == 0 {
+			unexplained[i], untried = -1, untried-1
+		}
+	}
+	// The least explained columns come first. Once several in a row add nothing, the rest add nothing either.
+	const patience = 20
+	for futile := 0; untried > 0 && futile < patience && process.Rank() < rows; untried-- {
 		pivot, t := nextPivot(unexplained), make([]float64, 2*len(columns))
 		t[pivot], unexplained[pivot] = 1, -1
 		dual := t[len(columns):]
 		if !process.add(t[:len(columns)], dual) {
+			futile++
 			continue
 		}
-		process.pivots = append(process.pivots, pivot)
+		process.pivots, futile = append(process.pivots, pivot), 0
 		for i, j := range columns {
-			if unexplained[i] > 0 && lengths[j] > 0 {
+			if unexplained[i] > 0 {
 				unexplained[i] = max(unexplained[i]-dual[i]/lengths[j]*dual[i]/lengths[j], 0)
 			}
 		}

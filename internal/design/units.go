@@ -58,6 +58,8 @@ type Units struct {
 	// the factor by which the terms that make column j of Z are larger than it, and so are its rounding errors.
 	Bases         *Bases
 	Magnification []float64
+	// memberMagnitudes is nil likewise. It has the Magnitude of each member of a basis, which is that of its terms.
+	memberMagnitudes []float64
 
 	// typicalLength is the TypicalLength from before a Grouping was folded in, or 0 if there was none.
 	typicalLength float64
@@ -109,6 +111,7 @@ func (u Units) Select(columns []int) Units {
 	u.Centre, u.Factor = pick(u.Centre, columns), pick(u.Factor, columns)
 	u.Lengths, u.Balance = pick(u.Lengths, columns), pick(u.Balance, columns)
 	u.Bases, u.Magnification = u.Bases.selected(columns), pick(u.Magnification, columns)
+	u.memberMagnitudes = pick(u.memberMagnitudes, columns)
 	return u
 }
 
@@ -121,7 +124,12 @@ func (u Units) Penalized(j int, coefficient float64) float64 {
 }
 
 // Magnitude is the root mean square of column j of Z before it was centred.
-func (u Units) Magnitude(j int) float64 { return math.Hypot(u.Lengths[j], u.Centre[j]*u.Factor[j]) }
+func (u Units) Magnitude(j int) float64 {
+	if u.memberMagnitudes != nil && u.memberMagnitudes[j] > 0 {
+		return u.memberMagnitudes[j]
+	}
+	return math.Hypot(u.Lengths[j], u.Centre[j]*u.Factor[j])
+}
 
 // TypicalLength is the root mean square of the scaled columns' entries, on the scale that
 // the penalty sees. Empty columns do not count, and nor do penalty factors or the sizes of feature groups.

@@ -140,7 +140,7 @@ func (e *Estimator) adviseOnTimes(deal resample.Deal) {
 		e.log.Warn(fmt.Sprintf("the rows have only %s for %d folds, so some folds have no event, and the scores are rough", wording.Count(events, "event"), deal.Count))
 	}
 	if e.Data.Times.Start != nil && deal.RowGroups == nil {
-		e.log.Note("the rows are dealt into folds one by one; if a subject has several intervals, keep them together with cv --group-column")
+		e.log.Note("the rows are dealt into folds one by one; if a subject has several intervals, keep them together with --group-column")
 	}
 }
 

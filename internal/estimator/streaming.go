@@ -18,11 +18,13 @@ func (c Config) Streaming(reading dataio.Options, folded bool) *sums.Streaming {
 	switch {
 	case family != nil && !family.Quadratic:
 		s.Obstacle = fmt.Sprintf("--loss %s needs every row at each step, and only the squared loss follows from their sums", family)
+	case reading.Positive != "":
+		s.Obstacle = "--positive needs the rows; leave it out, and change the signs"
 	case folded && c.Metric != "" && !c.Metric.FromSums():
 		s.Obstacle = fmt.Sprintf("--metric %s needs each held-out row; use --metric mse, or hold rows out in a --validation file", c.Metric)
 	case folded && s.Extremes && reading.Missing == dataset.MissingMean:
 		s.Obstacle = "--scale max-abs with --missing mean needs the rows of each fold; change one of the two"
-	case folded && reading.Fold == "" && reading.RowGroup == "":
+	case folded:
 		s.Dealer = c.deal()
 	}
 	return s

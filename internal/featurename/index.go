@@ -20,11 +20,9 @@ type Index struct {
 
 // form has the features' names in one normal form.
 type form struct {
-	names []string
+	cell.Globber
 	// named lists the features that have each name, as their own or their category's.
 	named map[string][]int
-	// sorted has the features in the order of their names, or is nil until a glob needs it.
-	sorted []int
 }
 
 // New returns the Index of a schema. unpenalized lists, in rising order, the features that globs pass over.
@@ -47,8 +45,8 @@ func (x *Index) Find(pattern string, glob bool) []int {
 		}
 		wanted := normalize(pattern)
 		found := x.forms[k].named[wanted]
-		if found == nil && glob {
-			found = slices.DeleteFunc(x.forms[k].match(wanted), x.Unpenalized)
+		if found == nil && glob && strings.ContainsAny(wanted, `*?[\`) {
+			found = slices.DeleteFunc(x.forms[k].Find(wanted), x.Unpenalized)
 		}
 		if len(found) > 0 {
 			return found
@@ -58,42 +56,15 @@ func (x *Index) Find(pattern string, glob bool) []int {
 }
 
 func newForm(schema dataset.Schema, normalize func(string) string) *form {
-	f := &form{names: make([]string, schema.Len()), named: make(map[string][]int, schema.Len())}
-	for j := range f.names {
-		f.names[j] = normalize(schema.Name(j))
-		f.named[f.names[j]] = append(f.named[f.names[j]], j)
+	f := &form{Globber: cell.Globber{Names: make([]string, schema.Len())}, named: make(map[string][]int, schema.Len())}
+	for j := range f.Names {
+		f.Names[j] = normalize(schema.Name(j))
+		f.named[f.Names[j]] = append(f.named[f.Names[j]], j)
 		if category := Category(schema, j); category != "" {
 			f.named[normalize(category)] = append(f.named[normalize(category)], j)
 		}
 	}
 	return f
-}
-
-// match returns the features whose names fit a glob. It tries only those that begin as the glob does, so that
-// a file with a glob for each of thousands of genes is read quickly.
-func (f *form) match(glob string) (found []int) {
-	special := strings.IndexAny(glob, `*?[\`)
-	if special < 0 {
-		return nil
-	}
-	if f.sorted == nil {
-		for j := range f.names {
-			f.sorted = append(f.sorted, j)
-		}
-		slices.SortFunc(f.sorted, func(a, b int) int { return strings.Compare(f.names[a], f.names[b]) })
-	}
-	prefix := glob[:special]
-	first, _ := slices.BinarySearchFunc(f.sorted, prefix, func(j int, prefix string) int { return strings.Compare(f.names[j], prefix) })
-	for _, j := range f.sorted[first:] {
-		if !strings.HasPrefix(f.names[j], prefix) {
-			break
-		}
-		if cell.Match(glob, f.names[j]) {
-			found = append(found, j)
-		}
-	}
-	slices.Sort(found)
-	return found
 }
 
 // Category returns the name of the category of which a feature is an indicator, or "" if it is a number.

@@ -65,7 +65,10 @@ func (f *Fitter) describe(fit *Fit, s solution) (printed, error) {
 	have := f.evaluate(fit.Linear)
 	fit.Norm = have.beta.Norm(f.penalty)
 	if null := f.solver.Null(); null > 0 && len(s.support) > 0 {
-		fit.Explained = 1 - have.loss/null
+		fit.Saturation = 1 - have.loss/null
+	}
+	if fit.Explained = fit.Saturation; f.problem.interceptLoss > 0 {
+		fit.Explained = 1 - have.loss/f.problem.interceptLoss
 	}
 	if fit.Loss.Quadratic {
 		fit.RMSE = math.Sqrt(2 * have.loss)
@@ -104,7 +107,7 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	if f.settings.Mode == penalty.Morozov {
 		objective, scale, slack = fit.Norm, fit.Norm, 0
 	}
-	fit.Objective, fit.Stop, fit.Separated = objective*f.lossUnit, result.Stop, result.Separated
+	fit.Objective, fit.Stop, fit.separated = objective*f.lossUnit, result.Stop, result.Separated
 	fit.Gap = Gap{result.Gap + f.disagreement(objective, result.Objective, slack, scale) + f.basisDoubt(scale), result.Certified}
 	if math.IsInf(fit.Objective, 0) {
 		return errOverflow

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/stat"
+
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
@@ -85,7 +87,9 @@ func NewData(set *dataset.Dataset, family *loss.Family, log wording.Logger) (*Da
 			log.Note(fmt.Sprintf("the response %q is text, so the loss is %s", target, d.Loss))
 		}
 	}
-	adviseOnResponse(set, family, log) // A code for a missing value may be the cause of an error below.
+	if family == nil {
+		adviseOnLoss(set, classes, log)
+	}
 	switch kind := d.Loss.Response; {
 	case text && (kind == loss.Count || kind == loss.Number && len(classes) != 2):
 		return nil, usage.Errorf("the response %q is text, and the %s loss needs numbers: leave out --loss, or choose another --target", target, d.Loss)
@@ -110,18 +114,12 @@ func NewData(set *dataset.Dataset, family *loss.Family, log wording.Logger) (*Da
 		}
 	case kind == loss.TwoClasses:
 		d.Classes = classes
-		log.Note(fmt.Sprintf("the positive class is %q, against %q", classes[1].Label, classes[0].Label))
-		if low, high := classes[0].Value, classes[1].Value; low >= 0 && high <= 1 && high-low < 1 {
-			log.Warn(fmt.Sprintf("the response %q has only two values, so they are read as classes, and not as proportions", target))
-		}
+		log.Note(fmt.Sprintf("the positive class is %q, against %q; choose the other with --positive", classes[1].Label, classes[0].Label))
 	case kind == loss.AnyClasses || len(classes) == 2:
 		d.Classes = classes
 		if text && kind == loss.Number {
 			log.Note(fmt.Sprintf("the response is 0 for %q and 1 for %q", classes[0].Label, classes[1].Label))
 		}
-	}
-	if doubt := d.offsetDoubt(); doubt != "" {
-		log.Warn(doubt)
 	}
 	return d, d.checkSize()
 }
@@ -150,24 +148,6 @@ func defaultLoss(text bool, values int) *loss.Family {
 	return loss.Multinomial
 }
 
-// offsetDoubt says why the offset seems not to be on the scale of the linear predictor, or
-// returns "". An exposure that is right rarely varies by a factor of e²⁰.
-func (d *Data) offsetDoubt() string {
-	if d.Loss.OffsetScale == "" || d.Offset == nil {
-		return ""
-	}
-	low, high := math.Inf(1), math.Inf(-1)
-	for i, x := range d.Offset {
-		if d.Weight(i) > 0 {
-			low, high = min(low, x), max(high, x)
-		}
-	}
-	if high-low <= 20 && max(high, -low) <= 100 {
-		return ""
-	}
-	return fmt.Sprintf("the offset %q runs from %.6g to %.6g, but the %s loss takes it as %s", d.Schema.Offset, low, high, d.Loss, d.Loss.OffsetScale)
-}
-
 // responseValues returns the response of each row or, if the rows were streamed, its first distinct values.
 func responseValues(set *dataset.Dataset) []float64 {
 	if set.Sums != nil {
@@ -191,6 +171,29 @@ func findClasses(set *dataset.Dataset) (classes Classes) {
 		}
 	}
 	return classes
+}
+
+// MeasureSpread records in a schema of the data's features, which are listed, the standard deviation of each numeric
+// one. Variants have their frequencies instead.
+func (d *Data) MeasureSpread(schema *dataset.Schema, features []int) {
+	var whole *design.Moments
+	if d.Sums != nil {
+		whole = d.Sums.Whole()
+	}
+	for k, j := range features {
+		feature, variance := &schema.Features[k], 0.0
+		switch {
+		case feature.Level != "" || feature.Alleles != nil || schema.Sparse:
+		case whole != nil:
+			variance = whole.Variance(j)
+		default:
+			column := design.ColumnOf(d.X, j)
+			variance = stat.PopVariance(column.AppendRows(nil, 0, d.RowCount()), d.Weights)
+		}
+		if variance > 0 && !math.IsInf(variance, 0) {
+			feature.SD = math.Sqrt(variance)
+		}
+	}
 }
 
 // Predictors is the number of linear predictors.

@@ -68,7 +68,7 @@ func (d *Data) Fingerprint() (string, error) {
 // saved shards do.
 func (d *Data) hashedSchema() dataset.Schema {
 	s := d.Schema
-	s.UnnamedResponse, s.Units, s.Features = false, nil, slices.Clone(s.Features)
+	s.UnnamedResponse, s.Units, s.Accepted, s.Features = false, nil, nil, slices.Clone(s.Features)
 	for j := range s.Features {
 		feature := &s.Features[j]
 		if d.Sums != nil {

@@ -17,9 +17,9 @@ type Fit struct {
 	Blocks   []Block
 	Clusters int
 	solution solution
-	// Separated says that the features predict some rows perfectly, so that nothing but a
+	// separated says that the features predict some rows perfectly, so that nothing but a
 	// limit on the search keeps the coefficients finite.
-	Separated bool
+	separated bool
 	// Broken names a constraint that the fit violates, or is empty. A fit that violates one has no gap.
 	Broken string
 	// Estimate is set if the strength was estimated from the noise level.
@@ -31,8 +31,9 @@ type Fit struct {
 	// Norm is the penalty's norm of the scaled coefficients: the radius at which
 	// Ivanov mode gives this fit. For the elastic net it is ρ‖β‖₁ + (1 − ρ)‖β‖₂.
 	Norm float64
-	// Explained is the share of the empty model's loss that the fit removes.
-	Explained float64
+	// Explained is the share that the fit removes of the loss of the intercept and the offset alone. Saturation is that of
+	// the empty model's loss, which has the unpenalised terms too.
+	Explained, Saturation float64
 	// RMSE is the root mean square of the residual, for the squared loss.
 	RMSE       float64
 	Gap        Gap

@@ -20,7 +20,7 @@ type Fitter struct {
 	Trace func(TraceRow)
 	// Lenient says what to do if a radius is too small for the constraints, or a target error is below that of
 	// least squares. If it is set, the fit is made at the nearest strength that can be met. Otherwise that is
-	// an error.
+	// an error. It also lets large coefficients stand in for infinite ones.
 	Lenient bool
 
 	given *Problem
@@ -135,7 +135,10 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return relaxed[0], nil
+	if fit = relaxed[0]; !f.Lenient && fit.Converged() && fit.Settings.Relax == 0 && fit.IsUnbounded() {
+		fit.Stop = algos.Unbounded
+	}
+	return fit, nil
 }
 
 // solve runs the solver, and checks its result. The iterations and the time count on from those of an

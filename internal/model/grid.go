@@ -125,7 +125,7 @@ func (f *Fitter) lastFit(ctx context.Context, minRatio float64) (*Fit, error) {
 	least := cmp.Or(minRatio, f.defaultRatio()) * 0.2 / radius // the first radius is where the first rate would explain 20%
 	for last := new(Fit); ; radius *= 1.25 {
 		fit, err := f.Fit(ctx, radius)
-		if err != nil || fit.Explained-last.Explained <= least*(radius-last.Strength) {
+		if err != nil || fit.Saturation-last.Saturation <= least*(radius-last.Strength) {
 			return fit, err
 		}
 		last = fit

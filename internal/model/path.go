@@ -52,8 +52,8 @@ func (f *Fitter) saturated(fits []*Fit) bool {
 		return false
 	}
 	// Where constraints exclude the empty model, the first fits are alike, and may be worse than it.
-	gain, moved := fit.Explained-fits[len(fits)-2].Explained, fit.Explained-fits[0].Explained > 1e-3 || !f.settings.Constraints.Given()
-	return fit.Explained >= 0.999 || moved && gain < 1e-5*math.Abs(fit.Explained)
+	gain, moved := fit.Saturation-fits[len(fits)-2].Saturation, fit.Saturation-fits[0].Saturation > 1e-3 || !f.settings.Constraints.Given()
+	return fit.Saturation >= 0.999 || moved && gain < 1e-5*math.Abs(fit.Saturation)
 }
 
 // radii returns the radii of a continuation, each 1 + growth times the one before. The first is the grid's

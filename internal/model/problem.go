@@ -40,6 +40,8 @@ type Problem struct {
 	classes   []int
 	redundant []int
 	separated bool
+	// interceptLoss is the loss of the intercept and the offset alone, if there are unpenalised columns.
+	interceptLoss float64
 	// variants has the other forms of the same problem, made when first needed.
 	variants map[variant]*Problem
 }
@@ -62,9 +64,6 @@ type columns struct {
 
 var errNoWeight = errors.New("all the rows of positive weight lie in one fold")
 
-// ErrSeparated reports that the unpenalised coefficients have no finite optimum.
-var ErrSeparated = errors.New("the unpenalised columns predict some rows perfectly, so their coefficients are infinite: penalise or drop the column responsible")
-
 // Prepare takes a sample of the rows, which says how many times each one counts. A row that
 // counts 0 times does not affect the Problem. A nil sample is all the rows, and is the only
 // one that streamed rows allow. All the rows, but not a sample, are refused if they are Separated.
@@ -79,7 +78,7 @@ func Prepare(ctx context.Context, data *Data, sample []float64, prep design.Prep
 	}
 	p, err := PrepareImputed(ctx, data, data.X, nil, prep, threads)
 	if err == nil && p.separated {
-		return nil, data.ErrSeparated()
+		return nil, p.ErrSeparated()
 	}
 	return p, err
 }
@@ -161,6 +160,7 @@ func (p *Problem) prepareSums() error {
 		return p.nameColumn(err, nil)
 	}
 	if p.data.Unpenalized != nil {
+		p.interceptLoss = sums.EvaluateOn(nil, nil, nil)
 		p.unpenalized.Units, p.redundant = sums.Eliminate(p.data.Unpenalized)
 	}
 	p.loss, p.penalized.Units = sums, sums.Units()
@@ -177,16 +177,15 @@ func (p *Problem) prepareRows() error {
 	rows := loss.Data{Y: p.encode(weights), Responses: data.Responses, Times: data.Times, Offset: data.Offset, NoIntercept: prep.NoIntercept}
 	rows.Classes = len(p.classes)
 	if data.Unpenalized != nil {
+		if plain, err := loss.New(data.Loss, z, rows); err == nil { // Its faults are those of the whole model too.
+			p.interceptLoss = plain.EvaluateOn(nil, nil, nil)
+		}
 		prep.Grouping = nil
 		if rows.Unpenalized, err = p.scale(&p.unpenalized, x, weights, prep, threads); err != nil {
 			return err
 		}
 	}
 	fitted, err := loss.New(data.Loss, z, rows)
-	// An offset that is far out of range can pass for separation too.
-	if doubt := data.offsetDoubt(); doubt != "" && (errors.Is(err, loss.ErrNoStart) || err == nil && fitted.Separated()) {
-		return fmt.Errorf("%w: %s", loss.ErrNoStart, doubt)
-	}
 	if errors.Is(err, loss.ErrNoStart) && rows.Unpenalized != nil {
 		return fmt.Errorf("%w, as happens when the unpenalised columns predict some rows perfectly, by a narrow margin: penalise or drop the column responsible", err)
 	}

@@ -1,9 +1,12 @@
 package model
 
 import (
-	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
@@ -26,6 +29,9 @@ func CheckEventLoss(family *loss.Family, hasEvent bool) error {
 
 // sortTimes sorts the times. It refuses those that leave the Cox loss nothing to fit, and notes how many events there are.
 func (d *Data) sortTimes(log wording.Logger) error {
+	if !d.Schema.Accepted.Has(dataset.CheckRoundedTimes) && d.Times.TieRounded() {
+		log.Note("some times differ only by rounding, and are taken for ties")
+	}
 	d.Times.Sort()
 	c, sets := d.Schema.Censoring, survival.NewRiskSets(d.Times, d.Weights, d.Loss.Ties)
 	switch {
@@ -45,10 +51,13 @@ func (d *Data) sortTimes(log wording.Logger) error {
 	return nil
 }
 
-// isProportion reports whether a numeric response is a share of successes: it has more than two values, and
-// all lie from 0 to 1. Two values are classes, whatever they are. The classes are nil if they are too many.
+// isProportion reports whether a numeric response is a share of successes: its values lie from 0 to 1, and are not just
+// those two. The classes are nil if they are too many.
 func isProportion(set *dataset.Dataset, classes Classes) bool {
-	return set.Rows != nil && set.Schema.Classes == nil && (classes == nil || len(classes) > 2) && slices.Min(set.Y) >= 0 && slices.Max(set.Y) <= 1
+	if set.Rows == nil || set.Schema.Classes != nil || len(classes) == 1 || slices.Min(set.Y) < 0 || slices.Max(set.Y) > 1 {
+		return false
+	}
+	return len(classes) != 2 || classes[1].Value-classes[0].Value < 1 && !set.Schema.Accepted.Has(dataset.CheckFractions)
 }
 
 // noteProportions says how a response of proportions is read.
@@ -60,15 +69,23 @@ func (d *Data) noteProportions(log wording.Logger) {
 	log.Note(fmt.Sprintf("the response %s is a proportion of successes, and %s", wording.Quote(d.Schema.Target), trials))
 }
 
-// errMonotone is the Cox form of ErrSeparated.
-var errMonotone = errors.New("the unpenalised columns put some events in perfect order (a monotone likelihood), so their coefficients are infinite: " +
-	"penalise or drop the column responsible, or make it the --strata; a level with no event is a common cause")
-
-// ErrSeparated returns the error that says, in the terms of the data's loss, that the unpenalised
-// coefficients have no finite optimum.
-func (d *Data) ErrSeparated() error {
-	if d.Loss.Response == loss.Time {
-		return errMonotone
+// adviseOnLoss notes the losses that may suit a numeric response better than the default, if it has a few whole values,
+// each in several rows.
+func adviseOnLoss(set *dataset.Dataset, values Classes, log wording.Logger) {
+	const fewValues = 10
+	if set.Schema.Classes != nil || set.Schema.Censoring != nil || len(values) < 2 || len(values) > fewValues || set.RowCount() < 2*len(values) {
+		return
 	}
-	return ErrSeparated
+	for _, value := range values {
+		isRare := set.Sums == nil && floats.Count(func(y float64) bool { return y == value.Value }, set.Y) < 2
+		if isRare || value.Value != math.Trunc(value.Value) {
+			return
+		}
+	}
+	advice := fmt.Sprintf("if they are classes, use --loss %s", defaultLoss(true, len(values)))
+	if len(values) > 2 && values[0].Value >= 0 {
+		advice += fmt.Sprintf(", and if they are counts, --loss %s", loss.Poisson)
+	}
+	log.Note(fmt.Sprintf("the response %s has only the values %s, and is fitted as a number, with the squared loss; %s",
+		wording.Quote(set.Schema.Target), strings.Join(values.Labels(), ", "), advice))
 }

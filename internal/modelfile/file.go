@@ -71,22 +71,24 @@ type Training struct {
 }
 
 // New returns the saved form of a fit to some data. rowWeights names its column
-// of weights, if it has one.
-func New(fit *model.Fit, data *model.Data, rowWeights string) *File {
+// of weights, if it has one. exactBaseline keeps a Cox model's hazard at every event.
+func New(fit *model.Fit, data *model.Data, rowWeights string, exactBaseline bool) *File {
 	features := make([]int, len(fit.Terms))
 	for k, term := range fit.Terms {
 		features[k] = term.Feature
 	}
 	slices.Sort(features)
+	features = slices.Compact(features)
 	var unpenalized []string
 	for _, j := range data.Unpenalized {
 		unpenalized = append(unpenalized, data.Schema.Name(j))
 	}
-	s, input := fit.Settings, data.Schema.Restrict(slices.Compact(features))
+	s, input := fit.Settings, data.Schema.Restrict(features)
+	data.MeasureSpread(&input, features)
 	proportions := fit.Loss.Response == loss.Proportion
 	var hazard *Hazard
 	if fit.Loss.Response == loss.Time {
-		hazard = newHazard(fit, data)
+		hazard = newHazard(fit, data, exactBaseline)
 	}
 	file := &File{
 		Format: fileFormat, Version: fileVersion,

@@ -17,11 +17,15 @@ type Hazard struct {
 }
 
 // newHazard estimates the baseline hazards of a Cox fit to some data.
-func newHazard(fit *model.Fit, data *model.Data) *Hazard {
+func newHazard(fit *model.Fit, data *model.Data, exact bool) *Hazard {
 	var p model.Predictions
 	fit.Predict(&p, data.X, data.Offset)
 	strata := max(len(data.Schema.Censoring.StrataLevels), 1)
-	return &Hazard{new(0 - fit.Intercepts[0]), survival.Baselines(data.Times, data.Weights, fit.Loss.Ties, p.Eta[0], strata)}
+	baselines := survival.Baselines(data.Times, data.Weights, fit.Loss.Ties, p.Eta[0], strata)
+	if !exact {
+		survival.Coarsen(baselines, data.Times, data.Weights)
+	}
+	return &Hazard{new(0 - fit.Intercepts[0]), baselines}
 }
 
 // linkHazard checks the parts of a file that belong to a Cox model, and returns the model's constant.

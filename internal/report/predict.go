@@ -98,12 +98,16 @@ func (p Printer) Predictions(file *modelfile.File, times []float64) *Predictions
 
 func survivalName(time float64) string { return "survival_" + exact(time) }
 
-// survival returns the chance that row i of a batch has no event by some time, or nil if the row is incomplete.
+// survival returns the chance that row i of a batch has no event by some time, or nil if the row is incomplete, or the
+// time is past the follow-up.
 func (p *Predictions) survival(batch dataset.Batch, values *model.Predictions, i int, time float64) *float64 {
 	if !batch.IsUsable(i) {
 		return nil
 	}
-	return new(p.hazard.Baselines[batch.Stratum(i)].Survival(time, values.Eta[0][i]))
+	if chance, known := p.hazard.Baselines[batch.Stratum(i)].Survival(time, values.Eta[0][i]); known {
+		return &chance
+	}
+	return nil
 }
 
 // begin writes the header, once the first batch has shown whether rows have labels.

@@ -25,7 +25,10 @@ func (r *timedRows) add(p *model.Predictions, rows Observed) {
 	r.eta, r.weights, r.ties = append(r.eta, p.Eta[0]...), append(r.weights, rows.Weights...), p.Loss.Ties
 }
 
-func (r *timedRows) score() Score { return r.of(r) }
+func (r *timedRows) score() Score {
+	r.times.TieRounded()
+	return r.of(r)
+}
 
 // deviance is that of the rows' own partial likelihood, over their weight. It does not exist without an event.
 func (r *timedRows) deviance() Score {

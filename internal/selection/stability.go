@@ -183,6 +183,6 @@ func (h *halfSearch) try(ctx context.Context, strength float64) (bool, error) {
 	if len(sets) > h.most {
 		return false, nil
 	}
-	h.Held, h.count, h.saturated = held, len(sets), fit.Explained > saturation
+	h.Held, h.count, h.saturated = held, len(sets), fit.Saturation > saturation
 	return true, nil
 }

@@ -39,7 +39,7 @@ func (p *pairs) fit(ctx context.Context) (*model.Fit, error) {
 		if fit, err = fitter.Fit(ctx, strength); err != nil {
 			return nil, err
 		}
-		if p.activeSets(fit) >= leastSets || fit.Explained > saturation {
+		if p.activeSets(fit) >= leastSets || fit.Saturation > saturation {
 			break
 		}
 	}

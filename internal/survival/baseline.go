@@ -16,6 +16,9 @@ type Baseline struct {
 	LogHazards []float64 `json:"log_cumulative_hazards"`
 	// End is the last time at which any row was at risk.
 	End float64 `json:"end"`
+	// Interpolated says that the Times are not those of events, and that the hazard rises evenly between them, from 0 at Begin.
+	Interpolated bool    `json:"interpolated,omitempty"`
+	Begin        float64 `json:"begin,omitempty"`
 }
 
 // Baselines estimates the baseline of each of so many strata, given the rows' linear predictors. The estimate
@@ -56,13 +59,24 @@ func (b *Baseline) add(time, logStep float64) {
 	b.Times, b.LogHazards = append(b.Times, time), append(b.LogHazards, logStep)
 }
 
-// Survival returns the probability that a row with some linear predictor has no event up to and at a time.
-func (b *Baseline) Survival(time, eta float64) float64 {
-	passed := sort.Search(len(b.Times), func(k int) bool { return b.Times[k] > time })
-	if passed == 0 {
-		return 1
+// Survival returns the probability that a row with some linear predictor has no event up to and at a time. It reports
+// false if no row was followed for so long.
+func (b *Baseline) Survival(time, eta float64) (float64, bool) {
+	return math.Exp(-math.Exp(b.logHazard(time) + eta)), time <= b.End
+}
+
+// logHazard is the logarithm of the cumulative hazard at a time.
+func (b *Baseline) logHazard(time float64) float64 {
+	next := sort.Search(len(b.Times), func(k int) bool { return b.Times[k] > time })
+	from, reached := b.Begin, math.Inf(-1)
+	if next > 0 {
+		from, reached = b.Times[next-1], b.LogHazards[next-1]
 	}
-	return math.Exp(-math.Exp(b.LogHazards[passed-1] + eta))
+	if !b.Interpolated || next == len(b.Times) || time <= from {
+		return reached
+	}
+	share := (time - from) / (b.Times[next] - from)
+	return b.LogHazards[next] + math.Log(share+(1-share)*math.Exp(reached-b.LogHazards[next]))
 }
 
 // Validate checks a baseline from a model file.
@@ -71,7 +85,7 @@ func (b *Baseline) Validate() error {
 		return errors.New("it lacks its times, or a hazard for each")
 	}
 	for k, time := range b.Times {
-		if time < 0 || time > b.End || k > 0 && (time <= b.Times[k-1] || b.LogHazards[k] < b.LogHazards[k-1]) {
+		if b.Begin < 0 || time < b.Begin || time > b.End || k > 0 && (time <= b.Times[k-1] || b.LogHazards[k] < b.LogHazards[k-1]) {
 			return errors.New("its times and hazards do not rise, from 0 to its end")
 		}
 	}

@@ -263,7 +263,11 @@ func TestBaselinesEqualThePlainSums(t *testing.T) {
 						hazard += f.Weight * math.Exp(eta[i]-f.LogHazard)
 					}
 				}
-				wantNear(t, "a survival", baseline.Survival(time, eta[i]), math.Exp(-hazard), 1e-12)
+				chance, known := baseline.Survival(time, eta[i])
+				if known != (time <= baseline.End) {
+					t.Errorf("the survival at %v is known: %t, with the follow-up ending at %v", time, known, baseline.End)
+				}
+				wantNear(t, "a survival", chance, math.Exp(-hazard), 1e-12)
 			}
 		}
 	})

@@ -42,6 +42,38 @@ func (t *Times) Append(other *Times) {
 	t.sorted = nil
 }
 
+// TieRounded makes equal the times that differ only by rounding, as do differences of two ages. Like R's coxph it takes
+// the square root of the machine's precision for the bound, but it leaves whole numbers apart. It replaces the slices
+// that it changes, and reports whether there were any.
+func (t *Times) TieRounded() bool {
+	const tolerance = 1.5e-8
+	all := slices.Concat(t.Start, t.Stop)
+	slices.Sort(all)
+	all = slices.Compact(all)
+	tied := map[float64]float64{}
+	for k, first := 1, 0; k < len(all); k++ {
+		if gap := all[k] - all[first]; gap > tolerance*all[k] || gap >= 1 {
+			first = k
+		} else {
+			tied[all[k]] = all[first]
+		}
+	}
+	if len(tied) == 0 {
+		return false
+	}
+	rounded := func(time float64) float64 { return cmp.Or(tied[time], time) }
+	t.Start, t.Stop, t.sorted = slices.Clone(t.Start), slices.Clone(t.Stop), nil
+	for i, stop := range t.Stop {
+		switch {
+		case t.Start == nil:
+			t.Stop[i] = rounded(stop)
+		case rounded(t.Start[i]) < rounded(stop): // A row must stay at risk for some time.
+			t.Start[i], t.Stop[i] = rounded(t.Start[i]), rounded(stop)
+		}
+	}
+	return true
+}
+
 // Events counts the events in the rows of positive weight. Nil weights are all 1.
 func (t *Times) Events(weights []float64) (count int) {
 	for i, event := range t.Event {

@@ -2,7 +2,6 @@ package cell
 
 import (
 	"bytes"
-	"path"
 	"strings"
 	"unicode"
 
@@ -46,13 +45,6 @@ func Key(text string) string {
 	return cases.Fold().String(Clean(norm.NFKC.String(text)))
 }
 
-// Match reports whether a name fits a shell pattern, in which a slash is an ordinary
-// character. Both must be Clean or Key forms. A malformed pattern matches nothing.
-func Match(pattern, name string) bool {
-	matched, _ := path.Match(strings.ReplaceAll(pattern, "/", "\x00"), strings.ReplaceAll(name, "/", "\x00"))
-	return matched
-}
-
 func isSimple(text string) bool {
 	for i := range len(text) {
 		if !isGraphicASCII(text[i]) {
@@ -60,4 +52,19 @@ func isSimple(text string) bool {
 		}
 	}
 	return true
+}
+
+// Words cuts a name at its signs and spaces, and where a capital follows a small letter. The
+// words are in lower case.
+func Words(name string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(previous) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		previous = r
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/fault"
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/wording"
@@ -9,34 +10,38 @@ import (
 // Labels summarises a column of row labels.
 type Labels struct {
 	count int
-	last  []byte
-	// distinct has the different labels, until they are more than a category could have.
-	distinct map[string]bool
+	// first has the first different labels, and repeats counts the later labels that are among those.
+	first   map[string]bool
+	repeats int
 }
 
-// mostLevels is the most levels of a column that could be taken for a category.
-const mostLevels = 1000
+// keptLabels is more than the levels that a category could have.
+const keptLabels = table.HeadRows
 
 // Add takes account of the next label.
 func (l *Labels) Add(label []byte) {
-	if l.distinct == nil {
-		l.distinct = map[string]bool{}
+	if l.first == nil {
+		l.first = map[string]bool{}
 	}
-	if l.count, l.last = l.count+1, append(l.last[:0], label...); len(l.distinct) <= mostLevels {
-		l.distinct[string(label)] = true
+	if l.count++; l.first[string(label)] {
+		l.repeats++
+	} else if len(l.first) < keptLabels && !(cell.Missing{}).Word(label) {
+		l.first[string(label)] = true
 	}
 }
 
 // repeatedLabels refuses a first column that only its first rows made labels, and whose later rows show a category.
-func repeatedLabels(data Data) error {
-	distinct := len(data.Labels.distinct)
-	if data.LabelColumn == table.None || distinct > mostLevels || 2*distinct > data.Labels.count {
+func repeatedLabels(d *Data) error {
+	const mostLevels = 1000
+	distinct := len(d.Labels.first)
+	if d.Plan.Labels == table.None || distinct > mostLevels || d.Labels.repeats < distinct {
 		return nil
 	}
-	c := data.Table.Columns()[data.LabelColumn]
+	c := d.Table.Columns()[d.Plan.Labels]
 	if c.Labels != table.ByValues {
 		return nil
 	}
-	return fault.Mendable(c.Source.Errorf(0, "column %s starts like row labels, but has only %d different values in %d rows; make it a feature with --categorical %s, or leave it out with --drop %[4]s",
-		wording.Quote(c.Name), distinct, data.Labels.count, wording.Argument(c.Name)), fault.Names("--categorical", c.Name))
+	err := c.Source.Errorf(0, "column %s starts like row labels, but has only %d different values in %d rows; "+
+		"make it a feature with --categorical %s, or leave it out with --drop %[4]s", wording.Quote(c.Name), distinct, d.Labels.count, wording.Argument(c.Name))
+	return fault.Mendable(err, fault.Names("--categorical", c.Name))
 }

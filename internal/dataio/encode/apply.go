@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/wording"
@@ -27,7 +28,7 @@ func (f *Frame) apply(s *dataset.Schema, indexed []design.Column, keep []bool) (
 	for _, c := range f.Columns {
 		switch j := int(c.Feature); {
 		case c.Role != dataset.RoleFeature:
-		case s.Feature(j).Level != "":
+		case s.Feature(j).Level != "" && !c.IsSparse:
 			if err := c.indicate(s, columns, keep); err != nil {
 				return nil, err
 			}
@@ -88,7 +89,7 @@ func (c *Column) recode(s *dataset.Schema, levels []string, keep []bool, unseen 
 			return err
 		}
 	}
-	for len(v.levels) <= len(v.spellings) {
+	for len(v.levels) <= len(v.Spellings) {
 		v.levels = append(v.levels, unknown)
 	}
 	for i, value := range c.Values {
@@ -106,8 +107,8 @@ func (c *Column) recode(s *dataset.Schema, levels []string, keep []bool, unseen 
 				if place, err = unseen(name, c.frame.Earlier+i); err != nil {
 					return err
 				}
-			} else if c.frame.opts.Model != nil && place < len(levels) {
-				c.warnOfGenotype(s, name, levels[place], c.frame.Earlier+i)
+			} else if c.frame.opts.Model != nil && place < len(levels) && check.AreDistinctGenotypes(name, levels[place]) {
+				v.Misread = &[2]string{name, levels[place]}
 			}
 			v.levels[code] = int32(place)
 		}
@@ -126,10 +127,14 @@ func (c *Column) indicate(s *dataset.Schema, features []design.Column, keep []bo
 	for j := int(c.Feature); j < len(s.Features) && s.Features[j].Column == c.Name; j++ {
 		indicators[Code(float64(c.words.index[s.LevelKey(s.Features[j].Level)]))] = j
 	}
+	u := &c.words.Unseen
+	u.Occurs = extend(u.Occurs, len(levels))
 	for i, place := range c.Values {
 		if place == NoLevel {
 			c.Values[i] = math.NaN()
-			c.words.unseen.rows++
+			u.Rows++
+		} else if isPresent(place) {
+			u.Occurs[int(place)] = true
 		}
 	}
 	Indicate(features, c.Values, indicators)

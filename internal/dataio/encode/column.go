@@ -8,7 +8,6 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/check"
-	"owlreg/internal/dataio/roles"
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
@@ -17,17 +16,11 @@ import (
 
 // Column is one column of a Frame.
 type Column struct {
-	roles.Use
-	// Position is its place in the table.
-	Position  int
+	check.Column
 	frame     *Frame
 	described *table.Column
-
-	// Values has a value for each row: its number, the place of its spelling, or NaN if it is missing. A sparse
-	// feature has no missing cell, and has only the values of the rows in index.
-	Values   []float64
-	index    []int32
-	isSparse bool
+	// index has the rows of the Values, if they are sparse.
+	index []int32
 	// numbers counts the cells so far that hold a number, and firstNumber is the first of them.
 	numbers     int
 	firstNumber numberAt
@@ -38,8 +31,6 @@ type Column struct {
 	fault error
 	// missing counts the missing cells in the rows that are otherwise usable.
 	missing missingCells
-	// summary describes the numbers in all the rows that have been filtered.
-	summary check.Numbers
 }
 
 // numberAt is a number, and the row of the file where it was found.
@@ -49,15 +40,44 @@ type numberAt struct {
 }
 
 // IsText reports whether the column's values stand for words.
-func (c *Column) IsText() bool { return c.words != nil && len(c.words.spellings) > 0 }
+func (c *Column) IsText() bool { return c.words != nil && len(c.words.Spellings) > 0 }
 
 // IsMixed reports whether the column has both words and numbers.
 func (c *Column) IsMixed() bool { return c.IsText() && c.numbers > 0 }
 
 func (c *Column) isNumericFeature() bool {
-	isModelsCategory := c.Categorical && c.frame.opts.Model != nil
-	return (c.Role == dataset.RoleFeature || c.Role == dataset.RoleCount) && !c.IsText() && !isModelsCategory
+	isCategory := c.Categorical && (c.frame.opts.Model != nil || c.IsSparse)
+	return (c.Role == dataset.RoleFeature || c.Role == dataset.RoleCount) && !c.IsText() && !isCategory
 }
+
+// needsValues reports whether a missing cell makes its row incomplete. In a category it is a level instead, unless
+// MissingDrop is asked for and that level would be unpenalised, or unknown to the model.
+func (c *Column) needsValues() bool {
+	switch opts := c.frame.opts; {
+	case c.isNumericFeature():
+		return true
+	case c.Role != dataset.RoleFeature || c.IsSparse || opts.Missing != dataset.MissingDrop:
+		return false
+	case opts.Model != nil:
+		return !slices.Contains(opts.Model.Levels[c.Name], dataset.MissingLevel)
+	default:
+		return c.Unpenalized && !opts.MissingIsLevel
+	}
+}
+
+// isFlag reports whether the column is a category of 0 and 1 that is its own indicator, and so can stay sparse.
+func (c *Column) isFlag() bool {
+	opts := &c.frame.opts
+	if c.described.Kind != table.Flag || c.Role != dataset.RoleFeature || !c.Categorical || c.source().NA != nil {
+		return false
+	}
+	if s := opts.Model; s != nil {
+		return slices.Equal(s.Levels[c.Name], flagLevels) && s.Features[c.Feature].Level == flagLevels[1]
+	}
+	return opts.References == nil && !opts.MissingIsLevel
+}
+
+var flagLevels = []string{"0", "1"}
 
 // isDroppable reports whether --drop would leave the column out.
 func (c *Column) isDroppable() bool {
@@ -90,18 +110,20 @@ func (c *Column) addNumbers(b *table.Batch, first int, adopt bool) {
 	numbers := b.Columns[c.Position]
 	// A feature is sparse from the first batch, until a batch has it dense.
 	if first == 0 {
-		c.isSparse = c.Role == dataset.RoleFeature && !c.Categorical
+		c.IsSparse = c.Role == dataset.RoleFeature && !c.Categorical || c.isFlag()
 	}
-	if c.isSparse && numbers.Dense() {
+	if c.IsSparse && numbers.Dense() {
 		if stored := c.stored(); first > 0 {
 			c.Values = stored.AppendRows(nil, 0, first)
 		}
-		c.index, c.isSparse = nil, false
+		if c.index, c.IsSparse = nil, false; c.Categorical && first > 0 {
+			c.spellNumbers(0)
+		}
 	}
 	switch {
-	case c.isSparse && first == 0 && adopt:
+	case c.IsSparse && first == 0 && adopt:
 		c.Values, c.index = numbers.Values, numbers.Index
-	case c.isSparse:
+	case c.IsSparse:
 		for _, i := range numbers.Index {
 			c.index = append(c.index, int32(first)+i)
 		}
@@ -111,8 +133,10 @@ func (c *Column) addNumbers(b *table.Batch, first int, adopt bool) {
 	default:
 		c.Values = numbers.AppendRows(c.Values, 0, b.Rows)
 	}
-	if c.isSparse {
-		c.numbers += b.Rows
+	if c.IsSparse {
+		if !c.Categorical {
+			c.numbers += b.Rows
+		}
 		return
 	}
 	values := c.Values[first:]
@@ -173,7 +197,7 @@ func (c *Column) addText(row int, text []byte) {
 
 // stored returns the column's numbers, dense or sparse.
 func (c *Column) stored() design.Column {
-	if c.isSparse && len(c.index) == 0 {
+	if c.IsSparse && len(c.index) == 0 {
 		return design.Column{}
 	}
 	return design.Column{Index: c.index, Values: slices.Clip(c.Values)}
@@ -190,7 +214,7 @@ func (c *Column) dense() []float64 {
 
 // rowOf returns the frame's row of one of Values.
 func (c *Column) rowOf(place int) int {
-	if c.isSparse {
+	if c.IsSparse {
 		return int(c.index[place])
 	}
 	return place

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataset"
@@ -43,87 +42,94 @@ func isAnswer(value string) bool {
 	return cell.IsNumber([]byte(value)) || slices.Contains(yesAnswers, cell.Key(value)) || slices.Contains(noAnswers, cell.Key(value))
 }
 
-// nameHasWord reports whether one of some words is in a column's name, between characters that are no letters.
-func nameHasWord(name string, words ...string) bool {
-	parts := strings.FieldsFunc(cell.Key(name), func(r rune) bool { return !unicode.IsLetter(r) })
-	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(words, part) })
+// suggestsNoEvent reports whether a column's name may say that a yes marks the rows with no event, as do isCensored and
+// event_free. survival_status does not.
+func suggestsNoEvent(name string) bool {
+	key, words := cell.Key(name), cell.Words(name)
+	has := func(parts ...string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(key, part) })
+	}
+	namesEvent := len(words) > 1 && slices.Contains([]string{"event", "status", "death"}, words[len(words)-1])
+	return has("cens", "cnsr", "alive", "living") || has("surviv", "free") && !namesEvent
 }
 
-// findEventCoding returns the value that means an event, and the one that means none, given the sorted values
-// of a column. Numbers are read as R's Surv reads them. A value that is not known is empty. guessed says that
-// nothing but the alphabet told two words apart.
-func findEventCoding(levels []string) (event, censored string, guessed bool) {
+// findEventCoding returns the value that seems to mean an event, and the one that seems to mean none, given the sorted
+// values of a column. Numbers are read as R's Surv reads them. A value that is not known is empty.
+func findEventCoding(levels []string) (event, censored string) {
 	isAmong := func(values ...string) bool {
 		return !slices.ContainsFunc(levels, func(level string) bool { return !slices.Contains(values, level) })
 	}
 	first, last := levels[0], levels[len(levels)-1]
 	switch {
 	case isAmong("0", "1"):
-		return "1", "0", false
+		return "1", "0"
 	case isAmong("1", "2"):
-		return "2", "1", false
+		return "2", "1"
 	case len(levels) > 2 || cell.IsNumber([]byte(first)):
-		return "", "", false
+		return "", ""
 	case len(levels) == 2 && eventSign(first) > eventSign(last):
-		return first, last, false
+		return first, last
 	case len(levels) == 2:
-		return last, first, eventSign(first) == eventSign(last)
+		return last, first
 	case eventSign(first) > 0:
-		return first, "", false
+		return first, ""
 	case eventSign(first) < 0:
-		return "", first, false
+		return "", first
 	}
-	return "", "", false
+	return "", ""
 }
 
-// eventKey is the key of the level that a value of --event-value names.
-func eventKey(s *dataset.Schema, value string) string {
-	if number, ok := cell.Plain([]byte(value)); ok {
-		value = cell.FormatNumber(number)
+// doubtOfEvents says why a coding that findEventCoding gave may be the wrong way round, or returns "".
+func doubtOfEvents(name, event, censored string) string {
+	switch {
+	case isAnswer(cmp.Or(event, censored)) && suggestsNoEvent(name):
+		return "its name suggests that a yes may mark the rows with no event"
+	case event == "2" && cell.Key(name) != "status": // Under that name R's data sets have 2 for the event.
+		return "1 and 2 are used both ways round"
+	case event != "2" && censored != "" && event != "" && eventSign(event)*eventSign(censored) >= 0:
+		return "its values do not say"
 	}
-	return s.LevelKey(value)
+	return ""
+}
+
+// detectEvents finds the level that means an event, and records the coding. Unless the column's name and its values are
+// both unmistakable, it asks.
+func (f *Frame) detectEvents(column *Column, levels []string, c *dataset.Censoring) error {
+	in, name := column.source(), wording.Quote(column.Name)
+	event, censored := findEventCoding(levels)
+	switch doubt := doubtOfEvents(column.Name, event, censored); {
+	case event == "" && censored == "":
+		return in.Errorf(0, "the event column %s has %s (%s), and is not 0 and 1, 1 and 2, or two words; name those that mean an event with --event-value, and any other counts as censored",
+			name, wording.Count(len(levels), "value"), wording.ListQuoted(levels))
+	case doubt != "" && !f.opts.Accepted.Has(dataset.CheckEvent):
+		return in.Errorf(0, "which value of column %s is the event? It is in doubt, since %s; say which with --event-value %s or --event-value %s",
+			name, doubt, wording.Argument(cmp.Or(censored, "no")), wording.Argument(cmp.Or(event, "yes")))
+	case !slices.Contains(levels, event):
+		return in.Errorf(0, "there are no events: the event column %s is %s, which means censored, in every usable row; if it means an event, say so with --event-value %s",
+			name, wording.Quote(censored), wording.Argument(censored))
+	case censored != "":
+		c.Censored = []string{censored}
+	}
+	c.Events = []string{event}
+	return nil
 }
 
 // codeEvents decides which levels of the column of events mean one, records that in the schema's Censoring,
 // and says so.
 func (f *Frame) codeEvents(column *Column, levels []string, schema *dataset.Schema) error {
 	c, in, name := schema.Censoring, column.source(), wording.Quote(column.Name)
-	doubt := ""
 	if f.opts.EventValues == nil {
-		event, censored, guessed := findEventCoding(levels)
-		switch {
-		case event == "" && censored == "":
-			return in.Errorf(0, "the event column %s has %s (%s), and is not 0 and 1, 1 and 2, or two words; name those that mean an event with --event-value, and any other counts as censored",
-				name, wording.Count(len(levels), "value"), wording.ListQuoted(levels))
-		case isAnswer(levels[0]) && nameHasWord(column.Name, "cnsr", "censored", "alive", "living", "survived"):
-			return in.Errorf(0, "the name of the event column %s suggests that %s marks the rows with no event; say which value is the event, with --event-value %s or --event-value %s",
-				name, wording.Quote(cmp.Or(event, "yes")), wording.Argument(cmp.Or(censored, "no")), wording.Argument(cmp.Or(event, "yes")))
-		case !slices.Contains(levels, event):
-			return in.Errorf(0, "there are no events: the event column %s is %s, which means censored, in every usable row; if it means an event, say so with --event-value %s",
-				name, wording.Quote(censored), wording.Argument(censored))
-		case censored != "":
-			c.Censored = []string{censored}
-		}
-		c.Events = []string{event}
-		if guessed {
-			doubt = "that is only the order of the alphabet"
-		} else if isAnswer(event) && nameHasWord(column.Name, "cens", "censor", "censoring") { // Data sets use these names both ways.
-			doubt = "its name may mean the opposite"
+		if err := f.detectEvents(column, levels, c); err != nil {
+			return err
 		}
 	} else if err := chooseEvents(f.opts.EventValues, levels, schema); err != nil {
 		return in.Errorf(0, "--event-value: the event column %s %w", name, err)
 	}
-	message := fmt.Sprintf("the event is %s in column %s", wording.ListQuoted(c.Events), name)
+	censored := "no row"
 	if len(levels) > len(c.Events) {
-		message += ", and a row with " + wording.ListQuoted(c.Censored) + " is censored"
-	} else {
-		message += ", and no row is censored"
+		censored = "a row with " + wording.ListQuoted(c.Censored)
 	}
-	if doubt != "" {
-		in.Warnf(0, "%s; %s, so confirm or change it with --event-value", message, doubt)
-	} else {
-		in.Notef(0, "%s", message)
-	}
+	in.Notef(0, "the event is %s in column %s, and %s is censored", wording.ListQuoted(c.Events), name, censored)
 	return nil
 }
 
@@ -132,7 +138,7 @@ func chooseEvents(values, levels []string, schema *dataset.Schema) error {
 	c := schema.Censoring
 	isEvent := make([]bool, len(levels))
 	for _, value := range values {
-		at := slices.IndexFunc(levels, func(level string) bool { return schema.LevelKey(level) == eventKey(schema, value) })
+		at := placeOf(schema, levels, value)
 		if at < 0 {
 			return fmt.Errorf("is %s in no usable row; its values are %s", wording.Quote(value), wording.ListQuoted(levels))
 		}

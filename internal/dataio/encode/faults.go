@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataio/fault"
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/dataset"
@@ -39,7 +40,7 @@ func (f *Frame) Faults() (faults []error) {
 // JudgeColumns follows the last row of training data. It finds the faults that only all of a column shows.
 func (f *Frame) JudgeColumns() {
 	for _, c := range f.Columns {
-		if c.Role == dataset.RoleFeature && c.numbers == 0 && !c.IsText() && c.fault == nil {
+		if c.Role == dataset.RoleFeature && c.numbers == 0 && !c.IsText() && !c.IsSparse && c.fault == nil {
 			c.Role = dataset.RoleEmpty
 		}
 		c.judge((*Column).checkCells, (*Column).checkWords, (*Column).checkWeights)
@@ -47,12 +48,12 @@ func (f *Frame) JudgeColumns() {
 }
 
 // notANumber is the error for a word in a numeric column.
-func (c *Column) notANumber(word spelling, lead, end string, orLevels bool) error {
-	advice, couldBeLevel := table.NotANumber(word.name, c.described.Name)
+func (c *Column) notANumber(word check.Spelling, lead, end string, orLevels bool) error {
+	advice, couldBeLevel := table.NotANumber(word.Name, c.described.Name)
 	if couldBeLevel && orLevels {
 		advice += "; for a column of categories, use --categorical " + wording.Argument(c.Name)
 	}
-	return c.errorf(word.row, "%s%s%s", lead, advice, end)
+	return c.errorf(word.Row, "%s%s%s", lead, advice, end)
 }
 
 // checkCells finds the faults that more rows cannot mend: words where numbers must be, and too many levels.
@@ -60,24 +61,24 @@ func (c *Column) checkCells() error {
 	if !c.IsText() {
 		return nil
 	}
-	first, orDrop := c.words.spellings[0], ""
+	first, orDrop := c.words.Spellings[0], ""
 	if c.isDroppable() {
 		orDrop = "; to leave the column out, use --drop " + wording.Argument(c.Name)
 	}
 	switch isNew := c.frame.opts.Model != nil; {
 	case isNew && c.Categorical:
 	case isNew && c.Role == dataset.RoleTarget && c.frame.Plan.IsSeparate(c.Position):
-		return c.errorf(first.row, "%s is not a number, as the model's response is; check that this is the right column", wording.Quote(first.name))
+		return c.errorf(first.Row, "%s is not a number, as the model's response is; check that this is the right column", wording.Quote(first.Name))
 	case isNew:
 		return c.notANumber(first, "", "", false)
 	case c.Role.NeedsNumbers():
 		return c.notANumber(first, fmt.Sprintf("a column used as %s must hold numbers: ", c.Role), "", false)
-	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.name)):
+	case c.numbers > 0 && (c.words.cells <= c.numbers || cell.IsAmount(first.Name)):
 		return c.notANumber(first, "", orDrop, true)
 	case c.numbers > 0:
 		return c.errorf(c.firstNumber.row, "the number %s is among words such as %s (%s); if those mean missing, use --na %s; if all are categories, use --categorical %s%s",
-			cell.FormatNumber(c.firstNumber.value), wording.Quote(first.name), c.frame.Table.Where(first.row, table.WholeRow),
-			wording.Argument(first.name), wording.Argument(c.Name), orDrop)
+			cell.FormatNumber(c.firstNumber.value), wording.Quote(first.Name), c.frame.Table.Where(first.Row, table.WholeRow),
+			wording.Argument(first.Name), wording.Argument(c.Name), orDrop)
 	case len(c.words.places) > c.levelLimit():
 		return c.checkWords()
 	}
@@ -89,11 +90,11 @@ func (c *Column) checkWords() error {
 	if !c.IsText() {
 		return nil
 	}
-	spellings, name := c.words.spellings, wording.Argument(c.Name)
+	spellings, name := c.words.Spellings, wording.Argument(c.Name)
 	distinct, cells := len(spellings), c.words.cells
 	if c.Categorical {
 		if len(c.words.places) > maxLevels {
-			return c.errorf(spellings[distinct-1].row, "the column has more than the limit of %d levels; leave it out with --drop %s", maxLevels, name)
+			return c.errorf(spellings[distinct-1].Row, "the column has more than the limit of %d levels; leave it out with --drop %s", maxLevels, name)
 		}
 		if c.Role == dataset.RoleFeature && c.described.Kind != table.Undeclared && !c.Claimed && distinct > 20 && 10*distinct > 9*cells {
 			c.source().Warnf(0, "column %s is declared a category, and has %d levels in %d rows; if it identifies them, use --drop %s", wording.Quote(c.Name), distinct, cells, name)
@@ -103,13 +104,13 @@ func (c *Column) checkWords() error {
 	remedy := "leave it out with --drop " + name + ", or make each value a level with --categorical " + name
 	if c.Role == dataset.RoleTarget {
 		remedy = "choose another response with --target, or make each value a class with --categorical " + name
-		if k := slices.IndexFunc(spellings, func(s spelling) bool { return s.name == cell.Sodium }); k >= 0 {
-			return fault.Mendable(c.errorf(spellings[k].row, `"Na" could be a class, or mean that the class is missing; say which with --categorical %s or --na Na`, name),
+		if k := slices.IndexFunc(spellings, func(s check.Spelling) bool { return s.Name == cell.Sodium }); k >= 0 {
+			return fault.Mendable(c.errorf(spellings[k].Row, `"Na" could be a class, or mean that the class is missing; say which with --categorical %s or --na Na`, name),
 				fault.Set("--na", cell.Sodium))
 		}
 	}
 	if example, ok := mostly(spellings, cell.IsDate); ok {
-		return c.errorf(example.row, "the column holds dates or times, such as %s; %s", wording.Quote(example.name), remedy)
+		return c.errorf(example.Row, "the column holds dates or times, such as %s; %s", wording.Quote(example.Name), remedy)
 	}
 	if example, ok := mostly(spellings, cell.IsAmount); ok {
 		return c.notANumber(example, "", "; or "+remedy, false)
@@ -117,19 +118,19 @@ func (c *Column) checkWords() error {
 	const freeText = "the column holds free text or identifiers, such as %s, with %s; %s"
 	switch first := spellings[0]; {
 	case len(c.words.places) > maxFoundLevels:
-		return c.errorf(first.row, freeText, wording.Quote(first.name), fmt.Sprintf("over %d distinct values", maxFoundLevels), remedy)
+		return c.errorf(first.Row, freeText, wording.Quote(first.Name), fmt.Sprintf("over %d distinct values", maxFoundLevels), remedy)
 	case distinct > 20 && 2*distinct > cells, distinct >= 10 && distinct == cells:
-		return c.errorf(first.row, freeText, wording.Quote(first.name), fmt.Sprintf("%d distinct values in %d", distinct, cells), remedy)
+		return c.errorf(first.Row, freeText, wording.Quote(first.Name), fmt.Sprintf("%d distinct values in %d", distinct, cells), remedy)
 	}
 	return nil
 }
 
 // mostly returns the first of some spellings that is of a kind, if most of the first few are.
-func mostly(spellings []spelling, isOfKind func(string) bool) (spelling, bool) {
+func mostly(spellings []check.Spelling, isOfKind func(string) bool) (check.Spelling, bool) {
 	sample := spellings[:min(len(spellings), 50)]
-	matching := slices.DeleteFunc(slices.Clone(sample), func(s spelling) bool { return !isOfKind(s.name) })
+	matching := slices.DeleteFunc(slices.Clone(sample), func(s check.Spelling) bool { return !isOfKind(s.Name) })
 	if 2*len(matching) <= len(sample) {
-		return spelling{}, false
+		return check.Spelling{}, false
 	}
 	return matching[0], true
 }

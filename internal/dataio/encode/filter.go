@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 )
@@ -22,8 +23,9 @@ type tally struct {
 	// partialColumn is the response that the first partial row lacks.
 	partialColumn *Column
 	times         timeFaults
-	// counts is the first fault in the counts of a transform.
-	counts error
+	// counts is the first fault in the counts of a transform, and noCounts has the samples that have none.
+	counts   error
+	noCounts missingCells
 }
 
 // missingCells counts some missing cells, and has the row of the file with the first.
@@ -47,7 +49,10 @@ func (f *Frame) Filter(ctx context.Context) (restart bool, err error) {
 	f.summarize()
 	keep, restart := f.usableRows()
 	f.checkCounts(keep)
-	for i := 0; i < len(keep) && (f.opts.KeepLabels || f.Table.Variants != nil || f.opts.Transform != ""); i++ {
+	if f.Earlier == 0 && f.Plan.Responses != nil {
+		f.rowFaults = f.Check(check.FirstRows, keep)
+	}
+	for i := 0; i < len(keep) && (f.opts.KeepLabels || f.Table.Variants != nil); i++ {
 		if keep[i] {
 			f.kept = append(f.kept, int32(f.Earlier+i))
 		}
@@ -87,7 +92,7 @@ func (f *Frame) usableRows() (keep []bool, restart bool) {
 		}
 	}
 	for _, c := range f.Columns {
-		if c.Role.DividesRows() {
+		if c.Role.DividesRows() && !f.Plan.GroupsBySubject {
 			if restart {
 				c.missing = missingCells{}
 			}
@@ -95,6 +100,7 @@ func (f *Frame) usableRows() (keep []bool, restart bool) {
 		}
 	}
 	f.checkTimes(keep)
+	f.leaveOutEmptySamples(keep)
 	return keep, restart
 }
 
@@ -120,7 +126,7 @@ func (f *Frame) answeredRows() []bool {
 
 // findMissing counts a column's missing cells in the rows that keep marks, and passes each such row to found.
 func (c *Column) findMissing(keep []bool, found func(row int)) {
-	for i := 0; i < len(c.Values) && !c.isSparse; i++ {
+	for i := 0; i < len(c.Values) && !c.IsSparse; i++ {
 		if math.IsNaN(c.Values[i]) && keep[i] {
 			c.missing.add(c.frame.Earlier + i)
 			found(i)
@@ -137,7 +143,7 @@ func countTrue(marks []bool) (count int) {
 	return count
 }
 
-// findIncomplete marks the rows, among those that keep marks, that lack a numeric feature. In training, a column with
+// findIncomplete marks the rows, among those that keep marks, that lack a value that a feature needs. In training, a column with
 // no value so far is not a feature. late says that such a column has its first value in this frame, which makes every
 // earlier row incomplete.
 func (f *Frame) findIncomplete(keep []bool) (incomplete []bool, late bool) {
@@ -146,7 +152,7 @@ func (f *Frame) findIncomplete(keep []bool) (incomplete []bool, late bool) {
 	t.eligible += countTrue(keep)
 	var rows []int
 	for _, c := range f.Columns {
-		if !c.isNumericFeature() || c.fault != nil || c.numbers == t.seen-t.absent {
+		if !c.needsValues() || c.fault != nil || c.numbers == t.seen-t.absent {
 			continue
 		}
 		wasEmpty := c.missing.count == earlier

@@ -30,6 +30,15 @@ type Options struct {
 	EventValues []string
 	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
 	NoCases bool
+	// Positive is the class that comes second of two, and References has the level that each category leaves out.
+	// AllLevels gives an unpenalised category an indicator for every level, and MissingIsLevel a level for its missing cells
+	// even under MissingDrop.
+	Positive                  string
+	References                []string
+	AllLevels, MissingIsLevel bool
+	// Accepted and Fit are for the checks.
+	Accepted dataset.Accepted
+	Fit      check.Fit
 	// MinMAF and MaxMissing filter variants. Their zero values keep all.
 	MinMAF     float64
 	MaxMissing *float64
@@ -66,13 +75,17 @@ type Frame struct {
 	// capacity is the number of rows that every dense column has room for.
 	capacity int
 
-	tally tally
+	tally     tally
+	summaries summaryRows
+	// rowFaults has what the checks found in the first rows.
+	rowFaults []error
 	// newStrata has the place of each stratum of new data that the model lacks, by its key.
 	newStrata map[string]int
 	// caseControl says that the response is in PLINK's coding, and has had a case. hasZeros says that it has had a 0.
 	caseControl, hasZeros bool
-	// hasCounts says that some rows have been transformed.
-	hasCounts, warnedOfCounts bool
+	// hasCounts says that some rows have been transformed. countSummary describes them.
+	hasCounts    bool
+	countSummary check.Counts
 	// hasWeight says that a usable row had a weight, and hasPositiveWeight that one was above 0.
 	hasWeight, hasPositiveWeight bool
 }
@@ -94,9 +107,12 @@ func NewFrame(t *table.Table, plan *roles.Plan, opts Options) *Frame {
 	columns := make([]Column, 0, count)
 	for j, use := range plan.Uses {
 		if isRead(j) {
-			columns = append(columns, Column{Use: use, frame: f, Position: j, described: &described[j]})
+			columns = append(columns, Column{Column: check.Column{Use: use, Position: j}, frame: f, described: &described[j]})
 			c := &columns[len(columns)-1]
 			c.fault = c.unreadable()
+			if s := opts.Model; s != nil && use.Role == dataset.RoleFeature && s.Feature(int(use.Feature)).SD > 0 {
+				c.Spread = &check.Spread{Mean: s.Features[use.Feature].Mean, SD: s.Features[use.Feature].SD}
+			}
 			f.Columns, f.byPosition[j] = append(f.Columns, c), c
 			f.opts.ExactLevels = f.opts.ExactLevels || described[j].Kind == table.ExactCategory && use.Role != dataset.RoleDropped
 		}
@@ -111,9 +127,13 @@ func NewFrame(t *table.Table, plan *roles.Plan, opts Options) *Frame {
 func (f *Frame) Modes() []table.Mode {
 	modes := make([]table.Mode, len(f.byPosition))
 	for _, c := range f.Columns {
-		if modes[c.Position] = table.Value; c.Categorical || c.Role == dataset.RoleLabel {
+		if modes[c.Position] = table.Value; c.Categorical && !c.isFlag() || c.Role == dataset.RoleLabel {
 			modes[c.Position] = table.Verbatim
 		}
+	}
+	// The title of a summary may be in a first column that has no other use.
+	if info, first := f.Table.Source.Info, f.Table.Source.First; f.seeksSummaries() && (info.Delimiter != "" || info.Sheet != "") {
+		modes[first] = max(modes[first], table.Value)
 	}
 	if f.Plan.Labels != table.None {
 		modes[f.Plan.Labels] = table.Verbatim
@@ -154,6 +174,10 @@ func (f *Frame) Seen() int { return max(f.tally.seen, f.Earlier+f.Rows) }
 // Add takes in a batch. If adopt is set, the frame must be empty, and takes over the batch's values. A fault in what a
 // column holds stays with the column, so that all of them can be reported together.
 func (f *Frame) Add(b *table.Batch, adopt bool) {
+	if f.seeksSummaries() {
+		b = new(*b)
+		f.markSummaries(b)
+	}
 	first := f.Rows
 	f.Rows += b.Rows
 	if slices.Contains(b.Absent, true) {
@@ -187,7 +211,7 @@ func (f *Frame) Add(b *table.Batch, adopt bool) {
 
 // Reserve makes room for so many rows in all.
 func (f *Frame) Reserve(rows int) {
-	dense := slices.DeleteFunc(slices.Clone(f.Columns), func(c *Column) bool { return c.isSparse })
+	dense := slices.DeleteFunc(slices.Clone(f.Columns), func(c *Column) bool { return c.IsSparse })
 	// Columns share slabs that are large enough to waste nothing, and small
 	// enough that the old ones go while the new ones come.
 	const slabValues = 128 << 10
@@ -232,7 +256,7 @@ type Footprint struct {
 func (f *Frame) Footprint(rows int) Footprint {
 	h, stored := Footprint{Rows: rows}, 0
 	for _, c := range f.Columns {
-		if c.isSparse {
+		if c.IsSparse {
 			stored, h.HasSparse = stored+len(c.index), true
 		} else {
 			h.Dense++
@@ -242,7 +266,7 @@ func (f *Frame) Footprint(rows int) Footprint {
 		}
 		h.Features, h.Entries = h.Features+1, h.Entries+min(rows, math.MaxInt/2/len(f.Columns))
 		if c.IsText() {
-			h.Features += len(c.words.spellings) - 1
+			h.Features += len(c.words.Spellings) - 1
 		} else if c.numbers < f.Rows && f.FillsMeans() {
 			h.Features++ // Its missing cells need an indicator.
 		}

@@ -68,7 +68,7 @@ func mean(values, weights []float64, use []bool) float64 {
 
 // mean returns the weighted mean of a numeric column.
 func (c *Column) mean(weights []float64) float64 {
-	if !c.isSparse {
+	if !c.IsSparse {
 		return mean(c.Values, weights, nil)
 	}
 	// The zeros count as one more value, with all their weight.

@@ -3,6 +3,7 @@ package encode
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -60,7 +61,7 @@ func (f *Frame) describeFile() dataset.Schema {
 	t, plan, names := f.Table, f.Plan, f.Table.Source.Names
 	s := dataset.Schema{
 		Layout: names.Layout, Span: names.Span, Sparse: t.IsSparse, Transposed: t.Source.Info.Transposed, Pedigree: t.IsPLINK,
-		NA: t.Source.NA, KeepsCase: f.opts.ExactLevels, Transform: f.opts.Transform, CaseControl: f.caseControl,
+		NA: t.Source.NA, KeepsCase: f.opts.ExactLevels, Transform: f.opts.Transform, CaseControl: f.caseControl, Accepted: f.opts.Accepted,
 	}
 	if t.Indices != nil {
 		s.Layout, s.Span = dataset.Indexed, t.Indices.Span()
@@ -110,12 +111,16 @@ func (f *Frame) learnResponse(s *dataset.Schema, rows int) error {
 	if s.Classes, _ = first.levels(rows); len(s.Classes) < 2 {
 		return first.source().Errorf(0, "the response %s is %s in every row; choose another with --target", wording.Quote(s.Target), wording.Quote(s.Classes[0]))
 	}
-	return nil
+	return putPositiveLast(s, f.opts.Positive)
 }
 
 // learnFeatures adds the features of the frame's columns to a data set's schema.
 func (f *Frame) learnFeatures(d *dataset.Dataset, rows int) error {
 	s, weights := &d.Schema, f.Column(f.Plan.Weight).dense()
+	references, err := f.Plan.References(f.opts.References)
+	if err != nil {
+		return err
+	}
 	var empty, unnamed, categories []string
 	if !s.WholeSpan {
 		s.Features = slices.Grow(s.Features, len(f.Columns))
@@ -133,9 +138,17 @@ func (f *Frame) learnFeatures(d *dataset.Dataset, rows int) error {
 			continue
 		}
 		c.Feature = int32(len(s.Features))
-		if feature := c.feature(); c.IsText() {
-			levels, _ := c.levels(rows)
-			addIndicators(s, feature, levels)
+		if feature := c.feature(); c.IsText() || c.Categorical && c.IsSparse {
+			levels := flagLevels
+			if !c.IsSparse {
+				levels, _ = c.levels(rows)
+			}
+			reference, err := c.reference(s, levels, references[c.Position])
+			if err != nil {
+				return err
+			}
+			delete(references, c.Position)
+			addIndicators(s, feature, levels, reference)
 			categories = append(categories, fmt.Sprintf("%s (%s)", wording.Quote(c.Name), wording.Count(len(levels), "level")))
 		} else {
 			if !s.Sparse || f.Plan.IsSeparate(c.Position) {
@@ -146,6 +159,9 @@ func (f *Frame) learnFeatures(d *dataset.Dataset, rows int) error {
 		for j := int(c.Feature); j < len(s.Features) && c.Unpenalized; j++ {
 			d.Unpenalized = append(d.Unpenalized, j)
 		}
+	}
+	for _, j := range slices.Sorted(maps.Keys(references)) {
+		return usage.Errorf("--reference: column %s is no category among the features; make it one with --categorical", wording.Quote(f.Plan.Uses[j].Name))
 	}
 	isPlain := func(feature dataset.Feature) bool { return !feature.Covariate }
 	if s.Sparse && f.Table.Indices == nil && len(s.Features) == s.Span.Count && countFunc(s.Features, isPlain) == s.Span.Count {
@@ -182,17 +198,6 @@ func (c *Column) feature() dataset.Feature {
 		feature.Repeat = &repeat
 	}
 	return feature
-}
-
-// addIndicators adds a feature like some other for each level. Of two levels only the second has one, since the first
-// one's would add nothing.
-func addIndicators(s *dataset.Schema, like dataset.Feature, levels []string) {
-	s.SetLevels(like.Column, levels)
-	for k, level := range levels {
-		if like.Level = level; k > 0 || len(levels) != 2 {
-			s.Features = append(s.Features, like)
-		}
-	}
 }
 
 func (f *Frame) tellOfFeatures(empty, unnamed, categories []string) {

@@ -26,18 +26,11 @@ func (c *Column) levelLimit() int {
 	return maxFoundLevels
 }
 
-// spelling is one way in which a level is written.
-type spelling struct {
-	name string
-	// row is the row of the file where it first occurs.
-	row int
-}
-
 // vocabulary numbers the spellings in a column.
 type vocabulary struct {
-	// places maps a cell's bytes to a place in spellings, or to -1 if they mean a missing value.
-	places    map[string]int32
-	spellings []spelling
+	check.Words
+	// places maps a cell's bytes to a place in Spellings, or to -1 if they mean a missing value.
+	places map[string]int32
 	// cells counts the cells that hold a word other than a missing value.
 	cells int
 	// passed counts the usable rows with each spelling that have left the frame, by Code.
@@ -48,8 +41,6 @@ type vocabulary struct {
 	levels []int32
 	// index maps the key of each of those levels to its place.
 	index map[string]int
-	// unseen describes the levels of new data that the schema lacks.
-	unseen unseenLevels
 }
 
 // has reports whether a cell's text has occurred. v may be nil.
@@ -79,7 +70,7 @@ func (c *Column) setLevel(row int, text []byte, name func() (string, error)) {
 			c.fault = c.errorf(c.frame.Earlier+row, "%w", err)
 		}
 		if place = -1; level != dataset.MissingLevel || err != nil {
-			place, v.spellings = int32(len(v.spellings)), append(v.spellings, spelling{level, c.frame.Earlier + row})
+			place, v.Spellings = int32(len(v.Spellings)), append(v.Spellings, check.Spelling{Name: level, Row: c.frame.Earlier + row})
 		}
 		v.places[string(text)] = place
 	}
@@ -102,7 +93,7 @@ func (c *Column) Spelling(code int) string {
 	if code == 0 {
 		return dataset.MissingLevel
 	}
-	return c.words.spellings[code-1].name
+	return c.words.Spellings[code-1].Name
 }
 
 // Spellings counts the ways in which the column's words are written.
@@ -110,7 +101,7 @@ func (c *Column) Spellings() int {
 	if c.words == nil {
 		return 0
 	}
-	return len(c.words.spellings)
+	return len(c.words.Spellings)
 }
 
 // CountPassed counts the spellings in a text column's rows, which are about to leave the frame.
@@ -149,20 +140,16 @@ func (c *Column) factor(rows int) *dataset.Factor {
 // levels returns the sorted levels of the usable rows, which are so many, and the place among them of each Code.
 func (c *Column) levels(rows int) (levels []string, places []int32) {
 	levels, places, merged := c.mergeSpellings(c.countSpellings(slices.Clone(c.vocabulary().passed), c.Values), rows)
-	c.tellOfLevels(levels, merged)
+	if merged != nil {
+		c.source().Notef(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --exact-levels",
+			wording.Quote(c.Name), wording.List(merged))
+	}
 	return levels, places
 }
 
-// merger is a spelling that differs only in case or spacing from its level's commonest.
-type merger struct {
-	spelling, level string
-	// isCommon says that it occurs too often to be a slip in typing.
-	isCommon bool
-}
-
 // mergeSpellings sorts a column's spellings into levels. A level takes the name of its commonest spelling. counts is by
-// Code, and the rows that it does not account for are missing.
-func (c *Column) mergeSpellings(counts []int, rows int) (levels []string, places []int32, merged []merger) {
+// Code, and the rows that it does not account for are missing. merged tells how each other spelling is read.
+func (c *Column) mergeSpellings(counts []int, rows int) (levels []string, places []int32, merged []string) {
 	counts[0] = rows
 	for _, count := range counts[1:] {
 		counts[0] -= count
@@ -178,39 +165,17 @@ func (c *Column) mergeSpellings(counts []int, rows int) (levels []string, places
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(a.identity.Compare(b.identity), counts[b.code]-counts[a.code]) })
-	places, commonest := make([]int32, len(counts)), 0
+	places = make([]int32, len(counts))
 	for k, e := range entries {
-		name, count := c.Spelling(e.code), counts[e.code]
+		name := c.Spelling(e.code)
 		if k == 0 || e.identity != entries[k-1].identity {
-			levels, commonest = append(levels, name), count
+			levels = append(levels, name)
 		} else if level := levels[len(levels)-1]; name != level {
-			merged = append(merged, merger{name, level, count >= 5 && 10*count >= commonest})
+			merged = append(merged, wording.Quote(name)+" as "+wording.Quote(level))
 		}
 		places[e.code] = int32(len(levels) - 1)
 	}
 	return levels, places, merged
-}
-
-// tellOfLevels points out spellings that were merged, and a level that is another with punctuation after it.
-func (c *Column) tellOfLevels(levels []string, merged []merger) {
-	var readings []string
-	tell := c.source().Notef
-	for _, m := range merged {
-		if readings = append(readings, wording.Quote(m.spelling)+" as "+wording.Quote(m.level)); m.isCommon || check.IsGenotype(m.spelling) {
-			tell = c.source().Warnf
-		}
-	}
-	if merged != nil {
-		tell(0, "column %s: levels that differ only in case or spacing are one; reading %s; to tell them apart, use --exact-levels",
-			wording.Quote(c.Name), wording.List(readings))
-	}
-	for k := 1; k < len(levels); k++ {
-		if bare := strings.TrimRight(levels[k], ".,;:!"); bare != levels[k] && cell.Key(bare) == cell.Key(levels[k-1]) {
-			c.source().Warnf(0, "column %s: %s and %s are separate levels; if they are meant as one, correct the file",
-				wording.Quote(c.Name), wording.Quote(levels[k-1]), wording.Quote(levels[k]))
-			return
-		}
-	}
 }
 
 // Level is the name of a level in a form that sorts: the missing level, then numbers by value, then words, first
@@ -252,7 +217,8 @@ func cross(columns []*Column) *Column {
 		return cmp.Or(columns...)
 	}
 	first := columns[0]
-	crossed := &Column{Use: first.Use, Position: first.Position, frame: first.frame, described: first.described, Values: make([]float64, len(first.Values))}
+	crossed := &Column{frame: first.frame, described: first.described}
+	crossed.Use, crossed.Position, crossed.Values = first.Use, first.Position, make([]float64, len(first.Values))
 	parts := make([]string, len(columns))
 	for row := range crossed.Values {
 		for k, c := range columns {

@@ -13,6 +13,7 @@ import (
 // those that the policy forbids to leave out. The list may hold nils.
 func (f *Frame) JudgeRows() []error {
 	t, s, responses := &f.tally, f.Table.Source, f.Responses()
+	f.tellOfSummaries()
 	switch samples, faults, name := t.seen-t.absent, f.judgeResponses(), wording.Quote(f.responseName()); {
 	case faults != nil:
 		return faults
@@ -26,6 +27,8 @@ func (f *Frame) JudgeRows() []error {
 		s.Notef(0, "left out %d of %d rows, which have no value for the response %s", samples-t.answered, samples, name)
 	}
 	faults := append(f.judgeRequired(), t.counts, f.judgeTimes())
+	f.tellOfEmptySamples()
+	faults = append(faults, f.rowFaults...)
 	if t.eligible > 0 {
 		faults = append(faults, f.judgeFeatures())
 	}
@@ -42,8 +45,8 @@ func (f *Frame) judgeResponses() (faults []error) {
 	responses := f.Responses()
 	for _, c := range responses {
 		if len(responses) > 1 && c.IsText() && c.fault == nil {
-			first := c.words.spellings[0]
-			faults = append(faults, c.errorf(first.row, "several responses must all be numbers, and this one holds levels, such as %s; fit it alone, or code it as 0 and 1", wording.Quote(first.name)))
+			first := c.words.Spellings[0]
+			faults = append(faults, c.errorf(first.Row, "several responses must all be numbers, and this one holds levels, such as %s; fit it alone, or code it as 0 and 1", wording.Quote(first.Name)))
 		}
 	}
 	if t := f.tally; t.partial.count > 0 && f.opts.Missing != dataset.MissingDrop {
@@ -87,14 +90,14 @@ func (f *Frame) judgeRequired() (faults []error) {
 // judgeFeatures applies the policy to missing features. A column with no value in any eligible row becomes RoleEmpty.
 func (f *Frame) judgeFeatures() error {
 	var lacking []*Column
-	s, rows, incomplete, cells := f.Table.Source, f.tally.eligible, f.tally.incomplete, 0
+	s, rows, incomplete := f.Table.Source, f.tally.eligible, f.tally.incomplete
 	for _, c := range f.Columns {
 		switch {
-		case !c.isNumericFeature() || c.missing.count == 0 || c.fault != nil:
+		case !c.needsValues() || c.missing.count == 0 || c.fault != nil:
 		case c.missing.count == rows:
 			c.Role = dataset.RoleEmpty
 		default:
-			lacking, cells = append(lacking, c), cells+c.missing.count
+			lacking = append(lacking, c)
 		}
 	}
 	if lacking == nil {
@@ -103,7 +106,7 @@ func (f *Frame) judgeFeatures() error {
 	first, counts := firstLacking(lacking), listLacking(lacking)
 	switch {
 	case f.FillsMeans():
-		s.Notef(0, "filled %s with the column's mean: %s", wording.Count(cells, "missing value"), counts)
+		s.Notef(0, "filled %s with the column's mean: %s", wording.Count(countMissing(lacking), "missing value"), counts)
 	case f.opts.Missing != dataset.MissingDrop:
 		return fault.Mendable(first.errorf(first.missing.row,
 			"the value is missing. %d of %d rows lack values, in %s; leave the rows out with --missing drop, fill the cells with --missing mean, or leave columns out with --drop",
@@ -114,6 +117,14 @@ func (f *Frame) judgeFeatures() error {
 		s.Notef(0, "left out %d of %d rows, which lack values in %s", incomplete, rows, counts)
 	}
 	return nil
+}
+
+// countMissing counts the missing cells of some columns.
+func countMissing(columns []*Column) (cells int) {
+	for _, c := range columns {
+		cells += c.missing.count
+	}
+	return cells
 }
 
 // firstLacking returns the one of some columns whose first missing cell is highest in the file.

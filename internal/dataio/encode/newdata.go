@@ -34,12 +34,8 @@ func (f *Frame) Batch(b *table.Batch) (dataset.Batch, error) {
 	if err := cmp.Or(f.firstFault(), f.tally.times.first, f.tally.counts); err != nil {
 		return dataset.Batch{}, err
 	}
-	f.transform(func(row int) int {
-		if !keep[row] {
-			return table.None
-		}
-		return f.Earlier + row
-	})
+	f.Transform()
+	f.compareWithTraining(keep)
 	rows, err := f.apply(s, nil, keep)
 	if err == nil {
 		err = cmp.Or(f.labelBatch(rows), f.addModelVariants(rows))
@@ -64,7 +60,7 @@ func (f *Frame) forgetManySpellings() {
 	const spare = 10_000
 	for _, c := range f.Columns {
 		if v := c.words; v != nil && len(v.places) > 2*len(v.index)+spare {
-			c.words = &vocabulary{places: map[string]int32{}, index: v.index, unseen: v.unseen}
+			c.words = &vocabulary{Words: check.Words{Misread: v.Misread, Unseen: v.Unseen}, places: map[string]int32{}, index: v.index}
 		}
 	}
 }
@@ -134,52 +130,52 @@ func (f *Frame) addModelVariants(r *dataset.Rows) error {
 	return err
 }
 
-// unseenLevels describes the levels of a column of new data that the training data lacked.
-type unseenLevels struct {
-	// examples has a few, of which the first is in firstRow. rows counts the rows with any.
-	examples       []string
-	firstRow, rows int
-	// warnedOfCase says that the user has been told that genotypes are merged.
-	warnedOfCase bool
-}
-
 // noteUnseen records a level that the model lacks, and gives it no place.
 func (c *Column) noteUnseen(name string, row int) (int, error) {
-	u := &c.words.unseen
-	if u.examples == nil {
-		u.firstRow = row
+	u := &c.words.Unseen
+	if u.Examples == nil {
+		u.FirstRow = row
 	}
-	if len(u.examples) < 3 && !slices.Contains(u.examples, name) {
-		u.examples = append(u.examples, name)
+	if len(u.Examples) < 3 && !slices.Contains(u.Examples, name) {
+		u.Examples = append(u.Examples, name)
 	}
 	return NoLevel, nil
 }
 
-// warnOfGenotype points out, once for a column, a genotype that the model takes for one of its levels.
-func (c *Column) warnOfGenotype(s *dataset.Schema, name, level string, row int) {
-	if u := &c.words.unseen; !s.KeepsCase && !u.warnedOfCase && check.IsGenotype(name) && check.AreDistinctGenotypes(level, name) {
-		u.warnedOfCase = true
-		c.frame.Table.Warnf(row, table.WholeRow, "column %s: reading %s as %s, since the model ignores case; if they are genotypes, fit it again with --exact-levels",
-			wording.Quote(c.Name), wording.Quote(name), wording.Quote(level))
-	}
-}
-
-// FinishNewData follows the last Batch. It says what the user should know, and refuses what only all the rows show.
+// FinishNewData follows the last Batch. It refuses what only all the rows show, or else says what the user should know.
 func (f *Frame) FinishNewData() error {
+	faults := append(f.Check(check.NewData, nil), f.checkSomeWeight())
+	if f.hasZeros && !f.caseControl {
+		faults = append(faults, f.Table.Source.Errorf(0,
+			"the model's response is 1 for a control and 2 for a case, and this one has 0 and no 2; recode it or, if 0 does mean missing, use --na 0"))
+	}
+	if err := fault.Gather(faults...); err != nil {
+		return err
+	}
+	f.tellOfSummaries()
+	f.tellOfEmptySamples()
+	var lacking []*Column
 	for _, c := range f.Columns {
-		if c.words != nil && c.words.unseen.rows > 0 {
-			u := c.words.unseen
-			f.Table.Warnf(u.firstRow, c.Position, "there are levels that the training data lacked, such as %s; the column's indicators are 0 in %s",
-				wording.ListQuoted(u.examples), wording.Count(u.rows, "row"))
+		if c.words != nil && c.words.Unseen.Rows > 0 {
+			u := c.words.Unseen
+			f.Table.Warnf(u.FirstRow, c.Position, "there are levels that the training data lacked, such as %s; the column's indicators are 0 in %s",
+				wording.ListQuoted(u.Examples), wording.Count(u.Rows, "row"))
+		}
+		if c.Role == dataset.RoleFeature && c.missing.count > 0 {
+			lacking = append(lacking, c)
 		}
 	}
-	if f.Table.Indices != nil {
-		f.tellOfIndices()
+	switch s := f.Table.Source; {
+	case lacking == nil:
+	case f.FillsMeans():
+		s.Notef(0, "filled %s with the training mean: %s", wording.Count(countMissing(lacking), "missing value"), listLacking(lacking))
+	default:
+		s.Notef(0, "%d of %d rows lack values, in %s, and have no result", f.tally.incomplete, f.tally.eligible, listLacking(lacking))
 	}
-	if f.hasZeros && !f.caseControl {
-		return f.Table.Source.Errorf(0, "the model's response is 1 for a control and 2 for a case, and this one has 0 and no 2; recode it or, if 0 does mean missing, use --na 0")
+	if x, span := f.Table.Indices, f.opts.Model.Span; x != nil && x.Highest >= span.First+span.Count && !f.Plan.SetsAside(x.Highest) {
+		f.Table.Source.Notef(0, "ignored the indices above %d, the highest in the training data", span.First+span.Count-1)
 	}
-	return f.checkSomeWeight()
+	return nil
 }
 
 // checkSomeWeight refuses weights that are all 0.
@@ -189,23 +185,4 @@ func (f *Frame) checkSomeWeight() error {
 	}
 	c := f.Column(f.Plan.Weight)
 	return c.source().Errorf(0, "the weights in column %s are 0 in every usable row; choose another column with --row-weights", wording.Quote(c.described.Name))
-}
-
-// tellOfIndices points out indices of new data that the training data's do not match.
-func (f *Frame) tellOfIndices() {
-	s, x, span := f.Table.Source, f.Table.Indices, f.opts.Model.Span
-	isAsked := func(index int) bool {
-		return slices.ContainsFunc(f.Columns, func(c *Column) bool { return c.Role.IsRequired() && c.described.Name == dataset.Indexed.Name(index) })
-	}
-	if c := f.Column(f.Plan.Offset); c != nil && !f.Plan.IsSeparate(c.Position) && c.summary.Min == 0 && c.summary.Max == 0 {
-		s.Warnf(0, "the offset, index %s, is absent or 0 in every row; if another index holds it, name that with --offset", c.described.Name)
-	}
-	switch last := span.First + span.Count - 1; {
-	case x.Lowest < span.First && !isAsked(x.Lowest):
-		s.Warnf(0, "index 0 occurs here but not in the training data; if this file counts from 0 and that one from 1, every feature is off by one")
-	case span.First == 0 && x.Lowest == 1 && x.Highest == last+1 && !isAsked(x.Highest):
-		s.Warnf(0, "the indices run from 1 to %d, and the training data's from 0 to %d; if the files count differently, every feature is off by one", x.Highest, last)
-	case x.Highest > last && !isAsked(x.Highest):
-		s.Notef(0, "ignored the indices above %d, the highest in the training data", last)
-	}
 }

@@ -14,8 +14,8 @@ func (f *Frame) summarize() {
 	const valuesPerTask = 1 << 16
 	parallel.Ranges(cmp.Or(f.opts.Threads, runtime.GOMAXPROCS(0)), len(f.Columns), valuesPerTask/max(f.Rows, 1)+1, func(_, lo, hi int) {
 		for _, c := range f.Columns[lo:hi] {
-			if c.summary.Add(c.Values); c.isSparse {
-				c.summary.AddZeros(f.Rows - len(c.Values))
+			if c.Summary.Add(c.Values); c.IsSparse {
+				c.Summary.AddZeros(f.Rows - len(c.Values))
 			}
 			if f.opts.Inspect && c.IsText() && !c.IsMixed() {
 				c.words.all = c.countSpellings(c.words.all, c.Values)
@@ -26,20 +26,6 @@ func (f *Frame) summarize() {
 		f.indexSummaries = extend(f.indexSummaries, len(f.Indexed))
 		f.indexSummaries[j].Add(f.Indexed[j].Values)
 	}
-}
-
-// Summaries describes the columns for the checks, over all the rows that have been filtered.
-func (f *Frame) Summaries() check.Data {
-	data := check.Data{Table: f.Table, Rows: f.tally.seen, Labels: f.labelSummary, LabelColumn: f.Plan.Labels, Columns: make([]check.Column, len(f.Columns))}
-	for k, c := range f.Columns {
-		data.Columns[k] = check.Column{Use: c.Use, Position: c.Position, IsText: c.IsText(), Numbers: &c.summary}
-		if c.IsText() {
-			if last := c.words.spellings[c.Spellings()-1]; last.row == data.Rows-1 {
-				data.Columns[k].LastWord = last.name
-			}
-		}
-	}
-	return data
 }
 
 // Kind is what a column's cells hold.
@@ -73,7 +59,7 @@ type Description struct {
 func (f *Frame) Describe() (columns []Description, allZero int, err error) {
 	var sparse []Description
 	add := func(d Description, numbers check.Numbers) {
-		if numbers.Min == 0 && numbers.Max == 0 {
+		if numbers.Range() == (check.Range{}) {
 			allZero++
 		} else {
 			sparse = append(sparse, d)
@@ -81,7 +67,7 @@ func (f *Frame) Describe() (columns []Description, allZero int, err error) {
 	}
 	for _, c := range f.Columns {
 		if isOwn := !f.Plan.IsSeparate(c.Position); f.Table.IsSparse && isOwn && (c.Role == dataset.RoleFeature || c.Role == dataset.RoleDropped) {
-			add(c.describe(), c.summary)
+			add(c.describe(), c.Summary)
 		} else {
 			columns = append(columns, c.describe())
 		}
@@ -96,7 +82,7 @@ func (f *Frame) Describe() (columns []Description, allZero int, err error) {
 		for j, choice := range choices {
 			name, numbers := dataset.Indexed.Name(span.First+j), &summaries[span.First+j]
 			if numbers.AddZeros(f.tally.seen - numbers.Count); f.Table.Source.Names.FindExactly(name) == nil {
-				add(Description{Name: name, Role: shownRole(choice.IsFeature, choice.Unpenalized), Kind: KindNumber, Range: &numbers.Range}, *numbers)
+				add(Description{Name: name, Role: shownRole(choice.IsFeature, choice.Unpenalized), Kind: KindNumber, Range: new(numbers.Range())}, *numbers)
 			}
 		}
 	}
@@ -115,27 +101,27 @@ func shownRole(isFeature, isUnpenalized bool) dataset.Role {
 
 func (c *Column) describe() Description {
 	t := c.frame.tally
-	d := Description{Name: c.Name, Role: c.Role, Kind: KindNumber, Missing: t.seen - t.absent - c.summary.Count}
+	d := Description{Name: c.Name, Role: c.Role, Kind: KindNumber, Missing: t.seen - t.absent - c.Summary.Count}
 	if c.Role == dataset.RoleFeature {
 		d.Role = shownRole(true, c.Unpenalized)
 	}
 	if c.frame.Plan.IsSeparate(c.Position) {
-		d.File, d.Missing = c.source().Name, t.seen-c.summary.Count
+		d.File, d.Missing = c.source().Name, t.seen-len(c.frame.summaries.titles)-c.Summary.Count
 	}
 	switch {
 	case c.Role == dataset.RoleLabel:
 		d.Kind = KindText
-	case c.summary.Count == 0:
+	case c.Summary.Count == 0:
 		d.Kind = KindEmpty
 	case !c.IsText():
-		d.Range = &c.summary.Range
+		d.Range = new(c.Summary.Range())
 	case c.IsMixed():
 		d.Kind = KindMixed
 	case c.fault != nil:
 		d.Kind = KindText
 	default:
 		d.Kind = KindCategory
-		d.Levels, _, _ = c.mergeSpellings(c.words.all, c.summary.Count+d.Missing)
+		d.Levels, _, _ = c.mergeSpellings(c.words.all, c.Summary.Count+d.Missing)
 	}
 	return d
 }

@@ -35,8 +35,8 @@ func (f *Frame) checkTimes(keep []bool) {
 	case stops.fault != nil || starts != nil && starts.IsText():
 		return // The column's own fault is reported.
 	case stops.IsText():
-		first := stops.words.spellings[0]
-		t.first = stops.errorf(first.row, "with --event the response is a time, and %s is not read as a number; name the column of times with --target", wording.Quote(first.name))
+		first := stops.words.Spellings[0]
+		t.first = stops.errorf(first.Row, "with --event the response is a time, and %s is not read as a number; name the column of times with --target", wording.Quote(first.Name))
 		return
 	}
 	for i, stop := range stops.Values {
@@ -154,7 +154,7 @@ func (f *Frame) applyTimes(s *dataset.Schema, r *dataset.Rows, keep []bool) erro
 	if isNamed {
 		levels = nil
 		for _, value := range f.opts.EventValues {
-			levels = append(levels, eventKey(s, value))
+			levels = append(levels, flagKey(s, value))
 		}
 		slices.Sort(levels)
 		levels = slices.Compact(levels)

@@ -79,60 +79,57 @@ func (f *Frame) TransformedBytes() float64 {
 	return 8 * float64(f.Rows) * float64(len(counts))
 }
 
-// Transform transforms the counts in a frame of training data that has been filtered.
+// Transform transforms the counts in a frame that has been filtered.
 func (f *Frame) Transform() {
-	f.transform(func(row int) int { return int(f.kept[row]) })
-}
-
-// transform transforms the frame's counts. fileRow gives a row's number in the file, or table.None if it does not count.
-func (f *Frame) transform(fileRow func(row int) int) {
 	t := f.opts.Transform
 	if t == "" || f.Rows == 0 || f.tally.counts != nil {
 		return
 	}
 	counts, positions := f.counts()
-	if !f.hasCounts && f.opts.Model == nil {
-		f.tellOfCounts(len(counts))
+	if !f.hasCounts && t.UsesWholeSample() && f.Plan.ListsFeatures() {
+		f.Table.Source.Notef(0, "--transform %s takes a sample to be just the %s that --features chooses", t, wording.Count(len(counts), "count"))
 	}
-	sizes := measure(t, counts, f.Rows)
-	f.hasCounts = true
-	f.warnOfShallowSamples(sizes, fileRow)
+	sizes, all := measure(t, counts, f.Rows), &f.countSummary
+	f.hasCounts, all.HasFractions = true, all.HasFractions || sizes.fractions
+	all.LargestTotal = slices.Max(append(sizes.totals, all.LargestTotal))
 	transform(t, counts, sizes.shifts, f.opts.Threads)
 	for k, j := range positions {
 		if j < 0 {
 			f.Indexed[^j] = counts[k]
-		} else if c := f.byPosition[j]; c.isSparse && counts[k].Dense() {
-			c.Values, c.index, c.isSparse = counts[k].Values, nil, false
+		} else if c := f.byPosition[j]; c.IsSparse && counts[k].Dense() {
+			c.Values, c.index, c.IsSparse = counts[k].Values, nil, false
 		}
 	}
 }
 
-// tellOfCounts points out the flags that change what --transform takes for counts, which are so many.
-func (f *Frame) tellOfCounts(count int) {
-	t, s := f.opts.Transform, f.Table.Source
-	if t.UsesWholeSample() && f.Plan.ListsFeatures() {
-		s.Notef(0, "--transform %s takes a sample to be just the %s that --features chooses", t, wording.Count(count, "count"))
+// leaveOutEmptySamples unmarks the samples that have no counts, if the transform divides by a sample's size.
+func (f *Frame) leaveOutEmptySamples(keep []bool) {
+	if !f.opts.Transform.UsesWholeSample() || f.opts.Accepted.Has(dataset.CheckNoCounts) {
+		return
 	}
-	if k := slices.IndexFunc(f.Columns, func(c *Column) bool { return c.isCount() && c.Unpenalized && c.Claimed }); k >= 0 {
-		name := f.Columns[k].Name
-		s.Warnf(0, "the unpenalised column %s is transformed as a count; if it is none, add --covariates %s", wording.Quote(name), wording.Argument(name))
+	counts, _ := f.counts()
+	empty := slices.Clone(keep)
+	for k := 0; k < len(counts) && slices.Contains(empty, true); k++ {
+		for row, x := range counts[k].Values {
+			if !counts[k].Dense() {
+				row = int(counts[k].Index[row])
+			}
+			empty[row] = empty[row] && (x == 0 || math.IsNaN(x))
+		}
+	}
+	for row, isEmpty := range empty {
+		if isEmpty && counts != nil {
+			keep[row] = false
+			f.tally.noCounts.add(f.Earlier + row)
+		}
 	}
 }
 
-// warnOfShallowSamples points out, once for a file, the samples whose values the half that a transform adds would
-// swamp: those with no counts, and shares in place of counts.
-func (f *Frame) warnOfShallowSamples(sizes sampleSizes, fileRow func(row int) int) {
-	const allPerCent = 101
-	t, totals := f.opts.Transform, sizes.totals
-	if len(totals) > 0 && !f.warnedOfCounts && sizes.fractions && slices.Max(totals) <= allPerCent {
-		f.warnedOfCounts = true
-		f.Table.Source.Warnf(0, "no sample sums to over %.3g, so the values seem to be shares; --transform %s adds 1/2 to each, and needs the counts themselves", slices.Max(totals), t)
-	}
-	for row, total := range totals {
-		if total == 0 && !f.warnedOfCounts && fileRow(row) != table.None {
-			f.warnedOfCounts = true
-			f.Table.Warnf(fileRow(row), table.WholeRow, "the sample has no counts, so --transform %s makes it unlike any other; it is best left out", t)
-		}
+// tellOfEmptySamples says which samples leaveOutEmptySamples found.
+func (f *Frame) tellOfEmptySamples() {
+	if empty := f.tally.noCounts; empty.count > 0 {
+		f.Table.Source.Notef(0, "left out %s with no counts, which --transform %s cannot scale, first at %s; to keep such, use --accept no-counts",
+			wording.Count(empty.count, "sample"), f.opts.Transform, f.Table.Where(empty.row, table.WholeRow))
 	}
 }
 

@@ -53,6 +53,9 @@ func kindOf(attribute arff.Attribute) table.Kind {
 	case arff.Date:
 		return table.Date
 	case arff.Nominal:
+		if attribute.IsFlag() {
+			return table.Flag
+		}
 		spellings := map[string]string{}
 		for _, value := range attribute.Values {
 			key, name := cell.Key(string(value)), cell.Clean(string(value))

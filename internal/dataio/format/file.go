@@ -28,8 +28,10 @@ type Options struct {
 	Format Format
 	// Delimiter may be delimited.Spaces. Decimal is '.' or ','.
 	Delimiter, Decimal byte
-	Encoding           string
-	Header             delimited.Header
+	// AcceptsThousands takes a mark that could also group thousands for the decimal mark.
+	AcceptsThousands bool
+	Encoding         string
+	Header           delimited.Header
 	// HeaderRows is the number of rows that the header takes, and Skip that of the lines to pass at the top.
 	HeaderRows, Skip int
 	// Comment starts the lines to pass over. Sheet chooses one of a workbook.

@@ -23,7 +23,8 @@ func (f *File) textOptions() delimited.Options {
 	o := f.opts
 	opts := delimited.Options{
 		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, HeaderRows: o.HeaderRows, Comment: o.Comment,
-		Expected: o.Expected, Transposed: o.Transposed, AreSamples: f.areSamples,
+		AcceptsThousands: o.AcceptsThousands,
+		Expected:         o.Expected, Transposed: o.Transposed, AreSamples: f.areSamples,
 		WasTransposed: o.Model != nil && o.Model.Transposed && o.SheetOf == nil,
 		Unnamed:       o.Model != nil && o.Model.Layout == dataset.Positional && o.SheetOf == nil,
 		Aligned:       o.Model != nil || o.InStudy, AnyWhitespace: f.isPLINK,

@@ -35,7 +35,7 @@ func (r *resolver) chooseFeatures() error {
 			if !r.IsSeparate(j) && (!isDropped || c.Labels == table.ByFlag) {
 				use.Role = dataset.RoleLabel
 			}
-		case isDropped || !isWanted && !isCovariate || r.Indices != nil && !r.IsSeparate(j):
+		case isDropped || r.isSubject(j) || !isWanted && !isCovariate || r.Indices != nil && !r.IsSeparate(j):
 		case len(taken) > 0 && r.isShadowed(j, taken):
 		default:
 			use.Role, use.Covariate, use.Unpenalized = dataset.RoleFeature, isCovariate, m.unpenalized != notChosen
@@ -66,7 +66,7 @@ func (r *resolver) isShadowed(j int, taken map[string]*table.Source) bool {
 func (r *resolver) chooseLabels() {
 	for _, j := range r.Table.Labels {
 		c := r.columns[j]
-		if r.Labels == table.None && (r.Uses[j].Role == dataset.RoleLabel || c.Labels == table.ByFlag) {
+		if r.Labels == table.None && (r.Uses[j].Role == dataset.RoleLabel || c.Labels == table.ByFlag || j == r.RowGroup) {
 			r.Labels = j
 		}
 		if r.Uses[j].Role == dataset.RoleLabel && !c.Unnamed && !c.Annotation && c.Labels != table.ByFlag {
@@ -122,11 +122,11 @@ func (r *resolver) has(s *table.Source, passes func(column int) bool) bool {
 
 // usedAs returns the role that a flag has given a column, or its namesake in another sheet.
 func (r *resolver) usedAs(j int) dataset.Role {
-	if !r.isFree(j) {
+	if r.flagOf[j] != "" {
 		return r.Uses[j].Role
 	}
 	for _, s := range r.Sheets {
-		if found := s.Names.Find(r.columns[j].Name); found != nil && !r.isFree(s.Offset+found[0]) && s.Names.IsNamed() {
+		if found := s.Names.Find(r.columns[j].Name); found != nil && r.flagOf[s.Offset+found[0]] != "" && s.Names.IsNamed() {
 			return r.Uses[s.Offset+found[0]].Role
 		}
 	}

@@ -2,11 +2,13 @@
 package roles
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/dataset"
+	"owlreg/internal/usage"
 	"owlreg/internal/wording"
 )
 
@@ -37,6 +39,8 @@ type Plan struct {
 	Responses, Strata []int
 	// These are the columns with each use, or table.None. One column may have two.
 	Weight, Offset, Fold, RowGroup, Event, Start, Labels int
+	// GroupsBySubject says that no flag named the RowGroup.
+	GroupsBySubject bool
 	// NoResponse is why training data has no response, if that is so.
 	NoResponse error
 
@@ -92,3 +96,35 @@ func (p *Plan) ChoosesFeatures() bool { return p.flags.Features != nil || p.flag
 
 // ListsFeatures reports whether --features was given.
 func (p *Plan) ListsFeatures() bool { return p.flags.Features != nil }
+
+// SetsAside reports whether one of the table's Indices is used as a weight, an offset or a part of a time.
+func (p *Plan) SetsAside(index int) bool {
+	found := p.Source.Names.FindExactly(dataset.Indexed.Name(index))
+	return found != nil && p.Uses[found[0]].Role.IsRequired()
+}
+
+// References resolves items of the form COLUMN=LEVEL to the level of each column.
+func (p *Plan) References(items []string) (map[int]string, error) {
+	levels := map[int]string{}
+	for _, item := range items {
+		at := strings.Index(item, "=")
+		for k := at; k >= 0 && k < len(item); k++ { // A name or a level may have the sign too.
+			if item[k] == '=' && having(p.Sources(), item[:k]) != nil {
+				at = k
+			}
+		}
+		if at < 0 || at == len(item)-1 {
+			return nil, usage.Errorf("--reference takes COLUMN=LEVEL, and not %s", wording.Quote(item))
+		}
+		hits, err := p.match(p.Sources(), "--reference", item[:at])
+		if hits == nil {
+			return nil, cmp.Or(err, p.unknown(p.Sources(), "--reference", item[:at]))
+		}
+		j := hits[max(slices.IndexFunc(hits, func(h hit) bool { return p.Uses[h.column].Role == dataset.RoleFeature }), 0)].column
+		if earlier, isRepeated := levels[j]; isRepeated && earlier != item[at+1:] {
+			return nil, usage.Errorf("--reference gives column %s two levels; leave one out", wording.Quote(item[:at]))
+		}
+		levels[j] = item[at+1:]
+	}
+	return levels, nil
+}

@@ -10,11 +10,19 @@ import (
 	"owlreg/internal/wording"
 )
 
+// Policy is what decides the roles of training data, beside the flags that name columns.
+type Policy struct {
+	// DividesRows says that rows will be held out, or must be independent. HasClasses says that the response has, even if
+	// they are numbers.
+	DividesRows, HasClasses bool
+	Accepted                dataset.Accepted
+}
+
 // Resolve returns the plan for training data. A table with no response is no error here: see Plan.NoResponse.
-func Resolve(t *table.Table, flags Flags) (*Plan, error) {
-	r := &resolver{Plan: newPlan(t, flags), flagOf: map[int]string{}}
+func Resolve(t *table.Table, flags Flags, policy Policy) (*Plan, error) {
+	r := &resolver{Plan: newPlan(t, flags), policy: policy, flagOf: map[int]string{}}
 	r.marks = make([]marks, len(r.columns))
-	for _, step := range []func() error{r.setAside, r.markLists, r.findResponses, r.checkClashes, r.chooseFeatures, r.checkUnpenalized} {
+	for _, step := range []func() error{r.setAside, r.markLists, r.findResponses, r.checkClashes, r.groupBySubject, r.chooseFeatures, r.checkUnpenalized} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -22,8 +30,8 @@ func Resolve(t *table.Table, flags Flags) (*Plan, error) {
 	for j, c := range r.columns {
 		use, m := &r.Uses[j], r.marks[j]
 		// A glob such as * is not meant to turn the response or the weights into levels.
-		isAsked := m.categorical == byName || m.categorical == byGlob && use.Role != dataset.RoleTarget
-		isDeclared := c.Kind == table.Category || c.Kind == table.ExactCategory
+		isAsked := m.categorical == byName || m.categorical == byGlob && use.Role != dataset.RoleTarget || policy.HasClasses && use.Role == dataset.RoleTarget
+		isDeclared := c.Kind != table.Undeclared && c.Kind != table.Date
 		use.Categorical = use.Role.NeedsLevels() || (isAsked || isDeclared) && !use.Role.NeedsNumbers()
 		use.Claimed = m.isClaimed()
 	}
@@ -33,7 +41,8 @@ func Resolve(t *table.Table, flags Flags) (*Plan, error) {
 // resolver makes a Plan from flags.
 type resolver struct {
 	*Plan
-	marks []marks
+	policy Policy
+	marks  []marks
 	// flagOf has the flag that set each column aside.
 	flagOf map[int]string
 }

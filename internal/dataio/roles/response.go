@@ -31,7 +31,7 @@ func (r *resolver) findResponses() (err error) {
 
 // isTaken reports whether a column can be the response only by its name.
 func (r *resolver) isTaken(j int) bool {
-	return !r.isFree(j) || r.marks[j].dropped != notChosen || r.isLabels(j) || r.columns[j].IsIndex
+	return !r.isFree(j) || r.marks[j].dropped != notChosen || r.isLabels(j) || r.isSubject(j) || r.columns[j].IsIndex
 }
 
 // namedResponses returns the columns that the value of --target names, in its order. A sheet's column is meant before
@@ -173,7 +173,7 @@ func (r *resolver) dataResponse() ([]int, error) {
 		return nil, usage.Errorf("%s has its features in rows, and none is marked as the response; give a sample sheet with --response FILE, or name a row with --target", s.Name)
 	}
 	last := s.Names.Len() - 1
-	for last >= 0 && (!r.isFree(last) || r.isLabels(last) || r.marks[last].dropped != notChosen || r.marks[last].covariate == byName) {
+	for last >= 0 && (!r.isFree(last) || r.isLabels(last) || r.isSubject(last) || r.marks[last].dropped != notChosen || r.marks[last].covariate == byName) {
 		last--
 	}
 	if last < 0 && s.Names.Len() == 1 && r.columns[0].Labels == table.ByValues {

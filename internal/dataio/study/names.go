@@ -23,7 +23,7 @@ var units = []string{
 // isLabelName reports whether a header says that its column identifies rows, as do "PassengerId",
 // "sample_name", "No." and the "...1" that R's readr gives to a column with no name.
 func isLabelName(name string) bool {
-	words := splitWords(name)
+	words := cell.Words(name)
 	if len(words) == 0 {
 		return name == "#"
 	}
@@ -42,31 +42,16 @@ func isLabelName(name string) bool {
 
 // namesUnitsID reports whether a header is one that no measurement has, such as "#SampleID" or "sample_name".
 func namesUnitsID(name string) bool {
-	whole := strings.Join(splitWords(name), "")
+	whole := strings.Join(cell.Words(name), "")
 	return slices.ContainsFunc(units, func(unit string) bool { return whole == unit+"id" || whole == unit+"name" })
 }
 
 // isFeatureName reports whether a header says that its column names genes or the like.
 func isFeatureName(name string) bool {
-	words := splitWords(name)
+	words := cell.Words(name)
 	return cell.Key(name) == "id_ref" || slices.ContainsFunc(words, func(word string) bool {
 		return slices.Contains([]string{"gene", "genes", "geneid", "probe", "probeset", "transcript", "otu", "asv", "taxon", "feature", "hugo", "ensembl"}, word)
 	})
-}
-
-// splitWords cuts a name at its signs and spaces, and where a capital follows a small letter. The
-// words are in lower case.
-func splitWords(name string) []string {
-	var spaced strings.Builder
-	previous := ' '
-	for _, r := range name {
-		if unicode.IsUpper(r) && unicode.IsLower(previous) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		previous = r
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
 // isCorner reports whether a text is what a header has above the features' names.

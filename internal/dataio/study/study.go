@@ -68,6 +68,9 @@ func Assemble(data *table.Table, sheets Sheets, opts Options) (*table.Table, err
 		}
 	}
 	study.Labels = rankLabels(data.Reader, study.Columns()[:data.Source.Names.Len()])
+	if opts.Model == nil {
+		markSubjects(&study)
+	}
 	return &study, nil
 }
 

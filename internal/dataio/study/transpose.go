@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/check"
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/dataset"
 	"owlreg/internal/memory"
@@ -239,7 +240,7 @@ var unassignedReads = []string{
 	"N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous",
 }
 
-// leaveOutSummaries sets aside the counts of unassigned reads, and a last row that is called a total and is the sum of the others.
+// leaveOutSummaries sets aside the counts of unassigned reads, and the first or last rows that sum up the others.
 func (r *transposer) leaveOutSummaries() {
 	var found []string
 	r.rows = slices.DeleteFunc(r.rows, func(row table.Row) bool {
@@ -252,18 +253,41 @@ func (r *transposer) leaveOutSummaries() {
 	if found != nil {
 		r.Source.Notef(0, "set aside the counts of reads that belong to no gene: %s", wording.ListQuoted(found))
 	}
-	last := len(r.rows) - 1
-	if last < 2 || !slices.Contains([]string{"total", "totals", "sum", "grand total"}, cell.Key(r.rows[last].Name)) {
-		return
+	found = nil
+	for _, atEnd := range []bool{true, false} {
+		for len(r.rows) > 2 {
+			at := 0
+			if atEnd {
+				at = len(r.rows) - 1
+			}
+			if !r.isSummary(at) {
+				break
+			}
+			found, r.rows = append(found, r.rows[at].Name), slices.Delete(r.rows, at, at+1)
+		}
 	}
-	sums := make([]float64, len(r.samples))
-	for _, row := range r.rows[:last] {
-		floats.Add(sums, row.Values)
+	if found != nil {
+		r.Source.Notef(0, "set aside the rows that sum up the others: %s", wording.ListQuoted(found))
 	}
-	if floats.EqualApprox(sums, r.rows[last].Values, 1e-3) {
-		r.Source.Notef(0, "set aside the row %s, which is the sum of the others", wording.Quote(r.rows[last].Name))
-		r.rows = r.rows[:last]
+}
+
+// isSummary reports whether a row has the title of a summary, and the sums or the means of the others. The name alone
+// could be a feature's, or the response's.
+func (r *transposer) isSummary(at int) bool {
+	if _, certain := check.TitlesSummary(r.rows[at].Name); !certain || r.rows[at].Values == nil {
+		return false
 	}
+	sums, count := make([]float64, len(r.samples)), 0.0
+	for k, row := range r.rows {
+		if could, _ := check.TitlesSummary(row.Name); k != at && !could && row.Values != nil && row.Words == nil {
+			floats.Add(sums, row.Values)
+			count++
+		}
+	}
+	const rounding = 1e-3
+	isSum := floats.EqualApprox(sums, r.rows[at].Values, rounding)
+	floats.Scale(1/count, sums)
+	return isSum || floats.EqualApprox(sums, r.rows[at].Values, rounding)
 }
 
 // transposed returns the table whose columns are the rows that were read.

@@ -20,8 +20,8 @@ type Streaming struct {
 	// Obstacle, if not empty, says why the caller needs the rows, and what would do
 	// without them. They are then kept, and it explains a shortage of memory.
 	Obstacle string
-	// Dealer, if not nil, divides the rows into parts that are summed up separately.
-	// Otherwise a column of folds or row groups does, if there is one.
+	// Dealer, if not nil, divides the rows into parts that are summed up separately,
+	// unless a column of folds or row groups does.
 	Dealer Dealer
 	// TwoClasses allows a text response, as 0 and 1.
 	TwoClasses bool
@@ -77,6 +77,9 @@ func NewPlan(frame *encode.Frame, budget memory.Budget, streaming *Streaming, is
 	}
 	p.stream = new(*streaming)
 	p.stream.Thresholds = cmp.Or(streaming.Thresholds, DefaultThresholds)
+	if frame.Divider() != nil {
+		p.stream.Dealer = nil
+	}
 	features := 0
 	for _, c := range frame.Columns {
 		if c.Role == dataset.RoleFeature {

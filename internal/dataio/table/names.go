@@ -32,6 +32,8 @@ type Names struct {
 	// written has the file's own name for each column in Renamed.
 	written map[int]string
 	unnamed map[int]bool
+	// globbers have the names as written, and without their case. Each is filled on first use.
+	globbers [2]cell.Globber
 }
 
 // Numbered returns the names of columns that have only numbers.
@@ -164,8 +166,8 @@ func (n *Names) Match(flag, item string) (found []int, isName bool, err error) {
 		return found, false, nil
 	}
 	if IsGlob(item) {
-		if found = n.glob(item, cell.Clean); found == nil { // Like a name, a glob ignores case only if it must.
-			found = n.glob(item, cell.Key)
+		if found = n.glob(item, &n.globbers[0], cell.Clean); found == nil { // Like a name, a glob ignores case only if it must.
+			found = n.glob(item, &n.globbers[1], cell.Key)
 		}
 	}
 	return found, false, nil
@@ -194,14 +196,11 @@ func (n *Names) findRange(item string) (first, last int, isRange bool) {
 }
 
 // glob returns the columns that match a pattern, once both are in some form.
-func (n *Names) glob(pattern string, form func(string) string) (found []int) {
-	pattern = form(pattern)
-	for j := range n.Len() {
-		if cell.Match(pattern, form(n.Name(j))) {
-			found = append(found, j)
-		}
+func (n *Names) glob(pattern string, globber *cell.Globber, form func(string) string) []int {
+	for j := len(globber.Names); j < n.Len(); j++ {
+		globber.Names = append(globber.Names, form(n.Name(j)))
 	}
-	return found
+	return globber.Find(form(pattern))
 }
 
 func (n *Names) ambiguous(flag, name string, found []int) error {

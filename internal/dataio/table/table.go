@@ -76,6 +76,8 @@ const (
 	Category
 	// ExactCategory is a category with levels that differ only in case.
 	ExactCategory
+	// Flag is a category whose levels are 0 and 1. It may be read as numbers, and is then sparse if the file is.
+	Flag
 	Date
 )
 
@@ -95,6 +97,21 @@ const (
 	ByFlag
 )
 
+// Subject says whether a column identifies subjects, such as patients, that may have several rows.
+type Subject uint8
+
+// The degrees.
+const (
+	NotSubject Subject = iota
+	// PossibleSubject is for a column whose name says so.
+	PossibleSubject
+	// RepeatedSubject is for one whose first cells bear that out, and repeat.
+	RepeatedSubject
+)
+
+// LeastSubjects is the fewest different values with which a column called just "subject" or "patient" identifies one.
+const LeastSubjects = 5
+
 // Column describes one column of a Reader.
 type Column struct {
 	// Name is distinct within its Source, and not empty.
@@ -108,6 +125,9 @@ type Column struct {
 	Unit   int64
 	Kind   Kind
 	Labels Labelling
+	// Subjects counts the different values among the first cells of a RepeatedSubject.
+	Subject  Subject
+	Subjects int32
 	// Unnamed says that the header's cell is empty. IsIndex says that the column is the first, under no name or one such as id.
 	Unnamed, IsIndex bool
 	// Annotation says that the column describes the samples, as a sample sheet's do. It is then no feature by default.

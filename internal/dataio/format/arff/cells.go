@@ -57,8 +57,9 @@ func contentOf(text []byte, mode table.Mode, missing cell.Missing) content {
 
 // columnReader reads the cells of one attribute in one mode.
 type columnReader struct {
-	kind Type
-	mode table.Mode
+	kind   Type
+	mode   table.Mode
+	isFlag bool
 	// declared has the content of each value of a nominal attribute.
 	declared map[string]content
 	// omitted is the content of a cell that a sparse row leaves out: 0, or the first declared value.
@@ -69,7 +70,7 @@ var zeroText = []byte("0")
 
 // newColumnReader takes the texts to hand over for the declared values, or nil for their own.
 func newColumnReader(attribute Attribute, mode table.Mode, levels [][]byte, missing cell.Missing) columnReader {
-	c := columnReader{kind: attribute.Type, mode: mode, omitted: contentOf(zeroText, mode, missing)}
+	c := columnReader{kind: attribute.Type, mode: mode, isFlag: attribute.IsFlag(), omitted: contentOf(zeroText, mode, missing)}
 	if c.kind != Nominal || mode == table.Skip {
 		return c
 	}
@@ -86,7 +87,9 @@ func newColumnReader(attribute Attribute, mode table.Mode, levels [][]byte, miss
 	return c
 }
 
-func (c *columnReader) readsNumbers() bool { return c.kind == Numeric && c.mode == table.Value }
+func (c *columnReader) readsNumbers() bool {
+	return (c.kind == Numeric || c.isFlag) && c.mode == table.Value
+}
 
 // read returns the content of a value, and reports whether the declaration allows it. A spelling
 // of a missing value is always allowed.

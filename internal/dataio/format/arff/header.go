@@ -196,3 +196,8 @@ func (h *headerReader) readValues(l *lexer) error {
 		}
 	}
 }
+
+// IsFlag reports whether the attribute is declared {0,1}.
+func (a Attribute) IsFlag() bool {
+	return a.Type == Nominal && len(a.Values) == 2 && string(a.Values[0]) == "0" && string(a.Values[1]) == "1"
+}

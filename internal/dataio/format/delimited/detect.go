@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/fault"
 	"owlreg/internal/dataio/stream"
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/usage"
@@ -26,7 +27,9 @@ type Options struct {
 	Delimiter byte
 	// Decimal is '.' or ','.
 	Decimal byte
-	Header  Header
+	// AcceptsThousands takes a mark that could also group thousands for the decimal mark.
+	AcceptsThousands bool
+	Header           Header
 	// Missing returns what recognises a missing value, once the style of the numbers is known.
 	Missing func(cell.Style) cell.Missing
 	// Expected has names that the caller will look for in the header.
@@ -127,7 +130,7 @@ func Detect(in *stream.Input, opts Options) (*Table, error) {
 	if last := rows[len(rows)-1]; len(last.cells) > sample.widest {
 		return nil, t.tooWide(last.line, sample.widest)
 	}
-	t.setStyle(rows, opts)
+	doubtful := t.setStyle(rows, opts)
 	if opts.End == "" {
 		t.footnotes = t.findFootnotes(rows)
 	}
@@ -139,8 +142,10 @@ func Detect(in *stream.Input, opts Options) (*Table, error) {
 	if err := top.resolve(); err != nil {
 		return nil, err
 	}
-	if opts.Decimal == 0 && (!opts.Sheet || t.Style.Point == '.') {
-		t.warnOfThousands(sample.text, rows, top.dataStart)
+	if opts.Decimal == 0 && !opts.AcceptsThousands && (!opts.Sheet || t.Style.Point == '.') {
+		if err := t.checkThousands(sample.text, rows, top.dataStart, doubtful); err != nil {
+			return nil, err
+		}
 	}
 	t.Layout.Skip -= firstLine
 	t.Categories = declaredCategories(sample, t)
@@ -187,27 +192,24 @@ func (t *Table) sample() (excerpt, error) {
 	}
 }
 
-func (t *Table) setStyle(rows []record, opts Options) {
+// setStyle chooses the decimal mark. If no cell settles it, it returns one whose point can be read in two ways.
+func (t *Table) setStyle(rows []record, opts Options) (doubtful []byte) {
 	t.Style = cell.Style{Point: opts.Decimal, Certain: true}
 	if opts.Decimal == 0 {
-		var doubtful []byte
 		t.Style, doubtful = findStyle(rows)
-		// Semicolons are the mark of the locales in which 1.234 is a whole number.
-		if t.Delimiter == ';' && doubtful != nil {
-			t.in.Warnf(0, "%s could have a decimal point or a thousands separator; reading a decimal point (--decimal point or --decimal comma settles it)",
-				wording.Quote(doubtful))
-		}
 	}
 	t.Style.Stored = opts.Sheet
 	if opts.Missing != nil {
 		t.Missing = opts.Missing(t.Style)
 	}
+	return doubtful
 }
 
-// warnOfThousands points out a column whose decimal marks seem to group
+// checkThousands refuses a column whose decimal marks seem to group
 // thousands: each has three digits after it, and the numbers with one are all
-// smaller than some with none.
-func (t *Table) warnOfThousands(sample []byte, rows []record, dataStart int) {
+// smaller than some with none. With semicolons, the mark of the locales in which
+// 1.234 is a whole number, one doubtful cell is enough.
+func (t *Table) checkThousands(sample []byte, rows []record, dataStart int, doubtful []byte) error {
 	grouping := cell.DecimalComma
 	if t.Style.Point == ',' {
 		grouping = cell.DecimalPoint
@@ -233,9 +235,21 @@ columns:
 		// In a sheet only quoted numbers were typed as text. The others are beyond doubt.
 		typed := !t.Style.Stored || example.hasQuoted(j, sample)
 		if marked > 0 && whole >= 100 && whole > marked && typed {
-			t.in.Warnf(example.line, "field %d: reading %s with a decimal mark, although beside %s it looks like thousands; if it is, remove the separators",
-				j+1, wording.Quote(example.at(j)), cell.FormatNumber(whole))
-			return
+			own, other := "point", "comma"
+			if t.Style.Point == ',' {
+				own, other = other, own
+			}
+			const cause = "field %d: beside %s, the %s in %s looks like a thousands separator; if it is a decimal mark, use --decimal %[3]s, and otherwise %[5]s"
+			if doubtful == nil {
+				return t.in.Errorf(example.line, cause, j+1, cell.FormatNumber(whole), own, wording.Quote(example.at(j)), "remove the separators")
+			}
+			err := t.in.Errorf(example.line, cause, j+1, cell.FormatNumber(whole), own, wording.Quote(example.at(j)), "--decimal "+other)
+			return fault.Mendable(err, fault.Set("--decimal", other))
 		}
 	}
+	if t.Delimiter == ';' && doubtful != nil {
+		return t.in.Errorf(0, "%s could have a decimal point or a thousands separator; say which is the decimal mark with --decimal point or --decimal comma",
+			wording.Quote(doubtful))
+	}
+	return nil
 }

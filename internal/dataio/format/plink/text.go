@@ -59,7 +59,8 @@ func eachLine(text string, each func(number int, fields []string) error) error {
 
 // ParseBim reads the variants. Their strings are parts of the text. As in PLINK, the centimorgans may be left out.
 func ParseBim(text string) ([]Variant, error) {
-	variants, width := make([]Variant, 0, strings.Count(text, "\n")+1), 0
+	const shortestLine = len("1 a 1 A C\n") // Blank lines take no room.
+	variants, width := make([]Variant, 0, min(strings.Count(text, "\n"), len(text)/shortestLine)+1), 0
 	err := eachLine(text, func(_ int, fields []string) error {
 		if width == 0 && len(fields) == 5 {
 			width = 5
