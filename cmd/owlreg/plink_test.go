@@ -75,7 +75,7 @@ func TestPhenotypesAndFilters(t *testing.T) {
 	}
 	says(t, "fit s.bed --alpha 0.05 --min-maf 0.01 --max-missing 0.5", exitDone, "kept 10 of 12 variants; --max-missing left out 1, and --min-maf 1")
 	says(t, "fit s.bed --alpha 0.05 --response s.txt --covariates age,mass", exitUsage, `could be any of "y", "PHENOTYPE"`)
-	says(t, "fit s.bed --alpha 0.05 --response s.txt --covariates age:y", exitDone, `the positive class is "2"`)
+	says(t, "fit s.bed --alpha 0.05 --response s.txt --covariates age:y", exitFailed, `"y" is a copy of "PHENOTYPE"`)
 	says(t, "fit s.bed --alpha 0.05 --loss poisson", exitDone, "left out 7 of 50 rows")
 	says(t, "fit s --alpha 0.05", exitFailed, "name s.bed")
 	says(t, "fit s.csv -y y --alpha 0.05 --min-maf 0.01", exitUsage, "filter the variants of a .bed file")

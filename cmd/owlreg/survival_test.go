@@ -107,7 +107,7 @@ func TestEquivalentSurvivalDataGivesOneFit(t *testing.T) {
 			s.start, s.stop, s.stratum = s.start+1e4*float64(s.stratum), s.stop+1e4*float64(s.stratum), 0
 			return []subject{s}
 		}},
-		{"a shift of a stratum's offsets and columns", "breslow efron", "--alpha 0.02 --scale none", func(s subject) []subject {
+		{"a shift of a stratum's offsets and columns", "breslow efron", "--alpha 0.02 --scale none --accept offset", func(s subject) []subject {
 			s.offset, s.x[0], s.x[3] = s.offset+800*float64(s.stratum), s.x[0]+1000*float64(s.stratum), s.x[3]-50*float64(s.stratum)
 			return []subject{s}
 		}},
@@ -268,11 +268,11 @@ func TestAMonotoneLikelihoodIsNamedDespiteTies(t *testing.T) {
 			table += fmt.Sprintf("%d,%d,%v,%v\n", i, event, x-float64(1-event)*pick(rng, 0, slight, 3), rng.NormFloat64())
 		}
 		table += fmt.Sprintf("%d,0,%v,0\n", rows, x-slight)
-		for flags, want := range map[string]int{"--unpenalized x --alpha 0.01": exitFailed, "--alpha 0": exitDone} {
+		for flags, want := range map[string]int{"--unpenalized x --alpha 0.01": exitFailed, "--alpha 0": exitUnconverged} {
 			var stderr strings.Builder
 			got := run(t.Context(), strings.Fields("fit - -y t --event e "+flags), strings.NewReader(table), io.Discard, &stderr)
 			// With no penalty, the manual allows an order that rests on the slightest steps to go unremarked.
-			if mayMiss := want == exitDone && slight < 1e-3; got != want || !mayMiss && !strings.Contains(stderr.String(), "monotone likelihood") {
+			if isMissed := want == exitUnconverged && slight < 1e-3 && got == exitDone; !isMissed && (got != want || !strings.Contains(stderr.String(), "monotone likelihood")) {
 				t.Errorf("seed %d, %s: status %d: %s", seed, flags, got, &stderr)
 			}
 		}

@@ -140,7 +140,7 @@ func TestStreamedEqualsKept(t *testing.T) {
 		"l2":           {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.L2}},
 		"max-abs":      {opts: dataio.Options{Features: usual, RowWeights: "w"}, prep: design.Preparation{Scaling: design.MaxAbs}},
 		"unscaled":     {opts: dataio.Options{Features: []string{"a", "far", "kind"}}, prep: design.Preparation{Scaling: design.Unscaled}},
-		"no intercept": {opts: dataio.Options{Target: "a", Features: []string{"o", "w", "fold", "twice"}, Unpenalized: []string{"w"}}, prep: design.Preparation{NoIntercept: true}},
+		"no intercept": {opts: dataio.Options{Target: "a", Accept: dataset.Accepted{dataset.CheckCopy}, Features: []string{"o", "w", "fold", "twice"}, Unpenalized: []string{"w"}}, prep: design.Preparation{NoIntercept: true}},
 		"validation":   {opts: dataio.Options{Features: gappy, Missing: dataset.MissingMean, RowWeights: "w"}, metric: score.MAE, validation: awkwardTable(2, 9500)},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -23,8 +23,8 @@ func TestRowLabels(t *testing.T) {
 		{name: "by flag", content: "a,k,y\n1,0.5,3\n2,0.5,4\n", opts: Options{ID: "k"}, want: "a[1 2] -> y[3 4]"},
 		{name: "by flag, unknown", content: "a,y\n1,3\n", opts: Options{ID: "k"}, want: `usage: --id: stdin has no column "k"`},
 		{name: "by flag, in LIBSVM", content: "1 1:2\n", opts: Options{ID: "1"}, want: "usage: has no row labels"},
-		{name: "counter", content: "k,y\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 1 to 6`},
-		{name: "counter from 0", content: "k,y\n0,NA\n" + numbered("{},{}\n", 6), opts: y, want: "k" + six + " -> y" + six, says: `warning: stdin: column "k" counts the rows, from 0 to 6`},
+		{name: "counter", content: "k,a,y\n" + numbered("{},7,{}\n", 10), opts: y, want: `error: column "k" counts the rows, from 1 to 10`},
+		{name: "counter from 0", content: "k,a,y\n0,7,NA\n" + numbered("{},7,{}\n", 10), opts: y, want: `error: column "k" counts the rows, from 0 to 10`},
 		{name: "counter that is claimed", content: "k,y\n" + numbered("{},{}\n", 6), opts: Options{Features: []string{"k"}}, want: "k" + six + " -> y" + six},
 		{name: "no counter", content: "k,y\n" + numbered("{},{}\n", 6) + "6,NA\n", opts: y, want: "k" + six + " -> y" + six},
 	})
@@ -54,10 +54,10 @@ func TestExactLevels(t *testing.T) {
 	const genes, classes = "g,y\naa,1\nAA,2\nAa,3\nAa,4\n", "x,y\n1,a\n2,A\n3,a\n"
 	keep := Options{ExactLevels: true}
 	runLoadCases(t, []loadCase{
-		{name: "genotypes", content: genes + "b,5\n", want: "g=b[0 0 0 0 1] -> y[1 2 3 4 5]", says: `warning: stdin: column "g": levels that differ`},
-		{name: "common spellings", content: "g,y\n" + numbered("k,1\nK,1\n", 5) + "z,2\n", want: "g=z[0 0 0 0 0 0 0 0 0 0 1] -> y[1 1 1 1 1 1 1 1 1 1 2]", says: `warning: stdin: column "g": levels that differ`},
+		{name: "genotypes", content: genes + "b,5\n", want: "error: look like genotypes"},
+		{name: "common spellings", content: "g,y\n" + numbered("k,1\nK,1\n", 5) + "z,2\n", want: "g=z[0 0 0 0 0 0 0 0 0 0 1] -> y[1 1 1 1 1 1 1 1 1 1 2]", says: `note: stdin: column "g": levels that differ`},
 		{name: "a rare spelling", content: "g,y\nk,1\nk,2\nK,3\nz,4\n", want: "g=z[0 0 0 1] -> y[1 2 3 4]", says: "to tell them apart, use --exact-levels"},
-		{name: "homozygotes alone", content: "g,y\nAA,1\naa,2\nb,3\n", want: "g=b[0 0 1] -> y[1 2 3]", says: `warning: stdin: column "g": levels that differ`},
+		{name: "homozygotes alone", content: "g,y\nAA,1\naa,2\nb,3\n", want: "error: look like genotypes"},
 		{name: "kept", content: genes, opts: keep, want: "g=AA[0 1 0 0] g=Aa[0 0 1 1] g=aa[1 0 0 0] -> y[1 2 3 4]"},
 		{name: "padding still counts for nothing", content: "g,y\na b,1\na  b ,2\nA b,3\n", opts: keep, want: "g=a b[1 1 0] -> y[1 2 3]"},
 		{name: "classes kept", content: classes, opts: keep, want: "x[1 2 3] -> y[1 0 1] of [A a]"},

@@ -204,7 +204,7 @@ func TestWorkbooks(t *testing.T) {
 		{name: "dates", content: one([]any{"d", "y"}, []any{day, 1}, []any{day.AddDate(0, 0, 1), 2}), want: "error: holds dates or times"},
 		{name: "decimal commas as text", content: one([]any{"a", "y"}, []any{"1,5", 1.234}, []any{"2,5", 2}), want: "a[1.5 2.5] -> y[1.234 2]"},
 		{name: "thousands as text", content: one([]any{"a", "y"}, []any{"1,5", 1.234}, []any{"2.500", 2}), want: "a[1.5 2500] -> y[1.234 2]"},
-		{name: "thousands in doubt", content: one([]any{"a", "y"}, []any{"955", 1.234}, []any{"1.046", 200}), want: "a[955 1.046] -> y[1.234 200]", says: "warning: stdin:3: field 1"},
+		{name: "thousands in doubt", content: one([]any{"a", "y"}, []any{"955", 1.234}, []any{"1.046", 200}), want: "error: stdin:3: field 1: beside 955"},
 		{name: "stored decimals", content: one([]any{"a", "y"}, []any{955, 1}, []any{1.046, 2}), want: "a[955 1.046] -> y[1 2]"},
 		{name: "cell starting with #", content: one([]any{"c", "y"}, []any{"# 1", 1}, []any{"# 2", 2}), want: "c=# 2[0 1] -> y[1 2]"},
 		{name: "empty", content: one(), want: "error: no visible sheet"},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,9 +32,15 @@ func writeFile(t testing.TB, name, content string) string {
 	return path
 }
 
+// ofToy returns the options for a table so simple that its response may be constant, or equal to a feature.
+func ofToy(opts Options) Options {
+	opts.Accept = append(slices.Clip(opts.Accept), dataset.CheckConstant, dataset.CheckCopy)
+	return opts
+}
+
 func mustLoad(t testing.TB, content string, opts Options) *dataset.Dataset {
 	t.Helper()
-	d, err := Load(t.Context(), piped(content), opts, wording.Silent{})
+	d, err := Load(t.Context(), piped(content), ofToy(opts), wording.Silent{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -119,6 +126,7 @@ func runLoadCases(t *testing.T, cases []loadCase) {
 			if c.response != "" {
 				c.opts.SampleSheets = []string{writeFile(t, "response", c.response)}
 			}
+			c.opts = ofToy(c.opts)
 			var log recorder
 			got := ""
 			d, err := Load(t.Context(), piped(c.content), c.opts, &log)

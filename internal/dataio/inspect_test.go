@@ -64,7 +64,7 @@ func TestEveryFaultComesWithTheFlagsThatGetRoundIt(t *testing.T) {
 		faults, unmended int
 		flags            []string
 	}{
-		{name: "text, a mixture and a gap", content: "a,\"x, y\",ticket,age,y\n" + numbered("1,who {},A/{},3,4\n", 12) + "1,z,7,,4\n",
+		{name: "text, a mixture and a gap", content: "a,\"x, y\",ticket,age,y\n" + numbered("1,who {},A/{},3,4\n", 12) + "1,z,7,,5\n",
 			faults: 3, flags: []string{`--drop="x, y",ticket`, "--missing=mean"}},
 		{name: "words for missing", content: "a,b,y\n1,2,3\n4,5,6\n.,n.d.,.\n", faults: 3, flags: []string{"--na=.", "--na=n.d.", "--missing=mean"}},
 		{name: "a policy that is given", content: "a,y\n1,2\n4,5\n.,6\n", opts: Options{Missing: dataset.MissingDrop}, faults: 1, flags: []string{"--na=."}},

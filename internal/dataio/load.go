@@ -73,7 +73,7 @@ func newLoader(ctx context.Context, src Source, opts Options, isSurvey bool, log
 	if err != nil {
 		return nil, err
 	}
-	plan, err := roles.Resolve(t, opts.roles(), roles.Policy{DividesRows: opts.Fit.DividesRows, HasClasses: opts.Positive != "", Accepted: opts.Accept})
+	plan, err := roles.Resolve(t, opts.roles(), roles.Policy{DividesRows: opts.Fit.DividesRows, HasClasses: opts.Positive != ""})
 	if err != nil {
 		file.Close()
 		return nil, err

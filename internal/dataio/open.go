@@ -31,7 +31,7 @@ func openStudy(ctx context.Context, src Source, opts Options, flags roles.Flags,
 	assembly := study.Options{
 		ID: opts.ID, ResponseID: opts.ResponseID, Join: opts.Join, Transpose: opts.Transpose, Samples: opts.Samples,
 		Wanted: ofSheets(flags).Names(), HasTarget: opts.Target != "", BesidePLINK: data.IsPLINK(), Shared: opts.SharedSheet,
-		Model: model, ExactLevels: opts.ExactLevels, Memory: opts.Memory,
+		FindsSubjects: model == nil && !opts.Accept.Has(dataset.CheckSubjects), Model: model, ExactLevels: opts.ExactLevels, Memory: opts.Memory,
 	}
 	var t *table.Table
 	sheets, err := readSheets(ctx, src, data, opts, assembly, log)

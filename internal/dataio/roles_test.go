@@ -95,7 +95,7 @@ func TestUnpenalized(t *testing.T) {
 	names := func(names ...string) Options { return Options{Unpenalized: names} }
 	runLoadCases(t, []loadCase{
 		{name: "rising, and once each", content: table, opts: names("b", "A", "b"), want: read + " unpenalized[0 4]", says: "warning"},
-		{name: "category", content: table, opts: names("c"), want: read + " unpenalized[1 2 3]", says: "warning"},
+		{name: "category", content: table, opts: names("c"), want: "a[1 2 3] c=v[0 1 0] c=w[0 0 1] b[4 5 6] -> y[7 8 9] unpenalized[1 2]", says: "warning"},
 		{name: "a pattern takes only features", content: table, opts: names("[bey]"), want: read + " unpenalized[4]", says: "warning"},
 		{name: "a pattern with no feature", content: table, opts: names("a", "y*"), want: `usage: no column of stdin that matches "y*" is a feature`},
 		{name: "response", content: table, opts: names("y"), want: "usage: is not a feature (its role is: target)"},
@@ -151,7 +151,7 @@ func longStudy(rows int, lastStart string) Source {
 
 func TestTimesStayWithTheirRows(t *testing.T) {
 	const rows = 100_000
-	opts := Options{Target: "stop", Event: "event", Start: "start", Strata: "site", Threads: 3}
+	opts := Options{Target: "stop", Event: "event", EventValues: []string{"2"}, Start: "start", Strata: "site", Threads: 3}
 	set, err := Load(t.Context(), longStudy(rows, fmt.Sprint(rows-1)), opts, nil)
 	if err != nil {
 		t.Fatal(err)

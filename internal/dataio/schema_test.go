@@ -29,6 +29,7 @@ func TestSchemaJSON(t *testing.T) {
 		placedJSON:  mustLoad(t, "1,2\n", Options{}).Schema,
 		offsetJSON:  mustLoad(t, "1,2,3\n", Options{Offset: "x2"}).Schema.Restrict([]int{0}),
 	} {
+		schema.Accepted = nil
 		got, err := json.Marshal(schema)
 		if must(t, err); string(got) != want {
 			t.Errorf("got  %s\nwant %s", got, want)

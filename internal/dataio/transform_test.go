@@ -44,7 +44,7 @@ func TestTransformsFollowTheirDefinitions(t *testing.T) {
 					}
 				}
 			}
-			opts := Options{Transform: transform, SampleSheets: []string{sheet}, Target: "y", Covariates: []string{"age"}}
+			opts := Options{Transform: transform, SampleSheets: []string{sheet}, Target: "y", Covariates: []string{"age"}, Accept: dataset.Accepted{dataset.CheckNoCounts}}
 			d := mustLoad(t, content, opts)
 			check(d.X, 0, 1, 2, 3)
 			checkStreaming(t, content, opts)

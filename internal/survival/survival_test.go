@@ -307,7 +307,8 @@ func Example() {
 	partial.MoveTo(eta)
 	c, _, _ := survival.Concordance(times, weights, eta)
 	baseline := survival.Baselines(times, weights, survival.Breslow, eta, 1)[0]
-	fmt.Printf("likelihood %.3f, concordance %.3f, survival %.3f\n", math.Exp(-partial.Loss()), c, baseline.Survival(4, 0))
+	chance, _ := baseline.Survival(4, 0)
+	fmt.Printf("likelihood %.3f, concordance %.3f, survival %.3f\n", math.Exp(-partial.Loss()), c, chance)
 	// Output: likelihood 0.250, concordance 0.875, survival 0.846
 }
 

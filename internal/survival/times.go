@@ -43,7 +43,8 @@ func (t *Times) Append(other *Times) {
 }
 
 // TieRounded makes equal the times that differ only by rounding, as do differences of two ages. Like R's coxph it takes
-// the square root of the machine's precision for the bound, but it leaves whole numbers apart. It replaces the slices
+// the square root of the machine's precision for the bound: here as a share of the time, or of the range
+// of the times if that is less. Whole numbers stay apart. It replaces the slices
 // that it changes, and reports whether there were any.
 func (t *Times) TieRounded() bool {
 	const tolerance = 1.5e-8
@@ -52,7 +53,7 @@ func (t *Times) TieRounded() bool {
 	all = slices.Compact(all)
 	tied := map[float64]float64{}
 	for k, first := 1, 0; k < len(all); k++ {
-		if gap := all[k] - all[first]; gap > tolerance*all[k] || gap >= 1 {
+		if gap := all[k] - all[first]; gap > tolerance*min(all[k], all[len(all)-1]-all[0]) || gap >= 1 {
 			first = k
 		} else {
 			tied[all[k]] = all[first]

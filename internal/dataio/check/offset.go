@@ -32,7 +32,7 @@ func unloggedOffset(d *Data) error {
 	if offsets == nil || !isOutOfRange && (family != loss.Poisson || all.Min <= 0 || !areProportional(counts, offsets)) {
 		return nil
 	}
-	return d.source(c).Errorf(0, "the offset %s runs from %.6g to %.6g, but the %s loss takes it as %s; give it a column on that scale",
+	return d.source(c).Errorf(0, "the offset %s runs from %.6g to %.6g, but the %s loss takes it as %s",
 		wording.Quote(c.Name), all.Min, all.Max, family, family.OffsetScale)
 }
 

@@ -67,7 +67,7 @@ func totals(d *Data) error {
 
 // summaryIn returns "sums" or "means" if a row has those in most columns, and otherwise "".
 func (d *Data) summaryIn(valueOf func(*Numbers) float64) string {
-	const mostTried, leastRows, tolerance = 50, 6, 1e-3
+	const mostTried, leastRows, tolerance = 50, 4, 1e-3
 	tried, sums, means := 0, 0, 0
 	for _, c := range d.Columns {
 		n, value := &c.Summary, valueOf(&c.Summary)

@@ -8,7 +8,7 @@ import (
 
 // isSubject reports whether a column identifies subjects with several rows, and no flag has claimed it as a feature.
 func (r *resolver) isSubject(j int) bool {
-	return r.columns[j].Subject == table.RepeatedSubject && !r.marks[j].isClaimed() && !r.policy.Accepted.Has(dataset.CheckSubjects)
+	return r.columns[j].Subject == table.RepeatedSubject && !r.marks[j].isClaimed()
 }
 
 // groupBySubject makes the subjects the row groups, if the rows will be divided and no flag says how. Of several such

@@ -39,6 +39,8 @@ type Options struct {
 	Shared bool
 	// Model is the schema that the data is new data for, or nil.
 	Model *dataset.Schema
+	// FindsSubjects asks for the columns that identify subjects to be marked.
+	FindsSubjects bool
 	// ExactLevels says that levels which differ only in case are different.
 	ExactLevels bool
 	Memory      memory.Budget
@@ -67,10 +69,10 @@ func Assemble(data *table.Table, sheets Sheets, opts Options) (*table.Table, err
 			study.Sheets = append(study.Sheets, s.Source)
 		}
 	}
-	study.Labels = rankLabels(data.Reader, study.Columns()[:data.Source.Names.Len()])
-	if opts.Model == nil {
+	if opts.FindsSubjects {
 		markSubjects(&study)
 	}
+	study.Labels = rankLabels(data.Reader, study.Columns()[:data.Source.Names.Len()])
 	return &study, nil
 }
 

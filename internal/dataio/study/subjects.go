@@ -45,22 +45,23 @@ func markSubjects(t *table.Table) {
 			continue
 		}
 		if could, certain := namesSubject(c.Name); could {
-			c.Subject, c.Subjects = judgeSubjects(t.Head(j), certain)
+			judgeSubjects(c, surveyOf(t.Head(j)), certain)
 		}
 	}
 }
 
-// judgeSubjects says what the first cells show of a column that is named like a subject, and counts their different values.
-func judgeSubjects(head [][]byte, isNameCertain bool) (table.Subject, int32) {
-	s := surveyOf(head)
+// judgeSubjects records what the first cells show of a column that is named like a subject.
+func judgeSubjects(c *table.Column, s survey, isNameCertain bool) {
 	// A word with no digit may be a school subject or a kind of animal.
 	isPlainWord := func(label string) bool { return len(label) > 3 && !strings.ContainsAny(label, "0123456789") }
 	areIdentifiers := isNameCertain || s.distinct >= table.LeastSubjects && (s.distinct > 20 || !slices.ContainsFunc(s.labels, isPlainWord))
 	switch {
 	case s.hasFractions && !isNameCertain:
-		return table.NotSubject, 0
-	case s.distinct > 1 && !s.isDistinct() && areIdentifiers:
-		return table.RepeatedSubject, int32(s.distinct)
+	case s.isDistinct() && areIdentifiers:
+		c.Subject, c.Labels = table.PossibleSubject, max(c.Labels, table.ByName)
+	case s.distinct > 1 && areIdentifiers:
+		c.Subject, c.Subjects = table.RepeatedSubject, int32(s.distinct)
+	case !s.isDistinct():
+		c.Subject = table.PossibleSubject
 	}
-	return table.PossibleSubject, 0
 }

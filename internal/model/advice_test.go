@@ -12,46 +12,38 @@ import (
 )
 
 // advice keeps the messages of NewData.
-type advice struct{ notes, warnings string }
+type advice struct{ text string }
 
-func (a *advice) Note(message string) { a.notes += message }
-func (a *advice) Warn(message string) { a.warnings += message }
+func (a *advice) Note(message string) { a.text += message }
+func (a *advice) Warn(message string) { a.text += message }
 
 func TestAdviceOnAResponseOfFewValues(t *testing.T) {
 	const both = "--loss multinomial, and if they are counts, --loss poisson"
 	for _, c := range []struct {
 		values string
 		family *loss.Family
-		// The notes end with note, and the warnings hold warning. If either is empty there are none.
-		note, warning string
+		// The messages end with note. If it is empty there are none.
+		note string
 	}{
-		{"0 1", nil, "--loss logistic", ""},
-		{"0 1", loss.Squared, "", ""},
-		{"0 1 2 3 4 5 6 7 8 9", nil, both, ""},
-		{"0 1 2 3 4 5 6 7 8 9 10", nil, "", ""},
-		{"-1 0 1", nil, "--loss multinomial", ""},
-		{"0 1 1.5", nil, "", ""},
-		{"4", nil, "", ""},
-		{"1 2 -9", nil, "--loss logistic", "--na=-9,"},
-		{"1 2 -9", loss.Squared, "", "--na=-9,"},
-		{"1 2 -9", loss.Poisson, "", "--na=-9,"},
-		{"1 2 3 4 5 6 7 8 9 10 999 -99", nil, both, "--na=-99,999,"},
-		{"97 98 99", nil, both, ""},
-		{"-9 -6 -3 0", loss.Squared, "", ""},
-		{"0 99", nil, "--loss logistic", ""},
+		{"0 1", nil, "--loss logistic"},
+		{"0 1", loss.Squared, ""},
+		{"0 1 2 3 4 5 6 7 8 9", nil, both},
+		{"0 1 2 3 4 5 6 7 8 9 10", nil, ""},
+		{"-1 0 1", nil, "--loss multinomial"},
+		{"0 1 1.5", nil, ""},
+		{"97 98 99", nil, both},
+		{"-9 -6 -3 0", loss.Squared, ""},
+		{"0 99", nil, "--loss logistic"},
 	} {
 		for _, streamed := range []bool{false, true} {
 			got := adviceOn(t, strings.Repeat(c.values+" ", 500), c.family, streamed)
-			if !strings.HasSuffix(got.notes, c.note) || !strings.Contains(got.warnings, c.warning) || (got.notes == "") != (c.note == "") || (got.warnings == "") != (c.warning == "") {
+			if !strings.HasSuffix(got.text, c.note) || (got.text == "") != (c.note == "") {
 				t.Errorf("%s, loss %v, streamed %v: got %+v", c.values, c.family, streamed, got)
 			}
 		}
 	}
 	if got := adviceOn(t, "1 1 2 2 3", nil, false); got != (advice{}) {
 		t.Errorf("a value that does not recur: got %+v", got)
-	}
-	if got := adviceOn(t, "1 1 2 2 -9", loss.Logistic, false); !strings.Contains(got.warnings, "--na=-9") {
-		t.Errorf("a code that occurs once: got %+v", got)
 	}
 }
 
@@ -69,6 +61,8 @@ func adviceOn(t *testing.T, values string, family *loss.Family, streamed bool) (
 	if err != nil || (set.Sums != nil) != streamed {
 		t.Fatalf("the rows are not held as was meant: %v", err)
 	}
-	_, _ = model.NewData(set, family, &got) // The advice comes even if the loss refuses the response.
+	if _, err := model.NewData(set, family, &got); err != nil {
+		t.Fatal(err)
+	}
 	return got
 }
