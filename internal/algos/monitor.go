@@ -11,6 +11,9 @@ type monitor struct {
 	tracer func(Progress)
 	ctx    context.Context
 	began  time.Time // the start, moved later by any time spent tracing
+	// isStuck, if not nil, reports whether more iterations would be futile.
+	isStuck func() bool
+
 	result Result
 	traced int // how many iterations have been traced, counting iteration 0
 }
@@ -68,6 +71,8 @@ func (m *monitor) spent() bool {
 		m.result.Stop = IterationLimit
 	case m.MaxTime > 0 && m.elapsed() >= m.MaxTime:
 		m.result.Stop = TimeLimit
+	case m.isStuck != nil && m.isStuck():
+		m.result.Stop = Stalled
 	default:
 		return false
 	}

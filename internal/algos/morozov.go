@@ -86,6 +86,8 @@ func (z *morozov) search(m *monitor, floor float64) Stop {
 			return Stalled
 		case z.bound > before*(1+z.tolerance/100):
 			futile = -1
+		case futile > 0 && m.result.Stop == Stalled && m.result.Gap > 1e3*m.Tolerance:
+			return Stalled // A solve that misses its tolerance so far will not meet a tighter one.
 		default:
 			care /= 10
 		}

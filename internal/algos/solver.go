@@ -154,6 +154,11 @@ func (s *Solver) run(m *monitor, strength float64) {
 	if tuned, ok := s.runner.(*auto); ok && s.moved {
 		tuned.resume()
 	}
+	if c := s.constraints; c != nil && m.isStuck == nil {
+		const patience = 500
+		before := c.stepping.Struggles()
+		m.isStuck = func() bool { return c.stepping.Struggles() > before+patience }
+	}
 	s.moved = false
 	s.runner.run(m)
 	if sum := s.at.loss + length(s.at.beta) + length(s.at.g); m.result.Stop != interrupted && (math.IsNaN(sum) || math.IsInf(sum, 0)) {

@@ -38,6 +38,7 @@ func (w *Within) solve() bool {
 			best, idle = w.at.worst, 0
 		}
 	}
+	*w.struggles++
 	return w.at.worst <= 1e-11*w.size
 }
 

@@ -38,6 +38,8 @@ type Within struct {
 	// prices has the multiplier over the step size, y/t, for each row of the whole region, by ID. The next
 	// Step starts from them.
 	prices []float64
+	// struggles counts the searches for multipliers that did not reach full accuracy. It is shared as prices is.
+	struggles *int
 
 	// given is the Stepper of the last Step. If it can meet the bounds itself, stepper is its version
 	// within the box, and rows leaves the bounds out.
@@ -56,11 +58,17 @@ type Within struct {
 
 // NewWithin returns a Within for a region of all the features.
 func NewWithin(region *Region) *Within {
-	return &Within{region: region, prices: make([]float64, len(region.Rows))}
+	return &Within{region: region, prices: make([]float64, len(region.Rows)), struggles: new(int)}
 }
 
 // On returns a Within for a restriction of w's region to some features. It shares w's multipliers.
-func (w *Within) On(part *Region) *Within { return &Within{region: part, prices: w.prices} }
+func (w *Within) On(part *Region) *Within {
+	return &Within{region: part, prices: w.prices, struggles: w.struggles}
+}
+
+// Struggles counts the searches for multipliers that rounding has kept from ending. Each takes hundreds of times as
+// long as one that ends.
+func (w *Within) Struggles() int { return *w.struggles }
 
 // Step sets dst to the Step of v within the region. It reports false if the rows
 // could not be met; Conflict then names them.
