@@ -40,10 +40,12 @@ func newCVCommand(app *app) *cobra.Command {
 		Use:   "cv DATA",
 		Short: "Choose parameters by cross-validation, then refit on all rows",
 		Long: `Score a grid of strengths, and of the penalty's parameters, on held-out rows.
-Print the grid, and refit the chosen setting on all rows.`,
+Refit the chosen setting on all rows, and print its score and its largest terms.
+Without --steps, --min-ratio or a list of strengths, the scores decide where the grid ends.`,
 		Example: `  owlreg cv data.csv -y outcome -o model.json --plot cv.svg
   owlreg cv data.csv -y outcome --q 0.05,0.1,0.2 --relax 0,0.5,1 --rule 1se
   owlreg cv data.csv -y diagnosis --metric auc --group-column patient --repeats 5
+  owlreg cv sales.csv -y units --time-column date
   owlreg cv data.csv -y diagnosis --predictions out-of-fold.csv
   owlreg cv train.svm --penalty k-support --k 1,5,20 --validation test.svm
   owlreg cv data.csv -y outcome --repeats 20 --shard 3/8 > shard-3.json`,
@@ -61,17 +63,33 @@ Print the grid, and refit the chosen setting on all rows.`,
 
 func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	j.job.addFlags(flags)
+	rewordFlags(flags, map[string]string{
+		"all":   "print the whole grid and every term, the zero coefficients too",
+		"steps": "solve at `n` strengths (default: until the scores have turned)",
+	})
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
 	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")
 	addGroupFlag(flags, &j.options, "stay in one fold")
 	flags.StringVar(&j.options.Fold, "fold-column", "", "make a fold of each value of this `column`")
+	addTimeFlag(flags, &j.options)
 	flags.StringVar(&j.validation, "validation", "", "score on the rows of this `file`, not on folds")
 	flags.Var(choice(&j.config.Metric, score.Metrics...), "metric", "the score's `name`: "+usage.Or(score.Metrics)+" (default: mse for the squared loss, else deviance)")
 	addRuleFlag(flags, &j.config.Rule, "best")
+	addNestedFlag(flags, &j.config.Nested)
 	closeSection(flags, "Held-out rows")
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "do only part `I/N` of the work, and print a file for merge")
 	j.addModelFlag(flags)
 	j.addPredictionsFlag(flags)
+}
+
+func addNestedFlag(flags *pflag.FlagSet, nested *estimator.Nesting) {
+	*nested = estimator.NestIfSmall
+	flags.Var(choiceOr(nested, map[string]estimator.Nesting{"auto": estimator.NestIfSmall, "true": estimator.Nest, "false": estimator.DoNotNest}, estimator.Nest, estimator.DoNotNest),
+		"nested", "also score the choice itself, by repeating it without each fold: `yes|no` (default: yes for at most 300 rows and 20 folds)")
+}
+
+func addTimeFlag(flags *pflag.FlagSet, opts *dataio.Options) {
+	flags.StringVar(&opts.Time, "time-column", "", "predict each fold from earlier rows alone, by this `column` of numbers or dates")
 }
 
 func addRuleFlag(flags *pflag.FlagSet, rule *cv.Rule, byDefault string) {
@@ -103,8 +121,8 @@ func (j *cvJob) check(ctx context.Context, path string) error {
 	}
 	dealt := j.config.Folds != 0 || j.config.Repeats != 0 || j.options.RowGroup != ""
 	switch {
-	case j.validation != "" && (dealt || j.options.Fold != ""):
-		return usage.Errorf("--validation replaces the folds, so --folds, --repeats, --group-column and --fold-column have no meaning")
+	case j.validation != "" && (dealt || j.options.Fold != "" || j.options.Time != "" || j.config.Nested == estimator.Nest):
+		return usage.Errorf("--validation replaces the folds, so --folds, --repeats, --group-column, --fold-column, --time-column and --nested have no meaning")
 	case j.options.Fold != "" && dealt:
 		return usage.Errorf("--fold-column sets the folds, so --folds, --repeats and --group-column have no meaning")
 	case j.validation == "-" && path == "-":
@@ -166,10 +184,8 @@ func (j *cvJob) conclude(ctx context.Context, held estimator.HeldOut) error {
 		j.log.Note(fmt.Sprintf("chose %s by %s, with %s",
 			report.Describe(fit.Settings, fit.Strength), result.Plan.Metric, report.Count(len(fit.Terms), "term")))
 	}
-	if err := j.printer().CV(result, j.config.Rule, fit, c); err != nil {
-		return err
-	}
-	return j.printer().PointToSelect()
+	c.Scores = result
+	return j.printer().CV(fit, c)
 }
 
 // writePredictions fills the file of out-of-fold predictions, and warns if a fit behind them did not converge.

@@ -75,7 +75,7 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 		return err
 	}
 	if work.Units() < j.part.Count {
-		j.log.Note(fmt.Sprintf("the work is %s, one for each fold, repeat and combination of parameters, so some of %d shards are idle",
+		j.log.Note(fmt.Sprintf("the work is %s, one for each training set and combination of parameters, so some of %d shards are idle",
 			report.Count(work.Units(), "path"), j.part.Count))
 	}
 	if payload.Share, err = work.Score(ctx, j.part); err != nil {
@@ -140,6 +140,10 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	path := cmp.Or(m.data, first.locate(first.Data))
 	if m.data == "" && !isPlainFile(path) {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)
+	}
+	if files[0].Version < 3 {
+		j.config = j.config.WithFixedGrid()
+		j.config.Nested = estimator.DoNotNest
 	}
 	if j.checked, err = j.config.Check(); err != nil {
 		return err

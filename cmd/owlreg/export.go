@@ -175,7 +175,7 @@ func (e *exporter) fitterAndStrength(ctx context.Context) (*model.Fitter, float6
 		fitter, err := e.estimator.Fitter(ctx, nil)
 		return fitter, e.config.Strengths[0], err
 	}
-	fit, err := e.fitOne(ctx)
+	fit, _, err := e.fitOne(ctx)
 	if err != nil {
 		return nil, 0, err
 	}

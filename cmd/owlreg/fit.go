@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"owlreg/internal/cv"
+	"owlreg/internal/inference"
 	"owlreg/internal/model"
 	"owlreg/internal/report"
 	"owlreg/internal/report/plot"
@@ -13,13 +16,13 @@ import (
 )
 
 func newFitCommand(app *app) *cobra.Command {
-	j := &job{app: app, kind: jobKind{name: "fit"}}
+	j := &job{app: app, kind: jobKind{name: "fit", tests: true}}
 	command := &cobra.Command{
 		Use:   "fit DATA",
 		Short: "Fit one model",
 		Long: `Fit one model, and print its coefficients in the data's own units.
 With no --alpha, --radius or --max-rmse, the strength is chosen by 10-fold cross-validation.
-An orbit then has radius 1.`,
+An orbit then has radius 1. At --alpha 0 each term has a standard error, an interval and a p-value.`,
 		Example: `  owlreg fit data.csv -y outcome
   owlreg fit data.csv -y outcome --penalty oscar --lambda2 0.5 --alpha 2 -o model.json
   owlreg fit data.csv -y outcome --alpha estimate --q 0.05 --plot clusters.svg
@@ -35,7 +38,10 @@ An orbit then has radius 1.`,
 		RunE: func(command *cobra.Command, args []string) error { return runFit(command.Context(), j, args[0]) },
 	}
 	j.addFlags(command.Flags())
-	addGroupFlag(command.Flags(), &j.options, "stay in one fold")
+	addGroupFlag(command.Flags(), &j.options, "stay in one fold, and share their errors at --alpha 0")
+	addTimeFlag(command.Flags(), &j.options)
+	addNestedFlag(command.Flags(), &j.config.Nested)
+	j.addMaxTerms(command.Flags())
 	j.addModelFlag(command.Flags())
 	return command
 }
@@ -51,36 +57,55 @@ func runFit(ctx context.Context, j *job, path string) error {
 	if err := j.load(ctx, path, j.config.Streaming(j.options, j.config.ChoosesByCV())); err != nil {
 		return err
 	}
-	fit, err := j.fitOne(ctx)
+	fit, scores, err := j.fitOne(ctx)
 	if err != nil {
 		return err
 	}
-	c, err := j.finish(ctx, func() plot.Figure { return report.FitFigure(fit, j.estimator.Data.Schema) }, fit)
+	estimates, err := j.estimates(ctx, fit)
 	if err != nil {
 		return err
 	}
-	if err := j.printer().Fit(fit, c); err != nil || !j.config.ChoosesByCV() {
+	c, err := j.finish(ctx, func() plot.Figure { return report.FitFigure(fit, j.estimator.Data) }, fit)
+	if err != nil {
 		return err
 	}
-	return j.printer().PointToSelect()
+	c.Scores, c.Estimates = scores, estimates
+	return j.printer().Fit(fit, c)
 }
 
-// fitOne fits one model, and says how its strength was chosen if none was given.
-func (j *job) fitOne(ctx context.Context) (*model.Fit, error) {
+// estimates returns the standard errors of a fit with no penalty, or nil. A penalised fit has none, since they would be wrong.
+func (j *job) estimates(ctx context.Context, fit *model.Fit) (*inference.Table, error) {
+	if !j.testsTerms() {
+		return nil, nil
+	}
+	fit.CentreClasses()
+	table, err := inference.Of(ctx, fit, j.estimator.Data, j.threads)
+	switch {
+	case errors.Is(err, inference.ErrUnavailable):
+		j.log.Note(err.Error())
+		return nil, nil
+	case err == nil && table.Robust != "":
+		j.log.Note(table.Robust + ", so the standard errors are robust (sandwich) ones")
+	}
+	return table, err
+}
+
+// fitOne fits one model, and says how its strength was chosen if none was given. The scores are nil unless they chose it.
+func (j *job) fitOne(ctx context.Context) (*model.Fit, *cv.Result, error) {
 	if j.config.ChoosesByCV() {
 		j.log.begin("cross-validating")
 	}
 	fit, scores, err := j.estimator.Fit(ctx)
 	switch {
 	case err != nil:
-		return nil, err
+		return nil, nil, err
 	case scores != nil:
 		j.log.Note(fmt.Sprintf("no strength was given, so %d-fold cross-validation chose %s",
 			scores.Plan.Folds.Count, report.Describe(fit.Settings, fit.Strength)))
 	case fit.Estimate != nil:
 		j.noteEstimate(*fit.Estimate)
 	}
-	return fit, nil
+	return fit, scores, nil
 }
 
 func (j *job) noteEstimate(estimate model.Estimate) {

@@ -34,6 +34,8 @@ type jobKind struct {
 	compares bool
 	// dividesRows is set if it holds rows out, or takes them to be independent, whatever the strength.
 	dividesRows bool
+	// tests is set if it gives standard errors to a fit with no penalty.
+	tests bool
 }
 
 // job is what fit, path, cv and export share: their flags, estimator and output files.
@@ -86,13 +88,23 @@ func (j *job) check(ctx context.Context) (err error) {
 		return usage.Errorf("--alpha estimate gives one alpha: use it with fit")
 	case j.options.RowGroup != "" && !j.dividesRows() && j.validation == "":
 		return usage.Errorf("--group-column has no meaning here: %s uses folds only to choose the strength, if none is given", j.kind.name)
+	case (j.options.Time != "" || j.config.MaxTerms != 0 || j.config.Nested == estimator.Nest) && !j.kind.followsGrid && !j.config.ChoosesByCV():
+		return usage.Errorf("--time-column, --nested and --max-terms have no meaning here: %s uses them only to choose the strength, if none is given", j.kind.name)
+	case j.options.Time != "" && (j.options.Fold != "" || j.options.RowGroup != "" || j.config.Repeats != 0):
+		return usage.Errorf("--time-column sets the folds, so --repeats, --group-column and --fold-column have no meaning")
 	}
 	return j.checkBaselineFlag(j.options.Event != "")
 }
 
 // dividesRows reports whether the work depends on which rows belong together.
 func (j *job) dividesRows() bool {
-	return j.validation == "" && (j.kind.dividesRows || !j.kind.followsGrid && j.config.ChoosesByCV())
+	return j.validation == "" && (j.kind.dividesRows || j.testsTerms() || !j.kind.followsGrid && j.config.ChoosesByCV())
+}
+
+// testsTerms reports whether the job gives its terms standard errors: whether nothing but the data holds them back.
+func (j *job) testsTerms() bool {
+	settings := j.checked.Candidates[0]
+	return j.kind.tests && settings.Mode == penalty.Tikhonov && slices.Equal(j.config.Strengths, []float64{0}) && !settings.Constraints.Given()
 }
 
 // completeLoss makes the loss Cox if there is a column of events, and refuses the flags that do not go with that.
@@ -131,7 +143,7 @@ func (j *job) read(ctx context.Context, path string, streaming *sums.Streaming) 
 	j.options.SharedSheet = j.sharesSheet()
 	j.options.AllLevels = j.options.AllLevels || j.config.NoIntercept
 	j.options.Fit = check.Fit{
-		Loss: loss.Named(j.config.Loss), DividesRows: j.dividesRows(),
+		Loss: loss.Named(j.config.Loss), DividesRows: j.dividesRows(), HasNoPenalty: j.testsTerms(),
 		IsRestricted: j.config.NoIntercept || j.checked.Candidates[0].Constraints.Given() || j.config.Penalty.Orbit != "",
 	}
 	j.options.NoCases = j.config.Loss == loss.Poisson.Name || j.config.Loss == loss.Multinomial.Name
@@ -213,8 +225,12 @@ func (j *job) finish(ctx context.Context, figure func() plot.Figure, fits ...*mo
 	if err := j.estimator.Data.Intact(); err != nil {
 		return c, err
 	}
+	problem, err := j.estimator.Problem(ctx)
+	if err != nil {
+		return c, err
+	}
 	j.warnOfFits(fits)
 	return c, j.write(ctx, figure, func() *modelfile.File {
-		return modelfile.New(fits[0], j.estimator.Data, j.options.RowWeights, j.exactBaseline)
+		return modelfile.New(fits[0], problem.Empty(), j.estimator.Data, j.options.RowWeights, j.exactBaseline)
 	})
 }

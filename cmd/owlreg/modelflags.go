@@ -76,8 +76,13 @@ func (m *modelFlags) addGrid(flags *pflag.FlagSet) {
 	flags.Var(parsed(&m.config.Steps, wholeNumber(1, 100_000)), "steps", "solve at `n` strengths (default: 100)")
 	flags.Var(parsed(&m.config.MinRatio, parseFraction), "min-ratio",
 		"`ratio` of the last alpha to the first (default: 0.01 with more features than rows, else 0.0001)")
+	m.addMaxTerms(flags)
 	m.addContinuation(flags)
 	closeSection(flags, "Grid")
+}
+
+func (m *modelFlags) addMaxTerms(flags *pflag.FlagSet) {
+	flags.Var(parsed(&m.config.MaxTerms, wholeNumber(1, math.MaxInt32)), "max-terms", "end the grid before the first fit that has over `n` terms")
 }
 
 // complete finishes the Config: it takes the mode from the strength that is given, reads the

@@ -84,6 +84,10 @@ type outputs struct {
 
 func (o *outputs) addTraceAndPlotFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&o.traceFile.path, "trace", "", "write a row for each iteration to this CSV `file`")
+	o.addPlotFlag(flags)
+}
+
+func (o *outputs) addPlotFlag(flags *pflag.FlagSet) {
 	flags.StringVar(&o.plotFile.path, "plot", "", "draw the result in this .svg, .png or .pdf `file`")
 }
 

@@ -36,14 +36,19 @@ func runPath(ctx context.Context, j *job, path string) error {
 	if err := j.load(ctx, path, j.config.Streaming(j.options, false)); err != nil {
 		return err
 	}
-	fits, planned, err := j.estimator.Path(ctx)
+	fitted, err := j.estimator.Path(ctx)
 	if err != nil {
 		return err
 	}
-	if j.config.Penalty.Continuation && len(fits) < planned {
+	fits := fitted.Fits
+	switch {
+	case len(fits) == fitted.Planned:
+	case fitted.MetMaxTerms:
+		j.log.Note(fmt.Sprintf("the path ends after %s, since the next fit has over %s", report.Count(len(fits), "step"), report.Count(j.config.MaxTerms, "term")))
+	case j.config.Penalty.Continuation:
 		j.log.Note(fmt.Sprintf("the continuation ended at step %d, where a larger seed gains nothing", len(fits)))
-	} else if len(fits) < planned {
-		j.log.Note(fmt.Sprintf("the fit saturated at step %d; --steps %d solves every step", len(fits), planned))
+	default:
+		j.log.Note(fmt.Sprintf("the fit saturated at step %d; --steps %d solves every step", len(fits), fitted.Planned))
 	}
 	c, err := j.finish(ctx, func() plot.Figure { return report.PathFigure(fits, j.estimator.Data.Schema) }, fits...)
 	if err != nil {

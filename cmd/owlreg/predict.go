@@ -45,8 +45,11 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 	if err != nil {
 		return err
 	}
-	if err := checkSurvivalTimes(times, file, options); err != nil {
+	if err := checkSurvivalTimes(times, file); err != nil {
 		return err
+	}
+	if times == nil && options.Strata != "" {
+		return usage.Errorf("--strata has no meaning without --times: a relative hazard does not depend on the stratum")
 	}
 	need := roles.FeaturesOnly
 	if options.Threads = app.threads; times != nil {

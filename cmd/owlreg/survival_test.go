@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -57,7 +55,7 @@ func plainTimes(rows []subject, ties string) (s oracle.Survival, weights []float
 const subjectFlags = " - -y stop --start start --event event --strata stratum --row-weights w --offset o --features x* --tol 1e-11 "
 
 // runOnTable runs a command on a table, and decodes its result.
-func runOnTable[T answer | gridAnswer](t *testing.T, command, table string) (result T) {
+func runOnTable[T answer | gridAnswer | scoreAnswer | testedAnswer](t *testing.T, command, table string) (result T) {
 	t.Helper()
 	var stdout, stderr strings.Builder
 	status := run(t.Context(), strings.Fields(command+" --format json"), strings.NewReader(table), &stdout, &stderr)
@@ -68,7 +66,7 @@ func runOnTable[T answer | gridAnswer](t *testing.T, command, table string) (res
 }
 
 // gridAnswer is the JSON of cv.
-type gridAnswer struct{ Best struct{ Mean, SE float64 } }
+type gridAnswer struct{ Best, Nested struct{ Mean, SE float64 } }
 
 func wantSameCoefficients(t *testing.T, name string, got, want answer) {
 	t.Helper()
@@ -195,30 +193,32 @@ func TestValidationRowsAreScoredTogether(t *testing.T) {
 	}
 }
 
-// Under leave-one-out, the AUC and the concordance are those of the predictions that --predictions writes.
+// Under leave-one-out, the AUC and the concordance rank each row by its linear predictor, less the mean of that fit's
+// predictors over its own training rows.
 func TestPooledScoresEqualTheCountOfPairs(t *testing.T) {
-	rows, path := drawSubjects(3), filepath.Join(t.TempDir(), "predictions.csv")
+	rows := drawSubjects(3)
 	times, weights := plainTimes(rows, "breslow")
 	// The AUC is the concordance of positive rows that all fail together with negative rows that survive them.
 	classes := oracle.Survival{Start: make([]float64, len(rows)), Stop: slices.Repeat([]float64{1}, len(rows)), Event: times.Event, Strata: make([]int, len(rows))}
 	for _, c := range []struct {
-		flags, column string
+		flags, metric string
 		plain         oracle.Survival
 	}{
-		{subjectFlags + "--metric concordance", "prediction", times},
-		{" - -y event --loss logistic --features x*,stop --row-weights w --metric auc", "probability_1", classes},
-		{" - -y event --loss multinomial --features x*,stop --row-weights w --metric auc", "probability_1", classes},
-		{" - -y event --features x*,stop --row-weights w --metric auc", "prediction", classes},
+		{subjectFlags, "concordance", times},
+		{" - -y event --loss logistic --features x* --row-weights w --offset o --tol 1e-11", "auc", classes},
+		{" - -y event --features x* --row-weights w --offset o --tol 1e-11", "auc", classes},
 	} {
-		got := runOnTable[gridAnswer](t, "cv"+c.flags+" --folds 60 --alpha 0.02 --predictions "+path, subjectTable(rows))
-		text, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		records, _ := csv.NewReader(strings.NewReader(string(text))).ReadAll()
+		got := runOnTable[gridAnswer](t, "cv"+c.flags+" --folds 60 --alpha 0.02 --metric "+c.metric, subjectTable(rows))
 		var scores []float64
-		for _, record := range records[1:] {
-			score, _ := strconv.ParseFloat(record[slices.Index(records[0], c.column)], 64)
+		for i, held := range rows {
+			others := slices.Delete(slices.Clone(rows), i, i+1)
+			fit, score := runOnTable[answer](t, "fit"+c.flags+" --alpha 0.02", subjectTable(others)), 0.0
+			for _, other := range others {
+				score += held.offset - other.offset
+				for _, term := range fit.Terms {
+					score += term.Coefficient * (held.x[term.Name[1]-'0'] - other.x[term.Name[1]-'0'])
+				}
+			}
 			scores = append(scores, score)
 		}
 		if want := c.plain.Concordance(weights, scores); !oracle.Near(got.Best.Mean, want, 1e-12) || !(got.Best.SE > 0) {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"owlreg/internal/dataio"
 	"owlreg/internal/dataset"
 	"owlreg/internal/modelfile"
 	"owlreg/internal/usage"
@@ -13,13 +12,11 @@ import (
 
 var parseTime = numberThat(func(x float64) bool { return x >= 0 }, "use times that are 0 or more")
 
-// checkSurvivalTimes finds the faults of the times at which predict is asked for a model's survival.
-func checkSurvivalTimes(times []float64, file *modelfile.File, options dataio.Options) error {
+// checkSurvivalTimes finds the faults of the times at which a model's survival is asked for.
+func checkSurvivalTimes(times []float64, file *modelfile.File) error {
 	switch {
 	case times != nil && file.Hazard == nil:
 		return usage.Errorf("--times is for a Cox model, and this one has the %s loss: leave it out", file.Settings.Loss)
-	case times == nil && options.Strata != "":
-		return usage.Errorf("--strata has no meaning without --times: a relative hazard does not depend on the stratum")
 	case len(slices.Compact(slices.Sorted(slices.Values(times)))) < len(times):
 		return usage.Errorf("--times lists a time twice")
 	}

@@ -116,13 +116,16 @@ func (j *job) warnOfGrid(result *cv.Result) {
 	}
 	j.warnUnconverged(fmt.Sprintf("some fold did not converge at %d of %d settings", len(missed), len(result.Rows)), missed)
 
+	if n := result.Nested; n != nil && n.Unconverged != nil && missed == nil {
+		j.warnUnconverged("a fit behind the nested score did not converge", []*model.Fit{n.Unconverged})
+	}
 	if result.Separated != nil {
 		j.log.Warn(fmt.Sprintf("in %s, first with fold %d held out, the unpenalised columns %s; "+
 			"their coefficients there are arbitrarily large, and a held-out row that they get wrong weighs heavily in the score",
 			report.Count(len(result.Separated), "fold"), result.Separated[0]%result.Plan.Folds.Count+1, j.estimator.Data.Separation("training ")))
 	}
 	if result.Pooled {
-		j.log.Note(fmt.Sprintf("no fold has %s, so the %s is that of all the held-out predictions together; it errs low for a model with few terms",
+		j.log.Note(fmt.Sprintf("no fold has %s, so the %s is that of all the held-out predictions together",
 			result.Plan.Metric.Needs(j.estimator.Data.Loss), result.Plan.Metric))
 	}
 	if result.Unscored > 0 {
@@ -133,10 +136,14 @@ func (j *job) warnOfGrid(result *cv.Result) {
 	name := j.config.Mode.Strength()
 	switch strongest, weakest := result.Edges(); {
 	case strongest == weakest:
+	case result.Rows[result.Best].IsAtLimit:
+		j.log.Note(fmt.Sprintf("the best %s is the last that --max-terms allows", name))
 	case j.config.Penalty.Continuation:
 		j.log.Warn("the best radius is at an end of the continuation: a better one may lie beyond it, by --radius or --steps")
 	case j.config.Strengths != nil:
 		j.log.Warn(fmt.Sprintf("the best %s is at the edge of the list: a better one may lie beyond it", name))
+	case weakest && j.config.Steps == 0 && j.config.MinRatio == 0:
+		j.log.Note(fmt.Sprintf("the best %s is the last of the grid: a penalty does not help, and a weaker one gains next to nothing", name))
 	case weakest:
 		j.log.Warn(fmt.Sprintf("the best %s is the last of the grid: a better one may be found by cv with a lower --min-ratio", name))
 	default:

@@ -155,8 +155,8 @@ func (s *Solver) run(m *monitor, strength float64) {
 		tuned.resume()
 	}
 	if c := s.constraints; c != nil && m.isStuck == nil {
-		const patience = 500
-		before := c.stepping.Struggles()
+		// The fewer the coefficients, the less a struggle costs, and such a fit may yet succeed.
+		patience, before := max(500, 200_000/max(len(s.at.beta)*len(s.at.beta), 1)), c.stepping.Struggles()
 		m.isStuck = func() bool { return c.stepping.Struggles() > before+patience }
 	}
 	s.moved = false

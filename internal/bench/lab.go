@@ -133,16 +133,16 @@ func (l *lab) path(ctx context.Context, config estimator.Config, data *model.Dat
 	if err != nil {
 		return nil, err
 	}
-	fits, _, err := e.Path(ctx)
-	for _, fit := range fits {
+	path, err := e.Path(ctx)
+	for _, fit := range path.Fits {
 		l.count(fit)
 	}
-	return fits, err
+	return path.Fits, err
 }
 
 // score scores a Config's grid on held-out rows, and counts. The Estimator can refit.
 func (l *lab) score(ctx context.Context, config estimator.Config, data *model.Data, held estimator.HeldOut) (*estimator.Estimator, *cv.Result, error) {
-	e, err := l.newEstimator(config, data)
+	e, err := l.newEstimator(config.WithFixedGrid(), data)
 	if err != nil {
 		return nil, nil, err
 	}

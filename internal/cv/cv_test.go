@@ -20,7 +20,6 @@ import (
 	"owlreg/internal/penalty"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
-	"owlreg/internal/shard"
 	"owlreg/internal/wording"
 )
 
@@ -101,7 +100,7 @@ func TestRunEqualsSeparateFits(t *testing.T) {
 func TestChoices(t *testing.T) {
 	for mode, want := range map[penalty.Mode]int{penalty.Tikhonov: 3, penalty.Ivanov: 2} {
 		row := func(path int, strength, mean float64) Row {
-			return Row{Path: path, Settings: model.Settings{Mode: mode}, Strength: strength, Mean: mean, SE: 1}
+			return Row{Curve: path, Settings: model.Settings{Mode: mode}, Strength: strength, Mean: mean, SE: 1}
 		}
 		result := Result{Rows: []Row{row(0, 9, 5.5), row(1, 3, 5), row(1, 2, 5.9), row(1, 4, 6), row(1, 5, 6.1), row(1, 1, 7)}}
 		result.choose()
@@ -136,9 +135,9 @@ func TestNothingLeaksFromHeldOutRows(t *testing.T) {
 					must(t, err)
 					source, err := newSource(t.Context(), data, Plan{Candidates: []model.Settings{slope(0.1)}, Folds: folds, Metric: score.MSE, Threads: 1})
 					must(t, err)
-					problem, _, err := source.split(t.Context(), 0, 1)
+					training, err := source.train(t.Context(), source.splits()[0], 1)
 					must(t, err)
-					fit, err := problem.Fitter(slope(0.1)).Fit(t.Context(), 0.01)
+					fit, err := training.problem.Fitter(slope(0.1)).Fit(t.Context(), 0.01)
 					must(t, err)
 					return fit.Linear
 				}
@@ -190,9 +189,5 @@ func runPlan(ctx context.Context, data *model.Data, plan Plan) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	share, err := work.Score(ctx, shard.Part{})
-	if err != nil {
-		return nil, err
-	}
-	return work.Finish([]Share{share})
+	return work.Finish(ctx, nil)
 }

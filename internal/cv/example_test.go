@@ -40,7 +40,7 @@ func Example() {
 			log.Fatal(err)
 		}
 	}
-	result, err := work.Finish(shares)
+	result, err := work.Finish(ctx, shares)
 	if err != nil {
 		log.Fatal(err)
 	}

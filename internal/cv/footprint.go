@@ -30,7 +30,7 @@ const (
 	leastTables = 32e6
 	// scoreBytes is about the memory of one setting's score on one split, and shardScoreBytes that with its text in the
 	// shards. A fit that misses its tolerance takes as much again.
-	scoreBytes, shardScoreBytes = 50, 200
+	scoreBytes, shardScoreBytes = 70, 240
 	// settingBytes is about the memory of one setting's results, with their text.
 	settingBytes = 2500
 )
@@ -65,6 +65,9 @@ func (p Plan) CheckMemory(data *model.Data, extent Extent) error {
 			sizes, fewer = append(sizes, fmt.Sprint(factor.count, " ", factor.noun)), append(fewer, factor.flag)
 		}
 	}
+	if p.Nested {
+		sizes = append(sizes, fmt.Sprint(extent.Folds, " for --nested"))
+	}
 	purpose := ""
 	if !extent.Part.Whole() {
 		purpose = " to merge"
@@ -77,6 +80,9 @@ func (p Plan) CheckMemory(data *model.Data, extent Extent) error {
 // in progress. It counts in floating point, as the product of the sizes may pass any integer.
 func (p Plan) footprint(data *model.Data, extent Extent) float64 {
 	splits := max(float64(extent.Folds)*float64(extent.Repeats), 1)
+	if p.Nested {
+		splits *= float64(extent.Folds)
+	}
 	settings := float64(len(p.Candidates)) * float64(p.steps()) * float64(max(len(p.Blends), 1))
 	score := float64(scoreBytes)
 	if !extent.Part.Whole() {
@@ -116,7 +122,7 @@ func (p Plan) listsStrengths() bool {
 	return len(p.Grid.Values) > 0 && !p.Candidates[0].Penalty.Continuation
 }
 
-// steps is the length of the longest grid that the plan can have.
+// steps is the length of the longest grid that the plan can have, unless the scores prolong it.
 func (p Plan) steps() (most int) {
 	if p.listsStrengths() {
 		return len(p.Grid.Values)
@@ -127,7 +133,7 @@ func (p Plan) steps() (most int) {
 			most = max(most, 1+int(min(math.Log(1e6)/math.Log1p(*penalty.Growth), 1e5)))
 		}
 	}
-	return cmp.Or(p.Grid.Steps, most, 100)
+	return cmp.Or(p.Grid.Steps, most, model.UsualSteps)
 }
 
 // mayMiss reports whether the limits are so tight that most fits may miss their tolerance.

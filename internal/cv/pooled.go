@@ -1,10 +1,11 @@
 package cv
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/memory"
 	"owlreg/internal/model"
@@ -21,8 +22,8 @@ func (s *source) mustPool() bool {
 	if s.Validation != nil || !s.Metric.OfPairs() {
 		return false
 	}
-	for split := range s.splits() {
-		_, heldOut := s.Folds.Split(split)
+	for _, split := range s.splits() {
+		heldOut := s.Folds.Rows(split.repeat, split.folds[0])
 		if result, err := s.scoreRanks(make([]float64, len(heldOut)), score.ObservedIn(s.data).Select(heldOut)); err != nil || result.Weight > 0 {
 			return false
 		}
@@ -34,6 +35,9 @@ func (s *source) mustPool() bool {
 func (s *source) checkPool() error {
 	fits := float64(len(s.Candidates)) * float64(s.steps()) * float64(max(len(s.Blends), 1))
 	need := pooledBytes * fits * float64(len(s.Folds.Repeats)) * float64(s.data.RowCount())
+	if s.Nested {
+		need *= float64(s.Folds.Count)
+	}
 	if spare := max(s.data.Memory.Bytes()-s.data.MatrixBytes(), leastTables); need > spare {
 		return usage.Errorf("no fold has a pair of rows for the %s to compare, and to pool the predictions of %.0f fits needs about %s of memory; use fewer --folds or --steps, or %s",
 			s.Metric, fits, memory.Size(need), s.data.Memory.Remedy())
@@ -49,67 +53,40 @@ func (s *source) scoreRanks(ranks []float64, rows score.Observed) (score.Score, 
 	return tally.Score(), err
 }
 
-// pooler puts the folds' held-out predictions back together.
-type pooler struct {
-	*source
-	heldOut [][]int // by split
-}
-
-func newPooler(s *source) pooler {
-	p := pooler{s, make([][]int, s.splits())}
-	for repeat, folds := range s.Folds.Repeats {
-		for i, fold := range folds {
-			split := repeat*s.Folds.Count + int(fold)
-			p.heldOut[split] = append(p.heldOut[split], i)
-		}
+// centredRanks returns the numbers that rank some held-out rows, less their mean over a training sample. Without that, the
+// folds' intercepts would rank the rows too, and wrongly: to hold out a positive row lowers the intercept that predicts it.
+func centredRanks(p *model.Predictions, sample []float64, heldOut []int) []float64 {
+	all := score.Ranks(p)
+	ranks, origin, mean := model.Gather(all, heldOut), all[slices.Index(sample, 1)], 0.0
+	for i, count := range sample {
+		mean += count * (all[i] - origin) // Equal predictions then give exactly 0.
 	}
-	return p
+	floats.AddConst(-origin, ranks)
+	floats.AddConst(-mean/floats.Sum(sample), ranks)
+	return ranks
 }
 
-// score returns the metric at one place of a candidate's units, which are by split. Its mean and its variance
-// are averaged over the repeats.
-func (p pooler) score(units []Unit, at int) (score.Score, error) {
-	var sum score.Score
-	ranks, repeats := make([]float64, p.data.RowCount()), float64(len(p.Folds.Repeats))
-	for split, unit := range units {
-		if at >= len(unit.Ranks) || len(unit.Ranks[at]) != len(p.heldOut[split]) {
-			return sum, errOtherWork
+// pool returns the metric on the held-out rows of some cells together, which are so many for each repeat. Its mean and
+// its variance are averaged over the repeats.
+func (w *Work) pool(cells []cell, folds int) (sum score.Score, err error) {
+	s, repeats := w.source, float64(len(cells)/folds)
+	for repeat := range slices.Chunk(cells, folds) {
+		var ranks []float64
+		var rows []int
+		for _, c := range repeat {
+			ranks = append(ranks, w.lane(c.member, c.blend).ranks[c.step]...)
+			if rows = append(rows, s.heldOut[c.split.repeat*s.Folds.Count+c.split.folds[c.side]]...); len(ranks) != len(rows) {
+				return sum, errOtherWork
+			}
 		}
-		for k, i := range p.heldOut[split] {
-			ranks[i] = unit.Ranks[at][k]
-		}
-		if (split+1)%p.Folds.Count != 0 {
-			continue
-		}
-		result, err := p.scoreRanks(ranks, score.ObservedIn(p.data))
+		result, err := s.scoreRanks(ranks, score.ObservedIn(s.data).Select(rows))
 		if err != nil {
 			return sum, err
 		}
 		if result.Weight == 0 {
-			return sum, fmt.Errorf("the %s does not exist, even on all the rows together: it needs %s", p.Metric, p.Metric.Needs(p.data.Loss))
+			return sum, fmt.Errorf("the %s does not exist, even on all the rows together: it needs %s", s.Metric, s.Metric.Needs(s.data.Loss))
 		}
 		sum = score.Score{Value: sum.Value + result.Value/repeats, SE: math.Hypot(sum.SE, result.SE/math.Sqrt(repeats)), Weight: result.Weight}
 	}
 	return sum, nil
-}
-
-// rankUnit is scoreUnit for a metric that is pooled. It records the ranks of the held-out rows in place of their scores.
-func (w *Work) rankUnit(ctx context.Context, unit *Unit, threads int, step func()) error {
-	candidate, split := unit.Number/w.source.splits(), unit.Number%w.source.splits()
-	problem, x, err := w.source.training(ctx, split, threads)
-	if err != nil {
-		return err
-	}
-	unit.Separated, unit.Ranks = problem.Separated(), make([][]float64, len(unit.Outcomes))
-	_, heldOut := w.source.Folds.Split(split)
-	var predictions model.Predictions
-	return w.fitPath(ctx, candidate, problem, step, func(at int, fit, blended *model.Fit) (err error) {
-		blended.Predict(&predictions, x, w.source.data.Offset)
-		unit.Ranks[at] = score.Ranks(predictions.Select(heldOut))
-		if slices.ContainsFunc(unit.Ranks[at], func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
-			return errOverflow
-		}
-		unit.Outcomes[at], err = newOutcome(score.Score{}, fit, blended)
-		return err
-	})
 }

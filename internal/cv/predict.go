@@ -3,7 +3,6 @@ package cv
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"owlreg/internal/design"
@@ -13,7 +12,7 @@ import (
 
 // OutOfFold holds the predictions of one repeat. Each row's comes from the fit that held that row out.
 type OutOfFold struct {
-	// Repeat counts from 0, and Folds gives each row its fold, also from 0.
+	// Repeat counts from 0, and Folds gives each row its fold, also from 0. A row of the resample.Past has no prediction.
 	Repeat int
 	Folds  []int32
 	// Predictions has all the rows, in order. Its model has only the loss and the classes.
@@ -30,34 +29,18 @@ func (w *Work) Predict(ctx context.Context, chosen Row, each func(OutOfFold) err
 	if plan.Validation != nil || data.Rows == nil {
 		return errors.New("out-of-fold predictions need folds, and rows that were not streamed")
 	}
-	candidate := chosen.Path / len(w.blends)
-	grid := w.grids[candidate]
-	place := chosen.Path%len(w.blends)*len(grid) + slices.Index(grid, chosen.Strength)
-	steps := 1
-	for _, strength := range grid {
-		if chosen.Settings.Mode.Stronger(strength, chosen.Strength) {
-			steps++
-		}
-	}
-	step := func() { plan.Step(steps * plan.Folds.Splits()) }
-
+	step := func() { plan.Step((chosen.step + 1) * plan.Folds.Splits()) }
 	for repeat, folds := range plan.Folds.Repeats {
 		all := &model.Predictions{Linear: new(data.Blank()), Rows: len(folds)}
 		for range data.Predictors() {
 			all.Eta = append(all.Eta, make([]float64, all.Rows))
 		}
 		missed, err := resample.Run(ctx, design.Indices(plan.Folds.Count), plan.Threads, w.source.room(), func(ctx context.Context, fold, threads int) (*model.Fit, error) {
-			split := repeat*plan.Folds.Count + fold
-			w.source.collect()
-			problem, x, err := w.source.training(ctx, split, threads)
-			var fit *model.Fit
-			if err == nil {
-				fit, err = w.fitAt(ctx, candidate, problem, place, step)
-			}
+			split := split{repeat, []int{fold}}
+			fit, err := w.predictFold(ctx, all, split, chosen, threads, step)
 			if err != nil {
-				return nil, fmt.Errorf("with fold %d held out: %w", fold+1, err)
+				return nil, split.explain(err)
 			}
-			w.source.predictHeldOut(all, fit, x, split)
 			if fit.Converged() {
 				return nil, nil
 			}
@@ -77,32 +60,28 @@ func (w *Work) Predict(ctx context.Context, chosen Row, each func(OutOfFold) err
 	return nil
 }
 
-var errReached = errors.New("the path has reached the fit that was wanted")
-
-// fitAt follows a candidate's path as far as one place among a Unit's Outcomes, and returns the fit there.
-func (w *Work) fitAt(ctx context.Context, candidate int, problem *model.Problem, place int, step func()) (found *model.Fit, err error) {
-	err = w.fitPath(ctx, candidate, problem, step, func(at int, _, blended *model.Fit) error {
-		if at != place {
-			return nil
-		}
-		found = blended
-		return errReached
-	})
-	if errors.Is(err, errReached) {
-		return found, nil
+// predictFold follows a split's path as far as a row, and returns the fit there. It sets the elements of all that belong
+// to the held-out rows. No two folds share one, so they may run at once.
+func (w *Work) predictFold(ctx context.Context, all *model.Predictions, of split, at Row, threads int, step func()) (*model.Fit, error) {
+	w.source.collect()
+	training, err := w.source.train(ctx, of, threads)
+	if err != nil {
+		return nil, err
 	}
-	return nil, err
-}
-
-// predictHeldOut sets the elements of all that belong to a split's held-out rows. No two folds
-// share one, so they may run at once.
-func (s *source) predictHeldOut(all *model.Predictions, fit *model.Fit, x design.Storage, split int) {
+	var blends []*model.Fit
+	fitter := w.fitter(at.candidate, training)
+	for k := range at.step + 1 {
+		if _, blends, err = w.fitStep(ctx, fitter, at.candidate, k); err != nil {
+			return nil, err
+		}
+		step()
+	}
 	var own model.Predictions
-	fit.Predict(&own, x, s.data.Offset)
-	_, heldOut := s.Folds.Split(split)
-	for k, eta := range own.Eta {
-		for _, i := range heldOut {
+	blends[at.blend].Predict(&own, training.x, w.source.data.Offset)
+	for _, i := range w.source.Folds.Rows(of.repeat, of.folds[0]) {
+		for k, eta := range own.Eta {
 			all.Eta[k][i] = eta[i]
 		}
 	}
+	return blends[at.blend], nil
 }

@@ -3,15 +3,12 @@ package cv
 import (
 	"context"
 	"fmt"
+	"math/bits"
 	"runtime"
 	"slices"
 
-	"owlreg/internal/dataset"
 	"owlreg/internal/design"
-	"owlreg/internal/loss"
 	"owlreg/internal/model"
-	"owlreg/internal/score"
-	"owlreg/internal/survival"
 )
 
 // source prepares the splits of a data set.
@@ -25,14 +22,11 @@ type source struct {
 	foldSums [][]*design.Moments
 	// missing lists the features whose missing cells each split must fill, when it is made from foldSums.
 	missing []design.StandIn
-	// riskSets has those of all the rows, if the folds are scored by the deviance of the Cox loss.
-	riskSets *survival.RiskSets
 	// pooled says that the metric is taken over all the folds together.
 	pooled bool
+	// heldOut has the rows of each split, if it is.
+	heldOut [][]int
 }
-
-// scorer scores a fit on a split's held-out rows.
-type scorer func(*model.Fit) (score.Score, error)
 
 func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err error) {
 	s = &source{Plan: plan, data: data, prep: plan.Candidates[0].Preparation}
@@ -42,13 +36,12 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 		}
 		s.foldSums, s.missing = mergeByFold(s.Folds, data.Sums), data.Sums.StandIns
 	}
-	if data.Loss.Response == loss.Time && s.Validation == nil && s.Metric == score.Deviance {
-		s.riskSets = survival.NewRiskSets(data.Times, data.Weights, data.Loss.Ties)
-	}
-	s.pooled = s.mustPool()
-	if s.pooled {
+	if s.pooled = s.mustPool(); s.pooled {
 		if err := s.checkPool(); err != nil {
 			return nil, err
+		}
+		for _, split := range s.splits() {
+			s.heldOut = append(s.heldOut, s.Folds.Rows(split.repeat, split.folds[0]))
 		}
 	}
 	if data.Sums != nil || !s.suitsFoldSums() {
@@ -72,18 +65,23 @@ func newSource(ctx context.Context, data *model.Data, plan Plan) (s *source, err
 // suitsFoldSums reports whether sums of products give all that the plan needs, and take less memory than half
 // the matrix.
 func (s *source) suitsFoldSums() bool {
-	if s.Validation != nil || !s.data.Tall(s.prep) || !s.Metric.FromSums() {
+	if s.Validation != nil || s.Folds.IsForward || !s.data.Tall(s.prep) || !s.Metric.FromSums() {
 		return false
 	}
 	p := s.data.FeatureCount()
-	return !s.data.Filled() && s.Folds.Count <= 100 && s.splits()*p*p <= max(s.data.X.Entries(), 1<<23)
+	return !s.data.Filled() && s.Folds.Count <= 100 && s.Folds.Splits()*p*p <= max(s.data.X.Entries(), 1<<23)
 }
 
-func (s *source) splits() int {
+// splits lists those that hold out one fold, for each repeat in turn, or the one that holds out the validation rows.
+func (s *source) splits() []split {
 	if s.Validation != nil {
-		return 1
+		return []split{{}}
 	}
-	return s.Folds.Splits()
+	splits := make([]split, s.Folds.Splits())
+	for k := range splits {
+		splits[k] = split{k / s.Folds.Count, []int{k % s.Folds.Count}}
+	}
+	return splits
 }
 
 // room is how many splits to work on at once. Together they should take no more
@@ -97,8 +95,12 @@ func (s *source) room() int {
 	} else {
 		spare = min(spare, matrix+s.data.MappedBytes()/16+100e6)
 	}
-	return int(max(min(spare/each, float64(s.splits())), 1))
+	const fitterBytes = 200e3 // of a small problem
+	return int(max(min(spare/(each+fitterBytes), 1e6), 1))
 }
+
+// waveSize is how many paths to follow together. A power of two keeps the usual numbers of threads busy.
+func (s *source) waveSize() int { return 1 << (bits.Len(uint(s.room())) - 1) }
 
 // collect frees the memory of finished splits, if they are large, so that the next reuses it.
 func (s *source) collect() {
@@ -107,90 +109,37 @@ func (s *source) collect() {
 	}
 }
 
-// split returns a split's training problem and its scorer.
-func (s *source) split(ctx context.Context, index, threads int) (*model.Problem, scorer, error) {
-	if s.foldSums != nil {
-		return s.splitFromSums(index, threads)
-	}
-	var predictions model.Predictions
-	if s.Validation != nil {
-		problem, err := model.Prepare(ctx, s.data, nil, s.prep, threads)
-		return problem, func(fit *model.Fit) (score.Score, error) {
-			tally := score.Tally{Metric: s.Metric, Clip: true}
-			err := addBatches(&tally, fit, s.Validation, &predictions)
-			return tally.Score(), err
-		}, err
-	}
-	_, test := s.Folds.Split(index)
-	problem, x, err := s.training(ctx, index, threads)
-	if s.riskSets != nil {
-		deviance := score.NewFoldDeviance(s.data, s.riskSets, test)
-		return problem, func(fit *model.Fit) (score.Score, error) {
-			fit.Predict(&predictions, x, s.data.Offset)
-			return deviance.Score(&predictions), nil
-		}, err
-	}
-	return problem, func(fit *model.Fit) (score.Score, error) { return s.scoreRows(fit, x, test, &predictions) }, err
+// training is the training rows of a split.
+type training struct {
+	split
+	problem *model.Problem
+	// x has the features of all the rows, with their missing cells filled from the training rows. It is nil if they were streamed.
+	x design.Storage
+	// sums, if not nil, sums up the training rows.
+	sums *design.Moments
 }
 
-// training returns the training problem of a split of rows that were kept. It also returns the
-// features of all the rows, with their missing cells filled from the training rows.
-func (s *source) training(ctx context.Context, index, threads int) (*model.Problem, design.Storage, error) {
-	if s.foldSums != nil { // Kept rows are summed up only if none has a missing cell.
-		problem, _, err := s.splitFromSums(index, threads)
-		return problem, s.data.X, err
+func (s *source) train(ctx context.Context, of split, threads int) (t training, err error) {
+	t.split = of
+	sample := func() []float64 { return s.Folds.Without(of.repeat, of.folds...) }
+	switch {
+	case s.Validation != nil:
+		t.problem, err = model.Prepare(ctx, s.data, nil, s.prep, threads)
+	case s.foldSums != nil:
+		var others []*design.Moments
+		for fold, sums := range s.foldSums[of.repeat] {
+			if !slices.Contains(of.folds, fold) {
+				others = append(others, sums)
+			}
+		}
+		if t.sums = design.Merge(others...); s.data.Rows != nil {
+			t.x = s.data.X // Kept rows are summed up only if none has a missing cell.
+		}
+		t.problem, err = model.FromMoments(s.data, t.sums.Filled(s.missing, t.sums), sample, s.prep, threads)
+	default:
+		rows := sample()
+		t.x = s.data.ImputedFrom(rows)
+		t.problem, err = model.PrepareImputed(ctx, s.data, t.x, rows, s.prep, threads)
 	}
-	train, _ := s.Folds.Split(index)
-	x := s.data.ImputedFrom(train)
-	problem, err := model.PrepareImputed(ctx, s.data, x, train, s.prep, threads)
-	return problem, x, err
-}
-
-// scoreRows scores a fit on the listed rows of x.
-func (s *source) scoreRows(fit *model.Fit, x design.Storage, rows []int, scratch *model.Predictions) (score.Score, error) {
-	fit.Predict(scratch, x, s.data.Offset)
-	tally := score.Tally{Metric: s.Metric, Clip: true}
-	err := tally.Add(scratch.Select(rows), score.ObservedIn(s.data).Select(rows))
-	return tally.Score(), err
-}
-
-// addBatches adds the complete rows of some batches to a tally, as a fit predicts them.
-func addBatches(tally *score.Tally, fit *model.Fit, batches []dataset.Batch, scratch *model.Predictions) error {
-	for _, batch := range batches {
-		fit.Predict(scratch, batch.X, batch.Offset)
-		if err := tally.AddBatch(batch, scratch); err != nil {
-			return err
-		}
-		if err := batch.Intact(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// splitFromSums is like split, for rows that are summed up by fold.
-func (s *source) splitFromSums(index, threads int) (*model.Problem, scorer, error) {
-	parts, fold := s.foldSums[index/s.Folds.Count], index%s.Folds.Count
-	others := design.Merge(slices.Delete(slices.Clone(parts), fold, fold+1)...)
-	train := func() []float64 {
-		train, _ := s.Folds.Split(index)
-		return train
-	}
-	problem, err := model.FromMoments(s.data, others.Filled(s.missing, others), train, s.prep, threads)
-	held, coefficients := parts[fold].Filled(s.missing, others), make([]float64, s.data.FeatureCount())
-	return problem, func(fit *model.Fit) (score.Score, error) {
-		if held.Weight() == 0 {
-			return score.Score{}, nil
-		}
-		clear(coefficients)
-		for _, term := range fit.Terms {
-			coefficients[term.Feature] = term.Coefficient
-		}
-		mse := held.MeanSquaredError(fit.Intercepts[0], coefficients)
-		if held.ErrorRounding(coefficients) <= 1e-9*mse || s.data.Sums != nil { // a streamed fit with large coefficients has failed its own check
-			return score.Score{Value: mse, Weight: held.Weight()}, nil
-		}
-		_, test := s.Folds.Split(index)
-		return s.scoreRows(fit, s.data.X, test, new(model.Predictions))
-	}, err
+	return t, err
 }

@@ -79,30 +79,36 @@ type scoresAhead struct {
 	scratch []model.Predictions // one for each thread
 }
 
-// entry is one blend of a candidate's fit, with its place among the Outcomes.
+// entry is one blend of a candidate's fit.
 type entry struct {
-	candidate, at int
-	fit, blended  *model.Fit
-	tally         score.Tally
+	candidate, blend int
+	fit, blended     *model.Fit
+	tally            score.Tally
 }
 
+// fitAhead makes the fits of every step that the scores could ask for.
 func fitAhead(ctx context.Context, data *model.Data, plan Plan) (*scoresAhead, error) {
-	work, err := Begin(ctx, data, plan)
+	w, err := Begin(ctx, data, plan)
 	if err != nil {
 		return nil, err
 	}
 	a := &scoresAhead{scratch: make([]model.Predictions, max(plan.Threads, 1))}
 	kept := model.Ledger{Data: data}
-	for c := range work.grids {
-		problem, _, err := work.source.split(ctx, 0, plan.Threads)
-		if err == nil {
-			err = work.fitPath(ctx, c, problem, func() {}, func(at int, fit, blended *model.Fit) error {
-				a.entries = append(a.entries, entry{c, at, fit, blended, score.Tally{Metric: plan.Metric, Clip: true}})
-				return kept.Keep(blended)
-			})
-		}
+	for c, grid := range w.grids {
+		training, err := w.source.train(ctx, split{}, plan.Threads)
 		if err != nil {
 			return nil, err
+		}
+		fitter, isBarred := w.fitter(c, training), false
+		for step := 0; step < len(grid) && !isBarred; step++ {
+			fit, blends, err := w.fitStep(ctx, fitter, c, step)
+			for b := 0; b < len(blends) && err == nil; b++ {
+				a.entries = append(a.entries, entry{c, b, fit, blends[b], score.Tally{Metric: plan.Metric, Clip: true}})
+				isBarred, err = isBarred || w.isBarred(newOutcome(fit, blends[b]), step), kept.Keep(blends[b])
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
 	return a, nil
@@ -129,12 +135,11 @@ func (a *scoresAhead) check(most float64) error {
 	return nil
 }
 
-// fill sets the outcomes of a candidate's path.
-func (a *scoresAhead) fill(outcomes []Outcome, candidate int) (err error) {
+// fill gives the paths of some work their outcomes.
+func (a *scoresAhead) fill(w *Work) (err error) {
 	for k := 0; k < len(a.entries) && err == nil; k++ {
-		if e := &a.entries[k]; e.candidate == candidate {
-			outcomes[e.at], err = newOutcome(e.tally.Score(), e.fit, e.blended)
-		}
+		e := &a.entries[k]
+		err = w.paths[e.candidate].lanes[e.blend].add(measure{Score: e.tally.Score()}, e.fit, e.blended)
 	}
 	return err
 }

@@ -19,7 +19,6 @@ import (
 	"owlreg/internal/penalty"
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
-	"owlreg/internal/shard"
 	"owlreg/internal/wording"
 )
 
@@ -49,8 +48,8 @@ func piped(text string) dataio.Source {
 	return dataio.Source{Path: "-", Stdin: strings.NewReader(text)}
 }
 
-// trial is a cross-validation, as the command sets it up.
-type trial struct {
+// streamCase is a cross-validation, as the command sets it up.
+type streamCase struct {
 	opts       dataio.Options
 	prep       design.Preparation
 	repeats    int
@@ -58,7 +57,7 @@ type trial struct {
 	validation string
 }
 
-func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int) (*Result, refit) {
+func (c streamCase) run(t *testing.T, text string, budget memory.Budget, threads int) (*Result, refit) {
 	t.Helper()
 	deal, opts := resample.Deal{Count: 3, Repeats: max(c.repeats, 1), Seed: 5}, c.opts
 	opts.Memory, opts.Threads, opts.Stream = budget, threads, &sums.Streaming{Extremes: c.prep.Scaling == design.MaxAbs}
@@ -93,9 +92,7 @@ func (c trial) run(t *testing.T, text string, budget memory.Budget, threads int)
 	must(t, err)
 	work, err := Begin(t.Context(), data, plan)
 	must(t, err)
-	share, err := work.Score(t.Context(), shard.Part{})
-	must(t, err)
-	result, err := work.Finish([]Share{share})
+	result, err := work.Finish(t.Context(), nil)
 	must(t, err)
 	fit, err := work.Whole().Fitter(settings).Fit(t.Context(), result.Rows[2].Strength)
 	must(t, err)
@@ -130,7 +127,7 @@ func TestStreamedEqualsKept(t *testing.T) {
 	text := awkwardTable(1, 9500)
 	usual := []string{"a", "far", "drift", "kind"}
 	gappy := append([]string{"gappy", "rare"}, usual...)
-	for name, c := range map[string]trial{
+	for name, c := range map[string]streamCase{
 		"plain":        {opts: dataio.Options{Features: usual}},
 		"repeats":      {opts: dataio.Options{Features: usual, RowWeights: "w", Offset: "o"}, repeats: 2},
 		"drop":         {opts: dataio.Options{Features: gappy, Missing: dataset.MissingDrop, Fold: "fold"}},

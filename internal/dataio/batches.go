@@ -41,7 +41,7 @@ func Batches(ctx context.Context, src Source, opts Options, schema dataset.Schem
 
 func readNewData(ctx context.Context, src Source, opts Options, schema *dataset.Schema, need roles.Need, log wording.Logger, each func(dataset.Batch) error) error {
 	opts.Features, opts.Drop, opts.Categorical, opts.Unpenalized, opts.Covariates = nil, nil, nil, nil, nil
-	opts.Fold, opts.RowGroup, opts.Transform, opts.MinMAF, opts.MaxMissing = "", "", "", 0, nil
+	opts.Fold, opts.Time, opts.RowGroup, opts.Transform, opts.MinMAF, opts.MaxMissing = "", "", "", "", 0, nil
 	opts.Positive, opts.Accept = "", slices.Concat(opts.Accept, schema.Accepted)
 	if err := checkForModel(opts, schema, need); err != nil {
 		return err

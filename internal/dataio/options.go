@@ -41,6 +41,8 @@ type Options struct {
 	MaxMissing *float64 `json:"max_missing,omitempty"`
 	// Fold names the column that assigns rows to folds.
 	Fold string `json:"fold_column,omitempty"`
+	// Time names the column of numbers or dates that puts the folds in order.
+	Time string `json:"time_column,omitempty"`
 	// RowWeights and Offset name the columns of the rows' weights and offsets,
 	// and RowGroup the one whose rows with equal values belong together.
 	RowWeights string `json:"row_weights,omitempty"`
@@ -195,7 +197,7 @@ func firstGiven(flags ...given) string {
 func (o Options) roles() roles.Flags {
 	orNil := func(list []string) []string { return append([]string(nil), list...) }
 	return roles.Flags{
-		Target: o.Target, RowWeights: o.RowWeights, Offset: o.Offset, Fold: o.Fold, RowGroup: o.RowGroup,
+		Target: o.Target, RowWeights: o.RowWeights, Offset: o.Offset, Fold: o.Fold, Time: o.Time, RowGroup: o.RowGroup,
 		Event: o.Event, Start: o.Start, Strata: o.Strata,
 		Features: orNil(o.Features), Drop: orNil(o.Drop), Categorical: orNil(o.Categorical), Unpenalized: orNil(o.Unpenalized), Covariates: orNil(o.Covariates),
 	}

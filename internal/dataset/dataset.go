@@ -11,8 +11,8 @@ type Dataset struct {
 	Sums *Sums
 
 	Schema Schema
-	// Fold and RowGroup are nil unless a column gives them.
-	Fold, RowGroup *Factor
+	// Fold, Time and RowGroup are nil unless a column gives them. The levels of Time are in the order of time.
+	Fold, Time, RowGroup *Factor
 	// Unpenalized lists the features that are not penalised, in rising order.
 	Unpenalized []int
 

@@ -10,6 +10,7 @@ const (
 	RoleWeight   Role = "weight"
 	RoleOffset   Role = "offset"
 	RoleFold     Role = "fold"
+	RoleTime     Role = "time"
 	RoleRowGroup Role = "group"
 	RoleEvent    Role = "event"
 	RoleStart    Role = "start"
@@ -30,7 +31,7 @@ const (
 func (r Role) DescribesTime() bool { return r == RoleEvent || r == RoleStart || r == RoleStratum }
 
 // DividesRows reports whether the column assigns rows to folds or to row groups.
-func (r Role) DividesRows() bool { return r == RoleFold || r == RoleRowGroup }
+func (r Role) DividesRows() bool { return r == RoleFold || r == RoleTime || r == RoleRowGroup }
 
 // NeedsNumbers reports whether the column cannot be a category.
 func (r Role) NeedsNumbers() bool {

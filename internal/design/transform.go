@@ -1,6 +1,7 @@
 package design
 
-func (m *Moments) product(i, j int) float64 { return m.products[max(i, j)][min(i, j)] }
+// Product returns the weighted sum of the products of two columns about their means.
+func (m *Moments) Product(i, j int) float64 { return m.products[max(i, j)][min(i, j)] }
 
 // Mean returns the weighted mean of column j.
 func (m *Moments) Mean(j int) float64 { return m.origin[j] + m.shift[j] }
@@ -15,7 +16,7 @@ func (m *Moments) Select(columns []int) *Moments {
 			out.low, out.high = append(out.low, m.low[j]), append(out.high, m.high[j])
 		}
 		for l, i := range columns[:k+1] {
-			out.products[k][l] = m.product(i, j)
+			out.products[k][l] = m.Product(i, j)
 		}
 	}
 	return out
@@ -50,11 +51,11 @@ func (m *Moments) Filled(standIns []StandIn, train *Moments) *Moments {
 		j := standIn.Column
 		out.shift[j] += moves[g] * m.Mean(width+g)
 		for i := range width {
-			out.products[max(i, j)][min(i, j)] += moves[g] * m.product(i, width+g)
+			out.products[max(i, j)][min(i, j)] += moves[g] * m.Product(i, width+g)
 		}
-		out.products[j][j] += moves[g] * m.product(j, width+g)
+		out.products[j][j] += moves[g] * m.Product(j, width+g)
 		for h, other := range standIns[:g+1] {
-			out.products[max(j, other.Column)][min(j, other.Column)] += moves[g] * moves[h] * m.product(width+g, width+h)
+			out.products[max(j, other.Column)][min(j, other.Column)] += moves[g] * moves[h] * m.Product(width+g, width+h)
 		}
 		// If only the stand-ins made the column vary, what is left is rounding error.
 		out.varies[j] = m.varies[j] && !(out.products[j][j] < Cancellation*m.products[j][j])

@@ -39,6 +39,8 @@ type Config struct {
 	Strengths []float64    `json:"strengths,omitempty"`
 	Steps     int          `json:"steps,omitempty"`
 	MinRatio  float64      `json:"min_ratio,omitempty"`
+	// MaxTerms ends the grid before the first fit that has more terms.
+	MaxTerms int `json:"max_terms,omitempty"`
 	// EstimateAlpha takes the strength from the noise level.
 	EstimateAlpha bool `json:"estimate_alpha,omitempty"`
 	// Relax has the blends with the unpenalised refit to try.
@@ -59,9 +61,20 @@ type Config struct {
 	Repeats int          `json:"repeats,omitempty"`
 	Metric  score.Metric `json:"metric,omitempty"`
 	Rule    cv.Rule      `json:"rule,omitempty"`
+	Nested  Nesting      `json:"nested,omitempty"`
 	// Seed is that of the random folds, and of a random orbit. It defaults to 1.
 	Seed *uint64 `json:"seed,omitempty"`
 }
+
+// Nesting says whether cross-validation also scores its own choice, by repeating it without each fold. The zero value is no.
+type Nesting string
+
+// The answers. NestIfSmall is yes where the bias is large and the cost is small.
+const (
+	Nest        Nesting = "yes"
+	DoNotNest   Nesting = "no"
+	NestIfSmall Nesting = "auto"
+)
 
 // Lists has values for the numeric parameters of a penalty. Every combination is a candidate.
 type Lists struct {
@@ -104,7 +117,15 @@ func (c Config) Settings() model.Settings {
 }
 
 func (c Config) grid() model.Grid {
-	return model.Grid{Values: c.Strengths, Steps: c.Steps, MinRatio: c.MinRatio}
+	return model.Grid{Values: c.Strengths, Steps: c.Steps, MinRatio: c.MinRatio, MaxTerms: c.MaxTerms}
+}
+
+// WithFixedGrid returns the Config with a grid whose end does not depend on the scores.
+func (c Config) WithFixedGrid() Config {
+	if c.grid().IsDefault(c.Settings()) && !c.EstimateAlpha {
+		c.Steps = model.UsualSteps
+	}
+	return c
 }
 
 // Penalties returns the penalty, unchecked, for each combination of the Lists.

@@ -14,11 +14,12 @@ import (
 	"owlreg/internal/resample"
 	"owlreg/internal/score"
 	"owlreg/internal/shard"
+	"owlreg/internal/usage"
 	"owlreg/internal/wording"
 )
 
 // HeldOut says which rows cross-validation scores on. The zero value holds out each value of
-// the data's fold column in turn or, if it has none, the Config's random folds.
+// the data's fold column in turn, or the later times of its time column, or else the Config's random folds.
 type HeldOut struct {
 	// Validation, if not nil, has other rows to use in place of folds.
 	Validation iter.Seq2[dataset.Batch, error]
@@ -28,8 +29,7 @@ type HeldOut struct {
 	// Part is the shard whose memory Work checks. Pass it to Work.Score too. Estimator.Score is
 	// never for one shard.
 	Part shard.Part
-	// Shares, if not nil, has the scores that shards have made. Nothing is then scored again, and
-	// the validation rows are not read.
+	// Shares, if not nil, has the scores that shards have made. The validation rows are then not read.
 	Shares []cv.Share
 }
 
@@ -50,14 +50,14 @@ func (e *Estimator) Score(ctx context.Context, held HeldOut) (*cv.Result, error)
 	if err != nil {
 		return nil, err
 	}
-	if held.Shares != nil {
-		return work.Finish(held.Shares)
+	result, err := work.Finish(ctx, held.Shares)
+	if err == nil && result.NotNested != nil {
+		if e.Config.Nested == Nest {
+			return nil, fmt.Errorf("--nested yes: %w", result.NotNested)
+		}
+		e.log.Note(fmt.Sprintf("there is no nested score, so the best mean is optimistic: %v", result.NotNested))
 	}
-	share, err := work.Score(ctx, shard.Part{})
-	if err != nil {
-		return nil, err
-	}
-	return work.Finish([]cv.Share{share})
+	return result, err
 }
 
 // Refit fits, on all the rows, the setting that the Config's rule chooses from some scores.
@@ -67,7 +67,7 @@ func (e *Estimator) Refit(ctx context.Context, result *cv.Result) (*model.Fit, e
 		return nil, err
 	}
 	chosen := result.Chosen(e.Config.Rule)
-	return fitter.FitOnPath(ctx, result.Strengths(chosen), chosen.Strength)
+	return fitter.FitOnPath(ctx, model.Grid{Values: result.Strengths(chosen), MaxTerms: e.Config.MaxTerms}, chosen.Strength)
 }
 
 // OutOfFold passes to each the out-of-fold predictions of every repeat, at the setting that the
@@ -79,7 +79,7 @@ func (e *Estimator) OutOfFold(ctx context.Context, result *cv.Result, each func(
 
 // Work lays out a cross-validation, for a caller that divides it into shards.
 func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
-	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Threads: e.Threads, Step: e.Step}
+	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Rule: e.Config.Rule, Threads: e.Threads, Step: e.Step}
 	deal := e.deal(held)
 	extent := cv.Extent{Part: held.Part, Memory: e.Data.Memory}
 	if held.Shares != nil {
@@ -92,7 +92,9 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 	default:
 		extent.Folds, extent.Repeats = min(deal.Count, deal.Units()), deal.Repeats // More are refused when they are dealt.
 	}
-	err := cmp.Or(plan.Metric.Check(e.Data.Loss, e.Data.Classes), plan.CheckMemory(e.Data, extent))
+	var err error
+	plan.Nested, err = e.nests(extent.Folds)
+	err = cmp.Or(err, plan.Metric.Check(e.Data.Loss, e.Data.Classes), plan.CheckMemory(e.Data, extent))
 	switch {
 	case err != nil:
 	case held.Validation != nil && held.Shares != nil:
@@ -101,6 +103,8 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 		err = plan.Validate(ctx, e.Data, e.log, held.Validation)
 	case e.Data.Fold != nil:
 		plan.Folds, err = resample.FromColumn(e.Data.Fold)
+	case e.Data.Time != nil:
+		plan.Folds, err = resample.Forward(e.Data.Time, e.Config.Folds)
 	default:
 		e.warnOfRareClass(deal)
 		e.adviseOnTimes(deal)
@@ -114,6 +118,15 @@ func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
 		e.work, e.whole = work, work.Whole()
 	}
 	return work, err
+}
+
+// nests decides whether so many folds are nested. By default they are for at most 300 rows, where the best mean of a
+// grid is markedly optimistic, unless they are so many that the paths would grow over tenfold.
+func (e *Estimator) nests(folds int) (bool, error) {
+	if e.Config.Nested == Nest && folds < 3 {
+		return false, usage.Errorf("--nested yes repeats the cross-validation without each fold, so it needs three folds or more")
+	}
+	return e.Config.Nested == Nest || e.Config.Nested == NestIfSmall && e.Data.RowCount() <= 300 && folds >= 3 && folds <= 20, nil
 }
 
 // warnOfRareClass names the rarest class, if the folds are stratified by class and some must lack it.

@@ -124,16 +124,11 @@ func (e *Estimator) Fit(ctx context.Context) (*model.Fit, *cv.Result, error) {
 	return fit, nil, err
 }
 
-// Path fits along the Config's grid. The default grid ends once the fit saturates, so it also
-// returns how many steps were planned.
-func (e *Estimator) Path(ctx context.Context) (fits []*model.Fit, planned int, err error) {
+// Path fits along the Config's grid.
+func (e *Estimator) Path(ctx context.Context) (model.Path, error) {
 	fitter, err := e.Fitter(ctx, nil)
 	if err != nil {
-		return nil, 0, err
+		return model.Path{}, err
 	}
-	fits, err = fitter.FitGrid(ctx, e.Config.grid(), func(total int) {
-		planned = total
-		e.Step(total)
-	})
-	return fits, planned, err
+	return fitter.FitGrid(ctx, e.Config.grid(), e.Step)
 }

@@ -18,6 +18,8 @@ func (c Config) Streaming(reading dataio.Options, folded bool) *sums.Streaming {
 	switch {
 	case family != nil && !family.Quadratic:
 		s.Obstacle = fmt.Sprintf("--loss %s needs every row at each step, and only the squared loss follows from their sums", family)
+	case reading.Time != "":
+		s.Obstacle = "--time-column needs the rows, to sort them; hold the last ones out in a --validation file"
 	case reading.Positive != "":
 		s.Obstacle = "--positive needs the rows; leave it out, and change the signs"
 	case folded && c.Metric != "" && !c.Metric.FromSums():

@@ -257,3 +257,26 @@ func (d *Data) Codes() []int {
 	}
 	return codes
 }
+
+// HasOrderedFeatures reports whether the penalised features lie in a meaningful order, as the wavelengths of a spectrum
+// do. They then mostly resemble their neighbours, far more than they do distant features, or almost wholly.
+func (d *Data) HasOrderedFeatures() bool {
+	const pairs = 200
+	count, rows := d.FeatureCount(), min(d.RowCount(), 10_000)
+	correlation := func(j, k int) float64 {
+		return stat.Correlation(d.X.Decode(make([]float64, rows), j, 0, rows), d.X.Decode(make([]float64, rows), k, 0, rows), nil)
+	}
+	if d.Sums != nil {
+		whole := d.Sums.Whole()
+		correlation = func(j, k int) float64 {
+			return whole.Product(j, k) / math.Sqrt(whole.Product(j, j)*whole.Product(k, k))
+		}
+	}
+	alike, tried := 0, 0
+	for j := 0; j+1 < count; j, tried = j+1+count/pairs, tried+1 {
+		if near := correlation(j, j+1); near > 0.99 || near > 0.7 && 1-near < (1-correlation(j, (j+count/2)%count))/2 {
+			alike++
+		}
+	}
+	return 2*alike > tried
+}

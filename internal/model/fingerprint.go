@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 
 	"owlreg/internal/dataset"
@@ -38,7 +39,7 @@ func (d *Data) Fingerprint() (string, error) {
 	for _, values := range [][]float64{rows.Y, rows.Weights, rows.Offset} {
 		h.Numbers(values)
 	}
-	for _, factor := range []*dataset.Factor{d.Fold, d.RowGroup} {
+	for _, factor := range []*dataset.Factor{cmp.Or(d.Fold, d.Time), d.RowGroup} {
 		if factor == nil {
 			factor = &dataset.Factor{}
 		}

@@ -204,8 +204,9 @@ func TestIdentitiesBetweenPenalties(t *testing.T) {
 func TestGridsRunFromTheEmptyModel(t *testing.T) {
 	eachCase(t, func(t *testing.T, data oracle.Regression, s model.Settings, _ float64) {
 		s.Limits.Tolerance = 1e-8
-		fits, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 20}, func(int) {})
+		path, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 20}, func(int) {})
 		must(t, err)
+		fits := path.Fits
 		rising := slices.IsSortedFunc(fits, func(a, b *model.Fit) int { return int(math.Copysign(1, a.Explained-b.Explained)) })
 		if len(fits) != 20 || fits[0].Explained > 0.02 || fits[1].Explained == 0 || fits[19].Explained < 0.8 || !rising {
 			t.Errorf("%d steps explain %v, %v, ... %v", len(fits), fits[0].Explained, fits[1].Explained, fits[len(fits)-1].Explained)
@@ -217,9 +218,9 @@ func TestTheFirstAlphaIsTheLeastThatGivesTheEmptyModel(t *testing.T) {
 	data := halfEmpty(25, 60)
 	for _, name := range []string{"slope", "linf", "elastic-net"} {
 		s := settings(penalty.Spec{Name: name}, penalty.Tikhonov)
-		fits, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 2, MinRatio: 0.9999}, func(int) {})
+		path, err := fitter(t, data.Dense(), data.Y, s).FitGrid(t.Context(), model.Grid{Steps: 2, MinRatio: 0.9999}, func(int) {})
 		must(t, err)
-		if len(fits[0].Terms) != 0 || len(fits[1].Terms) == 0 {
+		if fits := path.Fits; len(fits[0].Terms) != 0 || len(fits[1].Terms) == 0 {
 			t.Errorf("%s starts with %d and %d terms", name, len(fits[0].Terms), len(fits[1].Terms))
 		}
 	}

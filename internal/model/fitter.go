@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"owlreg/internal/algos"
+	"owlreg/internal/design"
 	"owlreg/internal/norms"
 	"owlreg/internal/penalty"
 )
@@ -189,17 +190,7 @@ func (f *Fitter) onPenaltyScale(beta []float64) []float64 {
 // FitEach solves at each strength, the strongest first, and passes each fit to
 // visit with its place in the list. It ends at the first error.
 func (f *Fitter) FitEach(ctx context.Context, strengths []float64, visit func(place int, fit *Fit) error) error {
-	order := make([]int, len(strengths))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		if f.settings.Mode.Stronger(1, 0) {
-			a, b = b, a
-		}
-		return cmp.Compare(strengths[a], strengths[b])
-	})
-	for _, i := range order {
+	for _, i := range StrongestFirst(f.settings.Mode, strengths) {
 		fit, err := f.Fit(ctx, strengths[i])
 		if err == nil {
 			err = visit(i, fit)
@@ -211,11 +202,23 @@ func (f *Fitter) FitEach(ctx context.Context, strengths []float64, visit func(pl
 	return nil
 }
 
-// FitOnPath fits at one of a path's strengths. If a fit depends on those before it, as a
-// stationary point or a continued seed does, it follows the path there, untraced.
-func (f *Fitter) FitOnPath(ctx context.Context, strengths []float64, strength float64) (*Fit, error) {
-	if spec := f.settings.Penalty; spec.Continuation || !spec.Convex() {
-		before := slices.DeleteFunc(slices.Clone(strengths), func(s float64) bool { return !f.settings.Mode.Stronger(s, strength) })
+// StrongestFirst returns the places of some strengths, in the order in which a path takes them.
+func StrongestFirst(mode penalty.Mode, strengths []float64) []int {
+	order := design.Indices(len(strengths))
+	slices.SortStableFunc(order, func(a, b int) int {
+		if mode.Stronger(1, 0) {
+			a, b = b, a
+		}
+		return cmp.Compare(strengths[a], strengths[b])
+	})
+	return order
+}
+
+// FitOnPath fits at one of a grid's strengths. It follows the path there, untraced, if a fit depends on those before
+// it: a stationary point and a continued seed do, and the count of terms may, within the tolerance.
+func (f *Fitter) FitOnPath(ctx context.Context, grid Grid, strength float64) (*Fit, error) {
+	if spec := f.settings.Penalty; spec.Continuation || !spec.Convex() || grid.MaxTerms > 0 {
+		before := slices.DeleteFunc(slices.Clone(grid.Values), func(s float64) bool { return !f.settings.Mode.Stronger(s, strength) })
 		trace := f.Trace
 		f.Trace = nil
 		if err := f.FitEach(ctx, before, func(int, *Fit) error { return nil }); err != nil {

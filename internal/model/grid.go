@@ -9,6 +9,8 @@ import (
 
 	"owlreg/internal/algos"
 	"owlreg/internal/penalty"
+	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Grid asks for the strengths of a path. The zero Grid is the default.
@@ -20,6 +22,24 @@ type Grid struct {
 	// MinRatio defaults to 0.01 with more features than rows, else 0.0001, and to a
 	// tenth of that for a penalty that never gives the empty model.
 	MinRatio float64
+	// MaxTerms, if not 0, ends the grid before the first fit that has more terms.
+	MaxTerms int
+}
+
+// UsualSteps is the length of a grid by default.
+const UsualSteps = 100
+
+// IsDefault reports whether the grid's length is left open, with some settings.
+func (g Grid) IsDefault(s Settings) bool {
+	return len(g.Values) == 0 && g.Steps == 0 && g.MinRatio == 0 && !s.Penalty.Continuation
+}
+
+// Excludes reports whether a fit with so many terms lies beyond the grid's end.
+func (g Grid) Excludes(terms int) bool { return g.MaxTerms > 0 && terms > g.MaxTerms }
+
+// ErrTooManyTerms says that even a grid's first fit, which has so many terms, lies beyond its end.
+func (g Grid) ErrTooManyTerms(terms int) error {
+	return usage.Errorf("the grid's first fit already has %s, and --max-terms is %d: raise it, or leave it out", wording.Count(terms, "term"), g.MaxTerms)
 }
 
 // ErrNoPath reports that the empty model is the best at every strength.
@@ -43,11 +63,30 @@ func (f *Fitter) Strengths(ctx context.Context, grid Grid) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	strengths := make([]float64, cmp.Or(grid.Steps, 100))
+	strengths := make([]float64, cmp.Or(grid.Steps, UsualSteps))
 	for i := range strengths {
 		strengths[i] = at(float64(i) / float64(max(len(strengths)-1, 1)))
 	}
 	return strengths, nil
+}
+
+// Beyond returns the strengths that may follow those of the default grid. Alpha goes on falling at the same rate, to
+// 1e-7 of the first, and at least a thousandfold. The radius grows by 5% a step, and the error falls by 3%.
+func (f *Fitter) Beyond(usual []float64) (further []float64) {
+	first, last := usual[0], usual[len(usual)-1]
+	rate, steps := 1.05, UsualSteps
+	switch f.settings.Mode {
+	case penalty.Tikhonov:
+		rate = last / usual[len(usual)-2]
+		steps = int(math.Ceil(math.Log(min(1e-7*first/last, 1e-3)) / math.Log(rate)))
+	case penalty.Morozov:
+		rate = 0.97
+	case penalty.Ivanov:
+	}
+	for k := 1; k <= steps && last != first; k++ {
+		further = append(further, last*math.Pow(rate, float64(k)))
+	}
+	return further
 }
 
 // spacing returns the strength at each share of the way along a grid.

@@ -217,9 +217,9 @@ func (c glm) path(t *testing.T, s model.Settings, grid model.Grid) []*model.Fit 
 	if _, err := fitter.Strengths(t.Context(), grid); errors.Is(err, model.ErrNoPath) {
 		t.Skip("no feature varies")
 	}
-	fits, err := fitter.FitGrid(t.Context(), grid, func(int) {})
+	path, err := fitter.FitGrid(t.Context(), grid, func(int) {})
 	must(t, err)
-	return fits
+	return path.Fits
 }
 
 func checkPaths(t *testing.T, rng *rand.Rand, name *loss.Family) {

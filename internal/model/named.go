@@ -22,7 +22,15 @@ type NamedTerm struct {
 	Cluster     int     `json:"cluster"`
 	// Group is the name of the feature's group, if it has one.
 	Group string `json:"group,omitempty"`
+	// Place has the numbers of the feature and the linear predictor, unless the term was read from a file.
+	Place Place `json:"-"`
 }
+
+// Place is that of a coefficient in a model. The Feature of an intercept is NoFeature.
+type Place struct{ Feature, Predictor int }
+
+// NoFeature is the feature of an intercept.
+const NoFeature = -1
 
 // Named returns the coefficients of a fit to data with this schema. With zeros
 // set, it includes the other features too, in cluster 0.
@@ -38,7 +46,7 @@ func (f *Fit) Named(schema dataset.Schema, zeros bool) Coefficients {
 	add := func(term Term) {
 		named := f.TermOf(term.Predictor)
 		named.Name, named.Group = schema.Name(term.Feature), f.Settings.Grouping.GroupName(term.Feature)
-		named.Coefficient, named.Cluster = term.Coefficient, term.Cluster
+		named.Coefficient, named.Cluster, named.Place = term.Coefficient, term.Cluster, Place{term.Feature, term.Predictor}
 		out.Terms = append(out.Terms, named)
 	}
 	pad := func(upTo int) {

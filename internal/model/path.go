@@ -5,40 +5,52 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"owlreg/internal/algos"
 	"owlreg/internal/memory"
 	"owlreg/internal/usage"
 )
 
-var errSaturated = errors.New("the path has saturated")
+// Path is the fits along a grid.
+type Path struct {
+	Fits []*Fit
+	// Planned is the grid's length. The Fits are fewer if the path has saturated, or has met the grid's MaxTerms.
+	Planned     int
+	MetMaxTerms bool
+}
 
-// FitGrid fits along a grid, and calls step after each fit with the grid's length.
-// Only the default grid stops early.
-func (f *Fitter) FitGrid(ctx context.Context, grid Grid, step func(total int)) ([]*Fit, error) {
+var errEnded = errors.New("the path has ended")
+
+// FitGrid fits along a grid, and calls step after each fit with the grid's length. Only the default steps saturate.
+func (f *Fitter) FitGrid(ctx context.Context, grid Grid, step func(total int)) (Path, error) {
 	layOut := f.Strengths
 	if f.settings.Penalty.Continuation && f.err == nil {
 		layOut = func(_ context.Context, grid Grid) ([]float64, error) { return f.radii(grid) }
 	}
 	strengths, err := layOut(ctx, grid)
 	if err != nil {
-		return nil, err
+		return Path{}, err
 	}
-	fits, kept := make([]*Fit, len(strengths)), Ledger{Data: f.problem.data}
+	path, kept := Path{Fits: make([]*Fit, len(strengths)), Planned: len(strengths)}, Ledger{Data: f.problem.data}
 	mayStop := f.settings.Relax == 0 && grid.Steps == 0 && (len(grid.Values) == 0 || f.settings.Penalty.Continuation)
 	err = f.FitEach(ctx, strengths, func(i int, fit *Fit) error {
-		fits[i] = fit
+		if path.MetMaxTerms = grid.Excludes(len(fit.Terms)); path.MetMaxTerms && kept.count == 0 {
+			return grid.ErrTooManyTerms(len(fit.Terms))
+		} else if path.MetMaxTerms {
+			return errEnded
+		}
+		path.Fits[i] = fit
 		step(len(strengths))
-		if mayStop && fit.Converged() && f.saturated(fits[:i+1]) {
-			fits = fits[:i+1]
-			return errSaturated
+		if mayStop && fit.Converged() && f.saturated(path.Fits[:i+1]) {
+			return errEnded
 		}
 		return kept.Keep(fit)
 	})
-	if errors.Is(err, errSaturated) {
-		return fits, nil
+	if path.Fits = slices.DeleteFunc(path.Fits, func(fit *Fit) bool { return fit == nil }); errors.Is(err, errEnded) {
+		return path, nil
 	}
-	return fits, err
+	return path, err
 }
 
 // saturated reports whether a path should end: its last fit explains 99.9% of the loss, or gains less than
@@ -86,8 +98,8 @@ func (f *Fitter) continuation(ctx context.Context, grid Grid) ([]float64, error)
 	if err != nil || grid.Steps != 0 {
 		return radii, err
 	}
-	fits, err := f.pilot(algos.Limits{Tolerance: 1e-4, MaxIterations: 100_000}).FitGrid(ctx, grid, func(int) {})
-	return radii[:len(fits)], err
+	path, err := f.pilot(algos.Limits{Tolerance: 1e-4, MaxIterations: 100_000}).FitGrid(ctx, grid, func(int) {})
+	return radii[:len(path.Fits)], err
 }
 
 // Ledger counts the memory of fits that are kept.

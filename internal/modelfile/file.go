@@ -33,11 +33,26 @@ type File struct {
 	// Input has the features that Terms name.
 	Input   dataset.Schema `json:"input"`
 	Classes model.Classes  `json:"classes,omitempty"`
+	Predictor
+	// Empty is the model with no penalised term, from version 3 on. It is the baseline of the scores.
+	Empty *Predictor `json:"empty,omitempty"`
+}
+
+// Predictor is the numbers of one model.
+type Predictor struct {
 	model.Coefficients
 	// Hazard is nil unless the loss is Cox.
 	Hazard *Hazard `json:"hazard,omitempty"`
 
 	linear model.Linear // set by Read
+}
+
+func newPredictor(fit *model.Fit, data *model.Data, exactBaseline bool) Predictor {
+	p := Predictor{Coefficients: fit.Named(data.Schema, false)}
+	if fit.Loss.Response == loss.Time {
+		p.Hazard = newHazard(fit, data, exactBaseline)
+	}
+	return p
 }
 
 // SavedSettings are the settings of a fit, under the names of their flags.
@@ -70,12 +85,12 @@ type Training struct {
 	Iterations int      `json:"iterations"`
 }
 
-// New returns the saved form of a fit to some data. rowWeights names its column
+// New returns the saved form of a fit to some data, and of its empty model. rowWeights names its column
 // of weights, if it has one. exactBaseline keeps a Cox model's hazard at every event.
-func New(fit *model.Fit, data *model.Data, rowWeights string, exactBaseline bool) *File {
-	features := make([]int, len(fit.Terms))
-	for k, term := range fit.Terms {
-		features[k] = term.Feature
+func New(fit *model.Fit, empty model.Linear, data *model.Data, rowWeights string, exactBaseline bool) *File {
+	var features []int
+	for _, term := range slices.Concat(fit.Terms, empty.Terms) {
+		features = append(features, term.Feature)
 	}
 	slices.Sort(features)
 	features = slices.Compact(features)
@@ -86,10 +101,6 @@ func New(fit *model.Fit, data *model.Data, rowWeights string, exactBaseline bool
 	s, input := fit.Settings, data.Schema.Restrict(features)
 	data.MeasureSpread(&input, features)
 	proportions := fit.Loss.Response == loss.Proportion
-	var hazard *Hazard
-	if fit.Loss.Response == loss.Time {
-		hazard = newHazard(fit, data, exactBaseline)
-	}
 	file := &File{
 		Format: fileFormat, Version: fileVersion,
 		Settings: SavedSettings{
@@ -99,7 +110,8 @@ func New(fit *model.Fit, data *model.Data, rowWeights string, exactBaseline bool
 			Solver: s.Method.Name, Tolerance: s.Limits.Tolerance, Text: s.Constraints.Text, Options: s.Grouping.Options,
 		},
 		Training: Training{fit.Rows, fit.Features, fit.Objective, fit.Gap.Duality(), fit.Converged(), fit.Iterations},
-		Input:    input, Classes: fit.Classes, Coefficients: fit.Named(data.Schema, false), Hazard: hazard,
+		Input:    input, Classes: fit.Classes, Predictor: newPredictor(fit, data, exactBaseline),
+		Empty: new(newPredictor(&model.Fit{Linear: empty}, data, exactBaseline)),
 	}
 	file.declareValues()
 	return file

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/survival"
 )
@@ -29,14 +30,14 @@ func newHazard(fit *model.Fit, data *model.Data, exact bool) *Hazard {
 }
 
 // linkHazard checks the parts of a file that belong to a Cox model, and returns the model's constant.
-func (f *File) linkHazard() (constant float64, err error) {
-	h := f.Hazard
+func (p *Predictor) linkHazard(censoring *dataset.Censoring) (constant float64, err error) {
+	h := p.Hazard
 	switch {
-	case h == nil || h.Centre == nil || f.Input.Censoring == nil:
+	case h == nil || h.Centre == nil || censoring == nil:
 		return 0, errors.New("it lacks the baseline hazard or the column of events")
-	case f.Intercept != nil || f.Intercepts != nil:
+	case p.Intercept != nil || p.Intercepts != nil:
 		return 0, errors.New("it has an intercept, which the cox loss does not")
-	case len(h.Baselines) != max(len(f.Input.Censoring.StrataLevels), 1):
+	case len(h.Baselines) != max(len(censoring.StrataLevels), 1):
 		return 0, errors.New("it lacks a baseline hazard for each stratum")
 	}
 	for k := range h.Baselines {

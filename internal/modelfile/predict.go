@@ -10,11 +10,24 @@ import (
 	"owlreg/internal/dataio/roles"
 	"owlreg/internal/dataset"
 	"owlreg/internal/model"
+	"owlreg/internal/score"
 	"owlreg/internal/wording"
 )
 
 // Linear is the model of a File that was read.
 func (f *File) Linear() *model.Linear { return &f.linear }
+
+// Contender returns a model of a File that was read, for scoring. It is nil if the Predictor is.
+func (p *Predictor) Contender() *score.Contender {
+	if p == nil {
+		return nil
+	}
+	c := &score.Contender{Linear: &p.linear}
+	if p.Hazard != nil {
+		c.Baselines = p.Hazard.Baselines
+	}
+	return c
+}
 
 // Predict reads new data, and passes each batch of rows to each with its
 // predictions. Those of the batch's incomplete rows mean nothing.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"owlreg/internal/dataset"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
 )
@@ -153,47 +154,62 @@ func (f *File) link() error {
 	if err := cmp.Or(f.Input.Validate(), f.checkLabels(), f.checkClasses(family)); err != nil {
 		return err
 	}
-	f.linear = model.Linear{Loss: family, Classes: f.Classes, Responses: f.Input.Responses, Intercepts: f.Intercepts}
-	predictors := []string{""}
-	switch {
-	case f.Input.Responses != nil && (!family.Quadratic || f.Classes != nil):
+	if f.Input.Responses != nil && (!family.Quadratic || f.Classes != nil) {
 		return fmt.Errorf("several responses do not suit its classes or the %s loss", family)
-	case f.linear.Predictors() != nil:
-		predictors = f.linear.Predictors()
-	case family.Response == loss.Time:
-		constant, err := f.linkHazard()
-		if err != nil {
-			return err
-		}
-		f.linear.Intercepts = []float64{constant}
-	case f.Intercept != nil:
-		f.linear.Intercepts = []float64{*f.Intercept}
 	}
-	if len(f.linear.Intercepts) != len(predictors) || f.Terms == nil {
-		return errors.New("it lacks an intercept or the terms")
+	predictors, terms := []*Predictor{&f.Predictor}, len(f.Terms)
+	if f.Empty != nil {
+		predictors, terms = append(predictors, f.Empty), terms+len(f.Empty.Terms)
 	}
-	if f.Input.Len() > len(f.Terms) {
+	if f.Input.Len() > terms {
 		return fmt.Errorf("it has %d terms for %d features", len(f.Terms), f.Input.Len())
 	}
-	features := make(map[string]int, f.Input.Len())
+	features, isUsed := make(map[string]int, f.Input.Len()), make([]bool, f.Input.Len())
 	for j := range f.Input.Len() {
 		features[f.Input.Name(j)] = j
 	}
-	unused, seen := f.Input.Len(), map[[2]int]bool{}
-	for k, term := range f.Terms {
+	for _, p := range predictors {
+		p.linear = model.Linear{Loss: family, Classes: f.Classes, Responses: f.Input.Responses, Intercepts: p.Intercepts}
+		if err := p.link(f.Input.Censoring, features); err != nil {
+			return err
+		}
+		for _, term := range p.linear.Terms {
+			isUsed[term.Feature] = true
+		}
+	}
+	if slices.Contains(isUsed, false) {
+		return errors.New("a feature has no term")
+	}
+	return nil
+}
+
+// link completes the linear model, given the number of each feature.
+func (p *Predictor) link(censoring *dataset.Censoring, features map[string]int) error {
+	predictors := []string{""}
+	switch {
+	case p.linear.Predictors() != nil:
+		predictors = p.linear.Predictors()
+	case p.linear.Loss.Response == loss.Time:
+		constant, err := p.linkHazard(censoring)
+		if err != nil {
+			return err
+		}
+		p.linear.Intercepts = []float64{constant}
+	case p.Intercept != nil:
+		p.linear.Intercepts = []float64{*p.Intercept}
+	}
+	if len(p.linear.Intercepts) != len(predictors) || p.Terms == nil {
+		return errors.New("it lacks an intercept or the terms")
+	}
+	seen := map[model.Place]bool{}
+	for k, term := range p.Terms {
 		feature, known := features[term.Name]
-		predictor := slices.Index(predictors, term.Predictor())
-		if !known || predictor < 0 || seen[[2]int{feature, predictor}] {
+		place := model.Place{Feature: feature, Predictor: slices.Index(predictors, term.Predictor())}
+		if !known || place.Predictor < 0 || seen[place] {
 			return fmt.Errorf("term %d, %q, is repeated, or of no feature, class or response", k+1, term.Name)
 		}
-		if !seen[[2]int{feature, -1}] {
-			unused--
-		}
-		seen[[2]int{feature, predictor}], seen[[2]int{feature, -1}] = true, true
-		f.linear.Terms = append(f.linear.Terms, model.Term{Feature: feature, Predictor: predictor, Coefficient: term.Coefficient})
-	}
-	if unused > 0 {
-		return errors.New("a feature has no term")
+		seen[place] = true
+		p.linear.Terms = append(p.linear.Terms, model.Term{Feature: feature, Predictor: place.Predictor, Coefficient: term.Coefficient})
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -24,6 +25,7 @@ type cvJSON struct {
 	Folds   int           `json:"folds"`
 	Repeats int           `json:"repeats"`
 	Pooled  bool          `json:"pooled,omitempty"`
+	Nested  *scoreJSON    `json:"nested,omitempty"`
 	Grid    []gridRowJSON `json:"grid"`
 	Best    gridRowJSON   `json:"best"`
 	OneSE   gridRowJSON   `json:"one_se"`
@@ -32,8 +34,40 @@ type cvJSON struct {
 	Seconds Seconds       `json:"seconds"`
 }
 
+type scoreJSON struct {
+	Mean float64 `json:"mean"`
+	SE   float64 `json:"se"`
+}
+
+// heldOutJSON is the best estimate of how the chosen fit predicts: the nested score, or else that of its own row.
+type heldOutJSON struct {
+	Metric score.Metric `json:"metric"`
+	scoreJSON
+	Nested bool `json:"nested"`
+}
+
+func newHeldOutJSON(result *cv.Result) heldOutJSON {
+	if n := result.Nested; n != nil {
+		return heldOutJSON{result.Plan.Metric, scoreJSON{n.Mean, n.SE}, true}
+	}
+	chosen := result.Chosen(result.Plan.Rule)
+	return heldOutJSON{result.Plan.Metric, scoreJSON{chosen.Mean, chosen.SE}, false}
+}
+
+func headline(result *cv.Result) string {
+	s, how := newHeldOutJSON(result), heldOut(result)
+	if s.Nested {
+		how += ", each scored at the setting that the others chose"
+	}
+	return fmt.Sprintf("held-out %s %s (standard error %s) %s", s.Metric, Rounded(s.Mean), Rounded(s.SE), how)
+}
+
+// mostListed is how many penalised terms the table of a cross-validation lists, unless all are asked for.
+const mostListed = 20
+
 // CV writes a cross-validated grid, and the model that a rule chose from it.
-func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) error {
+func (p Printer) CV(fit *model.Fit, c Context) error {
+	result, rule := c.Scores, c.Scores.Plan.Rule
 	header := []string{fit.Settings.Mode.Column(), "mean", "se", "nonzeros"}
 	for _, number := range fit.Settings.Penalty.Numbers() {
 		header = append(header, strings.ReplaceAll(string(number.Parameter), "-", "_"))
@@ -57,6 +91,9 @@ func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) 
 		for _, row := range result.Rows {
 			out.Grid = append(out.Grid, gridRowJSON{newParametersJSON(row.Settings, row.Strength), row.Mean, row.SE, row.NonZeros, row.Unconverged == nil})
 		}
+		if result.Nested != nil {
+			out.Nested = new(newHeldOutJSON(result).scoreJSON)
+		}
 		out.Best, out.OneSE = out.Grid[result.Best], out.Grid[result.OneSE]
 		return WriteJSON(p.Out, out)
 	case CSV:
@@ -69,13 +106,30 @@ func (p Printer) CV(result *cv.Result, rule cv.Rule, fit *model.Fit, c Context) 
 	default:
 		t := newTable(strings.Repeat("r", len(header))+"l", header...)
 		for i, row := range result.Rows {
-			t.row(append(cells(row, brief), remark(result, i))...)
+			if c.All || i == 0 || i == result.Best || i == result.OneSE {
+				t.row(append(cells(row, brief), remark(result, i))...)
+			}
 		}
-		if err := t.write(p.Out, string(result.Plan.Metric)+" "+heldOut(result)); err != nil {
-			return err
+		terms, more := termTable(fit, c), "--all lists the whole grid, of "+Count(len(result.Rows), "setting")
+		if most := 1 + len(intercepts(fit)) + mostListed + countUnpenalized(fit); len(terms.rows) > most && !c.All {
+			terms.rows, more = terms.rows[:most], more+", and "+Count(len(terms.rows)-most, "more term")
 		}
-		return termTable(fit, c).write(p.Out, append([]string{"", fmt.Sprintf("refitted on all rows, by the rule %q:", rule)}, summary(fit)...)...)
+		advice := more + ".\n" + pointToSelect
+		if c.All {
+			advice = pointToSelect
+		}
+		return cmp.Or(t.write(p.Out, headline(result)),
+			terms.write(p.Out, append([]string{"", fmt.Sprintf("refitted on all rows, by the rule %q:", rule)}, summary(fit)...)...), p.remark(advice))
 	}
+}
+
+func countUnpenalized(fit *model.Fit) (count int) {
+	for _, term := range fit.Terms {
+		if term.Cluster == 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // heldOut says what a result was scored on.
@@ -85,6 +139,8 @@ func heldOut(result *cv.Result) string {
 		return "on the validation rows"
 	case result.Pooled:
 		return fmt.Sprintf("pooled over %d folds", folds.Count)
+	case folds.IsForward:
+		return fmt.Sprintf("over %d folds forward in time", folds.Count)
 	case len(folds.Repeats) > 1:
 		return fmt.Sprintf("over %d folds, %d times", folds.Count, len(folds.Repeats))
 	default:
@@ -94,6 +150,9 @@ func heldOut(result *cv.Result) string {
 
 func remark(result *cv.Result, i int) string {
 	var remarks []string
+	if i == 0 {
+		remarks = append(remarks, "<- first")
+	}
 	if i == result.Best {
 		remarks = append(remarks, "<- best")
 	}

@@ -44,8 +44,12 @@ func strengthAxis(mode penalty.Mode) plot.Axis {
 	return plot.Axis{Name: mode.Strength(), Log: mode == penalty.Tikhonov, Falls: mode == penalty.Morozov}
 }
 
-// FitFigure shows a model's coefficients by cluster.
-func FitFigure(fit *model.Fit, schema dataset.Schema) plot.Figure {
+// FitFigure shows a model's coefficients by cluster or, if the features are many and have an order, in that order.
+func FitFigure(fit *model.Fit, data *model.Data) plot.Figure {
+	schema := data.Schema
+	if fit.Blocks == nil && len(fit.Intercepts) <= mostDrawn && data.PenalizedCount() > len(fit.Intercepts)*mostNamedFeatures && data.HasOrderedFeatures() {
+		return orderedFigure(fit, data)
+	}
 	figure := plot.Coefficients{Title: Describe(fit.Settings, fit.Strength), OfBlocks: fit.Blocks != nil}
 	for _, term := range drawn(fit) {
 		figure.Terms = append(figure.Terms, plot.Term{Name: termName(fit, term, schema), Value: term.Scaled, Cluster: term.Cluster})
@@ -77,17 +81,20 @@ func CVFigure(result *cv.Result) plot.Figure {
 	first := result.Rows[0].Settings
 	figure := plot.CV{Title: describeSettings(first) + ", " + heldOut(result), Metric: string(result.Plan.Metric), Axis: strengthAxis(first.Mode)}
 	for i, row := range result.Rows {
-		if row.Path == len(figure.Curves) {
+		if row.Curve == len(figure.Curves) {
 			figure.Curves = append(figure.Curves, plot.Curve{Label: describeParameters(row.Settings)})
 		}
-		curve := &figure.Curves[row.Path]
+		curve := &figure.Curves[row.Curve]
 		if i == result.Best {
-			figure.Best = plot.Choice{Curve: row.Path, Index: len(curve.Mean)}
+			figure.Best = plot.Choice{Curve: row.Curve, Index: len(curve.Mean)}
 		}
 		if i == result.OneSE {
-			figure.OneSE = plot.Choice{Curve: row.Path, Index: len(curve.Mean)}
+			figure.OneSE = plot.Choice{Curve: row.Curve, Index: len(curve.Mean)}
 		}
 		curve.Strengths, curve.Mean, curve.SE = append(curve.Strengths, row.Strength), append(curve.Mean, row.Mean), append(curve.SE, row.SE)
+		if row.Curve == result.Rows[result.Best].Curve {
+			figure.Terms = append(figure.Terms, row.NonZeros)
+		}
 	}
 	if len(figure.Curves) == 1 {
 		figure.Curves[0].Label = ""

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strconv"
 
+	"owlreg/internal/cv"
 	"owlreg/internal/dataset"
+	"owlreg/internal/inference"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 )
@@ -22,6 +24,9 @@ type Context struct {
 	// All asks for the zero coefficients too.
 	All     bool
 	Seconds Seconds
+	// Scores is nil unless cross-validation chose the fit, and Estimates is nil unless it has standard errors.
+	Scores    *cv.Result
+	Estimates *inference.Table
 }
 
 // parametersJSON are the numbers that pick one model of a penalty.
@@ -56,7 +61,13 @@ type fitJSON struct {
 	Responses []string `json:"responses,omitempty"`
 	Positive  *string  `json:"positive_class,omitempty"`
 	model.Coefficients
-	NonZeros int `json:"nonzeros"`
+	// Terms hides those of the Coefficients.
+	Terms []termJSON `json:"terms"`
+	// InterceptErrors has the estimate of each intercept, if the fit has estimates.
+	InterceptErrors []*inference.Estimate `json:"intercept_errors,omitempty"`
+	Robust          bool                  `json:"robust,omitempty"`
+	HeldOut         *heldOutJSON          `json:"held_out,omitempty"`
+	NonZeros        int                   `json:"nonzeros"`
 	// Blocks counts the blocks that are not zero, under a penalty on blocks.
 	Blocks    *int     `json:"blocks,omitempty"`
 	Clusters  int      `json:"clusters"`
@@ -84,6 +95,16 @@ func newFitJSON(fit *model.Fit, c Context) fitJSON {
 		Objective: fit.Objective, Gap: fit.Gap.Duality(), Convex: s.Penalty.Convex(), Converged: fit.Converged(),
 		Solver: s.Method.Name, Iterations: fit.Iterations, Seconds: Seconds{Solve: fit.Elapsed.Seconds()},
 	}
+	out.Terms = make([]termJSON, len(out.Coefficients.Terms))
+	for k, term := range out.Coefficients.Terms {
+		out.Terms[k] = termJSON{term, c.estimate(term)}
+	}
+	if c.Estimates != nil {
+		for _, intercept := range intercepts(fit) {
+			out.InterceptErrors = append(out.InterceptErrors, c.estimate(intercept))
+		}
+		out.Robust = c.Estimates.Robust != ""
+	}
 	if len(fit.Classes) == 2 && !fit.Loss.PerClass {
 		out.Positive = &fit.Classes[1].Label
 	}
@@ -109,16 +130,29 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 	switch p.Format {
 	case JSON:
 		out := newFitJSON(fit, c)
-		out.Seconds = c.Seconds
+		if out.Seconds = c.Seconds; c.Scores != nil {
+			out.HeldOut = new(newHeldOutJSON(c.Scores))
+		}
 		return WriteJSON(p.Out, out)
 	case CSV:
-		w := newCSV(p.Out, termHeader(fit)...)
+		header := termHeader(fit)
+		if c.Estimates != nil {
+			header = append(header, estimateHeader...)
+		}
+		w := newCSV(p.Out, header...)
 		writeTerms(w, fit, c)
 		return w.close()
-	default:
-		return termTable(fit, c).write(p.Out, summary(fit)...)
 	}
+	switch {
+	case c.Estimates != nil:
+		return estimateTable(fit, c).write(p.Out, summary(fit)...)
+	case c.Scores != nil:
+		return cmp.Or(termTable(fit, c).write(p.Out, append([]string{headline(c.Scores)}, summary(fit)...)...), p.remark(pointToSelect))
+	}
+	return termTable(fit, c).write(p.Out, summary(fit)...)
 }
+
+const pointToSelect = "These terms were chosen to predict, and many may have no effect: `owlreg select` finds those that do, with intervals."
 
 // intercepts returns them as terms.
 func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
@@ -127,7 +161,7 @@ func intercepts(fit *model.Fit) (terms []model.NamedTerm) {
 	}
 	for k, intercept := range fit.Intercepts {
 		terms = append(terms, fit.TermOf(k))
-		terms[k].Name, terms[k].Coefficient = interceptName, intercept
+		terms[k].Name, terms[k].Coefficient, terms[k].Place = interceptName, intercept, model.Place{Feature: model.NoFeature, Predictor: k}
 	}
 	return terms
 }
@@ -169,7 +203,7 @@ func writeTerms(w csvWriter, fit *model.Fit, c Context, leading ...string) {
 			cluster = strconv.Itoa(term.Cluster)
 		}
 		cells := withPredictor(fit, csvText(term.Predictor()), append(leading, csvText(term.Name), exact(term.Coefficient), cluster)...)
-		w.row(withGroup(fit, csvText(term.Group), cells)...)
+		w.row(append(withGroup(fit, csvText(term.Group), cells), c.estimateCells(term)...)...)
 	}
 }
 

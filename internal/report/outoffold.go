@@ -7,6 +7,7 @@ import (
 
 	"owlreg/internal/cv"
 	"owlreg/internal/model"
+	"owlreg/internal/resample"
 )
 
 // OutOfFold writes the out-of-fold predictions of a cross-validation as CSV, a repeat at a time.
@@ -47,6 +48,9 @@ func (o *OutOfFold) Add(repeat cv.OutOfFold) error {
 	means := repeat.Predictions.Means()
 	var cells []string
 	for i, fold := range repeat.Folds {
+		if fold == resample.Past {
+			continue
+		}
 		cells = append(cells[:0], o.label(i), o.fold(i, fold))
 		if o.repeated {
 			cells = append(cells, strconv.Itoa(repeat.Repeat+1))

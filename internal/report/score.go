@@ -3,74 +3,62 @@ package report
 import (
 	"encoding/json"
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 
-	"owlreg/internal/loss"
-	"owlreg/internal/model"
 	"owlreg/internal/score"
 )
 
-type figure struct {
-	name  string
-	value *float64
-}
-
-// figures lists the tallies' values, with those that follow from the squared error
-// of a number. For times it begins with the count of events, and for several responses it ends with the R² of each.
-func figures(linear *model.Linear, tallies []*score.Tally) (out []figure) {
-	family := linear.Loss
-	if family.Response == loss.Time {
-		out = append(out, figure{"events", new(float64(tallies[0].Events()))})
-	}
-	for _, tally := range tallies {
-		result := tally.Score()
-		out = append(out, figure{string(tally.Metric), &result.Value})
-		if result.Weight == 0 {
-			out[len(out)-1].value = nil
+// Score writes the figures of a model on labelled data.
+func (p Printer) Score(figures []score.Figure) error {
+	header := []string{"metric", "value", "low", "high", "baseline"}
+	cells := func(f score.Figure, style func(float64) string) []string {
+		if f.IsCount {
+			return []string{f.Name, exact(*f.Value), absent, absent, absent}
 		}
-		if tally.Metric == score.MSE && !family.Classifies() {
-			out = append(out, figure{"rmse", new(math.Sqrt(result.Value))}, figure{"r2", tally.R2()})
+		low, high := absent, absent
+		if f.Interval != nil {
+			low, high = style(f.Interval.Low), style(f.Interval.High)
 		}
+		return []string{f.Name, optional(f.Value, style), low, high, optional(f.Baseline, style)}
 	}
-	for k, tally := range tallies[0].ByResponse {
-		out = append(out, figure{"r2_" + linear.Responses[k], tally.R2()})
-	}
-	return out
-}
-
-// Score writes the metrics of a model on labelled data.
-func (p Printer) Score(linear *model.Linear, tallies []*score.Tally) error {
-	metrics := figures(linear, tallies)
-	for _, m := range metrics {
-		if m.value != nil && (math.IsNaN(*m.value) || math.IsInf(*m.value, 0)) {
-			return fmt.Errorf("the %s overflows: look for extreme values with `owlreg inspect`", m.name)
-		}
-	}
-	rows := strconv.Itoa(tallies[0].Rows)
 	switch p.Format {
 	case JSON:
-		var members strings.Builder
-		for _, m := range metrics {
-			name, _ := json.Marshal(m.name) // Any string can be encoded.
-			fmt.Fprintf(&members, ",\n  %s: %s", name, strings.Replace(optional(m.value, exact), absent, "null", 1))
-		}
-		_, err := fmt.Fprintf(p.Out, "{\n  \"rows\": %s%s\n}\n", rows, &members)
-		return err
+		return p.scoreJSON(figures)
 	case CSV:
-		w := newCSV(p.Out, "metric", "value")
-		w.row("rows", rows)
-		for _, m := range metrics {
-			w.row(m.name, optional(m.value, exact))
+		w := newCSV(p.Out, header...)
+		for _, f := range figures {
+			w.row(cells(f, exact)...)
 		}
 		return w.close()
 	default:
-		t := newTable("lr", "metric", "value")
-		t.row("rows", rows)
-		for _, m := range metrics {
-			t.row(m.name, optional(m.value, brief))
+		t := newTable("lrrrr", header...)
+		for _, f := range figures {
+			if row := cells(f, brief); f.IsCount {
+				t.row(row[:2]...)
+			} else {
+				t.row(row...)
+			}
 		}
-		return t.write(p.Out)
+		if err := t.write(p.Out); err != nil {
+			return err
+		}
+		return p.remark("low to high is a 95% interval, for independent rows. baseline is the score of the model with no penalised term.")
 	}
+}
+
+// scoreJSON writes an object with a key for each figure, in their order.
+func (p Printer) scoreJSON(figures []score.Figure) error {
+	var values, intervals, baselines []string
+	for _, f := range figures {
+		name, _ := json.Marshal(f.Name) // Any string can be encoded.
+		member := func(value *float64) string {
+			return fmt.Sprintf("%s:%s", name, strings.Replace(optional(value, exact), absent, "null", 1))
+		}
+		if values = append(values, member(f.Value)); !f.IsCount {
+			interval, _ := json.Marshal(f.Interval) // Its ends are finite.
+			intervals, baselines = append(intervals, fmt.Sprintf("%s:%s", name, interval)), append(baselines, member(f.Baseline))
+		}
+	}
+	return WriteJSON(p.Out, json.RawMessage(fmt.Sprintf(`{%s,"intervals":{%s},"baseline":{%s}}`,
+		strings.Join(values, ","), strings.Join(intervals, ","), strings.Join(baselines, ","))))
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -77,34 +76,11 @@ func layOutProfile(panel *plot.Panel, r *selection.Result) (places []float64) {
 		}
 		return places
 	}
-	panel.X.Label = "The number in the feature's name"
-	if places = numbersInNames(r.Profile); places == nil {
-		panel.X.Label = "Feature, in the data's order"
-		for _, chance := range r.Profile {
-			places = append(places, float64(chance.Feature+1))
-		}
+	var features []int
+	var names []string
+	for _, chance := range r.Profile {
+		features, names = append(features, chance.Feature), append(names, chance.Name)
 	}
-	panel.X.Covers = []float64{places[0], places[len(places)-1]}
+	panel.X, places = featureAxis(features, names)
 	return places
-}
-
-var numberInName = regexp.MustCompile(`^(\D*)(\d{1,15}(?:\.\d+)?)(\D*)$`)
-
-// numbersInNames returns the numbers in names such as "900 nm" and "902 nm". It returns nil unless the names differ only by
-// those, and they rise or fall throughout.
-func numbersInNames(features []selection.Chance) (numbers []float64) {
-	first := numberInName.FindStringSubmatch(features[0].Name)
-	for _, feature := range features {
-		parts := numberInName.FindStringSubmatch(feature.Name)
-		if parts == nil || parts[1] != first[1] || parts[3] != first[3] {
-			return nil
-		}
-		number, _ := strconv.ParseFloat(parts[2], 64) // The pattern admits only numbers.
-		numbers = append(numbers, number)
-	}
-	backward := slices.Clone(numbers)
-	if slices.Reverse(backward); !slices.IsSorted(numbers) && !slices.IsSorted(backward) {
-		return nil
-	}
-	return numbers
 }

@@ -13,15 +13,6 @@ import (
 	"owlreg/internal/wording"
 )
 
-// PointToSelect ends a table of a model that cross-validation chose. Other formats are read by programs, and get nothing.
-func (p Printer) PointToSelect() error {
-	if p.Format != Table {
-		return nil
-	}
-	_, err := io.WriteString(p.Out, "\nThese terms were chosen to predict, and many may have no effect: `owlreg select` finds those that do.\n")
-	return err
-}
-
 func percent(share float64) string { return strconv.FormatFloat(100*share, 'g', 6, 64) + "%" }
 
 // Promise says in one sentence what a selection guarantees, and on what assumption.

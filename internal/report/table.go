@@ -60,3 +60,12 @@ func (t *table) write(out io.Writer, heading ...string) error {
 	_, err := io.WriteString(out, text.String())
 	return err
 }
+
+// remark ends a table with a line of advice. Other formats are read by programs, and get nothing.
+func (p Printer) remark(text string) error {
+	if p.Format != Table {
+		return nil
+	}
+	_, err := io.WriteString(p.Out, "\n"+text+"\n")
+	return err
+}

@@ -19,7 +19,13 @@ type Folds struct {
 	// their dataset.Sums instead.
 	Repeats [][]int32
 	Count   int
+	// IsForward says that the folds are in the order of time, and that each is predicted from earlier rows alone. The
+	// earliest rows are then in no fold, and have Past.
+	IsForward bool
 }
+
+// Past stands for the fold of a row that is never held out.
+const Past = -1
 
 // Deal describes how to deal rows into random folds.
 type Deal struct {
@@ -183,17 +189,24 @@ func FromColumn(column *dataset.Factor) (Folds, error) {
 // Splits counts the ways to hold out one fold of one repeat.
 func (f Folds) Splits() int { return len(f.Repeats) * f.Count }
 
-// Split returns the training sample of one of the Splits, in which each row counts once or
-// not at all, and lists the rows that it holds out.
-func (f Folds) Split(index int) (sample []float64, heldOut []int) {
-	parts := f.Repeats[index/f.Count]
-	sample = make([]float64, len(parts))
-	for i, part := range parts {
-		if int(part) == index%f.Count {
-			heldOut = append(heldOut, i)
-		} else {
+// Without returns the training sample that leaves out some folds of a repeat, the first of them the earliest. Each row
+// counts once in it, or not at all.
+func (f Folds) Without(repeat int, folds ...int) []float64 {
+	sample := make([]float64, len(f.Repeats[repeat]))
+	for i, part := range f.Repeats[repeat] {
+		if !slices.Contains(folds, int(part)) && (!f.IsForward || int(part) < folds[0]) {
 			sample[i] = 1
 		}
 	}
-	return sample, heldOut
+	return sample
+}
+
+// Rows lists the rows of one fold of a repeat.
+func (f Folds) Rows(repeat, fold int) (rows []int) {
+	for i, part := range f.Repeats[repeat] {
+		if int(part) == fold {
+			rows = append(rows, i)
+		}
+	}
+	return rows
 }

@@ -121,15 +121,37 @@ func (r *ranking) pairs() (positives, negatives, wins, ties float64) {
 }
 
 // score is the chance that a positive row outranks a negative one, with ties
-// counting half. Its standard error is Hanley and McNeil's (1982).
+// counting half. Its standard error is that of DeLong, DeLong and Clarke-Pearson (1988).
 func (r *ranking) score() Score {
 	positives, negatives, wins, ties := r.pairs()
 	if positives == 0 || negatives == 0 {
 		return Score{}
 	}
 	a := (wins + ties/2) / (positives * negatives)
-	variance := a*(1-a) + (positives-1)*(a/(2-a)-a*a) + (negatives-1)*(2*a*a/(1+a)-a*a)
-	return Score{a, math.Sqrt(max(variance, 0) / (positives * negatives)), positives + negatives}
+	// Each row has the share of the other class with which it is rightly ordered.
+	var ofPositives, ofNegatives float64
+	below, above := 0.0, positives
+	for _, at := range r.ranks {
+		ofPositives += at.positive * math.Pow((below+at.negative/2)/negatives-a, 2)
+		ofNegatives += at.negative * math.Pow((above-at.positive/2)/positives-a, 2)
+		below, above = below+at.negative, above-at.positive
+	}
+	variance := func(squares, weight float64) float64 {
+		if weight < 2 {
+			return squares / (weight * weight)
+		}
+		return squares / (weight * (weight - 1))
+	}
+	return Score{a, math.Sqrt(variance(ofPositives, positives) + variance(ofNegatives, negatives)), positives + negatives}
+}
+
+// scoreOf returns the score that has a rank, or the middle of those that were rounded to it.
+func (r *ranking) scoreOf(at rank) float64 {
+	key := at.key<<r.rounded | 1<<r.rounded>>1
+	if key>>63 == 0 {
+		return math.Float64frombits(^key)
+	}
+	return math.Float64frombits(key ^ 1<<63)
 }
 
 // doubt bounds the error of the score. Rounding keeps the order, so only the tied pairs

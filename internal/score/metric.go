@@ -127,17 +127,7 @@ type Tally struct {
 
 // AddBatch adds the complete rows of a batch.
 func (t *Tally) AddBatch(batch dataset.Batch, p *model.Predictions) error {
-	observed := Observed{batch.Y, batch.Weights, batch.Times, batch.Responses}
-	if batch.Incomplete == nil {
-		return t.Add(p, observed)
-	}
-	var rows []int
-	for i, incomplete := range batch.Incomplete {
-		if !incomplete {
-			rows = append(rows, i)
-		}
-	}
-	return t.Add(p.Select(rows), observed.Select(rows))
+	return t.Add(complete(batch, p))
 }
 
 // Add adds some rows, given their predictions.
@@ -218,5 +208,10 @@ func (t *Tally) R2() *float64 {
 	return new(1 - t.Score().Value*t.response.weight/squares)
 }
 
-// HigherIsBetter reports whether the metric measures success, and not error.
-func (m Metric) HigherIsBetter() bool { return m.OfClasses() || m.OfPairs() }
+// Sign is 1 if a lower score is a better one, and otherwise −1.
+func (m Metric) Sign() float64 {
+	if m.OfClasses() || m.OfPairs() {
+		return -1
+	}
+	return 1
+}

@@ -3,6 +3,7 @@ package score
 import (
 	"slices"
 
+	"owlreg/internal/dataset"
 	"owlreg/internal/model"
 	"owlreg/internal/survival"
 )
@@ -41,4 +42,19 @@ func (o Observed) filled() Observed {
 		o.Weights = slices.Repeat([]float64{1}, len(o.Y))
 	}
 	return o
+}
+
+// complete returns the complete rows of a batch, and their predictions.
+func complete(batch dataset.Batch, p *model.Predictions) (*model.Predictions, Observed) {
+	observed := Observed{batch.Y, batch.Weights, batch.Times, batch.Responses}
+	if batch.Incomplete == nil {
+		return p, observed
+	}
+	var rows []int
+	for i, incomplete := range batch.Incomplete {
+		if !incomplete {
+			rows = append(rows, i)
+		}
+	}
+	return p.Select(rows), observed.Select(rows)
 }

@@ -2,6 +2,7 @@ package score
 
 import (
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,13 +39,46 @@ func (r *timedRows) deviance() Score {
 	}
 	partial := survival.NewPartial(sets)
 	partial.MoveTo(r.eta)
-	var mean rowMean
+	// A row has its own loss, and it raises that of the events at which it is at risk. Its residual measures the second.
+	residuals := make([]float64, len(r.eta))
+	partial.Differentiate(residuals)
+	var own, influences rowMean
 	for i, half := range partial.RowLosses() {
-		if r.weights[i] > 0 {
-			mean.figures.add(2*half, r.weights[i])
+		if weight := r.weights[i]; weight > 0 {
+			own.figures.add(2*half, weight)
+			influences.figures.add(2*(half-residuals[i]/weight), weight)
 		}
 	}
-	return mean.score()
+	return Score{own.figures.mean, influences.score().SE, own.figures.weight}
+}
+
+// brier is the mean squared error of the predicted survival at a time. A row that was censored before it does not count,
+// and the others are weighted by the inverse of their chance of not being censored (Graf and others 1999). It does not
+// exist past the follow-up of the training rows, or of these. No row may enter late.
+func (r *timedRows) brier(time float64, baselines []survival.Baseline, s size) Figure {
+	figure := Figure{Name: "brier_" + strconv.FormatFloat(time, 'f', -1, 64)}
+	_, uncensored := survival.KaplanMeier(&r.times, r.weights)
+	if uncensored.At(time) == 0 {
+		return figure
+	}
+	var errors rowMean
+	for i, stop := range r.times.Stop {
+		chance, known := baselines[r.times.Stratum(i)].Survival(time, r.eta[i])
+		switch {
+		case r.weights[i] == 0:
+		case !known:
+			return figure
+		case stop > time:
+			errors.figures.add((1-chance)*(1-chance)/uncensored.At(time), r.weights[i])
+		case r.times.Event[i]:
+			errors.figures.add(chance*chance/uncensored.Before(stop), r.weights[i])
+		default:
+			errors.figures.add(0, r.weights[i])
+		}
+	}
+	score := errors.score()
+	figure.Value, figure.Interval = &score.Value, s.ofPositive(score.Value, score.SE)
+	return figure
 }
 
 func (r *timedRows) concordance() Score {
@@ -71,14 +105,19 @@ type FoldDeviance struct {
 	weight        float64 // of the held-out rows
 }
 
-// NewFoldDeviance takes the risk sets of all of some data, and lists the rows that are held out.
-func NewFoldDeviance(data *model.Data, all *survival.RiskSets, heldOut []int) *FoldDeviance {
-	weights := slices.Clone(ObservedIn(data).filled().Weights)
-	d := &FoldDeviance{all: survival.NewPartial(all), weight: floats.Sum(model.Gather(weights, heldOut))}
-	for _, i := range heldOut {
-		weights[i] = 0
+// NewFoldDeviance takes the training sample of some data, in which a row counts once or not at all, and lists the rows
+// that are held out. Any others are ignored.
+func NewFoldDeviance(data *model.Data, training []float64, heldOut []int) *FoldDeviance {
+	given := ObservedIn(data).filled().Weights
+	weights := floats.MulTo(make([]float64, len(given)), given, training)
+	partial := func() *survival.Partial {
+		return survival.NewPartial(survival.NewRiskSets(data.Times, slices.Clone(weights), data.Loss.Ties))
 	}
-	d.training = survival.NewPartial(survival.NewRiskSets(data.Times, weights, data.Loss.Ties))
+	d := &FoldDeviance{training: partial()}
+	for _, i := range heldOut {
+		weights[i], d.weight = given[i], d.weight+given[i]
+	}
+	d.all = partial()
 	return d
 }
 

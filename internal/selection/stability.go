@@ -100,7 +100,7 @@ func (s *Selector) FitHalves(ctx context.Context, part shard.Part) (Share, error
 	s.Begin("fitting halves")
 	share.Halves, err = resample.Run(ctx, numbers, e.Threads, atOnce, func(ctx context.Context, number, threads int) (Half, error) {
 		defer s.Estimator.Step(len(numbers))
-		sample, _ := halves.Split(number)
+		sample := halves.Without(number/halves.Count, number%halves.Count)
 		problem, err := model.Prepare(ctx, s.data, sample, e.Candidates[0].Preparation, threads)
 		if err != nil {
 			return Half{}, fmt.Errorf("in a random half of the rows: %w", err)

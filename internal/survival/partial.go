@@ -236,25 +236,56 @@ func (p *Partial) expect() {
 	}
 }
 
-// Depletion returns the largest part of any row's share of any risk set that a move of the predictors takes
-// away, to first order.
-func (p *Partial) Depletion(move []float64) (largest float64) {
-	s, means, least := p.sets, p.sets.borrow(), p.sets.borrow()
-	defer s.workspaces.Put(means)
-	defer s.workspaces.Put(least)
-	p.survivors.average(means.survivors, move, means.entries)
-	s.survivors.least(least.survivors, move, least.entries)
+// Influences returns each row's part of the likelihood's derivative along a move of the predictors: its weight times its
+// score residual. It is for the predictors of the last Differentiate.
+func (p *Partial) Influences(move []float64) []float64 {
+	s, influences := p.sets, make([]float64, len(move))
+	p.Curvature().Apply(influences, move)
+	kernel.Scale(influences, -1)
+	byTime := make([]float64, len(s.times))
+	for m, mean := range p.meansOf(move) {
+		at := s.terms.time[m]
+		byTime[at] += s.terms.weight[m] / s.times[at].weight * mean
+	}
 	for at, e := range s.times {
-		means.events[at], least.events[at] = 0, math.Inf(1)
+		for _, row := range s.events[e.from:e.to] {
+			influences[row] += s.weights[row] * (move[row] - byTime[at])
+		}
+	}
+	return influences
+}
+
+// meansOf returns the mean of a vector over each term's risk set, under the shares of the hazard. The result is scratch space.
+func (p *Partial) meansOf(v []float64) []float64 {
+	s, means := p.sets, p.sets.borrow()
+	defer s.workspaces.Put(means)
+	p.survivors.average(means.survivors, v, means.entries)
+	for at, e := range s.times {
+		means.events[at] = 0
 		for k := e.from; k < e.to; k++ {
-			means.events[at] += p.eventShare[k] * move[s.events[k]]
-			least.events[at] = min(least.events[at], move[s.events[k]])
+			means.events[at] += p.eventShare[k] * v[s.events[k]]
 		}
 	}
 	kernel.Sigmoid(p.first, p.second, p.logOdds)
 	for m, at := range s.terms.time {
-		mean := p.first[m]*means.survivors[at] + p.second[m]*means.events[at]
-		largest = max(largest, mean-min(least.survivors[at], least.events[at]))
+		p.first[m] = p.first[m]*means.survivors[at] + p.second[m]*means.events[at]
+	}
+	return p.first
+}
+
+// Depletion returns the largest part of any row's share of any risk set that a move of the predictors takes
+// away, to first order.
+func (p *Partial) Depletion(move []float64) (largest float64) {
+	s, least := p.sets, p.sets.borrow()
+	defer s.workspaces.Put(least)
+	s.survivors.least(least.survivors, move, least.entries)
+	for at, e := range s.times {
+		for _, row := range s.events[e.from:e.to] {
+			least.survivors[at] = min(least.survivors[at], move[row])
+		}
+	}
+	for m, mean := range p.meansOf(move) {
+		largest = max(largest, mean-least.survivors[s.terms.time[m]])
 	}
 	return largest
 }

@@ -25,7 +25,7 @@ func main() {
 	flag.StringVar(&b.data, "data", "", "the folder of real data sets; those not there are left out")
 	flag.Uint64Var(&b.seed, "seed", 1, "the seed of the synthetic workloads")
 	flag.IntVar(&b.runs, "runs", 5, "runs of each command, of which the median time is shown")
-	flag.BoolVar(&b.variants, "variants", true, "time cv, other modes and constraints too, on some of the workloads")
+	flag.BoolVar(&b.variants, "variants", true, "time other penalties, modes and constraints too, on some of the workloads")
 	only := flag.String("only", "", "a regular expression that picks workloads by name")
 	large := flag.Bool("large", false, "add the workloads of ten times the size, which need 2 GB of disk")
 	flag.Parse()

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	_ "embed"
+	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -34,10 +35,12 @@ type fit struct {
 type row struct {
 	workload
 	path, oneThread timing
-	// These are measured only on the workloads that have variants.
-	tight, single, ivanov, kSupport, cv, morozov, nonNegative, zeroSum timing
-	// glmnet and fread are seconds, or 0 without R.
-	glmnet, fread float64
+	// These are measured only on the workloads that ask for them.
+	tight, single, ivanov, kSupport, morozov, nonNegative, zeroSum timing
+	cv                                                             timing
+	lasso, groupLasso, groupSlope, ridge, linf                     timing
+	// These are seconds, or 0 without R.
+	glmnet, fread, cvGlmnet float64
 }
 
 func (b *bench) measure(w workload, file string) (r row, err error) {
@@ -53,6 +56,12 @@ func (b *bench) measure(w workload, file string) (r row, err error) {
 	// The commands take turns, so that a machine whose speed drifts slows them alike.
 	for range b.runs {
 		err = cmp.Or(r.path.run(b.binary, "path", grid), r.oneThread.run(b.binary, "path", grid, "--threads", "1"))
+		if err == nil && w.chosen {
+			err = r.cv.run(b.binary, "cv", common, "--nested", "no")
+		}
+		if err == nil && w.penalties && b.variants {
+			err = b.measurePenalties(&r, file, grid)
+		}
 		if err == nil && w.variants && b.variants {
 			err = b.measureVariants(&r, common, grid)
 		}
@@ -60,8 +69,38 @@ func (b *bench) measure(w workload, file string) (r row, err error) {
 			return r, err
 		}
 	}
-	r.glmnet, r.fread = b.peers(w, file)
+	r.glmnet, r.fread, r.cvGlmnet = b.peers(w, file)
 	return r, nil
+}
+
+func (b *bench) measurePenalties(r *row, file string, grid []string) error {
+	groups := filepath.Join(b.scratch, "groups.csv")
+	return cmp.Or(
+		writeGroups(groups, file),
+		r.lasso.run(b.binary, "path", grid, "--penalty", "lasso"),
+		r.groupLasso.run(b.binary, "path", grid, "--penalty", "lasso", "--feature-groups", groups),
+		r.groupSlope.run(b.binary, "path", grid, "--feature-groups", groups),
+		r.ridge.run(b.binary, "path", grid, "--penalty", "ridge"),
+		r.linf.run(b.binary, "path", grid, "--penalty", "linf"),
+	)
+}
+
+// writeGroups puts each five neighbouring features of a CSV file in a group.
+func writeGroups(path, file string) error {
+	in, err := os.Open(file)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }()
+	header, err := csv.NewReader(in).Read()
+	if err != nil {
+		return err
+	}
+	text := []byte("feature,group\n")
+	for j, name := range header[1:] {
+		text = fmt.Appendf(text, "%s,g%d\n", name, j/5)
+	}
+	return os.WriteFile(path, text, 0o600)
 }
 
 func (b *bench) measureVariants(r *row, common, grid []string) error {
@@ -71,7 +110,6 @@ func (b *bench) measureVariants(r *row, common, grid []string) error {
 		r.single.run(b.binary, "fit", common, "--alpha", strconv.FormatFloat(r.path.last.Alpha, 'g', -1, 64)),
 		r.ivanov.run(b.binary, "path", grid, "--mode", "ivanov"),
 		r.kSupport.run(b.binary, "path", grid, "--penalty", "k-support", "--k", "20"),
-		r.cv.run(b.binary, "cv", grid),
 		r.nonNegative.run(b.binary, "path", grid, "--lower", "0"),
 		os.WriteFile(rule, []byte("sum(*) = 0\n"), 0o600),
 		r.zeroSum.run(b.binary, "path", grid, "--constraints", rule),
@@ -146,20 +184,20 @@ func decode(in io.Reader) (spent seconds, fits []fit, err error) {
 //go:embed peers.R
 var peersScript string
 
-// peers times glmnet's lasso path and data.table's reader, where R has them.
-func (b *bench) peers(w workload, file string) (glmnet, fread float64) {
-	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), string(w.loss), strconv.Itoa(w.synthetic.responses))
+// peers times glmnet's lasso path, data.table's reader and cv.glmnet, where R has them.
+func (b *bench) peers(w workload, file string) (glmnet, fread, cv float64) {
+	command := exec.Command("Rscript", "-", file, w.minRatio, strconv.Itoa(b.runs), string(w.loss), strconv.Itoa(w.synthetic.responses), strconv.FormatBool(w.chosen))
 	// R is kept from handing freed memory back to the system. Touching it anew can take most of glmnet's time.
 	command.Env = append(os.Environ(), "MALLOC_TRIM_THRESHOLD_=8000000000", "MALLOC_MMAP_MAX_=0")
 	command.Stdin, command.Stderr = strings.NewReader(peersScript), os.Stderr
 	out, err := command.Output()
 	if err == nil {
-		_, err = fmt.Sscan(string(out), &glmnet, &fread)
+		_, err = fmt.Sscan(string(out), &glmnet, &fread, &cv)
 	}
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "glmnet is left out: %v\n", err)
 	}
-	return glmnet, fread
+	return glmnet, fread, cv
 }
 
 func (b *bench) startUp() (float64, error) {

@@ -12,14 +12,13 @@ type workload struct {
 	name     string
 	loss     loss
 	minRatio string
-	// target is the most that our time may be over glmnet's, or 0 for no target.
-	target float64
 	// A workload is a file in the caller's folder, or else synthetic. A CSV file has
 	// its response first and, under the Cox loss, its events second.
 	file, response, event string
 	synthetic             design
-	// variants is set if other commands and modes are timed on this data too.
-	variants bool
+	// Further work is timed on this data: if chosen, cv with its default grid; if variants, other modes and constraints;
+	// and if penalties, other penalties.
+	chosen, variants, penalties bool
 }
 
 // loss is a value of owlreg's --loss.
@@ -34,28 +33,29 @@ const (
 )
 
 var workloads = []workload{
-	{name: "gasoline", loss: squared, minRatio: "0.01", target: 1.5, file: "gasoline.csv", response: "octane", variants: true},
-	{name: "riboflavin", loss: squared, minRatio: "0.01", target: 1.5, file: "riboflavin.csv", response: "y", variants: true},
-	{name: "nki", loss: squared, minRatio: "0.01", target: 4, file: "nki.csv", response: "eventdeath"},
-	{name: "reuters", loss: squared, minRatio: "0.05", target: 1, file: "reuters-train.svm", variants: true},
-	{name: "wide", loss: squared, minRatio: "0.02", target: 0.7, synthetic: design{rows: 200, columns: 20_000, correlation: 0.6, effects: 20}, variants: true},
-	{name: "tall", loss: squared, minRatio: "0.001", target: 0.15, synthetic: design{rows: 20_000, columns: 500, correlation: 0.6, effects: 40}, variants: true},
-	{name: "correlated", loss: squared, minRatio: "0.01", target: 1, synthetic: design{rows: 1000, columns: 5000, correlation: 0.8, effects: 50}, variants: true},
-	{name: "collinear", loss: squared, minRatio: "0.01", target: 2.5, synthetic: design{rows: 400, columns: 8000, correlation: 0.99, effects: 30}},
-	{name: "factor", loss: squared, minRatio: "0.01", target: 2.5, synthetic: design{rows: 500, columns: 20_000, factors: 10, effects: 30}},
-	{name: "nki-logistic", loss: logistic, minRatio: "0.01", target: 1.5, file: "nki.csv", response: "eventdeath", variants: true},
-	{name: "newsgroups", loss: logistic, minRatio: "0.1", target: 0.9, file: "newsgroups.svm.bz2", variants: true},
-	{name: "large-logistic", loss: logistic, minRatio: "0.02", target: 1, synthetic: design{rows: 2000, columns: 10_000, correlation: 0.6, effects: 50}},
-	{name: "tall-logistic", loss: logistic, minRatio: "0.001", target: 0.35, synthetic: design{rows: 100_000, columns: 100, correlation: 0.5, effects: 20}},
-	{name: "tall-poisson", loss: poisson, minRatio: "0.001", target: 0.35, synthetic: design{rows: 100_000, columns: 100, correlation: 0.5, effects: 20}},
-	{name: "digits", loss: multinomial, minRatio: "0.001", target: 1, file: "digits.csv", response: "y"},
-	{name: "wide-classes", loss: multinomial, minRatio: "0.01", target: 0.8, synthetic: design{rows: 200, columns: 5000, correlation: 0.6, effects: 8, classes: 5}},
-	{name: "tall-classes", loss: multinomial, minRatio: "0.001", target: 1, synthetic: design{rows: 10_000, columns: 50, correlation: 0.5, effects: 10, classes: 10}},
-	{name: "many-classes", loss: multinomial, minRatio: "0.001", target: 2, synthetic: design{rows: 2000, columns: 10, correlation: 0.5, effects: 5, classes: 50}},
-	{name: "responses", loss: squared, minRatio: "0.02", target: 1, response: "y*", synthetic: design{rows: 300, columns: 5000, correlation: 0.6, effects: 30, responses: 10}},
-	{name: "sorlie", loss: cox, minRatio: "0.05", target: 1, file: "sorlie.csv", response: "time", event: "status"},
-	{name: "wide-cox", loss: cox, minRatio: "0.05", target: 0.5, synthetic: design{rows: 500, columns: 10_000, correlation: 0.6, effects: 20}},
-	{name: "tall-cox", loss: cox, minRatio: "0.001", target: 0.5, synthetic: design{rows: 50_000, columns: 100, correlation: 0.5, effects: 20}},
+	{name: "gasoline", loss: squared, minRatio: "0.01", file: "gasoline.csv", response: "octane", variants: true},
+	{name: "riboflavin", penalties: true, chosen: true, loss: squared, minRatio: "0.01", file: "riboflavin.csv", response: "y", variants: true},
+	{name: "nki", penalties: true, loss: squared, minRatio: "0.01", file: "nki.csv", response: "eventdeath"},
+	{name: "reuters", loss: squared, minRatio: "0.05", file: "reuters-train.svm", variants: true},
+	{name: "mouse", chosen: true, loss: squared, minRatio: "0.05", file: "plink/mouse.bed"},
+	{name: "wide", penalties: true, chosen: true, loss: squared, minRatio: "0.02", synthetic: design{rows: 200, columns: 20_000, correlation: 0.6, effects: 20}, variants: true},
+	{name: "tall", loss: squared, minRatio: "0.001", synthetic: design{rows: 20_000, columns: 500, correlation: 0.6, effects: 40}, variants: true},
+	{name: "correlated", penalties: true, chosen: true, loss: squared, minRatio: "0.01", synthetic: design{rows: 1000, columns: 5000, correlation: 0.8, effects: 50}, variants: true},
+	{name: "collinear", chosen: true, loss: squared, minRatio: "0.01", synthetic: design{rows: 400, columns: 8000, correlation: 0.99, effects: 30}},
+	{name: "factor", penalties: true, chosen: true, loss: squared, minRatio: "0.01", synthetic: design{rows: 500, columns: 20_000, factors: 10, effects: 30}},
+	{name: "nki-logistic", chosen: true, loss: logistic, minRatio: "0.01", file: "nki.csv", response: "eventdeath", variants: true},
+	{name: "newsgroups", loss: logistic, minRatio: "0.1", file: "newsgroups.svm.bz2", variants: true},
+	{name: "large-logistic", chosen: true, loss: logistic, minRatio: "0.02", synthetic: design{rows: 2000, columns: 10_000, correlation: 0.6, effects: 50}},
+	{name: "tall-logistic", loss: logistic, minRatio: "0.001", synthetic: design{rows: 100_000, columns: 100, correlation: 0.5, effects: 20}},
+	{name: "tall-poisson", loss: poisson, minRatio: "0.001", synthetic: design{rows: 100_000, columns: 100, correlation: 0.5, effects: 20}},
+	{name: "digits", loss: multinomial, minRatio: "0.001", file: "digits.csv", response: "y"},
+	{name: "wide-classes", loss: multinomial, minRatio: "0.01", synthetic: design{rows: 200, columns: 5000, correlation: 0.6, effects: 8, classes: 5}},
+	{name: "tall-classes", loss: multinomial, minRatio: "0.001", synthetic: design{rows: 10_000, columns: 50, correlation: 0.5, effects: 10, classes: 10}},
+	{name: "many-classes", loss: multinomial, minRatio: "0.001", synthetic: design{rows: 2000, columns: 10, correlation: 0.5, effects: 5, classes: 50}},
+	{name: "responses", loss: squared, minRatio: "0.02", response: "y*", synthetic: design{rows: 300, columns: 5000, correlation: 0.6, effects: 30, responses: 10}},
+	{name: "sorlie", loss: cox, minRatio: "0.05", file: "sorlie.csv", response: "time", event: "status"},
+	{name: "wide-cox", chosen: true, loss: cox, minRatio: "0.05", synthetic: design{rows: 500, columns: 10_000, correlation: 0.6, effects: 20}},
+	{name: "tall-cox", loss: cox, minRatio: "0.001", synthetic: design{rows: 50_000, columns: 100, correlation: 0.5, effects: 20}},
 }
 
 var largeWorkloads = []workload{

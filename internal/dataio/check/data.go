@@ -39,6 +39,8 @@ type Fit struct {
 	Loss *loss.Family
 	// DividesRows says that rows will be held out, or must be independent.
 	DividesRows bool
+	// HasNoPenalty says that no feature will be penalised.
+	HasNoPenalty bool
 	// IsRestricted says that the intercept alone cannot be the answer: there is none, or there are constraints.
 	IsRestricted bool
 }

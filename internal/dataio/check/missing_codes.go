@@ -75,7 +75,7 @@ func missingCodes(d *Data) error {
 			}
 		}
 		switch {
-		case codes == nil:
+		case len(codes) == 0:
 			continue
 		case c.Role.IsRequired() || d.Model != nil && policy == dataset.MissingError:
 			policy = dataset.MissingDrop

@@ -96,8 +96,8 @@ func (c *Column) source() *table.Source { return c.described.Source }
 func (c *Column) unreadable() error {
 	err := c.described.Unreadable
 	if c.described.Kind == table.Date && !c.Categorical && c.Role != dataset.RoleLabel && c.frame.opts.Model == nil {
-		err = c.source().Errorf(0, "column %s is declared a date; write it as a number of days, or make each value a level with --categorical %s",
-			wording.Quote(c.Name), wording.Argument(c.Name))
+		err = c.source().Errorf(0, "column %s is declared a date; write it as a number of days, or make each value a level with --categorical %s%s",
+			wording.Quote(c.Name), wording.Argument(c.Name), c.offerTime())
 	}
 	if err != nil && c.Role == dataset.RoleFeature {
 		return fmt.Errorf("%w, or fit without the column (--drop %s)", err, wording.Argument(c.Name))

@@ -85,6 +85,14 @@ func (c *Column) checkCells() error {
 	return nil
 }
 
+// offerTime ends the error for a column of dates.
+func (c *Column) offerTime() string {
+	if c.Role != dataset.RoleFeature || c.frame.Plan.Fold != table.None {
+		return ""
+	}
+	return "; to predict later rows from earlier ones, give cv --time-column " + wording.Argument(c.Name)
+}
+
 // checkWords refuses a text column that is not a category after all.
 func (c *Column) checkWords() error {
 	if !c.IsText() {
@@ -110,7 +118,7 @@ func (c *Column) checkWords() error {
 		}
 	}
 	if example, ok := mostly(spellings, cell.IsDate); ok {
-		return c.errorf(example.Row, "the column holds dates or times, such as %s; %s", wording.Quote(example.Name), remedy)
+		return c.errorf(example.Row, "the column holds dates or times, such as %s; %s%s", wording.Quote(example.Name), remedy, c.offerTime())
 	}
 	if example, ok := mostly(spellings, cell.IsAmount); ok {
 		return c.notANumber(example, "", "; or "+remedy, false)

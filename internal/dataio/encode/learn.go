@@ -40,6 +40,12 @@ func (f *Frame) Dataset(rows int) (*dataset.Dataset, error) {
 		return nil, err
 	}
 	d.Fold, d.RowGroup = f.Column(f.Plan.Fold).factor(rows), f.Column(f.Plan.RowGroup).factor(rows)
+	if c := f.Column(f.Plan.Fold); c != nil && c.Role == dataset.RoleTime {
+		if d.Time, err = c.inTimeOrder(d.Fold); err != nil {
+			return nil, err
+		}
+		d.Fold = nil
+	}
 	if err := f.learnFeatures(d, rows); err != nil {
 		return nil, err
 	}

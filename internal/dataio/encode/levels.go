@@ -137,6 +137,22 @@ func (c *Column) factor(rows int) *dataset.Factor {
 	return factor
 }
 
+// inTimeOrder returns the factor of a column of times, with a level for each distinct time, the earliest first.
+func (c *Column) inTimeOrder(spelled *dataset.Factor) (*dataset.Factor, error) {
+	ranks, err := cell.Chronology(spelled.Levels)
+	if err != nil {
+		return nil, c.source().Errorf(0, "--time-column %s: %v", wording.Argument(c.Name), err)
+	}
+	times := &dataset.Factor{Levels: make([]string, slices.Max(ranks)+1), Codes: spelled.Codes}
+	for level, rank := range ranks {
+		times.Levels[rank] = spelled.Levels[level]
+	}
+	for i, level := range spelled.Codes {
+		times.Codes[i] = ranks[level]
+	}
+	return times, nil
+}
+
 // levels returns the sorted levels of the usable rows, which are so many, and the place among them of each Code.
 func (c *Column) levels(rows int) (levels []string, places []int32) {
 	levels, places, merged := c.mergeSpellings(c.countSpellings(slices.Clone(c.vocabulary().passed), c.Values), rows)

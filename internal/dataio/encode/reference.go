@@ -40,7 +40,7 @@ func putPositiveLast(s *dataset.Schema, positive string) error {
 // reference returns the place of the level that a category leaves out, or NoLevel. Of two levels one indicator says all,
 // and beside the intercept an unpenalised category has one too many. named is the user's choice, or empty.
 func (c *Column) reference(s *dataset.Schema, levels []string, named string) (int, error) {
-	leavesOneOut := len(levels) == 2 || len(levels) > 2 && c.Unpenalized && !c.frame.opts.AllLevels
+	leavesOneOut := len(levels) == 2 || len(levels) > 2 && (c.Unpenalized || c.frame.opts.Fit.HasNoPenalty) && !c.frame.opts.AllLevels
 	switch place := placeOf(s, levels, named); {
 	case named == "" && !leavesOneOut:
 		return NoLevel, nil
@@ -50,7 +50,7 @@ func (c *Column) reference(s *dataset.Schema, levels []string, named string) (in
 		return 0, nil
 	case !leavesOneOut:
 		return 0, usage.Errorf("--reference: each of the %d levels of %s has a term, so that the penalty treats them alike; "+
-			"one is left out only if the column is --unpenalized, and there is an intercept", len(levels), wording.Quote(c.Name))
+			"one is left out only if the column is --unpenalized or --alpha is 0, and there is an intercept", len(levels), wording.Quote(c.Name))
 	case place < 0:
 		return 0, usage.Errorf("--reference: column %s has no level %s; it has %s", wording.Quote(c.Name), wording.Quote(named), wording.ListQuoted(levels))
 	default:

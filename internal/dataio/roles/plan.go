@@ -15,8 +15,8 @@ import (
 // Flags has the flags that name columns. Target and Strata are each a name, or a list with commas. The slices hold names,
 // ranges and globs.
 type Flags struct {
-	Target, RowWeights, Offset, Fold, RowGroup, Event, Start, Strata string
-	Features, Drop, Categorical, Unpenalized, Covariates             []string
+	Target, RowWeights, Offset, Fold, Time, RowGroup, Event, Start, Strata string
+	Features, Drop, Categorical, Unpenalized, Covariates                   []string
 }
 
 // Use is what is made of one column.
@@ -70,7 +70,7 @@ func (p *Plan) IsSeparate(column int) bool { return p.columns[column].Source != 
 // Names lists what the flags look for: names, ranges and globs, and the ends of the ranges.
 func (f Flags) Names() []string {
 	names := slices.Concat(
-		[]string{f.Target, f.RowWeights, f.Offset, f.Fold, f.RowGroup, f.Event, f.Start, f.Strata},
+		[]string{f.Target, f.RowWeights, f.Offset, f.Fold, f.Time, f.RowGroup, f.Event, f.Start, f.Strata},
 		wording.SplitFlagList(f.Target), wording.SplitFlagList(f.Strata), f.Features, f.Drop, f.Categorical, f.Unpenalized, f.Covariates)
 	for _, name := range names {
 		if first, last, isRange := strings.Cut(name, ":"); isRange {

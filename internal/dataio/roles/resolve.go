@@ -78,7 +78,8 @@ func (r *resolver) setAside() error {
 	hasNumberedSheet := slices.ContainsFunc(r.Sheets, func(s *table.Source) bool { return !s.Names.IsNamed() && s.Names.Len() > 1 })
 	uses := []setAside{
 		{"--row-weights", f.RowWeights, dataset.RoleWeight, &r.Weight}, {"--offset", f.Offset, dataset.RoleOffset, &r.Offset},
-		{"--fold-column", f.Fold, dataset.RoleFold, &r.Fold}, {"--group-column", f.RowGroup, dataset.RoleRowGroup, &r.RowGroup},
+		{"--fold-column", f.Fold, dataset.RoleFold, &r.Fold}, {"--time-column", f.Time, dataset.RoleTime, &r.Fold},
+		{"--group-column", f.RowGroup, dataset.RoleRowGroup, &r.RowGroup},
 		{"--event", f.Event, dataset.RoleEvent, &r.Event}, {"--start", f.Start, dataset.RoleStart, &r.Start},
 	}
 	strata := r.splitNames(f.Strata)

@@ -84,11 +84,13 @@ type Mark int
 
 // The marks.
 const (
-	Plain   Mark = iota // a line
-	Knotted             // a line with symbols
-	Dots                // faint points
-	Bar                 // a short upright stroke at each point
-	Ring                // a hollow diamond at each point
+	Plain    Mark = iota // a line
+	Knotted              // a line with symbols
+	Hairline             // a thin, faint line
+	Symbols              // symbols alone
+	Dots                 // faint points
+	Bar                  // a short upright stroke at each point
+	Ring                 // a hollow diamond at each point
 )
 
 const (
@@ -142,7 +144,7 @@ func (c Chart) Write(w io.Writer, format Format) error {
 		for i, s := range key {
 			x := (pageWidth-float64(across)*entry)/2 + float64(i/down)*entry
 			y := margin + legend - (float64(i%down)+0.5)*(lineHeight+2)
-			if s.Mark <= Knotted {
+			if s.Mark <= Hairline {
 				p.stroke(s.pen(), point{x + 4, y}, point{x + sampleWidth - 4, y})
 			}
 			s.symbol(p, point{x + sampleWidth/2, y})
@@ -241,7 +243,7 @@ func (c Panel) draw(p page, room box) {
 				f.stroke(pen{color: s.pen().color, width: 0.7}, f.at(s.X[i], s.Y[i]-s.Error[i]), f.at(s.X[i], s.Y[i]+s.Error[i]))
 			}
 		}
-		if s.Mark <= Knotted && len(line) > 1 {
+		if s.Mark <= Hairline && len(line) > 1 {
 			f.stroke(s.pen(), simplify(line)...)
 		}
 		for _, at := range line {
@@ -253,13 +255,16 @@ func (c Panel) draw(p page, room box) {
 }
 
 func (s Style) pen() pen {
+	if s.Mark == Hairline {
+		return pen{color: tint(seriesPen(int(s.Colour)).color), width: 0.7}
+	}
 	return pen{seriesPen(int(s.Colour)).color, 1.2, seriesPen(int(s.Dash)).dashes}
 }
 
 func (s Style) symbol(p page, at point) {
 	switch ink := s.pen().color; s.Mark {
-	case Plain:
-	case Knotted:
+	case Plain, Hairline:
+	case Knotted, Symbols:
 		shapes := [...]shape{circle, square, triangle, triangleDown, diamond}
 		p.fill(ink, shapes[int(s.Colour)%len(shapes)].at(at, 2.6)...)
 	case Dots:

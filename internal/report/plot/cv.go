@@ -6,10 +6,13 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 )
 
 const (
-	cvHeight = 330.0
+	cvHeight = 344.0
+	// termsHeight is the room for the numbers of terms above the frame.
+	termsHeight = 14.0
 	// barredCurves is the most curves that all get error bars. Of more, only
 	// the chosen do, or the bars would hide the curves.
 	barredCurves = 3
@@ -23,7 +26,7 @@ func (c CV) Write(w io.Writer, format Format) error {
 	if err := c.check(); err != nil {
 		return err
 	}
-	legend := margin + axisDepth + keyHeight + float64(len(c.Curves))*lineHeight
+	legend := margin + axisDepth + keyHeight + termsHeight + float64(len(c.Curves))*lineHeight
 	return render(w, format, c.Title, max(cvHeight, legend), c.draw)
 }
 
@@ -92,7 +95,7 @@ func (c CV) draw(p page) {
 	strengths := c.strengths()
 	y, label := c.scores()
 	labels, legendWidth := c.legendLabels(p)
-	f := newFrame(p, box{margin, margin, pageWidth - margin - legendWidth, p.ceiling - keyHeight}, c.Axis.scale(strengths), y)
+	f := newFrame(p, box{margin, margin, pageWidth - margin - legendWidth, p.ceiling - keyHeight - termsHeight}, c.Axis.scale(strengths), y)
 	f.grid()
 	if len(strengths) == 0 {
 		f.notice("No setting was scored")
@@ -111,10 +114,29 @@ func (c CV) draw(p page) {
 			}
 		}
 		c.drawChoices(f)
+		c.drawTerms(f)
 	}
 	f.xAxis(c.Axis.label())
 	f.yAxis(label)
 	c.drawLegend(f, labels)
+}
+
+// drawTerms writes the number of terms along the top of the frame, as often as there is room.
+func (c CV) drawTerms(f frame) {
+	strengths := c.Curves[c.Best.Curve].Strengths
+	if len(c.Terms) != len(strengths) {
+		return
+	}
+	y, free := f.top+tickLength+5, f.left
+	f.text("terms", point{f.left - 6, y}, smallSize, flushRight, darkGrey)
+	for _, i := range c.Axis.order(strengths) {
+		label, x := strconv.FormatFloat(c.Terms[i], 'f', 0, 64), f.atX(strengths[i])
+		if half := f.width(label, smallSize) / 2; x-half >= free-4 && x+half <= pageWidth {
+			f.stroke(axisPen, point{x, f.top}, point{x, f.top + tickLength/2})
+			f.text(label, point{x, y}, smallSize, centred, darkGrey)
+			free = x + half + 22
+		}
+	}
 }
 
 func (c CV) drawBars(f frame, k int) {

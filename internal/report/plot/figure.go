@@ -80,4 +80,6 @@ type CV struct {
 	Axis          Axis
 	Curves        []Curve
 	Best, OneSE   Choice
+	// Terms, if not nil, has the number of terms at each point of the best curve.
+	Terms []float64
 }
