@@ -20,9 +20,10 @@ const (
 	// A flat curve is over if the fits remove mostFitted of the training deviance, or if that falls by under stillFall in the
 	// last steps. Otherwise a weaker penalty has more to find.
 	mostFitted, stillFall = 0.9, 0.1
-	// Even so it may be a plateau, as after the first few terms of a spectrum. It is not if half of the terms that can
-	// enter have, or if the logarithm of the training deviance still falls by vanishing, in vain.
-	vanishing = 0.2
+	// While under half of the terms that can enter have, a flat curve may be a plateau, as after the first few terms of a
+	// spectrum. So may one that has turned, if those terms fit nearlyAll. Neither is if the logarithm of the training
+	// deviance falls by vanishing in the last steps, to no avail.
+	nearlyAll, vanishing = 0.99, 0.5
 )
 
 // end is where a trial's grid ends or, if its scores do not yet say, the earliest that it can.
@@ -121,18 +122,21 @@ func (c *curve) isOver(step int, data *model.Data) bool {
 	if sinceBest < 0 {
 		c.best = step
 	}
-	if sinceLast, _ := rise(max(step-1, 0)); step-c.best >= c.patience && sinceBest > se && sinceLast >= 0 && fall(c.best) >= leastFall {
+	fitted, _ := c.mean(step, func(o []Outcome) float64 { return o[step].Fitted })
+	terms, _ := c.mean(step, func(o []Outcome) float64 { return float64(o[step].NonZeros) })
+	isSparse := 2*terms < float64(min(rows, data.PenalizedCount()))
+	sinceLast, _ := rise(max(step-1, 0))
+	switch {
+	case isSparse && fitted > nearlyAll && fall(max(step-patience, 0)) < vanishing*float64(rows):
+		return false
+	case step-c.best >= c.patience && sinceBest > se && sinceLast >= 0 && fall(c.best) >= leastFall:
 		return true
-	}
-	if step+1 < model.UsualSteps {
+	case step+1 < model.UsualSteps:
 		return false
 	}
 	lately, _ := rise(step - patience)
 	_, se = c.mean(step, func(o []Outcome) float64 { return o[step].Value })
-	fitted, _ := c.mean(step, func(o []Outcome) float64 { return o[step].Fitted })
-	terms, _ := c.mean(step, func(o []Outcome) float64 { return float64(o[step].NonZeros) })
-	isPlateau := 2*terms < float64(min(rows, data.PenalizedCount())) && fall(step-patience) < vanishing*float64(rows)
-	return -lately <= leastGain*se && (fitted > mostFitted || fall(step-patience) < stillFall) && !isPlateau
+	return -lately <= leastGain*se && (fitted > mostFitted || fall(step-patience) < stillFall) && (!isSparse || fall(step-patience) >= vanishing*float64(rows))
 }
 
 // mean returns the weighted mean of a figure over the lanes that have a score at some step, and its standard error. One

@@ -58,14 +58,14 @@ func scatter(title string, s *score.Sample, k int) plot.Panel {
 func classPanels(labels []string, s *score.Sample) []plot.Panel {
 	unit := func(label string) plot.Dimension { return plot.Dimension{Label: label, Covers: []float64{0, 1}} }
 	roc := plot.Panel{Title: "ROC curve", X: unit("False positive rate"), Y: unit("True positive rate"), Series: []plot.Series{diagonal(0, 1)}}
-	calibration := plot.Panel{Title: "Calibration", X: unit("Predicted probability"), Y: unit("Observed share ± 1 standard error"), Series: []plot.Series{diagonal(0, 1)}}
+	calibration := plot.Panel{Title: "Calibration", X: unit("Predicted probability"), Y: unit("Observed share ± SE"), Series: []plot.Series{diagonal(0, 1)}}
 	for k, label := range labels[:min(len(labels), mostDrawn)] {
 		if k == 0 && len(labels) == 2 {
 			continue
 		}
 		style := plot.Style{Colour: plot.Colour(len(roc.Series) - 1)}
 		curve := rocCurve(s, k)
-		curve.Label, curve.Style = wording.Printable(label), style
+		curve.Label, curve.Style = "class "+wording.Printable(label), style
 		bins := plot.Series{Style: plot.Style{Colour: style.Colour, Mark: plot.Knotted}}
 		for _, rows := range byPrediction(s.Predicted[k], min(max(len(s.Weights)/20, 2), 10)) {
 			weights := model.Gather(s.Weights, rows)
