@@ -29,6 +29,9 @@ type app struct {
 	// filesRead lists the files that have been read so far because a flag named them.
 	filesRead []string
 
+	// fileSets lists the .bed files that together are the DATA.
+	fileSets []string
+
 	// intact, if not nil, is Dataset.Intact for the data that has been read.
 	intact func() error
 
@@ -93,4 +96,10 @@ func (a *app) printer() report.Printer {
 }
 
 // source names a data file, or standard input.
-func (a *app) source(path string) dataio.Source { return dataio.Source{Path: path, Stdin: a.stdin} }
+func (a *app) source(path string) dataio.Source {
+	src := dataio.Source{Path: path, Stdin: a.stdin}
+	if len(a.fileSets) > 1 && path == a.fileSets[0] {
+		src.Further = a.fileSets[1:]
+	}
+	return src
+}

@@ -152,7 +152,9 @@ func (j *cvJob) streaming() *sums.Streaming {
 func (j *cvJob) heldOut(ctx context.Context) estimator.HeldOut {
 	held := estimator.HeldOut{Part: j.part}
 	if j.validation != "" {
-		held.Validation = dataio.Batches(ctx, j.source(j.validation), j.options, j.validationSchema(), roles.WithResponse, j.log)
+		options := j.options
+		options.Keep = "" // It chooses among the rows of DATA.
+		held.Validation = dataio.Batches(ctx, j.source(j.validation), options, j.validationSchema(), roles.WithResponse, j.log)
 	}
 	return held
 }

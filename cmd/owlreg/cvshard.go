@@ -27,8 +27,10 @@ import (
 // and how to read it.
 type cvShard struct {
 	// Folder is where the command ran.
-	Folder     string           `json:"folder"`
-	Data       string           `json:"data"`
+	Folder string `json:"folder"`
+	Data   string `json:"data"`
+	// MoreData has the .bed files that followed Data.
+	MoreData   []string         `json:"more_data,omitempty"`
 	Validation string           `json:"validation,omitempty"`
 	Reading    dataio.Options   `json:"reading"`
 	Config     estimator.Config `json:"config"`
@@ -49,7 +51,7 @@ var (
 	// mergeFlags shape outputs that only merge writes.
 	mergeFlags = []string{"model", "exact-baseline", "plot", "trace", "predictions", "format"}
 	// fileFlags may name files, whose content counts and whose paths do not.
-	fileFlags = []string{"response", "validation", "constraints", "weights", "orbit-seed", "feature-groups", "penalty-factors"}
+	fileFlags = []string{"response", "keep", "validation", "constraints", "weights", "orbit-seed", "feature-groups", "penalty-factors"}
 )
 
 func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string) error {
@@ -63,7 +65,7 @@ func (j *cvJob) runShard(ctx context.Context, flags *pflag.FlagSet, path string)
 	if err := j.load(ctx, path, j.streaming()); err != nil {
 		return err
 	}
-	payload := cvShard{Data: path, Validation: j.validation, Reading: j.resolved, Config: j.config, All: j.all}
+	payload := cvShard{Data: path, MoreData: j.source(path).Further, Validation: j.validation, Reading: j.resolved, Config: j.config, All: j.all}
 	payload.Folder, _ = os.Getwd() // without it, merge looks only where it runs
 	header, err := j.header(identity)
 	if err != nil {
@@ -141,6 +143,13 @@ func (m *merger) mergeCV(ctx context.Context, files []shard.File) error {
 	if m.data == "" && !isPlainFile(path) {
 		return usage.Errorf("the refit needs the data, which the shards read from %q: say with --data where it is now", first.Data)
 	}
+	sets := []string{path}
+	for _, more := range first.MoreData {
+		if sets = append(sets, first.locate(more)); m.data != "" { // The others have moved with the first.
+			sets[len(sets)-1] = filepath.Join(filepath.Dir(m.data), filepath.Base(more))
+		}
+	}
+	m.useFileSets(sets)
 	if files[0].Version < 3 {
 		j.config = j.config.WithFixedGrid()
 		j.config.Nested = estimator.DoNotNest
@@ -192,7 +201,7 @@ func (s cvShard) job(ctx context.Context, app *app) (*cvJob, error) {
 		return j, s.migrate(ctx, j)
 	}
 	j.config, j.options, j.validation, j.all = s.Config, s.Reading, s.locate(s.Validation), s.All
-	j.config.Constraints.File, j.options.SampleSheets = s.locate(j.config.Constraints.File), nil
+	j.config.Constraints.File, j.options.Keep, j.options.SampleSheets = s.locate(j.config.Constraints.File), s.locate(j.options.Keep), nil
 	for _, path := range s.Reading.SampleSheets {
 		j.options.SampleSheets = append(j.options.SampleSheets, s.locate(path))
 	}

@@ -20,12 +20,12 @@ import (
 func addTrainingDataFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	addTargetFlag(flags, opts, "the last column")
 	addSampleSheetFlags(flags, opts)
-	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "use these `columns` of the sample sheets or of DATA as features, never transformed (default: beside genotypes, those of the sheets that lack the response)")
+	flags.StringSliceVar(&opts.Covariates, "covariates", nil, "use these `columns` of the sample sheets or of DATA as features, never transformed (default: beside genotypes, those of the sheets that lack the response; there they are unpenalised)")
 	flags.Var(choice(&opts.Transform, dataset.Log1p, dataset.LogCPM, dataset.CLR), "transform",
 		"`function` of each sample's counts: log1p, log-cpm or clr")
 	flags.Var(parsed(&opts.MinMAF, share(0.5)), "min-maf", "leave out the variants whose minor allele's frequency is below this `share`")
 	flags.Var(optionalFlag(&opts.MaxMissing, parseShare), "max-missing", "leave out the variants that lack over this `share` of their genotypes")
-	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs or FIRST:LAST, with commas between")
+	flags.StringSliceVar(&opts.Features, "features", nil, "use only these `columns` as features: names, globs, FIRST:LAST or @FILE, with commas between")
 	flags.StringSliceVar(&opts.Drop, "drop", nil, "leave out these `columns`")
 	flags.StringSliceVar(&opts.Categorical, "categorical", nil, "treat these `columns` as categories, even if they hold numbers")
 	flags.BoolVar(&opts.ExactLevels, "exact-levels", false, "keep apart levels that differ only in case, such as AA, Aa and aa")
@@ -98,6 +98,7 @@ func (f sheetFlag) Set(path string) error {
 
 func addSampleSheetFlags(flags *pflag.FlagSet, opts *dataio.Options) {
 	flags.Var(sheetFlag{&opts.SampleSheets}, "response", "a sample sheet: a `file` with the response, covariates, or any column that a flag names; repeat it for several")
+	flags.StringVar(&opts.Keep, "keep", "", "use only the samples whose labels this `file` lists, one on each line")
 	flags.StringVar(&opts.ID, "id", "", "the `column` of the row labels (default: detected)")
 	flags.StringVar(&opts.ResponseID, "response-id", "", "the `column` of the sample sheet that has those labels (default: detected)")
 	flags.Var(choice(&opts.Join, study.JoinByLabel, study.JoinByPosition), "join",

@@ -31,7 +31,7 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	if err != nil {
 		return err
 	}
-	if strings.EqualFold(filepath.Ext(args[0]), ".bed") {
+	if isBed(args[0]) {
 		return usage.Errorf("a .score file is made from a saved model: run `owlreg cv %s -o model.json`, and export model.json", shellWords(args))
 	}
 	file, err := e.readModel(ctx, args[0])
@@ -57,7 +57,11 @@ func (e *exporter) exportWeights(ctx context.Context, command *cobra.Command, ar
 	if others > 0 {
 		e.log.Note(fmt.Sprintf("left out %s of covariates, which plink2 --score cannot take", report.Count(others, "term")))
 	}
-	e.log.Note(fmt.Sprintf("wrote %s; score with plink2 --bfile NAME --score %s header-read cols=+scoresums",
-		report.Count(len(weights), "variant"), shellWords([]string{e.programFile.path})))
+	columns := ""
+	if count := len(weights[0].Weights); count > 1 {
+		columns = fmt.Sprintf(" --score-col-nums 3-%d", 2+count)
+	}
+	e.log.Note(fmt.Sprintf("wrote %s; score with plink2 --bfile NAME --score %s header-read cols=+scoresums%s",
+		report.Count(len(weights), "variant"), shellWords([]string{e.programFile.path}), columns))
 	return e.exported().commit(ctx)
 }

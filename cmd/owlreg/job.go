@@ -179,7 +179,7 @@ func (j *job) beginTrace() {
 
 // inputs lists the files that the flags name, which no output may replace.
 func (j *job) inputs() []string {
-	return slices.Concat(j.options.SampleSheets, []string{j.validation}, format.Companions(j.validation), j.filesRead)
+	return slices.Concat(j.options.SampleSheets, []string{j.validation, j.options.Keep}, format.Companions(j.validation), j.filesRead)
 }
 
 // beforeFinal comes before the fits that are printed. It says what the user should know about

@@ -52,7 +52,7 @@ func (m *merger) load(ctx context.Context, j *cvJob, path string, version int) e
 		m.claimNumberedLabels(ctx, &j.options, path)
 	}
 	if version < 3 { // Such shards took the data as it was.
-		j.options.Accept, j.options.AllLevels, j.options.MissingIsLevel = dataset.Accepted{dataset.AllChecks}, true, true
+		j.options.Accept, j.options.AllLevels, j.options.IsBeforeV3 = dataset.Accepted{dataset.AllChecks}, true, true
 	}
 	err := j.load(ctx, path, j.streaming())
 	// Before version 3 a shard did not record what was detected. Where today's rules stop and ask, the answer that

@@ -26,6 +26,7 @@ func newPredictCommand(app *app) *cobra.Command {
 		Long: `Print one prediction for each row of DATA, after the row's label if it has one.
 A classifier prints the likeliest class, and then each class's probability.
 A Cox model prints the hazard relative to the training means, and the survival at any --times.
+A model of genotypes adds the genetic score, which needs no covariates.
 Columns are matched by name, and only those that the model uses must be there.`,
 		Example: `  owlreg predict model.json new.csv
   owlreg predict cox.json patients.csv --times 1,5
@@ -55,8 +56,21 @@ func runPredict(ctx context.Context, app *app, options dataio.Options, times []f
 	if options.Threads = app.threads; times != nil {
 		need = roles.WithStrata
 	}
+	// The genetic score needs no covariates, so their absence takes away only the prediction.
+	isGenetic := file.GeneticScore() != nil
+	lacksSheet := isGenetic && options.SampleSheets == nil && file.NeedsSheet()
+	if isGenetic && options.Missing == "" && file.Input.Missing == dataset.MissingError {
+		options.Missing = dataset.MissingDrop
+	}
+	if lacksSheet {
+		app.log.Warn("the model has covariates, and no --response gives them, so every prediction is NA; the genetic score needs none")
+		file, need = file.WithoutCovariates(), roles.FeaturesOnly
+	}
 	predictions, followed := app.printer().Predictions(file, times), followUp{file: file, latest: slices.Max(append([]float64{0}, times...))}
 	err = file.Predict(ctx, app.source(dataPath), options, need, app.log, func(batch dataset.Batch, values *model.Predictions) error {
+		if lacksSheet {
+			batch.Incomplete = slices.Repeat([]bool{true}, values.Rows)
+		}
 		followed.add(batch, values.Rows)
 		return predictions.Add(batch, values)
 	})

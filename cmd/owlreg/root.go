@@ -28,10 +28,13 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	app := newApp(stdin, stdout, stderr)
 	root := newRootCommand(app)
 	app.args = args
-	root.SetArgs(args)
 	root.SetOut(app.out)
 	root.SetErr(stderr)
-	command, err := root.ExecuteContextC(ctx)
+	command, _, _ := root.Find(args) // An unknown command is reported when it is run.
+	expanded, err := app.expandLists(ctx, command.Flags(), args)
+	if root.SetArgs(expanded); err == nil {
+		command, err = root.ExecuteContextC(ctx)
+	}
 	app.log.endProgress()
 	if err == nil {
 		err = app.out.Flush()
@@ -91,7 +94,8 @@ but the tolerance was not reached; 130 interrupted.`,
 		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
-		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+		PersistentPreRunE: func(command *cobra.Command, args []string) error {
+			app.useFileSets(args)
 			return cmp.Or(checkRepeats(command.Flags(), app.args), app.start())
 		},
 	}
@@ -131,6 +135,7 @@ func namedArgs(names ...string) cobra.PositionalArgs {
 		switch {
 		case len(args) < len(names):
 			return usage.Errorf("missing %s: give a file, or - for standard input", strings.Join(names[len(args):], " and "))
+		case names[len(names)-1] == "DATA" && areFileSets(args[len(names)-1:]):
 		case len(args) > len(names) && command.Flags().Changed("response") && isFile(args[len(names)]):
 			return usage.Errorf("unexpected argument %q after %s; give each sample sheet a --response of its own", args[len(names)], names[len(names)-1])
 		case len(args) > len(names):

@@ -56,7 +56,7 @@ func (j *scoreJob) run(ctx context.Context, modelPath, dataPath string) error {
 		return err
 	}
 	defer j.discard()
-	if err := j.open(slices.Concat([]string{modelPath, dataPath}, format.Companions(dataPath), j.options.SampleSheets)); err != nil {
+	if err := j.open(slices.Concat([]string{modelPath, dataPath, j.options.Keep}, format.Companions(dataPath), j.filesRead, j.options.SampleSheets)); err != nil {
 		return err
 	}
 	evaluation, err := j.evaluate(ctx, file, dataPath)

@@ -4,12 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"owlreg/internal/dataio"
 	"owlreg/internal/dataio/stream"
 	"owlreg/internal/usage"
 )
-
-// maxText is above the size of a vector of ten million entries.
-const maxText = 1 << 28
 
 // openText opens a file, or standard input, that is not the data. The caller must close it.
 func (a *app) openText(ctx context.Context, path string) (*stream.Input, error) {
@@ -30,17 +28,11 @@ func (a *app) openText(ctx context.Context, path string) (*stream.Input, error) 
 
 // readText reads all of such a file.
 func (a *app) readText(ctx context.Context, path string) (string, error) {
-	in, err := a.openText(ctx, path)
-	if err != nil {
+	if err := a.claimStdin(path); err != nil {
 		return "", err
 	}
-	defer in.Close()
-	for size := 1 << 16; size <= maxText && in.Size < maxText; size *= 4 {
-		if text, err := in.Peek(size); err != nil || len(text) < size {
-			return string(text), err
-		}
-	}
-	return "", in.Errorf(0, "this is over the limit of %d MB", maxText>>20)
+	a.filesRead = append(a.filesRead, path)
+	return dataio.ReadText(ctx, a.source(path))
 }
 
 // inputName returns what messages call an input.

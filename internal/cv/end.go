@@ -17,13 +17,12 @@ const (
 	leastFall = 10
 	// leastGain is the share of a standard error by which the last steps must improve the score, for a curve not to be flat.
 	leastGain = 0.02
-	// A flat curve is over if the fits remove mostFitted of the training deviance, or if that falls by under stillFall in the
-	// last steps. Otherwise a weaker penalty has more to find.
-	mostFitted, stillFall = 0.9, 0.1
-	// While under half of the terms that can enter have, a flat curve may be a plateau, as after the first few terms of a
-	// spectrum. So may one that has turned, if those terms fit nearlyAll. Neither is if the logarithm of the training
-	// deviance falls by vanishing in the last steps, to no avail.
-	nearlyAll, vanishing = 0.99, 0.5
+	// A flat curve is over if the training deviance is vanishing, to no avail: the fits remove mostFitted of it, and its
+	// logarithm still falls by so much in the last steps. It is also over if that falls by under stillFall.
+	mostFitted, vanishing, stillFall = 0.9, 0.25, 0.1
+	// But while under half of the terms that can enter have, it may be a plateau, as after the first few terms of a
+	// spectrum. So may a curve that has turned, if those terms fit nearlyAll.
+	nearlyAll = 0.99
 )
 
 // end is where a trial's grid ends or, if its scores do not yet say, the earliest that it can.
@@ -126,8 +125,9 @@ func (c *curve) isOver(step int, data *model.Data) bool {
 	terms, _ := c.mean(step, func(o []Outcome) float64 { return float64(o[step].NonZeros) })
 	isSparse := 2*terms < float64(min(rows, data.PenalizedCount()))
 	sinceLast, _ := rise(max(step-1, 0))
+	isVanishing := fitted > mostFitted && fall(max(step-patience, 0)) >= vanishing*float64(rows)
 	switch {
-	case isSparse && fitted > nearlyAll && fall(max(step-patience, 0)) < vanishing*float64(rows):
+	case isSparse && fitted > nearlyAll && !isVanishing:
 		return false
 	case step-c.best >= c.patience && sinceBest > se && sinceLast >= 0 && fall(c.best) >= leastFall:
 		return true
@@ -136,7 +136,7 @@ func (c *curve) isOver(step int, data *model.Data) bool {
 	}
 	lately, _ := rise(step - patience)
 	_, se = c.mean(step, func(o []Outcome) float64 { return o[step].Value })
-	return -lately <= leastGain*se && (fitted > mostFitted || fall(step-patience) < stillFall) && (!isSparse || fall(step-patience) >= vanishing*float64(rows))
+	return -lately <= leastGain*se && (isVanishing || !isSparse && fall(step-patience) < stillFall)
 }
 
 // mean returns the weighted mean of a figure over the lanes that have a score at some step, and its standard error. One

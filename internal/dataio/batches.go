@@ -59,6 +59,7 @@ func readNewData(ctx context.Context, src Source, opts Options, schema *dataset.
 	frame := encode.NewFrame(t, plan, encode.Options{
 		Model: schema, Missing: cmp.Or(opts.Missing, schema.Missing, dataset.MissingError), Transform: schema.Transform,
 		EventValues: opts.EventValues, ExactLevels: schema.KeepsCase, Accepted: opts.Accept, Threads: 1,
+		FillsVariants: opts.Missing == dataset.MissingMean,
 	})
 	if err := cmp.Or(frame.Faults()...); err != nil {
 		return err

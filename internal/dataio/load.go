@@ -73,7 +73,7 @@ func newLoader(ctx context.Context, src Source, opts Options, isSurvey bool, log
 	if err != nil {
 		return nil, err
 	}
-	plan, err := roles.Resolve(t, opts.roles(), roles.Policy{DividesRows: opts.Fit.DividesRows, HasClasses: opts.Positive != ""})
+	plan, err := roles.Resolve(t, opts.roles(), roles.Policy{DividesRows: opts.Fit.DividesRows, HasClasses: opts.Positive != "", PenalizesCovariates: opts.IsBeforeV3})
 	if err != nil {
 		file.Close()
 		return nil, err
@@ -85,7 +85,7 @@ func newLoader(ctx context.Context, src Source, opts Options, isSurvey bool, log
 	frame := encode.NewFrame(t, plan, encode.Options{
 		Missing: policy, ExactLevels: opts.ExactLevels, Transform: opts.Transform, EventValues: opts.EventValues, NoCases: opts.NoCases,
 		MinMAF: opts.MinMAF, MaxMissing: opts.MaxMissing, KeepLabels: opts.KeepLabels, Inspect: isSurvey, Threads: opts.Threads,
-		Positive: opts.Positive, References: opts.References, AllLevels: opts.AllLevels, MissingIsLevel: opts.MissingIsLevel, Accepted: opts.Accept, Fit: opts.Fit,
+		Positive: opts.Positive, References: opts.References, AllLevels: opts.AllLevels, IsBeforeV3: opts.IsBeforeV3, Accepted: opts.Accept, Fit: opts.Fit,
 	})
 	opts.Limits = opts.Limits.orUsual()
 	return &loader{ctx: ctx, file: file, opts: opts, frame: frame, isSurvey: isSurvey, plan: sums.NewPlan(frame, opts.Memory, opts.Stream, opts.Transform != "")}, nil

@@ -48,6 +48,12 @@ func openStudy(ctx context.Context, src Source, opts Options, flags roles.Flags,
 	if err == nil {
 		err = opts.checkFor(t)
 	}
+	if err == nil && opts.Keep != "" {
+		var lines []string
+		if lines, err = ReadLines(ctx, Source{Path: opts.Keep}); err == nil {
+			err = study.Keep(t, lines, wording.Reporter{Name: wording.Printable(opts.Keep), Log: log})
+		}
+	}
 	if err != nil {
 		data.Close()
 		return nil, nil, err

@@ -31,6 +31,8 @@ type Options struct {
 	ID         string     `json:"id,omitempty"`
 	ResponseID string     `json:"response_id,omitempty"`
 	Join       study.Join `json:"join,omitempty"`
+	// Keep is the path of a file that lists the samples to use.
+	Keep string `json:"keep,omitempty"`
 	// Covariates names the features that are no counts, in the sample sheets or in the data.
 	Covariates []string `json:"covariates,omitempty"`
 	// Transform is applied to the other numeric features. For new data the schema decides.
@@ -97,8 +99,9 @@ type Options struct {
 	Fit check.Fit `json:"-"`
 	// AllLevels gives an unpenalised category an indicator for every level, as a fit with no intercept needs.
 	AllLevels bool `json:"-"`
-	// MissingIsLevel keeps the rows that lack an unpenalised category under MissingDrop, as shards before version 3 have them.
-	MissingIsLevel bool `json:"-"`
+	// IsBeforeV3 asks for the defaults under which shards before version 3 were made: the rows that lack an unpenalised category
+	// are kept, and beside genotypes covariates are penalised, and a response of 0 and 1 is a number.
+	IsBeforeV3 bool `json:"-"`
 	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
 	NoCases bool `json:"-"`
 	// KeepLabels asks Load for the rows' labels and numbers.
@@ -140,6 +143,8 @@ func (o Options) check(src Source) error {
 		return usage.Errorf("--skip must be 0 or more, not %d", o.Skip)
 	case slices.Contains(o.SampleSheets, "-") && src.Path == "-":
 		return usage.Errorf("the data and --response cannot both come from standard input")
+	case o.Keep == "-":
+		return usage.Errorf("--keep cannot come from standard input; give it a file")
 	case len(o.SampleSheets) == 0 && (o.ResponseID != "" || o.Join != ""):
 		return usage.Errorf("--response-id and --join are for a sample sheet; give one with --response, or leave them out")
 	case o.ResponseID != "" && o.Join == study.JoinByPosition:

@@ -15,6 +15,10 @@ type Dataset struct {
 	Fold, Time, RowGroup *Factor
 	// Unpenalized lists the features that are not penalised, in rising order.
 	Unpenalized []int
+	// Covariates lists those among them that no flag named, and that a penalty factor can therefore penalise.
+	Covariates []int
+	// IsBinary says that the response is a phenotype of 0 and 1.
+	IsBinary bool
 
 	// Memory is the budget that the data was read under.
 	Memory memory.Budget

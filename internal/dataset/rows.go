@@ -39,9 +39,12 @@ type Rows struct {
 
 // Locus is where a variant lies.
 type Locus struct {
-	Chromosome string
-	Position   int64
+	Chromosome string `json:"chromosome,omitempty"`
+	Position   int64  `json:"position,omitempty"`
 }
+
+// IsPlaced reports whether the locus is known. PLINK writes 0 for a chromosome or a position that is not.
+func (l Locus) IsPlaced() bool { return l.Position > 0 && l.Chromosome != "0" }
 
 // Intact returns an error if X is mapped from a file that has changed. Nothing computed from X then counts.
 func (r *Rows) Intact() error {
@@ -58,6 +61,8 @@ type Batch struct {
 	// Incomplete is nil, or marks the rows that cannot be used: those that a sample sheet lacks, that lack the response
 	// or, under MissingDrop, that lack any other column that is read. Their missing cells are 0.
 	Incomplete []bool
+	// Unwanted is nil, or marks those among them that the user has left out.
+	Unwanted []bool
 }
 
 // IsUsable reports whether a row is complete.

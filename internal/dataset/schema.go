@@ -68,6 +68,10 @@ type Feature struct {
 	Covariate bool `json:"covariate,omitempty"`
 	// Alleles is nil unless the feature is a variant of a PLINK file set. It counts the first of the two.
 	Alleles *[2]string `json:"alleles,omitempty"`
+	// Locus is that of a variant in a saved model, from version 3 on.
+	Locus
+	// Importance weighs a variant that new data lacks. It is the sum of the squares of its coefficients, if those are known.
+	Importance float64 `json:"-"`
 	// ByPlace says that a variant had no ID of its own. FromSheet says that a covariate was the sample sheet's, and not
 	// the column of that name in a .fam file.
 	ByPlace   bool `json:"by_place,omitempty"`
@@ -134,6 +138,9 @@ type Schema struct {
 	// CaseControl says that the response is 1 for a control and 2 for a case, and that 0 is missing too.
 	Pedigree    bool `json:"pedigree,omitempty"`
 	CaseControl bool `json:"case_control,omitempty"`
+
+	// KeepsMinusNine names the columns in which −9 is a measurement all the same.
+	KeepsMinusNine []string `json:"keeps_minus_nine,omitempty"`
 
 	// Filtered names the variants that --min-maf and --max-missing left out.
 	Filtered map[string]bool `json:"-"`

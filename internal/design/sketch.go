@@ -35,6 +35,9 @@ func (s *Scaled) Packed() bool {
 	return packed
 }
 
+// Round returns a vector near r whose products with a Z that is Packed are quicker to take.
+func (s *Scaled) Round(r []float64) []float64 { return s.x.(PackedStorage).Round(r) }
+
 // Sketchable reports whether a sketch is worth making: the matrix is mostly dense,
 // not tiny, and short enough for tight bounds.
 func (s *Scaled) Sketchable() bool {

@@ -24,7 +24,7 @@ func NewSpan(z *Scaled) *Span { return &Span{z: z} }
 
 // Learn makes a pass over Z with r, rounded.
 func (s *Span) Learn(r []float64) {
-	rounded := s.z.x.(PackedStorage).Round(r)
+	rounded := s.z.Round(r)
 	s.z.Correlate(s.add(rounded), s.z.all, rounded)
 }
 

@@ -37,6 +37,7 @@ type Estimator struct {
 // New matches a checked Config to some data. The log is told what the Estimator finds doubtful in it.
 func New(checked *Checked, data *model.Data, log wording.Logger) (*Estimator, error) {
 	candidates := slices.Clone(checked.Candidates)
+	data = data.Penalizing(checked.grouping.Penalized(data.Schema, data.Covariates))
 	set, err := checked.grouping.Resolve(data.Schema, data.Unpenalized, log)
 	if err != nil {
 		return nil, err

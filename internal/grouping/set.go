@@ -98,6 +98,19 @@ type resolver struct {
 	numbers map[string]int32
 }
 
+// Penalized lists those among some features to which a penalty factor other than 0 applies.
+func (s Spec) Penalized(schema dataset.Schema, features []int) (penalized []int) {
+	index := featurename.New(schema.Restrict(features), nil)
+	for _, f := range s.factors {
+		for _, k := range index.Find(f.name, true) {
+			if f.number != 0 {
+				penalized = append(penalized, features[k])
+			}
+		}
+	}
+	return penalized
+}
+
 func (r *resolver) quoted(feature int) string { return wording.Quote(r.schema.Name(feature)) }
 
 // join puts a feature that is in no group into the named one.

@@ -94,3 +94,18 @@ func (d *Data) WithGrouping(set grouping.Set) (*Data, error) {
 	}
 	return &out, nil
 }
+
+// Penalizing returns the data with some of its unpenalised features under the penalty. It does not change the receiver.
+func (d *Data) Penalizing(features []int) *Data {
+	if features == nil {
+		return d
+	}
+	out, dataset := *d, *d.Dataset
+	out.Dataset, dataset.Unpenalized = &dataset, nil
+	for _, j := range d.Unpenalized {
+		if !slices.Contains(features, j) {
+			dataset.Unpenalized = append(dataset.Unpenalized, j)
+		}
+	}
+	return &out
+}

@@ -79,7 +79,7 @@ func NewData(set *dataset.Dataset, family *loss.Family, log wording.Logger) (*Da
 	case family == loss.Logistic && isProportion(set, classes):
 		d.Loss, classes = loss.Proportions, nil
 		d.noteProportions(log)
-	case family == nil && set.Schema.CaseControl:
+	case family == nil && (set.Schema.CaseControl || set.IsBinary && len(classes) == 2):
 		d.Loss, family = loss.Logistic, loss.Logistic
 	case family == nil:
 		d.Loss = defaultLoss(text, len(classes))

@@ -72,6 +72,7 @@ func (d *Data) hashedSchema() dataset.Schema {
 	s.UnnamedResponse, s.Units, s.Accepted, s.Features = false, nil, nil, slices.Clone(s.Features)
 	for j := range s.Features {
 		feature := &s.Features[j]
+		feature.Locus = dataset.Locus{}
 		if d.Sums != nil {
 			feature.Mean = 0 // Means that come from sums differ in the last bit between processors.
 		}

@@ -180,6 +180,7 @@ func (f *File) link() error {
 	if slices.Contains(isUsed, false) {
 		return errors.New("a feature has no term")
 	}
+	f.describeVariants()
 	return nil
 }
 

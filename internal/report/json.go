@@ -71,3 +71,12 @@ func (l *jsonList) close(members string) (err error) {
 	}
 	return err
 }
+
+// member writes a key of an object, with a number or null.
+func member(key string, value *float64) string {
+	name, _ := json.Marshal(key) // Any string can be encoded.
+	if value == nil {
+		return string(name) + ":null"
+	}
+	return string(name) + ":" + exact(*value)
+}

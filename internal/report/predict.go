@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -73,6 +72,9 @@ type Predictions struct {
 	// times are those at which a Cox model's survival is shown, and hazard is then that model's.
 	times  []float64
 	hazard *modelfile.Hazard
+	// genetic is nil unless the model has variants. It is then their part of it, and scores has that for one batch.
+	genetic *model.Linear
+	scores  model.Predictions
 
 	// The format decides which of these is used. The first two are nil until begin.
 	csv   *csvWriter
@@ -91,12 +93,35 @@ type prediction[T float64 | string | map[string]float64] struct {
 // Predictions begins a list of a model's predictions. For a Cox model they include the survival at some times.
 func (p Printer) Predictions(file *modelfile.File, times []float64) *Predictions {
 	return &Predictions{
-		Printer: p, predictionCells: newPredictionCells(file.Linear(), p.Format), times: times, hazard: file.Hazard,
+		Printer: p, predictionCells: newPredictionCells(file.Linear(), p.Format), times: times, hazard: file.Hazard, genetic: file.GeneticScore(),
 		list: jsonList{out: p.Out, key: "predictions"},
 	}
 }
 
-func survivalName(time float64) string { return "survival_" + exact(time) }
+// extraNames are those of the columns, or keys, that follow the prediction.
+func (p *Predictions) extraNames() (names []string) {
+	for _, time := range p.times {
+		names = append(names, "survival_"+exact(time))
+	}
+	if p.genetic != nil && p.genetic.Predictors() == nil {
+		return append(names, "genetic_score")
+	}
+	for k := 0; p.genetic != nil && k < len(p.genetic.Intercepts); k++ {
+		names = append(names, "genetic_score_"+p.genetic.Predictors()[k])
+	}
+	return names
+}
+
+// extras are the values of row i under the extraNames.
+func (p *Predictions) extras(batch dataset.Batch, values *model.Predictions, i int) (extras []*float64) {
+	for _, time := range p.times {
+		extras = append(extras, p.survival(batch, values, i, time))
+	}
+	for _, scores := range p.scores.Eta {
+		extras = append(extras, &scores[i])
+	}
+	return extras
+}
 
 // survival returns the chance that row i of a batch has no event by some time, or nil if the row is incomplete, or the
 // time is past the follow-up.
@@ -116,8 +141,8 @@ func (p *Predictions) begin(batch dataset.Batch) {
 		return
 	}
 	header := p.appendHeader(nil)
-	for _, time := range p.times {
-		header = append(header, survivalName(time))
+	for _, name := range p.extraNames() {
+		header = append(header, p.text(name))
 	}
 	align := slices.Repeat([]string{"r"}, len(header))
 	if batch.Labels != nil {
@@ -132,6 +157,9 @@ func (p *Predictions) begin(batch dataset.Batch) {
 
 // Add writes the predictions for a batch.
 func (p *Predictions) Add(batch dataset.Batch, values *model.Predictions) error {
+	if p.genetic != nil {
+		p.genetic.Predict(&p.scores, batch.X, nil)
+	}
 	if p.Format == JSON {
 		return p.addJSON(batch, values)
 	}
@@ -139,14 +167,17 @@ func (p *Predictions) Add(batch dataset.Batch, values *model.Predictions) error 
 	means := values.Means()
 	var cells []string
 	for i := range values.Rows {
+		if batch.Unwanted != nil && batch.Unwanted[i] {
+			continue
+		}
 		cells = cells[:0]
 		if batch.IsUsable(i) {
 			cells = p.appendRow(cells, values, means, i)
 		} else {
 			cells = append(cells, slices.Repeat([]string{absent}, max(len(p.responses), 1)+len(p.labels))...)
 		}
-		for _, time := range p.times {
-			cells = append(cells, optional(p.survival(batch, values, i, time), p.number))
+		for _, extra := range p.extras(batch, values, i) {
+			cells = append(cells, optional(extra, p.number))
 		}
 		if batch.Labels != nil {
 			cells = slices.Insert(cells, 0, p.text(batch.Labels[i]))
@@ -164,26 +195,34 @@ func (p *Predictions) Add(batch dataset.Batch, values *model.Predictions) error 
 }
 
 func (p *Predictions) addJSON(batch dataset.Batch, values *model.Predictions) (err error) {
-	means := values.Means()
-	for i := 0; i < values.Rows && err == nil; i++ {
+	means, names := values.Means(), p.extraNames()
+	for i := 0; i < values.Rows; i++ {
 		var label *string
 		if batch.Labels != nil {
 			label = &batch.Labels[i]
 		}
+		var text []byte
 		switch {
-		case p.times != nil:
-			err = p.addSurvivalJSON(batch, values, prediction[float64]{Label: label, Prediction: &means[0][i]}, i)
+		case batch.Unwanted != nil && batch.Unwanted[i]:
+			continue
 		case !batch.IsUsable(i):
-			err = p.list.add(prediction[float64]{Label: label})
+			text, err = json.Marshal(prediction[float64]{Label: label})
 		case p.responses != nil:
-			err = p.list.add(prediction[map[string]float64]{Label: label, Prediction: new(byName(p.responses, means, i))})
+			text, err = json.Marshal(prediction[map[string]float64]{Label: label, Prediction: new(byName(p.responses, means, i))})
 		case p.labels == nil:
-			err = p.list.add(prediction[float64]{Label: label, Prediction: &means[0][i]})
+			text, err = json.Marshal(prediction[float64]{Label: label, Prediction: &means[0][i]})
 		default:
-			err = p.list.add(prediction[string]{label, &p.labels[values.Class(i)], byName(p.labels, means, i)})
+			text, err = json.Marshal(prediction[string]{label, &p.labels[values.Class(i)], byName(p.labels, means, i)})
+		}
+		text = bytes.TrimSuffix(text, []byte("}"))
+		for k, extra := range p.extras(batch, values, i) {
+			text = append(append(text, ','), member(names[k], extra)...)
+		}
+		if err = cmp.Or(err, p.list.add(json.RawMessage(append(text, '}')))); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // byName returns row i of some vectors, under their names.
@@ -193,22 +232,6 @@ func byName(names []string, vectors [][]float64, i int) map[string]float64 {
 		row[name] = vectors[k][i]
 	}
 	return row
-}
-
-// addSurvivalJSON writes the prediction for row i, with a further key for each time.
-func (p *Predictions) addSurvivalJSON(batch dataset.Batch, values *model.Predictions, row prediction[float64], i int) error {
-	if !batch.IsUsable(i) {
-		row.Prediction = nil
-	}
-	text, err := json.Marshal(row)
-	if err != nil {
-		return err
-	}
-	text = bytes.TrimSuffix(text, []byte("}"))
-	for _, time := range p.times {
-		text = fmt.Appendf(text, ",%q:%s", survivalName(time), strings.Replace(optional(p.survival(batch, values, i, time), exact), absent, "null", 1))
-	}
-	return p.list.add(json.RawMessage(append(text, '}')))
 }
 
 // Close ends the list.

@@ -51,12 +51,9 @@ func (p Printer) scoreJSON(figures []score.Figure) error {
 	var values, intervals, baselines []string
 	for _, f := range figures {
 		name, _ := json.Marshal(f.Name) // Any string can be encoded.
-		member := func(value *float64) string {
-			return fmt.Sprintf("%s:%s", name, strings.Replace(optional(value, exact), absent, "null", 1))
-		}
-		if values = append(values, member(f.Value)); !f.IsCount {
+		if values = append(values, member(f.Name, f.Value)); !f.IsCount {
 			interval, _ := json.Marshal(f.Interval) // Its ends are finite.
-			intervals, baselines = append(intervals, fmt.Sprintf("%s:%s", name, interval)), append(baselines, member(f.Baseline))
+			intervals, baselines = append(intervals, fmt.Sprintf("%s:%s", name, interval)), append(baselines, member(f.Name, f.Baseline))
 		}
 	}
 	return WriteJSON(p.Out, json.RawMessage(fmt.Sprintf(`{%s,"intervals":{%s},"baseline":{%s}}`,

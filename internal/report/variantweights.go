@@ -2,9 +2,13 @@ package report
 
 import (
 	"bufio"
+	"cmp"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 
+	"owlreg/internal/dataio/format/plink"
 	"owlreg/internal/modelfile"
 )
 
@@ -13,20 +17,28 @@ func WriteVariantWeights(out io.Writer, predictors []string, variants []modelfil
 	w := bufio.NewWriter(out)
 	line := func(cells []string) {
 		for k, text := range cells {
-			cells[k] = strings.Join(strings.Fields(csvText(text)), "_") // plink2 splits a line at any space.
+			if text != "-" && text != "+" { // A sign alone is an allele, and no formula.
+				cells[k] = strings.Join(strings.Fields(csvText(text)), "_") // plink2 splits a line at any space.
+			}
 		}
 		_, _ = w.WriteString(strings.Join(cells, "\t") + "\n") // Flush reports a failure.
 	}
 	if predictors == nil {
 		predictors = []string{"WEIGHT"}
 	}
-	line(append([]string{"ID", "A1"}, predictors...))
+	line(slices.Concat([]string{"ID", "A1"}, predictors, []string{"CHR", "POS", "A2"}))
 	for _, v := range variants {
-		cells := []string{v.Column, v.Alleles[0]}
+		cells, position := []string{v.Column, v.Alleles[0]}, absent
 		for _, weight := range v.Weights {
+			if plink.IsHaploid(v.Chromosome) { // The file has two copies where plink2 counts one.
+				weight *= 2
+			}
 			cells = append(cells, exact(weight))
 		}
-		line(cells)
+		if v.Chromosome != "" {
+			position = strconv.FormatInt(v.Position, 10)
+		}
+		line(append(cells, cmp.Or(v.Chromosome, absent), position, v.Alleles[1]))
 	}
 	return w.Flush()
 }

@@ -39,12 +39,9 @@ func (s *Selector) adjustForFactors(ctx context.Context) error {
 // factorsOf returns the broad patterns that some columns share. Of very many columns it looks at an even sample.
 func (s *Selector) factorsOf(columns *correlation.Columns, listed []int) [][]float64 {
 	const mostCells, leastColumns = 1 << 24, 200
-	sample := make([][]float64, min(len(listed), max(mostCells/columns.Rows(), leastColumns)))
-	for k := range sample {
-		sample[k] = make([]float64, columns.Rows())
-		columns.Decode(sample[k], listed[k*len(listed)/len(sample)])
-	}
-	return correlation.Factors(sample, columns.Freedom(), rand.New(rand.NewPCG(*s.Estimator.Config.Seed, factorStream)))
+	sample := evenly(listed, max(mostCells/columns.Rows(), leastColumns))
+	decode := func(dst []float64, k int) { columns.Decode(dst, sample[k]) }
+	return correlation.Factors(len(sample), columns.Rows(), decode, columns.Freedom(), s.threads(), rand.New(rand.NewPCG(*s.Estimator.Config.Seed, factorStream)))
 }
 
 func (s *Selector) noteFactors(count int) {

@@ -31,7 +31,11 @@ func (s *Selector) describeRows(ctx context.Context, leading []int) (rows *white
 		rows.Groups = data.RowGroup.Codes
 	}
 	rows.InOrder = s.isSeries(s.columnsOf(leading))
-	if variants := s.variants(); variants != nil && len(rows.Used) <= whiten.MostRelated {
+	switch variants := s.variants(); {
+	case variants == nil:
+	case len(rows.Used) > whiten.MostRelated:
+		err = s.describeAncestry(ctx, rows, variants)
+	default:
 		if err := s.checkMemory(whiten.KinshipBytes(len(rows.Used)), "The kinship of genotypes has a number for each pair of samples. Take fewer"); err != nil {
 			return nil, err
 		}
@@ -120,11 +124,11 @@ func autocorrelation(values []float64) float64 {
 	return 0
 }
 
-// checkInflation stops a selection among genotypes whose samples are too many for a kinship matrix, if they seem to need one.
+// checkInflation stops a selection among genotypes whose kinship could not be measured, if they seem to need that.
 // Ancestry and relatives raise the z-scores of all the variants, and so their median. It comes before any draws, whose effects would take that in.
 func (s *sampler) checkInflation(ctx context.Context) error {
 	const leastVariants, medianOfChiSquare = 1000, 0.4549
-	if s.data.Loci == nil || s.rows.Kinship != nil || len(s.tested) < leastVariants {
+	if s.data.Loci == nil || s.rows.Kinship != nil || s.rows.Relatives != nil || len(s.tested) < leastVariants {
 		return nil
 	}
 	residual := whiten.Padded(s.response.values[0])[0]
@@ -139,8 +143,8 @@ func (s *sampler) checkInflation(ctx context.Context) error {
 	slices.Sort(squares)
 	// Chance alone moves the median by 2.3/√p, or by a few times that where variants are linked.
 	if inflation := squares[len(squares)/2] / medianOfChiSquare; inflation > 1.05+15/math.Sqrt(float64(len(squares))) {
-		return fmt.Errorf("the variants' z-scores are inflated throughout (λ = %.2f), as ancestry and relatives make them, and select allows for kinship among at most %d samples, not %d\n"+
-			"Give principal components as --unpenalized covariates and leave out close relatives, or take fewer samples", inflation, whiten.MostRelated, len(s.rows.Used))
+		return fmt.Errorf("the variants' z-scores are inflated throughout (λ = %.2f), as ancestry and relatives make them, and too few variants are common and unlinked to measure those\n"+
+			"Give variants from the whole genome, or give principal components as covariates and leave out close relatives", inflation)
 	}
 	return ctx.Err()
 }

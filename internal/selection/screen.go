@@ -10,6 +10,7 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
+	"owlreg/internal/model"
 	"owlreg/internal/parallel"
 	"owlreg/internal/selection/posterior"
 	"owlreg/internal/selection/whiten"
@@ -24,6 +25,8 @@ const (
 	leastChance               = 0.003
 	// overlookedChance is the chance at which a block outside the working set calls for new draws.
 	overlookedChance = 0.1
+	// linkedBlocks is how far a variant of a large genome may lie from one whose effect it takes over.
+	linkedBlocks = 250
 )
 
 // probe is a part of the response that a block outside the working set might explain.
@@ -87,16 +90,42 @@ func (s *sampler) screen(ctx context.Context) ([]float64, error) {
 	s.whitener.ApplyTransposed(vectors...)
 	lengths := s.squaredLengths(ctx)
 
-	// measure passes to visit each block's sum of squared z-scores for each probe.
 	grids, crossers := make([]kernel.Grid, s.threads()), s.crossers()
+	isLarge := s.isLarge()
+	// Of a large genome, only the residuals meet all the variants, as packed bytes.
+	var ofResiduals [][]float64
+	for k := 0; isLarge && k < len(vectors); k++ {
+		if ofResiduals = append(ofResiduals, nil); probes[k/responses].rival < 0 && ctx.Err() == nil {
+			ofResiduals[k] = make([]float64, len(s.tested))
+			s.columns.CorrelateAll(ofResiduals[k], s.columns.Standardized().Round(vectors[k][:s.columns.Rows()]))
+		}
+	}
+	// measure passes to visit each block's sum of squared z-scores for each probe that it could explain.
 	measure := func(worker int, blocks []int, visit func(block, probe int, squares float64)) {
 		var columns []int
 		for _, block := range blocks {
 			columns = append(columns, s.blocks[block]...)
 		}
+		var met []int
+		var own, targets [][]float64
 		products := grids[worker].Cut(len(vectors), len(columns))
-		crossers[worker].Products(products, vectors, columns)
-		for p := range probes {
+		for p, probe := range probes {
+			switch rows := products[p*responses:][:responses]; {
+			case isLarge && probe.rival < 0:
+				for k, row := range rows {
+					copy(row, model.Gather(ofResiduals[p*responses+k], columns))
+				}
+			case !isLarge || slices.ContainsFunc(blocks, func(block int) bool { return max(block-probe.rival, probe.rival-block) <= linkedBlocks }):
+				own, targets = append(own, vectors[p*responses:][:responses]...), append(targets, rows...)
+			default:
+				continue
+			}
+			met = append(met, p)
+		}
+		if own != nil {
+			crossers[worker].Products(targets, own, columns)
+		}
+		for _, p := range met {
 			first := 0
 			for _, block := range blocks {
 				squares := 0.0
@@ -123,6 +152,9 @@ func (s *sampler) screen(ctx context.Context) ([]float64, error) {
 	for block, columns := range s.blocks {
 		threshold[block] = thresholds[len(columns)] - 2*s.logOdds(block)
 	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	var rivals []int
 	for _, p := range probes {
 		if p.rival >= 0 {
@@ -135,7 +167,7 @@ func (s *sampler) screen(ctx context.Context) ([]float64, error) {
 		}
 	})
 	chances, all := make([]float64, len(s.blocks)), design.Indices(len(s.blocks))
-	parallel.Ranges(s.threads(), len(all), 1024, func(worker, lo, hi int) {
+	parallel.Ranges(s.threads(), len(all), 240, func(worker, lo, hi int) {
 		if ctx.Err() != nil {
 			return
 		}
@@ -149,19 +181,38 @@ func (s *sampler) screen(ctx context.Context) ([]float64, error) {
 	return chances, ctx.Err()
 }
 
-// squaredLengths returns that of each whitened column.
+// isLarge reports whether the data is a genome too large to decode in each round.
+func (s *Selector) isLarge() bool {
+	return s.columns.Standardized().Packed() && s.columns.Rows()*len(s.tested) > 1<<28
+}
+
+// squaredLengths returns that of each whitened column. Whitening scales all the variants of a large genome about alike, so
+// it takes the factor from a sample.
 func (s *sampler) squaredLengths(ctx context.Context) []float64 {
 	if s.lengths != nil {
 		return s.lengths
 	}
-	lengths, all, grids := make([]float64, len(s.tested)), design.Indices(len(s.tested)), make([]kernel.Grid, s.threads())
-	parallel.Ranges(s.threads(), len(all), s.panelWidth(), func(worker, lo, hi int) {
+	measured, grids := design.Indices(len(s.tested)), make([]kernel.Grid, s.threads())
+	if s.isLarge() {
+		measured = evenly(measured, 200)
+	}
+	lengths := make([]float64, len(s.tested))
+	parallel.Ranges(s.threads(), len(measured), s.panelWidth(), func(worker, lo, hi int) {
 		if ctx.Err() == nil {
-			for k, v := range s.whitened(s.whitener, &grids[worker], all[lo:hi]) {
+			for k, v := range s.whitened(s.whitener, &grids[worker], measured[lo:hi]) {
 				lengths[lo+k] = kernel.Dot(v, v)
 			}
 		}
 	})
+	if len(measured) < len(lengths) {
+		factor := 0.0
+		for k, column := range measured {
+			factor += lengths[k] / math.Pow(s.columns.Share(column), 2) / float64(len(measured))
+		}
+		for column := range lengths {
+			lengths[column] = factor * math.Pow(s.columns.Share(column), 2)
+		}
+	}
 	s.lengths = lengths
 	return lengths
 }

@@ -108,7 +108,7 @@ func (s *Selector) allowForRows(ctx context.Context) error {
 		return err
 	}
 	rows, posterior := sampler.rows, s.Options.Method == Posterior
-	if !posterior && s.genome == nil && rows.Kinship == nil && rows.Groups == nil && !rows.InOrder {
+	if !posterior && s.genome == nil && rows.Kinship == nil && rows.Relatives == nil && rows.Groups == nil && !rows.InOrder {
 		return nil
 	}
 	if err := sampler.settle(ctx); err != nil || !posterior && !sampler.whitener.Correlated() {

@@ -1,14 +1,11 @@
 package encode
 
 import (
+	"math"
 	"slices"
 	"strings"
 
 	"owlreg/internal/dataio/format/plink"
-	"owlreg/internal/dataio/table"
-	"owlreg/internal/dataset"
-	"owlreg/internal/design/genotype"
-	"owlreg/internal/wording"
 )
 
 // agree reports whether two pairs of alleles can be the same, in the same order. An allele that no sample has may be unknown.
@@ -24,60 +21,101 @@ func agree(a, b [2]string) bool {
 	return same > 0 || b == [2]string{plink.NoAllele, plink.NoAllele}
 }
 
-// findVariants finds a model's variants in a file set, by ID or else by place.
-func findVariants(features []dataset.Feature, in *table.Variants) (*genotype.Storage, error) {
-	byName, variants := make(map[string]int, len(features)), make([]genotype.Variant, len(features))
-	for k, feature := range features {
-		byName[feature.Column], variants[k] = k, genotype.Variant{Place: -1, Fill: feature.Mean}
+// complement returns the alleles as the other strand has them. Those that are not single bases match nothing.
+func complement(alleles [2]string) [2]string {
+	for k, allele := range alleles {
+		at := slices.Index([]string{"A", "C", plink.NoAllele, "G", "T"}, strings.ToUpper(allele))
+		alleles[k] = []string{"?", "T", "G", plink.NoAllele, "C", "A"}[at+1]
 	}
-	// Only a name with a colon can be a place, and most models have none.
-	hasPlaces := slices.ContainsFunc(features, func(f dataset.Feature) bool { return strings.Contains(f.Column, ":") })
-	var names []string
-	others := map[int]*plink.Variant{} // These have a feature's name, and other alleles.
-	for place := range in.List {
-		line := &in.List[place]
-		swapped := *line
-		slices.Reverse(swapped.Alleles[:])
-		names = append(names[:0], line.ID)
-		if hasPlaces {
-			names = append(names, line.Locator(), swapped.Locator())
+	return alleles
+}
+
+func swap(alleles [2]string) [2]string { return [2]string{alleles[1], alleles[0]} }
+
+// isPalindrome reports whether some alleles are A/T or C/G, so that the other strand looks like their swap.
+func isPalindrome(alleles [2]string) bool {
+	return !slices.Contains(alleles[:], plink.NoAllele) && agree(complement(alleles), swap(alleles))
+}
+
+// orientation says how a file's alleles relate to a model's.
+type orientation struct{ isSwapped, isFlipped bool }
+
+// orient reports false if the alleles are those of another variant.
+func orient(model, file [2]string) (orientation, bool) {
+	for _, o := range []orientation{{false, false}, {true, false}, {false, true}, {true, true}} {
+		alleles := file
+		if o.isSwapped {
+			alleles = swap(alleles)
 		}
-		for _, name := range names {
-			k, wanted := byName[name]
-			switch {
-			case !wanted || variants[k].Place == int32(place):
-			case !agree(*features[k].Alleles, line.Alleles) && !agree(*features[k].Alleles, swapped.Alleles):
-				others[k] = line
-			case variants[k].Place >= 0:
-				return nil, in.Errorf(0, "the model's variant %s could be number %d or %d of the .bim file; remove one, as plink2 --rm-dup does", wording.Quote(name), variants[k].Place+1, place+1)
-			default:
-				variants[k].Place, variants[k].Swapped = int32(place), !agree(*features[k].Alleles, line.Alleles)
+		if o.isFlipped {
+			alleles = complement(alleles)
+		}
+		if agree(model, alleles) {
+			return o, true
+		}
+	}
+	return orientation{}, false
+}
+
+// strandEvidence is what is known of a variant that both a model and a file have.
+type strandEvidence struct {
+	// trained and found are the frequencies of the model's first allele, going by the letters. called counts the samples behind the second.
+	trained, found, called float64
+	// isFlipped says that the letters show the other strand, as those of a palindrome cannot.
+	isPalindrome, isFlipped bool
+}
+
+// strand is the verdict on a palindrome.
+type strand uint8
+
+const (
+	sameStrand strand = iota
+	otherStrand
+	unknownStrand
+)
+
+// judgeStrands decides by its allele frequency which strand each palindrome is on. It weighs that against how far the
+// other variants' frequencies have moved, as they do between populations, and against how common flips are in the
+// file. Unless some variant is clearly flipped, the letters stand.
+func judgeStrands(variants []strandEvidence) []strand {
+	const nearHalf, clear, usualDrift = 0.42, 0.9, 0.03
+	// The angle of a frequency has the same sampling variance whatever the frequency is.
+	angle := func(frequency float64) float64 { return math.Asin(math.Sqrt(min(max(frequency, 0), 1))) }
+	drift, plain, flipped := 2*usualDrift, 0.0, 0.0
+	for _, v := range variants {
+		if !v.isPalindrome && v.called > 0 {
+			drift, plain = drift+math.Pow(angle(v.found)-angle(v.trained), 2), plain+1
+		}
+		if v.isFlipped {
+			flipped++
+		}
+	}
+	least := (flipped + 0.01) / (max(plain, flipped) + 1)
+	chances, prior := make([]float64, len(variants)), least
+	for range 20 { // Expectation and maximisation find the share of the palindromes that are flipped.
+		sum, count := 0.0, 0.0
+		for k, v := range variants {
+			if v.isPalindrome && v.called > 0 {
+				variance := max(drift/(plain+2), 0.2/v.called)
+				evidence := (math.Pow(angle(v.found)-angle(v.trained), 2) - math.Pow(angle(v.found)-angle(1-v.trained), 2)) / (2 * variance)
+				chances[k] = 1 / (1 + (1-prior)/prior*math.Exp(-evidence))
+				sum, count = sum+chances[k], count+1
 			}
 		}
+		prior = max(least, sum/(count+10))
 	}
-	var absent []string
-	swapped, ambiguous := 0, 0
+	strands := make([]strand, len(variants))
+	if flipped == 0 && !slices.ContainsFunc(chances, func(chance float64) bool { return chance > 0.999 }) {
+		return strands
+	}
 	for k, v := range variants {
-		alleles := *features[k].Alleles
-		switch line := others[k]; {
-		case v.Place < 0 && line != nil:
-			return nil, in.Errorf(0, "the variant %s has the alleles %s, and the model's are %s; check the strand and the genome build",
-				wording.Quote(features[k].Column), wording.Quote(line.Alleles[0]+"/"+line.Alleles[1]), wording.Quote(alleles[0]+"/"+alleles[1]))
-		case v.Place < 0:
-			absent = append(absent, features[k].Column)
-		case v.Swapped:
-			if swapped++; slices.Contains([]string{"AT", "TA", "CG", "GC"}, alleles[0]+alleles[1]) {
-				ambiguous++
-			}
+		switch {
+		case !v.isPalindrome:
+		case min(v.trained, 1-v.trained) > nearHalf, chances[k] > 1-clear && chances[k] < clear:
+			strands[k] = unknownStrand
+		case chances[k] >= clear:
+			strands[k] = otherStrand
 		}
 	}
-	switch {
-	case absent != nil:
-		return nil, in.Errorf(0, "the model needs %s that the file lacks: %s; fit it to the variants that both files have", wording.Count(len(absent), "variant"), wording.ListQuoted(absent))
-	case ambiguous > 0:
-		in.Notef(0, "recounted %s whose alleles are swapped; %d are A/T or C/G, for which that is right only if both files are on one strand", wording.Count(swapped, "variant"), ambiguous)
-	case swapped > 0:
-		in.Notef(0, "recounted %s whose alleles are swapped", wording.Count(swapped, "variant"))
-	}
-	return genotype.New(in.Bed.Source, nil, variants), nil
+	return strands
 }

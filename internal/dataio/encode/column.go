@@ -61,7 +61,7 @@ func (c *Column) needsValues() bool {
 	case opts.Model != nil:
 		return !slices.Contains(opts.Model.Levels[c.Name], dataset.MissingLevel)
 	default:
-		return c.Unpenalized && !opts.MissingIsLevel
+		return c.Unpenalized && !opts.IsBeforeV3
 	}
 }
 
@@ -74,7 +74,7 @@ func (c *Column) isFlag() bool {
 	if s := opts.Model; s != nil {
 		return slices.Equal(s.Levels[c.Name], flagLevels) && s.Features[c.Feature].Level == flagLevels[1]
 	}
-	return opts.References == nil && !opts.MissingIsLevel
+	return opts.References == nil && !opts.IsBeforeV3
 }
 
 var flagLevels = []string{"0", "1"}

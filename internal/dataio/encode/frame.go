@@ -31,11 +31,14 @@ type Options struct {
 	// NoCases says that the response is wanted as numbers, even if it could be in PLINK's coding of cases and controls.
 	NoCases bool
 	// Positive is the class that comes second of two, and References has the level that each category leaves out.
-	// AllLevels gives an unpenalised category an indicator for every level, and MissingIsLevel a level for its missing cells
-	// even under MissingDrop.
-	Positive                  string
-	References                []string
-	AllLevels, MissingIsLevel bool
+	// AllLevels gives an unpenalised category an indicator for every level.
+	Positive   string
+	References []string
+	AllLevels  bool
+	// IsBeforeV3 asks for the defaults under which shards before version 3 were made.
+	IsBeforeV3 bool
+	// FillsVariants lets new data lack any share of a model's variants.
+	FillsVariants bool
 	// Accepted and Fit are for the checks.
 	Accepted dataset.Accepted
 	Fit      check.Fit
@@ -83,6 +86,9 @@ type Frame struct {
 	newStrata map[string]int
 	// caseControl says that the response is in PLINK's coding, and has had a case. hasZeros says that it has had a 0.
 	caseControl, hasZeros bool
+	// isBinary and keepsMinusNine are as in a Dataset and its Schema.
+	isBinary       bool
+	keepsMinusNine []string
 	// hasCounts says that some rows have been transformed. countSummary describes them.
 	hasCounts    bool
 	countSummary check.Counts

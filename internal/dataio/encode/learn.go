@@ -31,7 +31,7 @@ func (f *Frame) responseName() string {
 // Dataset learns the schema of training data, and encodes the frame by it. The frame must have been judged, and cannot be
 // used afterwards. rows is the number of usable rows, including any that have left the frame.
 func (f *Frame) Dataset(rows int) (*dataset.Dataset, error) {
-	d := &dataset.Dataset{Schema: f.describeFile()}
+	d := &dataset.Dataset{Schema: f.describeFile(), IsBinary: f.isBinary}
 	if err := cmp.Or(f.learnResponse(&d.Schema, rows), f.checkSomeWeight(), f.learnTimes(&d.Schema, rows)); err != nil {
 		return nil, err
 	}
@@ -68,12 +68,16 @@ func (f *Frame) describeFile() dataset.Schema {
 	s := dataset.Schema{
 		Layout: names.Layout, Span: names.Span, Sparse: t.IsSparse, Transposed: t.Source.Info.Transposed, Pedigree: t.IsPLINK,
 		NA: t.Source.NA, KeepsCase: f.opts.ExactLevels, Transform: f.opts.Transform, CaseControl: f.caseControl, Accepted: f.opts.Accepted,
+		KeepsMinusNine: f.keepsMinusNine,
 	}
 	if t.Indices != nil {
 		s.Layout, s.Span = dataset.Indexed, t.Indices.Span()
 	}
 	if !t.IsSparse || plan.HasCovariates() {
 		s.Missing = f.opts.Missing
+	}
+	if f.opts.IsBeforeV3 && t.IsPLINK && !slices.Contains(s.NA, "-9") {
+		s.NA = append(slices.Clip(s.NA), "-9")
 	}
 	if t.IsSparse && t.Sheets != nil {
 		s.NA = t.Sheets[0].NA
@@ -163,7 +167,9 @@ func (f *Frame) learnFeatures(d *dataset.Dataset, rows int) error {
 			s.Features = append(s.Features, feature)
 		}
 		for j := int(c.Feature); j < len(s.Features) && c.Unpenalized; j++ {
-			d.Unpenalized = append(d.Unpenalized, j)
+			if d.Unpenalized = append(d.Unpenalized, j); c.IsAdjustedFor {
+				d.Covariates = append(d.Covariates, j)
+			}
 		}
 	}
 	for _, j := range slices.Sorted(maps.Keys(references)) {

@@ -43,7 +43,7 @@ func (f *Frame) Batch(b *table.Batch) (dataset.Batch, error) {
 	if err != nil {
 		return dataset.Batch{}, err
 	}
-	batch := dataset.Batch{Rows: *rows}
+	batch := dataset.Batch{Rows: *rows, Unwanted: b.Unwanted}
 	for i, usable := range keep {
 		if !usable {
 			batch.Incomplete = extend(batch.Incomplete, f.Rows)
@@ -123,7 +123,7 @@ func (f *Frame) addModelVariants(r *dataset.Rows) error {
 	if s.FirstVariant() == s.Len() {
 		return nil
 	}
-	variants, err := findVariants(s.Features[s.FirstVariant():], f.Table.Variants)
+	variants, err := f.findVariants()
 	if err == nil {
 		r.X, r.CheckFile = variants.After(r.X.(*design.Matrix).Columns), f.Table.Variants.Intact
 	}

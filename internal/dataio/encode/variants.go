@@ -2,7 +2,6 @@ package encode
 
 import (
 	"cmp"
-	"math"
 	"runtime"
 	"slices"
 
@@ -54,7 +53,7 @@ func (f *Frame) addVariants(d *dataset.Dataset) error {
 	if len(chosen) == 0 {
 		return usage.Errorf("--features and --drop leave no variant in %s", v.Name)
 	}
-	x, err := f.filterVariants(&d.Schema, names, genotype.New(v.Bed.Source, f.kept, chosen).Imputed(nil, nil, threads))
+	x, err := f.filterVariants(&d.Schema, names, genotype.New(v.Source(), f.kept, chosen).Imputed(nil, nil, threads))
 	if err != nil {
 		return err
 	}
@@ -63,14 +62,14 @@ func (f *Frame) addVariants(d *dataset.Dataset) error {
 	}
 	_, count := x.Dims()
 	d.Schema.Features, d.Loci = slices.Grow(d.Schema.Features, count), make([]dataset.Locus, len(d.Schema.Features), len(d.Schema.Features)+count)
-	lacking := 0.0
+	lacking, locusOf := 0.0, v.Locator()
 	for k := range count {
 		variant := x.Variant(k)
 		line, name := &v.List[variant.Place], names.Name(int(variant.Place))
 		if choices[variant.Place].Unpenalized {
 			d.Unpenalized = append(d.Unpenalized, len(d.Schema.Features))
 		}
-		d.Schema.Features = append(d.Schema.Features, dataset.Feature{Column: name, Mean: variant.Fill, Alleles: &line.Alleles, ByPlace: name != line.ID})
+		d.Schema.Features = append(d.Schema.Features, dataset.Feature{Column: name, Mean: variant.Fill, Alleles: &line.Alleles, Locus: locusOf(int(variant.Place)), Importance: 1, ByPlace: name != line.ID})
 		d.Loci = append(d.Loci, dataset.Locus{Chromosome: line.Chromosome, Position: line.Position})
 		share, _ := x.Frequencies(k)
 		lacking += share / float64(count)
@@ -80,6 +79,7 @@ func (f *Frame) addVariants(d *dataset.Dataset) error {
 	}
 	setGenotypes(d.Rows, x, lacking > 0 || slices.Contains(d.Weights, 0), threads)
 	d.CheckFile = v.Intact
+	f.groupRelatives(d)
 	return v.Intact()
 }
 
@@ -136,41 +136,4 @@ func setGenotypes(r *dataset.Rows, variants *genotype.Storage, incomplete bool, 
 	if ofCovariates != nil {
 		r.Imputation.Gaps = ofCovariates.Gaps
 	}
-}
-
-// decodePhenotypes applies PLINK's meanings of 0. It is missing in the sex, and in a response of cases and controls:
-// one that the model says is so or, in training, one that has a 2 and otherwise only 0 and 1.
-func (f *Frame) decodePhenotypes() {
-	if f.Table.IsPLINK {
-		if c := f.Column(plink.Sex); c != nil && !c.IsText() && c.Role != dataset.RoleDropped {
-			c.blankZeros()
-		}
-	}
-	if len(f.Plan.Responses) != 1 {
-		return
-	}
-	c := f.Responses()[0]
-	if s := f.opts.Model; s != nil {
-		if s.CaseControl {
-			f.hasZeros, f.caseControl = c.blankZeros() > 0 || f.hasZeros, f.caseControl || slices.Contains(c.Values, 2)
-		}
-		return
-	}
-	isUncoded := func(x float64) bool { return isPresent(x) && x != 0 && x != 1 && x != 2 }
-	couldBe := f.Table.IsPLINK && !f.opts.NoCases && f.Plan.Event == table.None && !c.IsText() && (c.described.Annotation || f.Table.Variants != nil)
-	if f.caseControl = couldBe && slices.Contains(c.Values, 2) && !slices.ContainsFunc(c.Values, isUncoded); f.caseControl {
-		c.blankZeros()
-		c.source().Notef(0, "column %s is in PLINK's coding: 2 is a case, 1 a control, and 0 is missing", wording.Quote(c.Name))
-	}
-}
-
-// blankZeros makes the zeros missing, and returns their number.
-func (c *Column) blankZeros() (count int) {
-	for i, value := range c.Values {
-		if value == 0 {
-			c.Values[i], count = math.NaN(), count+1
-		}
-	}
-	c.numbers -= count
-	return count
 }

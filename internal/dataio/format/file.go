@@ -14,13 +14,16 @@ import (
 	"owlreg/internal/dataio/table"
 	"owlreg/internal/dataset"
 	"owlreg/internal/memory"
+	"owlreg/internal/usage"
 	"owlreg/internal/wording"
 )
 
 // Source is a file, a named pipe or, if Path is "-", Stdin.
 type Source struct {
-	Path  string
-	Stdin io.Reader
+	Path string
+	// Further has more .bed files of the same samples, if Path is one.
+	Further []string
+	Stdin   io.Reader
 }
 
 // Options override detection, or help it. The zero Options detects everything.
@@ -60,11 +63,12 @@ type Options struct {
 
 // File is an open file whose format is known.
 type File struct {
-	ctx    context.Context
-	in     *stream.Input
-	path   string
-	opts   Options
-	syntax *syntax
+	ctx     context.Context
+	in      *stream.Input
+	path    string
+	further []string
+	opts    Options
+	syntax  *syntax
 	// isPLINK says that the file is a .bed or .raw file, new data for a model of one, or a sample sheet of any of those.
 	isPLINK bool
 	// samples is nil unless the file is a .bed file. It then has the lines of the .fam file.
@@ -93,9 +97,12 @@ func Open(ctx context.Context, src Source, opts Options, log wording.Logger) (*F
 	if bed != "" && opts.SheetOf == nil && bed != src.Path+".bed" {
 		in.Warnf(0, "this is read as a table; for the genotypes of its file set, name %s", wording.Argument(bed))
 	}
-	f := &File{ctx: ctx, in: in, path: src.Path, opts: opts}
+	f := &File{ctx: ctx, in: in, path: src.Path, further: src.Further, opts: opts}
 	if f.syntax, err = f.identify(); err == nil {
 		err = cmp.Or(f.checkFlags(), f.sniffPLINK())
+	}
+	if err == nil && src.Further != nil && f.syntax.name != PLINK {
+		err = usage.Errorf("only PLINK's .bed files can be given together, and %s is %s", in.Name, f.syntax.title)
 	}
 	if err != nil {
 		f.Close()
@@ -134,9 +141,7 @@ func (f *File) setStyle(style cell.Style) {
 	if f.opts.Model != nil && len(f.opts.NA) == 0 {
 		s.NA = slices.Clone(f.opts.Model.NA)
 	}
-	if f.isPLINK && !slices.Contains(s.NA, missingPhenotype) {
-		s.NA = append(s.NA, missingPhenotype)
-	}
+	s.HasMissingCode = f.isPLINK
 	var declared []string
 	switch {
 	case f.isPLINK:

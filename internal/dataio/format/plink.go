@@ -19,11 +19,8 @@ import (
 	"owlreg/internal/wording"
 )
 
-// These are PLINK's spellings of a missing phenotype or covariate, and of a missing category.
-const (
-	missingPhenotype = "-9"
-	missingCategory  = "NONE"
-)
+// missingCategory is PLINK's spelling of a missing level.
+const missingCategory = "NONE"
 
 // rawHeader matches the line of names in a .raw file, with any delimiter.
 var rawHeader = cell.Pattern(`(?m)^\W*` + strings.Join(plink.Pedigree, `\W+`) + `\W`)
@@ -95,19 +92,49 @@ func readCompanion[T plink.Sample | plink.Variant](ctx context.Context, path, th
 	return lines, nil
 }
 
-// openPLINK maps a .bed file, and makes the .fam file beside it the table.
-func openPLINK(f *File) (err error) {
-	companions, variants := Companions(f.path), &table.Variants{Reporter: f.in.Reporter}
-	if variants.List, err = readCompanion(f.ctx, companions[0], "variants", f.in.Budget(), plink.ParseBim); err != nil {
+// addFileSet maps one more .bed file, which must have the samples of the first.
+func (f *File) addFileSet(v *table.Variants, path string) error {
+	name, companions := wording.Printable(path), Companions(path)
+	if v.Beds != nil {
+		samples, err := readCompanion(f.ctx, companions[1], "samples", f.in.Budget(), plink.ParseFam)
+		if err != nil {
+			return err
+		}
+		if !slices.EqualFunc(samples, f.samples, func(a, b plink.Sample) bool { return [2]string(a.Fields) == [2]string(b.Fields) }) {
+			return fmt.Errorf("%s: its samples are not those of %s, in their order; several file sets must differ only in their variants, so merge other cohorts with plink2 --pmerge", name, f.in.Name)
+		}
+	}
+	list, err := readCompanion(f.ctx, companions[0], "variants", f.in.Budget(), plink.ParseBim)
+	if err != nil {
 		return err
 	}
-	if variants.Bed, err = plink.MapBed(f.path, len(f.samples), len(variants.List)); err == nil {
-		err = variants.Bed.CheckPadding()
+	bed, err := plink.MapBed(path, len(f.samples), len(list))
+	if err == nil {
+		err = bed.CheckPadding()
 	}
 	if err != nil {
-		return f.in.Errorf(0, "%w", err)
+		return fmt.Errorf("%s: %w", name, err)
 	}
-	f.source.Name, f.table.Variants = wording.Printable(companions[1]), variants
+	if k := slices.IndexFunc(v.Beds, bed.IsSameFile); k >= 0 {
+		return usage.Errorf("%s is given twice", name)
+	}
+	if v.Beds = append(v.Beds, bed); len(v.Beds) == 1 {
+		v.List = list
+	} else {
+		v.List, v.Source().Further = append(v.List, list...), append(v.Source().Further, bed.Source)
+	}
+	return nil
+}
+
+// openPLINK maps the .bed files, and makes the .fam file beside the first the table.
+func openPLINK(f *File) error {
+	variants := &table.Variants{Reporter: f.in.Reporter, Samples: f.samples}
+	for _, path := range append([]string{f.path}, f.further...) {
+		if err := f.addFileSet(variants, path); err != nil {
+			return err
+		}
+	}
+	f.source.Name, f.table.Variants = wording.Printable(Companions(f.path)[1]), variants
 	f.storeSamples()
 	f.table.Unstreamable = "its genotypes are mapped, and only its samples are read"
 	return nil

@@ -26,6 +26,7 @@ var foreign = []struct{ magic, advice string }{
 	{"$FL2@", "an SPSS file; save it as CSV"},
 	{"\x80\x04\x95", "a Python pickle; load it in Python and write CSV or .npy"},
 	{"\x80\x05\x95", "a Python pickle; load it in Python and write CSV or .npy"},
+	{"BCF\x02", "a BCF file; convert it with plink2 --bcf FILE --make-bed, and name the .bed file"},
 	{"%PDF-", "a PDF document; copy its table into a spreadsheet and save that"},
 	{"\x04\x22\x4d\x18", "an LZ4 file; pipe it in with lz4 -dc"},
 	{"\x5d\x00\x00", "an old LZMA file (.lzma); pipe it in with xz -dc"},
@@ -83,6 +84,9 @@ func sniffBinary(head []byte) (*syntax, error) {
 	}
 	if len(head) > 263 && string(head[257:262]) == "ustar" && head[256] == 0 {
 		return nil, errors.New("this is a tar archive; unpack it, or pipe one file from it with tar -xO")
+	}
+	if len(head) >= 20 && string(head[16:20]) == "bgen" && head[7] == 0 {
+		return nil, errors.New("this is a BGEN file; convert it with plink2 --bgen FILE ref-first --sample FILE.sample --make-bed, and name the .bed file")
 	}
 	for _, known := range foreign {
 		if bytes.HasPrefix(head, []byte(known.magic)) {

@@ -39,6 +39,9 @@ func (r *resolver) chooseFeatures() error {
 		case len(taken) > 0 && r.isShadowed(j, taken):
 		default:
 			use.Role, use.Covariate, use.Unpenalized = dataset.RoleFeature, isCovariate, m.unpenalized != notChosen
+			if r.IsPLINK && isCovariate && !use.Unpenalized && !r.policy.PenalizesCovariates {
+				use.Unpenalized, use.IsAdjustedFor = true, true
+			}
 			if r.IsSeparate(j) {
 				taken[cell.Key(c.Name)] = c.Source
 			}
@@ -89,7 +92,7 @@ func (r *resolver) defaultCovariates() error {
 				r.marks[j].covariate, names = byGlob, append(names, r.columns[j].Name)
 			}
 			if names != nil {
-				s.Notef(0, "taking as covariates %s; choose others with --covariates, and keep any out of the penalty with --unpenalized", wording.ListQuoted(names))
+				s.Notef(0, "taking as unpenalised covariates %s; choose others with --covariates", wording.ListQuoted(names))
 			}
 			continue
 		}
@@ -100,7 +103,7 @@ func (r *resolver) defaultCovariates() error {
 			return r.isCopyOfUsed(j) || r.marks[j].covariate != notChosen || r.marks[j].dropped != notChosen
 		}
 		if names != nil && !s.Links && !r.has(s, isInUse) {
-			return fault.Mendable(usage.Errorf("--response: no column of %s has a use; name its covariates with --covariates (it has %s) or, if it only lists the samples to keep, name its columns in --drop",
+			return fault.Mendable(usage.Errorf("--response: no column of %s has a use; name its covariates with --covariates (it has %s) or, if it only lists the samples to keep, give it as --keep",
 				s.Name, wording.ListQuoted(names)), fault.Names("--covariates", names...))
 		}
 		if names != nil && r.flags.Covariates == nil && len(r.Sheets) > 1 {

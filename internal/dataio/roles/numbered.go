@@ -29,13 +29,20 @@ func (p *Plan) Choose(names *table.Names) ([]Choice, error) {
 		{"--drop", p.flags.Drop, func(h hit) { choices[h.column].IsFeature = false }},
 		{"--unpenalized", p.flags.Unpenalized, func(h hit) { choices[h.column].Unpenalized, unpenalized = true, append(unpenalized, h) }},
 	} {
+		// A published list of variants has many that a cohort lacks.
+		const longList = 100
+		absent, mayLack := 0, p.Variants != nil && len(list.items) > longList && list.flag != "--unpenalized"
 		for _, item := range list.items {
 			isElsewhere := slices.ContainsFunc(p.Sources(), func(s *table.Source) bool { return s.Names.Has(item) && (s != p.Source || p.Indices == nil) })
 			if isElsewhere && list.flag == "--covariates" {
 				continue
 			}
 			found, isName, err := names.Match(list.flag, item)
-			if found == nil && err == nil && !isElsewhere {
+			switch {
+			case found != nil || err != nil || isElsewhere:
+			case mayLack && absent+1 < len(list.items):
+				absent++
+			default:
 				err = p.unknown(append([]*table.Source{{Reporter: p.numberedFile(), Names: names}}, p.Sheets...), list.flag, item)
 			}
 			if err != nil {
@@ -44,6 +51,9 @@ func (p *Plan) Choose(names *table.Names) ([]Choice, error) {
 			for _, j := range found {
 				list.mark(hit{j, isName})
 			}
+		}
+		if absent > 0 {
+			p.Variants.Notef(0, "%d of the %d variants in %s are not in the data", absent, len(list.items), list.flag)
 		}
 	}
 	if err := p.setIndicesAside(names, choices); err != nil {

@@ -30,6 +30,8 @@ type Use struct {
 	Categorical bool
 	// Covariate says that a feature is no count. Claimed says that a flag asks for it by name.
 	Covariate, Unpenalized, Claimed bool
+	// IsAdjustedFor says that a covariate is unpenalised only because it is beside genotypes.
+	IsAdjustedFor bool
 }
 
 // Plan says what is made of each column of a table.

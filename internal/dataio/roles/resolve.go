@@ -15,6 +15,8 @@ type Policy struct {
 	// DividesRows says that rows will be held out, or must be independent. HasClasses says that the response has, even if
 	// they are numbers.
 	DividesRows, HasClasses bool
+	// PenalizesCovariates treats those beside genotypes as any other feature.
+	PenalizesCovariates bool
 }
 
 // Resolve returns the plan for training data. A table with no response is no error here: see Plan.NoResponse.

@@ -67,6 +67,8 @@ type Batch struct {
 	// Absent is nil, or marks the rows that stand for no sample: those that a sample sheet lacks, and empty rows that
 	// only keep their place. Their cells mean nothing.
 	Absent []bool
+	// Unwanted is nil, or marks those among them that the user has left out, and that results do not show.
+	Unwanted []bool
 }
 
 // Text is a cell that was not read as a number. It is trimmed and unquoted, and may not be valid UTF-8.

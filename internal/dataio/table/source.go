@@ -8,6 +8,7 @@ import (
 
 	"owlreg/internal/dataio/cell"
 	"owlreg/internal/dataio/fault"
+	"owlreg/internal/dataio/format/plink"
 	"owlreg/internal/dataset"
 	"owlreg/internal/wording"
 )
@@ -55,6 +56,8 @@ type Source struct {
 	Style   cell.Style
 	NA      []string
 	Missing cell.Missing
+	// HasMissingCode says that −9 is missing too, as in PLINK, unless it could be a measurement. It is read as a number until that is known.
+	HasMissingCode bool
 }
 
 // NewColumns sets the source's Names, and returns a Column for each.
@@ -99,7 +102,7 @@ func (s *Source) Level(text []byte) (string, error) {
 
 // NumberLevel is Level for a cell that holds a number, or NaN.
 func (s *Source) NumberLevel(value float64) string {
-	if math.IsNaN(value) || s.Missing.Number(value) {
+	if math.IsNaN(value) || s.Missing.Number(value) || s.HasMissingCode && value == plink.MissingCode {
 		return dataset.MissingLevel
 	}
 	return cell.FormatNumber(value)

@@ -5,6 +5,7 @@ import (
 
 	"owlreg/internal/dataio/format/plink"
 	"owlreg/internal/dataset"
+	"owlreg/internal/design/genotype"
 	"owlreg/internal/wording"
 )
 
@@ -146,18 +147,38 @@ func (x *Indices) Span() dataset.Span {
 	return dataset.Span{First: first, Count: max(x.Highest, 0) + 1 - first}
 }
 
-// Variants is the genotypes of a PLINK file set, whose samples are the table's rows.
+// Variants is the genotypes of one or more PLINK file sets, whose Samples are the table's rows.
 type Variants struct {
-	// Reporter names the .bed file.
+	// Reporter names the .bed file, or the first of several.
 	wording.Reporter
-	Bed  *plink.Bed
-	List []plink.Variant
+	Beds    []*plink.Bed
+	List    []plink.Variant
+	Samples []plink.Sample
+}
+
+// Source has the genotypes of all the files.
+func (v *Variants) Source() *genotype.Source { return v.Beds[0].Source }
+
+// Locator returns a function that gives the locus of each variant, with the chromosomes spelled in one way.
+func (v *Variants) Locator() func(place int) dataset.Locus {
+	var chromosomes []string
+	for j, line := range v.List {
+		if j == 0 || line.Chromosome != v.List[j-1].Chromosome {
+			chromosomes = append(chromosomes, line.Chromosome)
+		}
+	}
+	name := plink.ChromosomeNamer(chromosomes)
+	return func(place int) dataset.Locus {
+		return dataset.Locus{Chromosome: name(v.List[place].Chromosome), Position: v.List[place].Position}
+	}
 }
 
 // Intact returns an error if the genotypes may have changed since they were mapped.
 func (v *Variants) Intact() error {
-	if err := v.Bed.Intact(); err != nil {
-		return v.Errorf(0, "%w", err)
+	for _, bed := range v.Beds {
+		if err := bed.Intact(); err != nil {
+			return fmt.Errorf("%s: %w", wording.Printable(bed.Path()), err)
+		}
 	}
 	return nil
 }

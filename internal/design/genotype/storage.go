@@ -22,7 +22,9 @@ const (
 
 // Source holds packed genotypes: for each variant, four samples to a byte, lowest pair of bits first.
 type Source struct {
-	Cells   []byte
+	Cells []byte
+	// Further has any more variants of the same samples, which are numbered on.
+	Further []*Source
 	Samples int
 	// Lost is called, from any goroutine, if Cells could not be read, as when a mapped file has shrunk. The result of
 	// the call that was reading them is then meaningless.
@@ -35,9 +37,18 @@ func (s *Source) stride() int { return (s.Samples + 3) / 4 }
 // blocks is the number of the kernels' blocks that a variant reaches into.
 func (s *Source) blocks() int { return (s.Samples + kernel.BlockGenotypes - 1) / kernel.BlockGenotypes }
 
+// from returns a variant's bytes, with all that follow them in its file.
+func (s *Source) from(variant int32) []byte {
+	cells, offset := s.Cells, int(variant)*s.stride()
+	for k := 0; offset >= len(cells); k++ {
+		cells, offset = s.Further[k].Cells, offset-len(cells)
+	}
+	return cells[offset:]
+}
+
 // padded returns a variant's bytes, with whatever follows them up to the end of its last block.
 func (s *Source) padded(variant int32) []byte {
-	rest, size := s.Cells[int(variant)*s.stride():], s.blocks()*kernel.BlockBytes
+	rest, size := s.from(variant), s.blocks()*kernel.BlockBytes
 	if len(rest) < size {
 		return append(make([]byte, 0, size), rest...)[:size]
 	}
@@ -65,11 +76,16 @@ type Variant struct {
 	Swapped bool
 	// Complete promises that no genotype is missing in the rows. Fill stands for those that are.
 	Complete bool
+	// IsAbsent gives every sample the Fill. Such a variant can only be decoded.
+	IsAbsent bool
 	Fill     float64
 }
 
 // values returns the feature's value for each code.
 func (v *Variant) values() [4]float64 {
+	if v.IsAbsent {
+		return [4]float64{v.Fill, v.Fill, v.Fill, v.Fill}
+	}
 	if v.Swapped {
 		return [4]float64{0, v.Fill, 1, 2}
 	}
@@ -180,7 +196,7 @@ func (s *Storage) Decode(scratch []float64, j, lo, hi int) (values []float64) {
 	}
 	values = scratch[:hi-lo]
 	defer s.source.guard(debug.SetPanicOnFault(true))
-	cells, byCode := s.source.Cells[int(c.Place)*s.source.stride():], c.values()
+	cells, byCode := s.source.from(c.Place), c.values()
 	if s.samples != nil {
 		for i, sample := range s.samples[lo:hi] {
 			values[i] = byCode[cells[sample>>2]>>(sample&3<<1)&3]
@@ -217,6 +233,6 @@ func (s *Storage) Hash(h hash.Hash) {
 			continue
 		}
 		_ = binary.Write(h, binary.LittleEndian, c.Swapped)
-		h.Write(s.source.Cells[int(c.Place)*s.source.stride():][:s.source.stride()])
+		h.Write(s.source.from(c.Place)[:s.source.stride()])
 	}
 }

@@ -70,6 +70,9 @@ func (a Adjustment) With(vector []float64) Adjustment {
 // Used lists the rows in use. The caller must not write to it.
 func (a Adjustment) Used() []int { return a.used }
 
+// Basis returns the orthonormal vectors, beyond the constants. The caller must not write to them.
+func (a Adjustment) Basis() [][]float64 { return a.basis }
+
 // Freedom returns the degrees of freedom that the Adjustment leaves to the rows in use.
 func (a Adjustment) Freedom() int {
 	freedom := len(a.used) - len(a.basis)
@@ -134,9 +137,17 @@ func NewColumns(ctx context.Context, x design.Storage, adjustment Adjustment, th
 func (c *Columns) Adjusted(ctx context.Context, adjustment Adjustment) (*Columns, error) {
 	out := &Columns{Adjustment: adjustment, Threads: c.Threads, z: c.z, lengths: make([]float64, len(c.z.All()))}
 	whole, scratch := math.Sqrt(float64(len(adjustment.used))), make([]kernel.Grid, c.Threads)
+	var explained []float64
+	if c.z.Packed() && adjustment.strata == nil { // Products with packed columns are much quicker than decoding them.
+		explained = out.explained()
+	}
 	parallel.Ranges(c.Threads, out.Len(), 64, func(worker, lo, hi int) {
 		v := scratch[worker].Cut(1, out.Rows())[0][:out.Rows()]
 		for j := lo; j < hi && ctx.Err() == nil; j++ {
+			if explained != nil && explained[j] < 0.99*whole*whole && c.z.Units().Factor[j] != 0 {
+				out.lengths[j] = math.Sqrt(whole*whole - explained[j])
+				continue
+			}
 			out.residual(v, j)
 			if length := math.Sqrt(kernel.Dot(v, v)); length > leastRemainder*whole {
 				out.lengths[j] = length
@@ -144,6 +155,23 @@ func (c *Columns) Adjusted(ctx context.Context, adjustment Adjustment) (*Columns
 		}
 	})
 	return out, ctx.Err()
+}
+
+// explained returns the part of each standardised column's sum of squares that the basis takes.
+func (c *Columns) explained() []float64 {
+	squares, products := make([]float64, c.Len()), make([]float64, c.Len())
+	for _, b := range c.basis {
+		c.CorrelateAll(products, b)
+		for j, product := range products {
+			squares[j] += product * product
+		}
+	}
+	return squares
+}
+
+// CorrelateAll sets dst to the product of each standardised column with a vector, on all the threads.
+func (c *Columns) CorrelateAll(dst, v []float64) {
+	parallel.Ranges(c.Threads, c.Len(), 1<<14, func(_, lo, hi int) { c.z.Correlate(dst[lo:hi], c.z.All()[lo:hi], v[:c.Rows()]) })
 }
 
 func (c *Columns) residual(dst []float64, j int) {
@@ -186,13 +214,14 @@ func (c *Columns) Decode(dst []float64, j int) {
 }
 
 // RowShares returns each row's share of the columns' sums of squares. It is large for a row that is extreme in
-// many features.
+// many features. Of very many cells it takes an even sample of the columns.
 func (c *Columns) RowShares() []float64 {
 	shares, column := make([]float64, c.Rows()), make([]float64, c.Rows())
-	for j := range c.Len() {
-		c.Decode(column, j)
+	count := min(c.Len(), max(1<<27/c.Rows(), 1000))
+	for k := range count {
+		c.Decode(column, k*c.Len()/count)
 		kernel.Weigh(column, column, column, c.inUse)
-		kernel.Axpy(shares, 1/float64(c.Len()), column)
+		kernel.Axpy(shares, 1/float64(count), column)
 	}
 	return shares
 }

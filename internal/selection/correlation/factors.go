@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"owlreg/internal/kernel"
+	"owlreg/internal/parallel"
 )
 
 const (
@@ -16,23 +17,24 @@ const (
 	leastFeaturesForFactors = 2 * MostNeighbours
 )
 
-// Factors returns the directions in which some vectors of rows, with so many degrees of freedom, vary together far more
+// Factors returns the directions in which so many vectors of so many rows, with so many degrees of freedom, vary together far more
 // than independent ones would. Those are influences on many features at once, such as batches and ancestry.
-func Factors(columns [][]float64, freedom int, rng *rand.Rand) [][]float64 {
+// decode writes one, with zeros to fill dst, from any goroutine.
+func Factors(columns, rows int, decode func(dst []float64, column int), freedom, threads int, rng *rand.Rand) [][]float64 {
 	const iterations, margin = 4, 1.25
 	count := min(mostFactors, freedom/8)
-	if len(columns) < leastFeaturesForFactors || count == 0 {
+	if columns < leastFeaturesForFactors || count == 0 {
 		return nil
 	}
 	// Subspace iteration finds the leading eigenvectors of EEᵀ, where E has the columns.
-	rows := len(columns[0])
 	basis, image := make([][]float64, count), make([][]float64, count)
 	for k := range image {
-		basis[k], image[k] = make([]float64, rows), make([]float64, rows)
+		basis[k], image[k] = make([]float64, kernel.Pad(rows)), make([]float64, kernel.Pad(rows))
 		for i := range rows {
 			image[k][i] = rng.NormFloat64()
 		}
 	}
+	var total float64
 	for range iterations {
 		basis, image = image, basis
 		for k, v := range basis {
@@ -42,20 +44,13 @@ func Factors(columns [][]float64, freedom int, rng *rand.Rand) [][]float64 {
 			Normalize(v)
 			clear(image[k])
 		}
-		for _, e := range columns {
-			for k, v := range basis {
-				kernel.Axpy(image[k], kernel.Dot(e, v), e)
-			}
-		}
+		total = multiply(image, basis, columns, decode, threads)
 	}
-	projected, total := mat.NewSymDense(count, nil), 0.0
+	projected := mat.NewSymDense(count, nil)
 	for a := range count {
 		for b := a; b < count; b++ {
 			projected.SetSym(a, b, kernel.Dot(basis[a], image[b]))
 		}
-	}
-	for _, e := range columns {
-		total += kernel.Dot(e, e)
 	}
 	var eigen mat.EigenSym
 	if !eigen.Factorize(projected, true) {
@@ -64,7 +59,7 @@ func Factors(columns [][]float64, freedom int, rng *rand.Rand) [][]float64 {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	// Marchenko and Pastur's law puts the largest eigenvalue of independent columns at this edge.
-	features := float64(len(columns))
+	features := float64(columns)
 	edge := total / features * math.Pow(1+math.Sqrt(features/float64(freedom)), 2)
 	var factors [][]float64
 	for k, value := range slices.Backward(eigen.Values(nil)) {
@@ -73,9 +68,39 @@ func Factors(columns [][]float64, freedom int, rng *rand.Rand) [][]float64 {
 		}
 		factor := make([]float64, rows)
 		for a, v := range image {
-			kernel.Axpy(factor, vectors.At(a, k), v)
+			kernel.Axpy(factor, vectors.At(a, k), v[:rows])
 		}
 		factors = append(factors, factor)
 	}
 	return factors
+}
+
+// multiply adds EEᵀ times each vector of a basis to its image, and returns the sum of the squares of E.
+func multiply(image, basis [][]float64, columns int, decode func(dst []float64, column int), threads int) (total float64) {
+	const width, stretch = 48, 512
+	var decoded, products kernel.Grid
+	rows := len(basis[0])
+	for first := 0; first < columns; first += width {
+		panel := decoded.Cut(min(width, columns-first), rows)
+		loadings := products.Cut(len(panel), len(basis))
+		parallel.Ranges(threads, len(panel), width/2, func(_, lo, hi int) {
+			for k := lo; k < hi; k++ {
+				decode(panel[k], first+k)
+				loadings[k] = loadings[k][:len(basis)]
+				clear(loadings[k])
+			}
+			kernel.AddProducts(loadings[lo:hi], panel[lo:hi], basis)
+		})
+		parallel.Ranges(threads, rows, stretch, func(_, lo, hi int) {
+			for k, e := range panel {
+				for a, v := range image {
+					kernel.Axpy(v[lo:hi], loadings[k][a], e[lo:hi])
+				}
+			}
+		})
+		for _, e := range panel {
+			total += kernel.Dot(e, e)
+		}
+	}
+	return total
 }

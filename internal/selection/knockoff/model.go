@@ -64,7 +64,8 @@ func (m Model) Draw(ctx context.Context) (Twins, error) {
 		return Twins{}, err
 	}
 	// Regressions on a few parents cannot capture a factor, so the innovations still share it.
-	factors := correlation.Factors(cells, columns.Freedom(), random(m.Seed, factorStream))
+	decode := func(dst []float64, k int) { clear(dst[copy(dst, cells[k]):]) }
+	factors := correlation.Factors(len(cells), columns.Rows(), decode, columns.Freedom(), columns.Threads, random(m.Seed, factorStream))
 	for _, factor := range factors {
 		kernel.Standardize(factor, factor, 0, 1, scales)
 	}

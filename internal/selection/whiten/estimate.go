@@ -17,8 +17,9 @@ type Rows struct {
 	Strata []int32
 	// Groups is nil, or numbers from 0 the groups of rows that may share some noise.
 	Groups []int32
-	// Kinship is nil unless it may explain some noise.
-	Kinship *Kinship
+	// Kinship, or else Relatives, is not nil if that may explain some noise.
+	Kinship   *Kinship
+	Relatives *Relatives
 	// InOrder says that the noise may be correlated along the order of the rows.
 	InOrder bool
 	// Continuous says that a residual far beyond the others is an outlier, as it is not for a rare class or event.
@@ -61,6 +62,9 @@ func (r *Rows) Estimate(p Pilot) *Whitener {
 	}
 	if r.Kinship != nil {
 		add(r.Kinship.estimate(residuals, &w.Findings))
+	}
+	if r.Relatives != nil {
+		add(r.Relatives.estimate(residuals, len(r.Used), &w.Findings))
 	}
 	if r.Groups != nil {
 		add(newGrouping(inUse(r, r.Groups), nil).estimate(residuals, &w.Findings))

@@ -58,6 +58,12 @@ func MapBed(path string, samples, variants int) (*Bed, error) {
 	return b, nil
 }
 
+// IsSameFile reports whether another Bed maps this one's file.
+func (b *Bed) IsSameFile(other *Bed) bool { return os.SameFile(b.mapped, other.mapped) }
+
+// Path is that of the file.
+func (b *Bed) Path() string { return b.file.Name() }
+
 // checkBed checks a .bed file's header and size.
 func checkBed(file *os.File, size int64, samples, variants int) error {
 	var header [headerBytes]byte

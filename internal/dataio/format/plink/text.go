@@ -24,6 +24,9 @@ const (
 	NoAllele = "0"
 )
 
+// MissingCode stands for a missing phenotype or covariate.
+const MissingCode = -9
+
 // Locator names a variant by its place and its alleles.
 func (v *Variant) Locator() string {
 	return v.Chromosome + ":" + strconv.FormatInt(v.Position, 10) + ":" + v.Alleles[0] + ":" + v.Alleles[1]
