@@ -86,11 +86,13 @@ With no NAME, list the experiments.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&j.folder, "out", "", "write the results into this `folder` (default: "+benchFolder+")")
+	closeSection(flags, "")
 	flags.StringVar(&j.data, "data", "", "the `file` of an experiment on real data, or a folder that has it under the listed name")
 	flags.StringVarP(&j.target, "target", "y", "", "the response's `column`, if it is not the listed file's")
 	flags.BoolVar(&j.full, "full", false, "use the papers' sizes and repetitions, which can take hours")
 	flags.BoolVar(&j.tiny, "tiny", false, "use a size that only shows that it runs")
 	flags.Uint64Var(&j.seed, "seed", 1, "`seed` of the synthetic data and the splits")
+	closeSection(flags, "Experiment")
 	flags.Var(listFlag[plot.Format]{&j.formats, parseFigureFormat}, "figures", "draw the figures in these `formats` too: png, pdf")
 	flags.Var(parsed(&j.part, shard.ParsePart), "shard", "do only part `I/N` of the work, and print a file for merge")
 	return command

@@ -66,8 +66,10 @@ With --norm-of and no DATA, write the program whose optimum is a vector's norm.
 		},
 	}
 	e.addExportFlags(command.Flags())
+	closeSection(command.Flags(), "Program")
 	e.addFlags(command.Flags())
 	addGroupFlag(command.Flags(), &e.options, "stay in one fold")
+	closeSection(command.Flags(), "Held-out rows")
 	describeForExport(command.Flags())
 	return command
 }

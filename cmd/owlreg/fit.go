@@ -41,7 +41,9 @@ An orbit then has radius 1. At --alpha 0 each term has a standard error, an inte
 	addGroupFlag(command.Flags(), &j.options, "stay in one fold, and share their errors at --alpha 0")
 	addTimeFlag(command.Flags(), &j.options)
 	addNestedFlag(command.Flags(), &j.config.Nested)
+	closeSection(command.Flags(), "Held-out rows")
 	j.addMaxTerms(command.Flags())
+	closeSection(command.Flags(), "Grid")
 	j.addModelFlag(command.Flags())
 	return command
 }

@@ -8,10 +8,45 @@ import (
 	"github.com/spf13/pflag"
 )
 
-const sectionKey = "section"
+const (
+	sectionKey    = "section"
+	otherCommands = "Other commands:"
+	mergeLayout   = "Layout of cv's data, if an earlier owlreg read it otherwise"
+)
+
+// addCommands adds some commands, which the help lists under a heading.
+func addCommands(root *cobra.Command, heading string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: heading, Title: heading})
+	for _, command := range commands {
+		command.GroupID = heading
+	}
+	root.AddCommand(commands...)
+}
 
 // sections are the headings of a command's flags, in order. Its other flags come last.
-var sections = []string{"Selection", "Data", "Penalty", "Model", "Solver", "Grid", "Held-out rows"}
+var sections = []string{
+	"Selection", "Program", "Operator", "Design", "Experiment", "Data", "Sample sheets", "Survival times", "File layout",
+	"Penalty", "Model", "Solver", "Grid", "Held-out rows", "Output", mergeLayout,
+}
+
+// sectionsByName has the headings of flags that several commands share, and add in the midst of others.
+var sectionsByName = map[string][]string{
+	"Sample sheets":  {"response", "id", "response-id", "join", "covariates"},
+	"Survival times": {"event", "event-value", "start", "strata", "times"},
+	"File layout":    {"input-format", "delimiter", "decimal", "encoding", "header", "header-rows", "comment", "transpose", "samples", "skip", "sheet"},
+	"Output":         {"all", "trace", "plot", "model", "exact-baseline", "predictions", "out", "figures", "output", "output-format", "truth"},
+}
+
+// sectionOf returns the heading of a flag. Its name decides, if it was closed under "Data" or under no heading.
+func sectionOf(flag *pflag.Flag) string {
+	own := strings.Join(flag.Annotations[sectionKey], "")
+	for heading, names := range sectionsByName {
+		if (own == "" || own == "Data") && slices.Contains(names, flag.Name) {
+			return heading
+		}
+	}
+	return own
+}
 
 // closeSection puts under a heading the flags that have none so far.
 func closeSection(flags *pflag.FlagSet, heading string) {
@@ -34,7 +69,7 @@ func inSections(flags *pflag.FlagSet) string {
 		part := pflag.NewFlagSet("", pflag.ContinueOnError)
 		part.SortFlags = false
 		flags.VisitAll(func(flag *pflag.Flag) {
-			own := strings.Join(flag.Annotations[sectionKey], "")
+			own := sectionOf(flag)
 			if own == heading || at == len(sections) && !slices.Contains(sections, own) {
 				part.AddFlag(flag)
 			}

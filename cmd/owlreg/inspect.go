@@ -28,6 +28,7 @@ The flags are those of fit, so try them out here first.`,
 	}
 	addTrainingDataFlags(command.Flags(), &options)
 	addGroupFlag(command.Flags(), &options, "belong together")
+	closeSection(command.Flags(), "Data")
 	command.Flags().BoolVar(&all, "all", false, "list every column of a wide file in the table, as csv and json do")
 	return command
 }

@@ -70,7 +70,7 @@ would have. For cv that includes the refit, so the data is read again.`,
 	flags.StringVar(&m.folder, "out", "", "bench: write the results into this `folder` (default: "+benchFolder+")")
 	closeSection(flags, "")
 	addLayoutFlags(flags)
-	closeSection(flags, "Layout of cv's data, if an earlier owlreg read it otherwise")
+	closeSection(flags, mergeLayout)
 	return command
 }
 

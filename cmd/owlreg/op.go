@@ -58,10 +58,12 @@ with commas or white space between.
 	}
 	flags := command.Flags()
 	o.add(flags, "a `value` for")
+	closeSection(flags, "Penalty")
 	flags.Var(listFlag[float64]{&o.alpha, parseStrength}, "alpha", "prox: the penalty's `strength` (default: 1)")
 	flags.Var(listFlag[float64]{&o.radius, parseStrength}, "radius", "project, atom: the ball's `radius` (default: 1)")
 	flags.Var(parsed(&o.length, wholeNumber(1, 100_000_000)), "length", "weights: give `n` of them, and read no vector")
 	flags.Var(parsed(&o.rows, wholeNumber(1, math.MaxInt32)), "rows", "the design's `n`, which --sequence gaussian needs")
+	closeSection(flags, "Operator")
 	return command
 }
 

@@ -36,6 +36,7 @@ Columns are matched by name, and only those that the model uses must be there.`,
 		},
 	}
 	addNewDataFlags(command.Flags(), &options, false)
+	closeSection(command.Flags(), "Data")
 	command.Flags().Var(listFlag[float64]{&times, parseTime}, "times", "for a Cox model, add the probability of no event by each time of this `list`")
 	return command
 }

@@ -85,9 +85,10 @@ start with select; to predict, start with cv.
 Exit status: 0 done; 1 bad data or failed I/O; 2 wrong usage; 3 results written,
 but the tolerance was not reached; 130 interrupted.`,
 		Example: `  owlreg select data.csv -y outcome
-  owlreg fit data.csv -y outcome
   owlreg cv data.csv -y outcome -o model.json
-  owlreg predict model.json new.csv`,
+  owlreg fit data.csv -y outcome --alpha 0
+  owlreg predict model.json new.csv
+  owlreg score model.json test.csv`,
 		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
@@ -96,20 +97,26 @@ but the tolerance was not reached; 130 interrupted.`,
 		},
 	}
 	app.addFlags(root.PersistentFlags())
-	root.AddCommand(
-		newFitCommand(app),
-		newPathCommand(app),
-		newCVCommand(app),
+	addCommands(root, "Find features, fit and predict:",
 		newSelectCommand(app),
+		newCVCommand(app),
+		newFitCommand(app),
 		newPredictCommand(app),
 		newScoreCommand(app),
+	)
+	addCommands(root, otherCommands,
 		newInspectCommand(app),
-		newOpCommand(app),
+		newPathCommand(app),
+		newMergeCommand(app),
 		newExportCommand(app),
+	)
+	addCommands(root, "The papers' tools:",
+		newOpCommand(app),
 		newSimulateCommand(app),
 		newBenchCommand(app),
-		newMergeCommand(app),
 	)
+	root.SetHelpCommandGroupID(otherCommands)
+	root.SetCompletionCommandGroupID(otherCommands)
 	root.AddCommand(extraCommands...)
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false

@@ -42,6 +42,7 @@ Each has a 95% interval, and beside it the score of the empty model. Rows with n
 		RunE: func(command *cobra.Command, args []string) error { return j.run(command.Context(), args[0], args[1]) },
 	}
 	addNewDataFlags(command.Flags(), &j.options, true)
+	closeSection(command.Flags(), "Data")
 	command.Flags().Var(listFlag[float64]{&j.times, parseTime}, "times", "for a Cox model, add the Brier score at each time of this `list`")
 	j.addPlotFlag(command.Flags())
 	return command

@@ -56,6 +56,7 @@ func newSimulateCommand(app *app) *cobra.Command {
 	flags.Var(optionalFlag(&s.Noise, parseStrength), "noise", "standard deviation `sd` of the noise in y")
 	flags.Var(optionalFlag(&s.Decimals, wholeNumber(0, simulate.MaxDecimals)), "decimals", "round to `n` decimal places, which is shorter and faster (default: exact)")
 	flags.Uint64Var(&s.Seed, "seed", 1, "`seed` of the random numbers")
+	closeSection(flags, "Design")
 	flags.Var(choice(&s.format, simulate.CSV, simulate.LIBSVM), "output-format", "`csv|libsvm` (default: libsvm for a .svm or .libsvm file, else csv)")
 	flags.StringVarP(&s.dataFile.path, "output", "o", "", "write the data to this `file`")
 	flags.StringVar(&s.truthFile.path, "truth", "", "save the true coefficients to this CSV `file`")
