@@ -28,16 +28,19 @@ func (s *Selector) refill(ctx context.Context) error {
 		return nil
 	}
 	rows, count := d.RowCount(), d.FeatureCount()
-	var patchy []int
-	gaps := 0
-	for j := range count {
-		own := len(d.Gaps(j))
-		if gaps += own; float64(own) >= leastRefilled*float64(rows) {
-			patchy = append(patchy, j)
+	lacking := func(j int) float64 { return float64(len(d.Gaps(j))) / float64(rows) }
+	_, packed := d.X.(design.PackedStorage)
+	if packed { // Genotypes are unpacked only if many are missing overall, which a sample shows.
+		sample, mean := evenly(design.Indices(count), 2000), 0.0
+		for _, j := range sample {
+			mean += lacking(j) / float64(len(sample))
+		}
+		if mean < leastRefilled {
+			return nil
 		}
 	}
-	_, packed := d.X.(design.PackedStorage)
-	if patchy == nil || packed && float64(gaps) < leastRefilled*float64(rows)*float64(count) {
+	patchy := slices.DeleteFunc(design.Indices(count), func(j int) bool { return lacking(j) < leastRefilled })
+	if len(patchy) == 0 {
 		return nil
 	}
 	copied := 2 * len(patchy)
