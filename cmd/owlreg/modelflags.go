@@ -60,7 +60,7 @@ func (m *modelFlags) add(flags *pflag.FlagSet, gridOfParameters bool) {
 	flags.BoolVar(&c.NoIntercept, "no-intercept", false, "fit no intercept, and centre nothing")
 	closeSection(flags, "Model")
 	flags.Var(choice(&c.Solver, solvers...), "solver", "the solver's `name`: "+usage.Or(solvers)+" (default: auto)")
-	flags.Var(parsed(&c.Tolerance, parseFraction), "tol", "relative duality `gap` to reach (default: 1e-6)")
+	flags.Var(parsed(&c.Tolerance, parseFraction), "tol", "relative duality `gap` to reach (default: 1e-6, and 1e-4 in the folds of a grid that the scores end)")
 	flags.Var(parsed(&c.MaxIterations, wholeNumber(1, math.MaxInt32)), "max-iter", "stop each fit after `n` iterations (default: 1000000)")
 	flags.Var(parsed(&c.MaxTime, parseDuration), "max-time", "stop each fit after this `time`: seconds, or as 500ms or 2m")
 	closeSection(flags, "Solver")

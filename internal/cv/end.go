@@ -12,6 +12,9 @@ const (
 	// patience is how many steps past the best a curve goes before it can have turned. A metric that counts rows or
 	// pairs moves in jumps, and gets twice as many.
 	patience = 10
+	// A step that lowers the training deviance by much is as good as several that lower it by stepFall, in the units of
+	// leastFall. Many rows then end a curve two steps past its best, where each further one adds thousands of terms.
+	stepFall = 50
 	// leastFall is how much the training deviance must fall over those steps, in units of one row's share of it. That is
 	// what about ten parameters gain by chance. A fit that has moved less says nothing of what lies ahead.
 	leastFall = 10
@@ -85,13 +88,16 @@ func (w *Work) end(t *trial) end {
 		}
 		switch {
 		case !isReached:
-			return end{steps: min(max(earliest, step+2), length)}
+			return end{steps: min(max(earliest, step+2), step+w.stride(), length)}
 		case isOver:
 			return end{steps: step + 1}
 		}
 	}
 	return end{steps: length}
 }
+
+// stride is the most steps that paths take on a guess. The more rows there are, the sooner a curve can turn.
+func (w *Work) stride() int { return max(4000/w.source.data.RowCount(), 1) }
 
 // curve follows the mean score of one blend of a trial.
 type curve struct {
@@ -129,7 +135,7 @@ func (c *curve) isOver(step int, data *model.Data) bool {
 	switch {
 	case isSparse && fitted > nearlyAll && !isVanishing:
 		return false
-	case step-c.best >= c.patience && sinceBest > se && sinceLast >= 0 && fall(c.best) >= leastFall:
+	case (step-c.best >= c.patience || step-c.best >= 2 && fall(c.best) >= float64(stepFall*c.patience)) && sinceBest > se && sinceLast >= 0 && fall(c.best) >= leastFall:
 		return true
 	case step+1 < model.UsualSteps:
 		return false

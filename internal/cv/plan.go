@@ -16,6 +16,9 @@ type Plan struct {
 	// Grid, if it is the default, ends where the scores say.
 	Grid   model.Grid
 	Metric score.Metric
+	// FoldTolerance, if it is above that of the Candidates, takes its place in the fits that are only scored, if the
+	// scores end the grid.
+	FoldTolerance float64
 	// Validation, if not nil, is held-out rows to use in place of Folds.
 	Validation []dataset.Batch
 	Folds      resample.Folds

@@ -90,7 +90,7 @@ func (w *Work) Score(ctx context.Context, part shard.Part) (Share, error) {
 			mine = append(mine, p)
 		}
 	}
-	margin := shardMargin
+	margin := min(shardMargin, 2*w.stride())
 	if w.source.Validation != nil {
 		margin = 0 // A path is then a whole trial.
 	}

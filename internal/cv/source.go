@@ -93,14 +93,19 @@ func (s *source) room() int {
 	if s.foldSums != nil {
 		each = design.GramBytes(s.data.FeatureCount() + len(s.missing))
 	} else {
+		members := float64(min(s.data.RowCount(), s.data.PenalizedCount(), 2048))
+		each += 16 * members * members // the Gram matrix of a working set, with its copies
 		spare = min(spare, matrix+s.data.MappedBytes()/16+100e6)
 	}
 	const fitterBytes = 200e3 // of a small problem
 	return int(max(min(spare/(each+fitterBytes), 1e6), 1))
 }
 
-// waveSize is how many paths to follow together. A power of two keeps the usual numbers of threads busy.
-func (s *source) waveSize() int { return 1 << (bits.Len(uint(s.room())) - 1) }
+// waveSize is how many paths to follow together. Their fitters are all kept meanwhile, so they get a part of the room, or
+// as much as keeps so many threads busy. A power of two suits the usual numbers of threads.
+func (s *source) waveSize(threads int) int {
+	return max(1<<bits.Len(uint(s.room()/4))/2, min(s.room(), threads))
+}
 
 // collect frees the memory of finished splits, if they are large, so that the next reuses it.
 func (s *source) collect() {

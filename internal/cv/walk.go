@@ -30,16 +30,19 @@ type walker struct {
 // wave is as many paths as there is memory to keep the fitters of. The waves change only how far a path overshoots, and
 // never a fit or the end of a trial.
 func (w *Work) walk(ctx context.Context, paths []*path, margin int) error {
-	var begun int
+	begun, threads := 0, max(w.source.Threads, 2)
+	if margin > 0 {
+		threads = 2 // A shard shows how far its paths went, and that must not depend on the threads.
+	}
 	for {
 		w.aim()
 		wave, beyond := w.behind(paths, 0), margin
 		if len(wave) == 0 {
 			return nil
 		}
-		if size := w.source.waveSize(); len(wave) > size && !w.isFixed() {
+		if size := w.source.waveSize(threads); len(wave) > size && !w.isFixed() {
 			slices.SortStableFunc(wave, func(a, b *path) int { return cmp.Compare(a.steps(), b.steps()) })
-			wave, beyond = wave[:size], max(margin, waveMargin)
+			wave, beyond = wave[:size], max(margin, min(waveMargin, w.stride()))
 		}
 		for moving := wave; len(moving) > 0; moving = w.behind(wave, beyond) {
 			foreseen := begun
@@ -162,7 +165,11 @@ func (w *Work) advance(ctx context.Context, p *path, margin, threads int, step f
 
 // fitter returns a Fitter of a candidate for some training rows.
 func (w *Work) fitter(candidate int, t training) *model.Fitter {
-	fitter := t.problem.Fitter(w.source.Candidates[candidate])
+	settings := w.source.Candidates[candidate]
+	if w.source.isOpen() {
+		settings.Limits.Tolerance = max(settings.Limits.Tolerance, w.source.FoldTolerance)
+	}
+	fitter := t.problem.Fitter(settings)
 	fitter.Lenient = true // what can be met depends on the rows
 	return fitter
 }

@@ -52,8 +52,10 @@ type Config struct {
 	Scale       design.Scaling    `json:"scale,omitempty"`
 	NoIntercept bool              `json:"no_intercept,omitempty"`
 
-	Solver        string        `json:"solver,omitempty"`
-	Tolerance     float64       `json:"tol,omitempty"`
+	Solver    string  `json:"solver,omitempty"`
+	Tolerance float64 `json:"tol,omitempty"`
+	// FoldTolerance is that of the fits on the default grid that are only scored. It is looser, unless the Tolerance is given.
+	FoldTolerance float64       `json:"fold_tol,omitempty"`
 	MaxIterations int           `json:"max_iter,omitempty"`
 	MaxTime       time.Duration `json:"max_time_ns,omitempty"`
 
@@ -101,7 +103,9 @@ func (c Config) WithDefaults() Config {
 		c.Scale = cmp.Or(c.Scale, design.Unscaled) // unequal factors would break the symmetry
 	}
 	c.Scale, c.Solver = cmp.Or(c.Scale, design.SD), cmp.Or(c.Solver, algos.Methods[0].Name)
-	c.Tolerance, c.MaxIterations = cmp.Or(c.Tolerance, 1e-6), cmp.Or(c.MaxIterations, DefaultIterations)
+	if c.MaxIterations = cmp.Or(c.MaxIterations, DefaultIterations); c.Tolerance == 0 {
+		c.Tolerance, c.FoldTolerance = 1e-6, 1e-4
+	}
 	c.Rule, c.Seed = cmp.Or(c.Rule, cv.Best), cmp.Or(c.Seed, new(uint64(1)))
 	c.Penalty.RandomSeed = *c.Seed
 	return c

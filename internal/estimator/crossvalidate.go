@@ -79,7 +79,10 @@ func (e *Estimator) OutOfFold(ctx context.Context, result *cv.Result, each func(
 
 // Work lays out a cross-validation, for a caller that divides it into shards.
 func (e *Estimator) Work(ctx context.Context, held HeldOut) (*cv.Work, error) {
-	plan := cv.Plan{Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), Rule: e.Config.Rule, Threads: e.Threads, Step: e.Step}
+	plan := cv.Plan{
+		Candidates: e.Candidates, Blends: e.Config.Relax, Grid: e.Config.grid(), Metric: e.metric(), FoldTolerance: e.Config.FoldTolerance,
+		Rule: e.Config.Rule, Threads: e.Threads, Step: e.Step,
+	}
 	deal := e.deal(held)
 	extent := cv.Extent{Part: held.Part, Memory: e.Data.Memory}
 	if held.Shares != nil {

@@ -53,7 +53,11 @@ func (b *columnBlock) gramCost() float64 {
 	if _, ok := b.byPanels(); ok {
 		weighing = b.z.Rows()
 	}
-	return size * (0.012*float64(b.dense) + 0.05*float64(b.sparse) + float64(weighing) + size)
+	product := 0.012
+	if b.z.Packed() {
+		product = 0.025 // Each batch of new members decodes all the others.
+	}
+	return size * (product*float64(b.dense) + 0.05*float64(b.sparse) + float64(weighing) + size)
 }
 
 // byClass appends to dst the vectors of a stack, without their padding, which it zeroes. A stack is one
@@ -78,6 +82,9 @@ func (b *columnBlock) cross(rows [][]float64, features []int, first int) {
 	// The new members are taken a few at a time, which bounds the memory, and leaves
 	// out most of what lies above the diagonal.
 	batch := min(max(1<<19/length&^15, 16), batchSize)
+	if b.z.Packed() {
+		batch = min(max(1<<21/length&^15, 16), batchSize)
+	}
 	for from := 0; from < len(rows); from += batch {
 		added := features[first+from : first+min(from+batch, len(rows))]
 		plain, weighed := b.plain.Cut(b.z.Threads(), length), b.weighed.Cut(len(added), length)

@@ -36,13 +36,13 @@ func (w *WorkingSet) prefersGram(added int) bool {
 	switch {
 	case w.reduces:
 		return w.columns.fitsGram() && size*size <= max(12*w.columns.dense+200*w.columns.sparse, 256*256)
-	case size <= 128 || columns.Approximate > 30*gram.Approximate && w.columns.fitsGram():
+	case size <= 128 || columns.Approximate > 30*gram.Approximate && w.columns.fitsGram() && !w.columns.z.Packed():
 		w.regret = 0
 		return true
 	case !w.columns.fitsGram():
 		w.regret = 0
 		return false
-	case w.regret > building:
+	case w.regret > building, w.gram != nil && w.regret > building/4: // The upkeep of a growing set never passes one building.
 		w.regret = 0
 		return w.gram == nil
 	}
