@@ -66,6 +66,7 @@ func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	rewordFlags(flags, map[string]string{
 		"all":   "print the whole grid and every term, the zero coefficients too",
 		"steps": "solve at `n` strengths (default: until the scores have turned)",
+		"min-ratio": "`ratio` of the last alpha to the first (default: where the scores have turned; with --steps, as for path)",
 	})
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")
 	flags.Var(parsed(&j.config.Repeats, wholeNumber(1, 10_000)), "repeats", "deal them `n` times (default: 1)")

@@ -25,7 +25,7 @@ func (a *app) expandLists(ctx context.Context, flags *pflag.FlagSet, args []stri
 		if len(name) == 2 && name[0] == '-' {
 			flag = flags.ShorthandLookup(name[1:])
 		}
-		if flag == nil || name[0] != '-' || !addsUp(flag) || flag.Name == "response" || flag.Value.Type() == "stringArray" {
+		if flag == nil || name[0] != '-' || !takesCommas(flag) {
 			continue
 		}
 		prefix := name + "="
@@ -41,6 +41,11 @@ func (a *app) expandLists(ctx context.Context, flags *pflag.FlagSet, args []stri
 		}
 	}
 	return args, nil
+}
+
+// takesCommas reports whether a flag's value is a list.
+func takesCommas(flag *pflag.Flag) bool {
+	return flag.Name == "alpha" || addsUp(flag) && flag.Name != "response" && flag.Value.Type() != "stringArray"
 }
 
 func (a *app) expandList(ctx context.Context, list string) (string, error) {

@@ -57,7 +57,7 @@ with commas or white space between.
 		command.ValidArgs = append(command.ValidArgs, string(name))
 	}
 	flags := command.Flags()
-	o.add(flags, "a `value` for")
+	o.add(flags, "as a `number`")
 	closeSection(flags, "Penalty")
 	flags.Var(listFlag[float64]{&o.alpha, parseStrength}, "alpha", "prox: the penalty's `strength` (default: 1)")
 	flags.Var(listFlag[float64]{&o.radius, parseStrength}, "radius", "project, atom: the ball's `radius` (default: 1)")

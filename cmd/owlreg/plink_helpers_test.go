@@ -140,3 +140,17 @@ func says(t *testing.T, command string, status int, want string) {
 		t.Errorf("%s has status %d, and says %s\nwant %d and %q", command, result.status, messages, status, want)
 	}
 }
+
+func firstColumns(count int, rows [][]string) (cut [][]string) {
+	for _, row := range rows {
+		cut = append(cut, row[:count])
+	}
+	return cut
+}
+
+// part returns the cohort with only some of its variants.
+func (s *cohort) part(from, to int) *cohort {
+	part := *s
+	part.copies, part.bim = s.copies[from:to], s.bim[from:to]
+	return &part
+}

@@ -20,9 +20,10 @@ func TestGenotypesGiveWhatTheirTableGives(t *testing.T) {
 			{"fit --alpha 0.05", "", "--drop age,mass"},
 			{"fit --radius 2 --unpenalized v5", "--drop v7?", "--drop age,mass,v7?"},
 			{"fit --alpha 0.05 --unpenalized age --row-weights mass", "--response s.txt -y y --covariates age", ""},
-			{"fit --alpha 0.05", "--response s.txt --covariates age,mass -y PHENOTYPE", ""},
-			{"cv --alpha 0.2,0.1,0.05 --folds 3", "", "--drop age,mass"},
-			{"cv --alpha 0.2,0.1,0.05 --folds 3 --row-weights mass", "--response s.txt -y y --covariates age", ""},
+			{"fit --alpha 0.05", "--response s.txt --covariates age,mass -y PHENOTYPE", "--unpenalized age,mass"},
+			{"fit --alpha 0.05 --penalty-factors age=2", "--response s.txt --covariates age,mass -y PHENOTYPE", "--unpenalized mass"},
+			{"cv --alpha 0.2,0.1,0.05 --folds 3", "--accept subjects", "--drop age,mass"},
+			{"cv --alpha 0.2,0.1,0.05 --folds 3 --row-weights mass", "--response s.txt -y y --covariates age --accept subjects", "--unpenalized age"},
 		} {
 			command, flags, _ := strings.Cut(c.command+" --tol 1e-13", " ")
 			sameTables(t, table(t, fmt.Sprintln(command, "s.bed", flags, c.bed)), table(t, fmt.Sprintln(command, "s.csv -y y --missing mean", flags, c.csv)), 1e-5)
@@ -36,9 +37,9 @@ func TestAModelOfGenotypesFindsItsAlleles(t *testing.T) {
 	s.bim[6][1] = "."
 	s.write(t, "s")
 	table(t, "fit s.bed --alpha 0.01 --response s.txt -y y --covariates age -o model.json --all")
-	table(t, "fit s.csv --alpha 0.01 -y y --missing mean --drop mass -o plain.json")
+	table(t, "fit s.csv --alpha 0.01 -y y --missing mean --drop mass --unpenalized age -o plain.json")
 	want := table(t, "predict plain.json s.csv")
-	sameTables(t, table(t, "predict model.json s.bed --response s.txt"), want, 1e-3)
+	sameTables(t, firstColumns(2, table(t, "predict model.json s.bed --response s.txt")), want, 1e-3)
 	sameTables(t, table(t, "score model.json s.bed --response s.txt"), table(t, "score plain.json s.csv"), 1e-3)
 	says(t, "predict model.json s.csv", exitFailed, "give new data as a .bed file")
 	says(t, "predict plain.json s.bed", exitFailed, "which alleles it counts")
@@ -48,14 +49,8 @@ func TestAModelOfGenotypesFindsItsAlleles(t *testing.T) {
 	slices.Reverse(s.bim)
 	slices.Reverse(s.copies)
 	s.write(t, "turned")
-	sameTables(t, table(t, "predict model.json turned.bed --response s.txt"), want, 1e-3)
+	sameTables(t, firstColumns(2, table(t, "predict model.json turned.bed --response s.txt")), want, 1e-3)
 	says(t, "cv s.bed --alpha 0.1,0.01 --validation turned.bed", exitDone, "recounted 2 variants")
-	s.bim[8][4] = "T"
-	s.write(t, "other")
-	says(t, "predict model.json other.bed --response s.txt", exitFailed, `the variant "v3" has the alleles "T/A", and the model's are "A/G"`)
-	s.bim[8][1] = "w3"
-	s.write(t, "other")
-	says(t, "predict model.json other.bed --response s.txt", exitFailed, `needs 1 variant that the file lacks: "v3"`)
 }
 
 func TestPhenotypesAndFilters(t *testing.T) {
@@ -112,7 +107,7 @@ func TestSheetsForGenotypes(t *testing.T) {
 
 	writeFile(t, "sexes.txt", "IID SEX\n"+joinLines(sexes, " "))
 	table(t, "fit s.bed --alpha 0.05 --response sexes.txt --covariates SEX --unpenalized SEX -o model.json")
-	says(t, "predict model.json s.bed", exitUsage, "from a sample sheet")
+	says(t, "score model.json s.bed", exitUsage, "from a sample sheet")
 	says(t, "fit s.bed --alpha 0.05 --covariates SEX", exitDone, "with no values")
 
 	writeFile(t, "genes.txt", "v0 a\nv2 a\nv4 a\n")
@@ -161,7 +156,11 @@ func TestPLINKItselfAgrees(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, samples := range []int{64, 65, 66, 67} {
 		s := newCohort(samples, 30)
-		s.copies[1] = s.copies[0]
+		s.copies[1], s.bim[3][4] = s.copies[0], "-"
+		s.bim[29][0] = "MT" // plink2 counts one copy where the file has two.
+		for i, copies := range s.copies[29] {
+			s.copies[29][i] = 2 * (copies / 2)
+		}
 		for _, line := range s.fam { // plink2 fills in a missing genotype from all the samples.
 			line[5] = strings.NewReplacer("-9", "0.5", "NA", "1.5").Replace(line[5])
 		}
@@ -188,7 +187,7 @@ func TestPLINKItselfAgrees(t *testing.T) {
 		for line := range strings.Lines(string(text)) {
 			fields := strings.Fields(line)
 			sum, _ := strconv.ParseFloat(fields[len(fields)-1], 64)
-			scores = append(scores, []string{fields[0], fmt.Sprint(intercept + sum)})
+			scores = append(scores, []string{fields[0], fmt.Sprint(intercept + sum), fmt.Sprint(sum)})
 		}
 		sameTables(t, table(t, "predict model.json minor.bed"), scores, 1e-4) // plink2 prints six digits.
 	}

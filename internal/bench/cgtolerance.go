@@ -108,7 +108,7 @@ func judgeCGTolerance(rows []cgStop, p page) {
 		worst.Excess <= worst.Epsilon, fmt.Sprintf("the error is at most %.2g ε, over %d stops", worst.Excess/worst.Epsilon, len(rows)))
 	p.test(claim{"Iterations grow no faster than 1/ε", "like 1/ε, by Theorem 2", "the slope of log iterations on log 1/ε is at most 1"},
 		floats.Max(slopes) <= 1, listed(slopes, func(s float64) string { return fmt.Sprintf("like 1/ε^%.2f", s) }))
-	p.test(claim{"A tighter tolerance gives a lower MSE", "Figure 9 plots it; our copy has no numbers", "the median MSE falls at each step of ε"},
+	p.test(claim{"A tighter tolerance gives a lower MSE", "Figure 9 plots it, and gives no numbers", "the median MSE falls at each step of ε"},
 		every(paths, func(path []median) bool { return falls(mapped(path, func(m median) float64 { return m.MSE })) }),
 		listed(paths, func(path []median) string {
 			first, last := path[0], path[len(path)-1]

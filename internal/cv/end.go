@@ -22,7 +22,7 @@ const (
 	leastGain = 0.02
 	// A flat curve is over if the training deviance is vanishing, to no avail: the fits remove mostFitted of it, and its
 	// logarithm still falls by so much in the last steps. It is also over if that falls by under stillFall.
-	mostFitted, vanishing, stillFall = 0.9, 0.25, 0.1
+	mostFitted, vanishing, stillFall = 0.9, 0.4, 0.1
 	// But while under half of the terms that can enter have, it may be a plateau, as after the first few terms of a
 	// spectrum. So may a curve that has turned, if those terms fit nearlyAll.
 	nearlyAll = 0.99

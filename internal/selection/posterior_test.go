@@ -329,15 +329,31 @@ func TestIntervalsCoverTheCoefficients(t *testing.T) {
 	}
 }
 
-func TestTooManySamplesForKinshipAreRefusedOnlyIfInflated(t *testing.T) {
+func TestTooManySamplesForKinshipHaveTheirAncestryAllowedFor(t *testing.T) {
 	const rows, variants = 5004, 1200
-	for _, gap := range []float64{0, 1} {
-		s := newStudy(1, rows, variants, clustered(rows/2, func(s *study, shared float64) float64 { return genotype(s, 0.45+0.1*shared) }))
-		s.rows.Loci = slices.Repeat([]dataset.Locus{{Chromosome: "1"}}, variants)
-		s.respond(0, nil, func(i int, _ float64) float64 { return gap*float64(2*i/rows) + s.NormFloat64() }).reorder(false)
-		if _, err := trySelector(t, s.data(t, nil), lasso, Options{}, 2); (err != nil) != (gap > 0) {
-			t.Errorf("with populations %v apart, the error is %v", gap, err)
+	s := newStudy(1, rows, variants, clustered(rows/2, func(s *study, shared float64) float64 { return genotype(s, 0.45+0.1*shared) }))
+	s.rows.Loci = slices.Repeat([]dataset.Locus{{Chromosome: "1"}}, variants)
+	const twins = 300
+	for _, column := range s.x { // Each of the first rows shares half of its genotypes with the next.
+		for i := 0; i < 2*twins; i += 2 {
+			if s.IntN(2) == 0 {
+				column[i+1] = column[i]
+			}
 		}
+	}
+	shared := 0.0
+	s.respond(0, nil, func(i int, _ float64) float64 {
+		if i%2 == 0 || i > 2*twins {
+			shared = s.NormFloat64()
+		}
+		return float64(2*i/rows) + 0.2*s.x[7][i] + 0.7*shared + 0.7*s.NormFloat64()
+	}).reorder(false)
+	selector := newSelector(t, s.data(t, nil), lasso, Options{}, 2)
+	if pairs := selector.sampler.rows.Relatives.Pairs; pairs < twins*9/10 || pairs > twins+3 || selector.Study.Findings.Kinship < 0.5 {
+		t.Errorf("%d pairs of relatives, with the share %v", pairs, selector.Study.Findings.Kinship)
+	}
+	if found := run(t, selector).Discoveries(); len(found) != 1 || !slices.Equal(found[0].Features, []int{7}) {
+		t.Errorf("found %+v", found)
 	}
 }
 

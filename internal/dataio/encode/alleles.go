@@ -78,25 +78,28 @@ const (
 // other variants' frequencies have moved, as they do between populations, and against how common flips are in the
 // file. Unless some variant is clearly flipped, the letters stand.
 func judgeStrands(variants []strandEvidence) []strand {
-	const nearHalf, clear, usualDrift = 0.42, 0.9, 0.03
+	const nearHalf, clear, usualDrift = 0.42, 0.9, 0.01
 	// The angle of a frequency has the same sampling variance whatever the frequency is.
 	angle := func(frequency float64) float64 { return math.Asin(math.Sqrt(min(max(frequency, 0), 1))) }
-	drift, plain, flipped := 2*usualDrift, 0.0, 0.0
+	squares, plain, flipped := []float64{usualDrift, usualDrift}, 0.0, 0.0
 	for _, v := range variants {
 		if !v.isPalindrome && v.called > 0 {
-			drift, plain = drift+math.Pow(angle(v.found)-angle(v.trained), 2), plain+1
+			squares, plain = append(squares, math.Pow(angle(v.found)-angle(v.trained), 2)), plain+1
 		}
 		if v.isFlipped {
 			flipped++
 		}
 	}
+	// The median of a normal variable's square is under half of its variance. Real drift has heavier tails.
+	slices.Sort(squares)
+	drift := 3 * squares[len(squares)/2]
 	least := (flipped + 0.01) / (max(plain, flipped) + 1)
 	chances, prior := make([]float64, len(variants)), least
 	for range 20 { // Expectation and maximisation find the share of the palindromes that are flipped.
 		sum, count := 0.0, 0.0
 		for k, v := range variants {
 			if v.isPalindrome && v.called > 0 {
-				variance := max(drift/(plain+2), 0.2/v.called)
+				variance := max(drift, 0.2/v.called)
 				evidence := (math.Pow(angle(v.found)-angle(v.trained), 2) - math.Pow(angle(v.found)-angle(1-v.trained), 2)) / (2 * variance)
 				chances[k] = 1 / (1 + (1-prior)/prior*math.Exp(-evidence))
 				sum, count = sum+chances[k], count+1

@@ -137,7 +137,7 @@ func (f *Frame) learnFeatures(d *dataset.Dataset, rows int) error {
 	}
 	for _, c := range f.Columns {
 		switch {
-		case c.Role == dataset.RoleEmpty && c.Unpenalized && c.Claimed:
+		case c.Role == dataset.RoleEmpty && c.Unpenalized && c.Claimed && !c.IsAdjustedFor:
 			return usage.Errorf("--unpenalized: column %s of %s is not a feature (its role is: %s); name only features", wording.Quote(c.Name), c.source().Name, c.Role)
 		case c.Role == dataset.RoleEmpty && !c.described.Unnamed:
 			empty = append(empty, c.Name)
