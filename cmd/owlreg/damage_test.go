@@ -100,6 +100,7 @@ var rowsFor = map[string]string{
 	"model-v1-poisson.json":     "x,site,exposure,count\n1,east,0.5,1\nNA,north,1,3\n-9,south,0.2,2\n",
 	"model-v2-responses.json":   "a,b,c,u,v\n1,2,3,0,7\n-4,0,2,-7,-3\n5,-5,1,14,-9\n",
 	"model-v2-cox.json":         "start,stop,event,site,log_dose,x\n0,2,1,a,0,1\n1,2,1,a,1,0\n0,4,0,a,0,2\n2,3,1,b,0,1\n0,5,0,b,0,0\n0,1,1,b,0,3\n",
+	"model-v3-cox.json":         "years,status,centre,age,treated,gene1\n1,dead,north,60,0,1\n2,alive,south,70,1,-1\n3,dead,south,50,1,0\n0.5,dead,north,65,0,2\n4,alive,north,55,1,-2\n1,dead,south,62,0,0.5\n",
 	"model-v2-proportions.json": "x,y\n0,0.2\n1,0.5\n2,1\n",
 	"model-v2-counts.json":      "sample,a,b,c,age,y\nT1,5,0,9,30,1\nT2,1,7,2,NA,2\nT3,0,3,-9,50,4\n",
 }
