@@ -64,8 +64,8 @@ Without --steps, --min-ratio or a list of strengths, the scores decide where the
 func (j *cvJob) addFlags(flags *pflag.FlagSet) {
 	j.job.addFlags(flags)
 	rewordFlags(flags, map[string]string{
-		"all":   "print the whole grid and every term, the zero coefficients too",
-		"steps": "solve at `n` strengths (default: until the scores have turned)",
+		"all":       "print the whole grid and every term, the zero coefficients too",
+		"steps":     "solve at `n` strengths (default: until the scores have turned)",
 		"min-ratio": "`ratio` of the last alpha to the first (default: where the scores have turned; with --steps, as for path)",
 	})
 	flags.Var(parsed(&j.config.Folds, wholeNumber(2, math.MaxInt32)), "folds", "deal the rows into `n` random folds (default: 10)")

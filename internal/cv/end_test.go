@@ -119,7 +119,8 @@ func TestTheNestedScoreIsThatOfSeparateRuns(t *testing.T) {
 		var p model.Predictions
 		fit.Predict(&p, data.X, nil)
 		for _, i := range plan.Folds.Rows(0, folds[0]) {
-			sum += math.Pow(data.Y[i]-p.Eta[0][i], 2)
+			miss := data.Y[i] - p.Eta[0][i]
+			sum += miss * miss
 		}
 		return sum
 	}

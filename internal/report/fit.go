@@ -142,6 +142,7 @@ func (p Printer) Fit(fit *model.Fit, c Context) error {
 		w := newCSV(p.Out, header...)
 		writeTerms(w, fit, c)
 		return w.close()
+	case Table:
 	}
 	switch {
 	case c.Estimates != nil:

@@ -132,8 +132,9 @@ func (r *ranking) score() Score {
 	var ofPositives, ofNegatives float64
 	below, above := 0.0, positives
 	for _, at := range r.ranks {
-		ofPositives += at.positive * math.Pow((below+at.negative/2)/negatives-a, 2)
-		ofNegatives += at.negative * math.Pow((above-at.positive/2)/positives-a, 2)
+		positive, negative := (below+at.negative/2)/negatives-a, (above-at.positive/2)/positives-a
+		ofPositives += at.positive * positive * positive
+		ofNegatives += at.negative * negative * negative
 		below, above = below+at.negative, above-at.positive
 	}
 	variance := func(squares, weight float64) float64 {

@@ -1,7 +1,6 @@
 package score
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat"
@@ -83,7 +82,8 @@ func (s *Sample) spreadOfLogRatio(responses []int) float64 {
 	for _, k := range responses {
 		mean := stat.Mean(s.Observed[k], s.Weights)
 		for i, y := range s.Observed[k] {
-			errors[i], squares[i] = errors[i]+math.Pow(y-s.Predicted[k][i], 2), squares[i]+math.Pow(y-mean, 2)
+			miss, deviation := y-s.Predicted[k][i], y-mean
+			errors[i], squares[i] = errors[i]+miss*miss, squares[i]+deviation*deviation
 		}
 	}
 	mse, variance := stat.Mean(errors, s.Weights), stat.Mean(squares, s.Weights)

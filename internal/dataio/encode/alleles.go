@@ -78,7 +78,7 @@ const (
 // other variants' frequencies have moved, as they do between populations, and against how common flips are in the
 // file. Unless some variant is clearly flipped, the letters stand.
 func judgeStrands(variants []strandEvidence) []strand {
-	const nearHalf, clear, usualDrift = 0.42, 0.9, 0.01
+	const nearHalf, sure, usualDrift = 0.42, 0.9, 0.01
 	// The angle of a frequency has the same sampling variance whatever the frequency is.
 	angle := func(frequency float64) float64 { return math.Asin(math.Sqrt(min(max(frequency, 0), 1))) }
 	squares, plain, flipped := []float64{usualDrift, usualDrift}, 0.0, 0.0
@@ -114,9 +114,9 @@ func judgeStrands(variants []strandEvidence) []strand {
 	for k, v := range variants {
 		switch {
 		case !v.isPalindrome:
-		case min(v.trained, 1-v.trained) > nearHalf, chances[k] > 1-clear && chances[k] < clear:
+		case min(v.trained, 1-v.trained) > nearHalf, chances[k] > 1-sure && chances[k] < sure:
 			strands[k] = unknownStrand
-		case chances[k] >= clear:
+		case chances[k] >= sure:
 			strands[k] = otherStrand
 		}
 	}
