@@ -168,7 +168,7 @@ func TestPLINKItselfAgrees(t *testing.T) {
 		runPLINK(t, "plink1.9 --bfile s --keep-allele-order --recode A --out s")
 		raw := table(t, "fit s.raw --alpha 0.001 --tol 1e-13 --all")
 		for _, row := range raw {
-			row[0] = strings.TrimSuffix(row[0], "_A")
+			row[0], _, _ = strings.Cut(row[0], "_") // The counted allele follows.
 		}
 		fit := table(t, "fit s.bed --alpha 0.001 --tol 1e-13 --all -o model.json")
 		sameTables(t, fit, raw, 1e-5)

@@ -28,6 +28,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	app := newApp(stdin, stdout, stderr)
 	root := newRootCommand(app)
 	app.args = args
+	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
+		completeChoices(root)
+	}
 	root.SetOut(app.out)
 	root.SetErr(stderr)
 	command, _, _ := root.Find(args) // An unknown command is reported when it is run.
@@ -124,9 +127,7 @@ but the tolerance was not reached; 130 interrupted.`,
 	root.AddCommand(extraCommands...)
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false
-		completeChoices(command)
 	}
-	completeChoices(root)
 	listFlagsInSections(root)
 	return root
 }

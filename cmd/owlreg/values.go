@@ -61,6 +61,8 @@ func choiceOr[T ~string](target *T, synonyms map[string]T, choices ...T) wordFla
 	return spelled(target, synonyms, words...)
 }
 
+// completeChoices lets a shell complete the values of the flags of a command, and of those under it. The library then keeps
+// the command for ever, so this is only for a run that completes.
 func completeChoices(command *cobra.Command) {
 	register := func(flag *pflag.Flag) {
 		if value, ok := flag.Value.(wordFlag); ok && value.offered != nil {
@@ -70,6 +72,9 @@ func completeChoices(command *cobra.Command) {
 	}
 	command.Flags().VisitAll(register)
 	command.PersistentFlags().VisitAll(register)
+	for _, under := range command.Commands() {
+		completeChoices(under)
+	}
 }
 
 // listFlag is a flag that takes values with commas between. Each use adds to them.
