@@ -76,18 +76,25 @@ type Entry struct {
 	Value  float64
 }
 
+// Converter converts coefficients between Z and the standardised columns. It belongs to one goroutine.
+type Converter struct {
+	Bases     *Bases
+	expansion expansion
+}
+
 // ToStandard turns coefficients of Z into those of the standardised columns. The result is in the columns' order.
-func (b *Bases) ToStandard(features []int, coefficients []float64) []Entry {
-	var e expansion
-	e.set(b, features)
+func (c *Converter) ToStandard(features []int, coefficients []float64) []Entry {
+	e := &c.expansion
+	e.set(c.Bases, features)
 	e.spread(e.values, coefficients)
 	return e.entries(e.values)
 }
 
 // FromStandard is the inverse of ToStandard.
-func (b *Bases) FromStandard(columns []int, coefficients []float64) []Entry {
-	var e expansion
+func (c *Converter) FromStandard(columns []int, coefficients []float64) []Entry {
+	b, e := c.Bases, &c.expansion
 	e.set(b, columns)
+	clear(e.values)
 	for k, j := range columns {
 		e.values[e.parts[k].start+int(b.slots[j].member)] = coefficients[k]
 	}

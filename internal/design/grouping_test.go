@@ -77,11 +77,11 @@ func TestAnOrthonormalisedGroupKeepsItsSpan(t *testing.T) {
 			}
 			var features []int
 			var values []float64
-			got, back := make(oracle.Model, n), make([]float64, len(columns))
-			for _, entry := range bases.FromStandard(basis.Columns, shortest) {
+			got, back, converter := make(oracle.Model, n), make([]float64, len(columns)), design.Converter{Bases: bases}
+			for _, entry := range converter.FromStandard(basis.Columns, shortest) {
 				features, values, got = append(features, entry.Column), append(values, entry.Value), got.Plus(entry.Value, after[entry.Column])
 			}
-			for _, entry := range bases.ToStandard(features, values) {
+			for _, entry := range converter.ToStandard(features, values) {
 				back[slices.Index(basis.Columns, entry.Column)] = entry.Value
 			}
 			near(t, "the fitted values", got, want, 1e-9)

@@ -63,7 +63,7 @@ func (t *joint) multiply(s *Split, z *Scaled, dst [][]float64) {
 			table[k][t.places[j]-1] += c.Values[i]
 		}
 	}
-	if bases, e := z.units.Bases, &z.expansion; bases != nil {
+	if bases, e := z.units.Bases, &z.multiplied; bases != nil {
 		e.set(bases, columns)
 		standard := t.standard.Cut(len(table), len(e.columns))
 		for k, row := range table {

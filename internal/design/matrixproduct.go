@@ -20,45 +20,47 @@ func (m *Matrix) Multiply(dst []float64, columns []int, coefficients []float64, 
 			sparse += len(column.Index)
 		}
 	}
-	if sparse > 0 {
-		m.addSparse(dst, columns, coefficients, sparse, s)
+	// Threads share out the columns if those are sparse or short, and otherwise the rows.
+	isShort, entries := len(dst) <= 1024, sparse
+	if isShort {
+		entries += dense * len(dst) / 4 // They are so much quicker.
 	}
-	if threads := parallel.Worth(s.Threads, dense*len(dst)); threads > 1 {
+	s.sumInParts(dst, len(columns), entries, func(sum []float64, lo, hi int) {
+		for k := lo; k < hi && sparse > 0; k++ {
+			if column, next := m.pair(columns, k); coefficients[k] != 0 {
+				kernel.SparseAxpy(sum, coefficients[k]*s.Factor[columns[k]], column, next)
+			}
+		}
+		if isShort {
+			m.addDense(sum, 0, columns[lo:hi], coefficients[lo:hi], s)
+		}
+	})
+	if !isShort && dense > 0 {
+		threads := parallel.Worth(s.Threads, dense*len(dst))
 		// A row's sum is the same however the rows are shared out.
-		share := kernel.Pad(max((len(dst)+threads-1)/threads, 64))
-		parallel.Ranges(threads, len(dst), share, func(_, lo, hi int) {
+		parallel.Ranges(threads, len(dst), kernel.Pad((len(dst)+threads-1)/threads), func(_, lo, hi int) {
 			m.addDense(dst[lo:hi], lo, columns, coefficients, s)
 		})
-	} else if dense > 0 {
-		m.addDense(dst, 0, columns, coefficients, s)
 	}
 	if offset != 0 {
 		kernel.Standardize(dst, dst, offset, 1, s.ones)
 	}
 }
 
-// addSparse sets dst, which is zero, to the sparse columns' part of Multiply. If there are many entries
-// they are split among four partial sums, whatever the number of threads, so that the result is
-// reproducible.
-func (m *Matrix) addSparse(dst []float64, columns []int, coefficients []float64, entries int, s *Standardization) {
-	const run = 64 // how many consecutive columns go to the same partial sum
-	parts := 1
-	if entries > 50_000+8*len(dst) {
-		parts = 4
+// sumInParts sets dst, which is zero, to what add adds for some ranges of so many columns. If those have many
+// entries they are split among four partial sums, whatever the number of threads, so that the result is reproducible.
+func (s *Standardization) sumInParts(dst []float64, columns, entries int, add func(sum []float64, lo, hi int)) {
+	const parts, run = 4, 64 // A run of consecutive columns goes to one partial sum.
+	if entries <= 50_000+8*len(dst) {
+		add(dst, 0, columns)
+		return
 	}
-	sums := s.sums.Cut(parts-1, len(dst))
+	sums := s.sums.Cut(parts, len(dst))
 	parallel.For(s.Threads, parts, func(_, part int) {
-		sum := dst
-		if part > 0 {
-			sum = sums[part-1]
-			clear(sum)
-		}
-		for from := part * run; from < len(columns); from += parts * run {
-			for k := from; k < min(from+run, len(columns)); k++ {
-				if column, next := m.pair(columns, k); coefficients[k] != 0 {
-					kernel.SparseAxpy(sum, coefficients[k]*s.Factor[columns[k]], column, next)
-				}
-			}
+		sum := sums[part][:len(dst)]
+		clear(sum)
+		for from := part * run; from < columns; from += parts * run {
+			add(sum, from, min(from+run, columns))
 		}
 	})
 	for _, sum := range sums {

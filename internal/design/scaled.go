@@ -19,8 +19,8 @@ type Scaled struct {
 	all      []int // every feature
 	entries  int
 	sketch   *sketch
-	// expansion is scratch space for the products of a Z that has Bases.
-	expansion expansion
+	// multiplied and correlated are scratch space for the two products of a Z that has Bases.
+	multiplied, correlated expansion
 }
 
 // NewScaled standardises x, whose rows have the given weights. Nil weights are all 1; otherwise at least
@@ -113,7 +113,7 @@ func (s *Scaled) Level(y []float64) (float64, error) {
 
 // Multiply sets dst to the sum of the listed columns of Z, each times its coefficient.
 func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64) {
-	if bases, e := s.units.Bases, &s.expansion; bases != nil {
+	if bases, e := s.units.Bases, &s.multiplied; bases != nil {
 		e.set(bases, features)
 		e.spread(e.values, coefficients)
 		features, coefficients = e.columns, e.values
@@ -123,7 +123,7 @@ func (s *Scaled) Multiply(dst []float64, features []int, coefficients []float64)
 
 // Correlate sets dst[k] to the product of r with column features[k] of Z.
 func (s *Scaled) Correlate(dst []float64, features []int, r []float64) {
-	bases, e := s.units.Bases, &s.expansion
+	bases, e := s.units.Bases, &s.correlated
 	if bases == nil {
 		s.correlateStandard(dst, features, r)
 		return

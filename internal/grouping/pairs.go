@@ -18,8 +18,21 @@ import (
 // pair is a name or a glob, with what is said of the features that it matches.
 type pair struct {
 	name, value string
-	// origin is "file:line: ", or empty if the pair came from a flag.
-	origin string
+	origin      origin
+}
+
+// origin is the place of a pair in a file. Its zero value stands for a flag.
+type origin struct {
+	file string
+	line int
+}
+
+// String returns the start of a message.
+func (o origin) String() string {
+	if o.line == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d: ", o.file, o.line)
 }
 
 // row is the cells of one line of a file.
@@ -51,7 +64,7 @@ func readPairs(file, text, second string) ([]pair, error) {
 			err = fmt.Errorf("this line has %s, but must have two: a feature and %s", wording.Count(len(rows[wrong].cells), "cell"), second)
 		}
 		switch {
-		case err == nil && rows == nil:
+		case err == nil && len(rows) == 0:
 			return nil, fmt.Errorf("%s is empty: write a feature and %s on each line", file, second)
 		case err == nil:
 			return pairsOf(file, rows), nil
@@ -63,7 +76,7 @@ func readPairs(file, text, second string) ([]pair, error) {
 }
 
 func uniformLines(text string) string {
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimPrefix(text, "\ufeff"))
+	return strings.ReplaceAll(strings.ReplaceAll(strings.TrimPrefix(text, "\ufeff"), "\r\n", "\n"), "\r", "\n")
 }
 
 // isComment reports whether a line is blank or a comment. A name may itself begin with #.
@@ -93,6 +106,7 @@ func readRows(text string, separator rune) (rows []row, err error) {
 			lines[i] = strings.TrimSpace(line)
 		}
 	}
+	rows = make([]row, 0, len(lines))
 	reader := csv.NewReader(strings.NewReader(strings.Join(lines, "\n")))
 	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
 	for {
@@ -140,7 +154,7 @@ func withoutRowNumbers(rows []row) []row {
 func pairsOf(file string, rows []row) []pair {
 	pairs := make([]pair, len(rows))
 	for i, r := range rows {
-		pairs[i] = pair{r.cells[0], r.cells[1], fmt.Sprintf("%s:%d: ", file, r.line)}
+		pairs[i] = pair{r.cells[0], r.cells[1], origin{file, r.line}}
 	}
 	return pairs
 }
@@ -167,7 +181,7 @@ func readAssignments(file, text string) (pairs []pair, ok bool) {
 			if !isAssignment || strings.ContainsAny(p.value, "\t; \"") {
 				return nil, false
 			}
-			p.origin = fmt.Sprintf("%s:%d: ", file, i+1)
+			p.origin = origin{file, i + 1}
 			pairs = append(pairs, p)
 		}
 	}

@@ -12,21 +12,19 @@ import (
 // the rows themselves can be used instead. The sums then lose twice as many digits.
 const mostMagnification = 100
 
-// magnification returns the most by which orthonormalising magnifies the rounding error of a column, or 0 if no
-// feature group is orthonormalised.
-func (p *Problem) magnification() float64 {
-	if p.penalized.Bases == nil {
-		return 0
+// adoptBases readies a prepared problem for any feature groups that are orthonormalised.
+func (p *Problem) adoptBases() {
+	if p.converter.Bases = p.penalized.Bases; p.converter.Bases != nil {
+		p.magnification = slices.Max(p.penalized.Magnification)
 	}
-	return slices.Max(p.penalized.Magnification)
 }
 
 // basisError estimates how far the bases of the feature groups are from orthonormal. The penalty is in doubt by
 // that share of itself.
 func (p *Problem) basisError() float64 {
-	share := design.ProductError(p.penalized.Rows) * p.magnification()
+	share := design.ProductError(p.penalized.Rows) * p.magnification
 	if p.source.moments != nil {
-		share *= p.magnification()
+		share *= p.magnification
 	}
 	return share
 }
@@ -44,11 +42,12 @@ func (f *Fitter) basisDoubt(scale float64) float64 {
 	return share
 }
 
-// convert applies ToStandard or FromStandard, of the problem's Bases, to each linear predictor of a solution. The
+// convert applies ToStandard or FromStandard, of the problem's converter, to each linear predictor of a solution. The
 // result has no clusters.
 func (p *Problem) convert(s solution, conversion func(columns []int, coefficients []float64) []design.Entry) (out solution) {
 	count := len(p.penalized.features)
-	var columns []int
+	out.support, out.values = make([]int, 0, len(s.support)), make([]float64, 0, len(s.support))
+	columns := make([]int, 0, len(s.support))
 	for from, to := 0, 0; from < len(s.support); from = to {
 		first := s.support[from] / count * count
 		for columns = columns[:0]; to < len(s.support) && s.support[to] < first+count; to++ {
@@ -64,17 +63,16 @@ func (p *Problem) convert(s solution, conversion func(columns []int, coefficient
 // onStandardColumns restates a solution in the coefficients of the standardised columns, each of which is one
 // feature of the data. It returns the solution itself unless some feature groups are orthonormalised.
 func (f *Fitter) onStandardColumns(s solution) solution {
-	bases := f.problem.penalized.Bases
-	if bases == nil {
+	if f.problem.penalized.Bases == nil {
 		return s
 	}
-	out, clusterOf := f.problem.convert(s, bases.ToStandard), make(map[int]int, s.count)
+	out, clusterOf := f.problem.convert(s, f.problem.converter.ToStandard), make([]int32, f.blocks.Len())
 	for i, j := range s.support {
-		clusterOf[f.blocks.Of(j)] = max(clusterOf[f.blocks.Of(j)], s.clusters[i])
+		clusterOf[f.blocks.Of(j)] = max(clusterOf[f.blocks.Of(j)], int32(s.clusters[i]))
 	}
 	out.clusters, out.count = make([]int, len(out.support)), s.count
 	for i, j := range out.support {
-		out.clusters[i] = clusterOf[f.blocks.Of(j)]
+		out.clusters[i] = int(clusterOf[f.blocks.Of(j)])
 	}
 	return out
 }

@@ -44,8 +44,8 @@ func (f *Fitter) evaluate(l Linear) printed {
 		s.support, s.values = append(s.support, fitted*count+k), append(s.values, term.Coefficient/f.factorIn(&standard, k))
 		intercepts[fitted].add(term.Coefficient, standard.Centre[k])
 	}
-	if bases := p.penalized.Bases; bases != nil {
-		s = p.convert(s, bases.FromStandard)
+	if p.penalized.Bases != nil {
+		s = p.convert(s, p.converter.FromStandard)
 	}
 	for fitted, class := range p.classes {
 		intercepts[fitted].add(l.Intercepts[class], 1)

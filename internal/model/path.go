@@ -106,7 +106,8 @@ func (f *Fitter) continuation(ctx context.Context, grid Grid) ([]float64, error)
 type Ledger struct {
 	Data  *Data
 	count int
-	bytes float64
+	// bytes is what the fits take, and spare what they may.
+	bytes, spare float64
 }
 
 // Keep adds a fit. It returns an error once the fits take more than the data leaves of its
@@ -114,10 +115,12 @@ type Ledger struct {
 func (l *Ledger) Keep(fit *Fit) error {
 	const fitBytes, termBytes, blockBytes = 600, 70, 32
 	l.count, l.bytes = l.count+1, l.bytes+fitBytes+termBytes*float64(len(fit.Terms))+blockBytes*float64(len(fit.Blocks))
-	spare := max(l.Data.Memory.Bytes()-l.Data.MatrixBytes(), 64e6)
-	if l.bytes <= spare {
+	if l.spare == 0 {
+		l.spare = max(l.Data.Memory.Bytes()-l.Data.MatrixBytes(), 64e6)
+	}
+	if l.bytes <= l.spare {
 		return nil
 	}
 	return usage.Errorf("the coefficients of the first %d fits take over %s of memory, which is all there is for them; use fewer --steps, or a larger --memory",
-		l.count, memory.Size(spare))
+		l.count, memory.Size(l.spare))
 }

@@ -42,6 +42,10 @@ type Problem struct {
 	separated bool
 	// interceptLoss is the loss of the intercept and the offset alone, if there are unpenalised columns.
 	interceptLoss float64
+	// magnification is the most by which orthonormalising magnifies the rounding error of a column, or 0 if no feature
+	// group is orthonormalised.
+	magnification float64
+	converter     design.Converter
 	// variants has the other forms of the same problem, made when first needed.
 	variants map[variant]*Problem
 }
@@ -140,11 +144,12 @@ func (d *Data) ImputedFrom(sample []float64) design.Storage {
 func (s source) prepare(data *Data) (*Problem, error) {
 	p := newProblem(data)
 	p.source = s
-	if s.moments == nil {
-		return p, p.prepareRows()
+	prepare := p.prepareRows
+	if s.moments != nil {
+		prepare = p.prepareSums
 	}
-	err := p.prepareSums()
-	if err == nil && s.rows != nil && p.magnification() > mostMagnification {
+	err := prepare()
+	if p.adoptBases(); err == nil && s.moments != nil && s.rows != nil && p.magnification > mostMagnification {
 		s.moments = nil
 		return s.prepare(data)
 	}

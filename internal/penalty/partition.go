@@ -14,12 +14,23 @@ type partition struct {
 	// tiled is set if entry j is in block j mod count, as it is when each feature is a block across the linear
 	// predictors. Vector instructions then serve.
 	tiled bool
+	// runs cuts the entries wherever their block changes.
+	runs []run
 }
 
+// run is some consecutive entries of one block.
+type run struct{ block, end int32 }
+
 func newPartition(blockOf []int32, count int) partition {
-	p := partition{blockOf, count, len(blockOf)%count == 0}
+	p := partition{blockOf: blockOf, count: count, tiled: len(blockOf)%max(count, 1) == 0}
 	for j := 0; j < len(blockOf) && p.tiled; j++ {
 		p.tiled = int(blockOf[j]) == j%count
+	}
+	p.runs = make([]run, 0, count)
+	for j := 0; j < len(blockOf) && !p.tiled; j++ {
+		if j+1 == len(blockOf) || blockOf[j+1] != blockOf[j] {
+			p.runs = append(p.runs, run{blockOf[j], int32(j + 1)})
+		}
 	}
 	return p
 }
@@ -43,20 +54,19 @@ func (p partition) members() [][]int {
 // restrict returns the partition of the listed entries. Its block k is the receiver's block kept[k].
 // numbers has a zero for each block, and is left so.
 func (p partition) restrict(entries []int, numbers []int32) (part partition, kept []int) {
-	part.blockOf = make([]int32, len(entries))
+	blockOf := make([]int32, len(entries))
 	for k, j := range entries {
 		b := p.blockOf[j]
 		if numbers[b] == 0 {
 			kept = append(kept, int(b))
 			numbers[b] = int32(len(kept))
 		}
-		part.blockOf[k] = numbers[b] - 1
+		blockOf[k] = numbers[b] - 1
 	}
 	for _, b := range kept {
 		numbers[b] = 0
 	}
-	part.count = len(kept)
-	return part, kept
+	return newPartition(blockOf, len(kept)), kept
 }
 
 // measure returns the length of each block of v. It reuses the memory of scratch.
@@ -70,29 +80,26 @@ func (p partition) measure(scratch, v []float64) []float64 {
 			lengths[p.blockOf[j]] = math.Hypot(lengths[p.blockOf[j]], x)
 		}
 		return lengths
-	case p.tiled:
+	case p.tiled && p.count > 0:
 		squares := lengths[p.count : 2*p.count]
 		for tile := range slices.Chunk(v, p.count) {
 			kernel.Standardize(squares, tile, 0, 1, tile)
 			kernel.Axpy(lengths, 1, squares)
 		}
 	default:
-		// The entries of a block often follow each other, and each sum would then wait for the one before.
-		// Taking the vector's four quarters side by side hides that wait.
-		quarter := len(v) / 4
-		blockOf := p.blockOf[:len(v)]
-		for j := range quarter {
-			lengths[blockOf[j]] += v[j] * v[j]
-			lengths[blockOf[j+quarter]] += v[j+quarter] * v[j+quarter]
-			lengths[blockOf[j+2*quarter]] += v[j+2*quarter] * v[j+2*quarter]
-			lengths[blockOf[j+3*quarter]] += v[j+3*quarter] * v[j+3*quarter]
-		}
-		for j := 4 * quarter; j < len(v); j++ {
-			lengths[blockOf[j]] += v[j] * v[j]
+		from := int32(0)
+		for _, r := range p.runs {
+			sum := 0.0
+			for _, x := range v[from:r.end] {
+				sum += x * x
+			}
+			lengths[r.block], from = lengths[r.block]+sum, r.end
 		}
 	}
 	for b, square := range lengths {
-		lengths[b] = math.Sqrt(square)
+		if square != 0 {
+			lengths[b] = math.Sqrt(square)
+		}
 	}
 	return lengths
 }
