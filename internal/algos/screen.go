@@ -56,13 +56,19 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	a.set.Change(a.remove, a.add)
 	if round == 0 {
 		a.margin = max(0.9*a.margin, leastMargin)
-	} else if round == 1 && len(a.add) > 0 && a.guessed {
+	} else if round == 1 && len(a.add) > 0 && a.guessed && !a.isCrowded() {
 		a.margin = min(2*a.margin, mostMargin)
 	}
 	if a.at.rough {
 		a.loss.(Sketched).ExactGradientOn(a.at.g, a.add)
 	}
 	return len(a.add), more
+}
+
+// isCrowded reports whether so many members of the working set are zero that more would cost more than they spare.
+func (a *auto) isCrowded() bool {
+	size := len(a.set.Features())
+	return size-kernel.CountAbove(a.at.beta, 0) > 100+size/10
 }
 
 // tryStep sets the trial point to a gradient step from the guess, with the gradient of each zero inflated by a margin.

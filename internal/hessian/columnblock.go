@@ -220,7 +220,11 @@ func (b *columnBlock) Costs(q *design.Clusters) Costs {
 		costs.Reduce = math.Inf(1) // Z·Q would take too much memory
 	}
 	if b.isCoarse() {
-		costs.Approximate = size*(0.025*float64(b.z.Rows())+3) + 1.5*rows + 300*float64(len(b.split.Classes))
+		cell := 0.017
+		if size*float64(b.z.Rows()) > 500_000 {
+			cell = 0.04 // The columns no longer stay in the cores' own caches.
+		}
+		costs.Approximate = size*(cell*float64(b.z.Rows())+3) + 1.5*rows + 300*float64(len(b.split.Classes))
 	}
 	costs.Factor, costs.Solve = b.factorCost(), costs.Approximate+solveCost(b.z.Rows())
 	return costs
