@@ -51,7 +51,7 @@ func newAuto(s *Solver) runner {
 	}
 	a := &auto{Solver: s, blocks: screenable.Blocks(), margin: leastMargin, set: s.loss.WorkingSet(), idle: make([]int8, len(s.empty.g))}
 	a.blockOf = indexBlocks(a.blocks, len(a.idle))
-	a.inner.init(a.set)
+	a.inner.adopt(a.set)
 	_, convex := s.penalty.(Convex)
 	nonQuadratic, isNonQuadratic := s.loss.(NonQuadratic)
 	switch {

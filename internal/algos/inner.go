@@ -19,6 +19,7 @@ type inner struct {
 	fista       fista
 	splitting   splitting
 	newton      newton
+	ceiling     ceiling
 	at, best    point
 
 	// difficulty is about how many FISTA iterations the recent solves would have needed. shift is the ρ that
@@ -52,11 +53,10 @@ const (
 	wantsNewton
 )
 
-func (in *inner) init(set *hessian.WorkingSet) {
+// adopt turns to a working set, and keeps what earlier solves have taught.
+func (in *inner) adopt(set *hessian.WorkingSet) {
 	in.set, in.exact, in.fast = set, exactly(set), approximately(set)
-	in.fista = fista{adaptive: true}
-	in.splitting = splitting{set: set}
-	in.newton = newton{loss: &in.exact, set: set}
+	in.fista.adaptive, in.splitting.set, in.newton.loss, in.newton.set = true, set, &in.exact, set
 }
 
 // stepSize returns FISTA's current step size. The first comes from the curvature along the gradient at the
@@ -106,6 +106,9 @@ func (in *inner) solveOn(o objective, at *point, goal float64, iterated observer
 func (in *inner) run(o objective, goal float64, iterated observer) *point {
 	in.objective, in.goal, in.gap, in.iterated = o, goal, math.Inf(1), iterated
 	in.trusted, in.work, in.effort, in.singular, in.split = 2e-7, 0, 0, false, false
+	if in.solveAtCeiling() {
+		return &in.best
+	}
 	in.from.set(&in.at)
 	next := wantsFISTA
 	if in.splittingPays(in.difficulty) {

@@ -60,6 +60,11 @@ func (in *inner) newtonPays(pace, gap float64) bool {
 	return pace*math.Log(gap/in.goal) > 2+repairs && pace > 0.4*repairs
 }
 
+// bundlePays reports whether the small problem of a ceiling costs less to set up than a few dozen iterations of the whole.
+func (in *inner) bundlePays(clusters *design.Clusters) bool {
+	return in.set.Costs(clusters).Reduce+hessian.FactorCost(clusters.Len()) < 30*in.fistaCost()
+}
+
 // history has the milestones of one method's turn.
 type history []milestone
 

@@ -65,6 +65,13 @@ type Semismooth interface {
 	Jacobian(j *prox.Jacobian)
 }
 
+// Capped is a Convex penalty that may depend on nothing but the largest magnitude.
+type Capped interface {
+	Convex
+	// IsCapped reports whether it does.
+	IsCapped() bool
+}
+
 // Constrainable is a penalty that can be solved under Constraints, whose multipliers are found
 // by Newton's method and whose limits on signs are met by clipping.
 type Constrainable interface {

@@ -44,3 +44,7 @@ func (o *owlPenalty) InBox(box prox.Box) prox.BoxedStepper {
 func (o *owlBall) InBox(box prox.Box) prox.BoxedStepper {
 	return boxed{project.NewBoxedOWL(o.weights, box), func(float64) float64 { return o.radius }}
 }
+
+func (o *owlPenalty) IsCapped() bool { return len(o.weights) > 1 && o.weights[1] == 0 }
+
+func (o *owlBall) IsCapped() bool { return len(o.weights) > 1 && o.weights[1] == 0 }
