@@ -27,7 +27,7 @@ func (j *job) warnOfFits(fits []*model.Fit) {
 	if fits[0].Settings.Constraints.Given() && j.estimator.Data.Unpenalized == nil && j.config.Strengths == nil && !slices.ContainsFunc(fits, func(fit *model.Fit) bool { return len(fit.Terms) > 0 }) {
 		j.log.Note("within the constraints no feature improves the fit, so the model is empty")
 	}
-	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Converged() && fit.IsUnbounded() }); i >= 0 {
+	if i := slices.IndexFunc(fits, func(fit *model.Fit) bool { return fit.Converged() && fit.IsUnbounded }); i >= 0 {
 		j.log.Warn(fmt.Sprintf("at %s %.6g the features %s, so no finite refit exists, and --relax blends with one whose size is arbitrary",
 			j.config.Mode.Strength(), fits[i].Strength, j.estimator.Data.Separation("")))
 	}

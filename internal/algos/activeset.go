@@ -44,7 +44,7 @@ func (s *Solver) finishByNewton(m *monitor, o objective, at *point) {
 	end := a.run(m)
 	at.evaluate(s.loss)
 	m.record(o, at)
-	m.concludeWithoutGap(end, s.empty.loss)
+	s.concludeWithoutGap(m, end, s.strength == 0 && s.constraints == nil)
 }
 
 // activeSet is an active-set Newton method, which minimises on one face after another. Each bound or

@@ -211,29 +211,3 @@ func TestRankCountsIndependentColumns(t *testing.T) {
 		}
 	})
 }
-
-// SLOPE's weights lie just above the sorted gradients of noise, so a wide margin wants thousands of features at once.
-func TestAWideMarginDoesNotFloodTheWorkingSet(t *testing.T) {
-	const rows, features = 200, 3000
-	rng := rand.New(rand.NewPCG(8, 0))
-	c := instance{spec: penalty.Spec{Name: "slope", Q: new(0.1)}, data: oracle.Regression{Y: oracle.Normal(rng, rows)}}
-	for range features {
-		c.data.X = append(c.data.X, oracle.Normal(rng, rows))
-	}
-	c.data.Y = oracle.Minus(c.data.Y, c.data.X[0])
-	c.z = c.data.Standardized()
-	solver := c.solver(t, "auto", penalty.Tikhonov)
-	var result algos.Result
-	for step, alpha := range []float64{0.1, 0.09, 0.08, 0.075, 0.07, 0.068} {
-		if step == 3 {
-			solver.WidenMargin()
-		}
-		var err error
-		result, err = solver.Solve(t.Context(), alpha, ample, nil)
-		must(t, err)
-	}
-	nonZeros := len(slices.DeleteFunc(slices.Clone(result.Beta), func(x float64) bool { return x == 0 }))
-	if size := solver.WorkingSetSize(); result.Stop != algos.Converged || nonZeros == 0 || size > nonZeros+50 {
-		t.Errorf("the working set has %d features for %d non-zeros, and the stop is %v", size, nonZeros, result.Stop)
-	}
-}

@@ -193,10 +193,6 @@ func (in *inner) accelerate() outcome {
 		if in.gap <= in.goal {
 			return finished
 		}
-		if done >= 200 && in.set.Reconsider() {
-			in.evaluate()
-			return wantsFISTA // at other costs
-		}
 		if done == 5 {
 			price = in.newtonCost() / cost
 		}

@@ -58,6 +58,8 @@ type NonQuadratic interface {
 	// ChiSquare returns Pearson's χ² at the point last evaluated. It reports false if the unpenalised
 	// parameters have not converged there, so that the residual is not a feasible dual point.
 	ChiSquare() (float64, bool)
+	// Separable reports whether only infinite coefficients take the loss to 0.
+	Separable() bool
 	// PredictorHessian returns the Hessian with respect to the linear predictors, at the point last evaluated.
 	PredictorHessian() hessian.OfPredictors
 	// Majorize sets dst = Bv, for a fixed matrix B that the Hessian never exceeds. Only a Method that

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"owlreg/internal/loss"
 )
 
 // Refit minimises the loss with no penalty, and keeps the clusters of a fit. values[k] is the non-zero
@@ -24,7 +26,7 @@ func (s *Solver) Refit(ctx context.Context, features []int, values []float64, cl
 		end.excess = 0
 	}
 	m.result.Beta, m.result.Loss, m.result.Objective = f.beta, end.loss, end.loss
-	m.concludeWithoutGap(end, n.null)
+	s.concludeWithoutGap(m, end, true)
 	n.refitted = nil
 	// A quadratic loss takes one step, which is no dearer than the test for a unique minimum.
 	if m.result.Stop == Converged && !isQuadratic(n.loss) && (end.separated || n.isRegular(f, 1e-8*end.rounding.Variance)) {
@@ -46,9 +48,14 @@ func (r *refitted) serves(f *face, saturation, tolerance float64) bool {
 		slices.Equal(r.face.ties(), f.ties())
 }
 
-// concludeWithoutGap records how Newton's method ended. The result's Objective must already be set.
-func (m *monitor) concludeWithoutGap(end faceResult, null float64) {
-	r, scale := &m.result, GapScale(m.result.Objective, null)
+// concludeWithoutGap records how Newton's method ended. The result's Objective must already be set. isFree says that no
+// penalty or constraint held the coefficients back.
+func (s *Solver) concludeWithoutGap(m *monitor, end faceResult, isFree bool) {
+	r, scale := &m.result, GapScale(m.result.Objective, s.empty.loss)
+	// The steps do not show separation if they start at the end of the way, but the loss does.
+	if glm, ok := s.loss.(NonQuadratic); ok && isFree && glm.Separable() && end.loss < loss.RunawayGain*s.empty.loss {
+		end.separated = true
+	}
 	r.Gap, r.Certified = ratio(end.excess+end.rounding.Loss, scale), false
 	r.Rounding, r.Separated = end.rounding.Loss, end.separated
 	m.conclude(scale)

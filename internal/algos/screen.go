@@ -21,13 +21,8 @@ const (
 // by at most two thirds, and more reports that further features are wanted.
 func (a *auto) choose(guess *point, round int) (added int, more bool) {
 	members := a.set.Features()
-	room, margin := max(2*len(members)/3, 200), a.margin*float64(1+round)
-	a.tryStep(guess, margin, round)
-	// Where the gradients of noise lie just under the weights, a wide margin lifts them all into one cluster.
-	if margin > leastMargin && a.newcomers() > room {
-		a.margin = leastMargin
-		a.tryStep(guess, a.margin, round)
-	}
+	room := max(2*len(members)/3, 200)
+	a.tryStep(guess, a.margin*float64(1+round), round)
 
 	a.remove, a.add = a.remove[:0], a.add[:0]
 	for k, j := range members {
@@ -98,12 +93,6 @@ func (a *auto) tryStep(guess *point, margin float64, round int) {
 	}
 	a.objective.Step(a.trial, a.trial, t)
 	a.wantWholeBlocks()
-}
-
-// newcomers counts the non-zeros of the trial point that are outside the working set.
-func (a *auto) newcomers() int {
-	a.add = kernel.AppendNonZeros(a.add[:0], a.trial)
-	return len(slices.DeleteFunc(a.add, func(j int) bool { return a.idle[j] != 0 }))
 }
 
 // nearlyWanted lists the features that a gradient step from the current point would make non-zero, were the

@@ -6,16 +6,6 @@ import (
 	"owlreg/internal/design"
 )
 
-// Reconsider changes to a Gram matrix if the products with the columns have by now paid for one, and reports
-// whether it did. It serves a solve that runs long between two calls of Change.
-func (w *WorkingSet) Reconsider() bool {
-	if w.gram != nil {
-		return false
-	}
-	w.Change(nil, nil)
-	return w.gram != nil
-}
-
 // ExpectReduce tells the set that it will mostly be asked to Reduce, which the columns can do only for few
 // clusters. It then has a Gram matrix whenever that is not far larger than the columns.
 func (w *WorkingSet) ExpectReduce() { w.reduces = true }

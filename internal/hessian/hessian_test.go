@@ -160,13 +160,13 @@ func TestASetGetsAGramMatrixWhenItNeedsOne(t *testing.T) {
 			set.Refresh(m.PredictorHessian())
 			set.Change(nil, nil)
 		}
-		if set.Reconsider() || set.HasGram() != reduces {
+		if set.HasGram() != reduces {
 			t.Fatalf("after refreshes alone, it is %t that the set has a Gram matrix", set.HasGram())
 		}
 		for range 500 {
 			set.Approximate(product, v)
 		}
-		if set.Reconsider() == reduces || !set.HasGram() {
+		if set.Change(nil, nil); !set.HasGram() {
 			t.Error("many products did not bring a Gram matrix")
 		}
 		agreesWithTheRows(t, rng, m, set)

@@ -11,6 +11,9 @@ type GLM struct{ *Profile }
 // parameters have not converged there, so that the residual is no dual point.
 func (c GLM) ChiSquare() (float64, bool) { return c.pearson, c.converged }
 
+// Separable is that of the family.
+func (c GLM) Separable() bool { return c.family.Separable() }
+
 // Majorize sets dst to v times a matrix that the Hessian never exceeds. The family must have
 // a MaxCurvature.
 func (c GLM) Majorize(dst, v []float64) {

@@ -124,7 +124,7 @@ func TestHessiansDoNotDependOnThreads(t *testing.T) {
 				v, product := slices.Repeat([]float64{1}, size), make([]float64, size)
 				for tries := 0; size == 600 && !set.HasGram() && tries < 5000; tries++ {
 					set.Approximate(product, v)
-					set.Reconsider()
+					set.Change(nil, nil)
 				}
 				if set.HasGram() != (size < 2100) {
 					t.Fatalf("%s: %d members are held in the wrong form", family, size)

@@ -107,7 +107,7 @@ func (f *Fitter) check(fit *Fit, result algos.Result) error {
 	if f.settings.Mode == penalty.Morozov {
 		objective, scale, slack = fit.Norm, fit.Norm, 0
 	}
-	fit.Objective, fit.Stop, fit.separated = objective*f.lossUnit, result.Stop, result.Separated
+	fit.Objective, fit.Stop, fit.IsUnbounded = objective*f.lossUnit, result.Stop, result.Separated
 	fit.Gap = Gap{result.Gap + f.disagreement(objective, result.Objective, slack, scale) + f.basisDoubt(scale), result.Certified}
 	if math.IsInf(fit.Objective, 0) {
 		return errOverflow

@@ -17,9 +17,9 @@ type Fit struct {
 	Blocks   []Block
 	Clusters int
 	solution solution
-	// separated says that the features predict some rows perfectly, so that nothing but a
+	// IsUnbounded says that the features predict some rows perfectly, so that nothing but a
 	// limit on the search keeps the coefficients finite.
-	separated bool
+	IsUnbounded bool
 	// Broken names a constraint that the fit violates, or is empty. A fit that violates one has no gap.
 	Broken string
 	// Estimate is set if the strength was estimated from the noise level.

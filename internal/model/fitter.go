@@ -136,7 +136,7 @@ func (f *Fitter) Fit(ctx context.Context, strength float64) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if fit = relaxed[0]; !f.Lenient && fit.Converged() && fit.Settings.Relax == 0 && fit.IsUnbounded() {
+	if fit = relaxed[0]; !f.Lenient && fit.Converged() && fit.Settings.Relax == 0 && fit.IsUnbounded {
 		fit.Stop = algos.Unbounded
 	}
 	return fit, nil

@@ -305,7 +305,7 @@ func TestRelaxingRefitsTheClusters(t *testing.T) {
 					}
 				}
 			}
-			if math.Abs(pull) > 1e-6 && !fits[2].IsUnbounded() || b == 0 && after.beta[f] != 0 || !oracle.Near(between.beta[f], 0.75*b+0.25*after.beta[f], 1e-10) {
+			if math.Abs(pull) > 1e-6 && !fits[2].IsUnbounded || b == 0 && after.beta[f] != 0 || !oracle.Near(between.beta[f], 0.75*b+0.25*after.beta[f], 1e-10) {
 				t.Fatalf("%v: coefficient %d goes %v, %v, %v, with gradient %v", c, f, b, between.beta[f], after.beta[f], pull)
 			}
 		}

@@ -34,7 +34,7 @@ func (f *Fitter) Relax(ctx context.Context, fit *Fit, blends []float64) ([]*Fit,
 		s := solution{support: start.support, values: make([]float64, len(refit.Beta))}
 		kernel.AddDifference(s.values, start.values, blend, refit.Beta, start.values)
 		f.number(&s)
-		relaxed.Settings.Relax, relaxed.separated = blend, fit.separated || refit.Separated
+		relaxed.Settings.Relax, relaxed.IsUnbounded = blend, fit.IsUnbounded || refit.Separated
 		have, err := f.describe(&relaxed, s)
 		if err != nil {
 			return nil, err

@@ -10,7 +10,6 @@ import (
 
 	"owlreg/internal/design"
 	"owlreg/internal/loss"
-	"owlreg/internal/penalty"
 	"owlreg/internal/wording"
 )
 
@@ -112,12 +111,4 @@ func (d *Data) lackingOutcome(rows []int) string {
 		}
 	}
 	return ""
-}
-
-// IsUnbounded reports whether a fit stands in for one with infinite coefficients. A solver sees that from its
-// steps, and so misses it if it starts at the end of the way. But no finite fit takes the loss of classes or
-// of times to 0.
-func (f *Fit) IsUnbounded() bool {
-	unpenalized := f.Settings.Relax > 0 || f.Strength == 0 && f.Settings.Mode == penalty.Tikhonov && !f.Settings.Constraints.Given()
-	return f.separated || unpenalized && f.Loss.Separable() && f.Saturation > 1-loss.RunawayGain
 }
