@@ -41,7 +41,7 @@ func seedsOnBlocks() []int {
 	if *firstProblem != 0 {
 		return seeds()
 	}
-	return append(seeds(), -10014, -8854, -11587)
+	return append(seeds(), -10014, -8854, -11587, 208033)
 }
 
 // TestNoWrongAnswer's promise holds for the penalties on blocks, and for penalty factors.

@@ -30,7 +30,7 @@ func (r plain) run(m *monitor) {
 	}
 	for ; ; m.result.Iterations++ {
 		done := m.record(r.objective, &r.at)
-		if done || m.spent() {
+		if spent := m.spent(); done || spent {
 			// A stepper may update g rather than evaluate it. The certificate may not.
 			r.at.evaluate(r.loss)
 			done = m.record(r.objective, &r.at)

@@ -63,7 +63,7 @@ func (p *Problem) convert(s solution, conversion func(columns []int, coefficient
 // onStandardColumns restates a solution in the coefficients of the standardised columns, each of which is one
 // feature of the data. It returns the solution itself unless some feature groups are orthonormalised.
 func (f *Fitter) onStandardColumns(s solution) solution {
-	if f.problem.penalized.Bases == nil {
+	if f.problem.penalized.Bases == nil || len(s.support) == 0 {
 		return s
 	}
 	out, clusterOf := f.problem.convert(s, f.problem.converter.ToStandard), make([]int32, f.blocks.Len())
