@@ -125,7 +125,7 @@ func TestPLINKsDefaults(t *testing.T) {
 
 	// Relatives share a fold, by their family or by their parents.
 	for name, relate := range map[string]func(line []string, family string){
-		"family": func(line []string, family string) { line[0] = "f" + family },
+		"family": func(line []string, family string) { line[0], line[2], line[3] = "f"+family, "0", "0" },
 		"parents": func(line []string, family string) {
 			line[0], line[2], line[3] = "all", "father"+family, "mother"+family
 		},
@@ -145,7 +145,7 @@ func TestPLINKsDefaults(t *testing.T) {
 		}
 	}
 	for _, line := range s.fam {
-		line[2], line[3] = "0", "0"
+		line[0], line[2], line[3] = "all", "0", "0"
 	}
 	s.write(t, "s")
 	if _, messages := runOn(t, nil, "cv", "s.bed", "--alpha", "0.1"); strings.Contains(messages, "families") {

@@ -41,7 +41,7 @@ func seedsOnBlocks() []int {
 	if *firstProblem != 0 {
 		return seeds()
 	}
-	return append(seeds(), -10014, -8854, -11587, 208033)
+	return append(seeds(), -10014, -8854, -11587, 208033, -103855, 207617)
 }
 
 // TestNoWrongAnswer's promise holds for the penalties on blocks, and for penalty factors.
@@ -267,7 +267,9 @@ func (c *blockTrial) runOnBlocks(t *testing.T) (status int) {
 	}
 	if status == exitUnconverged && c.solver == "auto" {
 		t.Logf("not converged, with %v: %s\n%s", c.traits, strings.Join(c.args, " "), &stderr)
-		if c.traits == nil {
+		// If the features explain next to nothing, float64 cannot tell the errors of two norms that differ by the tolerance.
+		first, last := path.Steps[0].RMSE, path.Steps[len(path.Steps)-1].RMSE
+		if isFlat := c.mode == penalty.Morozov && first != last && (1 - *last / *first)*c.tolerance < 1e-14; c.traits == nil && !isFlat {
 			t.Error("auto did not converge on plain data")
 		}
 	}

@@ -145,13 +145,15 @@ func (f *Fitter) broken(fit *Fit, have printed, result algos.Result) string {
 	if origin := missed(fit.Linear, f.settings.Constraints, 1e-6); origin != "" {
 		return origin
 	}
-	met := true
+	// Where rounding leaves the norm or the loss in more doubt than the tolerance, a limit on it cannot be said to hold.
+	met, tolerance := true, f.settings.Limits.Tolerance
 	switch {
 	case result.Stop == algos.Unreachable:
 	case f.settings.Mode == penalty.Ivanov:
-		met = have.beta.WithinRadius(f.penalty, fit.Strength)
+		met = have.beta.WithinRadius(f.penalty, fit.Strength) && (fit.Norm == 0 || f.problem.basisError() <= tolerance)
 	case f.settings.Mode == penalty.Morozov:
-		met = result.Certified && have.loss <= fit.Strength*fit.Strength/2*(1+1e-14)+2*result.Rounding
+		met = result.Certified && have.loss <= fit.Strength*fit.Strength/2*(1+1e-14)+2*result.Rounding &&
+			result.Rounding <= tolerance*algos.GapScale(have.loss, f.solver.Null())
 	}
 	if !met {
 		return "--" + f.settings.Mode.Strength()
