@@ -43,6 +43,7 @@ func groupFile(text string) grouping.Source {
 
 func TestAGroupFileIsReadAsUsersHaveIt(t *testing.T) {
 	for name, text := range map[string]string{
+		"a title":           "sep=,\nGroups of genes,\n,\nfeature,group\nage1,A\nage2,A\n\"body mass, kg\",B\nGène,B\n",
 		"a header":          "feature,group\nage1,A\nage2,A\n\"body mass, kg\",B\nGène,B\n",
 		"no header":         "age2,A\n\"body mass, kg\",B\nage1,A\nGène,B",
 		"tabs":              "age1\tA\nage2\tA\nbody mass, kg\tB\nGène\tB\n",

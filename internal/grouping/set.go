@@ -193,6 +193,9 @@ var (
 // An unusual header is told by a name that matches no feature, with a group that no other line has. Had that
 // been a mistyped feature it would have been alone in its group, so leaving it out changes no fit.
 func (r *resolver) withoutHeader(pairs []pair) []pair {
+	for len(pairs) > 1 && pairs[0].value == "" && r.index.Find(pairs[0].name, true) == nil {
+		pairs = pairs[1:] // a title
+	}
 	first, rest := pairs[0], pairs[1:]
 	is := func(headers []string, text string) bool { return slices.Contains(headers, cell.Key(text)) }
 	recurs := slices.ContainsFunc(rest, func(p pair) bool { return p.value == first.value })
