@@ -9,6 +9,7 @@ import (
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/estimator"
+	"owlreg/internal/loss"
 	"owlreg/internal/model"
 	"owlreg/internal/penalty"
 	"owlreg/internal/resample"
@@ -65,6 +66,12 @@ const priorSpread = 2.5
 
 // refit fits the data's own loss to the unpenalised columns and some blocks, and returns its predictions.
 func (s *Selector) refit(ctx context.Context, blocks []int) (*model.Predictions, error) {
+	predictions, _, err := s.refitWith(ctx, s.data.Loss, blocks)
+	return predictions, err
+}
+
+// refitWith is refit for any loss that suits the response. It also returns the objective.
+func (s *Selector) refitWith(ctx context.Context, family *loss.Family, blocks []int) (*model.Predictions, float64, error) {
 	features := slices.Clone(s.data.Unpenalized)
 	for _, column := range s.columnsOf(blocks) {
 		features = append(features, s.tested[column])
@@ -80,21 +87,21 @@ func (s *Selector) refit(ctx context.Context, blocks []int) (*model.Predictions,
 	alpha := 1 / (priorSpread * priorSpread * float64(len(s.columns.Used())))
 	checked, err := estimator.Config{Penalty: penalty.Spec{Name: "ridge"}, Strengths: []float64{alpha}, Tolerance: 1e-9}.Check()
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	e, err := estimator.New(checked, &model.Data{Dataset: set, Loss: s.data.Loss, Classes: s.data.Classes}, wording.Silent{})
+	e, err := estimator.New(checked, &model.Data{Dataset: set, Loss: family, Classes: s.data.Classes}, wording.Silent{})
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	e.Threads = s.threads()
 	fit, _, err := e.Fit(ctx)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	s.check(fit)
 	predictions := new(model.Predictions)
 	fit.Predict(predictions, x, rows.Offset)
-	return predictions, nil
+	return predictions, fit.Objective, nil
 }
 
 // columnsOf lists the columns of some blocks.

@@ -388,3 +388,33 @@ func TestCoefficientsOfNearlyCollinearLeadsAreThoseOfLeastSquares(t *testing.T) 
 		}
 	}
 }
+
+// Scores from 1 to 10 that rise together, as those of a biopsy do, separate the classes well. A line fits that badly.
+func TestNoFeatureIsFoundForMendingTheShapeOfALine(t *testing.T) {
+	const rows, repetitions = 1500, 4
+	for _, family := range []*loss.Family{loss.Logistic, loss.Squared, loss.Multinomial} {
+		wrong, found := 0.0, 0.0
+		for seed := range uint64(repetitions) {
+			s := newStudy(seed, rows, 9, gaussian)
+			for i := range rows {
+				severity := s.NormFloat64()
+				for j, column := range s.x {
+					column[i] = 1 + math.Round(9/(1+math.Exp(1-(1+float64(j))*(severity+column[i]/2))))
+				}
+			}
+			s.respond(2*math.Sqrt(rows), []int{0, 1, 2}, func(_ int, eta float64) float64 {
+				class := math.Floor(s.Float64() + 1/(1+math.Exp(-eta)))
+				if family == loss.Multinomial {
+					class *= float64(1 + s.IntN(2))
+				}
+				return class
+			})
+			discoveries := run(t, newSelector(t, s.data(t, family), lasso, Options{}, 1))
+			w, _ := s.score(discoveries)
+			wrong, found = wrong+w, found+float64(len(discoveries.Discoveries()))-w
+		}
+		if wrong > 1 || found < 2.5*repetitions {
+			t.Errorf("the %s loss makes %v false discoveries and %v true ones", family, wrong, found)
+		}
+	}
+}

@@ -253,20 +253,27 @@ func principalComponents(responses [][]float64, whitener *whiten.Whitener) (comp
 }
 
 // decorrelate replaces several responses by combinations of them whose noise is uncorrelated and of one variance, given
-// some draws of that noise. The draws are whitened, and have a vector for each response in turn.
-func decorrelate(responses, draws [][]float64) {
+// some draws of that noise. The draws are whitened, and have a vector for each response in turn. It combines their bends,
+// which may be nil, in the same way.
+func decorrelate(draws, responses, bends [][]float64) {
 	stacked := make([][]float64, len(responses))
 	for d, draw := range draws {
 		stacked[d%len(responses)] = append(stacked[d%len(responses)], draw...)
 	}
+	all := [][][]float64{stacked, responses}
+	if bends != nil {
+		all = append(all, bends)
+	}
 	for k, noise := range stacked {
 		for a, earlier := range stacked[:k] {
 			product := kernel.Dot(noise, earlier)
-			kernel.Axpy(noise, -product, earlier)
-			kernel.Axpy(responses[k], -product, responses[a])
+			for _, vectors := range all {
+				kernel.Axpy(vectors[k], -product, vectors[a])
+			}
 		}
 		length := math.Sqrt(kernel.Dot(noise, noise))
-		kernel.Scale(noise, 1/length)
-		kernel.Scale(responses[k], 1/length)
+		for _, vectors := range all {
+			kernel.Scale(vectors[k], 1/length)
+		}
 	}
 }

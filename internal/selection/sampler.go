@@ -34,6 +34,7 @@ type sampler struct {
 	first workingResponse
 	// likely lists the blocks that led a likely set in any round. The pilot fit of a response that is not continuous has them.
 	likely []int
+	straightening
 
 	// These belong to one round. lengths is nil until it is needed.
 	response workingResponse
@@ -74,6 +75,9 @@ func (s *sampler) settle(ctx context.Context) error {
 	for round := 1; ; round++ {
 		s.Begin("allowing for the rows' covariance")
 		earlier, weights, known := s.whitener, s.response.weights, len(s.likely)
+		if err := s.straighten(ctx); err != nil {
+			return err
+		}
 		if err := s.whiten(ctx); err != nil {
 			return err
 		}
@@ -84,7 +88,7 @@ func (s *sampler) settle(ctx context.Context) error {
 		}
 		// If nothing has changed, the chains just go on.
 		plain := round > 1 && earlier.Findings == whiten.Findings{} && s.whitener.Findings == whiten.Findings{}
-		if !plain || !slices.Equal(weights, s.response.weights) || len(s.response.values) > 1 || len(s.tested) > mostUnscreened {
+		if !plain || s.bends != nil || !slices.Equal(weights, s.response.weights) || len(s.response.values) > 1 || len(s.tested) > mostUnscreened {
 			if err := s.restart(ctx); err != nil {
 				return err
 			}
@@ -228,7 +232,7 @@ func (s *sampler) leastVariance(ofResponse float64) float64 {
 	switch kindOf(s.data) {
 	case bounded:
 		// No linear function fits classes closely. Where it seems to, its features only mend the shape of the line.
-		return ofResponse / 8
+		return max(ofResponse/8, s.variance)
 	case logLinear:
 		// The loss implies a variance. Rates that are not counts may have less, even with no effects taken out.
 		implied, residual, weighted := 1.0, whiten.Padded(s.first.residual)[0], s.rows.Weighted(s.first.weights)
@@ -298,7 +302,7 @@ func (s *sampler) restart(ctx context.Context) error {
 		}
 		if len(s.response.values) > 1 {
 			s.whitener.Apply(noise...)
-			decorrelate(s.response.values, noise)
+			decorrelate(noise, s.response.values, s.bends)
 		}
 	}
 	if s.working, err = s.newWorkingSet(ctx, s.admit(chances, append(needed, slices.Concat(starts...)...))); err != nil {
