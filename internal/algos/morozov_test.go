@@ -3,6 +3,7 @@ package algos_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"owlreg/internal/algos"
@@ -34,7 +35,8 @@ func TestMorozovRecoversTikhonov(t *testing.T) {
 			return
 		}
 		solver := c.solver
-		if rng.IntN(3) == 0 {
+		// The rows of constraints never hold a constant column, whose coefficient is 0.
+		if rng.IntN(3) == 0 && !slices.ContainsFunc(c.z.X, func(x []float64) bool { return oracle.Dot(x, x) == 0 }) {
 			solver = confined{c, oracle.RandomPolyhedron(rng, make([]float64, len(c.z.X)))}.solver
 		}
 		tikhonov, morozov := solver(t, "auto", penalty.Tikhonov), solver(t, "auto", penalty.Morozov)

@@ -57,7 +57,7 @@ func newHeldOutJSON(result *cv.Result) heldOutJSON {
 func headline(result *cv.Result) string {
 	s, how := newHeldOutJSON(result), heldOut(result)
 	if s.Nested {
-		how += ", each scored at the setting that the others chose"
+		how += ", each scored at a setting that was chosen without it"
 	}
 	return fmt.Sprintf("held-out %s %s (standard error %s) %s", s.Metric, Rounded(s.Mean), Rounded(s.SE), how)
 }

@@ -82,7 +82,7 @@ func (s *Selector) refill(ctx context.Context) error {
 		}
 	})
 	x.Columns = filled
-	s.Log.Note(fmt.Sprintf("the missing cells of %s are filled from the features most correlated with each, which would otherwise stand in for them", wording.Count(len(patchy), "feature")))
+	s.Log.Note(fmt.Sprintf("in place of the mean, the missing cells of %s are predicted from the features most correlated with each, which would otherwise stand in for them", wording.Count(len(patchy), "feature")))
 	return ctx.Err()
 }
 

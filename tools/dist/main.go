@@ -21,7 +21,7 @@ var (
 	// completions has the file that each shell looks for.
 	completions = map[string]string{"bash": "owlreg.bash", "zsh": "_owlreg", "fish": "owlreg.fish", "powershell": "owlreg.ps1"}
 	// shipped is what the archives take from the source tree.
-	shipped = []string{"README.md", "docs", "scripts", "testdata"}
+	shipped = []string{"README.md", "CHANGELOG.md", "docs", "scripts", "testdata"}
 )
 
 func main() {

@@ -2,7 +2,13 @@ package check
 
 import (
 	"math"
+	"slices"
+	"strings"
 
+	"owlreg/internal/dataio/cell"
+	"owlreg/internal/dataio/fault"
+	"owlreg/internal/dataio/table"
+	"owlreg/internal/dataset"
 	"owlreg/internal/wording"
 )
 
@@ -31,6 +37,46 @@ func censoredWithoutTimes(d *Data) error {
 			return d.source(times).Errorf(0, "%s has no value in %d of the %d rows where %s is %s, and leaving those out would bias the fit; "+
 				"give every row the time of its event or of its last follow-up", wording.Quote(times.Name), lacking[k], rows[k], wording.Quote(events.Name), wording.Quote(s.Name))
 		}
+	}
+	return nil
+}
+
+// These are the last words in the names of a survival time and of its event.
+var (
+	durationWords = []string{"day", "week", "month", "year", "survival", "os", "pfs", "dfs", "rfs", "followup"}
+	eventWords    = []string{"status", "event", "censor", "censored", "cens", "fustat", "dead", "died", "death"}
+)
+
+// timeWithoutEvent refuses to take a survival time for a plain number, unless a flag names the loss. Its event would
+// be a feature that is not known in advance, and the censored times would count as deaths.
+func timeWithoutEvent(d *Data) error {
+	lastWord := func(c *Column) (last string) {
+		if words := cell.Words(c.Name); len(words) > 0 {
+			last = words[len(words)-1]
+		}
+		return last
+	}
+	if d.Plan.Event != table.None || d.Fit.Loss != nil {
+		return nil
+	}
+	times := d.column(d.Plan.Responses[0])
+	if times == nil || times.Words != nil || times.Summary.Range().Min < 0 {
+		return nil
+	}
+	if word := lastWord(times); !strings.HasSuffix(word, "time") && !slices.Contains(durationWords, word) && !slices.Contains(durationWords, strings.TrimSuffix(word, "s")) {
+		return nil
+	}
+	for _, c := range d.Columns {
+		isResponse, span := slices.Contains(d.Plan.Responses[1:], c.Position), c.Summary.Range()
+		if !isResponse && (c.Role != dataset.RoleFeature || c.Claimed) || span.Min < 0 || span.Max > 2 || !slices.Contains(eventWords, lastWord(c)) {
+			continue
+		}
+		err := d.source(c).Errorf(0, "%s looks like a survival time, and %s like its event; for a Cox model, give -y %s --event %s",
+			wording.Quote(times.Name), wording.Quote(c.Name), wording.Argument(times.Name), wording.Argument(c.Name))
+		if isResponse {
+			return err
+		}
+		return fault.Mendable(err, fault.Set("--event", c.Name))
 	}
 	return nil
 }

@@ -40,6 +40,7 @@ var checks = []struct {
 	{dataset.CheckOffset, FirstRows, unloggedOffset},
 	{dataset.CheckOffset, NewData, absentOffset},
 	{dataset.CheckCensoring, FirstRows, censoredWithoutTimes},
+	{dataset.CheckCensoring, Training, timeWithoutEvent},
 	{dataset.CheckNewLevels, NewData, newLevels},
 	{dataset.CheckIndices, NewData, otherBase},
 	{dataset.CheckNoValues, NewData, noValues},
