@@ -145,6 +145,10 @@ func (e *Evaluation) figures(r *record, times []float64) []Figure {
 			figures = append(figures, Figure{Name: "rmse", Value: new(math.Sqrt(*figure.Value)), Interval: figure.Interval.mapped(math.Sqrt)},
 				e.r2("r2", tally, e.Sample.all(), size))
 		}
+		if tally.Metric == MSE && r.Loss.Response == loss.TwoClasses { // The mse counts both classes' probabilities.
+			half := func(x float64) float64 { return x / 2 }
+			last = append(last, Figure{Name: "brier", Value: new(half(*figure.Value)), Interval: figure.Interval.mapped(half)})
+		}
 		if tally.Metric.OfPairs() && !r.Loss.Quadratic {
 			last = append(last, tally.calibration(size))
 		}

@@ -76,7 +76,7 @@ const (
 
 // judgeStrands decides by its allele frequency which strand each palindrome is on. It weighs that against how far the
 // other variants' frequencies have moved, as they do between populations, and against how common flips are in the
-// file. Unless some variant is clearly flipped, the letters stand.
+// file. Unless some variant is clearly flipped, the letters stand wherever they are the likelier.
 func judgeStrands(variants []strandEvidence) []strand {
 	const nearHalf, sure, usualDrift = 0.42, 0.9, 0.01
 	// The angle of a frequency has the same sampling variance whatever the frequency is.
@@ -108,12 +108,10 @@ func judgeStrands(variants []strandEvidence) []strand {
 		prior = max(least, sum/(count+10))
 	}
 	strands := make([]strand, len(variants))
-	if flipped == 0 && !slices.ContainsFunc(chances, func(chance float64) bool { return chance > 0.999 }) {
-		return strands
-	}
+	hasFlips := flipped > 0 || slices.ContainsFunc(chances, func(chance float64) bool { return chance > 0.99 })
 	for k, v := range variants {
 		switch {
-		case !v.isPalindrome:
+		case !v.isPalindrome, !hasFlips && chances[k] < 0.5:
 		case min(v.trained, 1-v.trained) > nearHalf, chances[k] > 1-sure && chances[k] < sure:
 			strands[k] = unknownStrand
 		case chances[k] >= sure:

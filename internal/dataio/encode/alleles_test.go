@@ -76,3 +76,12 @@ func TestStrandsAreJudgedByFrequency(t *testing.T) {
 		}
 	}
 }
+
+func TestOnePalindromeAmongFewVariantsIsTurnedByItsFrequency(t *testing.T) {
+	strands := judgeStrands([]strandEvidence{
+		{trained: 0.17, found: 0.83, called: 200, isPalindrome: true}, {trained: 0.3, found: 0.3, called: 200}, {trained: 0.4, found: 0.4, called: 200},
+	})
+	if strands[0] != otherStrand {
+		t.Errorf("the verdict is %v", strands[0])
+	}
+}
