@@ -63,7 +63,7 @@ func (a *auto) choose(guess *point, round int) (added int, more bool) {
 // isCrowded reports whether so many members of the working set are zero that more would cost more than they spare.
 func (a *auto) isCrowded() bool {
 	size := len(a.set.Features())
-	return size-kernel.CountAbove(a.at.beta, 0) > 100+size/10
+	return size-kernel.CountAbove(a.at.beta, 0) > 100+size/5
 }
 
 // tryStep sets the trial point to a gradient step from the guess, with the gradient of each zero inflated by a margin.
