@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -41,34 +42,27 @@ func censoredWithoutTimes(d *Data) error {
 	return nil
 }
 
-// These are the last words in the names of a survival time and of its event.
 var (
-	durationWords = []string{"day", "week", "month", "year", "survival", "os", "pfs", "dfs", "rfs", "followup"}
-	eventWords    = []string{"status", "event", "censor", "censored", "cens", "fustat", "dead", "died", "death"}
+	// timeName matches the words of a survival time's name. A single day or year is more often a date.
+	timeName = regexp.MustCompile(`(time|\b(days|weeks|months|years))$|\b(surv|survival|os|pfs|dfs|rfs|follow ?up)\b`)
+	// eventName matches those of its event. Most kinds of status, such as a marital one, are no events.
+	eventName = regexp.MustCompile(`\b(event|cens|censor|censored|fustat|dead|died|death)$|(^|\b(vital|surv|survival|os|pfs|dfs|rfs|event|death|patient) )status$`)
 )
 
 // timeWithoutEvent refuses to take a survival time for a plain number, unless a flag names the loss. Its event would
 // be a feature that is not known in advance, and the censored times would count as deaths.
 func timeWithoutEvent(d *Data) error {
-	lastWord := func(c *Column) (last string) {
-		if words := cell.Words(c.Name); len(words) > 0 {
-			last = words[len(words)-1]
-		}
-		return last
-	}
+	words := func(c *Column) string { return strings.Join(cell.Words(c.Name), " ") }
 	if d.Plan.Event != table.None || d.Fit.Loss != nil {
 		return nil
 	}
 	times := d.column(d.Plan.Responses[0])
-	if times == nil || times.Words != nil || times.Summary.Range().Min < 0 {
-		return nil
-	}
-	if word := lastWord(times); !strings.HasSuffix(word, "time") && !slices.Contains(durationWords, word) && !slices.Contains(durationWords, strings.TrimSuffix(word, "s")) {
+	if times == nil || times.Words != nil || times.Summary.Range().Min < 0 || !timeName.MatchString(words(times)) || eventName.MatchString(words(times)) {
 		return nil
 	}
 	for _, c := range d.Columns {
 		isResponse, span := slices.Contains(d.Plan.Responses[1:], c.Position), c.Summary.Range()
-		if !isResponse && (c.Role != dataset.RoleFeature || c.Claimed) || span.Min < 0 || span.Max > 2 || !slices.Contains(eventWords, lastWord(c)) {
+		if !isResponse && (c.Role != dataset.RoleFeature || c.Claimed) || span.Min < 0 || span.Max > 2 || !eventName.MatchString(words(c)) {
 			continue
 		}
 		err := d.source(c).Errorf(0, "%s looks like a survival time, and %s like its event; for a Cox model, give -y %s --event %s",
