@@ -300,11 +300,24 @@ func (c *Chain) drawVariance() {
 		count += len(e.Coefficients)
 	}
 	squares, chiSquared := max(residual, exactFit*c.Squares)+penalty, distuv.ChiSquared{K: float64(count), Src: c.source}
-	if c.variance = squares / chiSquared.Rand(); c.variance >= c.LeastVariance {
-		return
+	if c.variance = squares / chiSquared.Rand(); c.variance < c.LeastVariance {
+		c.variance = c.LeastVariance / c.drawShare(chiSquared, squares/c.LeastVariance)
 	}
-	// Draw again, from the part above the bound. If that part is too small to be measured, it lies at the bound.
-	if c.variance = c.LeastVariance; chiSquared.CDF(squares/c.variance) > 1e-200 {
-		c.variance = max(squares/chiSquared.Quantile(chiSquared.CDF(squares/c.variance)*(1-c.rng.Float64())), c.variance)
+}
+
+// drawShare draws from the part of a χ² law below top, by rejection, and returns the draw over top. The law must have over
+// two degrees of freedom.
+func (c *Chain) drawShare(law distuv.ChiSquared, top float64) float64 {
+	for power := law.K/2 - 1; ; {
+		if top > 2*power-math.Sqrt(power) {
+			if x := law.Rand(); x <= top {
+				return x / top
+			}
+			continue
+		}
+		// Far below the mode, the tangent of the log density at top gives an exponential law that lies just above it.
+		if short := c.rng.ExpFloat64() / (power - top/2); short < 1 && c.rng.ExpFloat64() > -power*(math.Log1p(-short)+short) {
+			return 1 - short
+		}
 	}
 }

@@ -233,7 +233,7 @@ func TestTheVarianceKeepsAboveItsBound(t *testing.T) {
 	const rows, draws = 30, 20_000
 	rng := rand.New(rand.NewPCG(1, 1))
 	p := newProblem([][]float64{normals(rng, rows)}, [][]float64{normals(rng, rows)}, singles(1), NewPrior(1, rows))
-	for _, multiple := range []float64{0.8, 1.5, 1e6} {
+	for _, multiple := range []float64{0.8, 1.1, 1.5, 4, 1e6} {
 		p.LeastVariance = multiple * p.Squares / rows
 		// With no effect, the density of σ² is proportional to this, at a multiple of the bound.
 		density := func(x float64) float64 { return math.Pow(x, -rows/2-1) * math.Exp(rows/(2*multiple)*(1-1/x)) }
@@ -245,6 +245,17 @@ func TestTheVarianceKeepsAboveItsBound(t *testing.T) {
 		}
 		if math.Abs(mean-want) > 0.01*want {
 			t.Errorf("with a bound of %v times the variance, the mean is %.4f times the bound, want %.4f", multiple, mean, want)
+		}
+	}
+}
+
+func TestTheVarianceIsDrawnHoweverFarItLiesBelowItsBound(t *testing.T) {
+	chain := NewChain(newProblem([][]float64{{1, 2, 3}}, [][]float64{{1, 0, 1}}, singles(1), NewPrior(1, 3)), nil, rand.NewPCG(1, 2))
+	for _, freedom := range []float64{10, 226, 636, 1e6} {
+		for top := 1e-12; top < 2*freedom; top *= 1.05 {
+			if share := chain.drawShare(distuv.ChiSquared{K: freedom, Src: chain.source}, top); !(share > 0 && share <= 1) {
+				t.Fatalf("with %v degrees of freedom, a draw is %v times its bound %v", freedom, share, top)
+			}
 		}
 	}
 }
