@@ -105,11 +105,11 @@ func (s *study) data(t *testing.T, family *loss.Family) *model.Data {
 	return data
 }
 
-// reorder puts the rows in a random order, or sorts them by the response.
-func (s *study) reorder(sorted bool) *study {
+// sortBy sorts the rows by some vectors in turn, and breaks ties at random. Rows that were in one run of five share a group.
+func (s *study) sortBy(keys ...[]float64) *study {
 	order := s.Perm(len(s.rows.Y))
-	if sorted {
-		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(s.rows.Y[a], s.rows.Y[b]) })
+	for _, key := range slices.Backward(keys) {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(key[a], key[b]) })
 	}
 	s.rows.Y = model.Gather(s.rows.Y, order)
 	for j, column := range s.x {
@@ -162,7 +162,7 @@ var hardRows = map[string]struct {
 	}},
 	"sorted by the response": {false, func(seed uint64) *study {
 		s := newStudy(seed, 200, 50, gaussian)
-		return s.respond(8, two, func(_ int, eta float64) float64 { return eta + s.NormFloat64() }).reorder(true)
+		return s.respond(8, two, func(_ int, eta float64) float64 { return eta + s.NormFloat64() }).sortBy(s.rows.Y)
 	}},
 	"series": {true, func(seed uint64) *study {
 		s := newStudy(seed, 300, 40, series)
@@ -171,19 +171,19 @@ var hardRows = map[string]struct {
 	}},
 	"two populations": {true, func(seed uint64) *study {
 		s := newStudy(seed, 200, 250, clustered(100, genotype))
-		return s.respond(15, two, func(i int, eta float64) float64 { return eta + 3*float64(i/100) + s.NormFloat64() }).reorder(false)
+		return s.respond(15, two, func(i int, eta float64) float64 { return eta + 3*float64(i/100) + s.NormFloat64() }).sortBy()
 	}},
 	"families": {true, func(seed uint64) *study {
 		s := newStudy(seed, 200, 250, clustered(20, genotype))
 		noise := clustered(20, func(s *study, shared float64) float64 { return 6*shared + s.NormFloat64() })(s)
-		return s.respond(15, two, func(i int, eta float64) float64 { return eta + noise(i) }).reorder(false)
+		return s.respond(15, two, func(i int, eta float64) float64 { return eta + noise(i) }).sortBy()
 	}},
 	"groups": {true, func(seed uint64) *study {
 		law := clustered(5, func(s *study, shared float64) float64 { return 8*shared + s.NormFloat64() })
 		s := newStudy(seed, 200, 60, law)
 		noise := law(s)
 		s.groups = make([]int32, 200)
-		return s.respond(30, two, func(i int, eta float64) float64 { return eta + noise(i) }).reorder(false)
+		return s.respond(30, two, func(i int, eta float64) float64 { return eta + noise(i) }).sortBy()
 	}},
 	"groups with one response each": {true, func(seed uint64) *study {
 		s := newStudy(seed, 300, 60, clustered(5, func(s *study, shared float64) float64 { return 8*shared + s.NormFloat64() }))
@@ -192,7 +192,7 @@ var hardRows = map[string]struct {
 		for group := range slices.Chunk(s.rows.Y, 5) {
 			copy(group, slices.Repeat([]float64{stat.Mean(group, nil)}, 5))
 		}
-		return s.reorder(false)
+		return s.sortBy()
 	}},
 }
 
@@ -347,7 +347,7 @@ func TestTooManySamplesForKinshipHaveTheirAncestryAllowedFor(t *testing.T) {
 			shared = s.NormFloat64()
 		}
 		return float64(2*i/rows) + 0.2*s.x[7][i] + 0.7*shared + 0.7*s.NormFloat64()
-	}).reorder(false)
+	}).sortBy()
 	selector := newSelector(t, s.data(t, nil), lasso, Options{}, 2)
 	if pairs := selector.sampler.rows.Relatives.Pairs; pairs < twins*9/10 || pairs > twins+3 || selector.Study.Findings.Kinship < 0.5 {
 		t.Errorf("%d pairs of relatives, with the share %v", pairs, selector.Study.Findings.Kinship)

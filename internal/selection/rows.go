@@ -6,11 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"owlreg/internal/design"
 	"owlreg/internal/kernel"
-	"owlreg/internal/model"
 	"owlreg/internal/selection/whiten"
 )
 
@@ -73,55 +70,6 @@ func (s *Selector) variants() (columns []int) {
 		return nil
 	}
 	return columns
-}
-
-// isSeries reports whether noise that is correlated along the rows could pass for an effect of some columns.
-//
-// That takes columns which are autocorrelated as the response is, beyond what the response itself explains of them. The
-// test keeps the order of a file that is sorted by its response, or that alternates two classes, from being taken for
-// noise: whitening would then remove the effects.
-func (s *Selector) isSeries(columns []int) bool {
-	const sortedShare, seriesCorrelation = 0.85, 0.5
-	used := s.columns.Used()
-	y, rises, falls := model.Gather(s.data.Y, used), 0.0, 0.0
-	for i := 1; i < len(y); i++ {
-		if y[i] >= y[i-1] {
-			rises++
-		}
-		if y[i] <= y[i-1] {
-			falls++
-		}
-	}
-	response := s.plainResponse()
-	adjustment := s.columns.Adjustment
-	for _, values := range response.values[:min(len(response.values), s.columns.Freedom()/4)] {
-		adjustment = adjustment.With(values)
-	}
-	correlations, values := make([]float64, len(columns)), make([]float64, s.columns.Rows())
-	for k, column := range columns {
-		s.columns.Decode(values, column)
-		adjustment.Project(values)
-		correlations[k] = autocorrelation(model.Gather(values, used))
-	}
-	slices.Sort(correlations)
-	switch chance := 1 / math.Sqrt(float64(len(y))); {
-	case len(columns) == 0:
-		return false
-	case max(rises, falls) >= sortedShare*float64(len(y)-1):
-		return correlations[len(columns)/2] > max(seriesCorrelation, 3*chance)
-	case autocorrelation(y) < -3*chance:
-		return correlations[0] < -3*chance
-	default:
-		return correlations[len(columns)-1] > 3*chance
-	}
-}
-
-// autocorrelation returns the correlation of each value with the next, or 0 if they are all equal.
-func autocorrelation(values []float64) float64 {
-	if r := stat.Correlation(values[1:], values[:len(values)-1], nil); !math.IsNaN(r) {
-		return r
-	}
-	return 0
 }
 
 // checkInflation stops a selection among genotypes whose kinship could not be measured, if they seem to need that.

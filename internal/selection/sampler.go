@@ -180,6 +180,10 @@ func (s *sampler) whiten(ctx context.Context) error {
 		pilot.Residuals = [][]float64{s.response.residual}
 	}
 	pilot.Weights, pilot.Trends = s.response.weights, s.trends(pilot.Residuals)
+	if s.ensemble == nil && s.rows.InOrder {
+		// The effect of a sort key is as smooth as any noise, and an autoregression that took it in would hide it for good.
+		pilot.Residuals = s.withoutSortKeys(pilot.Residuals, s.columnsOf(s.leading))
+	}
 	s.whitener, s.lengths = s.rows.Estimate(pilot), nil
 	return nil
 }
