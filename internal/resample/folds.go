@@ -10,6 +10,7 @@ import (
 	"owlreg/internal/dataset"
 	"owlreg/internal/design"
 	"owlreg/internal/usage"
+	"owlreg/internal/wording"
 )
 
 // Folds divides the rows into parts, each of which is held out in turn.
@@ -50,12 +51,12 @@ func (d Deal) Units() int {
 
 // Folds deals the rows.
 func (d Deal) Folds() (Folds, error) {
-	units, noun := d.Units(), "rows"
+	units, noun := d.Units(), "row"
 	if d.RowGroups != nil {
-		noun = "groups"
+		noun = "group"
 	}
 	if d.Count > units {
-		return Folds{}, usage.Errorf("%d %s are too few for %d folds", units, noun, d.Count)
+		return Folds{}, usage.Errorf("%s cannot make %d folds", wording.Count(units, noun), d.Count)
 	}
 	folds := Folds{Count: d.Count}
 	for repeat := range d.Repeats {

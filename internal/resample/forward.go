@@ -22,7 +22,7 @@ func Forward(times *dataset.Factor, count int) (Folds, error) {
 		return Folds{}, errors.New("the --time-column has fewer than three values, and two folds need one each, after one to train on")
 	}
 	if count = cmp.Or(count, min(10, max(distinct/2, 2))); count >= distinct {
-		return Folds{}, usage.Errorf("%s are too few for %d folds, after one to train on", wording.Count(distinct, "time"), count)
+		return Folds{}, usage.Errorf("%s cannot make %d folds, after one to train on", wording.Count(distinct, "time"), count)
 	}
 	rows, foldOf := len(times.Codes), make([]int32, len(sizes))
 	fold, passed, timesLeft := Past, 0, distinct

@@ -179,7 +179,7 @@ func (s *Selector) adjust(ctx context.Context) (err error) {
 		adjustment = adjustment.With(data.Offset)
 	}
 	if rows := len(adjustment.Used()); adjustment.Freedom() < leastFreedom {
-		return fmt.Errorf("%s are too few to select from: this model needs at least %d", wording.Count(rows, "row"), leastFreedom+rows-adjustment.Freedom())
+		return fmt.Errorf("too few rows to select from: the data has %d, and this model needs at least %d", rows, leastFreedom+rows-adjustment.Freedom())
 	}
 	if s.columns, err = s.newColumns(ctx, s.tested, adjustment); err != nil {
 		return err
