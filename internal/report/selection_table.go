@@ -58,6 +58,9 @@ func whyNoneIsProbable(r *selection.Result) string {
 	if r.Findings.Kinship > 0 {
 		cause = "is spread over many variants, or comes from ancestry and what relatives share"
 	}
+	if r.Findings.Lags > 0 {
+		text += " In a series, only what the earlier rows leave unpredicted counts, so a shared trend shows nothing."
+	}
 	switch p := r.Prediction; {
 	case p.Clear:
 		return text + fmt.Sprintf(" The features do predict the response: a cross-validated fit removes %.1f%% of the held-out loss. So the signal %s.", 100*p.Share, cause)
