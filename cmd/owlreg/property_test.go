@@ -24,7 +24,7 @@ var (
 )
 
 // hardSeeds draw problems of kinds that are too rare to be among the first few hundred.
-var hardSeeds = []int{14694, 15670, 16755, 18501, 22007, 24782, 25864, 32083, 35007, 38209, 209232}
+var hardSeeds = []int{14694, 15670, 16755, 18501, 22007, 24782, 25864, 32083, 35007, 38209, 209232, 500951}
 
 // seeds lists those of the problems to draw.
 func seeds() (all []int) {

@@ -9,6 +9,8 @@ import (
 	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/survival"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Data is what a loss needs beside the scaled features Z. Each vector has the rows of Z.
@@ -317,6 +319,15 @@ func (m *Profile) Free(features []int, beta []float64) []float64 {
 	for k := range m.eta {
 		out[k*m.width] = m.levels[k]
 		m.basis.express(out[k*m.width:], m.free[k*m.basis.size():])
+	}
+	if m.certain && !m.family.PerClass {
+		// The intercept stands in for an infinite one, so it must outweigh any offset, and any coefficients that bounds keep from 0.
+		m.predict()
+		if out[0] < 0 {
+			out[0] -= floats.Max(m.eta[0])
+		} else {
+			out[0] -= floats.Min(m.eta[0])
+		}
 	}
 	return out
 }
