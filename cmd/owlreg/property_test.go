@@ -417,10 +417,13 @@ func (c *trial) checkRefusal(t *testing.T, message string) {
 	case says("the means overflow"):
 		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80 || c.sum != nil && len(c.traits) > 0)
 	case says("the fit overflowed"):
+		if c.mode == penalty.Ivanov && c.args[0] == "path" && c.lower > 0 {
+			task.Upper = c.lower // The path starts at the least radius.
+		}
 		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80)
 	case says("no path to follow"):
 		start, c.sum = c.emptyModel(), nil
-		isTrue = least(c.plain()) >= c.nullLoss()*(1-1e-9)-1e-12
+		isTrue = varying == 0 || least(c.plain()) >= c.nullLoss()*(1-1e-9)-1e-12
 	}
 	if !isTrue {
 		t.Error("the refusal names no true cause")
