@@ -24,7 +24,7 @@ var (
 )
 
 // hardSeeds draw problems of kinds that are too rare to be among the first few hundred.
-var hardSeeds = []int{14694, 15670, 16755, 18501, 22007, 24782, 25864, 32083, 35007, 38209, 209232, 500951}
+var hardSeeds = []int{14694, 15670, 16755, 18501, 22007, 24782, 25864, 32083, 35007, 38209, 209232, 500951, 602025, 606107}
 
 // seeds lists those of the problems to draw.
 func seeds() (all []int) {
@@ -373,6 +373,25 @@ func (c *trial) isCertain(fit oracle.Model, limit float64) bool {
 	return false
 }
 
+// startsBeyondRange reports whether an Ivanov path with a positive lower bound has a vast loss at its least radius, where
+// every penalised coefficient is at that bound.
+func (c *trial) startsBeyondRange() bool {
+	if c.mode != penalty.Ivanov || c.args[0] != "path" || c.lower <= 0 {
+		return false
+	}
+	first, task := c.emptyModel(), c.plain()
+	for _, place := range c.Penalized() {
+		first[place] = c.lower
+	}
+	if free := c.free(); free != nil {
+		if better := task.Improve(first, free, c.size(), 1e-13); better != nil {
+			first = better
+		}
+	}
+	objective, _ := task.Objective(first)
+	return objective > 1e80
+}
+
 // checkRefusal requires that the cause which an error names is true.
 func (c *trial) checkRefusal(t *testing.T, message string) {
 	says := func(text string) bool { return strings.Contains(message, text) }
@@ -417,10 +436,7 @@ func (c *trial) checkRefusal(t *testing.T, message string) {
 	case says("the means overflow"):
 		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80 || c.sum != nil && len(c.traits) > 0)
 	case says("the fit overflowed"):
-		if c.mode == penalty.Ivanov && c.args[0] == "path" && c.lower > 0 {
-			task.Upper = c.lower // The path starts at the least radius.
-		}
-		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80)
+		isTrue = c.Loss == "poisson" && (c.orbit == penalty.Permutation || least(task) > 1e80 || c.startsBeyondRange())
 	case says("no path to follow"):
 		start, c.sum = c.emptyModel(), nil
 		isTrue = varying == 0 || least(c.plain()) >= c.nullLoss()*(1-1e-9)-1e-12
