@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"owlreg/internal/design"
 	"owlreg/internal/hessian"
 	"owlreg/internal/kernel"
 	"owlreg/internal/survival"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // Data is what a loss needs beside the scaled features Z. Each vector has the rows of Z.

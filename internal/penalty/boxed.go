@@ -45,6 +45,9 @@ func (o *owlBall) InBox(box prox.Box) prox.BoxedStepper {
 	return boxed{project.NewBoxedOWL(o.weights, box), func(float64) float64 { return o.radius }}
 }
 
-func (o *owlPenalty) IsCapped() bool { return len(o.weights) > 1 && o.weights[1] == 0 }
+func (o *owlPenalty) IsCapped() bool { return isCapped(o.weights) }
 
-func (o *owlBall) IsCapped() bool { return len(o.weights) > 1 && o.weights[1] == 0 }
+func (o *owlBall) IsCapped() bool { return isCapped(o.weights) }
+
+// isCapped reports whether some OWL weights count only the largest magnitude.
+func isCapped(weights []float64) bool { return len(weights) > 1 && weights[1] == 0 }

@@ -143,12 +143,7 @@ func (s *sampler) isSkewed(values []float64, weighted *whiten.Whitener) bool {
 		return false
 	}
 	columns := s.columnsOf(s.leading)
-	columns = columns[:min(len(columns), weighted.Freedom/8)]
-	vectors, residual := s.whitened(weighted, new(kernel.Grid), columns), whiten.Padded(values)[0]
-	weighted.Apply(residual)
-	for _, q := range vectors[:len(newBasis(columns, vectors).columns)] {
-		kernel.Axpy(residual, -kernel.Dot(residual, q), q)
-	}
+	residual := s.residualsOn(weighted, columns[:min(len(columns), weighted.Freedom/8)])(values)
 	return skewness(residual[:len(s.rows.Used)]) > mostOfNoise
 }
 

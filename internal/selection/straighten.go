@@ -10,7 +10,6 @@ import (
 	"owlreg/internal/kernel"
 	"owlreg/internal/loss"
 	"owlreg/internal/model"
-	"owlreg/internal/selection/whiten"
 )
 
 // straightening takes the logistic curve out of a bounded response.
@@ -38,17 +37,8 @@ func (s *sampler) straighten(ctx context.Context) error {
 	if err != nil || len(needed) == len(s.likely) && s.bends == nil {
 		return err
 	}
-	weighted, columns := s.rows.Weighted(s.response.weights), s.columnsOf(needed)
-	basis := s.whitened(weighted, new(kernel.Grid), columns)
-	basis = basis[:len(newBasis(columns, basis).columns)]
-	unexplained := func(values []float64) []float64 {
-		rest := whiten.Padded(values)[0]
-		weighted.Apply(rest)
-		for _, q := range basis {
-			kernel.Axpy(rest, -kernel.Dot(rest, q), q)
-		}
-		return rest
-	}
+	weighted := s.rows.Weighted(s.response.weights)
+	unexplained := s.residualsOn(weighted, s.columnsOf(needed))
 	bends, values := make([][]float64, len(s.response.values)), make([][]float64, len(s.response.values))
 	s.variance = 0
 	for k := range values {

@@ -83,6 +83,20 @@ func (s *Selector) whitened(whitener *whiten.Whitener, grid *kernel.Grid, column
 	return vectors
 }
 
+// residualsOn returns a function that whitens a copy of a vector, and takes out its least squares fit to some columns.
+func (s *Selector) residualsOn(whitener *whiten.Whitener, columns []int) func(values []float64) []float64 {
+	vectors := s.whitened(whitener, new(kernel.Grid), columns)
+	vectors = vectors[:len(newBasis(columns, vectors).columns)]
+	return func(values []float64) []float64 {
+		residual := whiten.Padded(values)[0]
+		whitener.Apply(residual)
+		for _, q := range vectors {
+			kernel.Axpy(residual, -kernel.Dot(residual, q), q)
+		}
+		return residual
+	}
+}
+
 // standardized returns some columns, centred and scaled, in the memory of a grid.
 func (s *Selector) standardized(grid *kernel.Grid, columns []int) [][]float64 {
 	vectors := grid.Cut(len(columns), s.columns.Rows())

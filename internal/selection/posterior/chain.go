@@ -308,14 +308,16 @@ func (c *Chain) drawVariance() {
 // drawShare draws from the part of a χ² law below top, by rejection, and returns the draw over top. The law must have over
 // two degrees of freedom.
 func (c *Chain) drawShare(law distuv.ChiSquared, top float64) float64 {
-	for power := law.K/2 - 1; ; {
-		if top > 2*power-math.Sqrt(power) {
+	power := law.K/2 - 1
+	if top > 2*power-math.Sqrt(power) {
+		for {
 			if x := law.Rand(); x <= top {
 				return x / top
 			}
-			continue
 		}
-		// Far below the mode, the tangent of the log density at top gives an exponential law that lies just above it.
+	}
+	// Far below the mode, the tangent of the log density at top gives an exponential law that lies just above it.
+	for {
 		if short := c.rng.ExpFloat64() / (power - top/2); short < 1 && c.rng.ExpFloat64() > -power*(math.Log1p(-short)+short) {
 			return 1 - short
 		}
